@@ -1,0 +1,21 @@
+"""The `sem-auction` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import typer
+
+from auction.cli import clear
+
+app = typer.Typer(
+    help="Clear SEM capacity auctions to a proven optimum, and settle rule changes before and after.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(clear.clear)
+app.command()(clear.verify)
+app.command()(clear.export)
+
+
+def main() -> None:
+    app(prog_name="sem-auction")

@@ -1,0 +1,1 @@
+"""The market in exact terms, shared by clearing and settlement."""

@@ -1,0 +1,162 @@
+"""A cleared auction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
+
+from auction.domain.awards import Award, Flag
+from auction.domain.money import Money, Price, euro, mw
+from auction.domain.reportable import Reportable, Rows
+from auction.domain.scenario import Scenario
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Status: TypeAlias = Literal["optimal", "time-limit"]
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Totals:
+    """An outcome's figures, exactly."""
+
+    clearing_price: Price
+    cleared_kw: int
+    area_kw: dict[str, int]  # cleared in each area and those inside it
+    violation_cost: Money
+    welfare: Money  # at offered prices
+    objective: Money  # welfare at the costs that the rule set gives
+    annual_payment: Money
+    contract_payment: Money
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Reportable):
+    """The outcome of `auction.clear`. It has passed the audit."""
+
+    kind: ClassVar[str] = "clear"
+
+    scenario: Scenario  # with the rule set and reading that were used
+    status: Status
+    gap: float  # the most welfare that may be missing, in euro a year
+    outcome: tuple[Award, ...]  # one for each of `scenario.pairs`, in that order
+    totals: Totals
+    flags: tuple[Flag, ...]
+    run: dict[str, Any] = field(compare=False)  # all that may differ between runs
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: {self.cleared_mw:,.3f} MW at {self.clearing_price:,.2f} EUR/MW/year>"
+
+    @property
+    def clearing_price(self) -> float:
+        return float(self.totals.clearing_price)
+
+    @property
+    def cleared_mw(self) -> float:
+        return mw(self.totals.cleared_kw)
+
+    @property
+    def welfare(self) -> float:
+        return euro(self.totals.welfare)
+
+    @property
+    def violation_cost(self) -> float:
+        return euro(self.totals.violation_cost)
+
+    @property
+    def annual_payment(self) -> float:
+        return euro(self.totals.annual_payment)
+
+    @property
+    def contract_payment(self) -> float:
+        return euro(self.totals.contract_payment)
+
+    @property
+    def awards(self) -> DataFrame:
+        """One row for every pair, cleared or not."""
+        from pandas import DataFrame
+
+        frame = DataFrame(self._award_rows())
+        return frame.astype({"tier": "Int64"}) if self.outcome else frame
+
+    @property
+    def constraints(self) -> DataFrame:
+        """One row for each area."""
+        from pandas import DataFrame
+
+        return DataFrame(self._constraint_rows())
+
+    def tables(self) -> dict[str, Rows]:
+        return {
+            "awards": self._award_rows(),
+            "constraints": self._constraint_rows(),
+            "flags": [flag._asdict() for flag in self.flags],
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "name": self.scenario.name,
+            "capacity_year": self.scenario.capacity_year,
+            "rules": self.scenario.rules.name,
+            "reading": self.scenario.reading,
+            "status": self.status,
+            "gap": self.gap,
+            "clearing_price": self.clearing_price,
+            "cleared_mw": self.cleared_mw,
+            "welfare": self.welfare,
+            "violation_cost": self.violation_cost,
+            "annual_payment": self.annual_payment,
+            "contract_payment": self.contract_payment,
+            **self.tables(),
+            "run": {**self.run, "input_digest": self.scenario.digest},
+        }
+
+    def _award_rows(self) -> Rows:
+        rows = []
+        for pair, number, kw, paid_price, tier, ground, reason in self.outcome:
+            unit, paid = pair.unit, _float(paid_price)
+            local = paid if unit.currency == "EUR" else _float(self.scenario.local_price(unit, paid_price))
+            rows.append({
+                "unit": unit.name,
+                "pair": number,
+                "area": unit.area,
+                "offered_mw": mw(pair.kw),
+                "cleared_mw": mw(kw),
+                "offer_price": _float(pair.price),
+                "paid_price": paid,
+                "years": pair.years,
+                "tier": tier,
+                "ground": ground,
+                "reason": reason,
+                "currency": unit.currency,
+                "paid_price_local": local,
+                "flexible": pair.flexible,
+                "kind": pair.kind,
+                "participant": unit.participant,
+                "technology": unit.technology,
+            })  # fmt: skip
+        return rows
+
+    def _constraint_rows(self) -> Rows:
+        return [
+            {
+                "area": area.name,
+                "parent": area.parent,
+                "required_mw": mw(area.required_kw),
+                "maximum_mw": None if area.maximum_kw is None else mw(area.maximum_kw),
+                "cleared_mw": mw(kw),
+                "shortfall_mw": mw(area.shortfall_kw(kw)),
+                "excess_mw": mw(area.excess_kw(kw)),
+            }
+            for area in self.scenario.areas
+            for kw in (self.totals.area_kw[area.name],)
+        ]
+
+
+def _float(price: Price) -> float:
+    """`float(price)`, without its two layers of calls: this runs twice for each pair."""
+    numerator, denominator = price.as_integer_ratio()
+    return numerator / denominator

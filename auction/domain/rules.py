@@ -1,0 +1,42 @@
+"""A rule set: one version of F.8.4.4(f). The bundled ones are data in `models/rules/`."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias, get_args
+
+from auction.domain.money import Price
+from auction.domain.offers import Pair
+
+Reading: TypeAlias = Literal["particular", "innermost", "outermost"]
+TierBy: TypeAlias = Literal["duration", "refurbishment", "none"]
+
+READINGS: tuple[Reading, ...] = get_args(Reading)
+DEFAULT_READING: Reading = "particular"
+DEFAULT_RULES = "cmc-07-24"
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    name: str
+    description: str = ""  # says what standing it has: in force, proposed, rejected or counterfactual
+    source: str = ""
+    tier_by: TierBy = "duration"
+    tier_bounds: tuple[int, ...] = ()  # the longest duration in each tier but the last, rising
+    cost_times_years: bool = False
+    penalty_per_year: Price = Fraction(0)
+
+    def tier(self, exempt_pair: Pair) -> int:
+        """F.8.4.4(f)(i) and (ii): how far back an Exempt Price-Quantity Pair waits."""
+        if self.tier_by == "none":
+            return 0
+        if self.tier_by == "refurbishment":
+            return 1 if exempt_pair.kind == "refurbished" else 2
+        return 1 + bisect_left(self.tier_bounds, exempt_pair.years)
+
+    def cost(self, exempt_pair: Pair) -> Price:
+        """What a MW of an Exempt Price-Quantity Pair counts for in Net Social Welfare."""
+        cost = exempt_pair.price * exempt_pair.years if self.cost_times_years else exempt_pair.price
+        return cost + self.penalty_per_year * exempt_pair.years if self.penalty_per_year else cost

@@ -1,0 +1,1 @@
+"""People's tables and settings, in and out of the domain."""

@@ -1,0 +1,1 @@
+"""Everything that goes out: terminal, JSON, CSV, workbook and page."""

@@ -1,0 +1,155 @@
+"""What every command shares: its options, its exit statuses, and how results, warnings and errors go out."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from auction.domain.problems import Problem
+    from auction.domain.reportable import Reportable
+
+BREACH, BAD_INPUT, TIME_LIMIT, OUR_FAULT, INTERRUPTED = 1, 2, 3, 4, 130
+ERRORS_FORMAT = 1
+_MOST_WARNINGS = 20
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A folder, a workbook, or the name of a bundled scenario.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the summary.")]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="FOLDER", help="Also write a page, a workbook, JSON and CSV tables there."),
+]
+RulesOption = Annotated[
+    str | None,
+    typer.Option("--rules", metavar="NAME_OR_FILE", help="The rule set. By default the scenario's, or cmc-07-24."),
+]
+ReadingOption = Annotated[
+    str | None,
+    typer.Option(
+        "--reading", metavar="NAME", help="Which areas can call on an exempt pair: particular, innermost or outermost."
+    ),
+]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option("--time-limit", metavar="SECONDS", help="Stop then, and report the best outcome found, with its gap."),
+]
+
+
+@contextmanager
+def guarded(as_json: bool) -> Iterator[None]:
+    """Turn whatever goes wrong inside into a message and an exit status."""
+    from auction.domain.problems import ClearingError, InputError, Problem
+
+    try:
+        yield
+    except typer.Exit:
+        raise
+    except InputError as error:
+        status, problems = BAD_INPUT, error.problems
+    except KeyboardInterrupt:
+        status, problems = INTERRUPTED, (Problem("interrupted"),)
+    except BrokenPipeError:
+        _abandon_output()
+        return
+    except Exception as error:
+        if not isinstance(error, ClearingError):
+            import traceback
+
+            note(traceback.format_exc().rstrip())
+        cure = "this is a fault of sem-auction and not of your input; please report it"
+        status, problems = OUR_FAULT, (Problem(str(error) or type(error).__name__, cure),)
+    else:
+        return
+    refuse(problems, as_json)
+    raise typer.Exit(status)
+
+
+def refuse(problems: Iterable[Problem], as_json: bool) -> None:
+    """Every problem on standard error and, with `--json`, as the document's `errors`."""
+    problems = list(problems)
+    note("\n".join(f"error: {problem}" for problem in problems))
+    if as_json:
+        print_json({"format": ERRORS_FORMAT, "errors": problem_rows(problems)})
+
+
+def problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    """Problems as JSON shows them."""
+    return [{"file": p.file, "row": p.row, "column": p.column, "message": p.message, "cure": p.cure} for p in problems]
+
+
+def warn(problems: Iterable[Problem | str], *, most: int | None = _MOST_WARNINGS) -> None:
+    """Warnings on standard error. Past `most` they are counted, so that they do not bury the result."""
+    lines = [f"warning: {problem}" for problem in problems]
+    if most is not None and len(lines) > most:
+        lines[most:] = [f"warning: and {len(lines) - most:,} more"]
+    if lines:
+        note("\n".join(lines))
+
+
+def note(text: str) -> None:
+    """A line on standard error, unwrapped."""
+    from auction.report.terminal import open_console
+
+    try:
+        open_console(stderr=True).print(text, soft_wrap=True)
+    except BrokenPipeError:
+        _abandon_output(sys.stderr)
+
+
+@contextmanager
+def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, int | None], None]]:
+    """Show on standard error that work goes on, once it has taken a second. Yields `update(done, total)`."""
+    from auction.report.terminal.progress import Meter
+
+    with Meter(label, total) as meter:
+        yield meter.update
+
+
+def print_json(document: dict[str, Any]) -> None:
+    from auction.report.document import to_json
+
+    text = to_json(document)
+    with _reader_may_leave():
+        sys.stdout.write(text)
+
+
+def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Write the reports, then print the summary or the JSON. `inputs` are the files and folders that were read."""
+    if out is not None:
+        from auction.report.folder import write_folder
+
+        with progress("Writing the reports"):
+            page = write_folder(result, out, [Path(path) for path in inputs if path is not None])
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        from auction.report.terminal import open_console
+
+        with _reader_may_leave():
+            import_module(f"auction.report.terminal.{result.kind}").show(result, open_console())
+    if out is not None:
+        note(f"Wrote {page}, with the workbook, JSON and CSV tables beside it.")
+
+
+@contextmanager
+def _reader_may_leave() -> Iterator[None]:
+    """As in `sem-auction ... | head`. That is no error, and the exit status still tells of the result."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _abandon_output()
+
+
+def _abandon_output(stream: Any = None) -> None:
+    """Python flushes its streams as it exits, and would complain of the closed pipe again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), (stream or sys.stdout).fileno())

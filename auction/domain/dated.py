@@ -1,0 +1,54 @@
+"""Parameters that change on known days, each value with its source and standing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from typing import Generic, TypeVar
+
+from auction.domain.curve import Curve
+from auction.domain.money import Price
+from auction.domain.periods import Calendar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[T]):
+    value: T
+    since: date = date.min
+    standing: str = "yours"
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Dated(Generic[T]):
+    """Each entry holds from its Settlement Day until the next. The first has no beginning."""
+
+    entries: tuple[Entry[T], ...]
+
+    def entry_on(self, day: date) -> Entry[T]:
+        return next(entry for entry in reversed(self.entries) if entry.since <= day)
+
+    def on(self, day: date) -> T:
+        return self.entry_on(day).value
+
+    def overlaid(self, entries: list[Entry[T]]) -> Dated[T]:
+        """These entries take over from the earliest of their days."""
+        later = sorted(entries, key=lambda entry: entry.since)
+        return Dated((*(entry for entry in self.entries if entry.since < later[0].since), *later))
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The figures that settlement takes from outside the Code. The defaults are in `models/settlement/`."""
+
+    calendar: Calendar
+    price_floor: Dated[Price]
+    scarcity_curve: Dated[Curve]
+    strike_price: Dated[Price]
+    annual_stop_loss: Dated[Fraction]
+    billing_stop_loss: Dated[Fraction]
+    over_generation_discount: Dated[Fraction]
+    under_generation_premium: Dated[Fraction]

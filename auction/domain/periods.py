@@ -1,0 +1,102 @@
+"""The market's clock. An instant is whole seconds since 1970 in UTC, so that no clock change loses or repeats one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+from zoneinfo import ZoneInfo
+
+Instant: TypeAlias = int
+
+IRISH_TIME = ZoneInfo("Europe/Dublin")
+PRICING_PERIOD = 5 * 60  # an Imbalance Pricing Period, in seconds
+HALF_HOUR = 30 * 60  # an Imbalance Settlement Period
+DAY = timedelta(days=1)
+WEEK = timedelta(days=7)
+
+
+class Span(NamedTuple):
+    """From `start` up to, and not including, `end`."""
+
+    start: Instant
+    end: Instant
+
+    def overlaps(self, other: Span) -> bool:
+        return self.start < other.end and other.start < self.end
+
+    def half_hours(self) -> range:
+        return range(self.start, self.end, HALF_HOUR)
+
+
+def iso(instant: Instant) -> str:
+    """Irish time, with its offset."""
+    return datetime.fromtimestamp(instant, IRISH_TIME).isoformat()
+
+
+def half_hour_of(instant: Instant) -> Instant:
+    return instant - instant % HALF_HOUR
+
+
+def gaps(starts: Iterable[Instant], length: int) -> Iterator[Span]:
+    """What is missing between the first and last of these periods, which are in order."""
+    return (Span(one + length, following) for one, following in pairwise(starts) if following > one + length)
+
+
+def billing_period(day: date) -> date:
+    """The Sunday that opens this day's Billing Period."""
+    return day - DAY * (day.isoweekday() % 7)
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class CapacityYear:
+    """A year from 1 October, written 2026/27."""
+
+    year: int
+
+    @staticmethod
+    def of(day: date) -> CapacityYear:
+        return CapacityYear(day.year - (day.month < 10))
+
+    @staticmethod
+    def named(name: str) -> CapacityYear | None:
+        found = re.fullmatch(r"(?:CY)?\s*([12]\d{3})\s*[/-]\s*(\d{2}|\d{4})", name.strip(), re.IGNORECASE)
+        return CapacityYear(int(found[1])) if found and str(int(found[1]) + 1).endswith(found[2]) else None
+
+    @property
+    def first_day(self) -> date:
+        return date(self.year, 10, 1)
+
+    @property
+    def half_hours(self) -> int:
+        """17,520, or 17,568 with a leap day. The two clock changes cancel."""
+        return (date(self.year + 1, 10, 1) - self.first_day).days * 48
+
+    def __str__(self) -> str:
+        return f"{self.year}/{(self.year + 1) % 100:02d}"
+
+
+@dataclass(frozen=True, slots=True)
+class Calendar:
+    """Settlement Days. Where they do not turn at midnight, a day has the date on which most of it lies."""
+
+    day_start_hour: int = 0
+
+    def opens(self, day: date) -> Instant:
+        on = day - DAY if self.day_start_hour > 12 else day
+        return int(datetime.combine(on, time(self.day_start_hour), IRISH_TIME).timestamp())
+
+    def day(self, instant: Instant) -> date:
+        local = datetime.fromtimestamp(instant, IRISH_TIME)
+        turned = local.date() if local.hour >= self.day_start_hour else local.date() - DAY
+        return turned + DAY if self.day_start_hour > 12 else turned
+
+    def span(self, first: date, days: int = 1) -> Span:
+        return Span(self.opens(first), self.opens(first + DAY * days))
+
+    def month(self, day: date) -> Span:
+        first = day.replace(day=1)
+        return Span(self.opens(first), self.opens((first + DAY * 31).replace(day=1)))

@@ -1,0 +1,98 @@
+"""A cleared auction in plain words, for the terminal, the page and the workbook alike."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from enum import Enum
+
+from auction.domain.awards import Award
+from auction.domain.money import Price, mw
+from auction.domain.result import Result
+from auction.domain.scenario import Scenario
+from auction.report.words import count, listed, megawatts, millions, money
+
+
+class Fate(Enum):
+    """What became of a MW, against what its price alone would suggest."""
+
+    IN_MERIT = "Cleared in merit"
+    OUT_OF_MERIT = "Cleared out of merit"
+    PASSED_OVER = "Passed over"
+    TOO_DEAR = "Not cleared"
+    BARRED = "Barred"
+
+
+def fate(award: Award, clearing_price: Price, *, cleared: bool) -> Fate:
+    """The fate of a pair's cleared part, or of the rest of it."""
+    above = award.pair.price > clearing_price
+    if cleared:
+        return Fate.OUT_OF_MERIT if above else Fate.IN_MERIT
+    if award.tier is None:
+        return Fate.BARRED
+    return Fate.TOO_DEAR if above else Fate.PASSED_OVER
+
+
+def by_fate(result: Result) -> dict[Fate, list[Award]]:
+    """Every pair once. One that cleared in part counts as cleared."""
+    groups: dict[Fate, list[Award]] = {each: [] for each in Fate}
+    for award in result.outcome:
+        groups[fate(award, result.totals.clearing_price, cleared=award.kw > 0)].append(award)
+    return groups
+
+
+def cleared_mw(awards: Iterable[Award]) -> float:
+    return mw(sum(award.kw for award in awards))
+
+
+def title(scenario: Scenario) -> str:
+    name, year = scenario.name or "Capacity auction", scenario.capacity_year
+    return f"{name}, Capacity Year {year}" if year and year not in name else name
+
+
+def synthetic_notice(*descriptions: str) -> list[str]:
+    """The first sentence in which the data calls itself synthetic. It goes wherever the figures go."""
+    sentences = re.split(r"(?<=[.!?]) ", " ".join(" ".join(descriptions).split()))
+    return [sentence for sentence in sentences if "synthetic" in sentence.casefold()][:1]
+
+
+def rules_notice(scenario: Scenario) -> str:
+    """A rule set's description gives its standing: in force, proposed, rejected or counterfactual."""
+    rules = scenario.rules
+    return f"Rules {rules.name}: {rules.description.rstrip('.')}." if rules.description else f"Rules {rules.name}."
+
+
+def proof(result: Result) -> str:
+    if result.status == "optimal":
+        return "The outcome is proven optimal, and has passed the audit."
+    gap = f"up to {millions(result.gap)} a year of" if result.gap < float("inf") else "an unknown amount of"
+    missing = f"{gap} welfare may be missing" if result.gap else "ties may fall otherwise"
+    return f"Not proven: the time limit came first. The outcome is lawful, but {missing}."
+
+
+def outcome(result: Result) -> str:
+    winners = {award.pair.unit.name for award in result.outcome if award.kw}
+    return (
+        f"{megawatts(result.cleared_mw)} cleared at a clearing price of {money(result.clearing_price)} per MW a year, "
+        f"from {len(winners):,} of {count(len(result.scenario.units), 'unit')}."
+    )
+
+
+def payments(result: Result) -> str:
+    first, whole = result.annual_payment, result.contract_payment
+    later = f", and {millions(whole)} over all contract years" if whole != first else ""
+    return f"Payments are {millions(first)} in the first year{later}."
+
+
+def constraints(result: Result) -> str:
+    """Empty where the auction has no areas."""
+    broken = []
+    for area in result.scenario.areas:
+        kw = result.totals.area_kw[area.name]
+        if short := area.shortfall_kw(kw):
+            broken.append(f"{area.name} is {megawatts(mw(short))} short")
+        if excess := area.excess_kw(kw):
+            broken.append(f"{area.name} is {megawatts(mw(excess))} over its maximum")
+    if broken:
+        return f"{listed(broken, 4)}."
+    return "Every locational constraint is met." if result.scenario.areas else ""

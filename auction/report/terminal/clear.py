@@ -1,0 +1,133 @@
+"""A cleared auction on one screen: the price, each constraint, the awards that need a reason, and the flags."""
+
+from __future__ import annotations
+
+from rich.console import Console
+
+from auction.domain.awards import Award
+from auction.domain.money import mw
+from auction.domain.result import Result
+from auction.report import story
+from auction.report.story import Fate
+from auction.report.terminal import count, megawatts, millions, money, number, table
+
+_MOST_AREAS, _MOST_PAIRS, _MOST_FLAGS = 6, 12, 3
+
+# Short forms of `REASONS`, to fit a column. A reason that is not here shows as its own name.
+_WHY = {
+    "in-merit": "in merit",
+    "marginal": "at the margin",
+    "constraint": "an area needs it",
+    "opens-gate": "opens a gate",
+    "welfare": "adds welfare",
+    "barred": "barred",
+    "behind-own-pair": "behind its own pair",
+    "no-ground": "no area can call on it",
+    "gate-closed": "gate closed",
+    "maximum": "held by a maximum",
+    "tie-lost": "lost a tie",
+    "passed-over": "passed over",
+    "out-of-merit": "too dear",
+}
+
+
+def show(result: Result, console: Console) -> None:
+    scenario = result.scenario
+    console.print(story.title(scenario), style="bold")
+    for notice in (*story.synthetic_notice(scenario.description), story.rules_notice(scenario)):
+        console.print(notice)
+    console.print(f"\n{story.outcome(result)}", style="bold")
+    console.print(story.payments(result))
+    console.print(f"Net Social Welfare is {millions(result.welfare)} a year, under the {scenario.reading} reading.")
+    console.print(story.proof(result), style=None if result.status == "optimal" else "bold red")
+    if scenario.areas:
+        console.print()
+        _areas(result, console)
+    if result.outcome:
+        console.print()
+        _pairs(result, console)
+    if result.flags:
+        console.print()
+        _flags(result, console)
+
+
+def _areas(result: Result, console: Console) -> None:
+    rows = []
+    for area in result.scenario.areas:
+        kw = result.totals.area_kw[area.name]
+        short, excess = area.shortfall_kw(kw), area.excess_kw(kw)
+        broken = [f"SHORT by {megawatts(mw(short))}"] * bool(short) + [f"OVER by {megawatts(mw(excess))}"] * bool(
+            excess
+        )
+        state = ", ".join(broken) or ("met, at its maximum" if kw == area.maximum_kw else "met")
+        maximum = "" if area.maximum_kw is None else _aligned(area.maximum_kw)
+        rows.append([area.name, _aligned(area.required_kw), maximum, _aligned(kw), state])
+    if len(rows) > _MOST_AREAS:
+        rows.sort(key=lambda row: row[-1].startswith("met"))
+    console.print(table(["Area", ">Required MW", ">Maximum MW", ">Cleared MW", "Constraint"], rows, most=_MOST_AREAS))
+
+
+def _pairs(result: Result, console: Console) -> None:
+    groups = story.by_fate(result)
+    shown = sorted(_notable(result, groups), key=lambda award: (not award.kw, -award.pair.price))
+    headings = ["Unit", ">Pair", "Area", ">Offered MW", ">Cleared MW", ">Offer price", ">Years", ">Tier", "Why"]
+    console.print(table(headings, map(_row, shown)))
+    if len(shown) == len(result.outcome):
+        return
+    won = [
+        f"{megawatts(story.cleared_mw(groups[each]))} {words} ({count(len(groups[each]), 'pair')})"
+        for each, words in ((Fate.IN_MERIT, "in merit"), (Fate.OUT_OF_MERIT, "above the clearing price"))
+        if groups[each]
+    ]
+    lost = [
+        f"{count(len(groups[each]), 'pair')} {words}"
+        for each, words in (
+            (Fate.PASSED_OVER, "passed over"),
+            (Fate.TOO_DEAR, "above the price"),
+            (Fate.BARRED, "barred"),
+        )
+        if groups[each]
+    ]
+    console.print(f"Cleared in all: {', '.join(won) or 'nothing'}.")
+    console.print(f"Not cleared: {', '.join(lost) or 'nothing'}. --out FOLDER lists every pair.")
+
+
+def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
+    """Every pair of a small auction. Of a large one, the largest of those that price alone does not explain."""
+    if len(result.outcome) <= _MOST_PAIRS:
+        return list(result.outcome)
+    margin = sorted(groups[Fate.IN_MERIT], key=lambda award: (award.kw == award.pair.kw, -award.pair.price))[:1]
+    above = sorted(groups[Fate.OUT_OF_MERIT], key=lambda award: (not award.tier, -award.kw))
+    passed = sorted(groups[Fate.PASSED_OVER], key=lambda award: -award.pair.kw)
+    dearest = max((award.pair.price for award in above), default=0)
+    undercut = [
+        award for award in groups[Fate.TOO_DEAR] if award.reason == "gate-closed" and award.pair.price < dearest
+    ]
+    held = sorted(undercut, key=lambda award: award.pair.price)[:1]
+    room = _MOST_PAIRS - len(margin) - len(held)
+    above = above[: room - min(len(passed), 3)]
+    return [*above, *margin, *held, *passed[: room - len(above)]] or groups[Fate.TOO_DEAR][:_MOST_PAIRS]
+
+
+def _row(award: Award) -> list[str]:
+    pair, why = award.pair, _WHY.get(award.reason, award.reason)
+    if award.ground:
+        why = f"{award.ground} needs it" if award.reason == "constraint" else f"{why} ({award.ground})"
+    tier = "" if award.tier is None else str(award.tier)
+    figures = [_aligned(pair.kw), _aligned(award.kw), money(pair.price), number(pair.years), tier]
+    return [pair.unit.name, str(award.number), pair.unit.area or "", *figures, why]
+
+
+def _flags(result: Result, console: Console) -> None:
+    """One flag of each kind comes before a second of any."""
+    first_of_kind = {flag.kind: flag for flag in reversed(result.flags)}
+    flags = sorted(result.flags, key=lambda flag: flag is not first_of_kind[flag.kind])
+    shown = flags[: max(_MOST_FLAGS, len(first_of_kind))]
+    for flag in shown:
+        console.print(f"Flag: {flag.message}", style="yellow")
+    if more := len(flags) - len(shown):
+        console.print(f"… and {count(more, 'more flag')} like these.")
+
+
+def _aligned(kw: int) -> str:
+    return f"{mw(kw):,.3f}"

@@ -10,7 +10,7 @@ from auction.domain.awards import Award
 from auction.domain.money import Price, mw
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.report.words import count, listed, megawatts, millions, money
+from auction.domain.words import count, listed, megawatts, millions, money
 
 
 class Fate(Enum):

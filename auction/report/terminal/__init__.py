@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from auction.report.words import count, listed, megawatts, millions, money, number, percent
+from auction.domain.words import count, listed, megawatts, millions, money, number, percent
 
 __all__ = [
     "count",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import typer
 
 from auction.cli import clear
+from auction.cli.common import run
 
 app = typer.Typer(
     help="Clear SEM capacity auctions to a proven optimum, and settle rule changes before and after.",
@@ -18,4 +19,4 @@ app.command()(clear.export)
 
 
 def main() -> None:
-    app(prog_name="sem-auction")
+    run(app)

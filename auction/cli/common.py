@@ -44,6 +44,22 @@ TimeLimitOption = Annotated[
 ]
 
 
+def run(app: typer.Typer) -> None:
+    """Run the command line. With `--json`, a mistake in the command itself is a document of `errors` too."""
+    if "--json" not in sys.argv[1:]:
+        app(prog_name="sem-auction")
+    try:
+        sys.exit(app(prog_name="sem-auction", standalone_mode=False))
+    except Exception as error:
+        # Typer does not export the class of its usage errors, and has moved it between versions.
+        if not hasattr(error, "format_message"):
+            raise
+        from auction.domain.problems import Problem
+
+        refuse([Problem(error.format_message().rstrip("."), "see --help")], as_json=True)
+        sys.exit(BAD_INPUT)
+
+
 @contextmanager
 def guarded(as_json: bool) -> Iterator[None]:
     """Turn whatever goes wrong inside into a message and an exit status."""

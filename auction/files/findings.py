@@ -1,0 +1,58 @@
+"""Errors and warnings, gathered so that a user sees them all at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from auction.domain.problems import InputError, Problem, suggest
+from auction.files import limits
+
+_SUGGESTIONS = 50  # each compares a name with every known one
+
+
+class Findings:
+    """What reading one input has found so far."""
+
+    def __init__(self) -> None:
+        self.errors: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self.error_count = 0  # listed or not
+        self.decimal_marks: dict[str, set[str]] = {}  # those seen in tables, by the tables' delimiter
+        self._cures: dict[str, str] = {}
+
+    def error(self, problem: Problem) -> None:
+        self.error_count += 1
+        if len(self.errors) < limits.PROBLEMS:
+            self.errors.append(problem)
+
+    def warn(self, problem: Problem) -> None:
+        if len(self.warnings) < limits.PROBLEMS:
+            self.warnings.append(problem)
+        elif len(self.warnings) == limits.PROBLEMS:
+            self.warnings.append(Problem("more warnings are not listed"))
+
+    def suggest(self, name: str, known: Iterable[str]) -> str:
+        """The cure for an unknown name, at a bounded cost however many names are wrong."""
+        if name not in self._cures and len(self._cures) < _SUGGESTIONS:
+            self._cures[name] = suggest(name, known)
+        return self._cures.get(name, "check its spelling")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an `InputError` from the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.error(problem)
+
+    def raise_errors(self) -> None:
+        """Raise all errors, if there are any, file by file and row by row."""
+        if not self.errors:
+            return
+        files = {file: place for place, file in enumerate(dict.fromkeys(problem.file for problem in self.errors))}
+        problems = sorted(dict.fromkeys(self.errors), key=lambda problem: (files[problem.file], problem.row or 0))
+        if unlisted := self.error_count - len(self.errors):
+            problems.append(Problem(f"{unlisted:,} more problems are not listed", "mend these and run again"))
+        raise InputError(*problems)

@@ -1,0 +1,190 @@
+"""Finding a table's header row, and which heading is which column."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, zip_longest
+from typing import NamedTuple
+
+from auction.domain.problems import InputError, Problem
+from auction.files import limits, units
+from auction.files.cells import Cell, is_blank, shown, tidy
+from auction.files.columns import Column, Number, TableSpec, Time
+from auction.files.findings import Findings
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_NOTES = re.compile(r"(notes?|comments?|remarks?|description|source|unnamed\d*|index|)\d*")
+_LONGEST = 200
+
+
+class Heading(NamedTuple):
+    text: str
+    stem: tuple[str, ...]  # the words that name the column
+    asides: tuple[str, ...]  # other words, in brackets
+    units: tuple[str, ...]
+
+
+class Match(NamedTuple):
+    column: Column
+    position: int
+    heading: Heading
+    rank: int  # 0 for the column's very name, 1 for its name with units, 2 for an alias, 3 with words passed over
+
+    @property
+    def scale(self) -> Fraction | None:
+        kind = self.column.kind
+        if isinstance(kind, Number):
+            return units.scale(self.heading.units, kind.unit)
+        return None if isinstance(kind, Time) and "cet" in self.heading.units else Fraction(1)
+
+
+@dataclass(frozen=True)
+class Header:
+    first_row: int  # the index of the first row beneath it
+    texts: tuple[str, ...]
+    matches: dict[str, Match]  # by column name
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    stem: list[str] = []
+    asides: list[str] = []
+    found: list[str] = []
+    for index, part in enumerate(_BRACKETS.split(text[:_LONGEST])):
+        for word in units.words(part):
+            if word in units.UNITS and (index % 2 or found or word not in units.WEAK_UNITS):
+                found.append(word)
+            else:
+                (asides if index % 2 else stem).append(word)
+    if not stem and not asides and len(found) == 1:
+        stem = ["mw" if found[0] in ("kw", "gw") else found[0]]  # a bare unit is the column's name
+    return Heading(text, tuple(stem), tuple(asides), tuple(found))
+
+
+@lru_cache(maxsize=256)
+def _names(spec: TableSpec) -> dict[str, list[tuple[Column, int]]]:
+    names: dict[str, list[tuple[Column, int]]] = {}
+    for column in spec.columns:
+        for name in (column.name, *column.aliases):
+            for key in _keys(heading(name).stem + heading(name).asides):
+                names.setdefault(key, []).append((column, 1 if name == column.name else 2))
+    return names
+
+
+def _keys(stem: Sequence[str]) -> tuple[str, str]:
+    """Words match in any order, or run together."""
+    return " ".join(sorted(stem)), "".join(stem)
+
+
+def _match(text: str, position: int, spec: TableSpec) -> Match | None:
+    read, names = heading(text), _names(spec)
+    attempts = [(read.stem + read.asides, 0), (read.stem, 3)] if read.asides else [(read.stem, 0)]
+    for stem, worst in attempts:
+        found = [
+            Match(column, position, read, 0 if text.casefold() == column.name else max(rank, worst))
+            for key in _keys(stem)
+            for column, rank in names.get(key, ())
+        ]
+        if found:
+            return min(found, key=lambda match: (match.scale is None, match.rank))
+    return None
+
+
+def _texts(row: Sequence[Cell]) -> list[str]:
+    return [tidy(cell) if isinstance(cell, str) else str(cell) for cell in row[: limits.COLUMNS]]
+
+
+def _matches(texts: Iterable[str], spec: TableSpec) -> list[Match]:
+    return [match for position, text in enumerate(texts) if text and (match := _match(text, position, spec))]
+
+
+def best_row(rows: Iterable[Sequence[Cell]], spec: TableSpec) -> tuple[int, int]:
+    """How many columns the likeliest header names, and its index."""
+    needed = {column.name for column in spec.columns if column.required}
+    best, place = 0, 0
+    filled = ((index, row) for index, row in enumerate(rows) if any(cell != "" for cell in row))
+    for index, row in islice(filled, limits.HEADER_ROW):
+        named = {match.column.name for match in _matches(_texts(row), spec)}
+        if len(named) > best:
+            best, place = len(named), index
+        if len(named) > 1 and needed <= named:
+            return len(named), index
+    return best, place
+
+
+def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, findings: Findings) -> Header:
+    """The header, with its faults noted. Raises `InputError` if there is none."""
+    count, index = best_row(rows, spec)
+    if not count:
+        needed = ", ".join(column.name for column in spec.columns if column.required)
+        empty = all(is_blank(cell) for row in rows for cell in row)
+        raise InputError(Problem("it is empty" if empty else "no row of headings", f"head its columns {needed}", file))
+    if len(rows[index]) > limits.COLUMNS:
+        raise InputError(Problem(f"more than {limits.COLUMNS:,} columns", "delete those that are not needed", file))
+    texts, first_row = _texts(rows[index]), index + 1
+    if first_row < len(rows) and _holds_only_units(below := _texts(rows[first_row])):
+        pairs = zip_longest(texts, below[: len(texts)], fillvalue="")
+        texts = [f"{text} ({unit.strip('()[]')})" if text and unit else text for text, unit in pairs]
+        first_row += 1
+
+    def problem(message: str, cure: str, column: str | None = None) -> Problem:
+        return Problem(message, cure, file, index + 1, column)
+
+    chosen: dict[str, Match] = {}
+    for match in sorted(_matches(texts, spec), key=lambda match: (match.scale is None, match.rank)):
+        first = chosen.setdefault(match.column.name, match)
+        if first is not match and first.rank == match.rank and match.scale is not None:
+            both = f"{shown(first.heading.text)} and {shown(match.heading.text)}"
+            findings.error(problem(f"two columns, {both}, give {match.column.name}", "delete or rename one"))
+    for name, match in chosen.items():
+        kind, text = match.column.kind, shown(match.heading.text)
+        if match.scale is None:
+            wanted = (kind.unit or "plain numbers") if isinstance(kind, Number) else "Irish time or UTC"
+            findings.error(problem(f"the heading {text} is in other units", f"give it in {wanted}", name))
+        elif match.rank == 3 and isinstance(kind, Number):
+            findings.warn(problem(f"{text} is read as {name}, in {kind.unit or 'plain numbers'}", "", name))
+
+    taken = {match.position for match in chosen.values()}
+    extra = [text for position, text in enumerate(texts) if text and position not in taken]
+    for column in spec.columns:
+        if column.name in chosen:
+            continue
+        if near := [text for text in extra if _resembles(text, column)]:
+            cure = f"did you mean '{column.name}'? If not, give it a name less like that"
+            findings.error(problem(f"unknown column {shown(near[0])}", cure))
+            extra.remove(near[0])
+        elif column.required:
+            findings.error(problem(f"no column '{column.name}'", "add it, or give its column that heading"))
+    if not spec.quiet and (unread := [text for text in extra if not _NOTES.fullmatch("".join(heading(text).stem))]):
+        listed = ", ".join(map(shown, unread[:10])) + ", …" * (len(unread) > 10)
+        findings.warn(problem(f"not read: column{'s' * (len(unread) > 1)} {listed}", ""))
+    return Header(first_row, tuple(texts), chosen)
+
+
+def _holds_only_units(texts: Sequence[str]) -> bool:
+    named = [units.words(text[:_LONGEST]) for text in texts if text]
+    return any(named) and all(units.UNITS.issuperset(found) and found != ["000"] for found in named)
+
+
+def _resembles(text: str, column: Column) -> bool:
+    written = "".join(heading(text).stem)
+    names = [heading(name) for name in (column.name, *column.aliases)]
+    whole = "".join(units.words(column.name))
+    return (
+        any(is_near(written, "".join(name.stem)) for name in names)
+        or is_near("".join(units.words(text[:_LONGEST])), whole)
+        or is_near(re.sub(r"[\W_]", "", text[:_LONGEST].casefold()), column.name.replace("_", ""))
+    )
+
+
+def is_near(written: str, name: str) -> bool:
+    """Whether this could be the name, mistyped."""
+    if len(name) < 3 or abs(len(written) - len(name)) > 3:
+        return False
+    swapped = written[:1] == name[:1] and sorted(written) == sorted(name)
+    return swapped or SequenceMatcher(None, written, name).ratio() >= 0.8

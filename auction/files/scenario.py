@@ -1,0 +1,154 @@
+"""Loading a scenario, with every problem in it found at once."""
+
+from __future__ import annotations
+
+import os
+from itertools import pairwise
+from typing import Any
+
+from auction.domain.areas import Area
+from auction.domain.curve import Curve
+from auction.domain.problems import InputError
+from auction.domain.rules import DEFAULT_RULES, RuleSet
+from auction.domain.scenario import Scenario
+from auction.files import limits, rule_sets
+from auction.files.cells import shown
+from auction.files.columns import TableSpec
+from auction.files.findings import Findings
+from auction.files.grid import TableSource, grid
+from auction.files.scenario_offers import read_pairs
+from auction.files.scenario_tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS
+from auction.files.settings import Settings, from_sheet
+from auction.files.sources import Source, open_source
+from auction.files.table import Table, read_table
+
+RULES_SHEET = TableSpec("rules", ())  # a workbook's own rule set, which its `rules` setting names
+
+
+def load(
+    source: str | os.PathLike[str],
+    *,
+    offers: TableSource | None = None,
+    constraints: TableSource | None = None,
+    demand: TableSource | None = None,
+) -> Scenario:
+    """A scenario from a folder, a workbook or a bundled name. Each keyword replaces one table."""
+    findings, home = Findings(), open_source(source)
+    settings = home.settings("auction", findings)
+    settings.values.setdefault("name", home.path.stem if home.workbook else home.path.resolve().name)
+    return build(
+        home.find(OFFERS, findings) if offers is None else offers,
+        home.find(DEMAND, findings) if demand is None else demand,
+        home.find(CONSTRAINTS, findings, required=False) if constraints is None else constraints,
+        settings,
+        home,
+    )
+
+
+def build(
+    offers: TableSource | None,
+    demand: TableSource | None,
+    constraints: TableSource | None,
+    settings: Settings,
+    home: Source | None = None,
+) -> Scenario:
+    """Read and check the parts of a scenario, wherever they come from."""
+    findings = settings.findings
+    settings.allow(*(column.name for column in SETTINGS))
+    values = {
+        column.name: settings.get(column.name, column.kind, column.default)
+        for column in SETTINGS
+        if column.name != "rules"
+    }
+    rules = _rules(settings, home)
+    offer_table = read_table(offers, OFFERS, findings)
+    curve = _curve(read_table(demand, DEMAND, findings))
+    areas = () if constraints is None else _areas(read_table(constraints, CONSTRAINTS, findings))
+    pairs = read_pairs(offer_table, areas, values)
+    if offer_table.ok and not len(offer_table):
+        offer_table.warn(None, None, "there are no offers")
+    findings.raise_errors()
+    return Scenario(tuple(pairs), areas or (), curve, rules, **values, warnings=tuple(findings.warnings))
+
+
+def _rules(settings: Settings, home: Source | None) -> RuleSet:
+    given: Any = settings.values.get("rules") or DEFAULT_RULES
+    try:
+        if home and home.workbook and home.holds(RULES_SHEET) and str(given).casefold() == RULES_SHEET.name:
+            sheet = home.find(RULES_SHEET, settings.findings)
+            assert sheet
+            return rule_sets.from_settings(from_sheet(grid(sheet, RULES_SHEET), settings.findings), RULES_SHEET.name)
+        beside = None if home is None else home.path.parent if home.workbook else home.path
+        return rule_sets.rule_set(given, beside=beside)
+    except InputError as error:
+        for problem in error.problems:
+            if problem.file:
+                settings.findings.error(problem)
+            else:
+                settings.error("rules", problem.message, problem.cure)
+        return rule_sets.rule_set(DEFAULT_RULES)
+
+
+def _curve(table: Table) -> Curve:
+    corners = tuple(zip(table["mw"], table["price"], strict=True))
+    if table.ok and not corners:
+        table.error(None, None, "the demand curve has no corners", "give at least one row")
+    for index, ((kw_before, price_before), (kw, price)) in enumerate(pairwise(corners), 1):
+        if None not in (kw, kw_before) and kw < kw_before:
+            table.error(index, "mw", "MW falls from the row before", "put the corners in order of rising MW")
+        elif None not in (price, price_before) and price > price_before:
+            table.error(index, "price", "the price rises from the row before", "a demand curve never rises")
+    return Curve(corners)
+
+
+def _areas(table: Table) -> tuple[Area, ...] | None:
+    """The areas, net of earlier awards. None if not even their names could be read."""
+    if not table.has("area") or (not table.ok and not len(table)):
+        return None
+    rows: dict[str, int] = {}
+    for index, name in enumerate(table["area"]):
+        if name is not None and (first := rows.setdefault(name.casefold(), index)) != index:
+            table.error(
+                index, "area", f"area {shown(name)} is also in row {table.row(first)}", "give each area one row"
+            )
+    parents: dict[int, int] = {}
+    for index, name in enumerate(table["parent"]):
+        if name is not None and name.casefold() in rows:
+            parents[index] = rows[name.casefold()]
+        elif name is not None:
+            cure = table.findings.suggest(name, (table["area"][row] for row in rows.values()))
+            table.error(index, "parent", f"unknown area {shown(name)}", cure)
+    _check_nesting(table, parents)
+
+    areas = []
+    for index in rows.values():
+        row = {name: values[index] for name, values in table.columns.items()}
+        required, maximum, awarded = row["required_mw"] or 0, row["maximum_mw"], row["awarded_mw"] or 0
+        if maximum is not None and maximum < required:
+            table.warn(index, "maximum_mw", "the maximum is below the requirement, so one of them will be violated")
+        areas.append(
+            Area(
+                row["area"],
+                table["area"][parents[index]] if index in parents else None,
+                max(0, required - awarded),
+                None if maximum is None else max(0, maximum - awarded),
+                row["shortfall_price"],
+                row["excess_price"],
+            )
+        )
+    return tuple(areas)
+
+
+def _check_nesting(table: Table, parents: dict[int, int]) -> None:
+    names = table["area"]
+    for index in parents:
+        chain = {index: None}
+        outer = parents.get(index)
+        while outer is not None and outer not in chain:
+            chain[outer] = None
+            outer = parents.get(outer)
+        if outer == index == min(chain):
+            circle = " in ".join(shown(names[row]) for row in [*list(chain)[: limits.LEVELS], index])
+            table.error(index, "parent", f"a cycle of areas, {circle}", "leave the outermost area's parent blank")
+        elif outer is None and len(chain) == limits.LEVELS + 1:
+            table.error(index, "parent", f"areas nest more than {limits.LEVELS} levels deep", "that is the limit")

@@ -41,6 +41,7 @@ class Result(Reportable):
     scenario: Scenario  # with the rule set and reading that were used
     status: Status
     gap: float  # the most welfare that may be missing, in euro a year
+    violation_gap: float  # the most violation cost that may be needless
     outcome: tuple[Award, ...]  # one for each of `scenario.pairs`, in that order
     totals: Totals
     flags: tuple[Flag, ...]
@@ -104,6 +105,7 @@ class Result(Reportable):
             "reading": self.scenario.reading,
             "status": self.status,
             "gap": self.gap,
+            "violation_gap": self.violation_gap,
             "clearing_price": self.clearing_price,
             "cleared_mw": self.cleared_mw,
             "welfare": self.welfare,

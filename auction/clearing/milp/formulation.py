@@ -1,0 +1,238 @@
+"""The constraints of F.8.4.4, written once. `models/README.md` is generated from the `@constraint` lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from math import gcd
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from pyomo.core import NonNegativeIntegers, quicksum
+
+from auction.clearing.book import Book, Bounds
+from auction.clearing.milp.model import MONEY_UNIT, Index, Model, Term
+from auction.domain.areas import Area
+from auction.domain.money import KW_PER_MW, Money, mw
+
+Rows: TypeAlias = Iterator[tuple[Index, Term]]
+Rule = TypeVar("Rule", bound=Callable[..., Rows])
+
+
+class Described(NamedTuple):
+    name: str
+    paragraph: str
+    standing: str
+    maths: str
+    meaning: str
+
+
+CONSTRAINTS: list[Described] = []
+
+
+def constraint(paragraph: str, standing: str, maths: str) -> Callable[[Rule], Rule]:
+    def describe(rule: Rule) -> Rule:
+        CONSTRAINTS.append(Described(rule.__name__, paragraph, standing, maths, " ".join((rule.__doc__ or "").split())))
+        return rule
+
+    return describe
+
+
+class Formulation(Model):
+    def __init__(self, book: Book, bounds: Bounds) -> None:
+        super().__init__(book, bounds)
+        self.gates: dict[tuple[str, int], Term] = {}
+        self.needs: dict[tuple[str, int], Term] = {}
+        self.violations: list[tuple[Fraction, Term]] = []  # each price, and its quantity in kW
+        self.cuts: set[int] = set()
+        self._tier_kw: dict[tuple[str, int], tuple[int, int]] = {}
+        self.extra = {
+            name: self.variable("Q", self.numbers.get(name or "", 0), 0, mw(self.most_kw[name] - least))
+            for name, least in self.least_kw.items()
+            if name is None or self.most_kw[name] > least
+        }
+        self.worth = self.variable("W", 0, None, None)
+        for rule in (self.offer_order, self.ground, self.gate, self.need, self.area_total, self.minimum, self.maximum):
+            self.impose(rule)
+
+    def impose(self, rule: Callable[..., Rows], *arguments: Any) -> None:
+        for index, relation in rule(*arguments):
+            self.add(rule.__name__, index, relation)
+
+    @constraint("F.8.4.4", "assumed", r"x_{i+1} \le f_i \le x_i")
+    def offer_order(self) -> Rows:
+        """A pair clears only when the cheaper pair before it has cleared in full. Where either of them is
+        inflexible, its own binary serves as f."""
+        book, (low, high) = self.book, self.bounds
+        for i in sorted({j for k in self.shares for j in (k - 1, k) if j >= 0}):
+            if i + 1 in book.offer_of[i] and high[i + 1] and low[i] < book.sizes[i]:
+                full = self.binary("f", i + 1) if book.flexible[i] and book.flexible[i + 1] else None
+                if full is None:
+                    yield (i + 1, 0), self.share(i + 1) <= self.share(i)
+                else:
+                    yield (i + 1, 0), self.share(i + 1) <= full
+                    yield (i + 1, 1), full <= self.share(i)
+
+    @constraint("F.8.4.4(f)", "text", r"x_i \le \sum_{a \in F_i} g_{a,t_i} + \sum_{a \in N_i} n_{a,i}")
+    def ground(self) -> Rows:
+        """A pair of tier 1 or above clears only on some ground: an area whose gate is open to its tier, and which,
+        where the reading asks it, needs the pair."""
+        book = self.book
+        for i in book.tiered:
+            if self.bounds.high[i]:
+                grounds = [
+                    self._needed(area, i) if only_if_needed else self._open(area.name, book.tiers[i] or 0)
+                    for area, only_if_needed in book.grounds[book.homes[i]]
+                ]
+                if not any(_is(ground, 1) for ground in grounds):
+                    yield i + 1, self.share(i) <= quicksum(grounds)
+
+    @constraint("F.8.4.4(f)(i) and (ii)", "text", r"g_{a,t} \le x_j \quad \forall j \in G_{a,t}")
+    def gate(self) -> Rows:
+        """An area's gate opens to a tier only when its one-year and exempt pairs of lower tiers have cleared in full."""
+        for (area, tier), opened in self.gates.items():
+            if not isinstance(opened, int):
+                for j in self.book.gate(area, tier):
+                    if j in self.shares:
+                        yield (self.numbers[area], tier, j + 1), opened <= self.shares[j]
+
+    @constraint(
+        "F.8.4.4(f)",
+        "reading",
+        r"n_{a,i} \le g_{a,t_i} \qquad \sum_{j \in P_{a,i}} q_j x_j \le R_a + o_i + M_{a,i} (1 - n_{a,i})",
+    )
+    def need(self) -> Rows:
+        """An area needs a pair when its own and lower tiers there would fall short once the pair is cut back."""
+        ungated: dict[tuple[str, int], Term] = {}
+        for (area, i), needed in self.needs.items():
+            number, tier = self.numbers[area], self.book.tiers[i] or 0
+            room, reach = self._room(self.book.chains[area][0], i)
+            if (area, tier) not in ungated:
+                ungated[area, tier] = self.variable("U", (number, tier), 0, None)
+                yield (number, 0, tier), ungated[area, tier] == self.extra_mw(self._ungated(area, tier))
+            rivals = ungated[area, tier] - self.extra_mw(self.book.behind_in_tier(i))
+            yield (number, i + 1, 0), needed <= self._open(area, tier)
+            yield (number, i + 1, 1), rivals <= mw(room) + mw(reach - room) * (1 - needed)
+
+    @constraint("F.8.4.4(e)", "text", r"Q_a = \sum_{i \in a} q_i x_i")
+    def area_total(self) -> Rows:
+        """A pair counts toward its own area, every area around it, and the island."""
+        inside: dict[str | None, list[Term]] = {name: [] for name in self.extra}
+        for area in self.book.areas:
+            if area.name in self.extra:
+                inside[area.parent].append(self.extra[area.name])
+        for name, total in self.extra.items():
+            own = self.extra_mw(self.book.residents[name])
+            yield self.numbers.get(name or "", 0), total == own + quicksum(inside[name])
+
+    @constraint("F.8.4.4(e)(i)", "text", r"Q_a + s_a \ge R_a")
+    def minimum(self) -> Rows:
+        """An area clears its Net Required Quantity, or the rest is a shortfall under F.8.2.3."""
+        for area in self.book.areas:
+            missing = area.required_kw - self.least_kw[area.name]
+            if missing > 0 and area.name in self.extra:
+                shortfall = self._violation("s", area, area.shortfall_price, area.shortfall_kw)
+                yield self.numbers[area.name], self.extra[area.name] + shortfall / KW_PER_MW >= mw(missing)
+
+    @constraint("F.8.4.4(e)(ii)", "text", r"Q_a - e_a \le X_a")
+    def maximum(self) -> Rows:
+        """An area clears no more than its Net Maximum Quantity, or the rest is an excess under F.8.2.3."""
+        for area in self.book.areas:
+            if area.maximum_kw is not None and area.maximum_kw < self.most_kw[area.name] and area.name in self.extra:
+                excess = self._violation("e", area, area.excess_price, area.excess_kw)
+                room = area.maximum_kw - self.least_kw[area.name]
+                yield self.numbers[area.name], self.extra[area.name] - excess / KW_PER_MW <= mw(room)
+
+    @constraint("F.8.2.3(iii)", "text", r"\sum_a (\sigma_a s_a + \epsilon_a e_a) \le V^* + \delta / 2")
+    def least_violation(self, cost: Money) -> Rows:
+        """Once the least violation cost is known, later stages keep to it. Violations are whole kW, so their cost
+        moves in steps of δ, and half a step of slack admits every best outcome and no other."""
+        if self.violation_step:
+            steps = (cost - self.settled_violation_cost) / self.violation_step
+            for price, kw in self.violations:
+                if price:
+                    kw.domain = NonNegativeIntegers
+                    kw.setub(max(kw.lb, min(kw.ub, cost * KW_PER_MW // price)))
+            yield 0, self.violation_steps() <= float(steps) + 0.5
+
+    @constraint("F.8.4.4(f), Net Social Welfare", "assumed", r"W \le D(k) + (D(k + 1\,\text{kW}) - D(k)) (Q - k)")
+    def demand_cut(self, totals_kw: Iterable[int]) -> Rows:
+        """The area under the demand curve is concave, so each line through two neighbouring kW lies above it at
+        every whole kW. Lines are added where the solver lands, until it lands on one."""
+        least, most, curve = self.least_kw[None], self.most_kw[None], self.book.curve
+        base = curve.area_to(least)
+        for kw in sorted({min(max(kw, least), most) for kw in totals_kw} - self.cuts):
+            self.cuts.add(kw)
+            slope = curve.price_at(kw + Fraction(1, 2))
+            height = curve.area_to(kw) - base - slope * (kw - least) / KW_PER_MW
+            yield kw, self.worth <= float(height / MONEY_UNIT) + float(slope / MONEY_UNIT) * self.extra[None]
+
+    # Objectives
+
+    @property
+    def violation_step(self) -> Money:
+        """The least by which two violation costs can differ."""
+        return self.book.money(gcd(*(self.book.whole(price) for price, _ in self.violations)))
+
+    @property
+    def settled_violation_cost(self) -> Money:
+        """That of the areas in which no pair is open."""
+        settled = [area for area in self.book.areas if area.name not in self.extra]
+        return sum((area.violation_cost(self.least_kw[area.name]) for area in settled), Fraction(0))
+
+    def violation_steps(self) -> Term:
+        """F.8.2.3(i): the cost of the open violations, in whole steps."""
+        step = self.violation_step * KW_PER_MW
+        return quicksum(int(price / step) * kw for price, kw in self.violations if price)
+
+    def welfare(self) -> Term:
+        """Net Social Welfare over that of the lower bounds, in `MONEY_UNIT`."""
+        per_mw = self.book.scale * MONEY_UNIT
+        return self.worth - quicksum(self.book.costs[i] / per_mw * self.extra_mw([i]) for i in self.shares)
+
+    # The variables of F.8.4.4(f), as plain 0 or 1 where the bounds settle them
+
+    def _open(self, area: str, tier: int) -> Term:
+        if (area, tier) not in self.gates:
+            gate, sizes, (low, high) = self.book.gate(area, tier), self.book.sizes, self.bounds
+            if any(high[j] < sizes[j] for j in gate):
+                self.gates[area, tier] = 0
+            elif all(low[j] == sizes[j] for j in gate):
+                self.gates[area, tier] = 1
+            else:
+                self.gates[area, tier] = self.binary("g", (self.numbers[area], tier))
+        return self.gates[area, tier]
+
+    def _needed(self, area: Area, i: int) -> Term:
+        opened = self._open(area.name, self.book.tiers[i] or 0)
+        room, reach = self._room(area, i)
+        if _is(opened, 0) or room < (0 if self.bounds.low[i] else 1):
+            return 0
+        if reach <= room:
+            return opened
+        self.needs[area.name, i] = self.binary("n", (self.numbers[area.name], i + 1))
+        return self.needs[area.name, i]
+
+    def _ungated(self, area: str, tier: int) -> list[int]:
+        gate = set(self.book.gate(area, tier))
+        return [j for j in self.book.up_to_tier(area, tier) if j not in gate]
+
+    def _room(self, area: Area, i: int) -> tuple[int, int]:
+        """With the gate open: the extra kW that leave the area needing a pair, and the extra kW that could clear."""
+        book, (low, high), tier = self.book, self.bounds, self.book.tiers[i] or 0
+        if (area.name, tier) not in self._tier_kw:
+            ungated = self._ungated(area.name, tier)
+            gated = sum(book.sizes[j] for j in book.gate(area.name, tier))
+            self._tier_kw[area.name, tier] = gated + sum(low[j] for j in ungated), gated + sum(high[j] for j in ungated)
+        least, most = self._tier_kw[area.name, tier]
+        for j in book.behind_in_tier(i):
+            least, most = least - low[j], most - high[j]
+        return area.required_kw + book.overshoot(i) - least, most - least
+
+    def _violation(self, name: str, area: Area, price: Fraction, kw_at: Callable[[int], int]) -> Term:
+        least, most = sorted((kw_at(self.least_kw[area.name]), kw_at(self.most_kw[area.name])))
+        self.violations.append((price, self.variable(name, self.numbers[area.name], least, most)))
+        return self.violations[-1][1]
+
+
+def _is(term: Term, number: int) -> bool:
+    return isinstance(term, int) and term == number

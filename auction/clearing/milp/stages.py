@@ -1,0 +1,133 @@
+"""Solve the MILP one criterion at a time. Violation prices and offers differ too much to share an objective.
+
+The solver works in floats, so each answer is rounded to the kW, rebuilt exactly and audited before it is kept.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor, isfinite
+
+from auction.clearing.book import Bounds
+from auction.clearing.clock import Clock, OutOfTime
+from auction.clearing.incumbent import Incumbent
+from auction.clearing.milp.formulation import Formulation
+from auction.clearing.milp.model import MONEY_UNIT, Term
+from auction.clearing.milp.solver import Answer, Ending, Request, Solver
+from auction.domain.problems import ClearingError
+
+TOLERANCE = 1  # euro a year: "best" is proven to within this
+SOLVER_GAP = 0.1  # euro a year, which leaves the rest of the tolerance for rounding
+
+
+@dataclass
+class Effort:
+    """What the solver was given and did: the largest model, and the sums over all solves."""
+
+    open_pairs: int = 0
+    variables: int = 0
+    integers: int = 0
+    rows: int = 0
+    solves: int = 0
+    nodes: int | None = 0
+
+
+class Stages:
+    """Improves an incumbent, which lies within the bounds, until nothing within them is better."""
+
+    def __init__(self, best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort) -> None:
+        self.best, self.solver, self.clock, self.effort = best, solver, clock, effort
+        self.book = best.book
+        with clock.phase("build"):
+            self.model = Formulation(self.book, bounds)
+        self._floor_welfare = -self.book.rank(bounds.low).net_cost
+        effort.open_pairs = max(effort.open_pairs, len(self.model.shares))
+
+    def least_violation(self) -> None:
+        """F.8.2.3(iii)."""
+        best, model = self.best, self.model
+        if self.book.rank(best.cleared).violation_cost > best.least_violation_cost and model.violation_step:
+            self.clock.tell("finding the least violation cost")
+            step = model.violation_step
+            answer = self.solve(-model.violation_steps(), Request(max(0.4, SOLVER_GAP / step), best.cleared))
+            if answer.found:
+                best.offer_rebuilt(model.cleared())
+            if isfinite(answer.bound):
+                least = model.settled_violation_cost - step * floor(answer.bound + 0.25)
+                if least > best.least_violation_cost:
+                    best.least_violation_cost, best.least_net_cost = least, None
+            self.check(answer)
+            if self.book.rank(best.cleared).violation_cost > best.least_violation_cost + TOLERANCE:
+                raise ClearingError("the solver's least violation cost does not hold in exact arithmetic")
+        best.least_violation_cost = self.book.rank(best.cleared).violation_cost
+        model.impose(model.least_violation, best.least_violation_cost)
+
+    def most_welfare(self) -> None:
+        """Net Social Welfare, with cuts on the demand curve added until the bound meets an exact outcome."""
+        best, model = self.best, self.model
+        self.clock.tell("finding the greatest welfare")
+        total, curve = sum(best.cleared), self.book.curve
+        spread = [q0 + (q1 - q0) * k // 16 for q0, p0, q1, p1 in curve.segments() for k in range(1 + 15 * (p0 > p1))]
+        self.cut([total - 1, total, curve.end_kw, *spread[:: 1 + len(spread) // 64]])
+        while True:
+            answer = self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, best.cleared))
+            if answer.found:
+                best.offer_rebuilt(model.cleared())
+            if isfinite(answer.bound):
+                least = -self._floor_welfare - Fraction(answer.bound) * MONEY_UNIT
+                best.least_net_cost = least if best.least_net_cost is None else max(least, best.least_net_cost)
+            self.check(answer)
+            if best.gaps()[1] <= TOLERANCE:
+                return
+            if not self.cut_near(sum(model.cleared()), sum(best.cleared)):
+                raise ClearingError("the solver's greatest welfare does not hold in exact arithmetic")
+
+    def confirm(self) -> None:
+        """Solve for welfare around an incumbent that the reductions hold to be the best. It must not be beaten."""
+        best, model, total = self.best, self.model, sum(self.best.cleared)
+        model.impose(model.least_violation, best.least_violation_cost)
+        self.cut([total - 1, total])
+        while True:
+            self.check(self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, small=True)))
+            found = model.cleared()
+            if best.offer(found):
+                raise ClearingError("the solver found a better outcome than the reductions allowed for")
+            if found == best.cleared or not self.cut_near(sum(found)):
+                return
+
+    def hold_welfare(self, slack: float) -> None:
+        """Keep later solves to within this many euro of the incumbent's welfare."""
+        welfare = -self.book.rank(self.best.cleared).net_cost - self._floor_welfare
+        self.model.add("best_welfare", 0, self.model.welfare() >= (float(welfare) - slack) / MONEY_UNIT)
+
+    def cut(self, totals_kw: list[int]) -> None:
+        with self.clock.phase("build"):
+            self.model.impose(self.model.demand_cut, totals_kw)
+
+    def cut_near(self, landed_kw: int, *others_kw: int) -> bool:
+        """Make the model exact at the total where the solver landed. False if it already was."""
+        if self.model.cuts & {landed_kw - 1, landed_kw}:
+            return False
+        offsets = (-1, 0, -1000, 1000, -8000, 8000)
+        self.cut([kw + offset for kw in (landed_kw, *others_kw) for offset in offsets])
+        return True
+
+    def solve(self, goal: Term, request: Request) -> Answer:
+        model, effort = self.model, self.effort
+        self.clock.left()
+        with self.clock.phase("build"):
+            model.maximise(goal)
+        answer = self.solver.solve(model, request, self.clock)
+        effort.solves += 1
+        effort.nodes = None if effort.nodes is None or answer.nodes is None else effort.nodes + answer.nodes
+        effort.variables = max(effort.variables, len(model.variables))
+        effort.integers = max(effort.integers, sum(variable.is_integer() for variable in model.variables))
+        effort.rows = max(effort.rows, len(model.rows))
+        return answer
+
+    def check(self, answer: Answer) -> None:
+        if answer.ending is Ending.TIME_LIMIT:
+            raise OutOfTime
+        if answer.ending is Ending.INFEASIBLE:
+            raise ClearingError("the solver found no outcome in a model that is known to have one")

@@ -1,0 +1,128 @@
+"""[assumed] Choose among outcomes that are exactly equal on violation cost and welfare: by total MW, then by priority.
+
+A solver cannot hold welfare exactly, only to a slack. So it proposes, and exact arithmetic decides. Where the slack
+lets in a worse outcome, the search narrows to the MW cleared at each cost level, which a solver can hold exactly.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from pyomo.core import NonNegativeIntegers, quicksum
+
+from auction.clearing.book import Bounds, Cleared
+from auction.clearing.milp.model import Term
+from auction.clearing.milp.solver import Request
+from auction.clearing.milp.stages import Stages
+from auction.domain.money import KW_PER_MW, mw
+from auction.domain.problems import ClearingError
+
+
+def settle(stages: Stages) -> None:
+    stages.clock.tell("settling ties")
+    model, book = stages.model, stages.book
+    spread = book.money(sum(book.costs[i] * book.sizes[i] for i in model.shares))
+    stages.hold_welfare(slack=1e-4 + 1e-9 * float(spread + book.curve.area_to(model.most_kw[None])))
+    _best_total(stages)
+    model.add("best_total", 0, model.extra[None] == mw(sum(stages.best.cleared) - model.least_kw[None]))
+    _whole_kw(stages)
+    if not _by_priority(stages):
+        _by_priority_within_levels(stages)
+
+
+def _best_total(stages: Stages) -> None:
+    """The fewest MW beyond the end of the demand curve, then the most MW."""
+    model, end = stages.model, stages.book.curve.end_kw
+    total = model.extra[None]
+    if sum(stages.best.cleared) > end:
+        _propose(stages, -KW_PER_MW * total)
+    if sum(stages.best.cleared) < end:
+        total.setub(min(total.ub, mw(end - model.least_kw[None])))
+        _propose(stages, KW_PER_MW * total)
+
+
+def _propose(stages: Stages, kw: Term) -> Cleared:
+    """An outcome of nearly the best welfare with the most of these kW."""
+    while True:
+        stages.check(stages.solve(kw, Request(0.5, stages.best.cleared)))
+        found = stages.model.cleared()
+        stages.best.offer_rebuilt(found)
+        if not (stages.model.cuts and stages.cut_near(sum(found))):
+            return found
+
+
+def _whole_kw(stages: Stages) -> None:
+    """With welfare or levels held, a flexible quantity is no longer whole of its own accord."""
+    model = stages.model
+    for i, share in model.shares.items():
+        if stages.book.flexible[i]:
+            kw = model.variable("kw", i + 1, model.bounds.low[i], model.bounds.high[i])
+            kw.domain = NonNegativeIntegers
+            model.add("whole_kw", i + 1, mw(stages.book.sizes[i]) * share == kw / KW_PER_MW)
+
+
+def _by_priority(stages: Stages) -> bool:
+    """Give each pair in turn the most that any equal outcome allows. False if the slack let in a worse outcome."""
+    book, best, model = stages.book, stages.best, stages.model
+    waiting = [i for i in book.priority if i in model.shares]
+    while waiting := _hold_full(stages, waiting):
+        # Most pairs can gain nothing. One solve shows that for a whole run of them.
+        run = [i for i in waiting if best.cleared[i] == model.bounds.low[i]]
+        asked = run if run[:1] == waiting[:1] else waiting[:1]
+        while True:
+            found = _propose(stages, quicksum(book.sizes[i] * model.shares[i] for i in asked))
+            if best.merit_order.score.of(found, {}) != best.score:
+                return False
+            gainers = [k for k, i in enumerate(asked) if found[i] > model.bounds.low[i]]
+            if len(asked) == 1 or not gainers:
+                break
+            asked = asked[: max(1, gainers[0])]
+        if any(best.cleared[i] != found[i] for i in asked):
+            return False
+        _hold(stages, asked)
+        held = set(asked)
+        waiting = [i for i in waiting if i not in held]
+    return True
+
+
+def _hold_full(stages: Stages, waiting: list[int]) -> list[int]:
+    """Hold the leading pairs that already have all they can, and give back the rest."""
+    high, cleared = stages.model.bounds.high, stages.best.cleared
+    count = next((k for k, i in enumerate(waiting) if cleared[i] < high[i]), len(waiting))
+    _hold(stages, waiting[:count])
+    return waiting[count:]
+
+
+def _hold(stages: Stages, pairs: Sequence[int]) -> None:
+    for i in pairs:
+        share = stages.best.cleared[i] / stages.book.sizes[i]
+        stages.model.shares[i].bounds = (share, share)
+
+
+def _by_priority_within_levels(outer: Stages) -> None:
+    book, best, (low, high) = outer.book, outer.best, outer.model.bounds
+    levels = defaultdict(list)
+    for i in outer.model.shares:
+        levels[book.costs[i]].append(i)
+    split = [
+        level
+        for level in levels.values()
+        if len(level) > 1
+        and sum(low[i] for i in level) < sum(best.cleared[i] for i in level) < sum(high[i] for i in level)
+    ]
+    if not split:
+        return
+    bounds = Bounds(best.cleared.copy(), best.cleared.copy())
+    for i in (i for level in split for i in level):
+        bounds.low[i], bounds.high[i] = low[i], high[i]
+    stages, score = Stages(best, bounds, outer.solver, outer.clock, outer.effort), best.score
+    model = stages.model
+    model.impose(model.least_violation, best.least_violation_cost)
+    for k, level in enumerate(split):
+        model.add("level_total", k, model.extra_mw(level) == mw(sum(best.cleared[i] - low[i] for i in level)))
+    _whole_kw(stages)
+    if not _by_priority(stages):
+        if best.score == score:
+            raise ClearingError("the solver's outcome of a tie does not hold in exact arithmetic")
+        _by_priority_within_levels(outer)  # rebuilding found a better outcome, whose levels differ

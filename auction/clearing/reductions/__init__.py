@@ -1,0 +1,1 @@
+"""Exact reductions in front of the MILP. Each loses no best outcome, ties included, or steps aside."""

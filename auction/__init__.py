@@ -11,8 +11,24 @@ if TYPE_CHECKING:
     from auction.domain.problems import InputError
     from auction.domain.result import Result
     from auction.domain.scenario import Scenario
+    from auction.study.comparison import Comparison, compare
+    from auction.study.explanation import Explanation, explain
+    from auction.study.summary import Sweep
+    from auction.study.sweeping import sweep
 
-__all__ = ["InputError", "Result", "Scenario", "clear", "load"]
+__all__ = [
+    "Comparison",
+    "Explanation",
+    "InputError",
+    "Result",
+    "Scenario",
+    "Sweep",
+    "clear",
+    "compare",
+    "explain",
+    "load",
+    "sweep",
+]
 
 # Each name loads on first use, so that `sem-auction --help` pays for none of them.
 _HOMES = {
@@ -21,6 +37,12 @@ _HOMES = {
     "Scenario": "auction.domain.scenario",
     "clear": "auction.api",
     "load": "auction.api",
+    "Comparison": "auction.study.comparison",
+    "compare": "auction.study.comparison",
+    "Explanation": "auction.study.explanation",
+    "explain": "auction.study.explanation",
+    "Sweep": "auction.study.summary",
+    "sweep": "auction.study.sweeping",
 }
 
 

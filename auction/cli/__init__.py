@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import typer
 
-from auction.cli import clear
+from auction.cli import clear, study, settle
 from auction.cli.common import run
 
 app = typer.Typer(
@@ -16,6 +16,10 @@ app = typer.Typer(
 app.command()(clear.clear)
 app.command()(clear.verify)
 app.command()(clear.export)
+app.command()(study.compare)
+app.command()(study.explain)
+app.command()(study.sweep)
+app.command()(settle.settle)
 
 
 def main() -> None:

@@ -1,0 +1,62 @@
+"""The rule sets and readings that a comparison or a study sets side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import TypeAlias
+
+from auction.domain.rules import Reading, RuleSet
+from auction.domain.scenario import Scenario
+from auction.files import rule_sets
+from auction.files.findings import Findings
+from auction.files.scenario import load
+
+Source: TypeAlias = str | PathLike[str]
+
+BEFORE_AND_AFTER = ("cmc-v11", "cmc-07-24")
+
+
+def scenario_of(scenario: Scenario | Source) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def distinct_rules(given: Iterable[RuleSet]) -> list[RuleSet]:
+    """Each once. A user's copy of a rule set may still carry the old name, so namesakes are numbered."""
+    unique = list(dict.fromkeys(given))
+    return [replace(rules, name=name) for rules, name in zip(unique, numbered(r.name for r in unique), strict=True)]
+
+
+def rules_and_readings(
+    rules: Sequence[RuleSet | Source], readings: Sequence[str]
+) -> tuple[list[RuleSet], list[Reading]]:
+    found, sets, read = Findings(), [], []
+    for one in rules:
+        with found.collecting():
+            sets.append(rule_sets.rule_set(one))
+    for name in readings:
+        with found.collecting():
+            read.append(rule_sets.reading(name))
+    found.raise_errors()
+    return distinct_rules(sets), list(dict.fromkeys(read))
+
+
+def numbered(names: Iterable[str]) -> list[str]:
+    """The names, with (2), (3) and so on after repeats."""
+    found: list[str] = []
+    for name in names:
+        candidates = [name, *(f"{name} ({n})" for n in range(2, len(found) + 2))]
+        found.append(next(candidate for candidate in candidates if candidate not in found))
+    return found
+
+
+def labels(parts: Sequence[tuple[str, ...]]) -> list[str]:
+    """A short name for each case, from only those of its parts that differ between cases. Rule sets come first."""
+    varying = [i for i, column in enumerate(zip(*parts, strict=True)) if len(set(column)) > 1] or [0]
+    return [" / ".join(case[i] for i in varying) for case in parts]
+
+
+def baselines(readings: Sequence[Hashable]) -> list[int | None]:
+    """What each case is measured against: the first case of its reading, which in turn has the very first."""
+    return [None if i == 0 else first if (first := readings.index(r)) < i else 0 for i, r in enumerate(readings)]

@@ -1,0 +1,33 @@
+"""Seeded random numbers that are the same on every machine and in every version of Python."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+from statistics import NormalDist
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Dice:
+    """A stream named by its labels. Python promises to keep only `random()` stable, so all else is built on it."""
+
+    def __init__(self, *labels: object) -> None:
+        self._random = Random(":".join(map(str, labels)).encode(errors="backslashreplace")).random
+
+    def between(self, low: float, high: float) -> float:
+        return low + (high - low) * self._random()
+
+    def whole(self, low: int, high: int) -> int:
+        """Both ends are included."""
+        return low + int((high - low + 1) * self._random())
+
+    def normal(self, mean: float, deviation: float) -> float:
+        return mean + deviation * NormalDist().inv_cdf(self._random() or 0.5)
+
+    def chance(self, probability: float) -> bool:
+        return self._random() < probability
+
+    def pick(self, choices: Sequence[T]) -> T:
+        return choices[self.whole(0, len(choices) - 1)]

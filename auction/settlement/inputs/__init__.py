@@ -1,0 +1,1 @@
+"""From a user's tables to the records that the rules take, with every problem named."""

@@ -1,0 +1,69 @@
+"""A Predictable Price Taker's Trading Periods, and its price-quantity pairs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from auction.domain.periods import HALF_HOUR, gaps, iso
+from auction.domain.words import listed
+from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
+from auction.settlement.inputs.tables import BIDS, PERIODS
+from auction.settlement.rules.dop import Bid, Bids, Period
+
+_FIGURES = ("aolf_mw", "msqlf_mw", "dq_mw", "availability_mw", "smp", "dqlf_mw", "tolerance_mw")
+
+
+def read_periods(given: Given) -> list[Period]:
+    if (table := given.read(PERIODS)) is None:
+        return []
+    units = given.units(zip(table["unit"], table["participant"], strict=True), table.file)
+    columns = (instants(table["start"]), [units[name] for name in table["unit"]], *(table[name] for name in _FIGURES))
+    periods = [Period(*cells) for cells in zip(*columns, strict=True)]
+    refuse_repeats(table, "start", ((one[:2], f"{iso(one.start)} for unit '{one.unit.name}'") for one in periods))
+
+    if any(period.dqlf is not None for period in periods) and any(period.tolerance is not None for period in periods):
+        for column in ("dqlf_mw", "tolerance_mw"):
+            for index in (index for index, value in enumerate(table[column]) if value is None):
+                table.error(index, column, "the cell is blank", "the uninstructed imbalance needs it in every row")
+    elif table.has("dqlf_mw") or table.has("tolerance_mw"):
+        table.warn(None, None, "no uninstructed imbalance is worked out", "it needs both dqlf_mw and tolerance_mw")
+        periods = [period._replace(dqlf=None, tolerance=None) for period in periods]
+
+    starts = defaultdict(list)
+    for index, period in enumerate(periods):
+        if period.start % HALF_HOUR:
+            table.error(index, "start", *off_boundary(period.start, HALF_HOUR))
+        else:
+            starts[period.unit.name].append(period.start)
+    for name, its in starts.items():
+        for gap in gaps(sorted(its), HALF_HOUR):
+            given.findings.gap(gap, "Trading Period", table.file, name)
+    return sorted(periods, key=lambda period: (period.start, period.unit.name))
+
+
+def read_bids(given: Given, units: Collection[str]) -> Bids:
+    if (table := given.read(BIDS, may_be_empty=True)) is None:
+        return {}
+    bids: dict[tuple[str, date | None], list[Bid]] = defaultdict(list)
+    for index, row in enumerate(table.records()):
+        its, bid = bids[row["unit"], row["day"]], Bid(row["mw"], row["price"])
+        lead = f"the pairs of unit '{row['unit']}' are out of order"
+        if its and bid.mw <= its[-1].mw:
+            message = f"{lead}: {float(bid.mw):g} MW follows {float(its[-1].mw):g} MW"
+            table.error(index, "mw", message, "give cumulative quantities, in rising order")
+        elif its and bid.price < its[-1].price:
+            message = f"{lead}: the price falls from {float(its[-1].price):g} to {float(bid.price):g}"
+            table.error(index, "price", message, "a later pair cannot be cheaper; check both")
+        its.append(bid)
+    bidders = {name for name, _ in bids}
+    # Beside a unit with no bids, a stranger is most likely its name mistyped.
+    if (strangers := bidders.difference(units)) and (silent := set(units) - bidders):
+        for name in sorted(strangers):
+            table.error(
+                table["unit"].index(name), "unit", f"unknown unit '{name}'", given.findings.suggest(name, silent)
+            )
+    elif strangers and units:
+        table.warn(None, "unit", f"not used: the bids of {listed(sorted(strangers))}, with no rows in periods", "")
+    return dict(bids)

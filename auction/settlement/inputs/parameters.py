@@ -1,0 +1,127 @@
+"""Parameters: the defaults in `models/settlement/`, overlaid with a user's own."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from auction.domain.curve import Curve
+from auction.domain.dated import Dated, Entry, Parameters
+from auction.domain.money import Price
+from auction.domain.periods import Calendar
+from auction.domain.problems import Problem
+from auction.files.bundled import bundled
+from auction.files.columns import Day, Kilowatts, Kind, Number, Text, Whole
+from auction.files.findings import Findings
+from auction.files.settings import Settings, read_toml
+from auction.files.table import read_table
+from auction.settlement.inputs.tables import PARAMETERS, PRICE
+
+CURVE, HOUR = "scarcity_curve", "day_start_hour"
+KINDS: dict[str, Kind] = {
+    HOUR: Whole(least=0, most=23),
+    "price_floor": PRICE,
+    CURVE: PRICE,
+    "strike_price": PRICE,
+    "annual_stop_loss": Number(least=0),
+    "billing_stop_loss": Number(least=0),
+    "over_generation_discount": Number(least=0, most=1),
+    "under_generation_premium": Number(least=0, most=1),
+}
+
+
+def layer(given: Any, findings: Findings) -> Settings:
+    """One set of overrides: a mapping, a TOML file, or a table of name, value and from."""
+    if isinstance(given, Mapping):
+        settings = Settings(dict(given), "parameters", findings)
+    elif isinstance(given, str | Path) and Path(given).suffix.lower() == ".toml":
+        settings = read_toml(Path(given), findings)
+    else:
+        table = read_table(Path(given) if isinstance(given, str) else given, PARAMETERS, findings)
+        entries = defaultdict(list)
+        for record in table.records() if table.ok else ():
+            entries[record["name"]].append({key: record[key] for key in ("value", "from", "source")})
+        settings = Settings(dict(entries), table.file, findings)
+    settings.allow(*KINDS)
+    return settings
+
+
+def parameters(layers: Iterable[Settings], findings: Findings) -> Parameters:
+    """Later layers take over from earlier ones, each from its own first day."""
+    dated: dict[str, Dated[Any]] = {name: Dated(()) for name in KINDS}
+    for settings in (read_toml(bundled("models") / "settlement" / "parameters.toml", findings), *layers):
+        for name in KINDS.keys() & settings.values.keys():
+            if entries := _entries(name, settings, findings):
+                dated[name] = dated[name].overlaid(entries)
+    return Parameters(Calendar(dated.pop(HOUR).on(date.max)), **dated)
+
+
+def _entries(name: str, settings: Settings, findings: Findings) -> list[Entry[Any]]:
+    """A value alone, or a list of tables with `value` and `from`. Nothing, if any is at fault."""
+    given, errors = settings.values[name], findings.error_count
+    is_dated = isinstance(given, list | tuple) and given and all(isinstance(one, Mapping) for one in given)
+    entries = []
+    for fields in given if is_dated else [given if isinstance(given, Mapping) else {"value": given}]:
+        entry = Settings({key: one for key, one in fields.items() if one is not None}, settings.file, findings)
+        entry.allow("value", "from", "standing", "source")
+        raw = fields.get("value")
+        value = _curve(raw, settings, findings) if name == CURVE else _one(name, raw, KINDS[name], settings, findings)
+        since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), "yours")
+        entries.append(Entry(value, since, standing, entry.get("source", Text(), settings.file or "")))
+    if len({entry.since for entry in entries}) < len(entries):
+        settings.error(name, f"two values of {name} hold from the same day", "give each its own `from`")
+    if name == HOUR and any(entry.since != date.min for entry in entries):
+        settings.error(name, f"{name} cannot change with the date", "leave out `from`")
+    return entries if findings.error_count == errors else []
+
+
+def _one(name: str, raw: Any, kind: Kind, settings: Settings, findings: Findings) -> Any:
+    errors = findings.error_count
+    alone = copy(settings)  # with its rows and its decimal mark
+    alone.values = {name: raw}
+    value = alone.get(name, kind, None)
+    if value is None and findings.error_count == errors:
+        settings.error(name, f"{name} has no value", "give it one, or leave it out")
+    return value
+
+
+def _curve(raw: Any, settings: Settings, findings: Findings) -> Curve | None:
+    if not (isinstance(raw, list | tuple) and raw and all(isinstance(p, list | tuple) and len(p) == 2 for p in raw)):
+        settings.error(CURVE, f"{CURVE} is not a list of points", "write [[0, 3000], [500, 500]], or use a curve table")
+        return None
+    errors = findings.error_count
+    corners = [
+        (_one(CURVE, mw, Kilowatts(), settings, findings), _one(CURVE, price, PRICE, settings, findings))
+        for mw, price in raw
+    ]
+    if findings.error_count > errors:
+        return None
+    for _, _, message, cure in disorder(corners):
+        settings.error(CURVE, message, cure)
+    return Curve(tuple(corners))
+
+
+def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[tuple[int, str, str, str]]:
+    """Each point of a scarcity curve that is out of order: its index, its column, what is wrong and the cure."""
+    for index, ((kw0, p0), (kw1, p1)) in enumerate(pairwise(corners), 1):
+        if kw1 <= kw0:
+            message = f"the curve is out of order: {kw1 / 1000:g} MW follows {kw0 / 1000:g} MW"
+            yield index, "mw", message, "list its points in rising MW, each once"
+        elif p1 > p0:
+            message = f"the curve is out of order: its price rises from {float(p0):g} to {float(p1):g}"
+            yield index, "price", message, "more reserve cannot be dearer; check both points"
+
+
+def refuse_curve_below_floor(found: Parameters, findings: Findings) -> None:
+    """Otherwise the price would rise with reserve, where the curve gives way to the floor."""
+    days = {entry.since for entry in found.price_floor.entries} | {one.since for one in found.scarcity_curve.entries}
+    for day in sorted(days):
+        lowest = found.scarcity_curve.on(day).corners[-1][1]
+        if lowest < (floor := found.price_floor.on(day)):
+            message = f"the scarcity curve falls to {float(lowest):g}, below the price floor of {float(floor):g}"
+            findings.error(Problem(message, "raise the curve or lower price_floor"))

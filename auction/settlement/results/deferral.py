@@ -1,0 +1,151 @@
+"""The result of `settle deferral`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple
+
+from auction.settlement.results.base import Amount, Figure, Run, Settlement, Table, table_property
+from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
+from auction.settlement.rules.deferral import Deferred
+
+
+class Payout(NamedTuple):
+    """One participant in one Billing Period, in cents."""
+
+    participant: str
+    amount: int
+    cpda: int
+    paid: int
+    repaid: int  # on earlier credit notes, on top of `paid`
+
+
+class DeferralSettlement(Settlement):
+    rule = "deferral"
+    title = "Payment deferral (Mod_04_25)"
+    measure = "Paid when due"
+    notes: ClassVar[tuple[str, ...]] = (
+        "[text] After Mod_04_25, F.22.3.1 cuts every payment by the same share. Before it, those due a payment share "
+        "the shortfall by metered generation (G.2.7).",
+        "[reading] The cap is on payments net of charges, and a negative working capital counts as zero. Odd cents go "
+        "by largest remainder, then by name.",
+        "[reading] Each reduction is a credit note. A later surplus repays the oldest first, pro rata within a week.",
+    )
+    _keys = ("billing_period", "participant")
+    _compared = "paid"
+
+    def __init__(self, run: Run, deferred: Sequence[Deferred]) -> None:
+        super().__init__(run)
+        self._deferred = deferred
+
+    periods = table_property("periods", "Each Billing Period's payments, charges, shortfall and repayments.")
+    ledger = table_property("ledger", "Each issue and each repayment of a credit note, in order.")
+
+    @property
+    def shortfall(self) -> float:
+        """The total that was deferred, over all Billing Periods."""
+        return sum(deferred.week.shortfall for deferred in self._deferred) / 100
+
+    @property
+    def headline(self) -> list[Figure]:
+        totals = self._totals()
+        return [
+            Figure("Payments due", sum(sum(one.week.payments.values()) for one in self._deferred) / 100, "EUR"),
+            Figure("Shortfall", totals["shortfall"], "EUR"),
+            Figure("Repaid", totals["repaid"], "EUR"),
+            Figure("Still owed", totals["outstanding"], "EUR"),
+        ]
+
+    def _totals(self) -> dict[str, Any]:
+        return {
+            "shortfall": self.shortfall,
+            "repaid": sum(deferred.repaid.total() for deferred in self._deferred) / 100,
+            "outstanding": self._deferred[-1].outstanding / 100,
+        }
+
+    def _own_tables(self) -> dict[str, Table]:
+        records = (
+            (deferred.week.name, participant, *(cents / 100 for cents in figures))
+            for deferred in self._deferred
+            for participant, *figures in payouts(deferred)
+        )
+        totals = ("payments", "charges", "available_working_capital", "shortfall", "repaid", "outstanding")
+        return {
+            "rows": Table(("billing_period", *Payout._fields), records),
+            "periods": Table(("billing_period", *totals), map(_period_record, self._deferred)),
+            "ledger": Table(
+                ("billing_period", "participant", "issued", "deferred", "repaid", "outstanding"), self._ledger_records()
+            ),
+        }
+
+    def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
+        for week, cpda, repayments, _ in self._deferred:
+            for participant, cents in sorted(cpda.items()):
+                if cents:
+                    yield week.name, participant, week.name, -cents / 100, 0.0, -cents / 100
+            for note in repayments:
+                yield week.name, note.participant, note.issued, 0.0, note.repaid / 100, (note.owed - note.repaid) / 100
+
+    def _amounts(self) -> Iterator[Amount]:
+        for deferred in self._deferred:
+            yield from (Amount(deferred.week.name, one.participant, None, one.paid) for one in payouts(deferred))
+
+    def _labels(self) -> Collection[str]:
+        return [deferred.week.name for deferred in self._deferred if deferred.week.name]
+
+    def _steps(self, focus: Focus) -> Iterator[Step]:
+        for deferred in self._deferred:
+            yield from deferral_steps(self.rules, deferred, focus)
+
+
+def payouts(deferred: Deferred) -> Iterator[Payout]:
+    """Those with a document, in its order, and then those who are only repaid."""
+    repaid = deferred.repaid
+    for participant in {**deferred.week.amounts, **repaid}:
+        amount, cpda = deferred.week.amounts.get(participant, 0), deferred.cpda.get(participant, 0)
+        yield Payout(participant, amount, cpda, amount + cpda, repaid[participant])
+
+
+def _period_record(deferred: Deferred) -> tuple[Any, ...]:
+    week, payments = deferred.week, sum(deferred.week.payments.values())
+    charges, repaid = sum(week.amounts.values()) - payments, deferred.repaid.total()
+    figures = (payments, charges, week.capital, week.shortfall, repaid, deferred.outstanding)
+    return (week.name, *(cents / 100 for cents in figures))
+
+
+def deferral_steps(version: str, deferred: Deferred, focus: Focus) -> Iterator[Step]:
+    week = deferred.week
+    chosen = [payout for payout in payouts(deferred) if focus.on(payout.participant)]
+    if not chosen or not focus.during(week.span, week.name):
+        return
+
+    def step(figure: str, subject: str | None, cents: int, basis: tuple[str, str], inputs: str, sum_: str) -> Step:
+        return Step(figure, subject, week.name, eur(cents), basis[0], version, basis[1], inputs, sum_)
+
+    net, payments = sum(week.amounts.values()), sum(week.payments.values())
+    inputs = f"payments {eur(payments)}; charges {eur(net - payments)}; AWCA {eur(week.capital)}"
+    arithmetic = f"max({eur(net)} − max({eur(week.capital)}, 0), 0) = {eur(week.shortfall)}"
+    yield step("Shortfall", None, week.shortfall, ("F.22.3.1(a)", "reading"), inputs, arithmetic)
+
+    generated = sum((week.generation.get(participant, Fraction(0)) for participant in week.payments), Fraction(0))
+    for name, amount, cpda, paid, _ in chosen:
+        if name in deferred.cpda and version == "after":
+            inputs = f"shortfall {eur(week.shortfall)}; its payment {eur(amount)}; all payments {eur(payments)}"
+            arithmetic = shared(-week.shortfall, Fraction(amount, 100), Fraction(payments, 100), cpda)
+            yield step("CPDA", name, cpda, ("F.22.3.1", "text"), inputs, arithmetic)
+        elif name in deferred.cpda:
+            own = week.generation[name]
+            inputs = f"shortfall {eur(week.shortfall)}; it generated {fig(own)} MWh of the payees' {fig(generated)}"
+            arithmetic = shared(-week.shortfall, own, generated, cpda)
+            yield step("CPDA", name, cpda, ("F.22.3.1(c), G.2.7", "text"), inputs, arithmetic)
+        inputs = f"Settlement Document {eur(amount)}; CPDA {eur(cpda)}"
+        yield step("Paid", name, paid, ("F.22.3.1", "text"), inputs, f"{added([amount, cpda])} = {eur(paid)}")
+        for note in (note for note in deferred.repayments if note.participant == name):
+            inputs = (
+                f"surplus left {eur(note.available)}; its note of {note.issued} {eur(note.owed)}; "
+                f"all notes of that week {eur(note.owed_to_all)}"
+            )
+            funds = min(note.available, note.owed_to_all)
+            arithmetic = shared(funds, Fraction(note.owed, 100), Fraction(note.owed_to_all, 100), note.repaid)
+            yield step("Repaid", name, note.repaid, ("credit note", "reading"), inputs, arithmetic)

@@ -1,0 +1,112 @@
+"""Payment deferral: F.22.3.1, before and after Mod_04_25, and the ledger of credit notes. Amounts are whole cents."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from auction.domain.periods import Span
+from auction.domain.problems import Problem
+from auction.domain.words import listed
+from auction.files.findings import Findings
+from auction.settlement.rules.shares import apportion
+
+
+class Week(NamedTuple):
+    """One Billing Period's Settlement Documents."""
+
+    name: str | None
+    span: Span | None  # where its name is a date
+    amounts: Mapping[str, int]  # SDA, by participant
+    generation: Mapping[str, Fraction]  # MWh; a participant is absent where it is not known
+    capital: int  # AWCA
+
+    @property
+    def payments(self) -> dict[str, int]:
+        """SPSD: a participant's amount, when it is positive."""
+        return {participant: amount for participant, amount in self.amounts.items() if amount > 0}
+
+    @property
+    def funds(self) -> int:
+        """F.22.3.1(a), on payments net of charges. A negative AWCA counts as zero [reading]."""
+        return max(self.capital, 0) - sum(self.amounts.values())
+
+    @property
+    def shortfall(self) -> int:
+        return max(-self.funds, 0)
+
+
+class Repayment(NamedTuple):
+    issued: str | None  # the Billing Period of the credit note
+    participant: str
+    owed: int  # on this note, before the repayment
+    owed_to_all: int  # on all notes of that Billing Period
+    available: int  # what older notes left of the surplus
+    repaid: int
+
+
+class Deferred(NamedTuple):
+    week: Week
+    cpda: Mapping[str, int]  # zero or less
+    repayments: tuple[Repayment, ...]
+    outstanding: int  # on all credit notes, at the end of the week
+
+    @property
+    def repaid(self) -> Counter[str]:
+        repaid: Counter[str] = Counter()
+        for repayment in self.repayments:
+            repaid[repayment.participant] += repayment.repaid
+        return repaid
+
+
+def reductions_by_payment(week: Week) -> dict[str, int]:
+    """CPDA, F.22.3.1 as amended: every payment falls by the same share, and charges stand."""
+    return apportion(-week.shortfall, week.payments)
+
+
+def reductions_by_generation(week: Week, findings: Findings) -> dict[str, int]:
+    """F.22.3.1(c) with G.2.7: those due a payment share the shortfall by their metered generation."""
+    when = f" in Billing Period {week.name}" if week.name else ""
+    if unknown := week.payments.keys() - week.generation.keys():
+        message = f"'before' shares the shortfall{when} by generation, and none is given for {listed(sorted(unknown))}"
+        findings.error(
+            Problem(message, "give generation_mwh in documents for all who are due a payment, 0 if they had none")
+        )
+        return {}
+    generation = {participant: week.generation[participant] for participant in week.payments}
+    if not any(generation.values()):
+        message = f"'before' is undefined{when}: there is a shortfall, and nobody who is due a payment generated"
+        findings.error(Problem(message, "check generation_mwh in documents, or use the version 'after'"))
+        return {}
+    return apportion(-week.shortfall, generation)
+
+
+def repay(notes: dict[str | None, dict[str, int]], surplus: int) -> list[Repayment]:
+    """A surplus repays the oldest notes first, pro rata within a Billing Period [reading]. `notes` is drawn down."""
+    repayments = []
+    for issued, owed in notes.items():
+        total = sum(owed.values())
+        if surplus and total:
+            for participant, cents in apportion(min(surplus, total), owed).items():
+                if cents:
+                    repayments.append(Repayment(issued, participant, owed[participant], total, surplus, cents))
+                    owed[participant] -= cents
+            surplus -= min(surplus, total)
+    return repayments
+
+
+def defer(weeks: Iterable[Week], version: str, findings: Findings) -> list[Deferred]:
+    """Each Billing Period in turn. With no shortfall nothing is reduced [reading]."""
+    notes: dict[str | None, dict[str, int]] = {}
+    settled = []
+    for week in weeks:
+        cpda: dict[str, int] = {}
+        if week.shortfall:
+            cpda = reductions_by_payment(week) if version == "after" else reductions_by_generation(week, findings)
+            notes[week.name] = {participant: -cents for participant, cents in sorted(cpda.items()) if cents}
+        repayments = repay(notes, max(week.funds, 0))
+        settled.append(Deferred(week, cpda, tuple(repayments), sum(sum(owed.values()) for owed in notes.values())))
+    findings.raise_errors()
+    return settled

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import typer
 
-from auction.cli import clear, study, settle
+from auction.cli import clear, files, study, settle
 from auction.cli.common import run
 
 app = typer.Typer(
@@ -14,12 +14,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(clear.clear)
+app.command()(files.check)
 app.command()(clear.verify)
 app.command()(clear.export)
 app.command()(study.compare)
 app.command()(study.explain)
 app.command()(study.sweep)
 app.command()(settle.settle)
+app.command()(files.new)
 
 
 def main() -> None:

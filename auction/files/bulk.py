@@ -214,7 +214,7 @@ def _data_rows(bulk: Bulk, header: Header, raw: dict[int, RawColumn]) -> NDArray
     @cache
     def sums(name: str) -> set[Fraction]:
         column, counted = raw[header.matches[name].position], kept.copy()
-        counted[[index for index in suspects if rows.could_be_total(_row(raw, index), index == last)]] = False
+        counted[[index for index in suspects if rows.could_be_total(_row(raw, int(index)), index == last)]] = False
         counts = np.bincount(column.codes[counted] + 1, minlength=len(column.cells) + 1)[1:]
         plain = Fraction(0 if column.floats is None else float(column.floats[counted].sum()))
         return {plain + total for total in rows.sums(zip(column.cells, counts.tolist(), strict=True))}

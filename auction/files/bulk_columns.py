@@ -75,7 +75,10 @@ class _Builder:
     def _coded(self, series: pd.Series[Any]) -> NDArray[np.int32]:
         if isinstance(series.dtype, pd.CategoricalDtype):
             codes, cells = series.cat.codes.to_numpy(), frame_cells(series.cat.categories)
-        elif series.dtype == object:  # anything at all, so pandas cannot be left to say which are equal
+        elif pd.api.types.infer_dtype(series) in ("string", "empty"):
+            codes, texts = pd.factorize(np.asarray(series.array, object))
+            cells = texts.tolist()
+        elif series.dtype == object:  # anything at all, and pandas would take True for 1
             codes, cells = np.arange(len(series)), frame_cells(series)
         else:
             codes, distinct = pd.factorize(series)
@@ -199,7 +202,7 @@ class LargeCsv:
             header=None,
             names=list(range(width)),
             index_col=False,
-            dtype={position: "category" for position in range(width) if position not in plain},
+            dtype={position: object for position in range(width - 1) if position not in plain},
             keep_default_na=False,
             na_values=[""],
             skip_blank_lines=False,

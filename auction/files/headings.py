@@ -14,11 +14,12 @@ from typing import NamedTuple
 from auction.domain.problems import InputError, Problem
 from auction.files import limits, units
 from auction.files.cells import Cell, is_blank, shown, tidy
-from auction.files.columns import Column, Number, TableSpec, Time
+from auction.files.columns import Choice, Column, Day, Number, TableSpec, Time, Whole, YesNo
 from auction.files.findings import Findings
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NOTES = re.compile(r"(notes?|comments?|remarks?|description|source|unnamed\d*|index|)\d*")
+_PER_YEAR = re.compile(r"(?:[ _]per[ _]|/)(?:year|yr|annum)$", re.IGNORECASE)
 _LONGEST = 200
 
 
@@ -48,6 +49,7 @@ class Header:
     first_row: int  # the index of the first row beneath it
     texts: tuple[str, ...]
     matches: dict[str, Match]  # by column name
+    unread: tuple[str, ...]  # other headings, but for those of notes
 
 
 @lru_cache(maxsize=4096)
@@ -55,7 +57,7 @@ def heading(text: str) -> Heading:
     stem: list[str] = []
     asides: list[str] = []
     found: list[str] = []
-    for index, part in enumerate(_BRACKETS.split(text[:_LONGEST])):
+    for index, part in enumerate(_BRACKETS.split(_PER_YEAR.sub(" (yr)", text[:_LONGEST]))):
         for word in units.words(part):
             if word in units.UNITS and (index % 2 or found or word not in units.WEAK_UNITS):
                 found.append(word)
@@ -81,6 +83,7 @@ def _keys(stem: Sequence[str]) -> tuple[str, str]:
     return " ".join(sorted(stem)), "".join(stem)
 
 
+@lru_cache(maxsize=4096)
 def _match(text: str, position: int, spec: TableSpec) -> Match | None:
     read, names = heading(text), _names(spec)
     attempts = [(read.stem + read.asides, 0), (read.stem, 3)] if read.asides else [(read.stem, 0)]
@@ -89,6 +92,7 @@ def _match(text: str, position: int, spec: TableSpec) -> Match | None:
             Match(column, position, read, 0 if text.casefold() == column.name else max(rank, worst))
             for key in _keys(stem)
             for column, rank in names.get(key, ())
+            if isinstance(column.kind, Number) or units.MEASURES.isdisjoint(read.units)
         ]
         if found:
             return min(found, key=lambda match: (match.scale is None, match.rank))
@@ -138,7 +142,7 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, find
     chosen: dict[str, Match] = {}
     for match in sorted(_matches(texts, spec), key=lambda match: (match.scale is None, match.rank)):
         first = chosen.setdefault(match.column.name, match)
-        if first is not match and first.rank == match.rank and match.scale is not None:
+        if first is not match and _are_rivals(first, match):
             both = f"{shown(first.heading.text)} and {shown(match.heading.text)}"
             findings.error(problem(f"two columns, {both}, give {match.column.name}", "delete or rename one"))
     for name, match in chosen.items():
@@ -160,10 +164,17 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, find
             extra.remove(near[0])
         elif column.required:
             findings.error(problem(f"no column '{column.name}'", "add it, or give its column that heading"))
-    if not spec.quiet and (unread := [text for text in extra if not _NOTES.fullmatch("".join(heading(text).stem))]):
+    unread = tuple(text for text in extra if not _NOTES.fullmatch("".join(heading(text).stem)))
+    if unread and not spec.quiet:
         listed = ", ".join(map(shown, unread[:10])) + ", …" * (len(unread) > 10)
         findings.warn(problem(f"not read: column{'s' * (len(unread) > 1)} {listed}", ""))
-    return Header(first_row, tuple(texts), chosen)
+    return Header(first_row, tuple(texts), chosen, unread)
+
+
+def _are_rivals(best: Match, other: Match) -> bool:
+    """Whether a second heading has as good a claim to the column: `MW` and `De-rated MW`, but not `Price (£)`."""
+    in_sterling = units.currency(other.heading.units) == "GBP"
+    return other.scale is not None and (other.rank == best.rank or (other.rank == 1 and not in_sterling))
 
 
 def _holds_only_units(texts: Sequence[str]) -> bool:
@@ -172,13 +183,15 @@ def _holds_only_units(texts: Sequence[str]) -> bool:
 
 
 def _resembles(text: str, column: Column) -> bool:
-    written = "".join(heading(text).stem)
-    names = [heading(name) for name in (column.name, *column.aliases)]
-    whole = "".join(units.words(column.name))
+    read, names = heading(text), [heading(name).stem for name in (column.name, *column.aliases)]
+    if read.units and not isinstance(column.kind, Number | Time):
+        return False
+    # Wrong values here raise no other alarm, so "Exemption held" must not pass as an extra column either.
+    is_switch = isinstance(column.kind, YesNo | Choice | Whole | Day) and not column.required
     return (
-        any(is_near(written, "".join(name.stem)) for name in names)
-        or is_near("".join(units.words(text[:_LONGEST])), whole)
+        any(is_near("".join(read.stem), "".join(name)) for name in names)
         or is_near(re.sub(r"[\W_]", "", text[:_LONGEST].casefold()), column.name.replace("_", ""))
+        or (is_switch and any(set(name) <= set(read.stem) and name != ("yr",) for name in names))
     )
 
 

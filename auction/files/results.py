@@ -9,7 +9,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from auction.domain.money import KW_PER_MW
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import FORMAT
 from auction.domain.scenario import Scenario
@@ -22,7 +21,7 @@ from auction.files.scenario_tables import UNIT_NAMES
 from auction.files.settings import later_format
 from auction.files.sources import Source
 from auction.files.table import Table, read_table
-from auction.files.values import PYTHON
+from auction.files.values import PYTHON, kilowatts
 
 AWARDS = TableSpec(
     "awards",
@@ -34,7 +33,7 @@ AWARDS = TableSpec(
     quiet=True,
     most_rows=limits.PAIRS,
 )
-_NOISE_KW = Fraction(1, 10**6)
+_NAMES = ("rules", "reading")
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,6 @@ def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:
     findings.raise_errors()
     rules, reading = (value if isinstance(value := (document or {}).get(key), str) else None for key in _NAMES)
     return Claim(kw, document, rules, reading, tuple(findings.warnings))
-
-
-_NAMES = ("rules", "reading")
 
 
 def _is_json(data: bytes, path: Path) -> bool:
@@ -120,6 +116,5 @@ def _by_pair(table: Table, scenario: Scenario) -> tuple[Fraction, ...]:
                 index, "pair", f"pair {number} of {shown(name)} is also in row {table.row(first)}", "delete one"
             )
         elif mw is not None:
-            exact = mw * KW_PER_MW
-            kw[offers[name][number - 1]] = Fraction(round(exact)) if abs(exact - round(exact)) <= _NOISE_KW else exact
+            kw[offers[name][number - 1]] = kilowatts(mw)
     return tuple(kw)

@@ -31,9 +31,13 @@ def load(
     offers: TableSource | None = None,
     constraints: TableSource | None = None,
     demand: TableSource | None = None,
+    findings: Findings | None = None,
 ) -> Scenario:
-    """A scenario from a folder, a workbook or a bundled name. Each keyword replaces one table."""
-    findings, home = Findings(), open_source(source)
+    """A scenario from a folder, a workbook or a bundled name. A table given here replaces its own.
+
+    Give `findings` to see the warnings even when there are errors.
+    """
+    findings, home = findings or Findings(), open_source(source)
     settings = home.settings("auction", findings)
     settings.values.setdefault("name", home.path.stem if home.workbook else home.path.resolve().name)
     return build(
@@ -105,6 +109,8 @@ def _areas(table: Table) -> tuple[Area, ...] | None:
     """The areas, net of earlier awards. None if not even their names could be read."""
     if not table.has("area") or (not table.ok and not len(table)):
         return None
+    if table.header and table.header.unread and not table.has("required_mw") and not table.has("maximum_mw"):
+        table.error(None, None, "no column 'required_mw' or 'maximum_mw'", "give one of the columns that heading")
     rows: dict[str, int] = {}
     for index, name in enumerate(table["area"]):
         if name is not None and (first := rows.setdefault(name.casefold(), index)) != index:

@@ -23,6 +23,9 @@ def read_pairs(table: Table, areas: Sequence[Area] | None, settings: Mapping[str
         return []
     if not table.has("mw") and not table.has("cumulative_mw"):
         table.error(None, None, "no column 'mw'", "add it, or 'cumulative_mw'")
+    if areas and not table.has("area") and len(table):
+        report = table.error if table.header.unread else table.warn
+        report(None, None, "no column 'area', so no offer counts toward any constraint", "add it, even if blank")
     if areas is not None:
         _name_areas(table, areas)
     prices = _euro_prices(table, settings)

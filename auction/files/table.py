@@ -123,7 +123,10 @@ Numbered = list[tuple[int, Sequence[Cell]]]
 
 
 def _column(numbered: Numbered, position: int) -> list[Cell]:
-    return [row[position] if position < len(row) else "" for _, row in numbered]
+    try:
+        return [row[position] for _, row in numbered]
+    except IndexError:  # rows typed by hand may stop short
+        return [row[position] if position < len(row) else "" for _, row in numbered]
 
 
 def is_other_table(spec: TableSpec, header: Header) -> bool:

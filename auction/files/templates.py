@@ -6,7 +6,7 @@ import csv
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from io import BytesIO
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 from auction.files.cells import neutralise, write_text
 from auction.files.columns import Choice, Column, Kind, Number, TableSpec, Text, Whole, YesNo
 from auction.files.numbers import decimal_text
+from auction.files.times import irish_text
 
 _SPARE_ROWS = 2_000  # beneath a table, with its drop-down lists
 
@@ -69,7 +70,7 @@ def add_table(
     sheet.freeze_panes(1, 0)
     for position, (name, values) in enumerate(columns.items()):
         column = declared.get(name)
-        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        longest = max((len(str(value)) for value in values if isinstance(value, str | date)), default=0)
         is_text = column and isinstance(column.kind, Text)  # so that 007 or 1-2 stays as it is typed
         sheet.set_column(position, position, min(40, max(10, len(name), longest) + 2), as_text if is_text else None)
         sheet.write_string(0, position, name, bold)
@@ -112,6 +113,8 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> 
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, bool):
         sheet.write_string(row, column, "yes" if value else "no", style)
+    elif isinstance(value, datetime):
+        write_text(sheet, row, column, irish_text(value), style)
     elif isinstance(value, str | date):
         write_text(sheet, row, column, str(value), style)
     elif isinstance(value, int) and abs(value) >= 10**15:

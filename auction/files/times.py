@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
@@ -29,6 +30,7 @@ _CLOCK = (
     r" ?(?P<zone>z|utc|gmt|ist|bst|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?)?"
 )
 _FORMS = [re.compile(_WEEKDAY + form + _CLOCK, re.ASCII) for form in _DATES]
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)?", re.ASCII)
 _CURE = "write it day first or year first, such as 31/01/2026 17:30 or 2026-01-31 17:30"
 
 
@@ -66,6 +68,14 @@ def instant(cell: Cell, *, utc: bool = False) -> datetime | Repeated | Fault:
         cure = "clocks go forward over that hour. If the times are UTC, add (UTC) to the heading"
         return Fault(f"{shown(cell)} does not exist in Irish time", cure)
     return first if first == second else Repeated(first, second)
+
+
+def irish_text(moment: datetime) -> str:
+    """A time as someone would type it, with an offset only where it would be in doubt."""
+    local = moment.astimezone(IRELAND)
+    if isinstance(instant(local.replace(tzinfo=None, fold=0)), datetime):
+        local = local.replace(tzinfo=None)
+    return local.isoformat(" ", "seconds" if local.second else "minutes")
 
 
 def resolve(rows: Iterable[tuple[int, Hashable, Repeated]], *, newest_first: bool) -> dict[int, datetime]:
@@ -114,6 +124,9 @@ def _written(cell: Cell) -> datetime | Fault:
 
 
 def _parsed(text: str) -> datetime | Fault:
+    if _ISO.fullmatch(text):  # the usual form, many times quicker
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
     lower = text[:100].lower()
     found = next((match for form in _FORMS if (match := form.fullmatch(lower))), None)
     if not found or (found["hour"] and not (found["minute"] or found["half"])):

@@ -6,17 +6,20 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 _POWER = {"kw": Fraction(1, 1000), "mw": Fraction(1), "gw": Fraction(1000)}
 _ENERGY = {f"{name}h": size for name, size in _POWER.items()}
 _MULTIPLES = {"k": 1000, "000": 1000, "m": 10**6, "bn": 10**9}
 _CURRENCIES = {"eur", "gbp"}
 # Units that nothing here is measured in. They are known so that they are refused, not passed over.
-_FOREIGN = {"usd", "cent", "pence", "month", "week", "quarter", "day", "hour", "mva", "w", "wh", "twh"}
+_FOREIGN = {"usd", "cent", "c", "month", "week", "quarter", "day", "hour", "mva", "w", "wh", "twh"}
 _ZONES = {"utc", "local", "cet"}
 # These are units only in brackets or after another unit: "Duration (years)", but not "capacity_year".
-WEAK_UNITS = {"yr", "month", "week", "quarter", "day", "hour", "w", "local", *_MULTIPLES}
+WEAK_UNITS = {"yr", "month", "week", "quarter", "day", "hour", "w", "c", "local", *_MULTIPLES}
 UNITS = {*_POWER, *_ENERGY, *_CURRENCIES, *_FOREIGN, *_ZONES, *WEAK_UNITS, "%"}
+
+MEASURES = {*_POWER, *_ENERGY}
 
 _SPELLINGS = {
     spelling: word
@@ -24,10 +27,11 @@ _SPELLINGS = {
         "eur": "€ euro euros",
         "gbp": "£ sterling stg pounds",
         "usd": "$ dollars",
-        "cent": "cents",
+        "cent": "cents pence",
+        "c": "p",
         "mw": "megawatt megawatts",
         "kw": "kilowatt kilowatts",
-        "yr": "year years yrs annum pa",
+        "yr": "y year years yrs annum pa",
         "month": "months mth mo",
         "week": "weeks",
         "day": "days",
@@ -45,7 +49,7 @@ _SPELLINGS = {
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=EUR|GBP)(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W_]+|[€£$%]")
 _JOINED = re.compile(r"\b([km])(eur|gbp)\b")
-_PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|per|in|of|the|is)\b")
+_PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|per|in|of|the|is|flag)\b")
 
 
 def words(text: str) -> list[str]:
@@ -55,7 +59,8 @@ def words(text: str) -> list[str]:
     return [_SPELLINGS.get(word, word) for word in _WORD.findall(text)]
 
 
-def scale(written: Iterable[str], wanted: str) -> Fraction | None:
+@lru_cache(maxsize=1024)
+def scale(written: tuple[str, ...], wanted: str) -> Fraction | None:
     """What to multiply by, to turn figures in the written units into the wanted ones. None if they do not fit."""
     target, factor = words(wanted), Fraction(1)
     is_money = "eur" in target
@@ -69,7 +74,7 @@ def scale(written: Iterable[str], wanted: str) -> Fraction | None:
             factor /= 100
         elif not (word in target or (word in _CURRENCIES and is_money) or (word == "yr" and target == ["mw"])):
             return None
-    sizes_named = {word for word in written if word in _POWER or word in _ENERGY}
+    sizes_named = MEASURES.intersection(written)
     return factor if len(sizes_named) <= 1 else None
 
 

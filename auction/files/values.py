@@ -194,7 +194,7 @@ class _Numbers:
             other = shown(self.cells[self.proofs[mark or POINT]])
             return Fault(f"{shown(cell)} and {other} use different decimal marks", "use one mark throughout the column")
         if read.unit:
-            written = units.words(read.unit)
+            written = tuple(units.words(read.unit))
             factor = units.scale(written, self.kind.unit) if written else None
             if factor is None or (self.is_scaled and factor != self.scale):
                 return Fault(f"{shown(cell)} is not a number{self.kind.unit and ' of '}{self.kind.unit}", _FIGURES)
@@ -213,16 +213,23 @@ _FIGURES = "write the figures alone"
 
 def fitted(number: Fraction, kind: Number, cell: Cell) -> Fraction | int | Fault:
     """A number as its kind holds it, if it is within bounds."""
-    unit = f" {kind.unit}".rstrip()
-    if kind.least is not None and number < kind.least:
-        return Fault(f"{shown(cell)} is too low", f"the least is {decimal_text(kind.least)}{unit}")
-    if kind.most is not None and number > kind.most:
-        return Fault(f"{shown(cell)} is too high", f"the most is {float(kind.most):,.15g}{unit}")
+    top, bottom = number.as_integer_ratio()  # comparing fractions would take longer than reading them
+    least, most = kind.least, kind.most
+    if least is not None and top * least.denominator < least.numerator * bottom:
+        return Fault(f"{shown(cell)} is too low", f"the least is {decimal_text(least)} {kind.unit}".rstrip())
+    if most is not None and top * most.denominator > most.numerator * bottom:
+        return Fault(f"{shown(cell)} is too high", f"the most is {float(most):,.15g} {kind.unit}".rstrip())
     if isinstance(kind, Kilowatts):
-        kw, rest = divmod(number.numerator * KW_PER_MW, number.denominator)
-        if rest and abs(number * KW_PER_MW - (kw := round(number * KW_PER_MW))) > _NOISE_KW:
+        kw, rest = divmod(top * KW_PER_MW, bottom)
+        if rest and kilowatts(number).denominator > 1:
             return Fault(f"{shown(cell)} is finer than a kW", "round it to three decimal places of a MW")
-        return kw
+        return kw + (2 * rest > bottom)
     if isinstance(kind, Whole):
-        return number.numerator if number.denominator == 1 else Fault(f"{shown(cell)} is not whole", "round it")
+        return top if bottom == 1 else Fault(f"{shown(cell)} is not whole", "round it")
     return number
+
+
+def kilowatts(mw: Fraction) -> Fraction:
+    """MW in kW. What is within a millionth of a whole kW is whole: the rest is noise from a subtraction."""
+    kw = mw * KW_PER_MW
+    return Fraction(round(kw)) if abs(kw - round(kw)) <= _NOISE_KW else kw

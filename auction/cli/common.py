@@ -122,8 +122,8 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, int | None], None]]:
-    """Show on standard error that work goes on, once it has taken a second. Yields `update(done, total)`."""
+def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """Show on standard error that work goes on, once it has taken a second. Yields `Meter.update`."""
     from auction.report.terminal.progress import Meter
 
     with Meter(label, total) as meter:

@@ -9,6 +9,7 @@ from enum import Enum
 from auction.domain.awards import Award
 from auction.domain.money import Price, mw
 from auction.domain.result import Result
+from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, megawatts, millions, money
 
@@ -56,18 +57,24 @@ def synthetic_notice(*descriptions: str) -> list[str]:
     return [sentence for sentence in sentences if "synthetic" in sentence.casefold()][:1]
 
 
-def rules_notice(scenario: Scenario) -> str:
+def rules_notice(rules: RuleSet | Scenario) -> str:
     """A rule set's description gives its standing: in force, proposed, rejected or counterfactual."""
-    rules = scenario.rules
+    rules = rules.rules if isinstance(rules, Scenario) else rules
     return f"Rules {rules.name}: {rules.description.rstrip('.')}." if rules.description else f"Rules {rules.name}."
 
 
 def proof(result: Result) -> str:
     if result.status == "optimal":
         return "The outcome is proven optimal, and has passed the audit."
-    gap = f"up to {millions(result.gap)} a year of" if result.gap < float("inf") else "an unknown amount of"
-    missing = f"{gap} welfare may be missing" if result.gap else "ties may fall otherwise"
-    return f"Not proven: the time limit came first. The outcome is lawful, but {missing}."
+    if result.violation_gap:
+        doubt = f"{_up_to(result.violation_gap)} of its violation cost may be needless"
+    else:
+        doubt = f"{_up_to(result.gap)} of welfare may be missing" if result.gap else "ties may fall otherwise"
+    return f"Not proven: the time limit came first. The outcome is lawful, but {doubt}."
+
+
+def _up_to(gap: float) -> str:
+    return f"up to {millions(gap)} a year" if gap < float("inf") else "an unknown amount"
 
 
 def outcome(result: Result) -> str:

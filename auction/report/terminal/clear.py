@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from rich.console import Console
 
 from auction.domain.awards import Award
@@ -11,7 +13,7 @@ from auction.report import story
 from auction.report.story import Fate
 from auction.report.terminal import count, megawatts, millions, money, number, table
 
-_MOST_AREAS, _MOST_PAIRS, _MOST_FLAGS = 6, 12, 3
+_MOST_AREAS, _LEAST_PAIRS, _MOST_PAIRS, _MOST_FLAGS = 6, 8, 12, 3
 
 # Short forms of `REASONS`, to fit a column. A reason that is not here shows as its own name.
 _WHY = {
@@ -27,7 +29,7 @@ _WHY = {
     "maximum": "held by a maximum",
     "tie-lost": "lost a tie",
     "passed-over": "passed over",
-    "out-of-merit": "too dear",
+    "out-of-merit": "out of merit",
 }
 
 
@@ -93,7 +95,8 @@ def _pairs(result: Result, console: Console) -> None:
 
 
 def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
-    """Every pair of a small auction. Of a large one, the largest of those that price alone does not explain."""
+    """Every pair of a small auction. Of a large one, the largest of those that price alone does not explain,
+    and those nearest the clearing price."""
     if len(result.outcome) <= _MOST_PAIRS:
         return list(result.outcome)
     margin = sorted(groups[Fate.IN_MERIT], key=lambda award: (award.kw == award.pair.kw, -award.pair.price))[:1]
@@ -106,7 +109,10 @@ def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
     held = sorted(undercut, key=lambda award: award.pair.price)[:1]
     room = _MOST_PAIRS - len(margin) - len(held)
     above = above[: room - min(len(passed), 3)]
-    return [*above, *margin, *held, *passed[: room - len(above)]] or groups[Fate.TOO_DEAR][:_MOST_PAIRS]
+    notable = [*above, *margin, *held, *passed[: room - len(above)]]
+    nearest = sorted(result.outcome, key=lambda award: abs(float(award.pair.price) - result.clearing_price))
+    others = (award for award in nearest if award not in notable)
+    return [*notable, *islice(others, max(0, _LEAST_PAIRS - len(notable)))]
 
 
 def _row(award: Award) -> list[str]:

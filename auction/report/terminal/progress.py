@@ -15,7 +15,7 @@ class Meter:
     """A bar on a terminal, and a line now and then in a log."""
 
     def __init__(self, label: str, total: int | None) -> None:
-        self._label, self._done, self._total = label, 0, total
+        self._label, self._done, self._total, self._doing = label, 0, total, ""
         self._start = time.monotonic()
         self._over = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
@@ -28,8 +28,9 @@ class Meter:
         self._over.set()
         self._thread.join()
 
-    def update(self, done: int, total: int | None = None) -> None:
-        self._done, self._total = done, total or self._total
+    def update(self, done: int | None = None, total: int | None = None, *, doing: str = "") -> None:
+        self._done = self._done if done is None else done
+        self._total, self._doing = total or self._total, doing or self._doing
 
     def _watch(self) -> None:
         if not self._over.wait(_QUIET_SECONDS):
@@ -37,8 +38,8 @@ class Meter:
                 self._draw() if sys.stderr.isatty() else self._log()
 
     def _state(self) -> str:
-        done = f"{self._done:,} of {self._total:,}, " if self._total else ""
-        return f"{done}{time.monotonic() - self._start:,.0f} s"
+        done = f"{self._done:,} of {self._total:,}" if self._total else ""
+        return ", ".join(filter(None, (self._doing, done, f"{time.monotonic() - self._start:,.0f} s")))
 
     def _draw(self) -> None:
         from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
@@ -47,7 +48,7 @@ class Meter:
 
         console = open_console(stderr=True)
         label = TextColumn("{task.description}", markup=False)
-        columns = label, BarColumn(), TextColumn("{task.fields[state]}"), TimeRemainingColumn()
+        columns = label, BarColumn(), TextColumn("{task.fields[state]}", markup=False), TimeRemainingColumn()
         with Progress(*columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False) as bar:
             task = bar.add_task(console.render_str(self._label).plain, total=self._total, state="")
             while not self._over.wait(0.1):

@@ -1,0 +1,90 @@
+"""What a result rests on: the last part of every report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from auction.domain.rules import RuleSet
+from auction.domain.scenario import Scenario
+from auction.domain.version import VERSION
+from auction.domain.words import count, money, number, percent
+from auction.report.columns import as_text
+
+Basis = list[tuple[str, str]]
+
+_READINGS = {
+    "particular": "an exempt pair can be called on by the outermost area with a requirement, or by an inner area "
+    "that would fall short without it",
+    "innermost": "an exempt pair can be called on by any area around it that has a requirement, needed or not",
+    "outermost": "an exempt pair can be called on only by the outermost area with a requirement",
+}
+_STANDING = [
+    (
+        "From the drafting",
+        "Priced violations of locational constraints (F.8.2.3), and the bar on dear multi-year pairs and the tiers of "
+        "exempt ones (F.8.4.4(e) and (f)), as modification proposal CMC_07_24 sets them out.",
+    ),
+    (
+        "Our reading",
+        "Each tier waits behind all lower tiers, one-year pairs included. A pair is never in a lower tier than a "
+        "cheaper pair of its own offer.",
+    ),
+    (
+        "Assumed",
+        "The clearing price, inflexible and ordered pairs, the form of Net Social Welfare, ties and payment follow "
+        "the auction's design as it is commonly described, and not the operative text.",
+    ),
+    (
+        "Not modelled",
+        "F.8.4.6, F.8.4.6A and F.8.4.7. This is a dry run, and not a result of the System Operators' software.",
+    ),
+]
+
+
+def rules_basis(rule_sets: Iterable[RuleSet], readings: Iterable[str]) -> Basis:
+    return [
+        *(("Rule set", _rule_set(rules)) for rules in dict.fromkeys(rule_sets)),
+        *(("Reading", f"{name}: {_READINGS[name]}.") for name in dict.fromkeys(readings)),
+        *_STANDING,
+    ]
+
+
+def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
+    rules = rules_basis([scenario.rules], [scenario.reading])
+    return [*rules, input_basis(scenario), *run_basis({**run, "input_digest": scenario.digest})]
+
+
+def run_basis(run: Mapping[str, Any]) -> Basis:
+    """The digests, machine and versions that a result records."""
+    facts = {key: value for key, value in run.items() if value and ("digest" in key or key == "machine")}
+    facts["versions"] = {"sem-auction": VERSION, **run.get("versions", {})}
+    return [(key.replace("_", " ").capitalize(), _flat(value)) for key, value in facts.items()]
+
+
+def cost_basis(terms: Mapping[str, Any]) -> tuple[str, str]:
+    price = terms["replacement_price"]
+    replaced = "the first case's clearing price" if price is None else f"{money(price)} per MW a year"
+    return (
+        "Cost over time",
+        f"Present values run over {count(terms['horizon'], 'year')} at {percent(terms['discount_rate'])} a year. "
+        f"Capacity whose contract ends sooner is replaced at {replaced}.",
+    )
+
+
+def _flat(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_flat(item)}" for key, item in value.items())
+    return as_text(value)
+
+
+def _rule_set(rules: RuleSet) -> str:
+    source = f" Source: {rules.source.rstrip('.')}." if rules.source else ""
+    return f"{rules.name}: {rules.description.rstrip('.') or 'a rule set with no description'}.{source}"
+
+
+def input_basis(scenario: Scenario) -> tuple[str, str]:
+    size = f"{count(len(scenario.pairs), 'pair')} from {count(len(scenario.units), 'unit')}"
+    settings = f"Clearance ratio {number(scenario.clearance_ratio, 6)}, seed {scenario.seed} for ties"
+    rate = f", £{number(scenario.gbp_per_eur, 6)} to the euro" if scenario.gbp_per_eur else ""
+    return "Input", f"{scenario.description} {size}, in {count(len(scenario.areas), 'area')}. {settings}{rate}.".strip()

@@ -1,0 +1,180 @@
+"""The report of a settlement: one version of a rule, or before against after, by participant and over time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from auction.domain.reportable import Rows
+from auction.domain.words import count, listed, millions, money, number
+from auction.report import plots, story, timeline
+from auction.report.basis import Basis, run_basis
+from auction.report.columns import Measure, keys
+from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.settlement.results.base import Settlement
+from auction.settlement.results.comparison import SettlementComparison
+
+_MEASURES = {"EUR": Measure.MONEY, "EUR/MWh": Measure.ENERGY_PRICE, "": Measure.COUNT}
+_STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
+_ENERGY_PRICES = ("prs", "dop", "smp")
+_MAIN_TITLES = {
+    "scarcity": "Five-minute periods",
+    "teg": "Each unit's days",
+    "deferral": "Settlement Documents",
+    "dop": "Each unit's periods",
+    "capacity": "Each unit's months",
+    "all": "Statements",
+}
+_TITLES = {
+    "activations": "Activation Periods",
+    "capacity": "Capacity payments and difference charges",
+    "daily": "Daily totals",
+    "half_hours": "Half-hours",
+    "ledger": "Ledger of credit notes",
+    "participants": "Every participant",
+    "periods": "Billing Periods",
+    "prices": "Imbalance prices",
+    "skipped": "Gaps that were skipped",
+    "timeline": "Each period",
+    "trace": "The arithmetic",
+    "units": "Every unit",
+}
+
+
+def outline(result: Settlement | SettlementComparison) -> Outline:
+    tables, document = result.tables(), result.to_dict()
+    if isinstance(result, SettlementComparison):
+        answer, details = _comparison(result, tables, document["compared"])
+    else:
+        answer, details = _one_version(result, tables)
+    skipped = [f"{count(len(gaps), 'gap')} in the data went unsettled."] if (gaps := tables.get("skipped")) else []
+    return Outline(
+        subject=f"Settlement of {result.name}" if result.name else "Settlement",
+        title=result.title,
+        notices=story.synthetic_notice(result.description),
+        answer=answer,
+        figures=[KeyFigure(label, value, _MEASURES[unit]) for label, value, unit in result.headline],
+        flags=[*skipped, *map(str, result.warnings)],
+        details=details,
+        basis=[*map(_note, result.notes), *_parameters(document["parameters"]), *run_basis(document["run"])],
+    )
+
+
+def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str], list[Chart | Table]]:
+    totals, times = result.by_participant(), result.over_time()
+    answer = [f"{result.title}, under the version '{result.rules}'."]
+    charts = []
+    rows, note = plots.largest(totals, "amount")
+    if rows:
+        total = millions(sum(row["amount"] for row in totals))
+        answer = [f"{result.measure}: {total} in all, over {count(len(totals), 'participant')}."]
+        answer.append(f"This is the version '{result.rules}'. An amount is positive when it goes to the participant.")
+        charts.append(_by_participant("by_participant", f"{result.measure}, by participant", rows, ["amount"], note))
+    answer.append(_span(times))
+    charts += _over_time(result, times, {result.rules: "amount"})
+    return answer, [*charts, *(_table(result.rule, name, rows) for name, rows in tables.items())]
+
+
+def _comparison(
+    result: SettlementComparison, tables: dict[str, Rows], compared: str
+) -> tuple[list[str], list[Chart | Table]]:
+    versions, against = list(result.versions), f"'{result.proposed}' against '{result.baseline}'"
+    rows, note = plots.largest(tables["participants"], "change")
+    charts = []
+    if rows:
+        caption = f"{result.measure}: {against}. {note}"
+        charts = [
+            _by_participant("gains", "Who gains and who loses", rows, ["change"], caption, half_width=True),
+            _by_participant("by_participant", "Before and after", rows, versions, caption, half_width=True),
+        ]
+    charts += _over_time(result, tables["timeline"], dict(zip(versions, versions, strict=True)))
+    measures = {
+        "rows": Measure.ENERGY_PRICE if compared in _ENERGY_PRICES else Measure.MONEY,
+        "timeline": _MEASURES[result.time_unit],
+    }
+    in_order = dict.fromkeys(["participants", "units", *tables])
+    shown = [
+        _table(result.rule, name, tables[name], dict.fromkeys([*versions, "change"], measures.get(name, Measure.MONEY)))
+        for name in in_order
+    ]
+    differing = sum(row["change"] != 0 for row in tables["rows"])
+    detail = f"This is {against}. They differ in {differing:,} of {count(len(tables['rows']), 'row')}."
+    return [*_who(tables["participants"], result.proposed), detail, _span(tables["timeline"])], [*charts, *shown]
+
+
+def _who(participants: Rows, proposed: str) -> list[str]:
+    gains = [row for row in participants if row["change"] > 0]
+    losses = [row for row in reversed(participants) if row["change"] < 0]
+    sides = [
+        (rows, f"{count(len(rows), 'participant')} {verb}{'s' * (len(rows) == 1)}", verb)
+        for rows, verb in ((gains, "gain"), (losses, "lose"))
+        if rows
+    ]
+    if not sides:
+        return ["No participant gains or loses."] if participants else []
+    totals = [f"{who} {millions(abs(sum(row['change'] for row in rows)))}" for rows, who, _ in sides]
+    most = [f"{rows[0]['participant']} {verb}s most, {millions(abs(rows[0]['change']))}." for rows, _, verb in sides]
+    return [f"Under '{proposed}', {listed(totals)}.", *most]
+
+
+def _span(times: Rows) -> str:
+    ends = dict.fromkeys(timeline.label(row["period"]) for row in times[:1] + times[-1:] if row["period"])
+    return f"The data covers {' to '.join(ends)}." if ends else ""
+
+
+def _by_participant(
+    name: str, title: str, rows: Rows, shown: list[str], caption: str, half_width: bool = False
+) -> Chart:
+    divisor, unit = plots.euro_scale([row[key] for row in rows for key in shown])
+    tips = [
+        plots.hover(row["participant"], *(f"{key}: {money(value)}" for key, value in list(row.items())[1:]))
+        for row in rows
+    ]
+    series = {key: [row[key] / divisor for row in rows] for key in shown}
+    axis = f"{'Change' if shown == ['change'] else 'Amount'}, {unit}"
+    return Chart(
+        name, title, plots.ranked([row["participant"] for row in rows], series, axis, tips), caption, half_width
+    )
+
+
+def _over_time(result: Settlement | SettlementComparison, rows: Rows, columns: dict[str, str]) -> list[Chart]:
+    if len(rows) < 2:
+        return []
+    periods = [row["period"] or "" for row in rows]
+    series = {name: [row[key] for row in rows] for name, key in columns.items()}
+    plot = timeline.over_time(periods, series, result.time_measure, _MEASURES[result.time_unit].unit)
+    caption = "Each stretch of time is drawn by its lowest and highest value." if timeline.is_thinned(periods) else ""
+    return [Chart("over_time", f"{result.time_measure} over time", plot, caption)]
+
+
+def _table(rule: str, name: str, rows: Rows, given: dict[str, Measure] | None = None) -> Table:
+    """A settlement's decimals are euro, unless their name says otherwise."""
+    measures = {
+        key: Measure.ENERGY_PRICE if key in _ENERGY_PRICES or key.endswith("price") else Measure.MONEY
+        for key in keys(rows)
+        if not key.endswith(("_mw", "_mwh", "_local")) and any(isinstance(row[key], float) for row in rows)
+    }
+    measures |= {"capacity_payment_local": Measure.LOCAL_MONEY, **(given or {})}
+    title = _MAIN_TITLES[rule] if name == "rows" else _TITLES.get(name, name.replace("_", " ").capitalize())
+    # What is outstanding is a balance, and balances do not add up.
+    summed = [key for key, measure in measures.items() if measure is Measure.MONEY and name != "periods"]
+    return Table(name, title, rows, summed=tuple(summed) * (len(rows) > 1), measures=measures)
+
+
+def _note(note: str) -> tuple[str, str]:
+    mark, _, text = note.partition(" ")
+    return (_STANDINGS[mark], text) if mark in _STANDINGS else ("Note", note)
+
+
+def _parameters(parameters: list[dict[str, Any]]) -> Basis:
+    facts = []
+    for one in parameters:
+        value, since = one["value"], f", from {one['from']}" if one["from"] else ""
+        shown = (
+            listed((f"{money(p)} at {number(q)} MW" for q, p in value), 12)
+            if isinstance(value, list)
+            else number(value)
+        )
+        facts.append(
+            (one["name"].replace("_", " ").capitalize(), f"{shown}{since} ({one['standing']}). {one['source']}")
+        )
+    return facts

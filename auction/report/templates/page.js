@@ -1,0 +1,136 @@
+// Draws the charts and tables from the page's data. Text reaches the page only through textContent, never as HTML.
+"use strict";
+
+const PAGE_ROWS = 20, PRINTED_ROWS = 500, MOST_CHOICES = 15;
+const collator = new Intl.Collator("en", { numeric: true });
+const whole = (value) => value.toLocaleString("en-IE");
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+async function drawChart(section, { plot, views }) {
+  const holder = section.querySelector(".plot");
+  // On a touch screen, a drag must scroll the page.
+  if (matchMedia("(pointer: coarse)").matches) plot.layout.dragmode = false;
+  const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+  await Plotly.newPlot(holder, plot.data, plot.layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+  const choices = [...section.querySelectorAll(".views button")];
+  choices.forEach((button, index) => {
+    button.onclick = () => {
+      choices.forEach((other) => other.setAttribute("aria-pressed", other === button));
+      Plotly.relayout(holder, structuredClone(views[index]));
+    };
+  });
+  return () => Plotly.relayout(holder, { width: holder.clientWidth }).then(() => delete holder.layout.width);
+}
+
+function formatter({ type, places }, values) {
+  if (type === "time") return (value) => `${value.slice(0, 10)} ${value.slice(11, 16)} ${value.slice(-6)}`;
+  if (!places || type === "label") return String;
+  const scale = type === "share" ? 100 : 1;
+  const [least, most] = values.every((value) => value === null || Number.isInteger(value * scale)) ? [0, 0] : places;
+  const { format } = new Intl.NumberFormat("en-IE", { minimumFractionDigits: least, maximumFractionDigits: most });
+  return (value) => format(value * scale + 0);
+}
+
+function comparer({ type, places }) {
+  if (type === "time") return (a, b) => Date.parse(a) - Date.parse(b);
+  return places ? (a, b) => a - b : collator.compare;
+}
+
+function drawTable(section, { columns, rows }) {
+  const valuesOf = (index) => rows.map((row) => row[index]);
+  const formats = columns.map((column, index) => formatter(column, valuesOf(index)));
+  const show = (value, index) => (value === null ? "" : formats[index](value));
+  const cell = (text, index) =>
+    element("td", { className: columns[index].places ? "number" : text.length > 40 ? "long" : "" }, text);
+  const long = rows.length > PAGE_ROWS;
+  let first = 0, order = null;
+
+  const search = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter the rows" });
+  const menus = columns.flatMap((column, index) => {
+    const choices = column.type === "text" || column.type === "label" ? [...new Set(valuesOf(index))] : [];
+    if (choices.length < 2 || choices.length > MOST_CHOICES || column.heading === "Pair") return [];
+    choices.sort(comparer(column));
+    const options = choices.map((choice) => element("option", {}, show(choice, index) || "(none)"));
+    const menu = element("select", { ariaLabel: column.heading }, element("option", {}, `${column.heading}: all`), ...options);
+    return [{ menu, admits: (row) => !menu.selectedIndex || row[index] === choices[menu.selectedIndex - 1] }];
+  });
+  const heads = columns.map((column, index) => {
+    const button = element("button", { type: "button", onclick: () => sortBy(index) }, column.heading);
+    return element("th", { scope: "col", className: column.places ? "number" : "" }, button, element("small", {}, column.unit));
+  });
+  const body = element("tbody"), foot = element("tfoot"), position = element("span", { role: "status" });
+  const turner = (label, step) => element("button", { type: "button", onclick: () => { first += step; fill(); } }, label);
+  const back = turner("Previous", -PAGE_ROWS), forward = turner("Next", PAGE_ROWS);
+
+  function sortBy(index) {
+    order = { index, sign: order?.index === index ? -order.sign : columns[index].places ? -1 : 1 };
+    heads.forEach((head) => head.removeAttribute("aria-sort"));
+    heads[index].setAttribute("aria-sort", order.sign > 0 ? "ascending" : "descending");
+    restart();
+  }
+
+  function chosen() {
+    const wanted = search.value.trim().toLowerCase();
+    const matches = (value, index) => `${show(value, index)}\n${value ?? ""}`.toLowerCase().includes(wanted);
+    const kept = rows.filter((row) => menus.every(({ admits }) => admits(row)) && (!wanted || row.some(matches)));
+    if (!order) return kept;
+    const { index, sign } = order, compare = comparer(columns[index]);
+    const blank = (row) => row[index] === null || row[index] === "";
+    return kept.sort((a, b) => blank(a) - blank(b) || (blank(a) ? 0 : sign * compare(a[index], b[index])));
+  }
+
+  function fill(from = first, most = PAGE_ROWS) {
+    const kept = chosen(), shown = kept.slice(from, from + most);
+    body.replaceChildren(...shown.map((row) => element("tr", {}, ...row.map((value, i) => cell(show(value, i), i)))));
+    if (columns.some((column) => column.summed)) {
+      const sum = (index) => Math.round(kept.reduce((total, row) => total + row[index], 0) * 1e6) / 1e6;
+      const label = `Total of ${whole(kept.length)}`;
+      foot.replaceChildren(element("tr", {}, ...columns.map((c, i) => cell(c.summed ? show(sum(i), i) : i ? "" : label, i))));
+    }
+    const filtered = kept.length < rows.length ? `, filtered from ${whole(rows.length)}` : "";
+    const span = kept.length ? `Rows ${whole(from + 1)} to ${whole(from + shown.length)} of ${whole(kept.length)}` : "No rows";
+    position.textContent = span + filtered;
+    back.disabled = from === 0;
+    forward.disabled = from + most >= kept.length;
+  }
+
+  function restart() {
+    first = 0;
+    fill();
+  }
+
+  const table = element("table", {}, element("thead", {}, element("tr", {}, ...heads)), body, foot);
+  const holder = section.querySelector(".rows");
+  holder.append(element("div", { className: "scroll", tabIndex: 0 }, table));
+  if (long || section.dataset.name === "awards") {
+    holder.prepend(element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu)));
+  }
+  if (long) holder.append(element("div", { className: "controls" }, back, forward, position));
+  section.classList.toggle("short", !long);
+  fill();
+  return (printing) => (printing ? fill(0, PRINTED_ROWS) : fill());
+}
+
+async function drawAll() {
+  const details = JSON.parse(document.getElementById("data").textContent);
+  const redraws = [];
+  for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
+    addEventListener(event, () => {
+      document.body.classList.toggle("printing", printing);
+      document.querySelectorAll("details").forEach((more) => (more.open = printing));
+      redraws.forEach((redraw) => redraw(printing));
+    });
+  }
+  for (const [index, section] of document.querySelectorAll(".details > section").entries()) {
+    redraws.push(await (details[index].plot ? drawChart : drawTable)(section, details[index]));
+    await new Promise((resume) => setTimeout(resume)); // lets the reader start on what is drawn
+  }
+  document.body.classList.add("drawn");
+}
+
+drawAll();

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Status: TypeAlias = Literal["optimal", "time-limit"]
 
 FORMAT = 1
+TOLERANCE = 1  # euro a year: "optimal" is proven to within this, in violation cost and in welfare
 
 
 @dataclass(frozen=True)

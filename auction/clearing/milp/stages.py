@@ -16,8 +16,8 @@ from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.model import MONEY_UNIT, Term
 from auction.clearing.milp.solver import Answer, Ending, Request, Solver
 from auction.domain.problems import ClearingError
+from auction.domain.result import TOLERANCE
 
-TOLERANCE = 1  # euro a year: "best" is proven to within this
 SOLVER_GAP = 0.1  # euro a year, which leaves the rest of the tolerance for rounding
 
 

@@ -28,6 +28,7 @@ class Measure(Enum):
     LOCAL_MONEY = "own currency", 2, 2, "#,##0.00"
     CAPACITY_PRICE = "€/MW/year", 2, 2, "#,##0.00"
     LOCAL_PRICE = "per MW/year", 2, 2, "#,##0.00"
+    STERLING_PRICE = "£/MW/year", 2, 2, "#,##0.00"
     ENERGY_PRICE = "€/MWh", 2, 2, "#,##0.00"
 
     def __init__(self, unit: str, least_places: int, most_places: int, cell_format: str) -> None:
@@ -45,14 +46,13 @@ class Column(NamedTuple):
     @property
     def heading(self) -> str:
         """`cleared_mw` as "Cleared". The unit is shown apart."""
-        if self.key in _HEADINGS or not re.fullmatch("[a-z0-9_]+", self.key):
-            return _HEADINGS.get(self.key, self.key)
-        return re.sub("_(mw_years|mwh?|seconds)(?=_|$)", "", self.key).replace("_", " ").capitalize()
+        words = re.sub("(^|_)(mwh?|seconds|gbp)(?=_|$)", "", self.key.replace("out_of_merit_mw_years", "lock-in"))
+        words = words.replace("_", " ").strip() or self.key
+        return _HEADINGS.get(self.key, words[:1].upper() + words[1:])
 
 
 _HEADINGS = {
     "mw": "Capacity",
-    "paid_price_local": "Paid in own currency",
     "qstr_mw": "Available reserve, qSTR",
     "qorr_mw": "Required reserve, qORR",
     "prs": "Scarcity price, PRS",
@@ -72,6 +72,7 @@ _BY_NAME = [
         ("(^|_)mw(_|$)", Measure.MW),
         ("(^|_)(share|chance)(_|$)", Measure.SHARE),
         ("(^|_)seconds(_|$)", Measure.SECONDS),
+        ("_gbp$", Measure.STERLING_PRICE),
         ("_price_local$", Measure.LOCAL_PRICE),
         ("(^|_)(price|bid)(_|$)", Measure.CAPACITY_PRICE),
         ("(^|_)(payment|cost|welfare|premium|present_value|margin|gap)(_|$)", Measure.MONEY),
@@ -87,6 +88,11 @@ def columns(rows: Rows, measures: Mapping[str, Measure], only: Sequence[str] = (
     present = keys(rows)
     chosen = [key for key in only if key in present] or present
     return [Column(key, _measure(key, [row.get(key) for row in rows], measures)) for key in chosen]
+
+
+def filled_columns(rows: Rows, measures: Mapping[str, Measure], only: Sequence[str]) -> list[Column]:
+    """Those worth a reader's space."""
+    return [one for one in columns(rows, measures, only) if any(row.get(one.key) not in (None, "") for row in rows)]
 
 
 def keys(rows: Rows) -> list[str]:

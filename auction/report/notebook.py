@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from auction.domain import words
 from auction.domain.reportable import Reportable
 from auction.report import plots
-from auction.report.columns import Measure, as_text, columns
+from auction.report.columns import Measure, as_text, filled_columns
 from auction.report.outline import Chart, outline_of
 from auction.report.page import render
 
@@ -21,7 +21,7 @@ def summary_html(result: Reportable) -> str:
     outline = outline_of(result)
     table = next(iter(outline.tables), None)
     rows = table.rows[:_MOST_ROWS] if table else []
-    shown = columns(rows, table.measures, table.columns) if table else []
+    shown = filled_columns(rows, table.measures, table.columns) if table else []
     cells = [[_cell(row.get(key), measure) for key, measure in shown] for row in rows]
     return render("notebook.html", outline=outline, table=table, columns=shown, rows=cells, most_flags=_MOST_FLAGS)
 

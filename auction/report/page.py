@@ -10,7 +10,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from auction.report.columns import Measure, as_text, columns
+from auction.report.columns import Measure, as_text, filled_columns
 from auction.report.document import finite
 from auction.report.outline import Chart, Outline, Table
 
@@ -49,7 +49,7 @@ def _chart(chart: Chart) -> dict[str, Any]:
 
 def _table(table: Table) -> dict[str, Any]:
     rows = table.rows[:MOST_ROWS]
-    shown = columns(rows, table.measures, table.columns)
+    shown = filled_columns(rows, table.measures, table.columns)
     return {
         "columns": [
             {

@@ -9,9 +9,9 @@ from auction.domain.reportable import Rows
 from auction.report.outline import Plot
 
 # From the palettes of Okabe and Ito and of Paul Tol, which stay distinct under each kind of colour blindness.
-SKY, VERMILION, INDIGO, GREEN, YELLOW, PINK = "#56B4E9", "#D55E00", "#332288", "#117733", "#E6C229", "#CC79A7"
+SKY, VERMILION, INDIGO, GREEN, YELLOW, PINK = "#56B4E9", "#D55E00", "#332288", "#117733", "#DDA400", "#CC79A7"
 INK, GREY, PALE, GRID = "#1B2430", "#9AA0A6", "#E2E4E7", "#ECEEF1"
-SERIES = (SKY, VERMILION, INDIGO, YELLOW, GREEN, PINK)
+SERIES = (INDIGO, YELLOW, GREEN, PINK, SKY, VERMILION)  # the last two mean gain and loss, so they come last
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 _FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
@@ -91,7 +91,7 @@ def line(
     name: str, x: Sequence[Any], y: Sequence[Any], index: int, hovers: list[str], shape: str = "linear", **options: Any
 ) -> dict[str, Any]:
     """Series differ in dash as well as colour, so that one that lies on another still shows, also in grey print."""
-    style = {"color": colour(index), "dash": _DASHES[index % len(_DASHES)], "width": 2.2, "shape": shape}
+    style = {"color": colour(index), "dash": _DASHES[index % len(_DASHES)], "width": 2.5, "shape": shape}
     mode = "lines+markers" if len(x) <= 12 and shape == "linear" else "lines"
     return _trace("scatter", name, x, y, hovers, {"mode": mode, "line": style, **options})
 

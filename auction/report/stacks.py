@@ -28,6 +28,7 @@ MOST_AREAS = 8
 # A browser slows past some thousands of shapes, so beyond these numbers like neighbours are drawn as one block.
 _MOST_BLOCKS, _MOST_BLOCKS_IN_AN_AREA = 4_500, 500
 _FOOT = 0.025  # of the tallest price: blocks start this far below zero, so that an offer at zero can be seen
+_THIN = 0.002  # of the stack's width
 _DIVIDER = {"color": plots.GREY, "width": 0.7}
 _PRICE_AXIS = "Offer price, €/MW/year"
 
@@ -69,8 +70,8 @@ def offer_stack(result: Result) -> Chart:
         "offer_stack",
         "Offers against the demand curve",
         plot,
-        "Each block is one pair, or the part of it that cleared or did not. A pair cleared out of merit is priced "
-        "above the clearing price. One passed over is priced at or below it, yet did not clear.",
+        "Each block is a pair, and a triangle marks a thin one. Out of merit means above the clearing price. Passed "
+        "over means at or below it, yet not cleared.",
         views={label: {"xaxis.range": span, "yaxis.range": heights} for label, span in views.items()},
     )
 
@@ -176,14 +177,14 @@ def _traces(blocks: list[_Block], top: float) -> list[dict[str, Any]]:
         heights = [round(block.price + foot, 2) for block in own]
         shape = {"width": widths, "offset": 0, "base": -foot, "marker": marker, "legendgroup": each.name}
         traces.append(plots.bars(each.value, starts, heights, fill, tips, **shape))
-        if each in (Fate.OUT_OF_MERIT, Fate.PASSED_OVER):
-            # These are the pairs that a reader looks for, and they are often too thin to see.
-            middles = [(block.start_kw + block.kw / 2) / 1000 for block in own]
-            above = [round(block.price + foot, 2) for block in own]
-            pointer = {"color": fill, "symbol": "triangle-down", "size": 8}
-            traces.append(
-                plots.points(each.value, middles, above, pointer, tips, legendgroup=each.name, showlegend=False)
-            )
+        thin = [block for block in own if block.kw < _THIN * blocks[-1].start_kw]
+        if thin and each in (Fate.OUT_OF_MERIT, Fate.PASSED_OVER):
+            # These are the pairs that a reader looks for, so one too thin to see gets a pointer.
+            middles = [(block.start_kw + block.kw / 2) / 1000 for block in thin]
+            above = [round(block.price + foot, 2) for block in thin]
+            pointer = {"color": fill, "symbol": "triangle-down", "size": 7}
+            grouped = {"legendgroup": each.name, "showlegend": False}
+            traces.append(plots.points(each.value, middles, above, pointer, list(map(_hover, thin)), **grouped))
     return traces
 
 

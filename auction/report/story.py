@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from enum import Enum
+from itertools import zip_longest
 
-from auction.domain.awards import Award
+from auction.domain.awards import Award, Flag
 from auction.domain.money import Price, mw
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet
@@ -103,3 +104,22 @@ def constraints(result: Result) -> str:
     if broken:
         return f"{listed(broken, 4)}."
     return "Every locational constraint is met." if result.scenario.areas else ""
+
+
+def flags(result: Result) -> list[str]:
+    """One of each kind comes before a second of any. Awards that only open one area's gate are told together."""
+    by_kind: dict[str, list[str]] = {}
+    holders: dict[str | None, list[Flag]] = {}
+    for flag in result.flags:
+        if flag.kind == "gate-only":
+            holders.setdefault(flag.area, []).append(flag)
+        else:
+            by_kind.setdefault(flag.kind, []).append(flag.message)
+    by_kind["gate-only"] = [
+        alike[0].message
+        if len(alike) == 1
+        else f"{count(len(alike), 'pair')}, of {listed(dict.fromkeys(str(flag.unit) for flag in alike))}, clear only "
+        f"to open the gate: {area} could spare any one of them."
+        for area, alike in holders.items()
+    ]
+    return [message for turn in zip_longest(*by_kind.values()) for message in turn if message]

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
 
 from auction.domain.words import money
 from auction.report import plots
@@ -19,25 +22,36 @@ def over_time(periods: Sequence[str], series: Series, title: str, unit: str) -> 
     """`unit` is € or €/MWh. A period is ISO 8601 text, or any label."""
     values = [value for each in series.values() for value in each if value is not None]
     divisor, shown = plots.euro_scale(values) if unit == "€" else (1, unit)
-    as_bars = len(periods) <= (_MOST_BARS if unit == "€" else 1) or not all(map(_DATE.fullmatch, periods))
-    labels = list(map(label, periods))
-    traces = []
+    height = plots.axis(f"{title}, {shown}", hoverformat=",.2f", rangemode="tozero")
+    scaled = {name: [value and value / divisor for value in each] for name, each in series.items()}
+    if all(map(_DATE.fullmatch, periods)) and (len(periods) > _MOST_BARS or unit != "€"):
+        traces = [_steps(name, index, periods, each) for index, (name, each) in enumerate(scaled.items())]
+        time = plots.axis("Irish local time", type="date")
+        return plots.plot(traces, time, height, showlegend=len(series) > 1, hovermode="x")
+    labels, traces = list(map(label, periods)), []
     for index, (name, each) in enumerate(series.items()):
-        kept = range(len(each)) if as_bars else extremes(each, _MOST_POINTS)
-        heights = [None if (value := each[i]) is None else value / divisor for i in kept]
-        if as_bars:
-            tips = [
-                plots.hover(name, when, "no value" if value is None else money(value) + unit[1:])
-                for when, value in zip(labels, each, strict=True)
-            ]
-            traces.append(plots.bars(name, kept, heights, plots.colour(index), tips))
-        else:
-            traces.append(plots.line(name, [labels[i] for i in kept], heights, index, [], shape="hv"))
-    height = plots.axis(f"{title}, {shown}", hoverformat=",.2f")
-    if as_bars:
-        return plots.plot(traces, plots.named_axis("Period", labels), height, showlegend=len(series) > 1, bargap=0.4)
-    time = plots.axis("Irish local time", type="date")
-    return plots.plot(traces, time, height, showlegend=len(series) > 1, hovermode="x")
+        tips = [
+            plots.hover(name, when, "no value" if value is None else money(value) + unit[1:])
+            for when, value in zip(labels, each, strict=True)
+        ]
+        traces.append(plots.bars(name, range(len(each)), scaled[name], plots.colour(index), tips))
+    return plots.plot(traces, plots.named_axis("Period", labels), height, showlegend=len(series) > 1, bargap=0.4)
+
+
+def _steps(name: str, index: int, periods: Sequence[str], values: Sequence[float | None]) -> dict[str, Any]:
+    """Each value holds to the end of its period, and the line breaks where the data does."""
+    starts = [datetime.fromisoformat(period if len(period) > 7 else f"{period}-01") for period in periods]
+    length = min(abs(later - earlier) for earlier, later in pairwise(starts))
+    times: list[datetime] = []
+    heights: list[float | None] = []
+    for start, following, value, next_value in zip(
+        starts, [*starts[1:], None], values, [*values[1:], None], strict=True
+    ):
+        ends = following is None or next_value is None or following - start > length * 1.5
+        times += [start, start + length, start + length] if ends else [start]
+        heights += [value, value, None] if ends else [value]
+    kept = extremes(heights, _MOST_POINTS)
+    return plots.line(name, [f"{times[i]:%Y-%m-%d %H:%M}" for i in kept], [heights[i] for i in kept], index, [], "hv")
 
 
 def label(period: str) -> str:
@@ -46,7 +60,7 @@ def label(period: str) -> str:
 
 
 def is_thinned(periods: Sequence[str]) -> bool:
-    return len(periods) > _MOST_POINTS
+    return len(periods) + 2 > _MOST_POINTS
 
 
 def extremes(values: Sequence[float | None], most: int) -> Sequence[int]:

@@ -17,7 +17,7 @@ from auction.report.story import Fate
 
 _AWARD_COLUMNS = (
     "unit", "pair", "area", "offered_mw", "cleared_mw", "offer_price", "paid_price", "years", "tier", "reason",
-    "ground", "participant",
+    "ground", "participant", "paid_gbp",
 )  # fmt: skip
 
 
@@ -37,7 +37,7 @@ def outline(result: Result) -> Outline:
             KeyFigure("Net Social Welfare a year", result.welfare, Measure.MONEY),
             *[KeyFigure("Violation cost", result.violation_cost, Measure.MONEY)] * bool(result.violation_cost),
         ],
-        flags=[*(flag.message for flag in result.flags), *(f"Input: {warning}" for warning in scenario.warnings)],
+        flags=[*story.flags(result), *(f"Input: {warning}" for warning in scenario.warnings)],
         details=[
             *([stacks.offer_stack(result)] if result.outcome else []),
             Table("constraints", "Locational constraints", tables["constraints"], _areas_caption(result)),
@@ -70,15 +70,13 @@ def _areas_caption(result: Result) -> str:
 
 def _awards(rows: Rows) -> Table:
     used = {row["reason"] for row in rows}
-    columns = [key for key in _AWARD_COLUMNS if any(row[key] not in (None, "") for row in rows)]
-    if any(row["currency"] != "EUR" for row in rows):
-        columns += ["currency", "paid_price_local"]
+    rows = [row | {"paid_gbp": row["paid_price_local"] if row["currency"] == "GBP" else None} for row in rows]
     return Table(
         "awards",
         "Awards",
         sorted(rows, key=lambda row: (not row["cleared_mw"], row["offer_price"] * (-1 if row["cleared_mw"] else 1))),
         "Every pair: those that cleared, dearest first, then the rest, cheapest first.",
-        tuple(columns),
+        _AWARD_COLUMNS,
         {reason: meaning for reason, meaning in REASONS.items() if reason in used},
         summed=("offered_mw", "cleared_mw"),
     )
@@ -113,7 +111,11 @@ def _commitments(result: Result) -> list[Chart | Table]:
         for name, each in zip(won, (Fate.IN_MERIT, Fate.OUT_OF_MERIT), strict=True)
     ]
     plot = plots.plot(
-        traces, plots.axis("Contract year", dtick=1), plots.axis(f"Payment, {unit}"), 300, barmode="stack"
+        traces,
+        plots.axis("Contract year", dtick=1, showgrid=False),
+        plots.axis(f"Payment, {unit}"),
+        300,
+        barmode="stack",
     )
     caption = "What this auction commits consumers to, undiscounted. Later auctions buy the rest of each later year."
     return [Chart("commitments", "Commitments by year", plot, caption), Table("commitments", "", rows)]

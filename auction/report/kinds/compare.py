@@ -29,10 +29,13 @@ def outline(comparison: Comparison) -> Outline:
     differences = tables["differences"]
     several = ("case", "against") * (len(differences) > 1)
     changed = [difference for difference in differences if difference["winners_change"]][:_MOST_CHARTED]
+    groups = sorted(
+        tables["groups"], key=lambda row: (row["cleared_mw_change"] is None, -abs(row["annual_payment_change"] or 0))
+    )
     named_flags = [
-        f"{case['case']}: {flag.message}"
+        f"{case['case']}: {flag}"
         for case, result in zip(tables["cases"], comparison.results, strict=True)
-        for flag in result.flags
+        for flag in story.flags(result)
     ]
     return Outline(
         subject="Comparison of auction outcomes",
@@ -51,13 +54,16 @@ def outline(comparison: Comparison) -> Outline:
             *_costs(tables["years"]),
             Table("years", "Cost by year, in figures", tables["years"]),
             Table("readings", "Under each reading", tables["readings"]),
-            Table("groups", "By participant, technology, area and duration", tables["groups"]),
+            Table("groups", "By participant, technology, area and duration", groups, "The largest changes come first."),
         ],
         basis=[
             *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
             cost_basis(document["assumptions"]),
             *dict.fromkeys(map(input_basis, scenarios)),
-            *((f"Input digest, {case['case']}", s.digest) for case, s in zip(tables["cases"], scenarios, strict=True)),
+            *(
+                ("Input digest", f"{s.digest} ({case['case']})")
+                for case, s in zip(tables["cases"], scenarios, strict=True)
+            ),
             *run_basis({key: value for key, value in document["run"].items() if "digest" not in key}),
         ],
         inputs=scenarios[0],
@@ -65,13 +71,14 @@ def outline(comparison: Comparison) -> Outline:
 
 
 def _figures(difference: dict[str, Any]) -> list[KeyFigure]:
+    even = difference["break_even_price"]
     return [
         KeyFigure("Units gaining", difference["units_gaining"], Measure.COUNT),
         KeyFigure("Units losing", difference["units_losing"], Measure.COUNT),
         KeyFigure("Change in first-year payment", difference["annual_payment_change"], Measure.MONEY, True),
         KeyFigure("Change in present value", difference["present_value_change"], Measure.MONEY, True),
         KeyFigure("Change in lock-in", difference["out_of_merit_mw_years_change"], Measure.MW_YEARS, True),
-        KeyFigure("Break-even replacement price", difference["break_even_price"], Measure.CAPACITY_PRICE),
+        KeyFigure("Break-even replacement price", even and round(even), Measure.CAPACITY_PRICE),
     ]
 
 
@@ -138,4 +145,6 @@ def _by_year(years: list[int], amounts: dict[str, list[float]], title: str) -> d
         for index, (case, series) in enumerate(amounts.items())
         if index or title == "Cost"
     ]
-    return plots.plot(traces, plots.axis("Contract year"), plots.axis(f"{title}, {unit}"), showlegend=True)
+    return plots.plot(
+        traces, plots.axis("Contract year", showgrid=False), plots.axis(f"{title}, {unit}"), showlegend=True
+    )

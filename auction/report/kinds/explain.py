@@ -13,10 +13,7 @@ from auction.report.outline import Chart, KeyFigure, Outline, Table
 from auction.study.explanation import Explanation
 
 _BID_AXIS = "Bid, €/MW/year"
-_MEASURES = {
-    **dict.fromkeys(("low", "high", "bid", "searched_from", "searched_to"), Measure.CAPACITY_PRICE),
-    **dict.fromkeys(("low_gbp", "high_gbp"), Measure.LOCAL_PRICE),
-}
+_MEASURES = dict.fromkeys(("low", "high", "searched_from", "searched_to"), Measure.CAPACITY_PRICE)
 _PAIR_COLUMNS = ("pair", "offered_mw", "cleared_mw", "offer_price", "paid_price", "years", "tier", "reason", "why")
 
 

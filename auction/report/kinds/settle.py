@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, millions, money, number
 from auction.report import plots, story, timeline
 from auction.report.basis import Basis, run_basis
-from auction.report.columns import Measure, keys
+from auction.report.columns import Column, Measure, keys
 from auction.report.outline import Chart, KeyFigure, Outline, Table
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
 
 _MEASURES = {"EUR": Measure.MONEY, "EUR/MWh": Measure.ENERGY_PRICE, "": Measure.COUNT}
 _STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
+_STATUS = {
+    "scarcity": "Mod_01_26 is a proposal of March 2026, and not a decision.",
+    "teg": "Mod_07_24 v2 is a proposal of November 2024, and not a decision.",
+    "deferral": "Mod_04_25 was recommended in November 2025.",
+    "dop": "This rule belongs to the market before October 2018.",
+    "capacity": "These rules follow the market's design as it is commonly described, and not the operative text.",
+    "all": "Mod_01_26 and Mod_07_24 v2 are proposals, and Mod_04_25 was recommended. Their links are assumed.",
+}
 _ENERGY_PRICES = ("prs", "dop", "smp")
 _MAIN_TITLES = {
     "scarcity": "Five-minute periods",
@@ -34,7 +43,7 @@ _TITLES = {
     "periods": "Billing Periods",
     "prices": "Imbalance prices",
     "skipped": "Gaps that were skipped",
-    "timeline": "Each period",
+    "timeline": "Over time",
     "trace": "The arithmetic",
     "units": "Every unit",
 }
@@ -48,15 +57,19 @@ def outline(result: Settlement | SettlementComparison) -> Outline:
         answer, details = _one_version(result, tables)
     skipped = [f"{count(len(gaps), 'gap')} in the data went unsettled."] if (gaps := tables.get("skipped")) else []
     return Outline(
-        subject=f"Settlement of {result.name}" if result.name else "Settlement",
+        subject="Settlement",
         title=result.title,
-        notices=story.synthetic_notice(result.description),
+        notices=[*filter(None, [_data(result), _STATUS[result.rule]])],
         answer=answer,
         figures=[KeyFigure(label, value, _MEASURES[unit]) for label, value, unit in result.headline],
         flags=[*skipped, *map(str, result.warnings)],
         details=details,
         basis=[*map(_note, result.notes), *_parameters(document["parameters"]), *run_basis(document["run"])],
     )
+
+
+def _data(result: Settlement | SettlementComparison) -> str:
+    return " ".join([f"{result.name}."] * bool(result.name) + story.synthetic_notice(result.description))
 
 
 def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str], list[Chart | Table]]:
@@ -77,7 +90,7 @@ def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str]
 def _comparison(
     result: SettlementComparison, tables: dict[str, Rows], compared: str
 ) -> tuple[list[str], list[Chart | Table]]:
-    versions, against = list(result.versions), f"'{result.proposed}' against '{result.baseline}'"
+    versions, against = list(result.versions), f"{result.proposed} against {result.baseline}"
     rows, note = plots.largest(tables["participants"], "change")
     charts = []
     if rows:
@@ -96,12 +109,19 @@ def _comparison(
         _table(result.rule, name, tables[name], dict.fromkeys([*versions, "change"], measures.get(name, Measure.MONEY)))
         for name in in_order
     ]
+    what = Column(compared, Measure.TEXT).heading
+    shown = [
+        replace(table, caption=f"{what}, under each version.") if table.name == "rows" else table for table in shown
+    ]
     differing = sum(row["change"] != 0 for row in tables["rows"])
-    detail = f"This is {against}. They differ in {differing:,} of {count(len(tables['rows']), 'row')}."
-    return [*_who(tables["participants"], result.proposed), detail, _span(tables["timeline"])], [*charts, *shown]
+    rows_differ = (
+        f"'{result.proposed}' and '{result.baseline}' differ in {differing:,} of {count(len(tables['rows']), 'row')}."
+    )
+    answer = [*_who(tables["participants"], against), f"The versions {rows_differ}", _span(tables["timeline"])]
+    return answer, [*charts, *shown]
 
 
-def _who(participants: Rows, proposed: str) -> list[str]:
+def _who(participants: Rows, against: str) -> list[str]:
     gains = [row for row in participants if row["change"] > 0]
     losses = [row for row in reversed(participants) if row["change"] < 0]
     sides = [
@@ -113,12 +133,12 @@ def _who(participants: Rows, proposed: str) -> list[str]:
         return ["No participant gains or loses."] if participants else []
     totals = [f"{who} {millions(abs(sum(row['change'] for row in rows)))}" for rows, who, _ in sides]
     most = [f"{rows[0]['participant']} {verb}s most, {millions(abs(rows[0]['change']))}." for rows, _, verb in sides]
-    return [f"Under '{proposed}', {listed(totals)}.", *most]
+    return [f"{against.capitalize()}: {listed(totals)}.", *most]
 
 
 def _span(times: Rows) -> str:
     ends = dict.fromkeys(timeline.label(row["period"]) for row in times[:1] + times[-1:] if row["period"])
-    return f"The data covers {' to '.join(ends)}." if ends else ""
+    return f"The periods run from {' to '.join(ends)}." if len(ends) > 1 else ""
 
 
 def _by_participant(

@@ -43,7 +43,9 @@ function comparer({ type, places }) {
 
 function drawTable(section, { columns, rows }) {
   const valuesOf = (index) => rows.map((row) => row[index]);
-  const formats = columns.map((column, index) => formatter(column, valuesOf(index)));
+  // Columns of one unit show decimals together or not at all, so that they can be read across.
+  const alike = (column) => columns.flatMap((other, index) => (other.type === column.type ? valuesOf(index) : []));
+  const formats = columns.map((column) => formatter(column, column.places ? alike(column) : []));
   const show = (value, index) => (value === null ? "" : formats[index](value));
   const cell = (text, index) =>
     element("td", { className: columns[index].places ? "number" : text.length > 40 ? "long" : "" }, text);
@@ -104,7 +106,7 @@ function drawTable(section, { columns, rows }) {
     fill();
   }
 
-  const table = element("table", {}, element("thead", {}, element("tr", {}, ...heads)), body, foot);
+  const table = element("table", { className: columns.length < 5 ? "narrow" : "" }, element("thead", {}, element("tr", {}, ...heads)), body, foot);
   const holder = section.querySelector(".rows");
   holder.append(element("div", { className: "scroll", tabIndex: 0 }, table));
   if (long || section.dataset.name === "awards") {

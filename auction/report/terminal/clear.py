@@ -90,8 +90,11 @@ def _pairs(result: Result, console: Console) -> None:
         )
         if groups[each]
     ]
-    console.print(f"Cleared in all: {', '.join(won) or 'nothing'}.")
-    console.print(f"Not cleared: {', '.join(lost) or 'nothing'}. --out FOLDER lists every pair.")
+    console.print(
+        f"These are {len(shown)} of {count(len(result.outcome), 'pair')}: --out FOLDER lists them all.\n", style="dim"
+    )
+    console.print(f"Cleared: {', '.join(won) or 'nothing'}.")
+    console.print(f"Not cleared: {', '.join(lost) or 'nothing'}.")
 
 
 def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
@@ -106,7 +109,8 @@ def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
     undercut = [
         award for award in groups[Fate.TOO_DEAR] if award.reason == "gate-closed" and award.pair.price < dearest
     ]
-    held = sorted(undercut, key=lambda award: award.pair.price)[:1]
+    called = {award.pair.unit.area for award in above}
+    held = sorted(undercut, key=lambda award: (award.pair.unit.area not in called, -award.pair.kw))[:1]
     room = _MOST_PAIRS - len(margin) - len(held)
     above = above[: room - min(len(passed), 3)]
     notable = [*above, *margin, *held, *passed[: room - len(above)]]
@@ -125,12 +129,10 @@ def _row(award: Award) -> list[str]:
 
 
 def _flags(result: Result, console: Console) -> None:
-    """One flag of each kind comes before a second of any."""
-    first_of_kind = {flag.kind: flag for flag in reversed(result.flags)}
-    flags = sorted(result.flags, key=lambda flag: flag is not first_of_kind[flag.kind])
-    shown = flags[: max(_MOST_FLAGS, len(first_of_kind))]
+    flags = story.flags(result)
+    shown = flags[: max(_MOST_FLAGS, len({flag.kind for flag in result.flags}))]
     for flag in shown:
-        console.print(f"Flag: {flag.message}", style="yellow")
+        console.print(f"Flag: {flag}", style="yellow")
     if more := len(flags) - len(shown):
         console.print(f"… and {count(more, 'more flag')} like these.")
 

@@ -1,0 +1,131 @@
+"""Each kind of page, opened in Chromium with no network."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.report.samples import COMMANDS, FORMULA, ODD_AREA, ODD_UNITS, SCRIPT, TAGGED
+
+LAPTOP, PHONE = 1280, 390
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not installed")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def opened(browser, report):
+    """Opens a sample's page. Whatever the test does with it, nothing may be logged, fetched or run."""
+    context = browser.new_context(offline=True, viewport={"width": LAPTOP, "height": 900})
+    page, faults = context.new_page(), []
+    page.on("console", lambda message: faults.append(message.text) if message.type in ("error", "warning") else None)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: None if request.url.endswith("report.html") else faults.append(request.url))
+
+    def open_page(name):
+        page.goto((report(name) / "report.html").as_uri())
+        page.wait_for_selector("body.drawn", timeout=90_000)
+        return page
+
+    yield open_page
+    assert page.evaluate("window.ran") is None
+    context.close()
+    assert faults == []
+
+
+def hover(page, shape):
+    """The lines of the label that appears over a shape."""
+    shape.scroll_into_view_if_needed()
+    box = shape.bounding_box()
+    page.mouse.move(0, 0)
+    page.wait_for_selector(".hovertext", state="detached")
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait_for_selector(".hovertext")
+    return page.locator(".hovertext .line").all_text_contents()
+
+
+def column(page, table, number):
+    return page.locator(f"[data-name={table}] tbody td:nth-child({number})").all_text_contents()
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_page_draws_every_chart_and_table_and_fits_a_phone(opened, name):
+    page = opened(name)
+    charts, tables = page.locator("section.chart").all(), page.locator("section.table").all()
+    assert charts
+    assert tables
+    for chart in charts:
+        assert chart.locator(".trace .point path, .trace .js-line, .heatmaplayer image").count()
+        assert chart.locator(".xtitle").text_content()
+    for table in tables:
+        assert table.locator("tbody tr").count()
+    assert page.locator("main :is(img, a[href], script, b)").count() == 0
+    assert not {"undefined", "NaN", "None", "null"} & set(page.inner_text("main").split())
+    assert "sem-auction" in page.inner_text("footer")
+
+    page.set_viewport_size({"width": PHONE, "height": 800})
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE}")
+
+
+def test_odd_names_show_as_typed_in_text_tables_and_hover_labels(opened):
+    page = opened("odd-clear")
+    assert page.inner_text("h1") == SCRIPT
+    assert TAGGED in page.inner_text("header")
+    assert sorted(column(page, "awards", 1)) == sorted(ODD_UNITS)
+    assert ODD_AREA in page.locator(".half h2").all_text_contents()
+    labels = [hover(page, block) for block in page.locator("[data-name=offer_stack] .barlayer .point path").all()]
+    assert {label[0] for label in labels} == {f"{unit}, pair 1" for unit in ODD_UNITS}
+    assert [f"{SCRIPT}, pair 1", "100 MW at €150,000", "5 years, tier 1", f"Reason: constraint ({ODD_AREA})"] in labels
+
+
+def test_odd_names_show_as_typed_on_an_axis(opened):
+    page = opened("odd-compare")
+    assert FORMULA in page.locator("section.chart").first.locator(".ytick text").all_text_contents()
+    assert hover(page, page.locator(".barlayer .point path").first)[0] == SCRIPT
+
+
+def test_the_awards_table_sorts_filters_and_totals(opened, report):
+    page = opened("clear")
+    awards = json.loads((report("clear") / "result.json").read_bytes())["awards"]
+    section = page.locator("[data-name=awards]")
+
+    def numbers(index):
+        return [float(text.replace(",", "")) for text in column(page, "awards", index)]
+
+    section.get_by_role("button", name="Offered").click()
+    section.get_by_role("button", name="Next").click()
+    assert numbers(4) == sorted((row["offered_mw"] for row in awards), reverse=True)[20:40]
+
+    section.get_by_label("Reason").select_option("in-merit")
+    total = sum(row["cleared_mw"] for row in awards if row["reason"] == "in-merit")
+    assert section.locator("tfoot td").nth(4).text_content() == f"{total:,.3f}"
+
+    section.get_by_label("Reason").select_option(index=0)
+    unit = awards[-1]["unit"]
+    section.get_by_role("searchbox").fill(unit.lower())
+    assert column(page, "awards", 1) == [unit] * sum(row["unit"] == unit for row in awards)
+
+
+def test_the_stack_opens_on_the_margin_and_can_show_the_whole(opened, report):
+    page = opened("clear")
+    cleared = json.loads((report("clear") / "result.json").read_bytes())["cleared_mw"]
+    span = "document.querySelector('.plot').layout.xaxis.range"
+    left, right = page.evaluate(span)
+    assert cleared / 2 < left < cleared < right
+    page.get_by_role("button", name="Whole stack").click()
+    assert page.evaluate(span)[0] == 0
+
+
+def test_printing_fits_the_charts_to_the_paper_and_lists_every_award(opened, report):
+    page = opened("clear")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator(".main-svg").first.bounding_box()["width"] == 700
+    assert len(column(page, "awards", 1)) == len(json.loads((report("clear") / "result.json").read_bytes())["awards"])
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.locator(".main-svg").first.bounding_box()["width"] > 1000
+    assert len(column(page, "awards", 1)) == 20

@@ -122,7 +122,7 @@ def new(
             kind = examples.copy(locate(origin), path, SPECS)
         else:
             is_drawn = is_family or plants or seed is not None
-            made = _drawn(synthetic, plants, seed or 0, pairs, derating) if is_drawn else examples.starter(path.stem)
+            made = _drawn(synthetic, plants, seed or 0, pairs, derating) if is_drawn else examples.starter(path)
             warn(made.warnings)
             write_scenario(made, path)
             kind = "auction"

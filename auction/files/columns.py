@@ -68,7 +68,7 @@ class Day:
 
 Kind: TypeAlias = Text | Choice | YesNo | Number | Time | Day
 
-REQUIRED: Final = object()
+REQUIRED: Final = ...  # in place of a default
 
 
 @dataclass(frozen=True)

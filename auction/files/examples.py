@@ -14,7 +14,7 @@ from auction.files.atomic import writing, writing_folder
 from auction.files.columns import Kilowatts, TableSpec
 from auction.files.findings import Findings
 from auction.files.grid import Grid
-from auction.files.scenario import build, load
+from auction.files.scenario import build, load, name_of
 from auction.files.scenario_tables import OFFERS
 from auction.files.scenario_writer import is_new_workbook, write_scenario
 from auction.files.settings import FORMAT, Settings
@@ -36,12 +36,12 @@ _DEMAND = "mw,price\n1300,150000\n1400,100000\n1600,0"
 _SETTINGS = {"description": "Synthetic offers, to be replaced with your own.", "gbp_per_eur": 0.85}
 
 
-def starter(name: str) -> Scenario:
+def starter(path: Path) -> Scenario:
     offers, demand, constraints = (
         Grid("the starter", [line.split(",") for line in text.splitlines()], ",")
         for text in (_OFFERS, _DEMAND, _CONSTRAINTS)
     )
-    return build(offers, demand, constraints, Settings({"name": name, **_SETTINGS}, None, Findings()))
+    return build(offers, demand, constraints, Settings({"name": name_of(path), **_SETTINGS}, None, Findings()))
 
 
 def copy(origin: Path, path: Path, settlement_tables: Mapping[str, TableSpec]) -> str:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from auction.domain.problems import InputError, Problem, suggest
 from auction.files import limits
 
-_SUGGESTIONS = 50  # each compares a name with every known one
+_COMPARISONS = 50_000  # of an unknown name with a known one, after which no more are suggested
 
 
 class Findings:
@@ -19,7 +19,8 @@ class Findings:
         self.warnings: list[Problem] = []
         self.error_count = 0  # listed or not
         self.decimal_marks: dict[str, set[str]] = {}  # those seen in tables, by the tables' delimiter
-        self._cures: dict[str, str] = {}
+        self._cures: dict[tuple[str, int], str] = {}
+        self._compared = 0
 
     def error(self, problem: Problem) -> None:
         self.error_count += 1
@@ -32,11 +33,12 @@ class Findings:
         elif len(self.warnings) == limits.PROBLEMS:
             self.warnings.append(Problem("more warnings are not listed"))
 
-    def suggest(self, name: str, known: Iterable[str]) -> str:
+    def suggest(self, name: str, known: Collection[str]) -> str:
         """The cure for an unknown name, at a bounded cost however many names are wrong."""
-        if name not in self._cures and len(self._cures) < _SUGGESTIONS:
-            self._cures[name] = suggest(name, known)
-        return self._cures.get(name, "check its spelling")
+        if (name, len(known)) not in self._cures and self._compared < _COMPARISONS:
+            self._compared += len(known) * (1 + len(name) // 20)
+            self._cures[name, len(known)] = suggest(name, known)
+        return self._cures.get((name, len(known)), "check its spelling")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -26,7 +26,8 @@ _GROUPED = {
 _TYPOGRAPHY = str.maketrans("−–‑’", "---'")
 _SIGNIFICANT = Context(prec=limits.DIGITS, rounding=ROUND_HALF_UP)
 _LAST_PLACE = Decimal(1).scaleb(-limits.PLACES)
-_TOO_LARGE = 10**18
+_MOST_FIGURES = 20
+_TOO_LARGE = 10**_MOST_FIGURES
 
 
 class Numeral(NamedTuple):
@@ -72,13 +73,13 @@ def numeral(cell: Cell) -> Numeral | Fault:
 
 def exact(number: Decimal) -> Fraction | None:
     """A number without float noise: at most 15 significant digits and 12 places. None if it is out of all range."""
-    if not number.is_finite() or (number and number.adjusted() >= 18):
+    if not number.is_finite() or (number and number.adjusted() >= _MOST_FIGURES):
         return None
     if not number or number.adjusted() < -limits.PLACES - 1:
         return Fraction(0)
     if number.adjusted() < limits.DIGITS - limits.PLACES:
         return Fraction(number.quantize(_LAST_PLACE, context=Context(prec=30, rounding=ROUND_HALF_UP)))
-    return Fraction(_SIGNIFICANT.plus(number))
+    return Fraction(number if number == number.to_integral_value() else _SIGNIFICANT.plus(number))
 
 
 def decimal_text(number: Fraction | int) -> str:

@@ -15,7 +15,9 @@ from auction.files.numbers import numeral
 _TOTAL = re.compile(r"\s*(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\s*:?\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*(?:#|\*|//|(?:notes?|sources?|nb|n\.b\.|comments?)\s*:)", re.IGNORECASE)
 _MENTIONS_TOTAL = re.compile(r"(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\b.*|.* (?:sub-?)?totals?:?", re.IGNORECASE)
-_HINT = re.compile(r"total|sum|[#*]|//|[a-z.] ?:", re.IGNORECASE)  # in every label of a total or a note
+_HINT = re.compile(r"total|sum|[#*]|//|[a-z.] ?:|[-=_~`]{3}| .* .* .* | .*\.$", re.IGNORECASE)
+_RULED = re.compile(r"\s*[-=_~`]{3,}\s*")
+_SENTENCE = re.compile(r"(?:\S+ ){4}| \S+\.$|: |\d[-/.]\d\d?[-/.]\d")
 _ROUNDING = Fraction(1, 100)
 
 
@@ -43,6 +45,8 @@ def role(
         if match.position < len(row) and not is_blank(row[match.position])
     }
     if not filled or (cells and all(_repeats(cell, header, name) for name, cell in cells.items())):
+        return Role.NOTHING
+    if all(isinstance(cell, str) and _RULED.fullmatch(cell) for cell in filled):
         return Role.NOTHING
     if not cells:
         return Role.NOTE
@@ -76,8 +80,8 @@ def role(
             return Role.TOTAL if is_sum() else Role.DOUBTFUL_TOTAL
     if not figures and not others and _NOTE.match(label) and (":" in label or not is_complete):
         return Role.NOTE
-    if is_complete:
-        return Role.DATA
+    if is_complete:  # where a name alone is a whole row, only a sentence is a note
+        return Role.NOTE if len(filled) == 1 and _SENTENCE.search(label) else Role.DATA
     if not figures and (_NOTE.match(label) or (len(filled) == 1 and _is_prose(label))):
         return Role.NOTE
     return Role.TOTAL if is_last and len(figures) == len(cells) and is_sum() else Role.DATA
@@ -87,7 +91,7 @@ def is_suspect(cell: Cell, heading: str | None, needs_value: bool) -> bool:
     """A quick test, true of some cell in every row that is not data."""
     if not isinstance(cell, str):
         return False
-    return bool(cell and (cell == heading or _HINT.search(cell))) or (needs_value and is_blank(cell))
+    return bool(cell and (cell == heading or _HINT.search(cell[:100]))) or (needs_value and is_blank(cell))
 
 
 def sums(counted: Iterable[tuple[Cell, int]]) -> set[Fraction]:

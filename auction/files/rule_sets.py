@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -43,7 +44,7 @@ def _bundled() -> dict[str, Path]:
 @cache
 def _bundled_rule_set(name: str) -> RuleSet:
     findings = Findings()
-    rules = from_settings(read_toml(_bundled()[name], findings), name)
+    rules = _from_settings(read_toml(_bundled()[name], findings), name)
     findings.raise_errors()
     return rules
 
@@ -65,7 +66,10 @@ def rule_set(rules: str | os.PathLike[str] | RuleSet, *, beside: Path | None = N
         path = (beside or Path()) / spelling
         if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
             findings = Findings()
-            found = from_settings(read_toml(path, findings), path.stem)
+            settings = read_toml(path, findings)
+            if settings.is_read and not settings.values:
+                settings.error(None, "it is empty", 'give at least tier_by, such as tier_by = "duration"')
+            found = own_rule_set(settings, path.stem)
             findings.raise_errors()
             return found
     if text.lower().endswith(".toml"):
@@ -82,7 +86,17 @@ def reading(name: str) -> Reading:
     raise InputError(Problem(f"unknown reading {shown(name)}", suggest(str(name), READINGS)))
 
 
-def from_settings(settings: Settings, default_name: str) -> RuleSet:
+def own_rule_set(settings: Settings, default_name: str) -> RuleSet:
+    """A user's rule set. An edited copy of a bundled one does not pass under that name."""
+    rules = _from_settings(settings, default_name)
+    if rules.name in _bundled():
+        original = _bundled_rule_set(rules.name)
+        if replace(rules, description=original.description, source=original.source) != original:
+            return replace(rules, name=f"{rules.name} (edited)")
+    return rules
+
+
+def _from_settings(settings: Settings, default_name: str) -> RuleSet:
     settings.allow(*_KINDS, "tier_bounds")
     defaults = RuleSet(default_name)
     values = {key: settings.get(key, kind, getattr(defaults, key)) for key, kind in _KINDS.items()}  # type: ignore[arg-type]

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import os
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
-from auction.domain.problems import InputError
+from auction.domain.problems import InputError, Problem
 from auction.domain.rules import DEFAULT_RULES, RuleSet
 from auction.domain.scenario import Scenario
 from auction.files import limits, rule_sets
 from auction.files.cells import shown
 from auction.files.columns import TableSpec
 from auction.files.findings import Findings
-from auction.files.grid import TableSource, grid
+from auction.files.grid import WORKBOOK_SUFFIXES, TableSource, grid
 from auction.files.scenario_offers import read_pairs
 from auction.files.scenario_tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS
 from auction.files.settings import Settings, from_sheet
@@ -39,7 +40,7 @@ def load(
     """
     findings, home = findings or Findings(), open_source(source)
     settings = home.settings("auction", findings)
-    settings.values.setdefault("name", home.path.stem if home.workbook else home.path.resolve().name)
+    settings.values.setdefault("name", name_of(home.path if home.workbook else home.path.resolve()))
     return build(
         home.find(OFFERS, findings) if offers is None else offers,
         home.find(DEMAND, findings) if demand is None else demand,
@@ -47,6 +48,13 @@ def load(
         settings,
         home,
     )
+
+
+def name_of(path: Path) -> str:
+    """What to call a scenario that has no name, whatever bytes its path holds."""
+    name = path.stem if path.suffix.lower() in WORKBOOK_SUFFIXES else path.name
+    text = os.fsencode(name).decode(errors="ignore")
+    return "".join(filter(str.isprintable, text)).lstrip("#")
 
 
 def build(
@@ -64,11 +72,15 @@ def build(
         for column in SETTINGS
         if column.name != "rules"
     }
+    if (values["gbp_per_eur"] or 0) > 1:
+        message = "gbp_per_eur is above 1, so a pound is worth less than a euro"
+        findings.warn(Problem(message, "give pounds for one euro, such as 0.85", settings.file))
+    rate_is_awaited = bool(findings.errors) and (not settings.is_read or "gbp_per_eur" in settings.values)
     rules = _rules(settings, home)
     offer_table = read_table(offers, OFFERS, findings)
     curve = _curve(read_table(demand, DEMAND, findings))
     areas = () if constraints is None else _areas(read_table(constraints, CONSTRAINTS, findings))
-    pairs = read_pairs(offer_table, areas, values)
+    pairs = read_pairs(offer_table, areas, values, rate_is_awaited=rate_is_awaited)
     if offer_table.ok and not len(offer_table):
         offer_table.warn(None, None, "there are no offers")
     findings.raise_errors()
@@ -81,7 +93,7 @@ def _rules(settings: Settings, home: Source | None) -> RuleSet:
         if home and home.workbook and home.holds(RULES_SHEET) and str(given).casefold() == RULES_SHEET.name:
             sheet = home.find(RULES_SHEET, settings.findings)
             assert sheet
-            return rule_sets.from_settings(from_sheet(grid(sheet, RULES_SHEET), settings.findings), RULES_SHEET.name)
+            return rule_sets.own_rule_set(from_sheet(grid(sheet, RULES_SHEET), settings.findings), RULES_SHEET.name)
         beside = None if home is None else home.path.parent if home.workbook else home.path
         return rule_sets.rule_set(given, beside=beside)
     except InputError as error:
@@ -122,7 +134,7 @@ def _areas(table: Table) -> tuple[Area, ...] | None:
         if name is not None and name.casefold() in rows:
             parents[index] = rows[name.casefold()]
         elif name is not None:
-            cure = table.findings.suggest(name, (table["area"][row] for row in rows.values()))
+            cure = table.findings.suggest(name, [table["area"][row] for row in rows.values()])
             table.error(index, "parent", f"unknown area {shown(name)}", cure)
     _check_nesting(table, parents)
 

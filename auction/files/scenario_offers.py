@@ -17,8 +17,14 @@ MOST_PAIRS_IN_AN_OFFER = 5
 LONGEST_REFURBISHMENT = 5
 
 
-def read_pairs(table: Table, areas: Sequence[Area] | None, settings: Mapping[str, Any]) -> list[Pair]:
-    """The pairs of a table that has no errors. `areas` is None where the constraints could not be read."""
+def read_pairs(
+    table: Table, areas: Sequence[Area] | None, settings: Mapping[str, Any], *, rate_is_awaited: bool
+) -> list[Pair]:
+    """The pairs of a table that has no errors.
+
+    `areas` is None where the constraints could not be read, and `rate_is_awaited` where the settings could not. Those
+    errors are told once, not again for each offer.
+    """
     if table.header is None:
         return []
     if not table.has("mw") and not table.has("cumulative_mw"):
@@ -28,7 +34,10 @@ def read_pairs(table: Table, areas: Sequence[Area] | None, settings: Mapping[str
         report(None, None, "no column 'area', so no offer counts toward any constraint", "add it, even if blank")
     if areas is not None:
         _name_areas(table, areas)
-    prices = _euro_prices(table, settings)
+    if settings["gbp_per_eur"] is None and not rate_is_awaited and "GBP" in table["currency"]:
+        first = table["currency"].index("GBP")
+        table.error(first, "currency", "a sterling offer, but no exchange rate", "set gbp_per_eur in the settings")
+    prices = _euro_prices(table, settings["gbp_per_eur"])
     offers: dict[str, list[int]] = {}
     for index, name in enumerate(table["unit"]):
         if name is not None:
@@ -44,7 +53,7 @@ def read_pairs(table: Table, areas: Sequence[Area] | None, settings: Mapping[str
         if table.has("cumulative_mw") or any(kws[index] is None for index in rows):
             _quantities(table, rows, kws, is_ordered=all(prices[index] is not None for index in rows))
     _check_pairs(table, prices, settings)
-    if not table.ok or None in prices:
+    if table.findings.errors:
         return []
     fields = (table[name] for name in ("flexible", "years", "exempt", "kind", "clean"))
     return list(map(Pair, map(units.__getitem__, table["unit"]), kws, prices, *fields))
@@ -62,8 +71,8 @@ def _name_areas(table: Table, areas: Sequence[Area]) -> None:
                 table.faulty.add((index, "area"))
 
 
-def _euro_prices(table: Table, settings: Mapping[str, Any]) -> list[Any]:
-    prices, currencies, rate = list(table["price"]), table["currency"], settings["gbp_per_eur"]
+def _euro_prices(table: Table, rate: Fraction | None) -> list[Any]:
+    prices, currencies = list(table["price"]), table["currency"]
     headed, signs = table.heading_currency("price"), table.currencies.get("price")
     if signs or headed == "GBP":
         for index, currency in enumerate(currencies):
@@ -74,8 +83,6 @@ def _euro_prices(table: Table, settings: Mapping[str, Any]) -> list[Any]:
     if sterling := [index for index, currency in enumerate(currencies) if currency == "GBP"]:
         if headed == "EUR":
             table.warn(sterling[0], "price", "the heading says euro, but prices in GBP rows are read as sterling")
-        if rate is None:
-            table.error(sterling[0], "currency", "a sterling offer, but no exchange rate", "set gbp_per_eur")
         for index in sterling:
             prices[index] = None if rate is None or prices[index] is None else prices[index] / rate
     return prices

@@ -13,7 +13,7 @@ from typing import Any
 
 from auction.domain.problems import InputError, Problem
 from auction.files import delimited, limits
-from auction.files.cells import Cell, Fault, is_blank, prepared, shown, tidy
+from auction.files.cells import Fault, is_blank, prepared, shown, tidy
 from auction.files.columns import REQUIRED, Column, Kind, Whole
 from auction.files.findings import Findings
 from auction.files.grid import Grid, python_cell
@@ -24,6 +24,7 @@ from auction.files.values import PYTHON, read_columns
 
 FORMAT = 1
 
+_LINE = re.compile(r"(\w+) ?= ?(.*)")  # a line of TOML, pasted into one cell
 _HEADINGS = {"setting", "settings", "key", "name", "parameter", "option", "item", "field"}
 
 
@@ -35,6 +36,7 @@ class Settings:
         self.rows: dict[str, int] = {}
         self.labels: dict[str, str] = {}  # a sheet's own wording, which may hold units
         self.dialect = PYTHON
+        self.is_read = True  # False if the file could not be read at all
 
     def error(self, key: str | None, message: str, cure: str = "") -> None:
         self.findings.error(Problem(message, cure, self.file, self.rows.get(key or "")))
@@ -84,10 +86,11 @@ def later_format(version: int, file: str | None) -> Problem:
 def read_toml(path: str | os.PathLike[str], findings: Findings) -> Settings:
     """A TOML file. One that cannot be read gives no values, and an error in `findings`."""
     settings = Settings({}, str(path), findings)
+    settings.is_read = False
     with findings.collecting():
         text = delimited.decode(delimited.read_bytes(Path(path), limits.SETTINGS_BYTES, str(path)), str(path))
-        text = re.sub(r"\r\n?", "\n", text)
-        settings.values = _parsed(text, str(path))
+        text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text brings non-breaking spaces
+        settings.values, settings.is_read = _parsed(text, str(path)), True
         for number, line in enumerate(text.split("\n"), 1):
             settings.rows.setdefault(line.partition("=")[0].strip(), number)
     settings.check_format()
@@ -121,12 +124,13 @@ def from_sheet(sheet: Grid, findings: Findings) -> Settings:
     settings = Settings({}, sheet.file, findings)
     settings.dialect = sheet.dialect
     filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if not all(map(is_blank, row))]
-    starts = [next(index for index, cell in enumerate(row) if not is_blank(cell)) for _, row in filled]
-    pairs = [start for start, (_, row) in zip(starts, filled, strict=True) if not all(map(is_blank, row[start + 1 :]))]
-    left = min(pairs, default=0)
-    for number, row in filled:
-        cells: list[Cell] = [*row[left:], "", ""]
-        label, value = tidy(str(cells[0])), prepared(cells[1], from_csv=len(sheet.dialect) == 1)
+    places = [[index for index, cell in enumerate(row) if not is_blank(cell)] for _, row in filled]
+    left, right = min((tuple(found[:2]) for found in places if len(found) > 1), default=(0, 1))
+    for (number, row), found in zip(filled, places, strict=True):
+        label, cell = (row[index] if index < len(row) else "" for index in (left, right))
+        if len(found) == 1 and (line := _LINE.fullmatch(tidy(str(row[found[0]])))):
+            label, cell = line[1], line[2].strip('"')
+        label, value = tidy(str(label)), prepared(cell, from_csv=len(sheet.dialect) == 1)
         key = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*\)", "", label[:200].casefold())))
         if value == "" or label.startswith("#") or (key in _HEADINGS and str(value).casefold() in ("value", "values")):
             continue

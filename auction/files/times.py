@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone
 from itertools import pairwise
@@ -31,6 +31,9 @@ _CLOCK = (
 )
 _FORMS = [re.compile(_WEEKDAY + form + _CLOCK, re.ASCII) for form in _DATES]
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)?", re.ASCII)
+_NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", re.ASCII)
+_SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d{1,20})?", re.ASCII)
+_FIRST_SERIAL = datetime(1899, 12, 30)
 _CURE = "write it day first or year first, such as 31/01/2026 17:30 or 2026-01-31 17:30"
 
 
@@ -101,6 +104,27 @@ def _steps_back(night: list[tuple[int, Repeated]]) -> list[int]:
     return [place for place, (before, after) in enumerate(pairwise(night), 1) if after[1] <= before[1]]
 
 
+def doubt(cells: Sequence[Cell]) -> tuple[int, str] | None:
+    """A cell that its column leaves open to another reading, and how it was read."""
+    first = None
+    for index, cell in enumerate(cells):
+        found = _NUMERIC.match(cell) if isinstance(cell, str) else None
+        if found and int(found[1]) > 12:
+            return None
+        if first is None and (_serial(cell) or (found and int(found[1]) != int(found[2]))):
+            first = index
+    if first is None or isinstance(moment := _written(cells[first]), Fault):
+        return None
+    return first, f"{shown(cells[first])} is read as {moment.day} {_MONTHS[moment.month - 1].title()} {moment.year}"
+
+
+def _serial(cell: Cell) -> float | None:
+    """The count of days that a spreadsheet shows for a date that has lost its format."""
+    if isinstance(cell, str):
+        return float(cell.replace(",", ".")) if _SERIAL.fullmatch(cell) else None
+    return float(cell) if isinstance(cell, int | float) and 30_000 <= cell < 80_000 else None
+
+
 def _written(cell: Cell) -> datetime | Fault:
     """The cell's own date, time and offset, to the nearest second: a spreadsheet's times drift by less."""
     if isinstance(cell, Fault):
@@ -110,6 +134,8 @@ def _written(cell: Cell) -> datetime | Fault:
         moment = cell
     elif isinstance(cell, date):
         moment = datetime(cell.year, cell.month, cell.day)
+    elif days := _serial(cell):
+        moment = _FIRST_SERIAL + timedelta(seconds=round(days * 86_400))
     elif isinstance(cell, str):
         moment = _parsed(cell)
     elif 19700101 <= cell <= 21991231 and cell == int(cell):

@@ -35,7 +35,7 @@ class Values:
 
     values: list[Any]
     currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
-    guess: tuple[int, str] | None = None  # a cell whose decimal mark came from outside its column, and what to say
+    guess: tuple[int, str] | None = None  # a cell that its column leaves in doubt, and how it was read
 
 
 def read_columns(
@@ -57,6 +57,8 @@ def read_columns(
         else:
             parse = _parser(match)
             read[name] = Values([_blank(match.column) if cell == "" else parse(cell) for cell in ready])
+            if isinstance(match.column.kind, Time | Day):
+                read[name].guess = times.doubt(ready)
     marks = set(marks_here).union(*(column.marks for column in numbers.values()))
     if not marks:
         marks = {mark for column in numbers.values() if (mark := column.customary_mark(dialect))}

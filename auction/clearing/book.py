@@ -113,7 +113,7 @@ class Book:
         return Bounds(low, high)
 
     def at_least(self, bounds: Bounds, i: int, kw: int) -> None:
-        """Narrow bounds so that a pair clears this much, above zero, and so the cheaper pairs of its offer all clear."""
+        """Narrow bounds so that a pair clears this much, above zero, and the cheaper pairs of its offer clear."""
         bounds.low[i] = max(bounds.low[i], kw if self.flexible[i] else self.sizes[i])
         start = self.offer_of[i].start
         bounds.low[start:i] = self.sizes[start:i]
@@ -124,7 +124,31 @@ class Book:
         for j in self.behind(i):
             bounds.high[j] = 0
 
+    @cached_property
+    def out_of_turn(self) -> set[int]:
+        """The pairs of offers whose costs do not rise with their prices, as a rule set's costs can make them."""
+        costs, offer_of = self.costs, self.offer_of
+        falls = [i for i in range(1, len(costs)) if costs[i] <= costs[i - 1] and offer_of[i] is offer_of[i - 1]]
+        return {j for offer in {offer_of[i] for i in falls} for j in offer}
+
+    def is_in_turn(self, cleared: Cleared) -> bool:
+        """Whether a merit order has kept to the order within each offer."""
+        return all(
+            cleared[i - 1] == self.sizes[i - 1] for i in self.out_of_turn if cleared[i] and i > self.offer_of[i].start
+        )
+
+    def split_pairs(self, cleared: Cleared) -> list[int]:
+        """The inflexible pairs that a relaxed outcome clears in part."""
+        return [i for i, kw in enumerate(cleared) if kw and kw != self.sizes[i] and not self.flexible[i]]
+
     # Areas
+
+    @cached_property
+    def children(self) -> dict[str | None, list[str]]:
+        children: dict[str | None, list[str]] = {name: [] for name in self.chains}
+        for area in self.areas:
+            children[area.parent].append(area.name)
+        return children
 
     @cached_property
     def residents(self) -> dict[str | None, list[int]]:

@@ -17,6 +17,7 @@ from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.solver import Solver
 from auction.clearing.milp.stages import Effort, Stages
 from auction.clearing.outcome import audited
+from auction.clearing.reductions.search import Core, Search
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
@@ -39,7 +40,7 @@ def clear(
         best = Incumbent(Book(scenario))
     unproven = None
     try:
-        _prove(best, formulation, solver, clock, effort)
+        prove(best, formulation, solver, clock, effort)
     except OutOfTime:
         unproven = best.gaps()
     with clock.phase("audit"):
@@ -54,12 +55,20 @@ def clear(
     return result
 
 
-def _prove(best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort) -> None:
-    bounds = best.book.bounds
-    if not bounds.open():
+def prove(best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort) -> None:
+    """Improve an incumbent until it is the best outcome. Raises `OutOfTime`."""
+    core = Core(best.book.bounds, settled=False)
+    if formulation == "tuned":
+        clock.tell("reducing")
+        with clock.phase("reduce"):
+            core = Search(best, clock).core()
+    if not core.bounds.open():
         return
-    stages = Stages(best, bounds, solver, clock, effort)
+    stages = Stages(best, core.bounds, solver, clock, effort)
     with clock.phase("solve"):
+        if core.settled:
+            stages.confirm()
+            return
         stages.least_violation()
         stages.most_welfare()
     with clock.phase("ties"):

@@ -44,7 +44,7 @@ class Score:
             (q0, q1, price * self.per_cost + 1, fall * self.per_cost // (2 * (q1 - q0)))
             for q0, q1, price, fall in segments
         ]
-        self._stops = [q1 for _, q1, _, _ in segments]
+        self.corners_kw = [q1 for _, q1, _, _ in segments]
         self._worth_before = [0]
         for q0, q1, top, drop in self._demand:
             self._worth_before.append(self._worth_before[-1] + (q1 - q0) * (top - drop * (q1 - q0)))
@@ -107,16 +107,16 @@ class Score:
     # The demand curve
 
     def _worth(self, kw: int) -> int:
-        k = bisect_left(self._stops, kw)
-        if k == len(self._stops):
+        k = bisect_left(self.corners_kw, kw)
+        if k == len(self.corners_kw):
             return self._worth_before[k] + self._beyond * (kw - self.end_kw)
         q0, _, top, drop = self._demand[k]
         return self._worth_before[k] + (kw - q0) * (top - drop * (kw - q0))
 
     def worth_of_next(self, kw: int) -> int:
         """What one kW more than this total is worth."""
-        k = bisect_left(self._stops, kw + 1)
-        if k == len(self._stops):
+        k = bisect_left(self.corners_kw, kw + 1)
+        if k == len(self.corners_kw):
             return self._beyond
         q0, _, top, drop = self._demand[k]
         return top - drop * (2 * (kw - q0) + 1)

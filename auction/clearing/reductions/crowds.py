@@ -1,0 +1,106 @@
+"""Many inflexible pairs at one cost, as at a price cap. Their fate is a subset sum, settled with integer bitsets.
+
+A crowd is first cleared as if it were flexible, which bounds the branch. If whole pairs can make up the same MW, with
+every area as well off, that bound is met; and taking pairs in order of priority then wins every tie.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from auction.clearing.book import Book, Bounds, Cleared
+from auction.clearing.merit_order import MeritOrder, Relaxation
+from auction.clearing.reductions.frontier import Allowance, TooHard
+from auction.clearing.reductions.subset_sums import Window, first_subset
+from auction.clearing.reductions.tie_weights import TieWeights
+
+CROWD = 10  # inflexible pairs at one cost
+
+Solve: TypeAlias = Callable[[Relaxation, TieWeights], list[int] | None]
+
+
+def loosened(book: Book, bounds: Bounds) -> list[bool]:
+    """Which pairs are flexible, once those in a crowd count as such."""
+    lumps = [i for i in bounds.open() if not book.flexible[i]]
+    crowded = {cost for cost, count in Counter(book.costs[i] for i in lumps).items() if count >= CROWD}
+    flexible = book.flexible.copy()
+    for i in lumps:
+        flexible[i] = book.costs[i] in crowded
+    return flexible
+
+
+def made_whole(relaxation: Relaxation, cleared: list[int], solve: Solve, allowance: Allowance) -> list[int]:
+    """The best outcome of a branch, given the best with its crowds loosened. `solve` finds such a one."""
+    book = relaxation.merit_order.score.book
+    while split := book.split_pairs(cleared):
+        cost = min(book.costs[i] for i in split)
+        # The loosened outcome wins every tie, so one that matches it at all lower costs cannot be bettered there.
+        bounds = _held(book, relaxation.bounds, cleared, lambda i, cost=cost: book.costs[i] < cost)  # type: ignore[misc]
+        _require_rigid(relaxation, bounds, cost, solve)
+        bounds = _held(book, bounds, cleared, lambda i, cost=cost: book.costs[i] > cost)  # type: ignore[misc]
+        cleared = _whole_level(relaxation.merit_order.relax(bounds, relaxation.caps), allowance)
+    return cleared
+
+
+def _held(book: Book, bounds: Bounds, cleared: Cleared, chosen: Callable[[int], bool]) -> Bounds:
+    held = bounds.copy()
+    for i in filter(chosen, bounds.open()):
+        held.low[i] = held.high[i] = cleared[i]
+        offer = book.offer_of[i]
+        for j in range(offer.start, i) if cleared[i] else ():
+            held.low[j] = book.sizes[j]
+        for j in book.behind(i) if cleared[i] < book.sizes[i] else ():
+            held.high[j] = 0
+    return held
+
+
+def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, solve: Solve) -> None:
+    """Step aside unless all the best outcomes clear the same at each higher cost in each area.
+
+    Otherwise a change among dearer pairs might make room for a better subset. The first and the last of the best
+    outcomes, in any one order, are alike only if all of them are.
+    """
+    score = relaxation.merit_order.score
+    book = score.book
+    groups: dict[object, list[int]] = defaultdict(list)
+    for i in bounds.open():
+        if i in book.out_of_turn and any(book.costs[j] == cost for j in book.offer_of[i]):
+            raise TooHard
+        if book.costs[i] > cost:
+            follows_crowd = i > book.offer_of[i].start and book.costs[i - 1] == cost
+            groups[i if follows_crowd else (book.costs[i], book.homes[i])].append(i)
+    totals = []
+    for sign in (1, -1):
+        weights = TieWeights(book, list(groups.values()), sign)
+        extreme = solve(MeritOrder(score, weights.priority()).relax(bounds, relaxation.caps), weights)
+        totals.append(extreme and [sum(extreme[i] for i in group) for group in groups.values()])
+    if totals[0] != totals[1]:
+        raise TooHard
+
+
+def _whole_level(relaxation: Relaxation, allowance: Allowance) -> list[int]:
+    """With one cost level open: an outcome is as good as the relaxation just when none of its moves loses anything."""
+    book, (low, high) = relaxation.merit_order.score.book, relaxation.bounds
+    free = [i for i in book.priority if low[i] < high[i] and relaxation.reduced_costs[i] == 0]
+    cleared = relaxation.cleared.copy()
+    for i in free:
+        cleared[i] = low[i]
+    floors = book.area_kw(cleared)
+    windows = {name: Window(*(kw - floors[name] for kw in span)) for name, span in _lossless(relaxation)}
+    items = [(high[i] - low[i], book.flexible[i], book.homes[i]) for i in free]
+    for i, kw in zip(free, first_subset(items, windows, book.chains, allowance), strict=True):
+        cleared[i] += kw
+    return cleared
+
+
+def _lossless(relaxation: Relaxation) -> Iterator[tuple[str | None, tuple[int, int]]]:
+    """The range of each area's total over which it loses nothing."""
+    score = relaxation.merit_order.score
+    for name, kw in relaxation.area_kw.items():
+        span = kw, kw
+        for start, stop, rate in score.stretches(name, relaxation.caps) if name is not None else ():
+            if rate + relaxation.premium(name) == 0:
+                span = start, stop
+        yield name, span

@@ -1,0 +1,103 @@
+"""The ways in which an outcome can depart from a relaxation, and what each of them loses.
+
+Any outcome's score is the relaxation's plus a sum of losses, none below zero (`Relaxation.area_loss`). So a move that
+alone loses more than a budget is in no outcome within that budget, and few moves are ever worth listing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from auction.clearing.merit_order import Relaxation
+
+Weight: TypeAlias = Callable[[int], int]  # of a pair's kW in ties; see `tie_weights`
+
+
+class Move(NamedTuple):
+    """A shift in kW, and then up to `width` kW more of one flexible pair. A move with no width is a single point."""
+
+    shift: int
+    width: int
+    rate: int  # the loss of each of those further kW
+    pair: int
+    loss: int
+    tie: int  # among equal losses, the lower wins
+
+
+STAY = Move(0, 0, 0, -1, 0, 0)
+
+
+class Moves:
+    """The moves of some open pairs, which all count toward one total."""
+
+    def __init__(self, relaxation: Relaxation, pairs: list[int], flexible: Sequence[bool], weight: Weight) -> None:
+        self.relaxation, self.flexible, self.weight = relaxation, flexible, weight
+        self.book = book = relaxation.merit_order.score.book
+        cleared, (low, high), rates = relaxation.cleared, relaxation.bounds, relaxation.reduced_costs
+        places = relaxation.merit_order.places
+        # Where a rule set makes a dearer pair cost less, the merit order may have taken an offer out of turn.
+        self._tangled = {book.offer_of[i] for i in pairs if i in book.out_of_turn}
+        self._lumps = sorted([(abs(rates[i]) * book.sizes[i], i) for i in pairs if not flexible[i]])
+        loose = [i for i in pairs if flexible[i]]
+        self._rising = sorted([(rates[i], places[i], i) for i in loose if cleared[i] < high[i]])
+        self._falling = sorted([(-rates[i], -places[i], i) for i in loose if cleared[i] > low[i]])
+
+    def offers_within(self, budget: int) -> set[range]:
+        """The offers in which an inflexible pair might change."""
+        offers = self._tangled.copy()
+        for loss, i in self._lumps:
+            if loss > budget:
+                break
+            offers.add(self.book.offer_of[i])
+        return offers
+
+    def of_offer(self, offer: range, budget: int) -> list[Move]:
+        """Each quantity that an offer can lawfully clear: its pairs fill in turn, and only flexible ones in part."""
+        cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
+        pairs = [i for i in offer if low[i] < high[i]]
+        shift = loss = tie = 0
+        for i in pairs:
+            if kw := low[i] - cleared[i]:
+                shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
+        moves, covered = [], False
+        for i in pairs:
+            kw = high[i] - low[i]
+            if self.flexible[i]:
+                moves.append(Move(shift, kw, rates[i], i, loss, tie))
+            elif not covered:
+                moves.append(Move(shift, 0, 0, -1, loss, tie))
+            covered = self.flexible[i]
+            shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
+        if not covered:
+            moves.append(Move(shift, 0, 0, -1, loss, tie))
+        return [move for move in moves if move.loss + min(0, move.rate * move.width) <= budget]
+
+    def ladder(self, offers: set[range], budget: int) -> list[Move]:
+        """The flexible pairs of all other offers, as one. They are interchangeable, so only merit order can be best."""
+        cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
+        moves = []
+        for steps, sign in ((self._rising, 1), (self._falling, -1)):
+            shift = loss = tie = 0
+            for i in self._free(steps, offers, sign):
+                kw = (high[i] if sign > 0 else low[i]) - cleared[i]
+                before = shift, loss, tie
+                shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
+                start = before if sign > 0 else (shift, loss, tie)
+                moves.append(Move(start[0], abs(kw), rates[i], i, start[1], start[2]))
+                if loss > budget:
+                    break
+        return moves or [STAY]
+
+    def _free(self, steps: list[tuple[int, int, int]], offers: set[range], sign: int) -> Iterator[int]:
+        """Those of these pairs that no inflexible pair of their own offer holds back."""
+        cleared, (low, high), flexible = self.relaxation.cleared, self.relaxation.bounds, self.flexible
+        for _, _, i in steps:
+            offer = self.book.offer_of[i]
+            if offer in offers:
+                continue
+            if sign > 0 and any(not flexible[j] and cleared[j] < high[j] for j in range(offer.start, i)):
+                continue
+            if sign < 0 and any(not flexible[j] and cleared[j] > low[j] for j in range(i + 1, offer.stop)):
+                continue
+            yield i

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.merit_order import MeritOrder, Relaxation
-from auction.clearing.reductions.frontier import Allowance, TooHard
+from auction.clearing.reductions.allowance import Allowance, TooHard
 from auction.clearing.reductions.subset_sums import Window, first_subset
 from auction.clearing.reductions.tie_weights import TieWeights
 

@@ -14,7 +14,7 @@ import numpy as np
 from auction.clearing.book import Bounds
 from auction.clearing.clock import Clock
 from auction.clearing.merit_order import Relaxation
-from auction.clearing.reductions.frontier import TooHard
+from auction.clearing.reductions.allowance import TooHard
 
 MOST_CELLS = 2 * 10**9  # a bit of memory each
 MOST_TOTALS = 10**7

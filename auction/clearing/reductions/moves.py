@@ -52,7 +52,20 @@ class Moves:
             offers.add(self.book.offer_of[i])
         return offers
 
-    def of_offer(self, offer: range, budget: int) -> list[Move]:
+    def of_offers(self, offers: set[range], ladder: list[Move], budget: int) -> list[list[Move]]:
+        """A flexible pair stays at its better end if the ladder does the same for less, all through the budget."""
+        adding = [move.rate for move in ladder if move.shift >= 0 and move.loss + move.rate * move.width > budget]
+        shedding = [move.rate for move in ladder if move.shift < 0 and move.loss > budget]
+        choices = [self._of_offer(offer, budget) for offer in offers]
+        for moves in choices:
+            for k, (shift, width, rate, i, loss, tie) in enumerate(moves):
+                if width and adding and rate > adding[0]:
+                    moves[k] = Move(shift, 0, 0, -1, loss, tie)
+                elif width and shedding and rate < shedding[0]:
+                    moves[k] = Move(shift + width, 0, 0, -1, loss + rate * width, tie - self.weight(i) * width)
+        return [list(dict.fromkeys(moves)) for moves in choices]
+
+    def _of_offer(self, offer: range, budget: int) -> list[Move]:
         """Each quantity that an offer can lawfully clear: its pairs fill in turn, and only flexible ones in part."""
         cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
         pairs = [i for i in offer if low[i] < high[i]]

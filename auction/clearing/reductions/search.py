@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -11,11 +12,12 @@ from auction.clearing.clock import Clock
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.reductions import crowds, fixing, knapsack, zones
-from auction.clearing.reductions.frontier import Allowance, TooHard
+from auction.clearing.reductions.allowance import Allowance, TooHard
 from auction.clearing.reductions.gates import Branch, split_on_ground, split_on_pair
+from auction.clearing.reductions.subset_sums import NoSubset
 from auction.clearing.reductions.tie_weights import TieWeights
 
-# Steps of work, each about a microsecond. They decide the route to a result, and never the result.
+# Steps of work. They decide the route to a result, and never the result.
 QUICK_STEPS = 30_000  # for one dynamic program, before another way is tried
 LONG_STEPS = 1_500_000  # for one when there is no other way
 ALL_STEPS = 12_000_000  # for the whole search, before the MILP takes what is left
@@ -92,28 +94,34 @@ class Search:
 
     def _best_outcome(self, node: Node) -> list[int] | None:
         """None if nothing can match the incumbent. An answer with a split pair is only a bound."""
+        relaxation = node.relaxation
+        with suppress(TooHard):
+            return self._solve(relaxation, self.book.flexible, self.weights, QUICK_STEPS)
+        with suppress(TooHard):
+            return self._by_crowds(node)
+        return self._hard(relaxation)
+
+    def _by_crowds(self, node: Node) -> list[int] | None:
         book, relaxation = self.book, node.relaxation
         loose = crowds.loosened(book, relaxation.bounds)
-        try:
-            cleared = self._solve(relaxation, loose, self.weights, QUICK_STEPS)
-        except TooHard:
-            return self._hard(relaxation)
-        if cleared is None or not book.split_pairs(cleared) or split_on_ground(book, node.branch, cleared) is not None:
-            return cleared
-        try:
-            with self.allowance.part(LONG_STEPS) as allowance:
-                return crowds.made_whole(
-                    relaxation,
-                    cleared,
-                    lambda other, weights: self._solve(other, loose, weights, LONG_STEPS),
-                    allowance,
-                )
-        except TooHard:
-            pass
-        try:
-            return self._solve(relaxation, book.flexible, self.weights, QUICK_STEPS)
-        except TooHard:
-            return self._hard(relaxation)
+
+        def solve(other: Relaxation, weights: TieWeights) -> list[int] | None:
+            return self._solve(other, loose, weights, LONG_STEPS)
+
+        while loose != book.flexible:
+            cleared = solve(relaxation, self.weights)
+            if cleared is None or split_on_ground(book, node.branch, cleared) is not None:
+                return cleared
+            try:
+                with self.allowance.part(LONG_STEPS) as allowance:
+                    return crowds.made_whole(relaxation, cleared, solve, allowance)
+            except NoSubset as stuck:
+                lumps = [i for i in book.members.get(stuck.area or "", ()) if loose[i] and not book.flexible[i]]
+                if not lumps:
+                    raise
+                for i in lumps:
+                    loose[i] = False
+        raise TooHard
 
     def _hard(self, relaxation: Relaxation) -> list[int] | None:
         ceiling = self.best.score

@@ -5,12 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.reductions.frontier import Allowance, TooHard
+from auction.clearing.reductions.allowance import Allowance, TooHard
+from auction.clearing.reductions.sums import suffix_sums
 from auction.domain.areas import Area
 
 Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be taken, and the innermost area
 
-MOST_BITS = 1 << 29  # in all bitsets of one area together
+
+class NoSubset(TooHard):
+    """The items of this area cannot meet its window, whatever the others do."""
+
+    def __init__(self, area: str | None) -> None:
+        self.area = area
 
 
 class Window(NamedTuple):
@@ -28,11 +34,13 @@ def first_subset(
 
     A step is refused only when the items after it provably cannot finish: bitsets hold the sums that they can reach.
     """
-    search = _Search(items, windows, chains)
+    search = _Search(items, windows, chains, allowance)
+    if (k := search.stuck(0)) is not None:
+        raise NoSubset(search.areas[k])
     taken: list[int] = []
     trials, dead_ends = [search.trials(0)], set()
     while len(taken) < len(items):
-        allowance.spend(len(search.areas))
+        allowance.spend(20 * len(search.areas))
         kw = next(trials[-1], None)
         if kw is None:
             if not taken:
@@ -42,7 +50,7 @@ def first_subset(
             search.take(len(taken) - 1, -taken.pop())
             continue
         search.take(len(taken), kw)
-        if (len(taken) + 1, *search.totals) not in dead_ends and search.can_finish(len(taken) + 1):
+        if (len(taken) + 1, *search.totals) not in dead_ends and search.stuck(len(taken) + 1) is None:
             taken.append(kw)
             trials.append(search.trials(len(taken)))
         else:
@@ -54,7 +62,11 @@ class _Search:
     """Areas are numbered from the inside out, and only those whose window can bind are kept. The island is last."""
 
     def __init__(
-        self, items: Sequence[Item], windows: Mapping[str | None, Window], chains: Mapping[str | None, Sequence[Area]]
+        self,
+        items: Sequence[Item],
+        windows: Mapping[str | None, Window],
+        chains: Mapping[str | None, Sequence[Area]],
+        allowance: Allowance,
     ) -> None:
         self.items = items
         supply = dict.fromkeys(windows, 0)
@@ -75,19 +87,18 @@ class _Search:
         self.windows = [windows[name] for name in self.areas]
         self.totals = [0] * len(self.areas)
 
-        # For each position: the sums that later items can reach within each area, and the kW of each area's own.
-        self.width = min(windows[None].high + 1, 1 << 18, MOST_BITS // (len(items) + 1))
-        self.sums, self.own = [[1] * len(self.areas)], [[0] * len(self.areas)]
-        mask = (1 << self.width) - 1
-        for (kw, flexible, _), path in zip(reversed(items), reversed(self.paths), strict=True):
-            sums, own = self.sums[-1].copy(), self.own[-1].copy()
-            own[path[0]] += kw
-            for k in path:
-                for part in _parts(min(kw, self.width)) if flexible else (min(kw, self.width),):
-                    sums[k] = (sums[k] | sums[k] << part) & mask
-            self.sums.append(sums)
-            self.own.append(own)
-        self.sums.reverse()
+        self.children = [[j for j, parent in enumerate(self.parents) if parent == k] for k in range(len(self.areas))]
+
+        # For each area and position: the sums that later items can reach, and the kW of those that are its own.
+        placed = list(zip(items, self.paths, strict=True))
+        self.sums = [
+            suffix_sums([(kw if k in path else 0, flexible) for (kw, flexible, _), path in placed], allowance)
+            for k in range(len(self.areas))
+        ]
+        self.own = [[0] * len(self.areas)]
+        for (kw, _, _), path in reversed(placed):
+            self.own.append(self.own[-1].copy())
+            self.own[-1][path[0]] += kw
         self.own.reverse()
 
     def take(self, position: int, kw: int) -> None:
@@ -100,36 +111,40 @@ class _Search:
         if not flexible:
             yield from (kw, 0)
             return
+        lows, highs = self._narrowed(position)
         owed, _ = self._ranges(position + 1)
-        room = None
-        for k in reversed(self.paths[position]):  # from the island inward, leaving what other areas are still owed
-            inner = sum(owed[j] for j, parent in enumerate(self.parents) if parent == k)
-            own = self.windows[k].high - self.totals[k] - inner
-            room = own if room is None else min(own, room + owed[k] - inner)
-        kw, left = min(kw, room or 0), self.windows[-1].high - self.totals[-1]
+        path = self.paths[position]
+        others = 0
+        for inner, k in zip([None, *path], path, strict=False):  # leave what other areas are still owed
+            others = sum(owed[j] for j in self.children[k] if j != inner) + (others if inner is not None else 0)
+            kw = min(kw, highs[k] - others)
         while kw >= 0:
-            if left - kw < self.width:  # skip to the next remainder that later items can reach
-                later = self.sums[position + 1][-1] >> (left - kw)
-                kw -= (later & -later).bit_length() - 1 if later else self.width - (left - kw)
-            if kw >= 0:
+            # Skip to where the later items of every area around it can reach the remainder.
+            reached = [self.sums[k][position + 1].at_least(lows[k] - kw) for k in path]
+            if None in reached:
+                return
+            most = min(highs[k] - (rest or 0) for k, rest in zip(path, reached, strict=True))
+            if kw <= most:
                 yield kw
-            kw -= 1
+            kw = min(kw - 1, most)
 
-    def can_finish(self, position: int) -> bool:
+    def stuck(self, position: int) -> int | None:
+        """An area, the innermost, whose window the items from here on cannot meet."""
+        lows, highs = self._narrowed(position)
+        for k, (low, high) in enumerate(zip(lows, highs, strict=True)):
+            sums = self.sums[k][position]
+            if low > high or (low not in sums and (low == high or (sums.at_least(low) or high + 1) > high)):
+                return k
+        return None
+
+    def _narrowed(self, position: int) -> tuple[list[int], list[int]]:
+        """An area gives what its parent needs, less what the parent's others can, and no more than it has room for."""
         lows, highs = self._ranges(position)
-        if any(low > high for low, high in zip(lows, highs, strict=True)):
-            return False
-        for k in reversed(range(len(self.areas))):
-            if k < len(self.parents):  # an area gives what its parent needs, less what the parent's others can
-                parent = self.parents[k]
-                others = [j for j, own in enumerate(self.parents) if own == parent and j != k]
-                lows[k] = max(lows[k], lows[parent] - self.own[position][parent] - sum(highs[j] for j in others))
-                highs[k] = min(highs[k], highs[parent] - sum(lows[j] for j in others))
-            if highs[k] < self.width:
-                later = self.sums[position][k] >> lows[k]
-                if not later or (later & -later).bit_length() - 1 > highs[k] - lows[k]:
-                    return False
-        return True
+        for k, parent in reversed(list(enumerate(self.parents))):
+            others = [j for j in self.children[parent] if j != k]
+            lows[k] = max(lows[k], lows[parent] - self.own[position][parent] - sum(highs[j] for j in others))
+            highs[k] = min(highs[k], highs[parent] - sum(lows[j] for j in others))
+        return lows, highs
 
     def _ranges(self, position: int) -> tuple[list[int], list[int]]:
         """The least that each area must still take, and the most that it can, from this item on."""
@@ -140,11 +155,3 @@ class _Search:
                 lows[self.parents[k]] += lows[k]
                 highs[self.parents[k]] += highs[k]
         return lows, highs
-
-
-def _parts(kw: int) -> Iterator[int]:
-    """Sizes whose subsets sum to every whole number up to this one."""
-    part = 1
-    while kw > 0:
-        yield min(part, kw)
-        kw, part = kw - part, part * 2

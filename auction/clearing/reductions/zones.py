@@ -11,12 +11,15 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from auction.clearing.merit_order import Relaxation
-from auction.clearing.reductions.frontier import ALWAYS, Allowance, Slope, combine, slopes
-from auction.clearing.reductions.moves import Move, Moves
+from auction.clearing.reductions.allowance import Allowance
+from auction.clearing.reductions.frontier import ALWAYS, Finish, Found, Slopes, combine, cones
+from auction.clearing.reductions.margin import Margin, split_off
+from auction.clearing.reductions.moves import STAY, Move, Moves
 from auction.clearing.reductions.tie_weights import TieWeights
 
-FIRST_BUDGET = 100  # euro. A budget that holds no outcome is raised, so this affects only the speed
-GROWTH = 4
+# A budget that holds no outcome is raised, and a beam that might have missed one is widened. These set only the speed.
+FIRST_BUDGET, BUDGET_GROWTH = 2000, 6  # euro
+FIRST_BEAM, BEAM_GROWTH = 12, 5
 
 
 def best_outcome(
@@ -79,66 +82,76 @@ class Zone:
         self.moves = Moves(relaxation, pairs, flexible, weights)
         self.stretches = self._stretches()
         self.floor = 0  # no outcome loses less, in this zone and those inside it
-        self._known: tuple[int, list[Move]] = (-1, [])
+        self._known = -1, 0, Found([], -1)  # the last budget and beam, and what they found
+        self._margin: Margin | None = None
 
     def least(self, ceiling: int) -> Move | None:
-        """The best move, found by raising a budget until it holds one. Each zone pays for its own lumps first, so
-        that a large loss in one does not open every pair of another."""
+        """The best move. Each zone pays for its own lumps first, so that a large loss in one does not open every pair
+        of another. A narrow beam finds a good move, whose loss is then the budget for the proof."""
         inside = 0
         for zone in self.inner:
             if zone.least(ceiling - inside) is None:
                 return None
             inside += zone.floor
-        extra = self.score.euros(FIRST_BUDGET)
-        while not (found := self.frontier(min(inside + extra, ceiling))):
-            if inside + extra >= ceiling:
+        extra, beam = self.score.euros(FIRST_BUDGET), FIRST_BEAM
+        while True:
+            budget = min(inside + extra, ceiling)
+            moves, complete = self.frontier(budget, beam)
+            if moves:
+                best = min(moves, key=lambda move: (_least_loss(move), move.tie))
+                ceiling = _least_loss(best)
+                if ceiling <= complete:
+                    self.floor = ceiling
+                    return best
+            elif complete >= ceiling:
                 return None
-            extra *= GROWTH
-        best = min(found, key=lambda move: (_least_loss(move), move.tie))
-        self.floor = _least_loss(best)
-        return best
+            extra *= BUDGET_GROWTH
+            beam *= BEAM_GROWTH if complete < budget else 1
 
-    def frontier(self, budget: int) -> list[Move]:
-        """Every undominated move of the zone's total that loses no more than the budget."""
-        if budget > self._known[0]:
-            self._known = budget, list(self._priced(self._combined(budget)))
-        return [move for move in self._known[1] if _least_loss(move) <= budget]
+    def frontier(self, budget: int, beam: int) -> Found:
+        """The undominated moves of the zone's total that lose no more than the budget."""
+        known_budget, known_beam, found = self._known
+        if budget > found.complete and (budget > known_budget or beam > known_beam):
+            moves, complete = self._combined(budget, beam)
+            self._known = budget, beam, (found := Found(list(self._priced(moves)), complete))
+        return Found([move for move in found.moves if _least_loss(move) <= budget], min(budget, found.complete))
 
-    def _combined(self, budget: int) -> list[Move]:
+    def _combined(self, budget: int, beam: int) -> Found:
         inside = sum(zone.floor for zone in self.inner)
-        budget -= inside
+        complete = budget = budget - inside
         offers = self.moves.offers_within(budget)
         ladder = self.moves.ladder(offers, budget)
-        self.moved.update((i for offer in offers for i in offer), (move.pair for move in ladder if move.width))
-        choices = [
-            [move._replace(loss=move.loss - zone.floor) for move in zone.frontier(budget + zone.floor)]
-            for zone in self.inner
-        ]
-        choices += [self.moves.of_offer(offer, budget) for offer in offers]
-        self.allowance.spend(len(choices))
+        self.moved.update([i for offer in offers for i in offer], [move.pair for move in ladder if move.width])
+        self.allowance.spend(20 * len(offers))
+        level, choices = split_off(self.moves.of_offers(offers, ladder, budget))
+        for zone in self.inner:
+            moves, reach = zone.frontier(budget + zone.floor, beam)
+            choices.append([move._replace(loss=move.loss - zone.floor) for move in moves])
+            complete = min(complete, reach - zone.floor)
 
-        # The cheapest choices go first. What is left can then only repair a shift dearly, which drops most states.
-        ranked = sorted(
-            ((slopes(moves, 0), moves) for moves in choices),
-            key=lambda entry: min(entry[0][0] + entry[0][1], default=(0,)),
-        )
-        total, last = self.relaxation.area_kw[self.name], len(ranked)
-        surplus: list[Slope] = [
-            (rate, stop - max(start, total), ALWAYS) for start, stop, rate in self.stretches if stop > total
-        ]
-        deficit: list[Slope] = [
-            (-rate, min(stop, total) - start, ALWAYS) for start, stop, rate in self.stretches if start < total
-        ]
-        for k, ((shed, added), _) in enumerate(ranked):
-            surplus += [(rate, kw, k) for rate, kw, _ in shed]
-            deficit += [(rate, kw, k) for rate, kw, _ in added]
+        choices, slopes = self._in_order(choices, ladder)
+        margin = Found([STAY], budget)
+        if level:
+            if self._margin is None or self._margin.level != level:
+                self._margin = Margin(level, self.allowance)
+            margin = self._margin.moves(Finish(slopes, 0, budget), budget, beam // 4)
+        moves, reach = combine([margin.moves, *choices, ladder], slopes, budget, beam, self.weights, self.allowance)
+        moves = [move._replace(loss=move.loss + inside) for move in moves]
+        return Found(moves, min(complete, margin.complete, reach) + inside)
+
+    def _in_order(self, choices: list[list[Move]], ladder: list[Move]) -> tuple[list[list[Move]], Slopes]:
+        """The cheapest choices go first. What is left can then only repair a shift dearly, which drops most states."""
+        ranked = [(*cones(moves), moves) for moves in choices]
+        ranked.sort(key=lambda entry: min(entry[0] + entry[1], default=(0,)))
+        total, last = self.relaxation.area_kw[self.name], len(ranked) + 1
+        surplus = [(rate, stop - max(start, total), ALWAYS) for start, stop, rate in self.stretches if stop > total]
+        deficit = [(-rate, min(stop, total) - start, ALWAYS) for start, stop, rate in self.stretches if start < total]
+        for k, (shed, added, _) in enumerate(ranked, 1):
+            surplus += [(rate, kw, k) for rate, kw in shed]
+            deficit += [(rate, kw, k) for rate, kw in added]
         surplus += [(-move.rate, move.width, last) for move in ladder if move.shift < 0]
         deficit += [(move.rate, move.width, last) for move in ladder if move.shift >= 0]
-        surplus.sort()
-        deficit.sort()
-        ordered = [*(moves for _, moves in ranked), ladder]
-        found = combine(ordered, surplus, deficit, budget, self.weights, self.allowance)
-        return [move._replace(loss=move.loss + inside) for move in found]
+        return [moves for _, _, moves in ranked], Slopes(sorted(surplus), sorted(deficit))
 
     def _stretches(self) -> list[tuple[int, int, int]]:
         """The loss of each further kW of the zone's total. For the island's curve, a staircase that never overstates."""
@@ -148,7 +161,7 @@ class Zone:
                 (start, stop, rate + premium) for start, stop, rate in score.stretches(self.name, self.relaxation.caps)
             ]
         total = self.relaxation.area_kw[None]
-        near = [total + sign * (500 << k) for k in range(12) for sign in (-1, 1)]
+        near = [total + sign * 3**k for k in range(14) for sign in (-1, 1)]
         edges = sorted({0, total, score.most_kw, *(kw for kw in near if 0 < kw < score.most_kw), *score.corners_kw})
         return [
             (start, stop, premium - score.worth_of_next(start if start >= total else stop - 1))

@@ -1,0 +1,34 @@
+"""How much work a reduction may do before it steps aside."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from auction.clearing.clock import Clock
+
+
+class TooHard(Exception):
+    """The premise of a reduction does not hold here, or it would take longer than it saves."""
+
+
+class Allowance:
+    """Counts steps of about a microsecond, and not seconds, so the route to a result is the same on every machine."""
+
+    def __init__(self, steps: int, clock: Clock) -> None:
+        self.steps, self.clock = steps, clock
+
+    def spend(self, steps: int) -> None:
+        self.clock.left()
+        if steps > self.steps:
+            raise TooHard
+        self.steps -= steps
+
+    @contextmanager
+    def part(self, steps: int) -> Iterator[Allowance]:
+        """A smaller allowance, paid for out of this one."""
+        part = Allowance(given := min(steps, self.steps), self.clock)
+        try:
+            yield part
+        finally:
+            self.steps -= given - part.steps

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Annotated
+
 import typer
 
-from auction.cli import clear, files, study, settle
+from auction.cli import clear, files, settle, study
 from auction.cli.common import run
+from auction.domain.version import VERSION
 
 app = typer.Typer(
-    help="Clear SEM capacity auctions to a proven optimum, and settle rule changes before and after.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -22,6 +24,21 @@ app.command()(study.explain)
 app.command()(study.sweep)
 app.command()(settle.settle)
 app.command()(files.new)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"sem-auction {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Clear SEM capacity auctions to a proven optimum, and settle rule changes before and after."""
 
 
 def main() -> None:

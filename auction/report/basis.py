@@ -58,7 +58,7 @@ def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
 def run_basis(run: Mapping[str, Any]) -> Basis:
     """The digests, machine and versions that a result records."""
     facts = {key: value for key, value in run.items() if value and ("digest" in key or key == "machine")}
-    facts["versions"] = {"sem-auction": VERSION, **run.get("versions", {})}
+    facts["software_versions"] = {"sem-auction": VERSION, **run.get("versions", {})}
     return [(key.replace("_", " ").capitalize(), _flat(value)) for key, value in facts.items()]
 
 

@@ -18,18 +18,19 @@ class Measure(Enum):
     DAY = "", 0, 0, "yyyy-mm-dd"
     LABEL = "", 0, 0, "0"  # a number that names something, such as a year or a seed
     COUNT = "", 0, 0, "#,##0"
-    NUMBER = "", 0, 3, "General"
+    NUMBER = "", 3, 3, "General"
+    SETTING = "", 0, 6, "General"  # a value in a column that the user named
     SHARE = "%", 1, 1, "0.0%"
     SECONDS = "s", 3, 3, "0.000"
     MW = "MW", 3, 3, "#,##0.000"
     MWH = "MWh", 3, 3, "#,##0.000"
     MW_YEARS = "MW-years", 0, 1, "#,##0.0"
-    MONEY = "€", 2, 2, "#,##0.00"
+    MONEY = "€", 2, 2, '"€"#,##0.00'
     LOCAL_MONEY = "own currency", 2, 2, "#,##0.00"
-    CAPACITY_PRICE = "€/MW/year", 2, 2, "#,##0.00"
+    CAPACITY_PRICE = "€/MW/year", 2, 2, '"€"#,##0.00'
     LOCAL_PRICE = "per MW/year", 2, 2, "#,##0.00"
-    STERLING_PRICE = "£/MW/year", 2, 2, "#,##0.00"
-    ENERGY_PRICE = "€/MWh", 2, 2, "#,##0.00"
+    STERLING_PRICE = "£/MW/year", 2, 2, '"£"#,##0.00'
+    ENERGY_PRICE = "€/MWh", 2, 2, '"€"#,##0.00'
 
     def __init__(self, unit: str, least_places: int, most_places: int, cell_format: str) -> None:
         self.unit, self.places, self.cell_format = unit, (least_places, most_places), cell_format
@@ -46,6 +47,10 @@ class Column(NamedTuple):
     @property
     def heading(self) -> str:
         """`cleared_mw` as "Cleared". The unit is shown apart."""
+        if self.measure is Measure.SETTING:
+            return self.key
+        if self.key in _SYMBOLS:
+            return self.key.upper()
         words = re.sub("(^|_)(mwh?|seconds|gbp)(?=_|$)", "", self.key.replace("out_of_merit_mw_years", "lock-in"))
         words = words.replace("_", " ").strip() or self.key
         return _HEADINGS.get(self.key, words[:1].upper() + words[1:])
@@ -59,10 +64,13 @@ _HEADINGS = {
     "ctegac": "Compensation, CTEGAC",
     "cday": "Daily total, CDAY",
     "cpda": "Deferred, CPDA",
-    "dop": "DOP",
-    "smp": "SMP",
+    "first_inc_price": "First incremental price",
+    "teg-only": "TEG-only",
+    "winners_change_low": "95% interval, from",
+    "winners_change_high": "95% interval, to",
     "peak_mb": "Peak memory, MB",
 }
+_SYMBOLS = {"dop", "smp", "cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest"}
 _BY_NAME = [
     (re.compile(pattern), measure)
     for pattern, measure in (

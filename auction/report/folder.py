@@ -13,7 +13,7 @@ from auction.files.atomic import writing_folder
 from auction.files.cells import neutralise
 from auction.report.columns import as_text, keys
 from auction.report.document import to_json
-from auction.report.outline import outline_of
+from auction.report.outline import Table, outline_of
 from auction.report.page import page
 from auction.report.workbook import write_workbook
 
@@ -26,7 +26,7 @@ def write_folder(result: Reportable, folder: Path, inputs: Sequence[Path] = ()) 
     """Gives the page's path. `inputs` are the files and folders that the result was read from."""
     outline = outline_of(result)
     own = result.tables()
-    own |= {table.name: table.rows for table in outline.tables if table.name not in own}
+    own |= {table.name: table.rows for table in outline.details if isinstance(table, Table) and table.name not in own}
     tables = {_RENAMED.get(name, name): rows for name, rows in own.items()}
     if result.kind == "clear":
         # No file of a clearing can be taken for a table of its scenario, so it may lie beside them.

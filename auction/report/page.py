@@ -50,14 +50,17 @@ def _chart(chart: Chart) -> dict[str, Any]:
 def _table(table: Table) -> dict[str, Any]:
     rows = table.rows[:MOST_ROWS]
     shown = filled_columns(rows, table.measures, table.columns)
+    amounts = (row.get(key) or 0 for key, measure in shown if measure is Measure.MONEY for row in rows)
+    places = {Measure.MONEY: (0, 0)} if not table.to_the_cent and any(abs(one) >= 1e6 for one in amounts) else {}
     return {
         "columns": [
             {
                 "heading": column.heading,
                 "unit": column.measure.unit,
                 "type": column.measure.name.lower(),
-                "places": column.measure.places if column.measure.numeric else None,
-                "summed": column.key in table.summed,
+                "places": places.get(column.measure, column.measure.places) if column.measure.numeric else None,
+                # The total of part of a table would be taken for that of the whole.
+                "summed": column.key in table.summed and len(rows) == len(table.rows),
             }
             for column in shown
         ],

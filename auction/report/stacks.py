@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from fractions import Fraction
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -23,6 +23,8 @@ FILLS = {
     Fate.TOO_DEAR: plots.GREY,
     Fate.BARRED: plots.PALE,
 }
+# Darker than the fill: a white edge would erase a thin block.
+_EDGES = dict(zip(FILLS, ("#3F9BD0", "#A84A00", "#6A5CB5", "#7F858C", "#C6CACF"), strict=True))
 MOST_AREAS = 8
 
 # A browser slows past some thousands of shapes, so beyond these numbers like neighbours are drawn as one block.
@@ -76,7 +78,7 @@ def offer_stack(result: Result) -> Chart:
     )
 
 
-def area_stacks(result: Result) -> list[Chart]:
+def area_stacks(result: Result, only: Container[str] | None = None) -> list[Chart]:
     """One for each area with offers. Of many areas, those whose constraint was broken or called on a pair."""
     around = chains(result.scenario.areas)
     inside: dict[str, list[Award]] = {}
@@ -84,16 +86,18 @@ def area_stacks(result: Result) -> list[Chart]:
         for area in around[award.pair.unit.area]:
             inside.setdefault(area.name, []).append(award)
     grounds = {award.ground for award in result.outcome}
-    areas = [area for area in result.scenario.areas if area.name in inside]
+    areas = [area for area in result.scenario.areas if area.name in inside and (only is None or area.name in only)]
     areas.sort(key=lambda area: (not area.violation_cost(result.totals.area_kw[area.name]), area.name not in grounds))
-    return [_area_stack(result, area, inside[area.name]) for area in areas[:MOST_AREAS]]
+    return [_area_stack(result, area, inside[area.name], alone=len(areas) == 1) for area in areas[:MOST_AREAS]]
 
 
-def _area_stack(result: Result, area: Area, awards: list[Award]) -> Chart:
+def _area_stack(result: Result, area: Area, awards: list[Award], *, alone: bool) -> Chart:
     blocks = _blocks(result, awards, _MOST_BLOCKS_IN_AN_AREA)
     top = max(*(block.price for block in blocks), 1)
     limits = [("Minimum", area.required_kw or None, "solid"), ("Maximum", area.maximum_kw, "dot")]
-    shapes = [plots.rule(name, x=mw(kw), dash=dash) for name, kw, dash in limits if kw is not None]
+    shapes = [
+        plots.rule(f"{name}, {megawatts(mw(kw))}", x=mw(kw), dash=dash) for name, kw, dash in limits if kw is not None
+    ]
     end = mw(max(blocks[-1].start_kw + blocks[-1].kw, area.required_kw, area.maximum_kw or 0))
     labels = []
     for index, (tier, group) in enumerate(groupby(blocks, key=lambda block: block.awards[0].tier)):
@@ -108,7 +112,7 @@ def _area_stack(result: Result, area: Area, awards: list[Award]) -> Chart:
         text = "Barred" if tier is None else f"Tier {tier}"
         labels.append({"text": text, "textangle": upright, "font": {"size": 11}, **place})
     plot = plots.plot(
-        [trace | {"showlegend": False} for trace in _traces(blocks, top)],
+        [trace if alone else trace | {"showlegend": False} for trace in _traces(blocks, top)],
         plots.axis("De-rated MW offered, by tier then price", range=[0, end * 1.02], showgrid=False),
         plots.axis(_PRICE_AXIS, range=[-_FOOT * top, top * 1.25]),
         height=300,
@@ -117,7 +121,7 @@ def _area_stack(result: Result, area: Area, awards: list[Award]) -> Chart:
         shapes=shapes,
         annotations=labels,
     )
-    return Chart(f"area: {area.name}", area.name, plot, _standing(area, result.totals.area_kw[area.name]), True)
+    return Chart(f"area: {area.name}", area.name, plot, _standing(area, result.totals.area_kw[area.name]), not alone)
 
 
 def _standing(area: Area, kw: int) -> str:
@@ -173,7 +177,7 @@ def _traces(blocks: list[_Block], top: float) -> list[dict[str, Any]]:
         if not (own := [block for block in blocks if block.fate is each]):
             continue
         tips, starts, widths = [_hover(block) for block in own], [mw(b.start_kw) for b in own], [mw(b.kw) for b in own]
-        marker = {"color": fill, "line": {"color": "white", "width": 0.4 if len(blocks) <= 600 else 0}}
+        marker = {"color": fill, "line": {"color": _EDGES[each], "width": 0.5 if len(blocks) <= 600 else 0}}
         heights = [round(block.price + foot, 2) for block in own]
         shape = {"width": widths, "offset": 0, "base": -foot, "marker": marker, "legendgroup": each.name}
         traces.append(plots.bars(each.value, starts, heights, fill, tips, **shape))

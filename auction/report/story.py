@@ -12,6 +12,7 @@ from auction.domain.money import Price, mw
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
+from auction.domain.verdict import Verdict
 from auction.domain.words import count, listed, megawatts, millions, money
 
 
@@ -52,10 +53,17 @@ def title(scenario: Scenario) -> str:
     return f"{name}, Capacity Year {year}" if year and year not in name else name
 
 
+def sentences(text: str) -> list[str]:
+    return re.split(r"(?<=[.!?]) ", " ".join(text.split()))
+
+
+def notices(scenario: Scenario) -> list[str]:
+    return [*synthetic_notice(scenario.description), rules_notice(scenario)]
+
+
 def synthetic_notice(*descriptions: str) -> list[str]:
     """The first sentence in which the data calls itself synthetic. It goes wherever the figures go."""
-    sentences = re.split(r"(?<=[.!?]) ", " ".join(" ".join(descriptions).split()))
-    return [sentence for sentence in sentences if "synthetic" in sentence.casefold()][:1]
+    return [one for text in descriptions for one in sentences(text) if "synthetic" in one.casefold()][:1]
 
 
 def rules_notice(rules: RuleSet | Scenario) -> str:
@@ -78,18 +86,50 @@ def _up_to(gap: float) -> str:
     return f"up to {millions(gap)} a year" if gap < float("inf") else "an unknown amount"
 
 
-def outcome(result: Result) -> str:
-    winners = {award.pair.unit.name for award in result.outcome if award.kw}
+def price(result: Result) -> str:
+    return f"The clearing price is {money(result.clearing_price)} per MW a year."
+
+
+def winners(result: Result) -> str:
+    units = {award.pair.unit.name for award in result.outcome if award.kw}
     return (
-        f"{megawatts(result.cleared_mw)} cleared at a clearing price of {money(result.clearing_price)} per MW a year, "
-        f"from {len(winners):,} of {count(len(result.scenario.units), 'unit')}."
+        f"{megawatts(result.cleared_mw)} cleared, from {len(units):,} of {count(len(result.scenario.units), 'unit')}."
     )
 
 
 def payments(result: Result) -> str:
     first, whole = result.annual_payment, result.contract_payment
-    later = f", and {millions(whole)} over all contract years" if whole != first else ""
+    later = f", and {millions(whole)} in all" if whole != first else ""
     return f"Payments are {millions(first)} in the first year{later}."
+
+
+def tiers(rules: RuleSet) -> str:
+    """Which exempt pairs wait where. Empty if none waits."""
+    if rules.tier_by == "none":
+        return ""
+    if rules.tier_by == "refurbishment":
+        held = ["refurbishments", "the others"]
+    elif rules.tier_bounds:
+        held = [*(f"those of up to {count(years, 'year')}" for years in rules.tier_bounds), "longer ones"]
+    else:
+        held = ["them all"]
+    each = listed((f"tier {tier} holds {pairs}" for tier, pairs in enumerate(held, 1)), len(held))
+    return f"A multi-year pair above the clearing price is barred unless it is exempt. Of exempt pairs, {each}."
+
+
+def standing(verdict: Verdict) -> str:
+    """Whether a claimed outcome is lawful, and how far it is from the best."""
+    if verdict.gap is None or verdict.violation_gap is None:
+        return "The outcome is not lawful: it breaks an absolute rule."
+    if verdict.is_best is None:
+        return "The outcome is lawful. Nothing better was found before the time limit, so it may be the best."
+    if verdict.is_best:
+        return "The outcome is lawful, and no other is better."
+    if verdict.violation_gap > 0:
+        return f"The outcome is lawful, but not the best: its violations cost {money(verdict.violation_gap)} too much."
+    if verdict.gap > 0:
+        return f"The outcome is lawful, but not the best: it gives up {money(verdict.gap)} a year of welfare."
+    return "The outcome is lawful and has the best welfare, but the rules for equal outcomes choose another."
 
 
 def constraints(result: Result) -> str:

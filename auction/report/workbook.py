@@ -22,6 +22,10 @@ from auction.report.outline import Outline
 MOST_ROWS = 200_000
 _MOST_FLAGS = 100
 _SUMMARY_WIDTHS = (30, 20, 80)
+_INPUTS = (
+    "The sheets from offers onwards hold the auction (digest {digest}…) under {rules}. To clear it again, as it is or "
+    "edited: sem-auction clear report.xlsx"
+)
 _INK, _SOFT = "#1B2430", "#56606C"
 
 
@@ -92,6 +96,8 @@ def _summary(book: Workbook, outline: Outline, left_out: list[str]) -> None:
     summary.heading("What this rests on")
     for label, text in outline.basis:
         summary.paragraph(text, label)
+    if outline.inputs is not None:
+        summary.paragraph(_INPUTS.format(rules=outline.inputs.rules.name, digest=outline.inputs.digest[:12]), "Inputs")
 
 
 def _table(book: Workbook, name: str, rows: Rows, measures: Mapping[str, Measure]) -> None:
@@ -122,7 +128,7 @@ def _column(book: Workbook, sheet: Worksheet, index: int, column: Column, cells:
             write_text(sheet, row, index, as_text(cell), style)
     elif measure.numeric:
         filled = [(row, cell) for row, cell in filled if math.isfinite(cell)]
-        width = len(f"-{max((abs(cell) for _, cell in filled), default=0):,.3f}")
+        width = len(f"-€{max((abs(cell) for _, cell in filled), default=0):,.3f}")
         for row, cell in filled:
             sheet.write_number(row, index, cell, style)
     else:

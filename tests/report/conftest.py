@@ -46,7 +46,7 @@ def report(command, tmp_path_factory):
     def folder(name):
         if not (root / name).exists():
             ran = command(*(word.format(odd=scenario) for word in COMMANDS[name]), "--out", root / name)
-            assert ran.status == 0, ran.err
+            assert ran.status == (name == "verify-unlawful"), ran.err
         return root / name
 
     return folder

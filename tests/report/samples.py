@@ -1,28 +1,40 @@
 """One command for each kind of report, and an auction whose every name could be taken for code."""
 
 import csv
+from pathlib import Path
 
+SCENARIOS = Path(__file__).resolve().parents[2] / "scenarios"
 SCRIPT = "</script><script>window.ran=1</script>"
 FORMULA = "=1+1"
 TAGGED = "<b>Bold</b> &amp; %{x} $a$"
 ODD_UNITS = [SCRIPT, FORMULA, TAGGED, "<img src=x onerror=window.ran=1>", "[red]Seán[/]", "007", "<r>&</r>", "<!--"]
 ODD_AREA = '<a href="x">Dún</a>'
 
+EXAMPLES = {
+    "scarcity": "scarcity-evening",
+    "teg": "teg-evening",
+    "deferral": "deferral-ledger",
+    "dop": "dop-morning",
+    "capacity": "capacity-spike",
+    "all": "stress-week",
+}
 COMMANDS = {
     "clear": ["clear", "t4-all-island"],
     "compare": ["compare", "t4-all-island"],
     "explain": ["explain", "five-year-gate", "REFURB"],
     "explain-area": ["explain", "five-year-gate", "Dublin"],
-    "scarcity": ["settle", "scarcity", "scarcity-evening", "--compare"],
-    "teg": ["settle", "teg", "teg-evening"],
-    "deferral": ["settle", "deferral", "deferral-ledger", "--compare"],
-    "dop": ["settle", "dop", "dop-morning", "--compare"],
-    "capacity": ["settle", "capacity", "capacity-spike"],
-    "chain": ["settle", "all", "stress-week", "--compare"],
+    "verify": ["verify", "{odd}", "{odd}-worse.csv"],
+    "verify-unlawful": ["verify", "{odd}", "{odd}-unlawful.csv"],
+    **{
+        rule + option: ["settle", rule, example, *filter(None, [option])]
+        for rule, example in EXAMPLES.items()
+        for option in ("", "--compare")
+    },
     "sweep": ["sweep", "{odd}.toml", "--workers", "1"],
     "odd-clear": ["clear", "{odd}"],
     "odd-compare": ["compare", "{odd}"],
     "odd-explain": ["explain", "{odd}", SCRIPT],
+    "odd-settle": ["settle", "deferral", "{odd}-ledger", "--compare"],
 }
 
 STUDY = """
@@ -67,9 +79,26 @@ def write_odd_scenario(folder):
     }
     folder.mkdir()
     for name, rows in tables.items():
-        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows(rows)
+        _write(folder / f"{name}.csv", rows)
+    for name, claim in {"worse": {TAGGED: 300, "007": 100}, "unlawful": {SCRIPT: 40, FORMULA: 100}}.items():
+        rows = [(unit, 1, claim.get(unit, 0)) for unit in ODD_UNITS]
+        _write(folder.with_name(f"{folder.name}-{name}.csv"), [("unit", "pair", "cleared_mw"), *rows])
+    _write_odd_ledger(folder.with_name(f"{folder.name}-ledger"))
     settings = f"name = '{SCRIPT}'\ndescription = 'Synthetic offers, with {TAGGED} names.'\n"
     (folder / "auction.toml").write_text(settings, encoding="utf-8")
     folder.with_suffix(".toml").write_text(STUDY.format(scenario=folder.name), encoding="utf-8")
     return folder
+
+
+def _write_odd_ledger(folder):
+    """The bundled ledger, with its participants renamed."""
+    names = dict(zip(("Alder", "Birch", "Cedar", "Rowan"), ODD_UNITS, strict=False))
+    folder.mkdir()
+    for file in (SCENARIOS / "settlement" / "deferral-ledger").glob("*.csv"):
+        rows = csv.reader(file.read_text(encoding="utf-8-sig").splitlines())
+        _write(folder / file.name, ([names.get(cell, cell) for cell in row] for row in rows))
+
+
+def _write(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(rows)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from auction.domain.awards import REASONS
+from auction.domain.awards import REASONS, Award
 from auction.domain.money import euro, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
@@ -26,8 +26,13 @@ def outline(result: Result) -> Outline:
     return Outline(
         subject="Capacity auction result",
         title=story.title(scenario),
-        notices=[*story.synthetic_notice(scenario.description), story.rules_notice(scenario)],
-        answer=[story.outcome(result), story.constraints(result), _merit(result), story.proof(result)],
+        notices=story.notices(scenario),
+        answer=[
+            f"{story.price(result)} {story.winners(result)}",
+            story.constraints(result),
+            _merit(groups[Fate.OUT_OF_MERIT]),
+            story.proof(result),
+        ],
         figures=[
             KeyFigure("Clearing price", result.clearing_price, Measure.CAPACITY_PRICE),
             KeyFigure("Cleared", result.cleared_mw, Measure.MW),
@@ -42,7 +47,7 @@ def outline(result: Result) -> Outline:
             *([stacks.offer_stack(result)] if result.outcome else []),
             Table("constraints", "Locational constraints", tables["constraints"], _areas_caption(result)),
             *stacks.area_stacks(result),
-            *_commitments(result),
+            *_commitments(groups),
             _awards(tables["awards"]),
         ],
         basis=auction_basis(scenario, result.run),
@@ -50,8 +55,7 @@ def outline(result: Result) -> Outline:
     )
 
 
-def _merit(result: Result) -> str:
-    above = story.by_fate(result)[Fate.OUT_OF_MERIT]
+def _merit(above: list[Award]) -> str:
     if not above:
         return "Nothing cleared above the clearing price."
     longest = max(award.pair.years for award in above)
@@ -64,7 +68,7 @@ def _areas_caption(result: Result) -> str:
     chosen = f" Charts follow for {stacks.MOST_AREAS} areas, the broken constraints first." if many else ""
     return (
         "Quantities are net of earlier awards, and an area's MW include those of the areas inside it. "
-        f"The charts below are coloured as the one above.{chosen}"
+        f"The charts below are coloured as the one above.{chosen} {story.tiers(result.scenario.rules)}"
     )
 
 
@@ -82,8 +86,7 @@ def _awards(rows: Rows) -> Table:
     )
 
 
-def _commitments(result: Result) -> list[Chart | Table]:
-    groups = story.by_fate(result)
+def _commitments(groups: dict[Fate, list[Award]]) -> list[Chart | Table]:
     won = {"in_merit": groups[Fate.IN_MERIT], "out_of_merit": groups[Fate.OUT_OF_MERIT]}
     years = range(1, max((award.pair.years for awards in won.values() for award in awards), default=0) + 1)
     rows: Rows = [{"year": year} for year in years]
@@ -93,7 +96,7 @@ def _commitments(result: Result) -> list[Chart | Table]:
             row[f"{name}_mw"] = mw(sum(award.kw for award in running))
             row[f"{name}_payment"] = euro(sum((award.annual_payment for award in running), Fraction(0)))
     if len(rows) < 2:
-        return []
+        return [Table("commitments", "Commitments by year", rows)]
     divisor, unit = plots.euro_scale([row[f"{name}_payment"] for name in won for row in rows])
     traces = [
         plots.bars(

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from auction.domain.awards import Flag
 from auction.domain.reportable import Rows
 from auction.domain.words import count, megawatts, millions, money
-from auction.report import plots, story
+from auction.report import plots, stacks, story
 from auction.report.basis import auction_basis
 from auction.report.columns import Measure
 from auction.report.outline import Chart, KeyFigure, Outline, Table
@@ -24,16 +25,17 @@ def outline(explanation: Explanation) -> Outline:
     return Outline(
         subject=f"Explanation of {'a unit' if document['unit'] else 'an area'}",
         title=f"{document['unit'] or document['area']} in {story.title(scenario)}",
-        notices=[*story.synthetic_notice(scenario.description), story.rules_notice(scenario)],
+        notices=story.notices(scenario),
         answer=list(explanation.findings),
         figures=[KeyFigure("Clearing price", price, Measure.CAPACITY_PRICE), *_figures(pairs, tables["next_mw"])],
-        flags=[],
+        flags=[flag.message for flag in explanation.result.flags if _concerns(flag, document)],
         details=[
             Table("pairs", "Each pair, and why", pairs, columns=_PAIR_COLUMNS, measures=_MEASURES),
             *([_winning(pairs, ranges, price)] if pairs else []),
             Table("winning_prices", "", ranges, measures=_MEASURES),
             *(_bid_curves(curve, price, document["cost"]) if curve else []),
             Table("next_mw", "What more requirement would cost", tables["next_mw"], "Found by clearing again."),
+            *stacks.area_stacks(explanation.result, [document["area"]]),
         ],
         basis=[
             ("Method", "Each figure comes from clearing the auction again with one change, and all else as offered."),
@@ -41,6 +43,12 @@ def outline(explanation: Explanation) -> Outline:
         ],
         inputs=scenario,
     )
+
+
+def _concerns(flag: Flag, document: dict[str, Any]) -> bool:
+    if flag.unit is None:
+        return True
+    return bool(flag.unit == document["unit"] if document["unit"] else flag.area == document["area"])
 
 
 def _figures(pairs: Rows, areas: Rows) -> list[KeyFigure]:
@@ -121,4 +129,4 @@ def _by_bid(curve: Rows, key: str, divisor: float, title: str, clearing_price: f
         heights = [(row[key] or 0) / divisor for row in rows]
         traces.append(plots.line(name, [row["bid"] for row in rows], heights, index, tips, mode="lines"))
     shapes = [plots.rule("Clearing price", x=clearing_price)]
-    return plots.plot(traces, plots.axis(_BID_AXIS), plots.axis(title, rangemode="tozero"), shapes=shapes)
+    return plots.plot(traces, plots.axis(_BID_AXIS, nticks=6), plots.axis(title, rangemode="tozero"), shapes=shapes)

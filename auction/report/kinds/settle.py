@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from auction.domain.reportable import Rows
@@ -33,6 +34,18 @@ _MAIN_TITLES = {
     "capacity": "Each unit's months",
     "all": "Statements",
 }
+_ROW_NOUNS = {
+    "scarcity": "five-minute period",
+    "teg": "unit-day",
+    "deferral": "Settlement Document",
+    "dop": "unit-period",
+    "capacity": "unit-month",
+    "all": "statement",
+}
+_PARAMETER_UNITS = {"price_floor": " €/MWh", "strike_price": " €/MWh"}
+# In the other tables an amount is a balance, or is repeated from row to row.
+_ADDITIVE = ("rows", "participants", "units", "timeline", "daily", "half_hours", "capacity")
+_MOST_VERSIONS_CHARTED = 3
 _TITLES = {
     "activations": "Activation Periods",
     "capacity": "Capacity payments and difference charges",
@@ -62,10 +75,20 @@ def outline(result: Settlement | SettlementComparison) -> Outline:
         notices=[*filter(None, [_data(result), _STATUS[result.rule]])],
         answer=answer,
         figures=[KeyFigure(label, value, _MEASURES[unit]) for label, value, unit in result.headline],
-        flags=[*skipped, *map(str, result.warnings)],
+        flags=[*skipped, *(_sentence(str(warning)) for warning in result.warnings)],
         details=details,
-        basis=[*map(_note, result.notes), *_parameters(document["parameters"]), *run_basis(document["run"])],
+        basis=[
+            ("Versions of the rule", listed(document.get("versions") or [document["rules"]], 12)),
+            *sorted(map(_note, result.notes), key=lambda note: [*_STANDINGS.values(), note[0]].index(note[0])),
+            *_parameters(document["parameters"]),
+            *run_basis(document["run"]),
+        ],
     )
+
+
+def _sentence(text: str) -> str:
+    """A warning that starts with a plain word gets a capital. One that starts with a file's name stays as it is."""
+    return text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() and text.split()[0].islower() else text
 
 
 def _data(result: Settlement | SettlementComparison) -> str:
@@ -74,12 +97,12 @@ def _data(result: Settlement | SettlementComparison) -> str:
 
 def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str], list[Chart | Table]]:
     totals, times = result.by_participant(), result.over_time()
-    answer = [f"{result.title}, under the version '{result.rules}'."]
+    answer = [f"{count(len(tables['rows']), _ROW_NOUNS[result.rule])} settled under the version '{result.rules}'."]
     charts = []
     rows, note = plots.largest(totals, "amount")
     if rows:
         total = millions(sum(row["amount"] for row in totals))
-        answer = [f"{result.measure}: {total} in all, over {count(len(totals), 'participant')}."]
+        answer = [f"{result.measure}: {total} in all, among {count(len(totals), 'participant')}."]
         answer.append(f"This is the version '{result.rules}'. An amount is positive when it goes to the participant.")
         charts.append(_by_participant("by_participant", f"{result.measure}, by participant", rows, ["amount"], note))
     answer.append(_span(times))
@@ -95,11 +118,13 @@ def _comparison(
     charts = []
     if rows:
         caption = f"{result.measure}: {against}. {note}"
+        charted = versions if len(versions) <= _MOST_VERSIONS_CHARTED else [result.baseline, result.proposed]
         charts = [
             _by_participant("gains", "Who gains and who loses", rows, ["change"], caption, half_width=True),
-            _by_participant("by_participant", "Before and after", rows, versions, caption, half_width=True),
+            _by_participant("by_participant", "Before and after", rows, charted, caption, half_width=True),
         ]
     charts += _over_time(result, tables["timeline"], dict(zip(versions, versions, strict=True)))
+    charts += _transfers(tables["rows"], [row["participant"] for row in rows], against)
     measures = {
         "rows": Measure.ENERGY_PRICE if compared in _ENERGY_PRICES else Measure.MONEY,
         "timeline": _MEASURES[result.time_unit],
@@ -114,11 +139,38 @@ def _comparison(
         replace(table, caption=f"{what}, under each version.") if table.name == "rows" else table for table in shown
     ]
     differing = sum(row["change"] != 0 for row in tables["rows"])
-    rows_differ = (
-        f"'{result.proposed}' and '{result.baseline}' differ in {differing:,} of {count(len(tables['rows']), 'row')}."
-    )
-    answer = [*_who(tables["participants"], against), f"The versions {rows_differ}", _span(tables["timeline"])]
-    return answer, [*charts, *shown]
+    among = count(len(tables["rows"]), _ROW_NOUNS[result.rule])
+    differ = f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}."
+    answer = [*_who(tables["participants"], f"{result.measure}, {against}"), differ, _span(tables["timeline"])]
+    each = [_each_version(tables["participants"], versions, result.measure)] if len(versions) > 2 and rows else []
+    return answer, [*each, *charts, *shown]
+
+
+def _each_version(participants: Rows, versions: list[str], measure: str) -> Table:
+    rows = []
+    for version in versions[1:]:
+        cents = [round((row[version] - row[versions[0]]) * 100) for row in participants]
+        gains, losses = [one for one in cents if one > 0], [one for one in cents if one < 0]
+        counts = {"gaining": len(gains), "gains": sum(gains) / 100, "losing": len(losses), "losses": sum(losses) / 100}
+        rows.append({"version": version, **counts})
+    caption = f"{measure}: the participants that gain and lose against {versions[0]}."
+    money_columns = dict.fromkeys(("gains", "losses"), Measure.MONEY)
+    return Table("by_version", "What each version moves", rows, caption, measures=money_columns, to_the_cent=True)
+
+
+def _transfers(documents: Rows, movers: list[str], against: str) -> list[Chart]:
+    """Where a rule only moves money between participants, each period's total shows no change. This shows whose."""
+    if not movers or not {"billing_period", "participant"} <= documents[0].keys():
+        return []
+    periods = list(dict.fromkeys(row["billing_period"] for row in documents))
+    if len(periods) < 2:
+        return []
+    changes = {(row["participant"], row["billing_period"]): row["change"] for row in documents}
+    ends = dict.fromkeys([*movers[:3], *movers[-3:]])
+    series = {name: [changes.get((name, period), 0) for period in periods] for name in ends}
+    plot = timeline.over_time(periods, series, "Change", "€")
+    caption = f"Those that gain or lose most, {against}."
+    return [Chart("change_over_time", "Change in each Billing Period", plot, caption)]
 
 
 def _who(participants: Rows, against: str) -> list[str]:
@@ -133,12 +185,12 @@ def _who(participants: Rows, against: str) -> list[str]:
         return ["No participant gains or loses."] if participants else []
     totals = [f"{who} {millions(abs(sum(row['change'] for row in rows)))}" for rows, who, _ in sides]
     most = [f"{rows[0]['participant']} {verb}s most, {millions(abs(rows[0]['change']))}." for rows, _, verb in sides]
-    return [f"{against.capitalize()}: {listed(totals)}.", *most]
+    return [f"{against}: {listed(totals)}.", *most]
 
 
 def _span(times: Rows) -> str:
     ends = dict.fromkeys(timeline.label(row["period"]) for row in times[:1] + times[-1:] if row["period"])
-    return f"The periods run from {' to '.join(ends)}." if len(ends) > 1 else ""
+    return f"The first period is {' and the last '.join(ends)}." if len(ends) > 1 else ""
 
 
 def _by_participant(
@@ -160,9 +212,14 @@ def _over_time(result: Settlement | SettlementComparison, rows: Rows, columns: d
     if len(rows) < 2:
         return []
     periods = [row["period"] or "" for row in rows]
-    series = {name: [row[key] for row in rows] for name, key in columns.items()}
+    alike: dict[tuple[float | None, ...], list[str]] = {}  # versions that agree throughout share one series
+    for name, key in columns.items():
+        alike.setdefault(tuple(row[key] for row in rows), []).append(name)
+    series = {", ".join(names): values for values, names in alike.items()}
     plot = timeline.over_time(periods, series, result.time_measure, _MEASURES[result.time_unit].unit)
     caption = "Each stretch of time is drawn by its lowest and highest value." if timeline.is_thinned(periods) else ""
+    if len(series) == 1 < len(columns):
+        caption = f"It is the same under each version. {caption}"
     return [Chart("over_time", f"{result.time_measure} over time", plot, caption)]
 
 
@@ -175,9 +232,14 @@ def _table(rule: str, name: str, rows: Rows, given: dict[str, Measure] | None = 
     }
     measures |= {"capacity_payment_local": Measure.LOCAL_MONEY, **(given or {})}
     title = _MAIN_TITLES[rule] if name == "rows" else _TITLES.get(name, name.replace("_", " ").capitalize())
-    # What is outstanding is a balance, and balances do not add up.
-    summed = [key for key, measure in measures.items() if measure is Measure.MONEY and name != "periods"]
-    return Table(name, title, rows, summed=tuple(summed) * (len(rows) > 1), measures=measures)
+    summed = [
+        key
+        for key, measure in measures.items()
+        if measure is Measure.MONEY and name in _ADDITIVE and len(rows) > 1
+        # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
+        if key != "change" or all(row[key] is not None for row in rows)
+    ]
+    return Table(name, title, rows, summed=tuple(summed), measures=measures, to_the_cent=True)
 
 
 def _note(note: str) -> tuple[str, str]:
@@ -192,9 +254,9 @@ def _parameters(parameters: list[dict[str, Any]]) -> Basis:
         shown = (
             listed((f"{money(p)} at {number(q)} MW" for q, p in value), 12)
             if isinstance(value, list)
-            else number(value)
+            else number(value) + _PARAMETER_UNITS.get(one["name"], "")
         )
-        facts.append(
-            (one["name"].replace("_", " ").capitalize(), f"{shown}{since} ({one['standing']}). {one['source']}")
-        )
+        # A page is sent to others, who have no use for the folders of the sender's machine.
+        source = Path(one["source"]).name if Path(one["source"]).is_absolute() else one["source"]
+        facts.append((one["name"].replace("_", " ").capitalize(), f"{shown}{since} ({one['standing']}). {source}"))
     return facts

@@ -2,39 +2,36 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from itertools import combinations
-from math import floor, log10
-from statistics import fmean
-from typing import Any, NamedTuple
+from collections import defaultdict
+from typing import Any
 
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, number
-from auction.report import plots, story
+from auction.domain.words import count, listed
+from auction.report import spreads, story
 from auction.report.basis import cost_basis, input_basis, rules_basis, run_basis
-from auction.report.columns import Measure, as_text
-from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.columns import Measure
+from auction.report.outline import KeyFigure, Outline, Table
+from auction.report.spreads import Quantity
 from auction.study.summary import Sweep
+from auction.study.trials import watched
+from auction.study.variations import Variation
 
-_BINS, _MOST_GRIDS = 24, 6
 _DRAWN = "Each auction is synthetic, drawn from a seed."
-
-
-class _Quantity(NamedTuple):
-    key: str
-    title: str
-    unit: str
-
-
 _CHANGES = (
-    _Quantity("annual_payment_change", "Change in first-year payment", "€"),
-    _Quantity("present_value_change", "Change in present value", "€"),
-    _Quantity("out_of_merit_mw_years_change", "Change in lock-in", "MW-years"),
-    _Quantity("welfare_change", "Change in welfare", "€"),
+    Quantity("annual_payment_change", "Change in first-year payment", "€"),
+    Quantity("present_value_change", "Change in present value", "€"),
+    Quantity("out_of_merit_mw_years_change", "Change in lock-in", "MW-years"),
+    Quantity("welfare_change", "Change in welfare", "€"),
 )
 _LEVELS = (
-    _Quantity("clearing_price", "Clearing price", "€/MW/year"),
-    _Quantity("annual_payment", "First-year payment", "€"),
+    Quantity("clearing_price", "Clearing price", "€/MW/year"),
+    Quantity("annual_payment", "First-year payment", "€"),
+)
+_OTHERS = (
+    Quantity("annual_premium", "First-year premium", "€"),
+    Quantity("present_value", "Present value", "€"),
+    Quantity("out_of_merit_mw_years", "Lock-in", "MW-years"),
+    Quantity("shortfall_mw_change", "Change in shortfall", "MW"),
 )
 _SUMMARY_COLUMNS = (
     "case", "runs", "winners_change", "winners_change_low", "winners_change_high", "clearing_price", "shortfall_mw",
@@ -43,7 +40,15 @@ _SUMMARY_COLUMNS = (
 _SHARES = dict.fromkeys(
     ("winners_change", "winners_change_low", "winners_change_high", "awards_change", "low", "high"), Measure.SHARE
 )
-_PERCENTILES = "In euro, or in MW or MW-years where the measure says so. Low and high bound a 95% interval."
+_CHANCES = "Those most in doubt come first. Low and high bound a 95% interval."
+_UNITS = {
+    "required_mw": "MW",
+    "maximum_mw": "MW",
+    "demand_mw": "MW",
+    "mw": "MW",
+    "years": "years",
+    "tier_bounds": "years",
+}
 _RUN_COLUMNS = ("case", "status", "clearing_price", "annual_payment", "out_of_merit_mw_years", "winners_change")
 
 
@@ -52,6 +57,16 @@ def outline(sweep: Sweep) -> Outline:
     solved = [run for run in tables["runs"] if run["status"] == "optimal"]
     changed = [run for run in solved if run["winners_change"]]
     unsolved = [run for run in tables["runs"] if run["status"] != "optimal"]
+    variations = sweep._study.variations
+    cases = [row["case"] for row in tables["summary"]]
+    measures = {**_SHARES, **dict.fromkeys(sweep.factors, Measure.SETTING)}
+    watch = []
+    for unit in sweep.watch:
+        watch += (own := [f"{unit}_chance", *watched(unit)])
+        measures |= zip(own, (Measure.SHARE, Measure.MW, Measure.MONEY), strict=True)
+    shown = (*_SUMMARY_COLUMNS, *watch[::3])
+    varied = listed(map(_axis, variations), 12) or "only the auction drawn"
+    first, *others = sweep.findings or [f"{count(len(solved), 'auction')} cleared under {listed(cases)}."]
     return Outline(
         subject="Study of many auctions",
         title=sweep.name,
@@ -59,32 +74,29 @@ def outline(sweep: Sweep) -> Outline:
             *story.synthetic_notice(sweep.description, sweep.base.description if sweep.base else _DRAWN),
             *map(story.rules_notice, sweep.rule_sets),
         ],
-        answer=list(sweep.findings),
+        answer=[*story.sentences(first), *others],
         figures=_figures(tables["summary"], len(tables["runs"])),
         flags=[f"Run {run['run']}, {run['case']}: {run['error'] or run['status']}" for run in unsolved],
         details=[
-            Table("summary", "Each case, on average", tables["summary"], columns=_SUMMARY_COLUMNS, measures=_SHARES),
-            *(_histogram(changed, each, "Of the auctions whose winners change.") for each in _CHANGES if changed),
-            *(_histogram(solved, each, "Of all the auctions.") for each in _LEVELS if solved),
-            *_grids(solved, list(sweep.grid_factors)),
-            Table(
-                "grid",
-                "Each point of the grid",
-                tables["grid"],
-                columns=(*sweep.grid_factors, *_SUMMARY_COLUMNS),
-                measures=_SHARES,
+            Table("summary", "Each case, on average", tables["summary"], columns=shown, measures=measures),
+            *(
+                spreads.histogram(changed, cases, each, "In the auctions whose winners change.")
+                for each in _CHANGES
+                if changed
             ),
-            Table("percentiles", "Percentiles", tables["percentiles"], _PERCENTILES),
-            Table("units", "Each unit's chance of winning", _open_first(tables["units"]), measures=_SHARES),
-            Table("runs", "Runs", tables["runs"], columns=("run", *sweep.factors, *_RUN_COLUMNS)),
+            *(spreads.histogram(solved, cases, each, "In all the auctions.") for each in _LEVELS if solved),
+            *spreads.grids(solved, {one.name: _axis(one) for one in variations if one.name in sweep.grid_factors}),
+            Table(
+                "grid", "Each point of the grid", tables["grid"], "", (*sweep.grid_factors, *shown), measures=measures
+            ),
+            Table("percentiles", "Percentiles", _across(tables["percentiles"]), "The workbook gives their intervals."),
+            Table("units", "Each unit's chance of winning", _open_first(tables["units"]), _CHANCES, measures=_SHARES),
+            Table("runs", "Runs", tables["runs"], columns=("run", *sweep.factors, *_RUN_COLUMNS), measures=measures),
         ],
         basis=[
             *rules_basis(sweep.rule_sets, sweep.readings),
             cost_basis(document["assumptions"]),
-            (
-                "Study",
-                f"{sweep.description} It varies {listed(sweep.factors, 12) or 'only the auction drawn'}.".strip(),
-            ),
+            ("Study", f"{sweep.description} It varies {varied}.".strip()),
             input_basis(sweep.base) if sweep.base else ("Input", _DRAWN),
             ("Statistics", "Only runs that were proven optimal count. Intervals are at 95%."),
             *run_basis(document["run"]),
@@ -118,86 +130,25 @@ def _open_first(units: Rows) -> Rows:
     return sorted(units, key=lambda row: (-doubt[row["unit"]], row["unit"]))
 
 
-def _scale(quantity: _Quantity, values: list[float]) -> tuple[float, str]:
-    return plots.euro_scale(values) if quantity.unit == "€" else (1, quantity.unit)
+def _axis(variation: Variation) -> str:
+    """A factor's name, with the unit of its values."""
+    unit = _UNITS.get(variation.what) or ("€/MW/year" if "price" in variation.what else "")
+    unit = {"scale": "multiple", "add": f"{unit} added"}.get(variation.how, unit)
+    return f"{variation.name} ({unit})" if unit else variation.name
 
 
-def _histogram(runs: Rows, quantity: _Quantity, caption: str) -> Chart:
-    """Binned here, so that the page's size does not grow with the runs."""
-    everything = [run[quantity.key] for run in runs]
-    divisor, unit = _scale(quantity, everything)
-    width = _round_step((max(everything) - min(everything) or abs(everything[0]) or 1) / divisor / _BINS)
-    bins: dict[str, Counter[int]] = defaultdict(Counter)
-    for run in runs:
-        bins[run["case"]][floor(run[quantity.key] / divisor / width)] += 1
-    traces = []
-    for index, (case, found) in enumerate(bins.items()):
-        tips = [
-            plots.hover(case, f"{number(at * width)} to {number((at + 1) * width)} {unit}", count(times, "auction"))
-            for at, times in found.items()
-        ]
-        share = width * 0.92 / len(bins)
-        lefts = [at * width + index * share for at in found]
-        traces.append(plots.bars(case, lefts, list(found.values()), plots.colour(index), tips, width=share, offset=0))
-    axes = plots.axis(f"{quantity.title}, {unit}", showgrid=False), plots.axis("Auctions")
-    plot = plots.plot(traces, *axes, height=290, barmode="overlay", showlegend=True)
-    return Chart(quantity.key, quantity.title, plot, caption, half_width=True)
-
-
-def _round_step(rough: float) -> float:
-    """1, 2 or 5 times a power of ten."""
-    power = 10.0 ** floor(log10(rough))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
-
-
-def _grids(solved: Rows, factors: list[str]) -> list[Chart]:
-    """For each pair of factors, how often the winners change; with only one case, what the auction costs."""
-    compared = [run for run in solved if run["winners_change"] is not None]
-    cases: dict[str, Rows] = defaultdict(list)
-    for run in compared or solved:
-        cases[run["case"]].append(run)
-    views = list(combinations(factors, min(2, len(factors)))) if factors else []
-    chosen = [(case, view) for view in views for case in cases][:_MOST_GRIDS]
-    return [_grid(case, cases[case], view, bool(compared), len(chosen) > 1) for case, view in chosen]
-
-
-def _grid(case: str, runs: Rows, factors: tuple[str, ...], compared: bool, half_width: bool) -> Chart:
-    divisor, unit = (0.01, "%") if compared else plots.euro_scale([run["annual_payment"] for run in runs])
-    key, title = ("winners_change", "Winners change") if compared else ("annual_payment", "Mean first-year payment")
-    cells: dict[tuple[str, ...], list[float]] = defaultdict(list)
-    for run in runs:
-        cells[tuple(_level(run[factor]) for factor in factors)].append(run[key])
-    levels = [list(dict.fromkeys(point[i] for point in cells)) for i in range(len(factors))]
-
-    def mean(*point: str) -> float | None:
-        return round(fmean(cells[point]) / divisor, 1) if point in cells else None
-
-    def tip(*point: str) -> str:
-        where = ", ".join(f"{factor} {level}" for factor, level in zip(factors, point, strict=True))
-        return plots.hover(where, f"{title}: {mean(*point)} {unit}", count(len(cells.get(point, ())), "auction"))
-
-    across = plots.named_axis(factors[0], levels[0])
-    if len(factors) == 1:
-        heights, tips = [mean(x) for x in levels[0]], [tip(x) for x in levels[0]]
-        trace = plots.bars(case, range(len(heights)), heights, plots.SKY, tips)
-        plot = plots.plot([trace], across, plots.axis(f"{title}, {unit}", rangemode="tozero"))
-    else:
-        heat = {
-            "type": "heatmap",
-            "z": [[mean(x, y) for x in levels[0]] for y in levels[1]],
-            "hovertext": [[tip(x, y) for x in levels[0]] for y in levels[1]],
-            "hoverinfo": "text",
-            "texttemplate": "%{z}" if len(cells) <= 100 else "",
-            "colorscale": [[0, "#F4F6F8"], [0.5, plots.SKY], [1, plots.INDIGO]],
-            "colorbar": {"title": {"text": plots.inert(f"{title}, {unit}"), "side": "right"}, "thickness": 12},
-            "xgap": 2,
-            "ygap": 2,
-            **({"zmin": 0, "zmax": 100} if compared else {}),
+def _across(percentiles: Rows) -> Rows:
+    """A row for each case and measure, with its percentiles side by side."""
+    known = {quantity.key: quantity for quantity in (*_CHANGES, *_LEVELS, *_OTHERS)}
+    rows: dict[tuple[str, ...], dict[str, Any]] = {}
+    for row in percentiles:
+        _, title, unit = known[row["measure"]]
+        money = unit == "€"
+        labels = {
+            "case": row["case"],
+            "measure": f"{title}, {'€ million' if money else unit}",
+            "among": "all auctions" if row["among"] == "all" else "those whose winners change",
         }
-        plot = plots.plot([heat], across, plots.named_axis(factors[1], levels[1]))
-    caption = f"The share of auctions in which {case} changes the winners." if compared else f"Under {case}."
-    return Chart(f"grid: {case}, {' by '.join(factors)}", "Where the outcome changes", plot, caption, half_width)
-
-
-def _level(value: Any) -> str:
-    return number(value, 6) if isinstance(value, int | float) and not isinstance(value, bool) else as_text(value)
+        rank = "median" if row["percentile"] == 50 else f"{row['percentile']}th"
+        rows.setdefault(tuple(labels.values()), labels)[rank] = round(row["value"] / (1e6 if money else 1), 3)
+    return list(rows.values())

@@ -1,7 +1,7 @@
 // Draws the charts and tables from the page's data. Text reaches the page only through textContent, never as HTML.
 "use strict";
 
-const PAGE_ROWS = 20, PRINTED_ROWS = 500, MOST_CHOICES = 15;
+const PAGE_ROWS = 20, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30;
 const collator = new Intl.Collator("en", { numeric: true });
 const whole = (value) => value.toLocaleString("en-IE");
 
@@ -16,7 +16,19 @@ async function drawChart(section, { plot, views }) {
   // On a touch screen, a drag must scroll the page.
   if (matchMedia("(pointer: coarse)").matches) plot.layout.dragmode = false;
   const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
-  await Plotly.newPlot(holder, plot.data, plot.layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+  await Plotly.newPlot(holder, plot.data, plot.layout, { displaylogo: false, modeBarButtons: buttons });
+  // On a narrow page the legend takes several lines, and the chart grows by as much.
+  const least = plot.layout.height;
+  function fit() {
+    Plotly.relayout(holder, { width: holder.clientWidth });
+    const legend = holder.querySelector(".legend .bg")?.getBBox().height ?? 0;
+    const height = least + Math.max(0, Math.round(legend) - LEGEND_LINE);
+    holder.style.height = `${height}px`;
+    if (height !== holder.layout.height) Plotly.relayout(holder, { height });
+  }
+  let width = holder.clientWidth;
+  new ResizeObserver(() => width !== (width = holder.clientWidth) && requestAnimationFrame(fit)).observe(holder);
+  if (holder.querySelector(".legend .bg")?.getBBox().height > LEGEND_LINE) fit();
   const choices = [...section.querySelectorAll(".views button")];
   choices.forEach((button, index) => {
     button.onclick = () => {
@@ -24,7 +36,7 @@ async function drawChart(section, { plot, views }) {
       Plotly.relayout(holder, structuredClone(views[index]));
     };
   });
-  return () => Plotly.relayout(holder, { width: holder.clientWidth }).then(() => delete holder.layout.width);
+  return fit;
 }
 
 function formatter({ type, places }, values) {
@@ -33,7 +45,7 @@ function formatter({ type, places }, values) {
   const scale = type === "share" ? 100 : 1;
   const [least, most] = values.every((value) => value === null || Number.isInteger(value * scale)) ? [0, 0] : places;
   const { format } = new Intl.NumberFormat("en-IE", { minimumFractionDigits: least, maximumFractionDigits: most });
-  return (value) => format(value * scale + 0);
+  return (value) => format(value * scale).replace(/^-(?=[0.]+$)/, "");
 }
 
 function comparer({ type, places }) {
@@ -62,7 +74,9 @@ function drawTable(section, { columns, rows }) {
     return [{ menu, admits: (row) => !menu.selectedIndex || row[index] === choices[menu.selectedIndex - 1] }];
   });
   const heads = columns.map((column, index) => {
-    const button = element("button", { type: "button", onclick: () => sortBy(index) }, column.heading);
+    // Not a button element, which Chromium leaves blank where a heading repeats on each printed sheet.
+    const onclick = () => sortBy(index), onkeydown = (event) => event.key === "Enter" && onclick();
+    const button = element("span", { role: "button", tabIndex: 0, onclick, onkeydown }, column.heading);
     return element("th", { scope: "col", className: column.places ? "number" : "" }, button, element("small", {}, column.unit));
   });
   const body = element("tbody"), foot = element("tfoot"), position = element("span", { role: "status" });
@@ -115,7 +129,11 @@ function drawTable(section, { columns, rows }) {
   if (long) holder.append(element("div", { className: "controls" }, back, forward, position));
   section.classList.toggle("short", !long);
   fill();
-  return (printing) => (printing ? fill(0, PRINTED_ROWS) : fill());
+  return (printing) => {
+    printing ? fill(0, PRINTED_ROWS) : fill();
+    table.style.zoom = "";
+    if (printing) table.style.zoom = Math.min(1, holder.clientWidth / table.offsetWidth);
+  };
 }
 
 async function drawAll() {

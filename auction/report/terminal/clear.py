@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import islice
 
+from rich.cells import cell_len
 from rich.console import Console
+from rich.table import Table
 
 from auction.domain.awards import Award
 from auction.domain.money import mw
@@ -13,18 +16,20 @@ from auction.report import story
 from auction.report.story import Fate
 from auction.report.terminal import count, megawatts, millions, money, number, table
 
-_MOST_AREAS, _LEAST_PAIRS, _MOST_PAIRS, _MOST_FLAGS = 6, 8, 12, 3
+_MOST_AREAS, _LEAST_PAIRS, _MOST_PAIRS, _MOST_FLAGS = 6, 8, 10, 3
+_PAIR_HEADINGS = ("Unit", ">Pair", "Area", ">Offered MW", ">Cleared MW", ">Price", ">Years", ">Tier", "Why")
+_FIRST_TO_GO = (">Tier", ">Offered MW", "Area")  # on a narrow screen
 
 # Short forms of `REASONS`, to fit a column. A reason that is not here shows as its own name.
 _WHY = {
     "in-merit": "in merit",
     "marginal": "at the margin",
-    "constraint": "an area needs it",
+    "constraint": "area needs it",
     "opens-gate": "opens a gate",
     "welfare": "adds welfare",
     "barred": "barred",
-    "behind-own-pair": "behind its own pair",
-    "no-ground": "no area can call on it",
+    "behind-own-pair": "behind own pair",
+    "no-ground": "no ground",
     "gate-closed": "gate closed",
     "maximum": "held by a maximum",
     "tie-lost": "lost a tie",
@@ -36,9 +41,9 @@ _WHY = {
 def show(result: Result, console: Console) -> None:
     scenario = result.scenario
     console.print(story.title(scenario), style="bold")
-    for notice in (*story.synthetic_notice(scenario.description), story.rules_notice(scenario)):
+    for notice in story.notices(scenario):
         console.print(notice)
-    console.print(f"\n{story.outcome(result)}", style="bold")
+    console.print(f"\n{story.price(result)}\n{story.winners(result)}", style="bold")
     console.print(story.payments(result))
     console.print(f"Net Social Welfare is {millions(result.welfare)} a year, under the {scenario.reading} reading.")
     console.print(story.proof(result), style=None if result.status == "optimal" else "bold red")
@@ -58,27 +63,25 @@ def _areas(result: Result, console: Console) -> None:
     for area in result.scenario.areas:
         kw = result.totals.area_kw[area.name]
         short, excess = area.shortfall_kw(kw), area.excess_kw(kw)
-        broken = [f"SHORT by {megawatts(mw(short))}"] * bool(short) + [f"OVER by {megawatts(mw(excess))}"] * bool(
-            excess
-        )
+        broken = [f"{word} by {megawatts(mw(by))}" for word, by in (("SHORT", short), ("OVER", excess)) if by]
         state = ", ".join(broken) or ("met, at its maximum" if kw == area.maximum_kw else "met")
         maximum = "" if area.maximum_kw is None else _aligned(area.maximum_kw)
         rows.append([area.name, _aligned(area.required_kw), maximum, _aligned(kw), state])
     if len(rows) > _MOST_AREAS:
         rows.sort(key=lambda row: row[-1].startswith("met"))
-    console.print(table(["Area", ">Required MW", ">Maximum MW", ">Cleared MW", "Constraint"], rows, most=_MOST_AREAS))
+    headings = ("Area", ">Required MW", ">Maximum MW", ">Cleared MW", "Constraint")
+    console.print(_fitted(headings, rows, console.width, most=_MOST_AREAS))
 
 
 def _pairs(result: Result, console: Console) -> None:
     groups = story.by_fate(result)
     shown = sorted(_notable(result, groups), key=lambda award: (not award.kw, -award.pair.price))
-    headings = ["Unit", ">Pair", "Area", ">Offered MW", ">Cleared MW", ">Offer price", ">Years", ">Tier", "Why"]
-    console.print(table(headings, map(_row, shown)))
+    console.print(_fitted(_PAIR_HEADINGS, list(map(_row, shown)), console.width, _FIRST_TO_GO))
     if len(shown) == len(result.outcome):
         return
     won = [
         f"{megawatts(story.cleared_mw(groups[each]))} {words} ({count(len(groups[each]), 'pair')})"
-        for each, words in ((Fate.IN_MERIT, "in merit"), (Fate.OUT_OF_MERIT, "above the clearing price"))
+        for each, words in ((Fate.IN_MERIT, "in merit"), (Fate.OUT_OF_MERIT, "out of merit"))
         if groups[each]
     ]
     lost = [
@@ -112,7 +115,7 @@ def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
     called = {award.pair.unit.area for award in above}
     held = sorted(undercut, key=lambda award: (award.pair.unit.area not in called, -award.pair.kw))[:1]
     room = _MOST_PAIRS - len(margin) - len(held)
-    above = above[: room - min(len(passed), 3)]
+    above = above[: room - min(len(passed), 2)]
     notable = [*above, *margin, *held, *passed[: room - len(above)]]
     nearest = sorted(result.outcome, key=lambda award: abs(float(award.pair.price) - result.clearing_price))
     others = (award for award in nearest if award not in notable)
@@ -121,11 +124,22 @@ def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
 
 def _row(award: Award) -> list[str]:
     pair, why = award.pair, _WHY.get(award.reason, award.reason)
-    if award.ground:
+    if award.ground and award.ground != pair.unit.area:
         why = f"{award.ground} needs it" if award.reason == "constraint" else f"{why} ({award.ground})"
     tier = "" if award.tier is None else str(award.tier)
     figures = [_aligned(pair.kw), _aligned(award.kw), money(pair.price), number(pair.years), tier]
     return [pair.unit.name, str(award.number), pair.unit.area or "", *figures, why]
+
+
+def _fitted(
+    headings: Sequence[str], rows: list[list[str]], width: int, spare: Sequence[str] = (), most: int | None = None
+) -> Table:
+    """Without empty columns, and without as many of the `spare` ones as it takes to keep each row on one line."""
+    columns = {name: cells for name, *cells in zip(headings, *rows, strict=True) if any(cells)}
+    for heading in spare:
+        if sum(max(map(cell_len, [name.lstrip(">"), *cells])) + 2 for name, cells in columns.items()) - 2 > width:
+            columns.pop(heading, None)
+    return table(list(columns), zip(*columns.values(), strict=True), most=most)
 
 
 def _flags(result: Result, console: Console) -> None:

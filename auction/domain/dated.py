@@ -12,13 +12,14 @@ from auction.domain.money import Price
 from auction.domain.periods import Calendar
 
 T = TypeVar("T")
+YOURS = "yours"  # the standing of a value that the user gave
 
 
 @dataclass(frozen=True)
 class Entry(Generic[T]):
     value: T
     since: date = date.min
-    standing: str = "yours"
+    standing: str = YOURS
     source: str = ""
 
 

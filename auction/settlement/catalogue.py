@@ -36,12 +36,14 @@ RULES = {
 
 
 def rule_named(name: str) -> Rule:
-    if name not in RULES:
-        raise InputError(Problem(f"unknown rule '{name}'", suggest(name, RULES)))
+    if str(name) not in RULES:
+        raise InputError(Problem(f"unknown rule '{name}'", suggest(str(name), RULES)))
     return RULES[name]
 
 
-def check_version(rule: str, version: str) -> None:
+def check_version(rule: str, version: object) -> None:
+    if not isinstance(version, str):
+        raise InputError(Problem(f"{version!r} is not the name of a version", "give one name; `compare` takes several"))
     if rule == "all" and "=" in version:
         chain_versions(version)
     elif version not in RULES[rule].versions:

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.dated import Parameters
-from auction.domain.periods import PRICING_PERIOD, Span, iso
+from auction.domain.periods import PRICING_PERIOD, Span, half_hour_of, iso
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.result import Result
+from auction.domain.words import count
 from auction.files.columns import TableSpec, Text
 from auction.files.grid import WORKBOOK_SUFFIXES
 from auction.files.settings import Settings
@@ -28,7 +29,7 @@ from auction.settlement.inputs.reserve import read_reserve, with_curves
 from auction.settlement.inputs.tables import PARAMETERS
 from auction.settlement.inputs.teg import read_teg
 from auction.settlement.inputs.weeks import read_weeks
-from auction.settlement.results.base import Run, Settlement
+from auction.settlement.results.base import SHEET_ROWS, Run, Settlement
 from auction.settlement.results.capacity import CapacitySettlement
 from auction.settlement.results.chain import ChainSettlement
 from auction.settlement.results.deferral import DeferralSettlement
@@ -48,6 +49,7 @@ class Job:
     parameters: Parameters
     versions: Sequence[str]
     clear: Clear
+    can_clear: bool
 
     def runs(self) -> Iterator[Run]:
         """Reading is over: raise its errors, or give each version its own copy of the findings."""
@@ -88,8 +90,10 @@ def settle_versions(
         settings.allow("name", "description", "auction", *overrides.KINDS)
     layers = [overrides.layer(one, findings) for one in (given.find(PARAMETERS), *parameters) if one is not None]
 
+    named = settings.get("auction", Text(), None)
+    can_clear = bool(clear and (named or is_auction))
+
     def cleared() -> Result | None:
-        named = settings.get("auction", Text(), None)
         if path is None or not (named or is_auction):
             return None
         beside = (path if path.is_dir() else path.parent) / (named or "")
@@ -100,14 +104,8 @@ def settle_versions(
         return clear(scenario)
 
     name = settings.get("name", Text(), path.resolve().stem if path else "")
-    job = Job(
-        name,
-        settings.get("description", Text(), ""),
-        given,
-        overrides.parameters([settings, *layers], findings),
-        versions,
-        cleared,
-    )
+    description, in_force = settings.get("description", Text(), ""), overrides.parameters([settings, *layers], findings)
+    job = Job(name, description, given, in_force, versions, cleared, can_clear)
     return list(_RUNNERS[rule](job))
 
 
@@ -128,7 +126,14 @@ def _scarcity(job: Job) -> Iterator[Settlement]:
     for period in (period for period in periods if has_prices and period.price is None):
         findings.gap(Span(period.start, period.start + PRICING_PERIOD), "price", series and series.file)
     # Awards show who gains and who loses by the lift.
-    awards = read_awards(given, job.clear) if has_prices and find_awards(given) is not None else None
+    has_awards = find_awards(given) is not None or job.can_clear
+    awards = read_awards(given, job.clear) if has_prices and has_awards else None
+    if awards:
+        whole = scarcity.half_hour_means((period.start, period.price) for period in periods)
+        check_years(awards, whole, job.parameters.calendar, given)
+        if odd := sum(half_hour_of(period.start) not in whole for period in periods):
+            message = f"difference charges leave out {count(odd, 'five-minute period')} of no whole half-hour"
+            findings.warn(Problem(message))
     for run in job.runs():
         priced = scarcity.price_periods(periods, run.version, run.parameters)
         _check_published(priced, run)
@@ -162,7 +167,16 @@ def _teg(job: Job) -> Iterator[Settlement]:
         for gap in islice((gap for gap in prices.gaps() if not any(map(gap.overlaps, spans))), 3):
             message = f"a gap: no imbalance price {during(gap)}, which no Activation Period needs"
             run.findings.warn(Problem(message, "", prices.file))
+        _warn_if_bulky(outcome, run)
         yield TegSettlement(run, inputs.readings, outcome)
+
+
+def _warn_if_bulky(compensation: teg.Compensation | None, run: Run) -> None:
+    if compensation and len(compensation.rows) > SHEET_ROWS:
+        message = (
+            f"{len(compensation.rows):,} half-hours of units are too many for a sheet, so files hold only the days"
+        )
+        run.findings.warn(Problem(message, "see some by --trace, or all as `half_hours` in Python"))
 
 
 def _deferral(job: Job) -> Iterator[Settlement]:
@@ -175,7 +189,11 @@ def _dop(job: Job) -> Iterator[Settlement]:
     periods = read_periods(job.given)
     bids = read_bids(job.given, {period.unit.name for period in periods})
     for run in job.runs():
-        yield DopSettlement(run, dop.price_periods(periods, bids, run.version, run.parameters, run.findings))
+        priced = dop.price_periods(periods, bids, run.version, run.parameters, run.findings)
+        if unpriced := sum(row.imbalance is None and row.period.dqlf is not None for row in priced):
+            message = f"under '{run.version}', totals leave out {count(unpriced, 'row')} with no Dispatch Offer Price"
+            run.findings.warn(Problem(message))
+        yield DopSettlement(run, priced)
 
 
 def _capacity(job: Job) -> Iterator[Settlement]:
@@ -203,7 +221,9 @@ def _all(job: Job) -> Iterator[Settlement]:
         job.given.findings.warn(Problem("reserve gives qSTR and qORR themselves, so no version changes the price"))
     for run in job.runs():
         versions = chosen[run.version]._replace(scarcity=scarcity.AS_GIVEN) if as_given else chosen[run.version]
-        yield ChainSettlement(run, inputs, versions, chain.settle(inputs, versions, run.parameters, run.findings))
+        outcome = chain.settle(inputs, versions, run.parameters, run.findings)
+        _warn_if_bulky(outcome.compensation, run)
+        yield ChainSettlement(run, inputs, versions, outcome)
 
 
 _RUNNERS = {"scarcity": _scarcity, "teg": _teg, "deferral": _deferral, "dop": _dop, "capacity": _capacity, "all": _all}

@@ -18,7 +18,10 @@ _MOST_STEPS = 80
 # For each rule, the tables to show: a title, the table's name, and its columns.
 _DEFERRAL = ("billing_period", "payments", "charges", "available_working_capital", "shortfall", "repaid", "outstanding")
 _SHOWN: dict[str, list[tuple[str, str, Sequence[str]]]] = {
-    "scarcity": [("Periods", "rows", ("start", "qstr_mw", "qorr_mw", "prs", "affected", "price", "lifted_price"))],
+    "scarcity": [
+        ("Periods", "rows", ("start", "qstr_mw", "qorr_mw", "prs", "affected", "price", "lifted_price")),
+        ("Half-hours that are lifted", "half_hours", ("start", "unlifted_price", "imbalance_price")),
+    ],
     "teg": [
         ("Activation Periods", "activations", ("start", "end", "half_hours", "open")),
         ("Daily amounts", "rows", ("day", "unit", "participant", "ctegac", "cday")),
@@ -51,18 +54,20 @@ def show(result: Settlement | SettlementComparison, console: Console) -> None:
     for label, value, unit in result.headline:
         console.print(f"{label}: {money(value) + unit.removeprefix('EUR') if unit else number(value)}")
 
-    tables = result.tables()
+    tables = {name: one.rows() for name, one in result._reported().items() if not one.bulk}
     if "trace" in tables:
         _trace(tables["trace"], console)
     elif isinstance(result, Settlement):
         for title, name, columns in _SHOWN[result.rule]:
             rows = tables[name]
+            if name == "half_hours":
+                rows = [row for row in rows if row["imbalance_price"] > row["unlifted_price"]]
             if name == "rows" and len(rows) > _MOST_ROWS:
                 title, rows = _notable(result.rule, title, rows)
             _table(title, rows, columns, console)
     else:
         _comparison(result, tables, console)
-    _table("Skipped, and not settled", tables.get("skipped", []), ("start", "end", "unit", "what"), console)
+    _table("Gaps that were skipped", tables.get("skipped", []), ("start", "end", "unit", "what"), console)
     if "trace" not in tables:
         console.print("\nMoney is in euro, positive to a participant. --trace shows arithmetic, and --out every row.")
 
@@ -84,6 +89,8 @@ def _comparison(result: SettlementComparison, tables: dict[str, Rows], console: 
         shown = movers if len(movers) <= _MOST_ROWS else movers[:half] + movers[-half:]
         ends = f", the first and last {half} of {len(movers):,}" * (len(shown) < len(movers))
         _table(f"{result.measure}: who gains and who loses{ends}", shown, list(movers[0]), console)
+        if result.rule in ("scarcity", "all"):
+            console.print("What generators earn for energy at a lifted price is not worked out.")
     elif result.rule == "scarcity":
         console.print("To see who gains and who loses, give prices in reserve, and --awards or --auction.")
     if result.rule in ("scarcity", "dop") and tables["rows"]:

@@ -14,6 +14,7 @@ from auction.domain.offers import Unit
 from auction.domain.periods import Calendar, CapacityYear, Instant
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
+from auction.domain.words import listed
 from auction.files import limits
 from auction.files.delimited import read_bytes
 from auction.files.results import awards_grid, parse_result
@@ -33,28 +34,46 @@ class Awards(NamedTuple):
 
 
 def find_awards(given: Given) -> Any:
-    """In a folder, a table comes before a stored result, since it is the one that people edit."""
+    """In a folder, a table comes before a stored result of any name, since it is the one that people edit."""
     found = given.find(AWARDS)
     folder = found if isinstance(found, Path) and found.is_dir() else given.folder if found is None else None
     if folder is None:
         return found
-    files = (folder / name for name in ("awards.csv", "result.json", "awards.json"))
-    return next((file for file in files if file.is_file()), found)
+    if (folder / "awards.csv").is_file():
+        return folder / "awards.csv"
+    results = [file for file in sorted(folder.glob("*.json")) if _is_result(file)]
+    if len(results) > 1:
+        message = f"{listed([file.name for file in results])} are each an auction's result"
+        given.findings.error(Problem(message, "keep one, or choose by --awards", str(folder)))
+    return results[0] if results else found
+
+
+def _document(file: Path) -> dict[str, Any]:
+    return parse_result(read_bytes(file, limits.RESULT_BYTES, str(file)), str(file))
+
+
+def _is_result(file: Path) -> bool:
+    """Other JSON may lie in the folder, such as an earlier settlement."""
+    try:
+        _document(file)
+    except InputError:
+        return False
+    return True
 
 
 def read_awards(given: Given, clear: Clear) -> Awards | None:
     with given.findings.collecting():
         found = find_awards(given)
         if found is None and (found := clear()) is None:
+            if given.folder and (unusable := given.folder / "result.json").is_file():
+                _document(unusable)  # to say why
             cure = "add awards.csv or an auction's result.json, or give one by --awards, or a scenario by --auction"
             raise InputError(Problem("no awards", cure, given.place))
         given.used.append(found)
         if isinstance(found, Result):
             return _from_result(found, given)
         if isinstance(found, Path) and found.suffix.lower() == ".json":
-            return _from_document(
-                parse_result(read_bytes(found, limits.RESULT_BYTES, str(found)), str(found)), str(found), given
-            )
+            return _from_document(_document(found), str(found), given)
         return _from_table(read_table(found, AWARDS, given.findings), given)
     return None
 

@@ -12,7 +12,7 @@ import numpy as np
 from auction.domain.dated import Parameters
 from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Calendar, Span, billing_period, half_hour_of
 from auction.domain.problems import Problem
-from auction.domain.words import listed
+from auction.domain.words import count, listed
 from auction.settlement.findings import during, stretches
 from auction.settlement.inputs import weeks
 from auction.settlement.inputs.awards import Awards, Clear, check_years, read_awards
@@ -89,6 +89,10 @@ def _joined(series: Series | None, prices: Prices | None, given: Given) -> tuple
         for period in series.periods
     ]
     means = half_hour_means((period.start, period.price) for period in filled)
+    if differing := [start for start in sorted(means) if abs(known.get(start, means[start]) - means[start]) * 100 > 1]:
+        first = during(stretches(differing)[0])
+        message = f"its prices are used in {count(len(differing), 'half-hour')} in which prices differs, first {first}"
+        given.findings.warn(Problem(message, "give the price in only one of the two tables", series.file))
     counts = Counter(half_hour_of(period.start) for period in filled)
     for span in stretches(start for start in known if 0 < counts[start] < HALF_HOUR // PRICING_PERIOD):
         given.findings.gap(span, "whole half-hour of reserve", series.file)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.curve import Curve
-from auction.domain.dated import Dated, Entry, Parameters
+from auction.domain.dated import YOURS, Dated, Entry, Parameters
 from auction.domain.money import Price
 from auction.domain.periods import Calendar
 from auction.domain.problems import Problem
@@ -71,7 +71,7 @@ def _entries(name: str, settings: Settings, findings: Findings) -> list[Entry[An
         entry.allow("value", "from", "standing", "source")
         raw = fields.get("value")
         value = _curve(raw, settings, findings) if name == CURVE else _one(name, raw, KINDS[name], settings, findings)
-        since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), "yours")
+        since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), YOURS)
         entries.append(Entry(value, since, standing, entry.get("source", Text(), settings.file or "")))
     if len({entry.since for entry in entries}) < len(entries):
         settings.error(name, f"two values of {name} hold from the same day", "give each its own `from`")

@@ -10,7 +10,7 @@ from datetime import date
 from typing import NamedTuple
 
 from auction.domain.curve import Curve
-from auction.domain.dated import Dated, Entry, Parameters
+from auction.domain.dated import YOURS, Dated, Entry, Parameters
 from auction.domain.periods import PRICING_PERIOD, CapacityYear, gaps, iso
 from auction.domain.problems import Problem
 from auction.files.market_reports import FIVE_MINUTE, Published, read_reports
@@ -56,7 +56,9 @@ def read_reserve(given: Given, versions: Collection[str], *, required: bool = Tr
             Published(start, {n: x for n, x in zip(names, cells, strict=True) if x is not None}, file, table.row(index))
             for index, (start, *cells) in enumerate(zip(starts, *(table[name] for name in names), strict=True))
         ]
-        events = {starts[i]: _events(text, table, i, given) for i, text in enumerate(table["demand_control"]) if text}
+        texts = table["demand_control"]
+        named = {text: _events(text, table, given) for text in dict.fromkeys(texts) if text}
+        events = {start: named[text] for start, text in zip(starts, texts, strict=True) if text}
     else:
         return None
 
@@ -75,11 +77,13 @@ def _columns(versions: Collection[str]) -> list[str]:
     return sorted({name for version in versions for name in (*DEFINITIONS[version].qstr, DEFINITIONS[version].qorr)})
 
 
-def _events(text: str, table: Table, index: int, given: Given) -> tuple[str, ...]:
+def _events(text: str, table: Table, given: Given) -> tuple[str, ...]:
+    """A text that is wrong is reported once, at its first row."""
     names = (re.sub(r"[_ ]+", "-", part.strip().casefold()) for part in re.split("[;,|+]", text))
     events = tuple(name for name in names if name not in _NO_EVENT)
     for event in (event for event in events if event not in DEMAND_CONTROL):
         cure = given.findings.suggest(event, DEMAND_CONTROL)
+        index = table["demand_control"].index(text)
         table.error(index, "demand_control", f"unknown Demand Control event '{event[:60]}'", cure)
     return events
 
@@ -110,6 +114,8 @@ def with_curves(given: Given, parameters: Parameters, periods: Sequence[Reserve]
                 table.error(None, "capacity_year", f"no curve for Capacity Year {year}", cure)
             else:
                 entries.append(Entry(its_curve, year.first_day if entries else date.min, source=table.file or ""))
+        if any(entry.standing == YOURS for entry in parameters.scarcity_curve.entries):
+            table.warn(None, None, "this curve is used, and not the parameter scarcity_curve", "give only one")
         if entries:
             parameters = replace(parameters, scarcity_curve=Dated(tuple(entries)))
     if given.findings.error_count == errors:

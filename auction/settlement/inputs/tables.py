@@ -136,7 +136,7 @@ SUPPLIERS = TableSpec(
     (
         _WEEK,
         Column("participant", Text(), aliases=("supplier",)),
-        Column("demand_mwh", ENERGY, note="Only its share of the total matters."),
+        Column("demand_mwh", ENERGY, aliases=("demand_share", "share"), note="Only its share of the total matters."),
     ),
 )
 PARTICIPANTS = TableSpec("participants", (_UNIT, _PARTICIPANT), quiet=True)

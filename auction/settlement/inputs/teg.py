@@ -18,7 +18,8 @@ from auction.files.bulk import Bulk, Decimals, read_bulk
 from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
 from auction.settlement.inputs.tables import DAILY, TEG, UNITS
 from auction.settlement.rules.activation import Dispatch
-from auction.settlement.rules.teg import COMPONENTS, Inputs, Integers, Readings
+from auction.settlement.rules.readings import Integers, Readings
+from auction.settlement.rules.teg import COMPONENTS, Inputs
 
 
 def read_teg(given: Given, auctioned: Mapping[str, Unit] | None = None) -> Inputs | None:

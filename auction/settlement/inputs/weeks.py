@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from auction.domain.money import cents
 from auction.domain.periods import WEEK, Calendar, Span, billing_period
+from auction.domain.words import listed
 from auction.files.columns import TableSpec, Text
 from auction.files.findings import Findings
 from auction.files.table import Table, read_table
@@ -21,6 +22,8 @@ from auction.settlement.inputs.tables import CAPITAL, DOCUMENTS
 from auction.settlement.rules.deferral import Week
 
 Name: TypeAlias = date | str | None  # a week's Sunday, or its label; None where a table has no billing_period
+
+_LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")  # one that is wrong must not pass as a label
 
 
 class ByWeek(NamedTuple):
@@ -37,7 +40,9 @@ def read_by_week(given: Given, spec: TableSpec, *, required: bool = True, labels
     if labels and (found := given.find(spec)) is not None:
         trial = read_table(found, spec, Findings())
         if not trial.ok and trial.has("billing_period") and not any(trial["billing_period"]):
-            spec = replace(spec, columns=(replace(spec.columns[0], kind=Text()), *spec.columns[1:]))
+            labelled = replace(spec, columns=(replace(spec.columns[0], kind=Text()), *spec.columns[1:]))
+            written = read_table(found, labelled, Findings())["billing_period"]
+            spec = spec if any(_LIKE_A_DATE.match(text or "") for text in written) else labelled
     if (table := given.read(spec, required=required)) is None:
         return None
     names = [billing_period(name) if isinstance(name, date) else name for name in table["billing_period"]]
@@ -77,7 +82,11 @@ def read_weeks(given: Given, calendar: Calendar) -> list[Week]:
         message = "capital has several Billing Periods, and documents names none"
         documents.table.error(None, "billing_period", message, "add the column")
         return []
-    names = _in_order([name for name in {**documents.rows, **capital.rows} if name is not None]) or [None]
+    written = [name for name in {**documents.rows, **capital.rows} if name is not None]
+    names = _in_order(written) or [None]
+    if any(isinstance(name, str) for name in names) and names != written:
+        message = f"Billing Periods are taken in the order {listed(map(str, names))}"
+        documents.table.warn(None, "billing_period", message, "if that is wrong, give each a date")
     for one, following in pairwise(names):
         if isinstance(one, date) and isinstance(following, date) and following > one + WEEK:
             gap = Span(calendar.opens(one + WEEK), calendar.opens(following))
@@ -100,6 +109,10 @@ def read_weeks(given: Given, calendar: Calendar) -> list[Week]:
 
 def _in_order(names: Collection[date | str]) -> list[Name]:
     """Dates, and labels that differ only in their numbers, go in order. Other labels go as they first appear."""
+
+    def year_first(name: date | str) -> list[int]:
+        return [int(digits) for digits in sorted(re.findall(r"[0-9]+", str(name)), key=lambda one: len(one) != 4)]
+
     if len({re.sub(r"[0-9]+", "#", str(name)) for name in names}) > 1:
         return [*names]
-    return [*sorted(names, key=lambda name: [int(digits) for digits in re.findall(r"[0-9]+", str(name))])]
+    return [*sorted(names, key=year_first)]

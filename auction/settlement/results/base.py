@@ -25,11 +25,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FORMAT = 1
+JSON_ROWS, SHEET_ROWS = 100_000, 1_000_000  # the most half-hours of units that JSON, and then any file, will hold
 
 
 class Table(NamedTuple):
     columns: tuple[str, ...]
     records: Iterable[tuple[Any, ...]]  # of JSON values; often a generator, since few callers want every table
+    bulk: int = 0  # the number of rows, in a table that may have millions
 
     def rows(self) -> Rows:
         return [dict(zip(self.columns, record, strict=True)) for record in self.records]
@@ -90,8 +92,11 @@ class Traceable(Reportable):
         return self._tables()["rows"].frame()
 
     def tables(self) -> dict[str, Rows]:
-        tables = {name: table.rows() for name, table in self._tables().items() if name != "skipped" or table.records}
-        return tables if self._trace is None else {**tables, "trace": Table(Step._fields, self._trace).rows()}
+        return {name: table.rows() for name, table in self._reported().items() if table.bulk <= SHEET_ROWS}
+
+    def _reported(self) -> dict[str, Table]:
+        tables = {name: table for name, table in self._tables().items() if name != "skipped" or table.records}
+        return tables if self._trace is None else {**tables, "trace": Table(Step._fields, self._trace)}
 
     def trace(self, *what: str | date) -> DataFrame:
         """The arithmetic behind the figures of these units or participants, in these times, days or months."""
@@ -167,7 +172,12 @@ class Settlement(Traceable):
 
     def to_dict(self) -> dict[str, Any]:
         head = {"format": FORMAT, "rule": self.rule, "rules": self.rules, "name": self.name}
-        return {**head, **self._totals(), "skipped": [], **self.tables(), **self._circumstances(self.warnings)}
+        tables = {name: table.rows() if table.bulk <= JSON_ROWS else None for name, table in self._reported().items()}
+        cure = f"--out writes up to {SHEET_ROWS:,}, and Python gives them all"
+        left = [
+            Problem(f"JSON leaves out {name}: over {JSON_ROWS:,} rows", cure) for name in tables if tables[name] is None
+        ]
+        return {**head, **self._totals(), "skipped": [], **tables, **self._circumstances([*self.warnings, *left])}
 
     def _circumstances(self, warnings: Iterable[Problem]) -> dict[str, Any]:
         return {

@@ -32,6 +32,8 @@ class ChainSettlement(DeferralSettlement):
     notes = (
         "[assumed] Suppliers fund the capacity payments and receive the difference charges, in proportion to their "
         "demand. TEG compensation and the other daily amounts fall on the market operator's working capital.",
+        "[assumed] Energy amounts, in daily and documents, are as given under every version. A generator's loss by a "
+        "higher price is therefore before what it earns at that price.",
         *ScarcitySettlement.notes,
         *CapacitySettlement.notes,
         *TegSettlement.notes,

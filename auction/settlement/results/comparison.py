@@ -81,7 +81,7 @@ class SettlementComparison(Traceable):
 
     @staticmethod
     def _column(result: Settlement) -> Column:
-        columns, records = result._own_tables()["rows"]
+        columns, records, _ = result._own_tables()["rows"]
         keys, value = [columns.index(key) for key in result._keys], columns.index(result._compared)
         return {tuple(record[key] for key in keys): record[value] for record in records}
 

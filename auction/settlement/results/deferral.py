@@ -28,8 +28,8 @@ class DeferralSettlement(Settlement):
     notes: ClassVar[tuple[str, ...]] = (
         "[text] After Mod_04_25, F.22.3.1 cuts every payment by the same share. Before it, those due a payment share "
         "the shortfall by metered generation (G.2.7).",
-        "[reading] The cap is on payments net of charges, and a negative working capital counts as zero. Odd cents go "
-        "by largest remainder, then by name.",
+        "[reading] The cap is on payments net of charges, and a negative working capital counts as zero. G.2.7's total "
+        "generation is that of those due a payment. Odd cents go by largest remainder, then by name.",
         "[reading] Each reduction is a credit note. A later surplus repays the oldest first, pro rata within a week.",
     )
     _keys = ("billing_period", "participant")

@@ -36,7 +36,7 @@ class ScarcitySettlement(Settlement):
         "[reading] 'after' is the proposal's stated intent; 'as-drafted' keeps TOR2 as the requirement, as its "
         "glossary does. Below the curve's first point, the price is the first price.",
         "[assumed] An Affected period takes the curve's top price. The administered price lifts the imbalance price, "
-        "and a half-hour's price is the mean of its six.",
+        "and a half-hour's price is the mean of its six. Who gains and who loses counts difference charges alone.",
     )
     _keys = ("start",)
     _compared = "prs"

@@ -15,7 +15,8 @@ from auction.settlement.results.base import Amount, Figure, Run, Settlement, Tab
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, rounded, term
 from auction.settlement.rules.activation import Activation
 from auction.settlement.rules.chain import payee
-from auction.settlement.rules.teg import COMPONENTS, Compensation, DayTotal, Readings, figure
+from auction.settlement.rules.readings import Readings, figure
+from auction.settlement.rules.teg import COMPONENTS, Compensation, DayTotal, cday
 
 
 class TegSettlement(Settlement):
@@ -70,16 +71,12 @@ class TegSettlement(Settlement):
 def daily_table(days: Sequence[DayTotal]) -> Table:
     given = next((total.others for total in days if total.others), {})
     others = [name for name in COMPONENTS if name in given]
+    written = cache(str)
     records = (
-        (
-            str(total.day),
-            total.unit.name,
-            payee(total.unit),
-            *[total.others.get(name, 0) / 100 for name in others],
-            total.ctegac / 100,
-            total.cday / 100,
-        )
-        for total in days
+        (written(day), unit.name, payee(unit))
+        + (tuple(its.get(name, 0) / 100 for name in others) if others else ())
+        + (ctegac / 100, cday(ctegac, its) / 100)
+        for day, unit, ctegac, its in days
     )
     return Table(("day", "unit", "participant", *others, "ctegac", "cday"), records)
 
@@ -106,7 +103,7 @@ def half_hour_table(readings: Readings, compensation: Compensation) -> Table:
             yield (written(start), readings.units[unit].name, *read, prices[start], amount / 100)
 
     columns = ("start", "unit", "available_mw", "metered_mwh", "first_inc_price", "imbalance_price", "ctegac")
-    return Table(columns, records())
+    return Table(columns, records(), len(compensation.rows))
 
 
 def teg_steps(run: Run, version: str, readings: Readings, compensation: Compensation, focus: Focus) -> Iterator[Step]:
@@ -161,11 +158,11 @@ def _half_hour_step(version: str, readings: Readings, compensation: Compensation
 
 
 def _day_steps(version: str, total: DayTotal, half_hours: Sequence[int]) -> Iterator[Step]:
-    name, day, ctegac, cday = total.unit.name, str(total.day), eur(total.ctegac), eur(total.cday)
+    name, day, ctegac, whole = total.unit.name, str(total.day), eur(total.ctegac), eur(total.cday)
     inputs = f"half-hours in an Activation Period: {len(half_hours)}"
     if version == "before":
         inputs = "the Code had no such payment"
     yield Step("CTEGAC", name, day, ctegac, "F.23.3.1", version, "text", inputs, f"{added(half_hours)} = {ctegac}")
     parts = {**total.others, "ctegac": total.ctegac}
     inputs = "; ".join(f"{part.upper()} {eur(cents)}" for part, cents in parts.items())
-    yield Step("CDAY", name, day, cday, "G.4.11.1", version, "text", inputs, f"{added(parts.values())} = {cday}")
+    yield Step("CDAY", name, day, whole, "G.4.11.1", version, "text", inputs, f"{added(parts.values())} = {whole}")

@@ -135,4 +135,9 @@ def _generation(
     if unknown := (wanted - metered) & {payee(holding.unit) for holding in inputs.holdings}:
         message = f"deferral 'before' needs the generation of {listed(sorted(unknown))} in Billing Period {sunday}"
         findings.error(Problem(message, "add their readings to units, or state generation_mwh in documents, 0 if none"))
+    read_units = {unit.name for unit in inputs.teg.readings.units} if inputs.teg else set()
+    unread = {unit.name for unit, _ in inputs.holdings if payee(unit) in metered and unit.name not in read_units}
+    if unread := unread | (wanted - metered - unknown - inputs.demand.get(sunday, {}).keys()):
+        message = f"deferral 'before' counts no generation for {listed(sorted(unread))}, with no rows in units"
+        findings.warn(Problem(message, "if there was any, state the participant's generation_mwh in documents"))
     return generation

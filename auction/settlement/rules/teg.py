@@ -5,43 +5,24 @@ A year of 300 units is millions of readings, so this rule works on whole columns
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from datetime import date
-from fractions import Fraction
 from math import lcm
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from auction.domain.money import Price
 from auction.domain.offers import Unit
 from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span
 from auction.domain.problems import Problem
-from auction.files.bulk import Decimals
 from auction.settlement.findings import RunFindings, during, stretches
 from auction.settlement.rules.activation import Activation, Dispatch, activation_periods
-
-Integers: TypeAlias = NDArray[Any]  # int64, or Python's own integers where 64 bits might not do
+from auction.settlement.rules.readings import Integers, Readings, require_readings
 
 COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest")
 _BATCH = 250_000  # rows worked at a time, which bounds memory
 _SAFE = 2**63 // 64  # leaves room to add up a day's 50 half-hours
-
-
-@dataclass(frozen=True)
-class Readings:
-    """Market units' half-hours, a row each, in any order and none repeated."""
-
-    units: Sequence[Unit]  # in order of name
-    unit: Integers  # each row's place in `units`
-    start: Integers
-    available_mw: Decimals
-    metered_mwh: Decimals
-    first_inc_price: Decimals
-    file: str | None
-    row: Callable[[int], int | None]  # as a spreadsheet numbers it
 
 
 class Inputs(NamedTuple):
@@ -58,8 +39,7 @@ class DayTotal(NamedTuple):
 
     @property
     def cday(self) -> int:
-        """G.4.11.1."""
-        return sum(self.others.values()) + self.ctegac
+        return cday(self.ctegac, self.others)
 
 
 class Compensation(NamedTuple):
@@ -75,6 +55,11 @@ def ctegac(pimb: Integers, pinc: Integers, could_mwh: Integers, qm: Integers, de
     amount = np.maximum(pimb - pinc, 0) * np.maximum(could_mwh - qm, 0)
     rounded: Integers = (200 * amount + denominator) // (2 * denominator)
     return rounded
+
+
+def cday(ctegac: int, others: Mapping[str, int]) -> int:
+    """The Total Daily Amount, G.4.11.1."""
+    return sum(others.values(), ctegac)
 
 
 def compensate(
@@ -104,7 +89,7 @@ def compensate(
     place = np.full(len(settled.half_hours()), -1, np.int32)  # each half-hour's place in `active`
     place[(np.array(active, np.int64) - settled.start) // HALF_HOUR] = np.arange(len(active))
     rows = np.flatnonzero((place >= 0)[slot])
-    _require_readings(readings, rows, active, version, findings)
+    require_readings(readings, rows, active, version, findings)
     findings.raise_errors()
     cents = _amounts(readings, rows, place[slot[rows]], [prices[start] for start in active], version)
     totals = _day_totals(inputs, slot, rows, cents, settled, calendar)
@@ -125,26 +110,6 @@ def _active_half_hours(activations: Sequence[Activation], settled: Span, finding
             message = f"the Activation Period {during(span)} is not compensated on days outside those of units"
             findings.warn(Problem(message))
     return active
-
-
-def _require_readings(
-    readings: Readings, rows: Integers, active: Sequence[Instant], version: str, findings: RunFindings
-) -> None:
-    """Every unit needs every figure in every half-hour of an Activation Period."""
-    needed = {"available_mw": readings.available_mw, "metered_mwh": readings.metered_mwh}
-    if version != "v1":
-        needed["first_inc_price"] = readings.first_inc_price
-    for column, figures in needed.items():
-        for row in rows[figures.blank[rows]][:1000].tolist():
-            start, name = int(readings.start[row]), readings.units[readings.unit[row]].name
-            message = f"no {column} for unit '{name}' {during(Span(start, start + HALF_HOUR))}"
-            findings.error(Problem(message, "an Activation Period needs it", readings.file, readings.row(row), column))
-    unit = readings.unit[rows]
-    for short in np.flatnonzero(np.bincount(unit, minlength=len(readings.units)) < len(active))[:1000].tolist():
-        for span in stretches(np.setdiff1d(active, readings.start[rows[unit == short]]).tolist()):
-            message = f"a gap: no meter reading for unit '{readings.units[short].name}' {during(span)}"
-            cure = "an Activation Period needs it; give 0 MW available if the unit was not in the market"
-            findings.error(Problem(message, cure, readings.file))
 
 
 def _amounts(readings: Readings, rows: Integers, place: Integers, prices: Sequence[Price], version: str) -> Integers:
@@ -195,8 +160,3 @@ def _day_totals(
         DayTotal(days[at // len(units)], units[at % len(units)], total, others.get(at, none))
         for at, total in zip(np.flatnonzero(present).tolist(), sums[present].tolist(), strict=True)
     ]
-
-
-def figure(column: Decimals, row: int) -> Fraction | None:
-    """One cell, exactly."""
-    return None if column.blank[row] else Fraction(int(column.values[row]), 10**column.places)

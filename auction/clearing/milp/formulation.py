@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -37,12 +37,19 @@ def constraint(paragraph: str, standing: str, maths: str) -> Callable[[Rule], Ru
     return describe
 
 
+class Violation(NamedTuple):
+    price: Fraction
+    kw: Term
+    area: str
+    kw_at: Callable[[int], int]  # at a total for the area
+
+
 class Formulation(Model):
     def __init__(self, book: Book, bounds: Bounds) -> None:
         super().__init__(book, bounds)
         self.gates: dict[tuple[str, int], Term] = {}
         self.needs: dict[tuple[str, int], Term] = {}
-        self.violations: list[tuple[Fraction, Term]] = []  # each price, and its quantity in kW
+        self.violations: list[Violation] = []
         self.cuts: set[int] = set()
         self._tier_kw: dict[tuple[str, int], tuple[int, int]] = {}
         self.extra = {
@@ -103,6 +110,9 @@ class Formulation(Model):
     def need(self) -> Rows:
         """An area needs a pair when its own and lower tiers there would fall short once the pair is cut back."""
         ungated: dict[tuple[str, int], Term] = {}
+        # A needed flexible pair sits exactly on both this row and the minimum. A hair of slack, worth under a cent,
+        # stops rounding from making that look infeasible.
+        slack = min(1e-7, 0.01 * self.book.scale / max([1, *self.book.costs]))
         for (area, i), needed in self.needs.items():
             number, tier = self.numbers[area], self.book.tiers[i] or 0
             room, reach = self._room(self.book.chains[area][0], i)
@@ -111,7 +121,7 @@ class Formulation(Model):
                 yield (number, 0, tier), ungated[area, tier] == self.extra_mw(self._ungated(area, tier))
             rivals = ungated[area, tier] - self.extra_mw(self.book.behind_in_tier(i))
             yield (number, i + 1, 0), needed <= self._open(area, tier)
-            yield (number, i + 1, 1), rivals <= mw(room) + mw(reach - room) * (1 - needed)
+            yield (number, i + 1, 1), rivals <= mw(room) + slack + mw(reach - room) * (1 - needed)
 
     @constraint("F.8.4.4(e)", "text", r"Q_a = \sum_{i \in a} q_i x_i")
     def area_total(self) -> Rows:
@@ -148,7 +158,7 @@ class Formulation(Model):
         moves in steps of δ, and half a step of slack admits every best outcome and no other."""
         if self.violation_step:
             steps = (cost - self.settled_violation_cost) / self.violation_step
-            for price, kw in self.violations:
+            for price, kw, _, _ in self.violations:
                 if price:
                     kw.domain = NonNegativeIntegers
                     kw.setub(max(kw.lb, min(kw.ub, cost * KW_PER_MW // price)))
@@ -166,12 +176,17 @@ class Formulation(Model):
             height = curve.area_to(kw) - base - slope * (kw - least) / KW_PER_MW
             yield kw, self.worth <= float(height / MONEY_UNIT) + float(slope / MONEY_UNIT) * self.extra[None]
 
+    def hold_violations(self, area_kw: Mapping[str | None, int]) -> None:
+        """Allow no area a greater shortfall or excess than it has at these totals."""
+        for violation in self.violations:
+            violation.kw.setub(violation.kw_at(area_kw[violation.area]))
+
     # Objectives
 
     @property
     def violation_step(self) -> Money:
         """The least by which two violation costs can differ."""
-        return self.book.money(gcd(*(self.book.whole(price) for price, _ in self.violations)))
+        return self.book.money(gcd(*(self.book.whole(violation.price) for violation in self.violations)))
 
     @property
     def settled_violation_cost(self) -> Money:
@@ -182,7 +197,7 @@ class Formulation(Model):
     def violation_steps(self) -> Term:
         """F.8.2.3(i): the cost of the open violations, in whole steps."""
         step = self.violation_step * KW_PER_MW
-        return quicksum(int(price / step) * kw for price, kw in self.violations if price)
+        return quicksum(int(price / step) * kw for price, kw, _, _ in self.violations if price)
 
     def welfare(self) -> Term:
         """Net Social Welfare over that of the lower bounds, in `MONEY_UNIT`."""
@@ -230,8 +245,9 @@ class Formulation(Model):
 
     def _violation(self, name: str, area: Area, price: Fraction, kw_at: Callable[[int], int]) -> Term:
         least, most = sorted((kw_at(self.least_kw[area.name]), kw_at(self.most_kw[area.name])))
-        self.violations.append((price, self.variable(name, self.numbers[area.name], least, most)))
-        return self.violations[-1][1]
+        kw = self.variable(name, self.numbers[area.name], least, most)
+        self.violations.append(Violation(price, kw, area.name, kw_at))
+        return kw
 
 
 def _is(term: Term, number: int) -> bool:

@@ -21,6 +21,7 @@ EXACT: Options = {
     "mip_feasibility_tolerance": 1e-9,  # times a pair of 1,000 MW at the price cap, this is under a euro
 }
 SMALL: Options = {
+    "mip_feasibility_tolerance": 1e-6,
     "presolve": "off",
     "mip_detect_symmetry": False,
     "mip_heuristic_effort": 0.0,
@@ -29,6 +30,11 @@ SMALL: Options = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# Every model that we build has an outcome. Where rounding says otherwise, these get another try.
+SECOND_TRIES: list[Options] = [
+    {"presolve": "on", "mip_feasibility_tolerance": 1e-7},
+    {"presolve": "off", "mip_feasibility_tolerance": 1e-7},
+]
 ENDINGS = {
     highspy.HighsModelStatus.kOptimal: Ending.OPTIMAL,
     highspy.HighsModelStatus.kTimeLimit: Ending.TIME_LIMIT,
@@ -43,11 +49,18 @@ class Highs(Solver):
         return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+        for options in (SMALL if request.small else {}, *SECOND_TRIES):
+            answer = self._attempt(model, request, clock, options)
+            if answer.ending is not Ending.INFEASIBLE:
+                break
+        return answer
+
+    def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
         with clock.phase("build"):
             arrays = matrix(model)
             highs = highspy.Highs()
             limits: Options = {"mip_abs_gap": request.gap, "time_limit": clock.left()}
-            _set(highs, {**EXACT, **(SMALL if request.small else {}), **self.options, **limits})
+            _set(highs, {**EXACT, **options, **self.options, **limits})
             _load(highs, arrays)
             if request.start is not None and any(arrays.integer):
                 shares = [request.start[i] / model.book.sizes[i] for i in model.shares]

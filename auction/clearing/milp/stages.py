@@ -86,7 +86,7 @@ class Stages:
     def confirm(self) -> None:
         """Solve for welfare around an incumbent that the reductions hold to be the best. It must not be beaten."""
         best, model, total = self.best, self.model, sum(self.best.cleared)
-        model.impose(model.least_violation, best.least_violation_cost)
+        model.hold_violations(self.book.area_kw(best.cleared))
         self.cut([total - 1, total])
         while True:
             self.check(self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, small=True)))

@@ -31,4 +31,4 @@ class Allowance:
         try:
             yield part
         finally:
-            self.steps -= given - part.steps
+            self.steps = max(0, self.steps - given + part.steps)

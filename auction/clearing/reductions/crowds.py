@@ -14,6 +14,7 @@ from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.merit_order import MeritOrder, Relaxation
 from auction.clearing.reductions.allowance import Allowance, TooHard
 from auction.clearing.reductions.subset_sums import Window, first_subset
+from auction.clearing.reductions.sums import SuffixSums
 from auction.clearing.reductions.tie_weights import TieWeights
 
 CROWD = 10  # inflexible pairs at one cost
@@ -31,7 +32,9 @@ def loosened(book: Book, bounds: Bounds) -> list[bool]:
     return flexible
 
 
-def made_whole(relaxation: Relaxation, cleared: list[int], solve: Solve, allowance: Allowance) -> list[int]:
+def made_whole(
+    relaxation: Relaxation, cleared: list[int], solve: Solve, sums: SuffixSums, allowance: Allowance
+) -> list[int]:
     """The best outcome of a branch, given the best with its crowds loosened. `solve` finds such a one."""
     book = relaxation.merit_order.score.book
     while split := book.split_pairs(cleared):
@@ -40,7 +43,7 @@ def made_whole(relaxation: Relaxation, cleared: list[int], solve: Solve, allowan
         bounds = _held(book, relaxation.bounds, cleared, lambda i, cost=cost: book.costs[i] < cost)  # type: ignore[misc]
         _require_rigid(relaxation, bounds, cost, solve)
         bounds = _held(book, bounds, cleared, lambda i, cost=cost: book.costs[i] > cost)  # type: ignore[misc]
-        cleared = _whole_level(relaxation.merit_order.relax(bounds, relaxation.caps), allowance)
+        cleared = _whole_level(relaxation.merit_order.relax(bounds, relaxation.caps), sums, allowance)
     return cleared
 
 
@@ -80,7 +83,7 @@ def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, solve: Sol
         raise TooHard
 
 
-def _whole_level(relaxation: Relaxation, allowance: Allowance) -> list[int]:
+def _whole_level(relaxation: Relaxation, sums: SuffixSums, allowance: Allowance) -> list[int]:
     """With one cost level open: an outcome is as good as the relaxation just when none of its moves loses anything."""
     book, (low, high) = relaxation.merit_order.score.book, relaxation.bounds
     free = [i for i in book.priority if low[i] < high[i] and relaxation.reduced_costs[i] == 0]
@@ -90,7 +93,7 @@ def _whole_level(relaxation: Relaxation, allowance: Allowance) -> list[int]:
     floors = book.area_kw(cleared)
     windows = {name: Window(*(kw - floors[name] for kw in span)) for name, span in _lossless(relaxation)}
     items = [(high[i] - low[i], book.flexible[i], book.homes[i]) for i in free]
-    for i, kw in zip(free, first_subset(items, windows, book.chains, allowance), strict=True):
+    for i, kw in zip(free, first_subset(items, windows, book.chains, sums, allowance), strict=True):
         cleared[i] += kw
     return cleared
 

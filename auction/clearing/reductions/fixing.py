@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from auction.clearing.book import Bounds, Cleared
+from auction.clearing.audit import valid_grounds
+from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.merit_order import Relaxation
 
 NEAREST_LUMPS, NEAREST_FLEXIBLE = 4, 4
@@ -49,3 +50,13 @@ def rounded(relaxation: Relaxation) -> list[list[int]]:
         if not bounds.is_empty():
             outcomes.append(relaxation.merit_order.relax(bounds, relaxation.caps).cleared)
     return [cleared for cleared in outcomes if book.is_in_turn(cleared)]
+
+
+def made_lawful(book: Book, cleared: list[int]) -> list[int]:
+    """An outcome without the pairs that jump a gate, nor those behind them."""
+    while groundless := [i for i, areas in valid_grounds(book, cleared).items() if not areas]:
+        cleared = cleared.copy()
+        for i in groundless:
+            for j in (i, *book.behind(i)):
+                cleared[j] = 0
+    return cleared

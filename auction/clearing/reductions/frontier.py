@@ -9,12 +9,14 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from auction.clearing.reductions.allowance import Allowance
 from auction.clearing.reductions.moves import STAY, Move, Weight
 
 Slope: TypeAlias = tuple[int, int, int]  # the loss of each kW, for how many kW, and the choice that it comes from
+Cones: TypeAlias = tuple[list[tuple[int, int]], list[tuple[int, int]]]
 
 ALWAYS = 1 << 60  # in place of a choice, for a slope that is never used up
 
@@ -43,12 +45,17 @@ class Finish:
         self.edges = list(accumulate([kw for _, kw in pieces], initial=-sum([kw for _, kw in left])))
         self.losses = list(accumulate([r * kw for r, kw in pieces], initial=sum([r * kw for r, kw in left])))
 
-    def loss(self, shift: int) -> int | None:
-        """None where the shift cannot be absorbed within the budget."""
-        if not self.edges[0] <= shift <= self.edges[-1]:
+    def loss(self, shift: int, width: int = 0, rate: int = 0) -> int | None:
+        """At the best point of a move. None where the move cannot be absorbed within the budget."""
+        at = self.best_point(shift, width, rate)
+        if not self.edges[0] <= at <= self.edges[-1]:
             return None
-        k = bisect_right(self.edges, shift) - 1
-        return self.losses[k] + self.rates[k] * (shift - self.edges[k])
+        k = bisect_right(self.edges, at) - 1
+        return rate * (at - shift) + self.losses[k] + self.rates[k] * (at - self.edges[k])
+
+    def best_point(self, shift: int, width: int, rate: int) -> int:
+        lowest = self.edges[bisect_left(self.rates, -rate, 0, len(self.edges) - 1)]
+        return shift if lowest < shift else min(lowest, shift + width)
 
 
 def _within(slopes: Iterable[Slope], done: int, budget: int) -> list[tuple[int, int]]:
@@ -62,7 +69,7 @@ def _within(slopes: Iterable[Slope], done: int, budget: int) -> list[tuple[int, 
     return pieces
 
 
-def cones(moves: Sequence[Move]) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+def cones(moves: Sequence[Move]) -> Cones:
     """From below, what these moves lose for each kW that they shed and how far, and the same for what they add."""
     ends = [(m.shift, m.loss) for m in moves]
     ends += [(m.shift + m.width, m.loss + m.rate * m.width) for m in moves if m.width]
@@ -75,28 +82,36 @@ def _cone(ends: list[tuple[int, int]]) -> list[tuple[int, int]]:
     return [(min(ends)[0], max([kw for _, kw in ends]))] if len(ends) > 1 else ends
 
 
-def combine(
-    choices: Sequence[Sequence[Move]],
-    slopes: Slopes,
-    budget: int,
-    beam: int,
-    weight: Weight,
-    allowance: Allowance,
-) -> Found:
-    """The best ways to take one move from each choice, keeping the `beam` most promising at each step."""
-    states: Sequence[tuple[int, ...]] = [STAY]
-    complete = budget
-    for done, moves in enumerate(choices):
-        allowance.spend(10 + len(states) * len(moves))
-        finish = Finish(slopes, done, budget)
+class Frontier:
+    """The best ways to take one move from each choice so far. Only the `beam` most promising go on."""
+
+    def __init__(self, slopes: Slopes, budget: int, beam: int, weight: Weight, allowance: Allowance) -> None:
+        self._slopes, self._budget, self._beam, self._weight, self._allowance = slopes, budget, beam, weight, allowance
+        self._done = 0
+        self.states: Sequence[tuple[int, ...]] = [STAY]
+        self.complete = budget
+
+    def finish(self) -> Finish:
+        """For the choices after the next."""
+        return Finish(self._slopes, self._done, self._budget)
+
+    def take(self, moves: Sequence[Move]) -> None:
+        if self.states:
+            self.keep(self.sums(self.states, moves))
+
+    def sums(self, states: Sequence[tuple[int, ...]], moves: Sequence[Move]) -> Iterator[tuple[int, ...]]:
+        self._allowance.spend(10 + len(states) * len(moves))
+        return _sums(states, moves, self._weight)
+
+    def keep(self, sums: Iterable[tuple[int, ...]]) -> None:
+        finish, budget, beam = self.finish(), self._budget, self._beam
         rates, edges, losses = finish.rates, finish.edges, finish.losses
         first, last = edges[0], edges[-1]
         kept: dict[tuple[int, int, int, int], tuple[int, int, int]] = {}
-        for shift, width, rate, pair, loss, tie, more_tie in _sums(states, moves, weight):
+        for shift, width, rate, pair, loss, tie, more_tie in sums:
             at, bound = shift, loss
             if width:
-                lowest = edges[bisect_left(rates, -rate, 0, len(edges) - 1)]
-                at = shift if lowest < shift else min(lowest, shift + width)
+                at = finish.best_point(shift, width, rate)
                 bound += rate * (at - shift)
             if first <= at <= last:
                 k = bisect_right(edges, at) - 1
@@ -105,12 +120,10 @@ def combine(
                     if kept.setdefault(key, standing) > standing:
                         kept[key] = standing
         if len(kept) > beam:
-            ranked = sorted(kept.items(), key=lambda state: state[1])
-            complete, kept = min(complete, ranked[beam][1][0] - 1), dict(ranked[:beam])
-        states = [(*key, loss, tie) for key, (_, tie, loss) in kept.items()]
-        if not states:
-            break
-    return Found([Move(*state) for state in states], complete)
+            ranked = sorted(kept.items(), key=itemgetter(1))
+            self.complete, kept = min(self.complete, ranked[beam][1][0] - 1), dict(ranked[:beam])
+        self.states = [(*key, loss, tie) for key, (_, tie, loss) in kept.items()]
+        self._done += 1
 
 
 def _sums(states: Sequence[tuple[int, ...]], moves: Sequence[Move], weight: Weight) -> Iterator[tuple[int, ...]]:

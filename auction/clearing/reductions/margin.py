@@ -6,14 +6,17 @@ after it can still make up the rest. All these pairs thus become a single choice
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from itertools import chain
 
 from auction.clearing.reductions.allowance import Allowance
-from auction.clearing.reductions.frontier import Finish, Found
+from auction.clearing.reductions.frontier import Cones, Finish, Frontier
 from auction.clearing.reductions.moves import Move
-from auction.clearing.reductions.sums import suffix_sums
+from auction.clearing.reductions.sums import SuffixSums
 
 FEWEST = 7  # fewer than this are as quick one at a time
+MANY_TOTALS = 200
 
 
 def split_off(choices: list[list[Move]]) -> tuple[list[list[Move]], list[list[Move]]]:
@@ -35,27 +38,49 @@ def _is_free_lump(moves: Sequence[Move]) -> bool:
 
 
 class Margin:
-    def __init__(self, level: list[list[Move]], allowance: Allowance) -> None:
+    def __init__(self, level: list[list[Move]], sums: SuffixSums, allowance: Allowance) -> None:
         self.level, self._allowance = level, allowance
         self._steps = [(taken.shift - left.shift, taken.tie - left.tie) for left, taken in level]
         self._shift, self._tie = sum(left.shift for left, _ in level), sum(left.tie for left, _ in level)
-        self._sums = suffix_sums([(kw, False) for kw, _ in self._steps], allowance)
+        self._sums = sums.of([(kw, False) for kw, _ in self._steps])
+        self.cones: Cones = [(0, -self._shift)], [(0, self._shift + sum(kw for kw, _ in self._steps))]
         self._moves: dict[int, Move] = {}
 
-    def moves(self, finish: Finish, budget: int, beam: int) -> Found:
-        """The totals nearest to the relaxation's, for as long as the other choices can absorb the difference."""
-        moves, complete, sums = [], budget, self._sums[0]
-        for nearest, way, start in ((sums.at_least, 1, -self._shift), (sums.at_most, -1, -self._shift - 1)):
-            total = nearest(start)
-            for count in range(beam + 1):
-                if total is None or (loss := finish.loss(total + self._shift)) is None or loss > budget:
-                    break
-                if count == beam:
-                    complete = min(complete, loss - 1)
-                    break
-                moves.append(self._move(total))
-                total = total + way if total + way in sums else nearest(total + way)
-        return Found(moves, complete)
+    def comes_after(self, choice: Cones, budget: int) -> bool:
+        """A choice that could absorb a great many totals for next to nothing is better made first."""
+        spacing = 1 + (self._sums[0].total * self._sums[0].step >> len(self._steps))
+        return any(min(kw, budget // max(1, rate)) > MANY_TOTALS * spacing for rate, kw in chain(*choice))
+
+    def join(self, frontier: Frontier, budget: int, most: int) -> None:
+        """Give each state the totals nearest to cancelling it, for as long as later choices can absorb the rest."""
+        finish, ways = frontier.finish(), []
+        for state in frontier.states:
+            shift, width, rate = state[:3]
+            ideal = -shift - (width if rate < 0 else 0) - self._shift
+            ways += [
+                self._outward(state, finish, budget, ideal, 1),
+                self._outward(state, finish, budget, ideal - 1, -1),
+            ]
+        joined: list[tuple[int, ...]] = []
+        for count, (bound, total, state) in enumerate(merge(*ways)):
+            if count == most:
+                frontier.complete = min(frontier.complete, bound - 1)
+                break
+            joined += frontier.sums([state], [self._move(total)])
+        frontier.keep(joined)
+
+    def _outward(
+        self, state: tuple[int, ...], finish: Finish, budget: int, total: int, way: int
+    ) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+        """The totals on one side of the ideal. The finish is convex, so their bounds only rise."""
+        sums, (shift, width, rate, _, loss, _) = self._sums[0], state
+        while True:
+            nearest = total if total in sums else sums.at_least(total) if way > 0 else sums.at_most(total)
+            rest = None if nearest is None else finish.loss(shift + self._shift + nearest, width, rate)
+            if nearest is None or rest is None or loss + rest > budget:
+                return
+            yield loss + rest, nearest, state
+            total = nearest + way
 
     def _move(self, total: int) -> Move:
         if total not in self._moves:

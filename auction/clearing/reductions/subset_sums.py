@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from auction.clearing.reductions.allowance import Allowance, TooHard
-from auction.clearing.reductions.sums import suffix_sums
+from auction.clearing.reductions.sums import Sums, SuffixSums
 from auction.domain.areas import Area
 
 Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be taken, and the innermost area
@@ -15,8 +15,8 @@ Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be ta
 class NoSubset(TooHard):
     """The items of this area cannot meet its window, whatever the others do."""
 
-    def __init__(self, area: str | None) -> None:
-        self.area = area
+    def __init__(self, area: str | None, hole_kw: int) -> None:
+        self.area, self.hole_kw = area, hole_kw
 
 
 class Window(NamedTuple):
@@ -28,15 +28,16 @@ def first_subset(
     items: Sequence[Item],
     windows: Mapping[str | None, Window],
     chains: Mapping[str | None, Sequence[Area]],
+    sums: SuffixSums,
     allowance: Allowance,
 ) -> list[int]:
     """The kW of each item. The search is depth first and takes the most it can, so its first answer is the one.
 
     A step is refused only when the items after it provably cannot finish: bitsets hold the sums that they can reach.
     """
-    search = _Search(items, windows, chains, allowance)
+    search = _Search(items, windows, chains, sums)
     if (k := search.stuck(0)) is not None:
-        raise NoSubset(search.areas[k])
+        raise NoSubset(search.areas[k], search.hole(k))
     taken: list[int] = []
     trials, dead_ends = [search.trials(0)], set()
     while len(taken) < len(items):
@@ -66,7 +67,7 @@ class _Search:
         items: Sequence[Item],
         windows: Mapping[str | None, Window],
         chains: Mapping[str | None, Sequence[Area]],
-        allowance: Allowance,
+        sums: SuffixSums,
     ) -> None:
         self.items = items
         supply = dict.fromkeys(windows, 0)
@@ -92,8 +93,12 @@ class _Search:
         # For each area and position: the sums that later items can reach, and the kW of those that are its own.
         placed = list(zip(items, self.paths, strict=True))
         self.sums = [
-            suffix_sums([(kw if k in path else 0, flexible) for (kw, flexible, _), path in placed], allowance)
+            sums.of([(kw if k in path else 0, flexible) for (kw, flexible, _), path in placed])
             for k in range(len(self.areas))
+        ]
+        self.beside: list[list[Sums]] = [
+            sums.of([(kw if parent in path and k not in path else 0, flexible) for (kw, flexible, _), path in placed])
+            for k, parent in enumerate(self.parents)
         ]
         self.own = [[0] * len(self.areas)]
         for (kw, _, _), path in reversed(placed):
@@ -135,7 +140,16 @@ class _Search:
             sums = self.sums[k][position]
             if low > high or (low not in sums and (low == high or (sums.at_least(low) or high + 1) > high)):
                 return k
+        for k, parent in enumerate(self.parents):
+            own, beside = self.sums[k][position], self.beside[k][position]
+            if lows[parent] == highs[parent] and not own.can_share(beside, lows[parent], lows[k], highs[k]):
+                return k
         return None
+
+    def hole(self, k: int) -> int:
+        """How far apart an area's totals lie around its window."""
+        low, sums = self._narrowed(0)[0][k], self.sums[k][0]
+        return (sums.at_least(low) or low) - (sums.at_most(low) or 0)
 
     def _narrowed(self, position: int) -> tuple[list[int], list[int]]:
         """An area gives what its parent needs, less what the parent's others can, and no more than it has room for."""

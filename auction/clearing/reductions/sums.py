@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from math import gcd
+from typing import TypeAlias
 
 from auction.clearing.reductions.allowance import Allowance
 
-BITS_PER_STEP = 4000
+Item: TypeAlias = tuple[int, bool]  # kW, and whether any part may be taken
+
+BITS_PER_STEP, MOST_BITS, KEPT = 4000, 400_000_000, 5
 
 
 @dataclass
@@ -53,6 +57,32 @@ class Sums:
         left_out = self.at_least(whole - kw)
         return None if left_out is None else whole - left_out
 
+    def can_share(self, other: Sums, kw: int, low: int, high: int) -> bool:
+        """Whether a total from `low` to `high` and a total of the other set can add up to exactly this.
+
+        By symmetry the other's total is there just when what it leaves out is, so one AND tries them all.
+        """
+        offset = other.total * other.step - kw
+        low, high = max(low, 0, -offset), min(high, self.total * self.step, kw)
+        if self.step != other.step or low > high:
+            return low <= high  # the bits do not line up, so nothing is ruled out
+        first = -(-low // self.step)
+        count = high // self.step - first + 1
+        if count <= 0 or offset % self.step:
+            return False
+        return bool(self._all >> first & other._all >> first + offset // self.step & (1 << count) - 1)
+
+    @cached_property
+    def _all(self) -> int:
+        if self.fringe is None:
+            return self.bits
+        mirrored = int(format(self.bits, f"0{self.fringe}b")[::-1], 2)
+        return (
+            self.bits
+            | (1 << self.total + 1 - self.fringe) - (1 << self.fringe)
+            | mirrored << self.total + 1 - self.fringe
+        )
+
     def plus(self, size: int, largest: int) -> Sums:
         """With one more pair. A solid middle as long as the largest pair stays solid."""
         total, bits = self.total + size, self.bits | self.bits << size
@@ -66,18 +96,32 @@ class Sums:
         return Sums(self.step, total, bits & ((1 << fringe) - 1), fringe)
 
 
-def suffix_sums(items: Sequence[tuple[int, bool]], allowance: Allowance) -> list[Sums]:
-    """For each position, and for the end, the sums of the items from there on. An item is kW, and whether flexible."""
-    step = gcd(*(1 if flexible and kw else kw for kw, flexible in items)) or 1
-    largest = max((kw // step for kw, _ in items), default=0)
-    suffixes = [Sums(step, 0, 1)]
-    for kw, flexible in reversed(items):
-        sums = suffixes[-1]
-        for part in _parts(kw) if flexible else [kw // step] if kw else []:
-            allowance.spend(1 + (sums.bits.bit_length() + part) // BITS_PER_STEP)
-            sums = sums.plus(part, largest)
-        suffixes.append(sums)
-    return suffixes[::-1]
+class SuffixSums:
+    """The same pairs come up in branch after branch, so the last few answers are kept."""
+
+    def __init__(self, allowance: Allowance) -> None:
+        self._allowance = allowance
+        self._known: dict[tuple[Item, ...], list[Sums]] = {}
+
+    def of(self, items: Sequence[Item]) -> list[Sums]:
+        """For each position, and for the end, the sums of the items from there on. Raises `TooHard`."""
+        key = tuple(item for item in items if item[0])
+        suffixes = self._known.pop(key, None) or self._made(key)
+        self._known = {**dict(list(self._known.items())[-KEPT:]), key: suffixes}
+        return [suffixes[k] for k in accumulate((kw > 0 for kw, _ in items), initial=0)]
+
+    def _made(self, items: Sequence[Item]) -> list[Sums]:
+        step = gcd(*(1 if flexible else kw for kw, flexible in items)) or 1
+        largest = max((kw // step for kw, _ in items), default=0)
+        suffixes = [Sums(step, 0, 1)]
+        with self._allowance.part(MOST_BITS // BITS_PER_STEP) as allowance:
+            for kw, flexible in reversed(items):
+                sums = suffixes[-1]
+                for part in _parts(kw) if flexible else [kw // step]:
+                    allowance.spend(1 + (sums.bits.bit_length() + part) // BITS_PER_STEP)
+                    sums = sums.plus(part, largest)
+                suffixes.append(sums)
+        return suffixes[::-1]
 
 
 def _parts(kw: int) -> Iterator[int]:

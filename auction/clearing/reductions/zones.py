@@ -8,13 +8,15 @@ only if the answer goes that far.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 from auction.clearing.merit_order import Relaxation
-from auction.clearing.reductions.allowance import Allowance
-from auction.clearing.reductions.frontier import ALWAYS, Finish, Found, Slopes, combine, cones
+from auction.clearing.reductions.allowance import Allowance, TooHard
+from auction.clearing.reductions.frontier import ALWAYS, Cones, Found, Frontier, Slopes, cones
 from auction.clearing.reductions.margin import Margin, split_off
-from auction.clearing.reductions.moves import STAY, Move, Moves
+from auction.clearing.reductions.moves import Move, Moves
+from auction.clearing.reductions.sums import SuffixSums
 from auction.clearing.reductions.tie_weights import TieWeights
 
 # A budget that holds no outcome is raised, and a beam that might have missed one is widened. These set only the speed.
@@ -22,11 +24,24 @@ FIRST_BUDGET, BUDGET_GROWTH = 2000, 6  # euro
 FIRST_BEAM, BEAM_GROWTH = 12, 5
 
 
-def best_outcome(
-    relaxation: Relaxation, flexible: Sequence[bool], weights: TieWeights, ceiling: int, allowance: Allowance
-) -> list[int] | None:
+class Stuck(TooHard):
+    """The zone whose best move was not found, and whether that was for a great many equal ones."""
+
+    def __init__(self, zone: str | None, tied: bool) -> None:
+        self.zone, self.tied = zone, tied
+
+
+class Task(NamedTuple):
+    relaxation: Relaxation
+    flexible: Sequence[bool]
+    weights: TieWeights
+    sums: SuffixSums
+    allowance: Allowance
+
+
+def best_outcome(task: Task, ceiling: int) -> list[int] | None:
     """None if every outcome scores above the ceiling."""
-    score = relaxation.merit_order.score
+    relaxation, score = task.relaxation, task.relaxation.merit_order.score
     names = {
         area.name
         for area in score.book.areas
@@ -36,10 +51,10 @@ def best_outcome(
     }
     while True:
         moved: set[int] = set()
-        island = Zone(None, names, relaxation, flexible, weights, allowance, moved)
+        island = Zone(None, names, task, moved)
         if not (best := island.least(ceiling - relaxation.score)):
             return None
-        cleared = weights.decode(relaxation.cleared, best.tie, moved)
+        cleared = task.weights.decode(relaxation.cleared, best.tie, moved)
         crossed = {
             name
             for name, kw in score.book.area_kw(cleared).items()
@@ -51,23 +66,10 @@ def best_outcome(
 
 
 class Zone:
-    def __init__(
-        self,
-        name: str | None,
-        names: set[str],
-        relaxation: Relaxation,
-        flexible: Sequence[bool],
-        weights: TieWeights,
-        allowance: Allowance,
-        moved: set[int],
-    ) -> None:
-        self.name, self.relaxation, self.weights, self.allowance, self.moved = (
-            name,
-            relaxation,
-            weights,
-            allowance,
-            moved,
-        )
+    def __init__(self, name: str | None, names: set[str], task: Task, moved: set[int]) -> None:
+        """`names` are the areas that are zones, and `moved` gathers every pair that a move may have changed."""
+        relaxation, flexible, weights, self.sums, self.allowance = task
+        self.name, self.relaxation, self.weights, self.moved = name, relaxation, weights, moved
         self.score = relaxation.merit_order.score
         book, (low, high) = self.score.book, relaxation.bounds
         self.inner: list[Zone] = []
@@ -76,7 +78,7 @@ class Zone:
             pairs += [i for i in book.residents[area] if low[i] < high[i]]
             for child in book.children[area]:
                 if child in names:
-                    self.inner.append(Zone(child, names, relaxation, flexible, weights, allowance, moved))
+                    self.inner.append(Zone(child, names, task, moved))
                 else:
                     merged.append(child)
         self.moves = Moves(relaxation, pairs, flexible, weights)
@@ -93,25 +95,35 @@ class Zone:
             if zone.least(ceiling - inside) is None:
                 return None
             inside += zone.floor
-        extra, beam = self.score.euros(FIRST_BUDGET), FIRST_BEAM
+        try:
+            return self._deepen(inside, ceiling)
+        except TooHard as hard:
+            raise Stuck(self.name, tied=isinstance(hard, Stuck)) from None
+
+    def _deepen(self, inside: int, ceiling: int) -> Move | None:
+        first = extra = self.score.euros(FIRST_BUDGET)
+        beam = FIRST_BEAM
         while True:
-            budget = min(inside + extra, ceiling)
+            budget = min(inside + extra, ceiling + first)  # what is over the ceiling serves the zone around this one
             moves, complete = self.frontier(budget, beam)
-            if moves:
-                best = min(moves, key=lambda move: (_least_loss(move), move.tie))
-                ceiling = _least_loss(best)
+            best = min(moves, key=lambda move: (_least_loss(move), move.tie), default=None)
+            if best and _least_loss(best) <= ceiling:
+                self.floor = ceiling = _least_loss(best)
                 if ceiling <= complete:
-                    self.floor = ceiling
                     return best
+                if ceiling - complete < self.score.per_cost and beam > FIRST_BEAM:
+                    raise Stuck(self.name, tied=True)
             elif complete >= ceiling:
                 return None
             extra *= BUDGET_GROWTH
-            beam *= BEAM_GROWTH if complete < budget else 1
+            if complete < budget and (budget >= ceiling or extra > first * BUDGET_GROWTH**6):
+                beam *= BEAM_GROWTH
 
     def frontier(self, budget: int, beam: int) -> Found:
         """The undominated moves of the zone's total that lose no more than the budget."""
         known_budget, known_beam, found = self._known
         if budget > found.complete and (budget > known_budget or beam > known_beam):
+            beam = max(beam, known_beam)
             moves, complete = self._combined(budget, beam)
             self._known = budget, beam, (found := Found(list(self._priced(moves)), complete))
         return Found([move for move in found.moves if _least_loss(move) <= budget], min(budget, found.complete))
@@ -124,34 +136,45 @@ class Zone:
         self.moved.update([i for offer in offers for i in offer], [move.pair for move in ladder if move.width])
         self.allowance.spend(20 * len(offers))
         level, choices = split_off(self.moves.of_offers(offers, ladder, budget))
+        if level and (self._margin is None or self._margin.level != level):
+            self._margin = Margin(level, self.sums, self.allowance)
+        margin = self._margin if level else None
+
+        # The cheapest choices go first. What is left can then only repair a shift dearly, which drops most states.
+        ranked = sorted(((cones(moves), moves) for moves in choices), key=lambda own: min(chain(*own[0]), default=(0,)))
+        inner = []
         for zone in self.inner:
             moves, reach = zone.frontier(budget + zone.floor, beam)
-            choices.append([move._replace(loss=move.loss - zone.floor) for move in moves])
+            inner.append([move._replace(loss=move.loss - zone.floor) for move in moves])
             complete = min(complete, reach - zone.floor)
+        early, late = [(cones(moves), moves) for moves in inner], []
+        for own in ranked:
+            (early if margin and margin.comes_after(own[0], budget) else late).append(own)
+        in_order = [*(own for own, _ in early), *([margin.cones] if margin else []), *(own for own, _ in late)]
 
-        choices, slopes = self._in_order(choices, ladder)
-        margin = Found([STAY], budget)
-        if level:
-            if self._margin is None or self._margin.level != level:
-                self._margin = Margin(level, self.allowance)
-            margin = self._margin.moves(Finish(slopes, 0, budget), budget, beam // 4)
-        moves, reach = combine([margin.moves, *choices, ladder], slopes, budget, beam, self.weights, self.allowance)
-        moves = [move._replace(loss=move.loss + inside) for move in moves]
-        return Found(moves, min(complete, margin.complete, reach) + inside)
+        frontier = Frontier(self._slopes(in_order, ladder), budget, beam, self.weights, self.allowance)
+        for _, moves in early:
+            frontier.take(moves)
+        if margin:
+            margin.join(frontier, budget, beam // 2)
+        for moves in [*(moves for _, moves in late), ladder]:
+            frontier.take(moves)
+        moves = [
+            Move(shift, width, rate, pair, loss + inside, tie)
+            for shift, width, rate, pair, loss, tie in frontier.states
+        ]
+        return Found(moves, min(complete, frontier.complete) + inside)
 
-    def _in_order(self, choices: list[list[Move]], ladder: list[Move]) -> tuple[list[list[Move]], Slopes]:
-        """The cheapest choices go first. What is left can then only repair a shift dearly, which drops most states."""
-        ranked = [(*cones(moves), moves) for moves in choices]
-        ranked.sort(key=lambda entry: min(entry[0] + entry[1], default=(0,)))
-        total, last = self.relaxation.area_kw[self.name], len(ranked) + 1
+    def _slopes(self, choices: list[Cones], ladder: list[Move]) -> Slopes:
+        total, last = self.relaxation.area_kw[self.name], len(choices)
         surplus = [(rate, stop - max(start, total), ALWAYS) for start, stop, rate in self.stretches if stop > total]
         deficit = [(-rate, min(stop, total) - start, ALWAYS) for start, stop, rate in self.stretches if start < total]
-        for k, (shed, added, _) in enumerate(ranked, 1):
+        for k, (shed, added) in enumerate(choices):
             surplus += [(rate, kw, k) for rate, kw in shed]
             deficit += [(rate, kw, k) for rate, kw in added]
         surplus += [(-move.rate, move.width, last) for move in ladder if move.shift < 0]
         deficit += [(move.rate, move.width, last) for move in ladder if move.shift >= 0]
-        return [moves for _, _, moves in ranked], Slopes(sorted(surplus), sorted(deficit))
+        return Slopes(sorted(surplus), sorted(deficit))
 
     def _stretches(self) -> list[tuple[int, int, int]]:
         """The loss of each further kW of the zone's total. For the island's curve, a staircase that never overstates."""

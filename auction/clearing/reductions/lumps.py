@@ -1,0 +1,109 @@
+"""The best outcome of a branch with its inflexible pairs whole, by whichever exact method suits them."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from auction.clearing.audit import valid_grounds
+from auction.clearing.incumbent import Incumbent
+from auction.clearing.merit_order import Relaxation
+from auction.clearing.reductions import crowds, fixing, knapsack, zones
+from auction.clearing.reductions.allowance import Allowance, TooHard
+from auction.clearing.reductions.subset_sums import NoSubset
+from auction.clearing.reductions.sums import SuffixSums
+from auction.clearing.reductions.tie_weights import TieWeights
+
+# The work that a method may do before the next is tried. It decides the route, and never the result.
+QUICK_STEPS, QUICK_STEPS_PER_PAIR, SOME_STEPS, LONG_STEPS = 5000, 6, 100_000, 2_000_000
+LARGE = 3  # times the median pair
+WIDE_HOLE_KW = 3000
+
+
+class SplitOn(NamedTuple):
+    """A pair so large that the relaxation's prices are wrong on either side of it."""
+
+    pair: int
+
+
+class Lumps:
+    def __init__(self, best: Incumbent, allowance: Allowance) -> None:
+        self.best, self.book, self.allowance = best, best.book, allowance
+        self.weights, self.sums = TieWeights(self.book), SuffixSums(allowance)
+        self._quick_steps = QUICK_STEPS + QUICK_STEPS_PER_PAIR * len(self.book.pairs)
+
+    def best_outcome(self, relaxation: Relaxation, may_split: bool) -> list[int] | SplitOn | None:
+        """None if nothing can match the incumbent. An answer that jumps a gate is only a bound. Raises `TooHard`."""
+        flexible = self.book.flexible
+        try:
+            return self._by_zones(relaxation, flexible, self.weights, self._quick_steps)
+        except zones.Stuck as stuck:
+            zone, tied = stuck.zone, stuck.tied
+        if not tied:  # the more splits there have been, the less another is worth
+            self._quick_steps = min(SOME_STEPS, self._quick_steps + QUICK_STEPS // 3)
+        loose = crowds.loosened(self.book, relaxation.bounds)
+        large = self._large(relaxation, zone) if may_split else []
+        alone = [i for i in large if not loose[i]]
+        if alone and not tied:
+            return SplitOn(alone[0])
+        with suppress(TooHard):
+            return self._by_crowds(relaxation, loose, may_split)
+        if alone:
+            return SplitOn(alone[0])
+        with suppress(TooHard):
+            return self._as_knapsack(relaxation)
+        if large:
+            with suppress(TooHard):
+                return self._by_zones(relaxation, flexible, self.weights, SOME_STEPS)
+            return SplitOn(large[0])
+        return self._by_zones(relaxation, flexible, self.weights, LONG_STEPS)
+
+    def _large(self, relaxation: Relaxation, zone: str | None) -> list[int]:
+        """The large pairs that the relaxation splits within a zone, the furthest from whole first."""
+        book, cleared = self.book, relaxation.cleared
+        sizes = sorted(book.sizes[i] for i in relaxation.bounds.open())
+        large = [
+            i
+            for i in book.split_pairs(cleared)
+            if book.sizes[i] > LARGE * sizes[len(sizes) // 2]
+            and (zone is None or any(area.name == zone for area in book.chains[book.homes[i]]))
+        ]
+        return sorted(large, key=lambda i: -min(cleared[i], book.sizes[i] - cleared[i]))
+
+    def _by_zones(
+        self, relaxation: Relaxation, flexible: list[bool], weights: TieWeights, steps: int
+    ) -> list[int] | None:
+        book, cleared = self.book, relaxation.cleared
+        if all(flexible[i] for i in book.split_pairs(cleared)) and book.is_in_turn(cleared):
+            return cleared
+        with self.allowance.part(steps) as allowance:
+            return zones.best_outcome(zones.Task(relaxation, flexible, weights, self.sums, allowance), self.best.score)
+
+    def _by_crowds(self, relaxation: Relaxation, loose: list[bool], may_split: bool) -> list[int] | SplitOn | None:
+        """An area whose crowd cannot make up its total has its pairs taken one by one instead."""
+        book, loose = self.book, loose.copy()
+
+        def solve(other: Relaxation, weights: TieWeights) -> list[int] | None:
+            return self._by_zones(other, loose, weights, SOME_STEPS)
+
+        while loose != book.flexible:
+            cleared = solve(relaxation, self.weights)
+            if cleared is None or not all(valid_grounds(book, cleared).values()):
+                return cleared
+            try:
+                with self.allowance.part(SOME_STEPS + 300 * len(book.pairs)) as allowance:
+                    return crowds.made_whole(relaxation, cleared, solve, self.sums, allowance)
+            except NoSubset as stuck:
+                lumps = [i for i in book.members.get(stuck.area or "", ()) if loose[i] and not book.flexible[i]]
+                if not lumps:
+                    raise
+                if may_split and stuck.hole_kw > WIDE_HOLE_KW:
+                    return SplitOn(max(lumps, key=book.sizes.__getitem__))
+                for i in lumps:
+                    loose[i] = False
+        raise TooHard
+
+    def _as_knapsack(self, relaxation: Relaxation) -> list[int] | None:
+        score = self.best.merit_order.score
+        ceiling = min([self.best.score, *(score.of(near, relaxation.caps) for near in fixing.rounded(relaxation))])
+        return knapsack.best_outcome(relaxation, fixing.within_gap(relaxation, ceiling), ceiling, self.allowance.clock)

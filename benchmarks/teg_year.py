@@ -2,7 +2,8 @@
 
     python -m benchmarks.teg_year [--units N] [--repeats N]
 
-The data is synthetic and seeded. Each measure is a process of its own, timed from after its imports.
+The data is synthetic and seeded. Each measure is a process of its own. Calls from Python are timed from after their
+imports. The command is timed whole, with its JSON, against a whole process that imports pandas and reads the file.
 """
 
 from __future__ import annotations
@@ -72,6 +73,13 @@ def measure(folder: Path, works: list[str], repeats: int) -> list[Usage]:
     return [min(usages) for usages in zip(*rounds, strict=True)]
 
 
+def whole_processes(folder: Path, repeats: int) -> list[Usage]:
+    read = ["-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", str(folder / "units.csv")]
+    command = ["-m", "auction", "settle", "teg", str(folder), "--teg", str(folder / "weekly.csv"), "--json"]
+    rounds = [[process(read), process(command)] for _ in range(repeats)]
+    return [min(usages) for usages in zip(*rounds, strict=True)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--units", type=int, default=300)
@@ -85,9 +93,11 @@ def main() -> None:
             write_year(Path(name), units)
             works = [_READ, *(_SETTLE.format(teg=file) for file in cases.values())]
             read, *settled = measure(Path(name), works, options.repeats)
+            bare, command = whole_processes(Path(name), options.repeats)
         print(f"{units * HALF_HOURS:,} rows: read_csv takes {read.seconds:.2f} s and {read.peak_mb:,.0f} MB")
         for case, usage in zip(cases, settled, strict=True):
             print(f"  {case}: {usage.seconds / read.seconds:.2f} times read_csv, {usage.peak_mb:,.0f} MB")
+        print(f"  the command, weekly: {command.seconds / bare.seconds:.2f} times read_csv, {command.peak_mb:,.0f} MB")
         seconds.append([usage.seconds for usage in settled])
     for case, small, large in zip(cases, *seconds, strict=True):
         print(f"{case}: {sizes[1] / sizes[0]:.0f} times the rows take {large / small:.1f} times as long")

@@ -162,7 +162,8 @@ def _teg(job: Job) -> Iterator[Settlement]:
     inputs, prices = read_teg(job.given), read_prices(job.given)
     for run in job.runs():
         assert inputs and prices
-        outcome = teg.compensate(inputs, prices.by_start, run.version, run.parameters.calendar, run.findings)
+        calendar = run.parameters.calendar
+        outcome = teg.compensate(inputs, prices.by_start, run.version, calendar, run.findings, price_file=prices.file)
         spans = [activation.span for activation in outcome.activations]
         for gap in islice((gap for gap in prices.gaps() if not any(map(gap.overlaps, spans))), 3):
             message = f"a gap: no imbalance price {during(gap)}, which no Activation Period needs"

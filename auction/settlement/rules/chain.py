@@ -76,7 +76,7 @@ def settle(inputs: Inputs, versions: Versions, parameters: Parameters, findings:
     compensation = None
     if inputs.teg:
         whole = Span(min(prices), max(prices) + HALF_HOUR)
-        compensation = teg.compensate(inputs.teg, lifted, versions.teg, calendar, findings, whole)
+        compensation = teg.compensate(inputs.teg, lifted, versions.teg, calendar, findings, also=whole)
     documents = settlement_documents(inputs, months, compensation.days if compensation else ())
     weeks = []
     for sunday, lines in documents.items():

@@ -77,7 +77,9 @@ def reductions_by_generation(week: Week, findings: Findings) -> dict[str, int]:
         return {}
     generation = {participant: week.generation[participant] for participant in week.payments}
     if not any(generation.values()):
-        message = f"'before' is undefined{when}: there is a shortfall, and nobody who is due a payment generated"
+        message = (
+            f"deferral 'before' is undefined{when}: there is a shortfall, and nobody who is due a payment generated"
+        )
         findings.error(Problem(message, "check generation_mwh in documents, or use the version 'after'"))
         return {}
     return apportion(-week.shortfall, generation)

@@ -16,6 +16,7 @@ from auction.domain.money import Price
 from auction.domain.offers import Unit
 from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span
 from auction.domain.problems import Problem
+from auction.domain.words import listed
 from auction.settlement.findings import RunFindings, during, stretches
 from auction.settlement.rules.activation import Activation, Dispatch, activation_periods
 from auction.settlement.rules.readings import Integers, Readings, require_readings
@@ -68,6 +69,8 @@ def compensate(
     version: str,
     calendar: Calendar,
     findings: RunFindings,
+    *,
+    price_file: str | None = None,
     also: Span | None = None,
 ) -> Compensation:
     """Settle the days from the first that the readings, the daily amounts or `also` touch, to the last."""
@@ -82,7 +85,7 @@ def compensate(
     if version == "before":
         active = []
     for span in stretches(start for start in active if start not in prices):
-        findings.gap(span, "imbalance price in an Activation Period", None)
+        findings.gap(span, f"imbalance price to compensate {listed((u.name for u in readings.units), 3)}", price_file)
     active = [start for start in active if start in prices]
 
     slot = (readings.start - settled.start) // HALF_HOUR

@@ -1,0 +1,41 @@
+"""Capacity settlement one half-hour at a time, in decimals. It shares no code with the product."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from zoneinfo import ZoneInfo
+
+DUBLIN = ZoneInfo("Europe/Dublin")
+
+
+def capacity(awards, prices, strike=500):
+    """From (unit, MW, price) and (aware time, price): cents paid and charged, by month and unit."""
+    mw, annual, expected = defaultdict(Decimal), defaultdict(Decimal), {}
+    for unit, quantity, price in awards:
+        mw[unit] += Decimal(str(quantity))
+        annual[unit] += Decimal(str(quantity)) * Decimal(str(price))
+    half_hours = []
+    for time, price in prices:
+        day = time.astimezone(DUBLIN).date()
+        year, sunday = day.year - (day.month < 10), day - timedelta((day.weekday() + 1) % 7)
+        length = (date(year + 1, 10, 1) - date(year, 10, 1)).days * 48
+        half_hours.append((f"{day:%Y-%m}", year, sunday, length, Decimal(str(price)) - strike))
+    with localcontext(prec=60):
+        for unit in mw:
+            paid, charged, used = defaultdict(Decimal), defaultdict(Decimal), defaultdict(Decimal)
+            in_year, in_week = annual[unit] * Decimal("1.5"), annual[unit] * Decimal("0.75")
+            for month, year, sunday, length, excess in half_hours:
+                paid[month] += annual[unit] / length
+                if excess > 0:
+                    left = in_year - used[year], in_week - used[sunday]
+                    charge = min(mw[unit] * excess / 2, *left)
+                    charged[month] -= charge
+                    used[year] += charge
+                    used[sunday] += charge
+            expected |= {(month, unit): (to_cents(paid[month]), to_cents(charged[month])) for month in paid}
+    return expected
+
+
+def to_cents(amount):
+    """The first rounding clears the noise of adding many sixty-digit quotients."""
+    return int(round(amount * 100, 30).quantize(1, ROUND_HALF_UP))

@@ -1,0 +1,155 @@
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from auction import settlement
+from tests.settlement import stress_week
+from tests.settlement.helpers import cents, prices, refusal, reserve, starts, table, warnings
+
+LINES = [
+    "capacity_payment",
+    "difference_charge",
+    "capacity_charge",
+    "difference_payment",
+    "ctegac",
+    "other_daily",
+    "other",
+]
+FIRST = "2027-01-12 17:00"
+UNITS = "start,unit,available_mw,metered_mwh,first_inc_price"
+
+
+def half_hour(**changes):
+    """One half-hour at €100, which scarcity lifts to €2,000."""
+    tables = {
+        "awards": table("unit,participant,cleared_mw,paid_price", "G,Gen,100,87600"),
+        "reserve": reserve([200] * 6, price=100),
+        "teg": table("time,unit,dispatch_mw", f"{FIRST},T,5", "2027-01-12 17:30,T,0"),
+        "units": table(UNITS, f"{FIRST},G,400,50,150"),
+        "suppliers": table("participant,demand_mwh", "S1,3", "S2,1"),
+        "documents": table("participant,amount", "Trader,-77500"),
+        "capital": table("available_working_capital", "61250"),
+    }
+    return tables | changes
+
+
+def assert_balanced(result):
+    rows = result.rows
+    for row in rows.itertuples():
+        assert sum(cents(getattr(row, line) for line in LINES)) == round(row.amount * 100)
+        assert sum(cents([row.amount, row.cpda])) == round(row.paid * 100)
+    for (_, week), period in zip(rows.groupby("billing_period"), result.periods.itertuples(), strict=True):
+        total = {name: sum(cents(week[name])) for name in [*LINES, "paid", "cpda", "repaid"]}
+        assert total["capacity_payment"] + total["capacity_charge"] == 0
+        assert total["difference_charge"] + total["difference_payment"] == 0
+        unfunded, capital = total["ctegac"] + total["other_daily"] + total["other"], period.available_working_capital
+        assert total["paid"] == min(unfunded, max(round(capital * 100), 0))
+        assert total["cpda"] == -round(period.shortfall * 100)
+    for line in ("capacity_payment", "difference_charge"):
+        assert sum(cents(rows[line])) == sum(cents(result.capacity[line]))
+    assert sum(cents(rows.ctegac)) == sum(cents(result.half_hours.ctegac))
+    assert sum(cents(rows.ctegac)) + sum(cents(rows.other_daily)) == sum(cents(result.daily.cday))
+    assert sum(cents(rows.cpda)) + sum(cents(rows.repaid)) == -round(result.periods.outstanding.iloc[-1] * 100)
+
+
+def test_a_half_hour_from_award_to_payment():
+    # Gen: 500 of capacity, 50 MWh × 1,500 back, and 150 MWh × 1,850 of TEG compensation. The net is 200,000.
+    result = settlement.chain(**half_hour())
+    rows = result.rows.set_index("participant")
+    assert rows.loc["Gen", LINES].tolist() == [500, -75_000, 0, 0, 277_500, 0, 0]
+    assert rows.loc["S1", LINES].tolist() == [0, 0, -375, 56_250, 0, 0, 0]
+    assert result.shortfall == 138_750  # half of all payments
+    assert rows.paid.to_dict() == {"Gen": 101_500, "S1": 27_937.5, "S2": 9_312.5, "Trader": -77_500}
+
+
+@pytest.mark.parametrize(
+    ("rules", "paid"),
+    [
+        ("before", 500),
+        ("scarcity-only", -74_500),
+        ("v1", 225_500 - 121_206.25),  # a shortfall of 161,250, on payments of 300,000
+        ("deferral=before", 203_000 - 138_750),
+    ],
+)
+def test_each_rule_of_the_chain_has_its_own_version(rules, paid):
+    assert settlement.chain(**half_hour(), rules=rules).rows.set_index("participant").paid["Gen"] == paid
+
+
+def test_half_hourly_prices_stand_for_each_of_their_six():
+    result = settlement.chain(**half_hour(reserve=reserve([200] * 3 + [900] * 3), prices=prices(FIRST, [100])))
+    assert result.prices.imbalance_price.tolist() == [1050]
+
+
+def test_two_prices_for_one_half_hour_are_reported():
+    assert "in which prices differs" in warnings(settlement.chain(**half_hour(prices=prices(FIRST, [101]))))
+    assert "differs" not in warnings(settlement.chain(**half_hour(prices=prices(FIRST, [100]))))
+
+
+def test_a_unit_that_nobody_owns_is_unknown():
+    units = table(UNITS, f"{FIRST},G,400,50,150", f"{FIRST},W,10,0,0")
+    assert "unknown unit 'W'" in refusal(settlement.chain, **half_hour(units=units))
+    owned = settlement.chain(**half_hour(units=units, participants=table("unit,participant", "W,Wind")))
+    assert owned.rows.set_index("participant").ctegac["Wind"] == 10_000
+
+
+def test_generation_is_never_silently_zero():
+    header = "unit,participant,cleared_mw,paid_price"
+    theirs, its_own = (table(header, "G,Gen,100,87600", f"H,{owner},1,90000000") for owner in ("Other", "Gen"))
+    assert "needs the generation of Other" in refusal(
+        settlement.chain, **half_hour(awards=theirs), rules="deferral=before"
+    )
+    assert "counts no generation for H" in warnings(
+        settlement.chain(**half_hour(awards=its_own), rules="deferral=before")
+    )
+
+
+def test_somebody_must_fund_the_capacity_payments():
+    idle = table("participant,demand_mwh", "S1,0")
+    assert "no supplier has demand" in refusal(settlement.chain, **half_hour(suppliers=idle))
+
+
+@settings(max_examples=30)
+@given(
+    st.randoms(use_true_random=True),
+    st.sampled_from(["2027-01-09 22:00", "2027-09-30 22:00", "2026-10-24 23:00", "2027-07-31 22:00"]),
+    st.sampled_from(["before", "after", "v1", "as-drafted", "teg-only"]),
+)
+def test_the_chains_money_balances(draw, first, rules):
+    def figures(count, low, high):
+        return [round(draw.uniform(low, high), 2) for _ in range(count)]
+
+    times, names = starts(first, 8), ["A", "B", "C"]
+    weeks = sorted({str(time.date() - pd.Timedelta(days=time.isoweekday() % 7)) for time in times})
+    awards = {"unit": names, "participant": ["P", "P", "Q"], "cleared_mw": figures(3, 1, 400)}
+    readings = {"available_mw": figures(24, 0, 400), "metered_mwh": figures(24, 1, 150), "first_inc_price": 90}
+    result = settlement.chain(
+        pd.DataFrame({**awards, "paid_price": figures(3, 0, draw.choice([900, 90_000]))}),
+        reserve=reserve(figures(48, 0, 900), first, price=figures(48, -50, 800)),
+        teg=pd.DataFrame({"time": sorted(draw.sample(list(times), 2)), "unit": "T", "dispatch_mw": [50, 0]}),
+        units=pd.DataFrame({"start": times.repeat(3), "unit": names * 8, **readings}),
+        daily=pd.DataFrame({"day": times[0].date(), "unit": names, "cimb": figures(3, -9e4, 9e4)}),
+        suppliers=pd.DataFrame({"participant": ["S", "R", "Q"], "demand_mwh": figures(3, 1, 99)}),
+        documents=pd.DataFrame(
+            {"billing_period": weeks, "participant": "X", "amount": figures(len(weeks), 1, 9e5), "generation_mwh": 5}
+        ),
+        capital=pd.DataFrame({"billing_period": weeks, "awca": figures(len(weeks), -1e5, 2e6)}),
+        rules=rules,
+    )
+    assert_balanced(result)
+
+
+def test_the_stress_week_sets_off_scarcity_emergency_generation_and_a_deferral(t4):
+    compared = settlement.compare("all", "stress-week", awards=t4)
+    after = compared.results["after"]
+    assert after.scarcity.affected.any() and (after.prices.imbalance_price > after.prices.unlifted_price).any()
+    assert len(after.activations) == 2 and after.rows.ctegac.sum() > 0
+    assert after.shortfall > 0 and not compared.warnings
+    for result in compared.results.values():
+        assert_balanced(result)
+
+
+def test_the_stress_week_is_what_its_script_writes():
+    for name, (columns, rows) in stress_week.tables().items():
+        written = pd.DataFrame(rows, columns=columns.split()).to_csv(index=False, lineterminator="\n")
+        assert (stress_week.FOLDER / f"{name}.csv").read_text().splitlines() == written.splitlines(), name

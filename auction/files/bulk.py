@@ -35,6 +35,7 @@ from auction.files.grid import (
     is_workbook,
 )
 from auction.files.headings import Header, find_header
+from auction.files.names import odd_names
 from auction.files.numbers import POINT
 from auction.files.table import Located, check_strays, is_other_table, note_role, read_table
 from auction.files.values import PYTHON, fitted, read_columns
@@ -173,11 +174,13 @@ def _fill(bulk: Bulk, header: Header, raw: dict[int, RawColumn], dialect: str, m
     read = read_columns(cells, header.matches, dialect, bulk.findings.decimal_marks.setdefault(dialect, set()))
     for name in sorted(named, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
         column, declared, values = named.pop(name), header.matches[name].column, read[name].values[len(proofs[name]) :]
-        if guess := read[name].guess:
-            bulk.warn(int(np.argmax(column.codes == guess[0] - len(proofs[name]))), name, guess[1])
+        for place, guess in read[name].guesses:
+            bulk.warn(int(np.argmax(column.codes == place - len(proofs[name]))), name, guess)
         faulty = column.rows_with([type(value) is Fault for value in values])
         _report(bulk, name, faulty, [values[code] for code in column.codes[faulty[: limits.PROBLEMS]]])
         values = [None if type(value) is Fault else value for value in values]
+        for place, message, cure in odd_names(declared, values):
+            bulk.warn(int(np.argmax(column.codes == place)), name, message, cure)
         if column.floats is not None and isinstance(declared.kind, Number):
             bulk._columns[name] = _mixed(bulk, name, declared.kind, column, column.floats, values)
         else:

@@ -118,7 +118,9 @@ def records(lines: Iterable[str], delimiter: str, file: str) -> Iterator[list[st
         else:
             return
     except csv.Error:
-        pass
+        if reader.line_num == line + 1:
+            message = f"a cell is longer than {csv.field_size_limit():,} characters"
+            raise InputError(Problem(message, "shorten it", file, count + 1)) from None
     raise open_quote(file, count + 1)
 
 

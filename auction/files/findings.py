@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 from auction.domain.problems import InputError, Problem, suggest
@@ -32,6 +32,16 @@ class Findings:
             self.warnings.append(problem)
         elif len(self.warnings) == limits.PROBLEMS:
             self.warnings.append(Problem("more warnings are not listed"))
+
+    def checkpoint(self) -> Callable[[], None]:
+        """Gives a function that forgets the problems found from now on."""
+        errors, warnings, count = len(self.errors), len(self.warnings), self.error_count
+
+        def forget() -> None:
+            del self.errors[errors:], self.warnings[warnings:]
+            self.error_count = count
+
+        return forget
 
     def suggest(self, name: str, known: Collection[str]) -> str:
         """The cure for an unknown name, at a bounded cost however many names are wrong."""

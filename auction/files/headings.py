@@ -20,6 +20,7 @@ from auction.files.findings import Findings
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NOTES = re.compile(r"(notes?|comments?|remarks?|description|source|unnamed\d*|index|)\d*")
 _PER_YEAR = re.compile(r"(?:[ _]per[ _]|/)(?:year|yr|annum)$", re.IGNORECASE)
+_PER_KW = re.compile(r"(?!.*(?:/|per) ?mw).*(?:/|\bper) ?kw\b", re.IGNORECASE)
 _LONGEST = 200
 
 
@@ -63,7 +64,7 @@ def heading(text: str) -> Heading:
                 found.append(word)
             else:
                 (asides if index % 2 else stem).append(word)
-    if not stem and not asides and len(found) == 1:
+    if not stem and not asides and len(set(found)) == 1:
         stem = ["mw" if found[0] in ("kw", "gw") else found[0]]  # a bare unit is the column's name
     return Heading(text, tuple(stem), tuple(asides), tuple(found))
 
@@ -87,6 +88,8 @@ def _keys(stem: Sequence[str]) -> tuple[str, str]:
 def _match(text: str, position: int, spec: TableSpec) -> Match | None:
     read, names = heading(text), _names(spec)
     attempts = [(read.stem + read.asides, 0), (read.stem, 3)] if read.asides else [(read.stem, 0)]
+    if text.casefold() == "year":  # more often a calendar year than a duration
+        attempts = [(read.stem, 3)]
     for stem, worst in attempts:
         found = [
             Match(column, position, read, 0 if text.casefold() == column.name else max(rank, worst))
@@ -132,9 +135,9 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, find
         raise InputError(Problem(f"more than {limits.COLUMNS:,} columns", "delete those that are not needed", file))
     texts, first_row = _texts(rows[index]), index + 1
     if first_row < len(rows) and _holds_only_units(below := _texts(rows[first_row])):
-        pairs = zip_longest(texts, below[: len(texts)], fillvalue="")
-        texts = [f"{text} ({unit.strip('()[]')})" if text and unit else text for text, unit in pairs]
-        first_row += 1
+        texts, first_row = _with_units(texts, below), first_row + 1
+    elif index and _holds_only_units(above := _texts(rows[index - 1])) and any(above[1:]):
+        texts = _with_units(texts, above)
 
     def problem(message: str, cure: str, column: str | None = None) -> Problem:
         return Problem(message, cure, file, index + 1, column)
@@ -152,6 +155,11 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, find
             findings.error(problem(f"the heading {text} is in other units", f"give it in {wanted}", name))
         elif match.rank == 3 and isinstance(kind, Number):
             findings.warn(problem(f"{text} is read as {name}, in {kind.unit or 'plain numbers'}", "", name))
+    if "price" in chosen and units.MEASURES.isdisjoint(chosen["price"].heading.units):
+        titles = islice((text for row in rows[:index] for text in _texts(row) if text), limits.COLUMNS)
+        if title := next(filter(_PER_KW.match, titles), None):
+            message = f"{shown(title)} speaks of prices per kW, but the heading does not"
+            findings.error(problem(message, "add (€/kW) or (€/MW) to the heading", "price"))
 
     taken = {match.position for match in chosen.values()}
     extra = [text for position, text in enumerate(texts) if text and position not in taken]
@@ -160,6 +168,8 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, find
             continue
         if near := [text for text in extra if _resembles(text, column)]:
             cure = f"did you mean '{column.name}'? If not, give it a name less like that"
+            if re.match(rf"(?:in|un|non|not)[-_ ]?{column.name}", near[0].casefold()):
+                cure = f"head it '{column.name}', and swap its yes and no"
             findings.error(problem(f"unknown column {shown(near[0])}", cure))
             extra.remove(near[0])
         elif column.required:
@@ -178,8 +188,15 @@ def _are_rivals(best: Match, other: Match) -> bool:
 
 
 def _holds_only_units(texts: Sequence[str]) -> bool:
+    """A dash stands under a heading that has no unit."""
     named = [units.words(text[:_LONGEST]) for text in texts if text]
-    return any(named) and all(units.UNITS.issuperset(found) and found != ["000"] for found in named)
+    is_marked = any(named) or ("-" in texts and set(texts) <= {"-", ""})
+    return is_marked and all(units.UNITS.issuperset(found) and found != ["000"] for found in named)
+
+
+def _with_units(texts: Sequence[str], written: Sequence[str]) -> list[str]:
+    pairs = zip_longest(texts, written[: len(texts)], fillvalue="")
+    return [f"{text} ({unit.strip('()[]')})" if text and unit.strip("-") else text for text, unit in pairs]
 
 
 def _resembles(text: str, column: Column) -> bool:

@@ -8,9 +8,10 @@ from enum import Enum, auto
 from fractions import Fraction
 
 from auction.files.cells import Cell, Fault, is_blank, tidy
-from auction.files.columns import Number, Text
+from auction.files.columns import Day, Number, Text, Time
 from auction.files.headings import Header
 from auction.files.numbers import numeral
+from auction.files.times import is_time
 
 _TOTAL = re.compile(r"\s*(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\s*:?\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*(?:#|\*|//|(?:notes?|sources?|nb|n\.b\.|comments?)\s*:)", re.IGNORECASE)
@@ -62,12 +63,12 @@ def role(
     is_complete = all(name in figures or (name in cells and not isinstance(kinds[name], Number)) for name in needed)
     others = [name for name in cells if name not in figures and cells[name] is not filled[0]]
 
-    def is_sum() -> bool:
+    def is_sum(*, even_zero: bool = False) -> bool:
         return any(
             abs(figure - total) <= _ROUNDING
             for name, read in figures.items()
             for figure in (read.with_point, read.with_comma)
-            if figure
+            if figure is not None and (figure or even_zero)
             for total in sums(name)
         )
 
@@ -77,9 +78,11 @@ def role(
         if (not is_complete or misplaced) and (not others or _TOTAL.fullmatch(label)):
             return Role.TOTAL
         if not others and figures and _TOTAL.fullmatch(label) and uses(filled[0]) <= 1:
-            return Role.TOTAL if is_sum() else Role.DOUBTFUL_TOTAL
+            return Role.TOTAL if is_sum(even_zero=True) else Role.DOUBTFUL_TOTAL
     if not figures and not others and _NOTE.match(label) and (":" in label or not is_complete):
         return Role.NOTE
+    if any(isinstance(kinds[name], Time | Day) and is_time(tidy(str(cell))) for name, cell in cells.items()):
+        return Role.DATA
     if is_complete:  # where a name alone is a whole row, only a sentence is a note
         return Role.NOTE if len(filled) == 1 and _SENTENCE.search(label) else Role.DATA
     if not figures and (_NOTE.match(label) or (len(filled) == 1 and _is_prose(label))):

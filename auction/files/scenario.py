@@ -9,6 +9,7 @@ from typing import Any
 
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
+from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import DEFAULT_RULES, RuleSet
 from auction.domain.scenario import Scenario
@@ -21,7 +22,8 @@ from auction.files.scenario_offers import read_pairs
 from auction.files.scenario_tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS
 from auction.files.settings import Settings, from_sheet
 from auction.files.sources import Source, open_source
-from auction.files.table import Table, read_table
+from auction.files.table import Table, read_tables
+from auction.files.values import NOTHING
 
 RULES_SHEET = TableSpec("rules", ())  # a workbook's own rule set, which its `rules` setting names
 
@@ -77,14 +79,25 @@ def build(
         findings.warn(Problem(message, "give pounds for one euro, such as 0.85", settings.file))
     rate_is_awaited = bool(findings.errors) and (not settings.is_read or "gbp_per_eur" in settings.values)
     rules = _rules(settings, home)
-    offer_table = read_table(offers, OFFERS, findings)
-    curve = _curve(read_table(demand, DEMAND, findings))
-    areas = () if constraints is None else _areas(read_table(constraints, CONSTRAINTS, findings))
+    sources = [(offers, OFFERS), (demand, DEMAND), (constraints, CONSTRAINTS)]
+    offer_table, demand_table, area_table = read_tables(sources, findings)
+    curve = _curve(demand_table)
+    areas = () if constraints is None else _areas(area_table)
     pairs = read_pairs(offer_table, areas, values, rate_is_awaited=rate_is_awaited)
     if offer_table.ok and not len(offer_table):
         offer_table.warn(None, None, "there are no offers")
     findings.raise_errors()
+    _check_scale(pairs, curve, offer_table, demand_table)
     return Scenario(tuple(pairs), areas or (), curve, rules, **values, warnings=tuple(findings.warnings))
+
+
+def _check_scale(pairs: list[Pair], curve: Curve, offers: Table, demand: Table) -> None:
+    """Prices typed per kW under a plain heading are a thousand times too low, and nothing else would show it."""
+    offered, wanted = max((int(pair.price) for pair in pairs), default=0), int(curve.corners[0][1])
+    for table, low, high in ((offers, offered, wanted), (demand, wanted, offered)):
+        if 10 <= low < 500 and high >= 100 * low:
+            message = f"no price here is above {low + 1}, though the other table's reach {high:,}"
+            table.warn(None, "price", message, "if these are per kW, head the column 'price (€/kW)'")
 
 
 def _rules(settings: Settings, home: Source | None) -> RuleSet:
@@ -133,7 +146,7 @@ def _areas(table: Table) -> tuple[Area, ...] | None:
     for index, name in enumerate(table["parent"]):
         if name is not None and name.casefold() in rows:
             parents[index] = rows[name.casefold()]
-        elif name is not None:
+        elif name is not None and name.casefold() not in NOTHING:
             cure = table.findings.suggest(name, [table["area"][row] for row in rows.values()])
             table.error(index, "parent", f"unknown area {shown(name)}", cure)
     _check_nesting(table, parents)

@@ -42,7 +42,6 @@ def read_pairs(
     for index, name in enumerate(table["unit"]):
         if name is not None:
             offers.setdefault(name, []).append(index)
-    _check_spellings(table, offers)
 
     units, kws = {}, list(table["mw"])
     for name, rows in offers.items():
@@ -88,14 +87,6 @@ def _euro_prices(table: Table, rate: Fraction | None) -> list[Any]:
     return prices
 
 
-def _check_spellings(table: Table, offers: Mapping[str, list[int]]) -> None:
-    first: dict[str, str] = {}
-    for name, rows in offers.items():
-        if (other := first.setdefault(name.casefold(), name)) != name:
-            message = f"{shown(name)} and {shown(other)} are read as two units"
-            table.warn(rows[0], "unit", message, "if they are one, spell them alike")
-
-
 def _unit(table: Table, name: str, rows: list[int]) -> Unit:
     first = rows[0]
     if len(rows) == 1:
@@ -132,7 +123,7 @@ def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bo
         if own is None and total is None:
             column = "mw" if table.has("mw") else "cumulative_mw"
             if table.has(column) and not {(index, "mw"), (index, "cumulative_mw")} & table.faulty:
-                table.error(index, column, "the cell is blank", "give it a value")
+                table.error(index, column, "no quantity is given", "give the MW")
         elif before is not None and total is not None:
             if total <= before:
                 message = f"{_mw(total)} MW is no more than the {_mw(before)} MW at the unit's next lower price"

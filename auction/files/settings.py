@@ -63,8 +63,8 @@ class Settings:
         if isinstance(value, Fault):
             self.error(key, f"{key}: {value.message}", value.cure)
             return column.fallback
-        if read.guess:
-            self.findings.warn(Problem(f"{key}: {read.guess[1]}", "", self.file, self.rows.get(key)))
+        for _, guess in read.guesses:
+            self.findings.warn(Problem(f"{key}: {guess}", "", self.file, self.rows.get(key)))
         return value.summer if isinstance(value, Repeated) else value
 
     def check_format(self) -> None:

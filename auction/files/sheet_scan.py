@@ -1,7 +1,8 @@
 """What calamine does not tell about a sheet, from the workbook's own XML.
 
-It gives error cells and formulas with no saved value as blanks. It also lays out the whole rectangle that a sheet's
-cells span, and ends the process if that does not fit in memory. So each sheet is scanned before calamine sees it.
+It gives error cells and formulas with no saved value as blanks, and knows nothing of a cell's pound sign. It also lays
+out the whole rectangle that a sheet's cells span, and ends the process if that does not fit in memory. So each sheet is
+scanned before calamine sees it.
 """
 
 from __future__ import annotations
@@ -11,14 +12,16 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from auction.files import limits
-from auction.files.cells import Fault, column_letters
+from auction.files.cells import Cell, Fault, column_letters
 
 Place = tuple[int, int]  # row and column, from 0
 
+_LONGEST = 30_000  # characters kept of a cell's text
 _SHARED_CELL = re.compile(rb"""t=["']s["'][^<]*<(?:\w+:)?v>(\d{1,9})""")
 
 
@@ -28,7 +31,8 @@ class TooLargeError(Exception):
 
 @dataclass
 class Scan:
-    faults: dict[Place, Fault] = field(default_factory=dict)
+    cells: dict[Place, Cell] = field(default_factory=dict)  # those that the library would give as blank
+    pounds: list[Place] = field(default_factory=list)  # cells whose format shows a pound sign
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     height: int = 0
     width: int = 0
@@ -47,6 +51,11 @@ def cell_name(row: int, column: int) -> str:
 
 def error_cell(place: Place, text: str) -> Fault:
     return Fault(f"cell {cell_name(*place)} shows {text[:20] or 'an error'}", "mend its formula, or type the value")
+
+
+def shows_pounds(number_format: str) -> bool:
+    """Typing £34,000 in a spreadsheet stores 34000, and keeps the sign only in the cell's format."""
+    return bool(re.search("£|GBP", re.sub("[_*].", "", number_format)))  # _£ is a space as wide as the sign
 
 
 def _unsaved(place: Place) -> Fault:
@@ -114,6 +123,7 @@ class Xlsx:
         if strings.count(b"<") > 4 * limits.CELLS:
             raise TooLargeError(f"it has more than {limits.CELLS:,} cells")
         self._lengths = [len(text) for text in re.split(rb"<(?:\w+:)?si\b", strings)[1:]]
+        self._pound_styles = _pound_styles(self._read("xl/styles.xml")) if "xl/styles.xml" in self._parts else set()
 
     def _read(self, part: str) -> bytes:
         return self._archive.read(self._parts[part.lower()])
@@ -125,16 +135,36 @@ class Xlsx:
             size = sum(self._lengths[int(found[1])] for found in _SHARED_CELL.finditer(data))
             if size > limits.UNPACKED_BYTES:
                 raise TooLargeError(f"it has more than {limits.UNPACKED_BYTES // limits.MB} MB of text")
-        cells = _XlsxCells(self._is_stale)
+        cells = _XlsxCells(self._is_stale, self._pound_styles)
         _parse(data, cells.start, cells.end, cells.text)
         return cells.scan
 
 
+def _pound_styles(data: bytes) -> set[str]:
+    formats: set[str] = set()
+    styles: list[str] = []
+    parents: list[str] = []
+
+    def start(tag: str, given: dict[str, str]) -> None:
+        if parents[-1:] == ["numFmts"] and shows_pounds(given.get("formatCode", "")):
+            formats.add(given["numFmtId"])
+        elif parents[-1:] == ["cellXfs"]:
+            styles.append(given.get("numFmtId", ""))
+        parents.append(_local(tag))
+
+    def end(_: str) -> None:
+        parents.pop()
+
+    if re.search(b"\xa3|GBP|&#", data):
+        _parse(data, start, end)
+    return {str(style) for style, number in enumerate(styles) if number in formats}
+
+
 class _XlsxCells:
-    def __init__(self, is_stale: bool) -> None:
-        self.scan, self.is_stale = Scan(), is_stale
+    def __init__(self, is_stale: bool, pound_styles: set[str]) -> None:
+        self.scan, self.is_stale, self.pound_styles = Scan(), is_stale, pound_styles
         self.row = self.column = -1
-        self.kind = self.value = ""
+        self.kind = self.value = self.style = ""
         self.has_formula = self.has_value = self.in_value = False
 
     def start(self, tag: str, given: dict[str, str]) -> None:
@@ -142,10 +172,11 @@ class _XlsxCells:
         if tag == "c":
             self.row, self.column = _place(given["r"]) if "r" in given else (self.row, self.column + 1)
             self.kind, self.value, self.has_formula, self.has_value = given.get("t", ""), "", False, False
+            self.style = given.get("s", "0")
         elif tag in ("v", "is"):
             self.has_value = self.in_value = True
         elif tag == "f":
-            self.has_formula = True
+            self.has_formula, self.has_value = True, False  # calamine drops a value that comes before its formula
         elif tag == "row":
             self.row, self.column = int(given["r"]) - 1 if "r" in given else self.row + 1, -1
         elif tag == "mergeCell" and ":" in given["ref"]:
@@ -162,12 +193,14 @@ class _XlsxCells:
             return
         place = self.row, self.column
         self.scan.reach(*place)
+        if self.style in self.pound_styles:
+            self.scan.pounds.append(place)
         if self.kind == "e":
-            self.scan.faults[place] = error_cell(place, self.value)
+            self.scan.cells[place] = error_cell(place, self.value)
         elif self.has_formula:
             is_saved = self.has_value and (self.value or self.kind in ("str", "inlineStr"))
             if not is_saved or (self.is_stale and self.value == "0" and self.kind != "s"):
-                self.scan.faults[place] = _unsaved(place)
+                self.scan.cells[place] = _unsaved(place)
 
 
 def scan_ods(archive: ZipFile) -> dict[str, Scan]:
@@ -189,13 +222,17 @@ class _OdsCells:
         self.rows = 1
         self.cell: dict[str, str] = {}
         self.shown: str | None = None
+        self.in_note = False
 
     def start(self, tag: str, given: dict[str, str]) -> None:
         if tag in self._CELLS:
             self.cell, self.shown, self.length = given, None, len(given.get("office:string-value", ""))
-        elif tag == "text:p":
-            self.shown = ""
+        elif tag == "office:annotation":
+            self.in_note = True
+        elif tag == "text:p" and not self.in_note:
+            self.shown = "" if self.shown is None else f"{self.shown[:_LONGEST]} "
         elif tag == "text:s":
+            self.text(" ")
             self.length += abs(int(given.get("text:c", 1)))
         elif tag == "table:table-row":
             self.rows, self.column = max(1, int(given.get("table:number-rows-repeated", 1))), 0
@@ -204,12 +241,14 @@ class _OdsCells:
 
     def text(self, text: str) -> None:
         self.length += len(text)
-        if self.shown is not None:
-            self.shown = text
+        if self.shown is not None and not self.in_note and len(self.shown) < _LONGEST:
+            self.shown += text
 
     def end(self, tag: str) -> None:
         if tag == "table:table-row":
             self.row += self.rows
+        elif tag == "office:annotation":
+            self.in_note = False
         elif tag in self._CELLS:
             columns = max(1, int(self.cell.get("table:number-columns-repeated", 1)))
             if self.shown is not None or any(key.startswith("office:") or key == "table:formula" for key in self.cell):
@@ -224,10 +263,12 @@ class _OdsCells:
         if (spanned := int(self.cell.get("table:number-rows-spanned", 1))) > 1:
             last = self.column + int(self.cell.get("table:number-columns-spanned", 1)) - 1
             self.scan.merged.append(((self.row, self.column), (self.row + spanned - 1, last)))
-        is_error = self.cell.get("calcext:value-type") == "error"
-        if is_error or ("table:formula" in self.cell and "office:value-type" not in self.cell and self.shown is None):
-            first = self.row, self.column
-            fault = error_cell(first, self.shown or "") if is_error else _unsaved(first)
-            for row in range(self.row, self.row + self.rows):
-                for column in range(self.column, self.column + columns):
-                    self.scan.faults[row, column] = fault
+        first = self.row, self.column
+        places = product(range(self.row, self.row + self.rows), range(self.column, self.column + columns))
+        if self.cell.get("calcext:value-type") == "error":
+            self.scan.cells.update(dict.fromkeys(places, error_cell(first, self.shown or "")))
+        elif "office:value-type" not in self.cell and "office:value" not in self.cell:
+            if self.shown or ("table:formula" in self.cell and self.shown is None):
+                self.scan.cells.update(dict.fromkeys(places, self.shown or _unsaved(first)))
+        elif self.cell.get("office:currency") == "GBP" or ("office:value" in self.cell and "£" in (self.shown or "")):
+            self.scan.pounds += places

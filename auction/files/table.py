@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from fractions import Fraction
 from functools import cache
@@ -12,12 +13,16 @@ from typing import Any
 from auction.domain.problems import InputError, Problem
 from auction.files import limits, rows, times, units
 from auction.files.cells import Cell, Fault, column_letters, is_blank, shown
-from auction.files.columns import TableSpec, Text, Time
+from auction.files.columns import Column, Number, TableSpec, Text, Time
 from auction.files.findings import Findings
 from auction.files.grid import Grid, TableSource, grid
 from auction.files.headings import Header, find_header
+from auction.files.names import odd_names
+from auction.files.numbers import COMMA
 from auction.files.rows import Role
 from auction.files.values import PYTHON, Values, read_columns
+
+_SPLIT = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
 
 
 class Located:
@@ -59,6 +64,7 @@ class Table(Located):
         self.columns: dict[str, list[Any]] = {column.name: [] for column in spec.columns}
         self.currencies: dict[str, list[str | None]] = {}  # the sign in each cell, of columns that may be sterling
         self.faulty: set[tuple[int, str]] = set()  # by index and column
+        self.is_undecided = False  # a cell such as 1,234 was refused
 
     def __getitem__(self, column: str) -> list[Any]:
         return self.columns[column]
@@ -80,6 +86,21 @@ def read_table(source: TableSource | None, spec: TableSpec, findings: Findings) 
     return table
 
 
+def read_tables(sources: Sequence[tuple[TableSource | None, TableSpec]], findings: Findings) -> list[Table]:
+    """Tables that were saved together, so that a decimal mark which any of them proves serves them all."""
+    grids: list[Grid | None] = [None] * len(sources)
+    for place, (source, spec) in enumerate(sources):
+        with findings.collecting():
+            grids[place] = None if source is None else grid(source, spec)
+    forget = findings.checkpoint()
+    tables = [read_table(cells, spec, findings) for cells, (_, spec) in zip(grids, sources, strict=True)]
+    is_surprising = COMMA in findings.decimal_marks.get(",", ())  # between commas, 1.234 was taken to have a point
+    if is_surprising or (any(table.is_undecided for table in tables[:-1]) and any(findings.decimal_marks.values())):
+        forget()
+        tables = [read_table(cells, spec, findings) for cells, (_, spec) in zip(grids, sources, strict=True)]
+    return tables
+
+
 def _fill(table: Table, cells: Grid) -> None:
     spec, findings = table.spec, table.findings
     table.file = cells.file
@@ -99,6 +120,8 @@ def _fill(table: Table, cells: Grid) -> None:
     table.row_numbers = [number for number, _ in numbered]
     if cells.dialect != PYTHON:
         check_strays(table, header, numbered, cells.dialect)
+    if cells.dialect == ",":
+        _check_split_numbers(table, header, numbered)
 
     written = {name: _column(numbered, match.position) for name, match in header.matches.items()}
     distinct = {name: list(dict.fromkeys(column)) for name, column in written.items()}
@@ -107,7 +130,7 @@ def _fill(table: Table, cells: Grid) -> None:
     )
     for column in spec.columns:
         if column.name in read:
-            _spread(table, column.name, written[column.name], distinct[column.name], read[column.name])
+            _spread(table, column, written[column.name], distinct[column.name], read[column.name])
         else:
             table.columns[column.name] = [column.fallback] * len(table)
     for column in spec.columns:
@@ -192,12 +215,33 @@ def check_strays(table: Located, header: Header, numbered: Numbered, dialect: st
             table.findings.warn(Problem(message, "", table.file, number, column_letters(position)))
 
 
-def _spread(table: Table, name: str, written: list[Cell], distinct: Collection[Cell], read: Values) -> None:
+def _check_split_numbers(table: Table, header: Header, numbered: Numbered) -> None:
+    """Without quotation marks 46,150 is two cells. In a row that ends with a blank, only its length shows that."""
+    width = len(header.texts)
+    longer = [(index, row) for index, (_, row) in enumerate(numbered) if len(row) > width]
+    is_habit = len(longer) == len(numbered) and len({len(row) for _, row in longer}) == 1  # every row ends with a comma
+    numbers = {name: match.position for name, match in header.matches.items() if isinstance(match.column.kind, Number)}
+    for index, row in longer:
+        for name, position in numbers.items():
+            if _SPLIT.fullmatch(text := f"{row[position]},{row[position + 1]}") and all(map(is_blank, row[width:])):
+                message = f"{len(row)} cells under {width} headings, so {shown(text)} may be one number"
+                cure = "write it without the comma, or end the row where the headings end"
+                (table.warn if is_habit else table.error)(index, name, message, cure)
+                if is_habit:
+                    return
+
+
+def _spread(table: Table, column: Column, written: list[Cell], distinct: list[Cell], read: Values) -> None:
+    name = column.name
     values = table.columns[name] = list(map(dict(zip(distinct, read.values, strict=True)).__getitem__, written))
     if any(read.currencies):
         table.currencies[name] = list(map(dict(zip(distinct, read.currencies, strict=True)).__getitem__, written))
-    if read.guess:
-        table.warn(written.index(list(distinct)[read.guess[0]]), name, read.guess[1])
+    table.is_undecided |= read.is_undecided
+    odd = odd_names(column, [None if type(value) is Fault else value for value in read.values])
+    if doubts := [*((place, guess, "") for place, guess in read.guesses), *odd]:
+        first = {cell: index for index, cell in reversed(list(enumerate(written)))}
+        for place, message, cure in doubts:
+            table.warn(first[distinct[place]], name, message, cure)
     if any(type(value) is Fault for value in read.values):
         for index, value in enumerate(values):
             if type(value) is Fault:

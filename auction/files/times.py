@@ -73,6 +73,10 @@ def instant(cell: Cell, *, utc: bool = False) -> datetime | Repeated | Fault:
     return first if first == second else Repeated(first, second)
 
 
+def is_time(text: str) -> bool:
+    return not isinstance(_written(text), Fault)
+
+
 def irish_text(moment: datetime) -> str:
     """A time as someone would type it, with an offset only where it would be in doubt."""
     local = moment.astimezone(IRELAND)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -21,11 +21,14 @@ from auction.files.numbers import COMMA, POINT, Numeral, decimal_text, numeral
 WORKBOOK, PYTHON = "workbook", "python"
 
 BLANK = Fault("the cell is blank", "give it a value")
+_DASH = Fault("a dash could be zero, or no value", "write a number, or leave the cell blank")
 
 _YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "✓", "✔", "wahr", "vrai", "waar", "ja", "oui"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux", "onwaar", "nein", "non"), False)
-_NOTHING = {"-", "–", "—", "n/a", "na", "none", "null", "nan"}
+_DASHES = ("-", "–", "—")
+NOTHING = {"n/a", "na", "none", "null", "nan"}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
+_BARE = re.compile("[0-9]{5}")
 _NOISE_KW = Fraction(1, 10**6)
 
 
@@ -35,7 +38,8 @@ class Values:
 
     values: list[Any]
     currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
-    guess: tuple[int, str] | None = None  # a cell that its column leaves in doubt, and how it was read
+    guesses: list[tuple[int, str]] = field(default_factory=list)  # cells left in doubt, and how each was read
+    is_undecided: bool = False  # a cell was refused because nothing tells its decimal mark
 
 
 def read_columns(
@@ -43,7 +47,6 @@ def read_columns(
     matches: Mapping[str, Match],
     dialect: str,
     marks_elsewhere: set[str],
-    marks_here: Iterable[str] = (),
 ) -> dict[str, Values]:
     """Read the distinct cells of each column. Adds the table's decimal marks to those of the input's other tables."""
     from_csv = dialect not in (WORKBOOK, PYTHON)
@@ -56,10 +59,11 @@ def read_columns(
             numbers[name] = _Numbers(ready, match, match.column.kind)
         else:
             parse = _parser(match)
-            read[name] = Values([_blank(match.column) if cell == "" else parse(cell) for cell in ready])
-            if isinstance(match.column.kind, Time | Day):
-                read[name].guess = times.doubt(ready)
-    marks = set(marks_here).union(*(column.marks for column in numbers.values()))
+            blanks = ("",) if match.column.needs_value else ("", *_DASHES)
+            read[name] = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in ready])
+            if isinstance(match.column.kind, Time | Day) and (doubt := times.doubt(ready)):
+                read[name].guesses.append(doubt)
+    marks = {mark for column in numbers.values() for mark in column.marks}
     if not marks:
         marks = {mark for column in numbers.values() if (mark := column.customary_mark(dialect))}
     for name, column in numbers.items():
@@ -129,6 +133,7 @@ class _Numbers:
         self.cells, self.match, self.kind = cells, match, kind
         self.scale = match.scale or Fraction(1)
         self.is_scaled = self.scale != 1
+        self.is_round = kind.unit in ("EUR", "EUR/MW/yr") and not self.is_scaled  # nobody writes these to three places
         self.currency = units.currency(match.heading.units)
         self.numerals = [None if self._is_nothing(cell) else numeral(cell) for cell in cells]
         self.proofs: dict[str, int] = {}  # for each mark, the first cell that proves it
@@ -140,22 +145,31 @@ class _Numbers:
                 else:
                     self.doubts.setdefault(POINT if POINT in str(cells[index]) else COMMA, index)
         self.marks = set(self.proofs)
+        self.is_undecided = False
 
     def _is_nothing(self, cell: Cell) -> bool:
         """A dash is also how accounts show zero, so it is blank only where blank means zero."""
         if not isinstance(cell, str) or len(cell) > 4:
             return False
-        if cell in ("-", "–", "—"):
+        if cell in _DASHES:
             return bool(self.match.column.fallback == 0)
-        return not cell or (cell.casefold() in _NOTHING and not self.match.column.needs_value)
+        return not cell or (cell.casefold() in NOTHING and not self.match.column.needs_value)
+
+    def _has_usual_point(self, dialect: str) -> bool:
+        """Between commas, and in Python, 1.234 has a decimal point. A sign after it is continental."""
+        is_usual = dialect in (",", PYTHON) and POINT in self.doubts
+        return is_usual and not str(self.cells[self.doubts[POINT]]).rstrip(")").endswith("€")
 
     def customary_mark(self, dialect: str) -> str | None:
         """The decimal mark that custom gives to this column's doubtful cells."""
-        if dialect in (",", PYTHON) and POINT in self.doubts:
+        if self._has_usual_point(dialect):
             return POINT
-        if self.kind.unit in ("EUR", "EUR/MW/yr") and not self.is_scaled:  # nobody writes these to three places
+        if self.is_round:
             thousands, decimal = (POINT, COMMA) if dialect == ";" else (COMMA, POINT)
-            return decimal if self.doubts.keys() == {thousands} else None
+            # A program that writes 30000 with no separator would not give 46.150 one.
+            is_bare = thousands == POINT and any(isinstance(cell, str) and _BARE.search(cell) for cell in self.cells)
+            has_units = any(isinstance(read, Numeral) and "k" in read.unit for read in self.numerals)
+            return decimal if self.doubts.keys() == {thousands} and not (is_bare or has_units) else None
         return None
 
     def values(self, dialect: str, table_marks: set[str], other_marks: set[str]) -> Values:
@@ -163,16 +177,21 @@ class _Numbers:
         if mark is None and self.doubts:
             custom = self.customary_mark(dialect)
             hints = (table_marks or other_marks) | ({custom} if custom else set())
-            if dialect in (",", PYTHON) and POINT in self.doubts and COMMA not in table_marks:
-                hints = {POINT}
+            if self._has_usual_point(dialect):
+                hints = {POINT} | table_marks | other_marks
             if len(hints) == 1:
                 (mark,) = hints
-                if (mark, dialect) != (POINT, PYTHON) and (dialect != "," or mark == COMMA or COMMA in self.doubts):
+                if self.is_round or COMMA in self.doubts or not self._has_usual_point(dialect):
                     index = min(self.doubts.values())
                     guess = index, f"{shown(self.cells[index])} is read as {self._reading(index, mark)}"
         values = [self._value(index, mark) for index in range(len(self.cells))]
         signs = [read.currency if isinstance(read, Numeral) else None for read in self.numerals]
-        return Values(values, signs if self.kind.sterling else [], guess)
+        guesses = [guess] if guess else []
+        if (fallback := self.match.column.fallback) is not None:
+            for index, (cell, read) in enumerate(zip(self.cells, self.numerals, strict=True)):
+                if read is None and str(cell).casefold() in NOTHING:
+                    guesses.append((index, f"{shown(cell)} is read as {decimal_text(fallback)}"))
+        return Values(values, signs if self.kind.sterling else [], guesses, self.is_undecided)
 
     def _reading(self, index: int, mark: str) -> str:
         read = self.numerals[index]
@@ -184,13 +203,12 @@ class _Numbers:
         if read is None:
             return _blank(self.match.column)
         if isinstance(read, Fault):
-            return read
+            return _DASH if cell in _DASHES else read
         if mark is None and read.is_ambiguous:
-            small, large = sorted(
-                (self._reading(index, POINT), self._reading(index, COMMA)), key=lambda s: "." not in s
-            )
-            small = small if "." in small else f"{small}.000"
-            return Fault(f"{shown(cell)} could be {small} or {large}", f"write {large}, or add a decimal: {small}0")
+            small, large = sorted((read.with_point or Fraction(0), read.with_comma or Fraction(0)), key=abs)
+            self.is_undecided = True
+            message = f"{shown(cell)} could be {decimal_text(small)} or {decimal_text(large)}"
+            return Fault(message, f"write {float(small):.4f} or {decimal_text(large)}")
         number = read.with_comma if mark == COMMA else read.with_point
         if number is None:
             other = shown(self.cells[self.proofs[mark or POINT]])
@@ -203,7 +221,7 @@ class _Numbers:
             number *= factor
         elif self.is_scaled:
             number *= self.scale
-        if read.currency and "EUR" not in self.kind.unit:
+        if read.currency and "EUR" not in self.kind.unit and not (read.currency == "GBP" and self.kind.sterling):
             return Fault(f"{shown(cell)} is money, and this column is not", _FIGURES)
         if (read.currency or self.currency) == "GBP" and not self.kind.sterling:
             return Fault(f"{shown(cell)} is in sterling", "give it in euro")

@@ -12,7 +12,7 @@ from zipfile import ZipFile
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import Cell, Fault
-from auction.files.sheet_scan import Scan, TooLargeError, Xlsx, error_cell, scan_ods
+from auction.files.sheet_scan import Scan, TooLargeError, Xlsx, error_cell, scan_ods, shows_pounds
 
 _SAVE_AGAIN = "open it in a spreadsheet program, and save it as .xlsx"
 
@@ -37,8 +37,10 @@ class Workbook:
         rows += [[] for _ in range(scan.height - len(rows))]
         for row in rows:
             row += [""] * (width - len(row))
-        for (index, column), fault in scan.faults.items():
-            rows[index][column] = fault
+        for (index, column), cell in scan.cells.items():
+            rows[index][column] = cell
+        for index, column in scan.pounds:
+            rows[index][column] = _in_pounds(rows[index][column])
         done: dict[int, int] = {}
         for (top, left), (bottom, right) in sorted(scan.merged):
             if left == right < width and top >= done.get(left, 0):
@@ -67,6 +69,15 @@ def _cell(value: Any) -> Cell:
         return Fault(f"'{value}' is a time of day alone", "check the cell's format, and type it again")
     cell: Cell = value
     return cell
+
+
+def _in_pounds(cell: Cell) -> Cell:
+    """A number as its cell shows it, but never with three decimals, which could pass for thousands."""
+    if not isinstance(cell, int | float) or not abs(cell) <= limits.PRICE:
+        return cell
+    whole, _, part = f"{cell:.{limits.PLACES}f}".partition(".")
+    part = part.rstrip("0")
+    return f"£{whole}.{part}{'0' * (len(part) == 3)}".rstrip(".")
 
 
 class _Zipped:
@@ -111,6 +122,8 @@ class _Binary:
                 raise locked from None
             raise
         self.names = self._book.sheet_names()
+        formats = {key for key, found in self._book.format_map.items() if shows_pounds(found.format_str or "")}
+        self._pound_styles = {style for style, xf in enumerate(self._book.xf_list) if xf.format_key in formats}
 
     def read(self, name: str) -> tuple[list[list[Cell]], Scan]:
         import xlrd
@@ -127,6 +140,8 @@ class _Binary:
                     row[column] = _cell(bool(row[column]))
                 elif kind == xlrd.XL_CELL_DATE and 0 <= row[column] < 2_000_000:
                     row[column] = xlrd.xldate_as_datetime(row[column], self._book.datemode)
+                elif kind == xlrd.XL_CELL_NUMBER and sheet.cell_xf_index(index, column) in self._pound_styles:
+                    scan.pounds.append((index, column))
             while row and row[-1] == "":
                 row.pop()
             if row:

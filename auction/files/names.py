@@ -1,0 +1,25 @@
+"""Names that are read as they stand, though they may not be what was meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from auction.files.cells import shown
+from auction.files.columns import Column
+
+_IDENTITIES = ("unit", "participant")
+
+
+def odd_names(column: Column, names: Sequence[str | None]) -> Iterator[tuple[int, str, str]]:
+    """The place of each, with a warning and its cure. Names are never merged, since two may really differ so."""
+    if column.name not in _IDENTITIES:
+        return
+    first: dict[str, str] = {}
+    for place, name in enumerate(names):
+        if not name:
+            continue
+        if (other := first.setdefault(name.casefold().rstrip(".").replace(" ", ""), name)) != name:
+            message = f"{shown(name)} and {shown(other)} are read as two {column.name}s"
+            yield place, message, "if they are one, spell them alike"
+        elif name.startswith(("#", "//")):
+            yield place, f"{shown(name)} is read as a {column.name}", "to leave the row out, delete it"

@@ -152,7 +152,7 @@ def sweep(
             note(f"Finished runs are saved. Run the same command{' without --restart' * restart} to resume.")
             raise
         warn(result.warnings)
-        if result.resumed_runs:
-            note(f"Resumed: {result.resumed_runs:,} of {plan.runs:,} runs were already finished.")
+        if resumed := result._run["resumed_runs"]:
+            note(f"Resumed: {resumed:,} of {plan.runs:,} runs were already finished.")
         emit(result, as_json, out, plan.inputs)
     raise typer.Exit(_EXIT[result.status])

@@ -7,6 +7,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import TypeAlias
 
+from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
 from auction.files import rule_sets
@@ -20,6 +21,11 @@ BEFORE_AND_AFTER = ("cmc-v11", "cmc-07-24")
 
 def scenario_of(scenario: Scenario | Source) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def check_time_limit(seconds: float | None) -> None:
+    if seconds is not None and not seconds >= 0:
+        raise InputError(Problem(f"the time limit is {seconds}", "give a number of seconds, zero or more"))
 
 
 def distinct_rules(given: Iterable[RuleSet]) -> list[RuleSet]:

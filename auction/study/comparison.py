@@ -72,6 +72,7 @@ def compare(
     (€/MW/year) is paid for capacity whose contract ends within the horizon; by default it is the first clearing price.
     `time_limit` bounds each clearing.
     """
+    cases.check_time_limit(time_limit)
     outlook = Outlook.of(discount_rate, replacement_price, horizon)
     rules = [rules] if isinstance(rules, str | PathLike | RuleSet) else list(rules)
     sets, read = cases.rules_and_readings(

@@ -22,7 +22,7 @@ from auction.domain.scenario import Scenario
 from auction.files import rule_sets
 from auction.study import findings
 from auction.study.bids import Bids, Clearings, Rivals
-from auction.study.cases import Source, scenario_of
+from auction.study.cases import Source, check_time_limit, scenario_of
 from auction.study.causes import Causes
 from auction.study.costs import DEAREST, as_typed, cleared_by_unit, gainers_and_losers, is_within
 from auction.study.frames import frame
@@ -90,6 +90,7 @@ def explain(
     unit's mean offer price. `years` are the durations of the bid curve. `time_limit` bounds each clearing.
     """
     start = perf_counter()
+    check_time_limit(time_limit)
     scenario = scenario_of(scenario)
     scenario = replace(
         scenario,

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from auction.domain.reportable import Rows
@@ -92,17 +94,25 @@ def of_explanation(document: dict[str, Any]) -> Iterator[str]:
             if len(row["winning_prices"]) > 1 or any(low > row["searched_from"] for low, _ in row["winning_prices"]):
                 yield f"Pair {row['pair']} can lose at one price and win at a higher one: it wins {wins_at(row)}."
         yield _pivotal(unit, document["pivotal"], document["highest_bid"])
-        best = max(document["bid_curve"], key=lambda row: (row["contract_margin"], -row["bid"]))
-        if best["contract_margin"] > 0:
-            yield (
-                f"Of the bids on its curve, {money(best['bid'])} for {count(best['years'], 'year')} earns most over a "
-                f"cost of {money(document['cost'])}: {millions(best['contract_margin'])} in all, undiscounted. That "
-                "takes every other offer as known and unchanged."
-            )
+        yield from _best_bid(document["bid_curve"], document["cost"])
         if document["existing_price_cap"] is not None:
             yield f"An existing unit needs a cap of its own to bid above {money(document['existing_price_cap'])}."
     for row in document["next_mw"]:
         yield _next_mw(row)
+
+
+def _best_bid(curve: Rows, cost: float) -> Iterator[str]:
+    """Under the clearing price many bids earn the same, and to name only the lowest would advise bidding nothing."""
+    stretches = (list(rows) for _, rows in groupby(curve, itemgetter("years", "cleared_mw", "contract_margin")))
+    best = max(stretches, key=lambda rows: rows[0]["contract_margin"])
+    first, last = best[0], best[-1]
+    if first["contract_margin"] > 0:
+        bids = money(last["bid"]) if first is last else f"any from {money(first['bid'])} to {money(last['bid'])}"
+        yield (
+            f"Of the bids on its curve, {bids} for {count(first['years'], 'year')} earns most over a cost of "
+            f"{money(cost)}: {millions(first['contract_margin'])} in all, undiscounted. That takes every other offer "
+            "as known and unchanged."
+        )
 
 
 def wins_at(pair: dict[str, Any]) -> str:
@@ -150,8 +160,9 @@ def of_sweep(summary: Rows, counts: dict[str, int], first_error: str | None) -> 
         yield (
             f"{row['case']} against {row['against']}: the winners change in {percent(row['winners_change'])} of "
             f"{count(row['compared'], 'auction')}{interval}. On average over all of them, first-year cost "
-            f"{_moves(row['annual_payment_change'])}, present value {_moves(row['present_value_change'])} and lock-in "
-            f"{_moves(round(row['out_of_merit_mw_years_change'], 1), 'MW-years')}."
+            f"{_moves(round(row['annual_payment_change']))}, present value "
+            f"{_moves(round(row['present_value_change']))} and "
+            f"lock-in {_moves(round(row['out_of_merit_mw_years_change'], 1), 'MW-years')}."
         )
 
 

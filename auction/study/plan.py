@@ -51,6 +51,24 @@ class Study:
         return [variation for variation in self.variations if variation.law == "grid"]
 
     @property
+    def factors(self) -> list[str]:
+        """The columns of the variations in the table of runs."""
+        return [variation.name for variation in self.variations]
+
+    @property
+    def grid_factors(self) -> list[str]:
+        """A variation with one value is a premise of the study, and no axis of its grid."""
+        return [variation.name for variation in self.grid if len(variation.values) > 1]
+
+    @property
+    def rule_sets(self) -> list[RuleSet]:
+        return list(dict.fromkeys(case.rules for case in self.cases))
+
+    @property
+    def readings(self) -> list[Reading]:
+        return list(dict.fromkeys(case.reading for case in self.cases))
+
+    @property
     def points(self) -> int:
         return prod(len(variation.values) for variation in self.grid)
 

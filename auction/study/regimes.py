@@ -46,7 +46,7 @@ class Regimes:
     @property
     def bends(self) -> set[int]:
         """The bids on either side of each bend or jump in the clearing price."""
-        return {floor(self._with), self._first_left_out - 1, self._first_left_out}
+        return {floor(self._with), floor(self._with) + 1, self._first_left_out - 1, self._first_left_out}
 
     def between(self, low: int, high: int) -> list[tuple[int, int]]:
         """Ranges that cover these bids. In each, the same outcomes are lawful and only the pair's own cost moves."""

@@ -1,4 +1,4 @@
-"""Read a study file. docs/study-file.md describes the format."""
+"""Read a study file. docs/rule-change.md describes the format."""
 
 from __future__ import annotations
 

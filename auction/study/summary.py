@@ -42,17 +42,14 @@ class Sweep(Reportable):
     ) -> None:
         self._study, self._run, self.warnings = study, run, tuple(warnings)
         self.name, self.description = study.name, study.description
-        self.factors = [variation.name for variation in study.variations]
-        self.grid_factors = [variation.name for variation in study.grid]
-        self.watch, self.rule_sets = study.watch, list(dict.fromkeys(case.rules for case in study.cases))
-        self.readings = list(dict.fromkeys(case.reading for case in study.cases))
-        self.base = study.base if study.family is None else None
-        self.resumed_runs: int = run["resumed_runs"]
+        self.factors, self.grid_factors, self.watch = study.factors, study.grid_factors, study.watch  # GOING
+        self.rule_sets, self.readings = study.rule_sets, study.readings  # GOING
+        self.base = study.base if study.family is None else None  # GOING
         # Columns and not rows, which would take twenty times the memory. NaN stands for no value.
         self._watched = [column for unit in study.watch for column in watched(unit)]
         self._numbers = {name: array("d") for name in (*FIGURES, *_FLAGS, *CHANGES, *self._watched)}
         self._texts: dict[str, list[str | None]] = {name: [] for name in _TEXTS}
-        self._factors: dict[str, list[Any]] = {name: [] for name in self.factors}
+        self._factors: dict[str, list[Any]] = {name: [] for name in study.factors}
         self._offers, self._wins, self._kw = ([Counter[str]() for _ in study.cases] for _ in range(3))
         for record in records:
             self._add(record)
@@ -76,7 +73,7 @@ class Sweep(Reportable):
     def findings(self) -> list[str]:
         """The conclusions, in plain words."""
         error = next(filter(None, self._texts["error"]), None)
-        return list(findings.of_sweep(self.statistics["summary"], self.counts, error))
+        return list(findings.of_sweep(self._statistics["summary"], self.counts, error))
 
     runs = frame("runs", "One row for each run.")
     summary = frame("summary", "For each case: how often winners change, and means.")
@@ -90,7 +87,7 @@ class Sweep(Reportable):
 
     def tables(self) -> dict[str, Rows]:
         runs = [self._row(i) for i in range(self._study.runs)]
-        return {"runs": runs, **{name: [dict(row) for row in rows] for name, rows in self.statistics.items()}}
+        return {"runs": runs, **{name: [dict(row) for row in rows] for name, rows in self._statistics.items()}}
 
     def to_dict(self) -> dict[str, Any]:
         outlook = self._study.outlook
@@ -101,8 +98,8 @@ class Sweep(Reportable):
             "status": self.status,
             "findings": self.findings,
             "counts": self.counts,
-            "factors": self.factors,
-            "grid_factors": self.grid_factors,
+            "factors": self._study.factors,
+            "grid_factors": self._study.grid_factors,
             "assumptions": {
                 "discount_rate": float(outlook.discount_rate),
                 "replacement_price": shown(outlook.replacement_price),
@@ -135,6 +132,7 @@ class Sweep(Reportable):
             "draw": trial // self._study.points + 1,
             **{name: values[trial] for name, values in self._factors.items()},
             "case": case.label,
+            "against": self._against(place),
             "rules": case.rules.name,
             "reading": case.reading,
             "status": self._texts["status"][i],
@@ -143,10 +141,10 @@ class Sweep(Reportable):
         }
 
     @cached_property
-    def statistics(self) -> dict[str, Rows]:
+    def _statistics(self) -> dict[str, Rows]:
         """Every table but that of the runs."""
         study, cases = self._study, range(len(self._study.cases))
-        points = range(study.points) if study.grid else ()
+        points = range(study.points) if study.grid_factors else ()
         return {
             "summary": [self._summary(case, range(case, study.runs, len(cases))) for case in cases],
             "grid": [
@@ -161,6 +159,10 @@ class Sweep(Reportable):
             "units": [row for case in cases for row in self._chances(case)],
         }
 
+    def _against(self, case: int) -> str | None:
+        against = self._study.cases[case].against
+        return None if against is None else self._study.cases[against].label
+
     def _having(self, column: str, runs: Iterable[int]) -> list[int]:
         return [i for i in runs if self._texts["status"][i] == "optimal" and not isnan(self._numbers[column][i])]
 
@@ -173,13 +175,12 @@ class Sweep(Reportable):
         return round(fsum(values) / len(values), places) if values else None
 
     def _summary(self, case: int, runs: range) -> dict[str, Any]:
-        label, _, _, against = self._study.cases[case]
         solved, compared = self._having("welfare", runs), self._having("winners_change", runs)
         share = self._mean("winners_change", compared, 6)
         low, high = share_interval(share or 0, self._independent(compared))
         row = {
-            "case": label,
-            "against": None if against is None else self._study.cases[against].label,
+            "case": self._study.cases[case].label,
+            "against": self._against(case),
             "runs": len(runs),
             "unsolved": len(runs) - len(solved),
             "compared": len(compared),

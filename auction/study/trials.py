@@ -38,7 +38,7 @@ def _unpacked(study: bytes) -> Study:
 
 def run_trial(expected_version: str, study: bytes, number: int) -> str:
     """A line for the journal. A clearing that fails is a result too; only a worker that is unfit raises."""
-    if VERSION != expected_version:
+    if expected_version != VERSION:
         raise RuntimeError(f"a worker has sem-auction {VERSION}, and not {expected_version}")
     plan = _unpacked(study)
     try:

@@ -64,7 +64,10 @@ def in_local_processes(work: Work, numbers: Iterator[int], workers: int) -> Fini
 
 
 def on_cluster(work: Work, numbers: Iterator[int], address: str) -> Finished:
-    """Dask itself runs a dead worker's task again, and gives up with `KilledWorker` past `allowed-failures`."""
+    """Dask itself runs a dead worker's tasks again, and gives up with `KilledWorker` past `allowed-failures`.
+
+    It blames every task that the worker held, started or not, so those that it gives up on run once more, alone.
+    """
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -76,10 +79,17 @@ def on_cluster(work: Work, numbers: Iterator[int], address: str) -> Finished:
         raise InputError(Problem(f"no Dask scheduler answers at '{address}' ({error})", cure)) from None
     with client:
         flying: dict[Future[str], int] = {}
+        suspects: list[int] = []
+        # With `pure`, Dask would hash the whole study for each task, to look for a repeat that never comes.
+        executor = client.get_executor(pure=False)
         try:
             most = _QUEUED_PER_WORKER * max(8, sum(client.nthreads().values()))
-            # Dask would otherwise hash the whole study for each task, to look for a repeat that never comes.
-            for future in _as_they_finish(client.get_executor(pure=False), work, numbers, flying, most):
+            for future in _as_they_finish(executor, work, numbers, flying, most):
+                if isinstance(future.exception(), KilledWorker):
+                    suspects.append(flying[future])
+                else:
+                    yield flying[future], future.result()
+            for future in _as_they_finish(executor, work, iter(suspects), flying, 1):
                 yield flying[future], None if isinstance(future.exception(), KilledWorker) else future.result()
         except Exception as error:
             what = "contact was lost" if isinstance(error, CancelledError) else f"{type(error).__name__}: {error}"

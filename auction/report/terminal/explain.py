@@ -19,7 +19,7 @@ _MOST_STRETCHES = 20
 def show(result: Explanation, console: Console) -> None:
     document, scenario = result.to_dict(), result.result.scenario
     console.print(f"{document['unit'] or document['area']} in {story.title(scenario)}", style="bold")
-    console.print("\n".join([*story.synthetic_notice(scenario.description), story.rules_notice(scenario)]), end="\n\n")
+    console.print("\n".join(story.notices(scenario)), end="\n\n")
     console.print("\n".join(result.findings))
     for pair in document["pairs"]:
         heading(console, f"Pair {pair['pair']}, {megawatts(pair['offered_mw'])}: {pair['reason']}")
@@ -40,8 +40,9 @@ def show(result: Explanation, console: Console) -> None:
 
 def _stretches(curve: Rows) -> Iterator[list[str]]:
     """A row for each stretch of bids in which it clears nothing, is paid what others set, or is paid its bid."""
+    set_by_others = curve[0]["clearing_price"]
     for (years, wins, _), found in groupby(
-        curve, lambda row: (row["years"], row["cleared_mw"] > 0, row["paid_price"] == row["bid"])
+        curve, lambda row: (row["years"], row["cleared_mw"] > 0, row["paid_price"] > set_by_others)
     ):
         rows = list(found)
         figures = [_span(rows, "cleared_mw", number), _span(rows, "paid_price", money)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from rich.console import Console
@@ -10,6 +9,7 @@ from rich.console import Console
 from auction.domain.reportable import Rows
 from auction.report import story
 from auction.report.terminal import count, heading, number, percent, table
+from auction.study.plan import Study
 from auction.study.summary import Sweep
 
 _MOST_POINTS, _MOST_UNITS = 15, 8
@@ -21,45 +21,46 @@ _MEASURES = {
 
 
 def show(result: Sweep, console: Console) -> None:
-    tables = result.statistics
+    study, tables = result._study, result._statistics
     console.print(f"{result.name}: {count(result.counts['runs'], 'run')}", style="bold")
-    first = result.scenario(1)
     notices = story.synthetic_notice(result.description)
-    notices += [story.rules_notice(replace(first, rules=rules)) for rules in result.rule_sets]
+    notices += [story.rules_notice(rules) for rules in study.rule_sets]
     console.print("\n".join(dict.fromkeys(notices)), end="\n\n")
     console.print("\n".join(result.findings))
     compared = [row["case"] for row in tables["summary"] if row["against"] is not None]
     _spread(tables["percentiles"], bool(compared), console)
-    if grid := [row for row in tables["grid"] if row["case"] in compared or not compared or result.watch]:
-        _grid(result, grid, bool(compared), console)
+    if grid := [row for row in tables["grid"] if row["case"] in compared or not compared or study.watch]:
+        _grid(study, grid, bool(compared), console)
     _units(tables["units"], [row["case"] for row in tables["summary"]], console)
     console.print("\n--out FOLDER writes every run, and the percentiles with their intervals.")
 
 
 def _spread(percentiles: Rows, changes: bool, console: Console) -> None:
     among, suffix = ("changed", "_change") if changes else ("all", "")
-    found = {(r["case"], r["measure"], r["percentile"]): r["value"] for r in percentiles if r["among"] == among}
-    rows = [
-        [case, label, *(_figure(measure, found[case, measure + suffix, rank], changes) for rank in (5, 50, 95))]
-        for case in dict.fromkeys(case for case, _, _ in found)
-        for measure, label in _MEASURES.items()
-    ]
+    found = {(r["case"], r["measure"], r["percentile"]): r for r in percentiles if r["among"] == among}
+    rows = []
+    for case in dict.fromkeys(case for case, _, _ in found):
+        for measure, label in _MEASURES.items():
+            low, median, high = (found[case, measure + suffix, rank] for rank in (5, 50, 95))
+            ends = [_figure(measure, median[end], changes) for end in ("low", "high")]
+            figures = (_figure(measure, row["value"], changes) for row in (low, median, high))
+            rows.append([case, label, *figures, " to ".join(ends) if all(ends) else ""])
     if rows:
         heading(console, "The change, where the winners change" if changes else "Over all runs")
-        console.print(table(["Case", "", ">5th percentile", ">Median", ">95th percentile"], rows))
+        console.print(table(["Case", "", ">5th percentile", ">Median", ">95th", ">Median's 95% interval"], rows))
 
 
-def _grid(result: Sweep, grid: Rows, changes: bool, console: Console) -> None:
+def _grid(study: Study, grid: Rows, changes: bool, console: Console) -> None:
     measures, suffix = ("annual_payment", "out_of_merit_mw_years"), "_change" if changes else ""
     shares = {"winners_change": "Winners change"} if changes else {}
-    shares |= {f"{unit}_chance": f"{unit} wins" for unit in result.watch}
+    shares |= {f"{unit}_chance": f"{unit} wins" for unit in study.watch}
     headings = [
-        *result.grid_factors,
+        *study.grid_factors,
         "Case",
         *(f">{label}" for label in (*shares.values(), *map(_MEASURES.get, measures))),
     ]
     rows = [
-        [*(_value(row[name]) for name in result.grid_factors), row["case"]]
+        [*(_value(row[name]) for name in study.grid_factors), row["case"]]
         + ["" if row[name] is None else percent(row[name]) for name in shares]
         + [_figure(measure, row[measure + suffix], changes) for measure in measures]
         for row in grid

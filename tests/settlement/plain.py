@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 DUBLIN = ZoneInfo("Europe/Dublin")
 
 
-def capacity(awards, prices, strike=500):
+def capacity(awards, prices, yearly="1.5", weekly="0.75"):
     """From (unit, MW, price) and (aware time, price): cents paid and charged, by month and unit."""
     mw, annual, expected = defaultdict(Decimal), defaultdict(Decimal), {}
     for unit, quantity, price in awards:
@@ -19,11 +19,11 @@ def capacity(awards, prices, strike=500):
         day = time.astimezone(DUBLIN).date()
         year, sunday = day.year - (day.month < 10), day - timedelta((day.weekday() + 1) % 7)
         length = (date(year + 1, 10, 1) - date(year, 10, 1)).days * 48
-        half_hours.append((f"{day:%Y-%m}", year, sunday, length, Decimal(str(price)) - strike))
+        half_hours.append((f"{day:%Y-%m}", year, sunday, length, Decimal(str(price)) - 500))
     with localcontext(prec=60):
         for unit in mw:
             paid, charged, used = defaultdict(Decimal), defaultdict(Decimal), defaultdict(Decimal)
-            in_year, in_week = annual[unit] * Decimal("1.5"), annual[unit] * Decimal("0.75")
+            in_year, in_week = annual[unit] * Decimal(yearly), annual[unit] * Decimal(weekly)
             for month, year, sunday, length, excess in half_hours:
                 paid[month] += annual[unit] / length
                 if excess > 0:

@@ -87,16 +87,18 @@ def test_any_awards_and_spikes_agree_with_the_plain_calculation(pairs, spikes, f
     assert by_month_and_unit(result) == plain.capacity(awards, series.itertuples(index=False))
 
 
-@pytest.mark.parametrize("strike", [500, 80])  # the low one reaches the stop-loss limits
-def test_a_year_of_real_prices_agrees_with_the_plain_calculation(reference, t4, strike):
+@pytest.mark.parametrize(
+    "limits", [{}, {"annual_stop_loss": "0.012", "billing_stop_loss": "0.007"}]
+)  # so low they bind
+def test_a_year_of_real_prices_agrees_with_the_plain_calculation(reference, t4, limits):
     file = reference / "data" / "prices" / "imbalance_2020-06_2021-05.csv"
     series = [(datetime.fromisoformat(time), price) for time, price in csv.reader(file.read_text().splitlines()[1:])]
     awards = t4.awards.query("cleared_mw > 0")[AWARDS.split(",")].itertuples(index=False)
-    result = settlement.capacity(t4, file, parameters={"strike_price": strike})
+    result = settlement.capacity(t4, file, parameters=limits)
     assert len(series) == 17_536
-    assert by_month_and_unit(result) == plain.capacity(awards, series, strike)
+    assert by_month_and_unit(result) == plain.capacity(awards, series, *limits.values())
     assert result.rows.difference_charge.sum() < 0
-    assert (result.rows.stop_loss_relief.sum() > 0) == (strike == 80)
+    assert (result.rows.stop_loss_relief.sum() > 0) == bool(limits)
     assert "the auction is for 2028/29" in warnings(result)
 
 

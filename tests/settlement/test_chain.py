@@ -93,6 +93,13 @@ def test_a_unit_that_nobody_owns_is_unknown():
     assert owned.rows.set_index("participant").ctegac["Wind"] == 10_000
 
 
+def test_where_units_stand_for_themselves_one_with_no_award_is_paid_too():
+    units = table(UNITS, f"{FIRST},G,400,50,150", f"{FIRST},W,10,0,0")
+    result = settlement.chain(**half_hour(units=units, awards=table("unit,cleared_mw,paid_price", "G,100,87600")))
+    assert result.rows.set_index("participant").ctegac["W"] == 10_000
+    assert "no award for W" in warnings(result)
+
+
 def test_generation_is_never_silently_zero():
     header = "unit,participant,cleared_mw,paid_price"
     theirs, its_own = (table(header, "G,Gen,100,87600", f"H,{owner},1,90000000") for owner in ("Other", "Gen"))

@@ -23,7 +23,7 @@ from auction.settlement.rules.teg import COMPONENTS, Inputs
 
 
 def read_teg(given: Given, auctioned: Mapping[str, Unit] | None = None) -> Inputs | None:
-    """In the chain, `auctioned` has the auction's units, and any other needs a participant."""
+    """In the chain, `auctioned` has the auction's units, against which names are checked."""
     dispatches = _dispatches(given)
     readings = _readings(given, {dispatch.unit for dispatch in dispatches}, auctioned)
     daily = _daily(given, None if readings is None else {unit.name for unit in readings.units})
@@ -86,11 +86,21 @@ def _units(given: Given, table: Bulk, market: Collection[str], auctioned: Mappin
         pairs = np.unique(codes.astype(np.int64) * len(participants) + owner_codes).tolist()
         owners += [(names[pair // len(participants)], participants[pair % len(participants)]) for pair in pairs]
     units = given.units((pair for pair in owners if pair[0] in market), table.file)
-    for name, unit in units.items():
-        if auctioned is not None and name not in auctioned and not unit.participant:
-            cure = f"{given.findings.suggest(name, auctioned)} If it was not in the auction, give its participant"
-            table.error(None, "unit", f"unknown unit '{name}'", cure)
+    if auctioned is not None:
+        _check_known(
+            [name for name in units if name not in auctioned and not units[name].participant], auctioned, table
+        )
     return list(units.values())
+
+
+def _check_known(strangers: list[str], auctioned: Mapping[str, Unit], table: Bulk) -> None:
+    """A market unit need not have been in the auction, but where units have owners it needs one too."""
+    if any(unit.participant for unit in auctioned.values()):
+        for name in strangers:
+            cure = f"if it was not in the auction, give its participant; or {table.findings.suggest(name, auctioned)}"
+            table.error(None, "unit", f"unknown unit '{name}'", cure)
+    elif strangers:
+        table.warn(None, "unit", f"no award for {listed(strangers)}", "if there should be one, check the name")
 
 
 def _daily(given: Given, units: Collection[str] | None) -> dict[tuple[date, str], dict[str, int]]:

@@ -11,7 +11,7 @@ from math import gcd
 
 import numpy as np
 
-from auction.clearing.book import Bounds
+from auction.clearing.book import Book, Bounds
 from auction.clearing.clock import Clock
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.reductions.allowance import TooHard
@@ -21,15 +21,20 @@ MOST_TOTALS = 10**7
 UNREACHED = 1 << 62
 
 
+def is_one(book: Book, bounds: Bounds) -> bool:
+    pairs = bounds.open()
+    homes, offers = {book.homes[i] for i in pairs}, {book.offer_of[i] for i in pairs}
+    return len(homes) == 1 and len(offers) == len(pairs) and not any(book.flexible[i] for i in pairs)
+
+
 def best_outcome(relaxation: Relaxation, bounds: Bounds, ceiling: int, clock: Clock) -> list[int] | None:
     """`bounds` hold every outcome that scores no more than the ceiling. None if there is no such outcome."""
     score = relaxation.merit_order.score
     book = score.book
     pairs = [i for i in reversed(book.priority) if bounds.low[i] < bounds.high[i]]
-    homes, offers = {book.homes[i] for i in pairs}, {book.offer_of[i] for i in pairs}
-    if len(homes) != 1 or len(offers) < len(pairs) or any(book.flexible[i] for i in pairs):
+    if not is_one(book, bounds):
         raise TooHard
-    names = [*(area.name for area in book.chains[homes.pop()]), None]
+    names = [*(area.name for area in book.chains[book.homes[pairs[0]]]), None]
     step = gcd(*(book.sizes[i] for i in pairs))
     supply = sum(book.sizes[i] for i in pairs) // step
     floors = book.area_kw(bounds.low)

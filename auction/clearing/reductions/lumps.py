@@ -34,14 +34,16 @@ class Lumps:
 
     def best_outcome(self, relaxation: Relaxation, may_split: bool) -> list[int] | SplitOn | None:
         """None if nothing can match the incumbent. An answer that jumps a gate is only a bound. Raises `TooHard`."""
-        flexible = self.book.flexible
+        flexible, loose = self.book.flexible, crowds.loosened(self.book, relaxation.bounds)
         try:
-            return self._by_zones(relaxation, flexible, self.weights, self._quick_steps)
+            return self._by_zones(relaxation, flexible, self.weights, self._quick_steps, loose != flexible)
         except zones.Stuck as stuck:
             zone, tied = stuck.zone, stuck.tied
         if not tied:  # the more splits there have been, the less another is worth
             self._quick_steps = min(SOME_STEPS, self._quick_steps + QUICK_STEPS // 3)
-        loose = crowds.loosened(self.book, relaxation.bounds)
+        if knapsack.is_one(self.book, relaxation.bounds):
+            with suppress(TooHard):
+                return self._as_knapsack(relaxation)
         large = self._large(relaxation, zone) if may_split else []
         alone = [i for i in large if not loose[i]]
         if alone and not tied:
@@ -71,13 +73,15 @@ class Lumps:
         return sorted(large, key=lambda i: -min(cleared[i], book.sizes[i] - cleared[i]))
 
     def _by_zones(
-        self, relaxation: Relaxation, flexible: list[bool], weights: TieWeights, steps: int
+        self, relaxation: Relaxation, flexible: list[bool], weights: TieWeights, steps: int, has_crowds: bool = False
     ) -> list[int] | None:
         book, cleared = self.book, relaxation.cleared
         if all(flexible[i] for i in book.split_pairs(cleared)) and book.is_in_turn(cleared):
             return cleared
         with self.allowance.part(steps) as allowance:
-            return zones.best_outcome(zones.Task(relaxation, flexible, weights, self.sums, allowance), self.best.score)
+            return zones.best_outcome(
+                zones.Task(relaxation, flexible, weights, self.sums, allowance, has_crowds), self.best.score
+            )
 
     def _by_crowds(self, relaxation: Relaxation, loose: list[bool], may_split: bool) -> list[int] | SplitOn | None:
         """An area whose crowd cannot make up its total has its pairs taken one by one instead."""

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from heapq import merge
-from itertools import chain
 
 from auction.clearing.reductions.allowance import Allowance
-from auction.clearing.reductions.frontier import Cones, Finish, Frontier
+from auction.clearing.reductions.convex import Convex, Valley
+from auction.clearing.reductions.frontier import Frontier
 from auction.clearing.reductions.moves import Move
 from auction.clearing.reductions.sums import SuffixSums
 
@@ -43,20 +43,20 @@ class Margin:
         self._steps = [(taken.shift - left.shift, taken.tie - left.tie) for left, taken in level]
         self._shift, self._tie = sum(left.shift for left, _ in level), sum(left.tie for left, _ in level)
         self._sums = sums.of([(kw, False) for kw, _ in self._steps])
-        self.cones: Cones = [(0, -self._shift)], [(0, self._shift + sum(kw for kw, _ in self._steps))]
+        self.valley = Valley([], [(0, sum(kw for kw, _ in self._steps))], self._shift)
         self._moves: dict[int, Move] = {}
 
-    def comes_after(self, choice: Cones, budget: int) -> bool:
+    def comes_after(self, choice: Valley, budget: int) -> bool:
         """A choice that could absorb a great many totals for next to nothing is better made first."""
         spacing = 1 + (self._sums[0].total * self._sums[0].step >> len(self._steps))
-        return any(min(kw, budget // max(1, rate)) > MANY_TOTALS * spacing for rate, kw in chain(*choice))
+        return any(min(kw, budget // max(1, rate)) > MANY_TOTALS * spacing for rate, kw in choice.below + choice.above)
 
     def join(self, frontier: Frontier, budget: int, most: int) -> None:
         """Give each state the totals nearest to cancelling it, for as long as later choices can absorb the rest."""
         finish, ways = frontier.finish(), []
         for state in frontier.states:
             shift, width, rate = state[:3]
-            ideal = -shift - (width if rate < 0 else 0) - self._shift
+            ideal = finish.origin - shift - (width if rate < 0 else 0) - self._shift
             ways += [
                 self._outward(state, finish, budget, ideal, 1),
                 self._outward(state, finish, budget, ideal - 1, -1),
@@ -70,7 +70,7 @@ class Margin:
         frontier.keep(joined)
 
     def _outward(
-        self, state: tuple[int, ...], finish: Finish, budget: int, total: int, way: int
+        self, state: tuple[int, ...], finish: Convex, budget: int, total: int, way: int
     ) -> Iterator[tuple[int, int, tuple[int, ...]]]:
         """The totals on one side of the ideal. The finish is convex, so their bounds only rise."""
         sums, (shift, width, rate, _, loss, _) = self._sums[0], state

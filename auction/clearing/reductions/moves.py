@@ -24,6 +24,9 @@ class Move(NamedTuple):
     loss: int
     tie: int  # among equal losses, the lower wins
 
+    def least_loss(self) -> int:
+        return self.loss + min(0, self.rate * self.width)
+
 
 STAY = Move(0, 0, 0, -1, 0, 0)
 
@@ -84,7 +87,7 @@ class Moves:
             shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
         if not covered:
             moves.append(Move(shift, 0, 0, -1, loss, tie))
-        return [move for move in moves if move.loss + min(0, move.rate * move.width) <= budget]
+        return [move for move in moves if move.least_loss() <= budget]
 
     def ladder(self, offers: set[range], budget: int) -> list[Move]:
         """The flexible pairs of all other offers, as one. They are interchangeable, so only merit order can be best."""

@@ -7,21 +7,35 @@ only if the answer goes that far.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, pairwise
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.reductions.allowance import Allowance, TooHard
-from auction.clearing.reductions.frontier import ALWAYS, Cones, Found, Frontier, Slopes, cones
+from auction.clearing.reductions.convex import Convex, Finishes, Valley, cone, hull
+from auction.clearing.reductions.frontier import Found, Frontier
 from auction.clearing.reductions.margin import Margin, split_off
 from auction.clearing.reductions.moves import Move, Moves
 from auction.clearing.reductions.sums import SuffixSums
 from auction.clearing.reductions.tie_weights import TieWeights
+from auction.clearing.reductions.totals import Total
+
+Choice: TypeAlias = tuple[Valley, list[Move]]
 
 # A budget that holds no outcome is raised, and a beam that might have missed one is widened. These set only the speed.
 FIRST_BUDGET, BUDGET_GROWTH = 2000, 6  # euro
 FIRST_BEAM, BEAM_GROWTH = 12, 5
+LARGE_BUDGET = 10**7  # euro. Past it, what is left to find is most likely a violation
+
+
+class Task(NamedTuple):
+    relaxation: Relaxation
+    flexible: Sequence[bool]
+    weights: TieWeights
+    sums: SuffixSums
+    allowance: Allowance
+    gives_up_on_ties: bool
 
 
 class Stuck(TooHard):
@@ -31,28 +45,17 @@ class Stuck(TooHard):
         self.zone, self.tied = zone, tied
 
 
-class Task(NamedTuple):
-    relaxation: Relaxation
-    flexible: Sequence[bool]
-    weights: TieWeights
-    sums: SuffixSums
-    allowance: Allowance
-
-
 def best_outcome(task: Task, ceiling: int) -> list[int] | None:
     """None if every outcome scores above the ceiling."""
     relaxation, score = task.relaxation, task.relaxation.merit_order.score
     names = {
-        area.name
-        for area in score.book.areas
-        if any(
-            0 < start == relaxation.area_kw[area.name] for start, _, _ in score.stretches(area.name, relaxation.caps)
-        )
+        name
+        for name, kw in relaxation.area_kw.items()
+        if name is not None and any(0 < start == kw for start, _, _ in score.stretches(name, relaxation.caps))
     }
     while True:
         moved: set[int] = set()
-        island = Zone(None, names, task, moved)
-        if not (best := island.least(ceiling - relaxation.score)):
+        if not (best := Zone(None, names, task, moved).least(ceiling - relaxation.score)):
             return None
         cleared = task.weights.decode(relaxation.cleared, best.tie, moved)
         crossed = {
@@ -68,10 +71,9 @@ def best_outcome(task: Task, ceiling: int) -> list[int] | None:
 class Zone:
     def __init__(self, name: str | None, names: set[str], task: Task, moved: set[int]) -> None:
         """`names` are the areas that are zones, and `moved` gathers every pair that a move may have changed."""
-        relaxation, flexible, weights, self.sums, self.allowance = task
-        self.name, self.relaxation, self.weights, self.moved = name, relaxation, weights, moved
-        self.score = relaxation.merit_order.score
-        book, (low, high) = self.score.book, relaxation.bounds
+        self.name, self.task, self.relaxation, self.moved = name, task, task.relaxation, moved
+        self.score = task.relaxation.merit_order.score
+        book, (low, high) = self.score.book, task.relaxation.bounds
         self.inner: list[Zone] = []
         pairs, merged = [], [name]
         for area in merged:
@@ -81,137 +83,105 @@ class Zone:
                     self.inner.append(Zone(child, names, task, moved))
                 else:
                     merged.append(child)
-        self.moves = Moves(relaxation, pairs, flexible, weights)
-        self.stretches = self._stretches()
+        self.moves = Moves(task.relaxation, pairs, task.flexible, task.weights)
+        self.total = Total(task.relaxation, name, task.weights)
         self.floor = 0  # no outcome loses less, in this zone and those inside it
-        self._known = -1, 0, Found([], -1)  # the last budget and beam, and what they found
+        self._alone, self._beam = Found([], -1), FIRST_BEAM  # its moves as if nothing lay outside, and their beam
         self._margin: Margin | None = None
 
     def least(self, ceiling: int) -> Move | None:
         """The best move. Each zone pays for its own lumps first, so that a large loss in one does not open every pair
-        of another. A narrow beam finds a good move, whose loss is then the budget for the proof."""
+        of another."""
         inside = 0
         for zone in self.inner:
             if zone.least(ceiling - inside) is None:
                 return None
             inside += zone.floor
+        # A lumpy zone has few moves, and they show the others what is wanted of them.
+        self.inner.sort(key=lambda zone: -zone.floor)
         try:
             return self._deepen(inside, ceiling)
         except TooHard as hard:
             raise Stuck(self.name, tied=isinstance(hard, Stuck)) from None
 
     def _deepen(self, inside: int, ceiling: int) -> Move | None:
+        """A narrow beam finds a good move, whose loss is then the budget for the proof."""
         first = extra = self.score.euros(FIRST_BUDGET)
-        beam = FIRST_BEAM
         while True:
             budget = min(inside + extra, ceiling + first)  # what is over the ceiling serves the zone around this one
-            moves, complete = self.frontier(budget, beam)
-            best = min(moves, key=lambda move: (_least_loss(move), move.tie), default=None)
-            if best and _least_loss(best) <= ceiling:
-                self.floor = ceiling = _least_loss(best)
+            moves, complete = self._alone = self._within(budget, self._beam, self.total.valley)
+            best = min(moves, key=lambda move: (move.least_loss(), move.tie), default=None)
+            if best and best.least_loss() <= min(budget, ceiling):
+                self.floor = ceiling = best.least_loss()
                 if ceiling <= complete:
                     return best
-                if ceiling - complete < self.score.per_cost and beam > FIRST_BEAM:
+                if self.task.gives_up_on_ties and ceiling - complete < self.score.per_cost and self._beam > FIRST_BEAM:
                     raise Stuck(self.name, tied=True)
             elif complete >= ceiling:
                 return None
-            extra *= BUDGET_GROWTH
-            if complete < budget and (budget >= ceiling or extra > first * BUDGET_GROWTH**6):
-                beam *= BEAM_GROWTH
+            if budget >= ceiling:
+                self._beam *= BEAM_GROWTH
+            extra *= BUDGET_GROWTH if extra < self.score.euros(LARGE_BUDGET) else BUDGET_GROWTH**4
 
-    def frontier(self, budget: int, beam: int) -> Found:
-        """The undominated moves of the zone's total that lose no more than the budget."""
-        known_budget, known_beam, found = self._known
-        if budget > found.complete and (budget > known_budget or beam > known_beam):
-            beam = max(beam, known_beam)
-            moves, complete = self._combined(budget, beam)
-            self._known = budget, beam, (found := Found(list(self._priced(moves)), complete))
-        return Found([move for move in found.moves if _least_loss(move) <= budget], min(budget, found.complete))
+    def _for_outside(self, budget: int, beam: int, outside: Convex) -> Found:
+        if self._alone.complete + outside.base >= budget:
+            return Found(self._alone.moves, budget)
+        total = outside.plus(Convex(*self.total.valley, budget))
+        return self._within(budget, max(beam, self._beam), total) if total else Found([], budget)
 
-    def _combined(self, budget: int, beam: int) -> Found:
-        inside = sum(zone.floor for zone in self.inner)
-        complete = budget = budget - inside
-        offers = self.moves.offers_within(budget)
-        ladder = self.moves.ladder(offers, budget)
-        self.moved.update([i for offer in offers for i in offer], [move.pair for move in ladder if move.width])
-        self.allowance.spend(20 * len(offers))
-        level, choices = split_off(self.moves.of_offers(offers, ladder, budget))
-        if level and (self._margin is None or self._margin.level != level):
-            self._margin = Margin(level, self.sums, self.allowance)
-        margin = self._margin if level else None
+    def _within(self, budget: int, beam: int, total: Valley) -> Found:
+        """The undominated moves that, with what their total loses here and outside, stay within the budget."""
+        spare = budget - total.base - sum(zone.floor for zone in self.inner)
+        if spare < 0:
+            return Found([], budget)
+        early, margin, late = self._choices(spare)
+        own = [*(valley for valley, _ in early), *([margin.valley] if margin else []), *(valley for valley, _ in late)]
 
-        # The cheapest choices go first. What is left can then only repair a shift dearly, which drops most states.
-        ranked = sorted(((cones(moves), moves) for moves in choices), key=lambda own: min(chain(*own[0]), default=(0,)))
-        inner = []
-        for zone in self.inner:
-            moves, reach = zone.frontier(budget + zone.floor, beam)
-            inner.append([move._replace(loss=move.loss - zone.floor) for move in moves])
-            complete = min(complete, reach - zone.floor)
-        early, late = [(cones(moves), moves) for moves in inner], []
-        for own in ranked:
-            (early if margin and margin.comes_after(own[0], budget) else late).append(own)
-        in_order = [*(own for own, _ in early), *([margin.cones] if margin else []), *(own for own, _ in late)]
+        inner, valleys, complete = [], [zone._relaxed for zone in self.inner], budget
+        for k, zone in enumerate(self.inner):
+            self.task.allowance.spend(50 + len(own) + len(valleys))
+            outside = Finishes(total, [*valleys[:k], *valleys[k + 1 :], *own], budget).after(-1)
+            moves, reach = zone._for_outside(budget, beam, outside)
+            complete = min(complete, reach)
+            if not moves:
+                return Found([], complete)
+            inner.append(moves)
+            valleys[k] = hull(moves)
 
-        frontier = Frontier(self._slopes(in_order, ladder), budget, beam, self.weights, self.allowance)
-        for _, moves in early:
+        frontier = Frontier(
+            Finishes(total, valleys + own, budget), budget, beam, self.task.weights, self.task.allowance
+        )
+        for moves in (*inner, *(moves for _, moves in early)):
             frontier.take(moves)
         if margin:
             margin.join(frontier, budget, beam // 2)
-        for moves in [*(moves for _, moves in late), ladder]:
+        for _, moves in late:
             frontier.take(moves)
-        moves = [
-            Move(shift, width, rate, pair, loss + inside, tie)
-            for shift, width, rate, pair, loss, tie in frontier.states
-        ]
-        return Found(moves, min(complete, frontier.complete) + inside)
+        return Found(list(self.total.priced(frontier.states)), min(complete, frontier.complete))
 
-    def _slopes(self, choices: list[Cones], ladder: list[Move]) -> Slopes:
-        total, last = self.relaxation.area_kw[self.name], len(choices)
-        surplus = [(rate, stop - max(start, total), ALWAYS) for start, stop, rate in self.stretches if stop > total]
-        deficit = [(-rate, min(stop, total) - start, ALWAYS) for start, stop, rate in self.stretches if start < total]
-        for k, (shed, added) in enumerate(choices):
-            surplus += [(rate, kw, k) for rate, kw in shed]
-            deficit += [(rate, kw, k) for rate, kw in added]
-        surplus += [(-move.rate, move.width, last) for move in ladder if move.shift < 0]
-        deficit += [(move.rate, move.width, last) for move in ladder if move.shift >= 0]
-        return Slopes(sorted(surplus), sorted(deficit))
+    def _choices(self, spare: int) -> tuple[list[Choice], Margin | None, list[Choice]]:
+        """The cheapest go first. What is left can then only repair a shift dearly, which drops most states."""
+        offers = self.moves.offers_within(spare)
+        ladder = self.moves.ladder(offers, spare)
+        self.moved.update([i for offer in offers for i in offer], [move.pair for move in ladder if move.width])
+        self.task.allowance.spend(20 * len(offers))
+        level, choices = split_off(self.moves.of_offers(offers, ladder, spare))
+        if level and (self._margin is None or self._margin.level != level):
+            self._margin = Margin(level, self.task.sums, self.task.allowance)
+        margin = self._margin if level else None
+        early: list[Choice] = []
+        late: list[Choice] = []
+        for valley, moves in sorted(((cone(moves), moves) for moves in choices), key=_cheapest_rate):
+            (early if margin and margin.comes_after(valley, spare) else late).append((valley, moves))
+        rungs = Valley(
+            [(-m.rate, m.width) for m in ladder if m.shift < 0], [(m.rate, m.width) for m in ladder if m.shift >= 0]
+        )
+        return early, margin, [*late, (rungs, ladder)]
 
-    def _stretches(self) -> list[tuple[int, int, int]]:
-        """The loss of each further kW of the zone's total. For the island's curve, a staircase that never overstates."""
-        score, premium = self.score, self.relaxation.premium(self.name)
-        if self.name is not None:
-            return [
-                (start, stop, rate + premium) for start, stop, rate in score.stretches(self.name, self.relaxation.caps)
-            ]
-        total = self.relaxation.area_kw[None]
-        near = [total + sign * 3**k for k in range(14) for sign in (-1, 1)]
-        edges = sorted({0, total, score.most_kw, *(kw for kw in near if 0 < kw < score.most_kw), *score.corners_kw})
-        return [
-            (start, stop, premium - score.worth_of_next(start if start >= total else stop - 1))
-            for start, stop in pairwise(edges)
-        ]
-
-    def _priced(self, moves: list[Move]) -> Iterator[Move]:
-        """Add the loss of the zone's own total. Nothing lies outside the island, so there each move takes its best."""
-        relaxation, total = self.relaxation, self.relaxation.area_kw[self.name]
-        for move in moves:
-            start = total + move.shift
-            if not move.width:
-                spans = [(0, 0, 0)]
-            elif self.name is None:
-                best = self.score.kw_worth(move.rate + relaxation.premium(None))
-                spans = [(min(max(best - start, 0), move.width), 0, 0)]
-            else:
-                spans = [
-                    (begin - start, end - begin, move.rate + rate)
-                    for left, right, rate in self.stretches
-                    if (begin := max(left, start)) < (end := min(right, start + move.width))
-                ]
-            for kw, width, rate in spans:
-                loss = move.loss + move.rate * kw + relaxation.area_loss(self.name, move.shift + kw)
-                tie = move.tie - self.weights(move.pair) * kw if kw else move.tie
-                yield Move(move.shift + kw, width, rate, move.pair if width else -1, loss, tie)
+    @cached_property
+    def _relaxed(self) -> Valley:
+        return self.total.relaxed().no_lower_than(self.floor)
 
 
-def _least_loss(move: Move) -> int:
-    return move.loss + min(0, move.rate * move.width)
+def _cheapest_rate(choice: Choice) -> tuple[int, ...]:
+    return min(choice[0].below + choice[0].above, default=(0,))

@@ -56,6 +56,7 @@ class Table:
     glossary: dict[str, str] = field(default_factory=dict)
     summed: tuple[str, ...] = ()  # columns with a total, which follows the filter
     measures: dict[str, Measure] = field(default_factory=dict)  # for columns whose names do not tell
+    folded: bool = False  # if it is long, it stays closed, and unprinted, until the reader opens it
     to_the_cent: bool = False  # otherwise a page shows a table of millions to the euro
 
 

@@ -53,6 +53,7 @@ def _table(table: Table) -> dict[str, Any]:
     amounts = (row.get(key) or 0 for key, measure in shown if measure is Measure.MONEY for row in rows)
     places = {Measure.MONEY: (0, 0)} if not table.to_the_cent and any(abs(one) >= 1e6 for one in amounts) else {}
     return {
+        "folded": table.folded,
         "columns": [
             {
                 "heading": column.heading,

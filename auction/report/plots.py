@@ -8,10 +8,10 @@ from typing import Any
 from auction.domain.reportable import Rows
 from auction.report.outline import Plot
 
-# From the palettes of Okabe and Ito and of Paul Tol, which stay distinct under each kind of colour blindness.
-SKY, VERMILION, INDIGO, GREEN, YELLOW, PINK = "#56B4E9", "#D55E00", "#332288", "#117733", "#DDA400", "#CC79A7"
+# After the palettes of Okabe and Ito and of Paul Tol, which stay distinct under each kind of colour blindness.
+SKY, VERMILION, INDIGO, GREEN, YELLOW, WINE = "#56B4E9", "#D55E00", "#332288", "#009E73", "#DDA400", "#882255"
 INK, GREY, PALE, GRID = "#1B2430", "#9AA0A6", "#E2E4E7", "#ECEEF1"
-SERIES = (INDIGO, YELLOW, GREEN, PINK, SKY, VERMILION)  # the last two mean gain and loss, so they come last
+SERIES = (INDIGO, YELLOW, GREEN, WINE, SKY, VERMILION)  # the last two mean gain and loss, so they come last
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 _FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
@@ -123,7 +123,7 @@ def ranked(names: Sequence[str], series: Mapping[str, Sequence[float]], title: s
     for index, (label, values) in enumerate(series.items()):
         fill = colour(index) if len(series) > 1 else [SKY if value >= 0 else VERMILION for value in values]
         traces.append(bars(label, values, range(len(names)), fill, hovers, orientation="h"))
-    height = 110 + len(names) * (12 + 11 * len(series))
+    height = 110 + len(names) * max(26, 4 + 11 * len(series))
     rows = named_axis("", names, autorange="reversed")
     return plot(traces, axis(title), rows, height, showlegend=len(series) > 1, bargap=0.3)
 

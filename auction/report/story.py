@@ -33,7 +33,7 @@ def fate(award: Award, clearing_price: Price, *, cleared: bool) -> Fate:
         return Fate.OUT_OF_MERIT if above else Fate.IN_MERIT
     if award.tier is None:
         return Fate.BARRED
-    return Fate.TOO_DEAR if above else Fate.PASSED_OVER
+    return Fate.TOO_DEAR if above or award.reason == "marginal" else Fate.PASSED_OVER
 
 
 def by_fate(result: Result) -> dict[Fate, list[Award]]:

@@ -15,6 +15,12 @@ from auction.report.outline import Plot
 _MOST_BARS, _MOST_POINTS = 31, 3_000
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d.*)?")
 
+_HALF_A_DAY = 43_200_000  # milliseconds between ticks
+_TICKS = [
+    {"dtickrange": [None, _HALF_A_DAY], "value": "%H:%M\n%-d %b %Y"},
+    {"dtickrange": [_HALF_A_DAY, None], "value": "%-d %b\n%Y"},
+]
+
 Series = Mapping[str, Sequence[float | None]]
 
 
@@ -26,7 +32,7 @@ def over_time(periods: Sequence[str], series: Series, title: str, unit: str) -> 
     scaled = {name: [value and value / divisor for value in each] for name, each in series.items()}
     if all(map(_DATE.fullmatch, periods)) and (len(periods) > _MOST_BARS or unit != "€"):
         traces = [_steps(name, index, periods, each) for index, (name, each) in enumerate(scaled.items())]
-        time = plots.axis("Irish local time", type="date")
+        time = plots.axis("Irish local time", type="date", tickformatstops=_TICKS, hoverformat="%-d %b %Y %H:%M")
         return plots.plot(traces, time, height, showlegend=len(series) > 1, hovermode="x")
     labels, traces = list(map(label, periods)), []
     for index, (name, each) in enumerate(series.items()):

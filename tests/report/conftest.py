@@ -1,12 +1,17 @@
 import io
+import random
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 from unittest.mock import patch
 
 import pytest
 
+import auction
 from auction.cli import main
+from auction.domain.offers import Pair, Unit
 from tests.report.samples import COMMANDS, write_odd_scenario
 
 
@@ -30,6 +35,22 @@ def command():
         return Ran(stop.value.code or 0, out.getvalue(), err.getvalue())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def t4():
+    return auction.clear(auction.load("t4-all-island"))
+
+
+@pytest.fixture(scope="session")
+def large(t4):
+    rng = random.Random(1)
+    areas = [area.name for area in t4.scenario.areas]
+    pairs = [
+        Pair(Unit(f"Unit {i}", rng.choice(areas)), rng.randint(100, 5000), Fraction(rng.randrange(150_000)), True)
+        for i in range(4000)
+    ]
+    return auction.clear(replace(t4.scenario, pairs=tuple(pairs)))
 
 
 @pytest.fixture

@@ -21,6 +21,7 @@ EXAMPLES = {
 COMMANDS = {
     "clear": ["clear", "t4-all-island"],
     "compare": ["compare", "t4-all-island"],
+    "compare-three": ["compare", "{odd}", "--rules", "cmc-v11", "--rules", "cmc-07-24", "--rules", "price-only"],
     "explain": ["explain", "five-year-gate", "REFURB"],
     "explain-area": ["explain", "five-year-gate", "Dublin"],
     "verify": ["verify", "{odd}", "{odd}-worse.csv"],

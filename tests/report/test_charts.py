@@ -2,10 +2,7 @@
 
 import html
 import math
-import random
 import re
-from dataclasses import replace
-from fractions import Fraction
 from itertools import combinations, pairwise
 
 import pytest
@@ -13,26 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import auction
-from auction.domain.offers import Pair, Unit
 from auction.report import page, plots, stacks, timeline
-from auction.report.outline import Outline, Table, outline_of
+from auction.report.outline import outline_of
 from tests.report.samples import SCRIPT
-
-
-@pytest.fixture(scope="module")
-def t4():
-    return auction.clear(auction.load("t4-all-island"))
-
-
-@pytest.fixture(scope="module")
-def large(t4):
-    rng = random.Random(1)
-    areas = [area.name for area in t4.scenario.areas]
-    pairs = [
-        Pair(Unit(f"Unit {i}", rng.choice(areas)), rng.randint(100, 5000), Fraction(rng.randrange(150_000)), True)
-        for i in range(4000)
-    ]
-    return auction.clear(replace(t4.scenario, pairs=tuple(pairs)))
 
 
 def blocks(chart):
@@ -59,12 +39,6 @@ def test_at_4000_pairs_each_has_its_own_block_and_row_on_a_page_under_6_mb(large
     assert (
         len(set(re.findall(r"<b>Unit (\d+), pair 1", text))) == len(set(re.findall(r'\["Unit (\d+)",', text))) == 4000
     )
-
-
-def test_a_page_says_when_it_holds_only_part_of_a_table():
-    rows = [{"unit": f"U{i}"} for i in range(page.MOST_ROWS + 1)]
-    text = page.page(Outline("Test", "", [], [""], [], [], [Table("rows", "Rows", rows)], []))
-    assert "only the first 5,000 of 5,001 rows" in text
 
 
 def test_a_notebook_gets_the_charts_of_the_page_as_figures(t4):

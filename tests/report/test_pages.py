@@ -5,36 +5,43 @@ import shutil
 
 import pytest
 
+from auction.report.folder import write_folder
 from tests.report.samples import COMMANDS, FORMULA, ODD_AREA, ODD_UNITS, SCRIPT, TAGGED
 
 LAPTOP, PHONE = 1280, 390
+A4_TEXT_WIDTH = 703  # pixels, inside margins of 12 mm
+MARKS = ".trace .point path, .trace .js-line, .heatmaplayer image"
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for all the tests, since a new one compiles Plotly afresh."""
     api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
     program = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not installed")
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+        browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+        page, faults = browser.new_context(offline=True).new_page(), []
+        page.on("console", lambda said: faults.append(said.text) if said.type in ("error", "warning") else None)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: None if request.url.endswith("report.html") else faults.append(request.url))
+        yield page, faults
 
 
 @pytest.fixture
-def opened(browser, report):
-    """Opens a sample's page. Whatever the test does with it, nothing may be logged, fetched or run."""
-    context = browser.new_context(offline=True, viewport={"width": LAPTOP, "height": 900})
-    page, faults = context.new_page(), []
-    page.on("console", lambda message: faults.append(message.text) if message.type in ("error", "warning") else None)
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda request: None if request.url.endswith("report.html") else faults.append(request.url))
+def opened(tab, report):
+    """Opens a sample's page, or a folder's. Whatever the test does with it, nothing may be logged, fetched or run."""
+    page, faults = tab
+    faults.clear()
+    page.set_viewport_size({"width": LAPTOP, "height": 900})
+    page.emulate_media(media="screen")
 
     def open_page(name):
-        page.goto((report(name) / "report.html").as_uri())
+        page.goto(((report(name) if isinstance(name, str) else name) / "report.html").as_uri())
         page.wait_for_selector("body.drawn", timeout=90_000)
         return page
 
     yield open_page
     assert page.evaluate("window.ran") is None
-    context.close()
     assert faults == []
 
 
@@ -49,6 +56,19 @@ def hover(page, shape):
     return page.locator(".hovertext .line").all_text_contents()
 
 
+def hover_on_a_point(page, plot):
+    """The label of the chart's largest bar, or else of the start of its first line."""
+    bars = plot.locator(".barlayer .point path")
+    if bars.count():
+        areas = bars.evaluate_all("bars => bars.map(bar => bar.getBBox()).map(box => box.width * box.height)")
+        return hover(page, bars.nth(areas.index(max(areas))))
+    plot.scroll_into_view_if_needed()
+    corner = "line => { const p = line.getPointAtLength(0).matrixTransform(line.getScreenCTM()); return [p.x, p.y] }"
+    x, y = plot.locator(".js-line").first.evaluate(corner)
+    page.mouse.move(x + 2, y)
+    return page.wait_for_selector(".hovertext").text_content()
+
+
 def column(page, table, number):
     return page.locator(f"[data-name={table}] tbody td:nth-child({number})").all_text_contents()
 
@@ -60,13 +80,15 @@ def test_a_page_draws_every_chart_and_table_and_fits_a_phone(opened, name):
     assert charts
     assert tables
     for chart in charts:
-        assert chart.locator(".trace .point path, .trace .js-line, .heatmaplayer image").count()
+        assert chart.locator(MARKS).count()
         assert chart.locator(".xtitle").text_content()
     for table in tables:
         assert table.locator("tbody tr").count()
     assert page.locator("main :is(img, a[href], script, b)").count() == 0
     assert not {"undefined", "NaN", "None", "null"} & set(page.inner_text("main").split())
     assert "sem-auction" in page.inner_text("footer")
+
+    assert hover_on_a_point(page, charts[0].locator(".plot"))
 
     page.set_viewport_size({"width": PHONE, "height": 800})
     page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE}")
@@ -87,6 +109,11 @@ def test_odd_names_show_as_typed_on_an_axis(opened):
     page = opened("odd-compare")
     assert FORMULA in page.locator("section.chart").first.locator(".ytick text").all_text_contents()
     assert hover(page, page.locator(".barlayer .point path").first)[0] == SCRIPT
+
+
+def test_odd_names_show_as_typed_in_a_legend(opened):
+    legend = opened("odd-settle").locator("[data-name=change_over_time] .legendtext")
+    assert sorted(legend.all_text_contents()) == sorted([SCRIPT, FORMULA, TAGGED])
 
 
 def test_the_awards_table_sorts_filters_and_totals(opened, report):
@@ -121,11 +148,35 @@ def test_the_stack_opens_on_the_margin_and_can_show_the_whole(opened, report):
     assert page.evaluate(span)[0] == 0
 
 
-def test_printing_fits_the_charts_to_the_paper_and_lists_every_award(opened, report):
+def test_at_4000_pairs_the_last_pair_can_be_found_and_a_block_names_its_unit(opened, large, tmp_path):
+    write_folder(large, tmp_path)
+    page = opened(tmp_path)
+    page.get_by_role("searchbox").fill("unit 3999")
+    assert column(page, "awards", 1) == ["Unit 3999"]
+    assert hover_on_a_point(page, page.locator(".plot").first)[0].startswith("Unit ")
+
+
+def test_on_paper_everything_fits_the_width_and_every_award_is_listed(opened, report):
     page = opened("clear")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.locator(".main-svg").first.bounding_box()["width"] == 700
+    page.emulate_media(media="print")
+    assert widest(page) == pytest.approx(A4_TEXT_WIDTH, abs=4)
     assert len(column(page, "awards", 1)) == len(json.loads((report("clear") / "result.json").read_bytes())["awards"])
+    page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
-    assert page.locator(".main-svg").first.bounding_box()["width"] > 1000
+    assert widest(page) > 1050
     assert len(column(page, "awards", 1)) == 20
+
+
+def test_workings_are_printed_only_once_opened_and_a_wide_table_shrinks_to_fit(opened):
+    page = opened("all")
+    page.locator("[data-name=daily] summary").click()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator("[data-name=daily] table").is_visible()
+    assert not page.locator("[data-name=scarcity]").is_visible()
+    assert widest(page) <= A4_TEXT_WIDTH
+
+
+def widest(page):
+    return max(box["width"] for one in page.locator("table, .main-svg").all() if (box := one.bounding_box()))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -25,15 +26,16 @@ PROGRAM = [sys.executable, "-m", "auction"]
 
 
 @pytest.mark.parametrize("width", [80, 100, 120])
-def test_the_summary_of_a_t4_fits_a_screen_and_states_its_standing(capsys, width):
-    result, console = auction.clear(auction.load("t4-all-island")), open_console()
+def test_the_summary_of_a_t4_fits_a_screen_and_states_its_standing(capsys, t4, width):
+    result, console = t4, open_console()
     console.width = width
     clear.show(result, console)
     out = capsys.readouterr().out
-    assert len(out.splitlines()) <= 45
+    assert len(out.splitlines()) <= 36
     assert all(text in out for text in ("a proposal", "ynthetic", "proven optimal", words.money(result.clearing_price)))
     assert all(area.name in out for area in result.scenario.areas)
-    assert all(award.pair.unit.name in out for award in result.outcome if award.kw and award.tier)
+    for award in (award for award in result.outcome if award.kw and award.tier):
+        assert re.search(f"(?m)^{award.pair.unit.name} .* needs it *$", out)
 
 
 def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):

@@ -7,6 +7,7 @@ from datetime import datetime
 
 import pytest
 from openpyxl import Workbook, load_workbook
+from python_calamine import CalamineWorkbook
 
 from auction.report import workbook
 from auction.report.outline import Outline
@@ -42,9 +43,10 @@ def test_a_table_has_formats_a_frozen_header_and_a_filter(report):
     sheet = load_workbook(report("odd-clear") / "report.xlsx")["awards"]
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
     assert {(cell.data_type, cell.number_format) for cell in cells(sheet, "cleared_mw")} == {("n", "#,##0.000")}
+    assert {cell.number_format for cell in cells(sheet, "paid_price")} == {'"€"#,##0.00'}
 
 
-@pytest.mark.parametrize("name", ["odd-clear", "odd-compare", "odd-explain"])
+@pytest.mark.parametrize("name", ["odd-clear", "odd-compare", "odd-explain", "verify", "sweep"])
 def test_no_cell_is_a_formula_or_a_link(report, name):
     book = load_workbook(report(name) / "report.xlsx")
     assert [c for sheet in book for row in sheet for c in row if c.data_type == "f" or c.hyperlink] == []
@@ -56,6 +58,12 @@ def test_the_workbook_clears_again_to_the_same_result(report, command, name):
     first, again = document(report(name)), json.loads(command("clear", report(name) / "report.xlsx", "--json").out)
     assert first.pop("run")["input_digest"] == again.pop("run")["input_digest"]
     assert first == again
+
+
+@pytest.mark.parametrize("name", ["odd-compare", "odd-explain", "verify", "sweep"])
+def test_the_workbook_of_a_study_holds_the_auction_that_it_studied(report, command, name):
+    again = command("clear", report(name) / "report.xlsx", "--rules", "cmc-07-24", "--json")
+    assert json.loads(again.out)["awards"] == document(report("odd-clear"))["awards"]
 
 
 def test_the_workbook_carries_a_users_own_rule_set_and_reading(command, odd, tmp_path):
@@ -92,27 +100,25 @@ def test_libreoffice_opens_each_workbook_and_sums_every_column_to_the_total_in_t
 
     convert([shutil.copy(report(name) / "report.xlsx", tmp_path / f"{name}.xlsx") for name in COMMANDS], "opened")
 
-    # What LibreOffice read goes into one book, beside formulas that it then calculates.
+    # Each column as LibreOffice read it goes into one book, beside a formula that LibreOffice then calculates.
     book, expected = Workbook(), {}
     for name in COMMANDS:
-        opened, checked = load_workbook(tmp_path / "opened" / f"{name}.xlsx"), len(expected)
+        opened, checked = CalamineWorkbook.from_path(tmp_path / "opened" / f"{name}.xlsx"), len(expected)
         for table, rows in document(report(name)).items():
-            if not rows or SHEETS.get(table, table) not in opened:
+            if not rows or SHEETS.get(table, table) not in opened.sheet_names or not isinstance(rows, list):
                 continue
-            copy = book.create_sheet(f"t{len(book.sheetnames)}")
-            for row in opened[SHEETS.get(table, table)].iter_rows(values_only=True):
-                copy.append([f" {value}" if isinstance(value, str) else value for value in row])
-            for heading in copy[1]:
-                values = [row.get(heading.value[1:]) for row in rows]
+            for heading, *read in zip(*opened.get_sheet_by_name(SHEETS.get(table, table)).to_python(), strict=True):
+                values = [row.get(heading) for row in rows]
                 if {type(value) for value in values} - {type(None)} in ({float}, {int}, {int, float}):
-                    label, letter = f"{name} {table}{heading.value}", heading.column_letter
+                    label, line = f"{name} {table} {heading}", len(expected) + 1
                     expected[label] = sum(filter(None, values))
-                    book.active.append([label, f"=SUM({copy.title}!{letter}2:{letter}{copy.max_row})"])
+                    book.active.append([label, f"=SUM(C{line}:XFD{line})", *read])
         assert len(expected) > checked, name
     book.save(tmp_path / "totals.xlsx")
     convert([tmp_path / "totals.xlsx"], "summed")
 
-    totals = dict(load_workbook(tmp_path / "summed" / "totals.xlsx", data_only=True).active.values)
+    summed = CalamineWorkbook.from_path(tmp_path / "summed" / "totals.xlsx").get_sheet_by_index(0)
+    totals = {label: total for label, total, *_ in summed.to_python()}
     assert totals == pytest.approx(expected, rel=1e-13, abs=1e-4)
     assert totals["clear awards cleared_mw"] == pytest.approx(document(report("clear"))["cleared_mw"], abs=1e-6)
     opened = load_workbook(tmp_path / "opened" / "odd-clear.xlsx")

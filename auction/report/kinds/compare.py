@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from auction.domain.reportable import Rows
-from auction.domain.words import megawatts, millions, money
+from auction.domain.words import count, megawatts, millions, money
 from auction.report import plots, story
 from auction.report.basis import cost_basis, input_basis, rules_basis, run_basis
 from auction.report.columns import Measure
 from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.study import findings
 from auction.study.comparison import Comparison
 
-_MOST_CHARTED = 4  # pairs of cases
+_MOST_CHARTED = 8  # pairs of cases
 _CASE_COLUMNS = (
     "case", "clearing_price", "cleared_mw", "shortfall_mw", "out_of_merit_mw", "out_of_merit_mw_years",
     "annual_payment", "annual_premium", "present_value", "welfare",
@@ -26,9 +27,20 @@ _UNIT_COLUMNS = (
 def outline(comparison: Comparison) -> Outline:
     tables, document = comparison.tables(), comparison.to_dict()
     scenarios = [result.scenario for result in comparison.results]
-    differences = tables["differences"]
+    differences, terms = tables["differences"], document["assumptions"]
     several = ("case", "against") * (len(differences) > 1)
-    changed = [difference for difference in differences if difference["winners_change"]][:_MOST_CHARTED]
+    moved = {row["case"] for row in tables["units"] if row["mw_change"]}
+    changed = [difference for difference in differences if difference["case"] in moved][:_MOST_CHARTED]
+    answer, captions = list(comparison.findings), [f"{row['case']} against {row['against']}." for row in changed]
+    if several:
+        # The opening would run to pages, so each case's costs go beside its chart.
+        told = {
+            row["case"]: list(findings.of_comparison(tables | {"differences": [row]}, terms, "optimal"))
+            for row in differences
+        }
+        unproven = answer[:1] if comparison.status != "optimal" else []
+        answer = [*unproven, _range(tables["cases"], terms), *(sentences[0] for sentences in told.values())]
+        captions = [" ".join(told[row["case"]]) for row in changed]
     groups = sorted(
         tables["groups"], key=lambda row: (row["cleared_mw_change"] is None, -abs(row["annual_payment_change"] or 0))
     )
@@ -44,21 +56,24 @@ def outline(comparison: Comparison) -> Outline:
             *story.synthetic_notice(*(scenario.description for scenario in scenarios)),
             *dict.fromkeys(map(story.rules_notice, scenarios)),
         ],
-        answer=list(comparison.findings),
+        answer=answer,
         figures=_figures(differences[0]) if len(differences) == 1 else _present_values(tables["cases"]),
         flags=named_flags,
         details=[
             Table("cases", "The cases side by side", tables["cases"], columns=_CASE_COLUMNS),
-            *(_gains(difference, tables["units"]) for difference in changed),
+            *(
+                _gains(row, tables["units"], caption, bool(several))
+                for row, caption in zip(changed, captions, strict=True)
+            ),
             Table("units", "Units whose award changes", tables["units"], columns=(*several, *_UNIT_COLUMNS)),
             *_costs(tables["years"]),
-            Table("years", "Cost by year, in figures", tables["years"]),
+            Table("years", "Cost by year, in figures", tables["years"], folded=True),
             Table("readings", "Under each reading", tables["readings"]),
             Table("groups", "By participant, technology, area and duration", groups, "The largest changes come first."),
         ],
         basis=[
             *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
-            cost_basis(document["assumptions"]),
+            cost_basis(terms),
             *dict.fromkeys(map(input_basis, scenarios)),
             *(
                 ("Input digest", f"{s.digest} ({case['case']})")
@@ -67,6 +82,17 @@ def outline(comparison: Comparison) -> Outline:
             *run_basis({key: value for key, value in document["run"].items() if "digest" not in key}),
         ],
         inputs=scenarios[0],
+    )
+
+
+def _range(cases: Rows, terms: dict[str, Any]) -> str:
+    least, *_, most = sorted(cases, key=lambda case: case["present_value"])
+    span = f"over {count(terms['horizon'], 'year')}"
+    if not (more := most["present_value"] - least["present_value"]):
+        return f"All {len(cases)} cases cost the same {span}."
+    return (
+        f"Of {len(cases)} cases, {least['case']} costs least {span} and {most['case']} most: "
+        f"{millions(more)} more in present value."
     )
 
 
@@ -86,7 +112,7 @@ def _present_values(cases: Rows) -> list[KeyFigure]:
     return [KeyFigure(f"Present value, {case['case']}", case["present_value"], Measure.MONEY) for case in cases[:8]]
 
 
-def _gains(difference: dict[str, Any], units: Rows) -> Chart:
+def _gains(difference: dict[str, Any], units: Rows, caption: str, one_of_several: bool) -> Chart:
     case, against = difference["case"], difference["against"]
     own = [row for row in units if (row["case"], row["against"]) == (case, against)]
     rows, note = plots.largest(own, "mw_change")
@@ -101,9 +127,8 @@ def _gains(difference: dict[str, Any], units: Rows) -> Chart:
     ]
     changes = {"Change": [row["mw_change"] for row in rows]}
     plot = plots.ranked([row["unit"] for row in rows], changes, "Change in award, MW", tips)
-    return Chart(
-        f"gains: {case} against {against}", "Who gains and who loses", plot, f"{case} against {against}. {note}"
-    )
+    title = f"Who gains and who loses under {case}" if one_of_several else "Who gains and who loses"
+    return Chart(f"gains: {case} against {against}", title, plot, f"{caption} {note}", half_width=one_of_several)
 
 
 def _costs(years: Rows) -> list[Chart]:
@@ -146,5 +171,8 @@ def _by_year(years: list[int], amounts: dict[str, list[float]], title: str) -> d
         if index or title == "Cost"
     ]
     return plots.plot(
-        traces, plots.axis("Contract year", showgrid=False), plots.axis(f"{title}, {unit}"), showlegend=True
+        traces,
+        plots.axis("Contract year", showgrid=False, dtick=-(-len(years) // 12)),
+        plots.axis(f"{title}, {unit}"),
+        showlegend=True,
     )

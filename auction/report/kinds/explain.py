@@ -15,22 +15,27 @@ from auction.study.explanation import Explanation
 
 _BID_AXIS = "Bid, €/MW/year"
 _MEASURES = dict.fromkeys(("low", "high", "searched_from", "searched_to"), Measure.CAPACITY_PRICE)
-_PAIR_COLUMNS = ("pair", "offered_mw", "cleared_mw", "offer_price", "paid_price", "years", "tier", "reason", "why")
+_PAIR_COLUMNS = ("pair", "offered_mw", "cleared_mw", "offer_price", "paid_price", "years", "tier", "reason")
+_MOST_TOLD_FIRST = 2  # pairs whose reasons open the page
 
 
 def outline(explanation: Explanation) -> Outline:
     tables, document, scenario = explanation.tables(), explanation.to_dict(), explanation.result.scenario
     pairs, ranges, curve = (tables.get(name, []) for name in ("pairs", "winning_prices", "bid_curve"))
     price = document["clearing_price"]
+    why = {f"Pair {pair['pair']}": pair["why"] for pair in pairs}
+    first, *rest = explanation.findings
+    if len(why) <= _MOST_TOLD_FIRST:
+        rest, why = [*(f"{pair}. {text}" for pair, text in why.items()), *rest], {}
     return Outline(
         subject=f"Explanation of {'a unit' if document['unit'] else 'an area'}",
         title=f"{document['unit'] or document['area']} in {story.title(scenario)}",
         notices=story.notices(scenario),
-        answer=list(explanation.findings),
+        answer=[first, *rest],
         figures=[KeyFigure("Clearing price", price, Measure.CAPACITY_PRICE), *_figures(pairs, tables["next_mw"])],
         flags=[flag.message for flag in explanation.result.flags if _concerns(flag, document)],
         details=[
-            Table("pairs", "Each pair, and why", pairs, columns=_PAIR_COLUMNS, measures=_MEASURES),
+            Table("pairs", "Each pair", pairs, columns=_PAIR_COLUMNS, glossary=why, measures=_MEASURES),
             *([_winning(pairs, ranges, price)] if pairs else []),
             Table("winning_prices", "", ranges, measures=_MEASURES),
             *(_bid_curves(curve, price, document["cost"]) if curve else []),

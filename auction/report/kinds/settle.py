@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, millions, money, number
-from auction.report import plots, story, timeline
+from auction.report import plots, statements, story, timeline
 from auction.report.basis import Basis, run_basis
-from auction.report.columns import Column, Measure, keys
+from auction.report.columns import Measure
 from auction.report.outline import Chart, KeyFigure, Outline, Table
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
@@ -25,15 +24,6 @@ _STATUS = {
     "capacity": "These rules follow the market's design as it is commonly described, and not the operative text.",
     "all": "Mod_01_26 and Mod_07_24 v2 are proposals, and Mod_04_25 was recommended. Their links are assumed.",
 }
-_ENERGY_PRICES = ("prs", "dop", "smp")
-_MAIN_TITLES = {
-    "scarcity": "Five-minute periods",
-    "teg": "Each unit's days",
-    "deferral": "Settlement Documents",
-    "dop": "Each unit's periods",
-    "capacity": "Each unit's months",
-    "all": "Statements",
-}
 _ROW_NOUNS = {
     "scarcity": "five-minute period",
     "teg": "unit-day",
@@ -43,23 +33,8 @@ _ROW_NOUNS = {
     "all": "statement",
 }
 _PARAMETER_UNITS = {"price_floor": " €/MWh", "strike_price": " €/MWh"}
-# In the other tables an amount is a balance, or is repeated from row to row.
-_ADDITIVE = ("rows", "participants", "units", "timeline", "daily", "half_hours", "capacity")
 _MOST_VERSIONS_CHARTED = 3
-_TITLES = {
-    "activations": "Activation Periods",
-    "capacity": "Capacity payments and difference charges",
-    "daily": "Daily totals",
-    "half_hours": "Half-hours",
-    "ledger": "Ledger of credit notes",
-    "participants": "Every participant",
-    "periods": "Billing Periods",
-    "prices": "Imbalance prices",
-    "skipped": "Gaps that were skipped",
-    "timeline": "Over time",
-    "trace": "The arithmetic",
-    "units": "Every unit",
-}
+_DEFERRED = {"shortfall": "Deferred", "repaid": "Repaid", "outstanding": "Still owed"}
 
 
 def outline(result: Settlement | SettlementComparison) -> Outline:
@@ -92,22 +67,47 @@ def _sentence(text: str) -> str:
 
 
 def _data(result: Settlement | SettlementComparison) -> str:
-    return " ".join([f"{result.name}."] * bool(result.name) + story.synthetic_notice(result.description))
+    return " ".join([f"Input: {result.name}."] * bool(result.name) + story.synthetic_notice(result.description))
 
 
 def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str], list[Chart | Table]]:
     totals, times = result.by_participant(), result.over_time()
-    answer = [f"{count(len(tables['rows']), _ROW_NOUNS[result.rule])} settled under the version '{result.rules}'."]
-    charts = []
+    answer = [
+        _lead(result, tables, totals),
+        f"This is the version '{result.rules}'.",
+        "An amount is positive when it goes to the participant." if totals else "",
+        _span(times),
+    ]
     rows, note = plots.largest(totals, "amount")
-    if rows:
-        total = millions(sum(row["amount"] for row in totals))
-        answer = [f"{result.measure}: {total} in all, among {count(len(totals), 'participant')}."]
-        answer.append(f"This is the version '{result.rules}'. An amount is positive when it goes to the participant.")
-        charts.append(_by_participant("by_participant", f"{result.measure}, by participant", rows, ["amount"], note))
-    answer.append(_span(times))
-    charts += _over_time(result, times, {result.rules: "amount"})
-    return answer, [*charts, *(_table(result.rule, name, rows) for name, rows in tables.items())]
+    title = f"{result.measure}, by participant"
+    charts = [_by_participant("by_participant", title, rows, ["amount"], note)] if rows else []
+    if result.rule != "deferral":  # there, a period's net total says nothing
+        charts += _over_time(result, times, {result.rules: "amount"})
+    charts += _deferred(tables.get("periods", []))
+    return answer, [*charts, *statements.of_one_version(result.rule, tables)]
+
+
+def _lead(result: Settlement, tables: dict[str, Rows], totals: Rows) -> str:
+    if periods := tables.get("periods"):
+        due, deferred = (sum(row[key] for row in periods) for key in ("payments", "shortfall"))
+        if not deferred:
+            return f"Payments of {millions(due)} are due, and none is deferred."
+        owed = periods[-1]["outstanding"]
+        rest = f"{millions(owed)} is still owed at the end" if owed else "all of it is repaid"
+        return f"Of {millions(due)} in payments due, {millions(deferred)} is deferred, and {rest}."
+    settled = count(len(tables["rows"]), _ROW_NOUNS[result.rule])
+    if not totals:
+        return f"{settled} settled."
+    total = millions(sum(row["amount"] for row in totals))
+    return f"{result.measure}: {total} in all, for {count(len(totals), 'participant')} over {settled}."
+
+
+def _deferred(periods: Rows) -> list[Chart]:
+    if len(periods) < 2:
+        return []
+    series = {name: [row[key] for row in periods] for key, name in _DEFERRED.items()}
+    plot = timeline.over_time([row["billing_period"] or "" for row in periods], series, "Amount", "€")
+    return [Chart("deferred", "Deferred and repaid in each Billing Period", plot)]
 
 
 def _comparison(
@@ -125,44 +125,21 @@ def _comparison(
         ]
     charts += _over_time(result, tables["timeline"], dict(zip(versions, versions, strict=True)))
     charts += _transfers(tables["rows"], [row["participant"] for row in rows], against)
-    measures = {
-        "rows": Measure.ENERGY_PRICE if compared in _ENERGY_PRICES else Measure.MONEY,
-        "timeline": _MEASURES[result.time_unit],
-    }
-    in_order = dict.fromkeys(["participants", "units", *tables])
-    shown = [
-        _table(result.rule, name, tables[name], dict.fromkeys([*versions, "change"], measures.get(name, Measure.MONEY)))
-        for name in in_order
-    ]
-    what = Column(compared, Measure.TEXT).heading
-    shown = [
-        replace(table, caption=f"{what}, under each version.") if table.name == "rows" else table for table in shown
-    ]
+    shown = statements.side_by_side(result.rule, tables, versions, compared, _MEASURES[result.time_unit])
     differing = sum(row["change"] != 0 for row in tables["rows"])
     among = count(len(tables["rows"]), _ROW_NOUNS[result.rule])
     differ = f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}."
     answer = [*_who(tables["participants"], f"{result.measure}, {against}"), differ, _span(tables["timeline"])]
-    each = [_each_version(tables["participants"], versions, result.measure)] if len(versions) > 2 and rows else []
-    return answer, [*each, *charts, *shown]
-
-
-def _each_version(participants: Rows, versions: list[str], measure: str) -> Table:
-    rows = []
-    for version in versions[1:]:
-        cents = [round((row[version] - row[versions[0]]) * 100) for row in participants]
-        gains, losses = [one for one in cents if one > 0], [one for one in cents if one < 0]
-        counts = {"gaining": len(gains), "gains": sum(gains) / 100, "losing": len(losses), "losses": sum(losses) / 100}
-        rows.append({"version": version, **counts})
-    caption = f"{measure}: the participants that gain and lose against {versions[0]}."
-    money_columns = dict.fromkeys(("gains", "losses"), Measure.MONEY)
-    return Table("by_version", "What each version moves", rows, caption, measures=money_columns, to_the_cent=True)
+    if len(versions) > 2 and tables["participants"]:
+        return answer, [statements.each_version(tables["participants"], versions, result.measure), *charts, *shown]
+    return answer, [*charts, *shown]
 
 
 def _transfers(documents: Rows, movers: list[str], against: str) -> list[Chart]:
     """Where a rule only moves money between participants, each period's total shows no change. This shows whose."""
     if not movers or not {"billing_period", "participant"} <= documents[0].keys():
         return []
-    periods = list(dict.fromkeys(row["billing_period"] for row in documents))
+    periods = list(dict.fromkeys(row["billing_period"] or "" for row in documents))
     if len(periods) < 2:
         return []
     changes = {(row["participant"], row["billing_period"]): row["change"] for row in documents}
@@ -221,25 +198,6 @@ def _over_time(result: Settlement | SettlementComparison, rows: Rows, columns: d
     if len(series) == 1 < len(columns):
         caption = f"It is the same under each version. {caption}"
     return [Chart("over_time", f"{result.time_measure} over time", plot, caption)]
-
-
-def _table(rule: str, name: str, rows: Rows, given: dict[str, Measure] | None = None) -> Table:
-    """A settlement's decimals are euro, unless their name says otherwise."""
-    measures = {
-        key: Measure.ENERGY_PRICE if key in _ENERGY_PRICES or key.endswith("price") else Measure.MONEY
-        for key in keys(rows)
-        if not key.endswith(("_mw", "_mwh", "_local")) and any(isinstance(row[key], float) for row in rows)
-    }
-    measures |= {"capacity_payment_local": Measure.LOCAL_MONEY, **(given or {})}
-    title = _MAIN_TITLES[rule] if name == "rows" else _TITLES.get(name, name.replace("_", " ").capitalize())
-    summed = [
-        key
-        for key, measure in measures.items()
-        if measure is Measure.MONEY and name in _ADDITIVE and len(rows) > 1
-        # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
-        if key != "change" or all(row[key] is not None for row in rows)
-    ]
-    return Table(name, title, rows, summed=tuple(summed), measures=measures, to_the_cent=True)
 
 
 def _note(note: str) -> tuple[str, str]:

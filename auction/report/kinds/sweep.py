@@ -91,7 +91,14 @@ def outline(sweep: Sweep) -> Outline:
             ),
             Table("percentiles", "Percentiles", _across(tables["percentiles"]), "The workbook gives their intervals."),
             Table("units", "Each unit's chance of winning", _open_first(tables["units"]), _CHANCES, measures=_SHARES),
-            Table("runs", "Runs", tables["runs"], columns=("run", *sweep.factors, *_RUN_COLUMNS), measures=measures),
+            Table(
+                "runs",
+                "Runs",
+                tables["runs"],
+                columns=("run", *sweep.factors, *_RUN_COLUMNS),
+                measures=measures,
+                folded=True,
+            ),
         ],
         basis=[
             *rules_basis(sweep.rule_sets, sweep.readings),

@@ -1,7 +1,7 @@
 // Draws the charts and tables from the page's data. Text reaches the page only through textContent, never as HTML.
 "use strict";
 
-const PAGE_ROWS = 20, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30;
+const PAGE_ROWS = 20, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.78;
 const collator = new Intl.Collator("en", { numeric: true });
 const whole = (value) => value.toLocaleString("en-IE");
 
@@ -53,7 +53,7 @@ function comparer({ type, places }) {
   return places ? (a, b) => a - b : collator.compare;
 }
 
-function drawTable(section, { columns, rows }) {
+function drawTable(section, { columns, rows, folded }) {
   const valuesOf = (index) => rows.map((row) => row[index]);
   // Columns of one unit show decimals together or not at all, so that they can be read across.
   const alike = (column) => columns.flatMap((other, index) => (other.type === column.type ? valuesOf(index) : []));
@@ -121,18 +121,26 @@ function drawTable(section, { columns, rows }) {
   }
 
   const table = element("table", { className: columns.length < 5 ? "narrow" : "" }, element("thead", {}, element("tr", {}, ...heads)), body, foot);
-  const holder = section.querySelector(".rows");
-  holder.append(element("div", { className: "scroll", tabIndex: 0 }, table));
-  if (long || section.dataset.name === "awards") {
-    holder.prepend(element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu)));
-  }
-  if (long) holder.append(element("div", { className: "controls" }, back, forward, position));
+  const scroll = element("div", { className: "scroll", tabIndex: 0 }, table);
+  const filters = element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu));
+  const parts = long ? [filters, scroll, element("div", { className: "controls" }, back, forward, position)] : [scroll];
+  if (!long && section.dataset.name === "awards") parts.unshift(filters);
+  const opener = element("summary", {}, `Show the ${whole(rows.length)} rows`);
+  section.querySelector(".rows").append(...(folded && long ? [element("details", { ontoggle: () => shrink() }, opener, ...parts)] : parts));
   section.classList.toggle("short", !long);
+
+  // A table that is a little too wide is set smaller. One that is much too wide scrolls, unless it is on paper.
+  function shrink(least = LEAST_ZOOM) {
+    table.style.zoom = "";
+    const zoom = Math.floor((100 * scroll.clientWidth) / table.offsetWidth) / 100;
+    if (zoom < 1 && zoom >= least) table.style.zoom = zoom;
+  }
+
   fill();
+  shrink();
   return (printing) => {
     printing ? fill(0, PRINTED_ROWS) : fill();
-    table.style.zoom = "";
-    if (printing) table.style.zoom = Math.min(1, holder.clientWidth / table.offsetWidth);
+    shrink(printing ? 0 : LEAST_ZOOM);
   };
 }
 
@@ -142,7 +150,7 @@ async function drawAll() {
   for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
     addEventListener(event, () => {
       document.body.classList.toggle("printing", printing);
-      document.querySelectorAll("details").forEach((more) => (more.open = printing));
+      document.querySelectorAll(".flags details").forEach((more) => (more.open = printing));
       redraws.forEach((redraw) => redraw(printing));
     });
   }

@@ -94,7 +94,7 @@ def _pairs(result: Result, console: Console) -> None:
         if groups[each]
     ]
     console.print(
-        f"These are {len(shown)} of {count(len(result.outcome), 'pair')}: --out FOLDER lists them all.\n", style="dim"
+        f"These are {len(shown)} of {count(len(result.outcome), 'pair')}: --out FOLDER lists them all.", style="dim"
     )
     console.print(f"Cleared: {', '.join(won) or 'nothing'}.")
     console.print(f"Not cleared: {', '.join(lost) or 'nothing'}.")

@@ -54,7 +54,10 @@ class Job:
     def runs(self) -> Iterator[Run]:
         """Reading is over: raise its errors, or give each version its own copy of the findings."""
         self.given.findings.raise_errors()
-        about = (self.name, self.description, self.given.digest())
+        # Reports look in the description for the label of synthetic data, and an auction's must reach them too.
+        auctions = [used.scenario.description for used in self.given.used if isinstance(used, Result)]
+        described = [self.description, *(auctions if "synthetic" not in self.description.casefold() else ())]
+        about = (self.name, " ".join(described).strip(), self.given.digest())
         return (Run(*about, version, self.parameters, self.given.findings.fork()) for version in self.versions)
 
 

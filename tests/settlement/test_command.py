@@ -62,6 +62,10 @@ def test_every_summary_and_report_can_be_written(rule, options, tmp_path):
     assert {"report.html", "report.xlsx", "result.json", "rows.csv"} <= {file.name for file in tmp_path.glob("out/*")}
 
 
+def test_a_synthetic_auction_is_labelled_so_beside_ones_own_prices():
+    assert "is synthetic" in run("settle", "capacity", "t4-all-island", "--prices", SAMPLE / "prices.csv").out
+
+
 def holds(now, kept):
     if isinstance(kept, dict):
         return all(key in now and holds(now[key], value) for key, value in kept.items())

@@ -145,6 +145,10 @@ def sweep(
             return
         from auction.study.sweeping import run_study
 
+        if scheduler is not None:
+            import logging
+
+            logging.disable(logging.ERROR)  # Dask logs tracebacks for a lost cluster, which our own error tells of
         try:
             with progress("Clearing", plan.runs) as update:
                 result = run_study(plan, workers, scheduler, out and out / _JOURNAL, restart, update)

@@ -14,10 +14,11 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from auction.domain.problems import ClearingError, InputError, Problem
 
+T = TypeVar("T")
 Work: TypeAlias = Callable[[int], str]
 Finished: TypeAlias = Generator[tuple[int, str | None], None, None]
 
@@ -43,7 +44,7 @@ def in_process(work: Work, numbers: Iterator[int]) -> Finished:
 def in_local_processes(work: Work, numbers: Iterator[int], workers: int) -> Finished:
     """A dead worker breaks the whole pool. The trials then in flight run again one by one, to find any culprit."""
     suspects: list[int] = []
-    crashes = 0
+    crashes, most = 0, workers * _QUEUED_PER_WORKER
     while True:
         flying: dict[Future[str], int] = {}
         with _pool(workers) as pool:
@@ -51,7 +52,7 @@ def in_local_processes(work: Work, numbers: Iterator[int], workers: int) -> Fini
                 while suspects:
                     yield suspects[0], pool.submit(work, suspects[0]).result()
                     suspects, crashes = suspects[1:], 0
-                for future in _as_they_finish(pool, work, numbers, flying, workers * _QUEUED_PER_WORKER):
+                for future in _as_they_finish(lambda n: pool.submit(work, n), numbers, flying, most):
                     yield flying[future], future.result()
                 return
             except BrokenExecutor:
@@ -77,34 +78,46 @@ def on_cluster(work: Work, numbers: Iterator[int], address: str) -> Finished:
     except (OSError, ValueError, RuntimeError) as error:
         cure = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         raise InputError(Problem(f"no Dask scheduler answers at '{address}' ({error})", cure)) from None
-    with client:
-        flying: dict[Future[str], int] = {}
-        suspects: list[int] = []
+
+    def submit(number: int) -> Future[Any]:
+        """Gives Dask's future once it is done. Those of `get_executor` wait for ever if fetching a result fails."""
+        done = Future[Any]()
         # With `pure`, Dask would hash the whole study for each task, to look for a repeat that never comes.
-        executor = client.get_executor(pure=False)
+        client.submit(work, number, pure=False).add_done_callback(done.set_result)
+        return done
+
+    def finished(waiting: Iterator[int], most: int) -> Finished:
+        flying: dict[Future[Any], int] = {}
+        for done in _as_they_finish(submit, waiting, flying, most):
+            try:
+                yield flying[done], done.result().result()
+            except KilledWorker:
+                yield flying[done], None
+
+    with client:
+        suspects: list[int] = []
         try:
-            most = _QUEUED_PER_WORKER * max(8, sum(client.nthreads().values()))
-            for future in _as_they_finish(executor, work, numbers, flying, most):
-                if isinstance(future.exception(), KilledWorker):
-                    suspects.append(flying[future])
+            for number, line in finished(numbers, _QUEUED_PER_WORKER * max(8, sum(client.nthreads().values()))):
+                if line is None:
+                    suspects.append(number)
                 else:
-                    yield flying[future], future.result()
-            for future in _as_they_finish(executor, work, iter(suspects), flying, 1):
-                yield flying[future], None if isinstance(future.exception(), KilledWorker) else future.result()
+                    yield number, line
+            yield from finished(iter(suspects), 1)
         except Exception as error:
-            what = "contact was lost" if isinstance(error, CancelledError) else f"{type(error).__name__}: {error}"
+            is_lost = isinstance(error, CancelledError | OSError)
+            what = "contact was lost" if is_lost else f"{type(error).__name__}: {error}"
             cure = "check that it is up, with this version of sem-auction on scheduler and workers, and run again"
             raise InputError(Problem(f"the Dask cluster at '{address}' failed ({what})", cure)) from error
 
 
 def _as_they_finish(
-    executor: Executor, work: Work, numbers: Iterator[int], flying: dict[Future[str], int], most: int
-) -> Iterator[Future[str]]:
+    submit: Callable[[int], Future[T]], numbers: Iterator[int], flying: dict[Future[T], int], most: int
+) -> Iterator[Future[T]]:
     """A trial stays in `flying` from when it is taken until the caller has dealt with it, so that none is lost."""
     while True:
         for number in islice(numbers, most - len(flying)):
-            flying[unsent := Future[str]()] = number  # `submit` raises if the pool has just broken
-            flying[executor.submit(work, number)] = number
+            flying[unsent := Future[T]()] = number  # `submit` raises if the pool has just broken
+            flying[submit(number)] = number
             del flying[unsent]
         if not flying:
             return

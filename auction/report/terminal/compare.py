@@ -6,11 +6,13 @@ from collections.abc import Callable
 
 from rich.console import Console
 
+from auction.domain.reportable import Rows
 from auction.report import story
 from auction.report.terminal import heading, millions, money, number, table
 from auction.study.comparison import Comparison
 
-_MOST_UNITS, _MOST_GROUPS, _CASES_ACROSS = 10, 8, 4
+_MOST_UNITS, _MOST_GROUPS, _CASES_ACROSS = 10, 4, 4
+_GROUPS = {"participant": "Participant", "technology": "Technology", "area": "Area", "years": "Years"}
 _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "clearing_price": ("Clearing price", money),
     "cleared_mw": ("Cleared, MW", number),
@@ -57,12 +59,22 @@ def show(result: Comparison, console: Console) -> None:
             ]
             console.print(table(headings, rows, most=_MOST_UNITS))
     if len(tables["differences"]) == 1:
-        moved = [row for row in tables["groups"] if row["by"] == "participant" and row["annual_payment_change"]]
-        rows = [
-            [row["group"], number(row["cleared_mw_change"], signed=True)]
-            + [millions(row[name], signed=True) for name in ("annual_payment_change", "contract_payment_change")]
-            for row in sorted(moved, key=lambda row: -abs(row["annual_payment_change"]))
+        _groups(tables["groups"], console)
+
+
+def _groups(groups: Rows, console: Console) -> None:
+    """The largest changes in each way of adding up."""
+    rows = []
+    for by, label in _GROUPS.items():
+        moved = [
+            row for row in groups if row["by"] == by and (row["annual_payment_change"] or row["cleared_mw_change"])
         ]
-        if rows:
-            console.print()
-            console.print(table(["Participant", ">MW", ">First-year pay", ">Contracts"], rows, most=_MOST_GROUPS))
+        moved.sort(key=lambda row: -abs(row["annual_payment_change"]))
+        for place, row in enumerate(moved[:_MOST_GROUPS]):
+            pay = (millions(row[name], signed=True) for name in ("annual_payment_change", "contract_payment_change"))
+            rows.append(["" if place else label, row["group"], number(row["cleared_mw_change"], signed=True), *pay])
+        if len(moved) > _MOST_GROUPS:
+            rows.append(["", f"… and {len(moved) - _MOST_GROUPS:,} more"])
+    if rows:
+        console.print()
+        console.print(table(["Change by", "", ">MW", ">First-year pay", ">Contracts"], rows))

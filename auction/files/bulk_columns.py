@@ -171,9 +171,9 @@ class LargeCsv:
                 marks = {POINT}
             if len(marks) == 1 and not any(map(_PADDED.match, cells)):
                 proved[str(marks.pop())].add(position)
-        if proved[COMMA] and self.delimiter != ",":
-            return COMMA, proved[COMMA]
-        return POINT, proved[POINT] if not proved[COMMA] else set()
+        if not proved[COMMA]:
+            return POINT, proved[POINT]
+        return (POINT, set()) if proved[POINT] or self.delimiter == "," else (COMMA, proved[COMMA])
 
     def _read(self, header: Header, width: int, mark: str, plain: Collection[int]) -> dict[int, RawColumn]:
         if width > limits.COLUMNS:

@@ -79,7 +79,7 @@ def grid(source: TableSource, spec: TableSpec) -> Grid:
         columns = [frame_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
         return Grid(frame_label(spec), [frame_headings(frame), *zip(*columns, strict=True)], PYTHON)
     if source.workbook:
-        return Grid(source.file, source.workbook.rows(source.name), WORKBOOK)
+        return Grid(source.file, source.workbook.rows(source.name, spec.most_rows), WORKBOOK)
     return file_grid(delimited.read_bytes(source.path, limits.FILE_BYTES, source.file), spec, source.file)
 
 
@@ -93,7 +93,7 @@ def file_grid(data: bytes, spec: TableSpec, file: str) -> Grid:
         names = [name for name in book.names if len(book.names) == 1 or book.rows(name)]
     if len(names) != 1:
         raise InputError(Problem(f"no sheet '{spec.name}'", "give the table's sheet that name", file))
-    return Grid(book.label(names[0]), book.rows(names[0]), WORKBOOK)
+    return Grid(book.label(names[0]), book.rows(names[0], spec.most_rows), WORKBOOK)
 
 
 def frame_label(spec: TableSpec) -> str:

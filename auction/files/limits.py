@@ -12,10 +12,13 @@ DIGITS = 15  # significant digits, all that a spreadsheet holds
 PLACES = 12
 
 TEXT = 1_000  # characters in a name
+CELL_TEXT = 131_072  # characters in any cell, as in the csv module
 COLUMNS = 1_000
+SETTINGS = 1_000  # rows of a sheet of settings
 HEADER_ROW = 100  # counting only rows that hold something
 ROWS = 1_100_000  # read row by row: a full sheet
 CELLS = 6_000_000  # read row by row, or in the rectangle that a sheet's cells span
+ERROR_CELLS = 500_000  # in one sheet, read or not
 BULK_ROWS = 12_000_000
 BULK_CELLS = 72_000_000
 

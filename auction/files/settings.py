@@ -124,6 +124,8 @@ def from_sheet(sheet: Grid, findings: Findings) -> Settings:
     settings = Settings({}, sheet.file, findings)
     settings.dialect = sheet.dialect
     filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if not all(map(is_blank, row))]
+    if len(filled) > limits.SETTINGS:
+        raise InputError(Problem(f"more than {limits.SETTINGS:,} rows", "give one for each setting", sheet.file))
     places = [[index for index, cell in enumerate(row) if not is_blank(cell)] for _, row in filled]
     left, right = min((tuple(found[:2]) for found in places if len(found) > 1), default=(0, 1))
     for (number, row), found in zip(filled, places, strict=True):

@@ -12,9 +12,12 @@ from zipfile import ZipFile
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import Cell, Fault
-from auction.files.sheet_scan import Scan, TooLargeError, Xlsx, error_cell, scan_ods, shows_pounds
+from auction.files.scan_ods import scan_ods
+from auction.files.scan_xlsx import Xlsx
+from auction.files.sheet_scan import Scan, TooLargeError, error_cell, shows_pounds
 
 _SAVE_AGAIN = "open it in a spreadsheet program, and save it as .xlsx"
+_TOO_LONG = Fault(f"the cell is longer than {limits.CELL_TEXT:,} characters", "shorten it")
 
 
 class Workbook:
@@ -29,10 +32,10 @@ class Workbook:
     def label(self, sheet: str) -> str:
         return f"{self.file}, sheet {sheet}"
 
-    def rows(self, sheet: str) -> list[list[Cell]]:
+    def rows(self, sheet: str, most_rows: int | None = None) -> list[list[Cell]]:
         """From A1. A cell merged down one column counts in each of its rows, as it does to the eye."""
         with _reading(self.label(sheet)):
-            rows, scan = self._book.read(sheet)
+            rows, scan = self._book.read(sheet, most_rows or limits.ROWS)
         width = max(scan.width, max(map(len, rows), default=0))
         rows += [[] for _ in range(scan.height - len(rows))]
         for row in rows:
@@ -63,6 +66,8 @@ def _reading(file: str) -> Iterator[None]:
 
 
 def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value if len(value) <= limits.CELL_TEXT else _TOO_LONG
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, time | timedelta):
@@ -92,15 +97,15 @@ class _Zipped:
         parts = archive.namelist()
         if "xl/workbook.bin" in parts:
             raise InputError(Problem("a binary workbook (.xlsb) is not read", _SAVE_AGAIN, file))
-        self._scan = scan_ods(archive).__getitem__ if "content.xml" in parts else Xlsx(archive).scan
+        self._scans = scan_ods(archive) if "content.xml" in parts else Xlsx(archive)
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.names = self._book.sheet_names
 
-    def read(self, sheet: str) -> tuple[list[list[Cell]], Scan]:
-        scan = self._scan(sheet)
+    def read(self, sheet: str, most_rows: int) -> tuple[list[list[Cell]], Scan]:
+        scan = self._scans.scan(sheet, most_rows) if isinstance(self._scans, Xlsx) else self._scans[sheet]
         rows: list[list[Any]] = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         for row in rows:
-            row[:] = [value if type(value) in (str, float) else _cell(value) for value in row]
+            row[:] = [value if type(value) is float else _cell(value) for value in row]
         return rows, scan
 
 
@@ -125,7 +130,7 @@ class _Binary:
         formats = {key for key, found in self._book.format_map.items() if shows_pounds(found.format_str or "")}
         self._pound_styles = {style for style, xf in enumerate(self._book.xf_list) if xf.format_key in formats}
 
-    def read(self, name: str) -> tuple[list[list[Cell]], Scan]:
+    def read(self, name: str, _: int) -> tuple[list[list[Cell]], Scan]:
         import xlrd
 
         sheet = self._book.sheet_by_name(name)

@@ -110,3 +110,10 @@ def test_damaged_input_gives_only_input_errors(target, count, tmp_path, monkeypa
     monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
     for seed in range(count):
         target(random.Random(seed), tmp_path)
+
+
+def test_a_stray_comma_in_a_skipped_row_does_not_decide_a_large_column(tmp_path, monkeypatch):
+    monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
+    rows = ["start;unit;available_mw;metered_mwh;first_inc_price", "2027-01-01;A;1.5;1;3,817", "Total;;;;,670"]
+    (path := tmp_path / "units.csv").write_text("\n".join(rows))
+    assert bulk_column(bulk.read_bulk(path, UNITS, Findings()), UNITS.columns[4]) == [3817]

@@ -65,6 +65,9 @@ def test_past_a_limit_input_is_refused_under_a_memory_cap(tmp_path, folder):
     in_folder("too long or too deeply nested", auction="seed = " + "[" * 100_000)
     in_folder("too many parts", auction="a." * 100_000 + "b = 1")
     in_sheet("its cells reach XFD1048576", lambda data: data.replace(b'r="D2"', b'r="XFD1048576"'))
+    in_folder("more than 1,000 rows", settings="a,1\n" * (limits.SETTINGS + 1))
+    many_rows = b"<row><c><v>1</v></c></row>" * 2 * limits.PAIRS + b"</sheetData>"
+    in_sheet("more than 100,000 rows", lambda data: data.replace(b"</sheetData>", many_rows))
     in_sheet("unpacks to more than", lambda data: data + b" " * limits.UNPACKED_BYTES)
     in_sheet("damaged", lambda data: data.replace(b"<worksheet", b'<!DOCTYPE a [<!ENTITY a "b">]><worksheet'))
     repeated = '<table:table-cell table:number-columns-repeated="2000000000" office:value="1"/>'

@@ -24,7 +24,7 @@ class Measure(Enum):
     SECONDS = "s", 3, 3, "0.000"
     MW = "MW", 3, 3, "#,##0.000"
     MWH = "MWh", 3, 3, "#,##0.000"
-    MW_YEARS = "MW-years", 0, 1, "#,##0.0"
+    MW_YEARS = "MW-years", 1, 1, "#,##0.0"
     MONEY = "€", 2, 2, '"€"#,##0.00'
     LOCAL_MONEY = "own currency", 2, 2, "#,##0.00"
     CAPACITY_PRICE = "€/MW/year", 2, 2, '"€"#,##0.00'

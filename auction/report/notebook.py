@@ -36,7 +36,9 @@ def _figure(chart: Chart) -> Figure:
 
     title = {"text": plots.inert(chart.title), "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}}
     height = chart.plot["layout"]["height"] + 60
-    return Figure(chart.plot).update_layout(title=title, height=height, margin={"t": 90}, template="none")
+    figure = Figure(chart.plot).update_layout(title=title, height=height, margin={"t": 90}, template="none")
+    # On the page, the areas share the legend of the whole stack. Here each figure stands alone.
+    return figure.update_traces(showlegend=True, selector={"type": "bar", "showlegend": False})
 
 
 def _cell(value: Any, measure: Measure) -> str:

@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from itertools import combinations
 from math import floor, log10
+from operator import sub
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from auction.domain.reportable import Rows
-from auction.domain.words import count, number
+from auction.domain.words import count, number, percent
 from auction.report import plots
 from auction.report.columns import as_text
 from auction.report.outline import Chart
+from auction.study.statistics import percentile
+from auction.study.trials import watched
 
 _BINS, _MOST_GRIDS = 30, 6
+_RANKS = {0.05: "5th percentile", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th"}
 
 
 class Quantity(NamedTuple):
@@ -23,7 +27,41 @@ class Quantity(NamedTuple):
     unit: str
 
 
-def histogram(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
+def distribution(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
+    """Two cases can share a histogram. More get a box each."""
+    draw = _histogram if len({run["case"] for run in runs}) <= 2 else _boxes
+    return draw(runs, cases, quantity, caption)
+
+
+def _boxes(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
+    divisor, unit = (
+        plots.euro_scale([run[quantity.key] for run in runs]) if quantity.unit == "€" else (1, quantity.unit)
+    )
+    found = {case: sorted(run[quantity.key] / divisor for run in runs if run["case"] == case) for case in cases}
+    spread = {case: [percentile(values, share) for share in _RANKS] for case, values in found.items() if values}
+    tips = [
+        plots.hover(
+            case,
+            count(len(found[case]), "auction"),
+            *(f"{name}: {number(value)} {unit}" for name, value in zip(_RANKS.values(), values, strict=True)),
+        )
+        for case, values in spread.items()
+    ]
+    rows, (p5, p25, median, p75, p95) = range(len(spread)), zip(*spread.values(), strict=True)
+    traces = [
+        plots.bars(name, list(map(sub, high, low)), rows, plots.SKY, tips, base=low, orientation="h", width=width)
+        for name, low, high, width in (("5th to 95th", p5, p95, 0.1), ("Middle half", p25, p75, 0.55))
+    ]
+    traces.append(plots.points("Median", median, rows, {"color": plots.INK, "size": 8, "symbol": "diamond"}, tips))
+    room = (max(p95) - min(p5)) * 0.05 or 1
+    across = plots.axis(f"{quantity.title}, {unit}", range=[min(p5) - room, max(p95) + room], nticks=6)
+    down = plots.named_axis("", list(spread), range=[len(spread) - 0.5, -0.5])
+    plot = plots.plot(traces, across, down, 100 + 30 * len(spread), barmode="overlay", showlegend=False)
+    key = "Median, middle half, and 5th to 95th percentile."
+    return Chart(quantity.key, quantity.title, plot, f"{caption} {key}", half_width=True)
+
+
+def _histogram(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
     """Binned here, so that the page's size does not grow with the runs. A case has one colour in every chart."""
     everything = [run[quantity.key] for run in runs]
     divisor, unit = plots.euro_scale(everything) if quantity.unit == "€" else (1, quantity.unit)
@@ -110,6 +148,22 @@ def _grid(case: str, runs: Rows, titles: dict[str, str], compared: bool, half_wi
         plot = plots.plot([heat], across, plots.named_axis(titles[factors[1]], levels[1]))
     caption = f"The share of auctions in which {case} changes the winners." if compared else f"Under {case}."
     return Chart(f"grid: {case}, {' by '.join(factors)}", "Where the outcome changes", plot, caption, half_width)
+
+
+def chances(solved: Rows, cases: list[str], unit: str, factor: str, title: str) -> Chart:
+    """How often a watched unit wins something, at each value of one factor."""
+    wins: dict[tuple[str, str], list[bool]] = defaultdict(list)
+    for run in solved:
+        wins[run["case"], _level(run[factor])].append(bool(run[watched(unit)[0]]))
+    levels, traces = list(dict.fromkeys(level for _, level in wins)), []
+    for index, case in enumerate(cases):
+        shares = {level: fmean(wins[case, level]) for level in levels if (case, level) in wins}
+        tips = [plots.hover(case, f"{factor} {level}: wins in {percent(share)}") for level, share in shares.items()]
+        heights = [100 * share for share in shares.values()]
+        traces.append(plots.line(case, list(map(levels.index, shares)), heights, index, tips))
+    up = plots.axis("Auctions in which it wins, %", range=[-3, 103])
+    plot = plots.plot(traces, plots.named_axis(title, levels), up, showlegend=True)
+    return Chart(f"chance: {unit}, {factor}", f"How often {unit} wins", plot)
 
 
 def _level(value: Any) -> str:

@@ -23,8 +23,8 @@ FILLS = {
     Fate.TOO_DEAR: plots.GREY,
     Fate.BARRED: plots.PALE,
 }
-# Darker than the fill: a white edge would erase a thin block.
-_EDGES = dict(zip(FILLS, ("#3F9BD0", "#A84A00", "#6A5CB5", "#7F858C", "#C6CACF"), strict=True))
+# Of the fill's own hue: a white edge would erase a thin block.
+_EDGES = dict(zip(FILLS, ("#2B7FB5", "#8F3F00", "#8C80CC", "#62686F", "#AEB3B9"), strict=True))
 MOST_AREAS = 8
 
 # A browser slows past some thousands of shapes, so beyond these numbers like neighbours are drawn as one block.

@@ -23,9 +23,10 @@ MOST_ROWS = 200_000
 _MOST_FLAGS = 100
 _SUMMARY_WIDTHS = (30, 20, 80)
 _INPUTS = (
-    "The sheets from offers onwards hold the auction (digest {digest}…) under {rules}. To clear it again, as it is or "
-    "edited: sem-auction clear report.xlsx"
+    "The sheets from offers onwards hold the auction (digest {digest}…) under {rules}. Edit them if you wish, "
+    "then run: sem-auction clear report.xlsx"
 )
+_TEXT = {"align": "left", "indent": 1}  # apart from a number to its left
 _INK, _SOFT = "#1B2430", "#56606C"
 
 
@@ -47,6 +48,7 @@ class _Summary:
     def __init__(self, book: Workbook) -> None:
         self.book, self.sheet, self.row = book, _sheet(book, "summary"), 0
         self.sheet.hide_gridlines(2)
+        self.sheet.set_portrait()
         for index, width in enumerate(_SUMMARY_WIDTHS):
             self.sheet.set_column(index, index, width)
 
@@ -73,7 +75,8 @@ class _Summary:
         write_text(self.sheet, self.row, 0, label, self.style(bold=True))
         if value is not None and math.isfinite(value):
             self.sheet.write_number(self.row, 1, value, self.style(num_format=measure.cell_format))
-            self.sheet.write_string(self.row, 2, measure.unit.strip("%"), self.style(font_color=_SOFT, indent=1))
+            unit = measure.unit.strip("%€")  # these two are in the number's format
+            self.sheet.write_string(self.row, 2, unit, self.style(font_color=_SOFT, align="left", indent=1))
         self.row += 1
 
 
@@ -97,7 +100,9 @@ def _summary(book: Workbook, outline: Outline, left_out: list[str]) -> None:
     for label, text in outline.basis:
         summary.paragraph(text, label)
     if outline.inputs is not None:
-        summary.paragraph(_INPUTS.format(rules=outline.inputs.rules.name, digest=outline.inputs.digest[:12]), "Inputs")
+        summary.paragraph(
+            _INPUTS.format(rules=outline.inputs.rules.name, digest=outline.inputs.digest[:12]), "To clear again"
+        )
 
 
 def _table(book: Workbook, name: str, rows: Rows, measures: Mapping[str, Measure]) -> None:
@@ -119,7 +124,7 @@ def _table(book: Workbook, name: str, rows: Rows, measures: Mapping[str, Measure
 def _column(book: Workbook, sheet: Worksheet, index: int, column: Column, cells: list[Any]) -> None:
     key, measure = column
     heading = book.add_format({"bold": True, "font_color": "white", "bg_color": _INK})
-    style = book.add_format({"num_format": measure.cell_format})
+    style = book.add_format({"num_format": measure.cell_format, **(_TEXT if measure is Measure.TEXT else {})})
     write_text(sheet, 0, index, key, heading)
     filled = [(row, cell) for row, cell in enumerate(cells, 1) if cell is not None and cell != ""]
     if measure is Measure.TEXT:
@@ -135,7 +140,7 @@ def _column(book: Workbook, sheet: Worksheet, index: int, column: Column, cells:
         width = len(measure.cell_format)
         for row, cell in filled:
             sheet.write_datetime(row, index, datetime.fromisoformat(cell).replace(tzinfo=None), style)
-    sheet.set_column(index, index, min(70, max(width + 2, len(key) + 5)))
+    sheet.set_column(index, index, min(70, max(width + 3, len(key) + 5)))
 
 
 def _sheet(book: Workbook, name: str) -> Worksheet:

@@ -41,6 +41,8 @@ COMMANDS = {
 STUDY = """
 scenario = "{scenario}"
 draws = 3
+rules = ["cmc-v11", "cmc-07-24", "price-only"]
+watch = ["=1+1"]
 
 [[vary]]
 name = "<b>Need</b>"

@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plotly.graph_objects import Figure
 
 import auction
 from auction.domain.areas import Area
@@ -48,6 +49,14 @@ def test_a_page_gives_the_answer_then_the_detail_then_what_it_rests_on(report, n
     assert places == sorted(places)
     assert name == "bench" or re.search("Input digest</dt><dd>[0-9a-f]{64}", html)
     assert str(SCENARIOS) not in html
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_chart_is_a_valid_figure_with_a_unit_on_each_scale(report, name):
+    shown = details((report(name) / "report.html").read_text(encoding="utf-8")).values()
+    for layout in (Figure(detail["plot"]).layout for detail in shown if "plot" in detail):
+        for scale in (axis for axis in (layout.xaxis, layout.yaxis) if not axis.ticktext):
+            assert re.search("MW|€|&#37;|[Yy]ear|time|Auctions", scale.title.text)
 
 
 @pytest.mark.parametrize("name", ["clear", "compare", "explain", "verify", "sweep", "scarcity", "teg--compare", "all"])

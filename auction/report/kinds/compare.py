@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from auction.domain.reportable import Rows
-from auction.domain.words import count, megawatts, millions, money
+from auction.domain.words import count, listed, megawatts, millions, money
 from auction.report import plots, story
 from auction.report.basis import cost_basis, input_basis, rules_basis, run_basis
 from auction.report.columns import Measure
@@ -86,14 +86,12 @@ def outline(comparison: Comparison) -> Outline:
 
 
 def _range(cases: Rows, terms: dict[str, Any]) -> str:
-    least, *_, most = sorted(cases, key=lambda case: case["present_value"])
+    low, *_, high = sorted(case["present_value"] for case in cases)
+    least, most = (listed(case["case"] for case in cases if case["present_value"] == end) for end in (low, high))
     span = f"over {count(terms['horizon'], 'year')}"
-    if not (more := most["present_value"] - least["present_value"]):
+    if low == high:
         return f"All {len(cases)} cases cost the same {span}."
-    return (
-        f"Of {len(cases)} cases, {least['case']} costs least {span} and {most['case']} most: "
-        f"{millions(more)} more in present value."
-    )
+    return f"Present value {span} is lowest under {least}, and {millions(high - low)} higher under {most}."
 
 
 def _figures(difference: dict[str, Any]) -> list[KeyFigure]:

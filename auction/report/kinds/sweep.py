@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import product
 from typing import Any
 
 from auction.domain.reportable import Rows
@@ -16,6 +17,7 @@ from auction.study.summary import Sweep
 from auction.study.trials import watched
 from auction.study.variations import Variation
 
+_MOST_WATCHES = 4
 _DRAWN = "Each auction is synthetic, drawn from a seed."
 _CHANGES = (
     Quantity("annual_payment_change", "Change in first-year payment", "€"),
@@ -34,7 +36,7 @@ _OTHERS = (
     Quantity("shortfall_mw_change", "Change in shortfall", "MW"),
 )
 _SUMMARY_COLUMNS = (
-    "case", "runs", "winners_change", "winners_change_low", "winners_change_high", "clearing_price", "shortfall_mw",
+    "runs", "winners_change", "winners_change_low", "winners_change_high", "clearing_price", "shortfall_mw",
     "annual_payment", "present_value", "out_of_merit_mw_years",
 )  # fmt: skip
 _SHARES = dict.fromkeys(
@@ -60,11 +62,13 @@ def outline(sweep: Sweep) -> Outline:
     variations = sweep._study.variations
     cases = [row["case"] for row in tables["summary"]]
     measures = {**_SHARES, **dict.fromkeys(sweep.factors, Measure.SETTING)}
-    watch = []
     for unit in sweep.watch:
-        watch += (own := [f"{unit}_chance", *watched(unit)])
+        own = f"{unit}_chance", *watched(unit)
         measures |= zip(own, (Measure.SHARE, Measure.MW, Measure.MONEY), strict=True)
-    shown = (*_SUMMARY_COLUMNS, *watch[::3])
+    against = ["against"] * (len({row["against"] for row in tables["summary"]}) > 2)
+    shown = ("case", *against, *_SUMMARY_COLUMNS, *(f"{unit}_chance" for unit in sweep.watch))
+    axes = {one.name: _axis(one) for one in variations if one.name in sweep.grid_factors}
+    watches = list(product(sweep.watch, axes))[:_MOST_WATCHES] if solved else []
     varied = listed(map(_axis, variations), 12) or "only the auction drawn"
     first, *others = sweep.findings or [f"{count(len(solved), 'auction')} cleared under {listed(cases)}."]
     return Outline(
@@ -80,17 +84,25 @@ def outline(sweep: Sweep) -> Outline:
         details=[
             Table("summary", "Each case, on average", tables["summary"], columns=shown, measures=measures),
             *(
-                spreads.histogram(changed, cases, each, "In the auctions whose winners change.")
+                spreads.distribution(changed, cases, each, "In the auctions whose winners change.")
                 for each in _CHANGES
                 if changed
             ),
-            *(spreads.histogram(solved, cases, each, "In all the auctions.") for each in _LEVELS if solved),
-            *spreads.grids(solved, {one.name: _axis(one) for one in variations if one.name in sweep.grid_factors}),
+            *(spreads.distribution(solved, cases, each, "In all the auctions.") for each in _LEVELS if solved),
+            *spreads.grids(solved, axes),
+            *(spreads.chances(solved, cases, unit, factor, axes[factor]) for unit, factor in watches),
             Table(
                 "grid", "Each point of the grid", tables["grid"], "", (*sweep.grid_factors, *shown), measures=measures
             ),
             Table("percentiles", "Percentiles", _across(tables["percentiles"]), "The workbook gives their intervals."),
-            Table("units", "Each unit's chance of winning", _open_first(tables["units"]), _CHANCES, measures=_SHARES),
+            Table(
+                "units",
+                "Each unit's chance of winning",
+                _open_first(tables["units"]),
+                _CHANCES,
+                measures=_SHARES,
+                folded=sweep.base is None,
+            ),
             Table(
                 "runs",
                 "Runs",
@@ -123,8 +135,8 @@ def _figures(summary: Rows, runs: int) -> list[KeyFigure]:
     return [
         *figures,
         KeyFigure("Winners change in", row["winners_change"], Measure.SHARE),
-        KeyFigure("Mean change in first-year payment", row["annual_payment_change"], Measure.MONEY, True),
-        KeyFigure("Mean change in present value", row["present_value_change"], Measure.MONEY, True),
+        KeyFigure("Mean change in first-year payment", round(row["annual_payment_change"]), Measure.MONEY, True),
+        KeyFigure("Mean change in present value", round(row["present_value_change"]), Measure.MONEY, True),
         KeyFigure("Mean change in lock-in", row["out_of_merit_mw_years_change"], Measure.MW_YEARS, True),
     ]
 

@@ -217,4 +217,4 @@ def is_near(written: str, name: str) -> bool:
     if len(name) < 3 or abs(len(written) - len(name)) > 3:
         return False
     swapped = written[:1] == name[:1] and sorted(written) == sorted(name)
-    return swapped or SequenceMatcher(None, written, name).ratio() >= 0.8
+    return swapped or SequenceMatcher(None, written, name).ratio() >= (0.8 if len(name) < 10 else 0.85)

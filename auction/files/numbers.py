@@ -16,9 +16,10 @@ _PLAIN = re.compile(r"(-?[0-9]{1,15})(?:\.([0-9]{1,12}))?")
 _SIGN = r"€|£|euros?|eur|gbp|stg"
 _DRESSED = re.compile(
     rf"(?P<open>\()? ?(?P<minus>[-+])? ?(?P<before>{_SIGN})? ?(?P<open2>\()?(?P<minus2>[-+])? ?"
-    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?:e(?P<power>[-+]?[0-9]+))?(?P<minus3>-)?(?P<close2>\))?"
-    rf" ?(?P<after>{_SIGN})? ?(?P<unit>%|/? ?[a-z][a-z/ .]*)? ?(?P<close>\))?"
+    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?:e(?P<power>[-+]?[0-9]+))?(?P<minus3>-(?![a-z]))?(?P<close2>\))?"
+    rf" ?(?P<after>{_SIGN})? ?(?P<unit>%|[-/]? ?[a-z][a-z/ .]*)? ?(?P<close>\))?"
 )
+_NO_MONEY = re.compile("[€£] ?-|- ?[€£]")  # zero, in the accounting format
 _GROUPED = {
     POINT: re.compile(r"([0-9]*|[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\2[0-9]{3})*)(?:\.([0-9]*))?"),
     COMMA: re.compile(r"([0-9]*|[1-9][0-9]{0,2}([.' ])[0-9]{3}(?:\2[0-9]{3})*)(?:,([0-9]*))?"),
@@ -89,6 +90,8 @@ def decimal_text(number: Fraction | int) -> str:
 
 
 def _dressed(text: str) -> Numeral | Fault:
+    if _NO_MONEY.fullmatch(text):
+        text = text.replace("-", "0")
     found = _DRESSED.fullmatch(text.translate(_TYPOGRAPHY).lower()) if len(text) <= 100 else None
     if not found or not found["digits"].strip(".,' "):
         return _not_a_number(text)

@@ -75,7 +75,9 @@ def role(
     if _MENTIONS_TOTAL.fullmatch(label):
         is_name = any(cell is filled[0] and isinstance(kinds[name], Text) for name, cell in cells.items())
         misplaced = not is_name and any(cell is filled[0] for cell in cells.values())
-        if (not is_complete or misplaced) and (not others or _TOTAL.fullmatch(label)):
+        # "Total Energy 1", with a quantity and a price, is an offer that lacks a cell.
+        is_offer = is_name and len(figures) > 1 and not _TOTAL.fullmatch(label) and not is_sum()
+        if (not is_complete or misplaced) and (not others or _TOTAL.fullmatch(label)) and not is_offer:
             return Role.TOTAL
         if not others and figures and _TOTAL.fullmatch(label) and uses(filled[0]) <= 1:
             return Role.TOTAL if is_sum(even_zero=True) else Role.DOUBTFUL_TOTAL

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from auction.domain.areas import Area
+from auction.domain.areas import Area, chains
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
@@ -88,6 +88,8 @@ def build(
         offer_table.warn(None, None, "there are no offers")
     findings.raise_errors()
     _check_scale(pairs, curve, offer_table, demand_table)
+    if offer_table.has("area") and areas:
+        _check_served(areas, set(offer_table["area"]), area_table)
     return Scenario(tuple(pairs), areas or (), curve, rules, **values, warnings=tuple(findings.warnings))
 
 
@@ -98,6 +100,15 @@ def _check_scale(pairs: list[Pair], curve: Curve, offers: Table, demand: Table) 
         if 10 <= low < 500 and high >= 100 * low:
             message = f"no price here is above {low + 1}, though the other table's reach {high:,}"
             table.warn(None, "price", message, "if these are per kW, head the column 'price (€/kW)'")
+
+
+def _check_served(areas: tuple[Area, ...], named: set[str | None], table: Table) -> None:
+    """An area with no offers is often a totals row, or one whose inner areas lack their parent."""
+    around = chains(areas)
+    served = {area.name for name in named for area in around[name]}
+    for index, area in enumerate(areas):
+        if area.required_kw and area.name not in served:
+            table.warn(index, "area", f"no offer lies in {shown(area.name)}, so it will end short")
 
 
 def _rules(settings: Settings, home: Source | None) -> RuleSet:

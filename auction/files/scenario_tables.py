@@ -43,14 +43,14 @@ OFFERS = TableSpec("offers", (
     Column("flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."),
     Column("years", Whole("years", least=1, most=offers.MOST_YEARS), default=1,
            aliases=("duration", "duration years", "capacity duration", "offered duration", "contract duration",
-                    "contract years", "contract length", "term"),
+                    "contract years", "contract length", "term", "offered years"),
            note="The offered duration, 1 to 10. Blank for 1."),
     Column("exempt", YesNo(), default=False, aliases=("exemption", "exempted"),
            note="yes if it holds an exemption under F.4.1.9. Blank for no."),
     Column("kind", _KIND, default="existing", aliases=("capacity type", "capacity kind"),
            note="existing, new or refurbished. Blank for existing."),
     Column("clean", YesNo(), default=False, note="yes if it wins ties as clean capacity. Blank for no."),
-    Column("currency", _CURRENCY, default="EUR", aliases=("ccy",),
+    Column("currency", _CURRENCY, default="EUR", aliases=("ccy", "curr"),
            note="EUR or GBP. Sterling needs the setting gbp_per_eur. Blank for EUR."),
     Column("participant", Text(), default="", aliases=("participant name", "participant id"),
            note="Optional, for totals."),
@@ -59,7 +59,7 @@ OFFERS = TableSpec("offers", (
 
 CONSTRAINTS = TableSpec("constraints", (
     Column("area", Text(), aliases=_AREA_NAMES, note="The area of a Locational Capacity Constraint."),
-    Column("parent", Text(), default=None, aliases=("parent area",),
+    Column("parent", Text(), default=None, aliases=("parent area", "within"),
            note="The area around it. Blank for an outermost area."),
     Column("required_mw", Kilowatts(), default=0,
            aliases=("requirement", "required quantity", "net required quantity", "minimum", "min"),
@@ -70,7 +70,8 @@ CONSTRAINTS = TableSpec("constraints", (
            note="Euro for each MW below the requirement. Blank for 1,000,000."),
     Column("excess_price", _PRICE, default=DEFAULT_VIOLATION_PRICE,
            note="Euro for each MW above the maximum. Blank for 1,000,000."),
-    Column("awarded_mw", Kilowatts(), default=0, aliases=("already awarded", "awarded capacity", "earlier awards"),
+    Column("awarded_mw", Kilowatts(), default=0,
+           aliases=("already awarded", "previously awarded", "awarded capacity", "earlier awards"),
            note="Won in earlier auctions, here and in the areas inside. It is taken from both quantities."),
 ), most_rows=limits.AREAS)
 

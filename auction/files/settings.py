@@ -18,13 +18,14 @@ from auction.files.columns import REQUIRED, Column, Kind, Whole
 from auction.files.findings import Findings
 from auction.files.grid import Grid, python_cell
 from auction.files.headings import Match, heading
-from auction.files.numbers import exact
+from auction.files.numbers import exact, numeral
 from auction.files.times import Repeated
 from auction.files.values import PYTHON, read_columns
 
 FORMAT = 1
 
 _LINE = re.compile(r"(\w+) ?= ?(.*)")  # a line of TOML, pasted into one cell
+_VALUES = ("value", "values", "val")
 _HEADINGS = {"setting", "settings", "key", "name", "parameter", "option", "item", "field"}
 
 
@@ -134,7 +135,10 @@ def from_sheet(sheet: Grid, findings: Findings) -> Settings:
             label, cell = line[1], line[2].strip('"')
         label, value = tidy(str(label)), prepared(cell, from_csv=len(sheet.dialect) == 1)
         key = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*\)", "", label[:200].casefold())))
-        if value == "" or label.startswith("#") or (key in _HEADINGS and str(value).casefold() in ("value", "values")):
+        if value == "" and key and len(found) > 1 and not isinstance(numeral(prepared(row[found[1]])), Fault):
+            message = f"not read: {shown(row[found[1]])}, which is not in the column of values"
+            findings.warn(Problem(message, "move it there", sheet.file, number))
+        if value == "" or label.startswith("#") or (key in _HEADINGS and str(value).casefold() in _VALUES):
             continue
         if key in settings.values:
             findings.error(Problem(f"{shown(key)} is set twice", "delete one", sheet.file, number))

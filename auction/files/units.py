@@ -31,11 +31,11 @@ _SPELLINGS = {
         "c": "p",
         "mw": "megawatt megawatts",
         "kw": "kilowatt kilowatts",
-        "yr": "y year years yrs annum pa",
-        "month": "months mth mo",
-        "week": "weeks",
-        "day": "days",
-        "hour": "hours hr",
+        "yr": "y year years yrs annum pa annual yearly",
+        "month": "months mth mo monthly",
+        "week": "weeks weekly",
+        "day": "days daily",
+        "hour": "hours hr h hourly",
         "k": "thousand thousands",
         "000": "000s",
         "m": "million millions mn",
@@ -49,13 +49,14 @@ _SPELLINGS = {
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=EUR|GBP)(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W_]+|[€£$%]")
 _JOINED = re.compile(r"\b([km])(eur|gbp)\b")
+_PER_YEAR = re.compile(r"(?<![a-z])([kmg]w)(?:a|y|yr|year)\b")  # as in €/kWa
 _PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|per|in|of|the|is|flag)\b")
 
 
 def words(text: str) -> list[str]:
     """The words that matter, in lower case and one spelling."""
     text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold().replace("_", " ").replace("p.a.", "pa")
-    text = _PHRASES.sub(" ", _JOINED.sub(r"\1 \2", text))
+    text = _PHRASES.sub(" ", _PER_YEAR.sub(r"\1 yr", _JOINED.sub(r"\1 \2", text)))
     return [_SPELLINGS.get(word, word) for word in _WORD.findall(text)]
 
 

@@ -26,6 +26,7 @@ _DASH = Fault("a dash could be zero, or no value", "write a number, or leave the
 _YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "✓", "✔", "wahr", "vrai", "waar", "ja", "oui"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux", "onwaar", "nein", "non"), False)
 _DASHES = ("-", "–", "—")
+_ACCOUNTING_ZERO = {" -   ", "-   "}  # as Excel pads it
 NOTHING = {"n/a", "na", "none", "null", "nan"}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _BARE = re.compile("[0-9]{5}")
@@ -56,6 +57,7 @@ def read_columns(
         match = matches[name]
         ready = [prepared(cell, from_csv=from_csv) for cell in distinct]
         if isinstance(match.column.kind, Number):
+            ready = ["0" if cell in _ACCOUNTING_ZERO else tidied for cell, tidied in zip(distinct, ready, strict=True)]
             numbers[name] = _Numbers(ready, match, match.column.kind)
         else:
             parse = _parser(match)

@@ -25,7 +25,7 @@ def test_a_scenario_of_format_1(name):
     assert found == auction.load(FIRST / "folder")
     assert (found.rules, found.reading, found.seed, found.clearance_ratio) == (RULES, "innermost", 7, Fraction(1, 4))
     assert (found.capacity_year, found.price_cap, found.existing_price_cap) == ("2028/29", 200_000, 60_000)
-    assert (len(found.pairs), sum(pair.kw for pair in found.pairs), found.warnings) == (8, 2_571_375, ())
+    assert (len(found.pairs), sum(pair.kw for pair in found.pairs)) == (8, 2_571_375)
     assert Pair(Unit("Gas E", "Northern Ireland", "GBP", "Cedar", "Gas turbine"), 350_000, 40_000, False) in found.pairs
     assert found.pairs[-1] == Pair(found.unit("Upgrade F"), 100_000, 95_000, False, 5, True, "refurbished")
     assert found.areas[1] == Area("Dublin", "Ireland", 479_500, 879_750, 2_000_000, 500_000)

@@ -16,6 +16,7 @@ def said(scenario):
         "UNIT ,De-rated MW,Offer Price €/kW/year,Flexible (Y/N)\nA,100,40,TRUE",
         "unit,MW (MW),price_eur_per_kw,flexible\nA,100,40,1",
         "unit,kW,Price (€'000/MW),flexible\nA,100000,40,flexible",
+        "unit,mw,Price (€/kWa),flexible,years\nA,100,40,yes,1-year",
         f"{HEAD}\n,MW,€/kW,\nA,100,40,yes",
         f",MW,€/kW,\n{HEAD}\nA,100,40,yes",
         f"{HEAD}\n,-,-,\nA,100,40000,yes",
@@ -42,6 +43,8 @@ def test_an_ordinary_layout_gives_the_clean_result_and_no_warning(load, text):
         ("unit,mw,Price (€/kW/month),flexible\nA,1,1,y", "in other units"),
         ("unit,mw,Price ($),flexible\nA,1,1,y", "in other units"),
         (f"{HEAD},Duration (months)\nA,1,1,y,6", "in other units"),
+        ("unit,mw,Price (monthly),flexible\nA,1,1,y", "in other units"),
+        (f"{HEAD}\nTotal Energy 1,1,40000,\nB,2,50000,y", "blank"),
         (f"{HEAD},Price\nA,1,1,y,2", "two columns"),
         (f"All prices in €/kW per year\n{HEAD}\nA,1,40,y", "speaks of prices per kW"),
         (f"{HEAD}\nA,1,46,150,y", "5 cells under 4 headings"),
@@ -81,6 +84,20 @@ def test_a_total_of_areas_is_told_from_an_area(load, refused):
 def test_a_calendar_year_is_not_a_duration(load):
     scenario = load(offers=f"{HEAD},Year,Duration (years),kind\nA,1,40000,y,2028,5,new")
     assert (scenario.pairs[0].years, said(scenario)) == (5, ["not read: column 'Year'"])
+
+
+def test_an_extra_column_that_shares_a_word_with_one_of_ours_is_only_a_warning(load):
+    scenario = load(offers=f"{HEAD},Capacity Year,Contract type\nA,1,40000,y,2028/29,firm")
+    assert said(scenario) == ["not read: columns 'Capacity Year', 'Contract type'"]
+
+
+def test_an_area_that_no_offer_can_serve_gets_a_warning(load):
+    scenario = load(offers=f"{HEAD},area\nA,1,40000,y,X", constraints="area,parent,required_mw\nW,,5\nX,W,5\nAll,,10")
+    assert said(scenario) == ["no offer lies in 'All', so it will end short"]
+
+
+def test_a_setting_in_the_wrong_column_is_told(load):
+    assert "not read: '3'" in said(load(settings="rules,cmc-v11\nseed,,3"))[0]
 
 
 def test_names_stay_as_they_are_but_for_spaces(load):

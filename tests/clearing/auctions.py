@@ -1,0 +1,99 @@
+"""Auctions for the tests: written out by hand, or drawn from a seed."""
+
+from fractions import Fraction
+from random import Random
+
+from auction.domain.areas import Area
+from auction.domain.curve import Curve
+from auction.domain.offers import Pair, Unit
+from auction.domain.rules import READINGS, RuleSet
+from auction.domain.scenario import Scenario
+from auction.files.rule_sets import bundled_rule_sets, rule_set
+
+RULE_SETS = [
+    *(rule_set(name) for name in sorted(bundled_rule_sets())),
+    RuleSet("four-tiers", tier_bounds=(3, 5, 7)),
+    RuleSet("tiers-and-penalty", tier_bounds=(5,), penalty_per_year=Fraction(2500)),
+]
+WALL = ((1000, 150_000), (1000, 0))
+
+
+def kw(mw):
+    return int(Fraction(str(mw)) * 1000)
+
+
+def pair(unit, mw, price, area=None, *, flexible=False, years=1, exempt=True, **more):
+    return Pair(Unit(unit, area), kw(mw), Fraction(str(price)), flexible, years, exempt and years > 1, **more)
+
+
+def area(name, required=0, maximum=None, parent=None, **prices):
+    prices = {key: Fraction(str(price)) for key, price in prices.items()}
+    return Area(name, parent, kw(required), None if maximum is None else kw(maximum), **prices)
+
+
+def auction_of(pairs, areas=(), demand=WALL, rules="cmc-07-24", **settings):
+    curve = Curve(tuple((kw(mw), Fraction(str(price))) for mw, price in demand))
+    return Scenario(tuple(pairs), tuple(areas), curve, rule_set(rules), **settings)
+
+
+BASE = pair("BASE", 1000, 50_000)  # fills WALL, and sets a clearing price of 50,000
+
+
+def winners(result):
+    won = {}
+    for award in result.outcome:
+        if award.kw:
+            won[award.pair.unit.name] = won.get(award.pair.unit.name, 0) + award.kw / 1000
+    return won
+
+
+def quantities(result):
+    return [award.kw for award in result.outcome]
+
+
+def tiny(seed):
+    """A few pairs of a few kW, so that every outcome can be tried."""
+    rng = Random(f"tiny:{seed}")
+    lumpy = rng.random() < 0.4
+    return _drawn(rng, rng.randint(6, 10) if lumpy else rng.randint(2, 7), lambda flexible: rng.randint(1, 3 if flexible else 9), 0.1 if lumpy else 0.5)
+
+
+def middling(seed):
+    """Too many pairs to try every outcome, and few enough for the whole model."""
+    rng = Random(f"middling:{seed}")
+    step = rng.choice([1, 1, 100, 1000])
+    return _drawn(rng, rng.randint(12, 32), lambda _: step * max(1, int(rng.lognormvariate(10, 1)) // step), rng.choice([0.1, 0.5]))
+
+
+def _drawn(rng, count, size, flexible_share):
+    parents = {}
+    for name in "ABCDE"[: rng.choice([0, 1, 1, 2, 3, 4, 5])]:
+        parents[name] = rng.choice([None, *parents, *list(parents)[-1:]])
+    homes = rng.choice([[None, *parents, *parents], list(parents)[-1:] or [None]]) if rng.random() < 0.3 else [None, *parents, *parents]
+    prices = rng.choice([[0, 40_000, 40_000, 40_000, 90_000], range(0, 150_001, 10_000), range(0, 160_000, 1237)])
+    long_share, pairs = rng.choice([0, 0.3, 0.6]), []
+    while len(pairs) < count:
+        unit = Unit(f"U{len(pairs)}", rng.choice(homes))
+        for price in sorted({rng.choice(prices) for _ in range(rng.choice([1, 1, 1, 2, 3]))})[: count - len(pairs)]:
+            flexible = rng.random() < flexible_share
+            years = rng.choice([2, 4, 5, 6, 10]) if rng.random() < long_share else 1
+            kind = "existing" if years == 1 else rng.choice(["new", "refurbished"])
+            exempt, clean = rng.random() < 0.9, rng.random() < 0.3
+            pairs.append(Pair(unit, size(flexible), Fraction(price), flexible, years, exempt, kind, clean))
+
+    def supply(name):
+        inner = sum(supply(child) for child, parent in parents.items() if parent == name)
+        return inner + sum(pair.kw for pair in pairs if pair.unit.area == name)
+
+    areas = []
+    for name, parent in parents.items():
+        required = rng.randint(0, supply(name) * 11 // 10 + 1) if rng.random() < 0.8 else 0
+        maximum = required + rng.randint(0, supply(name) // 4 + 1) if rng.random() < 0.3 else None
+        short, over = rng.choices([0, 10_000, 300_000, 1_000_000, 1_000_000, 1_000_000], k=2)
+        areas.append(Area(name, parent, required, maximum, Fraction(short), Fraction(over)))
+    knee = rng.randint(1, supply(None) * 2 // 3 + 1)
+    step_to, end = rng.choice([150_000, 90_000, 40_000, 0]), knee + rng.randint(0, supply(None) // 2)
+    curve = Curve(((knee, Fraction(150_000)), (knee, Fraction(step_to)), (end, Fraction(rng.choice([0, step_to])))))
+    ratio = Fraction(rng.choice([0, 0, 0, 0, 1, 2]), 2)
+    rules, reading = rng.choice(RULE_SETS), rng.choice([*READINGS, "particular"])
+    return Scenario(tuple(pairs), tuple(areas), curve, rules, reading, clearance_ratio=ratio, seed=rng.randint(0, 9))

@@ -20,13 +20,27 @@ BREACH, BAD_INPUT, TIME_LIMIT, OUR_FAULT, INTERRUPTED = 1, 2, 3, 4, 130
 ERRORS_FORMAT = 1
 _MOST_WARNINGS = 20
 
+
+def _writable(folder: Path | None) -> Path | None:
+    """A mistaken `--out` is told at once, and not after an hour of solving."""
+    if folder is not None:
+        nearest = next((path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)), folder)
+        if not os.path.isdir(nearest):  # noqa: PTH112 - never raises
+            raise typer.BadParameter(f"{nearest} is not a folder; give a folder, or a new name")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise typer.BadParameter(f"{nearest} cannot be written to; choose another folder")
+    return folder
+
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A folder, a workbook, or the name of a bundled scenario.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the summary.")]
 OutOption = Annotated[
     Path | None,
-    typer.Option("--out", metavar="FOLDER", help="Also write a page, a workbook, JSON and CSV tables there."),
+    typer.Option(
+        "--out", metavar="FOLDER", callback=_writable, help="Also write a page, a workbook, JSON and CSV tables there."
+    ),
 ]
 RulesOption = Annotated[
     str | None,
@@ -164,6 +178,11 @@ def _reader_may_leave() -> Iterator[None]:
         sys.stdout.flush()
     except BrokenPipeError:
         _abandon_output()
+    except OSError as error:
+        from auction.domain.problems import InputError, Problem
+
+        _abandon_output()
+        raise InputError(Problem(f"cannot write the output: {error.strerror}", "send it somewhere else")) from error
 
 
 def _abandon_output(stream: Any = None) -> None:

@@ -64,10 +64,12 @@ def test_a_replacement_table_is_not_overwritten(command, odd, tmp_path):
     assert contents(tmp_path) == before
 
 
-def test_a_file_in_place_of_the_folder_is_bad_input(command, odd):
-    ran = command("clear", odd, "--json", "--out", odd / "offers.csv")
+@pytest.mark.parametrize("out", ["offers.csv", "offers.csv/out"])
+def test_a_file_in_place_of_the_folder_is_refused_before_any_clearing(command, odd, monkeypatch, out):
+    monkeypatch.delattr("auction.api.clear_with_progress")
+    ran = command("clear", odd, "--json", "--out", odd / out)
     assert ran.status == 2
-    assert json.loads(ran.out)["errors"]
+    assert "offers.csv is not a folder" in json.loads(ran.out)["errors"][0]["message"]
 
 
 @pytest.mark.parametrize(("fault", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)])

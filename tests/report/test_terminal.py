@@ -7,6 +7,8 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 import typer
@@ -80,6 +82,18 @@ def test_a_reader_that_has_left_is_no_error(odd, options):
     ran = subprocess.run([*PROGRAM, "clear", odd, *options], stdout=writing, stderr=subprocess.PIPE, check=False)
     os.close(writing)
     assert (ran.returncode, ran.stderr) == (0, b"")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="nothing here stands for a full disk")
+def test_output_sent_to_a_full_disk_is_an_error_with_no_traceback(odd):
+    with Path("/dev/full").open("w") as full:
+        ran = subprocess.run([*PROGRAM, "clear", odd, "--json"], stdout=full, stderr=subprocess.PIPE, check=False)
+    assert (ran.returncode, len(ran.stderr.splitlines())) == (2, 1)
+    assert b"cannot write the output" in ran.stderr
+
+
+def test_the_version_is_that_of_the_package(command):
+    assert command("--version").out == f"sem-auction {version('sem-auction')}\n"
 
 
 @pytest.mark.parametrize("arguments", [["no-such-scenario"], [], ["t4-all-island", "--time-limit", "soon"], ["--typo"]])

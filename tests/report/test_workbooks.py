@@ -9,6 +9,7 @@ import pytest
 from openpyxl import Workbook, load_workbook
 from python_calamine import CalamineWorkbook
 
+import auction
 from auction.report import workbook
 from auction.report.outline import Outline
 from tests.report.samples import COMMANDS, ODD_UNITS
@@ -53,9 +54,10 @@ def test_no_cell_is_a_formula_or_a_link(report, name):
     assert sorted(cell.value for cell in cells(book["offers"], "unit")) == sorted(ODD_UNITS)
 
 
-@pytest.mark.parametrize("name", ["clear", "odd-clear"])
-def test_the_workbook_clears_again_to_the_same_result(report, command, name):
-    first, again = document(report(name)), json.loads(command("clear", report(name) / "report.xlsx", "--json").out)
+@pytest.mark.parametrize("scenario", ["t4-all-island", "t1-top-up", "maximum-against-minimum", "{odd}"])
+def test_the_workbook_clears_again_to_the_same_result(command, odd, tmp_path, scenario):
+    first = json.loads(command("clear", scenario.format(odd=odd), "--json", "--out", tmp_path / "out").out)
+    again = json.loads(command("clear", tmp_path / "out" / "report.xlsx", "--json").out)
     assert first.pop("run")["input_digest"] == again.pop("run")["input_digest"]
     assert first == again
 
@@ -121,5 +123,9 @@ def test_libreoffice_opens_each_workbook_and_sums_every_column_to_the_total_in_t
     totals = {label: total for label, total, *_ in summed.to_python()}
     assert totals == pytest.approx(expected, rel=1e-13, abs=1e-4)
     assert totals["clear awards cleared_mw"] == pytest.approx(document(report("clear"))["cleared_mw"], abs=1e-6)
+    for name in ("clear", "odd-clear"):
+        assert (
+            auction.load(tmp_path / "opened" / f"{name}.xlsx").digest == document(report(name))["run"]["input_digest"]
+        )
     opened = load_workbook(tmp_path / "opened" / "odd-clear.xlsx")
     assert sorted(cell.value for cell in cells(opened["awards"], "unit")) == sorted(ODD_UNITS)

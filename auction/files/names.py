@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from auction.files.cells import shown
@@ -18,7 +19,8 @@ def odd_names(column: Column, names: Sequence[str | None]) -> Iterator[tuple[int
     for place, name in enumerate(names):
         if not name:
             continue
-        if (other := first.setdefault(name.casefold().rstrip(".").replace(" ", ""), name)) != name:
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".").replace(" ", "")
+        if (other := first.setdefault(key, name)) != name:
             message = f"{shown(name)} and {shown(other)} are read as two {column.name}s"
             yield place, message, "if they are one, spell them alike"
         elif name.startswith(("#", "//")):

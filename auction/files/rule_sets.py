@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -63,7 +64,7 @@ def rule_set(rules: str | os.PathLike[str] | RuleSet, *, beside: Path | None = N
     if isinstance(rules, str) and (named := [name for name in _bundled() if name_key(name) == name_key(text)]):
         return _bundled_rule_set(named[0])
     for spelling in (text, text.replace("\\", "/"), f"{text}.toml"):
-        path = (beside or Path()) / spelling
+        path = _in_any_case((beside or Path()) / spelling)
         if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
             findings = Findings()
             settings = read_toml(path, findings)
@@ -77,6 +78,15 @@ def rule_set(rules: str | os.PathLike[str] | RuleSet, *, beside: Path | None = N
     cure = suggest(text, _bundled())
     listed = f" The rule sets are {', '.join(_bundled())}" if cure.endswith("?") else ""
     raise InputError(Problem(f"unknown rule set {shown(text)}", f"{cure}{listed}, or give a .toml file"))
+
+
+def _in_any_case(path: Path) -> Path:
+    """A scenario made on Windows may name its file in another letter case."""
+    with suppress(OSError, ValueError):
+        if not path.exists():
+            found = [file for file in path.parent.iterdir() if file.name.casefold() == path.name.casefold()]
+            return found[0] if len(found) == 1 else path
+    return path
 
 
 def reading(name: str) -> Reading:

@@ -93,7 +93,7 @@ def test_a_misnamed_or_rival_file_is_not_passed_over(folder, name):
 
 
 def test_a_rule_set_of_ones_own_lies_beside_the_scenario(load):
-    rules = load(auction='rules = "mine.toml"', mine="tier_bounds = [3, 5, 7]\npenalty_per_year = 0.1").rules
+    rules = load(auction='rules = "mine.TOML"', mine="tier_bounds = [3, 5, 7]\npenalty_per_year = 0.1").rules
     assert (rules.name, rules.tier_bounds, rules.penalty_per_year) == ("mine", (3, 5, 7), Fraction(1, 10))
 
 

@@ -40,3 +40,23 @@ def small_auction(seed):
         clearance_ratio=random.choice([Fraction(0), Fraction(0), Fraction(3, 4)]),
         price_cap=Fraction(CAP),
     )
+
+
+def gated_auction(seed):
+    """Dublin needs a large ten-year unit, and the small U0 can win by standing in its way: ranges often have holes."""
+    random = Random(seed)
+
+    def pair(name, area, mw, price, years=1, flexible=False):
+        kind = {1: "existing", 5: "refurbished", 10: "new"}[years]
+        return Pair(Unit(name, area), mw * 1000, Fraction(price), flexible, years, years > 1, kind)
+
+    pairs = (
+        pair("U0", "Dublin", random.randint(20, 90), 20, 5, random.random() < 0.3),
+        pair("U1", "Dublin", random.randint(200, 260), random.randint(9, CAP), 10),
+        pair("U2", random.choice(["Dublin", "Ireland"]), random.randint(20, 90), random.randint(5, CAP), 5),
+        pair("FLEET", "Ireland", 600, random.randint(1, 5), flexible=True),
+        pair("PEAKERS", None, random.randint(200, 500), random.randint(6, 14), flexible=True),
+    )
+    areas = (Area("Ireland", None, random.choice([0, 500_000])), Area("Dublin", "Ireland", 200_000))
+    curve = Curve(((700_000, Fraction(CAP)), (random.randint(900, 1100) * 1000, Fraction(0))))
+    return Scenario(pairs, areas, curve, rule_set("cmc-07-24"), price_cap=Fraction(CAP))

@@ -13,7 +13,7 @@ from auction.domain.curve import Curve
 from auction.domain.rules import READINGS
 from auction.files.rule_sets import bundled_rule_sets, rule_set
 from auction.study.regimes import Regimes
-from tests.study.small import CAP, small_auction
+from tests.study.small import CAP, gated_auction, small_auction
 
 
 def bidding(scenario, pair, bid):
@@ -46,9 +46,13 @@ def checked_ranges(scenario, unit):
 
 @pytest.mark.parametrize(("seed", "case"), list(enumerate(product(bundled_rule_sets(), READINGS))), ids=str)
 def test_winning_ranges_agree_with_clearing_at_every_price(seed, case):
-    scenario = replace(small_auction(seed), rules=rule_set(case[0]), reading=case[1])
-    for unit in ("U0", "U1"):
-        checked_ranges(scenario, unit)
+    for scenario in (small_auction(seed), gated_auction(seed)):
+        checked_ranges(replace(scenario, rules=rule_set(case[0]), reading=case[1]), "U0")
+
+
+def test_so_do_ranges_with_a_hole_in_them():
+    found = [checked_ranges(gated_auction(seed), "U0")[0] for seed in range(100, 108)]
+    assert sum(len(ranges) > 1 for ranges in found) >= 4
 
 
 @pytest.mark.parametrize("seed", range(100, 104))

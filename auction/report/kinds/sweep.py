@@ -59,24 +59,25 @@ def outline(sweep: Sweep) -> Outline:
     solved = [run for run in tables["runs"] if run["status"] == "optimal"]
     changed = [run for run in solved if run["winners_change"]]
     unsolved = [run for run in tables["runs"] if run["status"] != "optimal"]
-    variations = sweep._study.variations
+    study = sweep._study
+    base = study.base if study.family is None else None
     cases = [row["case"] for row in tables["summary"]]
-    measures = {**_SHARES, **dict.fromkeys(sweep.factors, Measure.SETTING)}
-    for unit in sweep.watch:
+    measures = {**_SHARES, **dict.fromkeys(study.factors, Measure.SETTING)}
+    for unit in study.watch:
         own = f"{unit}_chance", *watched(unit)
         measures |= zip(own, (Measure.SHARE, Measure.MW, Measure.MONEY), strict=True)
     against = ["against"] * (len({row["against"] for row in tables["summary"]}) > 2)
-    shown = ("case", *against, *_SUMMARY_COLUMNS, *(f"{unit}_chance" for unit in sweep.watch))
-    axes = {one.name: _axis(one) for one in variations if one.name in sweep.grid_factors}
-    watches = list(product(sweep.watch, axes))[:_MOST_WATCHES] if solved else []
-    varied = listed(map(_axis, variations), 12) or "only the auction drawn"
+    shown = ("case", *against, *_SUMMARY_COLUMNS, *(f"{unit}_chance" for unit in study.watch))
+    axes = {one.name: _axis(one) for one in study.variations if one.name in study.grid_factors}
+    watches = list(product(study.watch, axes))[:_MOST_WATCHES] if solved else []
+    varied = listed(map(_axis, study.variations), 12) or "only the auction drawn"
     first, *others = sweep.findings or [f"{count(len(solved), 'auction')} cleared under {listed(cases)}."]
     return Outline(
         subject="Study of many auctions",
         title=sweep.name,
         notices=[
-            *story.synthetic_notice(sweep.description, sweep.base.description if sweep.base else _DRAWN),
-            *map(story.rules_notice, sweep.rule_sets),
+            *story.synthetic_notice(sweep.description, base.description if base else _DRAWN),
+            *map(story.rules_notice, study.rule_sets),
         ],
         answer=[*story.sentences(first), *others],
         figures=_figures(tables["summary"], len(tables["runs"])),
@@ -92,7 +93,7 @@ def outline(sweep: Sweep) -> Outline:
             *spreads.grids(solved, axes),
             *(spreads.chances(solved, cases, unit, factor, axes[factor]) for unit, factor in watches),
             Table(
-                "grid", "Each point of the grid", tables["grid"], "", (*sweep.grid_factors, *shown), measures=measures
+                "grid", "Each point of the grid", tables["grid"], "", (*study.grid_factors, *shown), measures=measures
             ),
             Table("percentiles", "Percentiles", _across(tables["percentiles"]), "The workbook gives their intervals."),
             Table(
@@ -101,26 +102,26 @@ def outline(sweep: Sweep) -> Outline:
                 _open_first(tables["units"]),
                 _CHANCES,
                 measures=_SHARES,
-                folded=sweep.base is None,
+                folded=base is None,
             ),
             Table(
                 "runs",
                 "Runs",
                 tables["runs"],
-                columns=("run", *sweep.factors, *_RUN_COLUMNS),
+                columns=("run", *study.factors, *_RUN_COLUMNS),
                 measures=measures,
                 folded=True,
             ),
         ],
         basis=[
-            *rules_basis(sweep.rule_sets, sweep.readings),
+            *rules_basis(study.rule_sets, study.readings),
             cost_basis(document["assumptions"]),
             ("Study", f"{sweep.description} It varies {varied}.".strip()),
-            input_basis(sweep.base) if sweep.base else ("Input", _DRAWN),
+            input_basis(base) if base else ("Input", _DRAWN),
             ("Statistics", "Only runs that were proven optimal count. Intervals are at 95%."),
             *run_basis(document["run"]),
         ],
-        inputs=sweep.base,
+        inputs=base,
     )
 
 

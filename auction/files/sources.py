@@ -41,10 +41,6 @@ def bundled_examples() -> dict[str, Path]:
     return found
 
 
-def bundled_names() -> list[str]:
-    return sorted(bundled_examples())
-
-
 def locate(source: str | os.PathLike[str]) -> Path:
     """The path itself or, where there is none, the bundled example of that name."""
     if not isinstance(source, str | os.PathLike):

@@ -42,9 +42,6 @@ class Sweep(Reportable):
     ) -> None:
         self._study, self._run, self.warnings = study, run, tuple(warnings)
         self.name, self.description = study.name, study.description
-        self.factors, self.grid_factors, self.watch = study.factors, study.grid_factors, study.watch  # GOING
-        self.rule_sets, self.readings = study.rule_sets, study.readings  # GOING
-        self.base = study.base if study.family is None else None  # GOING
         # Columns and not rows, which would take twenty times the memory. NaN stands for no value.
         self._watched = [column for unit in study.watch for column in watched(unit)]
         self._numbers = {name: array("d") for name in (*FIGURES, *_FLAGS, *CHANGES, *self._watched)}

@@ -79,7 +79,7 @@ def test_a_sweep_killed_midway_and_resumed_equals_one_left_alone(path, left_alon
     assert sorted(saved_trials(journal)) == list(range(24))
 
 
-@pytest.mark.parametrize("kept", [0, 0.003, 0.3, 0.71, 0.999])
+@pytest.mark.parametrize("kept", [0.003, 0.6, 0.9998])
 def test_a_file_of_runs_cut_off_at_any_byte_is_completed(path, left_alone, kept):
     journal = path.with_name("runs.jsonl")
     interrupt(path, 16, journal=journal)

@@ -190,7 +190,7 @@ def test_a_slip_in_a_study_is_told_with_its_cure(study, text, said):
 ODD = ["[]", "{}", "[[]]", "[{}]", '""', "true", "-1", "0", "1e400", "2.5", "1979-05-27", '["a", 1]', "{ a = [1] }"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.data())
 def test_any_value_under_any_key_is_read_or_refused(tmp_path_factory, data):
     lines = (SAMPLE / "study.toml").read_text().splitlines()

@@ -26,7 +26,10 @@ def show(result: Explanation, console: Console) -> None:
         console.print(pair["why"])
         searched = f"{money(pair['searched_from'])} to {money(pair['searched_to'])}"
         between = ", between the offer's other pairs" if len(document["pairs"]) > 1 else ""
-        console.print(f"It wins {wins_at(pair)} (searched: {searched}{between}).")
+        if pair["searched_from"] > pair["searched_to"]:
+            console.print("No bid in whole euro would keep its place in its offer.")
+        else:
+            console.print(f"It wins {wins_at(pair)} (searched: {searched}{between}).")
         for row in document["winning_prices"]:
             if row["pair"] == pair["pair"] and "low_gbp" in row:
                 console.print(f"In sterling: {money(row['low_gbp'], 'GBP')} to {money(row['high_gbp'], 'GBP')}.")

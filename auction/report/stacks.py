@@ -110,7 +110,7 @@ def _area_stack(result: Result, area: Area, awards: list[Award], *, alone: bool)
         place = {"x": (left + right) / 2, "yref": "paper", "y": 1, "yanchor": "top", "showarrow": False}
         upright = -90 * (right - left < 0.13 * end)
         text = "Barred" if tier is None else f"Tier {tier}"
-        labels.append({"text": text, "textangle": upright, "font": {"size": 11}, **place})
+        labels.append({"text": text, "textangle": upright, "font": {"size": 11}, "bgcolor": "white", **place})
     plot = plots.plot(
         [trace if alone else trace | {"showlegend": False} for trace in _traces(blocks, top)],
         plots.axis("De-rated MW offered, by tier then price", range=[0, end * 1.02], showgrid=False),

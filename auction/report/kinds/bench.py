@@ -44,5 +44,5 @@ def _profile(profile: Rows) -> Chart:
     ticks = [step * 10**power for power in range(7) for step in ((1, 2, 5) if end < 300 else (1,))]
     across = plots.axis("Time, as a multiple of the fastest", type="log", tickvals=ticks)
     plot = plots.plot(traces, across, plots.axis("Auctions solved, %", range=[-3, 103]), 380, showlegend=True)
-    caption = "The share of auctions that each solves within so many times the fastest time. Higher and further left is better."
+    caption = "The share of auctions that each solves within so many times the fastest. Higher is better."
     return Chart("profile", "Performance profile", plot, caption)

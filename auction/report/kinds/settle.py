@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,7 @@ def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str]
         _lead(result, tables, totals),
         f"This is the version '{result.rules}'.",
         "An amount is positive when it goes to the participant." if totals else "",
-        _span(times),
+        _span(tables["rows"], times),
     ]
     rows, note = plots.largest(totals, "amount")
     title = f"{result.measure}, by participant"
@@ -129,7 +130,11 @@ def _comparison(
     differing = sum(row["change"] != 0 for row in tables["rows"])
     among = count(len(tables["rows"]), _ROW_NOUNS[result.rule])
     differ = f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}."
-    answer = [*_who(tables["participants"], f"{result.measure}, {against}"), differ, _span(tables["timeline"])]
+    answer = [
+        *_who(tables["participants"], f"{result.measure}, {against}"),
+        differ,
+        _span(tables["rows"], tables["timeline"]),
+    ]
     if len(versions) > 2 and tables["participants"]:
         return answer, [statements.each_version(tables["participants"], versions, result.measure), *charts, *shown]
     return answer, [*charts, *shown]
@@ -165,8 +170,11 @@ def _who(participants: Rows, against: str) -> list[str]:
     return [f"{against}: {listed(totals)}.", *most]
 
 
-def _span(times: Rows) -> str:
-    ends = dict.fromkeys(timeline.label(row["period"]) for row in times[:1] + times[-1:] if row["period"])
+def _span(rows: Rows, times: Rows) -> str:
+    """By the main table, where its periods have times: the timeline's may be longer ones."""
+    starts = [row["start"] for row in rows if "start" in row]
+    periods = sorted(set(starts), key=datetime.fromisoformat) or [row["period"] for row in times if row["period"]]
+    ends = dict.fromkeys(map(timeline.label, periods[:1] + periods[-1:]))
     return f"The first period is {' and the last '.join(ends)}." if len(ends) > 1 else ""
 
 

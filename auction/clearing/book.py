@@ -131,11 +131,10 @@ class Book:
         falls = [i for i in range(1, len(costs)) if costs[i] <= costs[i - 1] and offer_of[i] is offer_of[i - 1]]
         return {j for offer in {offer_of[i] for i in falls} for j in offer}
 
-    def is_in_turn(self, cleared: Cleared) -> bool:
-        """Whether a merit order has kept to the order within each offer."""
-        return all(
-            cleared[i - 1] == self.sizes[i - 1] for i in self.out_of_turn if cleared[i] and i > self.offer_of[i].start
-        )
+    def first_out_of_turn(self, cleared: Cleared) -> int | None:
+        """A pair that a merit order has taken before the cheaper pair of its offer."""
+        later = (i for i in self.out_of_turn if cleared[i] and i > self.offer_of[i].start)
+        return min((i for i in later if cleared[i - 1] < self.sizes[i - 1]), default=None)
 
     def split_pairs(self, cleared: Cleared) -> list[int]:
         """The inflexible pairs that a relaxed outcome clears in part."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from pyomo.core import NonNegativeIntegers, quicksum
 
-from auction.clearing.book import Book, Bounds
+from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.milp.model import MONEY_UNIT, Index, Model, Term
 from auction.domain.areas import Area
 from auction.domain.money import KW_PER_MW, Money, mw
@@ -61,9 +61,12 @@ class Formulation(Model):
         for rule in (self.offer_order, self.ground, self.gate, self.need, self.area_total, self.minimum, self.maximum):
             self.impose(rule)
 
-    def impose(self, rule: Callable[..., Rows], *arguments: Any) -> None:
+    def impose(self, rule: Callable[..., Rows], *arguments: Any) -> list[Term]:
+        """Add a constraint's rows, and give them back."""
+        first = len(self.rows)
         for index, relation in rule(*arguments):
             self.add(rule.__name__, index, relation)
+        return self.rows[first:]
 
     @constraint("F.8.4.4", "assumed", r"x_{i+1} \le f_i \le x_i")
     def offer_order(self) -> Rows:
@@ -175,6 +178,38 @@ class Formulation(Model):
             slope = curve.price_at(kw + Fraction(1, 2))
             height = curve.area_to(kw) - base - slope * (kw - least) / KW_PER_MW
             yield kw, self.worth <= float(height / MONEY_UNIT) + float(slope / MONEY_UNIT) * self.extra[None]
+
+    @constraint("ties", "assumed", r"\sum_{x^*_i = 0} q_i x_i + \sum_{x^*_i = 1} q_i (1 - x_i) \ge 1\,\text{kW}")
+    def rival(self, at_bound: Iterable[int], cleared: Cleared) -> Rows:
+        """Some pair leaves the bound at which the best outcome has it. If that always loses welfare, those pairs are
+        in no tie."""
+        sizes, low = self.book.sizes, self.bounds.low
+        yield (
+            0,
+            quicksum((1 if cleared[i] == low[i] else -1) * (sizes[i] * self.shares[i] - cleared[i]) for i in at_bound)
+            >= 1,
+        )
+
+    @constraint("ties", "assumed", r"W - \sum_i c_i q_i x_i \ge N^* - \eta")
+    def best_welfare(self, welfare: float, slack: float) -> Rows:
+        """Once the greatest welfare is known, later stages keep to it. A solver needs a slack η, so exact arithmetic
+        judges whatever it proposes."""
+        yield 0, self.welfare() >= (welfare - slack) / MONEY_UNIT
+
+    @constraint("ties", "assumed", r"\sum_{i \in L} q_i x_i = \sum_{i \in L} q_i x^*_i")
+    def held_total(self, groups: Iterable[list[int]], cleared: Cleared) -> Rows:
+        """A tie is among outcomes with the same total: of all pairs, or of each cost level L."""
+        for k, group in enumerate(groups):
+            yield k, self.extra_mw(group) == mw(sum(cleared[i] - self.bounds.low[i] for i in group))
+
+    @constraint("ties", "assumed", r"1000\, q_i x_i = k_i")
+    def whole_kw(self) -> Rows:
+        """Flexible pairs clear whole kW. Until welfare or a total is held, they do so of their own accord."""
+        for i, share in self.shares.items():
+            if self.book.flexible[i]:
+                kw = self.variable("k", i + 1, self.bounds.low[i], self.bounds.high[i])
+                kw.domain = NonNegativeIntegers
+                yield i + 1, mw(self.book.sizes[i]) * share == kw / KW_PER_MW
 
     def hold_violations(self, area_kw: Mapping[str | None, int]) -> None:
         """Allow no area a greater shortfall or excess than it has at these totals."""

@@ -96,10 +96,16 @@ class Stages:
             if found == best.cleared or not self.cut_near(sum(found)):
                 return
 
-    def hold_welfare(self, slack: float) -> None:
-        """Keep later solves to within this many euro of the incumbent's welfare."""
-        welfare = -self.book.rank(self.best.cleared).net_cost - self._floor_welfare
-        self.model.add("best_welfare", 0, self.model.welfare() >= (float(welfare) - slack) / MONEY_UNIT)
+    def within(self, bounds: Bounds) -> Stages:
+        """The stages after the welfare stage, on fewer open pairs."""
+        stages, total = Stages(self.best, bounds, self.solver, self.clock, self.effort), sum(self.best.cleared)
+        stages.model.impose(stages.model.least_violation, self.best.least_violation_cost)
+        stages.cut([total - 1, total])
+        return stages
+
+    def welfare(self) -> float:
+        """The incumbent's, as the model counts it, in euro."""
+        return float(-self.book.rank(self.best.cleared).net_cost - self._floor_welfare)
 
     def cut(self, totals_kw: list[int]) -> None:
         with self.clock.phase("build"):

@@ -9,26 +9,59 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from pyomo.core import NonNegativeIntegers, quicksum
+from pyomo.core import quicksum
 
 from auction.clearing.book import Bounds, Cleared
-from auction.clearing.milp.model import Term
-from auction.clearing.milp.solver import Request
+from auction.clearing.clock import OutOfTime
+from auction.clearing.milp.model import MONEY_UNIT, Term
+from auction.clearing.milp.solver import Ending, Request
 from auction.clearing.milp.stages import Stages
 from auction.domain.money import KW_PER_MW, mw
 from auction.domain.problems import ClearingError
+
+FEWEST_TO_NARROW = 12
 
 
 def settle(stages: Stages) -> None:
     stages.clock.tell("settling ties")
     model, book = stages.model, stages.book
     spread = book.money(sum(book.costs[i] * book.sizes[i] for i in model.shares))
-    stages.hold_welfare(slack=1e-4 + 1e-9 * float(spread + book.curve.area_to(model.most_kw[None])))
+    slack = 1e-4 + 1e-9 * float(spread + book.curve.area_to(model.most_kw[None]))
+    if narrowed := _without_rivals(stages, slack):
+        if not narrowed.open():
+            return
+        stages = stages.within(narrowed)
+        model = stages.model
+    model.impose(model.best_welfare, stages.welfare(), slack)
     _best_total(stages)
-    model.add("best_total", 0, model.extra[None] == mw(sum(stages.best.cleared) - model.least_kw[None]))
-    _whole_kw(stages)
+    model.impose(model.held_total, [list(model.shares)], stages.best.cleared)
+    model.impose(model.whole_kw)
     if not _by_priority(stages):
         _by_priority_within_levels(stages)
+
+
+def _without_rivals(stages: Stages, slack: float) -> Bounds | None:
+    """Most auctions have no tie. One solve shows that no pair can leave its bound without losing welfare."""
+    model, cleared, (low, high) = stages.model, stages.best.cleared.copy(), stages.model.bounds
+    at_bound = [i for i in model.shares if cleared[i] in (low[i], high[i])]
+    if len(at_bound) < FEWEST_TO_NARROW:
+        return None
+    rows = model.impose(model.rival, at_bound, cleared)
+    while True:
+        answer = stages.solve(model.welfare(), Request(slack / MONEY_UNIT))
+        if answer.ending is Ending.TIME_LIMIT:
+            raise OutOfTime
+        alone = answer.ending is Ending.OPTIMAL and answer.bound * MONEY_UNIT < stages.welfare() - slack
+        if alone or not (answer.found and stages.cut_near(sum(model.cleared()))):
+            break
+    for row in rows:
+        row.deactivate()
+    if not alone:
+        return None
+    bounds = model.bounds.copy()
+    for i in at_bound:
+        bounds.low[i] = bounds.high[i] = cleared[i]
+    return bounds
 
 
 def _best_total(stages: Stages) -> None:
@@ -50,16 +83,6 @@ def _propose(stages: Stages, kw: Term) -> Cleared:
         stages.best.offer_rebuilt(found)
         if not (stages.model.cuts and stages.cut_near(sum(found))):
             return found
-
-
-def _whole_kw(stages: Stages) -> None:
-    """With welfare or levels held, a flexible quantity is no longer whole of its own accord."""
-    model = stages.model
-    for i, share in model.shares.items():
-        if stages.book.flexible[i]:
-            kw = model.variable("kw", i + 1, model.bounds.low[i], model.bounds.high[i])
-            kw.domain = NonNegativeIntegers
-            model.add("whole_kw", i + 1, mw(stages.book.sizes[i]) * share == kw / KW_PER_MW)
 
 
 def _by_priority(stages: Stages) -> bool:
@@ -116,13 +139,10 @@ def _by_priority_within_levels(outer: Stages) -> None:
     bounds = Bounds(best.cleared.copy(), best.cleared.copy())
     for i in (i for level in split for i in level):
         bounds.low[i], bounds.high[i] = low[i], high[i]
-    stages, score = Stages(best, bounds, outer.solver, outer.clock, outer.effort), best.score
-    model = stages.model
-    model.impose(model.least_violation, best.least_violation_cost)
-    for k, level in enumerate(split):
-        model.add("level_total", k, model.extra_mw(level) == mw(sum(best.cleared[i] - low[i] for i in level)))
-    _whole_kw(stages)
+    stages, before = outer.within(bounds), best.cleared
+    stages.model.impose(stages.model.held_total, split, before)
+    stages.model.impose(stages.model.whole_kw)
     if not _by_priority(stages):
-        if best.score == score:
+        if best.cleared is before:
             raise ClearingError("the solver's outcome of a tie does not hold in exact arithmetic")
-        _by_priority_within_levels(outer)  # rebuilding found a better outcome, whose levels differ
+        _by_priority_within_levels(outer)  # from a better outcome, whose levels may differ

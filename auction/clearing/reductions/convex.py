@@ -20,10 +20,25 @@ class Valley(NamedTuple):
     origin: int = 0
     base: int = 0
 
+    def span(self, budget: int) -> tuple[int, int]:
+        """The least and greatest shift within a budget that is at least the base."""
+        return self.origin - _reach(self.below, budget - self.base), self.origin + _reach(
+            self.above, budget - self.base
+        )
+
     def no_lower_than(self, floor: int) -> Valley:
         return Valley(
             _flattened(self.below, floor - self.base), _flattened(self.above, floor - self.base), self.origin, floor
         )
+
+
+def _reach(pieces: list[Piece], rise: int) -> int:
+    reach = 0
+    for rate, kw in pieces:
+        if rate * kw > rise:
+            return reach + rise // rate
+        reach, rise = reach + kw, rise - rate * kw
+    return reach
 
 
 def _flattened(pieces: list[Piece], rise: int) -> list[Piece]:
@@ -44,6 +59,13 @@ def cone(moves: Sequence[Move]) -> Valley:
         [(loss // kw, kw) for kw, loss in ends if kw > 0],
     )
     return Valley(*([(min(side)[0], max([kw for _, kw in side]))] if side else [] for side in (below, above)))
+
+
+def rungs(ladder: Sequence[Move]) -> Valley:
+    """A ladder's loss, exactly."""
+    return Valley(
+        [(-m.rate, m.width) for m in ladder if m.shift < 0], [(m.rate, m.width) for m in ladder if m.shift >= 0]
+    )
 
 
 def hull(moves: Sequence[Move]) -> Valley:

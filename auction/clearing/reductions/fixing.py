@@ -49,7 +49,7 @@ def rounded(relaxation: Relaxation) -> list[list[int]]:
                     book.at_most(bounds, i, bounds.low[i])
         if not bounds.is_empty():
             outcomes.append(relaxation.merit_order.relax(bounds, relaxation.caps).cleared)
-    return [cleared for cleared in outcomes if book.is_in_turn(cleared)]
+    return [cleared for cleared in outcomes if book.first_out_of_turn(cleared) is None]
 
 
 def made_lawful(book: Book, cleared: list[int]) -> list[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -18,12 +19,27 @@ from auction.clearing.reductions.tie_weights import TieWeights
 QUICK_STEPS, QUICK_STEPS_PER_PAIR, SOME_STEPS, LONG_STEPS = 5000, 6, 100_000, 2_000_000
 LARGE = 3  # times the median pair
 WIDE_HOLE_KW = 3000
+MOST_ZONES = 7
 
 
 class SplitOn(NamedTuple):
     """A pair so large that the relaxation's prices are wrong on either side of it."""
 
     pair: int
+
+
+def suits_the_solver(relaxation: Relaxation) -> bool:
+    """The gates and lumps of many zones multiply in a search, where a solver's cuts deal with each apart.
+
+    But a solver stalls on a crowd at a margin.
+    """
+    if sum(1 for name in relaxation.prices if name is not None and relaxation.premium(name)) <= MOST_ZONES:
+        return False
+    flexible, rates = relaxation.merit_order.score.book.flexible, relaxation.reduced_costs
+    level = Counter(
+        relaxation.merit_order.score.rates[i] for i in relaxation.bounds.open() if not (flexible[i] or rates[i])
+    )
+    return max(level.values(), default=0) < 2 * crowds.CROWD
 
 
 class Lumps:
@@ -41,6 +57,10 @@ class Lumps:
             zone, tied = stuck.zone, stuck.tied
         if not tied:  # the more splits there have been, the less another is worth
             self._quick_steps = min(SOME_STEPS, self._quick_steps + QUICK_STEPS // 3)
+        if (early := self.book.first_out_of_turn(relaxation.cleared)) is not None:
+            return SplitOn(early)
+        if suits_the_solver(relaxation):
+            raise TooHard
         if knapsack.is_one(self.book, relaxation.bounds):
             with suppress(TooHard):
                 return self._as_knapsack(relaxation)
@@ -76,7 +96,7 @@ class Lumps:
         self, relaxation: Relaxation, flexible: list[bool], weights: TieWeights, steps: int, has_crowds: bool = False
     ) -> list[int] | None:
         book, cleared = self.book, relaxation.cleared
-        if all(flexible[i] for i in book.split_pairs(cleared)) and book.is_in_turn(cleared):
+        if all(flexible[i] for i in book.split_pairs(cleared)) and book.first_out_of_turn(cleared) is None:
             return cleared
         with self.allowance.part(steps) as allowance:
             return zones.best_outcome(

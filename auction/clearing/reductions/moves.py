@@ -42,6 +42,7 @@ class Moves:
         # Where a rule set makes a dearer pair cost less, the merit order may have taken an offer out of turn.
         self._tangled = {book.offer_of[i] for i in pairs if i in book.out_of_turn}
         self._lumps = sorted([(abs(rates[i]) * book.sizes[i], i) for i in pairs if not flexible[i]])
+        self.can_stay = not self._tangled and all(cleared[i] in (low[i], high[i]) for _, i in self._lumps)
         loose = [i for i in pairs if flexible[i]]
         self._rising = sorted([(rates[i], places[i], i) for i in loose if cleared[i] < high[i]])
         self._falling = sorted([(-rates[i], -places[i], i) for i in loose if cleared[i] > low[i]])

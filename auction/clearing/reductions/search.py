@@ -10,13 +10,14 @@ from auction.clearing.book import Bounds
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.merit_order import Relaxation
-from auction.clearing.reductions import fixing
+from auction.clearing.reductions import crowds, fixing
 from auction.clearing.reductions.allowance import Allowance, TooHard
 from auction.clearing.reductions.gates import Branch, split_on_ground, split_on_pair
-from auction.clearing.reductions.lumps import Lumps, SplitOn
+from auction.clearing.reductions.lumps import Lumps, SplitOn, suits_the_solver
 
 # The work that the search may do before the MILP takes what is left. It decides the route, and never the result.
-STEPS, STEPS_PER_PAIR = 8_000_000, 2000
+STEPS, STEPS_PER_PAIR = 500_000, 2000
+CROWDED, MANY_ZONES = 10, 0.05  # times that, where the MILP would stall and where it would do better
 MOST_LUMP_SPLITS = 16  # on the way to any one branch
 
 
@@ -38,11 +39,14 @@ class Search:
 
     def __init__(self, best: Incumbent, clock: Clock) -> None:
         self.best, self.book, self.clock = best, best.book, clock
-        self.allowance = Allowance(STEPS + STEPS_PER_PAIR * len(self.book.pairs), clock)
-        self.lumps = Lumps(best, self.allowance)
         self._queue: list[Node] = []
         self._order = count()
         self._home = self._push(Branch(self.book.bounds), None, 0)  # the relaxation that led to the incumbent
+        crowded = crowds.loosened(self.book, self.book.bounds) != self.book.flexible
+        share = MANY_ZONES if suits_the_solver(self._home) else CROWDED if crowded else 1
+        steps = (STEPS + STEPS_PER_PAIR * len(self.book.pairs)) * share
+        self.allowance = Allowance(int(steps), clock)
+        self.lumps = Lumps(best, self.allowance)
 
     def core(self) -> Core:
         queue, best = self._queue, self.best
@@ -74,7 +78,8 @@ class Search:
         book, best, (floor, _, branch, relaxation, lump_splits) = self.book, self.best, node
         if not best.is_beaten_by(relaxation.score, relaxation.cleared):
             return
-        parts = split_on_ground(book, branch, relaxation.cleared) if book.is_in_turn(relaxation.cleared) else None
+        in_turn = book.first_out_of_turn(relaxation.cleared) is None
+        parts = split_on_ground(book, branch, relaxation.cleared) if in_turn else None
         if parts is None:
             cleared = self.lumps.best_outcome(relaxation, may_split=lump_splits < MOST_LUMP_SPLITS)
             if isinstance(cleared, SplitOn):

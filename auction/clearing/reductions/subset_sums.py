@@ -148,7 +148,7 @@ class _Search:
 
     def hole(self, k: int) -> int:
         """How far apart an area's totals lie around its window."""
-        low, sums = self._narrowed(0)[0][k], self.sums[k][0]
+        low, sums = self.windows[k].low, self.sums[k][0]
         return (sums.at_least(low) or low) - (sums.at_most(low) or 0)
 
     def _narrowed(self, position: int) -> tuple[list[int], list[int]]:
@@ -166,6 +166,8 @@ class _Search:
         for k, window in enumerate(self.windows):
             lows[k], highs[k] = max(lows[k], window.low - self.totals[k]), min(highs[k], window.high - self.totals[k])
             if k < len(self.parents):
+                if lows[k] not in self.sums[k][position]:
+                    lows[k] = self.sums[k][position].at_least(lows[k]) or lows[k]
                 lows[self.parents[k]] += lows[k]
                 highs[self.parents[k]] += highs[k]
         return lows, highs

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.reductions.allowance import Allowance, TooHard
-from auction.clearing.reductions.convex import Convex, Finishes, Valley, cone, hull
+from auction.clearing.reductions.convex import Convex, Finishes, Valley, cone, hull, rungs
 from auction.clearing.reductions.frontier import Found, Frontier
 from auction.clearing.reductions.margin import Margin, split_off
 from auction.clearing.reductions.moves import Move, Moves
@@ -134,7 +134,7 @@ class Zone:
         spare = budget - total.base - sum(zone.floor for zone in self.inner)
         if spare < 0:
             return Found([], budget)
-        early, margin, late = self._choices(spare)
+        early, margin, late = self._choices(self._worth_spending(spare, total.span(budget)))
         own = [*(valley for valley, _ in early), *([margin.valley] if margin else []), *(valley for valley, _ in late)]
 
         inner, valleys, complete = [], [zone._relaxed for zone in self.inner], budget
@@ -173,10 +173,14 @@ class Zone:
         late: list[Choice] = []
         for valley, moves in sorted(((cone(moves), moves) for moves in choices), key=_cheapest_rate):
             (early if margin and margin.comes_after(valley, spare) else late).append((valley, moves))
-        rungs = Valley(
-            [(-m.rate, m.width) for m in ladder if m.shift < 0], [(m.rate, m.width) for m in ladder if m.shift >= 0]
-        )
-        return early, margin, [*late, (rungs, ladder)]
+        return early, margin, [*late, (rungs(ladder), ladder)]
+
+    def _worth_spending(self, spare: int, shifts: tuple[int, int]) -> int:
+        """Where flexible pairs alone can make every one of these shifts, no best move loses more than they do."""
+        if self.inner or not self.moves.can_stay:
+            return spare
+        ladder = Convex(*rungs(self.moves.ladder(set(), spare)), spare)
+        return min(spare, max(spare if (loss := ladder.loss(shift)) is None else loss for shift in shifts))
 
     @cached_property
     def _relaxed(self) -> Valley:

@@ -55,21 +55,35 @@ def tiny(seed):
     """A few pairs of a few kW, so that every outcome can be tried."""
     rng = Random(f"tiny:{seed}")
     lumpy = rng.random() < 0.4
-    return _drawn(rng, rng.randint(6, 10) if lumpy else rng.randint(2, 7), lambda flexible: rng.randint(1, 3 if flexible else 9), 0.1 if lumpy else 0.5)
+    return _drawn(
+        rng,
+        rng.randint(6, 10) if lumpy else rng.randint(2, 7),
+        lambda flexible: rng.randint(1, 3 if flexible else 9),
+        0.1 if lumpy else 0.5,
+    )
 
 
 def middling(seed):
     """Too many pairs to try every outcome, and few enough for the whole model."""
     rng = Random(f"middling:{seed}")
     step = rng.choice([1, 1, 100, 1000])
-    return _drawn(rng, rng.randint(12, 32), lambda _: step * max(1, int(rng.lognormvariate(10, 1)) // step), rng.choice([0.1, 0.5]))
+    return _drawn(
+        rng,
+        rng.randint(12, 32),
+        lambda _: step * max(1, int(rng.lognormvariate(10, 1)) // step),
+        rng.choice([0.1, 0.5]),
+    )
 
 
 def _drawn(rng, count, size, flexible_share):
     parents = {}
     for name in "ABCDE"[: rng.choice([0, 1, 1, 2, 3, 4, 5])]:
         parents[name] = rng.choice([None, *parents, *list(parents)[-1:]])
-    homes = rng.choice([[None, *parents, *parents], list(parents)[-1:] or [None]]) if rng.random() < 0.3 else [None, *parents, *parents]
+    homes = (
+        rng.choice([[None, *parents, *parents], list(parents)[-1:] or [None]])
+        if rng.random() < 0.3
+        else [None, *parents, *parents]
+    )
     prices = rng.choice([[0, 40_000, 40_000, 40_000, 90_000], range(0, 150_001, 10_000), range(0, 160_000, 1237)])
     long_share, pairs = rng.choice([0, 0.3, 0.6]), []
     while len(pairs) < count:

@@ -8,7 +8,7 @@ from math import isnan
 from os import PathLike
 from typing import Literal
 
-from auction.domain.problems import InputError, Problem, suggest
+from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.files import rule_sets
@@ -41,9 +41,8 @@ def clear_with_progress(
 
     if time_limit is not None and (isnan(time_limit) or time_limit < 0):
         raise InputError(Problem(f"the time limit is {time_limit}", "give a number of seconds, zero or more"))
-    if formulation not in engine.FORMULATIONS:
-        raise InputError(Problem(f"unknown formulation '{formulation}'", suggest(formulation, engine.FORMULATIONS)))
-    return engine.clear(scenario, time_limit=time_limit, formulation=formulation, on_progress=on_progress)
+    chosen = engine.formulation_named(formulation)
+    return engine.clear(scenario, time_limit=time_limit, formulation=chosen, on_progress=on_progress)
 
 
 def under(scenario: Scenario, rules: str | PathLike[str] | None, reading: str | None) -> Scenario:

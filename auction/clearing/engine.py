@@ -18,6 +18,7 @@ from auction.clearing.milp.solver import Solver
 from auction.clearing.milp.stages import Effort, Stages
 from auction.clearing.outcome import audited
 from auction.clearing.reductions.search import Core, Search
+from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
@@ -25,6 +26,12 @@ from auction.domain.version import VERSION
 Formulation: TypeAlias = Literal["tuned", "direct"]
 
 FORMULATIONS: tuple[Formulation, ...] = get_args(Formulation)
+
+
+def formulation_named(name: str) -> Formulation:
+    if name not in FORMULATIONS:
+        raise InputError(Problem(f"unknown formulation '{name}'", suggest(name, FORMULATIONS)))
+    return name
 
 
 def clear(

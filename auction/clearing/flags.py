@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from auction.clearing.book import Book, Cleared
 from auction.clearing.reasons import Reasons
 from auction.domain.awards import Award, Flag
 from auction.domain.money import KW_PER_MW
+from auction.domain.words import megawatts
 
 OVERSIZED = 4  # an award of this many times the shortfall that it cures
 SLIVER_KW = KW_PER_MW  # a sliver is under this, and under a hundredth of the cheaper offers
@@ -17,8 +19,8 @@ def flags(reasons: Reasons, awards: Sequence[Award]) -> tuple[Flag, ...]:
     return (*_about_price(reasons.book, reasons.cleared), *_about_awards(reasons, awards))
 
 
-def _mw(kw: float) -> str:
-    return f"{kw / KW_PER_MW:,.3f}".rstrip("0").rstrip(".") + " MW"
+def _mw(kw: int | Fraction) -> str:
+    return megawatts(kw / KW_PER_MW)
 
 
 def _about_price(book: Book, cleared: Cleared) -> Iterator[Flag]:
@@ -31,16 +33,16 @@ def _about_price(book: Book, cleared: Cleared) -> Iterator[Flag]:
             f"All offers together, {_mw(cheaper + offered)}, fall short of the demand curve. "
             "Nothing is above the clearing price, so tiers change nothing.",
         )
-    scheduled = min(offered, demanded - cheaper)
+    scheduled = min(Fraction(offered), demanded - cheaper)
     if scheduled <= 0:
         return
     unit, taken = book.pairs[setters[0]].unit.name, sum(cleared[i] for i in setters)
     who = unit if len(setters) == 1 else f"{unit} and {len(setters) - 1} more at that price"
     if not taken:
         yield Flag("price-set-by-uncleared", f"The clearing price is set by {who}, which did not clear.", unit)
-    sliver = min(scheduled, taken or scheduled)
+    sliver = min(scheduled, Fraction(taken) or scheduled)
     if sliver < SLIVER_KW and sliver * 100 < cheaper:
-        yield Flag("price-set-by-sliver", f"The clearing price is set by only {_mw(float(sliver))} of {who}.", unit)
+        yield Flag("price-set-by-sliver", f"The clearing price is set by only {_mw(sliver)} of {who}.", unit)
 
 
 def _about_awards(reasons: Reasons, awards: Sequence[Award]) -> Iterator[Flag]:

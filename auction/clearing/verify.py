@@ -31,17 +31,17 @@ def verify(best: Result, claimed_kw: Sequence[Fraction], document: Mapping[str, 
         return Verdict(tuple(named), best, None, None)
 
     claimed = audited(book, cleared)
-    shortcoming = _shortcoming(book, cleared, [award.kw for award in best.outcome])
+    flaw = shortcoming(book, cleared, [award.kw for award in best.outcome])
     proven = best.status == "optimal"
-    if proven and _shortcoming(book, [award.kw for award in best.outcome], cleared):
+    if proven and shortcoming(book, [award.kw for award in best.outcome], cleared):
         raise ClearingError("the claimed outcome is lawful, and better than our own optimum")
     breaches = list(_misreported(claimed.to_dict(), document)) if document else []
-    if document and document.get("status") == "optimal" and shortcoming:
-        breaches.append(Breach("optimality", f"the status is optimal, but {shortcoming}"))
-    return Verdict(tuple(breaches), best, claimed, False if shortcoming else proven or None)
+    if document and document.get("status") == "optimal" and flaw:
+        breaches.append(Breach("optimality", f"the status is optimal, but {flaw}"))
+    return Verdict(tuple(breaches), best, claimed, False if flaw else proven or None)
 
 
-def _shortcoming(book: Book, cleared: Cleared, rival: Cleared) -> str | None:
+def shortcoming(book: Book, cleared: Cleared, rival: Cleared) -> str | None:
     """How a lawful rival is better, if it is."""
     ours, theirs = book.rank(cleared), book.rank(rival)
     if ours.violation_cost - theirs.violation_cost > TOLERANCE:
@@ -50,9 +50,9 @@ def _shortcoming(book: Book, cleared: Cleared, rival: Cleared) -> str | None:
         return "another outcome has more welfare"
     if ours[:2] == theirs[:2] and ours > theirs:
         return "an outcome of equal welfare has a better total"
-    if ours == theirs and _levels(book, cleared) == _levels(book, rival):
-        if [cleared[i] for i in book.priority] < [rival[i] for i in book.priority]:
-            return "a tie went to the wrong pair"
+    tied = ours == theirs and _levels(book, cleared) == _levels(book, rival)
+    if tied and [cleared[i] for i in book.priority] < [rival[i] for i in book.priority]:
+        return "a tie went to the wrong pair"
     return None
 
 

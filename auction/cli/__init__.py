@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from auction.cli import clear, files, settle, study
+from auction.cli import bench, clear, files, settle, study
 from auction.cli.common import run
 from auction.domain.version import VERSION
 
@@ -23,6 +23,7 @@ app.command()(study.compare)
 app.command()(study.explain)
 app.command()(study.sweep)
 app.command()(settle.settle)
+app.command()(bench.bench)
 app.command()(files.new)
 
 

@@ -106,6 +106,7 @@ def export(
     """Write the welfare stage of the MILP, for another solver."""
     with guarded(as_json):
         from auction.api import load, under
+        from auction.clearing.clock import Clock
         from auction.clearing.milp.export import COMMENT_MARKS
         from auction.clearing.milp.export import export as write_model
         from auction.domain.money import euro
@@ -118,18 +119,18 @@ def export(
         auction = under(load(scenario, offers=offers, constraints=constraints, demand=demand), rules, reading)
         result = _cleared(auction, time_limit)
         inputs = [path for path in (scenario, rules, offers, constraints, demand) if path]
-        with writing(file, inputs) as draft:
-            write_model(result, draft, file.suffix.lower())
+        left = None if time_limit is None else time_limit - result.run["seconds"]["total"]
+        with writing(file, inputs) as draft, progress("Finding the final cuts") as update:
+            proven = write_model(result, draft, file.suffix.lower(), Clock(left, lambda doing: update(doing=doing)))
         objective = euro(result.totals.objective)
         if as_json:
-            print_json({"format": 1, "file": str(file), "status": result.status, "objective": objective})
-        elif result.status == "optimal":
+            status = "optimal" if proven else "time-limit"
+            print_json({"format": 1, "file": str(file), "status": status, "objective": objective})
+        elif proven:
             open_console().print(f"Wrote {file}. Its optimum is {objective:,.2f} euro a year.", soft_wrap=True)
         else:
-            open_console().print(
-                f"Wrote {file}. Time ran out, so its bound on violations may be loose.", soft_wrap=True
-            )
-    if result.status != "optimal":
+            open_console().print(f"Wrote {file}. Time ran out, so its bounds and cuts may be loose.", soft_wrap=True)
+    if not proven:
         raise typer.Exit(TIME_LIMIT)
 
 

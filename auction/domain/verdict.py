@@ -30,12 +30,12 @@ class Verdict(Reportable):
 
     @property
     def violation_gap(self) -> float | None:
-        return self.claimed and euro(self.claimed.totals.violation_cost - self.best.totals.violation_cost)
+        return euro(self.claimed.totals.violation_cost - self.best.totals.violation_cost) if self.claimed else None
 
     @property
     def gap(self) -> float | None:
         """Welfare given up, at the rule set's costs. It can be negative where needless violations paid for it."""
-        return self.claimed and euro(self.best.totals.objective - self.claimed.totals.objective)
+        return euro(self.best.totals.objective - self.claimed.totals.objective) if self.claimed else None
 
     def tables(self) -> dict[str, Rows]:
         both = zip(self.claimed.outcome, self.best.outcome, strict=True) if self.claimed else ()

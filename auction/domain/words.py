@@ -31,7 +31,7 @@ def money(amount: Number, currency: str = "EUR", *, signed: bool = False) -> str
 
 def millions(amount: Number, *, signed: bool = False) -> str:
     """An amount for a headline: €14.2 million. Below a million it is exact."""
-    if abs(amount) < 1e6:
+    if abs(float(amount)) < 1e6:
         return money(amount, signed=signed)
     digits = f"{abs(float(amount)) / 1e6:,.1f}"
     return f"{_sign(amount, digits, signed)}€{digits} million"

@@ -72,6 +72,15 @@ def cost_basis(terms: Mapping[str, Any]) -> tuple[str, str]:
     )
 
 
+def bench_method(settings: Mapping[str, Any]) -> str:
+    return (
+        f"{count(settings['repeats'], 'run')} each, in fresh processes, after a warm-up, on "
+        f"{count(settings['threads'], 'thread')}, to a gap of {money(settings['absolute_gap'])} a year. "
+        f"The mean is geometric, over median times, shifted by {number(settings['shift_seconds'])} s. "
+        f"What is not proven counts as the time limit, {number(settings['time_limit'])} s."
+    )
+
+
 def _flat(value: Any) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key} {_flat(item)}" for key, item in value.items())

@@ -32,6 +32,7 @@ COMMANDS = {
         for option in ("", "--compare")
     },
     "sweep": ["sweep", "{odd}.toml", "--workers", "1"],
+    "bench": ["bench", "{odd}", "--solver", "highs", "--repeats", "1"],
     "odd-clear": ["clear", "{odd}"],
     "odd-compare": ["compare", "{odd}"],
     "odd-explain": ["explain", "{odd}", SCRIPT],

@@ -7,37 +7,44 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pyomo.repn.plugins
-from pyomo.core import Objective, maximize
 
 from auction.clearing.book import Book
+from auction.clearing.clock import Clock, OutOfTime
+from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.formulation import Formulation
+from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.model import MONEY_UNIT
+from auction.clearing.milp.stages import Effort, Stages
 from auction.domain.result import Result
 
 COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 
 
-def export(result: Result, path: Path, suffix: str) -> None:
+def export(result: Result, path: Path, suffix: str, clock: Clock) -> bool:
     """The whole model, its violation cost bounded by the result's. Its optimum is the result's objective, in euro.
 
-    Every cut lies above the area under the demand curve. So they are added until the model's optimum is at a total
-    where one touches it, and then that optimum is the auction's.
+    Every cut lies above the area under the demand curve, so a model with too few has a higher optimum. They are added
+    until HiGHS proves that it has not. False if the time limit came first.
     """
     book = Book(result.scenario)
-    model = Formulation(book, book.bounds)
-    model.impose(model.least_violation, result.totals.violation_cost)
-    model.impose(model.demand_cut, _final_cuts(book, result.totals.cleared_kw))
-    settled = float(-book.rank(book.bounds.low).net_cost)
-    model.pyomo.welfare = Objective(expr=MONEY_UNIT * model.welfare() + settled, sense=maximize)
+    best = Incumbent(book)
+    best.offer([award.kw for award in result.outcome])
+    best.least_violation_cost = result.totals.violation_cost
+    stages = Stages(best, book.bounds, Highs(), clock, Effort())
+    stages.least_violation()
+    try:
+        stages.most_welfare()
+        proven = result.status == "optimal"
+    except OutOfTime:
+        proven = False
 
+    model, settled = stages.model, float(-book.rank(book.bounds.low).net_cost)
+    model.maximise(MONEY_UNIT * model.welfare() + settled)
     pyomo.repn.plugins.load()
     model.pyomo.write(str(path), format=suffix[1:], io_options={"symbolic_solver_labels": True})
     legend = "".join(f"{COMMENT_MARKS[suffix]} {line}\n" for line in _legend(model))
     path.write_text(legend + path.read_text(encoding="ascii"), encoding="ascii")
-
-
-def _final_cuts(book: Book, total_kw: int) -> list[int]:
-    return [total_kw - 1, total_kw]
+    return proven
 
 
 def _legend(model: Formulation) -> Iterator[str]:

@@ -98,7 +98,7 @@ class Formulation(Model):
 
     @constraint("F.8.4.4(f)(i) and (ii)", "text", r"g_{a,t} \le x_j \quad \forall j \in G_{a,t}")
     def gate(self) -> Rows:
-        """An area's gate opens to a tier only when its one-year and exempt pairs of lower tiers have cleared in full."""
+        """An area's gate opens to a tier only when its one-year and exempt pairs of lower tiers all clear in full."""
         for (area, tier), opened in self.gates.items():
             if not isinstance(opened, int):
                 for j in self.book.gate(area, tier):

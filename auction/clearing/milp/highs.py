@@ -16,7 +16,6 @@ from auction.domain.problems import ClearingError, InputError, Problem
 
 EXACT: Options = {
     "output_flag": False,
-    "threads": 1,
     "mip_rel_gap": 0.0,  # the default, 1e-4 of a T-4's welfare, is enough to change the winners
     "mip_feasibility_tolerance": 1e-9,  # times a pair of 1,000 MW at the price cap, this is under a euro
 }
@@ -44,9 +43,13 @@ ENDINGS = {
 
 class Highs(Solver):
     name = "highs"
+    limits = ("mip_abs_gap", "time_limit", "threads")
 
     def version(self) -> str:
         return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+
+    def check_options(self) -> None:
+        _set(highspy.Highs(), {**EXACT, **self.options})
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
         for options in (SMALL if request.small else {}, *SECOND_TRIES):
@@ -59,12 +62,11 @@ class Highs(Solver):
         with clock.phase("build"):
             arrays = matrix(model)
             highs = highspy.Highs()
-            limits: Options = {"mip_abs_gap": request.gap, "time_limit": clock.left()}
-            _set(highs, {**EXACT, **options, **self.options, **limits})
+            _set(highs, {**EXACT, **options, **self.limited(request, clock)})
             _load(highs, arrays)
             if request.start is not None and any(arrays.integer):
                 shares = [request.start[i] / model.book.sizes[i] for i in model.shares]
-                highs.setSolution(len(shares), list(range(len(shares))), shares)  # type: ignore[call-overload]
+                highs.setSolution(len(shares), list(range(len(shares))), shares)
         _run(highs, clock)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status not in ENDINGS:

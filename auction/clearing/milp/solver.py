@@ -9,11 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from auction.clearing.book import Cleared
 from auction.clearing.clock import Clock
+from auction.domain.problems import ClearingError
 
 if TYPE_CHECKING:
     from auction.clearing.milp.model import Model
 
 Options: TypeAlias = Mapping[str, bool | int | float | str]
+
+_FOREVER = 1e6  # seconds. Not every solver takes infinity
+
+
+class UnsoundAnswer(ClearingError):
+    """What a solver claimed does not hold in exact arithmetic."""
 
 
 class Ending(Enum):
@@ -38,15 +45,24 @@ class Answer(NamedTuple):
 
 
 class Solver(ABC):
-    """Runs on one thread, unless an option says otherwise."""
-
     name: str
+    limits: tuple[str, ...]  # its options for the absolute gap, the time limit and the threads, which are ours to set
 
-    def __init__(self, options: Options | None = None) -> None:
-        self.options = dict(options or {})
+    def __init__(self, options: Options | None = None, threads: int = 1) -> None:
+        self.options, self.threads = dict(options or {}), threads
 
     @abstractmethod
-    def version(self) -> str: ...
+    def version(self) -> str | None:
+        """None if it is not installed."""
+
+    @abstractmethod
+    def check_options(self) -> None:
+        """Raise `InputError` for an option that it is known not to take."""
+
+    def limited(self, request: Request, clock: Clock) -> Options:
+        """The user's options, and the limits of one solve."""
+        values = (request.gap, min(clock.left(), _FOREVER), self.threads)
+        return {**self.options, **dict(zip(self.limits, values, strict=False))}
 
     @abstractmethod
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer: ...

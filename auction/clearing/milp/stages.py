@@ -14,7 +14,7 @@ from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.model import MONEY_UNIT, Term
-from auction.clearing.milp.solver import Answer, Ending, Request, Solver
+from auction.clearing.milp.solver import Answer, Ending, Request, Solver, UnsoundAnswer
 from auction.domain.problems import ClearingError
 from auction.domain.result import TOLERANCE
 
@@ -59,7 +59,7 @@ class Stages:
                     best.least_violation_cost, best.least_net_cost = least, None
             self.check(answer)
             if self.book.rank(best.cleared).violation_cost > best.least_violation_cost + TOLERANCE:
-                raise ClearingError("the solver's least violation cost does not hold in exact arithmetic")
+                raise UnsoundAnswer("the solver's least violation cost does not hold in exact arithmetic")
         best.least_violation_cost = self.book.rank(best.cleared).violation_cost
         model.impose(model.least_violation, best.least_violation_cost)
 
@@ -81,7 +81,7 @@ class Stages:
             if best.gaps()[1] <= TOLERANCE:
                 return
             if not self.cut_near(sum(model.cleared()), sum(best.cleared)):
-                raise ClearingError("the solver's greatest welfare does not hold in exact arithmetic")
+                raise UnsoundAnswer("the solver's greatest welfare does not hold in exact arithmetic")
 
     def confirm(self) -> None:
         """Solve for welfare around an incumbent that the reductions hold to be the best. It must not be beaten."""
@@ -136,4 +136,4 @@ class Stages:
         if answer.ending is Ending.TIME_LIMIT:
             raise OutOfTime
         if answer.ending is Ending.INFEASIBLE:
-            raise ClearingError("the solver found no outcome in a model that is known to have one")
+            raise UnsoundAnswer("the solver found no outcome in a model that is known to have one")

@@ -14,10 +14,9 @@ from pyomo.core import quicksum
 from auction.clearing.book import Bounds, Cleared
 from auction.clearing.clock import OutOfTime
 from auction.clearing.milp.model import MONEY_UNIT, Term
-from auction.clearing.milp.solver import Ending, Request
+from auction.clearing.milp.solver import Ending, Request, UnsoundAnswer
 from auction.clearing.milp.stages import Stages
 from auction.domain.money import KW_PER_MW, mw
-from auction.domain.problems import ClearingError
 
 FEWEST_TO_NARROW = 12
 
@@ -144,5 +143,5 @@ def _by_priority_within_levels(outer: Stages) -> None:
     stages.model.impose(stages.model.whole_kw)
     if not _by_priority(stages):
         if best.cleared is before:
-            raise ClearingError("the solver's outcome of a tie does not hold in exact arithmetic")
+            raise UnsoundAnswer("the solver's outcome of a tie does not hold in exact arithmetic")
         _by_priority_within_levels(outer)  # from a better outcome, whose levels may differ

@@ -58,7 +58,8 @@ def cone(moves: Sequence[Move]) -> Valley:
         [(loss // -kw, -kw) for kw, loss in ends if kw < 0],
         [(loss // kw, kw) for kw, loss in ends if kw > 0],
     )
-    return Valley(*([(min(side)[0], max([kw for _, kw in side]))] if side else [] for side in (below, above)))
+    below, above = ([(min(side)[0], max([kw for _, kw in side]))] if side else [] for side in (below, above))
+    return Valley(below, above)
 
 
 def rungs(ladder: Sequence[Move]) -> Valley:

@@ -40,16 +40,16 @@ def made_whole(
     while split := book.split_pairs(cleared):
         cost = min(book.costs[i] for i in split)
         # The loosened outcome wins every tie, so one that matches it at all lower costs cannot be bettered there.
-        bounds = _held(book, relaxation.bounds, cleared, lambda i, cost=cost: book.costs[i] < cost)  # type: ignore[misc]
+        bounds = _held(book, relaxation.bounds, cleared, [i for i in relaxation.bounds.open() if book.costs[i] < cost])
         _require_rigid(relaxation, bounds, cost, solve)
-        bounds = _held(book, bounds, cleared, lambda i, cost=cost: book.costs[i] > cost)  # type: ignore[misc]
+        bounds = _held(book, bounds, cleared, [i for i in bounds.open() if book.costs[i] > cost])
         cleared = _whole_level(relaxation.merit_order.relax(bounds, relaxation.caps), sums, allowance)
     return cleared
 
 
-def _held(book: Book, bounds: Bounds, cleared: Cleared, chosen: Callable[[int], bool]) -> Bounds:
+def _held(book: Book, bounds: Bounds, cleared: Cleared, pairs: list[int]) -> Bounds:
     held = bounds.copy()
-    for i in filter(chosen, bounds.open()):
+    for i in pairs:
         held.low[i] = held.high[i] = cleared[i]
         offer = book.offer_of[i]
         for j in range(offer.start, i) if cleared[i] else ():

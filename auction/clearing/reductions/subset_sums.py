@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from auction.clearing.reductions.allowance import Allowance, TooHard
-from auction.clearing.reductions.sums import Sums, SuffixSums
+from auction.clearing.reductions.sums import SuffixSums, Sums
 from auction.domain.areas import Area
 
 Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be taken, and the innermost area

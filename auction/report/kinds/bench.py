@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from auction.bench.results import Bench
 from auction.domain.reportable import Rows
 from auction.domain.words import number, percent
 from auction.report import plots
-from auction.report.basis import run_basis
+from auction.report.basis import bench_method, run_basis
 from auction.report.columns import Measure
 from auction.report.outline import Chart, KeyFigure, Outline, Table
 
 
-def outline(bench: Any) -> Outline:
+def outline(bench: Bench) -> Outline:
     tables, document = bench.tables(), bench.to_dict()
     return Outline(
         subject="Benchmark of solvers",
-        title=document.get("name", "Benchmark"),
+        title=document["name"],
         notices=["Times hold for this machine, and for what else it was doing."],
         answer=list(bench.findings),
-        figures=[KeyFigure("Runs", len(tables["runs"]), Measure.COUNT)],
+        figures=[
+            KeyFigure("Runs", len(bench.runs), Measure.COUNT),
+            KeyFigure("Proven", sum(run["status"] == "optimal" for run in bench.runs), Measure.COUNT),
+            KeyFigure("Wrong", sum(run["status"] == "wrong" for run in bench.runs), Measure.COUNT),
+        ],
         flags=[],
         details=[
             Table("summary", "Each contender", tables["summary"]),
             *([_profile(tables["profile"])] if tables["profile"] else []),
+            Table("medians", "Each contender on each auction", tables["medians"]),
             Table("runs", "Runs", tables["runs"]),
         ],
-        basis=run_basis(document.get("run", {})),
+        basis=[("Method", bench_method(document["settings"])), *run_basis(document["run"])],
     )
 
 

@@ -1,0 +1,1 @@
+"""Time clearings across solvers, formulations and options, each run in a process of its own."""

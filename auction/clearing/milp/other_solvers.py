@@ -1,0 +1,93 @@
+"""Any other solver, through Pyomo's own interface to it. It gets no start, and its hand-over counts as solving."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil, inf
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+from auction.clearing.clock import Clock
+from auction.clearing.milp.model import Model
+from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solver
+from auction.domain.problems import ClearingError
+
+
+class Dialect(NamedTuple):
+    """How Pyomo reaches a solver, and what that solver calls the settings that all must share."""
+
+    interfaces: tuple[str, ...]  # the first that is installed is used
+    limits: tuple[str, ...]
+    exact: Options
+
+
+DIALECTS = {
+    "gurobi": Dialect(("gurobi_direct", "gurobi"), ("MIPGapAbs", "TimeLimit", "Threads"), {"MIPGap": 0.0}),
+    "cplex": Dialect(
+        ("cplex_direct", "cplex"), ("mip_tolerances_absmipgap", "timelimit", "threads"), {"mip_tolerances_mipgap": 0.0}
+    ),
+    "cbc": Dialect(("cbc",), ("allowableGap", "seconds", "threads"), {"ratioGap": 0.0}),
+}
+ENDINGS = {
+    "optimal": Ending.OPTIMAL,
+    "maxTimeLimit": Ending.TIME_LIMIT,
+    "intermediateNonInteger": Ending.TIME_LIMIT,
+    "infeasible": Ending.INFEASIBLE,
+    "infeasibleOrUnbounded": Ending.INFEASIBLE,
+}
+
+
+def interfaces() -> list[str]:
+    """Every name that Pyomo knows, installed or not."""
+    return sorted(name for name in pyo.SolverFactory if not name.startswith("_"))
+
+
+class OtherSolver(Solver):
+    """One with no dialect keeps its own gap and threads, and is held to the time limit only between solves."""
+
+    def __init__(self, name: str, options: Options | None = None, threads: int = 1) -> None:
+        super().__init__(options, threads)
+        self.name, self.dialect = name, DIALECTS.get(name, Dialect((name,), (), {}))
+        self.limits = self.dialect.limits
+
+    def version(self) -> str | None:
+        solver = self._installed()
+        return None if solver is None else ".".join(map(str, solver.version() or ())) or "unknown"
+
+    def check_options(self) -> None:
+        """Pyomo cannot tell before a solve."""
+
+    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+        options = {**self.dialect.exact, **self.limited(request, clock)}
+        if self.limits:
+            options[self.limits[1]] = ceil(float(options[self.limits[1]]))
+        with _quiet():
+            results = self._installed().solve(model.pyomo, options=options, load_solutions=False)
+            ended = str(results.solver.termination_condition)
+            if ended not in ENDINGS:
+                raise ClearingError(f"{self.name} ended with '{ended}'")
+            if found := ended in ("optimal", "maxTimeLimit") and len(results.solution) > 0:
+                for variable in model.variables:
+                    variable.set_value(None)
+                model.pyomo.solutions.load_from(results, default_variable_value=0)
+        # Interfaces differ on the sign of their bounds. A claim to be optimal is a bound, and the audit tests it.
+        bound = pyo.value(model.pyomo.goal) + request.gap if ended == "optimal" else inf
+        return Answer(ENDINGS[ended], found, bound)
+
+    def _installed(self) -> Any:
+        with _quiet():
+            solvers = map(pyo.SolverFactory, self.dialect.interfaces)
+            return next((solver for solver in solvers if solver.available(exception_flag=False)), None)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Pyomo logs to standard output, of absent solvers and of time limits."""
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)

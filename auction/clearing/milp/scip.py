@@ -1,0 +1,95 @@
+"""SCIP, through PySCIPOpt, which is the `scip` extra."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from math import inf
+from typing import Any
+
+from auction.clearing.clock import Clock
+from auction.clearing.milp.matrix import Matrix, matrix
+from auction.clearing.milp.model import Model
+from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solver
+from auction.domain.problems import ClearingError, InputError, Problem
+
+EXACT: Options = {"limits/gap": 0.0, "numerics/feastol": 1e-9}
+# Every model that we build has an outcome. Where rounding says otherwise, it gets another try.
+SECOND_TRY: Options = {"numerics/feastol": 1e-7, "presolving/maxrounds": 0}
+ENDINGS = {
+    "optimal": Ending.OPTIMAL,
+    "gaplimit": Ending.OPTIMAL,
+    "timelimit": Ending.TIME_LIMIT,
+    "infeasible": Ending.INFEASIBLE,
+}
+
+
+class Scip(Solver):
+    name = "scip"
+    limits = ("limits/absgap", "limits/time", "lp/threads")
+
+    def version(self) -> str | None:
+        if not find_spec("pyscipopt"):
+            return None
+        scip = _with_options({})
+        return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+
+    def check_options(self) -> None:
+        _with_options(self.options)
+
+    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+        answer = self._attempt(model, request, clock, {})
+        return self._attempt(model, request, clock, SECOND_TRY) if answer.ending is Ending.INFEASIBLE else answer
+
+    def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
+        with clock.phase("build"):
+            scip = _with_options({**EXACT, **options, **self.limited(request, clock)})
+            columns = _load(scip, matrix(model))
+            if request.start is not None:
+                start = scip.createPartialSol()
+                for column, i in zip(columns, model.shares, strict=False):
+                    scip.setSolVal(start, column, request.start[i] / model.book.sizes[i])
+                scip.addSol(start)
+        scip.optimize()
+        if scip.getStatus() not in ENDINGS:
+            raise ClearingError(f"SCIP failed: {scip.getStatus()}")
+        if found := scip.getNSols() > 0:
+            for variable, column in zip(model.variables, columns, strict=True):
+                variable.set_value(scip.getVal(column), skip_validation=True)
+        bound = inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
+        return Answer(ENDINGS[scip.getStatus()], found, bound, scip.getNTotalNodes())
+
+
+def _with_options(options: Options) -> Any:
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    for name, value in options.items():
+        try:
+            scip.setParam(name, value)
+        except (KeyError, ValueError, TypeError, OverflowError) as error:
+            problem = Problem(f"SCIP does not take the option {name}={value}", "see its list of parameters")
+            raise InputError(problem) from error
+    return scip
+
+
+def _load(scip: Any, arrays: Matrix) -> list[Any]:
+    from pyscipopt import ExprCons, quicksum
+
+    columns = [
+        scip.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=gain)
+        for integer, low, high, gain in zip(
+            arrays.integer, arrays.column_low, arrays.column_high, arrays.gains, strict=True
+        )
+    ]
+    scip.addObjoffset(arrays.offset)
+    scip.setMaximize()
+    for row, (low, high) in enumerate(zip(arrays.row_low, arrays.row_high, strict=True)):
+        entries = range(arrays.starts[row], arrays.starts[row + 1])
+        body = quicksum(arrays.values[k] * columns[arrays.columns[k]] for k in entries)
+        scip.addCons(ExprCons(body, _finite(low), _finite(high)))
+    return columns
+
+
+def _finite(bound: float) -> float | None:
+    return None if abs(bound) == inf else bound

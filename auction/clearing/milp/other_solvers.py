@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import ceil, inf
+from math import ceil, inf, isclose
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -74,13 +74,20 @@ class OtherSolver(Solver):
                     variable.set_value(None)
                 model.pyomo.solutions.load_from(results, default_variable_value=0)
         # Interfaces differ on the sign of their bounds. A claim to be optimal is a bound, and the audit tests it.
-        bound = pyo.value(model.pyomo.goal) + request.gap if ended == "optimal" else inf
+        bound = _goal(model, results) + request.gap if ended == "optimal" else inf
         return Answer(ENDINGS[ended], found, bound)
 
     def _installed(self) -> Any:
         with _quiet():
             solvers = map(pyo.SolverFactory, self.dialect.interfaces)
             return next((solver for solver in solvers if solver.available(exception_flag=False)), None)
+
+
+def _goal(model: Model, results: Any) -> float:
+    """As the solver gave it, where it did: CBC gives variables to eight digits, which is tens of euro."""
+    goal: float = pyo.value(model.pyomo.goal)
+    given = results.problem.lower_bound
+    return given if isinstance(given, float) and isclose(given, goal, rel_tol=1e-6) else goal
 
 
 @contextmanager

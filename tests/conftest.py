@@ -1,4 +1,9 @@
+import io
+import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,3 +21,25 @@ def reference():
     if not (folder / "cases.toml").is_file():
         pytest.skip("the reference cases and public data are not beside this checkout")
     return folder
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def command():
+    def run(*words):
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            patch.object(sys, "argv", ["sem-auction", *map(str, words)]),
+            redirect_stdout(out),
+            redirect_stderr(err),
+            pytest.raises(SystemExit) as stop,
+        ):
+            main()
+        return Ran(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+    return run

@@ -111,3 +111,22 @@ def _drawn(rng, count, size, flexible_share):
     ratio = Fraction(rng.choice([0, 0, 0, 0, 1, 2]), 2)
     rules, reading = rng.choice(RULE_SETS), rng.choice([*READINGS, "particular"])
     return Scenario(tuple(pairs), tuple(areas), curve, rules, reading, clearance_ratio=ratio, seed=rng.randint(0, 9))
+
+
+def needy(seed):
+    """As small as `tiny`, with a shut outer gate, so that an inner area's need decides among exempt pairs."""
+    rng = Random(f"needy:{seed}")
+    pairs = [pair("BASE", "0.004", 20_000, "Out"), pair("DEAR", "0.03", 149_000, "Out")]
+    for k in range(rng.randint(2, 4)):
+        home = rng.choice(["Mid", "In", "In"])
+        for price in sorted(rng.sample(range(10_000, 140_000, 10_000), rng.choice([1, 1, 2]))):
+            flexible = rng.random() < 0.4
+            size, years = rng.randint(1, 3 if flexible else 6), rng.choice([1, 3, 5, 5, 10, 10])
+            pairs.append(pair(f"U{k}", size / 1000, price, home, flexible=flexible, years=years))
+    areas = [
+        area("Out", rng.randint(1, 20) / 1000, rng.choice([None, 0.025])),
+        area("Mid", rng.randint(0, 9) / 1000, parent="Out"),
+        area("In", rng.randint(1, 7) / 1000, parent="Mid"),
+    ]
+    pairs.append(pair("LUMP", "0.2", 21_000))  # sets a low price, and leaves room under the curve
+    return auction_of(pairs, areas, ((0.02, 150_000), (0.03, 0)), rng.choice(["cmc-07-24", "cmc-v11"]))

@@ -1,40 +1,12 @@
-import io
 import random
-import sys
-from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
-from unittest.mock import patch
 
 import pytest
 
 import auction
-from auction.cli import main
 from auction.domain.offers import Pair, Unit
 from tests.report.samples import COMMANDS, write_odd_scenario
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
-@pytest.fixture(scope="session")
-def command():
-    def run(*words):
-        out, err = io.StringIO(), io.StringIO()
-        with (
-            patch.object(sys, "argv", ["sem-auction", *map(str, words)]),
-            redirect_stdout(out),
-            redirect_stderr(err),
-            pytest.raises(SystemExit) as stop,
-        ):
-            main()
-        return Ran(stop.value.code or 0, out.getvalue(), err.getvalue())
-
-    return run
 
 
 @pytest.fixture(scope="session")

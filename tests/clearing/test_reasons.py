@@ -10,21 +10,21 @@ DUBLIN = [area("Dublin", 80)]
 SLOPE = ((1000, 150_000), (1500, 0))
 LONG = pair("LONG", 120, 95_000, "Dublin", years=10)
 
-# In each, the last pair has the reason.
+# In each, the last pair by name has the reason.
 EXAMPLES = {
     "in-merit": auction_of([BASE]),
     "marginal": auction_of([pair("A", 1200, 50_000, flexible=True)]),
     "constraint": auction_of([BASE, LONG], DUBLIN),
-    "opens-gate": auction_of([BASE, LONG, pair("A", 30, 140_000, "Dublin", years=5)], DUBLIN),
-    "welfare": auction_of([pair("A", 970, 10_000), pair("LUMP", 300, 40_000), pair("B", 30, 65_000)]),
-    "barred": auction_of([BASE, pair("A", 80, 60_000, "Dublin", years=2, exempt=False)], DUBLIN),
-    "behind-own-pair": auction_of([BASE, pair("A", 10, 60_000), pair("A", 10, 70_000)]),
+    "opens-gate": auction_of([BASE, LONG, pair("Z", 30, 140_000, "Dublin", years=5)], DUBLIN),
+    "welfare": auction_of([pair("A", 970, 10_000), pair("LUMP", 300, 40_000), pair("Z", 30, 65_000)]),
+    "barred": auction_of([BASE, pair("Z", 80, 60_000, "Dublin", years=2, exempt=False)], DUBLIN),
+    "behind-own-pair": auction_of([BASE, pair("Z", 10, 60_000), pair("Z", 10, 70_000)]),
     "no-ground": auction_of([BASE, LONG], [area("Dublin")]),
     "gate-closed": auction_of([BASE, pair("A", 80, 60_000, "Dublin"), pair("B", 5, 70_000, "Dublin"), LONG], DUBLIN),
-    "maximum": auction_of([BASE, pair("A", 50, 10_000, "Dublin")], [area("Dublin", 0, 40)]),
+    "maximum": auction_of([BASE, pair("Z", 50, 10_000, "Dublin")], [area("Dublin", 0, 40)]),
     "tie-lost": auction_of([pair("A", 1000, 50_000, clean=True), BASE]),
     "passed-over": auction_of([pair("A", 970, 10_000), pair("LUMP", 300, 40_000)]),
-    "out-of-merit": auction_of([BASE, pair("A", 10, 60_000)]),
+    "out-of-merit": auction_of([BASE, pair("Z", 10, 60_000)]),
 }
 
 
@@ -37,7 +37,7 @@ def test_each_reason_is_given_where_it_holds(reason):
     ("scenario", "flags"),
     [
         (EXAMPLES["constraint"], []),
-        (EXAMPLES["opens-gate"], [("gate-only", "A")]),
+        (EXAMPLES["opens-gate"], [("gate-only", "Z")]),
         (EXAMPLES["passed-over"], [("price-set-by-uncleared", "LUMP")]),
         (auction_of([BASE, LONG], [area("Dublin", "0.001")]), [("oversized", "LONG")]),
         (auction_of([pair("A", 400, 50_000)], demand=SLOPE), [("short-of-demand", None)]),

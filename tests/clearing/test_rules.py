@@ -105,7 +105,7 @@ def test_dublin_in_need_waits_for_the_rest_of_ireland_under_one_reading(cleared,
     ]
     result = cleared(pairs, [area("Ireland", 600), area("Dublin", 80, parent="Ireland")], reading=reading)
     assert winners(result) == {"BASE": 1000, "LONG": 80, **({"WEST": 20} if waits else {})}
-    assert result.outcome[2].ground == ("Ireland" if waits else "Dublin")
+    assert result.awards.set_index("unit").ground["LONG"] == ("Ireland" if waits else "Dublin")
 
 
 @pytest.mark.parametrize(("reading", "winner"), [("particular", "WEST"), ("innermost", "LONG"), ("outermost", "WEST")])

@@ -77,7 +77,7 @@ def test_59_tied_lumps_are_settled_in_order_of_priority():
     rng = Random(59)
     sizes = [rng.randint(5_000, 90_000) for _ in range(59)]
     room = sum(sizes[::2])
-    lumps = [pair(f"U{k}", size / 1000, 50_000) for k, size in enumerate(sizes)]
+    lumps = [pair(f"U{k:02}", size / 1000, 50_000) for k, size in enumerate(sizes)]
     scenario = auction_of(lumps, demand=((room / 1000, 150_000), (room / 1000, 0)))
     order, reachable, expected = Book(scenario).priority, [1], [0] * 59
     for i in reversed(order):

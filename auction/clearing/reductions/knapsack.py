@@ -50,14 +50,10 @@ def best_outcome(relaxation: Relaxation, bounds: Bounds, ceiling: int, clock: Cl
 
     # Count from whichever end is nearer: the pairs taken, or the pairs left.
     sign, length = (1, most + 1) if most <= supply - least else (-1, supply - least + 1)
-    if (
-        length > MOST_TOTALS
-        or length * len(pairs) > MOST_CELLS
-        or max(book.costs[i] for i in pairs) * length * 4 > UNREACHED
-    ):
+    sizes, rates = [book.sizes[i] // step for i in pairs], [book.costs[i] for i in pairs]
+    if length > MOST_TOTALS or length * len(pairs) > MOST_CELLS or 4 * _dearest(sizes, rates, length) > UNREACHED:
         raise TooHard
-    sizes = [book.sizes[i] // step for i in pairs]
-    costs, chosen = _table(sizes, [sign * book.costs[i] for i in pairs], length, sign > 0, clock)
+    costs, chosen = _table(sizes, [sign * rate for rate in rates], length, sign > 0, clock)
 
     start = bounds.low if sign > 0 else bounds.high
     counts = np.flatnonzero(costs < UNREACHED // 2)
@@ -89,6 +85,14 @@ def best_outcome(relaxation: Relaxation, bounds: Bounds, ceiling: int, clock: Cl
             cleared[i] += sign * book.sizes[i]
             count -= size
     return cleared
+
+
+def _dearest(sizes: list[int], rates: list[int], length: int) -> int:
+    """No total in the table costs more. The rates fall."""
+    cost = 0
+    for size, rate in zip(sizes, rates, strict=True):
+        cost, length = cost + rate * min(size, length), max(0, length - size)
+    return cost
 
 
 def _table(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 from operator import mul
 from typing import NamedTuple
 
@@ -48,14 +47,25 @@ class Gates:
 
     def __init__(self, book: Book, cleared: Cleared) -> None:
         self._book, self._cleared = book, cleared
-        self.is_open = cache(lambda area, tier: all(cleared[j] >= book.sizes[j] for j in book.gate(area, tier)))
-        self.kw_up_to = cache(lambda area, tier: sum(map(cleared.__getitem__, book.up_to_tier(area, tier))))
+        self._open: dict[tuple[str, int], bool] = {}
+        self._kw: dict[tuple[str, int], int] = {}
+
+    def is_open(self, area: str, tier: int) -> bool:
+        if (area, tier) not in self._open:
+            cleared, sizes = self._cleared, self._book.sizes
+            self._open[area, tier] = not [j for j in self._book.gate(area, tier) if cleared[j] < sizes[j]]
+        return self._open[area, tier]
+
+    def _kw_up_to(self, area: str, tier: int) -> int:
+        if (area, tier) not in self._kw:
+            self._kw[area, tier] = sum(map(self._cleared.__getitem__, self._book.up_to_tier(area, tier)))
+        return self._kw[area, tier]
 
     def needs(self, area: str, i: int) -> bool:
         """[reading] The area's own and lower tiers would fall short, were this pair cut back with those behind it."""
         book = self._book
-        rivals = self.kw_up_to(area, book.tiers[i]) - sum(self._cleared[j] for j in book.behind_in_tier(i))
-        return bool(rivals <= book.chains[area][0].required_kw + book.overshoot(i))
+        rivals = self._kw_up_to(area, book.tiers[i] or 0) - sum(self._cleared[j] for j in book.behind_in_tier(i))
+        return rivals <= book.chains[area][0].required_kw + book.overshoot(i)
 
 
 def valid_grounds(book: Book, cleared: Cleared) -> dict[int, list[str]]:
@@ -65,7 +75,7 @@ def valid_grounds(book: Book, cleared: Cleared) -> dict[int, list[str]]:
         i: [
             area.name
             for area, only_if_needed in book.grounds[book.homes[i]]
-            if gates.is_open(area.name, book.tiers[i]) and (not only_if_needed or gates.needs(area.name, i))
+            if gates.is_open(area.name, book.tiers[i] or 0) and (not only_if_needed or gates.needs(area.name, i))
         ]
         for i in book.tiered
         if cleared[i] > 0

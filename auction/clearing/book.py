@@ -80,6 +80,7 @@ class Book:
         self.tiers: list[int | None] = [0] * len(pairs)
         self._place_exempt_pairs()
         self.tiered = [i for i, tier in enumerate(self.tiers) if tier]
+        self._gates: dict[tuple[str, int], tuple[int, ...]] = {}
 
     def _place_exempt_pairs(self) -> None:
         """F.8.4.4(f) and F.4.1.9: a multi-year pair above the clearing price is barred, or with an exemption waits.
@@ -199,9 +200,12 @@ class Book:
         """The pairs in this tier or lower, of an area with a requirement."""
         return [i for own, pairs in self._by_tier[area].items() if own <= tier for i in pairs]
 
-    def gate(self, area: str, tier: int) -> list[int]:
+    def gate(self, area: str, tier: int) -> tuple[int, ...]:
         """F.8.4.4(f): the one-year and exempt pairs of lower tiers, which all clear before the area takes this tier."""
-        return [i for i in self.up_to_tier(area, tier - 1) if self.tiers[i] or self.pairs[i].years == 1]
+        if (area, tier) not in self._gates:
+            lower = self.up_to_tier(area, tier - 1)
+            self._gates[area, tier] = tuple([i for i in lower if self.tiers[i] or self.pairs[i].years == 1])
+        return self._gates[area, tier]
 
     def behind(self, i: int) -> range:
         """The dearer pairs of the same offer."""

@@ -30,11 +30,11 @@ class Scip(Solver):
     def version(self) -> str | None:
         if not find_spec("pyscipopt"):
             return None
-        scip = _with_options({})
+        scip = with_options({})
         return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
 
     def check_options(self) -> None:
-        _with_options(self.options)
+        with_options(self.options)
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
         answer = self._attempt(model, request, clock, {})
@@ -42,8 +42,8 @@ class Scip(Solver):
 
     def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
         with clock.phase("build"):
-            scip = _with_options({**EXACT, **options, **self.limited(request, clock)})
-            columns = _load(scip, matrix(model))
+            scip = with_options({**EXACT, **options, **self.limited(request, clock)})
+            columns = load(scip, matrix(model))
             if request.start is not None:
                 start = scip.createPartialSol()
                 for column, i in zip(columns, model.shares, strict=False):
@@ -59,7 +59,7 @@ class Scip(Solver):
         return Answer(ENDINGS[scip.getStatus()], found, bound, scip.getNTotalNodes())
 
 
-def _with_options(options: Options) -> Any:
+def with_options(options: Options) -> Any:
     import pyscipopt
 
     scip = pyscipopt.Model()
@@ -73,7 +73,7 @@ def _with_options(options: Options) -> Any:
     return scip
 
 
-def _load(scip: Any, arrays: Matrix) -> list[Any]:
+def load(scip: Any, arrays: Matrix) -> list[Any]:
     from pyscipopt import ExprCons, quicksum
 
     columns = [

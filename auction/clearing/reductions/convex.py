@@ -107,15 +107,15 @@ class Convex:
 
     def loss(self, shift: int, width: int = 0, rate: int = 0) -> int | None:
         """With a move's own further loss, at its best point. None where that is past the budget."""
-        at = self.best_point(shift, width, rate) if width else shift
+        at = min(max(self.meeting(rate), shift), shift + width) if width else shift
         if not self.edges[0] <= at <= self.edges[-1]:
             return None
         k = bisect_right(self.edges, at) - 1
         return rate * (at - shift) + self.losses[k] + self.rates[k] * (at - self.edges[k])
 
-    def best_point(self, shift: int, width: int, rate: int) -> int:
-        lowest = self.edges[bisect_left(self.rates, -rate, 0, len(self.edges) - 1)]
-        return shift if lowest < shift else min(lowest, shift + width)
+    def meeting(self, rate: int) -> int:
+        """The shift at which this loss, plus a rate for each kW, is least."""
+        return self.edges[bisect_left(self.rates, -rate, 0, len(self.edges) - 1)]
 
     def plus(self, other: Convex) -> Valley | None:
         """Both losses at the same shift. None if no shift is within both budgets."""

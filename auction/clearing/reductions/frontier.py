@@ -55,11 +55,15 @@ class Frontier:
         rates, edges, losses = finish.rates, finish.edges, finish.losses
         first, last = edges[0], edges[-1]
         kept: dict[tuple[int, int, int, int], tuple[int, int, int]] = {}
+        lowest: dict[int, int] = {}  # where each rate meets the finish. The states share a few rates
         for shift, width, rate, pair, loss, tie, more_tie in sums:
             at, bound = shift, loss
             if width:
-                at = finish.best_point(shift, width, rate)
-                bound += rate * (at - shift)
+                if (meeting := lowest.get(rate)) is None:
+                    meeting = lowest[rate] = finish.meeting(rate)
+                if meeting > shift:
+                    at = meeting if meeting < shift + width else shift + width
+                    bound += rate * (at - shift)
             if first <= at <= last:
                 k = bisect_right(edges, at) - 1
                 if (bound := bound + losses[k] + rates[k] * (at - edges[k])) <= budget:

@@ -16,7 +16,7 @@ from auction.clearing.reductions.sums import SuffixSums
 from auction.clearing.reductions.tie_weights import TieWeights
 
 # The work that a method may do before the next is tried. It decides the route, and never the result.
-QUICK_STEPS, QUICK_STEPS_PER_PAIR, SOME_STEPS, LONG_STEPS = 5000, 6, 100_000, 2_000_000
+QUICK_STEPS, QUICK_STEPS_PER_PAIR, SOME_STEPS, LONG_STEPS = 1500, 4, 100_000, 2_000_000
 LARGE = 3  # times the median pair
 WIDE_HOLE_KW = 3000
 MOST_ZONES = 7
@@ -56,7 +56,7 @@ class Lumps:
         except zones.Stuck as stuck:
             zone, tied = stuck.zone, stuck.tied
         if not tied:  # the more splits there have been, the less another is worth
-            self._quick_steps = min(SOME_STEPS, self._quick_steps + QUICK_STEPS // 3)
+            self._quick_steps = min(SOME_STEPS, self._quick_steps + QUICK_STEPS)
         if (early := self.book.first_out_of_turn(relaxation.cleared)) is not None:
             return SplitOn(early)
         if suits_the_solver(relaxation):

@@ -25,7 +25,7 @@ Choice: TypeAlias = tuple[Valley, list[Move]]
 
 # A budget that holds no outcome is raised, and a beam that might have missed one is widened. These set only the speed.
 FIRST_BUDGET, BUDGET_GROWTH = 2000, 6  # euro
-FIRST_BEAM, BEAM_GROWTH = 12, 5
+FIRST_BEAM, BEAM_GROWTH = 12, 16
 LARGE_BUDGET = 10**7  # euro. Past it, what is left to find is most likely a violation
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -43,4 +45,7 @@ def _options(
 
 
 def main() -> None:
+    # Imports make many objects and little garbage. Collecting them, then and at exit, would take longer than clearing.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     run(app)

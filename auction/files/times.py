@@ -29,7 +29,7 @@ _CLOCK = (
     r" ?(?P<half>[ap]\.?m\.?)?"
     r" ?(?P<zone>z|utc|gmt|ist|bst|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?)?"
 )
-_FORMS = [re.compile(_WEEKDAY + form + _CLOCK, re.ASCII) for form in _DATES]
+_FORMS = [_WEEKDAY + form + _CLOCK for form in _DATES]  # compiled on first use, since an auction has no dates
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)?", re.ASCII)
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", re.ASCII)
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d{1,20})?", re.ASCII)
@@ -158,7 +158,7 @@ def _parsed(text: str) -> datetime | Fault:
         with suppress(ValueError):
             return datetime.fromisoformat(text)
     lower = text[:100].lower()
-    found = next((match for form in _FORMS if (match := form.fullmatch(lower))), None)
+    found = next((match for form in _FORMS if (match := re.fullmatch(form, lower, re.ASCII))), None)
     if not found or (found["hour"] and not (found["minute"] or found["half"])):
         return Fault(f"{shown(text)} is not a date", _CURE)
     year, name = int(found["year"]), found["month"]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ from auction.clearing.reductions.tie_weights import TieWeights
 QUICK_STEPS, QUICK_STEPS_PER_PAIR, SOME_STEPS, LONG_STEPS = 1500, 4, 100_000, 2_000_000
 LARGE = 3  # times the median pair
 WIDE_HOLE_KW = 3000
-MOST_ZONES = 7
+FEW_ZONES, QUICK_STEPS_PER_ZONE = 3, 1500
 
 
 class SplitOn(NamedTuple):
@@ -28,18 +27,17 @@ class SplitOn(NamedTuple):
     pair: int
 
 
-def suits_the_solver(relaxation: Relaxation) -> bool:
-    """The gates and lumps of many zones multiply in a search, where a solver's cuts deal with each apart.
-
-    But a solver stalls on a crowd at a margin.
-    """
-    if sum(1 for name in relaxation.prices if name is not None and relaxation.premium(name)) <= MOST_ZONES:
-        return False
-    flexible, rates = relaxation.merit_order.score.book.flexible, relaxation.reduced_costs
-    level = Counter(
-        relaxation.merit_order.score.rates[i] for i in relaxation.bounds.open() if not (flexible[i] or rates[i])
-    )
-    return max(level.values(), default=0) < 2 * crowds.CROWD
+def indispensable(relaxation: Relaxation) -> int | None:
+    """A split pair without which some area must fall short. Splitting on it mends prices, and one side soon ends."""
+    book = relaxation.merit_order.score.book
+    if not (split := book.split_pairs(relaxation.cleared)):
+        return None
+    supply = book.area_kw(relaxation.bounds.high)
+    for i in sorted(split, key=lambda i: -len(book.chains[book.homes[i]])):
+        lost = book.sizes[i] + sum(relaxation.bounds.high[j] for j in book.behind(i))
+        if any(supply[area.name] - lost < area.required_kw for area in book.chains[book.homes[i]]):
+            return i
+    return None
 
 
 class Lumps:
@@ -51,16 +49,15 @@ class Lumps:
     def best_outcome(self, relaxation: Relaxation, may_split: bool) -> list[int] | SplitOn | None:
         """None if nothing can match the incumbent. An answer that jumps a gate is only a bound. Raises `TooHard`."""
         flexible, loose = self.book.flexible, crowds.loosened(self.book, relaxation.bounds)
+        steps = self._quick_steps + QUICK_STEPS_PER_ZONE * max(0, len(zones.at_a_limit(relaxation)) - FEW_ZONES)
         try:
-            return self._by_zones(relaxation, flexible, self.weights, self._quick_steps, loose != flexible)
+            return self._by_zones(relaxation, flexible, self.weights, steps, loose != flexible)
         except zones.Stuck as stuck:
             zone, tied = stuck.zone, stuck.tied
         if not tied:  # the more splits there have been, the less another is worth
             self._quick_steps = min(SOME_STEPS, self._quick_steps + QUICK_STEPS)
         if (early := self.book.first_out_of_turn(relaxation.cleared)) is not None:
             return SplitOn(early)
-        if suits_the_solver(relaxation):
-            raise TooHard
         if knapsack.is_one(self.book, relaxation.bounds):
             with suppress(TooHard):
                 return self._as_knapsack(relaxation)

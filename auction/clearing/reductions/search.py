@@ -13,11 +13,11 @@ from auction.clearing.merit_order import Relaxation
 from auction.clearing.reductions import crowds, fixing
 from auction.clearing.reductions.allowance import Allowance, TooHard
 from auction.clearing.reductions.gates import Branch, split_on_ground, split_on_pair
-from auction.clearing.reductions.lumps import Lumps, SplitOn, suits_the_solver
+from auction.clearing.reductions.lumps import Lumps, SplitOn, indispensable
 
 # The work that the search may do before the MILP takes what is left. It decides the route, and never the result.
 STEPS, STEPS_PER_PAIR = 500_000, 2000
-CROWDED, MANY_ZONES = 10, 0.05  # times that, where the MILP would stall and where it would do better
+CROWDED = 10  # times that, where the MILP would stall
 MOST_LUMP_SPLITS = 16  # on the way to any one branch
 
 
@@ -43,8 +43,7 @@ class Search:
         self._order = count()
         self._home = self._push(Branch(self.book.bounds), None, 0)  # the relaxation that led to the incumbent
         crowded = crowds.loosened(self.book, self.book.bounds) != self.book.flexible
-        share = MANY_ZONES if suits_the_solver(self._home) else CROWDED if crowded else 1
-        steps = (STEPS + STEPS_PER_PAIR * len(self.book.pairs)) * share
+        steps = (STEPS + STEPS_PER_PAIR * len(self.book.pairs)) * (CROWDED if crowded else 1)
         self.allowance = Allowance(int(steps), clock)
         self.lumps = Lumps(best, self.allowance)
 
@@ -79,7 +78,10 @@ class Search:
         if not best.is_beaten_by(relaxation.score, relaxation.cleared):
             return
         in_turn = book.first_out_of_turn(relaxation.cleared) is None
-        parts = split_on_ground(book, branch, relaxation.cleared) if in_turn else None
+        if (needed := indispensable(relaxation)) is not None:
+            parts: list[Branch] | None = split_on_pair(book, branch, needed, 0)
+        else:
+            parts = split_on_ground(book, branch, relaxation.cleared) if in_turn else None
         if parts is None:
             cleared = self.lumps.best_outcome(relaxation, may_split=lump_splits < MOST_LUMP_SPLITS)
             if isinstance(cleared, SplitOn):

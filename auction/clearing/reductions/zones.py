@@ -45,14 +45,20 @@ class Stuck(TooHard):
         self.zone, self.tied = zone, tied
 
 
-def best_outcome(task: Task, ceiling: int) -> list[int] | None:
-    """None if every outcome scores above the ceiling."""
-    relaxation, score = task.relaxation, task.relaxation.merit_order.score
-    names = {
+def at_a_limit(relaxation: Relaxation) -> set[str]:
+    """The areas that are zones from the start."""
+    score = relaxation.merit_order.score
+    return {
         name
         for name, kw in relaxation.area_kw.items()
         if name is not None and any(0 < start == kw for start, _, _ in score.stretches(name, relaxation.caps))
     }
+
+
+def best_outcome(task: Task, ceiling: int) -> list[int] | None:
+    """None if every outcome scores above the ceiling."""
+    relaxation, score = task.relaxation, task.relaxation.merit_order.score
+    names = at_a_limit(relaxation)
     while True:
         moved: set[int] = set()
         if not (best := Zone(None, names, task, moved).least(ceiling - relaxation.score)):

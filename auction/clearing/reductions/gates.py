@@ -42,7 +42,11 @@ def split_on_ground(book: Book, branch: Branch, cleared: Cleared) -> list[Branch
     last = [i for i in groundless if not any(cleared[j] for j in book.behind_in_tier(i))]
     if not last:
         return None if not groundless else split_on_pair(book, branch, groundless[-1] + 1, 0)
-    i = max(last, key=lambda i: (book.tiers[i], book.overshoot(i)))
+    last.sort(key=lambda i: (book.tiers[i], book.overshoot(i)), reverse=True)
+    for i in last:
+        if parts := _split_on_innermost_gate(book, branch, i, cleared):
+            return _tidied(book, parts)
+    i = last[0]
     if parts := _split_on_gate(book, branch, i):
         return _tidied(book, parts)
 
@@ -74,14 +78,29 @@ def split_on_pair(book: Book, branch: Branch, i: int, kw: int) -> list[Branch]:
     return _tidied(book, [replace(branch, bounds=more), replace(branch, bounds=less)])
 
 
+def _split_on_innermost_gate(book: Book, branch: Branch, i: int, cleared: Cleared) -> list[Branch]:
+    """No gate opens before those inside it. So a pair that jumps its innermost one opens it, or has no ground."""
+    tier, grounds = book.tiers[i] or 0, list(_grounds_left(book, branch, i))
+    if not grounds or all(cleared[j] == book.sizes[j] for j in book.gate(grounds[-1], tier)):
+        return []
+    shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, **dict.fromkeys(grounds, tier)})
+    return [replace(branch, bounds=_opened(book, branch, grounds[-1], tier)), shut]
+
+
+def _opened(book: Book, branch: Branch, area: str, tier: int) -> Bounds:
+    opened = branch.bounds.copy()
+    for j in book.gate(area, tier):
+        if opened.low[j] < book.sizes[j]:
+            book.at_least(opened, j, book.sizes[j])
+    return opened
+
+
 def _split_on_gate(book: Book, branch: Branch, i: int) -> list[Branch]:
     """Take the outermost of a pair's grounds whose gate is undecided: it opens, or it is no ground at this tier."""
     tier = book.tiers[i] or 0
     for area in _grounds_left(book, branch, i):
-        if waiting := [j for j in book.gate(area, tier) if branch.bounds.low[j] < book.sizes[j]]:
-            opened = branch.bounds.copy()
-            for j in waiting:
-                book.at_least(opened, j, book.sizes[j])
+        if any(branch.bounds.low[j] < book.sizes[j] for j in book.gate(area, tier)):
+            opened = _opened(book, branch, area, tier)
             shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, area: tier})
             if any(ground.area.name == area and ground.only_if_needed for ground in book.grounds[book.homes[i]]):
                 gated = sum(opened.low[j] for j in book.up_to_tier(area, tier - 1))

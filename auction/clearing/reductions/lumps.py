@@ -16,6 +16,7 @@ from auction.clearing.reductions.tie_weights import TieWeights
 
 # The work that a method may do before the next is tried. It decides the route, and never the result.
 QUICK_STEPS, QUICK_STEPS_PER_PAIR, SOME_STEPS, LONG_STEPS = 1500, 4, 100_000, 2_000_000
+PATIENCE = 4  # times the quick steps
 LARGE = 3  # times the median pair
 WIDE_HOLE_KW = 3000
 FEW_ZONES, QUICK_STEPS_PER_ZONE = 3, 1500
@@ -45,6 +46,7 @@ class Lumps:
         self.best, self.book, self.allowance = best, best.book, allowance
         self.weights, self.sums = TieWeights(self.book), SuffixSums(allowance)
         self._quick_steps = QUICK_STEPS + QUICK_STEPS_PER_PAIR * len(self.book.pairs)
+        self._patience = PATIENCE * self._quick_steps
 
     def best_outcome(self, relaxation: Relaxation, may_split: bool) -> list[int] | SplitOn | None:
         """None if nothing can match the incumbent. An answer that jumps a gate is only a bound. Raises `TooHard`."""
@@ -65,15 +67,18 @@ class Lumps:
         alone = [i for i in large if not loose[i]]
         if alone and not tied:
             return SplitOn(alone[0])
+        # While there is a large pair to split on, each method gives up early, and later each time.
+        steps = self._patience if large else SOME_STEPS + 300 * len(self.book.pairs)
         with suppress(TooHard):
-            return self._by_crowds(relaxation, loose, may_split)
+            return self._by_crowds(relaxation, loose, may_split, steps)
+        self._patience = min(2 * self._patience, SOME_STEPS + 300 * len(self.book.pairs))
         if alone:
             return SplitOn(alone[0])
         with suppress(TooHard):
             return self._as_knapsack(relaxation)
         if large:
             with suppress(TooHard):
-                return self._by_zones(relaxation, flexible, self.weights, SOME_STEPS)
+                return self._by_zones(relaxation, flexible, self.weights, steps // 2)
             return SplitOn(large[0])
         return self._by_zones(relaxation, flexible, self.weights, LONG_STEPS)
 
@@ -100,19 +105,19 @@ class Lumps:
                 zones.Task(relaxation, flexible, weights, self.sums, allowance, has_crowds), self.best.score
             )
 
-    def _by_crowds(self, relaxation: Relaxation, loose: list[bool], may_split: bool) -> list[int] | SplitOn | None:
+    def _by_crowds(self, relaxation: Relaxation, loose: list[bool], may_split: bool, steps: int) -> list[int] | SplitOn | None:
         """An area whose crowd cannot make up its total has its pairs taken one by one instead."""
         book, loose = self.book, loose.copy()
 
         def solve(other: Relaxation, weights: TieWeights) -> list[int] | None:
-            return self._by_zones(other, loose, weights, SOME_STEPS)
+            return self._by_zones(other, loose, weights, steps)
 
         while loose != book.flexible:
             cleared = solve(relaxation, self.weights)
             if cleared is None or not all(valid_grounds(book, cleared).values()):
                 return cleared
             try:
-                with self.allowance.part(SOME_STEPS + 300 * len(book.pairs)) as allowance:
+                with self.allowance.part(steps) as allowance:
                     return crowds.made_whole(relaxation, cleared, solve, self.sums, allowance)
             except NoSubset as stuck:
                 lumps = [i for i in book.members.get(stuck.area or "", ()) if loose[i] and not book.flexible[i]]

@@ -180,12 +180,12 @@ class Formulation(Model):
             yield kw, self.worth <= float(height / MONEY_UNIT) + float(slope / MONEY_UNIT) * self.extra[None]
 
     @constraint("ties", "assumed", r"\sum_{x^*_i = 0} q_i x_i + \sum_{x^*_i = 1} q_i (1 - x_i) \ge 1\,\text{kW}")
-    def rival(self, at_bound: Iterable[int], cleared: Cleared) -> Rows:
+    def rival(self, at_bound: list[int], cleared: Cleared) -> Rows:
         """Some pair leaves the bound at which the best outcome has it. If that always loses welfare, those pairs are
         in no tie."""
         sizes, low = self.book.sizes, self.bounds.low
         yield (
-            0,
+            len(at_bound),
             quicksum((1 if cleared[i] == low[i] else -1) * (sizes[i] * self.shares[i] - cleared[i]) for i in at_bound)
             >= 1,
         )

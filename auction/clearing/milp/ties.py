@@ -18,7 +18,7 @@ from auction.clearing.milp.solver import Ending, Request, UnsoundAnswer
 from auction.clearing.milp.stages import Stages
 from auction.domain.money import KW_PER_MW, mw
 
-FEWEST_TO_NARROW = 12
+FEWEST_TO_NARROW, MOST_RIVALS = 12, 4
 
 
 def settle(stages: Stages) -> None:
@@ -40,11 +40,28 @@ def settle(stages: Stages) -> None:
 
 
 def _without_rivals(stages: Stages, slack: float) -> Bounds | None:
-    """Most auctions have no tie. One solve shows that no pair can leave its bound without losing welfare."""
+    """Few pairs are in a tie. A solve or two show that the others cannot leave their bounds without losing welfare."""
     model, cleared, (low, high) = stages.model, stages.best.cleared.copy(), stages.model.bounds
-    at_bound = [i for i in model.shares if cleared[i] in (low[i], high[i])]
-    if len(at_bound) < FEWEST_TO_NARROW:
-        return None
+    costs = stages.book.costs
+    taken, left = ({costs[i] for i in model.shares if cleared[i] != bound[i]} for bound in (low, high))
+    at_bound = [i for i in model.shares if not (costs[i] in taken and costs[i] in left)]
+    for _ in range(MOST_RIVALS):
+        if len(at_bound) < FEWEST_TO_NARROW:
+            break
+        if (rival := _rival(stages, at_bound, cleared, slack)) is None:
+            bounds = model.bounds.copy()
+            for i in at_bound:
+                bounds.low[i] = bounds.high[i] = cleared[i]
+            return bounds
+        if not (moved := {costs[i] for i in at_bound if rival[i] != cleared[i]}):
+            break
+        at_bound = [i for i in at_bound if costs[i] not in moved]
+    return None
+
+
+def _rival(stages: Stages, at_bound: list[int], cleared: Cleared, slack: float) -> Cleared | None:
+    """An outcome of nearly the best welfare in which one of these pairs moves. None only if there is proven none."""
+    model = stages.model
     rows = model.impose(model.rival, at_bound, cleared)
     while True:
         answer = stages.solve(model.welfare(), Request(slack / MONEY_UNIT))
@@ -55,12 +72,7 @@ def _without_rivals(stages: Stages, slack: float) -> Bounds | None:
             break
     for row in rows:
         row.deactivate()
-    if not alone:
-        return None
-    bounds = model.bounds.copy()
-    for i in at_bound:
-        bounds.low[i] = bounds.high[i] = cleared[i]
-    return bounds
+    return None if alone else model.cleared()
 
 
 def _best_total(stages: Stages) -> None:

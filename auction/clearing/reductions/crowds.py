@@ -32,6 +32,13 @@ def loosened(book: Book, bounds: Bounds) -> list[bool]:
     return flexible
 
 
+def at_a_margin(relaxation: Relaxation) -> bool:
+    """Whether a large crowd sits at exactly its area's price. A solver stalls on that."""
+    book, rates = relaxation.merit_order.score.book, relaxation.reduced_costs
+    level = Counter(book.costs[i] for i in relaxation.bounds.open() if not (book.flexible[i] or rates[i]))
+    return max(level.values(), default=0) >= 2 * CROWD
+
+
 def made_whole(
     relaxation: Relaxation, cleared: list[int], solve: Solve, sums: SuffixSums, allowance: Allowance
 ) -> list[int]:

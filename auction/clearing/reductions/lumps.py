@@ -63,7 +63,7 @@ class Lumps:
         if knapsack.is_one(self.book, relaxation.bounds):
             with suppress(TooHard):
                 return self._as_knapsack(relaxation)
-        large = self._large(relaxation, zone) if may_split else []
+        large = (self._large(relaxation, zone) or self._large(relaxation, zone if tied else None)) if may_split else []
         alone = [i for i in large if not loose[i]]
         if alone and not tied:
             return SplitOn(alone[0])
@@ -105,7 +105,9 @@ class Lumps:
                 zones.Task(relaxation, flexible, weights, self.sums, allowance, has_crowds), self.best.score
             )
 
-    def _by_crowds(self, relaxation: Relaxation, loose: list[bool], may_split: bool, steps: int) -> list[int] | SplitOn | None:
+    def _by_crowds(
+        self, relaxation: Relaxation, loose: list[bool], may_split: bool, steps: int
+    ) -> list[int] | SplitOn | None:
         """An area whose crowd cannot make up its total has its pairs taken one by one instead."""
         book, loose = self.book, loose.copy()
 

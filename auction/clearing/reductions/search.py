@@ -18,6 +18,7 @@ from auction.clearing.reductions.lumps import Lumps, SplitOn, indispensable
 # The work that the search may do before the MILP takes what is left. It decides the route, and never the result.
 STEPS, STEPS_PER_PAIR = 500_000, 2000
 CROWDED = 10  # times that, where the MILP would stall
+MOST_BRANCHES = 200  # the gates of many areas multiply in a search, where a solver's cuts deal with each apart
 MOST_LUMP_SPLITS = 16  # on the way to any one branch
 
 
@@ -48,12 +49,14 @@ class Search:
         self.lumps = Lumps(best, self.allowance)
 
     def core(self) -> Core:
-        queue, best = self._queue, self.best
+        queue, best, visits = self._queue, self.best, count()
         best.raise_floor(self._home.score)
         while queue and queue[0].floor <= best.score:
             node = heappop(queue)
             try:
                 self.allowance.spend(200 + 3 * len(self.book.pairs))
+                if next(visits) > MOST_BRANCHES and not crowds.at_a_margin(node.relaxation):
+                    raise TooHard
                 self._visit(node)
             except TooHard:
                 best.raise_floor(node.floor)

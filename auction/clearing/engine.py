@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import asdict
+from fractions import Fraction
 from platform import python_version
 from typing import Literal, TypeAlias, get_args
 
@@ -19,7 +20,7 @@ from auction.clearing.milp.stages import Effort, Stages
 from auction.clearing.outcome import audited
 from auction.clearing.reductions.search import Core, Search
 from auction.domain.problems import InputError, Problem, suggest
-from auction.domain.result import Result
+from auction.domain.result import TOLERANCE, Result
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 
@@ -71,12 +72,18 @@ def prove(best: Incumbent, formulation: Formulation, solver: Solver, clock: Cloc
             core = Search(best, clock).core()
     if not core.bounds.open():
         return
-    stages = Stages(best, core.bounds, solver, clock, effort)
-    with clock.phase("solve"):
-        if core.settled:
-            stages.confirm()
+    while True:
+        stages = Stages(best, core.bounds, solver, clock, effort)
+        with clock.phase("solve"):
+            if core.settled:
+                stages.confirm()
+                return
+            stages.least_violation()
+            stages.most_welfare()
+        proven = best.book.rank(best.cleared)
+        with clock.phase("ties"):
+            ties.settle(stages)
+        # The solves for ties are a second opinion. If one beat the proof, that proof was the solver's mistake.
+        if best.book.rank(best.cleared)[:2] >= (proven.violation_cost, proven.net_cost - TOLERANCE):
             return
-        stages.least_violation()
-        stages.most_welfare()
-    with clock.phase("ties"):
-        ties.settle(stages)
+        best.least_violation_cost, best.least_net_cost = Fraction(0), None

@@ -43,7 +43,7 @@ def check(
         from auction.domain.words import count, megawatts
         from auction.files import rule_sets
         from auction.files.findings import Findings
-        from auction.files.scenario import load
+        from auction.files.scenario import read
         from auction.report.terminal import open_console
 
         findings, options = Findings(), Findings()
@@ -53,7 +53,7 @@ def check(
             chosen_reading = None if reading is None else rule_sets.reading(reading)
         errors = options.errors
         try:
-            found = load(scenario, offers=offers, constraints=constraints, demand=demand, findings=findings)
+            found = read(scenario, offers, constraints, demand, findings)
         except InputError as error:
             errors += error.problems
         warn(findings.warnings, most=None)

@@ -34,13 +34,20 @@ def load(
     offers: TableSource | None = None,
     constraints: TableSource | None = None,
     demand: TableSource | None = None,
-    findings: Findings | None = None,
 ) -> Scenario:
-    """A scenario from a folder, a workbook or a bundled name. A table given here replaces its own.
+    """A scenario from a folder, a workbook or a bundled name. A file or a DataFrame given here replaces that table."""
+    return read(source, offers, constraints, demand, Findings())
 
-    Give `findings` to see the warnings even when there are errors.
-    """
-    findings, home = findings or Findings(), open_source(source)
+
+def read(
+    source: str | os.PathLike[str],
+    offers: TableSource | None,
+    constraints: TableSource | None,
+    demand: TableSource | None,
+    findings: Findings,
+) -> Scenario:
+    """`findings` keeps the warnings, even when there are errors."""
+    home = open_source(source)
     settings = home.settings("auction", findings)
     settings.values.setdefault("name", name_of(home.path if home.workbook else home.path.resolve()))
     return build(

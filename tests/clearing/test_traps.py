@@ -4,6 +4,7 @@ import multiprocessing
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 from random import Random
 
 import pytest
@@ -16,8 +17,10 @@ from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.matrix import matrix
 from auction.clearing.outcome import audited
 from auction.domain.problems import ClearingError
-from tests.clearing.auctions import BASE, area, auction_of, middling, pair, quantities, winners
+from auction.study import synthetic
+from tests.clearing.auctions import BASE, RULE_SETS, area, auction_of, middling, pair, quantities, winners
 
+PATHS = ["".join(path) for depth in range(4) for path in product("12", repeat=depth)]
 both = pytest.mark.parametrize("formulation", engine.FORMULATIONS)
 
 
@@ -86,6 +89,30 @@ def test_59_tied_lumps_are_settled_in_order_of_priority():
         if room >= sizes[i] and rest >> room - sizes[i] & 1:
             expected[i], room = sizes[i], room - sizes[i]
     assert quantities(auction.clear(scenario)) == expected
+
+
+class Hasty(Highs):
+    """Calls an outcome without the cheapest pair optimal, until it is asked about ties."""
+
+    hasty = True
+
+    def solve(self, model, request, clock):
+        self.hasty &= not hasattr(model.pyomo, "rival")
+        model.shares[0].setub(0 if self.hasty else 1)
+        return super().solve(model, request, clock)
+
+
+def test_a_false_proof_is_caught_by_the_solves_after_it():
+    scenario = auction_of([pair(f"U{k:02}", 90 + k, 1000 * (k + 1)) for k in range(20)])
+    assert direct(scenario, Hasty()) == auction.clear(scenario)
+
+
+def test_the_auction_on_which_highs_called_a_start_optimal(monkeypatch):
+    names = sorted((zone + path for path in PATHS for zone in "AB"), key=lambda name: (len(name), name))
+    zones = [area(name, parent=name[:-1] or None) for name in names]
+    monkeypatch.setattr(synthetic, "_deep_areas", lambda: tuple(zones))
+    scenario = replace(synthetic.synthetic("deep", 1259, pairs=70), rules=RULE_SETS[-1])
+    assert direct(scenario) == auction.clear(scenario)
 
 
 def test_a_misspelt_option_is_refused():

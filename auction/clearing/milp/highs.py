@@ -1,4 +1,7 @@
-"""HiGHS, through highspy."""
+"""HiGHS, through highspy.
+
+It is given no start. With one, the presolve of HiGHS 1.16.1 has cut off the optimum and called the start optimal.
+"""
 
 from __future__ import annotations
 
@@ -64,9 +67,6 @@ class Highs(Solver):
             highs = highspy.Highs()
             _set(highs, {**EXACT, **options, **self.limited(request, clock)})
             _load(highs, arrays)
-            if request.start is not None and any(arrays.integer):
-                shares = [request.start[i] / model.book.sizes[i] for i in model.shares]
-                highs.setSolution(len(shares), list(range(len(shares))), shares)
         _run(highs, clock)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status not in ENDINGS:

@@ -1,4 +1,4 @@
-"""Any other solver, through Pyomo's own interface to it. It gets no start, and its hand-over counts as solving."""
+"""Any other solver, through Pyomo's own interface to it. The hand-over counts as solving."""
 
 from __future__ import annotations
 

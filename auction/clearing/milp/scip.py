@@ -44,11 +44,6 @@ class Scip(Solver):
         with clock.phase("build"):
             scip = with_options({**EXACT, **options, **self.limited(request, clock)})
             columns = load(scip, matrix(model))
-            if request.start is not None:
-                start = scip.createPartialSol()
-                for column, i in zip(columns, model.shares, strict=False):
-                    scip.setSolVal(start, column, request.start[i] / model.book.sizes[i])
-                scip.addSol(start)
         scip.optimize()
         if scip.getStatus() not in ENDINGS:
             raise ClearingError(f"SCIP failed: {scip.getStatus()}")

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from auction.clearing.book import Cleared
 from auction.clearing.clock import Clock
 from auction.domain.problems import ClearingError
 
@@ -31,7 +30,6 @@ class Ending(Enum):
 
 class Request(NamedTuple):
     gap: float  # absolute, in the units of the goal. The relative gap is always zero
-    start: Cleared | None = None
     small: bool = False  # a few pairs, on which presolve and heuristics cost more than they save
 
 

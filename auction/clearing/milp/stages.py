@@ -50,7 +50,7 @@ class Stages:
         if self.book.rank(best.cleared).violation_cost > best.least_violation_cost and model.violation_step:
             self.clock.tell("finding the least violation cost")
             step = model.violation_step
-            answer = self.solve(-model.violation_steps(), Request(max(0.4, SOLVER_GAP / step), best.cleared))
+            answer = self.solve(-model.violation_steps(), Request(max(0.4, SOLVER_GAP / step)))
             if answer.found:
                 best.offer_rebuilt(model.cleared())
             if isfinite(answer.bound):
@@ -71,7 +71,7 @@ class Stages:
         spread = [q0 + (q1 - q0) * k // 16 for q0, p0, q1, p1 in curve.segments() for k in range(1 + 15 * (p0 > p1))]
         self.cut([total - 1, total, curve.end_kw, *spread[:: 1 + len(spread) // 64]])
         while True:
-            answer = self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, best.cleared))
+            answer = self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT))
             if answer.found:
                 best.offer_rebuilt(model.cleared())
             if isfinite(answer.bound):

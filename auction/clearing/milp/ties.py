@@ -67,6 +67,8 @@ def _rival(stages: Stages, at_bound: list[int], cleared: Cleared, slack: float) 
         answer = stages.solve(model.welfare(), Request(slack / MONEY_UNIT))
         if answer.ending is Ending.TIME_LIMIT:
             raise OutOfTime
+        if answer.found:
+            stages.best.offer_rebuilt(model.cleared())
         alone = answer.ending is Ending.OPTIMAL and answer.bound * MONEY_UNIT < stages.welfare() - slack
         if alone or not (answer.found and stages.cut_near(sum(model.cleared()))):
             break
@@ -89,7 +91,7 @@ def _best_total(stages: Stages) -> None:
 def _propose(stages: Stages, kw: Term) -> Cleared:
     """An outcome of nearly the best welfare with the most of these kW."""
     while True:
-        stages.check(stages.solve(kw, Request(0.5, stages.best.cleared)))
+        stages.check(stages.solve(kw, Request(0.5)))
         found = stages.model.cleared()
         stages.best.offer_rebuilt(found)
         if not (stages.model.cuts and stages.cut_near(sum(found))):

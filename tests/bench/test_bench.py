@@ -22,10 +22,10 @@ from tests.clearing.auctions import BASE, auction_of, middling, pair, quantities
 
 def test_each_run_is_a_row_with_its_phases_and_its_model(command):
     ran = command("bench", "--family", "t4", "--pairs", 20, "--pairs", 40, "--seeds", 1, "--repeats", 1,
-                  "--solver", "highs:presolve=off", "--formulation", "direct", "--json")  # fmt: skip
+                  "--solver", "highs:random_seed=3", "--formulation", "direct", "--json")  # fmt: skip
     runs = json.loads(ran.out)["runs"]
     assert [(run["pairs"], run["contender"], run["status"]) for run in runs] == [
-        (pairs, "highs direct presolve=off", "optimal") for pairs in (20, 40)
+        (pairs, "highs direct random_seed=3", "optimal") for pairs in (20, 40)
     ]
     for run in runs:
         phases = sum(run[f"{phase}_seconds"] for phase in ("reduce", "build", "solve", "ties", "audit"))

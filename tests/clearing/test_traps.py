@@ -28,11 +28,11 @@ def direct(scenario, solver=None):
     return engine.clear(scenario, formulation="direct", solver=solver)
 
 
-def test_a_relative_gap_would_change_the_outcome_so_there_is_none():
-    scenario = auction.load("t4-all-island")
+def test_the_default_relative_gap_stops_short_of_a_proof_so_there_is_none():
+    scenario = synthetic.synthetic("tied", 0, pairs=60)
     assert quantities(direct(scenario)) == quantities(auction.clear(scenario))
     with pytest.raises(ClearingError, match="does not hold in exact arithmetic"):
-        direct(scenario, Highs({"mip_rel_gap": 0.01}))
+        direct(scenario, Highs({"mip_rel_gap": 1e-4}))
 
 
 @both

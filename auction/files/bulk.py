@@ -44,6 +44,7 @@ SMALL_BYTES = 300_000  # up to here, row by row is as quick
 SMALL_ROWS = 2_000
 
 _INT64 = 2**63 - 1
+_BATCH = 50_000  # rows whose working arrays stay in the cache
 
 
 class Decimals(NamedTuple):
@@ -201,8 +202,8 @@ def _data_rows(bulk: Bulk, header: Header, raw: dict[int, RawColumn]) -> NDArray
     suspect = kept.copy()
     needed = {match.position for match in header.matches.values() if match.column.needs_value}
     for position, column in raw.items():
-        blank = [is_blank(cell) for cell in column.cells]
-        kept |= ~np.array([*blank, False])[column.codes]
+        if not kept.all():
+            kept |= ~np.array([*map(is_blank, column.cells), False])[column.codes]
         text = header.texts[position] if position < len(header.texts) else None
         suspect[column.rows_with([rows.is_suspect(cell, text, position in needed) for cell in column.cells])] = True
     last = len(kept) - 1 - int(np.argmax(kept[::-1]))
@@ -237,10 +238,11 @@ def _data_rows(bulk: Bulk, header: Header, raw: dict[int, RawColumn]) -> NDArray
 
 
 def _proof(column: RawColumn, mark: str) -> list[Cell]:
-    if column.floats is None or not len(column.floats):
-        return []
-    first = float(column.floats[np.argmax(column.floats != np.floor(column.floats))])
-    return [] if first.is_integer() else [f"{first:.4f}".replace(POINT, mark)]
+    if column.floats is not None:
+        for floats in (column.floats[:SMALL_ROWS], column.floats):
+            for first in floats[floats != np.floor(floats)][:1]:
+                return [f"{first:.4f}".replace(POINT, mark)]
+    return []
 
 
 def _report(bulk: Bulk, name: str, indices: NDArray[np.intp], first_faults: Sequence[Any]) -> None:
@@ -295,15 +297,18 @@ def _mixed(
 
 def _scaled(floats: NDArray[np.float64]) -> tuple[NDArray[Any], int]:
     """Floats as whole numbers of the fewest decimal places, rounded as `numbers.exact` rounds."""
-    largest = float(np.abs(floats).max(initial=0))
+    largest = float(max(floats.max(initial=0), -floats.min(initial=0)))
     trial = floats[:: max(1, len(floats) // 1000)]
     for places in range(limits.PLACES + 1):
         unit = 10.0**places
         if largest * unit < 10**limits.DIGITS and (np.rint(trial * unit) / unit == trial).all():
-            whole = np.rint(floats * unit)
-            if not (inexact := whole / unit != floats).any():
-                return whole.astype(np.int64), places
-            trial = floats[inexact][:1000]
+            scaled = np.empty(len(floats), np.int64)
+            for at in range(0, len(floats), _BATCH):
+                scaled[at : at + _BATCH] = whole = np.rint((part := floats[at : at + _BATCH]) * unit)
+                if len(trial := part[whole / unit != part]):
+                    break
+            else:
+                return scaled, places
     # There is noise, or there are too many digits. Each number is rounded at its own last significant digit.
     powers = 10.0 ** np.arange(limits.DIGITS - limits.PLACES, limits.DIGITS)
     dropped = np.searchsorted(powers, np.abs(floats), side="right")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from auction.domain.problems import InputError, Problem
 from auction.files import delimited, limits, units
+from auction.files.bulk_chunks import Chunks, Layout, in_threads, in_turn, is_text
 from auction.files.cells import Cell, tidy
 from auction.files.columns import Number
 from auction.files.grid import frame_cells
@@ -24,7 +25,6 @@ from auction.files.headings import Header, Match
 from auction.files.numbers import COMMA, POINT, Numeral, numeral
 
 _BLOCK_BYTES = 1 << 20
-_CHUNK_CELLS = 2_000_000
 _LARGEST_FLOAT = 1e14
 _PADDED = re.compile(r"\s*-?00")  # pandas counts leading zeros among the 17 digits that it keeps
 
@@ -64,18 +64,20 @@ class _Builder:
 
     def add(self, series: pd.Series[Any]) -> None:
         if self.takes_floats and series.dtype in (np.float64, np.int64):
-            floats = series.to_numpy(np.float64, copy=True)
-            codes = np.full(len(floats), -1, np.int32)
+            floats, codes = series.to_numpy(np.float64), _repeated(-1, len(series))
             if (odd := ~(np.abs(floats) < _LARGEST_FLOAT)).any():
+                floats, codes = floats.copy(), codes.copy()
                 codes[odd], floats[odd] = self._coded(series[odd]), 0
             self.chunks.append((codes, floats))
         else:
             self.chunks.append((self._coded(series), None))
 
     def _coded(self, series: pd.Series[Any]) -> NDArray[np.int32]:
+        if series.dtype == np.float64 and len(series) and series.isna().all():
+            return _repeated(self.known.setdefault("", len(self.known)), len(series))
         if isinstance(series.dtype, pd.CategoricalDtype):
             codes, cells = series.cat.codes.to_numpy(), frame_cells(series.cat.categories)
-        elif pd.api.types.infer_dtype(series) in ("string", "empty"):
+        elif is_text(series):
             codes, texts = pd.factorize(np.asarray(series.array, object))
             cells = texts.tolist()
         elif series.dtype == object:  # anything at all, and pandas would take True for 1
@@ -90,11 +92,19 @@ class _Builder:
 
     def column(self) -> RawColumn:
         chunks, self.chunks = self.chunks, []
-        codes = np.concatenate([codes for codes, _ in chunks] or [np.empty(0, np.int32)])
+        if len(self.known) + any(floats is not None for _, floats in chunks) == 1:
+            codes = _repeated(len(self.known) - 1, sum(len(codes) for codes, _ in chunks))
+        else:
+            codes = np.concatenate([codes for codes, _ in chunks] or [np.empty(0, np.int32)])
         if all(floats is None for _, floats in chunks):
             return RawColumn(codes, list(self.known))
         floats = np.concatenate([np.zeros(len(part)) if floats is None else floats for part, floats in chunks])
         return RawColumn(codes, list(self.known), floats)
+
+
+def _repeated(code: int, count: int) -> NDArray[np.int32]:
+    """One code for every row, in no memory."""
+    return np.broadcast_to(np.int32(code), count)
 
 
 def _is_plain(match: Match) -> bool:
@@ -152,12 +162,12 @@ class LargeCsv:
         """Every column, and the decimal mark with which plain numbers were read."""
         mark, plain = self._plain_columns(header, sample[header.first_row :])
         try:
-            return self._read(header, max(map(len, sample)), mark, plain), mark
-        except pd.errors.ParserError:  # a row wider than those sampled, or a quotation mark left open
+            return self._read(header, max(map(len, sample)), mark, plain, in_threads), mark
+        except pd.errors.ParserError:  # a row wider than those sampled, or a quotation mark open at a block's end
             with self.open() as stream:
                 width = max(map(len, delimited.records(stream, self.delimiter, self.file)))
         try:
-            return self._read(header, width, mark, plain), mark
+            return self._read(header, width, mark, plain, in_turn), mark
         except pd.errors.ParserError:
             raise InputError(Problem("its rows cannot be read", delimited.SAVE_AS_UTF8, self.file)) from None
 
@@ -175,17 +185,22 @@ class LargeCsv:
             return POINT, proved[POINT]
         return (POINT, set()) if proved[POINT] or self.delimiter == "," else (COMMA, proved[COMMA])
 
-    def _read(self, header: Header, width: int, mark: str, plain: Collection[int]) -> dict[int, RawColumn]:
+    def _read(
+        self, header: Header, width: int, mark: str, plain: Collection[int], chunks: Chunks
+    ) -> dict[int, RawColumn]:
         if width > limits.COLUMNS:
             raise InputError(Problem(f"more than {limits.COLUMNS:,} columns", "delete those not needed", self.file))
         # One column to spare, since pandas drops in silence what overflows the first row of a chunk.
         builders = [_Builder(position in plain) for position in range(width + 1)]
+        numbers = {match.position for match in header.matches.values() if isinstance(match.column.kind, Number)}
+        texts = [position for position in range(width) if position not in plain]
+        layout = Layout(self.delimiter, mark, len(builders), texts, [k for k in texts if k not in numbers])
         count = 0
         with self.open() as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.ParserWarning)
             for _ in islice(delimited.records(iter(stream.readline, ""), self.delimiter, self.file), header.first_row):
                 pass
-            for chunk in self._chunks(stream, len(builders), mark, plain):
+            for chunk in chunks(stream, layout):
                 count += len(chunk)
                 if count > limits.BULK_ROWS or count * width > limits.BULK_CELLS:
                     message = f"more than {limits.BULK_ROWS:,} rows or {limits.BULK_CELLS:,} cells"
@@ -193,21 +208,3 @@ class LargeCsv:
                 for position, builder in enumerate(builders):
                     builder.add(chunk[position])
         return {position: builder.column() for position, builder in enumerate(builders)}
-
-    def _chunks(self, stream: IO[str], width: int, mark: str, plain: Collection[int]) -> Iterable[pd.DataFrame]:
-        return pd.read_csv(
-            stream,
-            sep=self.delimiter,
-            decimal=mark,
-            header=None,
-            names=list(range(width)),
-            index_col=False,
-            dtype={position: object for position in range(width - 1) if position not in plain},
-            keep_default_na=False,
-            na_values=[""],
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            chunksize=_CHUNK_CELLS // width,
-            engine="c",
-        )

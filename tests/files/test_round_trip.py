@@ -13,7 +13,7 @@ import auction
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
-from auction.files import bulk
+from auction.files import bulk, bulk_chunks
 from auction.files.columns import Choice, Day, Kilowatts, Number, Text, Time, Whole, YesNo
 from auction.files.findings import Findings
 from auction.files.results import AWARDS
@@ -157,10 +157,24 @@ def test_every_other_table_in_any_form_reads_back_equal(name, tmp_path):
     assert sum(table_trip(OTHER_TABLES[name], seed, tmp_path) for seed in range(25)) >= 20
 
 
+@pytest.mark.parametrize("block", [700, 10**6])
 @pytest.mark.parametrize("name", ["prices", "units", "reserve"])
-def test_the_reader_of_large_files_follows_the_same_rules(name, tmp_path, monkeypatch):
+def test_the_reader_of_large_files_follows_the_same_rules(name, block, tmp_path, monkeypatch):
     monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
+    monkeypatch.setattr(bulk_chunks, "_BLOCK_CELLS", block)
     assert sum(table_trip(SPECS[name], seed, tmp_path, bulk.read_bulk) for seed in range(40)) >= 35
+
+
+@pytest.mark.parametrize("odd", [["007", "7", "7.0"], ["TRUE", "true"], ['"A\n1"', "B"]])
+def test_names_in_a_large_file_stay_as_typed_wherever_a_block_ends(odd, tmp_path, monkeypatch):
+    monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
+    monkeypatch.setattr(bulk_chunks, "_BLOCK_CELLS", 6)
+    rows = "".join(f"2027-01-12 17:00,{name},400,50,150\n" for name in ["First", *odd])
+    (tmp_path / "units.csv").write_text(f"start,unit,available_mw,metered_mwh,first_inc_price\n{rows}")
+    table = bulk.read_bulk(tmp_path / "units.csv", SPECS["units"], Findings())
+    codes, names = table.coded("unit")
+    assert table.ok
+    assert [names[code] for code in codes] == ["First", *(name.strip('"').replace("\n", " ") for name in odd)]
 
 
 @pytest.mark.parametrize("seed", range(12))

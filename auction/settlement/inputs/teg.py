@@ -62,15 +62,15 @@ def _readings(given: Given, emergency: Collection[str], auctioned: Mapping[str, 
 
 
 def _check_periods(table: Bulk, start: Integers, codes: Integers, names: list[str]) -> None:
-    slot, odd = np.divmod(start, HALF_HOUR)
-    for index in np.flatnonzero(odd)[: limits.PROBLEMS].tolist():
-        table.error(index, "start", *off_boundary(int(start[index]), HALF_HOUR))
-    if odd.any():
+    key = start % HALF_HOUR  # then reused, since fresh memory for millions of rows costs more than the sums
+    if key.any():
+        for index in np.flatnonzero(key)[: limits.PROBLEMS].tolist():
+            table.error(index, "start", *off_boundary(int(start[index]), HALF_HOUR))
         return
-    key = slot * len(names) + codes
-    ordered = np.sort(key)
+    ordered = np.add(np.multiply(start, len(names), out=key), codes, out=key)
+    ordered.sort(kind="stable")  # quickest on rows that are nearly in order
     if (ordered[1:] == ordered[:-1]).any():
-        order = np.argsort(key, kind="stable")
+        order = np.lexsort((codes, start))
         for at in np.flatnonzero(ordered[1:] == ordered[:-1])[: limits.PROBLEMS].tolist():
             first, index = int(order[at]), int(order[at + 1])
             what = f"{iso(int(start[index]))} for unit '{names[codes[index]]}'"

@@ -88,7 +88,8 @@ def compensate(
         findings.gap(span, f"imbalance price to compensate {listed((u.name for u in readings.units), 3)}", price_file)
     active = [start for start in active if start in prices]
 
-    slot = (readings.start - settled.start) // HALF_HOUR
+    slot = readings.start - settled.start
+    slot //= HALF_HOUR
     place = np.full(len(settled.half_hours()), -1, np.int32)  # each half-hour's place in `active`
     place[(np.array(active, np.int64) - settled.start) // HALF_HOUR] = np.arange(len(active))
     rows = np.flatnonzero((place >= 0)[slot])
@@ -150,7 +151,8 @@ def _day_totals(
     first_cell = {day: index * len(units) for index, day in enumerate(days)}
     cell_of_slot = np.zeros(len(settled.half_hours()), np.int64)
     cell_of_slot[(starts - settled.start) // HALF_HOUR] = [first_cell[day] for day in day_of.values()]
-    cell = cell_of_slot[slot] + inputs.readings.unit
+    cell = cell_of_slot[slot]
+    cell += inputs.readings.unit
 
     sums, present = np.zeros(len(days) * len(units), cents.dtype), np.zeros(len(days) * len(units), bool)
     np.add.at(sums, cell[rows], cents)

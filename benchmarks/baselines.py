@@ -31,9 +31,9 @@ def on_highs(scenario: Scenario, seconds: float) -> Cleared:
 def on_scip(scenario: Scenario, seconds: float) -> Cleared:
     """SCIP takes the quadratic area under the demand curve as it is, which is quicker than cuts."""
     stages = _stages(scenario, scip.Scip(), seconds)
-    model, curve = stages.model, stages.book.curve
     with suppress(OutOfTime):
         stages.least_violation()
+        model, curve = stages.model, stages.book.curve
         model.maximise(model.welfare())
         limits = {"limits/absgap": SOLVER_GAP / MONEY_UNIT, "limits/time": stages.clock.left()}
         solver = scip.with_options({**scip.EXACT, **limits})

@@ -4,6 +4,7 @@ import multiprocessing
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 from random import Random
 
@@ -52,6 +53,22 @@ def test_the_bound_on_violations_admits_every_best_outcome_and_not_one_kw_more(f
     areas = [area("D", "400.007", "400.007", shortfall_price="999999999.7")]
     areas[0] = replace(areas[0], excess_price=areas[0].shortfall_price)
     assert set(winners(auction.clear(auction_of([BASE, *rivals], areas), formulation=formulation))) == {"BASE", winner}
+
+
+def with_odd_violation_prices(seed):
+    rng, scenario, prices = Random(seed), middling(seed), (0, 1000, 50_000, "333333.33", 10**6, 10**9)
+    areas = [
+        replace(one, required_kw=one.required_kw * 5 // 4, shortfall_price=Fraction(short), excess_price=Fraction(over))
+        for one in scenario.areas
+        for short, over in [rng.choices(prices, k=2)]
+    ]
+    return replace(scenario, areas=tuple(areas))
+
+
+@pytest.mark.parametrize("seed", [*range(6), 48, 1781, 2832, 3083])
+def test_a_violation_cost_too_large_for_a_float_to_hold_to_the_kw_is_still_kept_to(seed):
+    scenario = with_odd_violation_prices(seed)
+    assert quantities(direct(scenario)) == quantities(auction.clear(scenario))
 
 
 class Sloppy(Highs):
@@ -158,12 +175,12 @@ def test_an_auction_with_nothing_to_decide_clears_nothing(formulation):
 
 def test_a_variable_that_the_solver_never_saw_is_at_its_lower_bound():
     book = Book(auction_of([BASE, pair("A", 10, 60_000)]))
-    assert Formulation(book, book.bounds).cleared() == [0, 0]
+    assert Formulation(book, book.bounds, book.bounds.low).cleared() == [0, 0]
 
 
 def test_a_model_that_changes_is_solved_as_it_now_stands():
     book = Book(auction_of([BASE]))
-    model = Formulation(book, book.bounds)
+    model = Formulation(book, book.bounds, book.bounds.low)
     model.maximise(model.welfare())
     before = matrix(model)
     model.impose(model.demand_cut, [500])

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from pyomo.core import NonNegativeIntegers, quicksum
+from pyomo.core import Integers, NonNegativeIntegers, quicksum
 
 from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.milp.model import MONEY_UNIT, Index, Model, Term
@@ -39,14 +39,15 @@ def constraint(paragraph: str, standing: str, maths: str) -> Callable[[Rule], Ru
 
 class Violation(NamedTuple):
     price: Fraction
-    kw: Term
-    area: str
-    kw_at: Callable[[int], int]  # at a total for the area
+    change: Term  # in kW, from that of the centre
 
 
 class Formulation(Model):
-    def __init__(self, book: Book, bounds: Bounds) -> None:
+    def __init__(self, book: Book, bounds: Bounds, centre: Cleared) -> None:
+        """Violations count from those of `centre`, an outcome within the bounds. Their whole cost can be too large
+        for a float to hold to the kW, and HiGHS then gives wrong optima, or crashes."""
         super().__init__(book, bounds)
+        self._centre_kw = book.area_kw(centre)
         self.gates: dict[tuple[str, int], Term] = {}
         self.needs: dict[tuple[str, int], Term] = {}
         self.violations: list[Violation] = []
@@ -156,16 +157,19 @@ class Formulation(Model):
                 yield self.numbers[area.name], self.extra[area.name] - excess / KW_PER_MW <= mw(room)
 
     @constraint("F.8.2.3(iii)", "text", r"\sum_a (\sigma_a s_a + \epsilon_a e_a) \le V^* + \delta / 2")
-    def least_violation(self, cost: Money) -> Rows:
+    def least_violation(self) -> Rows:
         """Once the least violation cost is known, later stages keep to it. Violations are whole kW, so their cost
         moves in steps of δ, and half a step of slack admits every best outcome and no other."""
-        if self.violation_step:
-            steps = (cost - self.settled_violation_cost) / self.violation_step
-            for price, kw, _, _ in self.violations:
-                if price:
-                    kw.domain = NonNegativeIntegers
-                    kw.setub(max(kw.lb, min(kw.ub, cost * KW_PER_MW // price)))
-            yield 0, self.violation_steps() <= float(steps) + 0.5
+        priced = [violation for violation in self.violations if violation.price]
+        if not priced:
+            return
+        savings = sum(price * -change.lb for price, change in priced)
+        for price, change in priced:
+            change.domain = Integers  # left free, they have led HiGHS to a wrong optimum
+            change.setub(min(change.ub, change.lb + savings // price))
+        cheapest = min(price for price, _ in priced)
+        slack = float(self.violation_step * KW_PER_MW / cheapest) / 2
+        yield 0, quicksum(float(price / cheapest) * change for price, change in priced) <= slack
 
     @constraint("F.8.4.4(f), Net Social Welfare", "assumed", r"W \le D(k) + (D(k + 1\,\text{kW}) - D(k)) (Q - k)")
     def demand_cut(self, totals_kw: Iterable[int]) -> Rows:
@@ -211,10 +215,10 @@ class Formulation(Model):
                 kw.domain = NonNegativeIntegers
                 yield i + 1, mw(self.book.sizes[i]) * share == kw / KW_PER_MW
 
-    def hold_violations(self, area_kw: Mapping[str | None, int]) -> None:
-        """Allow no area a greater shortfall or excess than it has at these totals."""
+    def hold_violations(self) -> None:
+        """Allow no area a greater shortfall or excess than it has at the centre."""
         for violation in self.violations:
-            violation.kw.setub(violation.kw_at(area_kw[violation.area]))
+            violation.change.setub(0)
 
     # Objectives
 
@@ -223,16 +227,10 @@ class Formulation(Model):
         """The least by which two violation costs can differ."""
         return self.book.money(gcd(*(self.book.whole(violation.price) for violation in self.violations)))
 
-    @property
-    def settled_violation_cost(self) -> Money:
-        """That of the areas in which no pair is open."""
-        settled = [area for area in self.book.areas if area.name not in self.extra]
-        return sum((area.violation_cost(self.least_kw[area.name]) for area in settled), Fraction(0))
-
     def violation_steps(self) -> Term:
-        """F.8.2.3(i): the cost of the open violations, in whole steps."""
+        """F.8.2.3(i): the cost of violations over that of the centre, in whole steps."""
         step = self.violation_step * KW_PER_MW
-        return quicksum(int(price / step) * kw for price, kw, _, _ in self.violations if price)
+        return quicksum(int(price / step) * change for price, change in self.violations if price)
 
     def welfare(self) -> Term:
         """Net Social Welfare over that of the lower bounds, in `MONEY_UNIT`."""
@@ -280,9 +278,10 @@ class Formulation(Model):
 
     def _violation(self, name: str, area: Area, price: Fraction, kw_at: Callable[[int], int]) -> Term:
         least, most = sorted((kw_at(self.least_kw[area.name]), kw_at(self.most_kw[area.name])))
-        kw = self.variable(name, self.numbers[area.name], least, most)
-        self.violations.append(Violation(price, kw, area.name, kw_at))
-        return kw
+        centre = kw_at(self._centre_kw[area.name])
+        change = self.variable(name, self.numbers[area.name], least - centre, most - centre)
+        self.violations.append(Violation(price, change))
+        return centre + change
 
 
 def _is(term: Term, number: int) -> bool:

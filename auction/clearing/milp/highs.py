@@ -36,6 +36,7 @@ SMALL: Options = {
 SECOND_TRIES: list[Options] = [
     {"presolve": "on", "mip_feasibility_tolerance": 1e-7},
     {"presolve": "off", "mip_feasibility_tolerance": 1e-7},
+    {"presolve": "off", "mip_feasibility_tolerance": 1e-6, "random_seed": 1},
 ]
 ENDINGS = {
     highspy.HighsModelStatus.kOptimal: Ending.OPTIMAL,

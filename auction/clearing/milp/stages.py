@@ -39,29 +39,34 @@ class Stages:
     def __init__(self, best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort) -> None:
         self.best, self.solver, self.clock, self.effort = best, solver, clock, effort
         self.book = best.book
-        with clock.phase("build"):
-            self.model = Formulation(self.book, bounds)
+        self.model = self._built(bounds)
         self._floor_welfare = -self.book.rank(bounds.low).net_cost
         effort.open_pairs = max(effort.open_pairs, len(self.model.shares))
+
+    def _built(self, bounds: Bounds) -> Formulation:
+        with self.clock.phase("build"):
+            return Formulation(self.book, bounds, self.best.cleared)
 
     def least_violation(self) -> None:
         """F.8.2.3(iii)."""
         best, model = self.best, self.model
-        if self.book.rank(best.cleared).violation_cost > best.least_violation_cost and model.violation_step:
+        before = self.book.rank(best.cleared).violation_cost
+        if before > best.least_violation_cost and (step := model.violation_step):
             self.clock.tell("finding the least violation cost")
-            step = model.violation_step
             answer = self.solve(-model.violation_steps(), Request(max(0.4, SOLVER_GAP / step)))
             if answer.found:
                 best.offer_rebuilt(model.cleared())
             if isfinite(answer.bound):
-                least = model.settled_violation_cost - step * floor(answer.bound + 0.25)
+                least = before - step * floor(answer.bound + 0.25)
                 if least > best.least_violation_cost:
                     best.least_violation_cost, best.least_net_cost = least, None
             self.check(answer)
             if self.book.rank(best.cleared).violation_cost > best.least_violation_cost + TOLERANCE:
                 raise UnsoundAnswer("the solver's least violation cost does not hold in exact arithmetic")
         best.least_violation_cost = self.book.rank(best.cleared).violation_cost
-        model.impose(model.least_violation, best.least_violation_cost)
+        if best.least_violation_cost < before:
+            self.model = model = self._built(model.bounds)
+        model.impose(model.least_violation)
 
     def most_welfare(self) -> None:
         """Net Social Welfare, with cuts on the demand curve added until the bound meets an exact outcome."""
@@ -86,7 +91,7 @@ class Stages:
     def confirm(self) -> None:
         """Solve for welfare around an incumbent that the reductions hold to be the best. It must not be beaten."""
         best, model, total = self.best, self.model, sum(self.best.cleared)
-        model.hold_violations(self.book.area_kw(best.cleared))
+        model.hold_violations()
         self.cut([total - 1, total])
         while True:
             self.check(self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, small=True)))
@@ -99,7 +104,7 @@ class Stages:
     def within(self, bounds: Bounds) -> Stages:
         """The stages after the welfare stage, on fewer open pairs."""
         stages, total = Stages(self.best, bounds, self.solver, self.clock, self.effort), sum(self.best.cleared)
-        stages.model.impose(stages.model.least_violation, self.best.least_violation_cost)
+        stages.model.impose(stages.model.least_violation)
         stages.cut([total - 1, total])
         return stages
 

@@ -27,15 +27,12 @@ class Causes:
 
     def held_back_by(self, award: Award) -> list[Award]:
         """The cleared pairs of later tiers that had to wait for this one."""
-        outcome = self._result.outcome
-        return [
-            other
-            for other in outcome
-            if other.ground is not None
-            and other.tier
-            and other.pair.unit != award.pair.unit
-            and any(outcome[i] is award for i in self._book.gate(other.ground, other.tier))
-        ]
+        return [other for other in self._result.outcome if other.ground and self.holds_gate(award, other.ground, other)]
+
+    def holds_gate(self, award: Award, area: str, against: Award) -> bool:
+        """Whether a pair is in an area's gate to the tier of another unit's pair."""
+        gate = self._book.gate(area, against.tier) if against.tier and against.pair.unit != award.pair.unit else ()
+        return any(self._result.outcome[i] is award for i in gate)
 
     def _standing(self, award: Award) -> str:
         pair, price = award.pair, self._result.totals.clearing_price

@@ -19,7 +19,7 @@ from auction.domain.reportable import Reportable, Rows
 from auction.domain.result import Result, Status
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
-from auction.files import rule_sets
+from auction.files import limits, rule_sets
 from auction.study import findings
 from auction.study.bids import Bids, Clearings, Rivals
 from auction.study.cases import Source, check_time_limit, scenario_of
@@ -277,10 +277,11 @@ class _UnitStudy:
             for area in rest.areas
             if (kw := area.shortfall_kw(without.totals.area_kw[area.name])) > area.shortfall_kw(was[area.name])
         ]
-        at_cap = self._clear(replace(rest, pairs=(*rest.pairs, *self._at_ceiling())))
-        won = [award for award in at_cap.outcome if award.kw and award.pair.unit == self._unit]
-        causes = Causes(at_cap)
+        at_cap = self._clear(replace(rest, pairs=(*rest.pairs, *self._raised_to(self._ceiling))))
+        won, causes = self._won(at_cap), Causes(at_cap)
         held = [other for award in won for other in causes.held_back_by(award)]
+        if won and not short and not held:
+            held = self._stand_ins(without)
         return {
             "is_pivotal": bool(short or held),
             "short_without": short,
@@ -290,9 +291,23 @@ class _UnitStudy:
             "clearing_price_without": without.clearing_price,
         }
 
-    def _at_ceiling(self) -> list[Pair]:
-        """Its offer as dear as it can be: pairs a cent apart, the last at the highest bid."""
-        top = max(Fraction(self._ceiling), self._offer[-1].price)
+    def _won(self, result: Result) -> list[Award]:
+        return [award for award in result.outcome if award.kw and award.pair.unit == self._unit]
+
+    def _stand_ins(self, without: Result) -> list[Award]:
+        """The pairs that would take its place were it absent, but wait behind it however much it asks."""
+        rest = without.scenario
+        dearest = self._clear(replace(rest, pairs=(*rest.pairs, *self._raised_to(limits.PRICE))))
+        won, causes = self._won(dearest), Causes(dearest)
+        return [
+            other
+            for other in without.outcome
+            if other.ground and any(causes.holds_gate(award, other.ground, other) for award in won)
+        ]
+
+    def _raised_to(self, bid: int) -> list[Pair]:
+        """Its offer with pairs a cent apart, the last at this bid."""
+        top = max(Fraction(bid), self._offer[-1].price)
         return [
             replace(pair, price=max(pair.price, top - Fraction(i, 100))) for i, pair in enumerate(reversed(self._offer))
         ]

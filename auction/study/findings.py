@@ -125,7 +125,7 @@ def _pivotal(unit: str, pivotal: dict[str, Any], highest_bid: int) -> str:
     at_cap = pivotal["cleared_mw_at_highest_bid"]
     dearest = f"At the highest bid, {money(highest_bid)}, it clears {megawatts(at_cap) if at_cap else 'nothing'}."
     if not pivotal["is_pivotal"]:
-        return f"{unit} is not pivotal: no area falls short without it, and it holds no gate. {dearest}"
+        return f"{unit} is not pivotal: no area falls short without it, and no gate makes it clear. {dearest}"
     short = [f"{row['area']} is {megawatts(row['shortfall_mw'])} short" for row in pivotal["short_without"]]
     parts = [f"without it {listed(short)}"] if short else []
     if pivotal["holds_gate"]:

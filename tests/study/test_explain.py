@@ -13,6 +13,7 @@ from auction.domain.curve import Curve
 from auction.domain.rules import READINGS
 from auction.files.rule_sets import bundled_rule_sets, rule_set
 from auction.study.regimes import Regimes
+from tests.clearing import auctions
 from tests.study.small import CAP, gated_auction, small_auction
 
 
@@ -121,6 +122,17 @@ def test_a_five_year_unit_that_holds_a_gate_wins_only_above_the_clearing_price()
     assert pair["reason"] == "opens-gate" and "NEW pair 1" in pair["why"]
     assert document["pivotal"]["holds_gate"] == ["Dublin"] and document["pivotal"]["short_without"] == []
     assert explanation.bid_curve["contract_margin"].max() == (150_000 - 60_000) * 80 * 5
+
+
+def test_a_unit_is_pivotal_if_all_that_could_replace_it_waits_behind_it():
+    five, ten = auctions.pair("FIVE", 100, 130_000, "D", years=5), auctions.pair("TEN", 100, 90_000, "D", years=10)
+    scenario = auctions.auction_of([auctions.BASE, five, ten], [auctions.area("D", 100)])
+    pivotal = auction.explain(scenario, "FIVE").to_dict()["pivotal"]
+    assert (pivotal["is_pivotal"], pivotal["holds_gate"], pivotal["holds_back"]) == (True, ["D"], ["TEN"])
+    # A rival of its own tier, however dear, caps what it can ask.
+    rivalled = replace(scenario, pairs=(*scenario.pairs, auctions.pair("RIVAL", 200, 140_000, "D", years=5)))
+    pivotal = auction.explain(rivalled, "FIVE").to_dict()["pivotal"]
+    assert (pivotal["is_pivotal"], pivotal["cleared_mw_at_highest_bid"]) == (False, 100)
 
 
 def test_without_the_tiers_that_unit_is_not_pivotal():

@@ -6,6 +6,7 @@ trials are in flight at once, so that memory does not grow with the study.
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -163,3 +164,5 @@ def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # Windows keeps a dead parent's id, and there the idle timeout ends the worker
         threading.Thread(target=leave_with_parent, daemon=True).start()
+        # Nothing forks. But under any other method Pyomo's import names a semaphore, which a killed worker leaks.
+        multiprocessing.set_start_method("fork", force=True)

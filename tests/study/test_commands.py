@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import pytest
@@ -48,6 +49,11 @@ def test_a_sweep_writes_its_runs_and_any_one_as_a_scenario(run, tmp_path):
     assert run("sweep", SAMPLE, "--write-run", 5, "five")[0] == 0
     runs = json.loads((tmp_path / "found" / "result.json").read_text(encoding="utf-8"))["runs"]
     assert auction.clear(auction.load("five")).welfare == runs[4]["welfare"]
+
+
+def test_a_sweep_on_several_workers_leaves_no_warning_behind(tmp_path):
+    command = [sys.executable, "-m", "auction", "sweep", SAMPLE, "--workers", "2", "--out", tmp_path]
+    assert "Warning" not in subprocess.run(command, capture_output=True, check=True, text=True).stderr
 
 
 def test_an_unproven_answer_has_its_own_exit_status(run, study):

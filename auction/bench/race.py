@@ -47,7 +47,8 @@ def race(
     threads = field.contenders[0].solver.threads
     settings = {"absolute_gap": SOLVER_GAP, "time_limit": time_limit, "threads": threads, "repeats": repeats}
     unlimited = {contender.solver.name for contender in field.contenders if not contender.solver.limits}
-    return Bench(runs, settings, field.absent, sorted(unlimited), machine(), {**_versions(), **field.versions})
+    versions, descriptions = {**_versions(), **field.versions}, tuple(one.description for one in auctions.values())
+    return Bench(runs, settings, field.absent, sorted(unlimited), machine(), versions, descriptions)
 
 
 def judge(scenario: Scenario, outcomes: Sequence[dict[str, Any]]) -> None:

@@ -26,6 +26,7 @@ class Bench(Reportable):
     unlimited: list[str]  # solvers whose options for gap, time and threads we do not know
     machine: str
     versions: dict[str, str]
+    descriptions: tuple[str, ...] = ()  # of the auctions
 
     @cached_property
     def medians(self) -> Rows:

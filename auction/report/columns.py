@@ -75,6 +75,7 @@ _BY_NAME = [
     (re.compile(pattern), measure)
     for pattern, measure in (
         ("^(pair|tier|seed|run|draw|years?|repeat)$", Measure.LABEL),
+        ("_mb$", Measure.COUNT),
         ("(^|_)mw_years(_|$)", Measure.MW_YEARS),
         ("(^|_)mwh(_|$)", Measure.MWH),
         ("(^|_)mw(_|$)", Measure.MW),

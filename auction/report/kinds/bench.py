@@ -9,6 +9,7 @@ from auction.report import plots
 from auction.report.basis import bench_method, run_basis
 from auction.report.columns import Measure
 from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.story import synthetic_notice
 
 
 def outline(bench: Bench) -> Outline:
@@ -16,7 +17,10 @@ def outline(bench: Bench) -> Outline:
     return Outline(
         subject="Benchmark of solvers",
         title=document["name"],
-        notices=["Times hold for this machine, and for what else it was doing."],
+        notices=[
+            *synthetic_notice(*bench.descriptions),
+            "Times hold for this machine, and its load at the time.",
+        ],
         answer=list(bench.findings),
         figures=[
             KeyFigure("Runs", len(bench.runs), Measure.COUNT),

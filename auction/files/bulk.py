@@ -180,7 +180,7 @@ def _fill(bulk: Bulk, header: Header, raw: dict[int, RawColumn], dialect: str, m
         faulty = column.rows_with([type(value) is Fault for value in values])
         _report(bulk, name, faulty, [values[code] for code in column.codes[faulty[: limits.PROBLEMS]]])
         values = [None if type(value) is Fault else value for value in values]
-        for place, message, cure in odd_names(declared, values):
+        for place, message, cure in odd_names(name, values, bulk.findings):
             bulk.warn(int(np.argmax(column.codes == place)), name, message, cure)
         if column.floats is not None and isinstance(declared.kind, Number):
             bulk._columns[name] = _mixed(bulk, name, declared.kind, column, column.floats, values)

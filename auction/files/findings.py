@@ -19,6 +19,7 @@ class Findings:
         self.warnings: list[Problem] = []
         self.error_count = 0  # listed or not
         self.decimal_marks: dict[str, set[str]] = {}  # those seen in tables, by the tables' delimiter
+        self.spellings: dict[str, dict[str, str]] = {}  # the first of each name in any table, by column
         self._cures: dict[tuple[str, int], str] = {}
         self._compared = 0
 

@@ -6,22 +6,22 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from auction.files.cells import shown
-from auction.files.columns import Column
+from auction.files.findings import Findings
 
 _IDENTITIES = ("unit", "participant")
 
 
-def odd_names(column: Column, names: Sequence[str | None]) -> Iterator[tuple[int, str, str]]:
+def odd_names(column: str, names: Sequence[str | None], findings: Findings) -> Iterator[tuple[int, str, str]]:
     """The place of each, with a warning and its cure. Names are never merged, since two may really differ so."""
-    if column.name not in _IDENTITIES:
+    if column not in _IDENTITIES:
         return
-    first: dict[str, str] = {}
+    first = findings.spellings.setdefault(column, {})
     for place, name in enumerate(names):
         if not name:
             continue
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".").replace(" ", "")
         if (other := first.setdefault(key, name)) != name:
-            message = f"{shown(name)} and {shown(other)} are read as two {column.name}s"
+            message = f"{shown(name)} and {shown(other)} are read as two {column}s"
             yield place, message, "if they are one, spell them alike"
         elif name.startswith(("#", "//")):
-            yield place, f"{shown(name)} is read as a {column.name}", "to leave the row out, delete it"
+            yield place, f"{shown(name)} is read as a {column}", "to leave the row out, delete it"

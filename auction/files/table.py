@@ -237,7 +237,7 @@ def _spread(table: Table, column: Column, written: list[Cell], distinct: list[Ce
     if any(read.currencies):
         table.currencies[name] = list(map(dict(zip(distinct, read.currencies, strict=True)).__getitem__, written))
     table.is_undecided |= read.is_undecided
-    odd = odd_names(column, [None if type(value) is Fault else value for value in read.values])
+    odd = odd_names(name, [None if type(value) is Fault else value for value in read.values], table.findings)
     if doubts := [*((place, guess, "") for place, guess in read.guesses), *odd]:
         first = {cell: index for index, cell in reversed(list(enumerate(written)))}
         for place, message, cure in doubts:

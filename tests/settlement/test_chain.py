@@ -100,6 +100,12 @@ def test_where_units_stand_for_themselves_one_with_no_award_is_paid_too():
     assert "no award for W" in warnings(result)
 
 
+def test_a_name_spelt_two_ways_in_two_tables_is_pointed_out(t4):
+    suppliers = pd.DataFrame({"participant": ["ELM (synthetic)"], "demand_mwh": [1]})
+    result = settlement.settle("all", "stress-week", awards=t4, suppliers=suppliers)
+    assert "'ELM (synthetic)' and 'Elm (synthetic)' are read as two participants" in warnings(result)
+
+
 def test_generation_is_never_silently_zero():
     header = "unit,participant,cleared_mw,paid_price"
     theirs, its_own = (table(header, "G,Gen,100,87600", f"H,{owner},1,90000000") for owner in ("Other", "Gen"))

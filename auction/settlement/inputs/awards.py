@@ -17,6 +17,7 @@ from auction.domain.result import Result
 from auction.domain.words import listed
 from auction.files import limits
 from auction.files.delimited import read_bytes
+from auction.files.names import odd_names
 from auction.files.results import awards_grid, parse_result
 from auction.files.table import Table, read_table
 from auction.settlement.inputs.given import Given, refuse_repeats
@@ -99,6 +100,10 @@ def _from_result(result: Result, given: Given) -> Awards:
     for award in (award for award in result.outcome if award.kw):
         unit, price = award.pair.unit, award.paid_price
         pairs[unit.name].append(Cleared(Fraction(award.kw, KW_PER_MW), price, scenario.local_price(unit, price)))
+    participants = sorted({unit.participant for unit in scenario.units.values()})
+    for column, names in (("unit", list(scenario.units)), ("participant", participants)):
+        for _, message, cure in odd_names(column, names, given.findings):
+            given.findings.warn(Problem(message, cure))
     owned = given.units(((unit.name, unit.participant) for unit in scenario.units.values()), None)
     units = {name: replace(unit, participant=owned[name].participant) for name, unit in scenario.units.items()}
     return Awards(units, [Holding(units[name], tuple(its)) for name, its in pairs.items()], scenario.capacity_year)

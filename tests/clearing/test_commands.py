@@ -83,8 +83,9 @@ def optimum_by_scip(file):
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @pytest.mark.parametrize("name", ["t4-all-island", "t4-short", "maximum-against-minimum"])
-def test_an_exported_model_has_the_same_optimum_on_another_solver(command, tmp_path, name, suffix):
+def test_an_exported_model_has_the_same_optimum_on_another_solver(command, tmp_path, caplog, name, suffix):
     ran = command("export", name, tmp_path / f"model{suffix}", "--json")
+    assert not caplog.records  # Pyomo logs to standard output
     assert optimum_by_scip(tmp_path / f"model{suffix}") == pytest.approx(json.loads(ran.out)["objective"], abs=1)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pyomo.repn.plugins
+from pyomo.opt import WriterFactory
 
 from auction.clearing.book import Book
 from auction.clearing.clock import Clock, OutOfTime
@@ -41,7 +42,7 @@ def export(result: Result, path: Path, suffix: str, clock: Clock) -> bool:
     model, settled = stages.model, float(-book.rank(book.bounds.low).net_cost)
     model.maximise(MONEY_UNIT * model.welfare() + settled)
     pyomo.repn.plugins.load()
-    model.pyomo.write(str(path), format=suffix[1:], io_options={"symbolic_solver_labels": True})
+    WriterFactory(suffix[1:])(model.pyomo, str(path), lambda _: True, {"symbolic_solver_labels": True})
     legend = "".join(f"{COMMENT_MARKS[suffix]} {line}\n" for line in _legend(model))
     path.write_text(legend + path.read_text(encoding="ascii"), encoding="ascii")
     return proven

@@ -53,7 +53,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
     if found := examples.get(path.as_posix().removeprefix("scenarios/")):
         return found
     close = get_close_matches(path.name[:100], examples, n=1)
-    cure = f"{f'did you mean {close[0]!r}? ' if close else ''}The bundled names are {', '.join(sorted(examples))}"
+    cure = f"{f'did you mean {close[0]!r}? ' if close else ''}the bundled names are {', '.join(sorted(examples))}"
     raise InputError(Problem(f"'{name}' is no folder, workbook or bundled name", cure))
 
 

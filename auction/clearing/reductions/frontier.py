@@ -79,17 +79,20 @@ class Frontier:
 
 def _sums(states: Sequence[tuple[int, ...]], moves: Sequence[Move], weight: Weight) -> Iterator[tuple[int, ...]]:
     """Each state with each move. The two ties are left apart: they are long numbers, and most sums are dropped."""
+    has_widths = any(move.width for move in moves)
+    filled = [(state, state[5] - weight(state[3]) * state[1] if has_widths and state[1] else 0) for state in states]
     for shift, width, rate, pair, loss, tie in moves:
-        for at, own_width, own_rate, own_pair, own_loss, own_tie in states:
+        full_tie = tie - weight(pair) * width if width else tie
+        for (at, own_width, own_rate, own_pair, own_loss, own_tie), own_full_tie in filled:
+            at, both = at + shift, own_loss + loss
             if not width:
-                yield at + shift, own_width, own_rate, own_pair, own_loss + loss, own_tie, tie
+                yield at, own_width, own_rate, own_pair, both, own_tie, tie
             elif not own_width:
-                yield at + shift, width, rate, pair, own_loss + loss, own_tie, tie
+                yield at, width, rate, pair, both, own_tie, tie
+            # Of two flexible pairs, the better fills before the other starts.
+            elif rate < own_rate or (rate == own_rate and weight(pair) > weight(own_pair)):
+                yield at, width, rate, pair, both, own_tie, tie
+                yield at + width, own_width, own_rate, own_pair, both + rate * width, own_tie, full_tie
             else:
-                # Of two flexible pairs, the better fills before the other starts.
-                one, other = (own_width, own_rate, own_pair), (width, rate, pair)
-                if rate < own_rate or (rate == own_rate and weight(pair) > weight(own_pair)):
-                    one, other = other, one
-                yield at + shift, *one, own_loss + loss, own_tie, tie
-                filled = own_loss + loss + one[1] * one[0]
-                yield at + shift + one[0], *other, filled, own_tie, tie - weight(one[2]) * one[0]
+                yield at, own_width, own_rate, own_pair, both, own_tie, tie
+                yield at + own_width, width, rate, pair, both + own_rate * own_width, own_full_tie, tie

@@ -70,18 +70,27 @@ class Sums:
         count = high // self.step - first + 1
         if count <= 0 or offset % self.step:
             return False
-        return bool(self._all >> first & other._all >> first + offset // self.step & (1 << count) - 1)
+        other_first = first + offset // self.step
+        (start, stop), (other_start, other_stop) = self._solid(first, count), other._solid(other_first, count)
+        if max(start, other_start) < min(stop, other_stop):
+            return True
+        return bool(self._window(first, count) & other._window(other_first, count))
 
-    @cached_property
-    def _all(self) -> int:
+    def _solid(self, first: int, count: int) -> tuple[int, int]:
+        """Where the middle that needs no bits starts and stops, among these totals."""
         if self.fringe is None:
-            return self.bits
-        mirrored = int(format(self.bits, f"0{self.fringe}b")[::-1], 2)
-        return (
-            self.bits
-            | (1 << self.total + 1 - self.fringe) - (1 << self.fringe)
-            | mirrored << self.total + 1 - self.fringe
-        )
+            return 0, 0
+        return max(0, self.fringe - first), min(count, self.total + 1 - self.fringe - first)
+
+    def _window(self, first: int, count: int) -> int:
+        """The bits of so many totals, from this one up."""
+        bits, (start, stop) = self.bits >> first, self._solid(first, count)
+        if start < stop:
+            bits |= (1 << stop) - (1 << start)
+        if self.fringe and stop < count:
+            mirrored = int(format(self.bits, f"0{self.fringe}b")[::-1], 2)
+            bits |= mirrored << stop if stop >= 0 else mirrored >> -stop
+        return bits & (1 << count) - 1
 
     def plus(self, size: int, largest: int) -> Sums:
         """With one more pair. A solid middle as long as the largest pair stays solid."""

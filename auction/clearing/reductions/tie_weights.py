@@ -9,6 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from auction.clearing.book import Book, Cleared
+from auction.clearing.reductions.allowance import TooHard
+
+MOST_BITS = 2 * 10**9  # in all the weights in use. Each is as long as the auction, so a vast tie would fill the memory
 
 
 class TieWeights:
@@ -26,9 +29,12 @@ class TieWeights:
             self._group_places.update(dict.fromkeys(group, place))
             place += sum(book.sizes[i] for i in group).bit_length()
         self._used: dict[int, int] = {}
+        self._most_used = MOST_BITS // (place + 1)
 
     def __call__(self, i: int) -> int:
         if i not in self._used:
+            if len(self._used) > self._most_used:
+                raise TooHard
             group = self._sign << self._group_places[i] if i in self._group_places else 0
             self._used[i] = (1 << self._places[i]) + group
         return self._used[i]

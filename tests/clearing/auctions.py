@@ -130,3 +130,23 @@ def needy(seed):
     ]
     pairs.append(pair("LUMP", "0.2", 21_000))  # sets a low price, and leaves room under the curve
     return auction_of(pairs, areas, ((0.02, 150_000), (0.03, 0)), rng.choice(["cmc-07-24", "cmc-v11"]))
+
+
+def crowded(seed):
+    """As small as `tiny`, with most pairs inflexible and at one price, in areas that all have a requirement."""
+    rng = Random(f"crowded:{seed}")
+    pairs = []
+    for k in range(rng.randint(9, 11)):
+        home, price = (
+            rng.choice(["In", "In", "Out", "Out", "Apart", "Apart"]),
+            rng.choice([55_000] * 7 + [50_000, 60_000]),
+        )
+        flexible = rng.random() < (0.05 if price == 55_000 else 0.7)
+        pairs.append(pair(f"U{k}", rng.randint(1, 3 if flexible else 19) / 1000, price, home, flexible=flexible))
+
+    def share(*homes):
+        return rng.randint(0, sum(each.kw for each in pairs if each.unit.area in homes) * 3 // 4) / 1000
+
+    areas = [area("Out", share("In", "Out")), area("In", share("In"), parent="Out"), area("Apart", share("Apart"))]
+    knee = share("In", "Out", "Apart")
+    return auction_of(pairs, areas, ((knee, 150_000), (round(knee + rng.choice([0, 0.02]), 3), 0)))

@@ -40,17 +40,22 @@ def at_a_margin(relaxation: Relaxation) -> bool:
 
 
 def made_whole(
-    relaxation: Relaxation, cleared: list[int], solve: Solve, sums: SuffixSums, allowance: Allowance
+    relaxation: Relaxation, cleared: list[int], loose: list[bool], solve: Solve, sums: SuffixSums, allowance: Allowance
 ) -> list[int]:
-    """The best outcome of a branch, given the best with its crowds loosened. `solve` finds such a one."""
-    book = relaxation.merit_order.score.book
+    """The best outcome of a branch, given the best with the `loose` pairs flexible. `solve` finds such a one."""
+    merit_order, caps = relaxation.merit_order, relaxation.caps
+    book = merit_order.score.book
     while split := book.split_pairs(cleared):
         cost = min(book.costs[i] for i in split)
         # The loosened outcome wins every tie, so one that matches it at all lower costs cannot be bettered there.
         bounds = _held(book, relaxation.bounds, cleared, [i for i in relaxation.bounds.open() if book.costs[i] < cost])
-        _require_rigid(relaxation, bounds, cost, solve)
-        bounds = _held(book, bounds, cleared, [i for i in bounds.open() if book.costs[i] > cost])
-        cleared = _whole_level(relaxation.merit_order.relax(bounds, relaxation.caps), sums, allowance)
+        settled = [i for i in bounds.open() if book.costs[i] > cost]
+        level = merit_order.relax(_held(book, bounds, cleared, settled), caps)
+        if level.score < merit_order.score.of(cleared, caps):  # by splitting pairs that were kept whole
+            settled += [i for i in level.bounds.open() if not loose[i]]
+            level = merit_order.relax(_held(book, bounds, cleared, settled), caps)
+        _require_rigid(relaxation, bounds, cost, settled, solve)
+        cleared = _whole_level(level, sums, allowance)
     return cleared
 
 
@@ -66,21 +71,20 @@ def _held(book: Book, bounds: Bounds, cleared: Cleared, pairs: list[int]) -> Bou
     return held
 
 
-def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, solve: Solve) -> None:
-    """Step aside unless all the best outcomes clear the same at each higher cost in each area.
+def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, settled: list[int], solve: Solve) -> None:
+    """Step aside unless all the best outcomes clear the same of the settled pairs, at each cost in each area.
 
-    Otherwise a change among dearer pairs might make room for a better subset. The first and the last of the best
+    Otherwise a change among those might make room for a better subset. The first and the last of the best
     outcomes, in any one order, are alike only if all of them are.
     """
     score = relaxation.merit_order.score
     book = score.book
+    if any(book.costs[j] == cost for i in book.out_of_turn.intersection(bounds.open()) for j in book.offer_of[i]):
+        raise TooHard
     groups: dict[object, list[int]] = defaultdict(list)
-    for i in bounds.open():
-        if i in book.out_of_turn and any(book.costs[j] == cost for j in book.offer_of[i]):
-            raise TooHard
-        if book.costs[i] > cost:
-            follows_crowd = i > book.offer_of[i].start and book.costs[i - 1] == cost
-            groups[i if follows_crowd else (book.costs[i], book.homes[i])].append(i)
+    for i in settled:
+        follows_crowd = i > book.offer_of[i].start and book.costs[i - 1] == cost
+        groups[i if follows_crowd else (book.costs[i], book.homes[i])].append(i)
     totals = []
     for sign in (1, -1):
         weights = TieWeights(book, list(groups.values()), sign)

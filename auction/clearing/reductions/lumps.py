@@ -120,7 +120,7 @@ class Lumps:
                 return cleared
             try:
                 with self.allowance.part(steps) as allowance:
-                    return crowds.made_whole(relaxation, cleared, solve, self.sums, allowance)
+                    return crowds.made_whole(relaxation, cleared, loose, solve, self.sums, allowance)
             except NoSubset as stuck:
                 lumps = [i for i in book.members.get(stuck.area or "", ()) if loose[i] and not book.flexible[i]]
                 if not lumps:

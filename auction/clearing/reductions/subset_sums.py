@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from auction.clearing.reductions.allowance import Allowance, TooHard
-from auction.clearing.reductions.sums import SuffixSums, Sums
+from auction.clearing.reductions.sums import SuffixSums, Sums, sums_within
 from auction.domain.areas import Area
 
 Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be taken, and the innermost area
@@ -40,18 +40,26 @@ def first_subset(
         raise NoSubset(search.areas[k], search.hole(k))
     taken: list[int] = []
     trials, dead_ends = [search.trials(0)], set()
+
+    def can_finish(position: int) -> bool:
+        """The quick test is nearly always enough. After a dead end, the slow one saves searching for more."""
+        if (position, *search.totals) in dead_ends or search.stuck(position) is not None:
+            return False
+        return not dead_ends or search.stuck_in_nest(position, allowance) is None
+
     while len(taken) < len(items):
         allowance.spend(20 * len(search.areas))
-        kw = next(trials[-1], None)
-        if kw is None:
-            if not taken:
-                raise TooHard
-            trials.pop()
+        if (kw := next(trials[-1], None)) is None:
             dead_ends.add((len(taken), *search.totals))
-            search.take(len(taken) - 1, -taken.pop())
+            while taken and not can_finish(len(taken)):
+                trials.pop()
+                search.take(len(taken) - 1, -taken.pop())
+            if not taken and not can_finish(0):
+                k = search.stuck_in_nest(0, allowance)
+                raise TooHard if k is None else NoSubset(search.areas[k], search.hole(k))
             continue
         search.take(len(taken), kw)
-        if (len(taken) + 1, *search.totals) not in dead_ends and search.stuck(len(taken) + 1) is None:
+        if can_finish(len(taken) + 1):
             taken.append(kw)
             trials.append(search.trials(len(taken)))
         else:
@@ -116,7 +124,7 @@ class _Search:
         if not flexible:
             yield from (kw, 0)
             return
-        lows, highs = self._narrowed(position)
+        lows, highs = self._narrow(*self._ranges(position), position)
         owed, _ = self._ranges(position + 1)
         path = self.paths[position]
         others = 0
@@ -135,7 +143,11 @@ class _Search:
 
     def stuck(self, position: int) -> int | None:
         """An area, the innermost, whose window the items from here on cannot meet."""
-        lows, highs = self._narrowed(position)
+        lows, highs = self._ranges(position)
+        for k, (low, high) in enumerate(zip(lows, highs, strict=True)):
+            if low > high:  # found before narrowing passes the blame to a neighbour
+                return k
+        self._narrow(lows, highs, position)
         for k, (low, high) in enumerate(zip(lows, highs, strict=True)):
             sums = self.sums[k][position]
             if low > high or (low not in sums and (low == high or (sums.at_least(low) or high + 1) > high)):
@@ -146,14 +158,28 @@ class _Search:
                 return k
         return None
 
+    def stuck_in_nest(self, position: int, allowance: Allowance) -> int | None:
+        """The same, from the totals that meet every window on the way out from an innermost area."""
+        lows, highs = self._narrow(*self._ranges(position), position)
+        later = list(zip(self.items[position:], self.paths[position:], strict=True))
+        for innermost in (k for k in range(len(self.parents)) if not self.children[k]):
+            bits, inner, k = 1, -1, innermost
+            while True:
+                own = [(kw, flexible) for (kw, flexible, _), path in later if k in path and inner not in path]
+                if not (bits := sums_within(bits, own, lows[k], highs[k], allowance)):
+                    return innermost
+                if k == len(self.parents):
+                    break
+                inner, k = k, self.parents[k]
+        return None
+
     def hole(self, k: int) -> int:
         """How far apart an area's totals lie around its window."""
         low, sums = self.windows[k].low, self.sums[k][0]
         return (sums.at_least(low) or low) - (sums.at_most(low) or 0)
 
-    def _narrowed(self, position: int) -> tuple[list[int], list[int]]:
+    def _narrow(self, lows: list[int], highs: list[int], position: int) -> tuple[list[int], list[int]]:
         """An area gives what its parent needs, less what the parent's others can, and no more than it has room for."""
-        lows, highs = self._ranges(position)
         for k, parent in reversed(list(enumerate(self.parents))):
             others = [j for j in self.children[parent] if j != k]
             lows[k] = max(lows[k], lows[parent] - self.own[position][parent] - sum(highs[j] for j in others))

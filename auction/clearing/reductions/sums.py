@@ -133,6 +133,18 @@ class SuffixSums:
         return suffixes[::-1]
 
 
+def sums_within(bits: int, items: Sequence[Item], low: int, high: int, allowance: Allowance) -> int:
+    """The totals from `low` to `high` kW that some of these items make, when added to one of the totals in `bits`."""
+    if low > high:
+        return 0
+    parts = sorted(part for kw, flexible in items for part in (_parts(kw) if flexible else [kw]) if part <= high)
+    allowance.spend(len(parts) + (1 + len(parts)) * high // (5 * BITS_PER_STEP))
+    mask = (2 << high) - 1
+    for part in parts:
+        bits = (bits | bits << part) & mask
+    return (bits & mask) >> low << low
+
+
 def _parts(kw: int) -> Iterator[int]:
     """Sizes whose subsets sum to every whole number up to this one."""
     part = 1

@@ -122,8 +122,10 @@ class Lumps:
                 with self.allowance.part(steps) as allowance:
                     return crowds.made_whole(relaxation, cleared, loose, solve, self.sums, allowance)
             except NoSubset as stuck:
-                lumps = [i for i in book.members.get(stuck.area or "", ()) if loose[i] and not book.flexible[i]]
-                if not lumps:
+                # Where the island's total is out of reach, the smallest crowd is the likeliest cause.
+                groups = book.residents.values() if stuck.area is None else [book.members[stuck.area]]
+                found = ([i for i in group if loose[i] and not book.flexible[i]] for group in groups)
+                if not (lumps := min(filter(None, found), key=len, default=[])):
                     raise
                 if may_split and stuck.hole_kw > WIDE_HOLE_KW:
                     return SplitOn(max(lumps, key=book.sizes.__getitem__))

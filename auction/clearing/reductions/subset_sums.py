@@ -39,7 +39,8 @@ def first_subset(
     if (k := search.stuck(0)) is not None:
         raise NoSubset(search.areas[k], search.hole(k))
     taken: list[int] = []
-    trials, dead_ends = [search.trials(0)], set()
+    trials = [search.trials(0)]
+    dead_ends: set[tuple[int, ...]] = set()
 
     def can_finish(position: int) -> bool:
         """The quick test is nearly always enough. After a dead end, the slow one saves searching for more."""

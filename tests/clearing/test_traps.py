@@ -13,6 +13,7 @@ import pytest
 import auction
 from auction.clearing import engine
 from auction.clearing.book import Book
+from auction.clearing.milp import highs
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.matrix import matrix
@@ -129,6 +130,15 @@ def test_the_auction_on_which_highs_called_a_start_optimal(monkeypatch):
     zones = [area(name, parent=name[:-1] or None) for name in names]
     monkeypatch.setattr(synthetic, "_deep_areas", lambda: tuple(zones))
     scenario = replace(synthetic.synthetic("deep", 1259, pairs=70), rules=RULE_SETS[-1])
+    assert direct(scenario) == auction.clear(scenario)
+
+
+def test_a_solve_that_fails_is_tried_again_and_then_reported(monkeypatch):
+    scenario = synthetic.synthetic("t4", 0, pairs=60)
+    monkeypatch.setitem(highs.EXACT, "mip_max_nodes", 0)
+    with pytest.raises(ClearingError, match="HiGHS failed"):
+        direct(scenario)
+    monkeypatch.setitem(highs.SECOND_TRIES[1], "mip_max_nodes", 10**6)
     assert direct(scenario) == auction.clear(scenario)
 
 

@@ -5,6 +5,7 @@ It is given no start. With one, the presolve of HiGHS 1.16.1 has cut off the opt
 
 from __future__ import annotations
 
+from contextlib import suppress
 from math import inf
 from threading import Event, Thread
 from typing import Any
@@ -32,7 +33,7 @@ SMALL: Options = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-# Every model that we build has an outcome. Where rounding says otherwise, these get another try.
+# Every model that we build has an outcome. Where rounding says otherwise, or stops HiGHS, these get another try.
 SECOND_TRIES: list[Options] = [
     {"presolve": "on", "mip_feasibility_tolerance": 1e-7},
     {"presolve": "off", "mip_feasibility_tolerance": 1e-7},
@@ -56,11 +57,11 @@ class Highs(Solver):
         _set(highspy.Highs(), {**EXACT, **self.options})
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
-        for options in (SMALL if request.small else {}, *SECOND_TRIES):
-            answer = self._attempt(model, request, clock, options)
-            if answer.ending is not Ending.INFEASIBLE:
-                break
-        return answer
+        for options in (SMALL if request.small else {}, *SECOND_TRIES[:-1]):
+            with suppress(ClearingError):
+                if (answer := self._attempt(model, request, clock, options)).ending is not Ending.INFEASIBLE:
+                    return answer
+        return self._attempt(model, request, clock, SECOND_TRIES[-1])
 
     def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
         with clock.phase("build"):

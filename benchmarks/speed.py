@@ -28,7 +28,11 @@ def heat(scenario: auction.Scenario) -> tuple[float, float]:
     ours, theirs = time.perf_counter() - start, float(TIME_LIMIT)
     for baseline in (on_scip, on_highs):
         start = time.perf_counter()
-        rival = baseline(scenario, theirs)
+        try:
+            rival = baseline(scenario, theirs)
+        except Exception as error:  # SCIP raises nothing narrower. The other baseline then sets the time
+            print(f"{scenario.name}, {baseline.__name__}: {error}", file=sys.stderr)
+            continue
         theirs = min(theirs, time.perf_counter() - start)
         if flaw := shortcoming(Book(scenario), [award.kw for award in result.outcome], rival):
             sys.exit(f"{scenario.name}: {flaw}")

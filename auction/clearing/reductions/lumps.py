@@ -119,7 +119,7 @@ class Lumps:
             if cleared is None or not all(valid_grounds(book, cleared).values()):
                 return cleared
             try:
-                with self.allowance.part(steps) as allowance:
+                with self.allowance.part(2 * steps) as allowance:
                     return crowds.made_whole(relaxation, cleared, loose, solve, self.sums, allowance)
             except NoSubset as stuck:
                 # Where the island's total is out of reach, the smallest crowd is the likeliest cause.

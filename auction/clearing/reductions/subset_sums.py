@@ -11,6 +11,8 @@ from auction.domain.areas import Area
 
 Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be taken, and the innermost area
 
+FEW_TOTALS = 300
+
 
 class NoSubset(TooHard):
     """The items of this area cannot meet its window, whatever the others do."""
@@ -38,17 +40,28 @@ def first_subset(
     search = _Search(items, windows, chains, sums)
     if (k := search.stuck(0)) is not None:
         raise NoSubset(search.areas[k], search.hole(k))
+    try:
+        with allowance.part(allowance.steps // 2) as half:
+            return _depth_first(search, half, thorough=True)
+    except NoSubset:
+        raise
+    except TooHard:
+        return _depth_first(search, allowance, thorough=False)
+
+
+def _depth_first(search: _Search, allowance: Allowance, *, thorough: bool) -> list[int]:
+    """From its first dead end, a thorough search adds a slow test to each step. That mostly saves finding more."""
+    search.totals = [0] * len(search.areas)
     taken: list[int] = []
     trials = [search.trials(0)]
     dead_ends: set[tuple[int, ...]] = set()
 
     def can_finish(position: int) -> bool:
-        """The quick test is nearly always enough. After a dead end, the slow one saves searching for more."""
         if (position, *search.totals) in dead_ends or search.stuck(position) is not None:
             return False
-        return not dead_ends or search.stuck_in_nest(position, allowance) is None
+        return not (thorough and dead_ends) or search.stuck_in_nest(position, allowance) is None
 
-    while len(taken) < len(items):
+    while len(taken) < len(search.items):
         allowance.spend(20 * len(search.areas))
         if (kw := next(trials[-1], None)) is None:
             dead_ends.add((len(taken), *search.totals))
@@ -56,7 +69,7 @@ def first_subset(
                 trials.pop()
                 search.take(len(taken) - 1, -taken.pop())
             if not taken and not can_finish(0):
-                k = search.stuck_in_nest(0, allowance)
+                k = search.stuck_in_nest(0, allowance) if thorough else None
                 raise TooHard if k is None else NoSubset(search.areas[k], search.hole(k))
             continue
         search.take(len(taken), kw)
@@ -160,18 +173,20 @@ class _Search:
         return None
 
     def stuck_in_nest(self, position: int, allowance: Allowance) -> int | None:
-        """The same, from the totals that meet every window on the way out from an innermost area."""
+        """The same, from the totals that meet the windows of an area and of those inside it.
+
+        Of two inner areas that both have many such totals, the second counts as if it had no window.
+        """
         lows, highs = self._narrow(*self._ranges(position), position)
         later = list(zip(self.items[position:], self.paths[position:], strict=True))
-        for innermost in (k for k in range(len(self.parents)) if not self.children[k]):
-            bits, inner, k = 1, -1, innermost
-            while True:
-                own = [(kw, flexible) for (kw, flexible, _), path in later if k in path and inner not in path]
-                if not (bits := sums_within(bits, own, lows[k], highs[k], allowance)):
-                    return innermost
-                if k == len(self.parents):
-                    break
-                inner, k = k, self.parents[k]
+        reach: list[int] = []
+        for k, children in enumerate(self.children):
+            by_count = sorted(children, key=lambda j: -reach[j].bit_count())
+            inner = [j for j in by_count if j == by_count[0] or reach[j].bit_count() <= FEW_TOTALS]
+            own = [(kw, flexible) for (kw, flexible, _), path in later if k in path and set(inner).isdisjoint(path)]
+            reach.append(sums_within([reach[j] for j in inner], own, lows[k], highs[k], allowance))
+            if not reach[k]:
+                return k
         return None
 
     def hole(self, k: int) -> int:

@@ -133,13 +133,20 @@ class SuffixSums:
         return suffixes[::-1]
 
 
-def sums_within(bits: int, items: Sequence[Item], low: int, high: int, allowance: Allowance) -> int:
-    """The totals from `low` to `high` kW that some of these items make, when added to one of the totals in `bits`."""
+def sums_within(sets: Sequence[int], items: Sequence[Item], low: int, high: int, allowance: Allowance) -> int:
+    """The sums from `low` to `high` kW of some of the items and one total of each set. The densest set goes first."""
     if low > high:
         return 0
+    bits, *others = sets or [1]
     parts = sorted(part for kw, flexible in items for part in (_parts(kw) if flexible else [kw]) if part <= high)
-    allowance.spend(len(parts) + (1 + len(parts)) * high // (5 * BITS_PER_STEP))
+    shifts = 1 + len(parts) + sum(other.bit_count() for other in others)
+    allowance.spend(shifts + shifts * high // (5 * BITS_PER_STEP))
     mask = (2 << high) - 1
+    for other in others:
+        before, bits = bits, 0
+        while other:
+            total = other.bit_length() - 1
+            bits, other = (bits | before << total) & mask, other ^ 1 << total
     for part in parts:
         bits = (bits | bits << part) & mask
     return (bits & mask) >> low << low

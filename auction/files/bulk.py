@@ -238,10 +238,12 @@ def _data_rows(bulk: Bulk, header: Header, raw: dict[int, RawColumn]) -> NDArray
 
 
 def _proof(column: RawColumn, mark: str) -> list[Cell]:
-    if column.floats is not None:
-        for floats in (column.floats[:SMALL_ROWS], column.floats):
-            for first in floats[floats != np.floor(floats)][:1]:
-                return [f"{first:.4f}".replace(POINT, mark)]
+    if column.floats is None:
+        return []
+    for at in range(0, len(column.floats), _BATCH):
+        part = column.floats[at : at + _BATCH]
+        if len(fractional := part[part != np.floor(part)]):
+            return [f"{fractional[0]:.4f}".replace(POINT, mark)]
     return []
 
 

@@ -277,8 +277,7 @@ class _UnitStudy:
             for area in rest.areas
             if (kw := area.shortfall_kw(without.totals.area_kw[area.name])) > area.shortfall_kw(was[area.name])
         ]
-        at_cap = self._clear(replace(rest, pairs=(*rest.pairs, *self._raised_to(self._ceiling))))
-        won, causes = self._won(at_cap), Causes(at_cap)
+        won, causes = self._won_at(self._ceiling)
         held = [other for award in won for other in causes.held_back_by(award)]
         if won and not short and not held:
             held = self._stand_ins(without)
@@ -291,19 +290,20 @@ class _UnitStudy:
             "clearing_price_without": without.clearing_price,
         }
 
-    def _won(self, result: Result) -> list[Award]:
-        return [award for award in result.outcome if award.kw and award.pair.unit == self._unit]
-
     def _stand_ins(self, without: Result) -> list[Award]:
         """The pairs that would take its place were it absent, but wait behind it however much it asks."""
-        rest = without.scenario
-        dearest = self._clear(replace(rest, pairs=(*rest.pairs, *self._raised_to(limits.PRICE))))
-        won, causes = self._won(dearest), Causes(dearest)
+        won, causes = self._won_at(limits.PRICE)
         return [
             other
             for other in without.outcome
             if other.ground and any(causes.holds_gate(award, other.ground, other) for award in won)
         ]
+
+    def _won_at(self, bid: int) -> tuple[list[Award], Causes]:
+        """What it clears with its offer raised to this bid, and the causes of that outcome."""
+        rest = self._absent.scenario
+        result = self._clear(replace(rest, pairs=(*rest.pairs, *self._raised_to(bid))))
+        return [award for award in result.outcome if award.kw and award.pair.unit == self._unit], Causes(result)
 
     def _raised_to(self, bid: int) -> list[Pair]:
         """Its offer with pairs a cent apart, the last at this bid."""

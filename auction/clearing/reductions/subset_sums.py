@@ -138,7 +138,7 @@ class _Search:
         if not flexible:
             yield from (kw, 0)
             return
-        lows, highs = self._narrow(*self._ranges(position), position)
+        lows, highs = self._narrowed(position)
         owed, _ = self._ranges(position + 1)
         path = self.paths[position]
         others = 0
@@ -177,7 +177,7 @@ class _Search:
 
         Of two inner areas that both have many such totals, the second counts as if it had no window.
         """
-        lows, highs = self._narrow(*self._ranges(position), position)
+        lows, highs = self._narrowed(position)
         later = list(zip(self.items[position:], self.paths[position:], strict=True))
         reach: list[int] = []
         for k, children in enumerate(self.children):
@@ -194,13 +194,17 @@ class _Search:
         low, sums = self.windows[k].low, self.sums[k][0]
         return (sums.at_least(low) or low) - (sums.at_most(low) or 0)
 
-    def _narrow(self, lows: list[int], highs: list[int], position: int) -> tuple[list[int], list[int]]:
+    def _narrowed(self, position: int) -> tuple[list[int], list[int]]:
+        lows, highs = self._ranges(position)
+        self._narrow(lows, highs, position)
+        return lows, highs
+
+    def _narrow(self, lows: list[int], highs: list[int], position: int) -> None:
         """An area gives what its parent needs, less what the parent's others can, and no more than it has room for."""
         for k, parent in reversed(list(enumerate(self.parents))):
             others = [j for j in self.children[parent] if j != k]
             lows[k] = max(lows[k], lows[parent] - self.own[position][parent] - sum(highs[j] for j in others))
             highs[k] = min(highs[k], highs[parent] - sum(lows[j] for j in others))
-        return lows, highs
 
     def _ranges(self, position: int) -> tuple[list[int], list[int]]:
         """The least that each area must still take, and the most that it can, from this item on."""

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from auction.domain.problems import InputError
     from auction.domain.result import Result
     from auction.domain.scenario import Scenario
-    from auction.study.comparison import Comparison, compare
-    from auction.study.explanation import Explanation, explain
-    from auction.study.summary import Sweep
-    from auction.study.sweeping import sweep
+    from auction.study.compare.comparison import Comparison, compare
+    from auction.study.explain.explanation import Explanation, explain
+    from auction.study.sweep.summary import Sweep
+    from auction.study.sweep.sweeping import sweep
 
 __all__ = [
     "Comparison",
@@ -37,12 +37,12 @@ _HOMES = {
     "Scenario": "auction.domain.scenario",
     "clear": "auction.api",
     "load": "auction.api",
-    "Comparison": "auction.study.comparison",
-    "compare": "auction.study.comparison",
-    "Explanation": "auction.study.explanation",
-    "explain": "auction.study.explanation",
-    "Sweep": "auction.study.summary",
-    "sweep": "auction.study.sweeping",
+    "Comparison": "auction.study.compare.comparison",
+    "compare": "auction.study.compare.comparison",
+    "Explanation": "auction.study.explain.explanation",
+    "explain": "auction.study.explain.explanation",
+    "Sweep": "auction.study.sweep.summary",
+    "sweep": "auction.study.sweep.sweeping",
 }
 
 

@@ -11,8 +11,8 @@ from typing import Literal
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.files import rule_sets
-from auction.files.scenario import load
+from auction.files.scenario import rule_sets
+from auction.files.scenario.loading import load
 
 __all__ = ["clear", "load", "under"]
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from pyscipopt import quicksum
 
-from auction.clearing.book import Book, Cleared
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp import scip
@@ -15,6 +14,7 @@ from auction.clearing.milp.matrix import matrix
 from auction.clearing.milp.model import MONEY_UNIT
 from auction.clearing.milp.solver import Solver
 from auction.clearing.milp.stages import SOLVER_GAP, Effort, Stages
+from auction.clearing.rules.book import Book, Cleared
 from auction.domain.money import mw
 from auction.domain.scenario import Scenario
 

@@ -7,7 +7,7 @@ from statistics import median
 from auction.bench.isolation import run_alone
 from auction.bench.worker import Job
 from auction.clearing.milp.highs import Highs
-from auction.study.synthetic import synthetic
+from auction.study.synthetic.families import synthetic
 
 SIZES, SEEDS, TIME_LIMIT = (40, 400, 4000, 40_000), 5, 60
 

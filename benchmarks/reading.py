@@ -14,9 +14,9 @@ from functools import partial
 from pathlib import Path
 
 import auction
-from auction.files.bulk import read_bulk
-from auction.files.findings import Findings
-from auction.files.scenario_writer import write_scenario
+from auction.files.problem_log import ProblemLog
+from auction.files.scenario.writer import write_scenario
+from auction.files.tables.bulk import read_bulk
 from auction.settlement.inputs.tables import UNITS
 from benchmarks.measure import best_of
 
@@ -67,7 +67,7 @@ def half_hours(home: Path, rows: int) -> Work:
             stream.writelines(f"{start},U{n},400,{dice.randint(0, 200_000) / 1000},95.5\n" for n in range(100))
 
     def read() -> None:
-        assert read_bulk(path, UNITS, Findings()).ok
+        assert read_bulk(path, UNITS, ProblemLog()).ok
 
     return read
 

@@ -10,11 +10,11 @@ from itertools import product
 from statistics import geometric_mean
 
 import auction
-from auction.clearing.book import Book
+from auction.clearing.rules.book import Book
 from auction.clearing.verify import shortcoming
 from auction.domain.rules import READINGS
-from auction.files.rule_sets import bundled_rule_sets, rule_set
-from auction.study.synthetic import synthetic
+from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
+from auction.study.synthetic.families import synthetic
 from benchmarks.baselines import on_highs, on_scip
 
 TIME_LIMIT = 20  # seconds for a baseline. One that runs out counts as this

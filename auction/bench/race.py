@@ -16,10 +16,10 @@ from auction.bench.contenders import Contender, Field
 from auction.bench.isolation import run_alone
 from auction.bench.results import Bench
 from auction.bench.worker import Job
-from auction.clearing.audit import is_lawful
-from auction.clearing.book import Book
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.stages import SOLVER_GAP
+from auction.clearing.rules.audit import is_lawful
+from auction.clearing.rules.book import Book
 from auction.clearing.verify import shortcoming
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario

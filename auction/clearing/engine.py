@@ -10,7 +10,6 @@ from typing import Literal, TypeAlias, get_args
 
 from pyomo.version import version as pyomo_version
 
-from auction.clearing.book import Book
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp import ties
@@ -18,7 +17,8 @@ from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.solver import Solver
 from auction.clearing.milp.stages import Effort, Stages
 from auction.clearing.outcome import audited
-from auction.clearing.reductions.search import Core, Search
+from auction.clearing.rules.book import Book
+from auction.clearing.search.search import Core, Search
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.result import TOLERANCE, Result
 from auction.domain.scenario import Scenario

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
-from auction.clearing.audit import is_lawful, valid_grounds
-from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.merit_order import MeritOrder
+from auction.clearing.rules.audit import is_lawful, valid_grounds
+from auction.clearing.rules.book import Book, Bounds, Cleared
 from auction.clearing.score import Score
 from auction.domain.money import Money
 

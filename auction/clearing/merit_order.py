@@ -14,7 +14,7 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import TypeAlias
 
-from auction.clearing.book import Bounds
+from auction.clearing.rules.book import Bounds
 from auction.clearing.score import Caps, Score, Stretch
 
 Step: TypeAlias = tuple[int, int, int, int]  # rate, place in the order of ties, kW, pair

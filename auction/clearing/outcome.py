@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from math import ceil
 
-from auction.clearing import audit
-from auction.clearing.book import Book, Cleared
-from auction.clearing.flags import flags
-from auction.clearing.reasons import Reasons
+from auction.clearing.explain.flags import flags
+from auction.clearing.explain.reasons import Reasons
+from auction.clearing.rules import audit
+from auction.clearing.rules.book import Book, Cleared
 from auction.domain.money import Money
 from auction.domain.problems import ClearingError
 from auction.domain.result import Result

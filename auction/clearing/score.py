@@ -14,7 +14,7 @@ from math import gcd, lcm
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.book import Book, Cleared
+from auction.clearing.rules.book import Book, Cleared
 from auction.domain.areas import Area
 from auction.domain.money import Money
 

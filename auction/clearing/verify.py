@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from auction.clearing import audit
-from auction.clearing.book import Book, Cleared
 from auction.clearing.outcome import audited
+from auction.clearing.rules import audit
+from auction.clearing.rules.book import Book, Cleared
 from auction.domain.problems import ClearingError
 from auction.domain.result import TOLERANCE, Result
 from auction.domain.verdict import Breach, Verdict

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from auction.cli import bench, clear, files, settle, study
+from auction.cli import bench, check, clear, compare, explain, export, new, settle, sweep, verify
 from auction.cli.common import run
 from auction.domain.version import VERSION
 
@@ -18,15 +18,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(clear.clear)
-app.command()(files.check)
-app.command()(clear.verify)
-app.command()(clear.export)
-app.command()(study.compare)
-app.command()(study.explain)
-app.command()(study.sweep)
+app.command()(check.check)
+app.command()(verify.verify)
+app.command()(export.export)
+app.command()(compare.compare)
+app.command()(explain.explain)
+app.command()(sweep.sweep)
 app.command()(settle.settle)
 app.command()(bench.bench)
-app.command()(files.new)
+app.command()(new.new)
 
 
 def _show_version(wanted: bool) -> None:

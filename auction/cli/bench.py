@@ -73,7 +73,7 @@ def bench(
 
 def _auctions(scenarios: list[str], families: list[str], sizes: list[int], seeds: int) -> dict[str, Scenario]:
     from auction.api import load
-    from auction.study.synthetic import synthetic
+    from auction.study.synthetic.families import synthetic
 
     auctions = {name: load(name) for name in scenarios}
     warn(warning for scenario in auctions.values() for warning in scenario.warnings)

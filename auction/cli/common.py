@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from auction.domain.reportable import Reportable
 
 BREACH, BAD_INPUT, TIME_LIMIT, OUR_FAULT, INTERRUPTED = 1, 2, 3, 4, 130
+STUDY_EXIT = {"optimal": 0, "time-limit": TIME_LIMIT, "failed": OUR_FAULT}
 ERRORS_FORMAT = 1
 _MOST_WARNINGS = 20
 
@@ -56,6 +57,14 @@ TimeLimitOption = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="SECONDS", help="Stop then, and report the best outcome found, with its gap."),
 ]
+EachTimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="SECONDS", help="Stop each clearing then, proven or not.")
+]
+OffersOption = Annotated[Path | None, typer.Option("--offers", metavar="FILE", help="Use this table of offers.")]
+ConstraintsOption = Annotated[
+    Path | None, typer.Option("--constraints", metavar="FILE", help="Use this table of constraints.")
+]
+DemandOption = Annotated[Path | None, typer.Option("--demand", metavar="FILE", help="Use this demand curve.")]
 
 
 def run(app: typer.Typer) -> None:
@@ -145,7 +154,7 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[..., Non
 
 
 def print_json(document: dict[str, Any]) -> None:
-    from auction.report.document import to_json
+    from auction.report.render.document import to_json
 
     text = to_json(document)
     with _reader_may_leave():
@@ -155,7 +164,7 @@ def print_json(document: dict[str, Any]) -> None:
 def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
     """Write the reports, then print the summary or the JSON. `inputs` are the files and folders that were read."""
     if out is not None:
-        from auction.report.folder import write_folder
+        from auction.report.render.folder import write_folder
 
         with progress("Writing the reports"):
             page = write_folder(result, out, [Path(path) for path in inputs if path is not None])

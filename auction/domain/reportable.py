@@ -24,11 +24,11 @@ class Reportable(ABC):
 
     def figures(self) -> dict[str, Figure]:
         """The charts of the report page, as Plotly figures."""
-        from auction.report.notebook import figures
+        from auction.report.render.notebook import figures
 
         return figures(self)
 
     def _repr_html_(self) -> str:
-        from auction.report.notebook import summary_html
+        from auction.report.render.notebook import summary_html
 
         return summary_html(self)

@@ -50,7 +50,7 @@ class Scenario:
         offers: DataFrame, demand: DataFrame, constraints: DataFrame | None = None, **settings: Any
     ) -> Scenario:
         """A scenario from tables with the columns of the files. Keywords are the settings of `auction.toml`."""
-        from auction.files.frames import from_frames
+        from auction.files.scenario.frames import from_frames
 
         return from_frames(offers, demand, constraints, settings)
 
@@ -63,7 +63,7 @@ class Scenario:
         **settings: Any,
     ) -> Scenario:
         """A copy with some tables or settings changed, checked as a file would be."""
-        from auction.files.frames import replaced
+        from auction.files.scenario.frames import replaced
 
         return replaced(self, offers, demand, constraints, settings)
 
@@ -88,7 +88,7 @@ class Scenario:
         return self._frame("demand")
 
     def _frame(self, table: str) -> DataFrame:
-        from auction.files.frames import to_frame
+        from auction.files.scenario.frames import to_frame
 
         return to_frame(self, table)
 

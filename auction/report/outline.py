@@ -84,5 +84,5 @@ class Outline:
 
 
 def outline_of(result: Reportable) -> Outline:
-    outline: Outline = import_module(f"auction.report.kinds.{result.kind}").outline(result)
+    outline: Outline = import_module(f"auction.report.views.{result.kind}").outline(result)
     return outline

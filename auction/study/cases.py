@@ -10,9 +10,9 @@ from typing import TypeAlias
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
-from auction.files import rule_sets
-from auction.files.findings import Findings
-from auction.files.scenario import load
+from auction.files.problem_log import ProblemLog
+from auction.files.scenario import rule_sets
+from auction.files.scenario.loading import load
 
 Source: TypeAlias = str | PathLike[str]
 
@@ -37,7 +37,7 @@ def distinct_rules(given: Iterable[RuleSet]) -> list[RuleSet]:
 def rules_and_readings(
     rules: Sequence[RuleSet | Source], readings: Sequence[str]
 ) -> tuple[list[RuleSet], list[Reading]]:
-    found, sets, read = Findings(), [], []
+    found, sets, read = ProblemLog(), [], []
     for one in rules:
         with found.collecting():
             sets.append(rule_sets.rule_set(one))

@@ -8,7 +8,7 @@ from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
 from auction.domain.rules import READINGS, RuleSet
 from auction.domain.scenario import Scenario
-from auction.files.rule_sets import bundled_rule_sets, rule_set
+from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
 
 RULE_SETS = [
     *(rule_set(name) for name in sorted(bundled_rule_sets())),

@@ -23,5 +23,5 @@ ROUTES = {
 def route(name):
     stack = ExitStack()
     for setting, value in ROUTES[name].items():
-        stack.enter_context(patch(f"auction.clearing.reductions.{setting}", value))
+        stack.enter_context(patch(f"auction.clearing.search.{setting}", value))
     return stack

@@ -7,7 +7,7 @@ import pytest
 
 import auction
 from auction.domain.rules import READINGS
-from auction.study.synthetic import FAMILIES, synthetic
+from auction.study.synthetic.families import FAMILIES, synthetic
 from tests.clearing.auctions import RULE_SETS, crowded, middling, needy, quantities, tiny
 from tests.clearing.oracle import Oracle
 from tests.clearing.routes import ROUTES, route

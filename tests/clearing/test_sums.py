@@ -6,9 +6,9 @@ import pytest
 
 import auction
 from auction.clearing.clock import Clock
-from auction.clearing.reductions import tie_weights
-from auction.clearing.reductions.allowance import Allowance
-from auction.clearing.reductions.sums import SuffixSums
+from auction.clearing.search import tie_weights
+from auction.clearing.search.allowance import Allowance
+from auction.clearing.search.sums import SuffixSums
 from tests.clearing.auctions import middling
 
 

@@ -12,14 +12,14 @@ import pytest
 
 import auction
 from auction.clearing import engine
-from auction.clearing.book import Book
 from auction.clearing.milp import highs
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.matrix import matrix
 from auction.clearing.outcome import audited
+from auction.clearing.rules.book import Book
 from auction.domain.problems import ClearingError
-from auction.study import synthetic
+from auction.study.synthetic import families
 from tests.clearing.auctions import BASE, RULE_SETS, area, auction_of, middling, pair, quantities, winners
 
 PATHS = ["".join(path) for depth in range(4) for path in product("12", repeat=depth)]
@@ -31,7 +31,7 @@ def direct(scenario, solver=None):
 
 
 def test_the_default_relative_gap_stops_short_of_a_proof_so_there_is_none():
-    scenario = synthetic.synthetic("tied", 0, pairs=60)
+    scenario = families.synthetic("tied", 0, pairs=60)
     assert quantities(direct(scenario)) == quantities(auction.clear(scenario))
     with pytest.raises(ClearingError, match="does not hold in exact arithmetic"):
         direct(scenario, Highs({"mip_rel_gap": 1e-4}))
@@ -129,12 +129,12 @@ def test_the_auction_on_which_highs_called_a_start_optimal(monkeypatch):
     names = sorted((zone + path for path in PATHS for zone in "AB"), key=lambda name: (len(name), name))
     zones = [area(name, parent=name[:-1] or None) for name in names]
     monkeypatch.setattr(synthetic, "_deep_areas", lambda: tuple(zones))
-    scenario = replace(synthetic.synthetic("deep", 1259, pairs=70), rules=RULE_SETS[-1])
+    scenario = replace(families.synthetic("deep", 1259, pairs=70), rules=RULE_SETS[-1])
     assert direct(scenario) == auction.clear(scenario)
 
 
 def test_a_solve_that_fails_is_tried_again_and_then_reported(monkeypatch):
-    scenario = synthetic.synthetic("t4", 0, pairs=60)
+    scenario = families.synthetic("t4", 0, pairs=60)
     monkeypatch.setitem(highs.EXACT, "mip_max_nodes", 0)
     with pytest.raises(ClearingError, match="HiGHS failed"):
         direct(scenario)

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 import xlsxwriter
 
-from auction.files.columns import Number
+from auction.files.tables.columns import Number
 
 IRELAND = ZoneInfo("Europe/Dublin")
 ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")

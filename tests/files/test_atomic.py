@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import auction
-from auction.files.atomic import writing, writing_folder
+from auction.files.output.atomic import writing, writing_folder
 
 
 def contents(folder):

@@ -10,8 +10,8 @@ import auction
 from auction.domain.areas import Area
 from auction.domain.offers import Pair, Unit
 from auction.domain.rules import RuleSet
-from auction.files.results import read_claim
-from auction.files.rule_sets import rule_set
+from auction.files.claims import read_claim
+from auction.files.scenario.rule_sets import rule_set
 from tests.files.forms import write_xlsx
 
 FIRST = Path(__file__).parent / "samples" / "format-1"

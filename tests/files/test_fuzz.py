@@ -9,11 +9,12 @@ from pathlib import Path
 import pytest
 
 import auction
-from auction.files import bulk, times
-from auction.files.cells import Fault, tidy
-from auction.files.findings import Findings
-from auction.files.numbers import Numeral, numeral
-from auction.files.table import read_table
+from auction.files.cells import times
+from auction.files.cells.cell import Fault, tidy
+from auction.files.cells.numbers import Numeral, numeral
+from auction.files.problem_log import ProblemLog
+from auction.files.tables import bulk
+from auction.files.tables.table import read_table
 from auction.settlement.inputs.tables import UNITS
 from tests.files.forms import Form, rewrite
 from tests.files.test_round_trip import bulk_column, drawn_value
@@ -97,7 +98,7 @@ def fuzz_series(dice, folder):
     form.encoding = "utf-8"
     records = [{column.name: drawn_value(column, dice) for column in UNITS.columns} for _ in range(6)]
     (path := folder / "units.csv").write_bytes(mutated(form.csv(form.rows(UNITS, records, dice)), dice))
-    small, large = read_table(path, UNITS, Findings()), bulk.read_bulk(path, UNITS, Findings())
+    small, large = read_table(path, UNITS, ProblemLog()), bulk.read_bulk(path, UNITS, ProblemLog())
     if small.ok and large.ok:
         for column in UNITS.columns:
             assert bulk_column(large, column) == small[column.name]
@@ -116,4 +117,4 @@ def test_a_stray_comma_in_a_skipped_row_does_not_decide_a_large_column(tmp_path,
     monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
     rows = ["start;unit;available_mw;metered_mwh;first_inc_price", "2027-01-01;A;1.5;1;3,817", "Total;;;;,670"]
     (path := tmp_path / "units.csv").write_text("\n".join(rows))
-    assert bulk_column(bulk.read_bulk(path, UNITS, Findings()), UNITS.columns[4]) == [3817]
+    assert bulk_column(bulk.read_bulk(path, UNITS, ProblemLog()), UNITS.columns[4]) == [3817]

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from auction.files.numbers import decimal_text, numeral
+from auction.files.cells.numbers import decimal_text, numeral
 
 
 def offers(*rows, gap=","):

@@ -13,15 +13,15 @@ import auction
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
-from auction.files import bulk, bulk_chunks
-from auction.files.columns import Choice, Day, Kilowatts, Number, Text, Time, Whole, YesNo
-from auction.files.findings import Findings
-from auction.files.results import AWARDS
-from auction.files.rule_sets import rule_set
-from auction.files.scenario_tables import TABLES
-from auction.files.scenario_writer import write_scenario
-from auction.files.sources import Source
-from auction.files.table import read_table
+from auction.files.claims import AWARDS
+from auction.files.formats.sources import Source
+from auction.files.problem_log import ProblemLog
+from auction.files.scenario.rule_sets import rule_set
+from auction.files.scenario.tables import TABLES
+from auction.files.scenario.writer import write_scenario
+from auction.files.tables import bulk, bulk_chunks
+from auction.files.tables.columns import Choice, Day, Kilowatts, Number, Text, Time, Whole, YesNo
+from auction.files.tables.table import read_table
 from auction.settlement.inputs.tables import SPECS
 from tests.files.forms import Form
 
@@ -137,10 +137,10 @@ def table_trip(spec, seed, folder, read=read_table):
     dice = random.Random(f"{spec.name}{seed}")
     form = Form.drawn(dice) if read is read_table else Form.drawn(dice, [".csv"])
     records = [{column.name: drawn_value(column, dice) for column in spec.columns} for _ in range(dice.randint(2, 12))]
-    sheets, findings = {spec.name: form.rows(spec, records, dice)}, Findings()
-    table = read(Source(form.save(folder / spec.name, sheets)).find(spec, findings), spec, findings)
-    if findings.errors:
-        assert could_not_be_told(findings.errors, form, sheets), (seed, form, findings.errors)
+    sheets, log = {spec.name: form.rows(spec, records, dice)}, ProblemLog()
+    table = read(Source(form.save(folder / spec.name, sheets)).find(spec, log), spec, log)
+    if log.errors:
+        assert could_not_be_told(log.errors, form, sheets), (seed, form, log.errors)
         return False
     for column in spec.columns:
         found = table[column.name] if read is read_table else bulk_column(table, column)
@@ -171,7 +171,7 @@ def test_names_in_a_large_file_stay_as_typed_wherever_a_block_ends(odd, tmp_path
     monkeypatch.setattr(bulk_chunks, "_BLOCK_CELLS", 6)
     rows = "".join(f"2027-01-12 17:00,{name},400,50,150\n" for name in ["First", *odd])
     (tmp_path / "units.csv").write_text(f"start,unit,available_mw,metered_mwh,first_inc_price\n{rows}")
-    table = bulk.read_bulk(tmp_path / "units.csv", SPECS["units"], Findings())
+    table = bulk.read_bulk(tmp_path / "units.csv", SPECS["units"], ProblemLog())
     codes, names = table.coded("unit")
     assert table.ok
     assert [names[code] for code in codes] == ["First", *(name.strip('"').replace("\n", " ") for name in odd)]

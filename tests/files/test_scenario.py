@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import auction
-from auction.files.sources import bundled_examples
+from auction.files.formats.sources import bundled_examples
 
 HEAD = "unit,mw,price,flexible"
 AUCTIONS = [name for name, path in bundled_examples().items() if (path / "offers.csv").is_file()]

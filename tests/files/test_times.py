@@ -5,9 +5,10 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from auction.files import bulk, times
-from auction.files.findings import Findings
-from auction.files.table import read_table
+from auction.files.cells import times
+from auction.files.problem_log import ProblemLog
+from auction.files.tables import bulk
+from auction.files.tables.table import read_table
 from auction.settlement.inputs.tables import PRICES
 
 SUMMER = datetime(2027, 7, 1, 16, 30, tzinfo=UTC)
@@ -19,11 +20,11 @@ def read(request, tmp_path, monkeypatch):
 
     def starts(*rows, heading="start"):
         (path := tmp_path / "prices.csv").write_text("\n".join([f"{heading},price", *rows]))
-        findings = Findings()
+        log = ProblemLog()
         if request.param == "row by row":
-            return read_table(path, PRICES, findings)["start"], findings
-        seconds = bulk.read_bulk(path, PRICES, findings).times("start")
-        return [datetime.fromtimestamp(int(second), UTC) for second in seconds], findings
+            return read_table(path, PRICES, log)["start"], log
+        seconds = bulk.read_bulk(path, PRICES, log).times("start")
+        return [datetime.fromtimestamp(int(second), UTC) for second in seconds], log
 
     return starts
 
@@ -80,13 +81,13 @@ def test_dates_that_could_be_month_first_get_a_warning(read):
 
 @pytest.mark.parametrize("last", ["2027-07-01 17:30", "Thu 1 July 2027 5:30 pm"])
 def test_a_last_row_with_no_price_is_a_gap_and_not_a_note(read, last):
-    found, findings = read("2027-07-01 17:00,1", f"{last},")
-    assert (found[-1], findings.warnings) == (SUMMER, [])
+    found, log = read("2027-07-01 17:00,1", f"{last},")
+    assert (found[-1], log.warnings) == (SUMMER, [])
 
 
 def test_a_large_frame_keeps_its_zone_and_its_decimals():
     count = bulk.SMALL_ROWS + 1
     starts = pd.date_range(SUMMER, periods=count, freq="30min").tz_convert("Europe/Paris").rename("start")
-    table = bulk.read_bulk(pd.DataFrame({"price": [0.1 + 0.2] * count}, starts), PRICES, Findings())
+    table = bulk.read_bulk(pd.DataFrame({"price": [0.1 + 0.2] * count}, starts), PRICES, ProblemLog())
     values, places, _ = table.numbers("imbalance_price")
     assert (table.times("start")[0], set(values), places) == (SUMMER.timestamp(), {3}, 1)

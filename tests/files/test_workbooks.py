@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import auction
-from auction.files.cells import Fault
-from auction.files.workbook import Workbook
+from auction.files.cells.cell import Fault
+from auction.files.formats.workbook import Workbook
 from tests.files.forms import rewrite, write_ods, write_xlsx
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import auction
-from auction.report import page, plots, stacks, timeline
+from auction.report.charts import plots, stacks, timeline
 from auction.report.outline import outline_of
+from auction.report.render import page
 from tests.report.samples import SCRIPT
 
 

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from auction.report import folder
+from auction.report.render import folder
 from tests.report.samples import FORMULA, ODD_UNITS
 
 

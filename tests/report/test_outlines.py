@@ -16,10 +16,11 @@ from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
 from auction.domain.rules import RuleSet
 from auction.domain.words import money
-from auction.report import page, story
-from auction.report.folder import write_folder
 from auction.report.outline import Outline, Table, outline_of
+from auction.report.render import page
+from auction.report.render.folder import write_folder
 from auction.report.terminal import clear, open_console
+from auction.report.views import story
 from tests.report.samples import COMMANDS, SCENARIOS
 
 

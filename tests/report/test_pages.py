@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from auction.report.folder import write_folder
+from auction.report.render.folder import write_folder
 from tests.report.samples import COMMANDS, FORMULA, ODD_AREA, ODD_UNITS, SCRIPT, TAGGED
 
 LAPTOP, PHONE = 1280, 390

@@ -19,7 +19,7 @@ import auction
 from auction.cli.common import guarded, progress, warn
 from auction.domain import words
 from auction.domain.problems import ClearingError
-from auction.report.document import to_json
+from auction.report.render.document import to_json
 from auction.report.terminal import clear, open_console, table
 from auction.report.terminal import progress as meter
 from tests.report.samples import ODD_UNITS

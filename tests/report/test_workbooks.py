@@ -10,8 +10,8 @@ from openpyxl import Workbook, load_workbook
 from python_calamine import CalamineWorkbook
 
 import auction
-from auction.report import workbook
 from auction.report.outline import Outline
+from auction.report.render import workbook
 from tests.report.samples import COMMANDS, ODD_UNITS
 
 SHEETS = {"constraints": "area_results", "summary": "summary_table"}

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from auction import settlement
-from auction.files.sources import locate
+from auction.files.formats.sources import locate
 from tests.settlement.helpers import cents, refusal, run
 
 EXAMPLES = {

@@ -7,7 +7,8 @@ import sys
 import pytest
 
 import auction
-from auction.study import sweeping, workers
+from auction.study.running import workers
+from auction.study.sweep import sweeping
 from tests.study.sweeps import RANDOM, dies_on_three, outcome, saved_trials
 
 

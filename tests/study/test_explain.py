@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import auction
-from auction.clearing.book import Book
+from auction.clearing.rules.book import Book
 from auction.domain.curve import Curve
 from auction.domain.rules import READINGS
-from auction.files.rule_sets import bundled_rule_sets, rule_set
-from auction.study.regimes import Regimes
+from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
+from auction.study.explain.regimes import Regimes
 from tests.clearing import auctions
 from tests.study.small import CAP, gated_auction, small_auction
 

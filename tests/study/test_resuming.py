@@ -13,7 +13,7 @@ import pytest
 
 import auction
 from auction.clearing import engine
-from auction.study import workers
+from auction.study.running import workers
 from tests.study.sweeps import RANDOM, dies_on_three, outcome, saved_trials
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")

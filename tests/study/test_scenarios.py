@@ -4,7 +4,7 @@ import pytest
 
 import auction
 from auction.files.bundled import bundled
-from auction.files.rule_sets import bundled_rule_sets
+from auction.files.scenario.rule_sets import bundled_rule_sets
 
 AUCTIONS = sorted(file.parent.name for file in bundled("scenarios").glob("*/offers.csv"))
 

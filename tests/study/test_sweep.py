@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import auction
-from auction.files.scenario_writer import write_scenario
-from auction.study.dice import Dice
-from auction.study.journal import open_journal
+from auction.files.scenario.writer import write_scenario
+from auction.study.draws.dice import Dice
+from auction.study.draws.study_file import bundled_studies, read_study
+from auction.study.running.journal import open_journal
 from auction.study.statistics import percentile, percentile_interval, share_interval
-from auction.study.study_file import bundled_studies, read_study
 from tests.study.sweeps import RANDOM, SAMPLE, outcome
 
 SCENARIO = f"scenario = '{SAMPLE / 'auction'}'\n"

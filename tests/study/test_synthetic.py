@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import auction
 from auction.files.bundled import bundled
-from auction.files.scenario_writer import write_scenario
-from auction.study.plants import from_plants
-from auction.study.synthetic import FAMILIES, synthetic
+from auction.files.scenario.writer import write_scenario
+from auction.study.synthetic.families import FAMILIES, synthetic
+from auction.study.synthetic.plants import from_plants
 
 PLANTS = "name,zone,technology,mw\nAlpha,IE,CCGT,500\nBeta,NI,Wind,100\nGamma,Dublin,ocgt,250\n"
 

@@ -9,13 +9,13 @@ from pathlib import Path
 import pyomo.repn.plugins
 from pyomo.opt import WriterFactory
 
-from auction.clearing.book import Book
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.model import MONEY_UNIT
 from auction.clearing.milp.stages import Effort, Stages
+from auction.clearing.rules.book import Book
 from auction.domain.result import Result
 
 COMMENT_MARKS = {".lp": "\\", ".mps": "*"}

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from pyomo.core import Integers, NonNegativeIntegers, quicksum
 
-from auction.clearing.book import Book, Bounds, Cleared
 from auction.clearing.milp.model import MONEY_UNIT, Index, Model, Term
+from auction.clearing.rules.book import Book, Bounds, Cleared
 from auction.domain.areas import Area
 from auction.domain.money import KW_PER_MW, Money, mw
 

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Reals, Var, maximize, quicksum
 from pyomo.core.base.set import Any as AnyIndex
 
-from auction.clearing.book import Book, Bounds
+from auction.clearing.rules.book import Book, Bounds
 from auction.domain.money import mw
 
 Term: TypeAlias = Any  # a Pyomo expression, or a plain number

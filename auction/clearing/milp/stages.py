@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import floor, isfinite
 
-from auction.clearing.book import Bounds
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.model import MONEY_UNIT, Term
 from auction.clearing.milp.solver import Answer, Ending, Request, Solver, UnsoundAnswer
+from auction.clearing.rules.book import Bounds
 from auction.domain.problems import ClearingError
 from auction.domain.result import TOLERANCE
 

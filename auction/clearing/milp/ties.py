@@ -11,11 +11,11 @@ from collections.abc import Sequence
 
 from pyomo.core import quicksum
 
-from auction.clearing.book import Bounds, Cleared
 from auction.clearing.clock import OutOfTime
 from auction.clearing.milp.model import MONEY_UNIT, Term
 from auction.clearing.milp.solver import Ending, Request, UnsoundAnswer
 from auction.clearing.milp.stages import Stages
+from auction.clearing.rules.book import Bounds, Cleared
 from auction.domain.money import KW_PER_MW, mw
 
 FEWEST_TO_NARROW, MOST_RIVALS = 12, 4

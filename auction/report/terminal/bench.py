@@ -5,8 +5,8 @@ from __future__ import annotations
 from rich.console import Console
 
 from auction.bench.results import Bench
-from auction.report.basis import bench_method
 from auction.report.terminal import heading, percent, table
+from auction.report.views.basis import bench_method
 
 
 def show(bench: Bench, console: Console) -> None:

@@ -12,9 +12,9 @@ from rich.table import Table
 from auction.domain.awards import Award
 from auction.domain.money import mw
 from auction.domain.result import Result
-from auction.report import story
-from auction.report.story import Fate
 from auction.report.terminal import count, megawatts, millions, money, number, table
+from auction.report.views import story
+from auction.report.views.story import Fate
 
 _MOST_AREAS, _LEAST_PAIRS, _MOST_PAIRS, _MOST_FLAGS = 6, 8, 10, 3
 _PAIR_HEADINGS = ("Unit", ">Pair", "Area", ">Offered MW", ">Cleared MW", ">Price", ">Years", ">Tier", "Why")

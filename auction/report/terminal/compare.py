@@ -7,9 +7,9 @@ from collections.abc import Callable
 from rich.console import Console
 
 from auction.domain.reportable import Rows
-from auction.report import story
 from auction.report.terminal import heading, millions, money, number, table
-from auction.study.comparison import Comparison
+from auction.report.views import story
+from auction.study.compare.comparison import Comparison
 
 _MOST_UNITS, _MOST_GROUPS, _CASES_ACROSS = 10, 4, 4
 _GROUPS = {"participant": "Participant", "technology": "Technology", "area": "Area", "years": "Years"}

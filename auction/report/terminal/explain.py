@@ -8,9 +8,9 @@ from itertools import groupby
 from rich.console import Console
 
 from auction.domain.reportable import Rows
-from auction.report import story
 from auction.report.terminal import heading, megawatts, millions, money, number, table
-from auction.study.explanation import Explanation
+from auction.report.views import story
+from auction.study.explain.explanation import Explanation
 from auction.study.findings import wins_at
 
 _MOST_STRETCHES = 20

@@ -8,9 +8,9 @@ from typing import Any
 from rich.console import Console
 
 from auction.domain.reportable import Rows
-from auction.report.story import synthetic_notice
 from auction.report.terminal import count, heading, money, number, table
-from auction.settlement.results import Settlement, SettlementComparison
+from auction.report.views.story import synthetic_notice
+from auction.settlement import Settlement, SettlementComparison
 
 _MOST_ROWS = 20
 _MOST_STEPS = 80

@@ -7,10 +7,10 @@ from typing import Any
 from rich.console import Console
 
 from auction.domain.reportable import Rows
-from auction.report import story
 from auction.report.terminal import count, heading, number, percent, table
-from auction.study.plan import Study
-from auction.study.summary import Sweep
+from auction.report.views import story
+from auction.study.draws.plan import Study
+from auction.study.sweep.summary import Sweep
 
 _MOST_POINTS, _MOST_UNITS = 15, 8
 _MEASURES = {

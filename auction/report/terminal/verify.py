@@ -6,8 +6,8 @@ from rich.console import Console
 
 from auction.domain.verdict import Verdict
 from auction.domain.words import count, number
-from auction.report.story import standing
 from auction.report.terminal import heading, table
+from auction.report.views.story import standing
 
 
 def show(verdict: Verdict, console: Console) -> None:

@@ -16,10 +16,10 @@ from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
 from auction.domain.words import listed
 from auction.files import limits
-from auction.files.delimited import read_bytes
-from auction.files.names import odd_names
-from auction.files.results import awards_grid, parse_result
-from auction.files.table import Table, read_table
+from auction.files.cells.names import odd_names
+from auction.files.claims import awards_grid, parse_result
+from auction.files.formats.delimited import read_bytes
+from auction.files.tables.table import Table, read_table
 from auction.settlement.inputs.given import Given, refuse_repeats
 from auction.settlement.inputs.reserve import capacity_years
 from auction.settlement.inputs.tables import AWARDS
@@ -45,7 +45,7 @@ def find_awards(given: Given) -> Any:
     results = [file for file in sorted(folder.glob("*.json")) if _is_result(file)]
     if len(results) > 1:
         message = f"{listed([file.name for file in results])} are each an auction's result"
-        given.findings.error(Problem(message, "keep one, or choose by --awards", str(folder)))
+        given.log.error(Problem(message, "keep one, or choose by --awards", str(folder)))
     return results[0] if results else found
 
 
@@ -63,7 +63,7 @@ def _is_result(file: Path) -> bool:
 
 
 def read_awards(given: Given, clear: Clear) -> Awards | None:
-    with given.findings.collecting():
+    with given.log.collecting():
         found = find_awards(given)
         if found is None and (found := clear()) is None:
             if given.folder and (unusable := given.folder / "result.json").is_file():
@@ -75,7 +75,7 @@ def read_awards(given: Given, clear: Clear) -> Awards | None:
             return _from_result(found, given)
         if isinstance(found, Path) and found.suffix.lower() == ".json":
             return _from_document(_document(found), str(found), given)
-        return _from_table(read_table(found, AWARDS, given.findings), given)
+        return _from_table(read_table(found, AWARDS, given.log), given)
     return None
 
 
@@ -84,14 +84,14 @@ def check_years(awards: Awards, starts: Collection[Instant], calendar: Calendar,
     years = {CapacityYear.of(calendar.day(start)) for start in starts}
     named = {pair.year for holding in awards.holdings for pair in holding.pairs}
     if not named:
-        given.findings.warn(Problem("no unit has an award, so there are no capacity payments"))
+        given.log.warn(Problem("no unit has an award, so there are no capacity payments"))
     for year in sorted(years - named) if named and None not in named else ():
         cure = "add its awards, or leave capacity_year blank for awards that hold in every year"
-        given.findings.error(Problem(f"the prices reach Capacity Year {year}, which has no awards", cure))
+        given.log.error(Problem(f"the prices reach Capacity Year {year}, which has no awards", cure))
     own = CapacityYear.named(awards.capacity_year or "")
     if None in named and (years - {own} if own else len(years) > 1):
         lead = f"the auction is for {own}, but its awards" if own else "the same awards"
-        given.findings.warn(Problem(f"{lead} are settled in full in {' and '.join(map(str, sorted(years)))}"))
+        given.log.warn(Problem(f"{lead} are settled in full in {' and '.join(map(str, sorted(years)))}"))
 
 
 def _from_result(result: Result, given: Given) -> Awards:
@@ -102,8 +102,8 @@ def _from_result(result: Result, given: Given) -> Awards:
         pairs[unit.name].append(Cleared(Fraction(award.kw, KW_PER_MW), price, scenario.local_price(unit, price)))
     participants = sorted({unit.participant for unit in scenario.units.values()})
     for column, names in (("unit", list(scenario.units)), ("participant", participants)):
-        for _, message, cure in odd_names(column, names, given.findings):
-            given.findings.warn(Problem(message, cure))
+        for _, message, cure in odd_names(column, names, given.log):
+            given.log.warn(Problem(message, cure))
     owned = given.units(((unit.name, unit.participant) for unit in scenario.units.values()), None)
     units = {name: replace(unit, participant=owned[name].participant) for name, unit in scenario.units.items()}
     return Awards(units, [Holding(units[name], tuple(its)) for name, its in pairs.items()], scenario.capacity_year)
@@ -111,13 +111,13 @@ def _from_result(result: Result, given: Given) -> Awards:
 
 def _from_document(document: dict[str, Any], file: str, given: Given) -> Awards | None:
     _warn_if_unproven(document.get("status"), given)
-    awards = _from_table(read_table(awards_grid(document, AWARDS, file), AWARDS, given.findings), given)
+    awards = _from_table(read_table(awards_grid(document, AWARDS, file), AWARDS, given.log), given)
     return awards and awards._replace(capacity_year=str(document.get("capacity_year") or ""))
 
 
 def _warn_if_unproven(status: object, given: Given) -> None:
     if status == "time-limit":
-        given.findings.warn(Problem("these awards come from a clearing that stopped before it was proven"))
+        given.log.warn(Problem("these awards come from a clearing that stopped before it was proven"))
 
 
 def _from_table(table: Table, given: Given) -> Awards | None:

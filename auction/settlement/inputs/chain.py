@@ -13,7 +13,6 @@ from auction.domain.dated import Parameters
 from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Calendar, Span, billing_period, half_hour_of
 from auction.domain.problems import Problem
 from auction.domain.words import count, listed
-from auction.settlement.findings import during, stretches
 from auction.settlement.inputs import weeks
 from auction.settlement.inputs.awards import Awards, Clear, check_years, read_awards
 from auction.settlement.inputs.given import Given
@@ -25,13 +24,14 @@ from auction.settlement.rules import teg
 from auction.settlement.rules.capacity import Holding
 from auction.settlement.rules.chain import Inputs, Weekly
 from auction.settlement.rules.scarcity import Reserve, half_hour_means
+from auction.settlement.run_log import during, stretches
 
 
 def read_chain(
     given: Given, parameters: Parameters, scarcity_versions: Collection[str], clear: Clear
 ) -> tuple[Inputs, Parameters, bool]:
     """The inputs, the parameters with the user's curves, and whether reserve gives qSTR and qORR themselves."""
-    findings, calendar = given.findings, parameters.calendar
+    log, calendar = given.log, parameters.calendar
     awards = read_awards(given, clear)
     series = read_reserve(given, scarcity_versions, required=False)
     parameters = with_curves(given, parameters, series.periods if series else ())
@@ -41,7 +41,7 @@ def read_chain(
     emergency = read_teg(given, awards and awards.units) if has_teg else None
     suppliers, capital = weeks.read_by_week(given, SUPPLIERS), weeks.read_by_week(given, CAPITAL)
     documents = weeks.read_by_week(given, DOCUMENTS, required=False)
-    findings.raise_errors()
+    log.raise_errors()
     assert awards and suppliers and capital
 
     for table, lost in (
@@ -49,10 +49,10 @@ def read_chain(
         (emergency, "no teg or units, so no TEG is paid"),
     ):
         if table is None:
-            findings.warn(Problem(f"the input has {lost}"))
+            log.warn(Problem(f"the input has {lost}"))
     reserve, prices = _joined(series, prices, given)
-    prices.require_whole(findings)
-    findings.raise_errors()
+    prices.require_whole(log)
+    log.raise_errors()
     check_years(awards, prices.by_start, calendar, given)
 
     priced = Counter(billing_period(calendar.day(start)) for start in prices.by_start)
@@ -63,7 +63,7 @@ def read_chain(
     sundays |= {name for name in (documents.rows if documents else ()) if isinstance(name, date)}
     if short := [str(day) for day in sundays if priced[day] < len(calendar.span(day, 7).half_hours())]:
         message = f"Billing Period {listed(sorted(short))} is not priced in full"
-        findings.warn(Problem(message, "capacity is settled only where there are prices"))
+        log.warn(Problem(message, "capacity is settled only where there are prices"))
     stated = {sunday: documents.of(sunday) if documents else [] for sunday in sundays}
     inputs = Inputs(
         _owned(awards, emergency),
@@ -92,14 +92,14 @@ def _joined(series: Series | None, prices: Prices | None, given: Given) -> tuple
     if differing := [start for start in sorted(means) if abs(known.get(start, means[start]) - means[start]) * 100 > 1]:
         first = during(stretches(differing)[0])
         message = f"its prices are used in {count(len(differing), 'half-hour')} in which prices differs, first {first}"
-        given.findings.warn(Problem(message, "give the price in only one of the two tables", series.file))
+        given.log.warn(Problem(message, "give the price in only one of the two tables", series.file))
     counts = Counter(half_hour_of(period.start) for period in filled)
     for span in stretches(start for start in known if 0 < counts[start] < HALF_HOUR // PRICING_PERIOD):
-        given.findings.gap(span, "whole half-hour of reserve", series.file)
+        given.log.gap(span, "whole half-hour of reserve", series.file)
     if unreserved := [start for start in sorted(known) if not counts[start]]:
         first = during(stretches(unreserved)[0])
         message = f"{len(unreserved):,} half-hours have no reserve and are not lifted, first {first}"
-        given.findings.warn(Problem(message, "", series.file))
+        given.log.warn(Problem(message, "", series.file))
     span = Span(min(counts), max(counts) + HALF_HOUR)
     if prices:
         span = Span(min(span.start, prices.span.start), max(span.end, prices.span.end))

@@ -39,7 +39,7 @@ def read_periods(given: Given) -> list[Period]:
             starts[period.unit.name].append(period.start)
     for name, its in starts.items():
         for gap in gaps(sorted(its), HALF_HOUR):
-            given.findings.gap(gap, "Trading Period", table.file, name)
+            given.log.gap(gap, "Trading Period", table.file, name)
     return sorted(periods, key=lambda period: (period.start, period.unit.name))
 
 
@@ -61,9 +61,7 @@ def read_bids(given: Given, units: Collection[str]) -> Bids:
     # Beside a unit with no bids, a stranger is most likely its name mistyped.
     if (strangers := bidders.difference(units)) and (silent := set(units) - bidders):
         for name in sorted(strangers):
-            table.error(
-                table["unit"].index(name), "unit", f"unknown unit '{name}'", given.findings.suggest(name, silent)
-            )
+            table.error(table["unit"].index(name), "unit", f"unknown unit '{name}'", given.log.suggest(name, silent))
     elif strangers and units:
         table.warn(None, "unit", f"not used: the bids of {listed(sorted(strangers))}, with no rows in periods", "")
     return dict(bids)

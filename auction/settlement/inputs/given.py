@@ -13,18 +13,18 @@ from auction.domain.offers import Unit
 from auction.domain.periods import Instant, iso
 from auction.domain.problems import Problem
 from auction.domain.result import Result
-from auction.files.columns import TableSpec
-from auction.files.grid import Sheet
-from auction.files.market_reports import xml_files
-from auction.files.sources import Source
-from auction.files.table import Table, read_table
-from auction.settlement.findings import RunFindings
+from auction.files.formats.grid import Sheet
+from auction.files.formats.market_reports import xml_files
+from auction.files.formats.sources import Source
+from auction.files.tables.columns import TableSpec
+from auction.files.tables.table import Table, read_table
 from auction.settlement.inputs.tables import PARTICIPANTS
+from auction.settlement.run_log import RunLog
 
 
 class Given:
-    def __init__(self, source: Source | None, direct: Mapping[str, Any], findings: RunFindings) -> None:
-        self.source, self.findings = source, findings
+    def __init__(self, source: Source | None, direct: Mapping[str, Any], log: RunLog) -> None:
+        self.source, self.log = source, log
         self.direct = {name: Path(one) if isinstance(one, str) else one for name, one in direct.items()}
         self.place = str(source.path) if source else None
         self.used: list[Any] = []  # all that was read, for the digest
@@ -39,7 +39,7 @@ class Given:
         if spec.name not in self._found:
             found = self.direct.get(spec.name)
             if found is None and self.source:
-                found = self.source.find(spec, self.findings, required=False)
+                found = self.source.find(spec, self.log, required=False)
             self._found[spec.name] = found
             self.used.append(found)
         return self._found[spec.name]
@@ -48,13 +48,13 @@ class Given:
         if (found := self.find(spec)) is None:
             columns = ", ".join(column.name for column in spec.columns if column.required)
             cure = f"add {spec.name}.csv, or a sheet of that name, with {columns}; or give it by --{spec.name}"
-            self.findings.error(Problem(f"no table '{spec.name}'", cure, self.place))
+            self.log.error(Problem(f"no table '{spec.name}'", cure, self.place))
         return found
 
     def read(self, spec: TableSpec, *, required: bool = True, may_be_empty: bool = False) -> Table | None:
-        """The table, if it is there and every cell could be read. Its faults go to the findings."""
+        """The table, if it is there and every cell could be read. Its faults go to the log."""
         found = self.require(spec) if required else self.find(spec)
-        if found is None or not (table := read_table(found, spec, self.findings)).ok:
+        if found is None or not (table := read_table(found, spec, self.log)).ok:
             return None
         if not len(table) and required and not may_be_empty:
             table.error(None, None, "it has no rows", "add some beneath the headings")
@@ -101,7 +101,7 @@ class Given:
             known = owner.get(name) or self.listed_owners.get(name, "")
             if participant and known and participant != known:
                 message = f"unit '{name}' belongs to both '{known}' and '{participant}'"
-                self.findings.error(Problem(message, "give it one participant", file, None, "participant"))
+                self.log.error(Problem(message, "give it one participant", file, None, "participant"))
             owner[name] = known or participant or ""
         return {name: Unit(name, participant=owner[name]) for name in sorted(owner)}
 

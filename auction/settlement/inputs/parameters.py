@@ -16,10 +16,10 @@ from auction.domain.money import Price
 from auction.domain.periods import Calendar
 from auction.domain.problems import Problem
 from auction.files.bundled import bundled
-from auction.files.columns import Day, Kilowatts, Kind, Number, Text, Whole
-from auction.files.findings import Findings
-from auction.files.settings import Settings, read_toml
-from auction.files.table import read_table
+from auction.files.formats.settings import Settings, read_toml
+from auction.files.problem_log import ProblemLog
+from auction.files.tables.columns import Day, Kilowatts, Kind, Number, Text, Whole
+from auction.files.tables.table import read_table
 from auction.settlement.inputs.tables import PARAMETERS, PRICE
 
 CURVE, HOUR = "scarcity_curve", "day_start_hour"
@@ -35,71 +35,70 @@ KINDS: dict[str, Kind] = {
 }
 
 
-def layer(given: Any, findings: Findings) -> Settings:
+def layer(given: Any, log: ProblemLog) -> Settings:
     """One set of overrides: a mapping, a TOML file, or a table of name, value and from."""
     if isinstance(given, Mapping):
-        settings = Settings(dict(given), "parameters", findings)
+        settings = Settings(dict(given), "parameters", log)
     elif isinstance(given, str | Path) and Path(given).suffix.lower() == ".toml":
-        settings = read_toml(Path(given), findings)
+        settings = read_toml(Path(given), log)
     else:
-        table = read_table(Path(given) if isinstance(given, str) else given, PARAMETERS, findings)
+        table = read_table(Path(given) if isinstance(given, str) else given, PARAMETERS, log)
         entries = defaultdict(list)
         for record in table.records() if table.ok else ():
             entries[record["name"]].append({key: record[key] for key in ("value", "from", "source")})
-        settings = Settings(dict(entries), table.file, findings)
+        settings = Settings(dict(entries), table.file, log)
     settings.allow(*KINDS)
     return settings
 
 
-def parameters(layers: Iterable[Settings], findings: Findings) -> Parameters:
+def parameters(layers: Iterable[Settings], log: ProblemLog) -> Parameters:
     """Later layers take over from earlier ones, each from its own first day."""
     dated: dict[str, Dated[Any]] = {name: Dated(()) for name in KINDS}
-    for settings in (read_toml(bundled("models") / "settlement" / "parameters.toml", findings), *layers):
+    for settings in (read_toml(bundled("models") / "settlement" / "parameters.toml", log), *layers):
         for name in KINDS.keys() & settings.values.keys():
-            if entries := _entries(name, settings, findings):
+            if entries := _entries(name, settings, log):
                 dated[name] = dated[name].overlaid(entries)
     return Parameters(Calendar(dated.pop(HOUR).on(date.max)), **dated)
 
 
-def _entries(name: str, settings: Settings, findings: Findings) -> list[Entry[Any]]:
+def _entries(name: str, settings: Settings, log: ProblemLog) -> list[Entry[Any]]:
     """A value alone, or a list of tables with `value` and `from`. Nothing, if any is at fault."""
-    given, errors = settings.values[name], findings.error_count
+    given, errors = settings.values[name], log.error_count
     is_dated = isinstance(given, list | tuple) and given and all(isinstance(one, Mapping) for one in given)
     entries = []
     for fields in given if is_dated else [given if isinstance(given, Mapping) else {"value": given}]:
-        entry = Settings({key: one for key, one in fields.items() if one is not None}, settings.file, findings)
+        entry = Settings({key: one for key, one in fields.items() if one is not None}, settings.file, log)
         entry.allow("value", "from", "standing", "source")
         raw = fields.get("value")
-        value = _curve(raw, settings, findings) if name == CURVE else _one(name, raw, KINDS[name], settings, findings)
+        value = _curve(raw, settings, log) if name == CURVE else _one(name, raw, KINDS[name], settings, log)
         since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), YOURS)
         entries.append(Entry(value, since, standing, entry.get("source", Text(), settings.file or "")))
     if len({entry.since for entry in entries}) < len(entries):
         settings.error(name, f"two values of {name} hold from the same day", "give each its own `from`")
     if name == HOUR and any(entry.since != date.min for entry in entries):
         settings.error(name, f"{name} cannot change with the date", "leave out `from`")
-    return entries if findings.error_count == errors else []
+    return entries if log.error_count == errors else []
 
 
-def _one(name: str, raw: Any, kind: Kind, settings: Settings, findings: Findings) -> Any:
-    errors = findings.error_count
+def _one(name: str, raw: Any, kind: Kind, settings: Settings, log: ProblemLog) -> Any:
+    errors = log.error_count
     alone = copy(settings)  # with its rows and its decimal mark
     alone.values = {name: raw}
     value = alone.get(name, kind, None)
-    if value is None and findings.error_count == errors:
+    if value is None and log.error_count == errors:
         settings.error(name, f"{name} has no value", "give it one, or leave it out")
     return value
 
 
-def _curve(raw: Any, settings: Settings, findings: Findings) -> Curve | None:
+def _curve(raw: Any, settings: Settings, log: ProblemLog) -> Curve | None:
     if not (isinstance(raw, list | tuple) and raw and all(isinstance(p, list | tuple) and len(p) == 2 for p in raw)):
         settings.error(CURVE, f"{CURVE} is not a list of points", "write [[0, 3000], [500, 500]], or use a curve table")
         return None
-    errors = findings.error_count
+    errors = log.error_count
     corners = [
-        (_one(CURVE, mw, Kilowatts(), settings, findings), _one(CURVE, price, PRICE, settings, findings))
-        for mw, price in raw
+        (_one(CURVE, mw, Kilowatts(), settings, log), _one(CURVE, price, PRICE, settings, log)) for mw, price in raw
     ]
-    if findings.error_count > errors:
+    if log.error_count > errors:
         return None
     for _, _, message, cure in disorder(corners):
         settings.error(CURVE, message, cure)
@@ -117,11 +116,11 @@ def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[tuple[int, str, s
             yield index, "price", message, "more reserve cannot be dearer; check both points"
 
 
-def refuse_curve_below_floor(found: Parameters, findings: Findings) -> None:
+def refuse_curve_below_floor(found: Parameters, log: ProblemLog) -> None:
     """Otherwise the price would rise with reserve, where the curve gives way to the floor."""
     days = {entry.since for entry in found.price_floor.entries} | {one.since for one in found.scarcity_curve.entries}
     for day in sorted(days):
         lowest = found.scarcity_curve.on(day).corners[-1][1]
         if lowest < (floor := found.price_floor.on(day)):
             message = f"the scarcity curve falls to {float(lowest):g}, below the price floor of {float(floor):g}"
-            findings.error(Problem(message, "raise the curve or lower price_floor"))
+            log.error(Problem(message, "raise the curve or lower price_floor"))

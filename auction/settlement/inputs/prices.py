@@ -9,12 +9,12 @@ from typing import NamedTuple
 from auction.domain.money import Price
 from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, gaps, half_hour_of, iso
 from auction.domain.problems import Problem
-from auction.files.findings import Findings
-from auction.files.market_reports import FIVE_MINUTE, HALF_HOURLY, Published, read_day_ahead, read_reports
-from auction.settlement.findings import RunFindings
+from auction.files.formats.market_reports import FIVE_MINUTE, HALF_HOURLY, Published, read_day_ahead, read_reports
+from auction.files.problem_log import ProblemLog
 from auction.settlement.inputs.given import Given, instants, off_boundary
 from auction.settlement.inputs.tables import PRICES
 from auction.settlement.rules.scarcity import half_hour_means
+from auction.settlement.run_log import RunLog
 
 
 class Prices(NamedTuple):
@@ -25,30 +25,30 @@ class Prices(NamedTuple):
     def gaps(self) -> Iterable[Span]:
         return gaps([self.span.start - HALF_HOUR, *sorted(self.by_start), self.span.end], HALF_HOUR)
 
-    def require_whole(self, findings: RunFindings) -> None:
+    def require_whole(self, log: RunLog) -> None:
         for gap in self.gaps():
-            findings.gap(gap, "imbalance price", self.file)
+            log.gap(gap, "imbalance price", self.file)
         if not self.by_start:
-            findings.error(Problem("no half-hour has a price", "give at least one whole half-hour", self.file))
+            log.error(Problem("no half-hour has a price", "give at least one whole half-hour", self.file))
 
 
 def read_prices(given: Given, *, required: bool = True) -> Prices | None:
     """Five-minute prices give each half-hour the mean of its six. A blank price is a gap."""
-    findings, found = given.findings, given.find(PRICES)
+    log, found = given.log, given.find(PRICES)
     if folder := given.reports(PRICES):
-        errors, reports = findings.error_count, read_reports(folder, findings)
+        errors, reports = log.error_count, read_reports(folder, log)
         periods, length = (
             (reports[HALF_HOURLY], HALF_HOUR) if reports[HALF_HOURLY] else (reports[FIVE_MINUTE], PRICING_PERIOD)
         )
-        if not periods and findings.error_count == errors and (required or found is not None):
+        if not periods and log.error_count == errors and (required or found is not None):
             cure = f"give prices.csv, or the reports {HALF_HOURLY} or {FIVE_MINUTE}"
-            findings.error(Problem("no imbalance prices", cure, str(folder)))
-        return _half_hourly(periods, length, str(folder), findings)
-    if isinstance(found, Path) and (day_ahead := read_day_ahead(found, findings)) is not None:
-        findings.warn(Problem("these are day-ahead prices, and they stand in for imbalance prices", "", str(found)))
+            log.error(Problem("no imbalance prices", cure, str(folder)))
+        return _half_hourly(periods, length, str(folder), log)
+    if isinstance(found, Path) and (day_ahead := read_day_ahead(found, log)) is not None:
+        log.warn(Problem("these are day-ahead prices, and they stand in for imbalance prices", "", str(found)))
         if not day_ahead:
-            findings.error(Problem("no index prices in euro", "give a market result as published", str(found)))
-        return _half_hourly(day_ahead, HALF_HOUR, str(found), findings)
+            log.error(Problem("no index prices in euro", "give a market result as published", str(found)))
+        return _half_hourly(day_ahead, HALF_HOUR, str(found), log)
     if (table := given.read(PRICES, required=required)) is None:
         return None
     periods = [
@@ -56,30 +56,28 @@ def read_prices(given: Given, *, required: bool = True) -> Prices | None:
         for index, (start, price) in enumerate(zip(instants(table["start"]), table["imbalance_price"], strict=True))
     ]
     inside = sum(period.start % HALF_HOUR > 0 for period in periods)
-    return _half_hourly(
-        periods, PRICING_PERIOD if inside > max(len(periods) / 2, 2) else HALF_HOUR, table.file, findings
-    )
+    return _half_hourly(periods, PRICING_PERIOD if inside > max(len(periods) / 2, 2) else HALF_HOUR, table.file, log)
 
 
-def _half_hourly(periods: Sequence[Published], length: int, file: str | None, findings: Findings) -> Prices | None:
+def _half_hourly(periods: Sequence[Published], length: int, file: str | None, log: ProblemLog) -> Prices | None:
     if not periods:
         return None
-    ordered = in_order(periods, length, findings)
+    ordered = in_order(periods, length, log)
     prices = {period.start: period.figures["price"] for period in ordered if "price" in period.figures}
     starts = [half_hour_of(period.start) for period in periods]
     whole = half_hour_means(prices.items()) if length == PRICING_PERIOD else prices
     return Prices(whole, Span(min(starts), max(starts) + HALF_HOUR), file)
 
 
-def in_order(periods: Iterable[Published], length: int, findings: Findings) -> list[Published]:
+def in_order(periods: Iterable[Published], length: int, log: ProblemLog) -> list[Published]:
     """One series by time. A period that is repeated, or off the boundary, is an error."""
     by_start: dict[Instant, Published] = {}
     for period in periods:
         first = by_start.setdefault(period.start, period)
         if period.start % length:
-            findings.error(Problem(*off_boundary(period.start, length), period.file, period.row, "start"))
+            log.error(Problem(*off_boundary(period.start, length), period.file, period.row, "start"))
         elif first is not period:
             where = f"row {first.row}" if first.file == period.file else first.file
             message = f"the period {iso(period.start)} is repeated: {where} has it too"
-            findings.error(Problem(message, "keep one", period.file, period.row, "start"))
+            log.error(Problem(message, "keep one", period.file, period.row, "start"))
     return [by_start[start] for start in sorted(by_start) if not start % length]

@@ -13,8 +13,8 @@ from auction.domain.curve import Curve
 from auction.domain.dated import YOURS, Dated, Entry, Parameters
 from auction.domain.periods import PRICING_PERIOD, CapacityYear, gaps, iso
 from auction.domain.problems import Problem
-from auction.files.market_reports import FIVE_MINUTE, Published, read_reports
-from auction.files.table import Table
+from auction.files.formats.market_reports import FIVE_MINUTE, Published, read_reports
+from auction.files.tables.table import Table
 from auction.settlement.inputs.given import Given, instants
 from auction.settlement.inputs.parameters import disorder, refuse_curve_below_floor
 from auction.settlement.inputs.prices import in_order
@@ -33,14 +33,14 @@ class Series(NamedTuple):
 
 def read_reserve(given: Given, versions: Collection[str], *, required: bool = True) -> Series | None:
     """Every period has each figure that these versions need."""
-    findings = given.findings
+    log = given.log
     events: dict[int, tuple[str, ...]]
     if folder := given.reports(RESERVE):
-        errors, file, as_given = findings.error_count, str(folder), True
-        rows = read_reports(folder, findings)[FIVE_MINUTE]
-        if not rows and findings.error_count == errors and (required or given.find(RESERVE) is not None):
+        errors, file, as_given = log.error_count, str(folder), True
+        rows = read_reports(folder, log)[FIVE_MINUTE]
+        if not rows and log.error_count == errors and (required or given.find(RESERVE) is not None):
             cure = f"give reserve.csv, or the five-minute imbalance price report {FIVE_MINUTE}"
-            findings.error(Problem("no reserve quantities", cure, str(folder)))
+            log.error(Problem("no reserve quantities", cure, str(folder)))
         # The report does not say which of the six events it was.
         events = {row.start: ("demand-control",) for row in rows if row.figures.get("demand_control_volume")}
     elif (table := given.read(RESERVE, required=required)) is not None:
@@ -63,13 +63,13 @@ def read_reserve(given: Given, versions: Collection[str], *, required: bool = Tr
         return None
 
     needed, periods = _columns([AS_GIVEN] if as_given else versions), []
-    for start, figures, in_file, row in in_order(rows, PRICING_PERIOD, findings):
+    for start, figures, in_file, row in in_order(rows, PRICING_PERIOD, log):
         for name in (name for name in needed if name not in figures):
-            findings.error(Problem(f"no {name} for {iso(start)}", "give it a value", in_file, row, name))
+            log.error(Problem(f"no {name} for {iso(start)}", "give it a value", in_file, row, name))
         price, published = figures.get("price"), figures.get("administered_price")
         periods.append(Reserve(start, figures, events.get(start, ()), price, published))
     for gap in gaps((period.start for period in periods), PRICING_PERIOD):
-        findings.gap(gap, "reserve", file)
+        log.gap(gap, "reserve", file)
     return Series(periods, as_given, file) if periods else None
 
 
@@ -82,7 +82,7 @@ def _events(text: str, table: Table, given: Given) -> tuple[str, ...]:
     names = (re.sub(r"[_ ]+", "-", part.strip().casefold()) for part in re.split("[;,|+]", text))
     events = tuple(name for name in names if name not in _NO_EVENT)
     for event in (event for event in events if event not in DEMAND_CONTROL):
-        cure = given.findings.suggest(event, DEMAND_CONTROL)
+        cure = given.log.suggest(event, DEMAND_CONTROL)
         index = table["demand_control"].index(text)
         table.error(index, "demand_control", f"unknown Demand Control event '{event[:60]}'", cure)
     return events
@@ -98,7 +98,7 @@ def capacity_years(table: Table) -> list[CapacityYear | None]:
 
 def with_curves(given: Given, parameters: Parameters, periods: Sequence[Reserve]) -> Parameters:
     """The parameters, with the curves of the table `curve` where there is one. It must cover every year."""
-    errors = given.findings.error_count
+    errors = given.log.error_count
     if given.find(CURVE) is not None and (table := given.read(CURVE)) is not None:
         rows = defaultdict(list)
         for index, year in enumerate(capacity_years(table)):
@@ -118,6 +118,6 @@ def with_curves(given: Given, parameters: Parameters, periods: Sequence[Reserve]
             table.warn(None, None, "this curve is used, and not the parameter scarcity_curve", "give only one")
         if entries:
             parameters = replace(parameters, scarcity_curve=Dated(tuple(entries)))
-    if given.findings.error_count == errors:
-        refuse_curve_below_floor(parameters, given.findings)
+    if given.log.error_count == errors:
+        refuse_curve_below_floor(parameters, given.log)
     return parameters

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from auction.files import limits
-from auction.files.columns import Choice, Column, Day, Kilowatts, Number, TableSpec, Text, Time, YesNo
+from auction.files.tables.columns import Choice, Column, Day, Kilowatts, Number, TableSpec, Text, Time, YesNo
 from auction.settlement.rules.teg import COMPONENTS
 
 _MOST_MW = limits.TOTAL_MW

@@ -14,7 +14,7 @@ from auction.domain.periods import HALF_HOUR, iso
 from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.files import limits
-from auction.files.bulk import Bulk, Decimals, read_bulk
+from auction.files.tables.bulk import Bulk, Decimals, read_bulk
 from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
 from auction.settlement.inputs.tables import DAILY, TEG, UNITS
 from auction.settlement.rules.activation import Dispatch
@@ -40,7 +40,7 @@ def _dispatches(given: Given) -> list[Dispatch]:
 
 
 def _readings(given: Given, emergency: Collection[str], auctioned: Mapping[str, Unit] | None) -> Readings | None:
-    if (found := given.require(UNITS)) is None or not (table := read_bulk(found, UNITS, given.findings)).ok:
+    if (found := given.require(UNITS)) is None or not (table := read_bulk(found, UNITS, given.log)).ok:
         return None
     codes, names = table.coded("unit")
     if not (market := set(names).difference(emergency)) or not len(table):
@@ -55,7 +55,7 @@ def _readings(given: Given, emergency: Collection[str], auctioned: Mapping[str, 
     if len(market) == len(names):
         return Readings(units, unit, start, figures[0], figures[1], figures[2], table.file, table.row)
     message = f"{listed(sorted(set(names) - market))}: TEG is no market unit, and is not compensated"
-    given.findings.warn(Problem(message, "", table.file))
+    given.log.warn(Problem(message, "", table.file))
     kept = np.flatnonzero(unit >= 0)
     available, metered, inc = (Decimals(values[kept], places, blank[kept]) for values, places, blank in figures)
     return Readings(units, unit[kept], start[kept], available, metered, inc, table.file, lambda i: table.row(kept[i]))
@@ -97,7 +97,7 @@ def _check_known(strangers: list[str], auctioned: Mapping[str, Unit], table: Bul
     """A market unit need not have been in the auction, but where units have owners it needs one too."""
     if any(unit.participant for unit in auctioned.values()):
         for name in strangers:
-            cure = f"if it was not in the auction, give its participant; or {table.findings.suggest(name, auctioned)}"
+            cure = f"if it was not in the auction, give its participant; or {table.log.suggest(name, auctioned)}"
             table.error(None, "unit", f"unknown unit '{name}'", cure)
     elif strangers:
         table.warn(None, "unit", f"no award for {listed(strangers)}", "if there should be one, check the name")
@@ -115,7 +115,7 @@ def _daily(given: Given, units: Collection[str] | None) -> dict[tuple[date, str]
     daily = {}
     for index, (key, row) in enumerate(zip(keys, table.records(), strict=True)):
         if units is not None and key[1] not in units:
-            table.error(index, "unit", f"unknown unit '{key[1]}'", given.findings.suggest(key[1], units))
+            table.error(index, "unit", f"unknown unit '{key[1]}'", given.log.suggest(key[1], units))
         for name in (name for name in present if row[name] is None):
             table.error(index, name, "the cell is blank", "write 0 if there was no amount")
         daily[key] = {name: cents(row[name] or Fraction(0)) for name in present}

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, TypeAlias
 from auction.domain.money import cents
 from auction.domain.periods import WEEK, Calendar, Span, billing_period
 from auction.domain.words import listed
-from auction.files.columns import TableSpec, Text
-from auction.files.findings import Findings
-from auction.files.table import Table, read_table
+from auction.files.problem_log import ProblemLog
+from auction.files.tables.columns import TableSpec, Text
+from auction.files.tables.table import Table, read_table
 from auction.settlement.inputs.given import Given, refuse_repeats
 from auction.settlement.inputs.tables import CAPITAL, DOCUMENTS
 from auction.settlement.rules.deferral import Week
@@ -38,10 +38,10 @@ class ByWeek(NamedTuple):
 def read_by_week(given: Given, spec: TableSpec, *, required: bool = True, labels: bool = False) -> ByWeek | None:
     """With `labels`, weeks may have names such as W1, so long as none has a date."""
     if labels and (found := given.find(spec)) is not None:
-        trial = read_table(found, spec, Findings())
+        trial = read_table(found, spec, ProblemLog())
         if not trial.ok and trial.has("billing_period") and not any(trial["billing_period"]):
             labelled = replace(spec, columns=(replace(spec.columns[0], kind=Text()), *spec.columns[1:]))
-            written = read_table(found, labelled, Findings())["billing_period"]
+            written = read_table(found, labelled, ProblemLog())["billing_period"]
             spec = spec if any(_LIKE_A_DATE.match(text or "") for text in written) else labelled
     if (table := given.read(spec, required=required)) is None:
         return None
@@ -90,7 +90,7 @@ def read_weeks(given: Given, calendar: Calendar) -> list[Week]:
     for one, following in pairwise(names):
         if isinstance(one, date) and isinstance(following, date) and following > one + WEEK:
             gap = Span(calendar.opens(one + WEEK), calendar.opens(following))
-            given.findings.gap(gap, "Settlement Documents", documents.table.file)
+            given.log.gap(gap, "Settlement Documents", documents.table.file)
     if idle := [str(name) for name in names if not documents.of(name)]:
         documents.table.warn(
             None, None, f"no documents for Billing Period {', '.join(idle[:5])}, so nothing is due", ""

@@ -18,8 +18,8 @@ from auction.domain.money import mw
 from auction.domain.periods import IRISH_TIME, iso
 from auction.domain.problems import InputError, Problem
 from auction.domain.reportable import Reportable, Rows
-from auction.settlement.findings import RunFindings
 from auction.settlement.results.trace import Focus, Step, focus
+from auction.settlement.run_log import RunLog
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -69,7 +69,7 @@ class Run:
     digest: str | None
     version: str
     parameters: Parameters
-    findings: RunFindings
+    log: RunLog
 
 
 def table_property(name: str, doc: str) -> property:
@@ -141,7 +141,7 @@ class Settlement(Traceable):
     def __init__(self, run: Run) -> None:
         self._run = run
         self.name, self.description, self.rules = run.name, run.description, run.version
-        self.warnings = tuple(dict.fromkeys(run.findings.warnings))
+        self.warnings = tuple(dict.fromkeys(run.log.warnings))
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{label} {value:,} {unit}".rstrip() for label, value, unit in self.headline)
@@ -202,7 +202,7 @@ class Settlement(Traceable):
                 }
 
     def _tables(self) -> dict[str, Table]:
-        skipped = [(iso(span.start), iso(span.end), unit, what) for span, what, unit in self._run.findings.skipped]
+        skipped = [(iso(span.start), iso(span.end), unit, what) for span, what, unit in self._run.log.skipped]
         return {**self._own_tables(), "skipped": Table(("start", "end", "unit", "what"), skipped)}
 
     def _sums(self, key: Callable[[Amount], Any]) -> Counter[Any]:

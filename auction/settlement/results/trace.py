@@ -13,8 +13,8 @@ from auction.domain import money
 from auction.domain.dated import Entry
 from auction.domain.periods import Calendar, Span
 from auction.domain.problems import InputError, Problem, suggest
-from auction.files import times
-from auction.files.cells import Fault
+from auction.files.cells import times
+from auction.files.cells.cell import Fault
 
 
 class Step(NamedTuple):

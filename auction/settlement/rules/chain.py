@@ -16,9 +16,9 @@ from auction.domain.offers import Unit
 from auction.domain.periods import HALF_HOUR, Calendar, Instant, Span, billing_period
 from auction.domain.problems import Problem
 from auction.domain.words import listed
-from auction.settlement.findings import RunFindings, during, stretches
 from auction.settlement.rules import capacity, deferral, scarcity, teg
 from auction.settlement.rules.shares import apportion
+from auction.settlement.run_log import RunLog, during, stretches
 
 Weekly: TypeAlias = Mapping[date, Mapping[str, Fraction]]  # by Billing Period, then participant
 Documents: TypeAlias = dict[date, defaultdict[str, Counter[str]]]  # cents, by Billing Period, participant and line
@@ -66,7 +66,7 @@ def payee(unit: Unit) -> str:
     return unit.participant or unit.name
 
 
-def settle(inputs: Inputs, versions: Versions, parameters: Parameters, findings: RunFindings) -> Outcome:
+def settle(inputs: Inputs, versions: Versions, parameters: Parameters, log: RunLog) -> Outcome:
     calendar = parameters.calendar
     priced = scarcity.price_periods(inputs.reserve, versions.scarcity, parameters)
     prices = {start: scarcity.HalfHourPrice(price, price) for start, price in inputs.prices.items()}
@@ -76,17 +76,17 @@ def settle(inputs: Inputs, versions: Versions, parameters: Parameters, findings:
     compensation = None
     if inputs.teg:
         whole = Span(min(prices), max(prices) + HALF_HOUR)
-        compensation = teg.compensate(inputs.teg, lifted, versions.teg, calendar, findings, also=whole)
+        compensation = teg.compensate(inputs.teg, lifted, versions.teg, calendar, log, also=whole)
     documents = settlement_documents(inputs, months, compensation.days if compensation else ())
     weeks = []
     for sunday, lines in documents.items():
         amounts = {participant: sum(its.values()) for participant, its in lines.items()}
         week = deferral.Week(str(sunday), calendar.span(sunday, 7), amounts, {}, inputs.capital[sunday])
         if week.shortfall and versions.deferral == "before":
-            week = week._replace(generation=_generation(inputs, sunday, week.payments, calendar, findings))
+            week = week._replace(generation=_generation(inputs, sunday, week.payments, calendar, log))
         weeks.append(week)
-    findings.raise_errors()
-    return Outcome(priced, prices, months, compensation, documents, deferral.defer(weeks, versions.deferral, findings))
+    log.raise_errors()
+    return Outcome(priced, prices, months, compensation, documents, deferral.defer(weeks, versions.deferral, log))
 
 
 def settlement_documents(inputs: Inputs, months: Iterable[capacity.Month], days: Iterable[teg.DayTotal]) -> Documents:
@@ -110,7 +110,7 @@ def settlement_documents(inputs: Inputs, months: Iterable[capacity.Month], days:
 
 
 def _generation(
-    inputs: Inputs, sunday: date, due: Iterable[str], calendar: Calendar, findings: RunFindings
+    inputs: Inputs, sunday: date, due: Iterable[str], calendar: Calendar, log: RunLog
 ) -> dict[str, Fraction]:
     """G.2.7: the sum of a participant's positive meter readings, unless documents states that sum."""
     stated = inputs.generation.get(sunday, {})
@@ -128,16 +128,16 @@ def _generation(
                 for span in stretches(np.setdiff1d(needed, readings.start[rows]).tolist()):
                     cure = "deferral 'before' needs it; or state its participant's generation_mwh in documents"
                     message = f"a gap: no meter reading for unit '{unit.name}' {during(span)}"
-                    findings.error(Problem(message, cure, readings.file))
+                    log.error(Problem(message, cure, readings.file))
                 positive = sum(np.maximum(readings.metered_mwh.values[rows], 0).tolist())
                 generation[payee(unit)] += Fraction(positive, 10**readings.metered_mwh.places)
                 metered.add(payee(unit))
     if unknown := (wanted - metered) & {payee(holding.unit) for holding in inputs.holdings}:
         message = f"deferral 'before' needs the generation of {listed(sorted(unknown))} in Billing Period {sunday}"
-        findings.error(Problem(message, "add their readings to units, or state generation_mwh in documents, 0 if none"))
+        log.error(Problem(message, "add their readings to units, or state generation_mwh in documents, 0 if none"))
     read_units = {unit.name for unit in inputs.teg.readings.units} if inputs.teg else set()
     unread = {unit.name for unit, _ in inputs.holdings if payee(unit) in metered and unit.name not in read_units}
     if unread := unread | (wanted - metered - unknown - inputs.demand.get(sunday, {}).keys()):
         message = f"deferral 'before' counts no generation for {listed(sorted(unread))}, with no rows in units"
-        findings.warn(Problem(message, "if there was any, state the participant's generation_mwh in documents"))
+        log.warn(Problem(message, "if there was any, state the participant's generation_mwh in documents"))
     return generation

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from auction.domain.periods import Span
 from auction.domain.problems import Problem
 from auction.domain.words import listed
-from auction.files.findings import Findings
+from auction.files.problem_log import ProblemLog
 from auction.settlement.rules.shares import apportion
 
 
@@ -66,12 +66,12 @@ def reductions_by_payment(week: Week) -> dict[str, int]:
     return apportion(-week.shortfall, week.payments)
 
 
-def reductions_by_generation(week: Week, findings: Findings) -> dict[str, int]:
+def reductions_by_generation(week: Week, log: ProblemLog) -> dict[str, int]:
     """F.22.3.1(c) with G.2.7: those due a payment share the shortfall by their metered generation."""
     when = f" in Billing Period {week.name}" if week.name else ""
     if unknown := week.payments.keys() - week.generation.keys():
         message = f"'before' shares the shortfall{when} by generation, and none is given for {listed(sorted(unknown))}"
-        findings.error(
+        log.error(
             Problem(message, "give generation_mwh in documents for all who are due a payment, 0 if they had none")
         )
         return {}
@@ -80,7 +80,7 @@ def reductions_by_generation(week: Week, findings: Findings) -> dict[str, int]:
         message = (
             f"deferral 'before' is undefined{when}: there is a shortfall, and nobody who is due a payment generated"
         )
-        findings.error(Problem(message, "check generation_mwh in documents, or use the version 'after'"))
+        log.error(Problem(message, "check generation_mwh in documents, or use the version 'after'"))
         return {}
     return apportion(-week.shortfall, generation)
 
@@ -99,16 +99,16 @@ def repay(notes: dict[str | None, dict[str, int]], surplus: int) -> list[Repayme
     return repayments
 
 
-def defer(weeks: Iterable[Week], version: str, findings: Findings) -> list[Deferred]:
+def defer(weeks: Iterable[Week], version: str, log: ProblemLog) -> list[Deferred]:
     """Each Billing Period in turn. With no shortfall nothing is reduced [reading]."""
     notes: dict[str | None, dict[str, int]] = {}
     settled = []
     for week in weeks:
         cpda: dict[str, int] = {}
         if week.shortfall:
-            cpda = reductions_by_payment(week) if version == "after" else reductions_by_generation(week, findings)
+            cpda = reductions_by_payment(week) if version == "after" else reductions_by_generation(week, log)
             notes[week.name] = {participant: -cents for participant, cents in sorted(cpda.items()) if cents}
         repayments = repay(notes, max(week.funds, 0))
         settled.append(Deferred(week, cpda, tuple(repayments), sum(sum(owed.values()) for owed in notes.values())))
-    findings.raise_errors()
+    log.raise_errors()
     return settled

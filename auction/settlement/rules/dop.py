@@ -12,7 +12,7 @@ from auction.domain.money import Money, Price, cents
 from auction.domain.offers import Unit
 from auction.domain.periods import Instant, iso
 from auction.domain.problems import Problem
-from auction.files.findings import Findings
+from auction.files.problem_log import ProblemLog
 
 
 class Bid(NamedTuple):
@@ -102,7 +102,7 @@ def uninstructed_imbalance(period: Period, dop: Price | None, parameters: Parame
 
 
 def price_periods(
-    periods: Iterable[Period], all_bids: Bids, version: str, parameters: Parameters, findings: Findings
+    periods: Iterable[Period], all_bids: Bids, version: str, parameters: Parameters, log: ProblemLog
 ) -> list[Priced]:
     priced = []
     lacking: dict[tuple[str, date], Instant] = {}
@@ -115,8 +115,6 @@ def price_periods(
         offer = dispatch_offer_price(period, bids, version)
         priced.append(Priced(period, bids, offer, uninstructed_imbalance(period, offer.price, parameters, day)))
     for (name, day), start in lacking.items():
-        findings.error(
-            Problem(f"unit '{name}' has no bids for {day}, and {iso(start)} needs them", "add its pairs to bids")
-        )
-    findings.raise_errors()
+        log.error(Problem(f"unit '{name}' has no bids for {day}, and {iso(start)} needs them", "add its pairs to bids"))
+    log.raise_errors()
     return priced

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from auction.domain.offers import Unit
 from auction.domain.periods import HALF_HOUR, Instant, Span
 from auction.domain.problems import Problem
-from auction.files.bulk import Decimals
-from auction.settlement.findings import RunFindings, during, stretches
+from auction.files.tables.bulk import Decimals
+from auction.settlement.run_log import RunLog, during, stretches
 
 Integers: TypeAlias = NDArray[Any]  # int64, or Python's own integers where 64 bits might not do
 
@@ -38,9 +38,7 @@ def figure(column: Decimals, row: int) -> Fraction | None:
     return None if column.blank[row] else Fraction(int(column.values[row]), 10**column.places)
 
 
-def require_readings(
-    readings: Readings, rows: Integers, active: Sequence[Instant], version: str, findings: RunFindings
-) -> None:
+def require_readings(readings: Readings, rows: Integers, active: Sequence[Instant], version: str, log: RunLog) -> None:
     """Every unit needs every figure in every half-hour of an Activation Period."""
     needed = {"available_mw": readings.available_mw, "metered_mwh": readings.metered_mwh}
     if version != "v1":
@@ -49,10 +47,10 @@ def require_readings(
         for row in rows[figures.blank[rows]][:1000].tolist():
             start, name = int(readings.start[row]), readings.units[readings.unit[row]].name
             message = f"no {column} for unit '{name}' {during(Span(start, start + HALF_HOUR))}"
-            findings.error(Problem(message, "an Activation Period needs it", readings.file, readings.row(row), column))
+            log.error(Problem(message, "an Activation Period needs it", readings.file, readings.row(row), column))
     unit = readings.unit[rows]
     for short in np.flatnonzero(np.bincount(unit, minlength=len(readings.units)) < len(active))[:1000].tolist():
         for span in stretches(np.setdiff1d(active, readings.start[rows[unit == short]]).tolist()):
             message = f"a gap: no meter reading for unit '{readings.units[short].name}' {during(span)}"
             cure = "an Activation Period needs it; give 0 MW available if the unit was not in the market"
-            findings.error(Problem(message, cure, readings.file))
+            log.error(Problem(message, cure, readings.file))

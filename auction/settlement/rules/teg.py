@@ -17,9 +17,9 @@ from auction.domain.offers import Unit
 from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span
 from auction.domain.problems import Problem
 from auction.domain.words import listed
-from auction.settlement.findings import RunFindings, during, stretches
 from auction.settlement.rules.activation import Activation, Dispatch, activation_periods
 from auction.settlement.rules.readings import Integers, Readings, require_readings
+from auction.settlement.run_log import RunLog, during, stretches
 
 COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest")
 _BATCH = 250_000  # rows worked at a time, which bounds memory
@@ -68,7 +68,7 @@ def compensate(
     prices: Mapping[Instant, Price],
     version: str,
     calendar: Calendar,
-    findings: RunFindings,
+    log: RunLog,
     *,
     price_file: str | None = None,
     also: Span | None = None,
@@ -81,11 +81,11 @@ def compensate(
     days = {calendar.day(first), calendar.day(end - 1), *(day for day, _ in inputs.daily)}
     settled = Span(calendar.opens(min(days)), calendar.opens(max(days) + DAY))
     activations = activation_periods(inputs.dispatches, end)
-    active = _active_half_hours(activations, settled, findings)
+    active = _active_half_hours(activations, settled, log)
     if version == "before":
         active = []
     for span in stretches(start for start in active if start not in prices):
-        findings.gap(span, f"imbalance price to compensate {listed((u.name for u in readings.units), 3)}", price_file)
+        log.gap(span, f"imbalance price to compensate {listed((u.name for u in readings.units), 3)}", price_file)
     active = [start for start in active if start in prices]
 
     slot = readings.start - settled.start
@@ -93,26 +93,26 @@ def compensate(
     place = np.full(len(settled.half_hours()), -1, np.int32)  # each half-hour's place in `active`
     place[(np.array(active, np.int64) - settled.start) // HALF_HOUR] = np.arange(len(active))
     rows = np.flatnonzero((place >= 0)[slot])
-    require_readings(readings, rows, active, version, findings)
-    findings.raise_errors()
+    require_readings(readings, rows, active, version, log)
+    log.raise_errors()
     cents = _amounts(readings, rows, place[slot[rows]], [prices[start] for start in active], version)
     totals = _day_totals(inputs, slot, rows, cents, settled, calendar)
     if inputs.daily and (bare := [total for total in totals if (total.day, total.unit.name) not in inputs.daily]):
         example = f"{len(bare):,} in all, the first unit '{bare[0].unit.name}' on {bare[0].day}"
-        findings.warn(Problem(f"CDAY is CTEGAC alone where daily has no row: {example}"))
+        log.warn(Problem(f"CDAY is CTEGAC alone where daily has no row: {example}"))
     return Compensation(activations, {start: prices[start] for start in active}, rows, cents, totals)
 
 
-def _active_half_hours(activations: Sequence[Activation], settled: Span, findings: RunFindings) -> list[Instant]:
+def _active_half_hours(activations: Sequence[Activation], settled: Span, log: RunLog) -> list[Instant]:
     active: list[Instant] = []
     for span, _, closed_by in activations:
         active += range(max(span.start, settled.start), min(span.end, settled.end), HALF_HOUR)
         if closed_by is None:
             message = f"TEG is still running at the end of the data, so an Activation Period runs {during(span)}"
-            findings.warn(Problem(message, "add the row in which its dispatch falls to zero"))
+            log.warn(Problem(message, "add the row in which its dispatch falls to zero"))
         if span.start < settled.start or span.end > settled.end:
             message = f"the Activation Period {during(span)} is not compensated on days outside those of units"
-            findings.warn(Problem(message))
+            log.warn(Problem(message))
     return active
 
 

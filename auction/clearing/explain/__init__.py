@@ -1,0 +1,1 @@
+"""Reasons and flags: what a user should be told of an outcome."""

@@ -1,0 +1,1 @@
+"""The auction's rules, each stated once, and the audit that evaluates them on its own."""

@@ -1,0 +1,98 @@
+"""Is an outcome lawful, and what does it come to? Whole numbers and fractions only, and no solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from operator import mul
+from typing import NamedTuple
+
+from auction.clearing.rules.book import Book, Cleared
+from auction.domain.money import mw
+from auction.domain.result import Totals
+
+
+class Breach(NamedTuple):
+    pair: int
+    rule: str
+    message: str
+
+
+def breaches(book: Book, cleared: Cleared) -> Iterator[Breach]:
+    """Every breach of the absolute rules, which outrank all constraints (F.8.2.3(ii)(A))."""
+    sizes, low = book.sizes, book.bounds.low
+    for i, kw in enumerate(cleared):
+        if kw != sizes[i]:
+            if not 0 <= kw < sizes[i]:
+                yield Breach(i, "quantity", f"cleared {mw(kw):,} MW of the {mw(sizes[i]):,} MW offered")
+            elif kw and not book.flexible[i]:
+                yield Breach(i, "inflexible", f"is inflexible, and cleared {mw(kw):,} of its {mw(sizes[i]):,} MW")
+            if low[i]:
+                yield Breach(i, "clearance-ratio", "is priced under the clearance ratio, and did not clear in full")
+        if kw > 0:
+            if i > book.offer_of[i].start and cleared[i - 1] < sizes[i - 1]:
+                yield Breach(i, "offer-order", "cleared before a cheaper pair of its offer had cleared in full")
+            if book.tiers[i] is None:
+                yield Breach(i, "barred", "cleared above the clearing price for over a year with no exemption")
+    for i, areas in valid_grounds(book, cleared).items():
+        if not areas:
+            yield Breach(i, "ground", f"is in tier {book.tiers[i]}, and no area could call on it (F.8.4.4(f))")
+
+
+def is_lawful(book: Book, cleared: Cleared) -> bool:
+    return next(breaches(book, cleared), None) is None
+
+
+class Gates:
+    """F.8.4.4(f) for one outcome: which gates are open, and which pairs an area needs."""
+
+    def __init__(self, book: Book, cleared: Cleared) -> None:
+        self._book, self._cleared = book, cleared
+        self._open: dict[tuple[str, int], bool] = {}
+        self._kw: dict[tuple[str, int], int] = {}
+
+    def is_open(self, area: str, tier: int) -> bool:
+        if (area, tier) not in self._open:
+            cleared, sizes = self._cleared, self._book.sizes
+            self._open[area, tier] = not [j for j in self._book.gate(area, tier) if cleared[j] < sizes[j]]
+        return self._open[area, tier]
+
+    def _kw_up_to(self, area: str, tier: int) -> int:
+        if (area, tier) not in self._kw:
+            self._kw[area, tier] = sum(map(self._cleared.__getitem__, self._book.up_to_tier(area, tier)))
+        return self._kw[area, tier]
+
+    def needs(self, area: str, i: int) -> bool:
+        """[reading] The area's own and lower tiers would fall short, were this pair cut back with those behind it."""
+        book = self._book
+        rivals = self._kw_up_to(area, book.tiers[i] or 0) - sum(self._cleared[j] for j in book.behind_in_tier(i))
+        return rivals <= book.chains[area][0].required_kw + book.overshoot(i)
+
+
+def valid_grounds(book: Book, cleared: Cleared) -> dict[int, list[str]]:
+    """For each cleared pair of tier 1 or above, the areas that can stand as its ground, innermost first."""
+    gates = Gates(book, cleared)
+    return {
+        i: [
+            area.name
+            for area, only_if_needed in book.grounds[book.homes[i]]
+            if gates.is_open(area.name, book.tiers[i] or 0) and (not only_if_needed or gates.needs(area.name, i))
+        ]
+        for i in book.tiered
+        if cleared[i] > 0
+    }
+
+
+def totals(book: Book, cleared: Cleared) -> Totals:
+    """[assumed] A cleared pair is paid the greater of the clearing price and its own, for its offered years."""
+    area_kw, rank, floor = book.area_kw(cleared), book.rank(cleared), book.whole_price
+    paid = [kw * (price if price > floor else floor) for kw, price in zip(cleared, book.prices, strict=True)]
+    return Totals(
+        clearing_price=book.price,
+        cleared_kw=area_kw[None],
+        area_kw={area.name: area_kw[area.name] for area in book.scenario.areas},
+        violation_cost=rank.violation_cost,
+        welfare=book.curve.area_to(area_kw[None]) - book.money(sum(map(mul, book.prices, cleared))),
+        objective=-rank.net_cost,
+        annual_payment=book.money(sum(paid)),
+        contract_payment=book.money(sum(amount * pair.years for amount, pair in zip(paid, book.pairs, strict=True))),
+    )

@@ -1,0 +1,62 @@
+"""Fix the pairs that cannot move: those whose reduced cost is more than the gap."""
+
+from __future__ import annotations
+
+from auction.clearing.merit_order import Relaxation
+from auction.clearing.rules.audit import valid_grounds
+from auction.clearing.rules.book import Book, Bounds, Cleared
+
+NEAREST_LUMPS, NEAREST_FLEXIBLE = 4, 4
+
+
+def within_gap(relaxation: Relaxation, ceiling: int) -> Bounds:
+    """Bounds that hold every outcome of a branch that scores no more than the ceiling, so equal ones too."""
+    book, gap = relaxation.merit_order.score.book, ceiling - relaxation.score
+    bounds = relaxation.bounds.copy()
+    for i in relaxation.bounds.open():
+        rate, kw = relaxation.reduced_costs[i], relaxation.cleared[i]
+        if rate > 0 and (most := kw + gap // rate) < bounds.high[i]:
+            book.at_most(bounds, i, most)
+        elif rate < 0 and (least := kw - gap // -rate) > bounds.low[i]:
+            book.at_least(bounds, i, least)
+    return bounds
+
+
+def around_margin(relaxation: Relaxation, cleared: Cleared, score: int) -> Bounds:
+    """An outcome, with the few pairs left open that the gap cannot fix and that are nearest to a margin."""
+    book, gap = relaxation.merit_order.score.book, score - relaxation.score
+    rates, (low, high) = relaxation.reduced_costs, relaxation.bounds
+    pairs = relaxation.bounds.open()
+    lumps = sorted([(abs(rates[i]), i) for i in pairs if not book.flexible[i] and abs(rates[i]) * book.sizes[i] <= gap])
+    flexible = sorted([(abs(rates[i]), i) for i in pairs if book.flexible[i] and abs(rates[i]) <= gap])
+    bounds = Bounds(list(cleared), list(cleared))
+    for _, i in lumps[:NEAREST_LUMPS] + flexible[:NEAREST_FLEXIBLE]:
+        bounds.low[i], bounds.high[i] = low[i], high[i]
+    return bounds
+
+
+def rounded(relaxation: Relaxation) -> list[list[int]]:
+    """Good outcomes near a relaxation: its split pairs all taken, or all left, and the flexible pairs refitted."""
+    book, outcomes = relaxation.merit_order.score.book, []
+    for up in (True, False):
+        bounds = relaxation.bounds.copy()
+        for i in relaxation.bounds.open():
+            kw = relaxation.cleared[i]
+            if bounds.low[i] < bounds.high[i] and (not book.flexible[i] or i in book.out_of_turn):
+                if kw == book.sizes[i] or (kw and up):
+                    book.at_least(bounds, i, kw)
+                else:
+                    book.at_most(bounds, i, bounds.low[i])
+        if not bounds.is_empty():
+            outcomes.append(relaxation.merit_order.relax(bounds, relaxation.caps).cleared)
+    return [cleared for cleared in outcomes if book.first_out_of_turn(cleared) is None]
+
+
+def made_lawful(book: Book, cleared: list[int]) -> list[int]:
+    """An outcome without the pairs that jump a gate, nor those behind them."""
+    while groundless := [i for i, areas in valid_grounds(book, cleared).items() if not areas]:
+        cleared = cleared.copy()
+        for i in groundless:
+            for j in (i, *book.behind(i)):
+                cleared[j] = 0
+    return cleared

@@ -1,0 +1,75 @@
+"""`verify`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from auction.cli.clear import cleared
+from auction.cli.common import (
+    BREACH,
+    TIME_LIMIT,
+    ConstraintsOption,
+    DemandOption,
+    JsonOption,
+    OffersOption,
+    OutOption,
+    ReadingOption,
+    RulesOption,
+    ScenarioArgument,
+    TimeLimitOption,
+    emit,
+    guarded,
+    warn,
+)
+
+if TYPE_CHECKING:
+    from auction.domain.scenario import Scenario
+
+
+def verify(
+    scenario: ScenarioArgument,
+    result: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="Our JSON result, or any table of unit, pair and cleared_mw.")
+    ],
+    rules: RulesOption = None,
+    reading: ReadingOption = None,
+    time_limit: TimeLimitOption = None,
+    offers: OffersOption = None,
+    constraints: ConstraintsOption = None,
+    demand: DemandOption = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Audit an outcome: is it lawful, and how far from the best?"""
+    with guarded(as_json):
+        from auction.api import load, under
+        from auction.clearing.verify import verify as verified
+        from auction.files.claims import read_claim
+
+        auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
+        claim = read_claim(result, auction)
+        warn(claim.warnings)
+        auction = under(auction, rules or _claimed_rules(claim.rules, auction, result), reading or claim.reading)
+        verdict = verified(cleared(auction, time_limit), claim.kw, claim.document)
+        emit(verdict, as_json, out, [scenario, result, rules, offers, constraints, demand])
+    if verdict.breaches:
+        raise typer.Exit(BREACH)
+    if verdict.best.status != "optimal":
+        raise typer.Exit(TIME_LIMIT)
+
+
+def _claimed_rules(name: str | None, scenario: Scenario, result: Path) -> str | None:
+    """A result names its rule set. Only a bundled name is followed: a path in a result is not ours to open."""
+    from auction.domain.problems import InputError, Problem
+    from auction.files.scenario.rule_sets import bundled_rule_sets
+
+    if name is None or name == scenario.rules.name:
+        return None
+    if name not in bundled_rule_sets():
+        raise InputError(
+            Problem(f"it was cleared under the rule set '{name}'", "give its file with --rules", str(result))
+        )
+    return name

@@ -1,0 +1,257 @@
+"""From a column's cells to its values. Each distinct cell is read once, however many rows hold it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from auction.domain.money import KW_PER_MW
+from auction.domain.problems import suggest
+from auction.files.cells import times, units
+from auction.files.cells.cell import Cell, Fault, prepared, shown
+from auction.files.cells.numbers import COMMA, POINT, Numeral, decimal_text, numeral
+from auction.files.tables.columns import Choice, Column, Day, Kilowatts, Number, Text, Time, Whole, YesNo
+from auction.files.tables.headings import Match
+
+# A table's dialect is its delimiter, or one of these.
+WORKBOOK, PYTHON = "workbook", "python"
+
+BLANK = Fault("the cell is blank", "give it a value")
+_DASH = Fault("a dash could be zero, or no value", "write a number, or leave the cell blank")
+
+_YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "✓", "✔", "wahr", "vrai", "waar", "ja", "oui"), True)
+_YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux", "onwaar", "nein", "non"), False)
+_DASHES = ("-", "–", "—")
+_ACCOUNTING_ZERO = {" -   ", "-   "}  # as Excel pads it
+NOTHING = {"n/a", "na", "none", "null", "nan"}
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
+_BARE = re.compile("[0-9]{5}")
+_NOISE_KW = Fraction(1, 10**6)
+
+
+@dataclass
+class Values:
+    """One entry for each distinct cell: its value, or a `Fault`."""
+
+    values: list[Any]
+    currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
+    guesses: list[tuple[int, str]] = field(default_factory=list)  # cells left in doubt, and how each was read
+    is_undecided: bool = False  # a cell was refused because nothing tells its decimal mark
+
+
+def read_columns(
+    cells: Mapping[str, Sequence[Cell]],
+    matches: Mapping[str, Match],
+    dialect: str,
+    marks_elsewhere: set[str],
+) -> dict[str, Values]:
+    """Read the distinct cells of each column. Adds the table's decimal marks to those of the input's other tables."""
+    from_csv = dialect not in (WORKBOOK, PYTHON)
+    read: dict[str, Values] = {}
+    numbers: dict[str, _Numbers] = {}
+    for name, distinct in cells.items():
+        match = matches[name]
+        ready = [prepared(cell, from_csv=from_csv) for cell in distinct]
+        if isinstance(match.column.kind, Number):
+            ready = ["0" if cell in _ACCOUNTING_ZERO else tidied for cell, tidied in zip(distinct, ready, strict=True)]
+            numbers[name] = _Numbers(ready, match, match.column.kind)
+        else:
+            parse = _parser(match)
+            blanks = ("",) if match.column.needs_value else ("", *_DASHES)
+            read[name] = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in ready])
+            if isinstance(match.column.kind, Time | Day) and (doubt := times.doubt(ready)):
+                read[name].guesses.append(doubt)
+    marks = {mark for column in numbers.values() for mark in column.marks}
+    if not marks:
+        marks = {mark for column in numbers.values() if (mark := column.customary_mark(dialect))}
+    for name, column in numbers.items():
+        read[name] = column.values(dialect, marks, marks_elsewhere)
+    marks_elsewhere |= marks
+    return read
+
+
+def _blank(column: Column) -> Any:
+    return BLANK if column.needs_value else column.fallback
+
+
+def _parser(match: Match) -> Callable[[Cell], Any]:
+    kind = match.column.kind
+    if isinstance(kind, Text):
+        return lambda cell: _text(cell, kind)
+    if isinstance(kind, Time):
+        utc = "utc" in match.heading.units
+        return lambda cell: times.instant(cell, utc=utc)
+    if isinstance(kind, Day):
+        return times.day
+    if isinstance(kind, YesNo):
+        return lambda cell: _yes_or_no(cell, match.column.name)
+    assert isinstance(kind, Choice)
+    spellings = {_key(word): word for word in kind.choices} | {_key(a): word for a, word in kind.aliases.items()}
+    return lambda cell: _choice(cell, match.column.name, kind, spellings)
+
+
+def _text(cell: Cell, kind: Text) -> str | Fault:
+    if isinstance(cell, Fault):
+        return cell
+    if isinstance(cell, date):
+        return Fault(f"{shown(cell)} is a date, not a name", "format the cell as text, and type it again")
+    if not isinstance(cell, str):
+        number = numeral(cell)
+        return number if isinstance(number, Fault) else decimal_text(number.with_point or 0)
+    if len(cell) > kind.longest:
+        return Fault(f"{shown(cell)} is longer than {kind.longest:,} characters", "shorten it")
+    if _UNPRINTABLE.search(cell):
+        return Fault(f"{shown(cell)} holds a damaged or control character", "type it again, and save as UTF-8")
+    return cell
+
+
+def _yes_or_no(cell: Cell, name: str) -> bool | Fault:
+    text = _text(cell, Text())
+    if isinstance(text, Fault):
+        return text
+    answers = {**_YES_NO, name: True, f"in{name}": False, f"not {name}": False, f"non-{name}": False}
+    return answers.get(text.casefold(), Fault(f"{shown(cell)} is neither yes nor no", "write yes or no"))
+
+
+def _key(word: str) -> str:
+    return re.sub(r"[-_ ]+", "-", word.casefold())
+
+
+def _choice(cell: Cell, name: str, kind: Choice, spellings: Mapping[str, str]) -> str | Fault:
+    text = _text(cell, Text())
+    if isinstance(text, Fault):
+        return text
+    return spellings.get(_key(text)) or Fault(f"unknown {name} {shown(text)}", suggest(text[:40], kind.choices))
+
+
+class _Numbers:
+    """A column of numbers. All its cells have one decimal mark, which any of them may prove."""
+
+    def __init__(self, cells: Sequence[Cell], match: Match, kind: Number) -> None:
+        self.cells, self.match, self.kind = cells, match, kind
+        self.scale = match.scale or Fraction(1)
+        self.is_scaled = self.scale != 1
+        self.is_round = kind.unit in ("EUR", "EUR/MW/yr") and not self.is_scaled  # nobody writes these to three places
+        self.currency = units.currency(match.heading.units)
+        self.numerals = [None if self._is_nothing(cell) else numeral(cell) for cell in cells]
+        self.proofs: dict[str, int] = {}  # for each mark, the first cell that proves it
+        self.doubts: dict[str, int] = {}  # for each mark, the first cell such as 1,234 that holds it
+        for index, read in enumerate(self.numerals):
+            if isinstance(read, Numeral) and read.with_point is not read.with_comma:
+                if mark := read.mark:
+                    self.proofs.setdefault(mark, index)
+                else:
+                    self.doubts.setdefault(POINT if POINT in str(cells[index]) else COMMA, index)
+        self.marks = set(self.proofs)
+        self.is_undecided = False
+
+    def _is_nothing(self, cell: Cell) -> bool:
+        """A dash is also how accounts show zero, so it is blank only where blank means zero."""
+        if not isinstance(cell, str) or len(cell) > 4:
+            return False
+        if cell in _DASHES:
+            return bool(self.match.column.fallback == 0)
+        return not cell or (cell.casefold() in NOTHING and not self.match.column.needs_value)
+
+    def _has_usual_point(self, dialect: str) -> bool:
+        """Between commas, and in Python, 1.234 has a decimal point. A sign after it is continental."""
+        is_usual = dialect in (",", PYTHON) and POINT in self.doubts
+        return is_usual and not str(self.cells[self.doubts[POINT]]).rstrip(")").endswith("€")
+
+    def customary_mark(self, dialect: str) -> str | None:
+        """The decimal mark that custom gives to this column's doubtful cells."""
+        if self._has_usual_point(dialect):
+            return POINT
+        if self.is_round:
+            thousands, decimal = (POINT, COMMA) if dialect == ";" else (COMMA, POINT)
+            # A program that writes 30000 with no separator would not give 46.150 one.
+            is_bare = thousands == POINT and any(isinstance(cell, str) and _BARE.search(cell) for cell in self.cells)
+            has_units = any(isinstance(read, Numeral) and "k" in read.unit for read in self.numerals)
+            return decimal if self.doubts.keys() == {thousands} and not (is_bare or has_units) else None
+        return None
+
+    def values(self, dialect: str, table_marks: set[str], other_marks: set[str]) -> Values:
+        mark, guess = min(self.proofs, key=self.proofs.__getitem__, default=None), None
+        if mark is None and self.doubts:
+            custom = self.customary_mark(dialect)
+            hints = (table_marks or other_marks) | ({custom} if custom else set())
+            if self._has_usual_point(dialect):
+                hints = {POINT} | table_marks | other_marks
+            if len(hints) == 1:
+                (mark,) = hints
+                if self.is_round or COMMA in self.doubts or not self._has_usual_point(dialect):
+                    index = min(self.doubts.values())
+                    guess = index, f"{shown(self.cells[index])} is read as {self._reading(index, mark)}"
+        values = [self._value(index, mark) for index in range(len(self.cells))]
+        signs = [read.currency if isinstance(read, Numeral) else None for read in self.numerals]
+        guesses = [guess] if guess else []
+        if (fallback := self.match.column.fallback) is not None:
+            for index, (cell, read) in enumerate(zip(self.cells, self.numerals, strict=True)):
+                if read is None and str(cell).casefold() in NOTHING:
+                    guesses.append((index, f"{shown(cell)} is read as {decimal_text(fallback)}"))
+        return Values(values, signs if self.kind.sterling else [], guesses, self.is_undecided)
+
+    def _reading(self, index: int, mark: str) -> str:
+        read = self.numerals[index]
+        assert isinstance(read, Numeral)
+        return decimal_text((read.with_point if mark == POINT else read.with_comma) or 0)
+
+    def _value(self, index: int, mark: str | None) -> Any:
+        read, cell = self.numerals[index], self.cells[index]
+        if read is None:
+            return _blank(self.match.column)
+        if isinstance(read, Fault):
+            return _DASH if cell in _DASHES else read
+        if mark is None and read.is_ambiguous:
+            small, large = sorted((read.with_point or Fraction(0), read.with_comma or Fraction(0)), key=abs)
+            self.is_undecided = True
+            message = f"{shown(cell)} could be {decimal_text(small)} or {decimal_text(large)}"
+            return Fault(message, f"write {float(small):.4f} or {decimal_text(large)}")
+        number = read.with_comma if mark == COMMA else read.with_point
+        if number is None:
+            other = shown(self.cells[self.proofs[mark or POINT]])
+            return Fault(f"{shown(cell)} and {other} use different decimal marks", "use one mark throughout the column")
+        if read.unit:
+            written = tuple(units.words(read.unit))
+            factor = units.scale(written, self.kind.unit) if written else None
+            if factor is None or (self.is_scaled and factor != self.scale):
+                return Fault(f"{shown(cell)} is not a number{self.kind.unit and ' of '}{self.kind.unit}", _FIGURES)
+            number *= factor
+        elif self.is_scaled:
+            number *= self.scale
+        if read.currency and "EUR" not in self.kind.unit and not (read.currency == "GBP" and self.kind.sterling):
+            return Fault(f"{shown(cell)} is money, and this column is not", _FIGURES)
+        if (read.currency or self.currency) == "GBP" and not self.kind.sterling:
+            return Fault(f"{shown(cell)} is in sterling", "give it in euro")
+        return fitted(number, self.kind, cell)
+
+
+_FIGURES = "write the figures alone"
+
+
+def fitted(number: Fraction, kind: Number, cell: Cell) -> Fraction | int | Fault:
+    """A number as its kind holds it, if it is within bounds."""
+    top, bottom = number.as_integer_ratio()  # comparing fractions would take longer than reading them
+    least, most = kind.least, kind.most
+    if least is not None and top * least.denominator < least.numerator * bottom:
+        return Fault(f"{shown(cell)} is too low", f"the least is {decimal_text(least)} {kind.unit}".rstrip())
+    if most is not None and top * most.denominator > most.numerator * bottom:
+        return Fault(f"{shown(cell)} is too high", f"the most is {float(most):,.15g} {kind.unit}".rstrip())
+    if isinstance(kind, Kilowatts):
+        kw, rest = divmod(top * KW_PER_MW, bottom)
+        if rest and kilowatts(number).denominator > 1:
+            return Fault(f"{shown(cell)} is finer than a kW", "round it to three decimal places of a MW")
+        return kw + (2 * rest > bottom)
+    if isinstance(kind, Whole):
+        return top if bottom == 1 else Fault(f"{shown(cell)} is not whole", "round it")
+    return number
+
+
+def kilowatts(mw: Fraction) -> Fraction:
+    """MW in kW. What is within a millionth of a whole kW is whole: the rest is noise from a subtraction."""
+    kw = mw * KW_PER_MW
+    return Fraction(round(kw)) if abs(kw - round(kw)) <= _NOISE_KW else kw

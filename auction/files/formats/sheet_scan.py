@@ -1,0 +1,80 @@
+"""What calamine does not tell about a sheet, from the workbook's own XML.
+
+It gives error cells and formulas with no saved value as blanks, and knows nothing of a cell's pound sign. It also lays
+out the whole rectangle that a sheet's cells span, and ends the process if that does not fit in memory. So each sheet is
+scanned before calamine sees it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from auction.files import limits
+from auction.files.cells.cell import Cell, Fault, column_letters
+
+Place = tuple[int, int]  # row and column, from 0
+
+
+class TooLargeError(Exception):
+    """Says what there is too much of."""
+
+
+@dataclass
+class Scan:
+    cells: dict[Place, Cell] = field(default_factory=dict)  # those that the library would give as blank
+    pounds: list[Place] = field(default_factory=list)  # cells whose format shows a pound sign
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
+    height: int = 0
+    width: int = 0
+
+    def put(self, places: Iterable[Place], cell: Cell) -> None:
+        for place in places:
+            self.cells[place] = cell
+            if len(self.cells) > limits.ERROR_CELLS:
+                raise TooLargeError(f"more than {limits.ERROR_CELLS:,} of its cells have no usable value")
+
+    def reach(self, row: int, column: int) -> None:
+        if row >= self.height or column >= self.width:
+            self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+            if self.height * self.width > limits.CELLS or self.height > limits.ROWS:
+                corner = cell_name(self.height - 1, self.width - 1)
+                raise TooLargeError(f"its cells reach {corner}, and the most that a sheet may span is {limits.CELLS:,}")
+
+
+def cell_name(row: int, column: int) -> str:
+    return f"{column_letters(column)}{row + 1}"
+
+
+def error_cell(place: Place, text: str) -> Fault:
+    return Fault(f"cell {cell_name(*place)} shows {text[:20] or 'an error'}", "mend its formula, or type the value")
+
+
+def shows_pounds(number_format: str) -> bool:
+    """Typing £34,000 in a spreadsheet stores 34000, and keeps the sign only in the cell's format."""
+    return bool(re.search("£|GBP", re.sub("[_*].", "", number_format)))  # _£ is a space as wide as the sign
+
+
+def unsaved_formula(place: Place) -> Fault:
+    cure = "recalculate and save the workbook in a spreadsheet program, or type the value"
+    return Fault(f"cell {cell_name(*place)} is a formula with no saved value", cure)
+
+
+def parse_xml(
+    data: bytes,
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> None:
+    def refuse(*_: object) -> None:
+        raise ValueError("a workbook has no document type")
+
+    if data.count(b"<") - data.count(b"</") > 2.5 * limits.CELLS:
+        raise TooLargeError(f"it has more than {limits.CELLS:,} cells")
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    parser.Parse(data, True)

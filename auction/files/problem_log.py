@@ -1,0 +1,71 @@
+"""Errors and warnings, gathered so that a user sees them all at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+
+from auction.domain.problems import InputError, Problem, suggest
+from auction.files import limits
+
+_COMPARISONS = 50_000  # of an unknown name with a known one, after which no more are suggested
+
+
+class ProblemLog:
+    """What reading one input has found so far."""
+
+    def __init__(self) -> None:
+        self.errors: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self.error_count = 0  # listed or not
+        self.decimal_marks: dict[str, set[str]] = {}  # those seen in tables, by the tables' delimiter
+        self.spellings: dict[str, dict[str, str]] = {}  # the first of each name in any table, by column
+        self._cures: dict[tuple[str, int], str] = {}
+        self._compared = 0
+
+    def error(self, problem: Problem) -> None:
+        self.error_count += 1
+        if len(self.errors) < limits.PROBLEMS:
+            self.errors.append(problem)
+
+    def warn(self, problem: Problem) -> None:
+        if len(self.warnings) < limits.PROBLEMS:
+            self.warnings.append(problem)
+        elif len(self.warnings) == limits.PROBLEMS:
+            self.warnings.append(Problem("more warnings are not listed"))
+
+    def checkpoint(self) -> Callable[[], None]:
+        """Gives a function that forgets the problems found from now on."""
+        errors, warnings, count = len(self.errors), len(self.warnings), self.error_count
+
+        def forget() -> None:
+            del self.errors[errors:], self.warnings[warnings:]
+            self.error_count = count
+
+        return forget
+
+    def suggest(self, name: str, known: Collection[str]) -> str:
+        """The cure for an unknown name, at a bounded cost however many names are wrong."""
+        if (name, len(known)) not in self._cures and self._compared < _COMPARISONS:
+            self._compared += len(known) * (1 + len(name) // 20)
+            self._cures[name, len(known)] = suggest(name, known)
+        return self._cures.get((name, len(known)), "check its spelling")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an `InputError` from the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.error(problem)
+
+    def raise_errors(self) -> None:
+        """Raise all errors, if there are any, file by file and row by row."""
+        if not self.errors:
+            return
+        files = {file: place for place, file in enumerate(dict.fromkeys(problem.file for problem in self.errors))}
+        problems = sorted(dict.fromkeys(self.errors), key=lambda problem: (files[problem.file], problem.row or 0))
+        if unlisted := self.error_count - len(self.errors):
+            problems.append(Problem(f"{unlisted:,} more problems are not listed", "mend these and run again"))
+        raise InputError(*problems)

@@ -1,0 +1,76 @@
+"""Scenarios to and from pandas DataFrames, by the same rules as files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from auction.domain.scenario import Scenario
+from auction.files.cells.numbers import numeral
+from auction.files.cells.values import PYTHON
+from auction.files.formats.grid import Grid, frame_label, python_cell
+from auction.files.formats.settings import Settings
+from auction.files.problem_log import ProblemLog
+from auction.files.scenario.loading import build
+from auction.files.scenario.tables import TABLES, columns_of, settings_of
+from auction.files.tables.columns import Number, Whole, YesNo
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def from_frames(
+    offers: DataFrame, demand: DataFrame, constraints: DataFrame | None, settings: Mapping[str, Any]
+) -> Scenario:
+    return replaced(None, offers, demand, constraints, settings)
+
+
+def replaced(
+    scenario: Scenario | None,
+    offers: DataFrame | None,
+    demand: DataFrame | None,
+    constraints: DataFrame | None,
+    settings: Mapping[str, Any],
+) -> Scenario:
+    """The tables that stay are read again as they were typed, so a new exchange rate or cap applies to them."""
+    kept = settings_of(scenario) if scenario else {}
+    given = Settings(kept | dict(settings), None, ProblemLog())
+    given.check_format()
+    if scenario is None:
+        for name, table in (("offers", offers), ("demand", demand)):
+            if table is None:
+                given.error(None, f"no {name}", "give a DataFrame")
+        return build(offers, demand, constraints, given)
+    return build(
+        _grid(scenario, "offers") if offers is None else offers,
+        _grid(scenario, "demand") if demand is None else demand,
+        _grid(scenario, "constraints") if constraints is None else constraints,
+        given,
+    )
+
+
+def _grid(scenario: Scenario, table: str) -> Grid:
+    columns = columns_of(scenario, table)
+    rows = zip(*(map(python_cell, values) for values in columns.values()), strict=True)
+    return Grid(frame_label(TABLES[table]), [list(columns), *rows], PYTHON)
+
+
+def to_frame(scenario: Scenario, table: str) -> DataFrame:
+    from pandas import DataFrame, Series
+
+    kinds = {column.name: column.kind for column in TABLES[table].columns}
+    series = {}
+    for name, values in columns_of(scenario, table).items():
+        kind = kinds[name]
+        if isinstance(kind, Number) and not isinstance(kind, Whole):
+            # Floats hold all that a file can. A price worked out in code, such as a third, stays a fraction.
+            dtype = "float64" if all(map(_is_float, values)) else "object"
+        else:
+            dtype = "int64" if isinstance(kind, Whole) else "bool" if isinstance(kind, YesNo) else "str"
+        series[name] = Series(values, dtype=dtype)
+    return DataFrame(series)
+
+
+def _is_float(number: Fraction | None) -> bool:
+    return number is None or getattr(numeral(float(number)), "with_point", None) == number

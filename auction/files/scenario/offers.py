@@ -1,0 +1,161 @@
+"""From the offers table to units and pairs, with every check that spans cells."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from auction.domain.areas import Area
+from auction.domain.money import KW_PER_MW, Price
+from auction.domain.offers import Pair, Unit
+from auction.files.cells.cell import shown
+from auction.files.cells.numbers import decimal_text
+from auction.files.tables.table import Table
+
+MOST_PAIRS_IN_AN_OFFER = 5
+LONGEST_REFURBISHMENT = 5
+
+
+def read_pairs(
+    table: Table, areas: Sequence[Area] | None, settings: Mapping[str, Any], *, rate_is_awaited: bool
+) -> list[Pair]:
+    """The pairs of a table that has no errors.
+
+    `areas` is None where the constraints could not be read, and `rate_is_awaited` where the settings could not. Those
+    errors are told once, not again for each offer.
+    """
+    if table.header is None:
+        return []
+    if not table.has("mw") and not table.has("cumulative_mw"):
+        table.error(None, None, "no column 'mw'", "add it, or 'cumulative_mw'")
+    if areas and not table.has("area") and len(table):
+        report = table.error if table.header.unread else table.warn
+        report(None, None, "no column 'area', so no offer counts toward any constraint", "add it, even if blank")
+    if areas is not None:
+        _name_areas(table, areas)
+    if settings["gbp_per_eur"] is None and not rate_is_awaited and "GBP" in table["currency"]:
+        first = table["currency"].index("GBP")
+        table.error(first, "currency", "a sterling offer, but no exchange rate", "set gbp_per_eur in the settings")
+    prices = _euro_prices(table, settings["gbp_per_eur"])
+    offers: dict[str, list[int]] = {}
+    for index, name in enumerate(table["unit"]):
+        if name is not None:
+            offers.setdefault(name, []).append(index)
+
+    units, kws = {}, list(table["mw"])
+    for name, rows in offers.items():
+        units[name] = _unit(table, name, rows)
+        if len(rows) > 1 and all(prices[index] is not None for index in rows):
+            rows.sort(key=prices.__getitem__)
+            _check_offer(table, name, rows, prices)
+        if table.has("cumulative_mw") or any(kws[index] is None for index in rows):
+            _quantities(table, rows, kws, is_ordered=all(prices[index] is not None for index in rows))
+    _check_pairs(table, prices, settings)
+    if table.log.errors:
+        return []
+    fields = (table[name] for name in ("flexible", "years", "exempt", "kind", "clean"))
+    return list(map(Pair, map(units.__getitem__, table["unit"]), kws, prices, *fields))
+
+
+def _name_areas(table: Table, areas: Sequence[Area]) -> None:
+    known = {area.name.casefold(): area.name for area in areas}
+    column = table["area"]
+    for index, name in enumerate(column):
+        if name is not None:
+            column[index] = known.get(name.casefold())
+            if column[index] is None:
+                cure = table.log.suggest(name, known.values()) if known else "add it to the constraints table"
+                table.error(index, "area", f"unknown area {shown(name)}", cure)
+                table.faulty.add((index, "area"))
+
+
+def _euro_prices(table: Table, rate: Fraction | None) -> list[Any]:
+    prices, currencies = list(table["price"]), table["currency"]
+    headed, signs = table.heading_currency("price"), table.currencies.get("price")
+    if signs or headed == "GBP":
+        for index, currency in enumerate(currencies):
+            sign = (signs and signs[index]) or (headed if headed == "GBP" else None)
+            if sign and currency and sign != currency:
+                what = "a sterling price in a euro row" if sign == "GBP" else "a euro price in a sterling row"
+                table.error(index, "price", what, f"put {sign} in the column 'currency', or give it in {currency}")
+    if sterling := [index for index, currency in enumerate(currencies) if currency == "GBP"]:
+        if headed == "EUR":
+            table.warn(sterling[0], "price", "the heading says euro, but prices in GBP rows are read as sterling")
+        for index in sterling:
+            prices[index] = None if rate is None or prices[index] is None else prices[index] / rate
+    return prices
+
+
+def _unit(table: Table, name: str, rows: list[int]) -> Unit:
+    first = rows[0]
+    if len(rows) == 1:
+        return Unit(name, *(table[column][first] for column in ("area", "currency", "participant", "technology")))
+    values = []
+    for column in ("area", "currency", "participant"):
+        cells = table[column]
+        given = [index for index in rows if cells[index] != "" and (index, column) not in table.faulty] or rows[:1]
+        values.append(value := cells[given[0]])
+        for index in given:
+            if cells[index] != value:
+                here, there = (shown(cell) if cell else "none" for cell in (cells[index], value))
+                message = f"unit {shown(name)} has {column} {here} here, but {there} in row {table.row(given[0])}"
+                table.error(index, column, message, f"give all its rows one {column}")
+    technologies = sorted({table["technology"][index] or "" for index in rows} - {""})
+    return Unit(name, values[0], values[1], values[2], " + ".join(technologies))
+
+
+def _check_offer(table: Table, name: str, rows: list[int], prices: Sequence[Price]) -> None:
+    for place in range(1, len(rows)):
+        if prices[rows[place]] == prices[rows[place - 1]]:
+            message = f"unit {shown(name)} has the same price in row {table.row(rows[place - 1])}"
+            table.error(rows[place], "price", message, "merge the two pairs, or change one price")
+    if len(rows) > MOST_PAIRS_IN_AN_OFFER:
+        message = f"unit {shown(name)} has {len(rows)} pairs, and a real offer has at most {MOST_PAIRS_IN_AN_OFFER}"
+        table.warn(rows[MOST_PAIRS_IN_AN_OFFER], "unit", message)
+
+
+def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bool) -> None:
+    """Give each of an offer's rows, in rising price, its own kW."""
+    before: int | None = 0 if is_ordered else None
+    for index in rows:
+        own, total = kws[index], table["cumulative_mw"][index]
+        if own is None and total is None:
+            column = "mw" if table.has("mw") else "cumulative_mw"
+            if table.has(column) and not {(index, "mw"), (index, "cumulative_mw")} & table.faulty:
+                table.error(index, column, "no quantity is given", "give the MW")
+        elif before is not None and total is not None:
+            if total <= before:
+                message = f"{_mw(total)} MW is no more than the {_mw(before)} MW at the unit's next lower price"
+                table.error(index, "cumulative_mw", message, "give the running total, or head the column 'mw'")
+            elif own is not None and before + own != total:
+                message = f"{_mw(total)} MW, but the column 'mw' adds up to {_mw(before + own)}"
+                table.error(index, "cumulative_mw", message, "mend one, or delete one of the columns")
+            kws[index] = total - before
+        if before is not None:
+            before = total if total is not None else None if own is None else before + own
+
+
+def _check_pairs(table: Table, prices: Sequence[Price | None], settings: Mapping[str, Any]) -> None:
+    cap, existing_cap = settings["price_cap"], settings["existing_price_cap"]
+    for index, (price, years, kind) in enumerate(zip(prices, table["years"], table["kind"], strict=True)):
+        if price is not None:
+            if cap is not None and price > cap:
+                table.error(index, "price", _above(price, "price_cap", cap), "lower the offer, or raise the cap")
+            elif existing_cap is not None and kind == "existing" and price > existing_cap:
+                cure = "it needs a cap of its own"
+                table.warn(index, "price", _above(price, "existing_price_cap", existing_cap), cure)
+        if years is not None and years > 1:
+            if kind == "existing":
+                table.warn(index, "kind", f"a pair of {years} years is existing capacity", "is it new or refurbished?")
+            elif kind == "refurbished" and years > LONGEST_REFURBISHMENT:
+                cure = f"an intermediate length contract lasts at most {LONGEST_REFURBISHMENT}"
+                table.warn(index, "years", f"a refurbished pair of {years} years", cure)
+
+
+def _above(price: Price, name: str, cap: Price) -> str:
+    return f"€{float(price):,.10g} is above the {name} of €{float(cap):,.10g}"
+
+
+def _mw(kw: int) -> str:
+    return decimal_text(Fraction(kw, KW_PER_MW))

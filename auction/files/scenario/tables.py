@@ -1,0 +1,129 @@
+"""The tables and settings of a scenario: what each holds, and a scenario laid out in them."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, get_args
+
+from auction.domain import offers
+from auction.domain.areas import DEFAULT_VIOLATION_PRICE
+from auction.domain.money import KW_PER_MW
+from auction.domain.rules import DEFAULT_READING, DEFAULT_RULES, READINGS
+from auction.domain.scenario import Scenario
+from auction.files import limits
+from auction.files.scenario.rule_sets import PROSE
+from auction.files.tables.columns import Choice, Column, Kilowatts, Number, TableSpec, Text, Whole, YesNo
+
+_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
+_PAIR_MW = Kilowatts(least=Fraction(1, KW_PER_MW), most=limits.MW)
+_KIND = Choice(
+    get_args(offers.Kind),
+    {"new build": "new", "new capacity": "new", "existing capacity": "existing"}
+    | dict.fromkeys(("refurb", "refurbishment", "ilc"), "refurbished"),
+)
+_CURRENCY = Choice(("EUR", "GBP"), {"€": "EUR", "euro": "EUR", "£": "GBP", "sterling": "GBP", "stg": "GBP"})
+UNIT_NAMES = ("unit name", "unit id", "cmu", "cmu id", "capacity market unit")
+_AREA_NAMES = ("area name", "zone", "lcc", "lcc area", "locational area", "constraint area")
+
+# fmt: off
+OFFERS = TableSpec("offers", (
+    Column("unit", Text(), aliases=UNIT_NAMES, note="The Capacity Market Unit. Give one row for each of its pairs."),
+    Column("area", Text(), default=None, aliases=_AREA_NAMES,
+           note="The innermost area of the constraints that the unit lies in. Blank for none."),
+    Column("mw", _PAIR_MW, default=None,
+           aliases=("quantity", "capacity", "offered", "offer quantity", "offered quantity", "volume", "qty"),
+           note="This pair's own de-rated MW, to the kW."),
+    Column("cumulative_mw", _PAIR_MW, default=None,
+           aliases=("cumulative quantity", "cumulative capacity", "cum mw",
+                    "running total", "quantity running total"),
+           note="In place of mw: the running total of the unit's offer, in rising price."),
+    Column("price", Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True),
+           aliases=("offer price", "offered price", "bid price"),
+           note="Per MW per year, in the unit's currency. Different for each pair of a unit."),
+    Column("flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."),
+    Column("years", Whole("years", least=1, most=offers.MOST_YEARS), default=1,
+           aliases=("duration", "duration years", "capacity duration", "offered duration", "contract duration",
+                    "contract years", "contract length", "term", "offered years"),
+           note="The offered duration, 1 to 10. Blank for 1."),
+    Column("exempt", YesNo(), default=False, aliases=("exemption", "exempted"),
+           note="yes if it holds an exemption under F.4.1.9. Blank for no."),
+    Column("kind", _KIND, default="existing", aliases=("capacity type", "capacity kind"),
+           note="existing, new or refurbished. Blank for existing."),
+    Column("clean", YesNo(), default=False, note="yes if it wins ties as clean capacity. Blank for no."),
+    Column("currency", _CURRENCY, default="EUR", aliases=("ccy", "curr"),
+           note="EUR or GBP. Sterling needs the setting gbp_per_eur. Blank for EUR."),
+    Column("participant", Text(), default="", aliases=("participant name", "participant id"),
+           note="Optional, for totals."),
+    Column("technology", Text(), default="", aliases=("technology class",), note="Optional, for totals."),
+), most_rows=limits.PAIRS)
+
+CONSTRAINTS = TableSpec("constraints", (
+    Column("area", Text(), aliases=_AREA_NAMES, note="The area of a Locational Capacity Constraint."),
+    Column("parent", Text(), default=None, aliases=("parent area", "within"),
+           note="The area around it. Blank for an outermost area."),
+    Column("required_mw", Kilowatts(), default=0,
+           aliases=("requirement", "required quantity", "net required quantity", "minimum", "min"),
+           note="The Net Required Quantity. Blank for 0."),
+    Column("maximum_mw", Kilowatts(), default=None, aliases=("max", "maximum quantity", "net maximum quantity"),
+           note="The Net Maximum Quantity. Blank for none."),
+    Column("shortfall_price", _PRICE, default=DEFAULT_VIOLATION_PRICE,
+           note="Euro for each MW below the requirement. Blank for 1,000,000."),
+    Column("excess_price", _PRICE, default=DEFAULT_VIOLATION_PRICE,
+           note="Euro for each MW above the maximum. Blank for 1,000,000."),
+    Column("awarded_mw", Kilowatts(), default=0,
+           aliases=("already awarded", "previously awarded", "awarded capacity", "earlier awards"),
+           note="Won in earlier auctions, here and in the areas inside. It is taken from both quantities."),
+), most_rows=limits.AREAS)
+
+DEMAND = TableSpec("demand", (
+    Column("mw", Kilowatts(), aliases=("quantity", "capacity", "demand", "volume", "qty"),
+           note="A corner of the demand curve, net of earlier awards. MW never falls."),
+    Column("price", _PRICE, note="Euro per MW per year. Price never rises."),
+), aliases=("demand curve",), most_rows=limits.CORNERS)
+
+SETTINGS = (
+    Column("name", Text(), default="", note="Shown in reports."),
+    Column("description", PROSE, default="", note="What the scenario is for."),
+    Column("capacity_year", Text(), default=None, note="Such as 2028/29."),
+    Column("rules", Text(), default=DEFAULT_RULES, note="A bundled rule set, or the path of your own .toml file."),
+    Column("reading", Choice(READINGS), default=DEFAULT_READING, note="Which areas can call on an exempt pair."),
+    Column("clearance_ratio", Number(least=0, most=1), default=Fraction(0),
+           note="Pairs priced below this share of the clearing price clear in full."),
+    Column("seed", Whole(), default=0, note="Draws the lots that settle ties."),
+    Column("gbp_per_eur", Number(least=Fraction(1, 100), most=100, sterling=True), default=None,
+           note="Pounds for one euro. Needed for sterling offers."),
+    Column("price_cap", _PRICE, default=None, note="In euro. An offer above it is an error."),
+    Column("existing_price_cap", _PRICE, default=None, note="In euro. An existing pair above it gets a warning."),
+)
+# fmt: on
+
+TABLES = {spec.name: spec for spec in (OFFERS, CONSTRAINTS, DEMAND)}
+
+
+def columns_of(scenario: Scenario, table: str) -> dict[str, list[Any]]:
+    """One of a scenario's tables as it would be typed: MW and prices as fractions, sterling offers in sterling."""
+    rows: list[tuple[Any, ...]]
+    if table == "offers":
+        rows = [
+            (u.name, u.area, _mw(p.kw), scenario.local_price(u, p.price), p.flexible, p.years, p.exempt, p.kind,
+             p.clean, u.currency, u.participant, u.technology)
+            for p in scenario.pairs
+            for u in (p.unit,)
+        ]  # fmt: skip
+    elif table == "constraints":
+        rows = [
+            (a.name, a.parent, _mw(a.required_kw), _mw(a.maximum_kw), a.shortfall_price, a.excess_price)
+            for a in scenario.areas
+        ]
+    else:
+        rows = [(_mw(kw), price) for kw, price in scenario.curve.corners]
+    names = [column.name for column in TABLES[table].columns if column.name not in ("cumulative_mw", "awarded_mw")]
+    return {name: [row[position] for row in rows] for position, name in enumerate(names)}
+
+
+def settings_of(scenario: Scenario) -> dict[str, Any]:
+    return {column.name: getattr(scenario, column.name) for column in SETTINGS}
+
+
+def _mw(kw: int | None) -> Fraction | None:
+    return None if kw is None else Fraction(kw, KW_PER_MW)

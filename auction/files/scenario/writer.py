@@ -1,0 +1,68 @@
+"""A scenario written as its input files, which load back as the same scenario."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from auction.domain.problems import InputError, Problem
+from auction.domain.scenario import Scenario
+from auction.files import limits
+from auction.files.formats.grid import TABLE_SUFFIXES
+from auction.files.formats.settings import FORMAT
+from auction.files.output import templates
+from auction.files.output.atomic import writing, writing_folder
+from auction.files.scenario import rule_sets
+from auction.files.scenario.loading import RULES_SHEET
+from auction.files.scenario.tables import SETTINGS, TABLES, columns_of, settings_of
+
+_RULES_FILE = "rules.toml"
+
+
+def is_new_workbook(path: Path) -> bool:
+    """Whether to write a workbook at this path, rather than a folder. Raises if it can be neither."""
+    suffix = path.suffix.lower()
+    if suffix in TABLE_SUFFIXES and suffix != ".xlsx":
+        raise InputError(Problem(f"cannot write a {suffix} file", "give a folder, or an .xlsx file", str(path)))
+    if os.path.isdir(path) and suffix != ".xlsx" and os.access(path, os.R_OK):  # noqa: PTH112 - never raises
+        if any(not file.name.startswith(".") for file in path.iterdir()):
+            raise InputError(Problem("it exists already, and is not empty", "choose another name", str(path)))
+    elif os.path.lexists(path):
+        raise InputError(Problem("it exists already", "choose another name", str(path)))
+    return suffix == ".xlsx"
+
+
+def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write a new folder, or a new workbook if the path ends in .xlsx."""
+    if is_new_workbook(Path(path)):
+        with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
+            add_scenario_sheets(book, scenario)
+        return
+    with writing_folder(path, clobber=False) as folder:
+        for name in TABLES:
+            templates.write_csv(folder / f"{name}.csv", columns_of(scenario, name))
+        notes = {column.name: column.note for column in SETTINGS}
+        templates.write_toml(folder / "auction.toml", _settings(scenario, _RULES_FILE), notes)
+        if not rule_sets.is_bundled(scenario.rules):
+            templates.write_toml(folder / _RULES_FILE, rule_sets.to_settings(scenario.rules), {})
+
+
+def add_scenario_sheets(book: Any, scenario: Scenario) -> None:
+    """Add offers, constraints, demand, settings and, for a rule set of the user's own, rules to an XlsxWriter book."""
+    areas = f"=constraints!$A$2:$A${limits.AREAS + 1}"
+    lists = {"offers": {"area": areas}, "constraints": {"parent": areas}}
+    for name, spec in TABLES.items():
+        templates.add_table(book, spec, columns_of(scenario, name), lists.get(name))
+    settings = _settings(scenario, RULES_SHEET.name)
+    sheet = templates.add_settings(book, "settings", settings, SETTINGS)
+    row = list(settings).index("rules") + 1
+    choices = {"validate": "list", "source": rule_sets.bundled_rule_sets(), "show_error": False}
+    sheet.data_validation(row, 1, row, 1, choices)
+    if not rule_sets.is_bundled(scenario.rules):
+        templates.add_settings(book, RULES_SHEET.name, rule_sets.to_settings(scenario.rules))
+
+
+def _settings(scenario: Scenario, own_rules: str) -> dict[str, Any]:
+    rules = scenario.rules.name if rule_sets.is_bundled(scenario.rules) else own_rules
+    return {"format": FORMAT, **settings_of(scenario), "rules": rules}

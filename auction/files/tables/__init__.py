@@ -1,0 +1,1 @@
+"""From cells to a table: its headings, its rows and its columns."""

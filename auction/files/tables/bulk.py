@@ -1,0 +1,340 @@
+"""Tables of millions of rows, as exact arrays, by the rules of `table`.
+
+Each distinct text is read once, by the same code. Only plain numbers take a shorter way, through floats: these hold 15
+significant digits exactly, and no number keeps more.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from datetime import datetime
+from fractions import Fraction
+from functools import cache
+from math import ceil, floor, lcm
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from auction.domain.problems import InputError, Problem
+from auction.files import limits
+from auction.files.cells import times
+from auction.files.cells.cell import Cell, Fault, is_blank
+from auction.files.cells.names import odd_names
+from auction.files.cells.numbers import POINT
+from auction.files.cells.values import PYTHON, fitted, read_columns
+from auction.files.formats import delimited
+from auction.files.formats.grid import (
+    Grid,
+    Sheet,
+    TableSource,
+    flat_frame,
+    frame_cells,
+    frame_headings,
+    frame_label,
+    is_workbook,
+)
+from auction.files.problem_log import ProblemLog
+from auction.files.tables import bulk_columns, rows
+from auction.files.tables.bulk_columns import LargeCsv, RawColumn
+from auction.files.tables.columns import Column, Number, TableSpec, Text, Time
+from auction.files.tables.headings import Header, find_header
+from auction.files.tables.table import Located, check_strays, is_other_table, note_role, read_table
+
+SMALL_BYTES = 300_000  # up to here, row by row is as quick
+SMALL_ROWS = 2_000
+
+_INT64 = 2**63 - 1
+_BATCH = 50_000  # rows whose working arrays stay in the cache
+
+
+class Decimals(NamedTuple):
+    """Each number is exactly `values / 10**places`."""
+
+    values: NDArray[Any]  # int64, or Python's integers where those would overflow; 0 where blank
+    places: int
+    blank: NDArray[np.bool_]
+
+
+class Coded(NamedTuple):
+    """Each row's value is `values[code]`. No value is there twice."""
+
+    codes: NDArray[np.int32]
+    values: list[Any]
+
+
+class Bulk(Located):
+    """Columns as arrays. They are whole only if `ok`."""
+
+    def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
+        super().__init__(spec, log)
+        self._columns: dict[str, Any] = {}
+
+    def times(self, column: str) -> NDArray[np.int64]:
+        """Seconds since 1970 in UTC; 0 where blank."""
+        seconds: NDArray[np.int64] = self._get(column)
+        return seconds
+
+    def numbers(self, column: str) -> Decimals:
+        numbers: Decimals = self._get(column)
+        return numbers
+
+    def coded(self, column: str) -> Coded:
+        coded: Coded = self._get(column)
+        return coded
+
+    def _get(self, name: str) -> Any:
+        if name not in self._columns:
+            column = next(column for column in self.spec.columns if column.name == name)
+            self._columns[name] = _array(column, np.zeros(len(self), np.int32), [column.fallback])
+        return self._columns[name]
+
+
+def read_bulk(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> Bulk:
+    """Read a table of any size, noting its faults in `log`. With no source, it is empty and not `ok`."""
+    bulk, before = Bulk(spec, log), log.error_count
+    if isinstance(source, str | os.PathLike):
+        source = Sheet(Path(source))
+    if source is None:
+        return bulk
+    with log.collecting():
+        if isinstance(source, Sheet) and _is_large_csv(source):
+            _from_csv(bulk, source)
+        elif not isinstance(source, Sheet | Grid) and len(frame := flat_frame(source, spec)) > SMALL_ROWS:
+            bulk.file = frame_label(spec)
+            top = [frame_headings(frame), frame_cells(frame.iloc[0])]
+            header = bulk.header = find_header(top, spec, bulk.file, log)
+            if not is_other_table(spec, header):
+                _fill(bulk, header, bulk_columns.from_frame(frame, header), PYTHON, POINT)
+        else:
+            _from_table(bulk, source)
+    bulk.ok = log.error_count == before
+    return bulk
+
+
+def _is_large_csv(sheet: Sheet) -> bool:
+    if sheet.workbook or not os.path.isfile(sheet.path) or sheet.path.stat().st_size <= SMALL_BYTES:  # noqa: PTH113
+        return False
+    return not is_workbook(delimited.read_bytes(sheet.path, limits.BULK_FILE_BYTES, sheet.file, first=8))
+
+
+def _from_table(bulk: Bulk, source: TableSource) -> None:
+    table = read_table(source, bulk.spec, bulk.log)
+    bulk.file, bulk.header, bulk.row_numbers = table.file, table.header, table.row_numbers
+    for column in bulk.spec.columns:
+        known: dict[Any, int] = {}
+        codes = np.array([known.setdefault(value, len(known)) for value in table[column.name]], np.int32)
+        bulk._columns[column.name] = _array(column, codes, list(known))
+
+
+def _from_csv(bulk: Bulk, sheet: Sheet) -> None:
+    bulk.file = sheet.file
+    try:
+        csv = LargeCsv(sheet.path, sheet.file, bulk_columns.encoding_of(sheet.path, sheet.file))
+        with csv.open() as stream:
+            text = stream.read(delimited.SAMPLE)
+        csv.delimiter, start = delimited.find_delimiter(text, bulk.spec)
+        csv.has_sep_line = start > 0
+        sample = list(delimited.sample_rows(text[start:], csv.delimiter))
+        header = bulk.header = find_header(sample, bulk.spec, bulk.file, bulk.log)
+        if is_other_table(bulk.spec, header):
+            return
+        raw, mark = csv.columns(header, sample)
+    except OSError as error:
+        raise InputError(Problem(f"cannot read it ({error.strerror})", "copy it, and try again", sheet.file)) from None
+    for column in raw.values():
+        flags = [
+            isinstance(cell, str) and delimited.holds_rows(cell, csv.delimiter, len(header.texts))
+            for cell in column.cells
+        ]
+        for index in column.rows_with(flags)[:1]:
+            raise delimited.open_quote(bulk.file, header.first_row + int(index) + 1)
+    _fill(bulk, header, raw, csv.delimiter, mark)
+
+
+def _fill(bulk: Bulk, header: Header, raw: dict[int, RawColumn], dialect: str, mark: str) -> None:
+    size = len(next(iter(raw.values())).codes)
+    bulk.row_numbers = range(header.first_row + 1, header.first_row + 1 + size)
+    if not (kept := _data_rows(bulk, header, raw)).all():
+        bulk.row_numbers = np.flatnonzero(kept) + header.first_row + 1
+        for position in raw:
+            raw[position] = raw[position].keep(kept)
+    if dialect != PYTHON:
+        strays = {
+            int(index)
+            for position, column in raw.items()
+            if position >= len(header.texts) or not header.texts[position]
+            for index in column.rows_with([not is_blank(cell) for cell in column.cells])[: limits.PROBLEMS]
+        }
+        check_strays(bulk, header, [(bulk.row(index), _row(raw, index)) for index in sorted(strays)], dialect)
+
+    named = {name: raw[match.position] for name, match in header.matches.items()}
+    raw.clear()
+    # A column's plain numbers prove its decimal mark to its other cells: one of them goes first, as text.
+    proofs = {name: [] if dialect == PYTHON else _proof(column, mark) for name, column in named.items()}
+    cells = {name: [*proofs[name], *column.cells] for name, column in named.items()}
+    read = read_columns(cells, header.matches, dialect, bulk.log.decimal_marks.setdefault(dialect, set()))
+    for name in sorted(named, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
+        column, declared, values = named.pop(name), header.matches[name].column, read[name].values[len(proofs[name]) :]
+        for place, guess in read[name].guesses:
+            bulk.warn(int(np.argmax(column.codes == place - len(proofs[name]))), name, guess)
+        faulty = column.rows_with([type(value) is Fault for value in values])
+        _report(bulk, name, faulty, [values[code] for code in column.codes[faulty[: limits.PROBLEMS]]])
+        values = [None if type(value) is Fault else value for value in values]
+        for place, message, cure in odd_names(name, values, bulk.log):
+            bulk.warn(int(np.argmax(column.codes == place)), name, message, cure)
+        if column.floats is not None and isinstance(declared.kind, Number):
+            bulk._columns[name] = _mixed(bulk, name, declared.kind, column, column.floats, values)
+        else:
+            bulk._columns[name] = _array(declared, column.codes, values)
+        if isinstance(declared.kind, Time):
+            _settle_repeated_hour(bulk, name, column, values)
+
+
+def _row(raw: dict[int, RawColumn], index: int) -> list[Cell]:
+    row = [raw[position].cell(index) if position in raw else "" for position in range(max(raw) + 1)]
+    while row and row[-1] == "":
+        row.pop()
+    return row
+
+
+def _data_rows(bulk: Bulk, header: Header, raw: dict[int, RawColumn]) -> NDArray[np.bool_]:
+    kept = np.zeros(len(bulk), np.bool_)
+    suspect = kept.copy()
+    needed = {match.position for match in header.matches.values() if match.column.needs_value}
+    for position, column in raw.items():
+        if not kept.all():
+            kept |= ~np.array([*map(is_blank, column.cells), False])[column.codes]
+        text = header.texts[position] if position < len(header.texts) else None
+        suspect[column.rows_with([rows.is_suspect(cell, text, position in needed) for cell in column.cells])] = True
+    last = len(kept) - 1 - int(np.argmax(kept[::-1]))
+    suspect[max(0, last) :] = True
+    suspects = np.flatnonzero(suspect & kept)
+    if len(suspects) > limits.ROWS // 10:  # a hint in a name, such as "Total"; notes and totals lack a value
+        lacking = np.zeros(len(kept), np.bool_)
+        for position in needed:
+            lacking[raw[position].rows_with([is_blank(cell) for cell in raw[position].cells])] = True
+        suspects = np.append(np.flatnonzero(lacking[:last] & kept[:last])[: limits.ROWS // 10], last)
+
+    @cache
+    def sums(name: str) -> set[Fraction]:
+        column, counted = raw[header.matches[name].position], kept.copy()
+        counted[[index for index in suspects if rows.could_be_total(_row(raw, int(index)), index == last)]] = False
+        counts = np.bincount(column.codes[counted] + 1, minlength=len(column.cells) + 1)[1:]
+        plain = Fraction(0 if column.floats is None else float(column.floats[counted].sum()))
+        return {plain + total for total in rows.sums(zip(column.cells, counts.tolist(), strict=True))}
+
+    @cache
+    def uses(cell: Cell) -> int:
+        texts = [raw[match.position] for match in header.matches.values() if isinstance(match.column.kind, Text)]
+        return sum(len(column.rows_with([other == cell for other in column.cells])) for column in texts)
+
+    skipped = []
+    for index in suspects.tolist():
+        row = _row(raw, index)
+        if note_role(bulk, rows.role(row, header, is_last=index == last, sums=sums, uses=uses), bulk.row(index), row):
+            skipped.append(index)
+    kept[skipped] = False
+    return kept
+
+
+def _proof(column: RawColumn, mark: str) -> list[Cell]:
+    if column.floats is None:
+        return []
+    for at in range(0, len(column.floats), _BATCH):
+        part = column.floats[at : at + _BATCH]
+        if len(fractional := part[part != np.floor(part)]):
+            return [f"{fractional[0]:.4f}".replace(POINT, mark)]
+    return []
+
+
+def _report(bulk: Bulk, name: str, indices: NDArray[np.intp], first_faults: Sequence[Any]) -> None:
+    for index, fault in zip(indices, first_faults, strict=False):
+        bulk.error(int(index), name, fault.message, fault.cure)
+    bulk.log.error_count += len(indices) - len(first_faults)
+
+
+def _array(column: Column, codes: NDArray[np.int32], values: list[Any]) -> Any:
+    if isinstance(column.kind, Time):
+        moments = (value.summer if isinstance(value, times.Repeated) else value for value in values)
+        return np.array([0 if moment is None else moment.timestamp() for moment in moments], np.int64)[codes]
+    if type(column.kind) is Number:
+        return _decimals(codes, values)
+    known: dict[Any, int] = {}
+    renumber = np.array([known.setdefault(value, len(known)) for value in values], np.int32)
+    return Coded(codes if len(known) == len(values) else renumber[codes], list(known))
+
+
+def _decimals(codes: NDArray[np.int32], values: list[Any], places: int = 0) -> Decimals:
+    """With at least this many places. A code of -1 gives 0."""
+    denominator = lcm(*{value.denominator for value in values if value is not None})
+    while 10**places % denominator and places < 2 * limits.PLACES:
+        places += 1
+    scaled = [0 if value is None else value.numerator * 10**places // value.denominator for value in [*values, 0]]
+    fits = max(map(abs, scaled)) <= _INT64
+    blank = np.array([value is None for value in [*values, 0]])
+    return Decimals(np.array(scaled, np.int64 if fits else object)[codes], places, blank[codes])
+
+
+def _mixed(
+    bulk: Bulk, name: str, kind: Number, column: RawColumn, floats: NDArray[np.float64], values: list[Any]
+) -> Decimals:
+    """A column of plain numbers, and perhaps other cells."""
+    plain, places = _scaled(floats)
+    outside = np.zeros(len(plain), np.bool_)
+    if kind.least is not None:
+        outside |= plain < ceil(kind.least * 10**places)
+    if kind.most is not None:
+        outside |= plain > floor(kind.most * 10**places)
+    faulty = np.flatnonzero(outside & (column.codes < 0))
+    first = [Fraction(int(plain[index]), 10**places) for index in faulty[: limits.PROBLEMS]]
+    _report(bulk, name, faulty, [fitted(number, kind, number) for number in first])
+    if not values:
+        return Decimals(plain, places, np.zeros(len(plain), np.bool_))
+    others = _decimals(column.codes, values, places)
+    factor = 10 ** (others.places - places)
+    if factor > 1 and max(1, int(np.abs(plain).max())) * factor > _INT64:
+        plain = plain.astype(object)
+    return others._replace(values=plain * factor + others.values)
+
+
+def _scaled(floats: NDArray[np.float64]) -> tuple[NDArray[Any], int]:
+    """Floats as whole numbers of the fewest decimal places, rounded as `numbers.exact` rounds."""
+    largest = float(max(floats.max(initial=0), -floats.min(initial=0)))
+    trial = floats[:: max(1, len(floats) // 1000)]
+    for places in range(limits.PLACES + 1):
+        unit = 10.0**places
+        if largest * unit < 10**limits.DIGITS and (np.rint(trial * unit) / unit == trial).all():
+            scaled = np.empty(len(floats), np.int64)
+            for at in range(0, len(floats), _BATCH):
+                scaled[at : at + _BATCH] = whole = np.rint((part := floats[at : at + _BATCH]) * unit)
+                if len(trial := part[whole / unit != part]):
+                    break
+            else:
+                return scaled, places
+    # There is noise, or there are too many digits. Each number is rounded at its own last significant digit.
+    powers = 10.0 ** np.arange(limits.DIGITS - limits.PLACES, limits.DIGITS)
+    dropped = np.searchsorted(powers, np.abs(floats), side="right")
+    digits = np.rint(floats * 10.0 ** (limits.PLACES - dropped)).astype(np.int64)
+    scaled = digits.astype(np.int64 if largest < 9e6 else object) * 10**dropped
+    common, places = int(np.gcd.reduce(scaled)), limits.PLACES
+    while places and common % 10 ** (limits.PLACES - places + 1) == 0:
+        places -= 1
+    scaled //= 10 ** (limits.PLACES - places)
+    return (scaled.astype(np.int64) if largest * 10**places < 9e18 else scaled), places
+
+
+def _settle_repeated_hour(bulk: Bulk, name: str, column: RawColumn, values: list[Any]) -> None:
+    repeated = column.rows_with([isinstance(value, times.Repeated) for value in values])
+    if not len(repeated):
+        return
+    seconds = bulk.times(name)
+    plain = np.array([isinstance(value, datetime) for value in values])[column.codes]
+    newest_first = plain.any() and seconds[np.argmax(plain)] > seconds[-1 - np.argmax(plain[::-1])]
+    series = [bulk.coded(key).codes[repeated].tolist() for key in bulk.spec.series]
+    entries = zip(repeated.tolist(), column.codes[repeated].tolist(), *series, strict=True)
+    found = ((index, tuple(key), values[code]) for index, code, *key in entries)
+    for index, time in times.resolve(found, newest_first=bool(newest_first)).items():
+        seconds[index] = time.timestamp()

@@ -1,0 +1,151 @@
+"""The report as a workbook: a summary, a sheet for each table, and the inputs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
+
+from auction.domain.reportable import Rows
+from auction.files.cells.cell import write_text
+from auction.files.output.templates import new_workbook
+from auction.files.scenario.writer import add_scenario_sheets
+from auction.report.columns import Column, Measure, as_text, columns
+from auction.report.outline import Outline
+
+# A longer table is left to its CSV file. Part of one would give wrong totals to whoever sums it.
+MOST_ROWS = 200_000
+_MOST_FLAGS = 100
+_SUMMARY_WIDTHS = (30, 20, 80)
+_INPUTS = (
+    "The sheets from offers onwards hold the auction (digest {digest}…) under {rules}. Edit them if you wish, "
+    "then run: sem-auction clear report.xlsx"
+)
+_TEXT = {"align": "left", "indent": 1}  # apart from a number to its left
+_INK, _SOFT = "#1B2430", "#56606C"
+
+
+def write_workbook(path: Path, outline: Outline, tables: Mapping[str, Rows]) -> None:
+    too_long = [name for name, rows in tables.items() if len(rows) > MOST_ROWS]
+    measures = {table.name: table.measures for table in outline.tables}
+    with new_workbook(path) as book:
+        _summary(book, outline, [f"The table {name} is too long for a sheet: see {name}.csv." for name in too_long])
+        for name, rows in tables.items():
+            if rows and name not in too_long:
+                _table(book, "summary_table" if name == "summary" else name, rows, measures.get(name, {}))
+        if outline.inputs is not None:
+            add_scenario_sheets(book, outline.inputs)
+
+
+class _Summary:
+    """Writes down the summary sheet, a row at a time."""
+
+    def __init__(self, book: Workbook) -> None:
+        self.book, self.sheet, self.row = book, _sheet(book, "summary"), 0
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_portrait()
+        for index, width in enumerate(_SUMMARY_WIDTHS):
+            self.sheet.set_column(index, index, width)
+
+    def style(self, **options: Any) -> Any:
+        return self.book.add_format({"font_color": _INK, "valign": "top", **options})
+
+    def paragraph(self, text: str, label: str = "", **options: Any) -> None:
+        first, style = int(bool(label)), self.style(text_wrap=True, **options)
+        if label:
+            write_text(self.sheet, self.row, 0, label, self.style(bold=True))
+        self.sheet.merge_range(self.row, first, self.row, 2, "", style)
+        write_text(self.sheet, self.row, first, text, style)
+        # A spreadsheet does not fit a row's height to merged cells.
+        size = options.get("font_size", 11)
+        lines = math.ceil(len(text) * size / 11 / sum(_SUMMARY_WIDTHS[first:])) or 1
+        self.sheet.set_row(self.row, min(409, lines * size * 1.35 + 2))
+        self.row += 1
+
+    def heading(self, text: str) -> None:
+        self.row += 1
+        self.paragraph(text, bold=True, font_size=13, bottom=1)
+
+    def figure(self, label: str, value: float | None, measure: Measure) -> None:
+        write_text(self.sheet, self.row, 0, label, self.style(bold=True))
+        if value is not None and math.isfinite(value):
+            self.sheet.write_number(self.row, 1, value, self.style(num_format=measure.cell_format))
+            unit = measure.unit.strip("%€")  # these two are in the number's format
+            self.sheet.write_string(self.row, 2, unit, self.style(font_color=_SOFT, align="left", indent=1))
+        self.row += 1
+
+
+def _summary(book: Workbook, outline: Outline, left_out: list[str]) -> None:
+    summary = _Summary(book)
+    summary.paragraph(f"{outline.subject}: {outline.title}", bold=True, font_size=16)
+    for notice in outline.notices:
+        summary.paragraph(notice, font_color=_SOFT)
+    summary.row += 1
+    for sentence in filter(None, outline.answer):
+        summary.paragraph(sentence)
+    summary.heading("Key figures")
+    for figure in outline.figures:
+        summary.figure(figure.label, figure.value, figure.measure)
+    more = len(outline.flags) - _MOST_FLAGS
+    if flags := [*left_out, *outline.flags[:_MOST_FLAGS], *[f"And {more:,} more."] * (more > 0)]:
+        summary.heading("Worth knowing")
+        for flag in flags:
+            summary.paragraph(flag)
+    summary.heading("What this rests on")
+    for label, text in outline.basis:
+        summary.paragraph(text, label)
+    if outline.inputs is not None:
+        summary.paragraph(
+            _INPUTS.format(rules=outline.inputs.rules.name, digest=outline.inputs.digest[:12]), "To clear again"
+        )
+
+
+def _table(book: Workbook, name: str, rows: Rows, measures: Mapping[str, Measure]) -> None:
+    """Its headings are the names in the JSON and the CSV file."""
+    sheet, index = _sheet(book, name), 0
+    for key, measure in columns(rows, measures):
+        cells = [row.get(key) for row in rows]
+        _column(book, sheet, index, Column(key, measure), cells)
+        index += 1
+        if measure is Measure.TIME:
+            # A cell holds the time on the clock, which alone is ambiguous in the hour that repeats each autumn.
+            _column(book, sheet, index, Column(f"{key}_zone", Measure.TEXT), [t and f"UTC{t[-6:]}" for t in cells])
+            index += 1
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(rows), index - 1)
+    sheet.repeat_rows(0)
+
+
+def _column(book: Workbook, sheet: Worksheet, index: int, column: Column, cells: list[Any]) -> None:
+    key, measure = column
+    heading = book.add_format({"bold": True, "font_color": "white", "bg_color": _INK})
+    style = book.add_format({"num_format": measure.cell_format, **(_TEXT if measure is Measure.TEXT else {})})
+    write_text(sheet, 0, index, key, heading)
+    filled = [(row, cell) for row, cell in enumerate(cells, 1) if cell is not None and cell != ""]
+    if measure is Measure.TEXT:
+        width = max((len(as_text(cell)) for _, cell in filled), default=0)
+        for row, cell in filled:
+            write_text(sheet, row, index, as_text(cell), style)
+    elif measure.numeric:
+        filled = [(row, cell) for row, cell in filled if math.isfinite(cell)]
+        width = len(f"-€{max((abs(cell) for _, cell in filled), default=0):,.3f}")
+        for row, cell in filled:
+            sheet.write_number(row, index, cell, style)
+    else:
+        width = len(measure.cell_format)
+        for row, cell in filled:
+            sheet.write_datetime(row, index, datetime.fromisoformat(cell).replace(tzinfo=None), style)
+    sheet.set_column(index, index, min(70, max(width + 3, len(key) + 5)))
+
+
+def _sheet(book: Workbook, name: str) -> Worksheet:
+    sheet = book.add_worksheet(name)
+    sheet.set_landscape()
+    sheet.set_paper(9)  # A4
+    sheet.fit_to_pages(1, 0)
+    return sheet

@@ -1,0 +1,73 @@
+"""The report of an audit: whether a claimed outcome is lawful, and where it differs from the best."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from auction.domain.reportable import Rows
+from auction.domain.result import Result
+from auction.domain.verdict import Verdict
+from auction.domain.words import count, megawatts
+from auction.report.charts import plots, stacks
+from auction.report.columns import Measure
+from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.views import story
+from auction.report.views.basis import auction_basis
+
+_FIGURES = ("clearing_price", "cleared_mw", "violation_cost", "welfare", "annual_payment", "contract_payment")
+
+
+def outline(verdict: Verdict) -> Outline:
+    tables, best, claimed = verdict.tables(), verdict.best, verdict.claimed
+    breaches, differences = tables["breaches"], tables["differences"]
+    ours = "best" if best.status == "optimal" else "best found"
+    outcomes = [_row(name, result) for name, result in (("claimed", claimed), (ours, best)) if result]
+    stack_title = f"The {'claimed' if claimed else ours} outcome against the demand curve"
+    figures = [KeyFigure("Breaches", len(breaches), Measure.COUNT)]
+    if claimed:
+        figures += [
+            KeyFigure("Pairs that differ", len(differences), Measure.COUNT),
+            KeyFigure("Welfare given up a year", verdict.gap, Measure.MONEY),
+            KeyFigure("Needless violation cost", verdict.violation_gap, Measure.MONEY),
+        ]
+    return Outline(
+        subject="Audit of a claimed outcome",
+        title=story.title(best.scenario),
+        notices=story.notices(best.scenario),
+        answer=[
+            f"The audit found {count(len(breaches), 'breach', 'breaches') if breaches else 'no breach'}. "
+            + story.standing(verdict),
+            "What it reports about itself is not all true." if breaches and claimed else "",
+            "" if best.status == "optimal" else "Our own clearing reached its time limit, and is not proven best.",
+        ],
+        figures=[*figures, KeyFigure("Clearing price", best.clearing_price, Measure.CAPACITY_PRICE)],
+        flags=story.flags(claimed) if claimed else [],
+        details=[
+            Table("breaches", "Breaches", breaches, columns=("rule", "unit", "pair", "message")),
+            Table("outcomes", "The outcomes in figures", outcomes, "Each is worked out from the MW that cleared."),
+            *([_differences(differences, ours)] if differences else []),
+            Table("differences", "", differences, summed=("claimed_mw", "best_mw")),
+            *([replace(stacks.offer_stack(claimed or best), title=stack_title)] if best.outcome else []),
+        ],
+        basis=[
+            ("Method", "The claimed MW are audited in exact arithmetic, then ranked against a clearing of our own."),
+            *auction_basis(best.scenario, best.run),
+        ],
+        inputs=best.scenario,
+    )
+
+
+def _row(name: str, result: Result) -> dict[str, Any]:
+    return {"outcome": name, **{key: getattr(result, key) for key in _FIGURES}}
+
+
+def _differences(differences: Rows, ours: str) -> Chart:
+    rows, note = plots.largest([row | {"more": row["claimed_mw"] - row["best_mw"]} for row in differences], "more")
+    names = [f"{row['unit']}, pair {row['pair']}" for row in rows]
+    tips = [
+        plots.hover(name, f"{megawatts(row['claimed_mw'])} claimed", f"{megawatts(row['best_mw'])} in the {ours}")
+        for name, row in zip(names, rows, strict=True)
+    ]
+    plot = plots.ranked(names, {"Difference": [row["more"] for row in rows]}, f"Claimed less {ours}, MW", tips)
+    return Chart("differences", f"Where it differs from the {ours} outcome", plot, note)

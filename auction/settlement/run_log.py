@@ -1,0 +1,53 @@
+"""Errors and warnings as for any input, and the gaps that a run was allowed to skip."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from auction.domain.periods import HALF_HOUR, Instant, Span, iso
+from auction.domain.problems import Problem
+from auction.files.problem_log import ProblemLog
+
+
+class Skipped(NamedTuple):
+    span: Span
+    what: str
+    unit: str | None = None
+
+
+class RunLog(ProblemLog):
+    def __init__(self, skip_gaps: bool = False) -> None:
+        super().__init__()
+        self.skip_gaps = skip_gaps
+        self.skipped: list[Skipped] = []
+
+    def fork(self) -> RunLog:
+        """What reading found, for one version of a rule to add to."""
+        fork = RunLog(self.skip_gaps)
+        fork.warnings, fork.skipped = [*self.warnings], [*self.skipped]
+        return fork
+
+    def gap(self, span: Span, what: str, file: str | None, unit: str | None = None) -> None:
+        """A gap is an error, unless the user has asked to settle without it."""
+        if self.skip_gaps:
+            self.skipped.append(Skipped(span, what, unit))
+        else:
+            whose = f" for unit '{unit}'" if unit else ""
+            cure = "fill the gap, or settle without it by --skip-gaps (skip_gaps=True in Python)"
+            self.error(Problem(f"a gap: no {what}{whose} {during(span)}", cure, file))
+
+
+def during(span: Span) -> str:
+    return f"from {iso(span.start)} to {iso(span.end)}"
+
+
+def stretches(half_hours: Iterable[Instant]) -> list[Span]:
+    """Half-hours in order, joined where they touch, so that one message covers each stretch."""
+    spans: list[Span] = []
+    for start in half_hours:
+        if spans and spans[-1].end == start:
+            spans[-1] = Span(spans[-1].start, start + HALF_HOUR)
+        else:
+            spans.append(Span(start, start + HALF_HOUR))
+    return spans

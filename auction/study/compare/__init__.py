@@ -1,0 +1,1 @@
+"""What a change of rules, reading or scenario does to one auction."""

@@ -1,0 +1,1 @@
+"""A study as a numbered list of auctions, each drawn from a seed."""

@@ -1,0 +1,1 @@
+"""Running a study's trials on many workers, and resuming them."""

@@ -1,0 +1,1 @@
+"""What many variations of an auction show together."""

@@ -1,0 +1,52 @@
+"""What a column of a result holds: its name, heading, unit and meaning. Every report formats a figure from these."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import Enum
+from typing import NamedTuple
+
+
+class Measure(Enum):
+    """A kind of value: its unit, its decimal places in a table (least and most), and its format in a workbook."""
+
+    TEXT = "", 0, 0, "@"  # also yes or no, and lists
+    TIME = "", 0, 0, "yyyy-mm-dd hh:mm"  # ISO 8601 text, with its offset
+    DAY = "", 0, 0, "yyyy-mm-dd"
+    LABEL = "", 0, 0, "0"  # a number that names something, such as a year or a seed
+    COUNT = "", 0, 0, "#,##0"
+    NUMBER = "", 0, 6, "General"
+    RATIO = "", 2, 2, "0.00"
+    SHARE = "%", 1, 1, "0.0%"  # of one
+    SECONDS = "s", 3, 3, "0.000"
+    MW = "MW", 3, 3, "#,##0.000"
+    MWH = "MWh", 3, 3, "#,##0.000"
+    MW_YEARS = "MW-years", 1, 1, "#,##0.0"
+    MONEY = "€", 2, 2, '"€"#,##0.00'
+    LOCAL_MONEY = "own currency", 2, 2, "#,##0.00"
+    CAPACITY_PRICE = "€/MW/year", 2, 2, '"€"#,##0.00'
+    LOCAL_PRICE = "per MW/year", 2, 2, "#,##0.00"
+    STERLING_PRICE = "£/MW/year", 2, 2, '"£"#,##0.00'
+    ENERGY_PRICE = "€/MWh", 2, 2, '"€"#,##0.00'
+
+    def __init__(self, unit: str, least_places: int, most_places: int, cell_format: str) -> None:
+        self.unit, self.places, self.cell_format = unit, (least_places, most_places), cell_format
+
+    @property
+    def numeric(self) -> bool:
+        return self not in (Measure.TEXT, Measure.TIME, Measure.DAY)
+
+
+class Column(NamedTuple):
+    name: str  # its key in JSON, CSV files and DataFrames
+    heading: str  # without the unit
+    measure: Measure = Measure.TEXT
+    meaning: str = ""  # a sentence, where the heading is not enough
+    signed: bool = False  # a change, which shows its plus sign
+    summed: bool = False  # its table ends with a total
+    words: Mapping[str, str] = {}  # what a reader sees in place of each code
+
+    def change(self) -> Column:
+        """The column that holds a difference in this one."""
+        heading = f"Change in {self.heading[0].lower()}{self.heading[1:]}"
+        return self._replace(name=f"{self.name}_change", heading=heading, signed=True)

@@ -18,7 +18,7 @@ from auction.clearing.milp.solver import Solver
 from auction.clearing.milp.stages import Effort, Stages
 from auction.clearing.outcome import audited
 from auction.clearing.rules.book import Book
-from auction.clearing.search.search import Core, Search
+from auction.clearing.search import branch_and_bound
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.result import TOLERANCE, Result
 from auction.domain.scenario import Scenario
@@ -65,19 +65,16 @@ def clear(
 
 def prove(best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort) -> None:
     """Improve an incumbent until it is the best outcome. Raises `OutOfTime`."""
-    core = Core(best.book.bounds, settled=False)
-    if formulation == "tuned":
+    bounds = best.book.bounds
+    if formulation == "tuned" and branch_and_bound.supports(best.book):
         clock.tell("reducing")
         with clock.phase("reduce"):
-            core = Search(best, clock).core()
-    if not core.bounds.open():
+            bounds = branch_and_bound.Search(best, clock).core()
+    if not bounds.open():
         return
     while True:
-        stages = Stages(best, core.bounds, solver, clock, effort)
+        stages = Stages(best, bounds, solver, clock, effort)
         with clock.phase("solve"):
-            if core.settled:
-                stages.confirm()
-                return
             stages.least_violation()
             stages.most_welfare()
         proven = best.book.rank(best.cleared)

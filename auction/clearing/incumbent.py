@@ -55,14 +55,13 @@ class Incumbent:
         caps: dict[str, int] = {}
         for i, areas in valid_grounds(book, cleared).items():
             name, tier = areas[-1], book.tiers[i] or 0
-            for j in book.gate(name, tier):
-                book.at_least(bounds, j, book.sizes[j])
+            book.open_gate(bounds, name, tier)
             if any(area.name == name and only_if_needed for area, only_if_needed in book.grounds[book.homes[i]]):
-                uncounted = [j for j in book.members[name] if (book.tiers[j] or 0) > tier and cleared[j]]
+                uncounted = [j for j in book.after_tier(name, tier) if cleared[j]]
                 uncounted += book.behind_in_tier(i)
                 for j in uncounted:
                     bounds.low[j] = bounds.high[j] = cleared[j]
-                cap = book.chains[name][0].required_kw + book.overshoot(i) + sum(cleared[j] for j in uncounted)
+                cap = book.need_limit(name, i) + sum(cleared[j] for j in uncounted)
                 caps[name] = min(cap, caps.get(name, cap))
         return self.merit_order.relax(bounds, caps).cleared
 

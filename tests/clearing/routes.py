@@ -4,24 +4,24 @@ from contextlib import ExitStack
 from unittest.mock import patch
 
 EAGER = {
-    "margin.FEWEST": 2,
-    "margin.MANY_TOTALS": 2,
-    "zones.FIRST_BUDGET": 1,
-    "zones.FIRST_BEAM": 2,
-    "zones.BEAM_GROWTH": 2,
+    "FEWEST_MARGINAL": 2,
+    "MANY_TOTALS": 2,
+    "FIRST_BUDGET": 1,
+    "FIRST_BEAM": 2,
+    "BEAM_GROWTH": 2,
 }
-IMPATIENT = {"lumps.QUICK_STEPS": 0, "lumps.QUICK_STEPS_PER_PAIR": 0}
+IMPATIENT = {"QUICK_STEPS": 0, "QUICK_STEPS_PER_PAIR": 0}
 ROUTES = {
     "as shipped": {},
     "narrow beams and small margins": EAGER,
-    "crowds of two": {**IMPATIENT, "crowds.CROWD": 2, "lumps.LARGE": 10**9, "lumps.WIDE_HOLE_KW": 2},
-    "splitting on every lump": {**EAGER, **IMPATIENT, "lumps.LARGE": 0},
-    "the MILP takes what is left": {"search.STEPS": 700, "search.STEPS_PER_PAIR": 0},
+    "groups of two": {**IMPATIENT, "GROUP": 2, "LARGE": 10**9, "WIDE_HOLE_KW": 2},
+    "splitting on every pair": {**EAGER, **IMPATIENT, "LARGE": 0},
+    "the MILP takes what is left": {"STEPS": 700, "STEPS_PER_PAIR": 0},
 }
 
 
 def route(name):
     stack = ExitStack()
     for setting, value in ROUTES[name].items():
-        stack.enter_context(patch(f"auction.clearing.search.{setting}", value))
+        stack.enter_context(patch(f"auction.clearing.search.tuning.{setting}", value))
     return stack

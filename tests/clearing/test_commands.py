@@ -41,7 +41,7 @@ def test_a_time_limit_gives_status_3_with_the_best_outcome_so_far(command):
 
 def test_a_solver_that_fails_gives_status_4_and_no_result(command, monkeypatch, tmp_path):
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
-    ran = command("clear", "t4-all-island", "--json", "--out", tmp_path / "report")
+    ran = command("clear", "t4-all-island", "--formulation", "direct", "--json", "--out", tmp_path / "report")
     assert (ran.status, list(json.loads(ran.out)), list(tmp_path.iterdir())) == (4, ["format", "errors"], [])
     assert "HiGHS failed" in ran.err
 

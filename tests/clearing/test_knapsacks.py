@@ -7,8 +7,8 @@ import pytest
 
 import auction
 from auction.clearing.clock import Clock
-from auction.clearing.search.allowance import Allowance
-from auction.clearing.search.sums import SuffixSums
+from auction.clearing.search.reachable_sums import SuffixSums
+from auction.clearing.search.work_budget import WorkBudget
 from tests.clearing.auctions import area, auction_of, pair
 
 
@@ -33,7 +33,7 @@ def test_pairs_whose_worth_follows_their_size_are_left_to_no_solver(seed, dear_s
     ]
     result = auction.clear(auction_of(pairs, [area("A", required / 1000)], ((1, 0),)))
     assert -result.totals.welfare == Fraction(least_cost(sizes, prices, required), 10**9)
-    assert result.run["model"]["open_pairs"] <= 8
+    assert result.run["model"]["open_pairs"] == 0
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -44,7 +44,7 @@ def test_a_bitset_holds_just_the_totals_that_some_pairs_make(seed):
     totals = {0}
     for kw, flexible in items:
         totals = {total + part for total in totals for part in (range(kw + 1) if flexible else (0, kw))}
-    sums = SuffixSums(Allowance(10**9, Clock())).of(items)[0]
+    sums = SuffixSums(WorkBudget(10**9, Clock())).of(items)[0]
     assert {kw for kw in range(-2, max(totals) + 3) if kw in sums} == totals
     for kw in rng.choices(range(-2, max(totals) + 3), k=20):
         assert sums.at_least(kw) == min((total for total in totals if total >= kw), default=None)

@@ -59,8 +59,12 @@ class Formulation(Model):
             if name is None or self.most_kw[name] > least
         }
         self.worth = self.variable("W", 0, None, None)
-        for rule in (self.offer_order, self.ground, self.gate, self.need, self.area_total, self.minimum, self.maximum):
+        for rule in self.always():
             self.impose(rule)
+
+    def always(self) -> list[Callable[[], Rows]]:
+        """The constraints of every stage."""
+        return [self.offer_order, self.ground, self.gate, self.need, self.area_total, self.minimum, self.maximum]
 
     def impose(self, rule: Callable[..., Rows], *arguments: Any) -> list[Term]:
         """Add a constraint's rows, and give them back."""
@@ -215,11 +219,6 @@ class Formulation(Model):
                 kw.domain = NonNegativeIntegers
                 yield i + 1, mw(self.book.sizes[i]) * share == kw / KW_PER_MW
 
-    def hold_violations(self) -> None:
-        """Allow no area a greater shortfall or excess than it has at the centre."""
-        for violation in self.violations:
-            violation.change.setub(0)
-
     # Objectives
 
     @property
@@ -274,7 +273,7 @@ class Formulation(Model):
         least, most = self._tier_kw[area.name, tier]
         for j in book.behind_in_tier(i):
             least, most = least - low[j], most - high[j]
-        return area.required_kw + book.overshoot(i) - least, most - least
+        return book.need_limit(area.name, i) - least, most - least
 
     def _violation(self, name: str, area: Area, price: Fraction, kw_at: Callable[[int], int]) -> Term:
         least, most = sorted((kw_at(self.least_kw[area.name]), kw_at(self.most_kw[area.name])))

@@ -23,16 +23,6 @@ EXACT: Options = {
     "mip_rel_gap": 0.0,  # the default, 1e-4 of a T-4's welfare, is enough to change the winners
     "mip_feasibility_tolerance": 1e-9,  # times a pair of 1,000 MW at the price cap, this is under a euro
 }
-SMALL: Options = {
-    "mip_feasibility_tolerance": 1e-6,
-    "presolve": "off",
-    "mip_detect_symmetry": False,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 # Every model that we build has an outcome. Where rounding says otherwise, or stops HiGHS, these get another try.
 SECOND_TRIES: list[Options] = [
     {"presolve": "on", "mip_feasibility_tolerance": 1e-7},
@@ -57,7 +47,7 @@ class Highs(Solver):
         _set(highspy.Highs(), {**EXACT, **self.options})
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
-        for options in (SMALL if request.small else {}, *SECOND_TRIES[:-1]):
+        for options in ({}, *SECOND_TRIES[:-1]):
             with suppress(ClearingError):
                 if (answer := self._attempt(model, request, clock, options)).ending is not Ending.INFEASIBLE:
                     return answer

@@ -30,7 +30,6 @@ class Ending(Enum):
 
 class Request(NamedTuple):
     gap: float  # absolute, in the units of the goal. The relative gap is always zero
-    small: bool = False  # a few pairs, on which presolve and heuristics cost more than they save
 
 
 class Answer(NamedTuple):

@@ -15,7 +15,6 @@ from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.model import MONEY_UNIT, Term
 from auction.clearing.milp.solver import Answer, Ending, Request, Solver, UnsoundAnswer
 from auction.clearing.rules.book import Bounds
-from auction.domain.problems import ClearingError
 from auction.domain.result import TOLERANCE
 
 SOLVER_GAP = 0.1  # euro a year, which leaves the rest of the tolerance for rounding
@@ -87,19 +86,6 @@ class Stages:
                 return
             if not self.cut_near(sum(model.cleared()), sum(best.cleared)):
                 raise UnsoundAnswer("the solver's greatest welfare does not hold in exact arithmetic")
-
-    def confirm(self) -> None:
-        """Solve for welfare around an incumbent that the reductions hold to be the best. It must not be beaten."""
-        best, model, total = self.best, self.model, sum(self.best.cleared)
-        model.hold_violations()
-        self.cut([total - 1, total])
-        while True:
-            self.check(self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, small=True)))
-            found = model.cleared()
-            if best.offer(found):
-                raise ClearingError("the solver found a better outcome than the reductions allowed for")
-            if found == best.cleared or not self.cut_near(sum(found)):
-                return
 
     def within(self, bounds: Bounds) -> Stages:
         """The stages after the welfare stage, on fewer open pairs."""

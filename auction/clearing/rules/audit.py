@@ -19,6 +19,11 @@ class Breach(NamedTuple):
 
 def breaches(book: Book, cleared: Cleared) -> Iterator[Breach]:
     """Every breach of the absolute rules, which outrank all constraints (F.8.2.3(ii)(A))."""
+    for check in CHECKS:
+        yield from check(book, cleared)
+
+
+def _of_each_pair(book: Book, cleared: Cleared) -> Iterator[Breach]:
     sizes, low = book.sizes, book.bounds.low
     for i, kw in enumerate(cleared):
         if kw != sizes[i]:
@@ -33,9 +38,15 @@ def breaches(book: Book, cleared: Cleared) -> Iterator[Breach]:
                 yield Breach(i, "offer-order", "cleared before a cheaper pair of its offer had cleared in full")
             if book.tiers[i] is None:
                 yield Breach(i, "barred", "cleared above the clearing price for over a year with no exemption")
+
+
+def _of_grounds(book: Book, cleared: Cleared) -> Iterator[Breach]:
     for i, areas in valid_grounds(book, cleared).items():
         if not areas:
             yield Breach(i, "ground", f"is in tier {book.tiers[i]}, and no area could call on it (F.8.4.4(f))")
+
+
+CHECKS = [_of_each_pair, _of_grounds]
 
 
 def is_lawful(book: Book, cleared: Cleared) -> bool:
@@ -65,7 +76,7 @@ class Gates:
         """[reading] The area's own and lower tiers would fall short, were this pair cut back with those behind it."""
         book = self._book
         rivals = self._kw_up_to(area, book.tiers[i] or 0) - sum(self._cleared[j] for j in book.behind_in_tier(i))
-        return rivals <= book.chains[area][0].required_kw + book.overshoot(i)
+        return rivals <= book.need_limit(area, i)
 
 
 def valid_grounds(book: Book, cleared: Cleared) -> dict[int, list[str]]:

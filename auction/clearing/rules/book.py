@@ -207,6 +207,14 @@ class Book:
             self._gates[area, tier] = tuple([i for i in lower if self.tiers[i] or self.pairs[i].years == 1])
         return self._gates[area, tier]
 
+    def after_tier(self, area: str, tier: int) -> list[int]:
+        return [i for own, pairs in self._by_tier[area].items() if own > tier for i in pairs]
+
+    def open_gate(self, bounds: Bounds, area: str, tier: int) -> None:
+        for j in self.gate(area, tier):
+            if bounds.low[j] < self.sizes[j]:
+                self.at_least(bounds, j, self.sizes[j])
+
     def behind(self, i: int) -> range:
         """The dearer pairs of the same offer."""
         return range(i + 1, self.offer_of[i].stop)
@@ -214,9 +222,9 @@ class Book:
     def behind_in_tier(self, i: int) -> Iterator[int]:
         return (j for j in self.behind(i) if self.tiers[j] == self.tiers[i])
 
-    def overshoot(self, i: int) -> int:
-        """[reading] How far an area may pass its requirement, and still fall short once this pair is cut back."""
-        return 0 if self.flexible[i] else self.sizes[i] - 1
+    def need_limit(self, area: str, i: int) -> int:
+        """[reading] The most that an area may hold, and still fall short once this pair is cut back."""
+        return self.chains[area][0].required_kw + (0 if self.flexible[i] else self.sizes[i] - 1)
 
     # What is best
 
@@ -242,7 +250,3 @@ class Book:
 
     def _lot(self, unit: str) -> bytes:
         return sha256(f"{self.scenario.seed}:{unit}".encode(errors="surrogatepass")).digest()
-
-    def standing(self, cleared: Cleared) -> tuple[Rank, list[int]]:
-        """Rank, then ties. No two outcomes stand equal, so exactly one is best."""
-        return self.rank(cleared), [-cleared[i] for i in self.priority]

@@ -1,4 +1,4 @@
-"""The clearing price, from a run that ignores areas, durations and lumps."""
+"""The clearing price, from a run that ignores areas, durations and inflexibility."""
 
 from __future__ import annotations
 

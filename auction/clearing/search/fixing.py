@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.rules.audit import valid_grounds
-from auction.clearing.rules.book import Book, Bounds, Cleared
-
-NEAREST_LUMPS, NEAREST_FLEXIBLE = 4, 4
+from auction.clearing.rules.book import Book, Bounds
 
 
 def within_gap(relaxation: Relaxation, ceiling: int) -> Bounds:
@@ -19,19 +17,6 @@ def within_gap(relaxation: Relaxation, ceiling: int) -> Bounds:
             book.at_most(bounds, i, most)
         elif rate < 0 and (least := kw - gap // -rate) > bounds.low[i]:
             book.at_least(bounds, i, least)
-    return bounds
-
-
-def around_margin(relaxation: Relaxation, cleared: Cleared, score: int) -> Bounds:
-    """An outcome, with the few pairs left open that the gap cannot fix and that are nearest to a margin."""
-    book, gap = relaxation.merit_order.score.book, score - relaxation.score
-    rates, (low, high) = relaxation.reduced_costs, relaxation.bounds
-    pairs = relaxation.bounds.open()
-    lumps = sorted([(abs(rates[i]), i) for i in pairs if not book.flexible[i] and abs(rates[i]) * book.sizes[i] <= gap])
-    flexible = sorted([(abs(rates[i]), i) for i in pairs if book.flexible[i] and abs(rates[i]) <= gap])
-    bounds = Bounds(list(cleared), list(cleared))
-    for _, i in lumps[:NEAREST_LUMPS] + flexible[:NEAREST_FLEXIBLE]:
-        bounds.low[i], bounds.high[i] = low[i], high[i]
     return bounds
 
 

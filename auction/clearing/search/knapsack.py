@@ -14,10 +14,9 @@ import numpy as np
 from auction.clearing.clock import Clock
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.rules.book import Book, Bounds
-from auction.clearing.search.allowance import TooHard
+from auction.clearing.search import tuning
+from auction.clearing.search.work_budget import TooHard
 
-MOST_CELLS = 2 * 10**9  # a bit of memory each
-MOST_TOTALS = 10**7
 UNREACHED = 1 << 62
 
 
@@ -51,7 +50,11 @@ def best_outcome(relaxation: Relaxation, bounds: Bounds, ceiling: int, clock: Cl
     # Count from whichever end is nearer: the pairs taken, or the pairs left.
     sign, length = (1, most + 1) if most <= supply - least else (-1, supply - least + 1)
     sizes, rates = [book.sizes[i] // step for i in pairs], [book.costs[i] for i in pairs]
-    if length > MOST_TOTALS or length * len(pairs) > MOST_CELLS or 4 * _dearest(sizes, rates, length) > UNREACHED:
+    if (
+        length > tuning.MOST_TOTALS
+        or length * len(pairs) > tuning.MOST_CELLS
+        or 4 * _dearest(sizes, rates, length) > UNREACHED
+    ):
         raise TooHard
     costs, chosen = _table(sizes, [sign * rate for rate in rates], length, sign > 0, clock)
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.search.allowance import Allowance, TooHard
-from auction.clearing.search.sums import SuffixSums, Sums, sums_within
+from auction.clearing.search import tuning
+from auction.clearing.search.reachable_sums import SuffixSums, sums_within
+from auction.clearing.search.work_budget import TooHard, WorkBudget
 from auction.domain.areas import Area
 
 Item: TypeAlias = tuple[int, bool, str | None]  # kW, whether any part may be taken, and the innermost area
-
-FEW_TOTALS = 300
 
 
 class NoSubset(TooHard):
@@ -31,7 +30,7 @@ def first_subset(
     windows: Mapping[str | None, Window],
     chains: Mapping[str | None, Sequence[Area]],
     sums: SuffixSums,
-    allowance: Allowance,
+    work: WorkBudget,
 ) -> list[int]:
     """The kW of each item. The search is depth first and takes the most it can, so its first answer is the one.
 
@@ -41,15 +40,15 @@ def first_subset(
     if (k := search.stuck(0)) is not None:
         raise NoSubset(search.areas[k], search.hole(k))
     try:
-        with allowance.part(allowance.steps // 2) as half:
+        with work.part(work.steps // 2) as half:
             return _depth_first(search, half, thorough=True)
     except NoSubset:
         raise
     except TooHard:
-        return _depth_first(search, allowance, thorough=False)
+        return _depth_first(search, work, thorough=False)
 
 
-def _depth_first(search: _Search, allowance: Allowance, *, thorough: bool) -> list[int]:
+def _depth_first(search: _Search, work: WorkBudget, *, thorough: bool) -> list[int]:
     """From its first dead end, a thorough search adds a slow test to each step. That mostly saves finding more."""
     search.totals = [0] * len(search.areas)
     taken: list[int] = []
@@ -59,17 +58,17 @@ def _depth_first(search: _Search, allowance: Allowance, *, thorough: bool) -> li
     def can_finish(position: int) -> bool:
         if (position, *search.totals) in dead_ends or search.stuck(position) is not None:
             return False
-        return not (thorough and dead_ends) or search.stuck_in_nest(position, allowance) is None
+        return not (thorough and dead_ends) or search.stuck_in_nest(position, work) is None
 
     while len(taken) < len(search.items):
-        allowance.spend(20 * len(search.areas))
+        work.spend(20 * len(search.areas))
         if (kw := next(trials[-1], None)) is None:
             dead_ends.add((len(taken), *search.totals))
             while taken and not can_finish(len(taken)):
                 trials.pop()
                 search.take(len(taken) - 1, -taken.pop())
             if not taken and not can_finish(0):
-                k = search.stuck_in_nest(0, allowance) if thorough else None
+                k = search.stuck_in_nest(0, work) if thorough else None
                 raise TooHard if k is None else NoSubset(search.areas[k], search.hole(k))
             continue
         search.take(len(taken), kw)
@@ -118,10 +117,6 @@ class _Search:
             sums.of([(kw if k in path else 0, flexible) for (kw, flexible, _), path in placed])
             for k in range(len(self.areas))
         ]
-        self.beside: list[list[Sums]] = [
-            sums.of([(kw if parent in path and k not in path else 0, flexible) for (kw, flexible, _), path in placed])
-            for k, parent in enumerate(self.parents)
-        ]
         self.own = [[0] * len(self.areas)]
         for (kw, _, _), path in reversed(placed):
             self.own.append(self.own[-1].copy())
@@ -166,13 +161,9 @@ class _Search:
             sums = self.sums[k][position]
             if low > high or (low not in sums and (low == high or (sums.at_least(low) or high + 1) > high)):
                 return k
-        for k, parent in enumerate(self.parents):
-            own, beside = self.sums[k][position], self.beside[k][position]
-            if lows[parent] == highs[parent] and not own.can_share(beside, lows[parent], lows[k], highs[k]):
-                return k
         return None
 
-    def stuck_in_nest(self, position: int, allowance: Allowance) -> int | None:
+    def stuck_in_nest(self, position: int, work: WorkBudget) -> int | None:
         """The same, from the totals that meet the windows of an area and of those inside it.
 
         Of two inner areas that both have many such totals, the second counts as if it had no window.
@@ -182,9 +173,9 @@ class _Search:
         reach: list[int] = []
         for k, children in enumerate(self.children):
             by_count = sorted(children, key=lambda j: -reach[j].bit_count())
-            inner = [j for j in by_count if j == by_count[0] or reach[j].bit_count() <= FEW_TOTALS]
+            inner = [j for j in by_count if j == by_count[0] or reach[j].bit_count() <= tuning.FEW_TOTALS]
             own = [(kw, flexible) for (kw, flexible, _), path in later if k in path and set(inner).isdisjoint(path)]
-            reach.append(sums_within([reach[j] for j in inner], own, lows[k], highs[k], allowance))
+            reach.append(sums_within([reach[j] for j in inner], own, lows[k], highs[k], work))
             if not reach[k]:
                 return k
         return None

@@ -9,22 +9,18 @@ from typing import NamedTuple
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.merit_order import Relaxation
-from auction.clearing.rules.book import Bounds
-from auction.clearing.search import crowds, fixing
-from auction.clearing.search.allowance import Allowance, TooHard
-from auction.clearing.search.gates import Branch, split_on_ground, split_on_pair
-from auction.clearing.search.lumps import Lumps, SplitOn, indispensable
+from auction.clearing.rules.absolute import RULES
+from auction.clearing.rules.book import Book, Bounds
+from auction.clearing.search import equal_price_groups, fixing, tuning
+from auction.clearing.search.branching import Branch, split_on_ground, split_on_pair
+from auction.clearing.search.inflexible_pairs import InflexiblePairs, SplitOn, indispensable
+from auction.clearing.search.work_budget import TooHard, WorkBudget
 
-# The work that the search may do before the MILP takes what is left. It decides the route, and never the result.
-STEPS, STEPS_PER_PAIR = 500_000, 2000
-CROWDED = 10  # times that, where the MILP would stall
-MOST_BRANCHES = 200  # the gates of many areas multiply in a search, where a solver's cuts deal with each apart
-MOST_LUMP_SPLITS = 16  # on the way to any one branch
+SUPPORTED = frozenset({"quantity", "inflexible", "offer-order", "clearance-ratio", "barred", "ground"})
 
 
-class Core(NamedTuple):
-    bounds: Bounds
-    settled: bool  # the incumbent is the best outcome, ties included. Otherwise the best lies within the bounds
+def supports(book: Book) -> bool:
+    return all(rule.name in SUPPORTED or not rule.binds(book) for rule in RULES)
 
 
 class Node(NamedTuple):
@@ -32,30 +28,30 @@ class Node(NamedTuple):
     order: int
     branch: Branch
     relaxation: Relaxation
-    lump_splits: int
+    pair_splits: int
 
 
 class Search:
-    """Best-first branch and bound over the states of the gates, and of the largest lumps at a margin."""
+    """Best-first branch and bound over the states of the gates, and of the largest inflexible pairs at a margin."""
 
     def __init__(self, best: Incumbent, clock: Clock) -> None:
         self.best, self.book, self.clock = best, best.book, clock
         self._queue: list[Node] = []
         self._order = count()
-        self._home = self._push(Branch(self.book.bounds), None, 0)  # the relaxation that led to the incumbent
-        crowded = crowds.loosened(self.book, self.book.bounds) != self.book.flexible
-        steps = (STEPS + STEPS_PER_PAIR * len(self.book.pairs)) * (CROWDED if crowded else 1)
-        self.allowance = Allowance(int(steps), clock)
-        self.lumps = Lumps(best, self.allowance)
+        self._push(Branch(self.book.bounds), None, 0)
+        grouped = equal_price_groups.loosened(self.book, self.book.bounds) != self.book.flexible
+        steps = (tuning.STEPS + tuning.STEPS_PER_PAIR * len(self.book.pairs)) * (tuning.GROUPED if grouped else 1)
+        self.work = WorkBudget(int(steps), clock)
+        self.inflexible = InflexiblePairs(best, self.work)
 
-    def core(self) -> Core:
+    def core(self) -> Bounds:
+        """Bounds that hold the best outcome. Where none is open, the incumbent is the best, ties included."""
         queue, best, visits = self._queue, self.best, count()
-        best.raise_floor(self._home.score)
         while queue and queue[0].floor <= best.score:
             node = heappop(queue)
             try:
-                self.allowance.spend(200 + 3 * len(self.book.pairs))
-                if next(visits) > MOST_BRANCHES and not crowds.at_a_margin(node.relaxation):
+                self.work.spend(200 + 3 * len(self.book.pairs))
+                if next(visits) > tuning.MOST_BRANCHES and not equal_price_groups.at_a_margin(node.relaxation):
                     raise TooHard
                 self._visit(node)
             except TooHard:
@@ -66,18 +62,17 @@ class Search:
                 self._round(node)
                 raise
         best.raise_floor(best.score)
-        return Core(fixing.around_margin(self._home, best.cleared, best.score), settled=True)
+        return Bounds(best.cleared, best.cleared)
 
-    def _push(self, branch: Branch, floor: int | None, lump_splits: int) -> Relaxation:
+    def _push(self, branch: Branch, floor: int | None, pair_splits: int) -> None:
         relaxation = self.best.merit_order.relax(branch.bounds, branch.caps(self.book))
         floor = relaxation.score if floor is None else max(floor, relaxation.score)
         if floor <= self.best.score:
-            heappush(self._queue, Node(floor, -next(self._order), branch, relaxation, lump_splits))
-        return relaxation
+            heappush(self._queue, Node(floor, -next(self._order), branch, relaxation, pair_splits))
 
     def _visit(self, node: Node) -> None:
         """Find the best outcome of a branch, gates aside. If it jumps a gate, split the branch there."""
-        book, best, (floor, _, branch, relaxation, lump_splits) = self.book, self.best, node
+        book, best, (floor, _, branch, relaxation, pair_splits) = self.book, self.best, node
         if not best.is_beaten_by(relaxation.score, relaxation.cleared):
             return
         in_turn = book.first_out_of_turn(relaxation.cleared) is None
@@ -86,24 +81,24 @@ class Search:
         else:
             parts = split_on_ground(book, branch, relaxation.cleared) if in_turn else None
         if parts is None:
-            cleared = self.lumps.best_outcome(relaxation, may_split=lump_splits < MOST_LUMP_SPLITS)
+            cleared = self.inflexible.best_outcome(relaxation, may_split=pair_splits < tuning.MOST_PAIR_SPLITS)
             if isinstance(cleared, SplitOn):
-                parts, lump_splits = split_on_pair(book, branch, cleared.pair, 0), lump_splits + 1
+                parts, pair_splits = split_on_pair(book, branch, cleared.pair, 0), pair_splits + 1
             elif cleared is not None:
                 floor = max(floor, best.merit_order.score.of(cleared, relaxation.caps))
                 if best.is_beaten_by(floor, cleared):
                     parts = split_on_ground(book, branch, cleared)
-                    if parts is None and best.offer(cleared):
-                        self._home = relaxation
+                    if parts is None:
+                        best.offer(cleared)
         for part in parts or ():
-            self._push(part, floor, lump_splits)
+            self._push(part, floor, pair_splits)
 
     def _round(self, node: Node) -> None:
         """Offer a good lawful outcome near a branch's relaxation, with no proof."""
         for cleared in fixing.rounded(node.relaxation):
             self.best.offer(fixing.made_lawful(self.book, cleared))
 
-    def _unsettled(self, nodes: list[Node]) -> Core:
+    def _unsettled(self, nodes: list[Node]) -> Bounds:
         """The narrowest bounds that hold the incumbent and all that might still match it."""
         best = self.best
         for node in nodes[:20]:
@@ -113,4 +108,4 @@ class Search:
             self.clock.left()
             if node.floor <= best.score and not (bounds := fixing.within_gap(node.relaxation, best.score)).is_empty():
                 low, high = list(map(min, low, bounds.low)), list(map(max, high, bounds.high))
-        return Core(Bounds(low, high), settled=False)
+        return Bounds(low, high)

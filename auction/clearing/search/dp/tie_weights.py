@@ -9,9 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from auction.clearing.rules.book import Book, Cleared
-from auction.clearing.search.allowance import TooHard
-
-MOST_BITS = 2 * 10**9  # in all the weights in use. Each is as long as the auction, so a vast tie would fill the memory
+from auction.clearing.search import tuning
+from auction.clearing.search.work_budget import TooHard
 
 
 class TieWeights:
@@ -29,7 +28,7 @@ class TieWeights:
             self._group_places.update(dict.fromkeys(group, place))
             place += sum(book.sizes[i] for i in group).bit_length()
         self._used: dict[int, int] = {}
-        self._most_used = MOST_BITS // (place + 1)
+        self._most_used = tuning.MOST_TIE_BITS // (place + 1)
 
     def __call__(self, i: int) -> int:
         if i not in self._used:

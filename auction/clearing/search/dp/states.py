@@ -11,43 +11,43 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from auction.clearing.search.allowance import Allowance
-from auction.clearing.search.convex import Convex, Finishes
-from auction.clearing.search.moves import STAY, Move, Weight
+from auction.clearing.search.dp.convex import CostToGo, LossTable
+from auction.clearing.search.dp.deviations import NO_DEVIATION, Deviation, Weight
+from auction.clearing.search.work_budget import WorkBudget
 
 
 class Found(NamedTuple):
-    """Moves within a budget. A beam may have left some out, but none that loses `complete` or less."""
+    """Deviations within a budget. A beam may have left some out, but none that loses `complete` or less."""
 
-    moves: list[Move]
+    moves: list[Deviation]
     complete: int
 
 
-class Frontier:
+class States:
     """The best ways to take one move from each choice so far. Only the `beam` most promising go on."""
 
-    def __init__(self, finishes: Finishes, budget: int, beam: int, weight: Weight, allowance: Allowance) -> None:
-        self._finishes, self._budget, self._beam, self._weight, self._allowance = (
-            finishes,
+    def __init__(self, cost_to_go: CostToGo, budget: int, beam: int, weight: Weight, work: WorkBudget) -> None:
+        self._cost_to_go, self._budget, self._beam, self._weight, self._work = (
+            cost_to_go,
             budget,
             beam,
             weight,
-            allowance,
+            work,
         )
         self._done = 0
-        self.states: Sequence[tuple[int, ...]] = [STAY]
+        self.states: Sequence[tuple[int, ...]] = [NO_DEVIATION]
         self.complete = budget
 
-    def finish(self) -> Convex:
+    def finish(self) -> LossTable:
         """For the choices after the next."""
-        return self._finishes.after(self._done)
+        return self._cost_to_go.after(self._done)
 
-    def take(self, moves: Sequence[Move]) -> None:
+    def take(self, moves: Sequence[Deviation]) -> None:
         if self.states:
             self.keep(self.sums(self.states, moves))
 
-    def sums(self, states: Sequence[tuple[int, ...]], moves: Sequence[Move]) -> Iterator[tuple[int, ...]]:
-        self._allowance.spend(10 + len(states) * len(moves))
+    def sums(self, states: Sequence[tuple[int, ...]], moves: Sequence[Deviation]) -> Iterator[tuple[int, ...]]:
+        self._work.spend(10 + len(states) * len(moves))
         return _sums(states, moves, self._weight)
 
     def keep(self, sums: Iterable[tuple[int, ...]]) -> None:
@@ -77,7 +77,7 @@ class Frontier:
         self._done += 1
 
 
-def _sums(states: Sequence[tuple[int, ...]], moves: Sequence[Move], weight: Weight) -> Iterator[tuple[int, ...]]:
+def _sums(states: Sequence[tuple[int, ...]], moves: Sequence[Deviation], weight: Weight) -> Iterator[tuple[int, ...]]:
     """Each state with each move. The two ties are left apart: they are long numbers, and most sums are dropped."""
     has_widths = any(move.width for move in moves)
     filled = [(state, state[5] - weight(state[3]) * state[1] if has_widths and state[1] else 0) for state in states]

@@ -1,4 +1,4 @@
-"""Convex bounds, from below, on the loss of a shift in kW. They tell a dynamic program which states to drop."""
+"""LossTable bounds, from below, on the loss of a shift in kW. They tell a dynamic program which states to drop."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.search.moves import Move
+from auction.clearing.search.dp.deviations import Deviation
 
 Piece: TypeAlias = tuple[int, int]  # the loss of each kW, and for how many kW
 
 
-class Valley(NamedTuple):
+class ConvexLoss(NamedTuple):
     """A convex loss as seen from its lowest point: the pieces to each side, in rising loss."""
 
     below: list[Piece]
@@ -26,8 +26,8 @@ class Valley(NamedTuple):
             self.above, budget - self.base
         )
 
-    def no_lower_than(self, floor: int) -> Valley:
-        return Valley(
+    def no_lower_than(self, floor: int) -> ConvexLoss:
+        return ConvexLoss(
             _flattened(self.below, floor - self.base), _flattened(self.above, floor - self.base), self.origin, floor
         )
 
@@ -51,7 +51,7 @@ def _flattened(pieces: list[Piece], rise: int) -> list[Piece]:
     return [(0, flat)]
 
 
-def cone(moves: Sequence[Move]) -> Valley:
+def cone(moves: Sequence[Deviation]) -> ConvexLoss:
     """A quick bound under some moves: one straight line to each side of no shift."""
     ends = _ends(moves)
     below, above = (
@@ -59,17 +59,18 @@ def cone(moves: Sequence[Move]) -> Valley:
         [(loss // kw, kw) for kw, loss in ends if kw > 0],
     )
     below, above = ([(min(side)[0], max([kw for _, kw in side]))] if side else [] for side in (below, above))
-    return Valley(below, above)
+    return ConvexLoss(below, above)
 
 
-def rungs(ladder: Sequence[Move]) -> Valley:
-    """A ladder's loss, exactly."""
-    return Valley(
-        [(-m.rate, m.width) for m in ladder if m.shift < 0], [(m.rate, m.width) for m in ladder if m.shift >= 0]
+def of_merit_order(merit_order: Sequence[Deviation]) -> ConvexLoss:
+    """A merit order's loss, exactly."""
+    return ConvexLoss(
+        [(-m.rate, m.width) for m in merit_order if m.shift < 0],
+        [(m.rate, m.width) for m in merit_order if m.shift >= 0],
     )
 
 
-def hull(moves: Sequence[Move]) -> Valley:
+def hull(moves: Sequence[Deviation]) -> ConvexLoss:
     """The tightest convex bound under some moves."""
     points: list[tuple[int, int]] = []
     for x, y in sorted(_ends(moves)):
@@ -86,16 +87,16 @@ def hull(moves: Sequence[Move]) -> Valley:
         [((y1 - y0) // abs(x1 - x0), abs(x1 - x0)) for (x0, y0), (x1, y1) in pairwise(side)]
         for side in (points[k::-1], points[k:])
     )
-    return Valley(below, above, *points[k])
+    return ConvexLoss(below, above, *points[k])
 
 
-def _ends(moves: Sequence[Move]) -> list[tuple[int, int]]:
+def _ends(moves: Sequence[Deviation]) -> list[tuple[int, int]]:
     ends = [(move.shift, move.loss) for move in moves]
     return ends + [(move.shift + move.width, move.loss + move.rate * move.width) for move in moves if move.width]
 
 
-class Convex:
-    """A valley laid out for looking up. It ends where the loss has passed a budget."""
+class LossTable:
+    """A convex loss laid out for looking up. It ends where the loss has passed a budget."""
 
     def __init__(self, below: Iterable[Piece], above: Iterable[Piece], origin: int, base: int, budget: int) -> None:
         left, right = _within(below, budget - base), _within(above, budget - base)
@@ -117,7 +118,7 @@ class Convex:
         """The shift at which this loss, plus a rate for each kW, is least."""
         return self.edges[bisect_left(self.rates, -rate, 0, len(self.edges) - 1)]
 
-    def plus(self, other: Convex) -> Valley | None:
+    def plus(self, other: LossTable) -> ConvexLoss | None:
         """Both losses at the same shift. None if no shift is within both budgets."""
         first, last = max(self.edges[0], other.edges[0]), min(self.edges[-1], other.edges[-1])
         if first > last:
@@ -129,7 +130,7 @@ class Convex:
         ]
         k = bisect_left(pieces, (0, 0))
         base = (self.loss(edges[k]) or 0) + (other.loss(edges[k]) or 0)
-        return Valley([(-rate, kw) for rate, kw in reversed(pieces[:k])], pieces[k:], edges[k], base)
+        return ConvexLoss([(-rate, kw) for rate, kw in reversed(pieces[:k])], pieces[k:], edges[k], base)
 
 
 def _within(pieces: Iterable[Piece], budget: int) -> list[Piece]:
@@ -142,10 +143,10 @@ def _within(pieces: Iterable[Piece], budget: int) -> list[Piece]:
     return kept
 
 
-class Finishes:
-    """What it loses to finish from a shift: by the choices not yet made, and then by the total that is left."""
+class CostToGo:
+    """A convex lower bound on the cost to go: the infimal convolution of the choices not yet made and the penalty."""
 
-    def __init__(self, total: Valley, choices: Sequence[Valley], budget: int) -> None:
+    def __init__(self, total: ConvexLoss, choices: Sequence[ConvexLoss], budget: int) -> None:
         self._total, self._budget, last = total, budget, len(choices)
         self._offsets = [(k, choice) for k, choice in enumerate(choices) if choice.origin or choice.base]
         self._below = [(piece, last) for piece in total.below]
@@ -156,9 +157,9 @@ class Finishes:
         self._below.sort()
         self._above.sort()
 
-    def after(self, done: int) -> Convex:
+    def after(self, done: int) -> LossTable:
         later = [choice for k, choice in self._offsets if k > done]
-        return Convex(
+        return LossTable(
             (piece for piece, k in self._below if k > done),
             (piece for piece, k in self._above if k > done),
             self._total.origin - sum([choice.origin for choice in later]),

@@ -30,7 +30,7 @@ class Branch:
         """A limit on some tiers is a cap on the area, once later tiers are allowed all that they may clear."""
         caps: dict[str, int] = {}
         for (area, tier), kw in self.at_most.items():
-            cap = kw + sum(self.bounds.high[j] for j in _later(book, area, tier))
+            cap = kw + sum(self.bounds.high[j] for j in book.after_tier(area, tier))
             caps[area] = min(cap, caps.get(area, cap))
         return caps
 
@@ -42,7 +42,7 @@ def split_on_ground(book: Book, branch: Branch, cleared: Cleared) -> list[Branch
     last = [i for i in groundless if not any(cleared[j] for j in book.behind_in_tier(i))]
     if not last:
         return None if not groundless else split_on_pair(book, branch, groundless[-1] + 1, 0)
-    last.sort(key=lambda i: (book.tiers[i], book.overshoot(i)), reverse=True)
+    last.sort(key=lambda i: (book.tiers[i], 0 if book.flexible[i] else book.sizes[i]), reverse=True)
     for i in last:
         if parts := _split_on_innermost_gate(book, branch, i, cleared):
             return _tidied(book, parts)
@@ -55,14 +55,14 @@ def split_on_ground(book: Book, branch: Branch, cleared: Cleared) -> list[Branch
         if branch.bounds.high[j]:
             return split_on_pair(book, branch, j, 0)
     area, tier = next(_grounds_left(book, branch, i)), book.tiers[i] or 0
-    room = book.chains[area][0].required_kw + book.overshoot(i)
+    room = book.need_limit(area, i)
     if branch.at_most.get((area, tier), room + 1) > room:
         needed = replace(branch, at_most={**branch.at_most, (area, tier): room})
         needless = replace(branch, bounds=branch.bounds.copy(), above={**branch.above, (area, tier): room})
         return [needed, *_tidied(book, [needless])]
 
     # The cap was loose, by what a later tier might have cleared and did not.
-    for j in _later(book, area, tier):
+    for j in book.after_tier(area, tier):
         if cleared[j] < branch.bounds.high[j]:
             if parts := _split_on_gate(book, branch, j):
                 return _tidied(book, parts)
@@ -89,9 +89,7 @@ def _split_on_innermost_gate(book: Book, branch: Branch, i: int, cleared: Cleare
 
 def _opened(book: Book, branch: Branch, area: str, tier: int) -> Bounds:
     opened = branch.bounds.copy()
-    for j in book.gate(area, tier):
-        if opened.low[j] < book.sizes[j]:
-            book.at_least(opened, j, book.sizes[j])
+    book.open_gate(opened, area, tier)
     return opened
 
 
@@ -116,7 +114,7 @@ def _grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:
     for area, only_if_needed in reversed(book.grounds[book.homes[i]]):
         if branch.shut.get(area.name, tier + 1) <= tier:
             continue
-        past_need = branch.above.get((area.name, tier), -1) >= area.required_kw + book.overshoot(i)
+        past_need = branch.above.get((area.name, tier), -1) >= book.need_limit(area.name, i)
         if not (only_if_needed and past_need and not any(branch.bounds.high[j] for j in book.behind_in_tier(i))):
             yield area.name
 
@@ -129,7 +127,3 @@ def _tidied(book: Book, parts: list[Branch]) -> list[Branch]:
                 if part.bounds.high[i] and next(_grounds_left(book, part, i), None) is None:
                     book.at_most(part.bounds, i, 0)
     return [part for part in parts if not part.bounds.is_empty()]
-
-
-def _later(book: Book, area: str, tier: int) -> list[int]:
-    return [j for j in book.members[area] if (book.tiers[j] or 0) > tier]

@@ -1,6 +1,6 @@
 """Many inflexible pairs at one cost, as at a price cap. Their fate is a subset sum, settled with integer bitsets.
 
-A crowd is first cleared as if it were flexible, which bounds the branch. If whole pairs can make up the same MW, with
+A group is first cleared as if it were flexible, which bounds the branch. If whole pairs can make up the same MW, with
 every area as well off, that bound is met; and taking pairs in order of priority then wins every tie.
 """
 
@@ -12,35 +12,34 @@ from typing import TypeAlias
 
 from auction.clearing.merit_order import MeritOrder, Relaxation
 from auction.clearing.rules.book import Book, Bounds, Cleared
-from auction.clearing.search.allowance import Allowance, TooHard
+from auction.clearing.search import tuning
+from auction.clearing.search.dp.tie_weights import TieWeights
+from auction.clearing.search.reachable_sums import SuffixSums
 from auction.clearing.search.subset_sums import Window, first_subset
-from auction.clearing.search.sums import SuffixSums
-from auction.clearing.search.tie_weights import TieWeights
-
-CROWD = 10  # inflexible pairs at one cost
+from auction.clearing.search.work_budget import TooHard, WorkBudget
 
 Solve: TypeAlias = Callable[[Relaxation, TieWeights], list[int] | None]
 
 
 def loosened(book: Book, bounds: Bounds) -> list[bool]:
-    """Which pairs are flexible, once those in a crowd count as such."""
-    lumps = [i for i in bounds.open() if not book.flexible[i]]
-    crowded = {cost for cost, count in Counter(book.costs[i] for i in lumps).items() if count >= CROWD}
+    """Which pairs are flexible, once those in a group count as such."""
+    inflexible = [i for i in bounds.open() if not book.flexible[i]]
+    grouped = {cost for cost, count in Counter(book.costs[i] for i in inflexible).items() if count >= tuning.GROUP}
     flexible = book.flexible.copy()
-    for i in lumps:
-        flexible[i] = book.costs[i] in crowded
+    for i in inflexible:
+        flexible[i] = book.costs[i] in grouped
     return flexible
 
 
 def at_a_margin(relaxation: Relaxation) -> bool:
-    """Whether a large crowd sits at exactly its area's price. A solver stalls on that."""
+    """Whether a large group sits at exactly its area's price. A solver stalls on that."""
     book, rates = relaxation.merit_order.score.book, relaxation.reduced_costs
     level = Counter(book.costs[i] for i in relaxation.bounds.open() if not (book.flexible[i] or rates[i]))
-    return max(level.values(), default=0) >= 2 * CROWD
+    return max(level.values(), default=0) >= 2 * tuning.GROUP
 
 
 def made_whole(
-    relaxation: Relaxation, cleared: list[int], loose: list[bool], solve: Solve, sums: SuffixSums, allowance: Allowance
+    relaxation: Relaxation, cleared: list[int], loose: list[bool], solve: Solve, sums: SuffixSums, work: WorkBudget
 ) -> list[int]:
     """The best outcome of a branch, given the best with the `loose` pairs flexible. `solve` finds such a one."""
     merit_order, caps = relaxation.merit_order, relaxation.caps
@@ -55,7 +54,7 @@ def made_whole(
             settled += [i for i in level.bounds.open() if not loose[i]]
             level = merit_order.relax(_held(book, bounds, cleared, settled), caps)
         _require_rigid(relaxation, bounds, cost, settled, solve)
-        cleared = _whole_level(level, sums, allowance)
+        cleared = _whole_level(level, sums, work)
     return cleared
 
 
@@ -83,8 +82,8 @@ def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, settled: l
         raise TooHard
     groups: dict[object, list[int]] = defaultdict(list)
     for i in settled:
-        follows_crowd = i > book.offer_of[i].start and book.costs[i - 1] == cost
-        groups[i if follows_crowd else (book.costs[i], book.homes[i])].append(i)
+        follows_group = i > book.offer_of[i].start and book.costs[i - 1] == cost
+        groups[i if follows_group else (book.costs[i], book.homes[i])].append(i)
     totals = []
     for sign in (1, -1):
         weights = TieWeights(book, list(groups.values()), sign)
@@ -94,7 +93,7 @@ def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, settled: l
         raise TooHard
 
 
-def _whole_level(relaxation: Relaxation, sums: SuffixSums, allowance: Allowance) -> list[int]:
+def _whole_level(relaxation: Relaxation, sums: SuffixSums, work: WorkBudget) -> list[int]:
     """With one cost level open: an outcome is as good as the relaxation just when none of its moves loses anything."""
     book, (low, high) = relaxation.merit_order.score.book, relaxation.bounds
     free = [i for i in book.priority if low[i] < high[i] and relaxation.reduced_costs[i] == 0]
@@ -104,7 +103,7 @@ def _whole_level(relaxation: Relaxation, sums: SuffixSums, allowance: Allowance)
     floors = book.area_kw(cleared)
     windows = {name: Window(*(kw - floors[name] for kw in span)) for name, span in _lossless(relaxation)}
     items = [(high[i] - low[i], book.flexible[i], book.homes[i]) for i in free]
-    for i, kw in zip(free, first_subset(items, windows, book.chains, sums, allowance), strict=True):
+    for i, kw in zip(free, first_subset(items, windows, book.chains, sums, work), strict=True):
         cleared[i] += kw
     return cleared
 

@@ -12,7 +12,7 @@ class TooHard(Exception):
     """The premise of a reduction does not hold here, or it would take longer than it saves."""
 
 
-class Allowance:
+class WorkBudget:
     """Counts steps of about a microsecond, and not seconds, so the route to a result is the same on every machine."""
 
     def __init__(self, steps: int, clock: Clock) -> None:
@@ -25,9 +25,9 @@ class Allowance:
         self.steps -= steps
 
     @contextmanager
-    def part(self, steps: int) -> Iterator[Allowance]:
-        """A smaller allowance, paid for out of this one."""
-        part = Allowance(given := min(steps, self.steps), self.clock)
+    def part(self, steps: int) -> Iterator[WorkBudget]:
+        """A smaller work, paid for out of this one."""
+        part = WorkBudget(given := min(steps, self.steps), self.clock)
         try:
             yield part
         finally:

@@ -14,7 +14,7 @@ from auction.clearing.merit_order import Relaxation
 Weight: TypeAlias = Callable[[int], int]  # of a pair's kW in ties; see `tie_weights`
 
 
-class Move(NamedTuple):
+class Deviation(NamedTuple):
     """A shift in kW, and then up to `width` kW more of one flexible pair. A move with no width is a single point."""
 
     shift: int
@@ -28,10 +28,10 @@ class Move(NamedTuple):
         return self.loss + min(0, self.rate * self.width)
 
 
-STAY = Move(0, 0, 0, -1, 0, 0)
+NO_DEVIATION = Deviation(0, 0, 0, -1, 0, 0)
 
 
-class Moves:
+class Deviations:
     """The moves of some open pairs, which all count toward one total."""
 
     def __init__(self, relaxation: Relaxation, pairs: list[int], flexible: Sequence[bool], weight: Weight) -> None:
@@ -40,36 +40,36 @@ class Moves:
         cleared, (low, high), rates = relaxation.cleared, relaxation.bounds, relaxation.reduced_costs
         places = relaxation.merit_order.places
         # Where a rule set makes a dearer pair cost less, the merit order may have taken an offer out of turn.
-        self._tangled = {book.offer_of[i] for i in pairs if i in book.out_of_turn}
-        self._lumps = sorted([(abs(rates[i]) * book.sizes[i], i) for i in pairs if not flexible[i]])
-        self.can_stay = not self._tangled and all(cleared[i] in (low[i], high[i]) for _, i in self._lumps)
+        self._out_of_turn = {book.offer_of[i] for i in pairs if i in book.out_of_turn}
+        self._inflexible = sorted([(abs(rates[i]) * book.sizes[i], i) for i in pairs if not flexible[i]])
+        self.can_stay = not self._out_of_turn and all(cleared[i] in (low[i], high[i]) for _, i in self._inflexible)
         loose = [i for i in pairs if flexible[i]]
         self._rising = sorted([(rates[i], places[i], i) for i in loose if cleared[i] < high[i]])
         self._falling = sorted([(-rates[i], -places[i], i) for i in loose if cleared[i] > low[i]])
 
     def offers_within(self, budget: int) -> set[range]:
         """The offers in which an inflexible pair might change."""
-        offers = self._tangled.copy()
-        for loss, i in self._lumps:
+        offers = self._out_of_turn.copy()
+        for loss, i in self._inflexible:
             if loss > budget:
                 break
             offers.add(self.book.offer_of[i])
         return offers
 
-    def of_offers(self, offers: set[range], ladder: list[Move], budget: int) -> list[list[Move]]:
-        """A flexible pair stays at its better end if the ladder does the same for less, all through the budget."""
-        adding = [move.rate for move in ladder if move.shift >= 0 and move.loss + move.rate * move.width > budget]
-        shedding = [move.rate for move in ladder if move.shift < 0 and move.loss > budget]
+    def of_offers(self, offers: set[range], merit_order: list[Deviation], budget: int) -> list[list[Deviation]]:
+        """A flexible pair stays at its better end if the merit order does the same for less, all through the budget."""
+        adding = [move.rate for move in merit_order if move.shift >= 0 and move.loss + move.rate * move.width > budget]
+        shedding = [move.rate for move in merit_order if move.shift < 0 and move.loss > budget]
         choices = [self._of_offer(offer, budget) for offer in offers]
         for moves in choices:
             for k, (shift, width, rate, i, loss, tie) in enumerate(moves):
                 if width and adding and rate > adding[0]:
-                    moves[k] = Move(shift, 0, 0, -1, loss, tie)
+                    moves[k] = Deviation(shift, 0, 0, -1, loss, tie)
                 elif width and shedding and rate < shedding[0]:
-                    moves[k] = Move(shift + width, 0, 0, -1, loss + rate * width, tie - self.weight(i) * width)
+                    moves[k] = Deviation(shift + width, 0, 0, -1, loss + rate * width, tie - self.weight(i) * width)
         return [list(dict.fromkeys(moves)) for moves in choices]
 
-    def _of_offer(self, offer: range, budget: int) -> list[Move]:
+    def _of_offer(self, offer: range, budget: int) -> list[Deviation]:
         """Each quantity that an offer can lawfully clear: its pairs fill in turn, and only flexible ones in part."""
         cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
         pairs = [i for i in offer if low[i] < high[i]]
@@ -81,16 +81,16 @@ class Moves:
         for i in pairs:
             kw = high[i] - low[i]
             if self.flexible[i]:
-                moves.append(Move(shift, kw, rates[i], i, loss, tie))
+                moves.append(Deviation(shift, kw, rates[i], i, loss, tie))
             elif not covered:
-                moves.append(Move(shift, 0, 0, -1, loss, tie))
+                moves.append(Deviation(shift, 0, 0, -1, loss, tie))
             covered = self.flexible[i]
             shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
         if not covered:
-            moves.append(Move(shift, 0, 0, -1, loss, tie))
+            moves.append(Deviation(shift, 0, 0, -1, loss, tie))
         return [move for move in moves if move.least_loss() <= budget]
 
-    def ladder(self, offers: set[range], budget: int) -> list[Move]:
+    def merit_order(self, offers: set[range], budget: int) -> list[Deviation]:
         """The flexible pairs of all other offers, as one. They are interchangeable, so only merit order can be best."""
         cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
         moves = []
@@ -101,10 +101,10 @@ class Moves:
                 before = shift, loss, tie
                 shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
                 start = before if sign > 0 else (shift, loss, tie)
-                moves.append(Move(start[0], abs(kw), rates[i], i, start[1], start[2]))
+                moves.append(Deviation(start[0], abs(kw), rates[i], i, start[1], start[2]))
                 if loss > budget:
                     break
-        return moves or [STAY]
+        return moves or [NO_DEVIATION]
 
     def _free(self, steps: list[tuple[int, int, int]], offers: set[range], sign: int) -> Iterator[int]:
         """Those of these pairs that no inflexible pair of their own offer holds back."""

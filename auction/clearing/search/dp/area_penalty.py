@@ -1,4 +1,4 @@
-"""What a zone's total loses as it shifts from the relaxation's: by its violations, or against the demand curve."""
+"""What a area's total loses as it shifts from the relaxation's: by its violations, or against the demand curve."""
 
 from __future__ import annotations
 
@@ -7,17 +7,17 @@ from itertools import accumulate, pairwise
 
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.score import Stretch
-from auction.clearing.search.convex import Valley
-from auction.clearing.search.moves import Move, Weight
+from auction.clearing.search.dp.convex import ConvexLoss
+from auction.clearing.search.dp.deviations import Deviation, Weight
 
 
-class Total:
+class AreaPenalty:
     def __init__(self, relaxation: Relaxation, name: str | None, weight: Weight) -> None:
         self._relaxation, self._name, self._weight = relaxation, name, weight
         self._score, self._kw = relaxation.merit_order.score, relaxation.area_kw[name]
         self._premium = relaxation.premium(name)
         self._stretches = self._staircase() if name is None else self._violations(name)
-        self.valley = self._valley(self._stretches)
+        self.convex = self._convex(self._stretches)
 
     def _violations(self, name: str) -> list[Stretch]:
         stretches = self._score.stretches(name, self._relaxation.caps)
@@ -33,28 +33,28 @@ class Total:
             for start, stop in pairwise(edges)
         ]
 
-    def _valley(self, stretches: Iterable[tuple[int, int, int]]) -> Valley:
+    def _convex(self, stretches: Iterable[tuple[int, int, int]]) -> ConvexLoss:
         total, below, above = self._kw, [], []
         for start, stop, rate in stretches:
             if start < total:
                 below.append((-rate, min(stop, total) - start))
             if stop > total:
                 above.append((rate, stop - max(start, total)))
-        return Valley(below[::-1], above)
+        return ConvexLoss(below[::-1], above)
 
-    def relaxed(self) -> Valley:
+    def relaxed(self) -> ConvexLoss:
         """An area's loss with that of all the pairs in it, were they flexible."""
         relaxation, name = self._relaxation, self._name
         stack, outside = relaxation.stacks[name], relaxation.prices[name] - self._premium
         steps = stack.shifted(self._score.stretches(name or "", relaxation.caps))
         edges = pairwise(accumulate((kw for _, _, kw, _ in steps), initial=stack.edges[0]))
-        return self._valley((*span, step[0] - outside) for span, step in zip(edges, steps, strict=True))
+        return self._convex((*span, step[0] - outside) for span, step in zip(edges, steps, strict=True))
 
-    def priced(self, moves: Iterable[tuple[int, ...]]) -> Iterator[Move]:
+    def priced(self, moves: Iterable[tuple[int, ...]]) -> Iterator[Deviation]:
         """Add the total's loss to each move. Nothing lies outside the island, so there each takes its best point."""
         for shift, width, rate, pair, loss, tie in moves:
             for kw, part, part_rate in self._parts(self._kw + shift, width, rate):
-                yield Move(
+                yield Deviation(
                     shift + kw,
                     part,
                     part_rate,

@@ -9,15 +9,14 @@ from itertools import accumulate
 from math import gcd
 from typing import TypeAlias
 
-from auction.clearing.search.allowance import Allowance
+from auction.clearing.search import tuning
+from auction.clearing.search.work_budget import WorkBudget
 
 Item: TypeAlias = tuple[int, bool]  # kW, and whether any part may be taken
 
-BITS_PER_STEP, MOST_BITS, KEPT = 4000, 400_000_000, 5
-
 
 @dataclass
-class Sums:
+class ReachableSums:
     """Counted in multiples of `step`. The set is symmetric, since what one subset leaves out is another.
 
     Many pairs reach every total but those near either end. Only the lower `fringe` then needs bits.
@@ -57,90 +56,55 @@ class Sums:
         left_out = self.at_least(whole - kw)
         return None if left_out is None else whole - left_out
 
-    def can_share(self, other: Sums, kw: int, low: int, high: int) -> bool:
-        """Whether a total from `low` to `high` and a total of the other set can add up to exactly this.
-
-        By symmetry the other's total is there just when what it leaves out is, so one AND tries them all.
-        """
-        offset = other.total * other.step - kw
-        low, high = max(low, 0, -offset), min(high, self.total * self.step, kw)
-        if self.step != other.step or low > high:
-            return low <= high  # the bits do not line up, so nothing is ruled out
-        first = -(-low // self.step)
-        count = high // self.step - first + 1
-        if count <= 0 or offset % self.step:
-            return False
-        other_first = first + offset // self.step
-        (start, stop), (other_start, other_stop) = self._solid(first, count), other._solid(other_first, count)
-        if max(start, other_start) < min(stop, other_stop):
-            return True
-        return bool(self._window(first, count) & other._window(other_first, count))
-
-    def _solid(self, first: int, count: int) -> tuple[int, int]:
-        """Where the middle that needs no bits starts and stops, among these totals."""
-        if self.fringe is None:
-            return 0, 0
-        return max(0, self.fringe - first), min(count, self.total + 1 - self.fringe - first)
-
-    def _window(self, first: int, count: int) -> int:
-        """The bits of so many totals, from this one up."""
-        bits, (start, stop) = self.bits >> first, self._solid(first, count)
-        if start < stop:
-            bits |= (1 << stop) - (1 << start)
-        if self.fringe and stop < count:
-            mirrored = int(format(self.bits, f"0{self.fringe}b")[::-1], 2)
-            bits |= mirrored << stop if stop >= 0 else mirrored >> -stop
-        return bits & (1 << count) - 1
-
-    def plus(self, size: int, largest: int) -> Sums:
+    def plus(self, size: int, largest: int) -> ReachableSums:
         """With one more pair. A solid middle as long as the largest pair stays solid."""
         total, bits = self.total + size, self.bits | self.bits << size
         if self.fringe is None and not (total > largest and (bits >> total // 2) & 0xFF == 0xFF):
-            return Sums(self.step, total, bits)
+            return ReachableSums(self.step, total, bits)
         width = total // 2 + 1 if self.fringe is None else self.fringe
         mask = (1 << width) - 1
         fringe = (bits & mask ^ mask).bit_length()
         if self.fringe is None and total - 2 * fringe + 1 < largest:
-            return Sums(self.step, total, bits)
-        return Sums(self.step, total, bits & ((1 << fringe) - 1), fringe)
+            return ReachableSums(self.step, total, bits)
+        return ReachableSums(self.step, total, bits & ((1 << fringe) - 1), fringe)
 
 
 class SuffixSums:
     """The same pairs come up in branch after branch, so the last few answers are kept."""
 
-    def __init__(self, allowance: Allowance) -> None:
-        self._allowance = allowance
-        self._known: dict[tuple[Item, ...], list[Sums]] = {}
+    def __init__(self, work: WorkBudget) -> None:
+        self._work = work
+        self._known: dict[tuple[Item, ...], list[ReachableSums]] = {}
 
-    def of(self, items: Sequence[Item]) -> list[Sums]:
+    def of(self, items: Sequence[Item]) -> list[ReachableSums]:
         """For each position, and for the end, the sums of the items from there on. Raises `TooHard`."""
         key = tuple(item for item in items if item[0])
         suffixes = self._known.pop(key, None) or self._made(key)
-        self._known = {**dict(list(self._known.items())[-KEPT:]), key: suffixes}
+        self._known = {**dict(list(self._known.items())[-tuning.SUMS_KEPT :]), key: suffixes}
         return [suffixes[k] for k in accumulate((kw > 0 for kw, _ in items), initial=0)]
 
-    def _made(self, items: Sequence[Item]) -> list[Sums]:
+    def _made(self, items: Sequence[Item]) -> list[ReachableSums]:
         step = gcd(*(1 if flexible else kw for kw, flexible in items)) or 1
         largest = max((kw // step for kw, _ in items), default=0)
-        suffixes = [Sums(step, 0, 1)]
-        with self._allowance.part(MOST_BITS // BITS_PER_STEP) as allowance:
+        suffixes = [ReachableSums(step, 0, 1)]
+        with self._work.part(tuning.MOST_SUM_BITS // tuning.BITS_PER_STEP) as work:
             for kw, flexible in reversed(items):
                 sums = suffixes[-1]
                 for part in _parts(kw) if flexible else [kw // step]:
-                    allowance.spend(1 + (sums.bits.bit_length() + part) // BITS_PER_STEP)
+                    work.spend(1 + (sums.bits.bit_length() + part) // tuning.BITS_PER_STEP)
                     sums = sums.plus(part, largest)
                 suffixes.append(sums)
         return suffixes[::-1]
 
 
-def sums_within(sets: Sequence[int], items: Sequence[Item], low: int, high: int, allowance: Allowance) -> int:
+def sums_within(sets: Sequence[int], items: Sequence[Item], low: int, high: int, work: WorkBudget) -> int:
     """The sums from `low` to `high` kW of some of the items and one total of each set. The densest set goes first."""
     if low > high:
         return 0
     bits, *others = sets or [1]
     parts = sorted(part for kw, flexible in items for part in (_parts(kw) if flexible else [kw]) if part <= high)
     shifts = 1 + len(parts) + sum(other.bit_count() for other in others)
-    allowance.spend(shifts + shifts * high // (5 * BITS_PER_STEP))
+    work.spend(shifts + shifts * high // (5 * tuning.BITS_PER_STEP))
     mask = (2 << high) - 1
     for other in others:
         before, bits = bits, 0

@@ -1,0 +1,27 @@
+"""The absolute rules: no outcome breaks one, whatever happens to a constraint (F.8.2.3(ii)(A)).
+
+`Book` holds what they are stated in. The formulation imposes each, and the audit checks each on its own. The search
+runs only where it supports every rule that binds. Clearing no more than `Book.bounds.low` must keep them all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from auction.clearing.rules.book import Book
+
+
+class Rule(NamedTuple):
+    name: str  # as in a `Breach`
+    binds: Callable[[Book], bool] = lambda _: True  # whether it can rule out any outcome of this auction
+
+
+RULES = [
+    Rule("quantity"),  # [assumed] a pair clears whole kW, and no more than it offers
+    Rule("inflexible"),  # [assumed] an inflexible pair clears in full or not at all
+    Rule("offer-order"),  # [assumed] a pair clears only after the cheaper pairs of its offer
+    Rule("clearance-ratio"),  # [assumed] a pair under the clearance ratio clears in full
+    Rule("barred"),  # F.4.1.9: a multi-year pair above the clearing price needs an exemption
+    Rule("ground"),  # F.8.4.4(f): a pair of tier 1 or above needs an area that can call on it
+]

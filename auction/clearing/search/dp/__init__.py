@@ -1,0 +1,1 @@
+"""The dynamic program over deviations from a relaxation."""

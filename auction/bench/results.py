@@ -6,10 +6,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import geometric_mean, median
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.words import count, listed, number
+
+if TYPE_CHECKING:
+    from auction.report.view import View
 
 FORMAT = 1
 SHIFT_SECONDS = 0.1  # keeps the quickest runs, whose times are mostly noise, from ruling the mean
@@ -18,8 +21,6 @@ STATUSES = ("optimal", "time-limit", "failed", "hung", "crashed", "wrong")  # fr
 
 @dataclass(frozen=True)
 class Bench(Reportable):
-    kind: ClassVar[str] = "bench"
-
     runs: Rows
     settings: dict[str, Any]
     absent: list[str]  # solvers that are not installed
@@ -100,6 +101,11 @@ class Bench(Reportable):
         if self.absent:
             said.append(f"Not installed, and skipped: {listed(self.absent)}.")
         return said
+
+    def _view(self) -> View:
+        from auction.report.views.bench import view
+
+        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         software = ", ".join(f"{name} {self.versions[name]}" for name in ("sem-auction", "python", "pyomo"))

@@ -45,7 +45,7 @@ def check(
         from auction.files.problem_log import ProblemLog
         from auction.files.scenario import rule_sets
         from auction.files.scenario.loading import read
-        from auction.report.terminal import open_console
+        from auction.report.render.console import open_console
 
         log, options = ProblemLog(), ProblemLog()
         with options.collecting():

@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -136,7 +135,7 @@ def warn(problems: Iterable[Problem | str], *, most: int | None = _MOST_WARNINGS
 
 def note(text: str) -> None:
     """A line on standard error, unwrapped."""
-    from auction.report.terminal import open_console
+    from auction.report.render.console import open_console
 
     try:
         open_console(stderr=True).print(text, soft_wrap=True)
@@ -147,7 +146,7 @@ def note(text: str) -> None:
 @contextmanager
 def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
     """Show on standard error that work goes on, once it has taken a second. Yields `Meter.update`."""
-    from auction.report.terminal.progress import Meter
+    from auction.report.render.progress import Meter
 
     with Meter(label, total) as meter:
         yield meter.update
@@ -163,18 +162,20 @@ def print_json(document: dict[str, Any]) -> None:
 
 def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
     """Write the reports, then print the summary or the JSON. `inputs` are the files and folders that were read."""
+    view = None if as_json else result._view()
     if out is not None:
         from auction.report.render.folder import write_folder
 
         with progress("Writing the reports"):
-            page = write_folder(result, out, [Path(path) for path in inputs if path is not None])
-    if as_json:
+            page = write_folder(result, out, [Path(path) for path in inputs if path is not None], view)
+    if view is None:
         print_json(result.to_dict())
     else:
-        from auction.report.terminal import open_console
+        from auction.report.render.console import open_console
+        from auction.report.render.terminal import show
 
         with _reader_may_leave():
-            import_module(f"auction.report.terminal.{result.kind}").show(result, open_console())
+            show(view, open_console())
     if out is not None:
         note(f"Wrote {page}, with the workbook, JSON and CSV tables beside it.")
 

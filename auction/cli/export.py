@@ -47,7 +47,7 @@ def export(
         from auction.domain.money import euro
         from auction.domain.problems import InputError, Problem
         from auction.files.output.atomic import writing
-        from auction.report.terminal import open_console
+        from auction.report.render.console import open_console
 
         if file.suffix.lower() not in COMMENT_MARKS:
             raise InputError(Problem("the kind of model file is not known", "end its name with .lp or .mps", str(file)))

@@ -46,7 +46,7 @@ def new(
         from auction.files.formats.sources import locate
         from auction.files.scenario import examples
         from auction.files.scenario.writer import is_new_workbook, write_scenario
-        from auction.report.terminal import open_console
+        from auction.report.render.console import open_console
 
         is_family = synthetic is not None or pairs is not None
         if origin is not None and (is_family or plants or seed is not None):

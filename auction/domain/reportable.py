@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+    from auction.report.view import View
 
 Rows: TypeAlias = list[dict[str, Any]]  # JSON values only; times are ISO 8601 text
 
 
 class Reportable(ABC):
-    kind: ClassVar[str]  # the command that makes it; names its modules in `report`
-
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
@@ -22,13 +22,21 @@ class Reportable(ABC):
     def tables(self) -> dict[str, Rows]:
         """The tables that `--out` writes, by name, the main one first."""
 
+    @abstractmethod
+    def _view(self) -> View:
+        """What every report of it shows."""
+
+    def _files(self) -> dict[str, bytes]:
+        """Whatever else `--out` writes, by its path within the folder."""
+        return {}
+
     def figures(self) -> dict[str, Figure]:
         """The charts of the report page, as Plotly figures."""
         from auction.report.render.notebook import figures
 
-        return figures(self)
+        return figures(self._view())
 
     def _repr_html_(self) -> str:
         from auction.report.render.notebook import summary_html
 
-        return summary_html(self)
+        return summary_html(self._view())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from auction.domain.awards import Award, Flag
 from auction.domain.money import Money, Price, euro, mw
@@ -12,6 +12,8 @@ from auction.domain.scenario import Scenario
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from auction.report.view import View
 
 Status: TypeAlias = Literal["optimal", "time-limit"]
 
@@ -36,8 +38,6 @@ class Totals:
 @dataclass(frozen=True, repr=False)
 class Result(Reportable):
     """The outcome of `auction.clear`. It has passed the audit."""
-
-    kind: ClassVar[str] = "clear"
 
     scenario: Scenario  # with the rule set and reading that were used
     status: Status
@@ -89,6 +89,11 @@ class Result(Reportable):
         from pandas import DataFrame
 
         return DataFrame(self._constraint_rows())
+
+    def _view(self) -> View:
+        from auction.report.views.clear import view
+
+        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         return {

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from auction.domain.money import euro, mw
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.result import Result
+
+if TYPE_CHECKING:
+    from auction.report.view import View
 
 FORMAT = 1
 
@@ -21,8 +24,6 @@ class Breach(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict(Reportable):
-    kind: ClassVar[str] = "verify"
-
     breaches: tuple[Breach, ...]  # of the absolute rules, or of what a result says of itself
     best: Result  # our own clearing
     claimed: Result | None  # the claimed quantities with their true figures; None where they are unlawful
@@ -36,6 +37,11 @@ class Verdict(Reportable):
     def gap(self) -> float | None:
         """Welfare given up, at the rule set's costs. It can be negative where needless violations paid for it."""
         return euro(self.best.totals.objective - self.claimed.totals.objective) if self.claimed else None
+
+    def _view(self) -> View:
+        from auction.report.views.verify import view
+
+        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         both = zip(self.claimed.outcome, self.best.outcome, strict=True) if self.claimed else ()

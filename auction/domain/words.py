@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 Number: TypeAlias = float | Fraction
 
+UNPROVEN = "The time limit came before the proof in some clearings, so these findings may be wrong."
 _SIGNS = {"EUR": "€", "GBP": "£"}
 
 
@@ -42,6 +43,14 @@ def percent(share: Number) -> str:
     if 0 < share < 0.0005:
         return "under 0.1%"
     return "over 99.9%" if 0.9995 <= share < 1 else f"{number(share * 100, 1)}%"
+
+
+def moves(change: Number, unit: str = "") -> str:
+    """Rises by €9.2 million; falls by 400 MW. With no unit it is money."""
+    if not change:
+        return "does not change"
+    size = f"{number(abs(float(change)))} {unit}" if unit else millions(abs(float(change)))
+    return f"{'rises' if change > 0 else 'falls'} by {size}"
 
 
 def count(how_many: int, noun: str, plural: str = "") -> str:

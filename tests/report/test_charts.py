@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import auction
 from auction.report.charts import plots, stacks, timeline
-from auction.report.outline import outline_of
 from auction.report.render import page
 from tests.report.samples import SCRIPT
 
@@ -35,7 +34,7 @@ def test_blocks_lie_end_to_end_and_the_cleared_ones_add_up_to_the_result(request
 
 
 def test_at_4000_pairs_each_has_its_own_block_and_row_on_a_page_under_6_mb(large):
-    text = page.page(outline_of(large))
+    text = page.page(large._view())
     assert len(text.encode()) < 6e6
     assert (
         len(set(re.findall(r"<b>Unit (\d+), pair 1", text))) == len(set(re.findall(r'\["Unit (\d+)",', text))) == 4000
@@ -44,7 +43,7 @@ def test_at_4000_pairs_each_has_its_own_block_and_row_on_a_page_under_6_mb(large
 
 def test_a_notebook_gets_the_charts_of_the_page_as_figures(t4):
     figures = t4.figures()
-    assert list(figures) == [chart.name for chart in outline_of(t4).charts]
+    assert list(figures) == [chart.name for chart in t4._view().charts]
     assert [trace.name for trace in figures["offer_stack"].data][-1] == "Demand curve"
     assert "€/MW/year" in figures["offer_stack"].layout.yaxis.title.text
 
@@ -55,7 +54,7 @@ def test_a_notebook_shows_a_short_table_in_which_names_are_text(odd):
         shown = result._repr_html_()
         assert html.escape(SCRIPT) in shown
         assert not re.search("<(script|img|a|b)[ >]", shown)
-        assert 2 < shown.count("<tr>") < 10
+        assert 2 < shown.count("<tr>") < 16
         assert result.figures()
 
 

@@ -128,11 +128,11 @@ def test_the_awards_table_sorts_filters_and_totals(opened, report):
     section.get_by_role("button", name="Next").click()
     assert numbers(4) == sorted((row["offered_mw"] for row in awards), reverse=True)[20:40]
 
-    section.get_by_label("Reason").select_option("in-merit")
+    section.get_by_label("Why").select_option("in merit")
     total = sum(row["cleared_mw"] for row in awards if row["reason"] == "in-merit")
     assert section.locator("tfoot td").nth(4).text_content() == f"{total:,.3f}"
 
-    section.get_by_label("Reason").select_option(index=0)
+    section.get_by_label("Why").select_option(index=0)
     unit = awards[-1]["unit"]
     section.get_by_role("searchbox").fill(unit.lower())
     assert column(page, "awards", 1) == [unit] * sum(row["unit"] == unit for row in awards)

@@ -18,22 +18,45 @@ from hypothesis import strategies as st
 import auction
 from auction.cli.common import guarded, progress, warn
 from auction.domain import words
+from auction.domain.columns import Column, Measure
 from auction.domain.problems import ClearingError
+from auction.report.render import progress as meter
+from auction.report.render.console import open_console
 from auction.report.render.document import to_json
-from auction.report.terminal import clear, open_console, table
-from auction.report.terminal import progress as meter
+from auction.report.render.terminal import show
+from auction.report.view import Table, View
 from tests.report.samples import ODD_UNITS
 
 PROGRAM = [sys.executable, "-m", "auction"]
+
+
+def shown(*details, width=120):
+    console = open_console()
+    console.width = width
+    show(View("Test", "", [], [], [], [], details, []), console)
+
+
+def test_the_terminal_builds_no_chart_and_imports_nothing_heavy():
+    shown(lambda: pytest.fail("built"))
+    program = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from auction.cli import main; main()"
+    ran = subprocess.run([sys.executable, "-c", program, "clear", "five-year-gate"], capture_output=True, check=True)
+    assert not {b"pandas", b"plotly", b"jinja2", b"xlsxwriter"} & set(ran.stdout.split())
+
+
+def test_a_table_too_wide_for_the_terminal_goes_on_below_and_breaks_no_figure(capsys):
+    columns = [Column("unit", "Unit"), *(Column(str(i), "A long heading", Measure.MW) for i in range(12))]
+    shown(Table("", "", [{"unit": "U", **{str(i): 1000.5 + i for i in range(12)}}], columns), width=50)
+    rows = [line.split() for line in capsys.readouterr().out.splitlines() if line.startswith("U ")]
+    assert [cell for row in rows for cell in row[1:]] == [f"1,{i:03}.500" for i in range(12)]
 
 
 @pytest.mark.parametrize("width", [80, 100, 120])
 def test_the_summary_of_a_t4_fits_a_screen_and_states_its_standing(capsys, t4, width):
     result, console = t4, open_console()
     console.width = width
-    clear.show(result, console)
+    show(result._view(), console)
     out = capsys.readouterr().out
-    assert len(out.splitlines()) <= 36
+    assert len(out.splitlines()) <= 48
     assert all(text in out for text in ("a proposal", "ynthetic", "proven optimal", words.money(result.clearing_price)))
     assert all(area.name in out for area in result.scenario.areas)
     for award in (award for award in result.outcome if award.kw and award.tier):
@@ -41,7 +64,7 @@ def test_the_summary_of_a_t4_fits_a_screen_and_states_its_standing(capsys, t4, w
 
 
 def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):
-    clear.show(replace(auction.clear(auction.load(odd)), status="time-limit", gap=2.5e6), open_console())
+    show(replace(auction.clear(auction.load(odd)), status="time-limit", gap=2.5e6)._view(), open_console())
     out = capsys.readouterr().out
     assert "up to €2.5 million" in out
     assert "proven optimal" not in out
@@ -50,13 +73,13 @@ def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):
 def test_names_are_printed_as_typed(capsys, odd):
     console = open_console()
     console.width = 200
-    clear.show(auction.clear(auction.load(odd)), console)
+    show(auction.clear(auction.load(odd))._view(), console)
     out = capsys.readouterr().out
     assert [unit for unit in ODD_UNITS if f"\n{unit} " not in out] == []
 
 
 def test_control_characters_are_shown_and_not_obeyed(capsys):
-    open_console().print(table(["\x1b[2J"], [["a\x07\r\nb\u202e :smile:"]]))
+    shown(Table("", "", [{"x": "a\x07\r\nb\u202e :smile:"}], [Column("x", "\x1b[2J")]))
     warn(["\x9b31m"])
     out, err = capsys.readouterr()
     assert "\\x1b[2J" in out

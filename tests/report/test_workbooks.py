@@ -10,8 +10,9 @@ from openpyxl import Workbook, load_workbook
 from python_calamine import CalamineWorkbook
 
 import auction
-from auction.report.outline import Outline
+from auction.domain.columns import Column, Measure
 from auction.report.render import workbook
+from auction.report.view import Table, View
 from tests.report.samples import COMMANDS, ODD_UNITS
 
 SHEETS = {"constraints": "area_results", "summary": "summary_table"}
@@ -26,7 +27,9 @@ def cells(sheet, heading):
 
 
 def written(tmp_path, **tables):
-    workbook.write_workbook(tmp_path / "one.xlsx", Outline("Test", "", [], [], [], [], [], []), tables)
+    columns = [Column("start", "Start", Measure.TIME), Column("day", "Day", Measure.DAY)]
+    view = View("Test", "", [], [], [], [], [Table(name, "", rows, columns) for name, rows in tables.items()], [])
+    workbook.write_workbook(tmp_path / "one.xlsx", view, tables)
     return load_workbook(tmp_path / "one.xlsx")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from auction.domain.reportable import Rows
-from auction.report.outline import Plot
+from auction.report.view import Plot
 
 # After the palettes of Okabe and Ito and of Paul Tol, which stay distinct under each kind of colour blindness.
 SKY, VERMILION, INDIGO, GREEN, YELLOW, WINE = "#56B4E9", "#D55E00", "#332288", "#009E73", "#DDA400", "#882255"

@@ -7,13 +7,14 @@ from itertools import combinations
 from math import floor, log10
 from operator import sub
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, number, percent
+from auction.report.cells import as_text
 from auction.report.charts import plots
-from auction.report.columns import as_text
-from auction.report.outline import Chart
+from auction.report.view import Chart
 from auction.study.statistics import percentile
 from auction.study.sweep.trials import watched
 
@@ -21,23 +22,20 @@ _BINS, _MOST_GRIDS = 30, 6
 _RANKS = {0.05: "5th percentile", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th"}
 
 
-class Quantity(NamedTuple):
-    key: str
-    title: str
-    unit: str
-
-
-def distribution(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
+def distribution(runs: Rows, cases: list[str], quantity: Column, caption: str) -> Chart:
     """Two cases can share a histogram. More get a box each."""
     draw = _histogram if len({run["case"] for run in runs}) <= 2 else _boxes
     return draw(runs, cases, quantity, caption)
 
 
-def _boxes(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
-    divisor, unit = (
-        plots.euro_scale([run[quantity.key] for run in runs]) if quantity.unit == "€" else (1, quantity.unit)
-    )
-    found = {case: sorted(run[quantity.key] / divisor for run in runs if run["case"] == case) for case in cases}
+def _scale(runs: Rows, quantity: Column) -> tuple[float, str]:
+    money = quantity.measure is Measure.MONEY
+    return plots.euro_scale([run[quantity.name] for run in runs]) if money else (1, quantity.measure.unit)
+
+
+def _boxes(runs: Rows, cases: list[str], quantity: Column, caption: str) -> Chart:
+    divisor, unit = _scale(runs, quantity)
+    found = {case: sorted(run[quantity.name] / divisor for run in runs if run["case"] == case) for case in cases}
     spread = {case: [percentile(values, share) for share in _RANKS] for case, values in found.items() if values}
     tips = [
         plots.hover(
@@ -54,24 +52,24 @@ def _boxes(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Ch
     ]
     traces.append(plots.points("Median", median, rows, {"color": plots.INK, "size": 8, "symbol": "diamond"}, tips))
     room = (max(p95) - min(p5)) * 0.05 or 1
-    across = plots.axis(f"{quantity.title}, {unit}", range=[min(p5) - room, max(p95) + room], nticks=6)
+    across = plots.axis(f"{quantity.heading}, {unit}", range=[min(p5) - room, max(p95) + room], nticks=6)
     down = plots.named_axis("", list(spread), range=[len(spread) - 0.5, -0.5])
     plot = plots.plot(traces, across, down, 100 + 30 * len(spread), barmode="overlay", showlegend=False)
     key = "Median, middle half, and 5th to 95th percentile."
-    return Chart(quantity.key, quantity.title, plot, f"{caption} {key}", half_width=True)
+    return Chart(quantity.name, quantity.heading, plot, f"{caption} {key}", half_width=True)
 
 
-def _histogram(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -> Chart:
+def _histogram(runs: Rows, cases: list[str], quantity: Column, caption: str) -> Chart:
     """Binned here, so that the page's size does not grow with the runs. A case has one colour in every chart."""
-    everything = [run[quantity.key] for run in runs]
-    divisor, unit = plots.euro_scale(everything) if quantity.unit == "€" else (1, quantity.unit)
-    if quantity.key.endswith("_change"):
+    everything = [run[quantity.name] for run in runs]
+    divisor, unit = _scale(runs, quantity)
+    if quantity.signed:
         everything.append(0)  # so that its sign can be seen
     low, high = min(everything) / divisor, max(everything) / divisor
     width = _round_step((high - low or abs(low) or 1) / _BINS)
     bins: dict[str, Counter[int]] = defaultdict(Counter)
     for run in runs:
-        bins[run["case"]][floor(run[quantity.key] / divisor / width + 0.5)] += 1
+        bins[run["case"]][floor(run[quantity.name] / divisor / width + 0.5)] += 1
     traces = []
     for place, (case, found) in enumerate(bins.items()):
         tips = [
@@ -85,10 +83,10 @@ def _histogram(runs: Rows, cases: list[str], quantity: Quantity, caption: str) -
         traces.append(plots.bars(case, lefts, list(found.values()), fill, tips, width=share, offset=0))
     room = width * (1 if high > low else 5)
     tallest = max(max(found.values()) for found in bins.values())
-    across = plots.axis(f"{quantity.title}, {unit}", showgrid=False, range=[low - room, high + room], nticks=7)
+    across = plots.axis(f"{quantity.heading}, {unit}", showgrid=False, range=[low - room, high + room], nticks=7)
     up = plots.axis("Auctions", dtick=_round_step(max(1, tallest / 5)))
     plot = plots.plot(traces, across, up, height=290, barmode="overlay", showlegend=True)
-    return Chart(quantity.key, quantity.title, plot, caption, half_width=True)
+    return Chart(quantity.name, quantity.heading, plot, caption, half_width=True)
 
 
 def _round_step(rough: float) -> float:

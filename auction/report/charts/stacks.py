@@ -13,7 +13,7 @@ from auction.domain.money import mw
 from auction.domain.result import Result
 from auction.domain.words import count, megawatts, money
 from auction.report.charts import plots
-from auction.report.outline import Chart
+from auction.report.view import Chart
 from auction.report.views.story import Fate, fate
 
 FILLS = {

@@ -10,7 +10,7 @@ from typing import Any
 
 from auction.domain.words import money
 from auction.report.charts import plots
-from auction.report.outline import Plot
+from auction.report.view import Plot
 
 _MOST_BARS, _MOST_POINTS = 31, 3_000
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d.*)?")

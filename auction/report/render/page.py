@@ -10,20 +10,21 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from auction.report.columns import Measure, as_text, filled_columns
-from auction.report.outline import Chart, Outline, Table
+from auction.domain.columns import Measure
+from auction.report.cells import in_words, texts
 from auction.report.render.document import finite
+from auction.report.view import Chart, Table, View
 
 MOST_ROWS = 5_000  # of one table; more would make a page too heavy to send
 _TEMPLATES = Path(__file__).parent / "templates"
 
 
-def page(outline: Outline) -> str:
-    details = [detail for detail in outline.details if isinstance(detail, Chart) or detail.rows]
-    data = [_chart(detail) if isinstance(detail, Chart) else _table(detail) for detail in details]
+def page(view: View) -> str:
+    details = [one for one in view.built if isinstance(one, Chart) or (one.rows and one.shown != ())]
+    data = [chart_data(detail) if isinstance(detail, Chart) else table_data(detail) for detail in details]
     return render(
         "page.html",
-        outline=outline,
+        view=view,
         details=[(isinstance(detail, Chart), detail) for detail in details],
         most_rows=MOST_ROWS,
         data=_script_data(data),
@@ -43,14 +44,18 @@ def _environment() -> Environment:
     return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
 
 
-def _chart(chart: Chart) -> dict[str, Any]:
+def chart_data(chart: Chart) -> dict[str, Any]:
     return {"plot": chart.plot, "views": list(chart.views.values())}
 
 
-def _table(table: Table) -> dict[str, Any]:
+def table_data(table: Table) -> dict[str, Any]:
     rows = table.rows[:MOST_ROWS]
-    shown = filled_columns(rows, table.measures, table.columns)
-    amounts = (row.get(key) or 0 for key, measure in shown if measure is Measure.MONEY for row in rows)
+    if table.across:
+        sides = texts(table, rows)
+        heads = [{"heading": one.heading, "unit": "", "type": "figure" if one.right else "text"} for one in sides]
+        return {"columns": heads, "rows": list(zip(*(one.cells for one in sides), strict=True))}
+    shown = table.filled(rows)
+    amounts = (row.get(column.name) or 0 for column in shown if column.measure is Measure.MONEY for row in rows)
     places = {Measure.MONEY: (0, 0)} if not table.to_the_cent and any(abs(one) >= 1e6 for one in amounts) else {}
     return {
         "folded": table.folded,
@@ -60,15 +65,17 @@ def _table(table: Table) -> dict[str, Any]:
                 "unit": column.measure.unit,
                 "type": column.measure.name.lower(),
                 "places": places.get(column.measure, column.measure.places) if column.measure.numeric else None,
+                "signed": column.signed,
                 # The total of part of a table would be taken for that of the whole.
-                "summed": column.key in table.summed and len(rows) == len(table.rows),
+                "summed": column.summed and 1 < len(rows) == len(table.rows),
             }
             for column in shown
         ],
         "rows": [
-            [as_text(row.get(key)) if measure is Measure.TEXT else row.get(key) for key, measure in shown]
+            [in_words(one, row.get(one.name)) if one.measure is Measure.TEXT else row.get(one.name) for one in shown]
             for row in rows
         ],
+        "sentences": [row.get(table.sentence) or "" for row in rows] if table.sentence else None,
     }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,13 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.files.cells.cell import write_text
 from auction.files.output.templates import new_workbook
 from auction.files.scenario.writer import add_scenario_sheets
-from auction.report.columns import Column, Measure, as_text, columns
-from auction.report.outline import Outline
+from auction.report.cells import as_text, keys, plain_column
+from auction.report.view import View
 
 # A longer table is left to its CSV file. Part of one would give wrong totals to whoever sums it.
 MOST_ROWS = 200_000
@@ -30,16 +31,21 @@ _TEXT = {"align": "left", "indent": 1}  # apart from a number to its left
 _INK, _SOFT = "#1B2430", "#56606C"
 
 
-def write_workbook(path: Path, outline: Outline, tables: Mapping[str, Rows]) -> None:
+def file_name(table: str) -> str:
+    """The workbook holds the input tables too, and the folder may be the scenario's own."""
+    return "area_results" if table == "constraints" else table
+
+
+def write_workbook(path: Path, view: View, tables: Mapping[str, Rows]) -> None:
     too_long = [name for name, rows in tables.items() if len(rows) > MOST_ROWS]
-    measures = {table.name: table.measures for table in outline.tables}
+    columns = {table.name: table.columns for table in view.tables}
     with new_workbook(path) as book:
-        _summary(book, outline, [f"The table {name} is too long for a sheet: see {name}.csv." for name in too_long])
+        _summary(book, view, [f"The table {name} is too long for a sheet: see {name}.csv." for name in too_long])
         for name, rows in tables.items():
             if rows and name not in too_long:
-                _table(book, "summary_table" if name == "summary" else name, rows, measures.get(name, {}))
-        if outline.inputs is not None:
-            add_scenario_sheets(book, outline.inputs)
+                _table(book, "summary_table" if name == "summary" else file_name(name), rows, columns.get(name, ()))
+        if view.inputs is not None:
+            add_scenario_sheets(book, view.inputs)
 
 
 class _Summary:
@@ -80,49 +86,50 @@ class _Summary:
         self.row += 1
 
 
-def _summary(book: Workbook, outline: Outline, left_out: list[str]) -> None:
+def _summary(book: Workbook, view: View, left_out: list[str]) -> None:
     summary = _Summary(book)
-    summary.paragraph(f"{outline.subject}: {outline.title}", bold=True, font_size=16)
-    for notice in outline.notices:
+    summary.paragraph(f"{view.subject}: {view.title}", bold=True, font_size=16)
+    for notice in view.notices:
         summary.paragraph(notice, font_color=_SOFT)
     summary.row += 1
-    for sentence in filter(None, outline.answer):
+    for sentence in filter(None, view.answer):
         summary.paragraph(sentence)
     summary.heading("Key figures")
-    for figure in outline.figures:
+    for figure in view.figures:
         summary.figure(figure.label, figure.value, figure.measure)
-    more = len(outline.flags) - _MOST_FLAGS
-    if flags := [*left_out, *outline.flags[:_MOST_FLAGS], *[f"And {more:,} more."] * (more > 0)]:
+    more = len(view.remarks) - _MOST_FLAGS
+    if flags := [*left_out, *view.remarks[:_MOST_FLAGS], *[f"And {more:,} more."] * (more > 0)]:
         summary.heading("Worth knowing")
         for flag in flags:
             summary.paragraph(flag)
     summary.heading("What this rests on")
-    for label, text in outline.basis:
+    for label, text in view.basis:
         summary.paragraph(text, label)
-    if outline.inputs is not None:
+    if view.inputs is not None:
         summary.paragraph(
-            _INPUTS.format(rules=outline.inputs.rules.name, digest=outline.inputs.digest[:12]), "To clear again"
+            _INPUTS.format(rules=view.inputs.rules.name, digest=view.inputs.digest[:12]), "To clear again"
         )
 
 
-def _table(book: Workbook, name: str, rows: Rows, measures: Mapping[str, Measure]) -> None:
+def _table(book: Workbook, name: str, rows: Rows, columns: Sequence[Column]) -> None:
     """Its headings are the names in the JSON and the CSV file."""
     sheet, index = _sheet(book, name), 0
-    for key, measure in columns(rows, measures):
+    declared = {column.name: column for column in columns}
+    for key in keys(rows):
         cells = [row.get(key) for row in rows]
-        _column(book, sheet, index, Column(key, measure), cells)
+        measure = (declared.get(key) or plain_column(key, cells)).measure
+        _column(book, sheet, index, key, measure, cells)
         index += 1
         if measure is Measure.TIME:
             # A cell holds the time on the clock, which alone is ambiguous in the hour that repeats each autumn.
-            _column(book, sheet, index, Column(f"{key}_zone", Measure.TEXT), [t and f"UTC{t[-6:]}" for t in cells])
+            _column(book, sheet, index, f"{key}_zone", Measure.TEXT, [t and f"UTC{t[-6:]}" for t in cells])
             index += 1
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), index - 1)
     sheet.repeat_rows(0)
 
 
-def _column(book: Workbook, sheet: Worksheet, index: int, column: Column, cells: list[Any]) -> None:
-    key, measure = column
+def _column(book: Workbook, sheet: Worksheet, index: int, key: str, measure: Measure, cells: list[Any]) -> None:
     heading = book.add_format({"bold": True, "font_color": "white", "bg_color": _INK})
     style = book.add_format({"num_format": measure.cell_format, **(_TEXT if measure is Measure.TEXT else {})})
     write_text(sheet, 0, index, key, heading)

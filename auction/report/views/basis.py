@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 from auction.domain.words import count, money, number, percent
-from auction.report.columns import as_text
+from auction.report.cells import as_text
+
+if TYPE_CHECKING:
+    from auction.study.costs import Outlook
 
 Basis = list[tuple[str, str]]
 
@@ -62,22 +65,13 @@ def run_basis(run: Mapping[str, Any]) -> Basis:
     return [(key.replace("_", " ").capitalize(), _flat(value)) for key, value in facts.items()]
 
 
-def cost_basis(terms: Mapping[str, Any]) -> tuple[str, str]:
-    price = terms["replacement_price"]
+def cost_basis(outlook: Outlook) -> tuple[str, str]:
+    price = outlook.replacement_price
     replaced = "the first case's clearing price" if price is None else f"{money(price)} per MW a year"
     return (
         "Cost over time",
-        f"Present values run over {count(terms['horizon'], 'year')} at {percent(terms['discount_rate'])} a year. "
+        f"Present values run over {count(outlook.horizon, 'year')} at {percent(outlook.discount_rate)} a year. "
         f"Capacity whose contract ends sooner is replaced at {replaced}.",
-    )
-
-
-def bench_method(settings: Mapping[str, Any]) -> str:
-    return (
-        f"{count(settings['repeats'], 'run')} each, in fresh processes, after a warm-up, on "
-        f"{count(settings['threads'], 'thread')}, to a gap of {money(settings['absolute_gap'])} a year. "
-        f"The mean is geometric, over median times, shifted by {number(settings['shift_seconds'])} s. "
-        f"What is not proven counts as the time limit, {number(settings['time_limit'])} s."
     )
 
 

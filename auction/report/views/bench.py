@@ -2,19 +2,45 @@
 
 from __future__ import annotations
 
-from auction.bench.results import Bench
+from auction.bench.race import MODEL, PHASES
+from auction.bench.results import SHIFT_SECONDS, Bench
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import number, percent
+from auction.domain.words import count, money, number, percent
 from auction.report.charts import plots
-from auction.report.columns import Measure
-from auction.report.outline import Chart, KeyFigure, Outline, Table
-from auction.report.views.basis import bench_method, run_basis
+from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.views import columns as common
+from auction.report.views.basis import run_basis
 from auction.report.views.story import synthetic_notice
 
+_AUCTION, _CONTENDER = Column("auction", "Auction"), Column("contender", "Contender")
+_PAIRS, _PEAK = Column("pairs", "Pairs", Measure.COUNT), Column("peak_mb", "Peak memory, MB", Measure.COUNT)
+_SUMMARY = (
+    _CONTENDER,
+    *(Column(name, name.capitalize(), Measure.COUNT) for name in ("auctions", "proven", "wrong")),
+    Column("mean_seconds", "Mean", Measure.SECONDS),
+    Column("spread_share", "Spread", Measure.SHARE),
+    _PEAK,
+)
+_MEDIANS = (
+    _AUCTION, _PAIRS, _CONTENDER, common.STATUS,
+    *(Column(f"{name}_seconds", name.capitalize(), Measure.SECONDS) for name in ("median", "least", "most")), _PEAK,
+)  # fmt: skip
+_RUNS = (
+    _AUCTION, _PAIRS, _CONTENDER, Column("repeat", "Repeat", Measure.LABEL), common.STATUS,
+    *(Column(f"{name}_seconds", name.capitalize(), Measure.SECONDS) for name in ("total", *PHASES)), _PEAK,
+    *(Column(name, name.replace("_", " ").capitalize(), Measure.COUNT) for name in MODEL),
+    Column("gap", "Gap", Measure.MONEY), common.WELFARE, common.VIOLATION_COST, common.RULES, common.READING,
+    *(Column(name, name.capitalize()) for name in ("remark", "solver", "formulation", "options", "versions")),
+    Column("solver_version", "Solver's version"), Column("machine", "Machine"),
+)  # fmt: skip
+_PROFILE = (_CONTENDER, Column("ratio", "Times the fastest", Measure.RATIO), Column("share", "Solved", Measure.SHARE))
 
-def outline(bench: Bench) -> Outline:
+
+def view(bench: Bench) -> View:
     tables, document = bench.tables(), bench.to_dict()
-    return Outline(
+    unproven = [run for run in bench.runs if run["status"] != "optimal"]
+    return View(
         subject="Benchmark of solvers",
         title=document["name"],
         notices=[
@@ -29,12 +55,22 @@ def outline(bench: Bench) -> Outline:
         ],
         flags=[],
         details=[
-            Table("summary", "Each contender", tables["summary"]),
-            *([_profile(tables["profile"])] if tables["profile"] else []),
-            Table("medians", "Each contender on each auction", tables["medians"]),
-            Table("runs", "Runs", tables["runs"]),
+            Table("summary", "Each contender", tables["summary"], _SUMMARY, brief=30),
+            Table("", "Not proven", unproven, _RUNS, shown=("auction", "contender", "status", "remark")),
+            lambda: [_profile(tables["profile"])] if tables["profile"] else [],
+            Table("profile", "Performance profile", tables["profile"], _PROFILE, shown=()),
+            Table("medians", "Each contender on each auction", tables["medians"], _MEDIANS, brief=0),
+            Table("runs", "Runs", tables["runs"], _RUNS, brief=0),
         ],
-        basis=[("Method", bench_method(document["settings"])), *run_basis(document["run"])],
+        basis=[("Method", _method(**bench.settings)), *run_basis(document["run"])],
+    )
+
+
+def _method(repeats: int, threads: int, absolute_gap: float, time_limit: float) -> str:
+    return (
+        f"{count(repeats, 'run')} each, in fresh processes, after a warm-up, on {count(threads, 'thread')}, to a gap "
+        f"of {money(absolute_gap)} a year. The mean is geometric, over median times, shifted by "
+        f"{number(SHIFT_SECONDS)} s. What is not proven counts as the time limit, {number(time_limit)} s."
     )
 
 

@@ -3,28 +3,48 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from itertools import islice
 
-from auction.domain.awards import REASONS, Award
+from auction.domain.awards import Award
+from auction.domain.columns import Column, Measure
 from auction.domain.money import euro, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.words import count, megawatts, millions
 from auction.report.charts import plots, stacks
-from auction.report.columns import Measure
-from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.views import columns as common
 from auction.report.views import story
 from auction.report.views.basis import auction_basis
 from auction.report.views.story import Fate
 
-_AWARD_COLUMNS = (
-    "unit", "pair", "area", "offered_mw", "cleared_mw", "offer_price", "paid_price", "years", "tier", "reason",
-    "ground", "participant", "paid_gbp",
+_LEAST_PAIRS, _MOST_PAIRS, _MOST_AREAS = 8, 10, 6
+_AWARDS = (
+    common.UNIT, common.PAIR, common.AREA, common.OFFERED_MW._replace(summed=True),
+    common.CLEARED_MW._replace(summed=True), common.OFFER_PRICE, common.PAID_PRICE, common.YEARS, common.TIER,
+    common.REASON, common.GROUND, common.PARTICIPANT, Column("paid_gbp", "Paid", Measure.STERLING_PRICE),
 )  # fmt: skip
+_MORE_OF_AWARDS = (
+    Column("currency", "Currency"), Column("paid_price_local", "Paid, in its own currency", Measure.LOCAL_PRICE),
+    Column("flexible", "May clear in part"), Column("kind", "Kind"), common.TECHNOLOGY,
+)  # fmt: skip
+_AREAS = (
+    common.AREA, Column("parent", "Inside"), common.REQUIRED_MW, Column("maximum_mw", "Maximum", Measure.MW),
+    common.CLEARED_MW, common.SHORTFALL_MW, common.EXCESS_MW,
+)  # fmt: skip
+_FLAGS = (Column("kind", "Kind"), Column("message", "Message"), common.UNIT, common.AREA)
+_COMMITMENTS = (
+    common.YEAR,
+    Column("in_merit_mw", "In merit", Measure.MW),
+    Column("in_merit_payment", "Payment in merit", Measure.MONEY),
+    Column("out_of_merit_mw", "Out of merit", Measure.MW),
+    Column("out_of_merit_payment", "Payment out of merit", Measure.MONEY),
+)
 
 
-def outline(result: Result) -> Outline:
+def view(result: Result) -> View:
     scenario, tables, groups = result.scenario, result.tables(), story.by_fate(result)
-    return Outline(
+    return View(
         subject="Capacity auction result",
         title=story.title(scenario),
         notices=story.notices(scenario),
@@ -43,16 +63,18 @@ def outline(result: Result) -> Outline:
             KeyFigure("Net Social Welfare a year", result.welfare, Measure.MONEY),
             *[KeyFigure("Violation cost", result.violation_cost, Measure.MONEY)] * bool(result.violation_cost),
         ],
-        flags=[*story.flags(result), *(f"Input: {warning}" for warning in scenario.warnings)],
+        flags=story.flags(result),
         details=[
-            *([stacks.offer_stack(result)] if result.outcome else []),
-            Table("constraints", "Locational constraints", tables["constraints"], _areas_caption(result)),
-            *stacks.area_stacks(result),
-            *_commitments(groups),
-            _awards(tables["awards"]),
+            lambda: [stacks.offer_stack(result)] if result.outcome else [],
+            _areas(result, tables["constraints"]),
+            lambda: stacks.area_stacks(result),
+            lambda: _commitments(groups),
+            _awards(tables["awards"], _notable(result, groups)),
+            Table("flags", "Flags", tables["flags"], _FLAGS, shown=()),
         ],
         basis=auction_basis(scenario, result.run),
         inputs=scenario,
+        warnings=[f"Input: {warning}" for warning in scenario.warnings],
     )
 
 
@@ -64,27 +86,53 @@ def _merit(above: list[Award]) -> str:
     return f"{count(len(above), 'pair')} cleared above the clearing price: {megawatts(story.cleared_mw(above))}{years}."
 
 
-def _areas_caption(result: Result) -> str:
+def _areas(result: Result, rows: Rows) -> Table:
     many = len(result.scenario.areas) > stacks.MOST_AREAS
     chosen = f" Charts follow for {stacks.MOST_AREAS} areas, the broken constraints first." if many else ""
-    return (
+    caption = (
         "Quantities are net of earlier awards, and an area's MW include those of the areas inside it. "
         f"The charts below are coloured as the one above.{chosen} {story.tiers(result.scenario.rules)}"
     )
+    brief = sorted(rows, key=lambda row: not (row["shortfall_mw"] or row["excess_mw"]))[:_MOST_AREAS]
+    return Table("constraints", "Locational constraints", rows, _AREAS, caption, brief=brief, spare=["parent"])
 
 
-def _awards(rows: Rows) -> Table:
-    used = {row["reason"] for row in rows}
+def _awards(rows: Rows, notable: list[Award]) -> Table:
     rows = [row | {"paid_gbp": row["paid_price_local"] if row["currency"] == "GBP" else None} for row in rows]
+    rows.sort(key=lambda row: (not row["cleared_mw"], row["offer_price"] * (-1 if row["cleared_mw"] else 1)))
+    chosen = {(award.pair.unit.name, award.number) for award in notable}
     return Table(
         "awards",
         "Awards",
-        sorted(rows, key=lambda row: (not row["cleared_mw"], row["offer_price"] * (-1 if row["cleared_mw"] else 1))),
+        rows,
+        (*_AWARDS, *_MORE_OF_AWARDS),
         "Every pair: those that cleared, dearest first, then the rest, cheapest first.",
-        _AWARD_COLUMNS,
-        {reason: meaning for reason, meaning in REASONS.items() if reason in used},
-        summed=("offered_mw", "cleared_mw"),
+        shown=[column.name for column in _AWARDS],
+        brief=[row for row in rows if (row["unit"], row["pair"]) in chosen],
+        spare=("paid_gbp", "participant", "ground", "paid_price", "tier", "offered_mw", "area"),
     )
+
+
+def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
+    """Every pair of a small auction. Of a large one, the largest of those that price alone does not explain,
+    and those nearest the clearing price."""
+    if len(result.outcome) <= _MOST_PAIRS:
+        return list(result.outcome)
+    margin = sorted(groups[Fate.IN_MERIT], key=lambda award: (award.kw == award.pair.kw, -award.pair.price))[:1]
+    above = sorted(groups[Fate.OUT_OF_MERIT], key=lambda award: (not award.tier, -award.kw))
+    passed = sorted(groups[Fate.PASSED_OVER], key=lambda award: -award.pair.kw)
+    dearest = max((award.pair.price for award in above), default=0)
+    undercut = [
+        award for award in groups[Fate.TOO_DEAR] if award.reason == "gate-closed" and award.pair.price < dearest
+    ]
+    called = {award.pair.unit.area for award in above}
+    held = sorted(undercut, key=lambda award: (award.pair.unit.area not in called, -award.pair.kw))[:1]
+    room = _MOST_PAIRS - len(margin) - len(held)
+    above = above[: room - min(len(passed), 2)]
+    notable = [*above, *margin, *held, *passed[: room - len(above)]]
+    nearest = sorted(result.outcome, key=lambda award: abs(float(award.pair.price) - result.clearing_price))
+    others = (award for award in nearest if award not in notable)
+    return [*notable, *islice(others, max(0, _LEAST_PAIRS - len(notable)))]
 
 
 def _commitments(groups: dict[Fate, list[Award]]) -> list[Chart | Table]:
@@ -97,7 +145,7 @@ def _commitments(groups: dict[Fate, list[Award]]) -> list[Chart | Table]:
             row[f"{name}_mw"] = mw(sum(award.kw for award in running))
             row[f"{name}_payment"] = euro(sum((award.annual_payment for award in running), Fraction(0)))
     if len(rows) < 2:
-        return [Table("commitments", "Commitments by year", rows)]
+        return [Table("commitments", "Commitments by year", rows, _COMMITMENTS)]
     divisor, unit = plots.euro_scale([row[f"{name}_payment"] for name in won for row in rows])
     traces = [
         plots.bars(
@@ -122,4 +170,4 @@ def _commitments(groups: dict[Fate, list[Award]]) -> list[Chart | Table]:
         barmode="stack",
     )
     caption = "What this auction commits consumers to, undiscounted. Later auctions buy the rest of each later year."
-    return [Chart("commitments", "Commitments by year", plot, caption), Table("commitments", "", rows)]
+    return [Chart("commitments", "Commitments by year", plot, caption), Table("commitments", "", rows, _COMMITMENTS)]

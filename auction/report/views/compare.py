@@ -4,53 +4,71 @@ from __future__ import annotations
 
 from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, megawatts, millions, money
 from auction.report.charts import plots
-from auction.report.columns import Measure
-from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.views import columns as common
 from auction.report.views import story
 from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
-from auction.study import findings
 from auction.study.compare.comparison import Comparison
+from auction.study.compare.findings import Difference, findings
 
 _MOST_CHARTED = 8  # pairs of cases
-_CASE_COLUMNS = (
-    "case", "clearing_price", "cleared_mw", "shortfall_mw", "out_of_merit_mw", "out_of_merit_mw_years",
-    "annual_payment", "annual_premium", "present_value", "welfare",
+_CASES = (common.CASE, Column("scenario", "Scenario"), common.RULES, common.READING, common.STATUS, *common.FIGURES)
+_DIFFERENCES = (
+    common.CASE, common.AGAINST, common.WINNERS_CHANGE, Column("units_gaining", "Units gaining", Measure.COUNT),
+    Column("units_losing", "Units losing", Measure.COUNT), *common.CHANGES,
+    Column("break_even_price", "Break-even replacement price", Measure.CAPACITY_PRICE), Column("cheaper", "Cheaper"),
+    Column("depends_on_reading", "Depends on the reading"),
 )  # fmt: skip
-_UNIT_COLUMNS = (
-    "unit", "participant", "area", "years", "change", "mw_before", "mw_after", "annual_payment_change",
-    "contract_payment_change",
+_PAY = (common.ANNUAL_PAYMENT, common.CONTRACT_PAYMENT)
+_UNITS = (
+    common.CASE, common.AGAINST, common.UNIT, common.PARTICIPANT, common.TECHNOLOGY, common.AREA, common.YEARS,
+    Column("change", "Change"), Column("mw_before", "Before", Measure.MW), Column("mw_after", "After", Measure.MW),
+    Column("mw_change", "Change", Measure.MW, signed=True), *(column.change() for column in _PAY),
 )  # fmt: skip
+_GROUPS = (
+    common.CASE, Column("by", "By"), Column("group", "Group"), common.CLEARED_MW, *_PAY,
+    *(column.change() for column in (common.CLEARED_MW, *_PAY)),
+)  # fmt: skip
+_YEARS = (
+    common.CASE, common.YEAR, Column("committed_mw", "Under contract", Measure.MW),
+    Column("committed_payment", "Contract payment", Measure.MONEY), Column("premium", "Premium", Measure.MONEY),
+    Column("replacement_mw", "Replaced", Measure.MW), Column("replacement_cost", "Cost of replacing", Measure.MONEY),
+    Column("total_cost", "Total cost", Measure.MONEY), common.PRESENT_VALUE,
+)  # fmt: skip
+_READINGS = (
+    common.CASE, common.AGAINST, common.READING, common.WINNERS_CHANGE, common.GAINERS, common.LOSERS, *common.CHANGES,
+)  # fmt: skip
+_SPARE = ("participant", "change", "against", "contract_payment_change", "area")
+_LARGEST = "The largest changes come first."
 
 
-def outline(comparison: Comparison) -> Outline:
-    tables, document = comparison.tables(), comparison.to_dict()
-    scenarios = [result.scenario for result in comparison.results]
-    differences, terms = tables["differences"], document["assumptions"]
-    several = ("case", "against") * (len(differences) > 1)
-    moved = {row["case"] for row in tables["units"] if row["mw_change"]}
-    changed = [difference for difference in differences if difference["case"] in moved][:_MOST_CHARTED]
-    answer, captions = list(comparison.findings), [f"{row['case']} against {row['against']}." for row in changed]
+def view(comparison: Comparison) -> View:
+    tables, scenarios = comparison.tables(), [result.scenario for result in comparison.results]
+    differences, outlook = comparison._differences, comparison._outlook
+    several, answer = len(differences) > 1, comparison.findings
+    told = {one.case: list(findings(one, outlook)) for one in differences}
     if several:
         # The opening would run to pages, so each case's costs go beside its chart.
-        told = {
-            row["case"]: list(findings.of_comparison(tables | {"differences": [row]}, terms, "optimal"))
-            for row in differences
-        }
         unproven = answer[:1] if comparison.status != "optimal" else []
-        answer = [*unproven, _range(tables["cases"], terms), *(sentences[0] for sentences in told.values())]
-        captions = [" ".join(told[row["case"]]) for row in changed]
+        values = {case["case"]: case["present_value"] for case in tables["cases"]}
+        answer = [*unproven, _range(values, outlook.horizon), *(sentences[0] for sentences in told.values())]
+    moved = {row["case"] for row in tables["units"] if row["mw_change"]}
+    charted = [one for one in differences if one.case in moved][:_MOST_CHARTED]
     groups = sorted(
         tables["groups"], key=lambda row: (row["cleared_mw_change"] is None, -abs(row["annual_payment_change"] or 0))
     )
+    figures = ["case", *(one.name for one in common.FIGURES if any(case[one.name] for case in tables["cases"]))]
+    units = [one.name for one in _UNITS[0 if several else 2 :] if one.name not in ("technology", "mw_change")]
     named_flags = [
         f"{case['case']}: {flag}"
         for case, result in zip(tables["cases"], comparison.results, strict=True)
         for flag in story.flags(result)
     ]
-    return Outline(
+    return View(
         subject="Comparison of auction outcomes",
         title=comparison.name,
         notices=[
@@ -58,52 +76,50 @@ def outline(comparison: Comparison) -> Outline:
             *dict.fromkeys(map(story.rules_notice, scenarios)),
         ],
         answer=answer,
-        figures=_figures(differences[0]) if len(differences) == 1 else _present_values(tables["cases"]),
+        figures=_present_values(tables["cases"]) if several else _figures(differences[0]),
         flags=named_flags,
         details=[
-            Table("cases", "The cases side by side", tables["cases"], columns=_CASE_COLUMNS),
-            *(
-                _gains(row, tables["units"], caption, bool(several))
-                for row, caption in zip(changed, captions, strict=True)
-            ),
-            Table("units", "Units whose award changes", tables["units"], columns=(*several, *_UNIT_COLUMNS)),
-            *_costs(tables["years"]),
-            Table("years", "Cost by year, in figures", tables["years"], folded=True),
-            Table("readings", "Under each reading", tables["readings"]),
-            Table("groups", "By participant, technology, area and duration", groups, "The largest changes come first."),
+            Table("cases", "The cases side by side", tables["cases"], _CASES, shown=figures, brief=99, across=True),
+            Table("differences", "Differences", tables["differences"], _DIFFERENCES, shown=()),
+            lambda: [_gains(one, tables["units"], " ".join(told[one.case]) if several else "") for one in charted],
+            Table("units", "Units whose award changes", tables["units"], _UNITS, shown=units, spare=_SPARE),
+            lambda: _costs(tables["years"]),
+            Table("years", "Cost by year, in figures", tables["years"], _YEARS, brief=0, folded=True),
+            Table("readings", "Under each reading", tables["readings"], _READINGS, brief=0),
+            Table("groups", "By participant, technology, area and duration", groups, _GROUPS, _LARGEST, brief=0),
         ],
         basis=[
             *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
-            cost_basis(terms),
+            cost_basis(outlook),
             *dict.fromkeys(map(input_basis, scenarios)),
             *(
                 ("Input digest", f"{s.digest} ({case['case']})")
                 for case, s in zip(tables["cases"], scenarios, strict=True)
             ),
-            *run_basis({key: value for key, value in document["run"].items() if "digest" not in key}),
+            *run_basis({"versions": comparison.results[0].run["versions"]}),
         ],
         inputs=scenarios[0],
     )
 
 
-def _range(cases: Rows, terms: dict[str, Any]) -> str:
-    low, *_, high = sorted(case["present_value"] for case in cases)
-    least, most = (listed(case["case"] for case in cases if case["present_value"] == end) for end in (low, high))
-    span = f"over {count(terms['horizon'], 'year')}"
+def _range(values: dict[str, float], horizon: int) -> str:
+    low, *_, high = sorted(values.values())
+    least, most = (listed(case for case in values if values[case] == end) for end in (low, high))
+    span = f"over {count(horizon, 'year')}"
     if low == high:
-        return f"All {len(cases)} cases cost the same {span}."
+        return f"All {len(values)} cases cost the same {span}."
     return f"Present value {span} is lowest under {least}, and {millions(high - low)} higher under {most}."
 
 
-def _figures(difference: dict[str, Any]) -> list[KeyFigure]:
-    even = difference["break_even_price"]
+def _figures(difference: Difference) -> list[KeyFigure]:
+    (gainers, losers, changes), even = difference.contrast, difference.break_even_price
     return [
-        KeyFigure("Units gaining", difference["units_gaining"], Measure.COUNT),
-        KeyFigure("Units losing", difference["units_losing"], Measure.COUNT),
-        KeyFigure("Change in first-year payment", difference["annual_payment_change"], Measure.MONEY, True),
-        KeyFigure("Change in present value", difference["present_value_change"], Measure.MONEY, True),
-        KeyFigure("Change in lock-in", difference["out_of_merit_mw_years_change"], Measure.MW_YEARS, True),
-        KeyFigure("Break-even replacement price", even and round(even), Measure.CAPACITY_PRICE),
+        KeyFigure("Units gaining", len(gainers), Measure.COUNT),
+        KeyFigure("Units losing", len(losers), Measure.COUNT),
+        KeyFigure("Change in first-year payment", changes.annual_payment_change, Measure.MONEY, True),
+        KeyFigure("Change in present value", changes.present_value_change, Measure.MONEY, True),
+        KeyFigure("Change in lock-in", changes.out_of_merit_mw_years_change, Measure.MW_YEARS, True),
+        KeyFigure("Break-even replacement price", None if even is None else round(even), Measure.CAPACITY_PRICE),
     ]
 
 
@@ -111,8 +127,9 @@ def _present_values(cases: Rows) -> list[KeyFigure]:
     return [KeyFigure(f"Present value, {case['case']}", case["present_value"], Measure.MONEY) for case in cases[:8]]
 
 
-def _gains(difference: dict[str, Any], units: Rows, caption: str, one_of_several: bool) -> Chart:
-    case, against = difference["case"], difference["against"]
+def _gains(difference: Difference, units: Rows, told: str) -> Chart:
+    """`told` is the caption of one of several."""
+    case, against = difference.case, difference.against
     own = [row for row in units if (row["case"], row["against"]) == (case, against)]
     rows, note = plots.largest(own, "mw_change")
     tips = [
@@ -126,8 +143,9 @@ def _gains(difference: dict[str, Any], units: Rows, caption: str, one_of_several
     ]
     changes = {"Change": [row["mw_change"] for row in rows]}
     plot = plots.ranked([row["unit"] for row in rows], changes, "Change in award, MW", tips)
-    title = f"Who gains and who loses under {case}" if one_of_several else "Who gains and who loses"
-    return Chart(f"gains: {case} against {against}", title, plot, f"{caption} {note}", half_width=one_of_several)
+    title = f"Who gains and who loses under {case}" if told else "Who gains and who loses"
+    caption = told or f"{case} against {against}."
+    return Chart(f"gains: {case} against {against}", title, plot, f"{caption} {note}", half_width=bool(told))
 
 
 def _costs(years: Rows) -> list[Chart]:

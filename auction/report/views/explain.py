@@ -2,73 +2,125 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Any
 
-from auction.domain.awards import Flag
+from auction.domain.columns import Column, Measure
+from auction.domain.money import mw
 from auction.domain.reportable import Rows
-from auction.domain.words import count, megawatts, millions, money
+from auction.domain.words import count, megawatts, millions, money, number
 from auction.report.charts import plots, stacks
-from auction.report.columns import Measure
-from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.views import columns as common
 from auction.report.views import story
 from auction.report.views.basis import auction_basis
 from auction.study.explain.explanation import Explanation
+from auction.study.explain.findings import CurvePoint, NextMW, PairFindings, UnitFindings, wins_at
 
 _BID_AXIS = "Bid, €/MW/year"
-_MEASURES = dict.fromkeys(("low", "high", "searched_from", "searched_to"), Measure.CAPACITY_PRICE)
-_PAIR_COLUMNS = ("pair", "offered_mw", "cleared_mw", "offer_price", "paid_price", "years", "tier", "reason")
-_MOST_TOLD_FIRST = 2  # pairs whose reasons open the page
+_PAIRS = (
+    common.PAIR, common.OFFERED_MW, common.CLEARED_MW, common.OFFER_PRICE, common.PAID_PRICE, common.YEARS, common.TIER,
+    common.REASON, common.GROUND, Column("why", "Why"), Column("blocked_by", "In its way"),
+    *(Column(f"searched_{end}", f"Searched {end}", Measure.CAPACITY_PRICE) for end in ("from", "to")),
+)  # fmt: skip
+_RANGES = (
+    common.PAIR, Column("low", "Wins from", Measure.CAPACITY_PRICE), Column("high", "Up to", Measure.CAPACITY_PRICE),
+    Column("low_gbp", "Wins from", Measure.STERLING_PRICE), Column("high_gbp", "Up to", Measure.STERLING_PRICE),
+)  # fmt: skip
+_CURVE = (
+    common.YEARS, Column("bid", "Bid", Measure.CAPACITY_PRICE), common.CLEARED_MW, common.PAID_PRICE,
+    common.CLEARING_PRICE, Column("annual_margin", "Margin a year", Measure.MONEY),
+    Column("contract_margin", "Margin over the contract", Measure.MONEY),
+)  # fmt: skip
+_STRETCHES = (
+    common.YEARS, Column("bid", "Bid"), Column("mw", "Cleared, MW"), Column("paid", "Paid"),
+    Column("margin", "Margin a year"),
+)  # fmt: skip
+_NEXT_MW = (
+    common.AREA, common.REQUIRED_MW, common.CLEARED_MW, Column("extra_mw", "More required", Measure.MW),
+    *common.CHANGES, common.GAINERS, common.LOSERS,
+)  # fmt: skip
 
 
-def outline(explanation: Explanation) -> Outline:
-    tables, document, scenario = explanation.tables(), explanation.to_dict(), explanation.result.scenario
-    pairs, ranges, curve = (tables.get(name, []) for name in ("pairs", "winning_prices", "bid_curve"))
-    price = document["clearing_price"]
-    why = {f"Pair {pair['pair']}": pair["why"] for pair in pairs}
-    first, *rest = explanation.findings
-    if len(why) <= _MOST_TOLD_FIRST:
-        rest, why = [*(f"{pair}. {text}" for pair, text in why.items()), *rest], {}
-    return Outline(
-        subject=f"Explanation of {'a unit' if document['unit'] else 'an area'}",
-        title=f"{document['unit'] or document['area']} in {story.title(scenario)}",
-        notices=story.notices(scenario),
-        answer=[first, *rest],
-        figures=[KeyFigure("Clearing price", price, Measure.CAPACITY_PRICE), *_figures(pairs, tables["next_mw"])],
-        flags=[flag.message for flag in explanation.result.flags if _concerns(flag, document)],
+def view(explanation: Explanation) -> View:
+    tables, result, found, area = explanation.tables(), explanation.result, explanation._unit, explanation._area
+    price, steps = result.clearing_price, explanation._next_mw
+    flags = [f for f in result.flags if f.unit is None or (f.unit == found.unit.name if found else f.area == area)]
+    pairs = (
+        [row | {"why": _told(pair)} for row, pair in zip(tables["pairs"], found.pairs, strict=True)] if found else []
+    )
+    title = f"Bid curve: its whole MW as one pair, with the margin over a cost of {money(found.cost if found else 0)}"
+    return View(
+        subject=f"Explanation of {'a unit' if found else 'an area'}",
+        title=f"{found.unit.name if found else area} in {story.title(result.scenario)}",
+        notices=story.notices(result.scenario),
+        answer=explanation.findings,
+        figures=[
+            KeyFigure("Clearing price", price, Measure.CAPACITY_PRICE),
+            *(_of_unit(found) if found else _of_area(steps[0])),
+        ],
+        flags=[flag.message for flag in flags],
         details=[
-            Table("pairs", "Each pair", pairs, columns=_PAIR_COLUMNS, glossary=why, measures=_MEASURES),
-            *([_winning(pairs, ranges, price)] if pairs else []),
-            Table("winning_prices", "", ranges, measures=_MEASURES),
-            *(_bid_curves(curve, price, document["cost"]) if curve else []),
-            Table("next_mw", "What more requirement would cost", tables["next_mw"], "Found by clearing again."),
-            *stacks.area_stacks(explanation.result, [document["area"]]),
+            Table("pairs", "Each pair", pairs, _PAIRS, shown=[one.name for one in _PAIRS[:8]], sentence="why"),
+            lambda: [_winning(pairs, tables["winning_prices"], price)] if found else [],
+            Table("winning_prices", "The bids that win", tables["winning_prices"], _RANGES),
+            lambda: _bid_curves(tables["bid_curve"], price, found.cost) if found else [],
+            Table("", title, list(_stretches(found.bid_curve)) if found else [], _STRETCHES, brief=20),
+            Table("bid_curve", "Bid curve", tables["bid_curve"], _CURVE, shown=()),
+            Table("next_mw", "What more requirement would cost", tables["next_mw"], _NEXT_MW, brief=0),
+            lambda: stacks.area_stacks(result, [area or ""]),
         ],
         basis=[
             ("Method", "Each figure comes from clearing the auction again with one change, and all else as offered."),
-            *auction_basis(scenario, document["run"]),
+            *auction_basis(result.scenario, explanation._run),
         ],
-        inputs=scenario,
+        inputs=result.scenario,
     )
 
 
-def _concerns(flag: Flag, document: dict[str, Any]) -> bool:
-    if flag.unit is None:
-        return True
-    return bool(flag.unit == document["unit"] if document["unit"] else flag.area == document["area"])
+def _told(pair: PairFindings) -> str:
+    low, high = pair.searched
+    wins = f"Of bids from {money(low)} to {money(high)}, it wins {wins_at(pair)}."
+    return (
+        f"Pair {pair.award.number}. {pair.why} {wins if low <= high else 'No other bid keeps its place in its offer.'}"
+    )
 
 
-def _figures(pairs: Rows, areas: Rows) -> list[KeyFigure]:
-    if not pairs:
-        return [
-            KeyFigure("Required", areas[0]["required_mw"], Measure.MW),
-            KeyFigure("Cleared", areas[0]["cleared_mw"], Measure.MW),
-            KeyFigure("Next MW: first-year payment", areas[0]["annual_payment_change"], Measure.MONEY, True),
-        ]
+def _of_unit(found: UnitFindings) -> list[KeyFigure]:
+    awards = [pair.award for pair in found.pairs]
     return [
-        KeyFigure("Offered", sum(pair["offered_mw"] for pair in pairs), Measure.MW),
-        KeyFigure("Cleared", sum(pair["cleared_mw"] for pair in pairs), Measure.MW),
-        KeyFigure("First-year payment", sum(pair["cleared_mw"] * pair["paid_price"] for pair in pairs), Measure.MONEY),
+        KeyFigure("Offered", mw(sum(award.pair.kw for award in awards)), Measure.MW),
+        KeyFigure("Cleared", story.cleared_mw(awards), Measure.MW),
+        KeyFigure("First-year payment", float(sum(award.annual_payment for award in awards)), Measure.MONEY),
     ]
+
+
+def _of_area(step: NextMW) -> list[KeyFigure]:
+    return [
+        KeyFigure("Required", step.required_mw, Measure.MW),
+        KeyFigure("Cleared", step.cleared_mw, Measure.MW),
+        KeyFigure("Next MW: first-year payment", step.annual_payment_change, Measure.MONEY, True),
+    ]
+
+
+def _stretches(curve: list[CurvePoint]) -> Iterator[dict[str, Any]]:
+    """A row for each stretch of bids in which it clears nothing, is paid what others set, or is paid its bid."""
+    set_by_others = curve[0].clearing_price
+    for (years, wins, _), found in groupby(curve, lambda p: (p.years, p.cleared_mw > 0, p.paid_price > set_by_others)):
+        points = list(found)
+        ends = points[0], points[-1]
+        yield {
+            "years": years,
+            "bid": _span(money, *(end.bid for end in ends)),
+            "mw": _span(number, *(end.cleared_mw for end in ends)),
+            "paid": _span(money, *(end.paid_price for end in ends)) if wins else "",
+            "margin": _span(millions, *(end.annual_margin for end in ends)) if wins else "",
+        }
+
+
+def _span(style: Callable[[float], str], *ends: float) -> str:
+    return " to ".join(dict.fromkeys(map(style, ends)))
 
 
 def _winning(pairs: Rows, ranges: Rows, clearing_price: float) -> Chart:

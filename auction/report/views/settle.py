@@ -6,11 +6,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from auction.domain.columns import Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, millions, money, number
 from auction.report.charts import plots, timeline
-from auction.report.columns import Measure
-from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import statements, story
 from auction.report.views.basis import Basis, run_basis
 from auction.settlement import Settlement, SettlementComparison
@@ -38,14 +38,14 @@ _MOST_VERSIONS_CHARTED = 3
 _DEFERRED = {"shortfall": "Deferred", "repaid": "Repaid", "outstanding": "Still owed"}
 
 
-def outline(result: Settlement | SettlementComparison) -> Outline:
+def view(result: Settlement | SettlementComparison) -> View:
     tables, document = result.tables(), result.to_dict()
     if isinstance(result, SettlementComparison):
         answer, details = _comparison(result, tables, document["compared"])
     else:
         answer, details = _one_version(result, tables)
     skipped = [f"{count(len(gaps), 'gap')} in the data went unsettled."] if (gaps := tables.get("skipped")) else []
-    return Outline(
+    return View(
         subject="Settlement",
         title=result.title,
         notices=[*filter(None, [_data(result), _STATUS[result.rule]])],

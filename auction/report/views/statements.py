@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.report.columns import Column, Measure, keys
-from auction.report.outline import Table
+from auction.report.cells import keys
+from auction.report.view import Table
 
 _ENERGY_PRICES = ("prs", "dop", "smp")
 _MAIN_TITLES = {
@@ -45,7 +46,7 @@ def side_by_side(rule: str, tables: dict[str, Rows], versions: list[str], compar
     """`compared` names the figure in the main table, and `timed` is the measure of the timeline."""
     measures = {"rows": Measure.ENERGY_PRICE if compared in _ENERGY_PRICES else Measure.MONEY, "timeline": timed}
     captions = {
-        "rows": f"{Column(compared, Measure.TEXT).heading}, under each version.",
+        "rows": f"{compared}, under each version.",
         "units": "Before any deferral, which falls on participants and not on units." if rule == "all" else "",
     }
     return [
@@ -66,7 +67,7 @@ def each_version(participants: Rows, versions: list[str], measure: str) -> Table
         rows.append({"version": version, **counts})
     caption = f"{measure}: the participants that gain and lose against {versions[0]}."
     money_columns = dict.fromkeys(("gains", "losses"), Measure.MONEY)
-    return Table("by_version", "What each version moves", rows, caption, measures=money_columns, to_the_cent=True)
+    return replace(_table("", "by_version", rows, money_columns), title="What each version moves", caption=caption)
 
 
 def _table(rule: str, name: str, rows: Rows, given: dict[str, Measure]) -> Table:
@@ -85,4 +86,11 @@ def _table(rule: str, name: str, rows: Rows, given: dict[str, Measure]) -> Table
         # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
         if key != "change" or all(row[key] is not None for row in rows)
     ]
-    return Table(name, title, rows, summed=tuple(summed), measures=measures, to_the_cent=True, folded=name in _WORKINGS)
+    measures |= {"start": Measure.TIME, "end": Measure.TIME, "day": Measure.DAY}
+    columns = [
+        Column(key, key.replace("_", " ").capitalize(), measures.get(key, Measure.TEXT), summed=key in summed)
+        for key in keys(rows)
+    ]
+    return Table(
+        name, title, rows, columns, to_the_cent=True, folded=name in _WORKINGS, brief=12 * (name not in _WORKINGS)
+    )

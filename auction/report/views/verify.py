@@ -5,20 +5,31 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.verdict import Verdict
 from auction.domain.words import count, megawatts
 from auction.report.charts import plots, stacks
-from auction.report.columns import Measure
-from auction.report.outline import Chart, KeyFigure, Outline, Table
+from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.views import columns as common
 from auction.report.views import story
 from auction.report.views.basis import auction_basis
 
-_FIGURES = ("clearing_price", "cleared_mw", "violation_cost", "welfare", "annual_payment", "contract_payment")
+_FIGURES = (
+    common.CLEARING_PRICE, common.CLEARED_MW, common.VIOLATION_COST, common.WELFARE, common.ANNUAL_PAYMENT,
+    common.CONTRACT_PAYMENT,
+)  # fmt: skip
+_BREACHES = (Column("rule", "Rule"), common.UNIT, common.PAIR, Column("message", "What is wrong"))
+_DIFFERENCES = (
+    common.UNIT,
+    common.PAIR,
+    Column("claimed_mw", "Claimed", Measure.MW, summed=True),
+    Column("best_mw", "Ours", Measure.MW, summed=True),
+)
 
 
-def outline(verdict: Verdict) -> Outline:
+def view(verdict: Verdict) -> View:
     tables, best, claimed = verdict.tables(), verdict.best, verdict.claimed
     breaches, differences = tables["breaches"], tables["differences"]
     ours = "best" if best.status == "optimal" else "best found"
@@ -31,24 +42,24 @@ def outline(verdict: Verdict) -> Outline:
             KeyFigure("Welfare given up a year", verdict.gap, Measure.MONEY),
             KeyFigure("Needless violation cost", verdict.violation_gap, Measure.MONEY),
         ]
-    return Outline(
+    return View(
         subject="Audit of a claimed outcome",
         title=story.title(best.scenario),
         notices=story.notices(best.scenario),
         answer=[
-            f"The audit found {count(len(breaches), 'breach', 'breaches') if breaches else 'no breach'}. "
-            + story.standing(verdict),
+            story.standing(verdict),
+            f"The audit found {count(len(breaches), 'breach', 'breaches') if breaches else 'no breach'}.",
             "What it reports about itself is not all true." if breaches and claimed else "",
             "" if best.status == "optimal" else "Our own clearing reached its time limit, and is not proven best.",
         ],
         figures=[*figures, KeyFigure("Clearing price", best.clearing_price, Measure.CAPACITY_PRICE)],
         flags=story.flags(claimed) if claimed else [],
         details=[
-            Table("breaches", "Breaches", breaches, columns=("rule", "unit", "pair", "message")),
-            Table("outcomes", "The outcomes in figures", outcomes, "Each is worked out from the MW that cleared."),
-            *([_differences(differences, ours)] if differences else []),
-            Table("differences", "", differences, summed=("claimed_mw", "best_mw")),
-            *([replace(stacks.offer_stack(claimed or best), title=stack_title)] if best.outcome else []),
+            Table("breaches", "Breaches", breaches, _BREACHES, brief=30),
+            Table("outcomes", "The outcomes in figures", outcomes, (Column("outcome", "Outcome"), *_FIGURES), brief=0),
+            lambda: [_differences(differences, ours)] if differences else [],
+            Table("differences", "The pairs that differ", differences, _DIFFERENCES),
+            lambda: [replace(stacks.offer_stack(claimed or best), title=stack_title)] if best.outcome else [],
         ],
         basis=[
             ("Method", "The claimed MW are audited in exact arithmetic, then ranked against a clearing of our own."),
@@ -59,7 +70,7 @@ def outline(verdict: Verdict) -> Outline:
 
 
 def _row(name: str, result: Result) -> dict[str, Any]:
-    return {"outcome": name, **{key: getattr(result, key) for key in _FIGURES}}
+    return {"outcome": name, **{column.name: getattr(result, column.name) for column in _FIGURES}}
 
 
 def _differences(differences: Rows, ours: str) -> Chart:

@@ -24,6 +24,8 @@ from auction.settlement.run_log import RunLog
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from auction.report.view import View
+
 FORMAT = 1
 JSON_ROWS, SHEET_ROWS = 100_000, 1_000_000  # the most half-hours of units that JSON, and then any file, will hold
 
@@ -83,13 +85,17 @@ def real(number: Fraction | None) -> float | None:
 class Traceable(Reportable):
     """A result whose tables are DataFrames, and whose figures can be traced."""
 
-    kind: ClassVar[str] = "settle"
     _trace: tuple[Step, ...] | None = None
 
     @property
     def rows(self) -> DataFrame:
         """The main table."""
         return self._tables()["rows"].frame()
+
+    def _view(self) -> View:
+        from auction.report.views.settle import view
+
+        return view(self)  # type: ignore[arg-type]
 
     def tables(self) -> dict[str, Rows]:
         return {name: table.rows() for name, table in self._reported().items() if table.bulk <= SHEET_ROWS}

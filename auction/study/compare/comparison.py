@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
 from os import PathLike
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from auction.clearing.engine import clear
 from auction.domain.awards import Award
@@ -19,7 +19,9 @@ from auction.domain.reportable import Reportable, Rows
 from auction.domain.result import Result, Status
 from auction.domain.rules import READINGS, Reading, RuleSet
 from auction.domain.scenario import Scenario
-from auction.study import cases, findings
+from auction.domain.words import UNPROVEN
+from auction.study import cases
+from auction.study.compare.findings import Changes, Contrast, Difference, findings
 from auction.study.costs import (
     DISCOUNT_RATE,
     HORIZON,
@@ -30,6 +32,9 @@ from auction.study.costs import (
     like_for_like,
 )
 from auction.study.frames import frame
+
+if TYPE_CHECKING:
+    from auction.report.view import View
 
 FORMAT = 1
 _GROUPS: dict[str, Callable[[Award], str]] = {
@@ -97,27 +102,20 @@ def compare(
             if (key := (name, variant.rules.name, reading)) not in cleared:
                 cleared[key] = clear(replace(variant, reading=reading), time_limit=time_limit)
     keys = [(name, variant.rules.name, variant.reading) for name, _, variant in variants]
-    columns = zip(
-        cases.labels(keys),
-        keys,
-        like_for_like([cleared[key] for key in keys], outlook),
-        cases.baselines([reading for _, reading, _ in variants]),
-        strict=True,
-    )
+    every = like_for_like([cleared[key] for key in keys], outlook)
+    columns = zip(cases.labels(keys), keys, every, cases.baselines([read for _, read, _ in variants]), strict=True)
     return Comparison(
         tuple(
             Case(label, name, costs, against, {reading: cleared[name, rule_set, reading] for reading in READINGS})
             for label, (name, rule_set, _), costs, against in columns
         ),
-        outlook,
+        replace(outlook, replacement_price=every[0].replacement_price),
     )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Reportable):
     """The outcome of `auction.compare`. A column that ends in `_change` is a case less the one it is `against`."""
-
-    kind: ClassVar[str] = "compare"
 
     _cases: tuple[Case, ...]
     _outlook: Outlook
@@ -153,7 +151,8 @@ class Comparison(Reportable):
     @property
     def findings(self) -> list[str]:
         """The conclusions, in plain words."""
-        return list(findings.of_comparison(self._tables, self.assumptions, self.status))
+        told = (line for difference in self._differences for line in findings(difference, self._outlook))
+        return [*[UNPROVEN] * (self.status != "optimal"), *told]
 
     cases = frame("cases", "One row for each scenario, rule set and reading.")
     differences = frame("differences", "Each case against its baseline, with the break-even replacement price.")
@@ -161,6 +160,11 @@ class Comparison(Reportable):
     groups = frame("groups", "MW and money by participant, technology, area and duration.")
     years = frame("years", "Commitments and replacement, year by year.")
     readings = frame("readings", "The main differences again, under each reading.")
+
+    def _view(self) -> View:
+        from auction.report.views.compare import view
+
+        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         return {name: [dict(row) for row in rows] for name, rows in self._tables.items()}
@@ -185,19 +189,26 @@ class Comparison(Reportable):
         }
 
     @cached_property
+    def _pairs(self) -> list[tuple[Case, Case]]:
+        return [(case, self._cases[case.against]) for case in self._cases if case.against is not None]
+
+    @cached_property
+    def _differences(self) -> list[Difference]:
+        return [_difference(case, before, self._outlook) for case, before in self._pairs]
+
+    @cached_property
     def _tables(self) -> dict[str, Rows]:
-        pairs = [(case, self._cases[case.against]) for case in self._cases if case.against is not None]
-        readings = [_under_each_reading(case, before, self._outlook) for case, before in pairs]
         return {
             "cases": [_case_row(case) for case in self._cases],
-            "differences": [
-                {**_difference(*pair), "depends_on_reading": depends}
-                for pair, (_, depends) in zip(pairs, readings, strict=True)
-            ],
-            "units": [row for pair in pairs for row in _unit_rows(*pair)],
+            "differences": list(map(_difference_row, self._differences)),
+            "units": [row for pair in self._pairs for row in _unit_rows(*pair)],
             "groups": list(_group_rows(self._cases)),
             "years": [{"case": case.label, **row} for case in self._cases for row in case.costs.year_rows()],
-            "readings": [row for rows, _ in readings for row in rows],
+            "readings": [
+                {"case": one.case, "against": one.against, "reading": reading, **_conclusion(contrast)}
+                for one in self._differences
+                for reading, contrast in one.by_reading.items()
+            ],
         }
 
 
@@ -213,40 +224,52 @@ def _case_row(case: Case) -> dict[str, Any]:
     }
 
 
-def _difference(case: Case, before: Case) -> dict[str, Any]:
-    gainers, losers = gainers_and_losers(cleared_by_unit(before.costs.result), cleared_by_unit(case.costs.result))
-    price, cheaper = case.costs.break_even(before.costs)
+def _difference(case: Case, before: Case, outlook: Outlook) -> Difference:
+    alike = case.costs.result.scenario.reading == before.costs.result.scenario.reading
+    by_reading: dict[str, Contrast] = {
+        reading: _contrast(*like_for_like([before.by_reading[reading], case.by_reading[reading]], outlook))
+        for reading in (READINGS if alike else ())
+    }
+    conclusions = list(map(_conclusion, by_reading.values()))
+    return Difference(
+        case.label,
+        before.label,
+        _contrast(before.costs, case.costs),
+        [row["unit"] for row in _unit_rows(case, before)],
+        *case.costs.break_even(before.costs),
+        by_reading,
+        any(conclusion != conclusions[0] for conclusion in conclusions),
+    )
+
+
+def _contrast(was: Costs, now: Costs) -> Contrast:
+    gainers, losers = gainers_and_losers(cleared_by_unit(was.result), cleared_by_unit(now.result))
+    return Contrast(gainers, losers, Changes(**now.changes(was)))
+
+
+def _difference_row(difference: Difference) -> dict[str, Any]:
+    (gainers, losers, changes), price = difference.contrast, difference.break_even_price
     return {
-        "case": case.label,
-        "against": before.label,
+        "case": difference.case,
+        "against": difference.against,
         "winners_change": bool(gainers or losers),
         "units_gaining": len(gainers),
         "units_losing": len(losers),
-        **case.costs.changes(before.costs),
+        **changes._asdict(),
         "break_even_price": None if price is None else euro(price),
-        "cheaper": cheaper,
+        "cheaper": difference.cheaper,
+        "depends_on_reading": difference.depends_on_reading,
     }
 
 
-def _under_each_reading(case: Case, before: Case, outlook: Outlook) -> tuple[Rows, bool]:
-    """The same difference with both sides under each reading, and whether it is the same under all."""
-    if case.costs.result.scenario.reading != before.costs.result.scenario.reading:
-        return [], False  # the reading is the very thing compared
-    outlook = replace(outlook, replacement_price=case.costs.replacement_price)
-    rows, conclusions = [], []
-    for reading in READINGS:
-        was, now = like_for_like([before.by_reading[reading], case.by_reading[reading]], outlook)
-        gainers, losers = gainers_and_losers(cleared_by_unit(was.result), cleared_by_unit(now.result))
-        changes = now.changes(was)
-        conclusion = {
-            "winners_change": bool(gainers or losers),
-            "gainers": "; ".join(gainers),
-            "losers": "; ".join(losers),
-            **{name: changes[name] for name in _BY_READING},
-        }
-        conclusions.append(conclusion)
-        rows.append({"case": case.label, "against": before.label, "reading": reading, **conclusion})
-    return rows, any(conclusion != conclusions[0] for conclusion in conclusions)
+def _conclusion(contrast: Contrast) -> dict[str, Any]:
+    gainers, losers, changes = contrast
+    return {
+        "winners_change": bool(gainers or losers),
+        "gainers": "; ".join(gainers),
+        "losers": "; ".join(losers),
+        **{name: getattr(changes, name) for name in _BY_READING},
+    }
 
 
 def _sums(result: Result, group_of: Callable[[Award], str]) -> defaultdict[str, _Sum]:

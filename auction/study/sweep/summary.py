@@ -8,17 +8,20 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import fsum, isnan, nan
 from sys import intern
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 from auction.domain.money import KW_PER_MW
 from auction.domain.problems import Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.scenario import Scenario
-from auction.study import findings
 from auction.study.draws.plan import Study, shown
 from auction.study.frames import frame
 from auction.study.statistics import percentile, percentile_interval, share_interval
+from auction.study.sweep.findings import Contrast, of_contrast, of_unsolved
 from auction.study.sweep.trials import CHANGES, FIGURES, watched
+
+if TYPE_CHECKING:
+    from auction.report.view import View
 
 FORMAT = 1
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -34,8 +37,6 @@ OWN_COLUMNS = {
 
 class Sweep(Reportable):
     """The outcome of `auction.sweep`. Only runs that were proven optimal enter the statistics."""
-
-    kind: ClassVar[str] = "sweep"
 
     def __init__(
         self, study: Study, records: Iterable[dict[str, Any]], run: dict[str, Any], warnings: Iterable[Problem] = ()
@@ -69,8 +70,14 @@ class Sweep(Reportable):
     @property
     def findings(self) -> list[str]:
         """The conclusions, in plain words."""
-        error = next(filter(None, self._texts["error"]), None)
-        return list(findings.of_sweep(self._statistics["summary"], self.counts, error))
+        counts, error = self.counts, next(filter(None, self._texts["error"]), None)
+        unsolved = of_unsolved(counts["runs"], counts["failed"], counts["time_limit"], error)
+        return [*[unsolved] * (self.status != "optimal"), *map(of_contrast, self._contrasts)]
+
+    @property
+    def _contrasts(self) -> list[Contrast]:
+        rows = self._statistics["summary"]
+        return [Contrast(*(row[name] for name in Contrast._fields)) for row in rows if row["compared"]]
 
     runs = frame("runs", "One row for each run.")
     summary = frame("summary", "For each case: how often winners change, and means.")
@@ -81,6 +88,11 @@ class Sweep(Reportable):
     def scenario(self, run: int) -> Scenario:
         """The auction that a run cleared, with its rule set and reading."""
         return self._study.scenario(run)
+
+    def _view(self) -> View:
+        from auction.report.views.sweep import view
+
+        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         runs = [self._row(i) for i in range(self._study.runs)]

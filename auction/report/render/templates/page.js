@@ -39,13 +39,15 @@ async function drawChart(section, { plot, views }) {
   return fit;
 }
 
-function formatter({ type, places }, values) {
+function formatter({ type, places, signed }, values) {
   if (type === "time") return (value) => `${value.slice(0, 10)} ${value.slice(11, 16)} ${value.slice(-6)}`;
   if (!places || type === "label") return String;
   const scale = type === "share" ? 100 : 1;
   const [least, most] = values.every((value) => value === null || Number.isInteger(value * scale)) ? [0, 0] : places;
-  const { format } = new Intl.NumberFormat("en-IE", { minimumFractionDigits: least, maximumFractionDigits: most });
-  return (value) => format(value * scale).replace(/^-(?=[0.]+$)/, "");
+  const { format } = new Intl.NumberFormat("en-IE", {
+    minimumFractionDigits: least, maximumFractionDigits: most, signDisplay: signed ? "exceptZero" : "negative",
+  });
+  return (value) => format(value * scale);
 }
 
 function comparer({ type, places }) {
@@ -53,14 +55,16 @@ function comparer({ type, places }) {
   return places ? (a, b) => a - b : collator.compare;
 }
 
-function drawTable(section, { columns, rows, folded }) {
+function drawTable(section, { columns, rows, folded, sentences }) {
+  const sentenceOf = new Map(rows.map((row, index) => [row, sentences?.[index]]));
+  const right = (column) => column.places || column.type === "figure";
   const valuesOf = (index) => rows.map((row) => row[index]);
   // Columns of one unit show decimals together or not at all, so that they can be read across.
   const alike = (column) => columns.flatMap((other, index) => (other.type === column.type ? valuesOf(index) : []));
   const formats = columns.map((column) => formatter(column, column.places ? alike(column) : []));
   const show = (value, index) => (value === null ? "" : formats[index](value));
   const cell = (text, index) =>
-    element("td", { className: columns[index].places ? "number" : text.length > 40 ? "long" : "" }, text);
+    element("td", { className: right(columns[index]) ? "number" : text.length > 40 ? "long" : "" }, text);
   const long = rows.length > PAGE_ROWS;
   let first = 0, order = null;
 
@@ -77,7 +81,7 @@ function drawTable(section, { columns, rows, folded }) {
     // Not a button element, which Chromium leaves blank where a heading repeats on each printed sheet.
     const onclick = () => sortBy(index), onkeydown = (event) => event.key === "Enter" && onclick();
     const button = element("span", { role: "button", tabIndex: 0, onclick, onkeydown }, column.heading);
-    return element("th", { scope: "col", className: column.places ? "number" : "" }, button, element("small", {}, column.unit));
+    return element("th", { scope: "col", className: right(column) ? "number" : "" }, button, element("small", {}, column.unit));
   });
   const body = element("tbody"), foot = element("tfoot"), position = element("span", { role: "status" });
   const turner = (label, step) => element("button", { type: "button", onclick: () => { first += step; fill(); } }, label);
@@ -102,7 +106,8 @@ function drawTable(section, { columns, rows, folded }) {
 
   function fill(from = first, most = PAGE_ROWS) {
     const kept = chosen(), shown = kept.slice(from, from + most);
-    body.replaceChildren(...shown.map((row) => element("tr", {}, ...row.map((value, i) => cell(show(value, i), i)))));
+    const told = (text) => (text ? [element("tr", {}, element("td", { className: "long", colSpan: columns.length }, text))] : []);
+    body.replaceChildren(...shown.flatMap((row) => [element("tr", {}, ...row.map((value, i) => cell(show(value, i), i))), ...told(sentenceOf.get(row))]));
     if (columns.some((column) => column.summed)) {
       const sum = (index) => Math.round(kept.reduce((total, row) => total + row[index], 0) * 1e6) / 1e6;
       const label = `Total of ${whole(kept.length)}`;

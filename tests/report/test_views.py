@@ -12,16 +12,19 @@ from plotly.graph_objects import Figure
 
 import auction
 from auction.domain.areas import Area
+from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
 from auction.domain.rules import RuleSet
 from auction.domain.words import money
-from auction.report.outline import Outline, Table, outline_of
+from auction.report.cells import keys
 from auction.report.render import page
+from auction.report.render.console import open_console
 from auction.report.render.folder import write_folder
-from auction.report.terminal import clear, open_console
+from auction.report.render.terminal import show
+from auction.report.view import Table, View
 from auction.report.views import story
-from tests.report.samples import COMMANDS, SCENARIOS
+from tests.report.samples import COMMANDS, FORMULA, SCENARIOS
 
 
 def text(folder):
@@ -90,9 +93,29 @@ def test_balances_and_changes_from_nothing_are_not_added_up(report):
 
 def test_a_page_says_when_it_holds_only_part_of_a_table_and_gives_no_total():
     rows = [{"unit": f"U{i}", "mw": 1} for i in range(page.MOST_ROWS + 1)]
-    html = page.page(Outline("Test", "", [], [""], [], [], [Table("rows", "Rows", rows, summed=("mw",))], []))
+    html = page.page(
+        View(
+            "Test",
+            "",
+            [],
+            [""],
+            [],
+            [],
+            [Table("rows", "Rows", rows, [Column("mw", "MW", Measure.MW, summed=True)])],
+            [],
+        )
+    )
     assert "only the first 5,000 of 5,001 rows" in html
     assert not any(column["summed"] for column in details(html)["rows"]["columns"])
+
+
+def test_every_column_that_a_result_writes_is_declared(t4, odd):
+    scenario = auction.load(odd)
+    studies = auction.compare(scenario), auction.explain(scenario, FORMULA), auction.sweep(f"{odd}.toml", workers=1)
+    for result in (t4, *studies):
+        declared = {one.name: {column.name for column in one.columns} for one in result._view().tables}
+        for name, rows in result.tables().items():
+            assert set(keys(rows)) <= declared[name], (result, name)
 
 
 def test_the_rest_of_a_marginal_pair_is_not_called_passed_over():
@@ -134,10 +157,10 @@ def test_any_small_auction_has_every_report(t4, tmp_path_factory, terms, demand_
     )
     result, console = auction.clear(scenario), open_console()
     with console.capture() as shown:
-        clear.show(result, console)
+        show(result._view(), console)
     assert money(result.clearing_price) in shown.get()
     for each in (auction.compare(scenario), auction.explain(scenario, "U0")):
-        assert outline_of(each).answer[0] in each.findings
+        assert each._view().answer[0] in each.findings
     folder = tmp_path_factory.getbasetemp() / "any"
     write_folder(result, folder)
     assert sum(table(folder, "awards")["Cleared"]["cells"]) == pytest.approx(result.cleared_mw)

@@ -44,7 +44,7 @@ class Meter:
     def _draw(self) -> None:
         from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
-        from auction.report.terminal import open_console
+        from auction.report.render.console import open_console
 
         console = open_console(stderr=True)
         label = TextColumn("{task.description}", markup=False)
@@ -55,7 +55,7 @@ class Meter:
                 bar.update(task, completed=self._done, total=self._total, state=self._state(), refresh=True)
 
     def _log(self) -> None:
-        from auction.report.terminal import open_console
+        from auction.report.render.console import open_console
 
         while not self._over.wait(_SECONDS_BETWEEN_LOG_LINES):
             open_console(stderr=True).print(f"{self._label}: {self._state()}", soft_wrap=True)

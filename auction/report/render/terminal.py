@@ -1,0 +1,105 @@
+"""A view in the terminal: the answer, the key figures, the head of each table, and the flags."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from textwrap import wrap
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as Grid
+
+from auction.domain.words import count
+from auction.report.cells import Texts, texts
+from auction.report.view import Table, View
+
+_MOST_FLAGS = 5
+_WRAPPED = 30  # the least width of a column of long text
+_GAP = 2
+
+
+def show(view: View, console: Console) -> None:
+    console.print(f"{view.subject}: {view.title}", style="bold")
+    for notice in view.notices:
+        console.print(notice)
+    console.print()
+    for place, sentence in enumerate(filter(None, view.answer)):
+        console.print(sentence, style=None if place else "bold")
+    if view.figures:
+        console.print()
+    for figure in view.figures:
+        console.print(f"{figure.label}: {figure.text}", style="bold red" if figure.alarming else None)
+    for table in view.details:
+        if isinstance(table, Table) and table.shown != ():
+            _table(table, console)
+    if view.flags:
+        console.print()
+    for flag in view.flags[:_MOST_FLAGS]:
+        console.print(f"Flag: {flag}", style="yellow")
+    if more := view.flags[_MOST_FLAGS:]:
+        console.print(f"… and {count(len(more), 'more flag')}.")
+
+
+def _table(table: Table, console: Console) -> None:
+    rows = table.rows[: table.brief] if isinstance(table.brief, int) else table.brief
+    if not rows:
+        return
+    console.print(f"\n{table.title}".rstrip(), style="bold")
+    if table.lines:
+        for first, *rest in map(table.lines, rows):
+            console.print(f"\n{first}", style="bold")
+            console.print("\n".join(rest), soft_wrap=True)
+    else:
+        _grids(table, texts(table, rows), console)
+    for sentence in filter(None, (row.get(table.sentence) for row in rows)):
+        console.print(sentence)
+    if (more := len(table.rows) - len(rows)) > 0:
+        console.print(f"… and {count(more, 'more row')}, which --out FOLDER writes.", style="dim")
+
+
+def _grids(table: Table, columns: list[Texts], console: Console) -> None:
+    for name in table.spare:
+        if _full_width(columns) > console.width:
+            columns = [column for column in columns if column.name != name]
+    for place, part in enumerate(_parts(columns, console.width)):
+        if place:
+            console.print()
+        console.print(_grid(part, console.width))
+
+
+def _parts(columns: list[Texts], width: int) -> Iterator[list[Texts]]:
+    """A table that is too wide goes on below, beside its first column."""
+    part = columns[:1]
+    for column in columns[1:]:
+        if len(part) > 1 and _width([*part, column]) > width:
+            yield part
+            part = columns[:1]
+        part.append(column)
+    if part:
+        yield part
+
+
+def _grid(columns: list[Texts], width: int) -> Grid:
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    roomy = _full_width(columns) <= width
+    for column in columns:
+        heading = column.heading if roomy else "\n".join(wrap(column.heading, _least(column), break_on_hyphens=False))
+        # Folding, because a figure or a name cut short would read as another one.
+        grid.add_column(heading, justify="right" if column.right else "left", overflow="fold")
+    for row in zip(*(column.cells for column in columns), strict=True):
+        grid.add_row(*(cell.replace("\n", "\\n") for cell in row))
+    return grid
+
+
+def _full_width(columns: list[Texts]) -> int:
+    return sum(max(map(cell_len, [column.heading, *column.cells])) + _GAP for column in columns) - _GAP
+
+
+def _width(columns: list[Texts]) -> int:
+    return sum(_least(column) + _GAP for column in columns) - _GAP
+
+
+def _least(column: Texts) -> int:
+    """With its heading, and any long text, wrapped."""
+    return min(_WRAPPED, max(1, *map(cell_len, [*column.heading.split(), *column.cells])))

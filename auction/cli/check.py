@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import typer
 
 from auction.cli.common import (
@@ -21,9 +19,6 @@ from auction.cli.common import (
     problem_rows,
     warn,
 )
-
-if TYPE_CHECKING:
-    pass
 
 FORMAT = 1
 

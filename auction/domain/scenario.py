@@ -50,9 +50,9 @@ class Scenario:
         offers: DataFrame, demand: DataFrame, constraints: DataFrame | None = None, **settings: Any
     ) -> Scenario:
         """A scenario from tables with the columns of the files. Keywords are the settings of `auction.toml`."""
-        from auction.files.scenario.frames import from_frames
+        from auction.files.scenario.frames import replaced
 
-        return from_frames(offers, demand, constraints, settings)
+        return replaced(None, offers, demand, constraints, settings)
 
     def replace(
         self,

@@ -93,13 +93,15 @@ def fuzz_workbook(dice, folder):
 
 
 def fuzz_series(dice, folder):
-    """The reader of large files and the one that goes row by row never accept different values."""
+    """The reader of large files and the one that goes row by row accept the same files, with the same values."""
     form = Form.drawn(dice, [".csv"])
     form.encoding = "utf-8"
     records = [{column.name: drawn_value(column, dice) for column in UNITS.columns} for _ in range(6)]
     (path := folder / "units.csv").write_bytes(mutated(form.csv(form.rows(UNITS, records, dice)), dice))
     small, large = read_table(path, UNITS, ProblemLog()), bulk.read_bulk(path, UNITS, ProblemLog())
-    if small.ok and large.ok:
+    assert small.ok == large.ok, (path.read_bytes(), small.log.errors, large.log.errors)
+    if small.ok:
+        assert list(large.row_numbers) == list(small.row_numbers)
         for column in UNITS.columns:
             assert bulk_column(large, column) == small[column.name]
 
@@ -118,3 +120,23 @@ def test_a_stray_comma_in_a_skipped_row_does_not_decide_a_large_column(tmp_path,
     rows = ["start;unit;available_mw;metered_mwh;first_inc_price", "2027-01-01;A;1.5;1;3,817", "Total;;;;,670"]
     (path := tmp_path / "units.csv").write_text("\n".join(rows))
     assert bulk_column(bulk.read_bulk(path, UNITS, ProblemLog()), UNITS.columns[4]) == [3817]
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_accepted"),
+    [
+        ("{},A,400,50,\n\nNote: made up\n{},B,400,50,90\nTotal,,800,100,", True),
+        ("{},A,400,150,90,\n{},B,400,50,90,", True),
+        ("{},A,400,50,90\nstart,unit,available_mw,metered_mwh,first_inc_price\n{},B,400,50,90", True),
+        ("{},A,1,200,50,\n{},B,400,50,90", False),
+        ("{},A,400,50,90\n{},B,1,200,50,", False),
+        ("{},A,400,50,90\n{},B,1,200,50,90", False),
+    ],
+)
+def test_both_readers_say_the_same_of_each_row(rows, is_accepted, tmp_path, monkeypatch):
+    monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
+    text = "start,unit,available_mw,metered_mwh,first_inc_price\n" + rows.replace("{}", "2027-01-12 17:00")
+    (path := tmp_path / "units.csv").write_text(text)
+    small, large = read_table(path, UNITS, ProblemLog()), bulk.read_bulk(path, UNITS, ProblemLog())
+    assert small.ok == large.ok == is_accepted
+    assert (small.log.errors, small.log.warnings) == (large.log.errors, large.log.warnings)

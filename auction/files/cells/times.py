@@ -8,11 +8,9 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
+from auction.domain.periods import IRISH_TIME
 from auction.files.cells.cell import Cell, Fault, shown
-
-IRELAND = ZoneInfo("Europe/Dublin")
 
 _YEARS = range(1970, 2200)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -48,7 +46,7 @@ def day(cell: Cell) -> date | Fault:
     moment = _written(cell)
     if isinstance(moment, Fault):
         return moment
-    local = moment.astimezone(IRELAND) if moment.tzinfo else moment
+    local = moment.astimezone(IRISH_TIME) if moment.tzinfo else moment
     for reading in (moment, local):
         if not (reading.hour or reading.minute or reading.second):
             return reading.date()
@@ -65,8 +63,8 @@ def instant(cell: Cell, *, utc: bool = False) -> datetime | Repeated | Fault:
     as_utc = moment.replace(tzinfo=UTC)
     if utc:
         return as_utc
-    first = as_utc - (IRELAND.utcoffset(moment) or timedelta())
-    second = as_utc - (IRELAND.utcoffset(moment.replace(fold=1)) or timedelta())
+    first = as_utc - (IRISH_TIME.utcoffset(moment) or timedelta())
+    second = as_utc - (IRISH_TIME.utcoffset(moment.replace(fold=1)) or timedelta())
     if first > second:
         cure = "clocks go forward over that hour. If the times are UTC, add (UTC) to the heading"
         return Fault(f"{shown(cell)} does not exist in Irish time", cure)
@@ -79,7 +77,7 @@ def is_time(text: str) -> bool:
 
 def irish_text(moment: datetime) -> str:
     """A time as someone would type it, with an offset only where it would be in doubt."""
-    local = moment.astimezone(IRELAND)
+    local = moment.astimezone(IRISH_TIME)
     if isinstance(instant(local.replace(tzinfo=None, fold=0)), datetime):
         local = local.replace(tzinfo=None)
     return local.isoformat(" ", "seconds" if local.second else "minutes")

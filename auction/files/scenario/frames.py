@@ -20,12 +20,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def from_frames(
-    offers: DataFrame, demand: DataFrame, constraints: DataFrame | None, settings: Mapping[str, Any]
-) -> Scenario:
-    return replaced(None, offers, demand, constraints, settings)
-
-
 def replaced(
     scenario: Scenario | None,
     offers: DataFrame | None,

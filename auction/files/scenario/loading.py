@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from auction.domain.areas import Area, chains
+from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
@@ -90,14 +90,14 @@ def build(
     sources = [(offers, OFFERS), (demand, DEMAND), (constraints, CONSTRAINTS)]
     offer_table, demand_table, area_table = read_tables(sources, log)
     curve = _curve(demand_table)
-    areas = () if constraints is None else _areas(area_table)
+    areas, around = ((), {}) if constraints is None else _areas(area_table)
     pairs = read_pairs(offer_table, areas, values, rate_is_awaited=rate_is_awaited)
     if offer_table.ok and not len(offer_table):
         offer_table.warn(None, None, "there are no offers")
     log.raise_errors()
     _check_scale(pairs, curve, offer_table, demand_table)
     if offer_table.has("area") and areas:
-        _check_served(areas, set(offer_table["area"]), area_table)
+        _check_served(areas, around, set(offer_table["area"]), area_table)
     return Scenario(tuple(pairs), areas or (), curve, rules, **values, warnings=tuple(log.warnings))
 
 
@@ -110,12 +110,11 @@ def _check_scale(pairs: list[Pair], curve: Curve, offers: Table, demand: Table) 
             table.warn(None, "price", message, "if these are per kW, head the column 'price (€/kW)'")
 
 
-def _check_served(areas: tuple[Area, ...], named: set[str | None], table: Table) -> None:
+def _check_served(areas: tuple[Area, ...], around: dict[int, set[int]], named: set[str | None], table: Table) -> None:
     """An area with no offers is often a totals row, or one whose inner areas lack their parent."""
-    around = chains(areas)
-    served = {area.name for name in named for area in around[name]}
+    served = {one for index, area in enumerate(areas) if area.name in named for one in (index, *around.get(index, ()))}
     for index, area in enumerate(areas):
-        if area.required_kw and area.name not in served:
+        if area.required_kw and index not in served:
             table.warn(index, "area", f"no offer lies in {shown(area.name)}, so it will end short")
 
 
@@ -149,18 +148,17 @@ def _curve(table: Table) -> Curve:
     return Curve(corners)
 
 
-def _areas(table: Table) -> tuple[Area, ...] | None:
-    """The areas, net of earlier awards. None if not even their names could be read."""
+def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
+    """The areas, net of earlier awards, and their ancestors. None if not even their names could be read."""
     if not table.has("area") or (not table.ok and not len(table)):
-        return None
+        return None, {}
     if table.header and table.header.unread and not table.has("required_mw") and not table.has("maximum_mw"):
         table.error(None, None, "no column 'required_mw' or 'maximum_mw'", "give one of the columns that heading")
     rows: dict[str, int] = {}
     for index, name in enumerate(table["area"]):
         if name is not None and (first := rows.setdefault(name.casefold(), index)) != index:
-            table.error(
-                index, "area", f"area {shown(name)} is also in row {table.row(first)}", "give each area one row"
-            )
+            message = f"area {shown(name)} is also in row {table.row(first)}"
+            table.error(index, "area", message, "give each area one row")
     parents: dict[int, int] = {}
     for index, name in enumerate(table["parent"]):
         if name is not None and name.casefold() in rows:
@@ -168,7 +166,6 @@ def _areas(table: Table) -> tuple[Area, ...] | None:
         elif name is not None and name.casefold() not in NOTHING:
             cure = table.log.suggest(name, [table["area"][row] for row in rows.values()])
             table.error(index, "parent", f"unknown area {shown(name)}", cure)
-    _check_nesting(table, parents)
 
     areas = []
     for index in rows.values():
@@ -186,19 +183,22 @@ def _areas(table: Table) -> tuple[Area, ...] | None:
                 row["excess_price"],
             )
         )
-    return tuple(areas)
+    return tuple(areas), _ancestors(table, parents)
 
 
-def _check_nesting(table: Table, parents: dict[int, int]) -> None:
-    names = table["area"]
-    for index in parents:
-        chain = {index: None}
-        outer = parents.get(index)
-        while outer is not None and outer not in chain:
-            chain[outer] = None
-            outer = parents.get(outer)
-        if outer == index == min(chain):
-            circle = " in ".join(shown(names[row]) for row in [*list(chain)[: limits.LEVELS], index])
-            table.error(index, "parent", f"a cycle of areas, {circle}", "leave the outermost area's parent blank")
-        elif outer is None and len(chain) == limits.LEVELS + 1:
-            table.error(index, "parent", f"areas nest more than {limits.LEVELS} levels deep", "that is the limit")
+def _ancestors(table: Table, parents: dict[int, int]) -> dict[int, set[int]]:
+    """The areas around each inner area, by index. A cycle or too many levels is an error."""
+    if parents.keys().isdisjoint(parents.values()):  # two levels, as is usual, are not worth a slower start
+        return {index: {parent} for index, parent in parents.items()}
+    import networkx as nx
+
+    tree = nx.DiGraph((parent, index) for index, parent in parents.items())
+    cycles = list(nx.simple_cycles(tree))
+    for first in sorted(map(min, cycles)):
+        path = [*nx.dfs_preorder_nodes(tree.reverse(copy=False), first)][: limits.LEVELS]
+        circle = " in ".join(shown(table["area"][index]) for index in [*path, first])
+        table.error(first, "parent", f"a cycle of areas, {circle}", "leave the outermost area's parent blank")
+    too_deep = [] if cycles else list(nx.topological_generations(tree))[limits.LEVELS :]
+    for index in too_deep[0] if too_deep else ():
+        table.error(index, "parent", f"areas nest more than {limits.LEVELS} levels deep", "that is the limit")
+    return {} if cycles or too_deep else {index: nx.ancestors(tree, index) for index in parents}

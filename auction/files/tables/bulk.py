@@ -7,10 +7,8 @@ significant digits exactly, and no number keeps more.
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 from datetime import datetime
 from fractions import Fraction
-from functools import cache
 from math import ceil, floor, lcm
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,13 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from auction.domain.decimals import Decimals
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import times
-from auction.files.cells.cell import Cell, Fault, is_blank
-from auction.files.cells.names import odd_names
+from auction.files.cells.cell import Cell, Fault
 from auction.files.cells.numbers import POINT
-from auction.files.cells.values import PYTHON, fitted, read_columns
+from auction.files.cells.values import PYTHON, fitted
 from auction.files.formats import delimited
 from auction.files.formats.grid import (
     Grid,
@@ -37,25 +35,18 @@ from auction.files.formats.grid import (
     is_workbook,
 )
 from auction.files.problem_log import ProblemLog
-from auction.files.tables import bulk_columns, rows
-from auction.files.tables.bulk_columns import LargeCsv, RawColumn
-from auction.files.tables.columns import Column, Number, TableSpec, Text, Time
+from auction.files.tables import bulk_columns
+from auction.files.tables.body import Located, read_values, rows_to_skip
+from auction.files.tables.bulk_columns import LargeCsv, RawColumn, RawColumns
+from auction.files.tables.columns import Column, Number, TableSpec, Time
 from auction.files.tables.headings import Header, find_header
-from auction.files.tables.table import Located, check_strays, is_other_table, note_role, read_table
+from auction.files.tables.table import is_other_table, read_table
 
 SMALL_BYTES = 300_000  # up to here, row by row is as quick
 SMALL_ROWS = 2_000
 
 _INT64 = 2**63 - 1
 _BATCH = 50_000  # rows whose working arrays stay in the cache
-
-
-class Decimals(NamedTuple):
-    """Each number is exactly `values / 10**places`."""
-
-    values: NDArray[Any]  # int64, or Python's integers where those would overflow; 0 where blank
-    places: int
-    blank: NDArray[np.bool_]
 
 
 class Coded(NamedTuple):
@@ -74,16 +65,13 @@ class Bulk(Located):
 
     def times(self, column: str) -> NDArray[np.int64]:
         """Seconds since 1970 in UTC; 0 where blank."""
-        seconds: NDArray[np.int64] = self._get(column)
-        return seconds
+        return np.asarray(self._get(column))
 
     def numbers(self, column: str) -> Decimals:
-        numbers: Decimals = self._get(column)
-        return numbers
+        return Decimals(*self._get(column))
 
     def coded(self, column: str) -> Coded:
-        coded: Coded = self._get(column)
-        return coded
+        return Coded(*self._get(column))
 
     def _get(self, name: str) -> Any:
         if name not in self._columns:
@@ -95,10 +83,9 @@ class Bulk(Located):
 def read_bulk(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> Bulk:
     """Read a table of any size, noting its faults in `log`. With no source, it is empty and not `ok`."""
     bulk, before = Bulk(spec, log), log.error_count
-    if isinstance(source, str | os.PathLike):
-        source = Sheet(Path(source))
     if source is None:
         return bulk
+    source = Sheet(Path(source)) if isinstance(source, str | os.PathLike) else source
     with log.collecting():
         if isinstance(source, Sheet) and _is_large_csv(source):
             _from_csv(bulk, source)
@@ -107,7 +94,7 @@ def read_bulk(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> B
             top = [frame_headings(frame), frame_cells(frame.iloc[0])]
             header = bulk.header = find_header(top, spec, bulk.file, log)
             if not is_other_table(spec, header):
-                _fill(bulk, header, bulk_columns.from_frame(frame, header), PYTHON, POINT)
+                _fill(bulk, header, RawColumns(bulk_columns.from_frame(frame, header)), PYTHON, POINT)
         else:
             _from_table(bulk, source)
     bulk.ok = log.error_count == before
@@ -144,100 +131,35 @@ def _from_csv(bulk: Bulk, sheet: Sheet) -> None:
         raw, mark = csv.columns(header, sample)
     except OSError as error:
         raise InputError(Problem(f"cannot read it ({error.strerror})", "copy it, and try again", sheet.file)) from None
-    for column in raw.values():
-        flags = [
-            isinstance(cell, str) and delimited.holds_rows(cell, csv.delimiter, len(header.texts))
-            for cell in column.cells
-        ]
-        for index in column.rows_with(flags)[:1]:
-            raise delimited.open_quote(bulk.file, header.first_row + int(index) + 1)
-    _fill(bulk, header, raw, csv.delimiter, mark)
+    body, width = RawColumns(raw, csv), len(header.texts)
+    for position in raw:
+        for index in body.where(position, lambda cell: delimited.holds_rows(str(cell), csv.delimiter, width))[:1]:
+            raise delimited.open_quote(bulk.file, header.first_row + index + 1)
+    _fill(bulk, header, body, csv.delimiter, mark)
 
 
-def _fill(bulk: Bulk, header: Header, raw: dict[int, RawColumn], dialect: str, mark: str) -> None:
-    size = len(next(iter(raw.values())).codes)
-    bulk.row_numbers = range(header.first_row + 1, header.first_row + 1 + size)
-    if not (kept := _data_rows(bulk, header, raw)).all():
-        bulk.row_numbers = np.flatnonzero(kept) + header.first_row + 1
-        for position in raw:
-            raw[position] = raw[position].keep(kept)
-    if dialect != PYTHON:
-        strays = {
-            int(index)
-            for position, column in raw.items()
-            if position >= len(header.texts) or not header.texts[position]
-            for index in column.rows_with([not is_blank(cell) for cell in column.cells])[: limits.PROBLEMS]
-        }
-        check_strays(bulk, header, [(bulk.row(index), _row(raw, index)) for index in sorted(strays)], dialect)
+def _fill(bulk: Bulk, header: Header, body: RawColumns, dialect: str, mark: str) -> None:
+    first, kept = header.first_row + 1, body.filled()
+    bulk.row_numbers = range(first, first + len(kept)) if kept.all() else np.flatnonzero(kept) + first
+    body.keep(kept)
+    if skipped := list(rows_to_skip(bulk, header, body, dialect)):
+        body.keep(np.isin(np.arange(len(bulk)), skipped, invert=True))
+        bulk.row_numbers = np.delete(bulk.row_numbers, skipped)
 
-    named = {name: raw[match.position] for name, match in header.matches.items()}
-    raw.clear()
+    named = {name: body.columns[match.position] for name, match in header.matches.items()}
     # A column's plain numbers prove its decimal mark to its other cells: one of them goes first, as text.
     proofs = {name: [] if dialect == PYTHON else _proof(column, mark) for name, column in named.items()}
     cells = {name: [*proofs[name], *column.cells] for name, column in named.items()}
-    read = read_columns(cells, header.matches, dialect, bulk.log.decimal_marks.setdefault(dialect, set()))
+    read = read_values(bulk, header, body, cells, dialect)
+    body.columns.clear()
     for name in sorted(named, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
         column, declared, values = named.pop(name), header.matches[name].column, read[name].values[len(proofs[name]) :]
-        for place, guess in read[name].guesses:
-            bulk.warn(int(np.argmax(column.codes == place - len(proofs[name]))), name, guess)
-        faulty = column.rows_with([type(value) is Fault for value in values])
-        _report(bulk, name, faulty, [values[code] for code in column.codes[faulty[: limits.PROBLEMS]]])
-        values = [None if type(value) is Fault else value for value in values]
-        for place, message, cure in odd_names(name, values, bulk.log):
-            bulk.warn(int(np.argmax(column.codes == place)), name, message, cure)
         if column.floats is not None and isinstance(declared.kind, Number):
             bulk._columns[name] = _mixed(bulk, name, declared.kind, column, column.floats, values)
         else:
             bulk._columns[name] = _array(declared, column.codes, values)
         if isinstance(declared.kind, Time):
             _settle_repeated_hour(bulk, name, column, values)
-
-
-def _row(raw: dict[int, RawColumn], index: int) -> list[Cell]:
-    row = [raw[position].cell(index) if position in raw else "" for position in range(max(raw) + 1)]
-    while row and row[-1] == "":
-        row.pop()
-    return row
-
-
-def _data_rows(bulk: Bulk, header: Header, raw: dict[int, RawColumn]) -> NDArray[np.bool_]:
-    kept = np.zeros(len(bulk), np.bool_)
-    suspect = kept.copy()
-    needed = {match.position for match in header.matches.values() if match.column.needs_value}
-    for position, column in raw.items():
-        if not kept.all():
-            kept |= ~np.array([*map(is_blank, column.cells), False])[column.codes]
-        text = header.texts[position] if position < len(header.texts) else None
-        suspect[column.rows_with([rows.is_suspect(cell, text, position in needed) for cell in column.cells])] = True
-    last = len(kept) - 1 - int(np.argmax(kept[::-1]))
-    suspect[max(0, last) :] = True
-    suspects = np.flatnonzero(suspect & kept)
-    if len(suspects) > limits.ROWS // 10:  # a hint in a name, such as "Total"; notes and totals lack a value
-        lacking = np.zeros(len(kept), np.bool_)
-        for position in needed:
-            lacking[raw[position].rows_with([is_blank(cell) for cell in raw[position].cells])] = True
-        suspects = np.append(np.flatnonzero(lacking[:last] & kept[:last])[: limits.ROWS // 10], last)
-
-    @cache
-    def sums(name: str) -> set[Fraction]:
-        column, counted = raw[header.matches[name].position], kept.copy()
-        counted[[index for index in suspects if rows.could_be_total(_row(raw, int(index)), index == last)]] = False
-        counts = np.bincount(column.codes[counted] + 1, minlength=len(column.cells) + 1)[1:]
-        plain = Fraction(0 if column.floats is None else float(column.floats[counted].sum()))
-        return {plain + total for total in rows.sums(zip(column.cells, counts.tolist(), strict=True))}
-
-    @cache
-    def uses(cell: Cell) -> int:
-        texts = [raw[match.position] for match in header.matches.values() if isinstance(match.column.kind, Text)]
-        return sum(len(column.rows_with([other == cell for other in column.cells])) for column in texts)
-
-    skipped = []
-    for index in suspects.tolist():
-        row = _row(raw, index)
-        if note_role(bulk, rows.role(row, header, is_last=index == last, sums=sums, uses=uses), bulk.row(index), row):
-            skipped.append(index)
-    kept[skipped] = False
-    return kept
 
 
 def _proof(column: RawColumn, mark: str) -> list[Cell]:
@@ -248,12 +170,6 @@ def _proof(column: RawColumn, mark: str) -> list[Cell]:
         if len(fractional := part[part != np.floor(part)]):
             return [f"{fractional[0]:.4f}".replace(POINT, mark)]
     return []
-
-
-def _report(bulk: Bulk, name: str, indices: NDArray[np.intp], first_faults: Sequence[Any]) -> None:
-    for index, fault in zip(indices, first_faults, strict=False):
-        bulk.error(int(index), name, fault.message, fault.cure)
-    bulk.log.error_count += len(indices) - len(first_faults)
 
 
 def _array(column: Column, codes: NDArray[np.int32], values: list[Any]) -> Any:
@@ -288,9 +204,9 @@ def _mixed(
         outside |= plain < ceil(kind.least * 10**places)
     if kind.most is not None:
         outside |= plain > floor(kind.most * 10**places)
-    faulty = np.flatnonzero(outside & (column.codes < 0))
-    first = [Fraction(int(plain[index]), 10**places) for index in faulty[: limits.PROBLEMS]]
-    _report(bulk, name, faulty, [fitted(number, kind, number) for number in first])
+    faulty = np.flatnonzero(outside & (column.codes < 0)).tolist()
+    faults = (fitted(number := Fraction(int(plain[index]), 10**places), kind, number) for index in faulty)
+    bulk.refuse(name, faulty, (fault for fault in faults if isinstance(fault, Fault)))
     if not values:
         return Decimals(plain, places, np.zeros(len(plain), np.bool_))
     others = _decimals(column.codes, values, places)
@@ -327,9 +243,9 @@ def _scaled(floats: NDArray[np.float64]) -> tuple[NDArray[Any], int]:
 
 
 def _settle_repeated_hour(bulk: Bulk, name: str, column: RawColumn, values: list[Any]) -> None:
-    repeated = column.rows_with([isinstance(value, times.Repeated) for value in values])
-    if not len(repeated):
+    if not any(flags := [isinstance(value, times.Repeated) for value in values]):
         return
+    repeated = np.flatnonzero(np.array(flags)[column.codes])
     seconds = bulk.times(name)
     plain = np.array([isinstance(value, datetime) for value in values])[column.codes]
     newest_first = plain.any() and seconds[np.argmax(plain)] > seconds[-1 - np.argmax(plain[::-1])]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import codecs
 import re
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import units
-from auction.files.cells.cell import Cell, tidy
+from auction.files.cells.cell import Cell, is_blank, tidy
 from auction.files.cells.numbers import COMMA, POINT, Numeral, numeral
 from auction.files.formats import delimited
 from auction.files.formats.grid import frame_cells
@@ -27,6 +27,7 @@ from auction.files.tables.columns import Number
 from auction.files.tables.headings import Header, Match
 
 _BLOCK_BYTES = 1 << 20
+_BLANK_END = re.compile(r"\n(?<=[, ]\n)")
 _LARGEST_FLOAT = 1e14
 _PADDED = re.compile(r"\s*-?00")  # pandas counts leading zeros among the 17 digits that it keeps
 
@@ -39,14 +40,6 @@ class RawColumn:
     cells: list[Cell]
     floats: NDArray[np.float64] | None = None
 
-    def cell(self, index: int) -> Cell:
-        code = self.codes[index]
-        return float(self.floats[index]) if code < 0 and self.floats is not None else self.cells[code]
-
-    def rows_with(self, flags: Sequence[bool]) -> NDArray[np.intp]:
-        """The rows whose cell is flagged."""
-        return np.flatnonzero(np.array([*flags, False])[self.codes]) if any(flags) else np.empty(0, np.intp)
-
     def keep(self, rows: NDArray[np.bool_]) -> RawColumn:
         codes = self.codes[rows]
         used = np.flatnonzero(np.bincount(codes + 1, minlength=len(self.cells) + 1)[1:])
@@ -54,6 +47,48 @@ class RawColumn:
         renumber[used] = np.arange(len(used))
         floats = None if self.floats is None else self.floats[rows]
         return RawColumn(renumber[codes], [self.cells[code] for code in used], floats)
+
+
+class RawColumns:
+    """A `Body` held column by column."""
+
+    def __init__(self, columns: dict[int, RawColumn], csv: LargeCsv | None = None) -> None:
+        self.columns, self.csv, self.width = columns, csv, max(columns) + 1
+
+    def filled(self) -> NDArray[np.bool_]:
+        found = np.zeros(len(self.columns[self.width - 1].codes), np.bool_)
+        for column in self.columns.values():
+            if not found.all():
+                found |= ~np.array([*map(is_blank, column.cells), False])[column.codes]
+        return found
+
+    def keep(self, rows: NDArray[np.bool_]) -> None:
+        for position, column in () if rows.all() else self.columns.items():
+            self.columns[position] = column.keep(rows)
+
+    def cell(self, index: int, position: int) -> Cell:
+        column = self.columns[position]
+        code = column.codes[index]
+        return float(column.floats[index]) if code < 0 and column.floats is not None else column.cells[code]
+
+    def row(self, index: int) -> list[Cell]:
+        row = [self.cell(index, at) if at in self.columns else "" for at in range(self.width)]
+        return list(dropwhile(is_blank, reversed(row)))[::-1]
+
+    def where(self, position: int, test: Callable[[Cell], bool]) -> list[int]:
+        column = self.columns.get(position)
+        if column is None or not any(flags := [*map(test, column.cells), column.floats is not None and test(np.nan)]):
+            return []
+        return list(np.flatnonzero(np.array(flags)[column.codes]).tolist())
+
+    def tally(self, position: int, without: Collection[int]) -> Iterable[tuple[Cell, int]]:
+        column = self.columns[position]
+        counts = np.bincount(np.delete(column.codes, list(without)) + 1, minlength=len(column.cells) + 1)[1:]
+        plain = 0.0 if column.floats is None else float(np.delete(column.floats, list(without)).sum())
+        return [(plain, 1), *zip(column.cells, counts.tolist(), strict=True)]
+
+    def longer(self, width: int) -> Iterable[tuple[int, Sequence[Cell]]]:
+        return self.csv.longer(width) if self.csv else ()
 
 
 @dataclass
@@ -153,6 +188,7 @@ class LargeCsv:
     encoding: str
     delimiter: str = ","
     has_sep_line: bool = False
+    first_row: int = 0
 
     def open(self) -> IO[str]:
         stream = self.path.open(encoding=self.encoding, errors="replace")
@@ -162,6 +198,7 @@ class LargeCsv:
 
     def columns(self, header: Header, sample: Sequence[Sequence[str]]) -> tuple[dict[int, RawColumn], str]:
         """Every column, and the decimal mark with which plain numbers were read."""
+        self.first_row = header.first_row
         mark, plain = self._plain_columns(header, sample[header.first_row :])
         try:
             return self._read(header, max(map(len, sample)), mark, plain, in_threads), mark
@@ -172,6 +209,17 @@ class LargeCsv:
             return self._read(header, width, mark, plain, in_turn), mark
         except pd.errors.ParserError:
             raise InputError(Problem("its rows cannot be read", delimited.SAVE_AS_UTF8, self.file)) from None
+
+    def longer(self, width: int) -> Iterator[tuple[int, Sequence[Cell]]]:
+        """pandas cannot tell a blank last cell from none, so a file with such a line is read once more."""
+        with self.open() as stream:
+            blocks = iter(lambda: stream.read(_BLOCK_BYTES) + stream.readline(), "")
+            lines = (line for block in blocks if _BLANK_END.search(block + "\n") for line in block.split("\n"))
+            if all(line.count(",") < width for line in lines):
+                return
+        with self.open() as stream:
+            rows = islice(enumerate(delimited.records(stream, self.delimiter, self.file), 1), self.first_row, None)
+            yield from ((number, row) for number, row in rows if len(row) > width and any(row))
 
     def _plain_columns(self, header: Header, sample: Sequence[Sequence[str]]) -> tuple[str, set[int]]:
         """The columns that pandas may read as numbers: those whose decimal mark is not in doubt."""

@@ -2,60 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import datetime
-from fractions import Fraction
-from functools import cache
 from typing import Any
 
-from auction.domain.problems import InputError, Problem
-from auction.files import limits
 from auction.files.cells import times, units
-from auction.files.cells.cell import Cell, Fault, column_letters, is_blank, shown
-from auction.files.cells.names import odd_names
+from auction.files.cells.cell import Cell
 from auction.files.cells.numbers import COMMA
-from auction.files.cells.values import PYTHON, Values, read_columns
 from auction.files.formats.grid import Grid, TableSource, grid
 from auction.files.problem_log import ProblemLog
-from auction.files.tables import rows
-from auction.files.tables.columns import Column, Number, TableSpec, Text, Time
+from auction.files.tables.body import Located, read_values, rows_to_skip
+from auction.files.tables.columns import TableSpec, Time
 from auction.files.tables.headings import Header, find_header
-from auction.files.tables.rows import Role
-
-_SPLIT = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
-
-
-class Located:
-    """Rows that know where they came from, so that a later check can name the place."""
-
-    def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
-        self.spec, self.log = spec, log
-        self.file = spec.name
-        self.ok = False  # it was found, and read without error
-        self.header: Header | None = None
-        self.row_numbers: Any = ()
-
-    def __len__(self) -> int:
-        return len(self.row_numbers)
-
-    def has(self, column: str) -> bool:
-        return self.header is not None and column in self.header.matches
-
-    def row(self, index: int) -> int:
-        """The row's number, as a spreadsheet shows it."""
-        return int(self.row_numbers[index])
-
-    def error(self, index: int | None, column: str | None, message: str, cure: str = "") -> None:
-        self.ok = False
-        self.log.error(self._problem(index, column, message, cure))
-
-    def warn(self, index: int | None, column: str | None, message: str, cure: str = "") -> None:
-        self.log.warn(self._problem(index, column, message, cure))
-
-    def _problem(self, index: int | None, column: str | None, message: str, cure: str) -> Problem:
-        return Problem(message, cure, self.file, None if index is None else self.row(index), column)
 
 
 class Table(Located):
@@ -65,7 +24,6 @@ class Table(Located):
         super().__init__(spec, log)
         self.columns: dict[str, list[Any]] = {column.name: [] for column in spec.columns}
         self.currencies: dict[str, list[str | None]] = {}  # the sign in each cell, of columns that may be sterling
-        self.faulty: set[tuple[int, str]] = set()  # by index and column
         self.is_undecided = False  # a cell such as 1,234 was refused
 
     def __getitem__(self, column: str) -> list[Any]:
@@ -109,47 +67,54 @@ def _fill(table: Table, cells: Grid) -> None:
     header = table.header = find_header(cells.rows, spec, cells.file, log)
     if is_other_table(spec, header):
         return
-    numbered = [
-        (number, row)
-        for number, row in enumerate(cells.rows[header.first_row :], header.first_row + 1)
-        if row.count("") < len(row)
-    ]
-    if spec.most_rows is not None and len(numbered) > spec.most_rows + limits.HEADER_ROW:
-        raise _too_many(table)
-    numbered = _data_rows(table, header, numbered)
-    if spec.most_rows is not None and len(numbered) > spec.most_rows:
-        raise _too_many(table)
-    table.row_numbers = [number for number, _ in numbered]
-    if cells.dialect != PYTHON:
-        check_strays(table, header, numbered, cells.dialect)
-    if cells.dialect == ",":
-        _check_split_numbers(table, header, numbered)
+    below = enumerate(cells.rows[header.first_row :], header.first_row + 1)
+    body = _Rows({number: row for number, row in below if row.count("") < len(row)})
+    table.row_numbers = body.numbers
+    if skipped := rows_to_skip(table, header, body, cells.dialect):
+        body = _Rows({number: body.rows[i] for i, number in enumerate(body.numbers) if i not in skipped})
+        table.row_numbers = body.numbers
 
-    written = {name: _column(numbered, match.position) for name, match in header.matches.items()}
+    written = {name: body.column(match.position) for name, match in header.matches.items()}
     distinct = {name: list(dict.fromkeys(column)) for name, column in written.items()}
-    read = read_columns(distinct, header.matches, cells.dialect, log.decimal_marks.setdefault(cells.dialect, set()))
-    for column in spec.columns:
-        if column.name in read:
-            _spread(table, column, written[column.name], distinct[column.name], read[column.name])
-        else:
-            table.columns[column.name] = [column.fallback] * len(table)
+    table.columns = {column.name: [column.fallback] * len(table) for column in spec.columns}
+    for name, read in read_values(table, header, body, distinct, cells.dialect).items():
+        table.columns[name] = _spread(written[name], distinct[name], read.values)
+        if any(read.currencies):
+            table.currencies[name] = _spread(written[name], distinct[name], read.currencies)
+        table.is_undecided |= read.is_undecided
     for column in spec.columns:
         if isinstance(column.kind, Time):
             _settle_repeated_hour(table, table[column.name])
 
 
-def _too_many(table: Table) -> InputError:
-    return InputError(Problem(f"more than {table.spec.most_rows:,} rows", "that is the limit", table.file))
+class _Rows:
+    """A `Body` held row by row."""
 
+    def __init__(self, numbered: dict[int, Sequence[Cell]]) -> None:
+        self.numbers, self.rows = list(numbered), list(numbered.values())
+        self.width = max(map(len, self.rows), default=0)
 
-Numbered = list[tuple[int, Sequence[Cell]]]
+    def column(self, position: int) -> list[Cell]:
+        try:
+            return [row[position] for row in self.rows]
+        except IndexError:  # rows typed by hand may stop short
+            return [row[position] if position < len(row) else "" for row in self.rows]
 
+    def row(self, index: int) -> Sequence[Cell]:
+        return self.rows[index]
 
-def _column(numbered: Numbered, position: int) -> list[Cell]:
-    try:
-        return [row[position] for _, row in numbered]
-    except IndexError:  # rows typed by hand may stop short
-        return [row[position] if position < len(row) else "" for _, row in numbered]
+    def cell(self, index: int, position: int) -> Cell:
+        return row[position] if position < len(row := self.rows[index]) else ""
+
+    def where(self, position: int, test: Callable[[Cell], bool]) -> list[int]:
+        found = set(filter(test, set(column := self.column(position))))
+        return [index for index, cell in enumerate(column) if cell in found] if found else []
+
+    def tally(self, position: int, without: Collection[int]) -> Iterable[tuple[Cell, int]]:
+        return Counter(cell for index, cell in enumerate(self.column(position)) if index not in without).items()
+
+    def longer(self, width: int) -> Iterable[tuple[int, Sequence[Cell]]]:
+        return (entry for entry in zip(self.numbers, self.rows, strict=True) if len(entry[1]) > width)
 
 
 def is_other_table(spec: TableSpec, header: Header) -> bool:
@@ -157,106 +122,13 @@ def is_other_table(spec: TableSpec, header: Header) -> bool:
     return len(header.matches) < 2 and any(c.required and c.name not in header.matches for c in spec.columns)
 
 
-def _data_rows(table: Table, header: Header, numbered: Numbered) -> Numbered:
-    last = len(numbered) - 1
-    suspects = {last} if numbered else set()
-    needed = {match.position for match in header.matches.values() if match.column.needs_value}
-    for position in {0, *(match.position for match in header.matches.values())}:
-        column = _column(numbered, position)
-        if odd := {cell for cell in set(column) if rows.is_suspect(cell, header.texts[position], position in needed)}:
-            suspects.update(index for index, cell in enumerate(column) if cell in odd)
-
-    @cache
-    def sums(name: str) -> set[Fraction]:
-        totals = {index for index in suspects if rows.could_be_total(numbered[index][1], index == last)}
-        column = _column(numbered, header.matches[name].position)
-        return rows.sums(Counter(cell for index, cell in enumerate(column) if index not in totals).items())
-
-    @cache
-    def names() -> Counter[Cell]:
-        texts = [match.position for match in header.matches.values() if isinstance(match.column.kind, Text)]
-        return Counter(cell for position in texts for cell in _column(numbered, position))
-
-    skipped = set()
-    for index in sorted(suspects):
-        number, row = numbered[index]
-        role = rows.role(row, header, is_last=index == last, sums=sums, uses=lambda cell: names()[cell])
-        if note_role(table, role, number, row):
-            skipped.add(index)
-    return [entry for index, entry in enumerate(numbered) if index not in skipped] if skipped else numbered
-
-
-def note_role(table: Located, role: Role, number: int, row: Sequence[Cell]) -> bool:
-    """Tell the user of a row that is not data, and say whether to skip it."""
-    if role in (Role.DATA, Role.NOTHING):
-        return role is Role.NOTHING
-    first = shown(next(cell for cell in row if not is_blank(cell)))
-    if role is Role.DOUBTFUL_TOTAL:
-        message = f"{first} looks like a totals row, but is not the sum of the others"
-        table.log.error(Problem(message, "delete the row, or give it another name", table.file, number))
-    else:
-        what = "a totals row" if role is Role.TOTAL else f"the note {first}"
-        table.log.warn(Problem(f"skipped {what}", "", table.file, number))
-    return True
-
-
-def check_strays(table: Located, header: Header, numbered: Numbered, dialect: str) -> None:
-    """Cells under no heading. Past the header's end, they show that a delimiter inside a value has shifted the row."""
-    width = len(header.texts)
-    unheaded = {position for position, text in enumerate(header.texts) if not text and position}
-    for number, row in numbered:
-        if len(row) > width and (extra := [cell for cell in row[width:] if not is_blank(cell)]):
-            message = f"{len(row)} cells under {width} headings, with {shown(extra[0])} left over"
-            cure = f"put quotation marks around any value that holds {shown(dialect)}, or head the last column"
-            table.log.error(Problem(message, cure, table.file, number))
-        for position in [position for position in unheaded if position < len(row) and not is_blank(row[position])]:
-            unheaded.remove(position)
-            message = f"not read: {shown(row[position])}, in a column with no heading"
-            table.log.warn(Problem(message, "", table.file, number, column_letters(position)))
-
-
-def _check_split_numbers(table: Table, header: Header, numbered: Numbered) -> None:
-    """Without quotation marks 46,150 is two cells. In a row that ends with a blank, only its length shows that."""
-    width = len(header.texts)
-    longer = [(index, row) for index, (_, row) in enumerate(numbered) if len(row) > width]
-    is_habit = len(longer) == len(numbered) and len({len(row) for _, row in longer}) == 1  # every row ends with a comma
-    numbers = {name: match.position for name, match in header.matches.items() if isinstance(match.column.kind, Number)}
-    for index, row in longer:
-        for name, position in numbers.items():
-            if _SPLIT.fullmatch(text := f"{row[position]},{row[position + 1]}") and all(map(is_blank, row[width:])):
-                message = f"{len(row)} cells under {width} headings, so {shown(text)} may be one number"
-                cure = "write it without the comma, or end the row where the headings end"
-                (table.warn if is_habit else table.error)(index, name, message, cure)
-                if is_habit:
-                    return
-
-
-def _spread(table: Table, column: Column, written: list[Cell], distinct: list[Cell], read: Values) -> None:
-    name = column.name
-    values = table.columns[name] = list(map(dict(zip(distinct, read.values, strict=True)).__getitem__, written))
-    if any(read.currencies):
-        table.currencies[name] = list(map(dict(zip(distinct, read.currencies, strict=True)).__getitem__, written))
-    table.is_undecided |= read.is_undecided
-    odd = odd_names(name, [None if type(value) is Fault else value for value in read.values], table.log)
-    if doubts := [*((place, guess, "") for place, guess in read.guesses), *odd]:
-        first = {cell: index for index, cell in reversed(list(enumerate(written)))}
-        for place, message, cure in doubts:
-            table.warn(first[distinct[place]], name, message, cure)
-    if any(type(value) is Fault for value in read.values):
-        for index, value in enumerate(values):
-            if type(value) is Fault:
-                values[index] = None
-                table.faulty.add((index, name))
-                table.error(index, name, value.message, value.cure)
+def _spread(written: list[Cell], distinct: list[Cell], values: list[Any]) -> list[Any]:
+    return list(map(dict(zip(distinct, values, strict=True)).__getitem__, written))
 
 
 def _settle_repeated_hour(table: Table, column: list[Any]) -> None:
-    repeated = [
-        (index, tuple(table[name][index] for name in table.spec.series), time)
-        for index, time in enumerate(column)
-        if isinstance(time, times.Repeated)
-    ]
-    if repeated:
-        plain = [time for time in column if isinstance(time, datetime)]
-        for index, time in times.resolve(repeated, newest_first=bool(plain) and plain[0] > plain[-1]).items():
-            column[index] = time
+    indices = [index for index, time in enumerate(column) if isinstance(time, times.Repeated)]
+    repeated = [(index, tuple(table[name][index] for name in table.spec.series), column[index]) for index in indices]
+    plain = [time for time in column if isinstance(time, datetime)] if repeated else []
+    for index, time in times.resolve(repeated, newest_first=bool(plain) and plain[0] > plain[-1]).items():
+        column[index] = time

@@ -17,7 +17,7 @@ import auction
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.writer import write_scenario
 from auction.files.tables.bulk import read_bulk
-from auction.settlement.inputs.tables import UNITS
+from auction.settlement.rules.teg.rule import UNITS
 from benchmarks.measure import best_of
 
 Work = Callable[[], object]

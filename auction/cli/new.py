@@ -57,7 +57,7 @@ def new(
             raise InputError(Problem("--derating is for a list of plants", "add --plants FILE"))
         is_new_workbook(path)
         if origin is not None:
-            from auction.settlement.inputs.tables import SPECS
+            from auction.settlement.catalogue import SPECS
 
             kind = examples.copy(locate(origin), path, SPECS)
         else:

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
+from inspect import Parameter, Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from auction.cli.common import JsonOption, OutOption, emit, guarded, progress, warn
+from auction.settlement.catalogue import RULES, TABLES, rule_named
 
 if TYPE_CHECKING:
     from auction.domain.result import Result
 
-_TABLES = "Files that replace one table"
-
-
-def _table(name: str, holds: str, *also: str) -> Any:
-    return typer.Option(f"--{name}", *also, metavar="FILE", help=holds, rich_help_panel=_TABLES)
-
 
 def settle(
-    rule: Annotated[str, typer.Argument(metavar="RULE", help="scarcity, teg, deferral, dop, capacity or all.")],
+    rule: Annotated[str, typer.Argument(metavar="RULE", help=f"One of {', '.join(RULES)}.")],
     source: Annotated[
         str | None,
         typer.Argument(
@@ -51,41 +47,24 @@ def settle(
     auction: Annotated[
         str | None, typer.Option("--auction", metavar="SCENARIO", help="Clear this auction, and settle its awards.")
     ] = None,
-    awards: Annotated[Path | None, _table("awards", "A table, or the JSON or folder of `clear`.", "--result")] = None,
-    prices: Annotated[Path | None, _table("prices", "Imbalance prices: a table, an XML report or a folder.")] = None,
-    reserve: Annotated[Path | None, _table("reserve", "Reserve: a table, an XML report or a folder.")] = None,
-    curve: Annotated[Path | None, _table("curve", "The Reserve Scarcity Price Curve.")] = None,
-    teg: Annotated[Path | None, _table("teg", "The dispatch of Temporary Emergency Generation.")] = None,
-    units: Annotated[Path | None, _table("units", "Market units' availability, readings and prices.")] = None,
-    daily: Annotated[Path | None, _table("daily", "Units' other daily amounts.")] = None,
-    documents: Annotated[Path | None, _table("documents", "Settlement Documents.")] = None,
-    capital: Annotated[Path | None, _table("capital", "Available working capital.")] = None,
-    suppliers: Annotated[Path | None, _table("suppliers", "Suppliers' demand.")] = None,
-    periods: Annotated[Path | None, _table("periods", "Trading Periods, for dop.")] = None,
-    bids: Annotated[Path | None, _table("bids", "Price-quantity pairs, for dop.")] = None,
-    participants: Annotated[Path | None, _table("participants", "Each unit's participant.")] = None,
     as_json: JsonOption = False,
     out: OutOption = None,
+    **files: Path | None,
 ) -> None:
     """Settle a rule before or after its modification, or the whole chain from awards to statements."""
-    files = {
-        "awards": awards, "prices": prices, "reserve": reserve, "curve": curve, "teg": teg, "units": units,
-        "daily": daily, "documents": documents, "capital": capital, "suppliers": suppliers, "periods": periods,
-        "bids": bids, "participants": participants,
-    }  # fmt: skip
     with guarded(as_json):
         from auction.domain.problems import InputError, Problem
-        from auction.settlement.results import SettlementComparison
-        from auction.settlement.runs import settle_versions, versions_to_compare
+        from auction.settlement.results.comparison import SettlementComparison
+        from auction.settlement.runs import settle_versions
 
-        if auction and awards:
+        if auction and files["awards"]:
             raise InputError(Problem("both --auction and --awards give the awards", "leave one out"))
         versions = rules or ["after"]
         if compare or len(versions) > 1:
-            versions = versions_to_compare(rule, rules or ())
+            versions = rule_named(rule).to_compare(rules or ())
         overrides = [parameters, _assigned(assignments or [])]
         with progress("Settling"):
-            tables = {**files, "awards": _clear(auction) if auction else awards}
+            tables = {**files, "awards": _clear(auction)} if auction else files
             results = settle_versions(
                 rule, source, tables, versions, parameters=overrides, skip_gaps=skip_gaps, clear=_clear
             )
@@ -93,6 +72,19 @@ def settle(
         traced = result._with_trace(trace) if trace else result
         warn(result.warnings)
         emit(traced, as_json, out, [source, parameters, auction, *files.values()])
+
+
+def _with_table_options(signature: Signature) -> Signature:
+    """In place of `**files`, an option for each table of any rule."""
+    options = list(signature.parameters.values())[:-1]
+    for name, table in sorted(TABLES.items()):
+        flags = (f"--{name.replace('_', '-')}", *table.other_options)
+        option = typer.Option(*flags, metavar="FILE", help=table.holds, rich_help_panel="Files that replace one table")
+        options.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[Path | None, option]))
+    return signature.replace(parameters=options)
+
+
+settle.__signature__ = _with_table_options(Signature.from_callable(settle, eval_str=True))  # type: ignore[attr-defined]
 
 
 def _clear(scenario: str | Path) -> Result:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from auction.domain.curve import Curve
-from auction.domain.money import Price
 from auction.domain.periods import Calendar
 
 T = TypeVar("T")
@@ -46,10 +44,10 @@ class Parameters:
     """The figures that settlement takes from outside the Code. The defaults are in `models/settlement/`."""
 
     calendar: Calendar
-    price_floor: Dated[Price]
-    scarcity_curve: Dated[Curve]
-    strike_price: Dated[Price]
-    annual_stop_loss: Dated[Fraction]
-    billing_stop_loss: Dated[Fraction]
-    over_generation_discount: Dated[Fraction]
-    under_generation_premium: Dated[Fraction]
+    dated: Mapping[str, Dated[Any]]
+
+    def __getitem__(self, name: str) -> Dated[Any]:
+        return self.dated[name]
+
+    def replaced(self, name: str, value: Dated[Any]) -> Parameters:
+        return Parameters(self.calendar, {**self.dated, name: value})

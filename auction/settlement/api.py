@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from auction.domain.result import Result
-from auction.settlement.results import Settlement, SettlementComparison
-from auction.settlement.runs import settle_versions, versions_to_compare
+from auction.settlement.catalogue import rule_named
+from auction.settlement.results.base import Settlement
+from auction.settlement.results.comparison import SettlementComparison
+from auction.settlement.runs import settle_versions
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from auction.settlement.results.chain import ChainSettlement
-    from auction.settlement.results.deferral import DeferralSettlement
-    from auction.settlement.results.scarcity import ScarcitySettlement
-    from auction.settlement.results.teg import TegSettlement
+    from auction.settlement.rules.chain.result import ChainSettlement
+    from auction.settlement.rules.deferral.result import DeferralSettlement
+    from auction.settlement.rules.scarcity.result import ScarcitySettlement
+    from auction.settlement.rules.teg.result import TegSettlement
 
     Frame: TypeAlias = DataFrame | str | Path
     Awards: TypeAlias = Result | Frame
@@ -46,7 +48,7 @@ def compare(
     **tables: Awards | None,
 ) -> SettlementComparison:
     """Settle versions of a rule side by side, from the same inputs as `settle`."""
-    versions = versions_to_compare(rule, [rules] if isinstance(rules, str) else rules)
+    versions = rule_named(rule).to_compare([rules] if isinstance(rules, str) else rules)
     results = settle_versions(rule, source, tables, versions, parameters=[parameters], skip_gaps=skip_gaps)
     return SettlementComparison(results)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from auction.domain.periods import HALF_HOUR, Instant, Span, iso
+from auction.domain.periods import Span
 from auction.domain.problems import Problem
 from auction.files.problem_log import ProblemLog
+from auction.settlement.rules.gaps import during
 
 
 class Skipped(NamedTuple):
@@ -36,18 +36,3 @@ class RunLog(ProblemLog):
             whose = f" for unit '{unit}'" if unit else ""
             cure = "fill the gap, or settle without it by --skip-gaps (skip_gaps=True in Python)"
             self.error(Problem(f"a gap: no {what}{whose} {during(span)}", cure, file))
-
-
-def during(span: Span) -> str:
-    return f"from {iso(span.start)} to {iso(span.end)}"
-
-
-def stretches(half_hours: Iterable[Instant]) -> list[Span]:
-    """Half-hours in order, joined where they touch, so that one message covers each stretch."""
-    spans: list[Span] = []
-    for start in half_hours:
-        if spans and spans[-1].end == start:
-            spans[-1] = Span(spans[-1].start, start + HALF_HOUR)
-        else:
-            spans.append(Span(start, start + HALF_HOUR))
-    return spans

@@ -15,7 +15,7 @@ from auction.files.cells.numbers import Numeral, numeral
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import bulk
 from auction.files.tables.table import read_table
-from auction.settlement.inputs.tables import UNITS
+from auction.settlement.rules.teg.rule import UNITS
 from tests.files.forms import Form, rewrite
 from tests.files.test_round_trip import bulk_column, drawn_value
 

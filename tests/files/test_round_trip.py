@@ -22,7 +22,7 @@ from auction.files.scenario.writer import write_scenario
 from auction.files.tables import bulk, bulk_chunks
 from auction.files.tables.columns import Choice, Day, Kilowatts, Number, Text, Time, Whole, YesNo
 from auction.files.tables.table import read_table
-from auction.settlement.inputs.tables import SPECS
+from auction.settlement.catalogue import SPECS
 from tests.files.forms import Form
 
 NAMES = ["NA", "007", "1e3", "None", "TRUE", "Dún Laoghaire", "Tóin, an Ghleanna", 'The "Big" One', "A;B", "Sumner 2"]

@@ -9,7 +9,7 @@ from auction.files.cells import times
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import bulk
 from auction.files.tables.table import read_table
-from auction.settlement.inputs.tables import PRICES
+from auction.settlement.inputs.series import PRICES
 
 SUMMER = datetime(2027, 7, 1, 16, 30, tzinfo=UTC)
 

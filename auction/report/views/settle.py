@@ -2,157 +2,128 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from auction.domain.columns import Measure
+from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, millions, money, number
-from auction.report.charts import plots, timeline
-from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import statements, story
+from auction.report.charts import settlement as charts
+from auction.report.charts import timeline
+from auction.report.view import Detail, KeyFigure, Table, View
+from auction.report.views import story
 from auction.report.views.basis import Basis, run_basis
-from auction.settlement import Settlement, SettlementComparison
+from auction.settlement.results.base import Settlement, Traceable
+from auction.settlement.results.comparison import SettlementComparison
 
-_MEASURES = {"EUR": Measure.MONEY, "EUR/MWh": Measure.ENERGY_PRICE, "": Measure.COUNT}
 _STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
-_STATUS = {
-    "scarcity": "Mod_01_26 is a proposal of March 2026, and not a decision.",
-    "teg": "Mod_07_24 v2 is a proposal of November 2024, and not a decision.",
-    "deferral": "Mod_04_25 was recommended in November 2025.",
-    "dop": "This rule belongs to the market before October 2018.",
-    "capacity": "These rules follow the market's design as it is commonly described, and not the operative text.",
-    "all": "Mod_01_26 and Mod_07_24 v2 are proposals, and Mod_04_25 was recommended. Their links are assumed.",
-}
-_ROW_NOUNS = {
-    "scarcity": "five-minute period",
-    "teg": "unit-day",
-    "deferral": "Settlement Document",
-    "dop": "unit-period",
-    "capacity": "unit-month",
-    "all": "statement",
-}
-_PARAMETER_UNITS = {"price_floor": " €/MWh", "strike_price": " €/MWh"}
-_MOST_VERSIONS_CHARTED = 3
-_DEFERRED = {"shortfall": "Deferred", "repaid": "Repaid", "outstanding": "Still owed"}
+_MOST_ROWS, _MOST_STEPS = 20, 80  # in the terminal
+
+Details = list[Detail | Callable[[], Detail | Sequence[Detail]]]
 
 
-def view(result: Settlement | SettlementComparison) -> View:
-    tables, document = result.tables(), result.to_dict()
-    if isinstance(result, SettlementComparison):
-        answer, details = _comparison(result, tables, document["compared"])
-    else:
-        answer, details = _one_version(result, tables)
-    skipped = [f"{count(len(gaps), 'gap')} in the data went unsettled."] if (gaps := tables.get("skipped")) else []
+def one_version(result: Settlement) -> View:
+    tables, totals = result.tables(), result.by_participant()
+    settled = count(len(tables["rows"]), result._run.rule.noun)
+    total = f"{millions(sum(row['amount'] for row in totals))} in all, for {count(len(totals), 'participant')}"
+    answer = [
+        result._lead() or (f"{result.measure}: {total} over {settled}." if totals else f"{settled} settled."),
+        f"This is the version '{result.rules}'.",
+        "An amount is positive when it goes to the participant." if totals else "",
+        _span(tables["rows"], result.over_time()),
+    ]
+    return _view(result, result, answer, [partial(charts.of_one_version, result, tables), *_tables(result, tables)])
+
+
+def side_by_side(result: SettlementComparison) -> View:
+    tables, main = result.tables(), result._main
+    differing, among = (
+        sum(row["change"] != 0 for row in tables["rows"]),
+        count(len(tables["rows"]), main._run.rule.noun),
+    )
+    answer = [
+        *_who(tables["participants"], f"{result.measure}, {result.proposed} against {result.baseline}"),
+        f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}.",
+        *main._caveats(),
+        _span(tables["rows"], tables["timeline"]),
+    ]
+    first = {"participants": tables["participants"], "units": tables["units"]}
+    details = [partial(charts.side_by_side, result, tables), *_tables(result, first | tables)]
+    if len(result.versions) > 2 and tables["participants"]:
+        details.insert(0, _each_version(tables["participants"], result.versions, result.measure))
+    return _view(result, main, answer, details)
+
+
+def _view(result: Settlement | SettlementComparison, main: Settlement, answer: list[str], details: Details) -> View:
+    gaps = list(result._tables()["skipped"].records)
+    data = [f"Input: {result.name}."] * bool(result.name) + story.synthetic_notice(result.description)
     return View(
         subject="Settlement",
         title=result.title,
-        notices=[*filter(None, [_data(result), _STATUS[result.rule]])],
+        notices=[*filter(None, [" ".join(data), main._run.rule.status])],
         answer=answer,
-        figures=[KeyFigure(label, value, _MEASURES[unit]) for label, value, unit in result.headline],
-        flags=[*skipped, *(_sentence(str(warning)) for warning in result.warnings)],
+        figures=[KeyFigure(*figure) for figure in result.headline],
+        flags=[f"{count(len(gaps), 'gap')} in the data went unsettled."] * bool(gaps),
+        warnings=[_sentence(str(warning)) for warning in result.warnings],
         details=details,
         basis=[
-            ("Versions of the rule", listed(document.get("versions") or [document["rules"]], 12)),
+            ("Versions of the rule", listed([main.rules] if isinstance(result, Settlement) else result.versions, 12)),
             *sorted(map(_note, result.notes), key=lambda note: [*_STANDINGS.values(), note[0]].index(note[0])),
-            *_parameters(document["parameters"]),
-            *run_basis(document["run"]),
+            *_parameters(main),
+            *run_basis(main._circumstances(())["run"]),
         ],
+        terms={},
     )
+
+
+def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
+    listings, shown = result._reported(), []
+    for name, rows in tables.items():
+        one, brief = listings[name], rows[:0]
+        if one.essential and ("trace" not in tables or name == "skipped"):
+            brief = rows if len(rows) <= _MOST_ROWS else (one.notable(rows) or rows)[:_MOST_ROWS]
+        # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
+        whole = all(row.get("change", 0) is not None for row in rows)
+        columns = [column._replace(summed=False) if column.signed and not whole else column for column in one.columns]
+        spare = [name for name in reversed(one.names) if name not in one.essential]
+        table = Table(name, one.title, rows, columns, one.caption, brief=brief, spare=spare, to_the_cent=True)
+        shown.append(
+            replace(table, brief=_MOST_STEPS, lines=_step)
+            if name == "trace"
+            else replace(table, folded=not one.essential)
+        )
+    return shown
+
+
+def _step(step: dict[str, Any]) -> list[str]:
+    about = ", ".join(part for part in (step["figure"], step["subject"], step["period"]) if part)
+    basis = f"{step['paragraph']}, version {step['version']} [{step['standing']}]"
+    return [f"{about}: {step['value']}", *(f"  {line}" for line in (basis, step["inputs"], step["arithmetic"]))]
+
+
+def _each_version(participants: Rows, versions: Sequence[str], measure: str) -> Table:
+    rows = []
+    for version in versions[1:]:
+        cents = [round((row[version] - row[versions[0]]) * 100) for row in participants]
+        gains, losses = [one for one in cents if one > 0], [one for one in cents if one < 0]
+        counts = {"gaining": len(gains), "gains": sum(gains) / 100, "losing": len(losses), "losses": sum(losses) / 100}
+        rows.append({"version": version, **counts})
+    columns = [
+        Column("version", "Version"),
+        *(Column("gaining", "Gaining", Measure.COUNT), Column("gains", "Gains", Measure.MONEY)),
+        *(Column("losing", "Losing", Measure.COUNT), Column("losses", "Losses", Measure.MONEY)),
+    ]
+    caption = f"{measure}: the participants that gain and lose against {versions[0]}."
+    return Table("by_version", "What each version moves", rows, columns, caption, brief=0, to_the_cent=True)
 
 
 def _sentence(text: str) -> str:
     """A warning that starts with a plain word gets a capital. One that starts with a file's name stays as it is."""
     return text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() and text.split()[0].islower() else text
-
-
-def _data(result: Settlement | SettlementComparison) -> str:
-    return " ".join([f"Input: {result.name}."] * bool(result.name) + story.synthetic_notice(result.description))
-
-
-def _one_version(result: Settlement, tables: dict[str, Rows]) -> tuple[list[str], list[Chart | Table]]:
-    totals, times = result.by_participant(), result.over_time()
-    answer = [
-        _lead(result, tables, totals),
-        f"This is the version '{result.rules}'.",
-        "An amount is positive when it goes to the participant." if totals else "",
-        _span(tables["rows"], times),
-    ]
-    rows, note = plots.largest(totals, "amount")
-    title = f"{result.measure}, by participant"
-    charts = [_by_participant("by_participant", title, rows, ["amount"], note)] if rows else []
-    if result.rule != "deferral":  # there, a period's net total says nothing
-        charts += _over_time(result, times, {result.rules: "amount"})
-    charts += _deferred(tables.get("periods", []))
-    return answer, [*charts, *statements.of_one_version(result.rule, tables)]
-
-
-def _lead(result: Settlement, tables: dict[str, Rows], totals: Rows) -> str:
-    if periods := tables.get("periods"):
-        due, deferred = (sum(row[key] for row in periods) for key in ("payments", "shortfall"))
-        if not deferred:
-            return f"Payments of {millions(due)} are due, and none is deferred."
-        owed = periods[-1]["outstanding"]
-        rest = f"{millions(owed)} is still owed at the end" if owed else "all of it is repaid"
-        return f"Of {millions(due)} in payments due, {millions(deferred)} is deferred, and {rest}."
-    settled = count(len(tables["rows"]), _ROW_NOUNS[result.rule])
-    if not totals:
-        return f"{settled} settled."
-    total = millions(sum(row["amount"] for row in totals))
-    return f"{result.measure}: {total} in all, for {count(len(totals), 'participant')} over {settled}."
-
-
-def _deferred(periods: Rows) -> list[Chart]:
-    if len(periods) < 2:
-        return []
-    series = {name: [row[key] for row in periods] for key, name in _DEFERRED.items()}
-    plot = timeline.over_time([row["billing_period"] or "" for row in periods], series, "Amount", "€")
-    return [Chart("deferred", "Deferred and repaid in each Billing Period", plot)]
-
-
-def _comparison(
-    result: SettlementComparison, tables: dict[str, Rows], compared: str
-) -> tuple[list[str], list[Chart | Table]]:
-    versions, against = list(result.versions), f"{result.proposed} against {result.baseline}"
-    rows, note = plots.largest(tables["participants"], "change")
-    charts = []
-    if rows:
-        caption = f"{result.measure}: {against}. {note}"
-        charted = versions if len(versions) <= _MOST_VERSIONS_CHARTED else [result.baseline, result.proposed]
-        charts = [
-            _by_participant("gains", "Who gains and who loses", rows, ["change"], caption, half_width=True),
-            _by_participant("by_participant", "Before and after", rows, charted, caption, half_width=True),
-        ]
-    charts += _over_time(result, tables["timeline"], dict(zip(versions, versions, strict=True)))
-    charts += _transfers(tables["rows"], [row["participant"] for row in rows], against)
-    shown = statements.side_by_side(result.rule, tables, versions, compared, _MEASURES[result.time_unit])
-    differing = sum(row["change"] != 0 for row in tables["rows"])
-    among = count(len(tables["rows"]), _ROW_NOUNS[result.rule])
-    differ = f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}."
-    answer = [
-        *_who(tables["participants"], f"{result.measure}, {against}"),
-        differ,
-        _span(tables["rows"], tables["timeline"]),
-    ]
-    if len(versions) > 2 and tables["participants"]:
-        return answer, [statements.each_version(tables["participants"], versions, result.measure), *charts, *shown]
-    return answer, [*charts, *shown]
-
-
-def _transfers(documents: Rows, movers: list[str], against: str) -> list[Chart]:
-    """Where a rule only moves money between participants, each period's total shows no change. This shows whose."""
-    if not movers or not {"billing_period", "participant"} <= documents[0].keys():
-        return []
-    periods = list(dict.fromkeys(row["billing_period"] or "" for row in documents))
-    if len(periods) < 2:
-        return []
-    changes = {(row["participant"], row["billing_period"]): row["change"] for row in documents}
-    ends = dict.fromkeys([*movers[:3], *movers[-3:]])
-    series = {name: [changes.get((name, period), 0) for period in periods] for name in ends}
-    plot = timeline.over_time(periods, series, "Change", "€")
-    caption = f"Those that gain or lose most, {against}."
-    return [Chart("change_over_time", "Change in each Billing Period", plot, caption)]
 
 
 def _who(participants: Rows, against: str) -> list[str]:
@@ -178,49 +149,19 @@ def _span(rows: Rows, times: Rows) -> str:
     return f"The first period is {' and the last '.join(ends)}." if len(ends) > 1 else ""
 
 
-def _by_participant(
-    name: str, title: str, rows: Rows, shown: list[str], caption: str, half_width: bool = False
-) -> Chart:
-    divisor, unit = plots.euro_scale([row[key] for row in rows for key in shown])
-    tips = [
-        plots.hover(row["participant"], *(f"{key}: {money(value)}" for key, value in list(row.items())[1:]))
-        for row in rows
-    ]
-    series = {key: [row[key] / divisor for row in rows] for key in shown}
-    axis = f"{'Change' if shown == ['change'] else 'Amount'}, {unit}"
-    return Chart(
-        name, title, plots.ranked([row["participant"] for row in rows], series, axis, tips), caption, half_width
-    )
-
-
-def _over_time(result: Settlement | SettlementComparison, rows: Rows, columns: dict[str, str]) -> list[Chart]:
-    if len(rows) < 2:
-        return []
-    periods = [row["period"] or "" for row in rows]
-    alike: dict[tuple[float | None, ...], list[str]] = {}  # versions that agree throughout share one series
-    for name, key in columns.items():
-        alike.setdefault(tuple(row[key] for row in rows), []).append(name)
-    series = {", ".join(names): values for values, names in alike.items()}
-    plot = timeline.over_time(periods, series, result.time_measure, _MEASURES[result.time_unit].unit)
-    caption = "Each stretch of time is drawn by its lowest and highest value." if timeline.is_thinned(periods) else ""
-    if len(series) == 1 < len(columns):
-        caption = f"It is the same under each version. {caption}"
-    return [Chart("over_time", f"{result.time_measure} over time", plot, caption)]
-
-
 def _note(note: str) -> tuple[str, str]:
     mark, _, text = note.partition(" ")
     return (_STANDINGS[mark], text) if mark in _STANDINGS else ("Note", note)
 
 
-def _parameters(parameters: list[dict[str, Any]]) -> Basis:
-    facts = []
-    for one in parameters:
+def _parameters(result: Settlement) -> Basis:
+    facts, units = [], {parameter.name: parameter.unit for parameter in result._run.rule.parameters}
+    for one in result._parameter_rows():
         value, since = one["value"], f", from {one['from']}" if one["from"] else ""
         shown = (
             listed((f"{money(p)} at {number(q)} MW" for q, p in value), 12)
             if isinstance(value, list)
-            else number(value) + _PARAMETER_UNITS.get(one["name"], "")
+            else f"{number(value)} {units[one['name']]}".rstrip()
         )
         # A page is sent to others, who have no use for the folders of the sender's machine.
         source = Path(one["source"]).name if Path(one["source"]).is_absolute() else one["source"]

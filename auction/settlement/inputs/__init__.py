@@ -1,1 +1,1 @@
-"""From a user's tables to the records that the rules take, with every problem named."""
+"""The reading that rules share: where tables come from, parameters, and prices."""

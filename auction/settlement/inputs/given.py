@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.offers import Unit
-from auction.domain.periods import Instant, iso
+from auction.domain.periods import CapacityYear, Instant, iso
 from auction.domain.problems import Problem
 from auction.domain.result import Result
 from auction.files.formats.grid import Sheet
@@ -121,3 +121,11 @@ def refuse_repeats(table: Table, column: str, keys: Iterable[tuple[Hashable, str
     for index, (key, words) in enumerate(keys):
         if first.setdefault(key, index) != index:
             table.error(index, column, f"{words} is repeated: row {table.row(first[key])} has it too", "keep one row")
+
+
+def capacity_years(table: Table) -> list[CapacityYear | None]:
+    years = [CapacityYear.named(name) if name else None for name in table["capacity_year"]]
+    for index, name in enumerate(table["capacity_year"]):
+        if name and years[index] is None:
+            table.error(index, "capacity_year", f"'{name[:60]}' is not a Capacity Year", "write it as 2026/27")
+    return years

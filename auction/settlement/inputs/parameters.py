@@ -14,24 +14,18 @@ from auction.domain.curve import Curve
 from auction.domain.dated import YOURS, Dated, Entry, Parameters
 from auction.domain.money import Price
 from auction.domain.periods import Calendar
-from auction.domain.problems import Problem
 from auction.files.bundled import bundled
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Day, Kilowatts, Kind, Number, Text, Whole
+from auction.files.tables.columns import Day, Kilowatts, Kind, Text, Whole
 from auction.files.tables.table import read_table
+from auction.settlement.catalogue import RULES
 from auction.settlement.inputs.tables import PARAMETERS, PRICE
 
 CURVE, HOUR = "scarcity_curve", "day_start_hour"
 KINDS: dict[str, Kind] = {
     HOUR: Whole(least=0, most=23),
-    "price_floor": PRICE,
-    CURVE: PRICE,
-    "strike_price": PRICE,
-    "annual_stop_loss": Number(least=0),
-    "billing_stop_loss": Number(least=0),
-    "over_generation_discount": Number(least=0, most=1),
-    "under_generation_premium": Number(least=0, most=1),
+    **{parameter.name: parameter.kind for rule in RULES.values() for parameter in rule.parameters},
 }
 
 
@@ -58,7 +52,7 @@ def parameters(layers: Iterable[Settings], log: ProblemLog) -> Parameters:
         for name in KINDS.keys() & settings.values.keys():
             if entries := _entries(name, settings, log):
                 dated[name] = dated[name].overlaid(entries)
-    return Parameters(Calendar(dated.pop(HOUR).on(date.max)), **dated)
+    return Parameters(Calendar(dated.pop(HOUR).on(date.max)), dated)
 
 
 def _entries(name: str, settings: Settings, log: ProblemLog) -> list[Entry[Any]]:
@@ -114,13 +108,3 @@ def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[tuple[int, str, s
         elif p1 > p0:
             message = f"the curve is out of order: its price rises from {float(p0):g} to {float(p1):g}"
             yield index, "price", message, "more reserve cannot be dearer; check both points"
-
-
-def refuse_curve_below_floor(found: Parameters, log: ProblemLog) -> None:
-    """Otherwise the price would rise with reserve, where the curve gives way to the floor."""
-    days = {entry.since for entry in found.price_floor.entries} | {one.since for one in found.scarcity_curve.entries}
-    for day in sorted(days):
-        lowest = found.scarcity_curve.on(day).corners[-1][1]
-        if lowest < (floor := found.price_floor.on(day)):
-            message = f"the scarcity curve falls to {float(lowest):g}, below the price floor of {float(floor):g}"
-            log.error(Problem(message, "raise the curve or lower price_floor"))

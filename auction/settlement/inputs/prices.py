@@ -12,8 +12,8 @@ from auction.domain.problems import Problem
 from auction.files.formats.market_reports import FIVE_MINUTE, HALF_HOURLY, Published, read_day_ahead, read_reports
 from auction.files.problem_log import ProblemLog
 from auction.settlement.inputs.given import Given, instants, off_boundary
-from auction.settlement.inputs.tables import PRICES
-from auction.settlement.rules.scarcity import half_hour_means
+from auction.settlement.inputs.series import PRICES
+from auction.settlement.rules.scarcity.formula import half_hour_means
 from auction.settlement.run_log import RunLog
 
 

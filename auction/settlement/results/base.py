@@ -6,20 +6,26 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from copy import copy
-from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
+from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
-from auction.domain.dated import Parameters
 from auction.domain.money import mw
-from auction.domain.periods import IRISH_TIME, iso
+from auction.domain.periods import iso
 from auction.domain.problems import InputError, Problem
 from auction.domain.reportable import Reportable, Rows
+from auction.settlement.job import Run
+from auction.settlement.results.listing import (
+    END,
+    START,
+    UNIT,
+    Listing,
+    amount,
+)
 from auction.settlement.results.trace import Focus, Step, focus
-from auction.settlement.run_log import RunLog
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,23 +34,6 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 JSON_ROWS, SHEET_ROWS = 100_000, 1_000_000  # the most half-hours of units that JSON, and then any file, will hold
-
-
-class Table(NamedTuple):
-    columns: tuple[str, ...]
-    records: Iterable[tuple[Any, ...]]  # of JSON values; often a generator, since few callers want every table
-    bulk: int = 0  # the number of rows, in a table that may have millions
-
-    def rows(self) -> Rows:
-        return [dict(zip(self.columns, record, strict=True)) for record in self.records]
-
-    def frame(self) -> DataFrame:
-        import pandas as pd
-
-        frame = pd.DataFrame(list(self.records), columns=list(self.columns))
-        for column in {"start", "end"}.intersection(self.columns):
-            frame[column] = pd.to_datetime(frame[column], utc=True, format="ISO8601").dt.tz_convert(IRISH_TIME.key)
-        return frame
 
 
 class Amount(NamedTuple):
@@ -59,19 +48,7 @@ class Amount(NamedTuple):
 class Figure(NamedTuple):
     label: str
     value: float | int
-    unit: str = ""  # EUR, EUR/MWh, or none for a count
-
-
-@dataclass(frozen=True)
-class Run:
-    """The circumstances of one result."""
-
-    name: str
-    description: str
-    digest: str | None
-    version: str
-    parameters: Parameters
-    log: RunLog
+    measure: Measure = Measure.COUNT
 
 
 def table_property(name: str, doc: str) -> property:
@@ -80,6 +57,10 @@ def table_property(name: str, doc: str) -> property:
 
 def real(number: Fraction | None) -> float | None:
     return None if number is None else float(number)
+
+
+def _trace_table(steps: Iterable[Step]) -> Listing:
+    return Listing("The arithmetic", [Column(name, name.capitalize()) for name in Step._fields], steps, Step._fields)
 
 
 class Traceable(Reportable):
@@ -92,21 +73,16 @@ class Traceable(Reportable):
         """The main table."""
         return self._tables()["rows"].frame()
 
-    def _view(self) -> View:
-        from auction.report.views.settle import view
-
-        return view(self)  # type: ignore[arg-type]
-
     def tables(self) -> dict[str, Rows]:
         return {name: table.rows() for name, table in self._reported().items() if table.bulk <= SHEET_ROWS}
 
-    def _reported(self) -> dict[str, Table]:
+    def _reported(self) -> dict[str, Listing]:
         tables = {name: table for name, table in self._tables().items() if name != "skipped" or table.records}
-        return tables if self._trace is None else {**tables, "trace": Table(Step._fields, self._trace)}
+        return tables if self._trace is None else {**tables, "trace": _trace_table(self._trace)}
 
     def trace(self, *what: str | date) -> DataFrame:
         """The arithmetic behind the figures of these units or participants, in these times, days or months."""
-        return Table(Step._fields, self._found(what)).frame()
+        return _trace_table(self._found(what)).frame()
 
     def _with_trace(self, what: Iterable[str | date]) -> Self:
         """A copy whose tables and reports hold the trace."""
@@ -124,7 +100,7 @@ class Traceable(Reportable):
     skipped = table_property("skipped", "The gaps that `skip_gaps` passed over.")
 
     @abstractmethod
-    def _tables(self) -> dict[str, Table]: ...
+    def _tables(self) -> dict[str, Listing]: ...
 
     @abstractmethod
     def _focus(self, what: Iterable[str | date]) -> Focus: ...
@@ -136,21 +112,19 @@ class Traceable(Reportable):
 class Settlement(Traceable):
     """One version of one rule, settled. Amounts are euro, and positive when they go to a participant."""
 
-    rule: ClassVar[str]
-    title: ClassVar[str]
-    measure: ClassVar[str]  # what `_amounts` are
-    notes: ClassVar[tuple[str, ...]]
     _keys: ClassVar[tuple[str, ...]]  # the columns that tell rows apart
     _compared: ClassVar[str]  # the column that versions are compared on
-    _uses: ClassVar[tuple[str, ...]] = ()  # parameters
+    _of_units: ClassVar[str] = ""  # how `_unit_amounts` differ from `_amounts`
+    _is_charted: ClassVar[bool] = True  # whether one version's `over_time` says anything
 
     def __init__(self, run: Run) -> None:
-        self._run = run
+        self._run, rule = run, run.rule
+        self.rule, self.title, self.measure, self.notes = rule.name, rule.title, rule.measure, rule.notes
         self.name, self.description, self.rules = run.name, run.description, run.version
         self.warnings = tuple(dict.fromkeys(run.log.warnings))
 
     def __repr__(self) -> str:
-        figures = ", ".join(f"{label} {value:,} {unit}".rstrip() for label, value, unit in self.headline)
+        figures = ", ".join(f"{label} {value:,} {measure.unit}".rstrip() for label, value, measure in self.headline)
         return f"<Settlement {self.rule}, {self.rules}: {figures}>"
 
     @property
@@ -159,21 +133,17 @@ class Settlement(Traceable):
         """The few figures to read first."""
 
     @property
-    def time_measure(self) -> str:
-        return self.measure
-
-    @property
-    def time_unit(self) -> str:
-        return "EUR"
+    def _timed(self) -> Column:
+        return amount("amount", self.measure)
 
     def by_participant(self) -> Rows:
         """Each participant's total of `measure`, largest first."""
-        totals = sorted(self._sums(lambda amount: amount.participant).items(), key=lambda item: (-item[1], item[0]))
+        totals = sorted(self._sums(lambda one: one.participant).items(), key=lambda item: (-item[1], item[0]))
         return [{"participant": participant, "amount": cents / 100} for participant, cents in totals]
 
     def over_time(self) -> Rows:
-        """`time_measure` in each period, in order."""
-        totals = self._sums(lambda amount: amount.period)
+        """`_timed` in each period, in order."""
+        totals = self._sums(lambda one: one.period)
         return [{"period": period, "amount": cents / 100} for period, cents in totals.items()]
 
     def to_dict(self) -> dict[str, Any]:
@@ -194,8 +164,8 @@ class Settlement(Traceable):
         }
 
     def _parameter_rows(self) -> Iterator[dict[str, Any]]:
-        for name in self._uses:
-            for entry in getattr(self._run.parameters, name).entries:
+        for name, *_ in self._run.rule.parameters:
+            for entry in self._run.parameters[name].entries:
                 value = entry.value
                 yield {
                     "name": name,
@@ -207,30 +177,44 @@ class Settlement(Traceable):
                     "source": entry.source,
                 }
 
-    def _tables(self) -> dict[str, Table]:
+    def _tables(self) -> dict[str, Listing]:
         skipped = [(iso(span.start), iso(span.end), unit, what) for span, what, unit in self._run.log.skipped]
-        return {**self._own_tables(), "skipped": Table(("start", "end", "unit", "what"), skipped)}
+        columns = (START, END, UNIT, Column("what", "What is missing"))
+        return {**self._own_tables(), "skipped": Listing("Gaps that were skipped", columns, skipped, ("start", "what"))}
+
+    def _view(self) -> View:
+        from auction.report.views.settle import one_version
+
+        return one_version(self)
+
+    def _lead(self) -> str | None:
+        """The report's first sentence, where the total of `measure` is not the news."""
+        return None
+
+    def _caveats(self) -> list[str]:
+        """What a comparison of versions leaves out."""
+        return []
 
     def _sums(self, key: Callable[[Amount], Any]) -> Counter[Any]:
         sums: Counter[Any] = Counter()
-        for amount in self._amounts():
-            sums[key(amount)] += amount.cents
+        for one in self._amounts():
+            sums[key(one)] += one.cents
         return sums
 
     def _focus(self, what: Iterable[str | date]) -> Focus:
         return focus(what, self._names(), self._labels(), self._run.parameters.calendar)
 
     def _names(self) -> set[str]:
-        return {name for amount in self._amounts() for name in (amount.participant, amount.unit) if name}
+        return {name for one in self._amounts() for name in (one.participant, one.unit) if name}
 
     def _labels(self) -> Collection[str]:
         return ()
 
     def _unit_amounts(self) -> Iterator[Amount]:
-        return (amount for amount in self._amounts() if amount.unit)
+        return (one for one in self._amounts() if one.unit)
 
     @abstractmethod
-    def _own_tables(self) -> dict[str, Table]: ...
+    def _own_tables(self) -> dict[str, Listing]: ...
 
     @abstractmethod
     def _amounts(self) -> Iterator[Amount]: ...

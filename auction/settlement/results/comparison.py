@@ -7,13 +7,25 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.problems import Problem
-from auction.settlement.results.base import FORMAT, Figure, Settlement, Table, Traceable, table_property
+from auction.settlement.results.base import FORMAT, Figure, Settlement, Traceable, table_property
+from auction.settlement.results.listing import (
+    PARTICIPANT,
+    PERIOD,
+    UNIT,
+    Listing,
+    amount,
+    largest,
+)
 from auction.settlement.results.trace import Focus, Step
 
-Column = Mapping[tuple[Any, ...], float | None]  # one version's figures, by the keys of their rows
+if TYPE_CHECKING:
+    from auction.report.view import View
+
+Figures = Mapping[tuple[Any, ...], float | None]  # one version's figures, by the keys of their rows
 
 
 class SettlementComparison(Traceable):
@@ -26,8 +38,7 @@ class SettlementComparison(Traceable):
         self.proposed = "after" if "after" in self.versions[1:] else self.versions[-1]
         self._main = main = self.results[self.proposed]
         self.rule, self.title, self.name, self.notes = main.rule, main.title, main.name, main.notes
-        self.description = main.description
-        self.measure, self.time_measure, self.time_unit = main.measure, main.time_measure, main.time_unit
+        self.description, self.measure = main.description, main.measure
         self.warnings: tuple[Problem, ...] = tuple(dict.fromkeys(chain(*(result.warnings for result in results))))
 
     def __repr__(self) -> str:
@@ -44,9 +55,9 @@ class SettlementComparison(Traceable):
             return [Figure("Rows that change", sum(row[-1] != 0 for row in self._tables()["rows"].records))]
         return [
             Figure("Participants that gain", sum(change > 0 for change in changes)),
-            Figure("Their gains", sum(change for change in changes if change > 0) / 100, "EUR"),
+            Figure("Their gains", sum(change for change in changes if change > 0) / 100, Measure.MONEY),
             Figure("Participants that lose", sum(change < 0 for change in changes)),
-            Figure("Their losses", sum(change for change in changes if change < 0) / 100, "EUR"),
+            Figure("Their losses", sum(change for change in changes if change < 0) / 100, Measure.MONEY),
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -64,28 +75,58 @@ class SettlementComparison(Traceable):
             **self._main._circumstances(self.warnings),
         }
 
-    def _tables(self) -> dict[str, Table]:
-        results, figures = self.results.values(), (*self.versions, "change")
+    def _tables(self) -> dict[str, Listing]:
+        results, main = self.results.values(), self._main._own_tables()["rows"]
+        columns = dict(zip(main.names, main.columns, strict=True))
+        keys, compared = [columns[key] for key in self._main._keys], columns[self._main._compared]
+        totals = self._each(amount("", ""))
         by_row = (self._column(result) for result in results)
         by_participant = (_totals(((one.participant,), one.cents) for one in result._amounts()) for result in results)
         by_unit = (_totals(((a.unit, a.participant), a.cents) for a in result._unit_amounts()) for result in results)
         by_period = ({(row["period"],): row["amount"] for row in result.over_time()} for result in results)
         skipped = [result._tables()["skipped"] for result in results]
+        sides = (self.baseline, self.proposed, "change")
         return {
-            "rows": Table((*self._main._keys, *figures), self._side_by_side(by_row)),
-            "participants": Table(("participant", *figures), self._by_gain(by_participant)),
-            "units": Table(("unit", "participant", *figures), self._by_gain(by_unit)),
-            "timeline": Table(("period", *figures), self._side_by_side(by_period)),
-            "skipped": Table(skipped[0].columns, list(dict.fromkeys(chain(*(table.records for table in skipped))))),
+            "rows": Listing(
+                main.title,
+                (*keys, *self._each(compared)),
+                self._side_by_side(by_row),
+                # Participants' totals say what changes in an amount, but not in a price.
+                (*self._main._keys, *sides) if compared.measure is not Measure.MONEY else (),
+                lambda rows: [row for row in rows if len({row[version] for version in self.versions}) > 1],
+                f"{compared.heading}, under each version.",
+            ),
+            "participants": Listing(
+                f"{self.measure}: who gains and who loses",
+                (PARTICIPANT, *totals),
+                self._by_gain(by_participant),
+                ("participant", *sides),
+                largest("change"),
+            ),
+            "units": Listing(
+                "Every unit", (UNIT, PARTICIPANT, *totals), self._by_gain(by_unit), caption=self._main._of_units
+            ),
+            "timeline": Listing("Over time", (PERIOD, *self._each(self._main._timed)), self._side_by_side(by_period)),
+            "skipped": skipped[0]._replace(records=list(dict.fromkeys(chain(*(table.records for table in skipped))))),
         }
 
-    @staticmethod
-    def _column(result: Settlement) -> Column:
-        columns, records, _ = result._own_tables()["rows"]
-        keys, value = [columns.index(key) for key in result._keys], columns.index(result._compared)
-        return {tuple(record[key] for key in keys): record[value] for record in records}
+    def _each(self, figure: Column) -> list[Column]:
+        """A column of this figure for each version, and one for its change."""
+        versions = [figure._replace(name=version, heading=version, meaning="") for version in self.versions]
+        return [*versions, figure._replace(name="change", heading="Change", meaning="", signed=True)]
 
-    def _side_by_side(self, each: Iterable[Column]) -> Iterator[tuple[Any, ...]]:
+    def _view(self) -> View:
+        from auction.report.views.settle import side_by_side
+
+        return side_by_side(self)
+
+    @staticmethod
+    def _column(result: Settlement) -> Figures:
+        main = result._own_tables()["rows"]
+        keys, value = [main.names.index(key) for key in result._keys], main.names.index(result._compared)
+        return {tuple(record[key] for key in keys): record[value] for record in main.records}
+
+    def _side_by_side(self, each: Iterable[Figures]) -> Iterator[tuple[Any, ...]]:
         """A row that a version lacks is one in which it pays nothing. None is a figure that it leaves undefined."""
         columns = dict(zip(self.versions, each, strict=True))
         for key in dict.fromkeys(chain(*columns.values())):
@@ -95,7 +136,7 @@ class SettlementComparison(Traceable):
             change = None if old is None or new is None else float(Decimal(str(new)) - Decimal(str(old)))
             yield (*key, *figures.values(), change)
 
-    def _by_gain(self, each: Iterable[Column]) -> Iterator[tuple[Any, ...]]:
+    def _by_gain(self, each: Iterable[Figures]) -> Iterator[tuple[Any, ...]]:
         yield from sorted(self._side_by_side(each), key=lambda record: (-record[-1], record[0]))
 
     def _focus(self, what: Iterable[str | date]) -> Focus:
@@ -109,7 +150,7 @@ class SettlementComparison(Traceable):
             yield from steps
 
 
-def _totals(amounts: Iterable[tuple[tuple[Any, ...], int]]) -> Column:
+def _totals(amounts: Iterable[tuple[tuple[Any, ...], int]]) -> Figures:
     sums: Counter[tuple[Any, ...]] = Counter()
     for key, cents in amounts:
         sums[key] += cents

@@ -1,1 +1,6 @@
-"""One module for each rule. They take exact records and give exact records: no files, and no printing."""
+"""A folder for each rule.
+
+`rule.py` describes it and its tables, and loads nothing heavy, since the command line is built from it. `formula.py`
+takes exact records and gives exact records, with no files and no printing. `run.py` reads the tables and settles each
+version. `result.py` has the tables, the headline and the trace.
+"""

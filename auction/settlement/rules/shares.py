@@ -1,9 +1,16 @@
-"""Sharing out cents so that none is lost."""
+"""Who is paid, and how cents are shared out so that none is lost."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+
+from auction.domain.offers import Unit
+
+
+def payee(unit: Unit) -> str:
+    """A unit with no participant stands for itself."""
+    return unit.participant or unit.name
 
 
 def apportion(total: int, weights: Mapping[str, int | Fraction]) -> dict[str, int]:

@@ -6,27 +6,34 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.periods import HALF_HOUR, CapacityYear, Span, iso
-from auction.settlement.results.base import Amount, Figure, Run, Settlement, Table
+from auction.settlement.job import Run
+from auction.settlement.results.base import Amount, Figure, Settlement
+from auction.settlement.results.listing import (
+    HALF_HOURS,
+    PARTICIPANT,
+    UNIT,
+    Listing,
+    amount,
+    largest,
+)
 from auction.settlement.results.trace import Focus, Step, cited, eur, fig, rounded, term
-from auction.settlement.rules.capacity import Month, capacity_payment, difference_charge
-from auction.settlement.rules.chain import payee
+from auction.settlement.rules.capacity.formula import Month, capacity_payment, difference_charge
+from auction.settlement.rules.shares import payee
 
 _DESIGN = "reliability option"  # stands where a paragraph would: the Code's text was not available
+PAYMENT, CHARGE = amount("capacity_payment", "Capacity payment"), amount("difference_charge", "Difference charge")
+_COLUMNS = (
+    *(Column("month", "Month"), UNIT, PARTICIPANT, Column("cleared_mw", "Cleared", Measure.MW), HALF_HOURS),
+    *(PAYMENT, CHARGE, amount("net", "Net"), amount("stop_loss_relief", "Stop-loss relief")),
+    *(Column("currency", "Currency"), Column("capacity_payment_local", "Capacity payment", Measure.LOCAL_MONEY)),
+)
 
 
 class CapacitySettlement(Settlement):
-    rule = "capacity"
-    title = "Capacity payments and difference charges"
-    measure = "Capacity payments net of difference charges"
-    notes = (
-        "[assumed] An award is a reliability option, settled on the imbalance price in every period of the prices. "
-        "Ex-ante trades and load following are ignored.",
-        "[assumed] The stop-loss limits are each unit's, and count only the charges in the periods that are settled.",
-    )
     _keys = ("month", "unit")
     _compared = "net"
-    _uses = ("strike_price", "annual_stop_loss", "billing_stop_loss")
 
     def __init__(self, run: Run, months: Sequence[Month]) -> None:
         super().__init__(run)
@@ -35,7 +42,9 @@ class CapacitySettlement(Settlement):
     @property
     def headline(self) -> list[Figure]:
         labels = ("Capacity payments", "Difference charges", "Saved by the stop-loss limits")
-        return [Figure(label, total, "EUR") for label, total in zip(labels, self._totals().values(), strict=True)]
+        return [
+            Figure(label, total, Measure.MONEY) for label, total in zip(labels, self._totals().values(), strict=True)
+        ]
 
     def _totals(self) -> dict[str, Any]:
         return {
@@ -44,7 +53,7 @@ class CapacitySettlement(Settlement):
             "stop_loss_relief": sum(month.relief for month in self._months) / 100,
         }
 
-    def _own_tables(self) -> dict[str, Table]:
+    def _own_tables(self) -> dict[str, Listing]:
         return {"rows": capacity_table(self._months)}
 
     def _amounts(self) -> Iterator[Amount]:
@@ -57,8 +66,7 @@ class CapacitySettlement(Settlement):
                 yield from capacity_steps(self._run, self.rules, month, focus)
 
 
-def capacity_table(months: Sequence[Month]) -> Table:
-    columns = ("month", "unit", "participant", "cleared_mw", "half_hours", "capacity_payment", "difference_charge")
+def capacity_table(months: Sequence[Month]) -> Listing:
     records = (
         (
             f"{month.first_day:%Y-%m}",
@@ -75,7 +83,8 @@ def capacity_table(months: Sequence[Month]) -> Table:
         )
         for month in months
     )
-    return Table((*columns, "net", "stop_loss_relief", "currency", "capacity_payment_local"), records)
+    essential = ("month", "unit", "capacity_payment", "difference_charge", "net")
+    return Listing("Each unit's months", _COLUMNS, records, essential, largest("difference_charge"))
 
 
 def capacity_steps(run: Run, version: str, month: Month, focus: Focus) -> Iterator[Step]:
@@ -101,16 +110,16 @@ def difference_charge_steps(run: Run, version: str, month: Month, focus: Focus) 
         day, strike = charge.day.day, charge.day.strike
         for start, price in charge.day.above_strike.items():
             if focus.during(Span(start, start + HALF_HOUR)):
-                amount = fig(-difference_charge(option.mw, price - strike))
+                owed = fig(-difference_charge(option.mw, price - strike))
                 inputs = (
-                    f"{fig(option.mw)} MW; price {fig(price)}; strike {cited(parameters.strike_price.entry_on(day))}"
+                    f"{fig(option.mw)} MW; price {fig(price)}; strike {cited(parameters['strike_price'].entry_on(day))}"
                 )
-                arithmetic = f"-{fig(option.mw)} × 0.5 × ({fig(price)} − {term(strike)}) = {amount}"
-                yield step("Difference charge", iso(start), amount, inputs, arithmetic)
+                arithmetic = f"-{fig(option.mw)} × 0.5 × ({fig(price)} − {term(strike)}) = {owed}"
+                yield step("Difference charge", iso(start), owed, inputs, arithmetic)
         if charge.amount < charge.unlimited and focus.during(parameters.calendar.span(day)):
             inputs = (
-                f"limits of {cited(parameters.annual_stop_loss.entry_on(day))} a year and "
-                f"{cited(parameters.billing_stop_loss.entry_on(day))} a week, times {fig(option.annual)}"
+                f"limits of {cited(parameters['annual_stop_loss'].entry_on(day))} a year and "
+                f"{cited(parameters['billing_stop_loss'].entry_on(day))} a week, times {fig(option.annual)}"
             )
             arithmetic = (
                 f"-min({fig(charge.unlimited)} for the day, {fig(charge.left_in_year)} left in the year, "

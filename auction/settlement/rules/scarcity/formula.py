@@ -88,9 +88,9 @@ def price_periods(periods: Iterable[Reserve], version: str, parameters: Paramete
     definition, priced = DEFINITIONS[version], []
     for period in periods:
         day = parameters.calendar.day(period.start)
-        curve = parameters.scarcity_curve.on(day)
+        curve = parameters["scarcity_curve"].on(day)
         qstr, qorr = sum((period.mw[name] for name in definition.qstr), Fraction(0)), period.mw[definition.qorr]
-        prs = reserve_scarcity_price(qstr, qorr, curve, parameters.price_floor.on(day))
+        prs = reserve_scarcity_price(qstr, qorr, curve, parameters["price_floor"].on(day))
         affected = is_affected(qstr, qorr, period.events)
         priced.append(Priced(period, qstr, qorr, prs, affected, curve.price_at(0) if affected else prs))
     return priced

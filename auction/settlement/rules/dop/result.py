@@ -8,28 +8,27 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.periods import HALF_HOUR, Span, iso
 from auction.domain.reportable import Rows
-from auction.settlement.results.base import Amount, Figure, Run, Settlement, Table, real
+from auction.settlement.job import Run
+from auction.settlement.results.base import Amount, Figure, Settlement, real
+from auction.settlement.results.listing import (
+    START,
+    UNIT,
+    Listing,
+    amount,
+)
 from auction.settlement.results.trace import Focus, Step, eur, fig, rounded, term
-from auction.settlement.rules.chain import payee
-from auction.settlement.rules.dop import Imbalance, Priced
+from auction.settlement.rules.dop.formula import Imbalance, Priced
+from auction.settlement.rules.shares import payee
+
+_DOP = Column("dop", "DOP", Measure.ENERGY_PRICE, "The Dispatch Offer Price.")
 
 
 class DopSettlement(Settlement):
-    rule = "dop"
-    title = "Dispatch Offer Price (Part A, 5.30 and 4.134)"
-    measure = "Uninstructed imbalances"
-    notes = (
-        "[text] Up to the market schedule, DOP is the System Marginal Price. Above it 4.134 applies; before the "
-        "modification there was no price, and totals leave those periods out.",
-        "[reading] Where 4.134(a) and (b) both hold we take (a), and where neither does, the first price. Both are "
-        "flagged.",
-        "[assumed] The uninstructed imbalance, with its tolerance, discount and premium.",
-    )
     _keys = ("start", "unit")
     _compared = "dop"
-    _uses = ("over_generation_discount", "under_generation_premium")
 
     def __init__(self, run: Run, priced: Sequence[Priced]) -> None:
         super().__init__(run)
@@ -47,15 +46,11 @@ class DopSettlement(Settlement):
             Figure("With no price", totals["undefined"]),
             Figure("Flagged", totals["flagged"]),
         ]
-        return counts + [Figure(self.measure, totals["uninstructed_imbalance"], "EUR")] * self._has_money
+        return counts + [Figure(self.measure, totals["uninstructed_imbalance"], Measure.MONEY)] * self._has_money
 
     @property
-    def time_measure(self) -> str:
-        return self.measure if self._has_money else "Mean Dispatch Offer Price"
-
-    @property
-    def time_unit(self) -> str:
-        return "EUR" if self._has_money else "EUR/MWh"
+    def _timed(self) -> Column:
+        return super()._timed if self._has_money else _DOP._replace(heading="Mean Dispatch Offer Price")
 
     def over_time(self) -> Rows:
         rows = []
@@ -63,12 +58,12 @@ class DopSettlement(Settlement):
             units = list(group)
             prices = [row.offer.price for row in units if row.offer.price is not None]
             if len(prices) < len(units):
-                amount = None
+                figure = None
             elif self._has_money:
-                amount = sum(row.cents or 0 for row in units) / 100
+                figure = sum(row.cents or 0 for row in units) / 100
             else:
-                amount = float(sum(prices, Fraction(0)) / len(prices))
-            rows.append({"period": iso(start), "amount": amount})
+                figure = float(sum(prices, Fraction(0)) / len(prices))
+            rows.append({"period": iso(start), "amount": figure})
         return rows
 
     def _totals(self) -> dict[str, Any]:
@@ -78,14 +73,23 @@ class DopSettlement(Settlement):
             "uninstructed_imbalance": sum(one.cents for one in self._amounts()) / 100 if self._has_money else None,
         }
 
-    def _own_tables(self) -> dict[str, Table]:
+    def _own_tables(self) -> dict[str, Listing]:
         records = (
             (iso(row.period.start), row.period.unit.name, real(row.offer.price), *row.offer[1:])
             + (None if (cents := row.cents) is None else cents / 100,) * self._has_money
             for row in self._priced
         )
-        columns = ("start", "unit", "dop", "basis", "pair", "flag", *["uninstructed_imbalance"] * self._has_money)
-        return {"rows": Table(columns, records)}
+        columns = (START, UNIT, _DOP, Column("basis", "Basis"), Column("pair", "Pair", Measure.LABEL))
+        money = [amount("uninstructed_imbalance", "Uninstructed imbalance")] * self._has_money
+        return {
+            "rows": Listing(
+                "Each unit's periods",
+                (*columns, Column("flag", "Flag"), *money),
+                records,
+                ("start", "unit", "dop", "flag", "uninstructed_imbalance"),
+                lambda rows: sorted(rows, key=lambda row: row["flag"] is None),
+            )
+        }
 
     def _amounts(self) -> Iterator[Amount]:
         for row in self._priced:

@@ -8,38 +8,44 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.periods import HALF_HOUR, Span, half_hour_of
 from auction.domain.reportable import Rows
-from auction.settlement.results.base import Amount, Figure, Run, Table, table_property
-from auction.settlement.results.capacity import CapacitySettlement, capacity_steps, capacity_table
-from auction.settlement.results.deferral import DeferralSettlement, Payout, deferral_steps, payouts
-from auction.settlement.results.scarcity import (
-    ScarcitySettlement,
+from auction.settlement.job import Run
+from auction.settlement.results.base import Amount, Figure, table_property
+from auction.settlement.results.listing import (
+    IMBALANCE_PRICE,
+    PARTICIPANT,
+    Listing,
+    amount,
+    largest,
+)
+from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
+from auction.settlement.rules.capacity.result import capacity_steps, capacity_table
+from auction.settlement.rules.chain.formula import FUNDS, LINES, Inputs, Outcome, Versions
+from auction.settlement.rules.deferral.result import (
+    ESSENTIAL,
+    PAYOUT,
+    WEEK,
+    DeferralSettlement,
+    deferral_steps,
+    payouts,
+)
+from auction.settlement.rules.scarcity.result import (
+    NO_EARNINGS,
     mean_step,
     price_table,
     prices_over_time,
     reserve_table,
     scarcity_steps,
 )
-from auction.settlement.results.teg import TegSettlement, activation_table, daily_table, half_hour_table, teg_steps
-from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
-from auction.settlement.rules.chain import FUNDS, LINES, Inputs, Outcome, Versions, payee
+from auction.settlement.rules.shares import payee
+from auction.settlement.rules.teg.result import activation_table, daily_table, half_hour_table, teg_steps
 
 
 class ChainSettlement(DeferralSettlement):
-    rule = "all"
-    title = "From awards to statements"
-    notes = (
-        "[assumed] Suppliers fund the capacity payments and receive the difference charges, in proportion to their "
-        "demand. TEG compensation and the other daily amounts fall on the market operator's working capital.",
-        "[assumed] Energy amounts, in daily and documents, are as given under every version. A generator's loss by a "
-        "higher price is therefore before what it earns at that price.",
-        *ScarcitySettlement.notes,
-        *CapacitySettlement.notes,
-        *TegSettlement.notes,
-        *DeferralSettlement.notes,
-    )
-    _uses = (*ScarcitySettlement._uses, *CapacitySettlement._uses)
+    _of_units = "Before any deferral, which falls on participants and not on units."
+    _is_charted = True
 
     def __init__(self, run: Run, inputs: Inputs, versions: Versions, outcome: Outcome) -> None:
         super().__init__(run, outcome.deferred)
@@ -57,19 +63,18 @@ class ChainSettlement(DeferralSettlement):
         totals = self._totals()
         return [
             Figure("Half-hours lifted by scarcity", sum(new > old for new, old in self._outcome.prices.values())),
-            Figure("Capacity payments", totals["capacity_payment"], "EUR"),
-            Figure("Difference charges", totals["difference_charge"], "EUR"),
-            Figure("TEG compensation", totals["ctegac"], "EUR"),
+            Figure("Capacity payments", totals["capacity_payment"], Measure.MONEY),
+            Figure("Difference charges", totals["difference_charge"], Measure.MONEY),
+            Figure("TEG compensation", totals["ctegac"], Measure.MONEY),
             *super().headline,
         ]
 
     @property
-    def time_measure(self) -> str:
-        return "Imbalance price"
+    def _timed(self) -> Column:
+        return IMBALANCE_PRICE
 
-    @property
-    def time_unit(self) -> str:
-        return "EUR/MWh"
+    def _caveats(self) -> list[str]:
+        return [NO_EARNINGS]
 
     def over_time(self) -> Rows:
         return prices_over_time(self._outcome.prices)
@@ -79,18 +84,24 @@ class ChainSettlement(DeferralSettlement):
         totals = {line: sum(lines[line] for lines in documents) / 100 for line in LINES}
         return {"rule_versions": self._versions._asdict(), **totals, **super()._totals()}
 
-    def _own_tables(self) -> dict[str, Table]:
+    def _own_tables(self) -> dict[str, Listing]:
         outcome, teg = self._outcome, self._inputs.teg
         compensation = outcome.compensation
-        return {
-            **super()._own_tables(),
-            "rows": Table(("billing_period", "participant", *LINES, *Payout._fields[1:]), self._statements()),
+        workings = {
             "prices": price_table(outcome.prices),
             "scarcity": reserve_table(outcome.priced),
             "capacity": capacity_table(outcome.months),
-            "activations": activation_table(compensation.activations if compensation else ()),
-            "half_hours": half_hour_table(teg.readings, compensation) if teg and compensation else Table((), ()),
+            "half_hours": half_hour_table(teg.readings, compensation) if teg and compensation else Listing("", (), ()),
             "daily": daily_table(compensation.days if compensation else ()),
+        }
+        columns = (WEEK, PARTICIPANT, *(amount(line, _words(line)[0].upper() + _words(line)[1:]) for line in LINES))
+        return {
+            **super()._own_tables(),
+            "rows": Listing(
+                "Statements", columns + PAYOUT, self._statements(), self._keys + ESSENTIAL, largest("cpda")
+            ),
+            "activations": activation_table(compensation.activations if compensation else ()),
+            **{name: table._replace(essential=()) for name, table in workings.items()},
         }
 
     def _statements(self) -> Iterator[tuple[Any, ...]]:
@@ -100,14 +111,13 @@ class ChainSettlement(DeferralSettlement):
                 yield deferred.week.name, participant, *(cents / 100 for cents in (*lines, *figures))
 
     def _unit_amounts(self) -> Iterator[Amount]:
-        """Before any deferral, which falls on participants and not on units."""
         for month in self._outcome.months:
             yield Amount(None, payee(month.unit), month.unit.name, month.payment + month.charge)
         for total in self._outcome.compensation.days if self._outcome.compensation else ():
             yield Amount(None, payee(total.unit), total.unit.name, total.cday)
 
     def _names(self) -> set[str]:
-        return super()._names() | {amount.unit for amount in self._unit_amounts() if amount.unit}
+        return super()._names() | {one.unit for one in self._unit_amounts() if one.unit}
 
     def _steps(self, focus: Focus) -> Iterator[Step]:
         run, outcome, versions = self._run, self._outcome, self._versions
@@ -146,9 +156,9 @@ class ChainSettlement(DeferralSettlement):
             inputs = f"all {_words(FUNDS[line])}s {eur(-total)}; demand {fig(demand[participant])} of {fig(whole)} MWh"
             arithmetic = shared(total, demand[participant], whole, lines[line])
             yield step(_words(line).capitalize(), lines[line], "reliability option", inputs, arithmetic)
-        amount = sum(lines.values())
+        due = sum(lines.values())
         inputs = "; ".join(f"{_words(line)} {eur(cents)}" for line, cents in lines.items()) or "no amounts"
-        yield step("Settlement Document", amount, "G.5.7.5", inputs, f"{added(lines.values())} = {eur(amount)}")
+        yield step("Settlement Document", due, "G.5.7.5", inputs, f"{added(lines.values())} = {eur(due)}")
 
 
 def _words(line: str) -> str:

@@ -4,11 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
-from auction.settlement.results.base import Amount, Figure, Run, Settlement, Table, table_property
+from auction.domain.columns import Column, Measure
+from auction.domain.words import millions
+from auction.settlement.job import Run
+from auction.settlement.results.base import Amount, Figure, Settlement, table_property
+from auction.settlement.results.listing import (
+    PARTICIPANT,
+    Listing,
+    amount,
+    largest,
+)
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
-from auction.settlement.rules.deferral import Deferred
+from auction.settlement.rules.deferral.formula import Deferred
+
+WEEK = Column("billing_period", "Billing Period")
+PAYOUT = (
+    *(amount("amount", "Amount"), amount("cpda", "Deferred, CPDA")),
+    *(amount("paid", "Paid"), amount("repaid", "Repaid")),
+)
+ESSENTIAL = ("amount", "cpda", "paid")
+_LEDGER = {"deferred": "Deferred", "repaid": "Repaid", "outstanding": "Still owed"}
+_PERIODS = {
+    "payments": "Payments",
+    "charges": "Charges",
+    "available_working_capital": "Working capital, AWCA",
+    "shortfall": "Shortfall",
+    "repaid": "Repaid",
+    "outstanding": "Still owed",
+}
 
 
 class Payout(NamedTuple):
@@ -22,18 +47,9 @@ class Payout(NamedTuple):
 
 
 class DeferralSettlement(Settlement):
-    rule = "deferral"
-    title = "Payment deferral (Mod_04_25)"
-    measure = "Paid when due"
-    notes: ClassVar[tuple[str, ...]] = (
-        "[text] After Mod_04_25, F.22.3.1 cuts every payment by the same share. Before it, those due a payment share "
-        "the shortfall by metered generation (G.2.7).",
-        "[reading] The cap is on payments net of charges, and a negative working capital counts as zero. G.2.7's total "
-        "generation is that of those due a payment. Odd cents go by largest remainder, then by name.",
-        "[reading] Each reduction is a credit note. A later surplus repays the oldest first, pro rata within a week.",
-    )
     _keys = ("billing_period", "participant")
     _compared = "paid"
+    _is_charted = False  # a period's net total says nothing
 
     def __init__(self, run: Run, deferred: Sequence[Deferred]) -> None:
         super().__init__(run)
@@ -51,10 +67,10 @@ class DeferralSettlement(Settlement):
     def headline(self) -> list[Figure]:
         totals = self._totals()
         return [
-            Figure("Payments due", sum(sum(one.week.payments.values()) for one in self._deferred) / 100, "EUR"),
-            Figure("Shortfall", totals["shortfall"], "EUR"),
-            Figure("Repaid", totals["repaid"], "EUR"),
-            Figure("Still owed", totals["outstanding"], "EUR"),
+            Figure("Payments due", sum(sum(one.week.payments.values()) for one in self._deferred) / 100, Measure.MONEY),
+            Figure("Shortfall", totals["shortfall"], Measure.MONEY),
+            Figure("Repaid", totals["repaid"], Measure.MONEY),
+            Figure("Still owed", totals["outstanding"], Measure.MONEY),
         ]
 
     def _totals(self) -> dict[str, Any]:
@@ -64,20 +80,39 @@ class DeferralSettlement(Settlement):
             "outstanding": self._deferred[-1].outstanding / 100,
         }
 
-    def _own_tables(self) -> dict[str, Table]:
+    def _own_tables(self) -> dict[str, Listing]:
         records = (
             (deferred.week.name, participant, *(cents / 100 for cents in figures))
             for deferred in self._deferred
             for participant, *figures in payouts(deferred)
         )
-        totals = ("payments", "charges", "available_working_capital", "shortfall", "repaid", "outstanding")
+        totals = [Column(name, heading, Measure.MONEY) for name, heading in _PERIODS.items()]
+        notes = [Column(name, heading, Measure.MONEY) for name, heading in _LEDGER.items()]
         return {
-            "rows": Table(("billing_period", *Payout._fields), records),
-            "periods": Table(("billing_period", *totals), map(_period_record, self._deferred)),
-            "ledger": Table(
-                ("billing_period", "participant", "issued", "deferred", "repaid", "outstanding"), self._ledger_records()
+            "rows": Listing(
+                "Settlement Documents", (WEEK, PARTICIPANT, *PAYOUT), records, self._keys + ESSENTIAL, largest("cpda")
+            ),
+            "periods": Listing(
+                "Billing Periods",
+                (WEEK, *totals),
+                map(_period_record, self._deferred),
+                ("billing_period", "payments", "shortfall", "repaid", "outstanding"),
+                chart="deferred",
+                charted=("shortfall", "repaid", "outstanding"),
+            ),
+            "ledger": Listing(
+                "Ledger of credit notes",
+                (WEEK, PARTICIPANT, Column("issued", "Issued"), *notes),
+                self._ledger_records(),
             ),
         }
+
+    def _lead(self) -> str:
+        due, deferred, _, owed = (figure.value for figure in self.headline[-4:])
+        if not deferred:
+            return f"Payments of {millions(due)} are due, and none is deferred."
+        rest = f"{millions(owed)} is still owed at the end" if owed else "all of it is repaid"
+        return f"Of {millions(due)} in payments due, {millions(deferred)} is deferred, and {rest}."
 
     def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
         for week, cpda, repayments, _ in self._deferred:
@@ -103,8 +138,8 @@ def payouts(deferred: Deferred) -> Iterator[Payout]:
     """Those with a document, in its order, and then those who are only repaid."""
     repaid = deferred.repaid
     for participant in {**deferred.week.amounts, **repaid}:
-        amount, cpda = deferred.week.amounts.get(participant, 0), deferred.cpda.get(participant, 0)
-        yield Payout(participant, amount, cpda, amount + cpda, repaid[participant])
+        due, cpda = deferred.week.amounts.get(participant, 0), deferred.cpda.get(participant, 0)
+        yield Payout(participant, due, cpda, due + cpda, repaid[participant])
 
 
 def _period_record(deferred: Deferred) -> tuple[Any, ...]:
@@ -129,18 +164,18 @@ def deferral_steps(version: str, deferred: Deferred, focus: Focus) -> Iterator[S
     yield step("Shortfall", None, week.shortfall, ("F.22.3.1(a)", "reading"), inputs, arithmetic)
 
     generated = sum((week.generation.get(participant, Fraction(0)) for participant in week.payments), Fraction(0))
-    for name, amount, cpda, paid, _ in chosen:
+    for name, due, cpda, paid, _ in chosen:
         if name in deferred.cpda and version == "after":
-            inputs = f"shortfall {eur(week.shortfall)}; its payment {eur(amount)}; all payments {eur(payments)}"
-            arithmetic = shared(-week.shortfall, Fraction(amount, 100), Fraction(payments, 100), cpda)
+            inputs = f"shortfall {eur(week.shortfall)}; its payment {eur(due)}; all payments {eur(payments)}"
+            arithmetic = shared(-week.shortfall, Fraction(due, 100), Fraction(payments, 100), cpda)
             yield step("CPDA", name, cpda, ("F.22.3.1", "text"), inputs, arithmetic)
         elif name in deferred.cpda:
             own = week.generation[name]
             inputs = f"shortfall {eur(week.shortfall)}; it generated {fig(own)} MWh of the payees' {fig(generated)}"
             arithmetic = shared(-week.shortfall, own, generated, cpda)
             yield step("CPDA", name, cpda, ("F.22.3.1(c), G.2.7", "text"), inputs, arithmetic)
-        inputs = f"Settlement Document {eur(amount)}; CPDA {eur(cpda)}"
-        yield step("Paid", name, paid, ("F.22.3.1", "text"), inputs, f"{added([amount, cpda])} = {eur(paid)}")
+        inputs = f"Settlement Document {eur(due)}; CPDA {eur(cpda)}"
+        yield step("Paid", name, paid, ("F.22.3.1", "text"), inputs, f"{added([due, cpda])} = {eur(paid)}")
         for note in (note for note in deferred.repayments if note.participant == name):
             inputs = (
                 f"surplus left {eur(note.available)}; its note of {note.issued} {eur(note.owed)}; "

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from auction.domain.periods import Span
 from auction.domain.problems import Problem
 from auction.domain.words import listed
-from auction.files.problem_log import ProblemLog
+from auction.settlement.rules.gaps import Log
 from auction.settlement.rules.shares import apportion
 
 
@@ -66,7 +66,7 @@ def reductions_by_payment(week: Week) -> dict[str, int]:
     return apportion(-week.shortfall, week.payments)
 
 
-def reductions_by_generation(week: Week, log: ProblemLog) -> dict[str, int]:
+def reductions_by_generation(week: Week, log: Log) -> dict[str, int]:
     """F.22.3.1(c) with G.2.7: those due a payment share the shortfall by their metered generation."""
     when = f" in Billing Period {week.name}" if week.name else ""
     if unknown := week.payments.keys() - week.generation.keys():
@@ -99,7 +99,7 @@ def repay(notes: dict[str | None, dict[str, int]], surplus: int) -> list[Repayme
     return repayments
 
 
-def defer(weeks: Iterable[Week], version: str, log: ProblemLog) -> list[Deferred]:
+def defer(weeks: Iterable[Week], version: str, log: Log) -> list[Deferred]:
     """Each Billing Period in turn. With no shortfall nothing is reduced [reading]."""
     notes: dict[str | None, dict[str, int]] = {}
     settled = []

@@ -8,16 +8,22 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
+from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW
 from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, half_hour_of, iso
 from auction.domain.reportable import Rows
-from auction.settlement.results.base import Amount, Figure, Run, Settlement, Table, real, table_property
-from auction.settlement.results.capacity import difference_charge_steps
+from auction.settlement.job import Run
+from auction.settlement.results.base import Amount, Figure, Settlement, real, table_property
+from auction.settlement.results.listing import (
+    IMBALANCE_PRICE,
+    START,
+    Listing,
+)
 from auction.settlement.results.trace import Focus, Step, cited, fig, term
-from auction.settlement.rules.capacity import Month
-from auction.settlement.rules.chain import payee
-from auction.settlement.rules.scarcity import (
+from auction.settlement.rules.capacity.formula import Month
+from auction.settlement.rules.capacity.result import difference_charge_steps
+from auction.settlement.rules.scarcity.formula import (
     DEFINITIONS,
     DEMAND_CONTROL,
     HalfHourPrice,
@@ -25,22 +31,25 @@ from auction.settlement.rules.scarcity import (
     half_hour_prices,
     is_on_curve,
 )
+from auction.settlement.rules.shares import payee
+
+NO_EARNINGS = "What generators earn for energy at a lifted price is not worked out."
+_NO_AWARDS = "To see who gains and who loses, give prices in reserve, and --awards or --auction."
+_ADMINISTERED = Column("administered_price", "Administered scarcity price", Measure.ENERGY_PRICE)
+_COLUMNS = (
+    START,
+    Column("qstr_mw", "Available reserve, qSTR", Measure.MW),
+    Column("qorr_mw", "Required reserve, qORR", Measure.MW),
+    Column("prs", "Scarcity price, PRS", Measure.ENERGY_PRICE),
+    *(Column("affected", "Affected"), Column("demand_control", "Demand Control"), _ADMINISTERED),
+)
+_PRICES = (Column("price", "Price", Measure.ENERGY_PRICE), Column("lifted_price", "Lifted price", Measure.ENERGY_PRICE))
+_PUBLISHED = Column("published_price", "Published price", Measure.ENERGY_PRICE)
 
 
 class ScarcitySettlement(Settlement):
-    rule = "scarcity"
-    title = "Reserve scarcity price (Mod_01_26)"
-    measure = "Difference charges"
-    notes = (
-        "[text] E.4.2.2 gives the Reserve Scarcity Price, and E.4.3.1 the Affected periods.",
-        "[reading] 'after' is the proposal's stated intent; 'as-drafted' keeps TOR2 as the requirement, as its "
-        "glossary does. Below the curve's first point, the price is the first price.",
-        "[assumed] An Affected period takes the curve's top price. The administered price lifts the imbalance price, "
-        "and a half-hour's price is the mean of its six. Who gains and who loses counts difference charges alone.",
-    )
     _keys = ("start",)
     _compared = "prs"
-    _uses = ("price_floor", "scarcity_curve")
 
     def __init__(self, run: Run, priced: Sequence[Priced], months: Sequence[Month] = ()) -> None:
         super().__init__(run)
@@ -55,16 +64,19 @@ class ScarcitySettlement(Settlement):
             Figure("Five-minute periods", len(self._priced)),
             Figure("Short of reserve", totals["short_periods"]),
             Figure("Affected by Demand Control", totals["affected_periods"]),
-            Figure("Highest Reserve Scarcity Price", float(max(period.prs for period in self._priced)), "EUR/MWh"),
+            Figure(
+                "Highest Reserve Scarcity Price",
+                float(max(period.prs for period in self._priced)),
+                Measure.ENERGY_PRICE,
+            ),
         ]
 
     @property
-    def time_measure(self) -> str:
-        return "Imbalance price" if self._half_hours else "Administered scarcity price"
+    def _timed(self) -> Column:
+        return IMBALANCE_PRICE if self._half_hours else _ADMINISTERED
 
-    @property
-    def time_unit(self) -> str:
-        return "EUR/MWh"
+    def _caveats(self) -> list[str]:
+        return [NO_EARNINGS if self._months else _NO_AWARDS]
 
     def over_time(self) -> Rows:
         if self._half_hours:
@@ -81,7 +93,7 @@ class ScarcitySettlement(Settlement):
             "affected_periods": sum(period.affected for period in self._priced),
         }
 
-    def _own_tables(self) -> dict[str, Table]:
+    def _own_tables(self) -> dict[str, Listing]:
         return {"rows": reserve_table(self._priced), "half_hours": price_table(self._half_hours)}
 
     def _amounts(self) -> Iterator[Amount]:
@@ -97,8 +109,7 @@ class ScarcitySettlement(Settlement):
                 yield from difference_charge_steps(self._run, self.rules, month, focus)
 
 
-def reserve_table(priced: Sequence[Priced]) -> Table:
-    columns = ["start", "qstr_mw", "qorr_mw", "prs", "affected", "demand_control", "administered_price"]
+def reserve_table(priced: Sequence[Priced]) -> Listing:
     has_prices = any(period.reserve.price is not None for period in priced)
     has_published = any(period.reserve.published is not None for period in priced)
     records = (
@@ -109,12 +120,24 @@ def reserve_table(priced: Sequence[Priced]) -> Table:
         for period in priced
         for reserve, qstr, qorr, prs, affected, administered in (period,)
     )  # fmt: skip
-    return Table((*columns, *["price", "lifted_price"] * has_prices, *["published_price"] * has_published), records)
+    essential = ("start", "qstr_mw", "qorr_mw", "prs", "lifted_price")
+    columns = (*_COLUMNS, *_PRICES * has_prices, *[_PUBLISHED] * has_published)
+    return Listing("Five-minute periods", columns, records, essential, _short)
 
 
-def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Table:
+def _short(rows: Rows) -> Rows:
+    return [row for row in rows if row["qstr_mw"] < row["qorr_mw"]]
+
+
+def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Listing:
     records = ((iso(start), *map(float, prices[start])) for start in sorted(prices))
-    return Table(("start", "imbalance_price", "unlifted_price"), records)
+    return Listing(
+        "Imbalance prices",
+        (START, IMBALANCE_PRICE, Column("unlifted_price", "Before the lift", Measure.ENERGY_PRICE)),
+        records,
+        ("start", "imbalance_price", "unlifted_price"),
+        lambda rows: [row for row in rows if row["imbalance_price"] > row["unlifted_price"]],
+    )
 
 
 def prices_over_time(prices: Mapping[Instant, HalfHourPrice]) -> Rows:
@@ -144,7 +167,7 @@ def mean_step(version: str, start: Instant, six: Iterable[Priced], price: HalfHo
 def _period_steps(run: Run, version: str, period: Priced) -> Iterator[Step]:
     reserve, qstr, qorr, prs, affected, administered = period
     day, definition = run.parameters.calendar.day(reserve.start), DEFINITIONS[version]
-    curve, floor = run.parameters.scarcity_curve.entry_on(day), run.parameters.price_floor.entry_on(day)
+    curve, floor = run.parameters["scarcity_curve"].entry_on(day), run.parameters["price_floor"].entry_on(day)
 
     def step(figure: str, value: str, paragraph: str, standing: str, inputs: str, arithmetic: str) -> Step:
         return Step(figure, None, iso(reserve.start), value, paragraph, version, standing, inputs, arithmetic)

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from auction.domain.decimals import Decimals
 from auction.domain.offers import Unit
 from auction.domain.periods import HALF_HOUR, Instant, Span
 from auction.domain.problems import Problem
-from auction.files.tables.bulk import Decimals
-from auction.settlement.run_log import RunLog, during, stretches
+from auction.settlement.rules.gaps import Log, during, stretches
 
 Integers: TypeAlias = NDArray[Any]  # int64, or Python's own integers where 64 bits might not do
 
@@ -38,7 +38,7 @@ def figure(column: Decimals, row: int) -> Fraction | None:
     return None if column.blank[row] else Fraction(int(column.values[row]), 10**column.places)
 
 
-def require_readings(readings: Readings, rows: Integers, active: Sequence[Instant], version: str, log: RunLog) -> None:
+def require_readings(readings: Readings, rows: Integers, active: Sequence[Instant], version: str, log: Log) -> None:
     """Every unit needs every figure in every half-hour of an Activation Period."""
     needed = {"available_mw": readings.available_mw, "metered_mwh": readings.metered_mwh}
     if version != "v1":

@@ -12,13 +12,15 @@ import numpy as np
 
 from auction.domain.dated import Parameters
 from auction.domain.money import Price
-from auction.domain.offers import Unit
 from auction.domain.periods import HALF_HOUR, Calendar, Instant, Span, billing_period
 from auction.domain.problems import Problem
 from auction.domain.words import listed
-from auction.settlement.rules import capacity, deferral, scarcity, teg
-from auction.settlement.rules.shares import apportion
-from auction.settlement.run_log import RunLog, during, stretches
+from auction.settlement.rules.capacity import formula as capacity
+from auction.settlement.rules.deferral import formula as deferral
+from auction.settlement.rules.gaps import Log, during, stretches
+from auction.settlement.rules.scarcity import formula as scarcity
+from auction.settlement.rules.shares import apportion, payee
+from auction.settlement.rules.teg import formula as teg
 
 Weekly: TypeAlias = Mapping[date, Mapping[str, Fraction]]  # by Billing Period, then participant
 Documents: TypeAlias = dict[date, defaultdict[str, Counter[str]]]  # cents, by Billing Period, participant and line
@@ -61,12 +63,7 @@ class Outcome(NamedTuple):
     deferred: Sequence[deferral.Deferred]
 
 
-def payee(unit: Unit) -> str:
-    """A unit with no participant stands for itself."""
-    return unit.participant or unit.name
-
-
-def settle(inputs: Inputs, versions: Versions, parameters: Parameters, log: RunLog) -> Outcome:
+def settle(inputs: Inputs, versions: Versions, parameters: Parameters, log: Log) -> Outcome:
     calendar = parameters.calendar
     priced = scarcity.price_periods(inputs.reserve, versions.scarcity, parameters)
     prices = {start: scarcity.HalfHourPrice(price, price) for start, price in inputs.prices.items()}
@@ -109,9 +106,7 @@ def settlement_documents(inputs: Inputs, months: Iterable[capacity.Month], days:
     return documents
 
 
-def _generation(
-    inputs: Inputs, sunday: date, due: Iterable[str], calendar: Calendar, log: RunLog
-) -> dict[str, Fraction]:
+def _generation(inputs: Inputs, sunday: date, due: Iterable[str], calendar: Calendar, log: Log) -> dict[str, Fraction]:
     """G.2.7: the sum of a participant's positive meter readings, unless documents states that sum."""
     stated = inputs.generation.get(sunday, {})
     generation = {participant: stated.get(participant, Fraction(0)) for participant in due}

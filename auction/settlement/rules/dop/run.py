@@ -3,16 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from auction.domain.periods import HALF_HOUR, gaps, iso
-from auction.domain.words import listed
+from auction.domain.problems import Problem
+from auction.domain.words import count, listed
 from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
-from auction.settlement.inputs.tables import BIDS, PERIODS
-from auction.settlement.rules.dop import Bid, Bids, Period
+from auction.settlement.job import Job
+from auction.settlement.results.base import Settlement
+from auction.settlement.rules.dop import formula as dop
+from auction.settlement.rules.dop.formula import Bid, Bids, Period
+from auction.settlement.rules.dop.result import DopSettlement
+from auction.settlement.rules.dop.rule import BIDS, PERIODS
 
 _FIGURES = ("aolf_mw", "msqlf_mw", "dq_mw", "availability_mw", "smp", "dqlf_mw", "tolerance_mw")
+
+
+def settle(job: Job) -> Iterator[Settlement]:
+    periods = read_periods(job.given)
+    bids = read_bids(job.given, {period.unit.name for period in periods})
+    for run in job.runs():
+        priced = dop.price_periods(periods, bids, run.version, run.parameters, run.log)
+        if unpriced := sum(row.imbalance is None and row.period.dqlf is not None for row in priced):
+            message = f"under '{run.version}', totals leave out {count(unpriced, 'row')} with no Dispatch Offer Price"
+            run.log.warn(Problem(message))
+        yield DopSettlement(run, priced)
 
 
 def read_periods(given: Given) -> list[Period]:

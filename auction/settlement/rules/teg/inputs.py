@@ -8,18 +8,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from auction.domain.decimals import Decimals
 from auction.domain.money import cents
 from auction.domain.offers import Unit
 from auction.domain.periods import HALF_HOUR, iso
 from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.files import limits
-from auction.files.tables.bulk import Bulk, Decimals, read_bulk
+from auction.files.tables.bulk import Bulk, read_bulk
 from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
-from auction.settlement.inputs.tables import DAILY, TEG, UNITS
-from auction.settlement.rules.activation import Dispatch
-from auction.settlement.rules.readings import Integers, Readings
-from auction.settlement.rules.teg import COMPONENTS, Inputs
+from auction.settlement.rules.teg.activation import Dispatch
+from auction.settlement.rules.teg.formula import Inputs
+from auction.settlement.rules.teg.readings import Integers, Readings
+from auction.settlement.rules.teg.rule import COMPONENTS, DAILY, TEG, UNITS
 
 
 def read_teg(given: Given, auctioned: Mapping[str, Unit] | None = None) -> Inputs | None:

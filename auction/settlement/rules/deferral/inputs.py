@@ -18,8 +18,8 @@ from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import TableSpec, Text
 from auction.files.tables.table import Table, read_table
 from auction.settlement.inputs.given import Given, refuse_repeats
-from auction.settlement.inputs.tables import CAPITAL, DOCUMENTS
-from auction.settlement.rules.deferral import Week
+from auction.settlement.rules.deferral.formula import Week
+from auction.settlement.rules.deferral.rule import CAPITAL, DOCUMENTS
 
 Name: TypeAlias = date | str | None  # a week's Sunday, or its label; None where a table has no billing_period
 

@@ -13,18 +13,21 @@ from auction.domain.dated import Parameters
 from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Calendar, Span, billing_period, half_hour_of
 from auction.domain.problems import Problem
 from auction.domain.words import count, listed
-from auction.settlement.inputs import weeks
-from auction.settlement.inputs.awards import Awards, Clear, check_years, read_awards
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.prices import Prices, read_prices
-from auction.settlement.inputs.reserve import Series, read_reserve, with_curves
-from auction.settlement.inputs.tables import CAPITAL, DAILY, DOCUMENTS, SUPPLIERS, TEG, UNITS
-from auction.settlement.inputs.teg import read_teg
-from auction.settlement.rules import teg
-from auction.settlement.rules.capacity import Holding
-from auction.settlement.rules.chain import Inputs, Weekly
-from auction.settlement.rules.scarcity import Reserve, half_hour_means
-from auction.settlement.run_log import during, stretches
+from auction.settlement.job import Clear
+from auction.settlement.rules.capacity.awards import Awards, check_years, read_awards
+from auction.settlement.rules.capacity.formula import Holding
+from auction.settlement.rules.chain.formula import Inputs, Weekly
+from auction.settlement.rules.chain.rule import SUPPLIERS
+from auction.settlement.rules.deferral import inputs as weeks
+from auction.settlement.rules.deferral.rule import CAPITAL, DOCUMENTS
+from auction.settlement.rules.gaps import during, stretches
+from auction.settlement.rules.scarcity.formula import Reserve, half_hour_means
+from auction.settlement.rules.scarcity.inputs import Series, read_reserve, with_curves
+from auction.settlement.rules.teg import formula as teg
+from auction.settlement.rules.teg.inputs import read_teg
+from auction.settlement.rules.teg.rule import DAILY, TEG, UNITS
 
 
 def read_chain(

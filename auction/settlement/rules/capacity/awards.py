@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from auction.domain.money import KW_PER_MW
 from auction.domain.offers import Unit
@@ -20,12 +20,10 @@ from auction.files.cells.names import odd_names
 from auction.files.claims import awards_grid, parse_result
 from auction.files.formats.delimited import read_bytes
 from auction.files.tables.table import Table, read_table
-from auction.settlement.inputs.given import Given, refuse_repeats
-from auction.settlement.inputs.reserve import capacity_years
-from auction.settlement.inputs.tables import AWARDS
-from auction.settlement.rules.capacity import Cleared, Holding
-
-Clear: TypeAlias = Callable[[], Result | None]  # the auction that the input names; settlement cannot clear it itself
+from auction.settlement.inputs.given import Given, capacity_years, refuse_repeats
+from auction.settlement.job import Clear
+from auction.settlement.rules.capacity.formula import Cleared, Holding
+from auction.settlement.rules.capacity.rule import AWARDS
 
 
 class Awards(NamedTuple):

@@ -17,11 +17,10 @@ from auction.domain.offers import Unit
 from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span
 from auction.domain.problems import Problem
 from auction.domain.words import listed
-from auction.settlement.rules.activation import Activation, Dispatch, activation_periods
-from auction.settlement.rules.readings import Integers, Readings, require_readings
-from auction.settlement.run_log import RunLog, during, stretches
+from auction.settlement.rules.gaps import Log, during, stretches
+from auction.settlement.rules.teg.activation import Activation, Dispatch, activation_periods
+from auction.settlement.rules.teg.readings import Integers, Readings, require_readings
 
-COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest")
 _BATCH = 250_000  # rows worked at a time, which bounds memory
 _SAFE = 2**63 // 64  # leaves room to add up a day's 50 half-hours
 
@@ -68,7 +67,7 @@ def compensate(
     prices: Mapping[Instant, Price],
     version: str,
     calendar: Calendar,
-    log: RunLog,
+    log: Log,
     *,
     price_file: str | None = None,
     also: Span | None = None,
@@ -103,7 +102,7 @@ def compensate(
     return Compensation(activations, {start: prices[start] for start in active}, rows, cents, totals)
 
 
-def _active_half_hours(activations: Sequence[Activation], settled: Span, log: RunLog) -> list[Instant]:
+def _active_half_hours(activations: Sequence[Activation], settled: Span, log: Log) -> list[Instant]:
     active: list[Instant] = []
     for span, _, closed_by in activations:
         active += range(max(span.start, settled.start), min(span.end, settled.end), HALF_HOUR)

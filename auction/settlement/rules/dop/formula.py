@@ -12,7 +12,7 @@ from auction.domain.money import Money, Price, cents
 from auction.domain.offers import Unit
 from auction.domain.periods import Instant, iso
 from auction.domain.problems import Problem
-from auction.files.problem_log import ProblemLog
+from auction.settlement.rules.gaps import Log
 
 
 class Bid(NamedTuple):
@@ -97,12 +97,12 @@ def uninstructed_imbalance(period: Period, dop: Price | None, parameters: Parame
     off = abs(period.aolf - period.dqlf)
     within, beyond = min(off, period.tolerance), max(off - period.tolerance, Fraction(0))
     if period.aolf >= period.dqlf:
-        return Imbalance(min(period.smp, dop), 1, within, beyond, 1 - parameters.over_generation_discount.on(day))
-    return Imbalance(max(period.smp, dop), -1, within, beyond, 1 + parameters.under_generation_premium.on(day))
+        return Imbalance(min(period.smp, dop), 1, within, beyond, 1 - parameters["over_generation_discount"].on(day))
+    return Imbalance(max(period.smp, dop), -1, within, beyond, 1 + parameters["under_generation_premium"].on(day))
 
 
 def price_periods(
-    periods: Iterable[Period], all_bids: Bids, version: str, parameters: Parameters, log: ProblemLog
+    periods: Iterable[Period], all_bids: Bids, version: str, parameters: Parameters, log: Log
 ) -> list[Priced]:
     priced = []
     lacking: dict[tuple[str, date], Instant] = {}

@@ -10,25 +10,32 @@ from typing import Any
 
 import numpy as np
 
+from auction.domain.columns import Column, Measure
 from auction.domain.periods import HALF_HOUR, Span, iso
-from auction.settlement.results.base import Amount, Figure, Run, Settlement, Table, table_property
+from auction.settlement.job import Run
+from auction.settlement.results.base import Amount, Figure, Settlement, table_property
+from auction.settlement.results.listing import (
+    END,
+    HALF_HOURS,
+    IMBALANCE_PRICE,
+    PARTICIPANT,
+    START,
+    UNIT,
+    Listing,
+    amount,
+    largest,
+)
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, rounded, term
-from auction.settlement.rules.activation import Activation
-from auction.settlement.rules.chain import payee
-from auction.settlement.rules.readings import Readings, figure
-from auction.settlement.rules.teg import COMPONENTS, Compensation, DayTotal, cday
+from auction.settlement.rules.shares import payee
+from auction.settlement.rules.teg.activation import Activation
+from auction.settlement.rules.teg.formula import Compensation, DayTotal, cday
+from auction.settlement.rules.teg.readings import Readings, figure
+from auction.settlement.rules.teg.rule import COMPONENTS
+
+CTEGAC = amount("ctegac", "TEG compensation, CTEGAC")
 
 
 class TegSettlement(Settlement):
-    rule = "teg"
-    title = "Temporary Emergency Generation (Mod_07_24 v2)"
-    measure = "TEG compensation"
-    notes = (
-        "[text] F.23.1 gives the Activation Periods, F.23.2 the compensation, and G.4.11.1 the total daily amount.",
-        "[reading] The drafting subtracts MWh from MW, so availability counts for half an hour. It also sums over the "
-        "Activation Period twice, so each half-hour counts once.",
-        "[reading] 'v1' is 'after' with no PINC term; the first version's own text was not available.",
-    )
     _keys = ("day", "unit")
     _compared = "ctegac"
 
@@ -45,15 +52,15 @@ class TegSettlement(Settlement):
         return [
             Figure("Activation Periods", len(activations)),
             Figure("Half-hours in them", sum(len(activation.span.half_hours()) for activation in activations)),
-            Figure("TEG compensation", totals["ctegac"], "EUR"),
-            Figure("Total daily amounts", totals["cday"], "EUR"),
+            Figure("TEG compensation", totals["ctegac"], Measure.MONEY),
+            Figure("Total daily amounts", totals["cday"], Measure.MONEY),
         ]
 
     def _totals(self) -> dict[str, Any]:
         days = self._compensation.days
         return {"ctegac": sum(day.ctegac for day in days) / 100, "cday": sum(day.cday for day in days) / 100}
 
-    def _own_tables(self) -> dict[str, Table]:
+    def _own_tables(self) -> dict[str, Listing]:
         return {
             "rows": daily_table(self._compensation.days),
             "activations": activation_table(self._compensation.activations),
@@ -68,7 +75,7 @@ class TegSettlement(Settlement):
         return teg_steps(self._run, self.rules, self._readings, self._compensation, focus)
 
 
-def daily_table(days: Sequence[DayTotal]) -> Table:
+def daily_table(days: Sequence[DayTotal]) -> Listing:
     given = next((total.others for total in days if total.others), {})
     others = [name for name in COMPONENTS if name in given]
     written = cache(str)
@@ -78,18 +85,20 @@ def daily_table(days: Sequence[DayTotal]) -> Table:
         + (ctegac / 100, cday(ctegac, its) / 100)
         for day, unit, ctegac, its in days
     )
-    return Table(("day", "unit", "participant", *others, "ctegac", "cday"), records)
+    amounts = (*(amount(name, name.upper()) for name in others), CTEGAC, amount("cday", "Daily total, CDAY"))
+    columns = (Column("day", "Day", Measure.DAY), UNIT, PARTICIPANT, *amounts)
+    return Listing("Each unit's days", columns, records, ("day", "unit", "ctegac", "cday"), largest("ctegac"))
 
 
-def activation_table(activations: Iterable[Activation]) -> Table:
+def activation_table(activations: Iterable[Activation]) -> Listing:
     records = (
         (iso(span.start), iso(span.end), len(span.half_hours()), closed_by is None)
         for span, _, closed_by in activations
     )
-    return Table(("start", "end", "half_hours", "open"), records)
+    return Listing("Activation Periods", (START, END, HALF_HOURS, Column("open", "Open")), records, ("start", "end"))
 
 
-def half_hour_table(readings: Readings, compensation: Compensation) -> Table:
+def half_hour_table(readings: Readings, compensation: Compensation) -> Listing:
     def records() -> Iterator[tuple[Any, ...]]:
         order = np.lexsort((readings.unit[compensation.rows], readings.start[compensation.rows]))
         rows, written = compensation.rows[order], cache(iso)
@@ -99,11 +108,15 @@ def half_hour_table(readings: Readings, compensation: Compensation) -> Table:
             for column in (readings.available_mw, readings.metered_mwh, readings.first_inc_price)
         )
         starts, units, cents = readings.start[rows].tolist(), readings.unit[rows].tolist(), compensation.cents[order]
-        for start, unit, amount, *read in zip(starts, units, cents.tolist(), *figures, strict=True):
-            yield (written(start), readings.units[unit].name, *read, prices[start], amount / 100)
+        for start, unit, paid, *read in zip(starts, units, cents.tolist(), *figures, strict=True):
+            yield (written(start), readings.units[unit].name, *read, prices[start], paid / 100)
 
-    columns = ("start", "unit", "available_mw", "metered_mwh", "first_inc_price", "imbalance_price", "ctegac")
-    return Table(columns, records(), len(compensation.rows))
+    read = (
+        Column("available_mw", "Available", Measure.MW),
+        Column("metered_mwh", "Metered", Measure.MWH),
+        Column("first_inc_price", "First incremental price", Measure.ENERGY_PRICE),
+    )
+    return Listing("Half-hours", (START, UNIT, *read, IMBALANCE_PRICE, CTEGAC), records(), bulk=len(compensation.rows))
 
 
 def teg_steps(run: Run, version: str, readings: Readings, compensation: Compensation, focus: Focus) -> Iterator[Step]:

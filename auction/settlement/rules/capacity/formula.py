@@ -132,7 +132,7 @@ def settle(
 
 def _days(prices: Mapping[Instant, Price], parameters: Parameters) -> Iterator[Day]:
     for day, group in groupby(sorted(prices), parameters.calendar.day):
-        starts, strike = list(group), parameters.strike_price.on(day)
+        starts, strike = list(group), parameters["strike_price"].on(day)
         above = {start: prices[start] for start in starts if prices[start] > strike}
         yield Day(day, len(starts), strike, above, sum(above.values(), ZERO) - strike * len(above))
 
@@ -148,8 +148,8 @@ def _months(
             continue
         for day in (day for day in days if day.excess):
             week, unlimited = billing_period(day.day), difference_charge(option.mw, day.excess)
-            left_in_year = max(parameters.annual_stop_loss.on(day.day) * option.annual - charged[year], ZERO)
-            left_in_week = max(parameters.billing_stop_loss.on(day.day) * option.annual - charged[week], ZERO)
+            left_in_year = max(parameters["annual_stop_loss"].on(day.day) * option.annual - charged[year], ZERO)
+            left_in_week = max(parameters["billing_stop_loss"].on(day.day) * option.annual - charged[week], ZERO)
             limits = (left_in_year, left_in_week) if stop_loss else (unlimited, unlimited)
             charges.append(charge := Charge(day, unlimited, *limits))
             charged[year] += charge.amount

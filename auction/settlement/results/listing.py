@@ -1,0 +1,56 @@
+"""A table of a result, and the columns that rules share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from auction.domain.columns import Column, Measure
+from auction.domain.periods import IRISH_TIME
+from auction.domain.reportable import Rows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+START, END = Column("start", "Start", Measure.TIME), Column("end", "End", Measure.TIME)
+UNIT, PARTICIPANT = Column("unit", "Unit"), Column("participant", "Participant")
+PERIOD = Column("period", "Period")
+HALF_HOURS = Column("half_hours", "Half-hours", Measure.COUNT)
+IMBALANCE_PRICE = Column("imbalance_price", "Imbalance price", Measure.ENERGY_PRICE)
+
+
+class Listing(NamedTuple):
+    title: str
+    columns: Sequence[Column]
+    records: Iterable[tuple[Any, ...]]  # of JSON values; often a generator, since few callers want every table
+    essential: Sequence[str] = ()  # the columns that a narrow terminal keeps. With none, the table is workings
+    notable: Callable[[Rows], Rows] = list  # of many rows, those to see first
+    caption: str = ""
+    chart: str = ""  # the name of a chart
+    charted: Sequence[str] = ()  # the amounts that it draws against the first column
+    bulk: int = 0  # the number of rows, in a table that may have millions
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def rows(self) -> Rows:
+        names = self.names
+        return [dict(zip(names, record, strict=True)) for record in self.records]
+
+    def frame(self) -> DataFrame:
+        import pandas as pd
+
+        frame = pd.DataFrame(list(self.records), columns=self.names)
+        for name in (column.name for column in self.columns if column.measure is Measure.TIME):
+            frame[name] = pd.to_datetime(frame[name], utc=True, format="ISO8601").dt.tz_convert(IRISH_TIME.key)
+        return frame
+
+
+def amount(name: str, heading: str, meaning: str = "") -> Column:
+    """Euro that add up down the column."""
+    return Column(name, heading, Measure.MONEY, meaning, summed=True)
+
+
+def largest(name: str) -> Callable[[Rows], Rows]:
+    return lambda rows: sorted(rows, key=lambda row: -abs(row[name]))

@@ -1,0 +1,74 @@
+"""The descriptor of a rule: all that the command line, the reader and the reports know of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from auction.domain.problems import InputError, Problem, suggest
+from auction.files.tables.columns import Kind, TableSpec
+
+DEFAULT_VERSION = "after"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class InputTable(TableSpec):
+    """A table that an option of its name can replace."""
+
+    holds: str  # the option's help
+    other_options: tuple[str, ...] = ()
+
+
+class Parameter(NamedTuple):
+    """A dated figure. Its default is in `models/settlement/parameters.toml`."""
+
+    name: str
+    kind: Kind
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rule:
+    name: str
+    title: str
+    status: str  # how far it is from being in force
+    notes: tuple[str, ...]  # each opens with its standing: [text], [reading] or [assumed]
+    measure: str  # the amounts by which participants gain and lose
+    noun: str  # for a row of its main table
+    tables: tuple[InputTable, ...]  # a lone file stands for the first
+    versions: tuple[str, ...] = ("before", "after")
+    compared: tuple[str, ...] = ()  # by default, where that is not every version
+    parameters: tuple[Parameter, ...] = ()
+    parts: tuple[Rule, ...] = ()  # rules within it, whose versions can be mixed
+
+    def check_version(self, version: object) -> None:
+        if not isinstance(version, str):
+            cure = "give one name; `compare` takes several"
+            raise InputError(Problem(f"{version!r} is not the name of a version", cure))
+        if self.parts and "=" in version:
+            self.versions_of_parts(version)
+        elif version not in self.versions:
+            raise InputError(Problem(f"unknown version '{version}' of {self.name}", suggest(version, self.versions)))
+
+    def versions_of_parts(self, version: str) -> dict[str, str]:
+        """From a name, such as `teg-only`, or a list, such as `scarcity=as-drafted,teg=v1`."""
+        parts = {part.name: part for part in self.parts}
+        if version.removesuffix("-only") in parts:
+            return {name: "after" if version == f"{name}-only" else "before" for name in parts}
+        chosen = {name: version if version in part.versions else DEFAULT_VERSION for name, part in parts.items()}
+        for choice in version.split(",") if "=" in version else ():
+            name, _, its = (word.strip() for word in choice.partition("="))
+            if name not in parts:
+                raise InputError(Problem(f"'{name}' is not a rule with versions in the chain", suggest(name, parts)))
+            parts[name].check_version(its)
+            chosen[name] = its
+        return chosen
+
+    def to_compare(self, asked: Sequence[str]) -> list[str]:
+        """One version alone is set against the usual baseline."""
+        usual = self.compared or self.versions
+        versions = list(dict.fromkeys(asked or usual))
+        if len(versions) == 1:
+            return [usual[0], DEFAULT_VERSION if versions[0] == usual[0] else versions[0]]
+        return versions

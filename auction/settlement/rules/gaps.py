@@ -1,0 +1,31 @@
+"""How a formula says that something is missing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from auction.domain.periods import HALF_HOUR, Instant, Span, iso
+from auction.domain.problems import Problem
+
+
+class Log(Protocol):
+    def error(self, problem: Problem) -> None: ...
+    def warn(self, problem: Problem) -> None: ...
+    def gap(self, span: Span, what: str, file: str | None, unit: str | None = None) -> None: ...
+    def raise_errors(self) -> None: ...
+
+
+def during(span: Span) -> str:
+    return f"from {iso(span.start)} to {iso(span.end)}"
+
+
+def stretches(half_hours: Iterable[Instant]) -> list[Span]:
+    """Half-hours in order, joined where they touch, so that one message covers each stretch."""
+    spans: list[Span] = []
+    for start in half_hours:
+        if spans and spans[-1].end == start:
+            spans[-1] = Span(spans[-1].start, start + HALF_HOUR)
+        else:
+            spans.append(Span(start, start + HALF_HOUR))
+    return spans

@@ -1,0 +1,63 @@
+"""Compensation while Temporary Emergency Generation runs: its descriptor, and its tables."""
+
+from auction.files.tables.columns import Column, Day, Number, Time, YesNo
+from auction.settlement.inputs.series import PRICES
+from auction.settlement.inputs.tables import (
+    EURO,
+    MOST_MW,
+    MW,
+    OWNER,
+    PARTICIPANTS,
+    PRICE,
+    START,
+    UNIT,
+)
+from auction.settlement.rule import InputTable, Rule
+
+COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest")
+
+TEG = InputTable(
+    "teg",
+    (
+        Column("time", Time(), aliases=("start", "timestamp"), note="Each row holds until that unit's next."),
+        UNIT,
+        Column("dispatch_mw", MW),
+        Column("under_test", YesNo(), default=False),
+    ),
+    series=("unit",),
+    holds="The dispatch of Temporary Emergency Generation.",
+)
+UNITS = InputTable(
+    "units",
+    (
+        START,
+        UNIT,
+        Column("available_mw", MW, blank=True, aliases=("availability_mw", "qaa")),
+        Column("metered_mwh", Number("MWh", least=-MOST_MW, most=MOST_MW), blank=True, aliases=("qm",)),
+        Column("first_inc_price", PRICE, blank=True, aliases=("pinc", "pinc1"), note="Of its first offer pair."),
+        OWNER,
+    ),
+    series=("unit",),
+    holds="Market units' availability, readings and prices.",
+)
+DAILY = InputTable(
+    "daily",
+    (Column("day", Day(), aliases=("date",)), UNIT, *(Column(name, EURO, default=None) for name in COMPONENTS)),
+    holds="Units' other daily amounts.",
+)
+
+RULE = Rule(
+    name="teg",
+    title="Temporary Emergency Generation (Mod_07_24 v2)",
+    measure="TEG compensation",
+    status="Mod_07_24 v2 is a proposal of November 2024, and not a decision.",
+    noun="unit-day",
+    notes=(
+        "[text] F.23.1 gives the Activation Periods, F.23.2 the compensation, and G.4.11.1 the total daily amount.",
+        "[reading] The drafting subtracts MWh from MW, so availability counts for half an hour. It also sums over the "
+        "Activation Period twice, so each half-hour counts once.",
+        "[reading] 'v1' is 'after' with no PINC term; the first version's own text was not available.",
+    ),
+    tables=(UNITS, TEG, PRICES, DAILY, PARTICIPANTS),
+    versions=("before", "after", "v1"),
+)

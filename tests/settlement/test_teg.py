@@ -146,7 +146,7 @@ def test_gaps_that_no_activation_needs_do_not_stop_it():
 
 
 def test_too_many_half_hours_stay_out_of_json_and_files_and_it_says_so(monkeypatch):
-    for limit in ("results.base.JSON_ROWS", "results.base.SHEET_ROWS", "runs.SHEET_ROWS"):
+    for limit in ("results.base.JSON_ROWS", "results.base.SHEET_ROWS", "rules.teg.run.SHEET_ROWS"):
         monkeypatch.setattr(f"auction.settlement.{limit}", 1)
     result = settlement.teg(dispatch("17:00,T,5,no", "18:00,T,0,no"), units(), PRICES)
     document = result.to_dict()

@@ -52,7 +52,7 @@ def side_by_side(result: SettlementComparison) -> View:
         _span(tables["rows"], tables["timeline"]),
     ]
     first = {"participants": tables["participants"], "units": tables["units"]}
-    details = [partial(charts.side_by_side, result, tables), *_tables(result, first | tables)]
+    details: Details = [partial(charts.side_by_side, result, tables), *_tables(result, first | tables)]
     if len(result.versions) > 2 and tables["participants"]:
         details.insert(0, _each_version(tables["participants"], result.versions, result.measure))
     return _view(result, main, answer, details)

@@ -1,10 +1,7 @@
 """The table of imbalance prices."""
 
 from auction.files.tables.columns import Column
-from auction.settlement.inputs.tables import (
-    PRICE,
-    START,
-)
+from auction.settlement.inputs.tables import PRICE, START
 from auction.settlement.rule import InputTable
 
 PRICES = InputTable(

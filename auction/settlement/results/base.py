@@ -18,13 +18,7 @@ from auction.domain.periods import iso
 from auction.domain.problems import InputError, Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.settlement.job import Run
-from auction.settlement.results.listing import (
-    END,
-    START,
-    UNIT,
-    Listing,
-    amount,
-)
+from auction.settlement.results.listing import END, START, UNIT, Listing, amount
 from auction.settlement.results.trace import Focus, Step, focus
 
 if TYPE_CHECKING:

@@ -12,14 +12,7 @@ from typing import TYPE_CHECKING, Any
 from auction.domain.columns import Column, Measure
 from auction.domain.problems import Problem
 from auction.settlement.results.base import FORMAT, Figure, Settlement, Traceable, table_property
-from auction.settlement.results.listing import (
-    PARTICIPANT,
-    PERIOD,
-    UNIT,
-    Listing,
-    amount,
-    largest,
-)
+from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step
 
 if TYPE_CHECKING:

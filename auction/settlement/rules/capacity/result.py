@@ -10,14 +10,7 @@ from auction.domain.columns import Column, Measure
 from auction.domain.periods import HALF_HOUR, CapacityYear, Span, iso
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement
-from auction.settlement.results.listing import (
-    HALF_HOURS,
-    PARTICIPANT,
-    UNIT,
-    Listing,
-    amount,
-    largest,
-)
+from auction.settlement.results.listing import HALF_HOURS, PARTICIPANT, UNIT, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, cited, eur, fig, rounded, term
 from auction.settlement.rules.capacity.formula import Month, capacity_payment, difference_charge
 from auction.settlement.rules.shares import payee

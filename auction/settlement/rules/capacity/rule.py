@@ -3,14 +3,7 @@
 from auction.files import limits
 from auction.files.tables.columns import Choice, Column, Number, Text
 from auction.settlement.inputs.series import PRICES
-from auction.settlement.inputs.tables import (
-    MW,
-    OWNER,
-    PARTICIPANTS,
-    PRICE,
-    UNIT,
-    YEAR,
-)
+from auction.settlement.inputs.tables import MW, OWNER, PARTICIPANTS, PRICE, UNIT, YEAR
 from auction.settlement.rule import InputTable, Parameter, Rule
 
 NO_STOP_LOSS = "no-stop-loss"

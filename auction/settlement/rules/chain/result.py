@@ -13,13 +13,7 @@ from auction.domain.periods import HALF_HOUR, Span, half_hour_of
 from auction.domain.reportable import Rows
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, table_property
-from auction.settlement.results.listing import (
-    IMBALANCE_PRICE,
-    PARTICIPANT,
-    Listing,
-    amount,
-    largest,
-)
+from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
 from auction.settlement.rules.capacity.result import capacity_steps, capacity_table
 from auction.settlement.rules.chain.formula import FUNDS, LINES, Inputs, Outcome, Versions

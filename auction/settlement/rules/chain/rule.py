@@ -1,10 +1,7 @@
 """The chain from awards to statements: its descriptor, and its tables."""
 
 from auction.files.tables.columns import Column, Text
-from auction.settlement.inputs.tables import (
-    ENERGY,
-    WEEK,
-)
+from auction.settlement.inputs.tables import ENERGY, WEEK
 from auction.settlement.rule import InputTable, Rule
 from auction.settlement.rules.capacity import rule as capacity
 from auction.settlement.rules.deferral import rule as deferral

@@ -10,12 +10,7 @@ from auction.domain.columns import Column, Measure
 from auction.domain.words import millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, table_property
-from auction.settlement.results.listing import (
-    PARTICIPANT,
-    Listing,
-    amount,
-    largest,
-)
+from auction.settlement.results.listing import PARTICIPANT, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
 from auction.settlement.rules.deferral.formula import Deferred
 

@@ -1,12 +1,7 @@
 """Payment deferral: its descriptor, and its tables."""
 
 from auction.files.tables.columns import Column
-from auction.settlement.inputs.tables import (
-    ENERGY,
-    EURO,
-    PARTICIPANT,
-    WEEK,
-)
+from auction.settlement.inputs.tables import ENERGY, EURO, PARTICIPANT, WEEK
 from auction.settlement.rule import InputTable, Rule
 
 DOCUMENTS = InputTable(

@@ -13,12 +13,7 @@ from auction.domain.periods import HALF_HOUR, Span, iso
 from auction.domain.reportable import Rows
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, real
-from auction.settlement.results.listing import (
-    START,
-    UNIT,
-    Listing,
-    amount,
-)
+from auction.settlement.results.listing import START, UNIT, Listing, amount
 from auction.settlement.results.trace import Focus, Step, eur, fig, rounded, term
 from auction.settlement.rules.dop.formula import Imbalance, Priced
 from auction.settlement.rules.shares import payee

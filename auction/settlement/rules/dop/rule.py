@@ -1,15 +1,7 @@
 """The Dispatch Offer Price: its descriptor, and its tables."""
 
 from auction.files.tables.columns import Column, Day, Number
-from auction.settlement.inputs.tables import (
-    MW,
-    OWNER,
-    PARTICIPANTS,
-    PRICE,
-    SIGNED_MW,
-    START,
-    UNIT,
-)
+from auction.settlement.inputs.tables import MW, OWNER, PARTICIPANTS, PRICE, SIGNED_MW, START, UNIT
 from auction.settlement.rule import InputTable, Parameter, Rule
 
 PERIODS = InputTable(

@@ -15,11 +15,7 @@ from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, hal
 from auction.domain.reportable import Rows
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, real, table_property
-from auction.settlement.results.listing import (
-    IMBALANCE_PRICE,
-    START,
-    Listing,
-)
+from auction.settlement.results.listing import IMBALANCE_PRICE, START, Listing
 from auction.settlement.results.trace import Focus, Step, cited, fig, term
 from auction.settlement.rules.capacity.formula import Month
 from auction.settlement.rules.capacity.result import difference_charge_steps

@@ -1,13 +1,7 @@
 """The Reserve Scarcity Price: its descriptor, and its tables."""
 
 from auction.files.tables.columns import Column, Kilowatts, Text
-from auction.settlement.inputs.tables import (
-    MW,
-    PARTICIPANTS,
-    PRICE,
-    START,
-    YEAR,
-)
+from auction.settlement.inputs.tables import MW, PARTICIPANTS, PRICE, START, YEAR
 from auction.settlement.rule import InputTable, Parameter, Rule
 from auction.settlement.rules.capacity.rule import AWARDS
 

@@ -2,16 +2,7 @@
 
 from auction.files.tables.columns import Column, Day, Number, Time, YesNo
 from auction.settlement.inputs.series import PRICES
-from auction.settlement.inputs.tables import (
-    EURO,
-    MOST_MW,
-    MW,
-    OWNER,
-    PARTICIPANTS,
-    PRICE,
-    START,
-    UNIT,
-)
+from auction.settlement.inputs.tables import EURO, MOST_MW, MW, OWNER, PARTICIPANTS, PRICE, START, UNIT
 from auction.settlement.rule import InputTable, Rule
 
 COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest")

@@ -30,6 +30,20 @@ class Clock:
             raise OutOfTime
         return left
 
+    def overdue(self) -> float:
+        """The seconds since the limit, which are negative before it."""
+        return perf_counter() - self._deadline
+
+    def stop(self) -> None:
+        """End the time now, from any thread."""
+        self._deadline = -inf
+
+    def part(self, quiet: bool = False) -> Clock:
+        """A clock with the same start and limit, that can be stopped alone."""
+        part = Clock(None, None if quiet else self._on_progress)
+        part._started, part._deadline = self._started, self._deadline
+        return part
+
     def tell(self, doing: str) -> None:
         if self._on_progress:
             self._on_progress(doing)

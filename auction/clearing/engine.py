@@ -1,26 +1,23 @@
-"""Clear an auction: reduce, solve, settle ties, audit, and explain."""
+"""Clear an auction: search, solve, settle ties, audit, and explain."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import asdict
-from fractions import Fraction
 from platform import python_version
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from pyomo.version import version as pyomo_version
-
+from auction.clearing import tuned
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
-from auction.clearing.milp import ties
+from auction.clearing.milp import process
 from auction.clearing.milp.highs import Highs
-from auction.clearing.milp.solver import Solver
-from auction.clearing.milp.stages import Effort, Stages
-from auction.clearing.outcome import audited
-from auction.clearing.rules.book import Book
+from auction.clearing.milp.solver import Effort, Solver, UnsoundAnswer, installed
+from auction.clearing.outcome import audited, require_lawful
+from auction.clearing.rules.book import Book, Bounds
 from auction.clearing.search import branch_and_bound
-from auction.domain.problems import InputError, Problem, suggest
-from auction.domain.result import TOLERANCE, Result
+from auction.domain.problems import ClearingError, InputError, Problem, suggest
+from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 
@@ -46,41 +43,66 @@ def clear(
     clock, effort, solver = Clock(time_limit, on_progress), Effort(), solver or Highs()
     with clock.phase("reduce"):
         best = Incumbent(Book(scenario))
-    unproven = None
-    try:
-        prove(best, formulation, solver, clock, effort)
-    except OutOfTime:
-        unproven = best.gaps()
+    stop = prove(best, formulation, solver, clock, effort)
+    fault = (
+        {"message": str(stop), "unsound": isinstance(stop, UnsoundAnswer)} if isinstance(stop, ClearingError) else None
+    )
     with clock.phase("audit"):
-        result = audited(best.book, best.cleared, unproven)
-    versions = {"sem-auction": VERSION, "python": python_version(), "pyomo": pyomo_version}
+        result = audited(best.book, best.cleared, best.gaps() if stop else None, failed=bool(fault))
+    versions = {"sem-auction": VERSION, "python": python_version(), "pyomo": installed("pyomo")}
     result.run.update(
         formulation=formulation,
         versions={**versions, solver.name: solver.version()},
         seconds={**clock.seconds, "total": clock.elapsed()},
+        proof_seconds=best.proven_at,
         model=asdict(effort),
+        fault=fault,
     )
     return result
 
 
-def prove(best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort) -> None:
-    """Improve an incumbent until it is the best outcome. Raises `OutOfTime`."""
-    bounds = best.book.bounds
-    if formulation == "tuned" and branch_and_bound.supports(best.book):
-        clock.tell("reducing")
-        with clock.phase("reduce"):
-            bounds = branch_and_bound.Search(best, clock).core()
-    if not bounds.open():
-        return
-    while True:
-        stages = Stages(best, bounds, solver, clock, effort)
-        with clock.phase("solve"):
-            stages.least_violation()
-            stages.most_welfare()
-        proven = best.book.rank(best.cleared)
-        with clock.phase("ties"):
-            ties.settle(stages)
-        # The solves for ties are a second opinion. If one beat the proof, that proof was the solver's mistake.
-        if best.book.rank(best.cleared)[:2] >= (proven.violation_cost, proven.net_cost - TOLERANCE):
-            return
-        best.least_violation_cost, best.least_net_cost = Fraction(0), None
+class Outcome(NamedTuple):
+    book: Book
+    cleared: list[int]
+    proven: bool
+
+
+def outcome(scenario: Scenario, time_limit: float | None = None) -> Outcome:
+    """The kW of each pair, audited but not explained, for a study that clears thousands of times."""
+    clock, best = Clock(time_limit), Incumbent(Book(scenario))
+    stop = prove(best, "tuned", Highs(), clock, Effort())
+    require_lawful(best.book, best.cleared)
+    return Outcome(best.book, best.cleared, stop is None)
+
+
+def prove(
+    best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort
+) -> OutOfTime | ClearingError | None:
+    """Improve an incumbent until it is the best outcome. Gives what stopped that, if anything did."""
+    searches = formulation == "tuned" and branch_and_bound.supports(best.book)
+    try:
+        bounds = best.book.bounds
+        if searches:
+            clock.tell("reducing")
+            with clock.phase("reduce"):
+                bounds = tuned.core(best, solver, clock, effort)
+        try:
+            if bounds.open():
+                _solve(best, bounds, solver, clock, effort)
+        except ClearingError:
+            with clock.phase("reduce"):
+                if not searches or branch_and_bound.Search(best, clock, bounds, patient=True).core().open():
+                    raise
+    except (OutOfTime, ClearingError) as stop:
+        return stop
+    best.proven_at = best.proven_at or clock.elapsed()
+    return None
+
+
+def _solve(best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort) -> None:
+    """Pyomo takes longer to load than most auctions take to clear, so it waits until here."""
+    clock.left()
+    with clock.phase("build"):
+        process.warm(solver.verbose)
+        from auction.clearing.milp import route
+    route.settle(best, bounds, solver, clock, effort)

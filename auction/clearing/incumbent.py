@@ -22,6 +22,7 @@ class Incumbent:
         # What is proven: no outcome has a lower violation cost, and none that equals it has a lower net cost.
         self.least_violation_cost: Money = Fraction(0)
         self.least_net_cost: Money | None = None
+        self.proven_at: float | None = None  # the seconds at which violations and welfare were proven, ties aside
 
     def is_beaten_by(self, score: int, cleared: Cleared) -> bool:
         if score != self.score:
@@ -67,8 +68,20 @@ class Incumbent:
 
     def raise_floor(self, score: int) -> None:
         """Record a proof that no outcome scores lower."""
-        self.least_violation_cost = self.merit_order.score.least_violation_cost(score)
-        self.least_net_cost = self.merit_order.score.least_net_cost(score)
+        self._raise(self.merit_order.score.least_violation_cost(score), self.merit_order.score.least_net_cost(score))
+
+    def merge(self, other: Incumbent) -> None:
+        """Take what another route has found and proven."""
+        self.offer(other.cleared)
+        self._raise(other.least_violation_cost, other.least_net_cost)
+        self.proven_at = self.proven_at or other.proven_at
+
+    def _raise(self, violation_cost: Money, net_cost: Money | None) -> None:
+        if violation_cost == self.least_violation_cost:
+            known = [cost for cost in (net_cost, self.least_net_cost) if cost is not None]
+            self.least_net_cost = max(known, default=None)
+        elif violation_cost > self.least_violation_cost:
+            self.least_violation_cost, self.least_net_cost = violation_cost, net_cost
 
     def gaps(self) -> tuple[Money, Money]:
         """The most violation cost that may be needless, and the most welfare that may be missing."""

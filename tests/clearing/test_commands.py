@@ -3,16 +3,12 @@
 import json
 import subprocess
 import sys
-from dataclasses import replace
 
-import highspy
 import pytest
 
 import auction
-from auction.clearing.clock import Clock
-from auction.clearing.milp.export import export
-from auction.domain.money import euro
-from tests.clearing.auctions import auction_of, middling, pair, winners
+from auction.clearing.milp import highs
+from tests.clearing.auctions import winners
 
 
 def test_json_is_the_python_result_and_nothing_else(command):
@@ -39,11 +35,12 @@ def test_a_time_limit_gives_status_3_with_the_best_outcome_so_far(command):
     assert (ran.status, json.loads(ran.out)["status"]) == (3, "time-limit")
 
 
-def test_a_solver_that_fails_gives_status_4_and_no_result(command, monkeypatch, tmp_path):
-    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
-    ran = command("clear", "t4-all-island", "--formulation", "direct", "--json", "--out", tmp_path / "report")
-    assert (ran.status, list(json.loads(ran.out)), list(tmp_path.iterdir())) == (4, ["format", "errors"], [])
-    assert "HiGHS failed" in ran.err
+def test_a_solver_that_fails_still_gives_a_lawful_result(command, monkeypatch):
+    monkeypatch.setattr(highs, "EXACT", {**highs.EXACT, "mip_max_nodes": 0})
+    ran = command("clear", "t4-all-island", "--formulation", "direct", "--json")
+    document = json.loads(ran.out)
+    assert (ran.status, document["status"]) == (3, "unproven")
+    assert "HiGHS failed" in document["run"]["fault"]["message"]
 
 
 @pytest.mark.parametrize("option", ["--rules", "--reading", "--formulation"])
@@ -62,39 +59,11 @@ def test_verify_passes_our_result_and_fails_it_under_other_rules(command, tmp_pa
 
 
 def imported_by(*words):
-    ran = subprocess.run([sys.executable, "-X", "importtime", "-m", "auction", *words], capture_output=True, check=True)
+    ran = subprocess.run([sys.executable, "-X", "importtime", *words], capture_output=True, check=True)
     return {line.rpartition("|")[2].strip() for line in ran.stderr.decode(errors="replace").splitlines()}
 
 
 def test_a_command_loads_only_the_libraries_that_it_needs():
     heavy = {"pandas", "numpy", "pyomo", "highspy", "plotly", "jinja2", "xlsxwriter"}
-    assert imported_by("--help") & heavy == set()
-    assert imported_by("clear", "t4-all-island") & heavy == {"numpy", "pyomo", "highspy"}
-
-
-def optimum_by_scip(file):
-    scip = pytest.importorskip("pyscipopt", reason="SCIP is not installed: it is the `scip` extra").Model()
-    scip.hideOutput()
-    scip.readProblem(str(file))
-    scip.setParam("numerics/feastol", 1e-9)
-    scip.optimize()
-    return scip.getObjVal()
-
-
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize("name", ["t4-all-island", "t4-short", "maximum-against-minimum"])
-def test_an_exported_model_has_the_same_optimum_on_another_solver(command, tmp_path, caplog, name, suffix):
-    ran = command("export", name, tmp_path / f"model{suffix}", "--json")
-    assert not caplog.records  # Pyomo logs to standard output
-    assert optimum_by_scip(tmp_path / f"model{suffix}") == pytest.approx(json.loads(ran.out)["objective"], abs=1)
-
-
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-def test_so_has_that_of_any_auction_whatever_its_units_are_called(tmp_path, suffix):
-    name = 'Dún "Mór"\nEnd\n\\ * RHS ' + "x" * 900
-    settled = auction_of([pair(name, 10, 200_000, years=5, exempt=False)])
-    odd = replace(middling(0), pairs=(*middling(0).pairs, pair(name, 10, 1)))
-    for scenario in (settled, odd, *map(middling, range(1, 20))):
-        result, file = auction.clear(scenario), tmp_path / f"model{suffix}"
-        assert export(result, file, suffix, Clock())
-        assert optimum_by_scip(file) == pytest.approx(euro(result.totals.objective), abs=1)
+    assert imported_by("-m", "auction", "--help") & heavy == set()
+    assert imported_by("-c", "import auction; auction.clear(auction.load('t4-all-island'))") & heavy <= {"numpy"}

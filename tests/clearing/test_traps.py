@@ -33,8 +33,8 @@ def direct(scenario, solver=None):
 def test_the_default_relative_gap_stops_short_of_a_proof_so_there_is_none():
     scenario = families.synthetic("tied", 0, pairs=60)
     assert quantities(direct(scenario)) == quantities(auction.clear(scenario))
-    with pytest.raises(ClearingError, match="does not hold in exact arithmetic"):
-        direct(scenario, Highs({"mip_rel_gap": 1e-4}))
+    loose = direct(scenario, Highs({"mip_rel_gap": 1e-4}))
+    assert loose.run["fault"]["unsound"] if loose.status == "unproven" else loose == auction.clear(scenario)
 
 
 @both
@@ -136,8 +136,7 @@ def test_the_auction_on_which_highs_called_a_start_optimal(monkeypatch):
 def test_a_solve_that_fails_is_tried_again_and_then_reported(monkeypatch):
     scenario = families.synthetic("t4", 0, pairs=60)
     monkeypatch.setitem(highs.EXACT, "mip_max_nodes", 0)
-    with pytest.raises(ClearingError, match="HiGHS failed"):
-        direct(scenario)
+    assert "HiGHS failed" in direct(scenario).run["fault"]["message"]
     monkeypatch.setitem(highs.SECOND_TRIES[1], "mip_max_nodes", 10**6)
     assert direct(scenario) == auction.clear(scenario)
 

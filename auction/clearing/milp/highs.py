@@ -5,18 +5,21 @@ It is given no start. With one, the presolve of HiGHS 1.16.1 has cut off the opt
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from math import inf
-from threading import Event, Thread
-from typing import Any
-
-import highspy
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
 
 from auction.clearing.clock import Clock
 from auction.clearing.milp.matrix import Matrix, matrix
-from auction.clearing.milp.model import Model
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solver
+from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver, installed
 from auction.domain.problems import ClearingError, InputError, Problem
+
+if TYPE_CHECKING:
+    import highspy
+
+    from auction.clearing.milp.model import Model
 
 EXACT: Options = {
     "output_flag": False,
@@ -29,11 +32,8 @@ SECOND_TRIES: list[Options] = [
     {"presolve": "off", "mip_feasibility_tolerance": 1e-7},
     {"presolve": "off", "mip_feasibility_tolerance": 1e-6, "random_seed": 1},
 ]
-ENDINGS = {
-    highspy.HighsModelStatus.kOptimal: Ending.OPTIMAL,
-    highspy.HighsModelStatus.kTimeLimit: Ending.TIME_LIMIT,
-    highspy.HighsModelStatus.kInfeasible: Ending.INFEASIBLE,
-}
+ENDINGS = {"kOptimal": Ending.OPTIMAL, "kTimeLimit": Ending.TIME_LIMIT, "kInfeasible": Ending.INFEASIBLE}
+REPORT_SECONDS = 0.2
 
 
 class Highs(Solver):
@@ -41,13 +41,13 @@ class Highs(Solver):
     limits = ("mip_abs_gap", "time_limit", "threads")
 
     def version(self) -> str:
-        return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+        return installed("highspy")
 
     def check_options(self) -> None:
-        _set(highspy.Highs(), {**EXACT, **self.options})
+        _with_options({**EXACT, **self.options})
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
-        for options in ({}, *SECOND_TRIES[:-1]):
+        for options in [{}, *SECOND_TRIES[:-1]][request.attempt :]:
             with suppress(ClearingError):
                 if (answer := self._attempt(model, request, clock, options)).ending is not Ending.INFEASIBLE:
                     return answer
@@ -56,32 +56,54 @@ class Highs(Solver):
     def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
         with clock.phase("build"):
             arrays = matrix(model)
-            highs = highspy.Highs()
-            _set(highs, {**EXACT, **options, **self.limited(request, clock)})
-            _load(highs, arrays)
-        _run(highs, clock)
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status not in ENDINGS:
-            raise ClearingError(f"HiGHS failed: {highs.modelStatusToString(status)}")
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible or ENDINGS[status] is Ending.OPTIMAL
-        if found:
-            for variable, value in zip(model.variables, highs.getSolution().col_value, strict=True):
-                variable.set_value(value, skip_validation=True)
-        if any(arrays.integer):
-            return Answer(ENDINGS[status], found, info.mip_dual_bound, max(0, info.mip_node_count))
-        # A model with no integers is solved as an LP, which sets no MIP bound.
-        return Answer(
-            ENDINGS[status], found, info.objective_function_value if ENDINGS[status] is Ending.OPTIMAL else inf, 0
-        )
+        settings = {**EXACT, "output_flag": self.verbose, **options, **self.limited(request, clock)}
+        return self.apart(model, clock, _run, arrays, settings)
 
 
-def _set(highs: highspy.Highs, options: Options) -> None:
+def _run(arrays: Matrix, options: Options, report: Callable[[Solution], None]) -> Solution:
+    import highspy
+
+    highs, so_far, reported = _with_options(options), Solution(), perf_counter()
+    _load(highs, arrays)
+
+    def improved(event: Any) -> None:
+        nonlocal so_far
+        report(so_far := so_far._replace(values=event.data_out.mip_solution.tolist()))
+
+    def polled(event: Any) -> None:
+        nonlocal so_far, reported
+        if perf_counter() > reported + REPORT_SECONDS:
+            out, reported = event.data_out, perf_counter()
+            report(so_far := so_far._replace(bound=out.mip_dual_bound, nodes=out.mip_node_count))
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(polled)
+    highs.run()
+    highspy.Highs.resetThreadScheduler(False)  # so that the next solve may have another count of threads
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if (ending := ENDINGS.get(status.name)) is None:
+        raise ClearingError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible or ending is Ending.OPTIMAL
+    values = list(highs.getSolution().col_value) if found else None
+    if any(arrays.integer):
+        return Solution(ending, values, info.mip_dual_bound, max(0, info.mip_node_count))
+    # A model with no integers is solved as an LP, which sets no MIP bound.
+    return Solution(ending, values, info.objective_function_value if ending is Ending.OPTIMAL else inf)
+
+
+def _with_options(options: Options) -> highspy.Highs:
+    import highspy
+
+    highs = highspy.Highs()
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:  # it raises nothing itself
             raise InputError(Problem(f"HiGHS does not take the option {name}={value}", "see its list of options"))
+    return highs
 
 
 def _load(highs: highspy.Highs, arrays: Matrix) -> None:
+    import highspy
+
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(arrays.gains), len(arrays.row_low)
     lp.sense_, lp.offset_, lp.col_cost_ = highspy.ObjSense.kMaximize, arrays.offset, arrays.gains
@@ -94,32 +116,3 @@ def _load(highs: highspy.Highs, arrays: Matrix) -> None:
     rows.start_, rows.index_, rows.value_ = arrays.starts, arrays.columns, arrays.values
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise ClearingError("HiGHS refused the model")
-
-
-def _run(highs: highspy.Highs, clock: Clock) -> None:
-    """Solve on a thread of its own. Ctrl-C then reaches Python, and the thread count is ours to choose:
-    HiGHS fixes it for each thread at that thread's first solve."""
-    stop, done = Event(), Event()
-    doing = ["solving"]
-
-    def poll(event: Any) -> None:
-        out = event.data_out
-        doing[0] = f"solving: {out.mip_node_count:,} nodes"
-        if stop.is_set():
-            event.interrupt()
-
-    def work() -> None:
-        try:
-            highs.run()
-            highspy.Highs.resetThreadScheduler(False)
-        finally:
-            done.set()
-
-    highs.cbMipInterrupt.subscribe(poll)
-    Thread(target=work, daemon=True).start()
-    try:
-        while not done.wait(0.2):
-            clock.tell(doing[0])
-    finally:
-        stop.set()
-        done.wait()

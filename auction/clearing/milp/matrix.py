@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from math import inf
+from typing import TYPE_CHECKING
 
-from pyomo.repn.standard_repn import generate_standard_repn
-
-from auction.clearing.milp.model import Model
+if TYPE_CHECKING:
+    from auction.clearing.milp.model import Model
 
 
 @dataclass
@@ -27,6 +27,8 @@ class Matrix:
 
 
 def matrix(model: Model) -> Matrix:
+    from pyomo.repn.standard_repn import generate_standard_repn  # a solver's process needs only `Matrix`
+
     column = {id(variable): k for k, variable in enumerate(model.variables)}
     bounds = [variable.bounds for variable in model.variables]
     goal = generate_standard_repn(model.pyomo.goal.expr, quadratic=False)

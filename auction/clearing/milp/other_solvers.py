@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import ceil, inf, isclose
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from auction.clearing.clock import Clock
 from auction.clearing.milp.model import Model
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solver
+from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver
 from auction.domain.problems import ClearingError
 
 
@@ -46,10 +46,10 @@ def interfaces() -> list[str]:
 
 
 class OtherSolver(Solver):
-    """One with no dialect keeps its own gap and threads, and is held to the time limit only between solves."""
+    """One with no dialect keeps its own gap and threads, and has no outcome to give when it is stopped."""
 
-    def __init__(self, name: str, options: Options | None = None, threads: int = 1) -> None:
-        super().__init__(options, threads)
+    def __init__(self, name: str, options: Options | None = None, threads: int = 1, verbose: bool = False) -> None:
+        super().__init__(options, threads, verbose)
         self.name, self.dialect = name, DIALECTS.get(name, Dialect((name,), (), {}))
         self.limits = self.dialect.limits
 
@@ -64,18 +64,23 @@ class OtherSolver(Solver):
         options = {**self.dialect.exact, **self.limited(request, clock)}
         if self.limits:
             options[self.limits[1]] = ceil(float(options[self.limits[1]]))
+        return self.apart(model, clock, self._run, model.pyomo, model.variables, options, request.gap)
+
+    def _run(
+        self, model: Any, variables: list[Any], options: Options, gap: float, _report: Callable[[Solution], None]
+    ) -> Solution:
         with _quiet():
-            results = self._installed().solve(model.pyomo, options=options, load_solutions=False)
+            results = self._installed().solve(model, options=options, load_solutions=False, tee=self.verbose)
             ended = str(results.solver.termination_condition)
             if ended not in ENDINGS:
                 raise ClearingError(f"{self.name} ended with '{ended}'")
             if found := ended in ("optimal", "maxTimeLimit") and len(results.solution) > 0:
-                for variable in model.variables:
+                for variable in variables:
                     variable.set_value(None)
-                model.pyomo.solutions.load_from(results, default_variable_value=0)
+                model.solutions.load_from(results, default_variable_value=0)
         # Interfaces differ on the sign of their bounds. A claim to be optimal is a bound, and the audit tests it.
-        bound = _goal(model, results) + request.gap if ended == "optimal" else inf
-        return Answer(ENDINGS[ended], found, bound)
+        bound = _goal(model, results) + gap if ended == "optimal" else inf
+        return Solution(ENDINGS[ended], [variable.value for variable in variables] if found else None, bound, None)
 
     def _installed(self) -> Any:
         with _quiet():
@@ -83,9 +88,9 @@ class OtherSolver(Solver):
             return next((solver for solver in solvers if solver.available(exception_flag=False)), None)
 
 
-def _goal(model: Model, results: Any) -> float:
+def _goal(model: Any, results: Any) -> float:
     """As the solver gave it, where it did: CBC gives variables to eight digits, which is tens of euro."""
-    goal: float = pyo.value(model.pyomo.goal)
+    goal: float = pyo.value(model.goal)
     given = results.problem.lower_bound
     return given if isinstance(given, float) and isclose(given, goal, rel_tol=1e-6) else goal
 

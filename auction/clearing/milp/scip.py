@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib.util import find_spec
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from auction.clearing.clock import Clock
 from auction.clearing.milp.matrix import Matrix, matrix
-from auction.clearing.milp.model import Model
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solver
+from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver
 from auction.domain.problems import ClearingError, InputError, Problem
+
+if TYPE_CHECKING:
+    from auction.clearing.milp.model import Model
 
 EXACT: Options = {"limits/gap": 0.0, "numerics/feastol": 1e-9}
 # Every model that we build has an outcome. Where rounding says otherwise, it gets another try.
@@ -37,21 +40,27 @@ class Scip(Solver):
         with_options(self.options)
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
-        answer = self._attempt(model, request, clock, {})
+        answer = self._attempt(model, request, clock, SECOND_TRY if request.attempt else {})
         return self._attempt(model, request, clock, SECOND_TRY) if answer.ending is Ending.INFEASIBLE else answer
 
     def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
         with clock.phase("build"):
-            scip = with_options({**EXACT, **options, **self.limited(request, clock)})
-            columns = load(scip, matrix(model))
-        scip.optimize()
-        if scip.getStatus() not in ENDINGS:
-            raise ClearingError(f"SCIP failed: {scip.getStatus()}")
-        if found := scip.getNSols() > 0:
-            for variable, column in zip(model.variables, columns, strict=True):
-                variable.set_value(scip.getVal(column), skip_validation=True)
-        bound = inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
-        return Answer(ENDINGS[scip.getStatus()], found, bound, scip.getNTotalNodes())
+            arrays = matrix(model)
+        return self.apart(
+            model, clock, _run, arrays, {**EXACT, **options, **self.limited(request, clock)}, self.verbose
+        )
+
+
+def _run(arrays: Matrix, options: Options, verbose: bool, _report: Callable[[Solution], None]) -> Solution:
+    scip = with_options({**options, "misc/catchctrlc": False})
+    scip.hideOutput(not verbose)
+    columns = load(scip, arrays)
+    scip.optimizeNogil()
+    if scip.getStatus() not in ENDINGS:
+        raise ClearingError(f"SCIP failed: {scip.getStatus()}")
+    values = [scip.getVal(column) for column in columns] if scip.getNSols() else None
+    bound = inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
+    return Solution(ENDINGS[scip.getStatus()], values, bound, scip.getNTotalNodes())
 
 
 def with_options(options: Options) -> Any:

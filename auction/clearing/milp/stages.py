@@ -5,7 +5,6 @@ The solver works in floats, so each answer is rounded to the kW, rebuilt exactly
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from fractions import Fraction
 from math import floor, isfinite
 
@@ -14,30 +13,21 @@ from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.model import MONEY_UNIT, Term
 from auction.clearing.milp.solver import Answer, Ending, Request, Solver, UnsoundAnswer
+from auction.clearing.milp.solver import Effort as Effort
 from auction.clearing.rules.book import Bounds
 from auction.domain.result import TOLERANCE
 
 SOLVER_GAP = 0.1  # euro a year, which leaves the rest of the tolerance for rounding
 
 
-@dataclass
-class Effort:
-    """What the solver was given and did: the largest model, and the sums over all solves."""
-
-    open_pairs: int = 0
-    variables: int = 0
-    integers: int = 0
-    rows: int = 0
-    solves: int = 0
-    nodes: int | None = 0
-
-
 class Stages:
     """Improves an incumbent, which lies within the bounds, until nothing within them is better."""
 
-    def __init__(self, best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort) -> None:
+    def __init__(
+        self, best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort, attempt: int = 0
+    ) -> None:
         self.best, self.solver, self.clock, self.effort = best, solver, clock, effort
-        self.book = best.book
+        self.book, self.attempt = best.book, attempt
         self.model = self._built(bounds)
         self._floor_welfare = -self.book.rank(bounds.low).net_cost
         effort.open_pairs = max(effort.open_pairs, len(self.model.shares))
@@ -52,7 +42,7 @@ class Stages:
         before = self.book.rank(best.cleared).violation_cost
         if before > best.least_violation_cost and (step := model.violation_step):
             self.clock.tell("finding the least violation cost")
-            answer = self.solve(-model.violation_steps(), Request(max(0.4, SOLVER_GAP / step)))
+            answer = self.solve(-model.violation_steps(), Request(max(0.4, SOLVER_GAP / step), "violations"))
             if answer.found:
                 best.offer_rebuilt(model.cleared())
             if isfinite(answer.bound):
@@ -75,7 +65,7 @@ class Stages:
         spread = [q0 + (q1 - q0) * k // 16 for q0, p0, q1, p1 in curve.segments() for k in range(1 + 15 * (p0 > p1))]
         self.cut([total - 1, total, curve.end_kw, *spread[:: 1 + len(spread) // 64]])
         while True:
-            answer = self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT))
+            answer = self.solve(model.welfare(), Request(SOLVER_GAP / MONEY_UNIT, "welfare"))
             if answer.found:
                 best.offer_rebuilt(model.cleared())
             if isfinite(answer.bound):
@@ -84,12 +74,15 @@ class Stages:
             self.check(answer)
             if best.gaps()[1] <= TOLERANCE:
                 return
-            if not self.cut_near(sum(model.cleared()), sum(best.cleared)):
+            landed = sum(model.cleared())
+            # The solver may have landed between two kW, where the cut of only one of them is not enough.
+            if not self.cut_near(landed, sum(best.cleared)) and not self.cut([landed - 1, landed]):
                 raise UnsoundAnswer("the solver's greatest welfare does not hold in exact arithmetic")
 
     def within(self, bounds: Bounds) -> Stages:
         """The stages after the welfare stage, on fewer open pairs."""
-        stages, total = Stages(self.best, bounds, self.solver, self.clock, self.effort), sum(self.best.cleared)
+        stages = Stages(self.best, bounds, self.solver, self.clock, self.effort, self.attempt)
+        total = sum(self.best.cleared)
         stages.model.impose(stages.model.least_violation)
         stages.cut([total - 1, total])
         return stages
@@ -98,9 +91,10 @@ class Stages:
         """The incumbent's, as the model counts it, in euro."""
         return float(-self.book.rank(self.best.cleared).net_cost - self._floor_welfare)
 
-    def cut(self, totals_kw: list[int]) -> None:
+    def cut(self, totals_kw: list[int]) -> bool:
+        """False if the model had all these cuts."""
         with self.clock.phase("build"):
-            self.model.impose(self.model.demand_cut, totals_kw)
+            return bool(self.model.impose(self.model.demand_cut, totals_kw))
 
     def cut_near(self, landed_kw: int, *others_kw: int) -> bool:
         """Make the model exact at the total where the solver landed. False if it already was."""
@@ -115,7 +109,7 @@ class Stages:
         self.clock.left()
         with self.clock.phase("build"):
             model.maximise(goal)
-        answer = self.solver.solve(model, request, self.clock)
+        answer = self.solver.solve(model, request._replace(attempt=self.attempt), self.clock)
         effort.solves += 1
         effort.nodes = None if effort.nodes is None or answer.nodes is None else effort.nodes + answer.nodes
         effort.variables = max(effort.variables, len(model.variables))

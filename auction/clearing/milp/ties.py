@@ -23,13 +23,12 @@ FEWEST_TO_NARROW, MOST_RIVALS = 12, 4
 
 def settle(stages: Stages) -> None:
     stages.clock.tell("settling ties")
-    model, book = stages.model, stages.book
-    spread = book.money(sum(book.costs[i] * book.sizes[i] for i in model.shares))
-    slack = 1e-4 + 1e-9 * float(spread + book.curve.area_to(model.most_kw[None]))
-    if narrowed := _without_rivals(stages, slack):
-        if not narrowed.open():
+    model = stages.model
+    slack, fewer = _slack(stages), narrowed(stages, MOST_RIVALS, FEWEST_TO_NARROW)
+    if fewer is not model.bounds:
+        if not fewer.open():
             return
-        stages = stages.within(narrowed)
+        stages = stages.within(fewer)
         model = stages.model
     model.impose(model.best_welfare, stages.welfare(), slack)
     _best_total(stages)
@@ -39,14 +38,20 @@ def settle(stages: Stages) -> None:
         _by_priority_within_levels(stages)
 
 
-def _without_rivals(stages: Stages, slack: float) -> Bounds | None:
+def _slack(stages: Stages) -> float:
+    model, book = stages.model, stages.book
+    spread = book.money(sum(book.costs[i] * book.sizes[i] for i in model.shares))
+    return 1e-4 + 1e-9 * float(spread + book.curve.area_to(model.most_kw[None]))
+
+
+def narrowed(stages: Stages, most_rivals: int = 2 * MOST_RIVALS, fewest: int = 1) -> Bounds:
     """Few pairs are in a tie. A solve or two show that the others cannot leave their bounds without losing welfare."""
     model, cleared, (low, high) = stages.model, stages.best.cleared.copy(), stages.model.bounds
-    costs = stages.book.costs
+    costs, slack = stages.book.costs, _slack(stages)
     taken, left = ({costs[i] for i in model.shares if cleared[i] != bound[i]} for bound in (low, high))
     at_bound = [i for i in model.shares if not (costs[i] in taken and costs[i] in left)]
-    for _ in range(MOST_RIVALS):
-        if len(at_bound) < FEWEST_TO_NARROW:
+    for _ in range(most_rivals):
+        if len(at_bound) < fewest:
             break
         if (rival := _rival(stages, at_bound, cleared, slack)) is None:
             bounds = model.bounds.copy()
@@ -56,7 +61,7 @@ def _without_rivals(stages: Stages, slack: float) -> Bounds | None:
         if not (moved := {costs[i] for i in at_bound if rival[i] != cleared[i]}):
             break
         at_bound = [i for i in at_bound if costs[i] not in moved]
-    return None
+    return model.bounds
 
 
 def _rival(stages: Stages, at_bound: list[int], cleared: Cleared, slack: float) -> Cleared | None:

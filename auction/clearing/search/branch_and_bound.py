@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 from itertools import count
+from sys import maxsize
 from typing import NamedTuple
 
 from auction.clearing.clock import Clock, OutOfTime
@@ -11,7 +12,7 @@ from auction.clearing.incumbent import Incumbent
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.rules.absolute import RULES
 from auction.clearing.rules.book import Book, Bounds
-from auction.clearing.search import equal_price_groups, fixing, tuning
+from auction.clearing.search import fixing, tuning
 from auction.clearing.search.branching import Branch, split_on_ground, split_on_pair
 from auction.clearing.search.inflexible_pairs import InflexiblePairs, SplitOn, indispensable
 from auction.clearing.search.work_budget import TooHard, WorkBudget
@@ -34,25 +35,23 @@ class Node(NamedTuple):
 class Search:
     """Best-first branch and bound over the states of the gates, and of the largest inflexible pairs at a margin."""
 
-    def __init__(self, best: Incumbent, clock: Clock) -> None:
+    def __init__(self, best: Incumbent, clock: Clock, bounds: Bounds, patient: bool = False) -> None:
+        """`bounds` hold the best outcome. A `patient` search has no solver to leave anything to."""
         self.best, self.book, self.clock = best, best.book, clock
         self._queue: list[Node] = []
         self._order = count()
-        self._push(Branch(self.book.bounds), None, 0)
-        grouped = equal_price_groups.loosened(self.book, self.book.bounds) != self.book.flexible
-        steps = (tuning.STEPS + tuning.STEPS_PER_PAIR * len(self.book.pairs)) * (tuning.GROUPED if grouped else 1)
-        self.work = WorkBudget(int(steps), clock)
+        self._push(Branch(bounds), None, 0)
+        steps = tuning.STEPS + tuning.STEPS_PER_PAIR * len(self.book.pairs)
+        self.work = WorkBudget(maxsize if patient else steps, clock)
         self.inflexible = InflexiblePairs(best, self.work)
 
     def core(self) -> Bounds:
         """Bounds that hold the best outcome. Where none is open, the incumbent is the best, ties included."""
-        queue, best, visits = self._queue, self.best, count()
+        queue, best = self._queue, self.best
         while queue and queue[0].floor <= best.score:
             node = heappop(queue)
             try:
                 self.work.spend(200 + 3 * len(self.book.pairs))
-                if next(visits) > tuning.MOST_BRANCHES and not equal_price_groups.at_a_margin(node.relaxation):
-                    raise TooHard
                 self._visit(node)
             except TooHard:
                 best.raise_floor(node.floor)

@@ -31,13 +31,6 @@ def loosened(book: Book, bounds: Bounds) -> list[bool]:
     return flexible
 
 
-def at_a_margin(relaxation: Relaxation) -> bool:
-    """Whether a large group sits at exactly its area's price. A solver stalls on that."""
-    book, rates = relaxation.merit_order.score.book, relaxation.reduced_costs
-    level = Counter(book.costs[i] for i in relaxation.bounds.open() if not (book.flexible[i] or rates[i]))
-    return max(level.values(), default=0) >= 2 * tuning.GROUP
-
-
 def made_whole(
     relaxation: Relaxation, cleared: list[int], loose: list[bool], solve: Solve, sums: SuffixSums, work: WorkBudget
 ) -> list[int]:

@@ -3,10 +3,11 @@
 Work is counted in steps of about a microsecond. `tests/clearing/routes.py` sends small auctions down each route.
 """
 
+# The seconds for which the search runs alone, before the MILP starts beside it, and at most this share of a time limit
+HEAD_START, HEAD_START_PER_PAIR, HEAD_START_SHARE = 0.7, 0.0005, 0.2
+
 # The branch and bound, before the MILP takes what is left
-STEPS, STEPS_PER_PAIR = 500_000, 2000
-GROUPED = 10  # times that, where an equal-price group would stall the MILP
-MOST_BRANCHES = 200  # the gates of many areas multiply in a search, where a solver's cuts deal with each apart
+STEPS, STEPS_PER_PAIR = 10_000_000, 10_000
 MOST_PAIR_SPLITS = 16  # on the way to any one branch
 
 # A method for inflexible pairs, before the next is tried

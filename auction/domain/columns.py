@@ -23,6 +23,7 @@ class Measure(Enum):
     MWH = "MWh", 3, 3, "#,##0.000"
     MW_YEARS = "MW-years", 1, 1, "#,##0.0"
     MONEY = "€", 2, 2, '"€"#,##0.00'
+    STERLING = "£", 2, 2, '"£"#,##0.00'
     LOCAL_MONEY = "own currency", 2, 2, "#,##0.00"
     CAPACITY_PRICE = "€/MW/year", 2, 2, '"€"#,##0.00'
     LOCAL_PRICE = "per MW/year", 2, 2, "#,##0.00"
@@ -31,6 +32,11 @@ class Measure(Enum):
 
     def __init__(self, unit: str, least_places: int, most_places: int, cell_format: str) -> None:
         self.unit, self.places, self.cell_format = unit, (least_places, most_places), cell_format
+
+    @property
+    def currency(self) -> str | None:
+        """Of an amount, which may be rounded to millions."""
+        return {Measure.MONEY: "EUR", Measure.STERLING: "GBP"}.get(self)
 
     @property
     def numeric(self) -> bool:

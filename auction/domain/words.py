@@ -30,12 +30,12 @@ def money(amount: Number, currency: str = "EUR", *, signed: bool = False) -> str
     return _sign(amount, digits, signed) + _SIGNS[currency] + digits
 
 
-def millions(amount: Number, *, signed: bool = False) -> str:
+def millions(amount: Number, currency: str = "EUR", *, signed: bool = False) -> str:
     """An amount for a headline: €14.2 million. Below a million it is exact."""
     if abs(float(amount)) < 1e6:
-        return money(amount, signed=signed)
+        return money(amount, currency, signed=signed)
     digits = f"{abs(float(amount)) / 1e6:,.1f}"
-    return f"{_sign(amount, digits, signed)}€{digits} million"
+    return f"{_sign(amount, digits, signed)}{_SIGNS[currency]}{digits} million"
 
 
 def percent(share: Number) -> str:

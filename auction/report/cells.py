@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from auction.domain import words
@@ -71,8 +71,8 @@ def _style(column: Column, values: list[Any], to_the_cent: bool) -> Callable[[An
         return lambda value: in_words(column, value)
     if measure is Measure.SHARE:
         return lambda share: "+" * (column.signed and share > 0) + words.percent(share)
-    if measure is Measure.MONEY and not to_the_cent and any(abs(value) >= 1e6 for value in values):
-        return lambda amount: words.millions(round(amount), signed=column.signed)
+    if (code := measure.currency) and not to_the_cent and any(abs(value) >= 1e6 for value in values):
+        return lambda amount: words.millions(round(amount), code, signed=column.signed)
     if measure is Measure.NUMBER:
         return lambda value: words.number(value, measure.places[1], signed=column.signed)
     # A column shows its decimals throughout or not at all, so that its figures line up.
@@ -84,3 +84,11 @@ def _style(column: Column, values: list[Any], to_the_cent: bool) -> Callable[[An
         return f"{sign}{currency}{abs(value):,.{places}f}"
 
     return figure
+
+
+def wording(table: Table, rows: Rows, columns: Sequence[Column]) -> tuple[list[str], list[tuple[str, str]]]:
+    """Our own words in these rows and columns, and what each column means: the arguments of `Glossary.define`."""
+    codes = {in_words(column, row.get(column.name)) for column in columns if column.words for row in rows}
+    sentences = (row.get(table.sentence) or "" for row in rows if table.sentence)
+    meanings = [(column.heading, column.meaning) for column in columns if column.meaning]
+    return [table.title, *(column.heading for column in columns), *codes, *sentences], meanings

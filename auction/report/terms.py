@@ -1,12 +1,55 @@
-"""The words of an auction that a reader may not know."""
+"""The words that a reader may not know. Every report defines each of them where it first appears."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable, Mapping
+
 TERMS = {
-    "clearing price": "The price at which the offers meet demand. Every winner is paid at least this.",
     "pair": "One step of a unit's offer: so many MW, at one price, for so many years.",
+    "clearing price": "Where the offers meet demand. A winner is paid this, or its own price if that is higher.",
+    "demand curve": "What each further MW is worth to consumers.",
+    "de-rated": "Scaled down for how far the capacity can be relied on.",
+    "in merit": "Asking no more than the clearing price.",
+    "out of merit": "Asking more than the clearing price.",
+    "passed over": "Not cleared, although it asked no more than the clearing price.",
+    "locational constraint": "The least, and sometimes the most, capacity that an area must have.",
+    "welfare": "What the capacity bought is worth to consumers, less what was asked for it.",
+    "violation cost": "The penalty that the rules count for an area left short or over. No one pays it.",
     "exempt": "Allowed by the regulators to win a contract of several years above the clearing price.",
-    "tier": "A place in the queue of an area that needs more: one-year offers first, then exempt ones.",
-    "gate": "An area takes from a later tier only once each offer in its earlier tiers is taken. That opens its gate.",
+    "barred": "Never able to clear, as it asks more than the clearing price for several years and is not exempt.",
+    "tier": "A place in an area's queue. Exempt pairs wait in tier 1 and up, and all others that may clear are in 0.",
+    "gate": "An area may take an exempt pair only once it has taken every one-year pair and every exempt pair of an "
+    "earlier tier. Until then its gate is closed.",
+    "pivotal": "Of a unit that an area cannot do without, or must take to open its gate, whatever it asks.",
+    "reading": "One of three ways to take the drafting on which areas may call on an exempt pair.",
+    "premium": "The part of a payment that is above the clearing price.",
     "lock-in": "MW that are paid more than the clearing price, times the years of their contracts.",
+    "present value": "The cost over the years, with later years discounted and contracts that end replaced.",
+    "replacement price": "The price assumed for capacity that is bought again when its contract ends.",
 }
+
+
+class Glossary:
+    """Gives out each definition once, as a report is read from top to bottom."""
+
+    def __init__(self, terms: Mapping[str, str]) -> None:
+        self._left = dict(terms)
+        self._given: set[tuple[str, str]] = set()
+
+    def define(self, texts: Iterable[str], meanings: Iterable[tuple[str, str]] = ()) -> list[tuple[str, str]]:
+        """The terms that are new in these texts, and those that their definitions lean on. Then any new `meanings`."""
+        own = [one for one in dict.fromkeys(meanings) if one not in self._given]
+        self._given.update(own)
+        text, found = "\n".join([*texts, *(meaning for _, meaning in own)]), []
+        while new := [term for term in self._left if _appears(term, text)]:
+            defined = [(term[0].upper() + term[1:], self._left.pop(term)) for term in new]
+            found += defined
+            text = "\n".join(meaning for _, meaning in defined)
+        return [*found, *own]
+
+
+def _appears(term: str, text: str) -> bool:
+    """Also in the plural, and "exempt" in "exemption". A symbol such as DOP only in its own letter case."""
+    text = text if term != term.lower() else text.lower()
+    return term in text and bool(re.search(rf"(?<![\w-]){re.escape(term)}(?:ion)?s?(?![\w-])", text))

@@ -22,15 +22,16 @@ class KeyFigure(NamedTuple):
     measure: Measure
     signed: bool = False  # a change
     alarming: bool = False  # such as a shortfall
+    exact: bool = False  # as text, money is given to the cent
 
     @property
     def shown(self) -> tuple[str, str]:
         """The figure, and the words that follow it."""
-        _, value, measure, signed, _ = self
+        value, measure, signed = self.value, self.measure, self.signed
         if value is None:
             return "none", ""
-        if measure is Measure.MONEY:
-            figure, _, scale = words.millions(value, signed=signed).partition(" ")
+        if measure.currency:
+            figure, _, scale = words.millions(value, measure.currency, signed=signed).partition(" ")
             return figure, scale
         if measure in (Measure.CAPACITY_PRICE, Measure.ENERGY_PRICE):
             return words.money(value, signed=signed), measure.unit.removeprefix("€")
@@ -40,6 +41,8 @@ class KeyFigure(NamedTuple):
 
     @property
     def text(self) -> str:
+        if self.exact and self.value is not None and self.measure.currency:
+            return words.money(self.value, self.measure.currency, signed=self.signed)
         return " ".join(self.shown).replace(" /", "/").strip()
 
 
@@ -95,6 +98,11 @@ class View:
     inputs: Scenario | None = None  # goes into the workbook, which can then be cleared again
     terms: Mapping[str, str] = field(default_factory=lambda: TERMS)  # each is defined where it first appears
     warnings: Sequence[str] = ()  # about the input. They follow the flags, but a command has printed them already
+
+    @property
+    def opening(self) -> list[str]:
+        """All the words that come before the flags and the details."""
+        return [*self.notices, *self.answer, *(figure.label for figure in self.figures)]
 
     @property
     def remarks(self) -> list[str]:

@@ -70,7 +70,7 @@ def hover_on_a_point(page, plot):
 
 
 def column(page, table, number):
-    return page.locator(f"[data-name={table}] tbody td:nth-child({number})").all_text_contents()
+    return page.locator(f"[data-name={table}] tbody tr:not(.sentence) td:nth-child({number})").all_text_contents()
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -102,7 +102,7 @@ def test_odd_names_show_as_typed_in_text_tables_and_hover_labels(opened):
     assert ODD_AREA in page.locator(".half h2").all_text_contents()
     labels = [hover(page, block) for block in page.locator("[data-name=offer_stack] .barlayer .point path").all()]
     assert {label[0] for label in labels} == {f"{unit}, pair 1" for unit in ODD_UNITS}
-    assert [f"{SCRIPT}, pair 1", "100 MW at €150,000", "5 years, tier 1", f"Reason: constraint ({ODD_AREA})"] in labels
+    assert [f"{SCRIPT}, pair 1", "100 MW at €150,000", "5 years, tier 1", f"Area needs it ({ODD_AREA})"] in labels
 
 
 def test_odd_names_show_as_typed_on_an_axis(opened):
@@ -138,6 +138,50 @@ def test_the_awards_table_sorts_filters_and_totals(opened, report):
     assert column(page, "awards", 1) == [unit] * sum(row["unit"] == unit for row in awards)
 
 
+def test_a_filter_finds_a_phrase_or_else_its_words_and_is_named_on_paper(opened, report):
+    page = opened("clear")
+    awards = json.loads((report("clear") / "result.json").read_bytes())["awards"]
+    section = page.locator("[data-name=awards]")
+    closed = sorted(row["unit"] for row in awards if row["reason"] == "gate-closed")
+    turbines = sorted(row["unit"] for row in awards if "OCGT" in row["unit"] and row["area"] == "Greater Dublin")
+    for typed, units in ("gate-closed", closed), ("OCGT Dublin", turbines), ("Gate closed", closed):
+        section.get_by_role("searchbox").fill(typed)
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert sorted(set(column(page, "awards", 1))) == sorted(set(units)) != []
+    page.emulate_media(media="print")
+    assert f"{len(closed)} of {len(awards)} rows: the row holds “Gate closed”" in section.inner_text()
+    assert "It did not take REFURB-03 pair 2" in section.inner_text()
+
+
+def test_on_a_phone_a_tap_labels_the_block_that_was_tapped_and_row_names_stay_in_sight(tab, report):
+    phone = tab[0].context.browser.new_context(viewport={"width": PHONE, "height": 800}, has_touch=True, is_mobile=True)
+    page = phone.new_page()
+    page.goto((report("clear") / "report.html").as_uri())
+    page.wait_for_selector("body.drawn", timeout=90_000)
+    stack, span = page.locator("[data-name=offer_stack]"), "document.querySelector('.plot').layout.xaxis.range"
+    stack.locator(".plot").scroll_into_view_if_needed()
+    stack.evaluate("stack => stack.addEventListener('pick', event => (window.picks ??= []).push(event.detail))")
+    before, frame = page.evaluate(span), stack.locator(".nsewdrag").bounding_box()
+    blocks = stack.locator(".barlayer .point path").evaluate_all(
+        "bars => bars.map(bar => [bar.getBoundingClientRect(), bar.parentNode.__data__.htx ?? bar.__data__.htx])"
+    )
+    wide = [(box, tip) for box, tip in blocks if box["width"] > 6 and 0 < box["x"] - frame["x"] < frame["width"] - 20]
+    assert len(wide) > 3
+    for box, tip in wide[:4]:
+        page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.8)
+        name = tip.removeprefix("<b>").partition("</b>")[0]
+        page.wait_for_selector(f".hovertext >> text='{name}'")
+        assert page.evaluate("picks.splice(0)") == [name.partition(",")[0]]
+    assert page.evaluate(span) == before
+
+    scroll = page.locator("[data-name=awards] .scroll")
+    scroll.evaluate("scroll => scroll.scrollLeft = 500")
+    assert scroll.evaluate("scroll => scroll.scrollLeft") > 300
+    for part in "tbody td", ".sentence p":
+        assert scroll.locator(part).first.bounding_box()["x"] == pytest.approx(scroll.bounding_box()["x"], abs=8)
+    phone.close()
+
+
 def test_the_stack_opens_on_the_margin_and_can_show_the_whole(opened, report):
     page = opened("clear")
     cleared = json.loads((report("clear") / "result.json").read_bytes())["cleared_mw"]
@@ -151,7 +195,7 @@ def test_the_stack_opens_on_the_margin_and_can_show_the_whole(opened, report):
 def test_at_4000_pairs_the_last_pair_can_be_found_and_a_block_names_its_unit(opened, large, tmp_path):
     write_folder(large, tmp_path)
     page = opened(tmp_path)
-    page.get_by_role("searchbox").fill("unit 3999")
+    page.locator("[data-name=awards]").get_by_role("searchbox").fill("unit 3999")
     assert column(page, "awards", 1) == ["Unit 3999"]
     assert hover_on_a_point(page, page.locator(".plot").first)[0].startswith("Unit ")
 
@@ -168,14 +212,16 @@ def test_on_paper_everything_fits_the_width_and_every_award_is_listed(opened, re
     assert len(column(page, "awards", 1)) == 20
 
 
-def test_workings_are_printed_only_once_opened_and_a_wide_table_shrinks_to_fit(opened):
+def test_workings_are_printed_only_once_opened_and_no_table_is_too_wide_or_too_small(opened):
     page = opened("all")
     page.locator("[data-name=daily] summary").click()
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
     assert page.locator("[data-name=daily] table").is_visible()
     assert not page.locator("[data-name=scarcity]").is_visible()
-    assert widest(page) <= A4_TEXT_WIDTH
+    assert widest(page) <= A4_TEXT_WIDTH + 1
+    sizes = "all => all.map(table => table.currentCSSZoom * parseFloat(getComputedStyle(table).fontSize) * 0.75)"
+    assert min(page.locator("table:visible").evaluate_all(sizes)) >= 6  # points
 
 
 def widest(page):

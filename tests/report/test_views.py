@@ -87,7 +87,7 @@ def test_a_factor_of_a_sweep_keeps_its_name_and_borrows_no_unit_from_it(report):
 
 def test_balances_and_changes_from_nothing_are_not_added_up(report):
     assert table(report("deferral"), "rows")["Paid"]["summed"]
-    assert not table(report("deferral"), "ledger")["Outstanding"]["summed"]
+    assert not table(report("deferral"), "ledger")["Still owed"]["summed"]
     assert not table(report("dop--compare"), "timeline")["Change"]["summed"]
 
 

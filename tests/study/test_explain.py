@@ -119,7 +119,7 @@ def test_a_five_year_unit_that_holds_a_gate_wins_only_above_the_clearing_price()
     document = json.loads(json.dumps(explanation.to_dict()))
     (pair,) = document["pairs"]
     assert pair["winning_prices"] == [[45_001, 150_000]]
-    assert pair["reason"] == "opens-gate" and "NEW pair 1" in pair["why"]
+    assert pair["reason"] == "opens-gate" and "before NEW." in pair["why"]
     assert document["pivotal"]["holds_gate"] == ["Dublin"] and document["pivotal"]["short_without"] == []
     assert explanation.bid_curve["contract_margin"].max() == (150_000 - 60_000) * 80 * 5
 

@@ -117,6 +117,13 @@ def rule(name: str, *, x: float | None = None, y: float | None = None, dash: str
     return {"type": "line", "name": inert(name), "showlegend": True, **style, **(across if x is None else upright)}
 
 
+def band(name: str, left: float, right: float) -> dict[str, Any]:
+    """A shaded stretch from top to bottom, named in the legend. Its edge keeps a thin one in sight."""
+    place = {"x0": left, "x1": right, "yref": "paper", "y0": 0, "y1": 1}
+    style = {"fillcolor": "rgba(136, 34, 85, 0.3)", "line": {"color": WINE, "width": 1}, "opacity": 1}
+    return {"type": "rect", "name": inert(name), "showlegend": True, **place, **style}
+
+
 def ranked(names: Sequence[str], series: Mapping[str, Sequence[float]], title: str, hovers: list[str]) -> Plot:
     """A bar across for each name and series, the first name on top. A lone series is coloured by its sign."""
     traces = []

@@ -14,6 +14,7 @@ from auction.domain.result import Result
 from auction.domain.words import count, megawatts, money
 from auction.report.charts import plots
 from auction.report.view import Chart
+from auction.report.views.columns import REASON
 from auction.report.views.story import Fate, fate
 
 FILLS = {
@@ -28,9 +29,10 @@ _EDGES = dict(zip(FILLS, ("#2B7FB5", "#8F3F00", "#8C80CC", "#62686F", "#AEB3B9")
 MOST_AREAS = 8
 
 # A browser slows past some thousands of shapes, so beyond these numbers like neighbours are drawn as one block.
-_MOST_BLOCKS, _MOST_BLOCKS_IN_AN_AREA = 4_500, 500
+_MOST_BLOCKS, _MOST_BLOCKS_IN_AN_AREA = 4_500, 400
 _FOOT = 0.025  # of the tallest price: blocks start this far below zero, so that an offer at zero can be seen
 _THIN = 0.002  # of the stack's width
+_REACH = 2  # pixels. Any further, and a marker would take the label from the block under a finger
 _DIVIDER = {"color": plots.GREY, "width": 0.7}
 _PRICE_AXIS = "Offer price, €/MW/year"
 
@@ -65,6 +67,7 @@ def offer_stack(result: Result) -> Chart:
         plots.axis(_PRICE_AXIS, range=heights),
         height=440,
         barmode="overlay",
+        hoverdistance=_REACH,
         shapes=[plots.rule(f"Clearing price, {money(price)}", y=price)],
     )
     views = {"The margin": margin, "Whole stack": whole} if margin != whole else {}
@@ -72,8 +75,7 @@ def offer_stack(result: Result) -> Chart:
         "offer_stack",
         "Offers against the demand curve",
         plot,
-        "Each block is a pair, and a triangle marks a thin one. Out of merit means above the clearing price. Passed "
-        "over means at or below it, yet not cleared.",
+        "Each block is a pair, as wide as its MW and as tall as its price. A triangle marks a thin one.",
         views={label: {"xaxis.range": span, "yaxis.range": heights} for label, span in views.items()},
     )
 
@@ -99,7 +101,11 @@ def _area_stack(result: Result, area: Area, awards: list[Award], *, alone: bool)
         plots.rule(f"{name}, {megawatts(mw(kw))}", x=mw(kw), dash=dash) for name, kw, dash in limits if kw is not None
     ]
     end = mw(max(blocks[-1].start_kw + blocks[-1].kw, area.required_kw, area.maximum_kw or 0))
-    labels = []
+    labels, kw = [], result.totals.area_kw[area.name]
+    if short := area.shortfall_kw(kw):
+        shapes.append(plots.band(f"Shortfall, {megawatts(mw(short))}", mw(kw), mw(area.required_kw)))
+    if over := area.excess_kw(kw):
+        shapes.append(plots.band(f"Excess, {megawatts(mw(over))}", mw(kw - over), mw(kw)))
     for index, (tier, group) in enumerate(groupby(blocks, key=lambda block: block.awards[0].tier)):
         band = list(group)
         left, right = mw(band[0].start_kw), mw(band[-1].start_kw + band[-1].kw)
@@ -117,11 +123,12 @@ def _area_stack(result: Result, area: Area, awards: list[Award], *, alone: bool)
         plots.axis(_PRICE_AXIS, range=[-_FOOT * top, top * 1.25]),
         height=300,
         barmode="overlay",
+        hoverdistance=_REACH,
         showlegend=True,
         shapes=shapes,
         annotations=labels,
     )
-    return Chart(f"area: {area.name}", area.name, plot, _standing(area, result.totals.area_kw[area.name]), not alone)
+    return Chart(f"area: {area.name}", area.name, plot, _standing(area, kw), not alone)
 
 
 def _standing(area: Area, kw: int) -> str:
@@ -180,16 +187,21 @@ def _traces(blocks: list[_Block], top: float) -> list[dict[str, Any]]:
         marker = {"color": fill, "line": {"color": _EDGES[each], "width": 0.5 if len(blocks) <= 600 else 0}}
         heights = [round(block.price + foot, 2) for block in own]
         shape = {"width": widths, "offset": 0, "base": -foot, "marker": marker, "legendgroup": each.name}
-        traces.append(plots.bars(each.value, starts, heights, fill, tips, **shape))
+        traces.append(plots.bars(each.value, starts, heights, fill, tips, customdata=_units(own), **shape))
         thin = [block for block in own if block.kw < _THIN * blocks[-1].start_kw]
         if thin and each in (Fate.OUT_OF_MERIT, Fate.PASSED_OVER):
             # These are the pairs that a reader looks for, so one too thin to see gets a pointer.
             middles = [(block.start_kw + block.kw / 2) / 1000 for block in thin]
             above = [round(block.price + foot, 2) for block in thin]
             pointer = {"color": fill, "symbol": "triangle-down", "size": 7}
-            grouped = {"legendgroup": each.name, "showlegend": False}
+            grouped = {"legendgroup": each.name, "showlegend": False, "customdata": _units(thin)}
             traces.append(plots.points(each.value, middles, above, pointer, list(map(_hover, thin)), **grouped))
     return traces
+
+
+def _units(blocks: list[_Block]) -> list[str | None]:
+    """For a click or a tap. A block that stands for several pairs names none."""
+    return [block.awards[0].pair.unit.name if len(block.awards) == 1 else None for block in blocks]
 
 
 def _hover(block: _Block) -> str:
@@ -203,5 +215,5 @@ def _hover(block: _Block) -> str:
         f"{pair.unit.name}, pair {award.number}",
         f"{part}{megawatts(mw(pair.kw))} at {money(pair.price)}",
         f"{count(pair.years, 'year')}, {tier}",
-        f"Reason: {award.reason}" + (f" ({award.ground})" if award.ground else ""),
+        REASON.words[award.reason].capitalize() + (f" ({award.ground})" if award.ground else ""),
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from auction.report.cells import texts
 from auction.report.charts import plots
 from auction.report.render.page import render
+from auction.report.terms import Glossary
 from auction.report.view import Chart, Table, View
 
 if TYPE_CHECKING:
@@ -19,7 +20,9 @@ def summary_html(view: View) -> str:
     table = next((one for one in view.details if isinstance(one, Table) and one.filled(one.rows)), None)
     rows = table.rows[:_MOST_ROWS] if table else []
     columns = texts(table, rows) if table else []
-    return render("notebook.html", view=view, table=table, columns=columns, shown=len(rows), most_flags=_MOST_FLAGS)
+    terms = Glossary(view.terms).define([*view.opening, *(column.heading for column in columns)])
+    values = {"table": table, "columns": columns, "shown": len(rows), "most_flags": _MOST_FLAGS, "terms": terms}
+    return render("notebook.html", view=view, **values)
 
 
 def figures(view: View) -> dict[str, Figure]:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from textwrap import wrap
+from textwrap import fill, wrap
 
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as Grid
 
+from auction.domain.reportable import Rows
 from auction.domain.words import count
-from auction.report.cells import Texts, texts
+from auction.report.cells import Texts, texts, wording
+from auction.report.terms import Glossary
 from auction.report.view import Table, View
 
 _MOST_FLAGS = 5
@@ -30,42 +32,57 @@ def show(view: View, console: Console) -> None:
         console.print()
     for figure in view.figures:
         console.print(f"{figure.label}: {figure.text}", style="bold red" if figure.alarming else None)
+    glossary = Glossary(view.terms)
+    _define(glossary.define(view.opening), console)
     for table in view.details:
         if isinstance(table, Table) and table.shown != ():
-            _table(table, console)
+            _table(table, glossary, console)
     if view.flags:
         console.print()
     for flag in view.flags[:_MOST_FLAGS]:
         console.print(f"Flag: {flag}", style="yellow")
     if more := view.flags[_MOST_FLAGS:]:
         console.print(f"… and {count(len(more), 'more flag')}.")
+    _define(glossary.define(view.flags[:_MOST_FLAGS]), console)
+    console.print(
+        "\nThe page that --out FOLDER writes has the charts, every table, and what this rests on.", style="dim"
+    )
 
 
-def _table(table: Table, console: Console) -> None:
+def _define(terms: list[tuple[str, str]], console: Console) -> None:
+    for term, meaning in terms:
+        console.print(fill(f"  * {term}: {meaning}", console.width, subsequent_indent="    "), style="dim")
+
+
+def _table(table: Table, glossary: Glossary, console: Console) -> None:
     rows = table.rows[: table.brief] if isinstance(table.brief, int) else table.brief
     if not rows:
         return
     console.print(f"\n{table.title}".rstrip(), style="bold")
+    columns = [] if table.lines else _fitted(table, rows, console.width)
     if table.lines:
         for first, *rest in map(table.lines, rows):
             console.print(f"\n{first}", style="bold")
             console.print("\n".join(rest), soft_wrap=True)
-    else:
-        _grids(table, texts(table, rows), console)
-    for sentence in filter(None, (row.get(table.sentence) for row in rows)):
-        console.print(sentence)
-    if (more := len(table.rows) - len(rows)) > 0:
-        console.print(f"… and {count(more, 'more row')}, which --out FOLDER writes.", style="dim")
-
-
-def _grids(table: Table, columns: list[Texts], console: Console) -> None:
-    for name in table.spare:
-        if _full_width(columns) > console.width:
-            columns = [column for column in columns if column.name != name]
     for place, part in enumerate(_parts(columns, console.width)):
         if place:
             console.print()
         console.print(_grid(part, console.width))
+    for sentence in filter(None, (row.get(table.sentence) for row in rows)):
+        console.print(sentence)
+    if (more := len(table.rows) - len(rows)) > 0:
+        console.print(f"… and {count(more, 'more row')}, which --out FOLDER writes.", style="dim")
+    names = {column.name for column in columns}
+    printed = [column for column in table.filled(rows) if table.across or column.name in names]
+    _define(glossary.define(*wording(table, rows, printed)), console)
+
+
+def _fitted(table: Table, rows: Rows, width: int) -> list[Texts]:
+    columns = texts(table, rows)
+    for name in table.spare:
+        if _full_width(columns) > width:
+            columns = [column for column in columns if column.name != name]
+    return columns
 
 
 def _parts(columns: list[Texts], width: int) -> Iterator[list[Texts]]:

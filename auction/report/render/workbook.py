@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,14 @@ from xlsxwriter.worksheet import Worksheet
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.files.cells.cell import write_text
-from auction.files.output.templates import new_workbook
 from auction.files.scenario.writer import add_scenario_sheets
-from auction.report.cells import as_text, keys, plain_column
-from auction.report.view import View
+from auction.report.cells import as_text, in_words, keys, plain_column, wording
+from auction.report.terms import Glossary
+from auction.report.view import Table, View
 
 # A longer table is left to its CSV file. Part of one would give wrong totals to whoever sums it.
 MOST_ROWS = 200_000
-_MOST_FLAGS = 100
+_MOST_FLAGS, _SCANNED_ROWS = 100, 5_000
 _SUMMARY_WIDTHS = (30, 20, 80)
 _INPUTS = (
     "The sheets from offers onwards hold the auction (digest {digest}…) under {rules}. Edit them if you wish, "
@@ -37,15 +38,21 @@ def file_name(table: str) -> str:
 
 
 def write_workbook(path: Path, view: View, tables: Mapping[str, Rows]) -> None:
+    path.write_bytes(workbook(view, tables))
+
+
+def workbook(view: View, tables: Mapping[str, Rows]) -> bytes:
     too_long = [name for name, rows in tables.items() if len(rows) > MOST_ROWS]
-    columns = {table.name: table.columns for table in view.tables}
-    with new_workbook(path) as book:
-        _summary(book, view, [f"The table {name} is too long for a sheet: see {name}.csv." for name in too_long])
-        for name, rows in tables.items():
-            if rows and name not in too_long:
-                _table(book, "summary_table" if name == "summary" else file_name(name), rows, columns.get(name, ()))
-        if view.inputs is not None:
-            add_scenario_sheets(book, view.inputs)
+    shown, data = {table.name: table for table in view.tables}, BytesIO()
+    book = Workbook(data, {"in_memory": True})
+    _summary(book, view, [f"The table {name} is too long for a sheet: see {name}.csv." for name in too_long])
+    for name, rows in tables.items():
+        if rows and name not in too_long:
+            _table(book, rows, shown.get(name) or Table(name, "", rows, ()))
+    if view.inputs is not None:
+        add_scenario_sheets(book, view.inputs)
+    book.close()
+    return data.getvalue()
 
 
 class _Summary:
@@ -77,17 +84,22 @@ class _Summary:
         self.row += 1
         self.paragraph(text, bold=True, font_size=13, bottom=1)
 
+    def define(self, terms: list[tuple[str, str]]) -> None:
+        self.row += bool(terms)
+        for term, meaning in terms:
+            self.paragraph(f"{term}: {meaning}", font_color=_SOFT, font_size=10)
+
     def figure(self, label: str, value: float | None, measure: Measure) -> None:
         write_text(self.sheet, self.row, 0, label, self.style(bold=True))
         if value is not None and math.isfinite(value):
             self.sheet.write_number(self.row, 1, value, self.style(num_format=measure.cell_format))
-            unit = measure.unit.strip("%€")  # these two are in the number's format
+            unit = measure.unit.strip("%€£")  # these are in the number's format
             self.sheet.write_string(self.row, 2, unit, self.style(font_color=_SOFT, align="left", indent=1))
         self.row += 1
 
 
 def _summary(book: Workbook, view: View, left_out: list[str]) -> None:
-    summary = _Summary(book)
+    summary, glossary = _Summary(book), Glossary(view.terms)
     summary.paragraph(f"{view.subject}: {view.title}", bold=True, font_size=16)
     for notice in view.notices:
         summary.paragraph(notice, font_color=_SOFT)
@@ -97,11 +109,17 @@ def _summary(book: Workbook, view: View, left_out: list[str]) -> None:
     summary.heading("Key figures")
     for figure in view.figures:
         summary.figure(figure.label, figure.value, figure.measure)
+    summary.define(glossary.define(view.opening))
     more = len(view.remarks) - _MOST_FLAGS
     if flags := [*left_out, *view.remarks[:_MOST_FLAGS], *[f"And {more:,} more."] * (more > 0)]:
         summary.heading("Worth knowing")
         for flag in flags:
             summary.paragraph(flag)
+        summary.define(glossary.define(flags))
+    said = [text for table in view.tables for text in wording(table, table.rows[:_SCANNED_ROWS], table.columns)[0]]
+    if terms := glossary.define(said):
+        summary.heading("Words in the other sheets")
+        summary.define(terms)
     summary.heading("What this rests on")
     for label, text in view.basis:
         summary.paragraph(text, label)
@@ -111,21 +129,34 @@ def _summary(book: Workbook, view: View, left_out: list[str]) -> None:
         )
 
 
-def _table(book: Workbook, name: str, rows: Rows, columns: Sequence[Column]) -> None:
-    """Its headings are the names in the JSON and the CSV file."""
-    sheet, index = _sheet(book, name), 0
-    declared = {column.name: column for column in columns}
-    for key in keys(rows):
-        cells = [row.get(key) for row in rows]
-        measure = (declared.get(key) or plain_column(key, cells)).measure
-        _column(book, sheet, index, key, measure, cells)
-        index += 1
-        if measure is Measure.TIME:
+def _table(book: Workbook, rows: Rows, table: Table) -> None:
+    """Its headings are the names in the JSON and the CSV file. Each has a note that says what it holds."""
+    sheet, names = _sheet(book, "summary_table" if table.name == "summary" else file_name(table.name)), keys(rows)
+    declared = {column.name: column for column in table.columns}
+    columns: list[tuple[Column, list[Any]]] = []
+    for name in names:
+        cells = [row.get(name) for row in rows]
+        column = declared.get(name) or plain_column(name, cells)
+        columns.append((column, cells))
+        if column.measure is Measure.TIME:
             # A cell holds the time on the clock, which alone is ambiguous in the hour that repeats each autumn.
-            _column(book, sheet, index, f"{key}_zone", Measure.TEXT, [t and f"UTC{t[-6:]}" for t in cells])
-            index += 1
+            columns.append((Column(f"{name}_zone", "Offset from UTC"), [t and f"UTC{t[-6:]}" for t in cells]))
+    columns += [
+        (Column(f"{column.name}_in_words", column.heading), [in_words(column, cell) for cell in cells])
+        for column, cells in columns
+        if column.words
+    ]
+    if table.sentence and table.sentence not in names:
+        # The view may have sorted its rows.
+        told = {repr([row.get(name) for name in names]): row[table.sentence] for row in table.rows}
+        columns.append((declared[table.sentence], [told.get(repr([row.get(name) for name in names])) for row in rows]))
+    for index, (column, cells) in enumerate(columns):
+        _column(book, sheet, index, column.name, column.measure, cells)
+        if column.heading != column.name:
+            heading = ", ".join(filter(None, (column.heading, column.measure.unit)))
+            sheet.write_comment(0, index, f"{heading}. {column.meaning}".strip(), {"x_scale": 1.6})
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(rows), index - 1)
+    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)
 
 

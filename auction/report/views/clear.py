@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
-from itertools import islice
+from functools import partial
+from itertools import zip_longest
+from typing import Any
 
 from auction.domain.awards import Award
 from auction.domain.columns import Column, Measure
@@ -17,8 +20,11 @@ from auction.report.views import columns as common
 from auction.report.views import story
 from auction.report.views.basis import auction_basis
 from auction.report.views.story import Fate
+from auction.study.explain.causes import Causes
 
-_LEAST_PAIRS, _MOST_PAIRS, _MOST_AREAS = 8, 10, 6
+_MOST_PAIRS, _MOST_AREAS, _MOST_ALARMS = 6, 6, 3
+_SPARE = ("paid_gbp", "participant", "ground", "paid_price", "tier", "offered_mw", "area")
+_WHY = Column("why", "Why, in full")
 _AWARDS = (
     common.UNIT, common.PAIR, common.AREA, common.OFFERED_MW._replace(summed=True),
     common.CLEARED_MW._replace(summed=True), common.OFFER_PRICE, common.PAID_PRICE, common.YEARS, common.TIER,
@@ -44,17 +50,26 @@ _COMMITMENTS = (
 
 def view(result: Result) -> View:
     scenario, tables, groups = result.scenario, result.tables(), story.by_fate(result)
+    broken, causes = story.violations(result), Causes(result)
+    price, constraints = f"{story.price(result)} {story.winners(result)}", story.constraints(result)
+    awards, small = partial(_awards, result, tables["awards"], causes), len(result.outcome) <= 2 * _MOST_PAIRS
+    alarms = [
+        KeyFigure(f"{what} in {area}", by, Measure.MW, alarming=True)
+        for area, *both in broken
+        for what, by in zip(("Shortfall", "Excess"), both, strict=True)
+        if by
+    ]
     return View(
         subject="Capacity auction result",
         title=story.title(scenario),
         notices=story.notices(scenario),
         answer=[
-            f"{story.price(result)} {story.winners(result)}",
-            story.constraints(result),
+            *([f"{constraints} {price}"] if broken else [price, constraints]),
             _merit(groups[Fate.OUT_OF_MERIT]),
             story.proof(result),
         ],
         figures=[
+            *alarms[:_MOST_ALARMS],
             KeyFigure("Clearing price", result.clearing_price, Measure.CAPACITY_PRICE),
             KeyFigure("Cleared", result.cleared_mw, Measure.MW),
             KeyFigure("Cleared out of merit", story.cleared_mw(groups[Fate.OUT_OF_MERIT]), Measure.MW),
@@ -68,8 +83,9 @@ def view(result: Result) -> View:
             lambda: [stacks.offer_stack(result)] if result.outcome else [],
             _areas(result, tables["constraints"]),
             lambda: stacks.area_stacks(result),
+            awards() if small else _surprises(result, tables["awards"], groups, causes),
             lambda: _commitments(groups),
-            _awards(tables["awards"], _notable(result, groups)),
+            *([] if small else [awards]),
             Table("flags", "Flags", tables["flags"], _FLAGS, shown=()),
         ],
         basis=auction_basis(scenario, result.run),
@@ -91,48 +107,50 @@ def _areas(result: Result, rows: Rows) -> Table:
     chosen = f" Charts follow for {stacks.MOST_AREAS} areas, the broken constraints first." if many else ""
     caption = (
         "Quantities are net of earlier awards, and an area's MW include those of the areas inside it. "
-        f"The charts below are coloured as the one above.{chosen} {story.tiers(result.scenario.rules)}"
+        f"Each area's chart is coloured as the one above.{chosen} {story.tiers(result.scenario.rules)}"
     )
     brief = sorted(rows, key=lambda row: not (row["shortfall_mw"] or row["excess_mw"]))[:_MOST_AREAS]
     return Table("constraints", "Locational constraints", rows, _AREAS, caption, brief=brief, spare=["parent"])
 
 
-def _awards(rows: Rows, notable: list[Award]) -> Table:
-    rows = [row | {"paid_gbp": row["paid_price_local"] if row["currency"] == "GBP" else None} for row in rows]
-    rows.sort(key=lambda row: (not row["cleared_mw"], row["offer_price"] * (-1 if row["cleared_mw"] else 1)))
-    chosen = {(award.pair.unit.name, award.number) for award in notable}
-    return Table(
-        "awards",
-        "Awards",
-        rows,
-        (*_AWARDS, *_MORE_OF_AWARDS),
-        "Every pair: those that cleared, dearest first, then the rest, cheapest first.",
-        shown=[column.name for column in _AWARDS],
-        brief=[row for row in rows if (row["unit"], row["pair"]) in chosen],
-        spare=("paid_gbp", "participant", "ground", "paid_price", "tier", "offered_mw", "area"),
-    )
+def _awards(result: Result, rows: Rows, causes: Causes) -> Table:
+    caption = "Every pair: those that cleared, dearest first, then the rest, cheapest first."
+    told = _told(zip(result.outcome, rows, strict=True), causes)
+    columns, shown = (*_AWARDS, *_MORE_OF_AWARDS, _WHY), [column.name for column in _AWARDS]
+    return Table("awards", "Awards", told, columns, caption, shown, spare=_SPARE, sentence="why")
 
 
-def _notable(result: Result, groups: dict[Fate, list[Award]]) -> list[Award]:
-    """Every pair of a small auction. Of a large one, the largest of those that price alone does not explain,
-    and those nearest the clearing price."""
-    if len(result.outcome) <= _MOST_PAIRS:
-        return list(result.outcome)
-    margin = sorted(groups[Fate.IN_MERIT], key=lambda award: (award.kw == award.pair.kw, -award.pair.price))[:1]
-    above = sorted(groups[Fate.OUT_OF_MERIT], key=lambda award: (not award.tier, -award.kw))
-    passed = sorted(groups[Fate.PASSED_OVER], key=lambda award: -award.pair.kw)
-    dearest = max((award.pair.price for award in above), default=0)
-    undercut = [
-        award for award in groups[Fate.TOO_DEAR] if award.reason == "gate-closed" and award.pair.price < dearest
+def _surprises(result: Result, rows: Rows, groups: dict[Fate, list[Award]], causes: Causes) -> Table:
+    """A few pairs of a large auction, ahead of the long table that holds them all."""
+    chosen = set(map(id, _notable(groups, causes)))
+    told = _told((both for both in zip(result.outcome, rows, strict=True) if id(both[0]) in chosen), causes)
+    title = "Pairs that price alone does not explain"
+    columns = [one._replace(summed=False) for one in _AWARDS[:10] if one is not common.PAID_PRICE]
+    caption = "The largest of each kind. The table of awards has a sentence for every such pair."
+    return Table("", title, told, columns, caption, spare=_SPARE, sentence="why")
+
+
+def _notable(groups: dict[Fate, list[Award]], causes: Causes) -> list[Award]:
+    """One of each reason before a second of any. First those in the areas that took pairs above the price."""
+    called = {award.pair.unit.area for award in groups[Fate.OUT_OF_MERIT]}
+    by_reason: dict[str, list[Award]] = {}
+    for fate in (Fate.OUT_OF_MERIT, Fate.TOO_DEAR, Fate.PASSED_OVER, Fate.IN_MERIT):
+        for award in sorted(groups[fate], key=lambda a: (a.pair.unit.area not in called, -(a.kw or a.pair.kw))):
+            if award.reason not in ("out-of-merit", "behind-own-pair") and causes.surprises(award):
+                by_reason.setdefault(award.reason, []).append(award)
+    return [award for turn in zip_longest(*by_reason.values()) for award in turn if award][:_MOST_PAIRS]
+
+
+def _told(awards: Iterable[tuple[Award, dict[str, Any]]], causes: Causes) -> Rows:
+    rows = [
+        row
+        | {
+            "paid_gbp": row["paid_price_local"] if award.kw and row["currency"] == "GBP" else None,
+            "why": causes.why(award).sentence if causes.surprises(award) else None,
+        }
+        for award, row in awards
     ]
-    called = {award.pair.unit.area for award in above}
-    held = sorted(undercut, key=lambda award: (award.pair.unit.area not in called, -award.pair.kw))[:1]
-    room = _MOST_PAIRS - len(margin) - len(held)
-    above = above[: room - min(len(passed), 2)]
-    notable = [*above, *margin, *held, *passed[: room - len(above)]]
-    nearest = sorted(result.outcome, key=lambda award: abs(float(award.pair.price) - result.clearing_price))
-    others = (award for award in nearest if award not in notable)
-    return [*notable, *islice(others, max(0, _LEAST_PAIRS - len(notable)))]
+    return sorted(rows, key=lambda row: (not row["cleared_mw"], row["offer_price"] * (-1 if row["cleared_mw"] else 1)))
 
 
 def _commitments(groups: dict[Fate, list[Award]]) -> list[Chart | Table]:

@@ -82,9 +82,7 @@ def view(explanation: Explanation) -> View:
 def _told(pair: PairFindings) -> str:
     low, high = pair.searched
     wins = f"Of bids from {money(low)} to {money(high)}, it wins {wins_at(pair)}."
-    return (
-        f"Pair {pair.award.number}. {pair.why} {wins if low <= high else 'No other bid keeps its place in its offer.'}"
-    )
+    return f"{pair.why} {wins if low <= high else 'No other bid keeps its place in its offer.'}"
 
 
 def _of_unit(found: UnitFindings) -> list[KeyFigure]:

@@ -97,12 +97,6 @@ def winners(result: Result) -> str:
     )
 
 
-def payments(result: Result) -> str:
-    first, whole = result.annual_payment, result.contract_payment
-    later = f", and {millions(whole)} in all" if whole != first else ""
-    return f"Payments are {millions(first)} in the first year{later}."
-
-
 def tiers(rules: RuleSet) -> str:
     """Which exempt pairs wait where. Empty if none waits."""
     if rules.tier_by == "none":
@@ -132,15 +126,21 @@ def standing(verdict: Verdict) -> str:
     return "The outcome is lawful and has the best welfare, but the rules for equal outcomes choose another."
 
 
+def violations(result: Result) -> list[tuple[str, float, float]]:
+    """Each area that is short or over, with those two MW."""
+    held = ((area, result.totals.area_kw[area.name]) for area in result.scenario.areas)
+    both = ((area.name, mw(area.shortfall_kw(kw)), mw(area.excess_kw(kw))) for area, kw in held)
+    return [(name, short, over) for name, short, over in both if short or over]
+
+
 def constraints(result: Result) -> str:
     """Empty where the auction has no areas."""
-    broken = []
-    for area in result.scenario.areas:
-        kw = result.totals.area_kw[area.name]
-        if short := area.shortfall_kw(kw):
-            broken.append(f"{area.name} is {megawatts(mw(short))} short")
-        if excess := area.excess_kw(kw):
-            broken.append(f"{area.name} is {megawatts(mw(excess))} over its maximum")
+    broken = [
+        f"{area} is {megawatts(by)} {words}"
+        for area, *both in violations(result)
+        for by, words in zip(both, ("short of its requirement", "over its maximum"), strict=True)
+        if by
+    ]
     if broken:
         return f"{listed(broken, 4)}."
     return "Every locational constraint is met." if result.scenario.areas else ""

@@ -266,7 +266,9 @@ class _UnitStudy:
         if len(self._offer) > 1:
             others = tuple(other for other in self._scenario.pairs if other is not pair)
             rivals = Rivals(replace(self._scenario, pairs=others), self._clear)
-        return PairFindings(award, *causes.why(award), (low, high), Bids(rivals, pair).winning(low, high))
+        why, blockers = causes.why(award)
+        named = [f"{other.pair.unit.name} pair {other.number}" for other in blockers]
+        return PairFindings(award, why, named, (low, high), Bids(rivals, pair).winning(low, high))
 
     def _durations(self) -> set[int]:
         """Its own, one year, and the longest that it may ask for in each tier."""

@@ -1,0 +1,213 @@
+// Draws a chart or a table from its data. Text reaches the page only through textContent, never as HTML.
+"use strict";
+
+const PAGE_ROWS = 20, FILTERED_ROWS = 8, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85;
+const collator = new Intl.Collator("en", { numeric: true });
+const whole = (value) => value.toLocaleString("en-IE");
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Draws in the section's `.plot`, or draws there again. Gives a function that fits the chart to its width.
+// A click or a tap on a point that has `customdata` raises "pick" on the section, with that as its detail.
+async function drawChart(section, { plot, views }) {
+  const holder = section.querySelector(".plot"), first = !holder.fit;
+  // On a touch screen a drag must scroll the page, and Plotly would take one tap for a double click and rescale.
+  const touch = matchMedia("(pointer: coarse)").matches;
+  if (touch) plot.layout.dragmode = false;
+  const modeBarButtons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]], least = plot.layout.height;
+  const config = { displaylogo: false, modeBarButtons, doubleClick: touch ? false : "reset", showTips: false };
+  plot.layout.width = holder.clientWidth;
+  await Plotly.react(holder, plot.data, plot.layout, config);
+  // On a narrow page the legend takes several lines, and the chart grows by as much.
+  holder.fit = () => {
+    if (holder.clientWidth !== holder.layout.width) Plotly.relayout(holder, { width: holder.clientWidth });
+    const legend = holder.querySelector(".legend .bg")?.getBBox().height ?? 0;
+    const height = least + Math.max(0, Math.round(legend) - LEGEND_LINE);
+    holder.style.height = `${height}px`;
+    if (height !== holder.layout.height) Plotly.relayout(holder, { height });
+  };
+  holder.fit();
+  if (first) watchChart(section, holder);
+  const choices = [...section.querySelectorAll(".views button")];
+  choices.forEach((button, index) => {
+    button.onclick = () => {
+      choices.forEach((other) => other.setAttribute("aria-pressed", other === button));
+      Plotly.relayout(holder, structuredClone(views[index]));
+    };
+  });
+  return holder.fit;
+}
+
+function watchChart(section, holder) {
+  let width = holder.clientWidth, finger = null;
+  new ResizeObserver(() => width !== (width = holder.clientWidth) && width && requestAnimationFrame(holder.fit)).observe(holder);
+  const pick = ({ points: [point] }) => point?.customdata && section.dispatchEvent(new CustomEvent("pick", { detail: point.customdata }));
+  holder.on("plotly_click", pick);
+
+  // Taps on the plot are kept from Plotly, which would follow each with the mouse events that the browser makes of it.
+  const onPlot = (event) => event.target.classList.contains("nsewdrag");
+  holder.addEventListener("touchstart", (event) => {
+    if (!onPlot(event)) return;
+    event.stopPropagation();
+    finger = event.touches.length === 1 ? event.touches[0] : null;
+  }, { capture: true, passive: true });
+  holder.addEventListener("touchend", (event) => {
+    const { clientX, clientY } = event.changedTouches[0];
+    if (!onPlot(event) || !finger || Math.hypot(clientX - finger.clientX, clientY - finger.clientY) > 10) return;
+    if (event.cancelable) event.preventDefault();
+    Plotly.Fx.unhover(holder);
+    holder.once("plotly_hover", pick);
+    Plotly.Fx.hover(holder, { clientX, clientY, target: event.target }, "xy");
+    setTimeout(() => holder.removeListener("plotly_hover", pick), 200);
+  }, { capture: true });
+}
+
+function formatter({ type, places, signed }, values) {
+  if (type === "time") return (value) => `${value.slice(0, 10)} ${value.slice(11, 16)} ${value.slice(-6)}`;
+  if (!places || type === "label") return String;
+  const scale = type === "share" ? 100 : 1;
+  const [least, most] = values.every((value) => value === null || Number.isInteger(value * scale)) ? [0, 0] : places;
+  const { format } = new Intl.NumberFormat("en-IE", {
+    minimumFractionDigits: least, maximumFractionDigits: most, signDisplay: signed ? "exceptZero" : "negative",
+  });
+  return (value) => format(value * scale);
+}
+
+function comparer({ type, places }) {
+  if (type === "time") return (a, b) => Date.parse(a) - Date.parse(b);
+  return places ? (a, b) => a - b : collator.compare;
+}
+
+// Without letter case or accents, and with a space for a hyphen: "gate-closed" finds "gate closed", and "dun" finds "Dún".
+const plain = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replace(/[\s_-]+/g, " ").trim();
+
+// The rows with a cell that holds the phrase. If there is none, those that hold each of its words.
+function found(rows, textOf, typed) {
+  const phrase = plain(typed), words = phrase.split(" ");
+  if (!phrase) return rows;
+  const exact = rows.filter((row) => textOf(row).includes(phrase));
+  return exact.length ? exact : rows.filter((row) => words.every((word) => textOf(row).includes(word)));
+}
+
+// Draws in the section's `.rows`, in place of what is there. Gives a function that lays it out for paper or for screen.
+function drawTable(section, { columns, rows, folded, sentences }) {
+  const told = (index) => sentences.rows[index].map((place) => sentences.clauses[place]).join(" ");
+  const sentenceOf = new Map(sentences && rows.map((row, index) => [row, told(index)])), texts = new Map();
+  const valuesOf = (index) => rows.map((row) => row[index]), every = [...columns.keys()];
+  // Columns of one unit show decimals together or not at all, so that they can be read across.
+  const alike = (column) => columns.flatMap((other, index) => (other.type === column.type ? valuesOf(index) : []));
+  const formats = columns.map((column) => formatter(column, column.places ? alike(column) : []));
+  const show = (value, index) => (value === null ? "" : formats[index](value));
+  const right = (index) => columns[index].places || columns[index].type === "figure";
+  const cell = (text, index) => element("td", { className: right(index) ? "number" : text.length > 40 ? "long" : "" }, text);
+  const textOf = (row) => texts.get(row) ?? texts.set(row, row.flatMap((value, i) => [show(value, i), `${value ?? ""}`]).map(plain).join("\n")).get(row);
+  const long = rows.length > PAGE_ROWS, sortable = !columns.some((column) => column.type === "figure");
+  let first = 0, order = null;
+
+  const search = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter the rows" });
+  const menus = columns.flatMap((column, index) => {
+    const choices = column.type === "text" || column.type === "label" ? [...new Set(valuesOf(index))] : [];
+    if (choices.length < 2 || choices.length > Math.min(MOST_CHOICES, rows.length / 2) || column.heading === "Pair") return [];
+    choices.sort(comparer(column));
+    const options = choices.map((choice) => element("option", {}, show(choice, index) || "(none)"));
+    const menu = element("select", { ariaLabel: column.heading }, element("option", {}, `${column.heading}: all`), ...options);
+    return [{ menu, admits: (row) => !menu.selectedIndex || row[index] === choices[menu.selectedIndex - 1] }];
+  });
+  const scroll = element("div", { className: "scroll", tabIndex: 0 });
+  const position = element("span", { role: "status" }), named = element("p", { className: "filtered" });
+  const turner = (label, step) => element("button", { type: "button", onclick: () => { first += step; fill(); } }, label);
+  const back = turner("Previous", -PAGE_ROWS), forward = turner("Next", PAGE_ROWS);
+
+  function head(index) {
+    const { heading, unit } = columns[index];
+    function sort() {
+      order = { index, sign: order?.index === index ? -order.sign : columns[index].places ? -1 : 1 };
+      restart();
+      scroll.querySelector("[aria-sort] span").focus({ preventScroll: true });
+    }
+    // Not a button element, which Chromium leaves blank where a heading repeats on each printed sheet.
+    const button = { role: "button", tabIndex: 0, onclick: sort, onkeydown: (event) => event.key === "Enter" && sort() };
+    const ariaSort = order?.index !== index ? null : order.sign > 0 ? "ascending" : "descending";
+    const label = element("span", sortable ? button : {}, heading);
+    return element("th", { scope: "col", className: right(index) ? "number" : "", ariaSort }, label, element("small", {}, unit));
+  }
+
+  function chosen() {
+    const kept = found(rows, textOf, search.value).filter((row) => menus.every(({ admits }) => admits(row)));
+    if (!order) return kept;
+    const { index, sign } = order, compare = comparer(columns[index]);
+    const blank = (row) => row[index] === null || row[index] === "";
+    return kept.sort((a, b) => blank(a) - blank(b) || (blank(a) ? 0 : sign * compare(a[index], b[index])));
+  }
+
+  function grid(indices, shown, kept, withSentences = true) {
+    const line = (text) => element("tr", {}, ...indices.map((index) => cell(text(index), index)));
+    const body = shown.map((row) => {
+      const sentence = withSentences && sentenceOf.get(row), cells = line((index) => show(row[index], index));
+      if (!sentence) return element("tbody", {}, cells);
+      const under = element("td", { colSpan: indices.length }, element("p", {}, sentence));
+      return element("tbody", {}, cells, element("tr", { className: "sentence" }, under));
+    });
+    const sum = (index) => Math.round(kept.reduce((total, row) => total + row[index], 0) * 1e6) / 1e6;
+    const total = (index) => (columns[index].summed ? show(sum(index), index) : index ? "" : `Total of ${whole(kept.length)}`);
+    const foot = indices.some((index) => columns[index].summed) ? [element("tfoot", {}, line(total))] : [];
+    const heads = element("thead", {}, element("tr", {}, ...indices.map(head)));
+    return element("table", { className: indices.length < 5 && !sentences ? "narrow" : "" }, heads, ...body, ...foot);
+  }
+
+  // On paper, a table that is too wide goes on below, beside the columns that name its rows.
+  function split(shown, kept) {
+    const widths = [...scroll.querySelectorAll("th")].map((th) => th.offsetWidth);
+    const room = scroll.clientWidth / LEAST_ZOOM, width = (part) => part.reduce((sum, index) => sum + widths[index], 0);
+    const names = [0], distinct = () => new Set(shown.map((row) => names.map((index) => row[index]).join("\n"))).size;
+    while (names.length < Math.min(3, columns.length) && distinct() < shown.length && width([...names, names.length]) < room / 2) names.push(names.length);
+    const parts = [[...names]];
+    for (const index of every.slice(names.length)) {
+      if (parts.at(-1).length > names.length && width([...parts.at(-1), index]) > room) parts.push([...names]);
+      parts.at(-1).push(index);
+    }
+    if (parts.length > 1) scroll.replaceChildren(...parts.map((part, place) => grid(part, shown, kept, !place)));
+  }
+
+  // A table that is a little too wide is set smaller. One that is much too wide scrolls.
+  function shrink(least) {
+    for (const table of scroll.children) {
+      table.style.zoom = "";
+      const zoom = Math.floor((100 * scroll.clientWidth) / table.offsetWidth) / 100;
+      if (zoom < 1 && zoom >= least) table.style.zoom = zoom;
+    }
+  }
+
+  function fill(printing = false) {
+    const [from, most] = printing ? [0, PRINTED_ROWS] : [first, PAGE_ROWS];
+    const kept = chosen(), shown = kept.slice(from, from + most);
+    scroll.replaceChildren(grid(every, shown, kept));
+    if (printing) split(shown, kept);
+    shrink(printing ? 0 : LEAST_ZOOM);
+    const filters = menus.filter(({ menu }) => menu.selectedIndex).map(({ menu }) => `${menu.ariaLabel} is ${menu.value}`);
+    if (search.value.trim()) filters.unshift(`the row holds “${search.value.trim()}”`);
+    named.textContent = filters.length ? `Filtered to ${whole(kept.length)} of ${whole(rows.length)} rows: ${filters.join("; ")}.` : "";
+    position.textContent = kept.length ? `Rows ${whole(from + 1)} to ${whole(from + shown.length)} of ${whole(kept.length)}` : "No rows";
+    back.disabled = from === 0;
+    forward.disabled = from + most >= kept.length;
+  }
+
+  function restart() {
+    first = 0;
+    fill();
+  }
+
+  const parts = [scroll];
+  const wordy = columns.some((column) => column.type === "text");
+  if (sortable && (long || (wordy && rows.length >= FILTERED_ROWS))) parts.unshift(element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu)), named);
+  if (long) parts.push(element("div", { className: "controls" }, back, forward, position));
+  const opener = element("summary", {}, `Show the ${whole(rows.length)} rows`);
+  section.querySelector(".rows").replaceChildren(...(folded && long ? [element("details", { ontoggle: () => fill() }, opener, ...parts)] : parts));
+  section.classList.toggle("short", !long);
+  fill();
+  return fill;
+}

@@ -1,0 +1,101 @@
+"""The same plain words in the terminal, the page and the workbook."""
+
+import html
+import re
+from io import BytesIO
+
+import pytest
+from openpyxl import load_workbook
+
+import auction
+from auction.domain.awards import REASONS
+from auction.report.render.console import open_console
+from auction.report.render.page import page
+from auction.report.render.terminal import show
+from auction.report.render.workbook import workbook
+from auction.report.terms import Glossary
+from auction.report.views.columns import REASON
+from auction.study.explain.causes import Causes
+from tests.report.test_views import details
+
+
+def in_the_terminal(result):
+    console = open_console()
+    with console.capture() as shown:
+        show(result._view(), console)
+    return " ".join(shown.get().split())
+
+
+def on_the_page(result):
+    text = page(result._view())
+    told = [table["sentences"] for table in details(text).values() if table.get("sentences")]
+    rows = [" ".join(one["clauses"][place] for place in row) for one in told for row in one["rows"]]
+    return " ".join([html.unescape(text[text.index("<main>") : text.index("</script>")]), *rows])
+
+
+def in_the_workbook(result):
+    book = load_workbook(BytesIO(workbook(result._view(), result.tables())))
+    return " ".join(str(cell) for sheet in book for row in sheet.iter_rows(values_only=True) for cell in row)
+
+
+@pytest.mark.parametrize("render", [in_the_terminal, on_the_page, in_the_workbook])
+def test_a_pair_behind_a_gate_is_told_what_it_asked_what_came_first_and_what_was_not_taken(t4, render):
+    said = render(t4)
+    assert (
+        "NEW-OCGT-06 asked €119,130 for 10 years, above the clearing price. Its exemption puts it in tier 2, so "
+        "Greater Dublin had first to take every one-year pair and every exempt pair of up to 5 years. It did not take "
+        "REFURB-03 pair 2 (36.183 MW at €110,820 for 5 years), so the gate stayed closed."
+    ) in said
+    assert "gate closed" in said
+    for term in "Gate", "Pair", "Exempt", "Tier":
+        assert len(re.findall(f"{term}(: |</dt>)", said)) == 1
+
+
+def test_the_workbook_puts_each_sentence_beside_its_own_pair_and_keeps_the_code(t4):
+    sheet = load_workbook(BytesIO(workbook(t4._view(), t4.tables())))["awards"]
+    heads, *rows = sheet.iter_rows(values_only=True)
+    for award, row in zip(t4.outcome, (dict(zip(heads, row, strict=True)) for row in rows), strict=True):
+        assert (row["reason"], row["reason_in_words"]) == (award.reason, REASON.words[award.reason])
+        assert row["why"].startswith(row["unit"]) if row["why"] else row["reason"] in PLAIN
+
+
+PLAIN = ("in-merit", "out-of-merit", "behind-own-pair")
+
+
+def test_every_reason_has_its_words():
+    assert REASON.words.keys() == REASONS.keys()
+
+
+def test_a_term_is_defined_once_with_the_terms_that_its_definition_uses():
+    glossary = Glossary({"gate": "Holds a tier back.", "tier": "A place.", "exempt": "Allowed.", "DOP": "A price."})
+    assert glossary.define(["Delegates, GATE-01 and dop"]) == []
+    assert [term for term, _ in glossary.define(["Two gates."], [("Paid", "At DOP.")])] == [
+        "Gate",
+        "DOP",
+        "Tier",
+        "Paid",
+    ]
+    assert glossary.define(["A gate, and an exemption"], [("Paid", "At DOP.")]) == [("Exempt", "Allowed.")]
+
+
+def test_a_shortfall_leads_is_a_key_figure_and_is_shaded():
+    result = auction.clear(auction.load("t4-short"))
+    [area] = [row for row in result.tables()["constraints"] if row["shortfall_mw"]]
+    view = result._view()
+    assert view.answer[0].startswith(f"{area['area']} is {area['shortfall_mw']} MW short")
+    assert (view.figures[0].value, view.figures[0].alarming) == (area["shortfall_mw"], True)
+    [band] = [shape for shape in result.figures()[f"area: {area['area']}"].layout.shapes if shape.type == "rect"]
+    assert (band.x0, band.x1) == (area["cleared_mw"], area["required_mw"])
+
+
+@pytest.mark.parametrize(
+    ("scenario", "unit", "fact"),
+    [
+        ("t4-short", "NEW-OCGT-09", "that meets the requirement of Northern Ireland"),
+        ("five-year-gate", "REFURB", "Dublin had to take it before NEW"),
+        ("five-year-gate", "PEAKERS", "had met 330 MW of the demand"),
+    ],
+)
+def test_a_sentence_has_its_own_facts(scenario, unit, fact):
+    result = auction.clear(auction.load(scenario))
+    assert fact in Causes(result).why([award for award in result.outcome if award.pair.unit.name == unit][-1]).sentence

@@ -99,3 +99,27 @@ def test_a_shortfall_leads_is_a_key_figure_and_is_shaded():
 def test_a_sentence_has_its_own_facts(scenario, unit, fact):
     result = auction.clear(auction.load(scenario))
     assert fact in Causes(result).why([award for award in result.outcome if award.pair.unit.name == unit][-1]).sentence
+
+
+@pytest.mark.parametrize(
+    ("rules", "said"),
+    [
+        (["cmc-v11", "cmc-07-24"], "pay more under cmc-07-24 than under cmc-v11: €9.6 million more in the first year"),
+        (["cmc-07-24", "cmc-v11"], "pay less under cmc-v11 than under cmc-07-24: €9.6 million less in the first year"),
+        (["cmc-v11", "price-only"], "pay the same under price-only as under cmc-v11."),
+    ],
+)
+def test_a_comparison_opens_with_whether_consumers_pay_more(rules, said):
+    assert said in auction.compare("five-year-gate", rules=rules)._view().answer[0]
+
+
+def test_a_comparison_owns_up_when_the_first_year_and_the_whole_disagree():
+    lead = auction.compare("five-year-gate", replacement_price=200_000).findings[0]
+    assert re.search("more in the first year .*, but €.* less in present value", lead)
+
+
+@pytest.mark.parametrize("cost", [None, 60_000])
+def test_an_explanation_shows_its_bids_and_says_when_its_cost_is_only_its_price(cost):
+    said = on_the_page(auction.explain("five-year-gate", "REFURB", cost=cost))
+    assert "€45,001 to €150,000" in said.partition('id="data"')[2]
+    assert ("No cost was given" in said) == ("its own offer price of €120,000" in said) == (cost is None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,12 +20,13 @@ _LONGEST_LABEL = 26
 MOST_BARS = 20
 
 # Plotly reads tags and entities in any text, `%{...}` in templates, and `$...$` as TeX in a notebook.
+_ACTIVE = re.compile("[&<>%$]")
 _INERT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
 
 
 def inert(text: str) -> str:
     """Text that Plotly shows as it is. All text that may hold a user's passes through here."""
-    return text.translate(_INERT)
+    return text.translate(_INERT) if _ACTIVE.search(text) else text
 
 
 def hover(title: str, *lines: str) -> str:

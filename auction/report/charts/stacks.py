@@ -42,10 +42,7 @@ class _Block(NamedTuple):
     kw: int
     fate: Fate
     awards: list[Award]
-
-    @property
-    def price(self) -> float:
-        return float(self.awards[-1].pair.price)
+    price: float  # of its last pair
 
 
 def offer_stack(result: Result) -> Chart:
@@ -159,9 +156,9 @@ def _blocks(result: Result, awards: Iterable[Award], most: int) -> list[_Block]:
         last = blocks[-1] if blocks else None
         if last and last.kw + kw <= widest and (last.fate, last.awards[0].tier) == (its_fate, award.tier):
             last.awards.append(award)
-            blocks[-1] = last._replace(kw=last.kw + kw)
+            blocks[-1] = last._replace(kw=last.kw + kw, price=float(award.pair.price))
         else:
-            blocks.append(_Block(position, kw, its_fate, [award]))
+            blocks.append(_Block(position, kw, its_fate, [award], float(award.pair.price)))
         position += kw
     return blocks
 
@@ -213,7 +210,7 @@ def _hover(block: _Block) -> str:
     part = f"{megawatts(mw(block.kw))} of " if block.kw < pair.kw else ""
     return plots.hover(
         f"{pair.unit.name}, pair {award.number}",
-        f"{part}{megawatts(mw(pair.kw))} at {money(pair.price)}",
+        f"{part}{megawatts(mw(pair.kw))} at {money(block.price)}",
         f"{count(pair.years, 'year')}, {tier}",
         REASON.words[award.reason].capitalize() + (f" ({award.ground})" if award.ground else ""),
     )

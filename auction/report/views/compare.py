@@ -14,6 +14,7 @@ from auction.report.views import story
 from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
 from auction.study.compare.comparison import Comparison
 from auction.study.compare.findings import Difference, findings
+from auction.study.explain.causes import Causes
 
 _MOST_CHARTED = 8  # pairs of cases
 _CASES = (common.CASE, Column("scenario", "Scenario"), common.RULES, common.READING, common.STATUS, *common.FIGURES)
@@ -23,14 +24,17 @@ _DIFFERENCES = (
     Column("break_even_price", "Break-even replacement price", Measure.CAPACITY_PRICE), Column("cheaper", "Cheaper"),
     Column("depends_on_reading", "Depends on the reading"),
 )  # fmt: skip
+_CHANGED = {"gains": "gained", "loses": "lost", "more": "larger", "less": "smaller", "terms": "pay changes"}
 _PAY = (common.ANNUAL_PAYMENT, common.CONTRACT_PAYMENT)
 _UNITS = (
     common.CASE, common.AGAINST, common.UNIT, common.PARTICIPANT, common.TECHNOLOGY, common.AREA, common.YEARS,
-    Column("change", "Change"), Column("mw_before", "Before", Measure.MW), Column("mw_after", "After", Measure.MW),
+    Column("change", "Award", words=_CHANGED),
+    Column("mw_before", "Before", Measure.MW), Column("mw_after", "After", Measure.MW),
     Column("mw_change", "Change", Measure.MW, signed=True), *(column.change() for column in _PAY),
+    Column("why", "Why"),
 )  # fmt: skip
 _GROUPS = (
-    common.CASE, Column("by", "By"), Column("group", "Group"), common.CLEARED_MW, *_PAY,
+    common.CASE, Column("by", "By", words={"years": "duration"}), Column("group", "Group"), common.CLEARED_MW, *_PAY,
     *(column.change() for column in (common.CLEARED_MW, *_PAY)),
 )  # fmt: skip
 _YEARS = (
@@ -43,7 +47,6 @@ _READINGS = (
     common.CASE, common.AGAINST, common.READING, common.WINNERS_CHANGE, common.GAINERS, common.LOSERS, *common.CHANGES,
 )  # fmt: skip
 _SPARE = ("participant", "change", "against", "contract_payment_change", "area")
-_LARGEST = "The largest changes come first."
 
 
 def view(comparison: Comparison) -> View:
@@ -55,18 +58,18 @@ def view(comparison: Comparison) -> View:
         # The opening would run to pages, so each case's costs go beside its chart.
         unproven = answer[:1] if comparison.status != "optimal" else []
         values = {case["case"]: case["present_value"] for case in tables["cases"]}
-        answer = [*unproven, _range(values, outlook.horizon), *(sentences[0] for sentences in told.values())]
+        answer = [*unproven, _range(values, outlook.horizon), *(" ".join(said[:2]) for said in told.values())]
     moved = {row["case"] for row in tables["units"] if row["mw_change"]}
     charted = [one for one in differences if one.case in moved][:_MOST_CHARTED]
-    groups = sorted(
-        tables["groups"], key=lambda row: (row["cleared_mw_change"] is None, -abs(row["annual_payment_change"] or 0))
-    )
+    moved_groups = (row for row in tables["groups"] if row["cleared_mw_change"] or row["annual_payment_change"])
+    groups = sorted(moved_groups, key=lambda row: -abs(row["annual_payment_change"]))
     figures = ["case", *(one.name for one in common.FIGURES if any(case[one.name] for case in tables["cases"]))]
     units = [one.name for one in _UNITS[0 if several else 2 :] if one.name not in ("technology", "mw_change")]
+    by = [*["case"] * several, "by", "group", *(one.name for one in _GROUPS if one.signed)]
     named_flags = [
         f"{case['case']}: {flag}"
         for case, result in zip(tables["cases"], comparison.results, strict=True)
-        for flag in story.flags(result)
+        for flag in [*[story.constraints(result)] * bool(story.violations(result)), *story.flags(result)]
     ]
     return View(
         subject="Comparison of auction outcomes",
@@ -81,12 +84,22 @@ def view(comparison: Comparison) -> View:
         details=[
             Table("cases", "The cases side by side", tables["cases"], _CASES, shown=figures, brief=99, across=True),
             Table("differences", "Differences", tables["differences"], _DIFFERENCES, shown=()),
-            lambda: [_gains(one, tables["units"], " ".join(told[one.case]) if several else "") for one in charted],
-            Table("units", "Units whose award changes", tables["units"], _UNITS, shown=units, spare=_SPARE),
+            lambda: [_gains(one, tables["units"], " ".join(told[one.case][1:]) if several else "") for one in charted],
+            Table(
+                "units",
+                "Units whose award changes",
+                _told(comparison, tables),
+                _UNITS,
+                shown=units,
+                spare=_SPARE,
+                sentence="why",
+            ),
             lambda: _costs(tables["years"]),
             Table("years", "Cost by year, in figures", tables["years"], _YEARS, brief=0, folded=True),
             Table("readings", "Under each reading", tables["readings"], _READINGS, brief=0),
-            Table("groups", "By participant, technology, area and duration", groups, _GROUPS, _LARGEST, brief=0),
+            Table(
+                "groups", "Changes by participant, technology, area and duration", groups, _GROUPS, shown=by, brief=8
+            ),
         ],
         basis=[
             *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
@@ -102,6 +115,17 @@ def view(comparison: Comparison) -> View:
     )
 
 
+def _told(comparison: Comparison, tables: dict[str, Rows]) -> Rows:
+    """The units whose award changes, each with what became of its first pair that needs a word."""
+    told = {}
+    for case, result in zip(tables["cases"], comparison.results, strict=True):
+        causes, changed = Causes(result), {row["unit"] for row in tables["units"] if row["case"] == case["case"]}
+        for award in reversed(result.outcome):
+            if award.pair.unit.name in changed and causes.surprises(award):
+                told[case["case"], award.pair.unit.name] = f"Under {case['case']}, {causes.why(award).sentence}"
+    return [row | {"why": told.get((row["case"], row["unit"]))} for row in tables["units"]]
+
+
 def _range(values: dict[str, float], horizon: int) -> str:
     low, *_, high = sorted(values.values())
     least, most = (listed(case for case in values if values[case] == end) for end in (low, high))
@@ -113,7 +137,9 @@ def _range(values: dict[str, float], horizon: int) -> str:
 
 def _figures(difference: Difference) -> list[KeyFigure]:
     (gainers, losers, changes), even = difference.contrast, difference.break_even_price
+    short = changes.shortfall_mw_change
     return [
+        *[KeyFigure("Change in shortfall", short, Measure.MW, True, short > 0)] * bool(short),
         KeyFigure("Units gaining", len(gainers), Measure.COUNT),
         KeyFigure("Units losing", len(losers), Measure.COUNT),
         KeyFigure("Change in first-year payment", changes.annual_payment_change, Measure.MONEY, True),

@@ -18,6 +18,8 @@ from auction.report.views.basis import auction_basis
 from auction.study.explain.explanation import Explanation
 from auction.study.explain.findings import CurvePoint, NextMW, PairFindings, UnitFindings, wins_at
 
+_MOST_TOLD_FIRST = 2  # pairs whose reasons open the report
+_WHOLE = "The unit's whole capacity offered as one pair, by bid and by duration. Every other offer stays as it is."
 _BID_AXIS = "Bid, €/MW/year"
 _PAIRS = (
     common.PAIR, common.OFFERED_MW, common.CLEARED_MW, common.OFFER_PRICE, common.PAID_PRICE, common.YEARS, common.TIER,
@@ -35,7 +37,7 @@ _CURVE = (
 )  # fmt: skip
 _STRETCHES = (
     common.YEARS, Column("bid", "Bid"), Column("mw", "Cleared, MW"), Column("paid", "Paid"),
-    Column("margin", "Margin a year"),
+    Column("margin", "Margin a year", meaning="What it is paid, less its cost."),
 )  # fmt: skip
 _NEXT_MW = (
     common.AREA, common.REQUIRED_MW, common.CLEARED_MW, Column("extra_mw", "More required", Measure.MW),
@@ -47,26 +49,35 @@ def view(explanation: Explanation) -> View:
     tables, result, found, area = explanation.tables(), explanation.result, explanation._unit, explanation._area
     price, steps = result.clearing_price, explanation._next_mw
     flags = [f for f in result.flags if f.unit is None or (f.unit == found.unit.name if found else f.area == area)]
-    pairs = (
-        [row | {"why": _told(pair)} for row, pair in zip(tables["pairs"], found.pairs, strict=True)] if found else []
-    )
-    title = f"Bid curve: its whole MW as one pair, with the margin over a cost of {money(found.cost if found else 0)}"
+    told = list(map(_told, found.pairs)) if found else []
+    pairs = [row | {"why": why} for row, why in zip(tables["pairs"], told, strict=True)]
+    lead, *rest = explanation.findings
+    first = len(told) <= _MOST_TOLD_FIRST
+    over = f"{'its own offer price' if found.cost_is_its_price else 'a cost'} of {money(found.cost)}" if found else ""
+    stretches = list(_stretches(found.bid_curve)) if found else []
     return View(
         subject=f"Explanation of {'a unit' if found else 'an area'}",
         title=f"{found.unit.name if found else area} in {story.title(result.scenario)}",
         notices=story.notices(result.scenario),
-        answer=explanation.findings,
+        answer=[lead, *(told if first else ()), *rest],
         figures=[
             KeyFigure("Clearing price", price, Measure.CAPACITY_PRICE),
             *(_of_unit(found) if found else _of_area(steps[0])),
         ],
         flags=[flag.message for flag in flags],
         details=[
-            Table("pairs", "Each pair", pairs, _PAIRS, shown=[one.name for one in _PAIRS[:8]], sentence="why"),
+            Table(
+                "pairs",
+                "Each pair",
+                pairs,
+                _PAIRS,
+                shown=[one.name for one in _PAIRS[:9]],
+                sentence="" if first else "why",
+            ),
             lambda: [_winning(pairs, tables["winning_prices"], price)] if found else [],
             Table("winning_prices", "The bids that win", tables["winning_prices"], _RANGES),
-            lambda: _bid_curves(tables["bid_curve"], price, found.cost) if found else [],
-            Table("", title, list(_stretches(found.bid_curve)) if found else [], _STRETCHES, brief=20),
+            lambda: _bid_curves(tables["bid_curve"], price, over) if found else [],
+            Table("", f"What each bid would earn, over {over}", stretches, _STRETCHES, _WHOLE, brief=20),
             Table("bid_curve", "Bid curve", tables["bid_curve"], _CURVE, shown=()),
             Table("next_mw", "What more requirement would cost", tables["next_mw"], _NEXT_MW, brief=0),
             lambda: stacks.area_stacks(result, [area or ""]),
@@ -95,7 +106,9 @@ def _of_unit(found: UnitFindings) -> list[KeyFigure]:
 
 
 def _of_area(step: NextMW) -> list[KeyFigure]:
+    short = step.required_mw - step.cleared_mw
     return [
+        *[KeyFigure("Shortfall", short, Measure.MW, alarming=True)] * (short > 0),
         KeyFigure("Required", step.required_mw, Measure.MW),
         KeyFigure("Cleared", step.cleared_mw, Measure.MW),
         KeyFigure("Next MW: first-year payment", step.annual_payment_change, Measure.MONEY, True),
@@ -156,16 +169,15 @@ def _winning(pairs: Rows, ranges: Rows, clearing_price: float) -> Chart:
     return Chart("winning_prices", "Winning ranges", plot, caption)
 
 
-def _bid_curves(curve: Rows, clearing_price: float, cost: float | None) -> list[Chart]:
-    over = f"over a cost of {money(cost)} per MW a year" if cost else "with no cost stated, so the whole payment"
+def _bid_curves(curve: Rows, clearing_price: float, over: str) -> list[Chart]:
     divisor, unit = plots.euro_scale([row["contract_margin"] or 0 for row in curve])
     return [
         Chart(name, title, _by_bid(curve, key, scale, axis, clearing_price), caption, half_width=True)
         for name, title, key, scale, axis, caption in (
             ("bid_curve", "Bid curve: what clears", "cleared_mw", 1, "Cleared, MW",
-             "The unit's whole capacity offered as one pair, by bid and by duration."),
+             _WHOLE),
             ("margin_curve", "Bid curve: what it earns", "contract_margin", divisor, f"Margin, {unit}",
-             f"Margin over the contract, {over}."),
+             f"Over the whole contract, above {over} per MW a year."),
         )
     ]  # fmt: skip
 

@@ -234,6 +234,7 @@ def _difference(case: Case, before: Case, outlook: Outlook) -> Difference:
     return Difference(
         case.label,
         before.label,
+        case.costs.result.scenario.pairs == before.costs.result.scenario.pairs,
         _contrast(before.costs, case.costs),
         [row["unit"] for row in _unit_rows(case, before)],
         *case.costs.break_even(before.costs),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from auction.domain.money import Price
-from auction.domain.words import count, listed, money, moves, percent
+from auction.domain.words import count, listed, millions, money, moves, percent
 from auction.study.costs import Outlook
 
 
@@ -39,6 +39,7 @@ class Contrast(NamedTuple):
 class Difference(NamedTuple):
     case: str
     against: str
+    same_offers: bool
     contrast: Contrast
     units: list[str]  # all whose award differs, by the size of the change
     break_even_price: Price | None
@@ -49,6 +50,7 @@ class Difference(NamedTuple):
 
 def findings(difference: Difference, outlook: Outlook) -> Iterator[str]:
     changes = difference.contrast.changes
+    yield _for_consumers(difference, outlook)
     if difference.units:
         yield f"{difference.case} against {difference.against}: {_who(difference)}."
         yield from _at_what_cost(difference, outlook)
@@ -61,6 +63,27 @@ def findings(difference: Difference, outlook: Outlook) -> Iterator[str]:
         )
     if difference.by_reading:
         yield _by_reading(difference) if difference.depends_on_reading else "This holds under all three readings."
+
+
+def _for_consumers(difference: Difference, outlook: Outlook) -> str:
+    changes = difference.contrast.changes
+    first, whole = changes.annual_payment_change, changes.present_value_change
+    who = "With the same offers, consumers" if difference.same_offers else "Consumers"
+    under = f"under {difference.case} {'than' if first or whole else 'as'} under {difference.against}"
+    if not (first or whole):
+        return f"{who} pay the same {under}."
+    now, later = _more(first), f"{_more(whole)} in present value over {count(outlook.horizon, 'year')}"
+    if first * whole < 0:
+        return f"{who} pay {now} in the first year {under}, but {later}."
+    said = f"{who} pay {'more' if first + whole > 0 else 'less'} {under}: {now} in the first year, and {later}."
+    values = (one.changes.present_value_change for one in difference.by_reading.values())
+    return said + " Under another reading, that does not hold." * any(
+        value * whole <= 0 < abs(whole) for value in values
+    )
+
+
+def _more(change: float) -> str:
+    return f"{millions(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
 
 
 def _who(difference: Difference) -> str:

@@ -255,7 +255,7 @@ class _UnitStudy:
         cap, pivotal = None if existing_cap is None else float(existing_cap), self._pivotal()
         durations = sorted(set(map(int, years)) or self._durations())
         curve = [point for one in durations for point in self._curve(kw, one, own_cost)]
-        return UnitFindings(self._unit, euro(own_cost), self._ceiling, cap, pivotal, pairs, curve)
+        return UnitFindings(self._unit, euro(own_cost), cost is None, self._ceiling, cap, pivotal, pairs, curve)
 
     def _pair(self, award: Award, causes: Causes) -> PairFindings:
         pair, place = award.pair, award.number - 1

@@ -45,6 +45,7 @@ class Pivotal(NamedTuple):
 class UnitFindings(NamedTuple):
     unit: Unit
     cost: float
+    cost_is_its_price: bool  # none was given
     highest_bid: int
     existing_price_cap: float | None
     pivotal: Pivotal
@@ -78,6 +79,11 @@ def of_unit(found: UnitFindings, clearing_price: float) -> Iterator[str]:
             yield f"Pair {pair.award.number} can lose at one price and win at a higher one: it wins {wins_at(pair)}."
     yield _pivotal(found.unit.name, found.pivotal, found.highest_bid)
     yield from _best_bid(found.bid_curve, found.cost)
+    if found.cost_is_its_price:
+        yield (
+            f"No cost was given, so margins are only over its own offer price, {money(found.cost)} on average. "
+            "For true margins, give its cost with --cost."
+        )
     if found.existing_price_cap is not None:
         yield f"An existing unit needs a cap of its own to bid above {money(found.existing_price_cap)}."
 

@@ -1,7 +1,7 @@
 // Draws a chart or a table from its data. Text reaches the page only through textContent, never as HTML.
 "use strict";
 
-const PAGE_ROWS = 20, FILTERED_ROWS = 8, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85;
+const PAGE_ROWS = 20, FEW_ROWS = 12, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85;
 const collator = new Intl.Collator("en", { numeric: true });
 const whole = (value) => value.toLocaleString("en-IE");
 
@@ -203,10 +203,10 @@ function drawTable(section, { columns, rows, folded, sentences }) {
 
   const parts = [scroll];
   const wordy = columns.some((column) => column.type === "text");
-  if (sortable && (long || (wordy && rows.length >= FILTERED_ROWS))) parts.unshift(element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu)), named);
+  if (sortable && (long || (wordy && rows.length > FEW_ROWS))) parts.unshift(element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu)), named);
   if (long) parts.push(element("div", { className: "controls" }, back, forward, position));
   const opener = element("summary", {}, `Show the ${whole(rows.length)} rows`);
-  section.querySelector(".rows").replaceChildren(...(folded && long ? [element("details", { ontoggle: () => fill() }, opener, ...parts)] : parts));
+  section.querySelector(".rows").replaceChildren(...(folded && rows.length > FEW_ROWS ? [element("details", { ontoggle: () => fill() }, opener, ...parts)] : parts));
   section.classList.toggle("short", !long);
   fill();
   return fill;

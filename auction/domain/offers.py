@@ -19,6 +19,7 @@ class Unit:
     currency: Currency = "EUR"
     participant: str = ""
     technology: str = ""
+    price_cap: Price | None = None  # its own, in euro
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,3 +34,4 @@ class Pair:
     exempt: bool = False  # holds an exemption under F.4.1.9
     kind: Kind = "existing"
     clean: bool = False
+    cost: Price | None = None  # what it needs a year to break even, in euro. No clearing reads it

@@ -38,6 +38,7 @@ class Scenario:
     price_cap: Price | None = None
     existing_price_cap: Price | None = None
     warnings: tuple[Problem, ...] = dataclasses.field(default=(), compare=False)
+    assumed: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)  # units whose prices are beliefs
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pairs", tuple(sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))))
@@ -65,7 +66,7 @@ class Scenario:
         """A copy with some tables or settings changed, checked as a file would be."""
         from auction.files.scenario.frames import replaced
 
-        return replaced(self, offers, demand, constraints, settings)
+        return dataclasses.replace(replaced(self, offers, demand, constraints, settings), assumed=self.assumed)
 
     def without(self, *units: str) -> Scenario:
         """A copy in which these units make no offer."""
@@ -111,6 +112,7 @@ class Scenario:
         pairs = [
             f"{len(u.name)}:{u.name}|{u.area}|{u.currency}|{u.participant}|{u.technology}|{p.kw}|"
             f"{p.price.as_integer_ratio()}|{p.flexible}|{p.years}|{p.exempt}|{p.kind}|{p.clean}"
+            + ("" if p.cost is None and u.price_cap is None else f"|{p.cost}|{u.price_cap}")
             for p in self.pairs
             for u in (p.unit,)
         ]

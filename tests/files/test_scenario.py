@@ -7,6 +7,7 @@ import pytest
 
 import auction
 from auction.files.formats.sources import bundled_examples
+from auction.files.scenario.writer import write_scenario
 
 HEAD = "unit,mw,price,flexible"
 AUCTIONS = [name for name, path in bundled_examples().items() if (path / "offers.csv").is_file()]
@@ -117,3 +118,32 @@ def test_frames_follow_the_rules_of_files(load):
     assert auction.Scenario.from_frames(offers.set_index("Unit"), demand, name="scenario") == load()
     with pytest.raises(auction.InputError, match="the offers frame, row 2, column mw"):
         auction.Scenario.from_frames(offers.assign(MW=float("nan")), demand)
+
+
+COSTS = (
+    "unit,mw,price,flexible,currency,cost,unit_price_cap\nA,9,40000,y,GBP,32000,\nA,9,48000,y,GBP,,56000\nB,9,900,y,,0,"
+)
+
+
+def test_costs_and_caps_are_held_in_euro_and_written_as_typed(load, tmp_path):
+    scenario = load(offers=COSTS, auction="gbp_per_eur = 0.8\nexisting_price_cap = 45000")
+    assert [(pair.cost, pair.unit.price_cap) for pair in scenario.pairs] == [
+        (40_000, 70_000),
+        (None, 70_000),
+        (0, None),
+    ]
+    assert not scenario.warnings
+    assert scenario.offers["unit_price_cap"].tolist()[:2] == [56_000, 56_000]
+    assert scenario.replace(offers=scenario.offers) == scenario
+    for name in ("copy", "copy.xlsx"):
+        write_scenario(scenario, tmp_path / name)
+        assert auction.load(tmp_path / name) == scenario
+    plain = scenario.replace(offers=scenario.offers.drop(columns=["cost", "unit_price_cap"]))
+    assert plain.digest != scenario.digest
+    assert plain.offers.columns[-1] == "technology"
+
+
+def test_a_unit_has_one_cap_and_a_price_above_it_is_told(load, refused):
+    head = "unit,mw,price,flexible,unit_price_cap\n"
+    assert "another cap in row 2" in refused(offers=f"{head}A,9,40000,y,60000\nA,9,50000,y,70000")[0].message
+    assert "above the unit_price_cap" in load(offers=f"{head}A,9,40000,y,30000").warnings[0].message

@@ -15,6 +15,7 @@ from auction.files.tables.table import Table
 
 MOST_PAIRS_IN_AN_OFFER = 5
 LONGEST_REFURBISHMENT = 5
+_MONEY = ("price", "cost", "unit_price_cap")
 
 
 def read_pairs(
@@ -37,7 +38,7 @@ def read_pairs(
     if settings["gbp_per_eur"] is None and not rate_is_awaited and "GBP" in table["currency"]:
         first = table["currency"].index("GBP")
         table.error(first, "currency", "a sterling offer, but no exchange rate", "set gbp_per_eur in the settings")
-    prices = _euro_prices(table, settings["gbp_per_eur"])
+    prices, costs, caps = (_in_euro(table, name, settings["gbp_per_eur"]) for name in _MONEY)
     offers: dict[str, list[int]] = {}
     for index, name in enumerate(table["unit"]):
         if name is not None:
@@ -45,17 +46,17 @@ def read_pairs(
 
     units, kws = {}, list(table["mw"])
     for name, rows in offers.items():
-        units[name] = _unit(table, name, rows)
+        units[name] = _unit(table, name, rows, _own_cap(table, name, rows, caps))
         if len(rows) > 1 and all(prices[index] is not None for index in rows):
             rows.sort(key=prices.__getitem__)
             _check_offer(table, name, rows, prices)
         if table.has("cumulative_mw") or any(kws[index] is None for index in rows):
             _quantities(table, rows, kws, is_ordered=all(prices[index] is not None for index in rows))
-    _check_pairs(table, prices, settings)
+    _check_pairs(table, prices, units, settings)
     if table.log.errors:
         return []
     fields = (table[name] for name in ("flexible", "years", "exempt", "kind", "clean"))
-    return list(map(Pair, map(units.__getitem__, table["unit"]), kws, prices, *fields))
+    return list(map(Pair, map(units.__getitem__, table["unit"]), kws, prices, *fields, costs))
 
 
 def _name_areas(table: Table, areas: Sequence[Area]) -> None:
@@ -70,27 +71,38 @@ def _name_areas(table: Table, areas: Sequence[Area]) -> None:
                 table.faulty.add((index, "area"))
 
 
-def _euro_prices(table: Table, rate: Fraction | None) -> list[Any]:
-    prices, currencies = list(table["price"]), table["currency"]
-    headed, signs = table.heading_currency("price"), table.currencies.get("price")
+def _in_euro(table: Table, column: str, rate: Fraction | None) -> list[Any]:
+    prices, currencies = list(table[column]), table["currency"]
+    headed, signs = table.heading_currency(column), table.currencies.get(column)
     if signs or headed == "GBP":
         for index, currency in enumerate(currencies):
             sign = (signs and signs[index]) or (headed if headed == "GBP" else None)
-            if sign and currency and sign != currency:
+            if sign and currency and sign != currency and prices[index] is not None:
                 what = "a sterling price in a euro row" if sign == "GBP" else "a euro price in a sterling row"
-                table.error(index, "price", what, f"put {sign} in the column 'currency', or give it in {currency}")
+                table.error(index, column, what, f"put {sign} in the column 'currency', or give it in {currency}")
     if sterling := [index for index, currency in enumerate(currencies) if currency == "GBP"]:
         if headed == "EUR":
-            table.warn(sterling[0], "price", "the heading says euro, but prices in GBP rows are read as sterling")
+            table.warn(sterling[0], column, "the heading says euro, but prices in GBP rows are read as sterling")
         for index in sterling:
             prices[index] = None if rate is None or prices[index] is None else prices[index] / rate
     return prices
 
 
-def _unit(table: Table, name: str, rows: list[int]) -> Unit:
+def _own_cap(table: Table, name: str, rows: list[int], caps: Sequence[Price | None]) -> Price | None:
+    """One row may give it for the whole unit."""
+    given = [index for index in rows if caps[index] is not None]
+    for index in given[1:]:
+        if caps[index] != caps[given[0]]:
+            message = f"unit {shown(name)} has another cap in row {table.row(given[0])}"
+            table.error(index, "unit_price_cap", message, "give it one cap")
+    return caps[given[0]] if given else None
+
+
+def _unit(table: Table, name: str, rows: list[int], cap: Price | None) -> Unit:
     first = rows[0]
     if len(rows) == 1:
-        return Unit(name, *(table[column][first] for column in ("area", "currency", "participant", "technology")))
+        area, currency = table["area"][first], table["currency"][first]
+        return Unit(name, area, currency, table["participant"][first], table["technology"][first], cap)
     values = []
     for column in ("area", "currency", "participant"):
         cells = table[column]
@@ -102,7 +114,7 @@ def _unit(table: Table, name: str, rows: list[int]) -> Unit:
                 message = f"unit {shown(name)} has {column} {here} here, but {there} in row {table.row(given[0])}"
                 table.error(index, column, message, f"give all its rows one {column}")
     technologies = sorted({table["technology"][index] or "" for index in rows} - {""})
-    return Unit(name, values[0], values[1], values[2], " + ".join(technologies))
+    return Unit(name, values[0], values[1], values[2], " + ".join(technologies), cap)
 
 
 def _check_offer(table: Table, name: str, rows: list[int], prices: Sequence[Price]) -> None:
@@ -136,12 +148,17 @@ def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bo
             before = total if total is not None else None if own is None else before + own
 
 
-def _check_pairs(table: Table, prices: Sequence[Price | None], settings: Mapping[str, Any]) -> None:
+def _check_pairs(
+    table: Table, prices: Sequence[Price | None], units: Mapping[str, Unit], settings: Mapping[str, Any]
+) -> None:
     cap, existing_cap = settings["price_cap"], settings["existing_price_cap"]
     for index, (price, years, kind) in enumerate(zip(prices, table["years"], table["kind"], strict=True)):
         if price is not None:
             if cap is not None and price > cap:
                 table.error(index, "price", _above(price, "price_cap", cap), "lower the offer, or raise the cap")
+            elif (unit := units.get(table["unit"][index])) and unit.price_cap is not None:
+                if price > unit.price_cap:
+                    table.warn(index, "price", _above(price, "unit_price_cap", unit.price_cap), "check both")
             elif existing_cap is not None and kind == "existing" and price > existing_cap:
                 cure = "it needs a cap of its own"
                 table.warn(index, "price", _above(price, "existing_price_cap", existing_cap), cure)

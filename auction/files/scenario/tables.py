@@ -15,6 +15,7 @@ from auction.files.scenario.rule_sets import PROSE
 from auction.files.tables.columns import Choice, Column, Kilowatts, Number, TableSpec, Text, Whole, YesNo
 
 _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
+_LOCAL_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True)
 _PAIR_MW = Kilowatts(least=Fraction(1, KW_PER_MW), most=limits.MW)
 _KIND = Choice(
     get_args(offers.Kind),
@@ -37,8 +38,7 @@ OFFERS = TableSpec("offers", (
            aliases=("cumulative quantity", "cumulative capacity", "cum mw",
                     "running total", "quantity running total"),
            note="In place of mw: the running total of the unit's offer, in rising price."),
-    Column("price", Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True),
-           aliases=("offer price", "offered price", "bid price"),
+    Column("price", _LOCAL_PRICE, aliases=("offer price", "offered price", "bid price"),
            note="Per MW per year, in the unit's currency. Different for each pair of a unit."),
     Column("flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."),
     Column("years", Whole("years", least=1, most=offers.MOST_YEARS), default=1,
@@ -55,6 +55,10 @@ OFFERS = TableSpec("offers", (
     Column("participant", Text(), default="", aliases=("participant name", "participant id"),
            note="Optional, for totals."),
     Column("technology", Text(), default="", aliases=("technology class",), note="Optional, for totals."),
+    Column("cost", _LOCAL_PRICE, default=None, aliases=("costs", "break-even price"),
+           note="What the pair needs per MW per year to break even, in the unit's currency. Blank for its price."),
+    Column("unit_price_cap", _LOCAL_PRICE, default=None, aliases=("uspc", "unit specific price cap"),
+           note="The most that the unit may ask, in its currency. Blank for the auction's caps."),
 ), most_rows=limits.PAIRS)
 
 CONSTRAINTS = TableSpec("constraints", (
@@ -102,11 +106,15 @@ TABLES = {spec.name: spec for spec in (OFFERS, CONSTRAINTS, DEMAND)}
 
 def columns_of(scenario: Scenario, table: str) -> dict[str, list[Any]]:
     """One of a scenario's tables as it would be typed: MW and prices as fractions, sterling offers in sterling."""
+
+    def local(unit: offers.Unit, price: Fraction | None) -> Fraction | None:
+        return None if price is None else scenario.local_price(unit, price)
+
     rows: list[tuple[Any, ...]]
     if table == "offers":
         rows = [
-            (u.name, u.area, _mw(p.kw), scenario.local_price(u, p.price), p.flexible, p.years, p.exempt, p.kind,
-             p.clean, u.currency, u.participant, u.technology)
+            (u.name, u.area, _mw(p.kw), local(u, p.price), p.flexible, p.years, p.exempt, p.kind,
+             p.clean, u.currency, u.participant, u.technology, local(u, p.cost), local(u, u.price_cap))
             for p in scenario.pairs
             for u in (p.unit,)
         ]  # fmt: skip
@@ -118,7 +126,9 @@ def columns_of(scenario: Scenario, table: str) -> dict[str, list[Any]]:
     else:
         rows = [(_mw(kw), price) for kw, price in scenario.curve.corners]
     names = [column.name for column in TABLES[table].columns if column.name not in ("cumulative_mw", "awarded_mw")]
-    return {name: [row[position] for row in rows] for position, name in enumerate(names)}
+    columns = {name: [row[position] for row in rows] for position, name in enumerate(names)}
+    unused = {name for name in ("cost", "unit_price_cap") if all(cell is None for cell in columns.get(name, ()))}
+    return {name: cells for name, cells in columns.items() if name not in unused}
 
 
 def settings_of(scenario: Scenario) -> dict[str, Any]:

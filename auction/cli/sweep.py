@@ -15,18 +15,18 @@ from auction.cli.common import (
     guarded,
     note,
     print_json,
-    progress,
     warn,
 )
+from auction.cli.running import RestartOption, SchedulerOption, WorkersOption, running
 
 _JOURNAL = "runs.jsonl"
 
 
 def sweep(
-    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study file, its folder, or a bundled study's name.")],
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes. By default one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    restart: Annotated[bool, typer.Option("--restart", help="Discard the runs saved so far.")] = False,
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study file, folder or workbook, or a bundled name.")],
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    restart: RestartOption = False,
     write_run: Annotated[
         tuple[int, Path] | None,
         typer.Option(metavar="RUN PATH", help="Only write that run's scenario, as a folder or a workbook."),
@@ -50,16 +50,8 @@ def sweep(
             return
         from auction.study.sweep.sweeping import run_study
 
-        if scheduler is not None:
-            import logging
-
-            logging.disable(logging.ERROR)  # Dask logs tracebacks for a lost cluster, which our own error tells of
-        try:
-            with progress("Clearing", plan.runs) as update:
-                result = run_study(plan, workers, scheduler, out and out / _JOURNAL, restart, update)
-        except KeyboardInterrupt:
-            note(f"Finished runs are saved. Run the same command{' without --restart' * restart} to resume.")
-            raise
+        with running("Clearing", workers, scheduler, out and out / _JOURNAL, restart) as how:
+            result = run_study(plan, how)
         warn(result.warnings)
         if resumed := result._run["resumed_runs"]:
             note(f"Resumed: {resumed:,} of {plan.runs:,} runs were already finished.")

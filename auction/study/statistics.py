@@ -7,9 +7,11 @@ each draw once keeps an interval on the wide side. It is 0 where nothing is rand
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import ceil, floor, sqrt
+from math import ceil, floor, fsum, sqrt
 
 Interval = tuple[float | None, float | None]
+
+PERCENTILES = (5, 25, 50, 75, 95)
 
 _Z = 1.959964
 
@@ -42,3 +44,21 @@ def percentile_interval(ordered: Sequence[float], share: float, independent: int
         ordered[floor((first - 1) * per_draw)] if first >= 1 else None,
         ordered[min(len(ordered), ceil(last * per_draw)) - 1] if last <= independent else None,
     )
+
+
+def mean_interval(values: Sequence[float]) -> Interval:
+    """By Student's t, for values from separate draws. It takes their mean to be near normal."""
+    if (freedom := len(values) - 1) < 1:
+        return None, None
+    mean = fsum(values) / len(values)
+    error = sqrt(fsum((value - mean) ** 2 for value in values) / freedom / len(values))
+    # Exact for few draws, and then the Cornish-Fisher expansion, which is within 1%.
+    t = {1: 12.706, 2: 4.303, 3: 3.182, 4: 2.776}.get(freedom) or _Z + 2.372 / freedom + 2.823 / freedom**2
+    return round(mean - t * error, 3), round(mean + t * error, 3)
+
+
+def spread(values: Sequence[float]) -> dict[str, float | None]:
+    """The mean with its interval, and the percentiles, of values from separate draws."""
+    ordered, (low, high) = sorted(values), mean_interval(values)
+    ranks = {f"p{rank}": percentile(ordered, rank / 100) for rank in PERCENTILES}
+    return {"mean": round(fsum(values) / len(values), 3), "mean_low": low, "mean_high": high, **ranks}

@@ -79,10 +79,9 @@ def test_an_audit_reports_its_verdict_and_the_figures_of_both_outcomes(report):
     assert "inflexible" in table(report("verify-unlawful"), "breaches")["Rule"]["cells"]
 
 
-def test_a_factor_of_a_sweep_keeps_its_name_and_borrows_no_unit_from_it(report):
-    runs = table(report("sweep"), "runs")
-    assert (runs["demand_mw"]["unit"], runs["price"]["unit"]) == ("", "")
-    assert set(runs["demand_mw"]["cells"]) == {1, 1.4}
+def test_a_factor_of_a_sweep_is_named_in_words_and_borrows_no_unit_from_them(report):
+    column = table(report("sweep"), "runs")["The demand curve's MW"]
+    assert column["unit"] == "" and set(column["cells"]) == {1, 1.4}
 
 
 def test_balances_and_changes_from_nothing_are_not_added_up(report):

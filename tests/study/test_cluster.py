@@ -7,8 +7,7 @@ import sys
 import pytest
 
 import auction
-from auction.study.running import workers
-from auction.study.sweep import sweeping
+from auction.study.running import runner, workers
 from tests.study.sweeps import RANDOM, dies_on_three, outcome, saved_trials
 
 
@@ -33,13 +32,14 @@ def test_a_cluster_gives_what_one_process_gives(study, cluster):
 
 
 def test_a_cluster_with_another_version_is_refused(study, cluster, monkeypatch):
-    monkeypatch.setattr(sweeping, "VERSION", "0.0.0")
+    monkeypatch.setattr(runner, "VERSION", "0.0.0")
     with pytest.raises(auction.InputError, match=r"and not 0\.0\.0"):
         auction.sweep(study(RANDOM), scheduler=cluster.scheduler_address)
 
 
 def test_trials_that_shared_a_dead_worker_with_its_killer_are_not_blamed(cluster):
-    found = sorted(workers.on_cluster(dies_on_three, iter(range(12)), cluster.scheduler_address))
+    with workers.Workers(scheduler=cluster.scheduler_address) as pool:
+        found = sorted(pool.run(dies_on_three, range(12)))
     assert found == [(number, None if number == 3 else f"line {number}") for number in range(12)]
 
 
@@ -70,4 +70,4 @@ def test_an_address_where_no_scheduler_answers_is_told_of(study, monkeypatch):
 def test_without_dask_the_cure_is_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(auction.InputError, match=r"sem-auction\[dask\]"):
-        next(workers.on_cluster(str, iter(()), "unused"))
+        next(workers.Workers(scheduler="unused").run(str, [1]))

@@ -107,7 +107,8 @@ def test_a_killed_worker_loses_and_repeats_nothing(path, left_alone):
 
 
 def test_a_trial_that_always_kills_its_worker_is_singled_out():
-    found = sorted(workers.in_local_processes(dies_on_three, iter(range(12)), 2))
+    with workers.Workers(2) as pool:
+        found = sorted(pool.run(dies_on_three, range(12)))
     assert found == [(number, None if number == 3 else f"line {number}") for number in range(12)]
 
 

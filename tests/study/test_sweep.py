@@ -1,6 +1,5 @@
 """What a study file means, and what its tables say."""
 
-import json
 from fractions import Fraction
 from statistics import fmean, quantiles
 
@@ -12,7 +11,6 @@ import auction
 from auction.files.scenario.writer import write_scenario
 from auction.study.draws.dice import Dice
 from auction.study.draws.study_file import bundled_studies, read_study
-from auction.study.running.journal import open_journal
 from auction.study.statistics import percentile, percentile_interval, share_interval
 from tests.study.sweeps import RANDOM, SAMPLE, outcome
 
@@ -29,12 +27,9 @@ def of(scenario, unit, field):
 
 
 def test_the_kept_study_still_gives_its_kept_runs(sample):
-    kept, plan = sample / "runs.jsonl", read_study(sample)
-    header = json.loads(kept.read_text().splitlines()[0])
-    with open_journal(kept, plan, header["study"], restart=False) as journal:
-        assert all(journal.finished())
-        then = auction.Sweep(plan, journal.records(), {})
-    assert outcome(auction.sweep(sample, workers=1)) == outcome(then)
+    resumed = auction.sweep(sample, workers=1, journal=sample / "runs.jsonl")
+    assert resumed.to_dict()["run"]["resumed_runs"] == 24
+    assert outcome(auction.sweep(sample, workers=1)) == outcome(resumed)
 
 
 @pytest.mark.parametrize(("file", "old"), [("study.toml", "format = 1"), ("runs.jsonl", '"format": 1')])

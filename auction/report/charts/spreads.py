@@ -7,16 +7,14 @@ from itertools import combinations
 from math import floor, log10
 from operator import sub
 from statistics import fmean
-from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, number, percent
-from auction.report.cells import as_text
+from auction.report.cells import in_words
 from auction.report.charts import plots
 from auction.report.view import Chart
 from auction.study.statistics import percentile
-from auction.study.sweep.trials import watched
 
 _BINS, _MOST_GRIDS = 30, 6
 _RANKS = {0.05: "5th percentile", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th"}
@@ -95,37 +93,33 @@ def _round_step(rough: float) -> float:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
 
 
-def grids(solved: Rows, titles: dict[str, str]) -> list[Chart]:
+def grids(solved: Rows, axes: list[Column]) -> list[Chart]:
     """For each pair of factors, how often the winners change; with only one case, what the auction costs."""
     compared = [run for run in solved if run["winners_change"] is not None]
     cases: dict[str, Rows] = defaultdict(list)
     for run in compared or solved:
         cases[run["case"]].append(run)
-    views = list(combinations(titles, min(2, len(titles)))) if titles else []
+    views = list(combinations(axes, min(2, len(axes)))) if axes else []
     chosen = [(case, view) for view in views for case in cases][:_MOST_GRIDS]
-    return [
-        _grid(case, cases[case], {name: titles[name] for name in view}, bool(compared), len(chosen) > 1)
-        for case, view in chosen
-    ]
+    return [_grid(case, cases[case], view, bool(compared), len(chosen) > 1) for case, view in chosen]
 
 
-def _grid(case: str, runs: Rows, titles: dict[str, str], compared: bool, half_width: bool) -> Chart:
-    factors = list(titles)
+def _grid(case: str, runs: Rows, factors: tuple[Column, ...], compared: bool, half_width: bool) -> Chart:
     divisor, unit = (0.01, "%") if compared else plots.euro_scale([run["annual_payment"] for run in runs])
     key, title = ("winners_change", "Winners change") if compared else ("annual_payment", "Mean first-year payment")
     cells: dict[tuple[str, ...], list[float]] = defaultdict(list)
     for run in runs:
-        cells[tuple(_level(run[factor]) for factor in factors)].append(run[key])
+        cells[tuple(in_words(factor, run[factor.name]) for factor in factors)].append(run[key])
     levels = [list(dict.fromkeys(point[i] for point in cells)) for i in range(len(factors))]
 
     def mean(*point: str) -> float | None:
         return round(fmean(cells[point]) / divisor, 1) if point in cells else None
 
     def tip(*point: str) -> str:
-        where = ", ".join(f"{factor} {level}" for factor, level in zip(factors, point, strict=True))
+        where = ", ".join(f"{factor.heading}: {level}" for factor, level in zip(factors, point, strict=True))
         return plots.hover(where, f"{title}: {mean(*point)} {unit}", count(len(cells.get(point, ())), "auction"))
 
-    across = plots.named_axis(titles[factors[0]], levels[0])
+    across = plots.named_axis(factors[0].heading, levels[0])
     if len(factors) == 1:
         heights, tips = [mean(x) for x in levels[0]], [tip(x) for x in levels[0]]
         trace = plots.bars(case, range(len(heights)), heights, plots.SKY, tips)
@@ -143,26 +137,23 @@ def _grid(case: str, runs: Rows, titles: dict[str, str], compared: bool, half_wi
             "ygap": 2,
             **({"zmin": 0, "zmax": 100} if compared else {}),
         }
-        plot = plots.plot([heat], across, plots.named_axis(titles[factors[1]], levels[1]))
+        plot = plots.plot([heat], across, plots.named_axis(factors[1].heading, levels[1]))
     caption = f"The share of auctions in which {case} changes the winners." if compared else f"Under {case}."
-    return Chart(f"grid: {case}, {' by '.join(factors)}", "Where the outcome changes", plot, caption, half_width)
+    name = f"grid: {case}, {' by '.join(factor.name for factor in factors)}"
+    return Chart(name, "Where the outcome changes", plot, caption, half_width)
 
 
-def chances(solved: Rows, cases: list[str], unit: str, factor: str, title: str) -> Chart:
+def chances(solved: Rows, cases: list[str], unit: str, factor: Column) -> Chart:
     """How often a watched unit wins something, at each value of one factor."""
     wins: dict[tuple[str, str], list[bool]] = defaultdict(list)
     for run in solved:
-        wins[run["case"], _level(run[factor])].append(bool(run[watched(unit)[0]]))
+        wins[run["case"], in_words(factor, run[factor.name])].append(bool(run[f"{unit}_mw"]))
     levels, traces = list(dict.fromkeys(level for _, level in wins)), []
     for index, case in enumerate(cases):
         shares = {level: fmean(wins[case, level]) for level in levels if (case, level) in wins}
-        tips = [plots.hover(case, f"{factor} {level}: wins in {percent(share)}") for level, share in shares.items()]
+        tips = [plots.hover(case, f"At {level}, it wins in {percent(share)}") for level, share in shares.items()]
         heights = [100 * share for share in shares.values()]
         traces.append(plots.line(case, list(map(levels.index, shares)), heights, index, tips))
     up = plots.axis("Auctions in which it wins, %", range=[-3, 103])
-    plot = plots.plot(traces, plots.named_axis(title, levels), up, showlegend=True)
-    return Chart(f"chance: {unit}, {factor}", f"How often {unit} wins", plot)
-
-
-def _level(value: Any) -> str:
-    return number(value, 6) if isinstance(value, int | float) and not isinstance(value, bool) else as_text(value)
+    plot = plots.plot(traces, plots.named_axis(factor.heading, levels), up, showlegend=True)
+    return Chart(f"chance: {unit}, {factor.name}", f"How often {unit} wins", plot)

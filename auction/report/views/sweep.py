@@ -1,25 +1,27 @@
-"""The report of a sweep: distributions, and where in the grid the outcome changes."""
+"""The report of a sweep: what the outcome depends on, how it is distributed, and what a bidder can expect."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import product
 from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed
-from auction.report.cells import plain_column
+from auction.domain.words import count, listed, millions, money, number, percent
+from auction.report.cells import as_text, plain_column
 from auction.report.charts import spreads
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
-from auction.report.views import story
+from auction.report.views import story, studies
 from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
-from auction.study.draws.variations import Variation
-from auction.study.sweep.findings import Contrast
-from auction.study.sweep.summary import PERCENTILES, Sweep
-from auction.study.sweep.trials import watched
+from auction.study.draws import wording
+from auction.study.draws.plan import Study, shown
+from auction.study.statistics import PERCENTILES
+from auction.study.sweep.summary import Sweep
+from auction.study.sweep.tables import subjects
 
 _MOST_WATCHES = 4
 _DRAWN = "Each auction is synthetic, drawn from a seed."
@@ -38,101 +40,295 @@ _RUNS = (
     common.RULES, common.READING, common.STATUS, *common.FIGURES, *common.CHANGES, common.WINNERS_CHANGE,
     Column("awards_change", "Awards change"), common.GAINERS, common.LOSERS, Column("error", "Error"),
 )  # fmt: skip
-_SPREAD = (common.CASE, Column("measure", "Figure"), Column("among", "Among"))
+_EARNINGS = (
+    Column("mw", "Award", Measure.MW), Column("annual_payment", "First-year revenue", Measure.MONEY),
+    Column("contract_payment", "Contract value", Measure.MONEY), Column("margin", "Margin", Measure.MONEY),
+)  # fmt: skip
+_STERLING = [Column(f"{one.name}_gbp", f"{one.heading} in sterling", Measure.STERLING) for one in _EARNINGS[1:]]
+_RANKS = [Column(f"p{rank}", "Median" if rank == 50 else f"{rank}th", Measure.NUMBER) for rank in PERCENTILES]
+_SPREADS = (
+    common.CASE, common.PARTICIPANT, common.UNIT, Column("measure", "Figure"), Column("mean", "Mean", Measure.NUMBER),
+    Column("mean_low", "Mean's 95% interval, from", Measure.NUMBER), Column("mean_high", "to", Measure.NUMBER), *_RANKS,
+)  # fmt: skip
 _PERCENTILES = (
-    *_SPREAD, Column("percentile", "Percentile", Measure.LABEL), Column("value", "Value", Measure.NUMBER),
+    common.CASE, Column("measure", "Figure"), Column("among", "Among"),
+    Column("percentile", "Percentile", Measure.LABEL), Column("value", "Value", Measure.NUMBER),
     _LOW._replace(measure=Measure.NUMBER), _HIGH._replace(measure=Measure.NUMBER),
 )  # fmt: skip
-_RANKS = [Column(str(rank), "Median" if rank == 50 else f"{rank}th", Measure.RATIO) for rank in PERCENTILES]
+_CHANCE = Column("chance", "Chance of winning", Measure.SHARE)
 _WINNERS = (
     common.CASE, common.UNIT, Column("offered", "Auctions entered", Measure.COUNT),
-    Column("chance", "Chance of winning", Measure.SHARE), _LOW, _HIGH, Column("mean_mw", "Mean award", Measure.MW),
+    Column("won", "Won in", Measure.COUNT), _CHANCE, _LOW, _HIGH, Column("mean_mw", "Mean award", Measure.MW),
+)  # fmt: skip
+_DRIVERS = (
+    Column("outcome", "Outcome"), common.CASE, Column("factor", "Column"), Column("what", "Depends on"),
+    Column("level", "Level"), Column("runs", "Runs", Measure.COUNT), Column("mean", "Mean outcome", Measure.NUMBER),
+    Column("explained", "Share of the spread", Measure.SHARE), Column("clear_of_chance", "More than chance"),
 )  # fmt: skip
 _SUMMARY_COLUMNS = (
     "runs", "winners_change", "winners_change_low", "winners_change_high", "clearing_price", "shortfall_mw",
     "annual_payment", "present_value", "out_of_merit_mw_years",
 )  # fmt: skip
-_SPARE = ("runs", "winners_change_low", "winners_change_high", "shortfall_mw", "clearing_price", "present_value")
-_CHANCES = "Those most in doubt come first. Low and high bound a 95% interval."
-_UNITS = {
-    **dict.fromkeys(("required_mw", "maximum_mw", "demand_mw", "mw"), "MW"),
-    **dict.fromkeys(("years", "tier_bounds"), "years"),
-    **dict.fromkeys(("price", "demand_price"), "€/MW/year"),
-}
+_SPARE = ("runs", "winners_change_low", "winners_change_high", "shortfall_mw", "present_value", "clearing_price")
 _RUN_COLUMNS = ("case", "status", "clearing_price", "annual_payment", "out_of_merit_mw_years", "winners_change")
+_SHOWN_SPREADS = ("clearing_price", "shortfall_mw", "annual_payment", "annual_payment_change", "present_value_change")
 
 
 def view(sweep: Sweep) -> View:
-    tables = sweep._statistics
+    study, tables = sweep._study, sweep._statistics
     runs = cache(lambda: sweep.tables()["runs"])  # perhaps millions of cells, which the terminal does without
     unsolved = [run for run in runs() if run["status"] != "optimal"] if sweep.status != "optimal" else []
-    study = sweep._study
-    base = study.base if study.family is None else None
-    cases = [row["case"] for row in tables["summary"]]
-    own = [plain_column(name, values) for name, values in sweep._factors.items()]
-    for unit in study.watch:
-        award, payment = watched(unit)
-        own += [Column(award, unit, Measure.MW), Column(payment, f"{unit} is paid", Measure.MONEY)]
-        own.append(Column(f"{unit}_chance", f"{unit} wins", Measure.SHARE))
-    means, across, units = (*_SUMMARY, *own), _across(tables["percentiles"]), _open_first(tables["units"])
-    against = ["against"] * (len({row["against"] for row in tables["summary"]}) > 2)
-    shown = ("case", *against, *_SUMMARY_COLUMNS, *(f"{unit}_chance" for unit in study.watch))
-    of_runs = ("run", *study.factors, *_RUN_COLUMNS)
-    varied = listed(map(_axis, study.variations), 12) or "only the auction drawn"
+    base, cases = None if study.family else study.central, [case.label for case in study.cases]
+    axes = _axes(study)
+    factors = [
+        plain_column(name, values)._replace(heading=wording.capital(wording.subject(study, name)))
+        for name, values in sweep._runs.factors.items()
+    ]
+    asked = [one for question in study.questions for column in question.columns for one in (column, column.change())]
+    own = [*_watched_columns(study), *asked]
     first, *others = sweep.findings or [f"{count(study.runs, 'auction')} cleared under {listed(cases)}."]
     return View(
         subject="Study of many auctions",
         title=sweep.name,
         notices=[
             *story.synthetic_notice(sweep.description, base.description if base else _DRAWN),
+            *studies.assumed_notice(study),
             *map(story.rules_notice, study.rule_sets),
         ],
         answer=[*story.sentences(first), *others],
-        figures=_figures(sweep._contrasts, study.runs),
+        figures=_figures(sweep),
         flags=[f"Run {run['run']}, {run['case']}: {run['error'] or run['status']}" for run in unsolved],
         details=[
-            Table("summary", "Each case, on average", tables["summary"], means, shown=shown, spare=_SPARE),
-            lambda: _charts(sweep, runs(), cases),
-            Table(
-                "grid", "Each point of the grid", tables["grid"], means, "", (*study.grid_factors, *shown), spare=_SPARE
+            _watched(study, tables["watched"], axes),
+            *_means(study, tables, [*_SUMMARY, *factors, *own], axes, asked),
+            lambda: _charts(sweep, runs(), cases, axes),
+            *_spreads(study, tables["spreads"], axes, asked),
+            *_drivers(sweep),
+            *_chances(study, tables, axes),
+            Table("percentiles", "Percentiles over all runs", tables["percentiles"], _PERCENTILES, shown=()),
+            studies.assumptions(tables["assumed"]),
+            lambda: Table(
+                "runs",
+                "Runs",
+                runs(),
+                (*_RUNS, *factors, *own),
+                shown=("run", *study.factors, *_RUN_COLUMNS),
+                folded=True,
             ),
-            Table("", "Percentiles", across, (*_SPREAD, *_RANKS), "The workbook gives their intervals.", brief=0),
-            Table("percentiles", "Percentiles", tables["percentiles"], _PERCENTILES, shown=()),
-            Table("units", "Each unit's chance of winning", units, _WINNERS, _CHANCES, brief=8, folded=base is None),
-            lambda: Table("runs", "Runs", runs(), (*_RUNS, *own), shown=of_runs, folded=True),
         ],
         basis=[
             *rules_basis(study.rule_sets, study.readings),
             cost_basis(study.outlook),
-            ("Study", f"{sweep.description} It varies {varied}.".strip()),
+            *([studies.margin_basis(study)] if study.watch else []),
+            *(("Also asked", str(question)) for question in study.questions),
+            *([("Study", sweep.description)] if sweep.description else []),
             input_basis(base) if base else ("Input", _DRAWN),
             ("Statistics", "Only runs that were proven optimal count. Intervals are at 95%."),
+            *studies.evidence_basis(sweep._run),
             *run_basis(sweep._run),
         ],
         inputs=base,
+        terms=studies.TERMS,
     )
 
 
-def _charts(sweep: Sweep, runs: Rows, cases: list[str]) -> list[Chart]:
-    if not (solved := [run for run in runs if run["status"] == "optimal"]):
-        return []
-    study, changed = sweep._study, [run for run in solved if run["winners_change"]]
-    axes = {one.name: _axis(one) for one in study.variations if one.name in study.grid_factors}
-    watches = list(product(study.watch, axes))[:_MOST_WATCHES]
+def _axes(study: Study) -> list[Column]:
+    """The grid's axes, whose cells read as the levels that they lead to."""
     return [
-        *(
-            spreads.distribution(changed, cases, one, "In the auctions whose winners change.")
-            for one in _CHANGES
-            if changed
-        ),
-        *(spreads.distribution(solved, cases, one, "In all the auctions.") for one in _LEVELS),
-        *spreads.grids(solved, axes),
-        *(spreads.chances(solved, cases, unit, factor, axes[factor]) for unit, factor in watches),
+        Column(
+            one.name,
+            wording.capital(wording.subject(study, one.name)),
+            Measure.LABEL if all(type(shown(value)) is int for value in one.values) else Measure.TEXT,
+            words={as_text(shown(value)): wording.level(study, one.name, shown(value)) for value in one.values},
+        )
+        for one in study.variations
+        if one.is_axis
     ]
 
 
-def _figures(compared: list[Contrast], runs: int) -> list[KeyFigure]:
-    figures = [KeyFigure("Clearings", runs, Measure.COUNT)]
+def _where(study: Study, axes: Sequence[Column]) -> list[str]:
+    return [*(axis.name for axis in axes), *["case"] * (len(study.cases) > 1)]
+
+
+def _watched_columns(study: Study) -> Iterator[Column]:
+    for subject, one in product(subjects(study), _EARNINGS):
+        heading = f"{subject.unit or subject.participant}: {one.heading.lower()}"
+        yield one._replace(name=f"{subject.prefix}_{one.name}", heading=heading)
+    yield from (Column(f"{unit}_chance", f"{unit} wins", Measure.SHARE) for unit in study.watch)
+
+
+def _watched(study: Study, rows: Rows, axes: list[Column]) -> Table:
+    """Every row is shown, however many units are watched."""
+    figures = [
+        one._replace(name=f"{one.name}{suffix}", heading=f"{one.heading}{words}")
+        for one in (*_EARNINGS, *_STERLING)
+        for suffix, words in (("", ""), ("_p5", ", 5th percentile"), ("_p95", ", 95th percentile"))
+    ]
+    named = [row | {"unit": row["unit"] or f"All of {row['participant']}"} for row in rows]
+    names = ("unit", *_where(study, axes), "chance", "mw", "annual_payment", "annual_payment_gbp", "contract_payment")
+    return Table(
+        "watched",
+        "What each watched unit can expect" if study.is_random else "What each watched unit wins",
+        named,
+        (*axes, common.CASE, common.PARTICIPANT, common.UNIT, _CHANCE, _LOW, _HIGH, *figures),
+        "Means over the draws, which count a loss as nothing. The workbook has every percentile." * study.is_random,
+        (*names, "margin", "margin_gbp", "margin_p5", "margin_p95"),
+        brief=named[: max(60, len(subjects(study)) * len(study.cases))],
+        spare=("margin_p95", "contract_payment", "margin_gbp", "mw", "margin_p5"),
+    )
+
+
+def _means(
+    study: Study, tables: dict[str, Rows], columns: list[Column], axes: list[Column], asked: list[Column]
+) -> list[Table]:
+    against = ["against"] * (len({row["against"] for row in tables["summary"]}) > 2)
+    names = (*against, *_SUMMARY_COLUMNS, *(one.name for one in asked[:2]))
+    others = [one for one in columns if one.name not in study.grid_factors]
+    pooled = "Over the whole grid, with each point counted alike." * bool(axes)
+    is_shown = len(study.cases) > 1 or not (axes or study.is_random)
+    return [
+        Table(
+            "grid",
+            "Each point of the grid",
+            tables["grid"],
+            (*axes, *others),
+            "",
+            (*_where(study, axes), *names),
+            15,
+            _SPARE,
+        ),
+        Table(
+            "summary",
+            "Each case, on average",
+            tables["summary"],
+            columns,
+            pooled,
+            ("case", *names) * is_shown,
+            spare=_SPARE,
+        ),
+    ]
+
+
+def _charts(sweep: Sweep, runs: Rows, cases: list[str], axes: list[Column]) -> list[Chart]:
+    if not (solved := [run for run in runs if run["status"] == "optimal"]):
+        return []
+    study, changed = sweep._study, [run for run in solved if run["winners_change"]]
+    margins = [one for one in _watched_columns(study) if one.name.endswith("_margin")][: len(study.participants)]
+    pooled = ", over the whole grid." if axes else "."
+    groups = [
+        (changed, _CHANGES, "In the auctions whose winners change"),
+        (solved, (*_LEVELS, *margins), "In all the auctions"),
+    ]
+    return [
+        *(
+            spreads.distribution(among, cases, one, f"{caption}{pooled}")
+            for among, quantities, caption in groups
+            for one in quantities
+            if among and study.trials > 1
+        ),
+        *spreads.grids(solved, axes),
+        *(
+            spreads.chances(solved, cases, unit, axis)
+            for unit, axis in list(product(study.watch, axes))[:_MOST_WATCHES]
+        ),
+    ]
+
+
+def _figure(column: Column, value: float) -> str:
+    if column.measure is Measure.MONEY:
+        return millions(round(value), signed=column.signed)
+    if column.measure is Measure.CAPACITY_PRICE:
+        return money(round(value), signed=column.signed)
+    if column.measure is Measure.SHARE:
+        return percent(value)
+    return f"{number(value, 1, signed=column.signed)} {column.measure.unit}".strip()
+
+
+def _spreads(study: Study, rows: Rows, axes: list[Column], asked: list[Column]) -> list[Table]:
+    """To be read, the main figures are each put in their own unit."""
+    main = {one.name: one for one in (*common.FIGURES, *common.CHANGES) if one.name in _SHOWN_SPREADS}
+    main |= {one.name: one for one in asked}
+    figures = [one._replace(measure=Measure.LABEL) for one in _SPREADS[4:]]
+    read = [
+        row
+        | {"measure": column.heading}
+        | {one.name: (row[one.name] is not None and _figure(column, row[one.name])) or "" for one in figures}
+        for row in rows
+        if not (row["participant"] or row["unit"])
+        and (column := main.get(row["measure"]))
+        and (row["p5"] or row["p95"])
+    ]
+    names = (
+        "measure",
+        *_where(study, axes),
+        "mean",
+        *(("mean_low", "mean_high") if asked else ()),
+        *(one.name for one in _RANKS),
+    )
+    caption = "One draw in twenty is below the 5th percentile, and one in twenty above the 95th."
+    return [
+        Table(
+            "",
+            "The spread over the draws",
+            read,
+            (*axes, *_SPREADS[:4], *figures),
+            caption,
+            names,
+            0 if axes else 12,
+            ("p25", "p75", "mean"),
+        ),
+        Table("spreads", "Means and percentiles", rows, (*axes, *_SPREADS), shown=()),
+    ]
+
+
+def _drivers(sweep: Sweep) -> list[Table]:
+    known = {one.name: one for one in (*_SUMMARY, *_watched_columns(sweep._study))}
+    read: list[dict[str, Any]] = [
+        {
+            "outcome": known[one.outcome].heading,
+            "what": wording.capital(one.subject),
+            "explained": one.explained,
+            "level": "; ".join(f"{_figure(known[one.outcome], at.mean)} {at.words}" for at in one.levels[:8]),
+        }
+        for one in sweep._drivers
+        if one.is_clear and one.outcome != "annual_payment"
+    ]
+    caption = (
+        f"Under {sweep._study.cases[-1].label}. The share is how much of the outcome's variance goes with that one "
+        "assumption. Those that chance could explain are only in the workbook."
+    )
+    names = ("outcome", "what", "explained", "level")
+    return [
+        Table("", "What the outcome depends on", read, _DRIVERS, caption, names, brief=0, sentence="level"),
+        Table("drivers", "What the outcome depends on", sweep._statistics["drivers"], _DRIVERS, shown=()),
+    ]
+
+
+def _chances(study: Study, tables: dict[str, Rows], axes: list[Column]) -> list[Table]:
+    """Chances that pool the points of a grid are only in the files."""
+    name, other = ("chances", "units") if axes else ("units", "chances")
+    names = ("unit", *_where(study, axes), "chance", "low", "high", "mean_mw") * study.is_random
+    title, caption = "Each unit's chance of winning", "Those most in doubt come first."
+    brief = 0 if study.watch or axes else 8
+    return [
+        Table(name, title, _open_first(tables[name]), (*axes, *_WINNERS), caption, names, brief, folded=True),
+        Table(other, "How often each unit wins", tables[other], (*axes, *_WINNERS), shown=()),
+    ]
+
+
+def _figures(sweep: Sweep) -> list[KeyFigure]:
+    study, compared, tables = sweep._study, sweep._contrasts, sweep._statistics
+    figures = [KeyFigure("Clearings", study.runs, Measure.COUNT)]
+    if not compared and study.points == 1:
+        prices = [row["p50"] for row in tables["spreads"] if row["measure"] == "clearing_price"]
+        figures += [KeyFigure("Median clearing price", round(price), Measure.CAPACITY_PRICE) for price in prices[:1]]
+        for row in tables["watched"][: len(study.participants) == 1]:
+            mean = "Mean " if study.is_random else ""
+            figures += [
+                KeyFigure(f"{mean}{label}".capitalize(), round(row[key]), Measure.MONEY)
+                for key, label in (("annual_payment", "first-year revenue"), ("margin", "margin"))
+            ]
+            figures += [KeyFigure("5th-percentile margin", round(row["margin_p5"]), Measure.MONEY) for _ in prices[:1]]
     if len(compared) != 1:
         return figures + [
             KeyFigure(f"Winners change, {one.case}", one.winners_change, Measure.SHARE) for one in compared[:7]
@@ -153,26 +349,3 @@ def _open_first(units: Rows) -> Rows:
     for row in units:
         doubt[row["unit"]] += row["chance"] * (1 - row["chance"])
     return sorted(units, key=lambda row: (-doubt[row["unit"]], row["unit"]))
-
-
-def _axis(variation: Variation) -> str:
-    """A factor's name, with the unit of its values."""
-    unit = _UNITS.get(variation.what, "")
-    unit = {"scale": "multiple", "add": f"{unit} added"}.get(variation.how, unit)
-    return f"{variation.name} ({unit})" if unit else variation.name
-
-
-def _across(percentiles: Rows) -> Rows:
-    """A row for each case and measure, with its percentiles side by side."""
-    known = {column.name: column for column in (*common.FIGURES, *common.CHANGES)}
-    rows: dict[tuple[str, ...], dict[str, Any]] = {}
-    for row in percentiles:
-        column = known[row["measure"]]
-        money = column.measure is Measure.MONEY
-        labels = {
-            "case": row["case"],
-            "measure": f"{column.heading}, {'€ million' if money else column.measure.unit}",
-            "among": "all auctions" if row["among"] == "all" else "those whose winners change",
-        }
-        rows.setdefault(tuple(labels.values()), labels)[str(row["percentile"])] = row["value"] / (1e6 if money else 1)
-    return list(rows.values())

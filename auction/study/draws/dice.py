@@ -16,6 +16,10 @@ class Dice:
     def __init__(self, *labels: object) -> None:
         self._random = Random(":".join(map(str, labels)).encode(errors="backslashreplace")).random
 
+    def share(self) -> float:
+        """From 0 to 1."""
+        return self._random()
+
     def between(self, low: float, high: float) -> float:
         return low + (high - low) * self._random()
 

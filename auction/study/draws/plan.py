@@ -5,16 +5,27 @@ from __future__ import annotations
 import hashlib
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+from auction.clearing.rules.price import clearing_price
+from auction.domain.bidders.beliefs import Beliefs
+from auction.domain.columns import Column
+from auction.domain.money import Price
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
-from auction.study.draws.variations import UNCHANGED, Value, Variation
+from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, pairs_past_cap
 from auction.study.synthetic.families import synthetic
+
+MOST_RUNS = 1_000_000  # a sheet's rows
+COMMON_MOVE = "common_move"  # the column of the draw that moves all rivals' prices together
+
+_MOST_ATTEMPTS = 1_000
+_SAME_RUNS_SINCE = "0.1.0"  # raise it when a version changes what a run gives, so that older saved runs are refused
 
 
 class Case(NamedTuple):
@@ -29,6 +40,27 @@ class Trial(NamedTuple):
 
     factors: dict[str, Any]  # as the table of runs shows them
     scenarios: list[Scenario]  # one for each case
+    attempts: int  # the draws made, until one had a clearing price that the study keeps
+    past_cap: int  # the pairs that variations lifted above their caps
+
+
+class PriceRange(NamedTuple):
+    low: Price
+    high: Price | None
+
+    def holds(self, price: Price) -> bool:
+        return self.low <= price and (self.high is None or price <= self.high)
+
+
+class Question(Protocol):
+    """More that a study asks of each trial. Its `repr` names it in saved runs, and its `str` says what it assumes."""
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """The numbers that it adds to the table of runs."""
+
+    def answer(self, study: Study, number: int) -> list[dict[str, Any]]:
+        """For each case, a `status` and those numbers."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +74,16 @@ class Study:
     draws: int
     seed: int
     outlook: Outlook
-    watch: tuple[str, ...]
+    watch: tuple[str, ...]  # units
     time_limit: float | None
     inputs: tuple[str, ...] = field(compare=False)  # the files and folders that were read
+    participants: tuple[str, ...] = ()  # those that are watched
+    beliefs: Beliefs | None = None
+    bidder: str = ""  # the participant whose study it is
+    kept: PriceRange | None = None  # only draws with such a clearing price count
+    questions: tuple[Question, ...] = ()
+    fixed: frozenset[str] = frozenset()  # units whose offers are the same in every draw
+    costed: frozenset[str] = frozenset()  # units whose costs stay put when a variation moves their prices
 
     @property
     def grid(self) -> list[Variation]:
@@ -53,12 +92,12 @@ class Study:
     @property
     def factors(self) -> list[str]:
         """The columns of the variations in the table of runs."""
-        return [variation.name for variation in self.variations]
+        common = [COMMON_MOVE] if self.beliefs and self.beliefs.common_spread else []
+        return [*common, *(variation.name for variation in self.variations)]
 
     @property
     def grid_factors(self) -> list[str]:
-        """A variation with one value is a premise of the study, and no axis of its grid."""
-        return [variation.name for variation in self.grid if len(variation.values) > 1]
+        return [variation.name for variation in self.variations if variation.is_axis]
 
     @property
     def rule_sets(self) -> list[RuleSet]:
@@ -82,14 +121,29 @@ class Study:
 
     @property
     def is_random(self) -> bool:
-        return self.family is not None or len(self.grid) < len(self.variations)
+        is_believed = self.beliefs is not None and self.beliefs.is_random
+        return self.family is not None or is_believed or len(self.grid) < len(self.variations)
 
-    def digest(self, version: str) -> str:
+    @cached_property
+    def central(self) -> Scenario:
+        """The auction with nothing drawn: the likeliest beliefs, and only the variations that have one value."""
+        premises = tuple(one for one in self.grid if not one.is_axis)
+        return replace(self, variations=premises)._drawn(None, 0, 0, 1).scenarios[0]
+
+    def digest(self, *more: object) -> str:
         """Of all that can change a finished run. More draws or more time cannot, so a study can be extended."""
         cases = [case._replace(rules=replace(case.rules, description="", source="")) for case in self.cases]
         base = replace(self.base, rules=cases[0].rules, reading=cases[0].reading)
-        parts = (version, base.digest, base.price_cap, self.family, cases, self.variations, self.seed, self.outlook)
-        return hashlib.sha256(ascii((*parts, self.watch)).encode()).hexdigest()
+        parts = (base.digest, base.price_cap, self.family, cases, self.variations, self.seed, self.outlook, self.watch)
+        # What format 1 first lacked counts only where it is used, so that runs saved then still resume.
+        later = [
+            *((v.name, v.from_year, v.every_year) for v in self.variations if v.from_year > 1 or v.every_year),
+            *(v.name for v in self.variations if v.hold_at_cap or v.what in (*CAPS, "gbp_per_eur")),
+            *filter(None, (self.participants, self.beliefs, self.kept, self.questions, sorted(self.fixed), more)),
+        ]
+        later += [base.existing_price_cap] if later else []
+        text = ascii((_SAME_RUNS_SINCE, *parts, *later)).replace(", price_cap=None)", ")").replace(", cost=None)", ")")
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def point(self, number: int) -> dict[str, Value]:
         """The grid's values in this trial. The last variation changes fastest."""
@@ -99,21 +153,56 @@ class Study:
             values[variation.name] = variation.values[place]
         return dict(reversed(values.items()))
 
-    def trial(self, number: int) -> Trial:
-        """Trials count from 0. Draws depend on the seed, the draw and names alone, so all points share them."""
-        draw, point = number // self.points + 1, self.point(number)
-        scenario = self.base
-        if self.family is not None and draw > 1:
-            scenario = synthetic(self.family, synthetic_seed(self.seed, draw), pairs=len(scenario.pairs))
-        factors, rule_sets = {}, [case.rules for case in self.cases]
-        for variation in self.variations:
-            values = _Values(variation, point, (self.seed, draw, variation.name))
-            scenario = variation.applied(scenario, values.of)
+    def trial(self, number: int, year: int = 1) -> Trial:
+        """Trials count from 0. Draws depend on the seed, the draw and names alone: all points and years share them."""
+        draw = number // self.points + 1
+        if self.kept is None:
+            return self._drawn(draw, 0, number, year)
+        for attempt in range(_MOST_ATTEMPTS):
+            if self.kept.holds(clearing_price((trial := self.candidate(draw, attempt)).scenarios[0])):
+                return trial if year == 1 and not self.grid_factors else self._drawn(draw, attempt, number, year)
+        message = f"none of {_MOST_ATTEMPTS:,} draws had a clearing price that the study keeps"
+        raise InputError(Problem(message, "widen the range, or change the beliefs"))
+
+    def candidate(self, draw: int, attempt: int) -> Trial:
+        """A draw as it is judged for keeping: without the grid's axes, so that all points keep the same draws."""
+        others = tuple(one for one in self.variations if not one.is_axis)
+        return replace(self, variations=others)._drawn(draw, attempt, 0, 1)
+
+    def _drawn(self, draw: int | None, attempt: int, number: int, year: int) -> Trial:
+        key, point, scenario = (draw or 1) + attempt * MOST_RUNS, self.point(number), self.base
+        if self.family is not None and key > 1:
+            scenario = synthetic(self.family, synthetic_seed(self.seed, key), pairs=len(scenario.pairs))
+        values = {one.name: _Values(one, point, (self.seed, key, one.name)) for one in self.variations}
+        steps = [(one, values[one.name].of) for one in self.variations for _ in range(one.times(year))]
+        factors: dict[str, Any] = {}
+        for variation, value_for in steps:  # caps come first, since every other price is held to them
+            if variation.what in CAPS:
+                scenario = variation.applied(scenario, value_for)
+        if self.beliefs is not None:
+            common = 1 if draw is None else self.beliefs.common_move(Dice(self.seed, key, COMMON_MOVE).share())
+            luck = None if draw is None else lambda unit: Dice(self.seed, key, "beliefs", unit).share
+            scenario = self.beliefs.drawn(scenario, luck, common, self.fixed)
+            factors |= {COMMON_MOVE: common} if self.beliefs.common_spread else {}
+        if self.costed:
+            pairs = (
+                replace(p, cost=p.price) if p.unit.name in self.costed and p.cost is None else p for p in scenario.pairs
+            )
+            scenario = replace(scenario, pairs=tuple(pairs))
+        rule_sets, before = [case.rules for case in self.cases], None
+        for variation, value_for in steps:
             if variation.what == "tier_bounds":
-                rule_sets = [variation.applied_to_rules(rules, values.of("")) for rules in rule_sets]
-            factors[variation.name] = values.shown()
-        scenarios = zip(rule_sets, self.cases, strict=True)
-        return Trial(factors, [replace(scenario, rules=rules, reading=case.reading) for rules, case in scenarios])
+                rule_sets = [variation.applied_to_rules(rules, value_for("")) for rules in rule_sets]
+            elif variation.what not in CAPS:
+                before = before or (scenario if variation.what == "price" else None)
+                scenario = variation.applied(scenario, value_for, self.fixed)
+        cases = zip(rule_sets, self.cases, strict=True)
+        return Trial(
+            factors | {name: drawn.shown() for name, drawn in values.items()},
+            [replace(scenario, rules=rules, reading=case.reading) for rules, case in cases],
+            attempt + 1,
+            pairs_past_cap(before, scenario) if before else 0,
+        )
 
     def scenario(self, run: int) -> Scenario:
         """The auction that a run clears. Runs count from 1."""

@@ -18,60 +18,60 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.problems import InputError, Problem
-from auction.study.draws.plan import Study
 
 FORMAT = 1
 _KIND = "sem-auction sweep"
 _LONGEST_HEADER = 1000
+_MOST_TRIALS = 10**8
 
 
 class Journal:
-    def __init__(self, file: BufferedRandom, study: Study) -> None:
-        self._file, self._study = file, study
+    """A record has its `trial`, the `time_limit` that it ran under, and `runs`, each with a `status`."""
 
-    def add(self, line: str) -> None:
-        self._file.write(f"{line}\n".encode())
+    def __init__(self, file: BufferedRandom, time_limit: float | None) -> None:
+        self._file = file
+        self._places = array("q")  # of each trial's latest line
+        self._standing = bytearray()
+        place = file.seek(0)
+        for line in file:
+            record = _parsed(line)
+            if record.keys() >= {"time_limit", "runs"} and record.get("trial", -1) in range(_MOST_TRIALS):
+                statuses = {run["status"] for run in record["runs"]}
+                is_final = statuses <= {"optimal"} or ("failed" not in statuses and record["time_limit"] == time_limit)
+                self._note(record["trial"], place, is_final)
+            place += len(line)
+
+    def stands(self, trial: int) -> bool:
+        """A trial that failed is tried again, as is one that ran out of time under another limit."""
+        return trial < len(self._standing) and bool(self._standing[trial])
+
+    def add(self, trial: int, line: str) -> None:
+        self._file.seek(0, os.SEEK_END)
+        self._file.write(data := f"{line}\n".encode())
         self._file.flush()
+        self._note(trial, self._file.tell() - len(data), True)
 
-    def finished(self) -> bytearray:
-        """For each trial, whether it stands. One that failed is tried again, as is one given another time limit."""
-        done = bytearray(self._study.trials)
-        for _, record in self._lines():
-            statuses = {run["status"] for run in record["runs"]}
-            same_limit = record["time_limit"] == self._study.time_limit
-            done[record["trial"]] = "failed" not in statuses and (same_limit or "time-limit" not in statuses)
-        return done
-
-    def records(self) -> Iterator[dict[str, Any]]:
-        """The latest record of every trial, in order of trial and not of arrival."""
-        places = array("q", [-1]) * self._study.trials
-        for place, record in self._lines():
-            places[record["trial"]] = place
-        if -1 in places:
+    def record(self, trial: int) -> dict[str, Any]:
+        self._file.seek(self._places[trial])
+        if (record := _parsed(self._file.readline())).get("trial") != trial:
             message = "the saved runs were changed while the study ran"
             raise InputError(Problem(message, "run the same command again", str(self._file.name)))
-        for place in places:
-            self._file.seek(place)
-            yield json.loads(self._file.readline())
+        return record
 
-    def _lines(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        place = self._file.seek(0)
-        for line in self._file:
-            record = _parsed(line)
-            if record.keys() >= {"time_limit", "factors", "units", "runs"} and record.get("trial", -1) in range(
-                self._study.trials
-            ):
-                yield place, record
-            place += len(line)
+    def _note(self, trial: int, place: int, stands: bool) -> None:
+        more = max(0, trial + 1 - len(self._places))
+        self._places.extend([0] * more)
+        self._standing.extend(bytes(more))
+        self._places[trial], self._standing[trial] = place, stands
 
 
 @contextmanager
-def open_journal(path: Path, study: Study, digest: str, *, restart: bool) -> Iterator[Journal]:
+def open_journal(path: Path, digest: str, time_limit: float | None, *, restart: bool) -> Iterator[Journal]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("a+b") as file:
             _begin(file, path, digest, restart)
-            yield Journal(file, study)
+            yield Journal(file, time_limit)
     except OSError as error:
         cure = "free some space or choose another place; runs already saved are kept"
         raise InputError(Problem(f"runs cannot be saved: {error.strerror or error}", cure, str(path))) from error
@@ -105,9 +105,9 @@ def _parsed(line: bytes) -> dict[str, Any]:
     return {}
 
 
-def cached_journal(study_file: str, digest: str) -> tuple[Path, list[Path]]:
+def cached_journal(study_file: str, task: str, digest: str) -> tuple[Path, list[Path]]:
     """Where runs are kept when the user names no place, and what earlier versions of the same study left there."""
-    name = hashlib.sha256(os.fsencode(Path(study_file).resolve())).hexdigest()[:16]
+    name = hashlib.sha256(os.fsencode(f"{Path(study_file).resolve()}{task}")).hexdigest()[:16]
     folder = next(filter(_is_writable, _cache_folders()), None)
     if folder is None:
         raise InputError(Problem("there is nowhere to save runs", "name a folder with --out"))

@@ -1,0 +1,49 @@
+"""What the reports of studies share: their words, and what they assume."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from auction.domain.columns import Column
+from auction.domain.reportable import Rows
+from auction.domain.words import money, percent
+from auction.report import terms
+from auction.report.view import Table
+from auction.study.draws.plan import Study
+
+TERMS = terms.TERMS | {
+    "draw": "One auction that could happen, with everything uncertain picked at random.",
+    "margin": "What an award earns above its cost, over all its years, discounted to the first.",
+    "contract value": "What an award is paid over all its years, undiscounted.",
+    "5th percentile": "One draw in twenty comes out below it.",
+    "grid": "The values that the study tries in turn. Each combination of them is a point.",
+}
+_ASSUMED = (Column("what", "What"), Column("range", "Range"), Column("distribution", "Distribution"))
+
+
+def assumed_notice(study: Study) -> list[str]:
+    said = "Rivals' prices are assumed. They are drawn from the beliefs listed below, and are no one's offers."
+    return [said] if study.beliefs or study.base.assumed else []
+
+
+def assumptions(rows: Rows) -> Table:
+    return Table("assumed", "What the study assumes", rows, _ASSUMED, brief=rows, lines=_assumption)
+
+
+def _assumption(row: dict[str, Any]) -> list[str]:
+    return [f"{row['what']}: {row['range']} ({row['distribution']})."]
+
+
+def margin_basis(study: Study) -> tuple[str, str]:
+    price = study.outlook.replacement_price
+    return (
+        "Margin",
+        f"Assumed: MW times pay less cost, in each year that the pair has in the scenario, discounted at "
+        f"{percent(study.outlook.discount_rate)}. A pair with no cost given is taken to cost its offer price. After a "
+        f"shortened contract it earns {'the clearing price as offered' if price is None else money(price)}.",
+    )
+
+
+def evidence_basis(run: Mapping[str, Any]) -> list[tuple[str, str]]:
+    return []

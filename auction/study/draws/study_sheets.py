@@ -1,0 +1,140 @@
+"""A study's settings and variations as sheets of a workbook, and writing a study that holds its own scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from auction.domain.bidders.selectors import SELECTORS, names_in
+from auction.domain.scenario import Scenario
+from auction.files import limits
+from auction.files.cells.numbers import decimal_text
+from auction.files.formats.grid import TableSource
+from auction.files.formats.settings import FORMAT, Settings
+from auction.files.output import templates
+from auction.files.output.atomic import writing, writing_folder
+from auction.files.problem_log import ProblemLog
+from auction.files.scenario.beliefs import BELIEFS, BIDDER, COMMON_SPREAD, SELECTOR_COLUMNS, STUDY_FILE, STUDY_SHEET
+from auction.files.scenario.rule_sets import PROSE
+from auction.files.scenario.writer import add_scenario_sheets, is_new_workbook, write_scenario
+from auction.files.tables.columns import Choice, Column, Number, TableSpec, Text, Whole, YesNo
+from auction.files.tables.table import read_table
+from auction.study.draws.plan import MOST_RUNS
+from auction.study.draws.variations import UNCHANGED
+from auction.study.draws.vary_table import HOWS, THINGS
+
+_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
+_LAWS = ("grid", "steps", "uniform", "normal", "triangular", "choice", "chance")
+
+# fmt: off
+SETTINGS = {column.name: column for column in (
+    Column("name", Text(), default=None, note="Shown in reports."),
+    Column("description", PROSE, default="", note="What the study is for."),
+    BIDDER,
+    Column("draws", Whole(least=1, most=MOST_RUNS), default=None, note="How many auctions to draw."),
+    Column("seed", Whole(least=0, most=10**9), default=0, note="Another seed gives other draws."),
+    COMMON_SPREAD,
+    Column("keep_price_from", _PRICE, default=None, note="Keep only draws whose clearing price is at least this."),
+    Column("keep_price_to", _PRICE, default=None, note="Keep only draws whose clearing price is at most this."),
+    Column("watch", PROSE, default=None, note="Other units or participants to report on."),
+    Column("rules", PROSE, default=None, note="Rule sets to compare. With beliefs, the scenario's own by default."),
+    Column("discount_rate", Number(), default=None, note="For margins and present values. By default 0.05."),
+    Column("replacement_price", Number("EUR/MW/yr"), default=None,
+           note="What a MW earns once its contract ends. By default the clearing price."),
+    Column("horizon", Whole("years"), default=None, note="The years of a present value. By default 10."),
+    Column("time_limit", Number(least=Fraction(1, 10**6), most=10**9), default=None,
+           note="Seconds for each clearing."),
+)}
+VARY = TableSpec("vary", (
+    Column("what", Choice(tuple(THINGS)), note="The thing that varies. Rows apply in order, after the beliefs."),
+    Column("how", Choice(HOWS), note="Whether a value is set, added, or multiplied by."),
+    Column("distribution", Choice(_LAWS), default="grid",
+           note="grid tries every value, and steps from; to; step. The others draw at random."),
+    Column("values", PROSE,
+           note="Parted by ;. uniform: low; high. normal: mean; deviation. triangular: low; likely; high."),
+    *SELECTOR_COLUMNS,
+    Column("each", YesNo(), default=None, note="yes: every unit or area has a draw of its own."),
+    Column("hold_at_cap", YesNo(), default=None, note="yes: no existing unit's price is lifted past its cap."),
+    Column("from_year", Whole(), default=None, note="In consecutive auctions, the first that it holds for."),
+    Column("every_year", YesNo(), default=None, note="yes: it applies once more in each later auction."),
+    Column("offers", Text(), default=None, note="For added: the file of the entrants' offers."),
+    Column("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
+), most_rows=1_000)
+# fmt: on
+
+
+def vary_rows(source: TableSource | None, log: ProblemLog) -> Iterator[Settings]:
+    """Each row of the sheet `vary`, as the `[[vary]]` table that it stands for."""
+    table = read_table(source, VARY, log)
+    for index, row in enumerate(table.records() if table.ok else ()):
+        own, before = Settings({}, table.file, log), log.error_count
+        own.rows = dict.fromkeys((*row, *HOWS), table.row(index))
+        how, law = row.pop("how"), row.pop("distribution")
+        values = [_value(own, row["what"], text) for text in names_in(row.pop("values"))]
+        own.values = {key: list(names_in(v)) if key in SELECTORS else v for key, v in row.items() if v is not None}
+        if law == "steps" and len(values) == 3:
+            own.values[how] = dict(zip(("from", "to", "step"), values, strict=True))
+        else:
+            own.values[how] = values if law == "grid" else {law: values[0] if law == "chance" and values else values}
+        if log.error_count == before:
+            yield own
+
+
+def _value(own: Settings, what: str, text: str) -> Any:
+    if text.casefold() == UNCHANGED:
+        return UNCHANGED
+    if what == "tier_bounds":
+        return [int(word) if word.isdecimal() else word for word in text.replace(",", " ").split() if word != "none"]
+    own.values = {"values": text}
+    return own.get("values", YesNo() if text.isalpha() and THINGS[what].most is None else Number())
+
+
+def vary_row(table: Mapping[str, Any]) -> dict[str, Any]:
+    """A `[[vary]]` table that has been checked, as a row of the sheet."""
+    given = table[how := next(how for how in HOWS if how in table)]
+    if not isinstance(given, dict):
+        law, values = "grid", given
+    elif "step" in given:
+        law, values = "steps", [given["from"], given["to"], given["step"]]
+    else:
+        [(law, values)] = given.items()
+    selectors = {key: cell(table[key]) for key in SELECTORS if key in table}
+    return {**table, **selectors, "how": how, "distribution": law, "values": cell(values)}
+
+
+def cell(value: Any, between: str = "; ") -> str:
+    """A value or a list of them, as one cell holds it."""
+    if isinstance(value, list):
+        return between.join(cell(one, " ") for one in value) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else decimal_text(value)
+
+
+def write_study(
+    path: Path,
+    scenario: Scenario | None,
+    settings: Mapping[str, Any],
+    beliefs: Sequence[Mapping[str, Any]],
+    vary: Sequence[Mapping[str, Any]] = (),
+) -> None:
+    """A new workbook or folder. Only a workbook takes `vary`: a folder's study file is copied as it stands."""
+    values = {"format": FORMAT, **dict.fromkeys(SETTINGS), **settings}
+    believed = {name: [row.get(name) for row in beliefs] for name in (*(c.name for c in BELIEFS.columns), "note")}
+    if is_new_workbook(path):
+        with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
+            if beliefs:
+                templates.add_table(book, BELIEFS, believed)
+            templates.add_settings(book, STUDY_SHEET.name, values, list(SETTINGS.values()))
+            templates.add_table(book, VARY, {c.name: [row.get(c.name) for row in vary] for c in VARY.columns})
+            if scenario is not None:
+                add_scenario_sheets(book, scenario)
+        return
+    with writing_folder(path, clobber=False) as folder:
+        if scenario is not None:
+            write_scenario(scenario, folder)
+        if beliefs:
+            templates.write_csv(folder / f"{BELIEFS.name}.csv", believed)
+        templates.write_toml(folder / STUDY_FILE, values, {name: column.note for name, column in SETTINGS.items()})

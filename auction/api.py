@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import isnan
+from math import isnan, nan
 from os import PathLike
+from time import perf_counter
 from typing import Literal
 
 from auction.domain.problems import InputError, Problem
@@ -24,25 +25,47 @@ def clear(
     time_limit: float | None = None,
     *,
     formulation: Literal["tuned", "direct"] = "tuned",
+    certify: bool = False,
 ) -> Result:
     """Clear an auction to a proven optimum.
 
     `rules` names a bundled rule set or a file of your own, and `reading` says which areas can call on an exempt
     pair; both default to the scenario's. After `time_limit` seconds the best outcome so far is returned, with the
-    status `time-limit`. The `direct` formulation gives HiGHS the whole model, with no reductions.
+    status `time-limit`. The `direct` formulation gives HiGHS the whole model, with no reductions. To `certify`
+    is to have HiGHS solve the whole model as well, and to write and check a proof: see `evidence` and `proof_files`.
     """
-    return clear_with_progress(under(scenario, rules, reading), time_limit, formulation, None)
+    return clear_with_progress(under(scenario, rules, reading), time_limit, formulation, None, certify)
 
 
 def clear_with_progress(
-    scenario: Scenario, time_limit: float | None, formulation: str, on_progress: Callable[[str], None] | None
+    scenario: Scenario,
+    time_limit: float | None,
+    formulation: str,
+    on_progress: Callable[[str], None] | None,
+    certify: bool = False,
 ) -> Result:
     from auction.clearing import engine
 
-    if time_limit is not None and (isnan(time_limit) or time_limit < 0):
-        raise InputError(Problem(f"the time limit is {time_limit}", "give a number of seconds, zero or more"))
+    started, limit = perf_counter(), _seconds(time_limit)
     chosen = engine.formulation_named(formulation)
-    return engine.clear(scenario, time_limit=time_limit, formulation=chosen, on_progress=on_progress)
+    result = engine.clear(scenario, time_limit=limit, formulation=chosen, on_progress=on_progress)
+    if not certify:
+        return result
+    from auction.clearing.certify import certified
+
+    return certified(result, None if limit is None else limit - (perf_counter() - started), on_progress)
+
+
+def _seconds(time_limit: float | str | None) -> float | None:
+    if time_limit is None:
+        return None
+    try:
+        seconds = float(time_limit)
+    except (TypeError, ValueError, OverflowError):
+        seconds = nan
+    if isnan(seconds) or seconds < 0:
+        raise InputError(Problem(f"the time limit is {time_limit!r}", "give a number of seconds, zero or more"))
+    return seconds
 
 
 def under(scenario: Scenario, rules: str | PathLike[str] | None, reading: str | None) -> Scenario:

@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 FormulationOption = Annotated[
     str, typer.Option(metavar="NAME", help="tuned, or direct: the whole model for HiGHS, with no reductions.")
 ]
+CertifyOption = Annotated[
+    bool, typer.Option(help="Have HiGHS solve the whole MILP too, and write and check a proof: 5 s more at most.")
+]
 
 
 def clear(
@@ -41,6 +44,7 @@ def clear(
     constraints: ConstraintsOption = None,
     demand: DemandOption = None,
     formulation: FormulationOption = "tuned",
+    certify: CertifyOption = True,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -49,15 +53,15 @@ def clear(
         from auction.api import load, under
 
         auction = under(load(scenario, offers=offers, constraints=constraints, demand=demand), rules, reading)
-        result = cleared(auction, time_limit, formulation)
+        result = cleared(auction, time_limit, formulation, certify)
         emit(result, as_json, out, [scenario, rules, offers, constraints, demand])
     if result.status != "optimal":
         raise typer.Exit(TIME_LIMIT)
 
 
-def cleared(scenario: Scenario, time_limit: float | None, formulation: str = "tuned") -> Result:
+def cleared(scenario: Scenario, time_limit: float | None, formulation: str = "tuned", certify: bool = False) -> Result:
     from auction.api import clear_with_progress
 
     warn(scenario.warnings)
     with progress("Clearing") as update:
-        return clear_with_progress(scenario, time_limit, formulation, lambda doing: update(doing=doing))
+        return clear_with_progress(scenario, time_limit, formulation, lambda doing: update(doing=doing), certify)

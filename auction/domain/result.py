@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from auction.domain.awards import Award, Flag
+from auction.domain.evidence import sentence
 from auction.domain.money import Money, Price, euro, mw
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.scenario import Scenario
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
     from auction.report.view import View
 
-Status: TypeAlias = Literal["optimal", "time-limit"]
+Status: TypeAlias = Literal["optimal", "time-limit", "unproven"]
 
 FORMAT = 1
 TOLERANCE = 1  # euro a year: "optimal" is proven to within this, in violation cost and in welfare
@@ -47,6 +48,7 @@ class Result(Reportable):
     totals: Totals
     flags: tuple[Flag, ...]
     run: dict[str, Any] = field(compare=False)  # all that may differ between runs
+    proof_files: dict[str, bytes] | None = field(default=None, compare=False)  # by name, where a proof was checked
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.cleared_mw:,.3f} MW at {self.clearing_price:,.2f} EUR/MW/year>"
@@ -76,6 +78,11 @@ class Result(Reportable):
         return euro(self.totals.contract_payment)
 
     @property
+    def evidence(self) -> str:
+        """One line on what shows this outcome to be the best."""
+        return sentence(self.run.get("evidence"))
+
+    @property
     def awards(self) -> DataFrame:
         """One row for every pair, cleared or not."""
         from pandas import DataFrame
@@ -94,6 +101,9 @@ class Result(Reportable):
         from auction.report.views.clear import view
 
         return view(self)
+
+    def _files(self) -> dict[str, bytes]:
+        return self.proof_files or {}
 
     def tables(self) -> dict[str, Rows]:
         return {
@@ -145,6 +155,7 @@ class Result(Reportable):
                 "kind": pair.kind,
                 "participant": unit.participant,
                 "technology": unit.technology,
+                **({"assumed": unit.name in self.scenario.assumed} if self.scenario.assumed else {}),
             })  # fmt: skip
         return rows
 

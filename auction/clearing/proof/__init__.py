@@ -1,0 +1,1 @@
+"""A proof that an outcome is the best: its writer, and a checker that imports nothing of ours."""

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from auction.cli.clear import CertifyOption
 from auction.cli.common import (
     STUDY_EXIT,
     EachTimeLimit,
@@ -18,29 +19,35 @@ from auction.cli.common import (
     warn,
 )
 
+RuleSetsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--rules",
+        metavar="NAME_OR_FILE",
+        help="Repeat it; the first is the baseline. By default cmc-v11 and cmc-07-24. "
+        "A study, or a pair of scenarios, keeps its own.",
+    ),
+]
+DiscountOption = Annotated[float, typer.Option(metavar="SHARE", help="A year: 0.05 for 5%.")]
+ReplacementOption = Annotated[
+    float | None,
+    typer.Option(metavar="PRICE", help="Paid for capacity whose contract ends. By default the clearing price."),
+]
+
 
 def compare(
     scenario: ScenarioArgument,
     other: Annotated[str | None, typer.Argument(metavar="[OTHER]", help="A second scenario to compare with.")] = None,
-    rules: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--rules",
-            metavar="NAME_OR_FILE",
-            help="Repeat it; the first is the baseline. By default cmc-v11 and cmc-07-24, or two scenarios' own.",
-        ),
-    ] = None,
+    rules: RuleSetsOption = None,
     readings: Annotated[
         list[str] | None,
         typer.Option("--reading", metavar="NAME", help="particular, innermost or outermost. Repeat it for several."),
     ] = None,
-    discount_rate: Annotated[float, typer.Option(metavar="SHARE", help="A year: 0.05 for 5%.")] = 0.05,
-    replacement_price: Annotated[
-        float | None,
-        typer.Option(metavar="PRICE", help="Paid for capacity whose contract ends. By default the clearing price."),
-    ] = None,
+    discount_rate: DiscountOption = 0.05,
+    replacement_price: ReplacementOption = None,
     horizon: Annotated[int, typer.Option(metavar="YEARS", help="The years over which costs are compared.")] = 10,
     time_limit: EachTimeLimit = None,
+    certify: CertifyOption = True,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -60,6 +67,7 @@ def compare(
                 replacement_price=replacement_price,
                 horizon=horizon,
                 time_limit=time_limit,
+                certify=certify,
             )
         emit(result, as_json, out, [scenario, other, *(rules or ())])
     raise typer.Exit(STUDY_EXIT[result.status])

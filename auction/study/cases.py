@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeAlias
 
 from auction.domain.problems import InputError, Problem
@@ -15,12 +17,22 @@ from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import load
 
 Source: TypeAlias = str | PathLike[str]
+Rules: TypeAlias = Sequence[RuleSet | Source] | RuleSet | Source  # one rule set or several
 
 BEFORE_AND_AFTER = ("cmc-v11", "cmc-07-24")
 
 
 def scenario_of(scenario: Scenario | Source) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+    """The files of a scenario's folder, by name, for `--out` to write with the rest."""
+    from auction.files.scenario.writer import write_scenario
+
+    with TemporaryDirectory() as scratch:
+        write_scenario(scenario, folder := Path(scratch, "scenario"))
+        return {file.name: file.read_bytes() for file in folder.iterdir()}
 
 
 def check_time_limit(seconds: float | None) -> None:
@@ -46,6 +58,16 @@ def rules_and_readings(
             read.append(rule_sets.reading(name))
     found.raise_errors()
     return distinct_rules(sets), list(dict.fromkeys(read))
+
+
+def as_list(rules: Rules) -> list[RuleSet | Source]:
+    return [rules] if isinstance(rules, str | PathLike | RuleSet) else list(rules)
+
+
+def under_each(scenario: Scenario, rules: Rules, reading: str | None) -> list[Scenario]:
+    """The auction under each rule set, and under one reading: by default its own."""
+    sets, (read,) = rules_and_readings(as_list(rules), [reading or scenario.reading])
+    return [replace(scenario, rules=one, reading=read) for one in sets]
 
 
 def numbered(names: Iterable[str]) -> list[str]:

@@ -6,9 +6,10 @@ from random import Random
 
 import pytest
 
+from auction.domain.bidders.caps import cap_of, kept_apart
 from auction.domain.problems import InputError
 from auction.files.scenario.rule_sets import rule_set
-from auction.study.bidding.bids import Bid, Choices, cap_of, kept_apart, owner_named, owners
+from auction.study.bidding.bids import Bid, Choices, owner_named, owners
 from auction.study.bidding.market import Market
 from tests.study.bidders import OUTLOOK, STEP, dublin, offer, owned_auction, refurbishment_holds_the_gate, slow_margin
 

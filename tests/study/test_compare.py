@@ -106,3 +106,9 @@ def test_a_copied_rule_set_that_keeps_its_name_is_still_cleared_on_its_own(five_
 def test_a_comparison_that_makes_no_sense_is_refused(five_or_ten, options):
     with pytest.raises(auction.InputError):
         auction.compare(five_or_ten, **options)
+
+
+def test_a_comparison_says_what_it_holds_fixed_and_can_certify_its_cases():
+    comparison = auction.compare("five-year-gate", certify=True)
+    assert comparison.findings[-1].startswith("Bids are held fixed") and "see respond" in comparison._repr_html_()
+    assert [result.run["evidence"]["proof"] for result in comparison.results] == ["checked"] * 2

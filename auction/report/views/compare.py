@@ -13,7 +13,7 @@ from auction.report.views import columns as common
 from auction.report.views import story
 from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
 from auction.study.compare.comparison import Comparison
-from auction.study.compare.findings import Difference, findings
+from auction.study.compare.findings import HELD_FIXED, Difference, findings
 from auction.study.explain.causes import Causes
 
 _MOST_CHARTED = 8  # pairs of cases
@@ -58,7 +58,12 @@ def view(comparison: Comparison) -> View:
         # The opening would run to pages, so each case's costs go beside its chart.
         unproven = answer[:1] if comparison.status != "optimal" else []
         values = {case["case"]: case["present_value"] for case in tables["cases"]}
-        answer = [*unproven, _range(values, outlook.horizon), *(" ".join(said[:2]) for said in told.values())]
+        answer = [
+            *unproven,
+            _range(values, outlook.horizon),
+            *(" ".join(said[:2]) for said in told.values()),
+            HELD_FIXED,
+        ]
     moved = {row["case"] for row in tables["units"] if row["mw_change"]}
     charted = [one for one in differences if one.case in moved][:_MOST_CHARTED]
     moved_groups = (row for row in tables["groups"] if row["cleared_mw_change"] or row["annual_payment_change"])
@@ -104,6 +109,7 @@ def view(comparison: Comparison) -> View:
         basis=[
             *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
             cost_basis(outlook),
+            *((f"Evidence, {case.label}", case.costs.result.evidence) for case in comparison._cases),
             *dict.fromkeys(map(input_basis, scenarios)),
             *(
                 ("Input digest", f"{s.digest} ({case['case']})")

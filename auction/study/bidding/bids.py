@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple, TypeAlias
 
+from auction.domain.bidders.caps import CENT, cap_of, kept_apart
 from auction.domain.money import Price
 from auction.domain.offers import MOST_YEARS, Pair
 from auction.domain.problems import InputError, Problem, suggest
@@ -17,7 +18,6 @@ from auction.study.costs import DEAREST, as_typed, is_within
 
 STEP = 5_000  # euro per MW a year, between levels
 LEAST_GAIN = 1_000  # euro: an owner changes a bid only to gain more than this
-CENT = Fraction(1, 100)
 
 _MOST_LEVELS = 2_000
 
@@ -33,15 +33,6 @@ Bids: TypeAlias = Mapping[str, Bid | None]  # by unit. One that is absent, or No
 def cost_of(pair: Pair) -> Price:
     """What a MW needs each year of its offered duration, to break even."""
     return pair.price if pair.cost is None else pair.cost
-
-
-def cap_of(scenario: Scenario, pair: Pair) -> Price:
-    """The most that a pair may ask."""
-    if (own := pair.unit.price_cap) is not None:
-        return own if scenario.price_cap is None else min(own, scenario.price_cap)
-    if pair.kind == "existing" and scenario.existing_price_cap is not None:
-        return max(scenario.existing_price_cap, pair.price)
-    return scenario.curve.corners[0][1] if scenario.price_cap is None else scenario.price_cap
 
 
 def owners(scenario: Scenario) -> dict[str, list[str]]:
@@ -64,18 +55,6 @@ def owner_named(scenario: Scenario, name: str) -> str:
 
 def pairs_of(scenario: Scenario, unit: str) -> list[Pair]:
     return [pair for pair in scenario.pairs if pair.unit.name == unit]
-
-
-def kept_apart(prices: Iterable[Price]) -> list[Price]:
-    """An offer's prices made to rise. From the last back, one that is not below the next is set a cent below it."""
-    apart = list(prices)
-    for i in reversed(range(len(apart) - 1)):
-        if apart[i] >= apart[i + 1]:
-            apart[i] = max(Fraction(0), apart[i + 1] - CENT)
-    for i in range(1, len(apart)):  # there is no room below zero
-        if apart[i] <= apart[i - 1]:
-            apart[i] = apart[i - 1] + CENT
-    return apart
 
 
 def offer_for(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> list[Pair]:

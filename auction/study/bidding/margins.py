@@ -36,10 +36,10 @@ class Valuation:
         slope, intercept = self.line(written, years or written.years)
         return (slope * paid_price + intercept) * kw / KW_PER_MW
 
-    def by_unit(self, result: Result) -> dict[str, Money]:
-        """Every unit's margin, in an outcome where none has shortened its contract."""
+    def by_unit(self, result: Result, written: Scenario | None = None) -> dict[str, Money]:
+        """Every unit's margin. Give the auction as `written` if a unit may have bid a shorter contract."""
         found = dict.fromkeys(result.scenario.units, Fraction(0))
-        for award in result.outcome:
+        for pair, award in zip((written or result.scenario).pairs, result.outcome, strict=True):
             if award.kw:
-                found[award.pair.unit.name] += self.margin(award.pair, award.kw, award.paid_price)
+                found[pair.unit.name] += self.margin(pair, award.kw, award.paid_price, award.pair.years)
         return found

@@ -14,21 +14,23 @@ Nothing is assumed between regimes, since winning is not monotone in price.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import compress, count, groupby
-from math import ceil, lcm
+from math import ceil, floor, lcm
 from operator import ne
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.engine import clear
+from auction.clearing.engine import clear, outcome
 from auction.clearing.rules.price import last_scheduled
+from auction.domain.bidders.caps import CENT, cap_of
+from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW, Money, Price
 from auction.domain.offers import MOST_YEARS, Pair
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.study.bidding.bids import CENT, LEAST_GAIN, Bid, Bids, cap_of, cost_of, offer_for, owners
+from auction.study.bidding.bids import LEAST_GAIN, Bid, Bids, cost_of, offer_for, owners
 from auction.study.bidding.margins import Valuation
 from auction.study.costs import Outlook
 
@@ -53,10 +55,18 @@ class Clearings:
         self.unproven += result.status != "optimal"
         return result
 
+    def kw(self, scenario: Scenario) -> tuple[Cleared, bool]:
+        """Only what clears, and whether that is proven, which is quicker."""
+        _, cleared, is_proven = outcome(scenario, time_limit=self.time_limit)
+        self.count += 1
+        self.unproven += not is_proven
+        return tuple(cleared), is_proven
+
 
 class Outcome(NamedTuple):
     clearing_price: Price
     kw: Cleared
+    annual_payment: Money
 
 
 class Move(NamedTuple):
@@ -94,6 +104,18 @@ class Known(NamedTuple):
     kw: Cleared
 
 
+@dataclass(frozen=True)
+class _RememberedCurve(Curve):
+    """Finding the clearing price under each bid asks the curve about the same few prices."""
+
+    _known: dict[tuple[int, int], Fraction] = field(default_factory=dict)
+
+    def kw_at(self, price: Price) -> Fraction:
+        if (kw := self._known.get(key := price.as_integer_ratio())) is None:
+            kw = self._known[key] = super().kw_at(price)
+        return kw
+
+
 class Market:
     """Costs, caps and durations are always those of `scenario`, whatever is bid."""
 
@@ -107,6 +129,7 @@ class Market:
         self.tried = 0  # the bids asked about: what trying every bid would clear
 
         pairs = scenario.pairs
+        self._curve = _RememberedCurve(scenario.curve.corners)
         self._sizes = [pair.kw for pair in pairs]
         by_unit = groupby(range(len(pairs)), lambda i: pairs[i].unit.name)
         self._places = {unit: slice(found[0], found[-1] + 1) for unit, group in by_unit for found in (list(group),)}
@@ -143,7 +166,9 @@ class Market:
 
     def outcome(self, bids: Bids) -> Outcome:
         case = self._case(self._laid(self._written, bids))
-        return Outcome(Fraction(case.price, self._scale), self._cleared(case))
+        kw = self._cleared(case)
+        paid = sum(cleared * max(case.price, ask.price) for cleared, ask in zip(kw, case.asks, strict=True))
+        return Outcome(Fraction(case.price, self._scale), kw, Fraction(paid, self._scale * KW_PER_MW))
 
     def unit_kw(self, bids: Bids) -> dict[str, int]:
         kw = self.outcome(bids).kw
@@ -167,12 +192,17 @@ class Market:
         found = {k: self._margin(cases[k], own, self._cleared(cases[k])) for k in _ends_first(cases)}
         return [Fraction(found[k], self._per_euro) for k in places]
 
-    def best_move(self, owner: str, bids: Bids, moves: Sequence[Bids], least_gain: int = LEAST_GAIN) -> Move | None:
+    def best_move(
+        self, owner: str, bids: Bids, moves: Sequence[Bids], least_gain: Money | int = LEAST_GAIN
+    ) -> Move | None:
         """The first of the moves that most raise the owner's margin, if they gain over `least_gain` euro."""
         own, (cases, places) = self._indices(self.owners[owner]), self._cases(bids, moves)
         start = self._case(self._laid(self._written, bids))
         before = self._margin(start, own, self._cleared(start))
-        best = (before + least_gain * self._per_euro, 1)  # a margin, then its place negated: the earlier is greater
+        best = (
+            before + floor(least_gain * self._per_euro),
+            1,
+        )  # a margin, then its place negated: the earlier is greater
         ceilings = [self._ceiling(case, own) for case in cases]
         hopeful = [k for k, ceiling in enumerate(ceilings) if (ceiling, -k) > best]
         for k in (hopeful[j] for j in _ends_first([cases[k] for k in hopeful])):
@@ -229,10 +259,10 @@ class Market:
 
     def _case(self, asks: list[_Ask]) -> _Case:
         prices = [ask.price for ask in asks]
-        price = last_scheduled(prices, self._scale, self._sizes, self.scenario.curve)
-        floor = ceil(self.scenario.clearance_ratio * price)
+        price = last_scheduled(prices, self._scale, self._sizes, self._curve)
+        under = ceil(self.scenario.clearance_ratio * price)
         roles = tuple([ask.role if ask.price <= price else ask.dear_role for ask in asks])
-        bound = tuple([i for i, own in enumerate(prices) if own < floor]) if floor else ()
+        bound = tuple([i for i, own in enumerate(prices) if own < under]) if under else ()
         return _Case(asks, price, (roles, bound), [ask.rank if ask.price <= price else ask.dear_rank for ask in asks])
 
     def _indices(self, units: Iterable[str]) -> list[int]:
@@ -258,9 +288,8 @@ class Market:
         for known in reversed(alike):
             if self._holds(known, case):
                 return known.kw
-        result = self.clear(self._scenario(case.asks))
-        kw = tuple([award.kw for award in result.outcome])
-        if result.status == "optimal":
+        kw, is_proven = self.clear.kw(self._scenario(case.asks))
+        if is_proven:
             self._remember(Known(case.regime, case.ranks, kw))
         return kw
 

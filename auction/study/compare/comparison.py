@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
-from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from auction.clearing.engine import clear
@@ -17,11 +16,11 @@ from auction.domain.money import Money, euro, mw
 from auction.domain.problems import InputError, Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.result import Result, Status
-from auction.domain.rules import READINGS, Reading, RuleSet
+from auction.domain.rules import READINGS, Reading
 from auction.domain.scenario import Scenario
 from auction.domain.words import UNPROVEN
 from auction.study import cases
-from auction.study.compare.findings import Changes, Contrast, Difference, findings
+from auction.study.compare.findings import HELD_FIXED, Changes, Contrast, Difference, findings
 from auction.study.costs import (
     DISCOUNT_RATE,
     HORIZON,
@@ -64,24 +63,24 @@ def compare(
     scenario: Scenario | cases.Source,
     other: Scenario | cases.Source | None = None,
     *,
-    rules: Sequence[RuleSet | cases.Source] | RuleSet | cases.Source = (),
+    rules: cases.Rules = (),
     readings: Sequence[str] | str = (),
     discount_rate: float = DISCOUNT_RATE,
     replacement_price: float | None = None,
     horizon: int = HORIZON,
     time_limit: float | None = None,
+    certify: bool = False,
 ) -> Comparison:
     """Clear a scenario, or two, under each rule set and reading, and measure the outcomes against the first.
 
     With no `rules`, one scenario is cleared under cmc-v11 and cmc-07-24, and two under their own. `replacement_price`
     (€/MW/year) is paid for capacity whose contract ends within the horizon; by default it is the first clearing price.
-    `time_limit` bounds each clearing.
+    `time_limit` bounds each clearing. `certify` gives each case's result its evidence, as in `clear`.
     """
     cases.check_time_limit(time_limit)
     outlook = Outlook.of(discount_rate, replacement_price, horizon)
-    rules = [rules] if isinstance(rules, str | PathLike | RuleSet) else list(rules)
     sets, read = cases.rules_and_readings(
-        rules or (cases.BEFORE_AND_AFTER if other is None else ()),
+        cases.as_list(rules) or (cases.BEFORE_AND_AFTER if other is None else ()),
         [readings] if isinstance(readings, str) else readings,
     )
     scenarios = [cases.scenario_of(one) for one in (scenario, other) if one is not None]
@@ -102,6 +101,10 @@ def compare(
             if (key := (name, variant.rules.name, reading)) not in cleared:
                 cleared[key] = clear(replace(variant, reading=reading), time_limit=time_limit)
     keys = [(name, variant.rules.name, variant.reading) for name, _, variant in variants]
+    if certify:
+        from auction.clearing.certify import certified
+
+        cleared |= {key: certified(cleared[key], time_limit) for key in keys}
     every = like_for_like([cleared[key] for key in keys], outlook)
     columns = zip(cases.labels(keys), keys, every, cases.baselines([read for _, read, _ in variants]), strict=True)
     return Comparison(
@@ -152,7 +155,7 @@ class Comparison(Reportable):
     def findings(self) -> list[str]:
         """The conclusions, in plain words."""
         told = (line for difference in self._differences for line in findings(difference, self._outlook))
-        return [*[UNPROVEN] * (self.status != "optimal"), *told]
+        return [*[UNPROVEN] * (self.status != "optimal"), *told, HELD_FIXED]
 
     cases = frame("cases", "One row for each scenario, rule set and reading.")
     differences = frame("differences", "Each case against its baseline, with the break-even replacement price.")

@@ -9,6 +9,11 @@ from auction.domain.money import Price
 from auction.domain.words import count, listed, millions, money, moves, percent
 from auction.study.costs import Outlook
 
+HELD_FIXED = (
+    "Bids are held fixed here, and so is the price of later years. Either can turn the sign: see respond, power and "
+    "sequence."
+)
+
 
 class Changes(NamedTuple):
     """In MW and euro. The names are those of `Costs.changes`."""
@@ -72,7 +77,7 @@ def _for_consumers(difference: Difference, outlook: Outlook) -> str:
     under = f"under {difference.case} {'than' if first or whole else 'as'} under {difference.against}"
     if not (first or whole):
         return f"{who} pay the same {under}."
-    now, later = _more(first), f"{_more(whole)} in present value over {count(outlook.horizon, 'year')}"
+    now, later = more_or_less(first), f"{more_or_less(whole)} in present value over {count(outlook.horizon, 'year')}"
     if first * whole < 0:
         return f"{who} pay {now} in the first year {under}, but {later}."
     said = f"{who} pay {'more' if first + whole > 0 else 'less'} {under}: {now} in the first year, and {later}."
@@ -82,7 +87,8 @@ def _for_consumers(difference: Difference, outlook: Outlook) -> str:
     )
 
 
-def _more(change: float) -> str:
+def more_or_less(change: float) -> str:
+    """What consumers pay, against another case."""
     return f"{millions(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
 
 

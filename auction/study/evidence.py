@@ -1,0 +1,36 @@
+"""A study clears too many auctions to certify them all. It certifies those whose figures it reports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from auction.domain.result import Result
+from auction.domain.words import count
+
+
+class Certified(NamedTuple):
+    """Counts of distinct outcomes."""
+
+    outcomes: int = 0
+    milp_agrees: int = 0
+    proof_checked: int = 0
+
+    def __str__(self) -> str:
+        if not self.outcomes:
+            return "No outcome was certified apart from the search that found it. Each has passed the audit."
+        return (
+            f"Of {count(self.outcomes, 'distinct outcome')} put to the test, a solver given the whole model agrees "
+            f"with {self.milp_agrees:,}, and a proof was checked for {self.proof_checked:,}. Any other outcome rests "
+            "on the search that found it, and on the audit."
+        )
+
+
+def certify_each(results: Iterable[Result], time_limit: float | None) -> Certified:
+    from auction.clearing.certify import certified
+
+    distinct = {result.scenario.digest: result for result in results if result.status == "optimal"}
+    found = [certified(result, time_limit).run["evidence"] for result in distinct.values()]
+    return Certified(
+        len(found), sum(one["milp"] == "agrees" for one in found), sum(one["proof"] == "checked" for one in found)
+    )

@@ -1,0 +1,1 @@
+"""`sequence`: one auction for each Capacity Year, each net of the contracts that those before it awarded."""

@@ -7,20 +7,21 @@ from typing import NamedTuple
 from auction.domain.money import KW_PER_MW, Money, Price
 from auction.domain.offers import Pair
 
+# Each code of the JSON, and its words in a report. `models/README.md` says when each holds.
 REASONS = {
-    "in-merit": "cleared in full at or below the clearing price",
-    "marginal": "cleared in part, up to where one more kW would cost more than it is worth",
-    "constraint": "cleared above the clearing price, because an area would fall short without it",
-    "opens-gate": "cleared above the clearing price only so that a later tier could clear",
-    "welfare": "cleared above the clearing price, because it adds to Net Social Welfare",
-    "barred": "a multi-year pair above the clearing price with no exemption, or a pair behind one",
-    "behind-own-pair": "a cheaper pair of its own offer did not clear in full",
-    "no-ground": "an exempt pair that no area with a requirement can call on",
-    "gate-closed": "an exempt pair that waits behind lower tiers, which did not all clear",
-    "maximum": "at or below the clearing price, but it would take an area past its maximum",
-    "tie-lost": "at or below the clearing price, but other pairs at the same cost were taken",
-    "passed-over": "at or below the clearing price, but the outcome is better without it",
-    "out-of-merit": "above the clearing price, and the outcome is better without it",
+    "in-merit": "in merit",
+    "marginal": "at the margin",
+    "constraint": "area needs it",
+    "opens-gate": "opens a gate",
+    "welfare": "adds welfare",
+    "barred": "barred",
+    "behind-own-pair": "behind own pair",
+    "no-ground": "no area can call on it",
+    "gate-closed": "gate closed",
+    "maximum": "held by a maximum",
+    "tie-lost": "lost a tie",
+    "passed-over": "passed over",
+    "out-of-merit": "too dear",
 }
 
 

@@ -16,6 +16,8 @@ TERMS = {
     "locational constraint": "The least, and sometimes the most, capacity that an area must have.",
     "welfare": "What the capacity bought is worth to consumers, less what was asked for it.",
     "violation cost": "The penalty that the rules count for an area left short or over. No one pays it.",
+    "audit": "A check of the outcome against every rule, in exact arithmetic.",
+    "HiGHS": "An independent solver. The MILP that it solves is the auction as a mixed-integer linear program.",
     "exempt": "Allowed by the regulators to win a contract of several years above the clearing price.",
     "barred": "Never able to clear, as it asks more than the clearing price for several years and is not exempt.",
     "tier": "A place in an area's queue. Exempt pairs wait in tier 1 and up, and all others that may clear are in 0.",

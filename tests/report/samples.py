@@ -19,7 +19,7 @@ EXAMPLES = {
     "all": "stress-week",
 }
 COMMANDS = {
-    "clear": ["clear", "t4-all-island"],
+    "clear": ["clear", "t4-all-island", "--no-certify"],
     "compare": ["compare", "t4-all-island"],
     "compare-three": ["compare", "{odd}", "--rules", "cmc-v11", "--rules", "cmc-07-24", "--rules", "price-only"],
     "explain": ["explain", "five-year-gate", "REFURB"],

@@ -19,7 +19,7 @@ def test_a_clearing_writes_a_page_a_workbook_json_and_its_tables(command, odd, t
     out = tmp_path / "deep" / "out"
     ran = command("clear", odd, "--json", "--out", out)
     assert sorted(file.name for file in out.iterdir()) == [
-        *["area_results.csv", "awards.csv", "commitments.csv", "flags.csv"],
+        *["area_results.csv", "awards.csv", "check_proof.py", "commitments.csv", "flags.csv", "proof.json"],
         *["report.html", "report.xlsx", "result.json"],
     ]
     assert json.loads(ran.out) == json.loads((out / "result.json").read_bytes())

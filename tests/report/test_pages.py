@@ -1,12 +1,11 @@
 """Each kind of page, opened in Chromium with no network."""
 
 import json
-import shutil
 
 import pytest
 
 from auction.report.render.folder import write_folder
-from tests.report.samples import COMMANDS, FORMULA, ODD_AREA, ODD_UNITS, SCRIPT, TAGGED
+from tests.report.samples import FORMULA, ODD_AREA, ODD_UNITS, SCRIPT, TAGGED
 
 LAPTOP, PHONE = 1280, 390
 A4_TEXT_WIDTH = 703  # pixels, inside margins of 12 mm
@@ -14,17 +13,13 @@ MARKS = ".trace .point path, .trace .js-line, .heatmaplayer image"
 
 
 @pytest.fixture(scope="module")
-def tab():
+def tab(browser):
     """One for all the tests, since a new one compiles Plotly afresh."""
-    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not installed")
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
-        page, faults = browser.new_context(offline=True).new_page(), []
-        page.on("console", lambda said: faults.append(said.text) if said.type in ("error", "warning") else None)
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: None if request.url.endswith("report.html") else faults.append(request.url))
-        yield page, faults
+    page, faults = browser.new_context(offline=True).new_page(), []
+    page.on("console", lambda said: faults.append(said.text) if said.type in ("error", "warning") else None)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: None if request.url.endswith("report.html") else faults.append(request.url))
+    return page, faults
 
 
 @pytest.fixture
@@ -73,7 +68,8 @@ def column(page, table, number):
     return page.locator(f"[data-name={table}] tbody tr:not(.sentence) td:nth-child({number})").all_text_contents()
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+# Between them these have every kind of chart and table. The charts of the rest are checked as figures.
+@pytest.mark.parametrize("name", ["compare-three", "odd-explain", "sweep", "scarcity--compare"])
 def test_a_page_draws_every_chart_and_table_and_fits_a_phone(opened, name):
     page = opened(name)
     charts, tables = page.locator("section.chart").all(), page.locator("section.table").all()
@@ -138,6 +134,25 @@ def test_the_awards_table_sorts_filters_and_totals(opened, report):
     assert column(page, "awards", 1) == [unit] * sum(row["unit"] == unit for row in awards)
 
 
+def test_the_stack_opens_on_the_margin_and_on_paper_everything_fits_and_is_listed(opened, report):
+    page = opened("clear")
+    cleared = json.loads((report("clear") / "result.json").read_bytes())["cleared_mw"]
+    span = "document.querySelector('.plot').layout.xaxis.range"
+    left, right = page.evaluate(span)
+    assert cleared / 2 < left < cleared < right
+    page.get_by_role("button", name="Whole stack").click()
+    assert page.evaluate(span)[0] == 0
+
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert widest(page) == pytest.approx(A4_TEXT_WIDTH, abs=4)
+    assert len(column(page, "awards", 1)) == len(json.loads((report("clear") / "result.json").read_bytes())["awards"])
+    page.emulate_media(media="screen")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert widest(page) > 1050
+    assert len(column(page, "awards", 1)) == 20
+
+
 def test_a_filter_finds_a_phrase_or_else_its_words_and_is_named_on_paper(opened, report):
     page = opened("clear")
     awards = json.loads((report("clear") / "result.json").read_bytes())["awards"]
@@ -153,8 +168,8 @@ def test_a_filter_finds_a_phrase_or_else_its_words_and_is_named_on_paper(opened,
     assert "It did not take REFURB-03 pair 2" in section.inner_text()
 
 
-def test_on_a_phone_a_tap_labels_the_block_that_was_tapped_and_row_names_stay_in_sight(tab, report):
-    phone = tab[0].context.browser.new_context(viewport={"width": PHONE, "height": 800}, has_touch=True, is_mobile=True)
+def test_on_a_phone_a_tap_labels_the_block_that_was_tapped_and_row_names_stay_in_sight(browser, report):
+    phone = browser.new_context(viewport={"width": PHONE, "height": 800}, has_touch=True, is_mobile=True)
     page = phone.new_page()
     page.goto((report("clear") / "report.html").as_uri())
     page.wait_for_selector("body.drawn", timeout=90_000)
@@ -182,34 +197,12 @@ def test_on_a_phone_a_tap_labels_the_block_that_was_tapped_and_row_names_stay_in
     phone.close()
 
 
-def test_the_stack_opens_on_the_margin_and_can_show_the_whole(opened, report):
-    page = opened("clear")
-    cleared = json.loads((report("clear") / "result.json").read_bytes())["cleared_mw"]
-    span = "document.querySelector('.plot').layout.xaxis.range"
-    left, right = page.evaluate(span)
-    assert cleared / 2 < left < cleared < right
-    page.get_by_role("button", name="Whole stack").click()
-    assert page.evaluate(span)[0] == 0
-
-
 def test_at_4000_pairs_the_last_pair_can_be_found_and_a_block_names_its_unit(opened, large, tmp_path):
     write_folder(large, tmp_path)
     page = opened(tmp_path)
     page.locator("[data-name=awards]").get_by_role("searchbox").fill("unit 3999")
     assert column(page, "awards", 1) == ["Unit 3999"]
     assert hover_on_a_point(page, page.locator(".plot").first)[0].startswith("Unit ")
-
-
-def test_on_paper_everything_fits_the_width_and_every_award_is_listed(opened, report):
-    page = opened("clear")
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    page.emulate_media(media="print")
-    assert widest(page) == pytest.approx(A4_TEXT_WIDTH, abs=4)
-    assert len(column(page, "awards", 1)) == len(json.loads((report("clear") / "result.json").read_bytes())["awards"])
-    page.emulate_media(media="screen")
-    page.evaluate("dispatchEvent(new Event('afterprint'))")
-    assert widest(page) > 1050
-    assert len(column(page, "awards", 1)) == 20
 
 
 def test_workings_are_printed_only_once_opened_and_no_table_is_too_wide_or_too_small(opened):

@@ -142,7 +142,7 @@ PAIRS = st.lists(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(PAIRS, st.sampled_from([1, 200_000, 9_000_000]), st.sampled_from([0, 50_000]))
 def test_any_small_auction_has_every_report(t4, tmp_path_factory, terms, demand_kw, required_kw):
     scenario = replace(

@@ -2,6 +2,7 @@
 
 import html
 import re
+from dataclasses import replace
 from io import BytesIO
 
 import pytest
@@ -14,8 +15,8 @@ from auction.report.render.page import page
 from auction.report.render.terminal import show
 from auction.report.render.workbook import workbook
 from auction.report.terms import Glossary
-from auction.report.views.columns import REASON
 from auction.study.explain.causes import Causes
+from tests.clearing import auctions
 from tests.report.test_views import details
 
 
@@ -55,15 +56,37 @@ def test_the_workbook_puts_each_sentence_beside_its_own_pair_and_keeps_the_code(
     sheet = load_workbook(BytesIO(workbook(t4._view(), t4.tables())))["awards"]
     heads, *rows = sheet.iter_rows(values_only=True)
     for award, row in zip(t4.outcome, (dict(zip(heads, row, strict=True)) for row in rows), strict=True):
-        assert (row["reason"], row["reason_in_words"]) == (award.reason, REASON.words[award.reason])
+        assert (row["reason"], row["reason_in_words"]) == (award.reason, REASONS[award.reason])
         assert row["why"].startswith(row["unit"]) if row["why"] else row["reason"] in PLAIN
 
 
 PLAIN = ("in-merit", "out-of-merit", "behind-own-pair")
 
 
-def test_every_reason_has_its_words():
-    assert REASON.words.keys() == REASONS.keys()
+@pytest.mark.parametrize("draw", [auctions.tiny, auctions.needy, auctions.crowded])
+def test_what_a_sentence_says_stood_in_the_way_did(draw):
+    for result in (auction.clear(draw(seed)) for seed in range(40)):
+        causes = Causes(result)
+        for award in result.outcome:
+            said, blockers = causes.why(award)
+            assert re.fullmatch(f"{award.pair.unit.name}.* asked .* clearing price\\. [A-Z].*\\w\\.", said)
+            assert not re.search("  | [,.]|None", said)
+            assert ("It won" in said) == (award.kw > 0)
+            if award.reason in ("gate-closed", "behind-own-pair"):
+                assert blockers and all(one.kw < one.pair.kw and one.pair.unit.name in said for one in blockers[:3])
+                assert award.reason != "gate-closed" or all(one.tier < award.tier for one in blockers)
+
+
+def test_assumed_prices_are_marked_wherever_they_show():
+    result = auction.clear(replace(auction.load("five-year-gate"), assumed=frozenset({"NEW"})))
+    assert "The prices of 1 unit are assumed" in in_the_terminal(result)
+    [awards] = [table for table in result._view().tables if table.name == "awards"]
+    assert "assumed" in [column.name for column in awards.filled(awards.rows)]
+    bars = [bar for bar in result.figures()["offer_stack"].data if bar.type == "bar"]
+    hatched = [
+        unit for bar in bars for unit, mark in zip(bar.customdata, bar.marker.pattern.shape, strict=True) if mark
+    ]
+    assert hatched == ["NEW"]
 
 
 def test_a_term_is_defined_once_with_the_terms_that_its_definition_uses():

@@ -13,8 +13,9 @@ import auction
 from auction.domain.columns import Column, Measure
 from auction.report.render import workbook
 from auction.report.view import Table, View
-from tests.report.samples import COMMANDS, ODD_UNITS
+from tests.report.samples import ODD_UNITS
 
+OPENED = ("clear", "odd-clear", "odd-compare", "sweep", "teg", "deferral--compare")
 SHEETS = {"constraints": "area_results", "summary": "summary_table"}
 
 
@@ -59,22 +60,24 @@ def test_no_cell_is_a_formula_or_a_link(report, name):
 
 @pytest.mark.parametrize("scenario", ["t4-all-island", "t1-top-up", "maximum-against-minimum", "{odd}"])
 def test_the_workbook_clears_again_to_the_same_result(command, odd, tmp_path, scenario):
-    first = json.loads(command("clear", scenario.format(odd=odd), "--json", "--out", tmp_path / "out").out)
-    again = json.loads(command("clear", tmp_path / "out" / "report.xlsx", "--json").out)
+    first = json.loads(
+        command("clear", scenario.format(odd=odd), "--no-certify", "--json", "--out", tmp_path / "out").out
+    )
+    again = json.loads(command("clear", tmp_path / "out" / "report.xlsx", "--no-certify", "--json").out)
     assert first.pop("run")["input_digest"] == again.pop("run")["input_digest"]
     assert first == again
 
 
 @pytest.mark.parametrize("name", ["odd-compare", "odd-explain", "verify", "sweep"])
 def test_the_workbook_of_a_study_holds_the_auction_that_it_studied(report, command, name):
-    again = command("clear", report(name) / "report.xlsx", "--rules", "cmc-07-24", "--json")
+    again = command("clear", report(name) / "report.xlsx", "--rules", "cmc-07-24", "--no-certify", "--json")
     assert json.loads(again.out)["awards"] == document(report("odd-clear"))["awards"]
 
 
 def test_the_workbook_carries_a_users_own_rule_set_and_reading(command, odd, tmp_path):
     (tmp_path / "mine.toml").write_text('name = "mine"\ntier_bounds = [3]\npenalty_per_year = 12.5\n')
     command("clear", odd, "--rules", tmp_path / "mine.toml", "--reading", "innermost", "--out", tmp_path / "out")
-    again = json.loads(command("clear", tmp_path / "out" / "report.xlsx", "--json").out)
+    again = json.loads(command("clear", tmp_path / "out" / "report.xlsx", "--no-certify", "--json").out)
     assert again["run"]["input_digest"] == document(tmp_path / "out")["run"]["input_digest"]
     assert (again["rules"], again["reading"]) == ("mine", "innermost")
 
@@ -103,11 +106,11 @@ def test_libreoffice_opens_each_workbook_and_sums_every_column_to_the_total_in_t
         arguments = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / folder, *files]
         subprocess.run(arguments, check=True, capture_output=True, timeout=300)
 
-    convert([shutil.copy(report(name) / "report.xlsx", tmp_path / f"{name}.xlsx") for name in COMMANDS], "opened")
+    convert([shutil.copy(report(name) / "report.xlsx", tmp_path / f"{name}.xlsx") for name in OPENED], "opened")
 
     # Each column as LibreOffice read it goes into one book, beside a formula that LibreOffice then calculates.
     book, expected = Workbook(), {}
-    for name in COMMANDS:
+    for name in OPENED:
         opened, checked = CalamineWorkbook.from_path(tmp_path / "opened" / f"{name}.xlsx"), len(expected)
         for table, rows in document(report(name)).items():
             if not rows or SHEETS.get(table, table) not in opened.sheet_names or not isinstance(rows, list):

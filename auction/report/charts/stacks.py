@@ -8,13 +8,12 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from auction.domain.areas import Area, chains
-from auction.domain.awards import Award
+from auction.domain.awards import REASONS, Award
 from auction.domain.money import mw
 from auction.domain.result import Result
 from auction.domain.words import count, megawatts, money
 from auction.report.charts import plots
 from auction.report.view import Chart
-from auction.report.views.columns import REASON
 from auction.report.views.story import Fate, fate
 
 FILLS = {
@@ -59,7 +58,7 @@ def offer_stack(result: Result) -> Chart:
     margin = _margin(blocks, whole)
     heights = [-_FOOT * top, top * 1.05]
     plot = plots.plot(
-        [*_traces(blocks, top), demand],
+        [*_traces(blocks, top, result.scenario.assumed), demand],
         plots.axis("De-rated MW offered, in rising price", range=margin, showgrid=False),
         plots.axis(_PRICE_AXIS, range=heights),
         height=440,
@@ -72,7 +71,8 @@ def offer_stack(result: Result) -> Chart:
         "offer_stack",
         "Offers against the demand curve",
         plot,
-        "Each block is a pair, as wide as its MW and as tall as its price. A triangle marks a thin one.",
+        "Each block is a pair, as wide as its MW and as tall as its price. A triangle marks a thin one."
+        + " A hatched one has an assumed price." * bool(result.scenario.assumed),
         views={label: {"xaxis.range": span, "yaxis.range": heights} for label, span in views.items()},
     )
 
@@ -115,7 +115,7 @@ def _area_stack(result: Result, area: Area, awards: list[Award], *, alone: bool)
         text = "Barred" if tier is None else f"Tier {tier}"
         labels.append({"text": text, "textangle": upright, "font": {"size": 11}, "bgcolor": "white", **place})
     plot = plots.plot(
-        [trace if alone else trace | {"showlegend": False} for trace in _traces(blocks, top)],
+        [trace if alone else trace | {"showlegend": False} for trace in _traces(blocks, top, result.scenario.assumed)],
         plots.axis("De-rated MW offered, by tier then price", range=[0, end * 1.02], showgrid=False),
         plots.axis(_PRICE_AXIS, range=[-_FOOT * top, top * 1.25]),
         height=300,
@@ -174,14 +174,24 @@ def _margin(blocks: list[_Block], whole: list[float]) -> list[float]:
     return [max(0, edge - room) / 1000, min(right / 1000, whole[1])]
 
 
-def _traces(blocks: list[_Block], top: float) -> list[dict[str, Any]]:
+def _traces(blocks: list[_Block], top: float, assumed: Container[str]) -> list[dict[str, Any]]:
     foot = round(_FOOT * top, 2)
     traces = []
     for each, fill in FILLS.items():
         if not (own := [block for block in blocks if block.fate is each]):
             continue
-        tips, starts, widths = [_hover(block) for block in own], [mw(b.start_kw) for b in own], [mw(b.kw) for b in own]
-        marker = {"color": fill, "line": {"color": _EDGES[each], "width": 0.5 if len(blocks) <= 600 else 0}}
+        tips, starts, widths = (
+            [_hover(block, assumed) for block in own],
+            [mw(b.start_kw) for b in own],
+            [mw(b.kw) for b in own],
+        )
+        marker: dict[str, Any] = {
+            "color": fill,
+            "line": {"color": _EDGES[each], "width": 0.5 if len(blocks) <= 600 else 0},
+        }
+        if assumed:
+            hatching = ["/" * (block.awards[0].pair.unit.name in assumed) for block in own]
+            marker["pattern"] = {"shape": hatching, "fillmode": "overlay", "fgcolor": "white", "size": 6}
         heights = [round(block.price + foot, 2) for block in own]
         shape = {"width": widths, "offset": 0, "base": -foot, "marker": marker, "legendgroup": each.name}
         traces.append(plots.bars(each.value, starts, heights, fill, tips, customdata=_units(own), **shape))
@@ -192,7 +202,9 @@ def _traces(blocks: list[_Block], top: float) -> list[dict[str, Any]]:
             above = [round(block.price + foot, 2) for block in thin]
             pointer = {"color": fill, "symbol": "triangle-down", "size": 7}
             grouped = {"legendgroup": each.name, "showlegend": False, "customdata": _units(thin)}
-            traces.append(plots.points(each.value, middles, above, pointer, list(map(_hover, thin)), **grouped))
+            traces.append(
+                plots.points(each.value, middles, above, pointer, [_hover(block, assumed) for block in thin], **grouped)
+            )
     return traces
 
 
@@ -201,7 +213,7 @@ def _units(blocks: list[_Block]) -> list[str | None]:
     return [block.awards[0].pair.unit.name if len(block.awards) == 1 else None for block in blocks]
 
 
-def _hover(block: _Block) -> str:
+def _hover(block: _Block, assumed: Container[str]) -> str:
     award = block.awards[0]
     pair, tier = award.pair, "no tier" if award.tier is None else f"tier {award.tier}"
     if len(block.awards) > 1:
@@ -210,7 +222,7 @@ def _hover(block: _Block) -> str:
     part = f"{megawatts(mw(block.kw))} of " if block.kw < pair.kw else ""
     return plots.hover(
         f"{pair.unit.name}, pair {award.number}",
-        f"{part}{megawatts(mw(pair.kw))} at {money(block.price)}",
+        f"{part}{megawatts(mw(pair.kw))} at {money(block.price)}" + " (assumed)" * (pair.unit.name in assumed),
         f"{count(pair.years, 'year')}, {tier}",
-        REASON.words[award.reason].capitalize() + (f" ({award.ground})" if award.ground else ""),
+        REASONS[award.reason].capitalize() + (f" ({award.ground})" if award.ground else ""),
     )

@@ -27,8 +27,9 @@ _SPARE = ("paid_gbp", "participant", "ground", "paid_price", "tier", "offered_mw
 _WHY = Column("why", "Why, in full")
 _AWARDS = (
     common.UNIT, common.PAIR, common.AREA, common.OFFERED_MW._replace(summed=True),
-    common.CLEARED_MW._replace(summed=True), common.OFFER_PRICE, common.PAID_PRICE, common.YEARS, common.TIER,
-    common.REASON, common.GROUND, common.PARTICIPANT, Column("paid_gbp", "Paid", Measure.STERLING_PRICE),
+    common.CLEARED_MW._replace(summed=True), common.OFFER_PRICE, Column("assumed", "Price assumed"),
+    common.PAID_PRICE, common.YEARS, common.TIER, common.REASON,
+    common.GROUND, common.PARTICIPANT, Column("paid_gbp", "Paid", Measure.STERLING_PRICE),
 )  # fmt: skip
 _MORE_OF_AWARDS = (
     Column("currency", "Currency"), Column("paid_price_local", "Paid, in its own currency", Measure.LOCAL_PRICE),
@@ -67,6 +68,7 @@ def view(result: Result) -> View:
             *([f"{constraints} {price}"] if broken else [price, constraints]),
             _merit(groups[Fate.OUT_OF_MERIT]),
             story.proof(result),
+            result.evidence,
         ],
         figures=[
             *alarms[:_MOST_ALARMS],
@@ -81,7 +83,7 @@ def view(result: Result) -> View:
         flags=story.flags(result),
         details=[
             lambda: [stacks.offer_stack(result)] if result.outcome else [],
-            _areas(result, tables["constraints"]),
+            areas(result, tables["constraints"]),
             lambda: stacks.area_stacks(result),
             awards() if small else _surprises(result, tables["awards"], groups, causes),
             lambda: _commitments(groups),
@@ -102,7 +104,7 @@ def _merit(above: list[Award]) -> str:
     return f"{count(len(above), 'pair')} cleared above the clearing price: {megawatts(story.cleared_mw(above))}{years}."
 
 
-def _areas(result: Result, rows: Rows) -> Table:
+def areas(result: Result, rows: Rows) -> Table:
     many = len(result.scenario.areas) > stacks.MOST_AREAS
     chosen = f" Charts follow for {stacks.MOST_AREAS} areas, the broken constraints first." if many else ""
     caption = (
@@ -125,7 +127,7 @@ def _surprises(result: Result, rows: Rows, groups: dict[Fate, list[Award]], caus
     chosen = set(map(id, _notable(groups, causes)))
     told = _told((both for both in zip(result.outcome, rows, strict=True) if id(both[0]) in chosen), causes)
     title = "Pairs that price alone does not explain"
-    columns = [one._replace(summed=False) for one in _AWARDS[:10] if one is not common.PAID_PRICE]
+    columns = [one._replace(summed=False) for one in _AWARDS[:11] if one is not common.PAID_PRICE]
     caption = "The largest of each kind. The table of awards has a sentence for every such pair."
     return Table("", title, told, columns, caption, spare=_SPARE, sentence="why")
 

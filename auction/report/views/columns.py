@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from auction.domain.awards import REASONS
 from auction.domain.columns import Column, Measure
 
 UNIT = Column("unit", "Unit")
@@ -17,25 +18,7 @@ OFFERED_MW = Column("offered_mw", "Offered", Measure.MW)
 OFFER_PRICE = Column("offer_price", "Asked", Measure.CAPACITY_PRICE)
 PAID_PRICE = Column("paid_price", "Paid", Measure.CAPACITY_PRICE)
 REQUIRED_MW = Column("required_mw", "Required", Measure.MW)
-REASON = Column(
-    "reason",
-    "Why",
-    words={
-        "in-merit": "in merit",
-        "marginal": "at the margin",
-        "constraint": "area needs it",
-        "opens-gate": "opens a gate",
-        "welfare": "adds welfare",
-        "barred": "barred",
-        "behind-own-pair": "behind own pair",
-        "no-ground": "no area can call on it",
-        "gate-closed": "gate closed",
-        "maximum": "held by a maximum",
-        "tie-lost": "lost a tie",
-        "passed-over": "passed over",
-        "out-of-merit": "too dear",
-    },
-)
+REASON = Column("reason", "Why", words=REASONS)
 
 CASE = Column("case", "Case")
 AGAINST = Column("against", "Against")

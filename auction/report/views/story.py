@@ -58,12 +58,18 @@ def sentences(text: str) -> list[str]:
 
 
 def notices(scenario: Scenario) -> list[str]:
-    return [*synthetic_notice(scenario.description), rules_notice(scenario)]
+    return [*synthetic_notice(scenario.description), *assumed_notice(scenario), rules_notice(scenario)]
 
 
 def synthetic_notice(*descriptions: str) -> list[str]:
     """The first sentence in which the data calls itself synthetic. It goes wherever the figures go."""
     return [one for text in descriptions for one in sentences(text) if "synthetic" in one.casefold()][:1]
+
+
+def assumed_notice(scenario: Scenario) -> list[str]:
+    units = len(scenario.assumed.intersection(scenario.units))
+    said = f"The prices of {count(units, 'unit')} are assumed: they come from beliefs, and are no one's offers."
+    return [said] if units else []
 
 
 def rules_notice(rules: RuleSet | Scenario) -> str:
@@ -79,7 +85,8 @@ def proof(result: Result) -> str:
         doubt = f"{_up_to(result.violation_gap)} of its violation cost may be needless"
     else:
         doubt = f"{_up_to(result.gap)} of welfare may be missing" if result.gap else "ties may fall otherwise"
-    return f"Not proven: the time limit came first. The outcome is lawful, but {doubt}."
+    cause = "the time limit came first" if result.status == "time-limit" else "the solver failed"
+    return f"Not proven: {cause}. The outcome is lawful, but {doubt}."
 
 
 def _up_to(gap: float) -> str:

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from auction.domain.scenario import Scenario
     from auction.study.compare.comparison import Comparison, compare
     from auction.study.explain.explanation import Explanation, explain
+    from auction.study.power.market_power import power
+    from auction.study.respond.responding import respond
+    from auction.study.sequence.sequencing import sequence
     from auction.study.sweep.summary import Sweep
     from auction.study.sweep.sweeping import sweep
 
@@ -27,6 +30,9 @@ __all__ = [
     "compare",
     "explain",
     "load",
+    "power",
+    "respond",
+    "sequence",
     "sweep",
 ]
 
@@ -43,6 +49,9 @@ _HOMES = {
     "explain": "auction.study.explain.explanation",
     "Sweep": "auction.study.sweep.summary",
     "sweep": "auction.study.sweep.sweeping",
+    "sequence": "auction.study.sequence.sequencing",
+    "power": "auction.study.power.market_power",
+    "respond": "auction.study.respond.responding",
 }
 
 

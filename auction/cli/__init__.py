@@ -8,7 +8,21 @@ from typing import Annotated
 
 import typer
 
-from auction.cli import bench, check, clear, compare, explain, export, new, settle, sweep, verify
+from auction.cli import (
+    bench,
+    check,
+    clear,
+    compare,
+    explain,
+    export,
+    new,
+    power,
+    respond,
+    sequence,
+    settle,
+    sweep,
+    verify,
+)
 from auction.cli.common import run
 from auction.domain.version import VERSION
 
@@ -24,6 +38,9 @@ app.command()(export.export)
 app.command()(compare.compare)
 app.command()(explain.explain)
 app.command()(sweep.sweep)
+app.command()(respond.respond)
+app.command()(power.power)
+app.command()(sequence.sequence)
 app.command()(settle.settle)
 app.command()(bench.bench)
 app.command()(new.new)

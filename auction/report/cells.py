@@ -67,7 +67,7 @@ def _style(column: Column, values: list[Any], to_the_cent: bool) -> Callable[[An
     measure = column.measure
     if measure is Measure.TIME:
         return lambda time: f"{time[:10]} {time[11:16]}{time[19:]}"
-    if not measure.numeric or measure is Measure.LABEL:
+    if column.words or not measure.numeric or measure is Measure.LABEL:
         return lambda value: in_words(column, value)
     if measure is Measure.SHARE:
         return lambda share: "+" * (column.signed and share > 0) + words.percent(share)

@@ -82,6 +82,7 @@ def test_a_page_draws_every_chart_and_table_and_fits_a_phone(opened, name):
         assert table.locator("tbody tr").count()
     assert page.locator("main :is(img, a[href], script, b)").count() == 0
     assert not {"undefined", "NaN", "None", "null"} & set(page.inner_text("main").split())
+    assert name != "sweep" or set(column(page, "grid", 1)) == {"250 MW", "310 MW", "450 MW"}
     assert "sem-auction" in page.inner_text("footer")
 
     assert hover_on_a_point(page, charts[0].locator(".plot"))

@@ -12,6 +12,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from auction.domain.columns import Column, Measure
+from auction.domain.reportable import Rows
 from auction.report.cells import in_words, texts, wording
 from auction.report.render.document import finite
 from auction.report.terms import Glossary
@@ -87,6 +88,7 @@ def table_data(table: Table) -> dict[str, Any]:
                 "type": column.measure.name.lower(),
                 "places": places.get(column.measure, column.measure.places) if column.measure.numeric else None,
                 "signed": column.signed,
+                "words": _words(column, rows),
                 # The total of part of a table would be taken for that of the whole.
                 "summed": column.summed and 1 < len(rows) == len(table.rows),
             }
@@ -95,6 +97,12 @@ def table_data(table: Table) -> dict[str, Any]:
         "rows": [[_cell(column, row.get(column.name)) for column in shown] for row in rows],
         "sentences": _shared([row.get(table.sentence) or "" for row in rows]) if table.sentence else None,
     }
+
+
+def _words(column: Column, rows: Rows) -> list[tuple[Any, str]] | None:
+    """Of numbers that are shown in words, and still sorted as numbers."""
+    values = {row.get(column.name) for row in rows} if column.words and column.measure.numeric else ()
+    return [(value, in_words(column, value)) for value in values] or None
 
 
 def _cell(column: Column, value: Any) -> Any:

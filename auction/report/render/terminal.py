@@ -62,8 +62,9 @@ def _table(table: Table, glossary: Glossary, console: Console) -> None:
     columns = [] if table.lines else _fitted(table, rows, console.width)
     if table.lines:
         for first, *rest in map(table.lines, rows):
-            console.print(f"\n{first}", style="bold")
-            console.print("\n".join(rest), soft_wrap=True)
+            console.print("\n" * bool(rest) + first, style="bold" if rest else None)
+            for line in rest:
+                console.print(line, soft_wrap=True)
     for place, part in enumerate(_parts(columns, console.width)):
         if place:
             console.print()

@@ -66,7 +66,8 @@ function watchChart(section, holder) {
   }, { capture: true });
 }
 
-function formatter({ type, places, signed }, values) {
+function formatter({ type, places, signed, words }, values) {
+  if (words) return Map.prototype.get.bind(new Map(words));
   if (type === "time") return (value) => `${value.slice(0, 10)} ${value.slice(11, 16)} ${value.slice(-6)}`;
   if (!places || type === "label") return String;
   const scale = type === "share" ? 100 : 1;
@@ -79,7 +80,7 @@ function formatter({ type, places, signed }, values) {
 
 function comparer({ type, places }) {
   if (type === "time") return (a, b) => Date.parse(a) - Date.parse(b);
-  return places ? (a, b) => a - b : collator.compare;
+  return places ? (a, b) => a - b || collator.compare(a, b) : collator.compare;
 }
 
 // Without letter case or accents, and with a space for a hyphen: "gate-closed" finds "gate closed", and "dun" finds "Dún".

@@ -39,7 +39,7 @@ def report(command, tmp_path_factory):
     def folder(name):
         if not (root / name).exists():
             ran = command(*(word.format(odd=scenario) for word in COMMANDS[name]), "--out", root / name)
-            assert ran.status == (name == "verify-unlawful"), ran.err
+            assert ran.status == name.startswith("verify"), ran.err
         return root / name
 
     return folder

@@ -3,51 +3,66 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterator
 
+from auction.clearing.certify import beats
+from auction.clearing.claimed_figures import Figures
 from auction.clearing.outcome import audited
 from auction.clearing.rules import audit
 from auction.clearing.rules.book import Book, Cleared
+from auction.domain.money import mw
 from auction.domain.problems import ClearingError
 from auction.domain.result import TOLERANCE, Result
-from auction.domain.verdict import Breach, Verdict
-from auction.domain.version import VERSION
-
-FIGURES = ("clearing_price", "cleared_mw", "welfare", "violation_cost", "annual_payment", "contract_payment")
+from auction.domain.verdict import Breach, Claim, Verdict
+from auction.domain.words import megawatts
 
 
-def verify(best: Result, claimed_kw: Sequence[Fraction], document: Mapping[str, Any] | None = None) -> Verdict:
-    """`best` is our own clearing of the scenario, and `document` the whole claim, where it is a JSON result."""
-    book = Book(best.scenario)
-    cleared = [round(kw) for kw in claimed_kw]
-    found = [
-        audit.Breach(i, "quantity", "cleared part of a kW") for i, kw in enumerate(claimed_kw) if kw.denominator > 1
-    ]
+def verify(best: Result, claim: Claim) -> Verdict:
+    """`best` is our own clearing of the scenario."""
+    book, ours = Book(best.scenario), [award.kw for award in best.outcome]
+    cleared = [round(kw) for kw in claim.kw]
+    found = [audit.Breach(i, "quantity", "cleared part of a kW") for i, kw in enumerate(claim.kw) if kw.denominator > 1]
     found += audit.breaches(book, cleared)
     if found:
         named = [Breach(rule, text, book.pairs[i].unit.name, i - book.offer_of[i].start + 1) for i, rule, text in found]
-        return Verdict(tuple(named), best, None, None)
+        others = claim.document or claim.unread or any(row.figures for row in claim.rows)
+        return Verdict(tuple(named), best, None, None, ("every figure but the cleared MW",) if others else ())
 
-    claimed = audited(book, cleared)
-    flaw = shortcoming(book, cleared, [award.kw for award in best.outcome])
-    proven = best.status == "optimal"
-    if proven and shortcoming(book, [award.kw for award in best.outcome], cleared):
+    claimed, flaw, proven = audited(book, cleared), shortcoming(book, cleared, ours), best.status == "optimal"
+    if proven and shortcoming(book, ours, cleared):
         raise ClearingError("the claimed outcome is lawful, and better than our own optimum")
-    breaches = list(_misreported(claimed.to_dict(), document)) if document else []
-    if document and document.get("status") == "optimal" and flaw:
+    figures = Figures(book, claimed, best, claim)
+    breaches = [*_needless_violations(book, claimed, best), *figures.breaches()]
+    if claim.document and claim.document.get("status") == "optimal" and flaw:
         breaches.append(Breach("optimality", f"the status is optimal, but {flaw}"))
-    return Verdict(tuple(breaches), best, claimed, False if flaw else proven or None)
+    return Verdict(tuple(breaches), best, claimed, False if flaw else proven or None, tuple(figures.unread))
+
+
+def _needless_violations(book: Book, claimed: Result, best: Result) -> Iterator[Breach]:
+    """F.8.2.3(ii)(B) and (iii): violations may cost no more than they must. Our own outcome shows that they can
+    cost less, and the areas named are those that fare better in it."""
+    if claimed.totals.violation_cost - best.totals.violation_cost <= TOLERANCE:
+        return
+    offered = book.area_kw(book.bounds.high)
+    for area in book.scenario.areas:
+        kw, our_kw = claimed.totals.area_kw[area.name], best.totals.area_kw[area.name]
+        if area.violation_cost(kw) <= area.violation_cost(our_kw):
+            continue
+        if short := area.shortfall_kw(kw):
+            left = area.shortfall_kw(our_kw)
+            fault = f"{megawatts(mw(short))} short, with {megawatts(mw(offered[area.name] - kw))} more on offer"
+        else:
+            left, fault = area.excess_kw(our_kw), f"{megawatts(mw(area.excess_kw(kw)))} over its maximum"
+        cure = f"cuts that to {megawatts(mw(left))}" if left else "avoids that"
+        message = f"{area.name} is {fault}. A lawful outcome {cure}, at a lower violation cost in all (F.8.2.3)"
+        yield Breach("needless-violation", message, area=area.name)
 
 
 def shortcoming(book: Book, cleared: Cleared, rival: Cleared) -> str | None:
     """How a lawful rival is better, if it is."""
+    if better := beats(book, rival, cleared):
+        return f"another outcome has {better}"
     ours, theirs = book.rank(cleared), book.rank(rival)
-    if ours.violation_cost - theirs.violation_cost > TOLERANCE:
-        return "another outcome has a lower violation cost"
-    if ours.violation_cost >= theirs.violation_cost and ours.net_cost - theirs.net_cost > TOLERANCE:
-        return "another outcome has more welfare"
     if ours[:2] == theirs[:2] and ours > theirs:
         return "an outcome of equal welfare has a better total"
     tied = ours == theirs and _levels(book, cleared) == _levels(book, rival)
@@ -61,47 +76,3 @@ def _levels(book: Book, cleared: Cleared) -> Counter[int]:
     for cost, kw in zip(book.costs, cleared, strict=True):
         levels[cost] += kw
     return levels
-
-
-def _misreported(true: Mapping[str, Any], said: Mapping[str, Any]) -> Iterator[Breach]:
-    """A figure that is absent claims nothing. Wording is compared only with that of this same version."""
-    run = said.get("run")
-    versions = run.get("versions") if isinstance(run, dict) else None
-    ours = isinstance(versions, dict) and versions.get("sem-auction") == VERSION
-    for text in _differences({key: true[key] for key in FIGURES}, said):
-        yield Breach("misreported", text)
-
-    awards = {(row.get("unit"), row.get("pair")): row for row in said["awards"]}
-    for row in true["awards"]:
-        key = row["unit"], row["pair"]
-        if key not in awards and ours:
-            yield Breach("misreported", "has no row", *key)
-        skipped = (
-            () if ours else ("reason", "ground", *(() if row["cleared_mw"] else ("paid_price", "paid_price_local")))
-        )
-        for text in _differences({k: v for k, v in row.items() if k not in skipped}, awards.get(key, {})):
-            yield Breach("misreported", text, *key)
-
-    rows = said.get("constraints")
-    areas = {str(row.get("area")): row for row in rows if isinstance(row, dict)} if isinstance(rows, list) else {}
-    for row in true["constraints"]:
-        if row["area"] not in areas and ours:
-            yield Breach("misreported", f"{row['area']} has no row")
-        for text in _differences(row, areas.get(row["area"], {})):
-            yield Breach("misreported", f"{row['area']}: {text}")
-    if ours and said.get("flags") != true["flags"]:
-        yield Breach("misreported", "the flags are not those of this outcome")
-
-
-def _differences(true: Mapping[str, Any], said: Mapping[str, Any]) -> Iterator[str]:
-    for key, value in true.items():
-        if key not in said:
-            continue
-        given = said[key]
-        if isinstance(value, float) and isinstance(given, int | float):
-            slack = 1e-6 if key.endswith("_mw") else 0.0051  # a figure may be given to the cent
-            same = value - slack <= given <= value + slack
-        else:
-            same = given == value or (value is None and given == "")
-        if not same:
-            yield f"{key} is given as {given}, but is {value}"

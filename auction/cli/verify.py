@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from auction.cli.clear import cleared
+from auction.cli.clear import CertifyOption, cleared
 from auction.cli.common import (
     BREACH,
     TIME_LIMIT,
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 def verify(
     scenario: ScenarioArgument,
     result: Annotated[
-        Path, typer.Argument(metavar="RESULT", help="Our JSON result, or any table of unit, pair and cleared_mw.")
+        Path, typer.Argument(metavar="RESULT", help="Our JSON result, or a table of cleared_mw by unit or by pair.")
     ],
     rules: RulesOption = None,
     reading: ReadingOption = None,
@@ -40,6 +40,7 @@ def verify(
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
     demand: DemandOption = None,
+    certify: CertifyOption = True,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -53,7 +54,7 @@ def verify(
         claim = read_claim(result, auction)
         warn(claim.warnings)
         auction = under(auction, rules or _claimed_rules(claim.rules, auction, result), reading or claim.reading)
-        verdict = verified(cleared(auction, time_limit), claim.kw, claim.document)
+        verdict = verified(cleared(auction, time_limit, certify=certify), claim)
         emit(verdict, as_json, out, [scenario, result, rules, offers, constraints, demand])
     if verdict.breaches:
         raise typer.Exit(BREACH)

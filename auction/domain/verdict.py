@@ -1,11 +1,13 @@
-"""What `verify` found of a claimed outcome."""
+"""An outcome that someone claims, and what `verify` found of it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from auction.domain.money import euro, mw
+from auction.domain.problems import Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.result import Result
 
@@ -15,19 +17,45 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 
+class Amount(NamedTuple):
+    """A figure whose currency was stated."""
+
+    value: Fraction
+    currency: str
+
+
+class ClaimedRow(NamedTuple):
+    unit: str
+    pair: int | None  # None for the whole unit
+    figures: dict[str, Any]  # by the names of a result's awards
+
+
+@dataclass(frozen=True)
+class Claim:
+    kw: tuple[Fraction, ...]  # for each of the scenario's pairs; it may be negative, too large or part of a kW
+    rows: tuple[ClaimedRow, ...] = ()
+    unread: tuple[str, ...] = ()
+    document: dict[str, Any] | None = None  # the whole of a JSON result
+    rules: str | None = None
+    reading: str | None = None
+    warnings: tuple[Problem, ...] = ()
+
+
 class Breach(NamedTuple):
     rule: str
     message: str
     unit: str | None = None
     pair: int | None = None
+    area: str | None = None
 
 
 @dataclass(frozen=True)
 class Verdict(Reportable):
-    breaches: tuple[Breach, ...]  # of the absolute rules, or of what a result says of itself
+    breaches: tuple[Breach, ...]  # of the absolute rules, of F.8.2.3, or of what a result says of itself
     best: Result  # our own clearing
     claimed: Result | None  # the claimed quantities with their true figures; None where they are unlawful
     is_best: bool | None  # None where they are unlawful, or time ran out before anything beat them
+    unread: tuple[str, ...] = ()  # what the claim holds that was not checked
 
     @property
     def violation_gap(self) -> float | None:
@@ -64,6 +92,7 @@ class Verdict(Reportable):
             "best": self.is_best,
             "gap": self.gap,
             "violation_gap": self.violation_gap,
+            "unread": list(self.unread),
             **self.tables(),
             "run": best["run"],
         }

@@ -1,10 +1,9 @@
-"""An outcome that someone claims, to be audited: our own JSON, or any table of unit, pair and cleared MW."""
+"""An outcome that someone claims, to be audited: our own JSON, or any table of cleared MW by pair or by unit."""
 
 from __future__ import annotations
 
 import json
 import os
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -12,56 +11,90 @@ from typing import Any
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import FORMAT
 from auction.domain.scenario import Scenario
+from auction.domain.verdict import Amount, Claim, ClaimedRow
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import PYTHON, kilowatts
 from auction.files.formats import delimited
-from auction.files.formats.grid import Grid, file_grid, is_workbook, python_cell
+from auction.files.formats.grid import Grid, file_grid, grid, is_workbook, python_cell
 from auction.files.formats.settings import later_format
 from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.tables import UNIT_NAMES
-from auction.files.tables.columns import Column, Number, TableSpec, Text, Whole
+from auction.files.tables.columns import Column, Kind, Number, TableSpec, Text, Whole, YesNo
 from auction.files.tables.table import Table, read_table
 
-AWARDS = TableSpec(
-    "awards",
-    (
-        Column("unit", Text(), aliases=UNIT_NAMES),
-        Column("pair", Whole(least=1), aliases=("pair number", "pair no")),
-        Column("cleared_mw", Number("MW"), aliases=("cleared quantity", "awarded_mw")),
-    ),
-    quiet=True,
-    most_rows=limits.PAIRS,
+_QUANTITIES = (
+    Column("unit", Text(), aliases=UNIT_NAMES),
+    Column("pair", Whole(least=1), default=None, aliases=("pair number", "pair no")),
+    Column("cleared_mw", Number("MW"), aliases=("cleared quantity", "awarded_mw")),
 )
+_PRICE, _MONEY = Number("EUR/MW/yr", sterling=True), Number("EUR", sterling=True)
+_KINDS: tuple[tuple[str, Kind, tuple[str, ...]], ...] = (
+    ("offered_mw", Number("MW"), ("offered quantity",)),
+    ("offer_price", _PRICE, ("offered price", "bid price")),
+    ("paid_price", _PRICE, ("awarded price", "award price", "capacity payment price")),
+    ("paid_price_local", _PRICE, ()),
+    ("clearing_price", _PRICE, ("auction clearing price",)),
+    ("annual_payment", _MONEY, ("first year payment",)),
+    ("contract_payment", _MONEY, ()),
+    ("years", Number("years"), ("duration", "capacity duration", "awarded duration", "contract years")),
+    ("tier", Number(), ()),
+    ("flexible", YesNo(), ()),
+    *((name, Text(), ()) for name in ("area", "ground", "reason", "currency", "kind", "participant", "technology")),
+)
+_FIGURES = tuple(Column(name, kind, default=None, aliases=aliases) for name, kind, aliases in _KINDS)
 _NAMES = ("rules", "reading")
 
 
-@dataclass(frozen=True)
-class Claim:
-    kw: tuple[Fraction, ...]  # for each of the scenario's pairs; it may be negative, too large or part of a kW
-    document: dict[str, Any] | None = None  # the whole of a JSON result
-    rules: str | None = None
-    reading: str | None = None
-    warnings: tuple[Problem, ...] = ()
+def _awards(*figures: Column) -> TableSpec:
+    return TableSpec("awards", (*_QUANTITIES, *figures), quiet=True, most_rows=limits.PAIRS)
 
 
 def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:
     """From a JSON result, a table, a workbook with a sheet `awards`, or a folder with awards.csv."""
-    log, document = ProblemLog(), None
+    log, spec, document, unread = ProblemLog(), _awards(), None, []
+    cells: Grid | None = None
     if os.path.isdir(path):  # noqa: PTH112 - never raises
-        table = read_table(Source(Path(path)).find(AWARDS, log), AWARDS, log)
+        found, unread = Source(Path(path)).find(spec, log), ["the folder's other files"]
+        cells = None if found is None else grid(found, spec)
+    elif _is_json(data := delimited.read_bytes(Path(path), limits.RESULT_BYTES, str(path)), Path(path)):
+        document = parse_result(data, str(path))
+        cells = awards_grid(document, spec, str(path))
     else:
-        data = delimited.read_bytes(Path(path), limits.RESULT_BYTES, str(path))
-        if _is_json(data, Path(path)):
-            document = parse_result(data, str(path))
-            table = read_table(awards_grid(document, AWARDS, str(path)), AWARDS, log)
-        else:
-            table = read_table(file_grid(data, AWARDS, str(path)), AWARDS, log)
+        cells, unread = file_grid(data, spec, str(path)), ["any other sheet"] * is_workbook(data)
+    table = read_table(cells, spec, log)
     kw = _by_pair(table, scenario)
     log.raise_errors()
-    rules, reading = (value if isinstance(value := (document or {}).get(key), str) else None for key in _NAMES)
-    return Claim(kw, document, rules, reading, tuple(log.warnings))
+    if document is None:
+        rows, headings = _figures(table, cells)
+        return Claim(kw, rows, (*headings, *unread), warnings=tuple(log.warnings))
+    rules, reading = (value if isinstance(value := document.get(key), str) else None for key in _NAMES)
+    said = [{key: value for key, value in row.items() if key not in ("unit", "pair")} for row in document["awards"]]
+    places = zip(table["unit"], table["pair"], table.row_numbers, strict=True)
+    rows = tuple(ClaimedRow(unit, pair, said[number - 2]) for unit, pair, number in places)  # row 1 is the headings
+    return Claim(kw, rows, (), document, rules, reading, tuple(log.warnings))
+
+
+def _figures(table: Table, cells: Grid | None) -> tuple[tuple[ClaimedRow, ...], list[str]]:
+    """What else each row says, and the headings that were not read. A column that cannot be read is no error."""
+    tables = [read_table(cells, _awards(*_FIGURES), ProblemLog())]
+    if not tables[0].ok:
+        present = [column for column in _FIGURES if tables[0].has(column.name)]
+        tables = [read_table(cells, _awards(column), ProblemLog()) for column in present]
+    rows = tuple(ClaimedRow(unit, pair, {}) for unit, pair in zip(table["unit"], table["pair"], strict=True))
+    assert table.header
+    read = {match.position for match in table.header.matches.values()}
+    for each in tables:
+        if not each.ok or not each.header or list(each.row_numbers) != list(table.row_numbers):
+            continue
+        for name in (column.name for column in _FIGURES if each.has(column.name)):
+            read.add(each.header.matches[name].position)
+            signs, headed = each.currencies.get(name) or [None] * len(each), each.heading_currency(name)
+            for row, value, sign in zip(rows, each[name], signs, strict=True):
+                if value is not None:
+                    row.figures[name] = Amount(value, currency) if (currency := sign or headed) else value
+    return rows, [text for position, text in enumerate(table.header.texts) if text and position not in read]
 
 
 def _is_json(data: bytes, path: Path) -> bool:
@@ -99,6 +132,7 @@ def awards_grid(document: dict[str, Any], spec: TableSpec, file: str) -> Grid:
 
 
 def _by_pair(table: Table, scenario: Scenario) -> tuple[Fraction, ...]:
+    """A row with no pair is for the whole unit, and its MW fill the unit's pairs in order."""
     offers: dict[str, list[int]] = {}
     for place, pair in enumerate(scenario.pairs):
         offers.setdefault(pair.unit.name, []).append(place)
@@ -107,15 +141,19 @@ def _by_pair(table: Table, scenario: Scenario) -> tuple[Fraction, ...]:
     for index, (name, number, mw) in enumerate(zip(table["unit"], table["pair"], table["cleared_mw"], strict=True)):
         if name is not None and name not in offers:
             table.error(index, "unit", f"unknown unit {shown(name)}", table.log.suggest(name, offers))
-        elif name is None or number is None:
+        elif name is None or (index, "pair") in table.faulty:
             continue
-        elif number > len(offers[name]):
+        elif number is not None and number > len(offers[name]):
             cure = f"its pairs are 1 to {len(offers[name])}, in rising price"
             table.error(index, "pair", f"unit {shown(name)} has no pair {number}", cure)
-        elif (first := rows.setdefault(offers[name][number - 1], index)) != index:
-            table.error(
-                index, "pair", f"pair {number} of {shown(name)} is also in row {table.row(first)}", "delete one"
-            )
-        elif mw is not None:
-            kw[offers[name][number - 1]] = kilowatts(mw)
+        else:
+            places = offers[name] if number is None else [offers[name][number - 1]]
+            if (first := min(rows.setdefault(place, index) for place in places)) != index:
+                what = shown(name) if number is None else f"pair {number} of {shown(name)}"
+                cure = "give one row for the whole unit, or one for each pair with its number in the column pair"
+                table.error(index, "unit", f"{what} is also in row {table.row(first)}", cure)
+            left = kilowatts(mw or Fraction(0))
+            for place in places:
+                kw[place] = left if place == places[-1] else min(left, Fraction(scenario.pairs[place].kw))
+                left -= kw[place]
     return tuple(kw)

@@ -9,10 +9,11 @@ from auction.clearing.explain.reasons import Reasons
 from auction.clearing.rules.book import Book, Cleared
 from auction.domain.awards import Award, Flag
 from auction.domain.money import KW_PER_MW
-from auction.domain.words import megawatts
+from auction.domain.words import megawatts, money
 
 OVERSIZED = 4  # an award of this many times the shortfall that it cures
 SLIVER_KW = KW_PER_MW  # a sliver is under this, and under a hundredth of the cheaper offers
+BETWEEN_OFFERS = "price-between-offers"
 
 
 def flags(reasons: Reasons, awards: Sequence[Award]) -> tuple[Flag, ...]:
@@ -36,6 +37,7 @@ def _about_price(book: Book, cleared: Cleared) -> Iterator[Flag]:
     scheduled = min(Fraction(offered), demanded - cheaper)
     if scheduled <= 0:
         return
+    yield from _between_offers(book, cheaper + offered)
     unit, taken = book.pairs[setters[0]].unit.name, sum(cleared[i] for i in setters)
     who = unit if len(setters) == 1 else f"{unit} and {len(setters) - 1} more at that price"
     if not taken:
@@ -43,6 +45,22 @@ def _about_price(book: Book, cleared: Cleared) -> Iterator[Flag]:
     sliver = min(scheduled, Fraction(taken) or scheduled)
     if sliver < SLIVER_KW and sliver * 100 < cheaper:
         yield Flag("price-set-by-sliver", f"The clearing price is set by only {_mw(sliver)} of {who}.", unit)
+
+
+def _between_offers(book: Book, scheduled: int) -> Iterator[Flag]:
+    """The curve passes between the dearest pair that is scheduled and the next, so that it cuts neither."""
+    dearer = min((price for price in book.prices if price > book.whole_price), default=None)
+    if dearer is None:
+        return
+    upper, crossing = Fraction(dearer, book.scale), book.curve.price_at(scheduled)
+    if crossing >= upper:  # the top of a vertical step, whose foot may still lie between them
+        crossing = next((top for start, top, _, _ in book.curve.segments() if start == scheduled), Fraction(0))
+    if crossing > book.price:
+        yield Flag(
+            BETWEEN_OFFERS,
+            f"The demand curve crosses between offers at {money(book.price)} and {money(upper)}. The clearing price is "
+            f"the lower offer; some markets would take the curve's own price there, {money(crossing)}.",
+        )
 
 
 def _about_awards(reasons: Reasons, awards: Sequence[Award]) -> Iterator[Flag]:

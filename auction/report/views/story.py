@@ -12,7 +12,6 @@ from auction.domain.money import Price, mw
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
-from auction.domain.verdict import Verdict
 from auction.domain.words import count, listed, megawatts, millions, money
 
 
@@ -116,21 +115,6 @@ def tiers(rules: RuleSet) -> str:
         held = ["them all"]
     each = listed((f"tier {tier} holds {pairs}" for tier, pairs in enumerate(held, 1)), len(held))
     return f"A multi-year pair above the clearing price is barred unless it is exempt. Of exempt pairs, {each}."
-
-
-def standing(verdict: Verdict) -> str:
-    """Whether a claimed outcome is lawful, and how far it is from the best."""
-    if verdict.gap is None or verdict.violation_gap is None:
-        return "The outcome is not lawful: it breaks an absolute rule."
-    if verdict.is_best is None:
-        return "The outcome is lawful. Nothing better was found before the time limit, so it may be the best."
-    if verdict.is_best:
-        return "The outcome is lawful, and no other is better."
-    if verdict.violation_gap > 0:
-        return f"The outcome is lawful, but not the best: its violations cost {money(verdict.violation_gap)} too much."
-    if verdict.gap > 0:
-        return f"The outcome is lawful, but not the best: it gives up {money(verdict.gap)} a year of welfare."
-    return "The outcome is lawful and has the best welfare, but the rules for equal outcomes choose another."
 
 
 def violations(result: Result) -> list[tuple[str, float, float]]:

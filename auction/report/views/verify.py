@@ -9,7 +9,7 @@ from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.verdict import Verdict
-from auction.domain.words import count, megawatts
+from auction.domain.words import count, listed, megawatts, money
 from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
@@ -20,7 +20,7 @@ _FIGURES = (
     common.CLEARING_PRICE, common.CLEARED_MW, common.VIOLATION_COST, common.WELFARE, common.ANNUAL_PAYMENT,
     common.CONTRACT_PAYMENT,
 )  # fmt: skip
-_BREACHES = (Column("rule", "Rule"), common.UNIT, common.PAIR, Column("message", "What is wrong"))
+_BREACHES = (Column("rule", "Rule"), common.UNIT, common.PAIR, common.AREA, Column("message", "What is wrong"))
 _DIFFERENCES = (
     common.UNIT,
     common.PAIR,
@@ -34,6 +34,7 @@ def view(verdict: Verdict) -> View:
     breaches, differences = tables["breaches"], tables["differences"]
     ours = "best" if best.status == "optimal" else "best found"
     outcomes = [_row(name, result) for name, result in (("claimed", claimed), (ours, best)) if result]
+    untrue = any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches)
     stack_title = f"The {'claimed' if claimed else ours} outcome against the demand curve"
     figures = [KeyFigure("Breaches", len(breaches), Measure.COUNT)]
     if claimed:
@@ -47,15 +48,18 @@ def view(verdict: Verdict) -> View:
         title=story.title(best.scenario),
         notices=story.notices(best.scenario),
         answer=[
-            story.standing(verdict),
+            _standing(verdict),
             f"The audit found {count(len(breaches), 'breach', 'breaches') if breaches else 'no breach'}.",
-            "What it reports about itself is not all true." if breaches and claimed else "",
-            "" if best.status == "optimal" else "Our own clearing reached its time limit, and is not proven best.",
+            "What it reports about itself is not all true." if untrue else "",
+            f"Not checked: {listed(verdict.unread, 12)}." if verdict.unread else "",
+            f"Our own clearing, to which it is compared, is proven optimal. {best.evidence}"
+            if best.status == "optimal"
+            else "Our own clearing did not finish, and is not proven best.",
         ],
         figures=[*figures, KeyFigure("Clearing price", best.clearing_price, Measure.CAPACITY_PRICE)],
         flags=story.flags(claimed) if claimed else [],
         details=[
-            Table("breaches", "Breaches", breaches, _BREACHES, brief=30),
+            Table("breaches", "Breaches", breaches, _BREACHES, brief=30, spare=["area"]),
             Table("outcomes", "The outcomes in figures", outcomes, (Column("outcome", "Outcome"), *_FIGURES), brief=0),
             lambda: [_differences(differences, ours)] if differences else [],
             Table("differences", "The pairs that differ", differences, _DIFFERENCES),
@@ -67,6 +71,22 @@ def view(verdict: Verdict) -> View:
         ],
         inputs=best.scenario,
     )
+
+
+def _standing(verdict: Verdict) -> str:
+    """Whether a claimed outcome is lawful, and how far it is from the best."""
+    if verdict.gap is None or verdict.violation_gap is None:
+        return "The outcome is not lawful: it breaks an absolute rule."
+    if areas := [str(breach.area) for breach in verdict.breaches if breach.rule == "needless-violation"]:
+        cost = f"its violations cost {money(verdict.violation_gap)} too much"
+        return f"The outcome keeps the absolute rules, but breaches F.8.2.3 in {listed(areas)}: {cost}."
+    if verdict.is_best is None:
+        return "The outcome is lawful. Nothing better was found in the time, so it may be the best."
+    if verdict.is_best:
+        return "The outcome is lawful, and no other is better."
+    if verdict.gap > 0:
+        return f"The outcome is lawful, but not the best: it gives up {money(verdict.gap)} a year of welfare."
+    return "The outcome is lawful and has the best welfare, but the rules for equal outcomes choose another."
 
 
 def _row(name: str, result: Result) -> dict[str, Any]:

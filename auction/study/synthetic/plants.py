@@ -26,7 +26,7 @@ from auction.files.tables.columns import Choice, Column, Number, TableSpec, Text
 from auction.files.tables.table import Table, read_table
 from auction.study.cases import Source
 from auction.study.draws.dice import Dice
-from auction.study.synthetic.families import (
+from auction.study.synthetic.fleet import (
     DUBLIN,
     ENTRANTS,
     INCUMBENTS,

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import auction
 from auction.files.bundled import bundled
 from auction.files.scenario.writer import write_scenario
-from auction.study.synthetic.families import FAMILIES, synthetic
+from auction.study.synthetic.families import FAMILIES, HARD_FAMILIES, synthetic
 from auction.study.synthetic.plants import from_plants
 
 PLANTS = "name,zone,technology,mw\nAlpha,IE,CCGT,500\nBeta,NI,Wind,100\nGamma,Dublin,ocgt,250\n"
@@ -25,8 +25,8 @@ def existing_mw(scenario):
     return offers.groupby(["technology", "area"]).mw.sum().round(3).to_dict()
 
 
-@settings(max_examples=20)
-@given(st.sampled_from(list(FAMILIES)), st.integers(0, 10**9), st.integers(20, 120))
+@settings(max_examples=40)
+@given(st.sampled_from([*FAMILIES, *HARD_FAMILIES]), st.integers(0, 10**9), st.integers(20, 120))
 def test_a_drawn_auction_has_its_size_and_is_lawful_input(tmp_path_factory, family, seed, pairs):
     scenario = synthetic(family, seed, pairs=pairs)
     write_scenario(scenario, folder := tmp_path_factory.mktemp("drawn"))

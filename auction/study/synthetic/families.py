@@ -9,6 +9,7 @@ from auction.domain.scenario import Scenario
 from auction.study.draws.dice import Dice
 from auction.study.synthetic.fleet import MOST_PAIRS, fleet_auction
 from auction.study.synthetic.habits import HABITS, habitual_auction
+from auction.study.synthetic.hard import HARD
 
 FAMILIES = {
     "t4": "an all-island T-4 auction, in which Greater Dublin may or may not need exempt pairs",
@@ -23,18 +24,31 @@ FAMILIES = {
     "dublin": "inner areas are short, and most entrants ask for the price cap",
     "derated": "quantities are round nameplates times a few de-rating factors, and Northern Ireland offers in sterling",
 }
+# These are for solvers, and are kept apart so that nothing takes them for ordinary auctions.
+HARD_FAMILIES = {
+    "hard-identical": "three zones are covered from many copies of a few units",
+    "hard-cap": "three zones are covered from inflexible pairs that are all at the cap",
+    "hard-deep": "areas nest as deep as the size allows, and every requirement binds",
+    "hard-knapsack": "inflexible pairs under one maximum make a hard knapsack",
+}
 FEWEST_PAIRS = 20
 
 
 def synthetic(family: str, seed: int, *, pairs: int = 380) -> Scenario:
     """An auction of exactly this many pairs."""
-    if family not in FAMILIES:
-        raise InputError(Problem(f"unknown family of synthetic auctions '{family}'", suggest(family, FAMILIES)))
+    known = FAMILIES | HARD_FAMILIES
+    if family not in known:
+        raise InputError(Problem(f"unknown family of synthetic auctions '{family}'", suggest(family, known)))
     if not FEWEST_PAIRS <= pairs <= MOST_PAIRS:
         raise InputError(Problem(f"a synthetic auction of {pairs:,} pairs", f"use {FEWEST_PAIRS} to {MOST_PAIRS:,}"))
-    draw = habitual_auction if family in HABITS else fleet_auction
     return replace(
-        draw(Dice(family, seed), family, pairs),
+        _drawn(Dice(family, seed), family, pairs),
         name=f"synthetic-{family}-{seed}",
-        description=f"Every unit, participant and offer is synthetic. Family {family}: {FAMILIES[family]}.",
+        description=f"Every unit, participant and offer is synthetic. Family {family}: {known[family]}.",
     )
+
+
+def _drawn(dice: Dice, family: str, pairs: int) -> Scenario:
+    if family in HARD:
+        return HARD[family](dice, pairs)
+    return habitual_auction(dice, family, pairs) if family in HABITS else fleet_auction(dice, family, pairs)

@@ -1,1 +1,1 @@
-"""Time clearings across solvers, formulations and options, each run in a process of its own."""
+"""Time solvers on the same models, each run in a process of its own, and judge every answer."""

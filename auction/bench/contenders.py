@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
-from auction.clearing.engine import FORMULATIONS, Formulation, formulation_named
+from auction.bench.fairness import refuse_unfair
+from auction.clearing.engine import FORMULATIONS
 from auction.clearing.milp.highs import Highs
-from auction.clearing.milp.other_solvers import DIALECTS, OtherSolver, interfaces
+from auction.clearing.milp.other_solvers import OtherSolver, interfaces
 from auction.clearing.milp.scip import Scip
-from auction.clearing.milp.solver import Solver
+from auction.clearing.milp.solver import Options, Solver
+from auction.clearing.milp.standalone.cbc import Cbc
+from auction.clearing.milp.standalone.glpk import Glpk
+from auction.clearing.milp.standalone.libraries import reads_files
 from auction.domain.problems import InputError, Problem, suggest
 
-USUAL_SOLVERS = ("highs", "scip", *DIALECTS)
+USUAL_SOLVERS = ("highs", "scip", "gurobi", "cplex", "cbc")
+_OWN: dict[str, Callable[[Options, int], Solver]] = {"highs": Highs, "scip": Scip, "cbc": Cbc, "glpk": Glpk}
 
 
 class Contender(NamedTuple):
     solver: Solver
-    formulation: Formulation
+    formulation: str  # one of the engine's, or "file"
 
     @property
     def options(self) -> str:
@@ -27,6 +33,16 @@ class Contender(NamedTuple):
     @property
     def name(self) -> str:
         return " ".join(filter(None, (self.solver.name, self.formulation, self.options)))
+
+    @property
+    def threads(self) -> int | None:
+        """How many it really searches with. None where we cannot set them."""
+        solver = self.solver
+        if not solver.limits:
+            return None
+        if isinstance(solver, Cbc):
+            return solver.threads_used()
+        return 1 if isinstance(solver, Scip | Glpk) or solver.options.get("parallel") == "off" else solver.threads
 
 
 class Field(NamedTuple):
@@ -37,7 +53,9 @@ class Field(NamedTuple):
 
 def field(solvers: Sequence[str], formulations: Sequence[str], threads: int) -> Field:
     """Each installed solver, given as NAME or NAME:OPTION=VALUE,..., under each formulation."""
-    chosen = [formulation_named(name) for name in formulations or FORMULATIONS]
+    for name in formulations:
+        if name not in (known := (*FORMULATIONS, "file")):
+            raise InputError(Problem(f"unknown formulation '{name}'", suggest(name, known)))
     asked = [_solver(text, threads) for text in solvers or USUAL_SOLVERS]
     versions = {solver.name: version for solver in asked if (version := solver.version())}
     absent = list(dict.fromkeys(solver.name for solver in asked if solver.name not in versions))
@@ -46,26 +64,20 @@ def field(solvers: Sequence[str], formulations: Sequence[str], threads: int) -> 
     installed = [solver for solver in asked if solver.name in versions]
     for solver in installed:
         solver.check_options()
-    contenders = [Contender(solver, formulation) for solver in installed for formulation in chosen]
+        if "file" in formulations and not reads_files(solver):
+            cure = "use highs, scip, cbc or glpk, or gurobi or cplex with its Python package"
+            raise InputError(Problem(f"{solver.name} cannot be run on a model file", cure))
+    contenders = [Contender(solver, one) for solver in installed for one in formulations or FORMULATIONS]
     return Field(list({contender.name: contender for contender in contenders}.values()), versions, absent)
 
 
 def _solver(text: str, threads: int) -> Solver:
     name, _, listed = (part.strip() for part in text.partition(":"))
     name, options = name.lower(), dict(_option(part) for part in listed.split(",") if part.strip())
-    solver: Solver
-    if name == "highs":
-        solver = Highs(options, threads)
-    elif name == "scip":
-        solver = Scip(options, threads)
-    elif name in interfaces():
-        solver = OtherSolver(name, options, threads)
-    else:
-        raise InputError(Problem(f"unknown solver '{name}'", suggest(name, [*USUAL_SOLVERS, *interfaces()])))
-    for option in options:
-        if option.casefold() in map(str.casefold, solver.limits):
-            cure = "all contenders share one gap, --time-limit and --threads; leave it out"
-            raise InputError(Problem(f"the option {option} of {name} is the benchmark's to set", cure))
+    if name not in (known := [*_OWN, *interfaces()]):
+        raise InputError(Problem(f"unknown solver '{name}'", suggest(name, known)))
+    solver = _OWN.get(name, partial(OtherSolver, name))(options, threads)
+    refuse_unfair(solver)
     return solver
 
 

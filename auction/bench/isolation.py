@@ -9,43 +9,88 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Thread
+from time import perf_counter
 from typing import Any
 
 import psutil
 
-from auction.bench import worker
+from auction.bench import trace, worker
 
 GRACE_SECONDS = 20  # for imports, the warm-up and the audit
+OVERRUN_SECONDS = 1  # a solver that reads a file has nothing of ours beside it, so it is stopped from here
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
+class Watch:
+    """Reads a worker's log as it comes, and notes when each line came."""
+
+    def __init__(self, child: subprocess.Popen[str]) -> None:
+        self.child = child
+        self.lines: list[tuple[float, str]] = []
+        self.started: float | None = None
+        self._reader = Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def _read(self) -> None:
+        for line in self.child.stdout or ():
+            self.lines.append((perf_counter(), line))
+            if line.startswith(trace.START):
+                self.started, self.lines = perf_counter(), self.lines[-1:]  # without the warm-up
+
+    def wait(self, patience: float, most_once_started: float) -> bool:
+        """False if the worker has not ended by then."""
+        deadline = perf_counter() + patience
+        while perf_counter() < min(deadline, (self.started or deadline) + most_once_started):
+            with suppress(subprocess.TimeoutExpired):
+                self.child.wait(0.1)
+                return True
+        return False
+
+    def stop(self) -> None:
+        """With any solver program that it started."""
+        if self.child.poll() is None:
+            with suppress(psutil.Error):
+                for process in psutil.Process(self.child.pid).children(recursive=True):
+                    process.kill()
+            self.child.kill()
+        self._reader.join(5)
+
+
 def run_alone(job: worker.Job) -> dict[str, Any]:
+    """The worker's outcome, with its `log` and its `progress`."""
     patience = min(2 * job.time_limit + GRACE_SECONDS, 1e6)
+    most = job.time_limit + OVERRUN_SECONDS if isinstance(job.task, Path) else patience
     with TemporaryDirectory() as name:
         folder = Path(name)
         (folder / worker.JOB).write_bytes(pickle.dumps(job))
         # The same modules as here, and no file left behind by a solver that is stopped.
         places = {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": name}
         environment = {**os.environ, **places, **dict.fromkeys(THREAD_VARIABLES, str(job.solver.threads))}
-        command = [sys.executable, "-P", "-m", worker.__name__, name]
-        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as child:
+        command = [sys.executable, "-P", "-u", "-m", worker.__name__, name]
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
+        ) as child:
+            watch = Watch(child)
             try:
-                _, said = child.communicate(timeout=patience)
-            except subprocess.TimeoutExpired:
-                return {"status": "hung", "remark": f"stopped after {patience:g} s"}
+                ended = watch.wait(patience, most)
             finally:
-                _stop(child)
-        if (folder / worker.OUTCOME).exists() and not child.returncode:
-            outcome: dict[str, Any] = pickle.loads((folder / worker.OUTCOME).read_bytes())
-            return outcome
-    last_words = said.decode(errors="replace").strip().rpartition("\n")[2][:300]
-    return {"status": "crashed", "remark": f"exit status {child.returncode}. {last_words}".strip()}
-
-
-def _stop(child: subprocess.Popen[bytes]) -> None:
-    """With any solver program that it started."""
-    if child.poll() is None:
-        with suppress(psutil.Error):
-            for process in psutil.Process(child.pid).children(recursive=True):
-                process.kill()
-        child.kill()
+                watch.stop()
+        log, progress = "".join(line for _, line in watch.lines), trace.trace(job.solver.name, watch.lines)
+        outcome: dict[str, Any]
+        if (folder / worker.OUTCOME).exists() and not (ended and child.returncode):
+            outcome = pickle.loads((folder / worker.OUTCOME).read_bytes())
+        elif ended:
+            last_words = log.strip().rpartition("\n")[2][:300]
+            outcome = {"status": "crashed", "remark": f"exit status {child.returncode}. {last_words}".strip()}
+        elif watch.started and most < patience:
+            last = {key: point[key] for point in progress[-1:] for key in ("incumbent", "bound")}
+            outcome = {
+                "status": "time-limit",
+                "remark": "it overran, and was stopped",
+                "seconds": {"total": most},
+                **last,
+            }
+        else:
+            outcome = {"status": "hung", "remark": f"stopped after {patience:g} s"}
+    return {**outcome, "log": log, "progress": progress}

@@ -1,89 +1,130 @@
-"""Run every contender on every auction, and judge each answer against the others."""
+"""Run every contender on every auction, and make a row of each run."""
 
 from __future__ import annotations
 
 import os
 import platform
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
 
 import psutil
 
 from auction.bench.contenders import Contender, Field
 from auction.bench.isolation import run_alone
+from auction.bench.judging import judge_clearings, judge_files
+from auction.bench.model_set import slug, write_models
 from auction.bench.results import Bench
 from auction.bench.worker import Job
-from auction.clearing.milp.highs import Highs
+from auction.clearing import engine
 from auction.clearing.milp.stages import SOLVER_GAP
-from auction.clearing.rules.audit import is_lawful
-from auction.clearing.rules.book import Book
-from auction.clearing.verify import shortcoming
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 
+Auction: TypeAlias = Scenario | dict[str, Any]  # or the row of a manifest, whose model is already in a file
+Runs: TypeAlias = list[tuple[int, Contender, dict[str, Any]]]
+
 PHASES = ("reduce", "build", "solve", "ties", "audit")
 MODEL = ("open_pairs", "variables", "integers", "rows", "solves", "nodes")
+LEAST_REFERENCE_SECONDS = 10  # for our own clearing, against which answers are judged
 
 
 def race(
-    auctions: Mapping[str, Scenario], field: Field, time_limit: float, repeats: int, on_run: Callable[[str], None]
+    auctions: Mapping[str, Auction], field: Field, time_limit: float, repeats: int, on_run: Callable[[str], None]
 ) -> Bench:
-    """One run at a time. Contenders take turns, so that a busy spell slows all alike."""
-    runs: Rows = []
-    for name, scenario in auctions.items():
-        turns = [(repeat, contender) for repeat in range(1, repeats + 1) for contender in field.contenders]
-        outcomes = []
-        for _, contender in turns:
-            on_run(f"{name}, {contender.name}")
-            outcomes.append(run_alone(Job(scenario, *contender, time_limit)))
-        usual = any(contender.name == "highs tuned" for contender in field.contenders)
-        judge(scenario, outcomes if usual else [*outcomes, run_alone(Job(scenario, Highs(), "tuned", time_limit))])
-        for (repeat, contender), outcome in zip(turns, outcomes, strict=True):
-            runs.append(_row(name, scenario, contender, repeat, outcome, field.versions[contender.solver.name]))
+    rows: Rows = []
+    progress: Rows = []
+    logs = {}
+    for name, auction in auctions.items():
+        for repeat, contender, outcome in _runs(name, auction, field, time_limit, repeats, on_run):
+            log = f"logs/{len(rows) + 1:03}-{slug(name)}-{slug(contender.name)}.log"
+            rows.append(_row(name, contender, repeat, outcome, field.versions[contender.solver.name]) | {"log": log})
+            logs[log] = outcome["log"]
+            key = {"auction": name, "contender": contender.name, "repeat": repeat}
+            progress += [key | point for point in _with_its_end(outcome)]
     threads = field.contenders[0].solver.threads
     settings = {"absolute_gap": SOLVER_GAP, "time_limit": time_limit, "threads": threads, "repeats": repeats}
-    unlimited = {contender.solver.name for contender in field.contenders if not contender.solver.limits}
-    versions, descriptions = {**_versions(), **field.versions}, tuple(one.description for one in auctions.values())
-    return Bench(runs, settings, field.absent, sorted(unlimited), machine(), versions, descriptions)
+    versions = {"sem-auction": VERSION, "python": platform.python_version(), "pyomo": version("pyomo")}
+    described = tuple(one.description if isinstance(one, Scenario) else name for name, one in auctions.items())
+    return Bench(rows, settings, field.absent, machine(), versions | field.versions, described, progress, logs)
 
 
-def judge(scenario: Scenario, outcomes: Sequence[dict[str, Any]]) -> None:
-    """Mark as wrong each outcome that is unlawful, or is called optimal when another lawful one is better."""
-    book = Book(scenario)
-    answered = [outcome for outcome in outcomes if "cleared" in outcome]
-    lawful = [outcome["cleared"] for outcome in answered if is_lawful(book, outcome["cleared"])]
-    for outcome in answered:
-        flaws = (shortcoming(book, outcome["cleared"], rival) for rival in lawful if rival != outcome["cleared"])
-        if outcome["cleared"] not in lawful:
-            outcome.update(status="wrong", remark="it breaks an absolute rule")
-        elif outcome["status"] == "optimal" and (flaw := next(filter(None, flaws), None)):
-            outcome.update(status="wrong", remark=f"called optimal, but {flaw}")
+def _runs(
+    name: str, auction: Auction, field: Field, time_limit: float, repeats: int, on_run: Callable[[str], None]
+) -> Runs:
+    """One run at a time. Contenders take turns, so that a busy spell slows all alike."""
+    runs: Runs = []
+    with TemporaryDirectory() as folder:
+        reference = None
+        model: dict[str, Any] = {}
+        if isinstance(auction, Scenario):
+            reference = engine.clear(auction, time_limit=max(time_limit, LEAST_REFERENCE_SECONDS))
+            if any(contender.formulation == "file" for contender in field.contenders):
+                model = write_models(name, reference, [file := Path(folder, "model.mps")])[0] | {"file": file}
+        else:
+            model = auction
+        for repeat in range(1, repeats + 1):
+            for contender in field.contenders:
+                on_run(f"{name}, {contender.name}")
+                if contender.formulation != "file" and isinstance(auction, Scenario):
+                    outcome = run_alone(Job(auction, *contender, time_limit))
+                    about = {"pairs": len(auction.pairs), "rules": auction.rules.name, "reading": auction.reading}
+                    outcome["about"] = about | {"sha256": auction.digest}
+                else:
+                    outcome = run_alone(Job(model["file"], *contender, time_limit)) | {"about": model}
+                runs.append((repeat, contender, outcome))
+    if reference is not None:
+        judge_clearings(reference, [outcome for _, _, outcome in runs])
+    if model:
+        optimum = None if model["optimum"] is None else -model["optimum"]
+        judge_files(optimum, [outcome for _, contender, outcome in runs if contender.formulation == "file"])
+    for _, _, outcome in runs:
+        logged = [point["bound"] for point in outcome["progress"] if point["bound"] is not None]
+        if outcome["status"] == "time-limit" and "cleared" in outcome and logged:  # it may have had to be stopped
+            outcome["bound"] = max(outcome["incumbent"], min(outcome["bound"], *logged))
+            outcome["gap"] = round(outcome["bound"] - outcome["incumbent"], 2)
+        if outcome["status"] == "optimal" and outcome["proof_seconds"] > time_limit:
+            outcome.update(status="time-limit", remark="proven, but after the limit")
+    return runs
+
+
+def _with_its_end(outcome: Mapping[str, Any]) -> Rows:
+    """The log's points, and then the exact figures at the proof, or where the run stopped."""
+    points: Rows = outcome["progress"]
+    if outcome.get("incumbent") is None:
+        return points
+    seconds = outcome.get("proof_seconds") or outcome["seconds"]["total"]
+    end = {"solve": points[-1]["solve"] if points else None, "seconds": round(seconds, 4)}
+    earlier = [point for point in points if point["seconds"] < seconds]
+    return [*earlier, end | {"incumbent": outcome["incumbent"], "bound": outcome["bound"]}]
 
 
 def _row(
-    name: str, scenario: Scenario, contender: Contender, repeat: int, outcome: Mapping[str, Any], solver_version: str
+    name: str, contender: Contender, repeat: int, outcome: Mapping[str, Any], solver_version: str
 ) -> dict[str, Any]:
-    seconds = outcome.get("seconds")
+    seconds, about = outcome.get("seconds"), outcome["about"]
     return {
         "auction": name,
-        "pairs": len(scenario.pairs),
+        "pairs": about["pairs"],
         "contender": contender.name,
         "repeat": repeat,
-        "status": outcome["status"],
+        **{key: outcome.get(key) for key in ("status", "ties", "proof_seconds", "cpu_seconds")},
         **{f"{phase}_seconds": seconds and seconds.get(phase, 0.0) for phase in ("total", *PHASES)},
         "peak_mb": outcome.get("peak_mb"),
-        **{key: outcome.get("model", {}).get(key) for key in MODEL},
-        **{key: outcome.get(key) for key in ("gap", "welfare", "violation_cost", "remark")},
+        **{key: outcome.get("model", {}).get(key, about.get(key)) for key in MODEL},
+        **{key: outcome.get(key) for key in ("incumbent", "bound", "gap", "welfare", "violation_cost", "remark")},
         "solver": contender.solver.name,
         "solver_version": solver_version,
         "formulation": contender.formulation,
         "options": contender.options,
-        "rules": scenario.rules.name,
-        "reading": scenario.reading,
+        "threads": contender.threads,
+        "rules": about["rules"],
+        "reading": about["reading"],
+        "digest": about["sha256"],
     }
 
 
@@ -92,7 +133,3 @@ def machine() -> str:
     with suppress(OSError, IndexError):
         processor = Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0].strip(":\t ")
     return f"{processor}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}"
-
-
-def _versions() -> dict[str, str]:
-    return {"sem-auction": VERSION, "python": platform.python_version(), "pyomo": version("pyomo")}

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from auction.cli.clear import cleared
 from auction.cli.common import (
     TIME_LIMIT,
     ConstraintsOption,
@@ -16,54 +16,131 @@ from auction.cli.common import (
     OffersOption,
     ReadingOption,
     RulesOption,
-    ScenarioArgument,
-    TimeLimitOption,
     guarded,
     print_json,
     progress,
+    warn,
 )
+from auction.cli.synthetic import FamilyOption, LevelOption, PairsOption, SeedsOption
 
 if TYPE_CHECKING:
-    pass
+    from auction.domain.result import Result
+    from auction.domain.scenario import Scenario
+
+MUST_MINIMISE = ["cbc", "glpk"]
+
+
+class Written(NamedTuple):
+    proven: bool
+    document: dict[str, Any]
+    text: str
 
 
 def export(
-    scenario: ScenarioArgument,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Where to write the model: a .lp or .mps file.")],
+    scenario: Annotated[
+        str | None, typer.Argument(metavar="SCENARIO", help="A folder, a workbook, or the name of a bundled scenario.")
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="Where to write the model: a .lp or .mps file.")
+    ] = None,
+    minimise: Annotated[
+        bool,
+        typer.Option("--minimise", "--minimize", help="Minimise minus welfare, as CBC and GLPK need of an .mps file."),
+    ] = False,
+    families: FamilyOption = None,
+    pairs: PairsOption = None,
+    seeds: SeedsOption = 3,
+    levels: LevelOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write a set there: each model as .lp and .mps, and manifest.csv."),
+    ] = None,
     rules: RulesOption = None,
     reading: ReadingOption = None,
-    time_limit: TimeLimitOption = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each model's optimum.")] = None,
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
     demand: DemandOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write the welfare stage of the MILP, for another solver."""
+    """Write the welfare stage of the MILP for another solver: one model to FILE, or a set of them to --out."""
     with guarded(as_json):
         from auction.api import load, under
-        from auction.clearing.clock import Clock
-        from auction.clearing.milp.export import COMMENT_MARKS
-        from auction.clearing.milp.export import export as write_model
-        from auction.domain.money import euro
         from auction.domain.problems import InputError, Problem
-        from auction.files.output.atomic import writing
         from auction.report.render.console import open_console
+        from auction.study.synthetic.sets import drawn
 
-        if file.suffix.lower() not in COMMENT_MARKS:
-            raise InputError(Problem("the kind of model file is not known", "end its name with .lp or .mps", str(file)))
-        auction = under(load(scenario, offers=offers, constraints=constraints, demand=demand), rules, reading)
-        result = cleared(auction, time_limit)
+        auctions = drawn(families or [], pairs or [], seeds, levels or [])
+        if (file is None) == (out is None) or (file and auctions) or not (scenario or auctions):
+            cure = "give SCENARIO and FILE for one model, or --family or --level with --out for a set"
+            raise InputError(Problem("it is not clear what to export", cure))
+        if scenario is not None:
+            auctions[Path(scenario).stem or "auction"] = load(
+                scenario, offers=offers, constraints=constraints, demand=demand
+            )
+        elif offers or constraints or demand:
+            raise InputError(Problem("a table is given, but no scenario that it belongs to", "name the scenario"))
+        auctions = {name: under(auction, rules, reading) for name, auction in auctions.items()}
         inputs = [path for path in (scenario, rules, offers, constraints, demand) if path]
-        left = None if time_limit is None else time_limit - result.run["seconds"]["total"]
-        with writing(file, inputs) as draft, progress("Finding the final cuts") as update:
-            proven = write_model(result, draft, file.suffix.lower(), Clock(left, lambda doing: update(doing=doing)))
-        objective = euro(result.totals.objective)
+        if file is not None:
+            written = _one(next(iter(auctions.values())), file, inputs, time_limit, minimise)
+        elif out is not None:
+            written = _set(auctions, out, inputs, time_limit)
         if as_json:
-            status = "optimal" if proven else "time-limit"
-            print_json({"format": 1, "file": str(file), "status": status, "objective": objective})
-        elif proven:
-            open_console().print(f"Wrote {file}. Its optimum is {objective:,.2f} euro a year.", soft_wrap=True)
+            print_json({"format": 1, "status": "optimal" if written.proven else "time-limit", **written.document})
         else:
-            open_console().print(f"Wrote {file}. Time ran out, so its bounds and cuts may be loose.", soft_wrap=True)
-    if not proven:
+            open_console().print(written.text, soft_wrap=True)
+    if not written.proven:
         raise typer.Exit(TIME_LIMIT)
+
+
+def _one(auction: Scenario, file: Path, inputs: list[str | Path], time_limit: float | None, minimise: bool) -> Written:
+    from auction.clearing.clock import Clock
+    from auction.clearing.milp.export import COMMENT_MARKS, with_cuts, write
+    from auction.cli.clear import cleared
+    from auction.domain.money import euro
+    from auction.domain.problems import InputError, Problem
+    from auction.files.output.atomic import writing
+
+    if file.suffix.lower() not in COMMENT_MARKS:
+        raise InputError(Problem("the kind of model file is not known", "end its name with .lp or .mps", str(file)))
+    result = cleared(auction, time_limit)
+    left = None if time_limit is None else time_limit - result.run["seconds"]["total"]
+    with writing(file, inputs) as draft, progress("Finding the final cuts") as update:
+        model, proven = with_cuts(result, Clock(left, lambda doing: update(doing=doing)))
+        write(model, draft, minimise=minimise)
+    welfare = euro(result.totals.objective)
+    optimum = 0 - welfare if minimise else welfare
+    unread = [] if minimise or file.suffix.lower() != ".mps" else MUST_MINIMISE
+    text = (
+        f"Its optimum is {optimum:,.2f} euro a year."
+        if proven
+        else "Time ran out, so its bounds and cuts may be loose."
+    )
+    if minimise:
+        text += "\nIt minimises, so welfare is the negative of its objective."
+    if unread:
+        text += "\nIt maximises, which CBC ignores and GLPK refuses in an .mps file. For those two, add --minimise."
+    document = {"file": str(file), "objective": welfare, "optimum": optimum, "need_minimise": unread}
+    return Written(proven, document | {"sense": "minimise" if minimise else "maximise"}, f"Wrote {file}. {text}")
+
+
+def _set(auctions: dict[str, Scenario], out: Path, inputs: list[str | Path], time_limit: float | None) -> Written:
+    from auction.api import clear_with_progress
+    from auction.bench.model_set import MANIFEST, write_set
+    from auction.domain.words import count, listed
+    from auction.files.output.atomic import writing_folder
+
+    def results() -> Iterator[tuple[str, Result]]:
+        for done, (name, auction) in enumerate(auctions.items()):
+            update(done=done, doing=name)
+            yield name, clear_with_progress(auction, time_limit, "tuned", None)
+
+    warn(warning for auction in auctions.values() for warning in auction.warnings)
+    with writing_folder(out, inputs) as stage, progress("Exporting", len(auctions)) as update:
+        rows = write_set(results(), stage)
+    text = f"Wrote {count(len(auctions), 'model')} to {out}, each as .lp and .mps, with {MANIFEST}."
+    text += "\nEach minimises, so welfare is the negative of its objective."
+    if unproven := [row["auction"] for row in rows if row["optimum"] is None]:
+        text += f"\nThe optimum is not proven, and is left blank, for: {listed(dict.fromkeys(unproven))}."
+    return Written(not unproven, {"folder": str(out), "manifest": rows}, text)

@@ -1,46 +1,67 @@
+"""`bench` as a user runs it, and its runs in processes of their own."""
+
 import json
 import os
-import shutil
 import time
-from importlib.util import find_spec
 
 import pytest
 
-import auction
-from auction.bench import isolation
-from auction.bench.contenders import field
-from auction.bench.race import judge
-from auction.bench.results import Bench
+from auction.bench import isolation, worker
 from auction.bench.worker import Job
-from auction.clearing import engine
+from auction.clearing.clock import OutOfTime
 from auction.clearing.milp.highs import Highs
-from auction.clearing.milp.other_solvers import OtherSolver
-from auction.clearing.milp.scip import Scip
 from auction.clearing.milp.solver import Answer, Ending
-from tests.clearing.auctions import BASE, auction_of, middling, pair, quantities
+from auction.study.synthetic.families import synthetic
+from tests.clearing.auctions import middling
+
+SMALL = ("--family", "t4", "--pairs", 40, "--seeds", 1)
+ONCE = ("--repeats", 1, "--solver", "highs:random_seed=3")
 
 
-def test_each_run_is_a_row_with_its_phases_and_its_model(command):
-    ran = command("bench", "--family", "t4", "--pairs", 20, "--pairs", 40, "--seeds", 1, "--repeats", 1,
-                  "--solver", "highs:random_seed=3", "--formulation", "direct", "--json")  # fmt: skip
-    runs = json.loads(ran.out)["runs"]
-    assert [(run["pairs"], run["contender"], run["status"]) for run in runs] == [
-        (pairs, "highs direct random_seed=3", "optimal") for pairs in (20, 40)
-    ]
-    for run in runs:
-        phases = sum(run[f"{phase}_seconds"] for phase in ("reduce", "build", "solve", "ties", "audit"))
-        assert 0 < phases <= run["total_seconds"]
-        assert run["variables"] > run["open_pairs"] > 10
-        assert run["peak_mb"] > 10
-
-
-def test_an_absent_solver_is_named_and_skipped(monkeypatch):
-    monkeypatch.setattr(Scip, "version", lambda _: None)
-    entrants = field(["scip", "highs"], [], 1)
-    assert ([contender.name for contender in entrants.contenders], entrants.absent) == (
-        ["highs tuned", "highs direct"],
-        ["scip"],
+@pytest.fixture(scope="module")
+def raced(command, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("race")
+    assert (
+        command("bench", *SMALL, *ONCE, "--formulation", "direct", "--formulation", "file", "--out", folder).status == 0
     )
+    return folder, json.loads((folder / "result.json").read_text(encoding="utf-8"))
+
+
+def test_each_run_is_a_row_with_its_times_its_model_and_its_log(raced):
+    folder, result = raced
+    direct, file = result["runs"]
+    assert (direct["contender"], file["contender"]) == ("highs direct random_seed=3", "highs file random_seed=3")
+    assert (direct["status"], direct["ties"], file["status"], file["ties"]) == ("optimal", "settled", "optimal", None)
+    assert direct["welfare"] == direct["incumbent"] == pytest.approx(file["incumbent"], abs=1)
+    for run in (direct, file):
+        phases = sum(run[f"{phase}_seconds"] for phase in ("reduce", "build", "solve", "ties", "audit"))
+        assert (
+            0 < phases <= run["total_seconds"]
+            and 0 < run["proof_seconds"] <= run["total_seconds"] - run["ties_seconds"]
+        )
+        assert run["cpu_seconds"] > 0 and run["variables"] > 30 and run["peak_mb"] > 10
+        assert "Solving report" in (folder / run["log"]).read_text()
+
+
+def test_the_bound_comes_down_to_the_optimum_and_never_passes_it(raced):
+    folder, result = raced
+    for run in result["runs"]:
+        points = [point for point in result["progress"] if point["contender"] == run["contender"]]
+        assert [point["seconds"] for point in points] == sorted(point["seconds"] for point in points)
+        bounds = [point["bound"] - run["incumbent"] for point in points if point["bound"] is not None]
+        assert len(bounds) > 1 and min(bounds) > -0.02 and bounds[-1] <= 1
+    assert "Convergence on" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_an_exported_set_is_the_same_model_and_compares_with_an_earlier_run(command, raced, tmp_path):
+    command("export", *SMALL, "--out", tmp_path)
+    result = json.loads(command("bench", tmp_path, *ONCE, "--against", raced[0], "--json").out)
+    assert [(run["status"], run["digest"]) for run in result["runs"]] == [("optimal", raced[1]["runs"][1]["digest"])]
+    assert [row["ratio"] > 0 for row in result["against"]] == [True]
+    with next(tmp_path.glob("*.lp")).open("a") as file:
+        file.write("\n")
+    assert "has changed since it was exported" in command("bench", tmp_path).err
+    assert "holds the input" in command("bench", *SMALL, "--against", raced[0], "--out", raced[0]).err
 
 
 @pytest.mark.parametrize(
@@ -50,9 +71,11 @@ def test_an_absent_solver_is_named_and_skipped(monkeypatch):
         (["t4-short", "--pairs", 40], "add --family"),
         (["--family", "tide"], "did you mean 'tied'?"),
         (["t4-short", "--solver", "higs"], "did you mean 'highs'?"),
-        (["t4-short", "--solver", "highs:presolv=off"], "does not take the option presolv=off"),
         (["t4-short", "--solver", "highs:presolve"], "write NAME=VALUE"),
-        (["t4-short", "--solver", "highs:threads=4"], "the benchmark's to set"),
+        (["t4-short", "--solver", "highs:mip_rel_gap=0.5"], "the benchmark's to set"),
+        (["t4-short", "--formulation", "files"], "did you mean 'file'?"),
+        (["t4-short", "--formulation", "file", "--solver", "appsi_highs"], "cannot be run on a model file"),
+        (["t4-short", "--against", "nowhere"], "a folder that bench --out wrote"),
         (["t4-short", "--time-limit", 0], "above zero"),
     ],
 )
@@ -72,48 +95,36 @@ class Crashes(Highs):
         os._exit(7)
 
 
+class Stalls(Highs):
+    def limited(self, request, clock):
+        print(" T  9  3  1  5.00%  -1102  -1000  9.26%  0  0  0  9  0.1s")
+        time.sleep(600)
+
+
+@pytest.mark.parametrize(("solver", "status"), [(Hangs, "hung"), (Crashes, "crashed")])
+def test_a_solver_that_takes_its_process_down_is_an_outcome(solver, status, monkeypatch):
+    monkeypatch.setattr(isolation, "GRACE_SECONDS", 0 if solver is Hangs else 60)
+    assert isolation.run_alone(Job(middling(0), solver(), "direct", 0.2 if solver is Hangs else 60))["status"] == status
+
+
+def test_a_solver_that_overruns_on_a_file_is_stopped_and_keeps_what_it_logged(tmp_path):
+    outcome = isolation.run_alone(Job(tmp_path / "model.mps", Stalls(), "file", 0.1))
+    assert (outcome["status"], outcome["incumbent"], outcome["bound"]) == ("time-limit", 1000, 1102)
+
+
 class Denies(Highs):
     def solve(self, model, request, clock):
         return Answer(Ending.INFEASIBLE, False, 0)
 
 
-@pytest.mark.parametrize(("solver", "status"), [(Hangs, "hung"), (Crashes, "crashed"), (Denies, "wrong")])
-def test_a_solver_that_misbehaves_is_an_outcome(solver, status, monkeypatch):
-    monkeypatch.setattr(isolation, "GRACE_SECONDS", 0 if solver is Hangs else 60)
-    assert isolation.run_alone(Job(middling(0), solver(), "direct", 1))["status"] == status
+class SlowAtTies(Highs):
+    def solve(self, model, request, clock):
+        if request.stage == "ties":
+            raise OutOfTime
+        return super().solve(model, request, clock)
 
 
-def test_an_optimal_answer_that_another_beats_is_wrong():
-    claims = [([10**6, 0], "optimal"), ([0, 10**6], "optimal"), ([0, 0], "time-limit"), ([5, 0], "time-limit")]
-    outcomes = [{"cleared": cleared, "status": status} for cleared, status in claims]
-    judge(auction_of([BASE, pair("DEARER", 1000, "50000.01")]), outcomes)
-    assert [outcome["status"] for outcome in outcomes] == ["optimal", "wrong", "time-limit", "wrong"]
-
-
-def test_means_and_the_profile_count_the_unproven_against_a_contender():
-    times = {("a", "X"): [0.9, 0.8, 1.7], ("b", "X"): [3.9] * 3, ("a", "Y"): [0.3] * 3, ("b", "Y"): [0.1, None, 0.1]}
-    runs = [
-        {"auction": name, "pairs": 1, "contender": who, "peak_mb": 1, "total_seconds": seconds}
-        | {"status": "optimal" if seconds else "wrong"}
-        for (name, who), repeats in times.items()
-        for seconds in repeats
-    ]
-    bench = Bench(runs, {"time_limit": 9.9, "repeats": 3}, [], [], "", {})
-    assert [(row["contender"], row["proven"], row["wrong"]) for row in bench.summary] == [("X", 2, 0), ("Y", 1, 1)]
-    assert [row["mean_seconds"] for row in bench.summary] == pytest.approx([1.9, 1.9])
-    assert [tuple(row.values()) for row in bench.profile] == [("X", 1, 0.5), ("X", pytest.approx(3), 1), ("Y", 1, 0.5)]
-
-
-@pytest.mark.parametrize(
-    "solver",
-    [
-        pytest.param(Scip(), marks=pytest.mark.skipif(not find_spec("pyscipopt"), reason="no SCIP"), id="scip"),
-        pytest.param(OtherSolver("cbc"), marks=pytest.mark.skipif(not shutil.which("cbc"), reason="no CBC"), id="cbc"),
-        pytest.param(OtherSolver("appsi_highs"), id="any that Pyomo knows"),
-    ],
-)
-@pytest.mark.parametrize("formulation", engine.FORMULATIONS)
-def test_another_solver_gives_the_same_awards(solver, formulation):
-    for scenario in (*map(middling, range(4)), auction.load("five-year-gate")):
-        result = engine.clear(scenario, formulation=formulation, solver=solver)
-        assert quantities(result) == quantities(auction.clear(scenario))
+@pytest.mark.parametrize(("solver", "said"), [(Denies, ("wrong", None)), (SlowAtTies, ("optimal", "time-limit"))])
+def test_the_status_is_that_of_violations_and_welfare(solver, said):
+    outcome = worker.clear(synthetic("t4", 0, pairs=20), solver(), "direct", 60)
+    assert (outcome["status"], outcome.get("ties")) == said

@@ -5,15 +5,17 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from math import ceil, inf, isclose
+from math import inf, isfinite
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.common.tee import capture_output
 
 from auction.clearing.clock import Clock
+from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.model import Model
 from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver
-from auction.domain.problems import ClearingError
+from auction.domain.problems import ClearingError, InputError, Problem
 
 
 class Dialect(NamedTuple):
@@ -29,7 +31,6 @@ DIALECTS = {
     "cplex": Dialect(
         ("cplex_direct", "cplex"), ("mip_tolerances_absmipgap", "timelimit", "threads"), {"mip_tolerances_mipgap": 0.0}
     ),
-    "cbc": Dialect(("cbc",), ("allowableGap", "seconds", "threads"), {"ratioGap": 0.0}),
 }
 ENDINGS = {
     "optimal": Ending.OPTIMAL,
@@ -38,6 +39,7 @@ ENDINGS = {
     "infeasible": Ending.INFEASIBLE,
     "infeasibleOrUnbounded": Ending.INFEASIBLE,
 }
+HAND_OVER_SECONDS = 0.2  # kept back from its limit, so that it ends, and gives its bound, before it is stopped
 
 
 def interfaces() -> list[str]:
@@ -58,12 +60,29 @@ class OtherSolver(Solver):
         return None if solver is None else ".".join(map(str, solver.version() or ())) or "unknown"
 
     def check_options(self) -> None:
-        """Pyomo cannot tell before a solve."""
+        """Pyomo can tell only by a solve, and only where the solver complains."""
+        if self.name == "appsi_highs":
+            Highs(self.options).check_options()
+        for name, value in self.options.items():
+            if not self._solves_with({name: value}) and self._solves_with({}):
+                raise InputError(Problem(f"{self.name} does not take the option {name}={value}", "see its manual"))
+
+    def _solves_with(self, options: Options) -> bool:
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(domain=pyo.Binary)
+        model.row, model.goal = pyo.Constraint(expr=2 * model.x >= 1), pyo.Objective(expr=model.x)
+        try:
+            with _quiet(), capture_output(capture_fd=True):
+                self._installed().solve(model, options=dict(options))
+        except Exception:  # each interface has errors of its own
+            return False
+        return True
 
     def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
         options = {**self.dialect.exact, **self.limited(request, clock)}
         if self.limits:
-            options[self.limits[1]] = ceil(float(options[self.limits[1]]))
+            seconds = float(options[self.limits[1]])
+            options[self.limits[1]] = max(seconds - HAND_OVER_SECONDS, seconds / 2)
         return self.apart(model, clock, self._run, model.pyomo, model.variables, options, request.gap)
 
     def _run(
@@ -78,21 +97,22 @@ class OtherSolver(Solver):
                 for variable in variables:
                     variable.set_value(None)
                 model.solutions.load_from(results, default_variable_value=0)
-        # Interfaces differ on the sign of their bounds. A claim to be optimal is a bound, and the audit tests it.
-        bound = _goal(model, results) + gap if ended == "optimal" else inf
+        goal = pyo.value(model.goal) if found else None
+        # A claim to be optimal is a bound, and the audit tests it.
+        bound = goal + gap if goal is not None and ended == "optimal" else self._bound(results, goal)
         return Solution(ENDINGS[ended], [variable.value for variable in variables] if found else None, bound, None)
+
+    def _bound(self, results: Any, goal: float | None) -> float:
+        """Its own. Some interfaces give it the wrong sign, so an unknown one needs a solution to check it by."""
+        bound = results.problem.upper_bound
+        if not (isinstance(bound, int | float) and isfinite(bound)):
+            return inf
+        return bound if (bool(self.limits) if goal is None else bound >= goal) else inf
 
     def _installed(self) -> Any:
         with _quiet():
             solvers = map(pyo.SolverFactory, self.dialect.interfaces)
             return next((solver for solver in solvers if solver.available(exception_flag=False)), None)
-
-
-def _goal(model: Any, results: Any) -> float:
-    """As the solver gave it, where it did: CBC gives variables to eight digits, which is tens of euro."""
-    goal: float = pyo.value(model.goal)
-    given = results.problem.lower_bound
-    return given if isinstance(given, float) and isclose(given, goal, rel_tol=1e-6) else goal
 
 
 @contextmanager

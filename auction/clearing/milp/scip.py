@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.util import find_spec
 from math import inf
 from typing import TYPE_CHECKING, Any
@@ -52,9 +53,9 @@ class Scip(Solver):
 
 
 def _run(arrays: Matrix, options: Options, verbose: bool, _report: Callable[[Solution], None]) -> Solution:
-    scip = with_options({**options, "misc/catchctrlc": False})
-    scip.hideOutput(not verbose)
+    clock, scip = Clock(), with_options({**options, "misc/catchctrlc": False}, verbose)
     columns = load(scip, arrays)
+    scip.setParam("limits/time", max(0, scip.getParam("limits/time") - clock.elapsed()))  # its clock starts only now
     scip.optimizeNogil()
     if scip.getStatus() not in ENDINGS:
         raise ClearingError(f"SCIP failed: {scip.getStatus()}")
@@ -63,17 +64,17 @@ def _run(arrays: Matrix, options: Options, verbose: bool, _report: Callable[[Sol
     return Solution(ENDINGS[scip.getStatus()], values, bound, scip.getNTotalNodes())
 
 
-def with_options(options: Options) -> Any:
+def with_options(options: Options, verbose: bool = False) -> Any:
     import pyscipopt
 
     scip = pyscipopt.Model()
-    scip.hideOutput()
+    scip.hideOutput(not verbose)
     for name, value in options.items():
-        try:
+        with suppress(KeyError, ValueError, TypeError, OverflowError):
             scip.setParam(name, value)
-        except (KeyError, ValueError, TypeError, OverflowError) as error:
-            problem = Problem(f"SCIP does not take the option {name}={value}", "see its list of parameters")
-            raise InputError(problem) from error
+            if scip.getParam(name) == value:  # it takes 0.5 for 0 without a word
+                continue
+        raise InputError(Problem(f"SCIP does not take the option {name}={value}", "see its list of parameters"))
     return scip
 
 

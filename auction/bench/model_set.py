@@ -1,0 +1,107 @@
+"""A set of model files, with a manifest of their optima, sizes and digests."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from auction.clearing.milp import export
+from auction.domain.money import euro
+from auction.domain.problems import InputError, Problem
+from auction.domain.reportable import Rows
+from auction.domain.result import Result
+from auction.files.cells.cell import neutralise
+from auction.files.problem_log import ProblemLog
+from auction.files.tables.columns import Column, Number, TableSpec, Text, Whole
+from auction.files.tables.table import read_table
+
+MANIFEST = "manifest.csv"
+_MANIFEST = TableSpec(
+    "manifest",
+    (
+        Column("file", Text()),
+        Column("sha256", Text()),
+        Column("optimum", Number("EUR", least=-(10**18), most=10**18), blank=True),
+        *(Column(name, Text(), default=None) for name in ("auction", "rules", "reading")),
+        *(Column(name, Whole(), default=None) for name in ("pairs", "variables", "integers", "rows")),
+    ),
+    quiet=True,
+)
+
+
+def write_set(results: Iterable[tuple[str, Result]], folder: Path) -> Rows:
+    """The model of each named result, in both formats. Gives the manifest's rows."""
+    rows = []
+    for name, result in results:
+        rows += write_models(name, result, [folder / f"{slug(name)}{suffix}" for suffix in export.COMMENT_MARKS])
+    with (folder / MANIFEST).open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(rows[0])
+        writer.writerows([neutralise(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows)
+    return rows
+
+
+def write_models(name: str, result: Result, files: Sequence[Path]) -> Rows:
+    """One model in some formats, and a row of the manifest for each. An optimum that is not proven is left blank."""
+    model, scenario, welfare = export.with_chords(result), result.scenario, euro(result.totals.objective)
+    proven = result.run["proof_seconds"] is not None
+    for file in files:
+        export.write(model, file, minimise=True)
+    return [
+        {
+            "file": file.name,
+            "optimum": 0 - welfare if proven else None,
+            "sha256": _digest(file),
+            "sense": "minimise",
+            "welfare": welfare if proven else None,
+            "auction": name,
+            "pairs": len(scenario.pairs),
+            "variables": len(model.variables),
+            "integers": sum(variable.is_integer() for variable in model.variables),
+            "rows": len(model.rows),
+            "bytes": file.stat().st_size,
+            "rules": scenario.rules.name,
+            "reading": scenario.reading,
+        }
+        for file in files
+    ]
+
+
+def is_set(source: str) -> bool:
+    """A scenario's folder may hold a manifest of its owner's."""
+    return os.path.isfile(Path(source, MANIFEST)) and not any(Path(source).glob("[Oo]ffers*"))  # noqa: PTH113 - never raises
+
+
+def read_set(folder: Path) -> Rows:
+    """The manifest's rows, each with a whole path. Of a model in both formats, only the .mps is kept."""
+    found = ProblemLog()
+    table = read_table(folder / MANIFEST, _MANIFEST, found)
+    found.raise_errors()
+    models: dict[str, dict[str, Any]] = {}
+    for index, row in enumerate(table.records()):
+        file, name = folder / row["file"], row["auction"] or Path(row["file"]).stem
+        if file.suffix not in export.COMMENT_MARKS or not file.is_file():
+            table.error(index, "file", f"there is no .lp or .mps file '{row['file']}'", "export the set again")
+        elif _digest(file) != row["sha256"]:
+            table.error(index, "sha256", f"{file.name} has changed since it was exported", "export the set again")
+        elif name not in models or file.suffix == ".mps":
+            optimum = None if row["optimum"] is None else float(row["optimum"])
+            models[name] = {**row, "auction": name, "file": file, "optimum": optimum}
+    found.raise_errors()
+    if not models:
+        raise InputError(Problem("it lists no model", "export the set again", str(folder / MANIFEST)))
+    return list(models.values())
+
+
+def slug(name: str) -> str:
+    """Part of a file's name, safe on any system."""
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[-80:].lstrip("-") or "auction"
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()

@@ -99,6 +99,8 @@ def _proof(book: Book, cleared: list[int], clock: Clock) -> str:
         raise _NoProof("the violation cost is the least only to within €1") from None
     except check_proof.Refused as refusal:
         raise _NoProof(f"the checker refused it: {refusal}") from None
+    except (ArithmeticError, LookupError, MemoryError, RecursionError, ValueError) as error:
+        raise _NoProof(f"the prover failed ({type(error).__name__})") from None  # the result stands without it
     return text
 
 

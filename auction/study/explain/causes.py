@@ -28,6 +28,7 @@ class Causes:
         self._result, self._book = result, Book(result.scenario)
         self._place = {id(award): i for i, award in enumerate(result.outcome)}
         self._untaken: dict[tuple[str, int], list[Award]] = {}
+        self._gates: dict[tuple[str, int], set[int]] = {}
         self._dear: dict[str | None, list[Award]] = {}
 
     def why(self, award: Award) -> Why:
@@ -46,17 +47,23 @@ class Causes:
 
     def held_back_by(self, award: Award) -> list[Award]:
         """The cleared pairs of later tiers that had to wait for this one."""
-        return [other for other in self._called_on if self.holds_gate(award, other.ground or "", other)]
+        i, unit = self._place[id(award)], award.pair.unit.name
+        held = (others for (area, tier), others in self._called_on.items() if i in self._in_gate(area, tier))
+        return [other for others in held for other in others if other.pair.unit.name != unit]
 
     def holds_gate(self, award: Award, area: str, against: Award) -> bool:
         """Whether a pair is in an area's gate to the tier of another unit's pair."""
-        gate = self._book.gate(area, against.tier) if against.tier and against.pair.unit != award.pair.unit else ()
+        gate = self._in_gate(area, against.tier) if against.tier and against.pair.unit != award.pair.unit else ()
         return self._place[id(award)] in gate
 
+    def _in_gate(self, area: str, tier: int) -> set[int]:
+        if (area, tier) not in self._gates:
+            self._gates[area, tier] = set(self._book.gate(area, tier))
+        return self._gates[area, tier]
+
     def _cleared(self, award: Award) -> str:
-        won = f"It won {megawatts(mw(award.kw))}" + f" of the {megawatts(mw(award.pair.kw))} offered" * (
-            award.kw < award.pair.kw
-        )
+        part = "" if award.kw == award.pair.kw else f" of the {megawatts(mw(award.pair.kw))} offered"
+        won = f"It won {megawatts(mw(award.kw))}{part}"
         if award.reason == "in-merit":
             return f"{won}, and is paid the clearing price of {money(award.paid_price)}."
         if award.reason == "marginal":
@@ -96,14 +103,17 @@ class Causes:
         if award.reason == "gate-closed":
             return self._behind_gate(award)
         if award.reason == "maximum":
-            least, held = 1 if pair.flexible else pair.kw, self._result.totals.area_kw
-            full = [area.name for area in self._book.chains[pair.unit.area] if area.excess_kw(held[area.name] + least)]
-            return Why(f"It would have taken {listed(full)} past the maximum.")
+            return Why(self._past_maximum(award))
         if award.reason == "tie-lost":
             taken = self._taken_at.get(pair.price, [])
             rivals = self._names(taken) or "another pair at the same cost"
             return Why(f"It lost a tie with {rivals}, on size, cleanness, duration or lot.", taken)
         return self._outdone(award)
+
+    def _past_maximum(self, award: Award) -> str:
+        least, held = 1 if award.pair.flexible else award.pair.kw, self._result.totals.area_kw
+        full = [one.name for one in self._book.chains[award.pair.unit.area] if one.excess_kw(held[one.name] + least)]
+        return f"It would have taken {listed(full)} past the maximum." if full else ""
 
     def _behind_gate(self, award: Award) -> Why:
         """The innermost gate that is closed to it, if one is."""
@@ -133,17 +143,19 @@ class Causes:
         return f"{first} and every exempt pair of up to {count(rules.tier_bounds[tier - 2], 'year')}"
 
     def _outdone(self, award: Award) -> Why:
-        pair, (closed, waiting) = award.pair, self._behind_gate(award)
-        said, price = [self._worth(award), closed], self._book.price
+        pair, price, waiting = award.pair, self._book.price, self._behind_gate(award).blockers
+        said = [self._past_maximum(award) or self._worth(award)]
+        if waiting and (inner := self._book.grounds[pair.unit.area][0]).only_if_needed:
+            said.append(f"{inner.area.name} may call on it only if short without it. A wider area's gate was closed.")
         needy = (area.name for area in self._book.chains[pair.unit.area] if area.required_kw)
         area = next(filter(self._dear_in, needy), None)
-        if pair.price <= price and (above := sum(other.kw for other in self._dear_in(None))):
-            said.append(f"Pairs that cleared above the clearing price had met {megawatts(mw(above))} of the demand.")
+        if pair.price <= price and self._above_kw:
+            said.append(f"Winners above the clearing price had met {megawatts(mw(self._above_kw))} of the demand.")
         elif area is not None:
             said.append(f"Above the clearing price, {area} took {self._names(self._dear_in(area))}.")
         elif price < pair.price < self._dearest:
             said.append("The dearer pairs that won are outside any area that it could have helped.")
-        return Why(" ".join(filter(None, said)), [*(() if area is None else self._dear_in(area)), *waiting])
+        return Why(" ".join(said), [*(() if area is None else self._dear_in(area)), *waiting])
 
     def _worth(self, award: Award) -> str:
         """What the demand curve would give for it, on top of all that cleared."""
@@ -152,7 +164,7 @@ class Causes:
         worth = (curve.area_to(total + kw) - curve.area_to(total)) * KW_PER_MW / kw
         if round(worth) >= pair.price:
             return "The outcome is better without it."
-        what = "any more" if pair.flexible else f"its {megawatts(mw(kw))}, all or nothing,"
+        what = "more capacity" if pair.flexible else f"its {megawatts(mw(kw))}, all or nothing,"
         value = f"only {money(round(worth))} per MW" if worth else "nothing"
         return f"With {megawatts(mw(total))} bought, {what} would be worth {value} to consumers."
 
@@ -176,8 +188,17 @@ class Causes:
         return Reasons(self._book, [award.kw for award in self._result.outcome])
 
     @cached_property
-    def _called_on(self) -> list[Award]:
-        return [award for award in self._result.outcome if award.ground]
+    def _called_on(self) -> dict[tuple[str, int], list[Award]]:
+        """By area and tier."""
+        called: dict[tuple[str, int], list[Award]] = {}
+        for award in self._result.outcome:
+            if award.ground and award.tier:
+                called.setdefault((award.ground, award.tier), []).append(award)
+        return called
+
+    @cached_property
+    def _above_kw(self) -> int:
+        return sum(award.kw for award in self._dear_in(None))
 
     @cached_property
     def _taken_at(self) -> dict[Price, list[Award]]:

@@ -10,6 +10,7 @@ from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.report.view import Table
 
+_LONGEST_NAME = 30  # a longer cell is read as prose
 _SIGNS = ("€", "£")
 
 
@@ -90,5 +91,7 @@ def wording(table: Table, rows: Rows, columns: Sequence[Column]) -> tuple[list[s
     """Our own words in these rows and columns, and what each column means: the arguments of `Glossary.define`."""
     codes = {in_words(column, row.get(column.name)) for column in columns if column.words for row in rows}
     sentences = (row.get(table.sentence) or "" for row in rows if table.sentence)
+    cells = {as_text(row.get(one.name)) for one in columns if one.measure is Measure.TEXT for row in rows}
+    prose = (cell for cell in cells if len(cell) > _LONGEST_NAME)
     meanings = [(column.heading, column.meaning) for column in columns if column.meaning]
-    return [table.title, *(column.heading for column in columns), *codes, *sentences], meanings
+    return [table.title, *(column.heading for column in columns), *codes, *sentences, *prose], meanings

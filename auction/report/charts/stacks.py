@@ -66,7 +66,7 @@ def offer_stack(result: Result) -> Chart:
         hoverdistance=_REACH,
         shapes=[plots.rule(f"Clearing price, {money(price)}", y=price)],
     )
-    views = {"The margin": margin, "Whole stack": whole} if margin != whole else {}
+    views = {"Near the clearing price": margin, "Whole stack": whole} if margin != whole else {}
     return Chart(
         "offer_stack",
         "Offers against the demand curve",

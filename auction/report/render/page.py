@@ -49,8 +49,12 @@ def _terms(detail: Chart | Table, glossary: Glossary) -> list[tuple[str, str]]:
         rows = detail.rows[:MOST_ROWS]
         said, meanings = wording(detail, rows, detail.filled(rows))
         return glossary.define([detail.caption, *said], meanings)
-    axes = (detail.plot["layout"][axis]["title"]["text"] for axis in ("xaxis", "yaxis"))
-    return glossary.define([detail.title, detail.caption, *axes, *(one.get("name", "") for one in detail.plot["data"])])
+    layout = detail.plot["layout"]
+    names = (one.get("name", "") for one in (*detail.plot["data"], *layout.get("shapes", ())))
+    labels = (
+        one["text"] for one in (layout["xaxis"]["title"], layout["yaxis"]["title"], *layout.get("annotations", ()))
+    )
+    return glossary.define([detail.title, detail.caption, *names, *labels])
 
 
 def render(template: str, **values: Any) -> str:

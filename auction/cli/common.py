@@ -32,6 +32,18 @@ def _writable(folder: Path | None) -> Path | None:
     return folder
 
 
+def _rename(context: typer.Context, pairs: list[str] | None) -> None:
+    """`--column` holds for every table that is read until the command ends, so a command need only declare it."""
+    if pairs:
+        from auction.domain.problems import InputError
+        from auction.files.tables.renaming import renaming
+
+        try:
+            context.with_resource(renaming(pairs, lambda problem: warn([problem])))
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A folder, a workbook, or the name of a bundled scenario.")
 ]
@@ -62,6 +74,15 @@ EachTimeLimit = Annotated[
 OffersOption = Annotated[Path | None, typer.Option("--offers", metavar="FILE", help="Use this table of offers.")]
 ConstraintsOption = Annotated[
     Path | None, typer.Option("--constraints", metavar="FILE", help="Use this table of constraints.")
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="THEIRS=OURS",
+        callback=_rename,
+        help="Say which of our columns a heading is, as Bid=price, or Old=ignore. Repeat for more.",
+    ),
 ]
 DemandOption = Annotated[Path | None, typer.Option("--demand", metavar="FILE", help="Use this demand curve.")]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,11 +14,13 @@ from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
-from auction.domain.problems import InputError, Problem, suggest
+from auction.domain.problems import InputError, Problem, TableRead, suggest
 from auction.domain.rules import DEFAULT_READING, Reading, RuleSet
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from auction.files.formats.grid import TableSource
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,6 +41,7 @@ class Scenario:
     price_cap: Price | None = None
     existing_price_cap: Price | None = None
     warnings: tuple[Problem, ...] = dataclasses.field(default=(), compare=False)
+    tables_read: tuple[TableRead, ...] = dataclasses.field(default=(), compare=False)  # how each table was read
     assumed: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)  # units whose prices are beliefs
 
     def __post_init__(self) -> None:
@@ -58,9 +62,9 @@ class Scenario:
     def replace(
         self,
         *,
-        offers: DataFrame | None = None,
-        constraints: DataFrame | None = None,
-        demand: DataFrame | None = None,
+        offers: TableSource | None = None,
+        constraints: TableSource | None = None,
+        demand: TableSource | None = None,
         **settings: Any,
     ) -> Scenario:
         """A copy with some tables or settings changed, checked as a file would be."""
@@ -68,9 +72,10 @@ class Scenario:
 
         return dataclasses.replace(replaced(self, offers, demand, constraints, settings), assumed=self.assumed)
 
-    def without(self, *units: str) -> Scenario:
-        """A copy in which these units make no offer."""
-        gone = {self.unit(name) for name in units}
+    def without(self, *units: str | Iterable[str]) -> Scenario:
+        """A copy in which these units make no offer. Give their names, or lists of them."""
+        groups = (given if isinstance(given, Iterable) and not isinstance(given, str) else [given] for given in units)
+        gone = {self.unit(name) for group in groups for name in group}
         return dataclasses.replace(self, pairs=tuple(pair for pair in self.pairs if pair.unit not in gone))
 
     @property
@@ -98,6 +103,8 @@ class Scenario:
         return {pair.unit.name: pair.unit for pair in self.pairs}
 
     def unit(self, name: str) -> Unit:
+        if not isinstance(name, str):
+            raise InputError(Problem(f"a unit's name is text, not {type(name).__name__}", "give it in quotation marks"))
         if name not in self.units:
             raise InputError(Problem(f"unknown unit '{name}'", suggest(name, self.units)))
         return self.units[name]

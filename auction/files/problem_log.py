@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
-from auction.domain.problems import InputError, Problem, suggest
+from auction.domain.problems import InputError, Problem, TableRead, suggest
 from auction.files import limits
 
 _COMPARISONS = 50_000  # of an unknown name with a known one, after which no more are suggested
@@ -20,6 +20,7 @@ class ProblemLog:
         self.error_count = 0  # listed or not
         self.decimal_marks: dict[str, set[str]] = {}  # those seen in tables, by the tables' delimiter
         self.spellings: dict[str, dict[str, str]] = {}  # the first of each name in any table, by column
+        self.tables: dict[str, TableRead] = {}  # how each was read, by its name
         self._cures: dict[tuple[str, int], str] = {}
         self._compared = 0
 

@@ -13,7 +13,6 @@ import auction
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
-from auction.files.claims import AWARDS
 from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.rule_sets import rule_set
@@ -27,7 +26,6 @@ from tests.files.forms import Form
 
 NAMES = ["NA", "007", "1e3", "None", "TRUE", "Dún Laoghaire", "Tóin, an Ghleanna", 'The "Big" One', "A;B", "Sumner 2"]
 AREAS = ["Ireland", "Dublin", "Áth Cliath Theas", "NA", "Northern Ireland"]
-OTHER_TABLES = {**SPECS, "claim": AWARDS}
 
 
 def figure(dice, most, places=3):
@@ -152,9 +150,9 @@ def test_an_auction_in_any_form_reads_back_equal(tmp_path):
     assert sum(auction_trip(seed, tmp_path) for seed in range(200)) >= 190
 
 
-@pytest.mark.parametrize("name", OTHER_TABLES)
+@pytest.mark.parametrize("name", SPECS)
 def test_every_other_table_in_any_form_reads_back_equal(name, tmp_path):
-    assert sum(table_trip(OTHER_TABLES[name], seed, tmp_path) for seed in range(25)) >= 20
+    assert sum(table_trip(SPECS[name], seed, tmp_path) for seed in range(25)) >= 20
 
 
 @pytest.mark.parametrize("block", [700, 10**6])

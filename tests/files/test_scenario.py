@@ -46,7 +46,7 @@ def test_sterling_is_converted_exactly(load):
     ("offers", "settings", "words"),
     [
         (f"{HEAD}\nA,1,£5,y", "gbp_per_eur = 0.9", "a sterling price in a euro row"),
-        ("unit,mw,Price (£/MW),flexible\nA,1,5,y", "gbp_per_eur = 0.9", "a sterling price in a euro row"),
+        ("unit,mw,Price (£/MW),flexible,currency\nA,1,5,y,EUR", "gbp_per_eur = 0.9", "a sterling price in a euro row"),
         (f"{HEAD},currency\nA,1,€5,y,GBP", "gbp_per_eur = 0.9", "a euro price in a sterling row"),
         (f"{HEAD},currency\nA,1,5,y,GBP\nB,1,5,y,GBP", "", "no exchange rate"),
         (f"{HEAD},currency\nA,1,5,y,GBP\nA,1,6,y,EUR", "gbp_per_eur = 0.9", "has currency 'EUR' here"),

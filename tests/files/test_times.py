@@ -71,7 +71,6 @@ def test_the_hour_that_comes_twice_is_not_lost(read, step):
 
 def test_a_heading_may_say_utc(read):
     assert read("2027-07-01 16:30,1", heading="Start (UTC)")[0] == [SUMMER]
-    assert "other units" in read("2027-07-01 16:30,1", heading="Start (CET)")[1].errors[0].message
 
 
 def test_dates_that_could_be_month_first_get_a_warning(read):

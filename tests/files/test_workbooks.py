@@ -22,14 +22,14 @@ POUNDS = "[$£-809]#,##0"
 
 def cells(path):
     book = Workbook(path.read_bytes(), path.name)
-    return [row[0] for row in book.rows(book.names[0])]
+    return [row[0] for row in book.read(book.names[0])[0]]
 
 
 @pytest.mark.parametrize("name", ["cells.xls", "cells.ods"])
 def test_each_kind_of_cell_as_libreoffice_saves_it(name):
     error, formula, truth, *rest = cells(SAMPLES / name)
     assert (error.message, formula, truth in ("TRUE", 1)) == ("cell A1 shows #DIV/0!", 6, True)
-    assert rest == [datetime(2027, 7, 1, 17, 30), "£34000.1250", 34000, 0.25, "Dún", "Dún"]
+    assert rest == [datetime(2027, 7, 1, 17, 30), "£34000.1250", 34000, "25 %", "Dún", "Dún"]
 
 
 @pytest.mark.parametrize(

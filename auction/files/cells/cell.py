@@ -23,6 +23,9 @@ class Fault:
 Cell: TypeAlias = str | int | float | Fraction | Decimal | datetime | date | Fault
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
+# What a fada, € or £ becomes in the wrong encoding, and no name holds.
+GARBLED = re.compile("[‡ƒœŽ‚¡¢Û˙⁄‰\ufffd\u2500-\u25ff]|Ã[\x80-\xbf‰“š]|(?<=[a-z])[ÈÌ]|(?<=[a-zA-Z])·(?=[a-z])")
+ODD_MARK = re.compile("[A-Za-z](?:—[a-z]|’[a-rt-z]|’(?![A-Za-z]))(?<!s’)")  # or a Mac's ó and í, as Windows shows them
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 # The error values of Excel in English, German, French, Spanish, Italian and Dutch, and of LibreOffice.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from auction.files.cells.cell import shown
+from auction.files.cells.cell import GARBLED, ODD_MARK, shown
 from auction.files.problem_log import ProblemLog
 
 _IDENTITIES = ("unit", "participant")
@@ -23,5 +23,7 @@ def odd_names(column: str, names: Sequence[str | None], log: ProblemLog) -> Iter
         if (other := first.setdefault(key, name)) != name:
             message = f"{shown(name)} and {shown(other)} are read as two {column}s"
             yield place, message, "if they are one, spell them alike"
+        elif not name.isascii() and (GARBLED.search(name) or ODD_MARK.search(name)):
+            yield place, f"{shown(name)} looks garbled", "if it is, type it again, and save the file as CSV UTF-8"
         elif name.startswith(("#", "//")):
             yield place, f"{shown(name)} is read as a {column}", "to leave the row out, delete it"

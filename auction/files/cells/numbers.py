@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction.files import limits
+from auction.files.cells import units
 from auction.files.cells.cell import Cell, Fault, shown
 
 POINT, COMMA = ".", ","
@@ -17,7 +18,7 @@ _SIGN = r"€|£|euros?|eur|gbp|stg"
 _DRESSED = re.compile(
     rf"(?P<open>\()? ?(?P<minus>[-+])? ?(?P<before>{_SIGN})? ?(?P<open2>\()?(?P<minus2>[-+])? ?"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?:e(?P<power>[-+]?[0-9]+))?(?P<minus3>-(?![a-z]))?(?P<close2>\))?"
-    rf" ?(?P<after>{_SIGN})? ?(?P<unit>%|[-/]? ?[a-z][a-z/ .]*)? ?(?P<close>\))?"
+    rf" ?(?P<after>{_SIGN})? ?(?P<unit>%|[-/]? ?[a-z¢][a-z/ .]*)? ?(?P<close>\))?"
 )
 _NO_MONEY = re.compile("[€£] ?-|- ?[€£]")  # zero, in the accounting format
 _GROUPED = {
@@ -115,13 +116,15 @@ def _dressed(text: str) -> Numeral | Fault:
     if point is None and comma is None:
         return _not_a_number(text)
     sign = found["before"] or found["after"]
-    currency = sign and ("EUR" if sign[0] in "€e" else "GBP")
+    currency = ("EUR" if sign[0] in "€e" else "GBP") if sign else units.currency(units.words(found["unit"] or ""))
     return Numeral(point, point if point == comma else comma, currency, (found["unit"] or "").strip())
 
 
 def _not_a_number(text: str) -> Fault:
     if text.startswith("="):
         return Fault(f"{shown(text)} is a formula with no saved value", "type the value")
+    if any(map(str.isdigit, text)) and not units.OTHER_CURRENCIES.isdisjoint(units.words(text[:100])):
+        return Fault(f"{shown(text)} is not a number of euro or of sterling", "convert it")
     return Fault(f"{shown(text)} is not a number", "write it in figures, such as 1234.5")
 
 

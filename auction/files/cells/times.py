@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from auction.domain.periods import IRISH_TIME
+from auction.files.cells import zones
 from auction.files.cells.cell import Cell, Fault, shown
+from auction.files.cells.zones import Zone
 
 _YEARS = range(1970, 2200)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -25,13 +28,20 @@ _DATES = (
 _CLOCK = (
     r"(?:(?:t|,? | at )(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<part>[.,]\d{1,9})?)?)?"
     r" ?(?P<half>[ap]\.?m\.?)?"
-    r" ?(?P<zone>z|utc|gmt|ist|bst|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?)?"
+    r" ?\(?(?P<zone>z|utc|gmt|ist|bst|wes?t|ces?t"
+    r"|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?\)?)?"
 )
 _FORMS = [_WEEKDAY + form + _CLOCK for form in _DATES]  # compiled on first use, since an auction has no dates
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)?", re.ASCII)
+_TIME_OF_DAY = re.compile(r"(\d\d?)[:.h]([0-5]\d)(?::([0-5]\d)(?:\.0+)?)? ?(?:([ap])\.?m\.?)?", re.ASCII | re.I)
+_INTERVAL = re.compile(r"(.*?\d[:.]\d\d(?: ?[ap]m| ?\(?[a-z]{1,4}\)?)?)( ?[-–—] ?| to |/)(.*\d[:.]\d\d.*)", re.I)
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", re.ASCII)
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d{1,20})?", re.ASCII)
 _FIRST_SERIAL = datetime(1899, 12, 30)
+_DAYS_TO_1904 = 1462
+NO_SUCH_TIME = "does not exist in"
+DAY = 86_400
+PERIODS = (300, 900, 1800, 3600)  # the lengths that a series may have, in seconds
 _CURE = "write it day first or year first, such as 31/01/2026 17:30 or 2026-01-31 17:30"
 
 
@@ -43,7 +53,7 @@ class Repeated(NamedTuple):
 
 
 def day(cell: Cell) -> date | Fault:
-    moment = _written(cell)
+    moment = written(cell)
     if isinstance(moment, Fault):
         return moment
     local = moment.astimezone(IRISH_TIME) if moment.tzinfo else moment
@@ -53,26 +63,67 @@ def day(cell: Cell) -> date | Fault:
     return Fault(f"{shown(cell)} is a time, not a day", "give the date alone")
 
 
-def instant(cell: Cell, *, utc: bool = False) -> datetime | Repeated | Fault:
-    """A time in UTC. One without an offset is Irish time, unless `utc`."""
-    moment = _written(cell)
-    if isinstance(moment, Fault):
-        return moment
+def instant(cell: Cell, zone: Zone = zones.IRISH) -> datetime | Repeated | Fault:
+    """A time in UTC. One with no offset of its own is in `zone`."""
+    moment = written(cell)
+    return moment if isinstance(moment, Fault) else in_zone(moment, zone)
+
+
+def in_zone(moment: datetime, zone: Zone) -> datetime | Repeated | Fault:
     if moment.tzinfo:
         return moment.astimezone(UTC)
     as_utc = moment.replace(tzinfo=UTC)
-    if utc:
-        return as_utc
-    first = as_utc - (IRISH_TIME.utcoffset(moment) or timedelta())
-    second = as_utc - (IRISH_TIME.utcoffset(moment.replace(fold=1)) or timedelta())
-    if first > second:
+    before, after = (zone.clock.utcoffset(moment.replace(fold=fold)) or timedelta() for fold in (0, 1))
+    if before < after:
         cure = "clocks go forward over that hour. If the times are UTC, add (UTC) to the heading"
-        return Fault(f"{shown(cell)} does not exist in Irish time", cure)
-    return first if first == second else Repeated(first, second)
+        return Fault(f"'{moment:%Y-%m-%d %H:%M}' {NO_SUCH_TIME} {zone.name}", cure)
+    if zone.only_at is None:
+        return as_utc - before if before == after else Repeated(as_utc - before, as_utc - after)
+    if zone.only_at not in (before, after):
+        message = f"at '{moment:%Y-%m-%d %H:%M}', {zone.name} is not {timezone(zone.only_at)}, as its name here says"
+        return Fault(message, f"head it ({zone.name}) if it follows the clock, or else ({timezone(zone.only_at)})")
+    return as_utc - zone.only_at
+
+
+def restated(cell: Cell, *, month_first: bool, from_1904: bool) -> Cell:
+    """A date from a column that has its month first, or from a workbook that counts its days from 1904."""
+    if from_1904 and not isinstance(cell, str) and (days := _serial(cell)):
+        return days + _DAYS_TO_1904
+    if month_first and isinstance(cell, str):
+        return re.sub(r"(?<![\d:./-])(\d\d?)([-/.])(\d\d?)(?=\2\d\d)", r"\3\2\1", cell)
+    return cell
+
+
+def time_of_day(cell: Cell) -> int | None:
+    """Seconds from midnight, of 17:30 or of the part of a day that a spreadsheet holds for it."""
+    if isinstance(cell, float) and 0 <= cell < 1:
+        return round(cell * DAY)
+    if not isinstance(cell, str) or not (found := _TIME_OF_DAY.fullmatch(cell)):
+        return None
+    hour = int(found[1]) % 12 + 12 * (found[4] in "pP") if found[4] and int(found[1]) <= 12 else int(found[1])
+    seconds = 3600 * hour + 60 * int(found[2]) + int(found[3] or 0)
+    return seconds if seconds <= DAY else None
+
+
+def interval(cell: Cell) -> tuple[str, str] | None:
+    """The two ends of a label such as 14/01/2027 17:00-17:30, which must not pass for a time and its offset."""
+    if not isinstance(cell, str) or len(cell) > 100 or not (found := _INTERVAL.fullmatch(cell)):
+        return None
+    first, last = found[1], found[3]
+    if first.lower().endswith(("utc", "gmt")) and found[2] == "-" and time_of_day(last) is not None:
+        return None
+    if time_of_day(first) is None and not is_time(first):
+        return None
+    if found[2] == "-" and _ISO.fullmatch(cell) and (end := time_of_day(last)) is not None:
+        start = time_of_day(first[11:]) or 0
+        if cell[10] == "T" or len(first) > len("2027-01-14 17:00"):
+            return (first, last) if end > 12 * 3600 else None  # no zone is so far behind
+        return (first, last) if (end - start) % DAY in PERIODS or end > 12 * 3600 else None
+    return first, last
 
 
 def is_time(text: str) -> bool:
-    return not isinstance(_written(text), Fault)
+    return not isinstance(written(text), Fault)
 
 
 def irish_text(moment: datetime) -> str:
@@ -115,7 +166,7 @@ def doubt(cells: Sequence[Cell]) -> tuple[int, str] | None:
             return None
         if first is None and (_serial(cell) or (found and int(found[1]) != int(found[2]))):
             first = index
-    if first is None or isinstance(moment := _written(cells[first]), Fault):
+    if first is None or isinstance(moment := written(cells[first]), Fault):
         return None
     return first, f"{shown(cells[first])} is read as {moment.day} {_MONTHS[moment.month - 1].title()} {moment.year}"
 
@@ -127,7 +178,7 @@ def _serial(cell: Cell) -> float | None:
     return float(cell) if isinstance(cell, int | float) and 30_000 <= cell < 80_000 else None
 
 
-def _written(cell: Cell) -> datetime | Fault:
+def written(cell: Cell) -> datetime | Fault:
     """The cell's own date, time and offset, to the nearest second: a spreadsheet's times drift by less."""
     if isinstance(cell, Fault):
         return cell
@@ -137,7 +188,7 @@ def _written(cell: Cell) -> datetime | Fault:
     elif isinstance(cell, date):
         moment = datetime(cell.year, cell.month, cell.day)
     elif days := _serial(cell):
-        moment = _FIRST_SERIAL + timedelta(seconds=round(days * 86_400))
+        moment = _FIRST_SERIAL + timedelta(seconds=round(days * DAY))
     elif isinstance(cell, str):
         moment = _parsed(cell)
     elif 19700101 <= cell <= 21991231 and cell == int(cell):
@@ -170,16 +221,18 @@ def _parsed(text: str) -> datetime | Fault:
     end_of_day = (hour, minute, second) == (24, 0, 0)
     try:
         moment = datetime(year, month, int(found["day"]), 0 if end_of_day else hour, minute, second, 0, _zone(found))
-        return moment + timedelta(days=end_of_day, seconds=float((found["part"] or "0").replace(",", ".")))
+        moment += timedelta(days=end_of_day, seconds=float((found["part"] or "0").replace(",", ".")))
+        return moment.replace(fold=found["zone"] in ("cet", "wet"))  # of an hour that comes twice, the winter one
     except (ValueError, OverflowError):
         month_first = month > 12 >= int(found["day"])
         return Fault(f"{shown(text)} {'has its month first' if month_first else 'is not a real date or time'}", _CURE)
 
 
-def _zone(found: re.Match[str]) -> timezone | None:
+def _zone(found: re.Match[str]) -> tzinfo | None:
     if found["sign"]:
         offset = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
         return timezone(offset if found["sign"] == "+" else -offset)
-    if found["zone"]:
-        return timezone(timedelta(hours=1)) if found["zone"] in ("ist", "bst") else UTC
-    return None
+    if found["zone"] in ("cet", "wet"):  # often written all year, for the clock
+        return ZoneInfo("Europe/Brussels") if found["zone"] == "cet" else IRISH_TIME
+    hours = {"ist": 1, "bst": 1, "west": 1, "cest": 2}.get(found["zone"], 0)
+    return timezone(timedelta(hours=hours)) if found["zone"] else None

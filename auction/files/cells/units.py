@@ -10,14 +10,20 @@ from functools import lru_cache
 
 _POWER = {"kw": Fraction(1, 1000), "mw": Fraction(1), "gw": Fraction(1000)}
 _ENERGY = {f"{name}h": size for name, size in _POWER.items()}
-_MULTIPLES = {"k": 1000, "000": 1000, "m": 10**6, "bn": 10**9}
+_MULTIPLES: dict[str, Fraction | int] = {"cent": Fraction(1, 100), "k": 1000, "000": 1000, "m": 10**6, "bn": 10**9}
 _CURRENCIES = {"eur", "gbp"}
 # Units that nothing here is measured in. They are known so that they are refused, not passed over.
-_FOREIGN = {"usd", "cent", "c", "month", "week", "quarter", "day", "hour", "mva", "w", "wh", "twh"}
-_ZONES = {"utc", "local", "cet"}
+OTHER_CURRENCIES = frozenset(
+    re.findall(
+        r"\S+",
+        "usd aud bgn brl cad chf cny czk dkk hrk huf iep inr isk jpy krw mxn nok nzd pln ron rub sek sgd uah zar "
+        "kr zł ¥ ₹ ₽ ₩ yen yuan francs kroner kronor zloty rupees",
+    )
+)
+_FOREIGN = {*OTHER_CURRENCIES, "month", "week", "quarter", "day", "hour", "mva", "kva", "mvar", "w", "wh", "twh"}
 # These are units only in brackets or after another unit: "Duration (years)", but not "capacity_year".
-WEAK_UNITS = {"yr", "month", "week", "quarter", "day", "hour", "w", "c", "local", *_MULTIPLES}
-UNITS = {*_POWER, *_ENERGY, *_CURRENCIES, *_FOREIGN, *_ZONES, *WEAK_UNITS, "%"}
+WEAK_UNITS = {"yr", "month", "week", "quarter", "day", "hour", "w", "c", "local", *_MULTIPLES} - {"cent"}
+UNITS = {*_POWER, *_ENERGY, *_CURRENCIES, *_FOREIGN, *WEAK_UNITS, "cent", "%"}
 
 MEASURES = {*_POWER, *_ENERGY}
 
@@ -27,9 +33,10 @@ _SPELLINGS = {
         "eur": "€ euro euros",
         "gbp": "£ sterling stg pounds",
         "usd": "$ dollars",
-        "cent": "cents pence",
+        "cent": "cents ct cts ¢",
         "c": "p",
-        "mw": "megawatt megawatts",
+        "mwh": "mwhr mwhs",
+        "mw": "megawatt megawatts mwe",
         "kw": "kilowatt kilowatts",
         "yr": "y year years yrs annum pa annual yearly",
         "month": "months mth mo monthly",
@@ -40,24 +47,57 @@ _SPELLINGS = {
         "000": "000s",
         "m": "million millions mn",
         "bn": "billion",
-        "utc": "gmt",
-        "cet": "cest",
         "%": "percent pct",
     }.items()
     for spelling in spellings.split()
 }
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=EUR|GBP)(?=[A-Z][a-z])")
-_WORD = re.compile(r"[^\W_]+|[€£$%]")
+_WORD = re.compile(r"[^\W_]+|[€£$%¢¥₹₽₩]")
 _JOINED = re.compile(r"\b([km])(eur|gbp)\b")
 _PER_YEAR = re.compile(r"(?<![a-z])([kmg]w)(?:a|y|yr|year)\b")  # as in €/kWa
+_CENTS = re.compile(r"(?<![a-z])(?:c(?= ?/| per | [km]wh?\b)|(?:eur|euro)c(?:t|ents?)?\b)")
+_PENCE = re.compile(r"\b(?:p(?= ?/| per | [km]wh?\b)|pence\b|gbx\b)")
+DERATED = re.compile(r"de[-_ ]?rat(?:ed|ing)", re.IGNORECASE)
+# Words that stand beside a unit and leave it as it is.
+_QUALIFIERS = re.compile(
+    r"(?:19|20)\d\d|real|nominal|net|gross|firm|total|price|prices|money|terms|capacity|offer|offered|bid|pair|unit|cmu"
+    r"|own|each|step|max|min|avg|mean|cum|ex|exc|excl|inc|incl|vat|or|and|at|as|to|for|a|an|not|only|all|see|note|ac"
+    r"|sem|roi|ni|ie|cy|fy|dam|isp|pimb|qm|qaa|loss|with|if|any|from|on|by|no|per|rata|paid|term|dp|half"
+)
+_SCALING = re.compile(r"(?:\bx|[×*÷]) ?\d|\b\d*0'?s\b|\b(?:tens|hundreds?|lakhs?|tenths|hundredths)\b|10\^|\b1e\d")
 _PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|per|in|of|the|is|flag)\b")
 
 
 def words(text: str) -> list[str]:
     """The words that matter, in lower case and one spelling."""
-    text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold().replace("_", " ").replace("p.a.", "pa")
+    text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text).replace("GBp", "gbx")).casefold().replace("_", " ")
+    text = _PENCE.sub(" gbp cent ", _CENTS.sub(" cent ", text.replace("p.a.", "pa")))
     text = _PHRASES.sub(" ", _PER_YEAR.sub(r"\1 yr", _JOINED.sub(r"\1 \2", text)))
     return [_SPELLINGS.get(word, word) for word in _WORD.findall(text)]
+
+
+def bracketed(text: str) -> tuple[str, list[str]]:
+    """What stands outside a text's brackets, and in each."""
+    parts = BRACKETS.split(text)
+    return " ".join(parts[::2]), parts[1::2]
+
+
+def stranger(bracket: str) -> str | None:
+    """A word in a heading's bracket that is part of a unit, and is not understood: the "qtr" of €/MW/qtr."""
+    for clause in re.split("[,;] ", re.sub(r"(?<!\d)(?:19|20)\d\d(?:[/-]\d{2,4})?", " ", bracket.casefold())):
+        if scaling := _SCALING.search(clause):
+            return scaling[0]
+        found = words(clause)
+        has_unit = not UNITS.isdisjoint(found)
+        for word in (word for word in found if word not in UNITS and not _QUALIFIERS.fullmatch(word)):
+            divides = re.search(rf"(?:/|\bper) ?{re.escape(word)}", clause)
+            is_divided = re.search(rf"{re.escape(word)} ?(?:/|per\b)", clause)
+            if has_unit and (divides or is_divided or len(word) <= 4 or not word.isalpha()):
+                return word
+            if divides and clause.strip().startswith(("/", "per")):
+                return word
+    return None
 
 
 @lru_cache(maxsize=1024)
@@ -77,6 +117,18 @@ def scale(written: tuple[str, ...], wanted: str) -> Fraction | None:
             return None
     sizes_named = MEASURES.intersection(written)
     return factor if len(sizes_named) <= 1 else None
+
+
+def spelt(written: Iterable[str], wanted: str) -> str:
+    """A unit in full, as a heading could give it: EUR/kW/yr, for a capacity price that was written per kW."""
+    named = set(written)
+    money = f"{currency(named) or 'EUR'}{' cents' * ('cent' in named)}"
+    measure = next((word[0].upper().replace("K", "k") + "W" + word[2:] for word in sorted(named & MEASURES)), None)
+    parts = [
+        money if part == "EUR" else measure or part if part.startswith("MW") else part for part in wanted.split("/")
+    ]
+    sizes = {"k": "thousand", "000": "thousand", "m": "million", "bn": "billion", "%": "%"}
+    return " ".join([*(sizes[word] for word in sorted(named) if word in sizes), "/".join(parts)]).strip()
 
 
 def currency(written: Iterable[str]) -> str | None:

@@ -27,7 +27,7 @@ _YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "✓", "✔", "wah
 _YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux", "onwaar", "nein", "non"), False)
 _DASHES = ("-", "–", "—")
 _ACCOUNTING_ZERO = {" -   ", "-   "}  # as Excel pads it
-NOTHING = {"n/a", "na", "none", "null", "nan"}
+NOTHING = {"n/a", "na", "none", "null", "nan", "n/e"}  # the last is ENTSO-E's "not expected"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _BARE = re.compile("[0-9]{5}")
 _NOISE_KW = Fraction(1, 10**6)
@@ -40,6 +40,8 @@ class Values:
     values: list[Any]
     currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
     guesses: list[tuple[int, str]] = field(default_factory=list)  # cells left in doubt, and how each was read
+    lengths: list[int | None] = field(default_factory=list)  # of each time's period in seconds, where it is stated
+    has_units: bool = False  # some cell has a unit of its own
     is_undecided: bool = False  # a cell was refused because nothing tells its decimal mark
 
 
@@ -63,7 +65,7 @@ def read_columns(
             parse = _parser(match)
             blanks = ("",) if match.column.needs_value else ("", *_DASHES)
             read[name] = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in ready])
-            if isinstance(match.column.kind, Time | Day) and (doubt := times.doubt(ready)):
+            if isinstance(match.column.kind, Day) and (doubt := times.doubt(ready)):
                 read[name].guesses.append(doubt)
     marks = {mark for column in numbers.values() for mark in column.marks}
     if not marks:
@@ -83,8 +85,7 @@ def _parser(match: Match) -> Callable[[Cell], Any]:
     if isinstance(kind, Text):
         return lambda cell: _text(cell, kind)
     if isinstance(kind, Time):
-        utc = "utc" in match.heading.units
-        return lambda cell: times.instant(cell, utc=utc)
+        return times.instant
     if isinstance(kind, Day):
         return times.day
     if isinstance(kind, YesNo):
@@ -136,7 +137,7 @@ class _Numbers:
         self.scale = match.scale or Fraction(1)
         self.is_scaled = self.scale != 1
         self.is_round = kind.unit in ("EUR", "EUR/MW/yr") and not self.is_scaled  # nobody writes these to three places
-        self.currency = units.currency(match.heading.units)
+        self.currency = match.currency
         self.numerals = [None if self._is_nothing(cell) else numeral(cell) for cell in cells]
         self.proofs: dict[str, int] = {}  # for each mark, the first cell that proves it
         self.doubts: dict[str, int] = {}  # for each mark, the first cell such as 1,234 that holds it
@@ -150,11 +151,11 @@ class _Numbers:
         self.is_undecided = False
 
     def _is_nothing(self, cell: Cell) -> bool:
-        """A dash is also how accounts show zero, so it is blank only where blank means zero."""
+        """A dash is also how accounts show zero, so it is blank only where blank means zero, or is a gap in prices."""
         if not isinstance(cell, str) or len(cell) > 4:
             return False
         if cell in _DASHES:
-            return bool(self.match.column.fallback == 0)
+            return self.match.column.fallback == 0 or (self.match.column.blank and self.kind.unit == "EUR/MWh")
         return not cell or (cell.casefold() in NOTHING and not self.match.column.needs_value)
 
     def _has_usual_point(self, dialect: str) -> bool:
@@ -189,11 +190,12 @@ class _Numbers:
         values = [self._value(index, mark) for index in range(len(self.cells))]
         signs = [read.currency if isinstance(read, Numeral) else None for read in self.numerals]
         guesses = [guess] if guess else []
+        has_units = any(isinstance(read, Numeral) and read.unit for read in self.numerals)
         if (fallback := self.match.column.fallback) is not None:
             for index, (cell, read) in enumerate(zip(self.cells, self.numerals, strict=True)):
                 if read is None and str(cell).casefold() in NOTHING:
                     guesses.append((index, f"{shown(cell)} is read as {decimal_text(fallback)}"))
-        return Values(values, signs if self.kind.sterling else [], guesses, self.is_undecided)
+        return Values(values, signs if self.kind.sterling else [], guesses, [], has_units, self.is_undecided)
 
     def _reading(self, index: int, mark: str) -> str:
         read = self.numerals[index]
@@ -218,19 +220,17 @@ class _Numbers:
         if read.unit:
             written = tuple(units.words(read.unit))
             factor = units.scale(written, self.kind.unit) if written else None
+            cure = f"convert it to {self.kind.unit}" if self.kind.unit else "give a plain number"
             if factor is None or (self.is_scaled and factor != self.scale):
-                return Fault(f"{shown(cell)} is not a number{self.kind.unit and ' of '}{self.kind.unit}", _FIGURES)
+                return Fault(f"{shown(cell)} is not a number{self.kind.unit and ' of '}{self.kind.unit}", cure)
             number *= factor
         elif self.is_scaled:
             number *= self.scale
         if read.currency and "EUR" not in self.kind.unit and not (read.currency == "GBP" and self.kind.sterling):
-            return Fault(f"{shown(cell)} is money, and this column is not", _FIGURES)
+            return Fault(f"{shown(cell)} is money, and this column is not", "check that it is in the right column")
         if (read.currency or self.currency) == "GBP" and not self.kind.sterling:
-            return Fault(f"{shown(cell)} is in sterling", "give it in euro")
+            return Fault(f"{shown(cell)} is in sterling", "convert it to euro")
         return fitted(number, self.kind, cell)
-
-
-_FIGURES = "write the figures alone"
 
 
 def fitted(number: Fraction, kind: Number, cell: Cell) -> Fraction | int | Fault:

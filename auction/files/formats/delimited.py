@@ -13,8 +13,9 @@ from pathlib import Path
 
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
+from auction.files.cells.cell import GARBLED, ODD_MARK
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.headings import best_row
+from auction.files.tables.header import best_row
 
 SAMPLE = 256_000  # characters in which to look for the header
 
@@ -28,6 +29,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x82\xac|\xc2[\xa0\xa3]")
+_NOT_ASCII = re.compile(rb".?[\x80-\xff]+.?")
+_PLAIN = re.compile("[\\x00-\\x7f\xa0áéíóúÁÉÍÓÚäöüèà€£‘’“”–—…]*")
+_LEGACY = {"mac_roman": "Mac Roman", "cp850": "MS-DOS"}
 SAVE_AS_UTF8 = "save it as CSV UTF-8"
 
 
@@ -46,7 +50,11 @@ def read_bytes(path: Path, most: int, file: str, *, first: int = -1) -> bytes:
     except OSError as error:
         cure = "check its name" if isinstance(error, FileNotFoundError) else "close it in other programs, or copy it"
         raise InputError(Problem(f"cannot read it ({error.strerror})", cure, file)) from None
-    raise InputError(Problem(f"it is larger than {most // limits.MB:,} MB", "take out what is not needed", file))
+    raise too_large(most, file)
+
+
+def too_large(most: int, file: str) -> InputError:
+    return InputError(Problem(f"it is larger than {most // limits.MB:,} MB", "take out what is not needed", file))
 
 
 def declared_encoding(start: bytes) -> str | None:
@@ -64,6 +72,15 @@ def damaged(file: str, row: int | None = None) -> InputError:
     return InputError(Problem("its text is damaged, or in two encodings", SAVE_AS_UTF8, file, row))
 
 
+def legacy_encoding(data: bytes) -> str:
+    """Of text that is not Unicode: that of Windows, unless it garbles what a Mac's or MS-DOS's makes plain."""
+    words = b" ".join(found[0] for found in islice(_NOT_ASCII.finditer(data), 2_000))
+    as_windows, has_mac_lines = words.decode("cp1252", errors="replace"), b"\r" in data and b"\n" not in data
+    if GARBLED.search(as_windows) or (has_mac_lines and ODD_MARK.search(as_windows)):
+        return next((name for name in _LEGACY if _PLAIN.fullmatch(words.decode(name))), "cp1252")
+    return "cp1252"
+
+
 def decode(data: bytes, file: str) -> str:
     declared = declared_encoding(data)
     try:
@@ -72,7 +89,7 @@ def decode(data: bytes, file: str) -> str:
         if declared or UTF8_LETTER.search(data):
             row = None if declared and "8" not in declared else data.count(b"\n", 0, error.start) + 1
             raise damaged(file, row) from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(legacy_encoding(data), errors="replace")
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(Problem("it is not a text file", SAVE_AS_UTF8, file))
@@ -135,8 +152,8 @@ def holds_rows(cell: str, delimiter: str, width: int) -> bool:
     return cell.count(delimiter) - cell.count(f"{delimiter} ") >= max(1, width - 1)
 
 
-def read_rows(data: bytes, spec: TableSpec, file: str) -> tuple[list[list[str]], str]:
-    """All rows, and the delimiter. A `sep=` line is no row, as in a spreadsheet."""
+def read_rows(data: bytes, spec: TableSpec, file: str) -> tuple[list[list[str]], str, list[str]]:
+    """All rows, the delimiter, and what was guessed. A `sep=` line is no row, as in a spreadsheet."""
     text = decode(data, file)
     delimiter, start = find_delimiter(text, spec)
     if text.count(delimiter) > limits.CELLS:
@@ -144,4 +161,9 @@ def read_rows(data: bytes, spec: TableSpec, file: str) -> tuple[list[list[str]],
     rows = list(islice(records(io.StringIO(text[start:], newline=""), delimiter, file), limits.ROWS + 1))
     if len(rows) > limits.ROWS:
         raise InputError(Problem(f"more than {limits.ROWS:,} rows", "delete those that are not needed", file))
-    return rows, delimiter
+    guessed = [name for key, name in _LEGACY.items() if not data.isascii() and data.decode(key).startswith(text)]
+    return (
+        rows,
+        delimiter,
+        [f"its letters are read as {name} text: check the names, or {SAVE_AS_UTF8}" for name in guessed[:1]],
+    )

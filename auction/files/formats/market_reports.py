@@ -1,10 +1,8 @@
-"""Prices as the market publishes them: SEMO's XML imbalance reports, and SEMOpx's day-ahead results."""
+"""SEMO's XML reports of imbalance prices."""
 
 from __future__ import annotations
 
-import csv
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -13,10 +11,10 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from auction.domain.periods import HALF_HOUR, Instant
+from auction.domain.periods import Instant
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
-from auction.files.cells import times
+from auction.files.cells import times, zones
 from auction.files.cells.cell import Fault, shown
 from auction.files.cells.numbers import numeral
 from auction.files.formats.delimited import read_bytes
@@ -50,15 +48,16 @@ def xml_files(path: Path) -> list[Path]:
 
 
 def read_reports(path: Path, log: ProblemLog) -> dict[str, list[Published]]:
-    """The periods of each kind of price report. A folder may hold other reports too, which are passed over."""
+    """The periods of each kind of price report. Any other report that is met is named, with no periods."""
     found: dict[str, list[Published]] = {FIVE_MINUTE: [], HALF_HOURLY: []}
     for file in xml_files(path):
         with log.collecting():
             root = _parse(file)
-            for dataset, periods in found.items():
+            found.setdefault(root.get("DatasetName", root[0].tag if len(root) else FIVE_MINUTE)[:60], [])
+            for dataset in (FIVE_MINUTE, HALF_HOURLY):
                 for row, element in enumerate(root.iterfind(f".//{{*}}{dataset}"), 1):
                     with log.collecting():
-                        periods.append(_period(element.attrib, str(file), row))
+                        found[dataset].append(_period(element.attrib, str(file), row))
     return found
 
 
@@ -85,7 +84,7 @@ def _period(attributes: Mapping[str, str], file: str, row: int) -> Published:
 
 def _utc(text: str, at: Problem) -> Instant:
     """The reports' times are UTC, though they do not say so."""
-    moment = times.instant(text.strip(), utc=True)
+    moment = times.instant(text.strip(), zones.UNIVERSAL)
     if isinstance(moment, Fault):
         raise InputError(Problem(moment.message, moment.cure, at.file, at.row, at.column))
     assert not isinstance(moment, times.Repeated)
@@ -97,37 +96,3 @@ def _number(text: str, at: Problem) -> Fraction:
     if isinstance(read, Fault) or read.with_point is None or read.unit:
         raise InputError(Problem(f"{shown(text)} is not a number", "download it again", at.file, at.row, at.column))
     return read.with_point
-
-
-def read_day_ahead(file: Path, log: ProblemLog) -> list[Published] | None:
-    """Euro prices by half-hour from a SEMOpx market result, or a table of its fields. None for any other file."""
-    if file.suffix.lower() != ".csv" or not file.is_file():
-        return None
-    lines = read_bytes(file, limits.FILE_BYTES, str(file)).decode("utf-8-sig", "replace").splitlines() or [""]
-    if lines[0].startswith("Auction;"):
-        cells = _index_prices(lines)
-    elif {"DeliveryPeriod", "IntervalDuration", "EURPrices"} <= set(lines[0].replace('"', "").split(",")):
-        rows = enumerate(csv.DictReader(lines, restval=""), 2)
-        cells = ((row, one["DeliveryPeriod"], one["IntervalDuration"], one["EURPrices"]) for row, one in rows)
-    else:
-        return None
-    periods: list[Published] = []
-    for row, time, minutes, price in cells:
-        with log.collecting():
-            at = Problem("", "", str(file), row)
-            if minutes not in ("30", "60"):
-                raise InputError(Problem(f"periods of {shown(minutes)} minutes", "give 30 or 60", str(file), row))
-            start, figures = _utc(time, at), {"price": _number(price, at)}
-            halves = range(start, start + 60 * int(minutes), HALF_HOUR)
-            periods += [Published(half, figures, str(file), row) for half in halves]
-    return periods
-
-
-def _index_prices(lines: list[str]) -> Iterator[tuple[int, str, str, str]]:
-    """The first market's euro index: a line of times, then one of prices. Both of the SEM's markets have one price."""
-    for row, line in enumerate(lines[:-2], 1):
-        if heading := re.fullmatch(r"Index prices;(\d+);EUR;*", line):
-            starts, prices = lines[row].rstrip(";").split(";"), lines[row + 1].replace(",", ".").split(";")
-            for start, price in zip(starts, prices + [""] * len(starts), strict=False):
-                yield row + 2, start, heading[1], price
-            return

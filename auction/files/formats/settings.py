@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from pathlib import Path
@@ -22,6 +23,7 @@ from auction.files.formats.grid import Grid, python_cell
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import REQUIRED, Column, Kind, Whole
 from auction.files.tables.headings import Match, heading
+from auction.files.tables.renaming import renaming
 
 FORMAT = 1
 
@@ -68,6 +70,16 @@ class Settings:
         for _, guess in read.guesses:
             self.log.warn(Problem(f"{key}: {guess}", "", self.file, self.rows.get(key)))
         return value.summer if isinstance(value, Repeated) else value
+
+    @contextmanager
+    def renaming(self) -> Iterator[None]:
+        """Within it, tables are read by the setting `columns`."""
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(renaming(self.values.get("columns"), self.log.warn))
+            except InputError as error:
+                self.error("columns", f"columns: {error.problems[0].message}", error.problems[0].cure)
+            yield
 
     def check_format(self) -> None:
         """A later format raises at once, since nothing else in its files can be trusted."""
@@ -125,6 +137,8 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
     """A name and then its value in each row. Titles, a row of headings and notes to the right are passed over."""
     settings = Settings({}, sheet.file, log)
     settings.dialect = sheet.dialect
+    for remark in sheet.looks.remarks:
+        log.warn(Problem(remark, "", sheet.file))
     filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if not all(map(is_blank, row))]
     if len(filled) > limits.SETTINGS:
         raise InputError(Problem(f"more than {limits.SETTINGS:,} rows", "give one for each setting", sheet.file))
@@ -141,7 +155,11 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
             log.warn(Problem(message, "move it there", sheet.file, number))
         if value == "" or label.startswith("#") or (key in _HEADINGS and str(value).casefold() in _VALUES):
             continue
-        if key in settings.values:
+        if number - 1 in sheet.looks.struck_rows:
+            log.warn(Problem("the row is struck out, but is read", "to leave it out, delete it", sheet.file, number))
+        if key == "columns" and key in settings.values:
+            value = f"{settings.values[key]};{value}"
+        elif key in settings.values:
             log.error(Problem(f"{shown(key)} is set twice", "delete one", sheet.file, number))
         settings.values[key], settings.rows[key] = value, number
         settings.labels[key] = "".join(re.findall(r"\(.*\)", label[:200]))

@@ -1,19 +1,19 @@
 """What calamine does not tell about a sheet, from the workbook's own XML.
 
-It gives error cells and formulas with no saved value as blanks, and knows nothing of a cell's pound sign. It also lays
+It gives error cells and formulas with no saved value as blanks, and knows nothing of formats or shapes. It also lays
 out the whole rectangle that a sheet's cells span, and ends the process if that does not fit in memory. So each sheet is
 scanned before calamine sees it.
 """
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from auction.files import limits
 from auction.files.cells.cell import Cell, Fault, column_letters
+from auction.files.formats.cell_formats import ShownUnit
 
 Place = tuple[int, int]  # row and column, from 0
 
@@ -25,7 +25,12 @@ class TooLargeError(Exception):
 @dataclass
 class Scan:
     cells: dict[Place, Cell] = field(default_factory=dict)  # those that the library would give as blank
-    pounds: list[Place] = field(default_factory=list)  # cells whose format shows a pound sign
+    units: list[tuple[Place, ShownUnit]] = field(default_factory=list)  # cells whose format shows one
+    struck_rows: set[int] = field(default_factory=set)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    shapes: list[str] = field(default_factory=list)  # the text of each
+    from_1904: bool = False
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     height: int = 0
     width: int = 0
@@ -50,11 +55,6 @@ def cell_name(row: int, column: int) -> str:
 
 def error_cell(place: Place, text: str) -> Fault:
     return Fault(f"cell {cell_name(*place)} shows {text[:20] or 'an error'}", "mend its formula, or type the value")
-
-
-def shows_pounds(number_format: str) -> bool:
-    """Typing £34,000 in a spreadsheet stores 34000, and keeps the sign only in the cell's format."""
-    return bool(re.search("£|GBP", re.sub("[_*].", "", number_format)))  # _£ is a space as wide as the sign
 
 
 def unsaved_formula(place: Place) -> Fault:

@@ -61,18 +61,21 @@ def locate(source: str | os.PathLike[str]) -> Path:
 class Source:
     """The tables of one folder or workbook."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, data: bytes | None = None) -> None:
+        """With `data`, the workbook is those bytes, and `path` only its name."""
+        self.path, self.is_on_disk = path, data is None
         self.workbook = None
         try:
-            if path.is_dir():
+            if data is None and path.is_dir():
                 files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
                 self._files = [file for file in files if not file.is_dir()]
                 self.sheets = [(_stem(file), Sheet(file)) for file in self._files if _is_table(file)]
                 return
         except OSError as error:
             raise InputError(Problem(f"cannot read it ({error.strerror})", "check who may", str(path))) from None
-        data = delimited.read_bytes(path, limits.FILE_BYTES, str(path))
+        data = delimited.read_bytes(path, limits.FILE_BYTES, str(path)) if data is None else data
+        if len(data) > limits.FILE_BYTES:
+            raise delimited.too_large(limits.FILE_BYTES, str(path))
         if not is_workbook(data):
             if path.suffix.lower() in WORKBOOK_SUFFIXES:
                 raise InputError(Problem("it is damaged, or is not a workbook", "save it again as .xlsx", str(path)))
@@ -92,7 +95,8 @@ class Source:
         keys = name_keys(spec)
         for key in keys:
             if found := [sheet for name, sheet in self.sheets if name == key]:
-                if len(found) > 1:
+                hidden = self.workbook.hidden if self.workbook else ()
+                if len(found := [sheet for sheet in found if sheet.name not in hidden] or found) > 1:
                     both = " and ".join(shown(_name(sheet)) for sheet in found[:2])
                     log.error(Problem(f"{both} both give {spec.name}", "remove or rename one", str(self.path)))
                 return found[0]

@@ -29,10 +29,25 @@ def writing(path: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = Tr
 
 
 @contextmanager
-def writing_folder(folder: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = True) -> Iterator[Path]:
-    """Gives a folder to write in. All its files move to `folder`, or none does. Other files there are left alone."""
-    with _staged(Path(folder), Path(folder), inputs, clobber) as stage:
+def writing_folder(
+    folder: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = True, stale: Iterable[Path] = ()
+) -> Iterator[Path]:
+    """Gives a folder to write in. All its files move to `folder`, or none does.
+
+    Once they have, the `stale` files there go, unless they are inputs. Other files are left alone.
+    """
+    sources = [Path(source) for source in inputs]
+    with _staged(Path(folder), Path(folder), sources, clobber) as stage:
         yield stage
+        gone = [file for file in stale if not (stage / file.relative_to(folder)).exists()]
+    for file in gone:
+        with suppress(OSError):
+            if not any(
+                source.exists() and (file.samefile(source) or file.parent.samefile(source)) for source in sources
+            ):
+                file.unlink()
+                for parent in file.relative_to(folder).parents[:-1]:
+                    (folder / parent).rmdir()  # only if it is now empty
 
 
 @contextmanager

@@ -50,15 +50,16 @@ def _toml_value(value: Any) -> str:
 
 
 @contextmanager
-def new_workbook(path: Path) -> Iterator[Any]:
+def new_workbook(target: Path | BytesIO) -> Iterator[Any]:
     """An XlsxWriter workbook, built in memory so that a full disk is a plain OSError."""
     from xlsxwriter import Workbook
 
-    data = BytesIO()
+    data = target if isinstance(target, BytesIO) else BytesIO()
     book = Workbook(data, {"in_memory": True})
     yield book
     book.close()
-    path.write_bytes(data.getvalue())
+    if isinstance(target, Path):
+        target.write_bytes(data.getvalue())
 
 
 def add_table(

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from auction.domain.scenario import Scenario
 from auction.files.cells.numbers import numeral
 from auction.files.cells.values import PYTHON
-from auction.files.formats.grid import Grid, frame_label, python_cell
+from auction.files.formats.grid import Grid, TableSource, frame_label, python_cell
 from auction.files.formats.settings import Settings
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build
 from auction.files.scenario.tables import TABLES, columns_of, settings_of
 from auction.files.tables.columns import Number, Whole, YesNo
+from auction.files.tables.renaming import as_written
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -22,9 +24,9 @@ if TYPE_CHECKING:
 
 def replaced(
     scenario: Scenario | None,
-    offers: DataFrame | None,
-    demand: DataFrame | None,
-    constraints: DataFrame | None,
+    offers: TableSource | None,
+    demand: TableSource | None,
+    constraints: TableSource | None,
     settings: Mapping[str, Any],
 ) -> Scenario:
     """The tables that stay are read again as they were typed, so a new exchange rate or cap applies to them."""
@@ -36,18 +38,20 @@ def replaced(
             if table is None:
                 given.error(None, f"no {name}", "give a DataFrame")
         return build(offers, demand, constraints, given)
-    return build(
-        _grid(scenario, "offers") if offers is None else offers,
-        _grid(scenario, "demand") if demand is None else demand,
-        _grid(scenario, "constraints") if constraints is None else constraints,
-        given,
-    )
+    new = {"offers": offers, "demand": demand, "constraints": constraints}
+    tables = [as_grid(scenario, name) if table is None else table for name, table in new.items()]
+    with as_written():
+        found = build(tables[0], tables[1], tables[2], given)
+    earlier = {read.table: read for read in scenario.tables_read}
+    reads = [earlier.get(read.table) if new[read.table] is None else read for read in found.tables_read]
+    return replace(found, tables_read=tuple(filter(None, reads)))
 
 
-def _grid(scenario: Scenario, table: str) -> Grid:
+def as_grid(scenario: Scenario, table: str) -> Grid:
+    """One of a scenario's tables, as `replaced` takes it."""
     columns = columns_of(scenario, table)
     rows = zip(*(map(python_cell, values) for values in columns.values()), strict=True)
-    return Grid(frame_label(TABLES[table]), [list(columns), *rows], PYTHON)
+    return Grid(frame_label(TABLES[table]), [list(columns), *rows], PYTHON, is_ours=True)
 
 
 def to_frame(scenario: Scenario, table: str) -> DataFrame:

@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
+from auction.domain.money import mw
 from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import DEFAULT_RULES, RuleSet
 from auction.domain.scenario import Scenario
+from auction.domain.words import listed, megawatts
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import NOTHING
-from auction.files.formats.grid import WORKBOOK_SUFFIXES, TableSource, grid
+from auction.files.formats.grid import WORKBOOK_SUFFIXES, TableSource, grid, name_key
 from auction.files.formats.settings import Settings, from_sheet
 from auction.files.formats.sources import Source, open_source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
 from auction.files.scenario.offers import read_pairs
-from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS
+from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS, TABLES
 from auction.files.tables.columns import TableSpec
+from auction.files.tables.headings import heading
+from auction.files.tables.renaming import IGNORE, option, renaming
 from auction.files.tables.table import Table, read_tables
 
 RULES_SHEET = TableSpec("rules", ())  # a workbook's own rule set, which its `rules` setting names
@@ -35,20 +41,31 @@ def load(
     offers: TableSource | None = None,
     constraints: TableSource | None = None,
     demand: TableSource | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Scenario:
-    """A scenario from a folder, a workbook or a bundled name. A file or a DataFrame given here replaces that table."""
-    return read(source, offers, constraints, demand, ProblemLog())
+    """A scenario from a folder, a workbook or a bundled name. A file or a DataFrame given here replaces that table.
+
+    `columns` says which of your headings is which of ours, or is to be ignored: `{"Bid": "price", "Old": "ignore"}`.
+    """
+    with renaming(columns, (log := ProblemLog()).warn):
+        scenario = read(source, offers, constraints, demand, log)
+    return replace(scenario, warnings=tuple(log.warnings))
+
+
+def read_upload(name: str, data: bytes, log: ProblemLog) -> Scenario:
+    """A workbook held in memory. Nothing that it names is opened."""
+    return read(Source(Path(name), data), None, None, None, log)
 
 
 def read(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | Source,
     offers: TableSource | None,
     constraints: TableSource | None,
     demand: TableSource | None,
     log: ProblemLog,
 ) -> Scenario:
     """`log` keeps the warnings, even when there are errors."""
-    home = open_source(source)
+    home = source if isinstance(source, Source) else open_source(source)
     settings = home.settings("auction", log)
     settings.values.setdefault("name", name_of(home.path if home.workbook else home.path.resolve()))
     return build(
@@ -76,7 +93,7 @@ def build(
 ) -> Scenario:
     """Read and check the parts of a scenario, wherever they come from."""
     log = settings.log
-    settings.allow(*(column.name for column in SETTINGS))
+    settings.allow("columns", *(column.name for column in SETTINGS))
     values = {
         column.name: settings.get(column.name, column.kind, column.default)
         for column in SETTINGS
@@ -88,7 +105,8 @@ def build(
     rate_is_awaited = bool(log.errors) and (not settings.is_read or "gbp_per_eur" in settings.values)
     rules = _rules(settings, home)
     sources = [(offers, OFFERS), (demand, DEMAND), (constraints, CONSTRAINTS)]
-    offer_table, demand_table, area_table = read_tables(sources, log)
+    with settings.renaming():
+        offer_table, demand_table, area_table = read_tables(sources, log)
     curve = _curve(demand_table)
     areas, around = ((), {}) if constraints is None else _areas(area_table)
     pairs = read_pairs(offer_table, areas, values, rate_is_awaited=rate_is_awaited)
@@ -98,7 +116,11 @@ def build(
     _check_scale(pairs, curve, offer_table, demand_table)
     if offer_table.has("area") and areas:
         _check_served(areas, around, set(offer_table["area"]), area_table)
-    return Scenario(tuple(pairs), areas or (), curve, rules, **values, warnings=tuple(log.warnings))
+    values |= {
+        "warnings": tuple(log.warnings),
+        "tables_read": tuple(log.tables[name] for name in TABLES if name in log.tables),
+    }
+    return Scenario(tuple(pairs), areas or (), curve, rules, **values)
 
 
 def _check_scale(pairs: list[Pair], curve: Curve, offers: Table, demand: Table) -> None:
@@ -125,6 +147,9 @@ def _rules(settings: Settings, home: Source | None) -> RuleSet:
             sheet = home.find(RULES_SHEET, settings.log)
             assert sheet
             return rule_sets.own_rule_set(from_sheet(grid(sheet, RULES_SHEET), settings.log), RULES_SHEET.name)
+        if home and not home.is_on_disk and name_key(str(given)) not in map(name_key, rule_sets.bundled_rule_sets()):
+            cure = f"use one of {', '.join(rule_sets.bundled_rule_sets())}, or a sheet 'rules' of the workbook"
+            raise InputError(Problem(f"unknown rule set {shown(given)}", cure))
         beside = None if home is None else home.path.parent if home.workbook else home.path
         return rule_sets.rule_set(given, beside=beside)
     except InputError as error:
@@ -152,8 +177,12 @@ def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
     """The areas, net of earlier awards, and their ancestors. None if not even their names could be read."""
     if not table.has("area") or (not table.ok and not len(table)):
         return None, {}
-    if table.header and table.header.unread and not table.has("required_mw") and not table.has("maximum_mw"):
-        table.error(None, None, "no column 'required_mw' or 'maximum_mw'", "give one of the columns that heading")
+    if table.header and not table.has("required_mw"):
+        unread = [text for text in table.header.unread.values() if not table.has("maximum_mw") or heading(text).units]
+        for text in unread[:1]:
+            cure = f"if {shown(text)} is that column, say so by {option(CONSTRAINTS.name, text, 'required_mw')}"
+            cure += f"; or if there are no requirements, ={IGNORE}"
+            table.error(None, None, "no column 'required_mw', so every requirement would be 0", cure)
     rows: dict[str, int] = {}
     for index, name in enumerate(table["area"]):
         if name is not None and (first := rows.setdefault(name.casefold(), index)) != index:
@@ -166,6 +195,7 @@ def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
         elif name is not None and name.casefold() not in NOTHING:
             cure = table.log.suggest(name, [table["area"][row] for row in rows.values()])
             table.error(index, "parent", f"unknown area {shown(name)}", cure)
+    _check_awards(table, parents)
 
     areas = []
     for index in rows.values():
@@ -184,6 +214,19 @@ def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
             )
         )
     return tuple(areas), _ancestors(table, parents)
+
+
+def _check_awards(table: Table, parents: dict[int, int]) -> None:
+    """An area's earlier awards include those of the areas inside it."""
+    awarded, inside = [kw or 0 for kw in table["awarded_mw"]], dict[int, list[int]]()
+    for index, parent in parents.items():
+        inside.setdefault(parent, []).append(index)
+    for parent, inner in inside.items():
+        if (total := sum(awarded[index] for index in inner)) > awarded[parent]:
+            names = listed(shown(table["area"][index]) for index in inner if awarded[index])
+            around = f"{megawatts(mw(awarded[parent]))} in {shown(table['area'][parent])} around it"
+            message = f"{megawatts(mw(total))} are awarded in {names}, but only {around}"
+            table.warn(parent, "awarded_mw", message, "an area's awarded_mw includes that of the areas inside it")
 
 
 def _ancestors(table: Table, parents: dict[int, int]) -> dict[int, set[int]]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from auction.domain.areas import Area
@@ -11,6 +12,10 @@ from auction.domain.money import KW_PER_MW, Price
 from auction.domain.offers import Pair, Unit
 from auction.files.cells.cell import shown
 from auction.files.cells.numbers import decimal_text
+from auction.files.tables.header import Header
+from auction.files.tables.headings import TOLD, unnumbered
+from auction.files.tables.renaming import option
+from auction.files.tables.surroundings import says_cumulative
 from auction.files.tables.table import Table
 
 MOST_PAIRS_IN_AN_OFFER = 5
@@ -35,6 +40,8 @@ def read_pairs(
         report(None, None, "no column 'area', so no offer counts toward any constraint", "add it, even if blank")
     if areas is not None:
         _name_areas(table, areas)
+    if not table.has("currency") and table.heading_currency("price") == "GBP":
+        table.columns["currency"] = ["GBP"] * len(table)
     if settings["gbp_per_eur"] is None and not rate_is_awaited and "GBP" in table["currency"]:
         first = table["currency"].index("GBP")
         table.error(first, "currency", "a sterling offer, but no exchange rate", "set gbp_per_eur in the settings")
@@ -52,6 +59,8 @@ def read_pairs(
             _check_offer(table, name, rows, prices)
         if table.has("cumulative_mw") or any(kws[index] is None for index in rows):
             _quantities(table, rows, kws, is_ordered=all(prices[index] is not None for index in rows))
+    if table.header.pairs and table.has("mw") and table.ok:
+        _check_not_cumulative(table, table.header, offers.values())
     _check_pairs(table, prices, units, settings)
     if table.log.errors:
         return []
@@ -79,7 +88,7 @@ def _in_euro(table: Table, column: str, rate: Fraction | None) -> list[Any]:
             sign = (signs and signs[index]) or (headed if headed == "GBP" else None)
             if sign and currency and sign != currency and prices[index] is not None:
                 what = "a sterling price in a euro row" if sign == "GBP" else "a euro price in a sterling row"
-                table.error(index, column, what, f"put {sign} in the column 'currency', or give it in {currency}")
+                table.error(index, column, what, f"put {sign} in the column 'currency', or convert it to {currency}")
     if sterling := [index for index, currency in enumerate(currencies) if currency == "GBP"]:
         if headed == "EUR":
             table.warn(sterling[0], column, "the heading says euro, but prices in GBP rows are read as sterling")
@@ -127,6 +136,21 @@ def _check_offer(table: Table, name: str, rows: list[int], prices: Sequence[Pric
         table.warn(rows[MOST_PAIRS_IN_AN_OFFER], "unit", message)
 
 
+def _check_not_cumulative(table: Table, header: Header, offers: Iterable[list[int]]) -> None:
+    """Q2 may be a pair's own MW, or a running total. Only a total that fails to rise shows which, unless it is told."""
+    first, steps = header.matches["mw"], [step for rows in offers for step in pairwise(rows)]
+    said = says_cumulative([*header.titles, *table.notes, first.heading.text])
+    if not steps or first.rank == TOLD or said is False:
+        return
+    name = unnumbered(header.texts[first.position])[0]
+    if falls := [after for before, after in steps if table["mw"][after] <= table["mw"][before]]:
+        message = "quantities are read as each pair's own MW, since a running total would rise here"
+        table.warn(falls[0], "mw", message)
+    else:
+        cure = f"say which by {option(table.spec.name, name, 'mw')} or {option(table.spec.name, name, 'cumulative_mw')}"
+        table.log.error(table.at_header(f"{shown(name)} may be each pair's own MW, or cumulative", cure))
+
+
 def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bool) -> None:
     """Give each of an offer's rows, in rising price, its own kW."""
     before: int | None = 0 if is_ordered else None
@@ -139,7 +163,9 @@ def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bo
         elif before is not None and total is not None:
             if total <= before:
                 message = f"{_mw(total)} MW is no more than the {_mw(before)} MW at the unit's next lower price"
-                table.error(index, "cumulative_mw", message, "give the running total, or head the column 'mw'")
+                table.error(
+                    index, "cumulative_mw", message, "give the running total; or if each is a pair's own, head it 'mw'"
+                )
             elif own is not None and before + own != total:
                 message = f"{_mw(total)} MW, but the column 'mw' adds up to {_mw(before + own)}"
                 table.error(index, "cumulative_mw", message, "mend one, or delete one of the columns")

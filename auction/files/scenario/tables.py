@@ -12,7 +12,7 @@ from auction.domain.rules import DEFAULT_READING, DEFAULT_RULES, READINGS
 from auction.domain.scenario import Scenario
 from auction.files import limits
 from auction.files.scenario.rule_sets import PROSE
-from auction.files.tables.columns import Choice, Column, Kilowatts, Number, TableSpec, Text, Whole, YesNo
+from auction.files.tables.columns import CURRENCY, Choice, Column, Kilowatts, Number, TableSpec, Text, Whole, YesNo
 
 _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _LOCAL_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True)
@@ -22,7 +22,6 @@ _KIND = Choice(
     {"new build": "new", "new capacity": "new", "existing capacity": "existing"}
     | dict.fromkeys(("refurb", "refurbishment", "ilc"), "refurbished"),
 )
-_CURRENCY = Choice(("EUR", "GBP"), {"€": "EUR", "euro": "EUR", "£": "GBP", "sterling": "GBP", "stg": "GBP"})
 UNIT_NAMES = ("unit name", "unit id", "cmu", "cmu id", "capacity market unit")
 _AREA_NAMES = ("area name", "zone", "lcc", "lcc area", "locational area", "constraint area")
 
@@ -32,10 +31,11 @@ OFFERS = TableSpec("offers", (
     Column("area", Text(), default=None, aliases=_AREA_NAMES,
            note="The innermost area of the constraints that the unit lies in. Blank for none."),
     Column("mw", _PAIR_MW, default=None,
-           aliases=("quantity", "capacity", "offered", "offer quantity", "offered quantity", "volume", "qty"),
+           aliases=("quantity", "capacity", "offered", "offer quantity", "offered quantity", "volume", "qty",
+                    "offered capacity", "incremental mw", "incremental quantity"),
            note="This pair's own de-rated MW, to the kW."),
     Column("cumulative_mw", _PAIR_MW, default=None,
-           aliases=("cumulative quantity", "cumulative capacity", "cum mw",
+           aliases=("cumulative quantity", "cumulative capacity", "cum mw", "cum quantity",
                     "running total", "quantity running total"),
            note="In place of mw: the running total of the unit's offer, in rising price."),
     Column("price", _LOCAL_PRICE, aliases=("offer price", "offered price", "bid price"),
@@ -43,39 +43,45 @@ OFFERS = TableSpec("offers", (
     Column("flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."),
     Column("years", Whole("years", least=1, most=offers.MOST_YEARS), default=1,
            aliases=("duration", "duration years", "capacity duration", "offered duration", "contract duration",
-                    "contract years", "contract length", "term", "offered years"),
+                    "contract years", "contract length", "term", "offered years"), hints=("durat", "tenor"),
            note="The offered duration, 1 to 10. Blank for 1."),
     Column("exempt", YesNo(), default=False, aliases=("exemption", "exempted"),
            note="yes if it holds an exemption under F.4.1.9. Blank for no."),
     Column("kind", _KIND, default="existing", aliases=("capacity type", "capacity kind"),
            note="existing, new or refurbished. Blank for existing."),
     Column("clean", YesNo(), default=False, note="yes if it wins ties as clean capacity. Blank for no."),
-    Column("currency", _CURRENCY, default="EUR", aliases=("ccy", "curr"),
+    Column("currency", CURRENCY, default="EUR",
            note="EUR or GBP. Sterling needs the setting gbp_per_eur. Blank for EUR."),
     Column("participant", Text(), default="", aliases=("participant name", "participant id"),
            note="Optional, for totals."),
     Column("technology", Text(), default="", aliases=("technology class",), note="Optional, for totals."),
-    Column("cost", _LOCAL_PRICE, default=None, aliases=("costs", "break-even price"),
+    Column("cost", _LOCAL_PRICE, default=None, aliases=("costs", "break-even price"), hints=(),
            note="What the pair needs per MW per year to break even, in the unit's currency. Blank for its price."),
-    Column("unit_price_cap", _LOCAL_PRICE, default=None, aliases=("uspc", "unit specific price cap"),
+    Column("unit_price_cap", _LOCAL_PRICE, default=None, aliases=("uspc", "unit specific price cap"), hints=(),
            note="The most that the unit may ask, in its currency. Blank for the auction's caps."),
-), most_rows=limits.PAIRS)
+), most_rows=limits.PAIRS, may_be_wide=True)
 
 CONSTRAINTS = TableSpec("constraints", (
     Column("area", Text(), aliases=_AREA_NAMES, note="The area of a Locational Capacity Constraint."),
     Column("parent", Text(), default=None, aliases=("parent area", "within"),
            note="The area around it. Blank for an outermost area."),
     Column("required_mw", Kilowatts(), default=0,
-           aliases=("requirement", "required quantity", "net required quantity", "minimum", "min"),
+           aliases=("requirement", "required quantity", "net required quantity", "minimum", "min",
+                    "minimum requirement", "min requirement", "minimum required", "minimum quantity",
+                    "minimum capacity", "required capacity", "capacity requirement", "net requirement", "nrq"),
+           hints=("req", "min", "need", "floor", "target", "least", "lower"),
            note="The Net Required Quantity. Blank for 0."),
     Column("maximum_mw", Kilowatts(), default=None, aliases=("max", "maximum quantity", "net maximum quantity"),
+           hints=("max", "ceiling", "limit", "upper"),
            note="The Net Maximum Quantity. Blank for none."),
     Column("shortfall_price", _PRICE, default=DEFAULT_VIOLATION_PRICE,
+           hints=("shortfall", "violat", "penalt", "deficit"),
            note="Euro for each MW below the requirement. Blank for 1,000,000."),
-    Column("excess_price", _PRICE, default=DEFAULT_VIOLATION_PRICE,
+    Column("excess_price", _PRICE, default=DEFAULT_VIOLATION_PRICE, hints=("excess", "surplus"),
            note="Euro for each MW above the maximum. Blank for 1,000,000."),
     Column("awarded_mw", Kilowatts(), default=0,
            aliases=("already awarded", "previously awarded", "awarded capacity", "earlier awards"),
+           hints=("award", "contracted", "procured", "secured", "already", "previous"),
            note="Won in earlier auctions, here and in the areas inside. It is taken from both quantities."),
 ), most_rows=limits.AREAS)
 

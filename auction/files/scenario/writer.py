@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,12 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
         templates.write_toml(folder / "auction.toml", _settings(scenario, _RULES_FILE), notes)
         if not rule_sets.is_bundled(scenario.rules):
             templates.write_toml(folder / _RULES_FILE, rule_sets.to_settings(scenario.rules), {})
+
+
+def workbook_bytes(scenario: Scenario) -> bytes:
+    with templates.new_workbook(data := BytesIO()) as book:
+        add_scenario_sheets(book, scenario)
+    return data.getvalue()
 
 
 def add_scenario_sheets(book: Any, scenario: Scenario) -> None:

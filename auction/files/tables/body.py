@@ -1,4 +1,4 @@
-"""The one policy for the rows beneath a header, whichever reader holds them: which to skip, refuse or doubt."""
+"""The one policy for the rows beneath a header, whichever reader holds them: which to skip, and which to refuse."""
 
 from __future__ import annotations
 
@@ -6,17 +6,17 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
+from itertools import islice
 from typing import Any, Protocol
 
-from auction.domain.problems import InputError, Problem
+from auction.domain.problems import InputError, Problem, SkippedRow
 from auction.files import limits
-from auction.files.cells.cell import Cell, Fault, column_letters, is_blank, shown
-from auction.files.cells.names import odd_names
-from auction.files.cells.values import PYTHON, Values, read_columns
+from auction.files.cells.cell import Cell, Fault, column_letters, is_blank, shown, tidy
+from auction.files.cells.values import PYTHON
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import rows
 from auction.files.tables.columns import Number, TableSpec, Text
-from auction.files.tables.headings import Header
+from auction.files.tables.header import Header
 from auction.files.tables.rows import Role
 
 _SPLIT = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
@@ -32,6 +32,8 @@ class Located:
         self.header: Header | None = None
         self.row_numbers: Any = ()
         self.faulty: set[tuple[int, str]] = set()  # by index and column
+        self.skipped: list[SkippedRow] = []
+        self.notes: list[str] = []  # the text of the notes among them
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -57,6 +59,9 @@ class Located:
     def warn(self, index: int | None, column: str | None, message: str, cure: str = "") -> None:
         self.log.warn(self._problem(index, column, message, cure))
 
+    def at_header(self, message: str, cure: str) -> Problem:
+        return Problem(message, cure, self.file, self.header.row + 1 if self.header else None)
+
     def _problem(self, index: int | None, column: str | None, message: str, cure: str) -> Problem:
         return Problem(message, cure, self.file, None if index is None else self.row(index), column)
 
@@ -65,6 +70,14 @@ class Body(Protocol):
     """The rows that are not blank, by their index in `Located.row_numbers`."""
 
     width: int
+
+    def drop(self, indices: Collection[int], row_numbers: Any) -> Any:
+        """Leave these rows out, and give the numbers of the others."""
+
+    def join(self, position: int, others: Sequence[int]) -> None:
+        """If there are others, each cell at `position` becomes a tuple: itself, then theirs in its row."""
+
+    def distinct(self, position: int) -> Sequence[Any]: ...
 
     def row(self, index: int) -> Sequence[Cell]: ...
 
@@ -79,21 +92,27 @@ class Body(Protocol):
         """The number and the cells, as typed, of each row with more cells than this, even blank ones."""
 
 
-def rows_to_skip(table: Located, header: Header, body: Body, dialect: str) -> set[int]:
-    """The indices of the rows that are not data. The faults of the others' shape are noted."""
+def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
+    """Drop the rows that are not data, and note the faults of the others' shape."""
     most = table.spec.most_rows or len(table)
-    skipped = _not_data(table, header, body) if 0 < len(table) <= most + limits.HEADER_ROW else set()
+    skipped = _not_data(table, header, body) if 0 < len(table) <= most + limits.HEADER_ROW else {}
     if len(table) - len(skipped) > most:
         table.row_numbers = ()
         raise InputError(Problem(f"more than {most:,} rows", "that is the limit", table.file))
     if dialect != PYTHON:
-        _check_strays(table, header, body, skipped, dialect)
+        _check_strays(table, header, body, set(skipped), dialect)
     if dialect == ",":
         _check_split_numbers(table, header, body, {table.row(index) for index in skipped})
-    return skipped
+    drop(table, body, skipped)
 
 
-def _not_data(table: Located, header: Header, body: Body) -> set[int]:
+def drop(table: Located, body: Body, reasons: Mapping[int, str]) -> None:
+    if reasons:
+        table.skipped += [SkippedRow(table.row(index), why) for index, why in islice(reasons.items(), limits.PROBLEMS)]
+        table.row_numbers = body.drop(reasons.keys(), table.row_numbers)
+
+
+def _not_data(table: Located, header: Header, body: Body) -> dict[int, str]:
     last, matches = len(table) - 1, header.matches.values()
     needed = {match.position for match in matches if match.column.needs_value}
     suspects = {last}
@@ -113,22 +132,30 @@ def _not_data(table: Located, header: Header, body: Body) -> set[int]:
         return sum(len(body.where(at, lambda other: other == cell)) for at in texts)
 
     roles = {i: rows.role(body.row(i), header, is_last=i == last, sums=sums, uses=uses) for i in sorted(suspects)}
-    for index, role in roles.items():
-        if role not in (Role.DATA, Role.NOTHING):
-            first = shown(next(cell for cell in body.row(index) if not is_blank(cell)))
-            if role is Role.DOUBTFUL_TOTAL:
-                message = f"{first} looks like a totals row, but is not the sum of the others"
-                table.error(index, None, message, "delete the row, or give it another name")
-            else:
-                table.warn(index, None, "skipped a totals row" if role is Role.TOTAL else f"skipped the note {first}")
-    return {index for index, role in roles.items() if role is not Role.DATA}
+    skipped = {index: role.value for index, role in roles.items() if role is not Role.DATA}
+    for index in skipped:
+        filled, role = [tidy(str(cell)) for cell in body.row(index) if not is_blank(cell)], roles[index]
+        if role is Role.DOUBTFUL_TOTAL:
+            message = f"{shown(filled[0])} looks like a totals row, but is not the sum of the others"
+            table.error(index, None, message, "delete the row, or give it another name")
+        elif role is Role.TOTAL:
+            table.warn(index, None, "skipped a totals row")
+        elif role is Role.NOTE:
+            table.warn(index, None, f"skipped the note {shown(filled[0])}")
+            table.notes += [" ".join(filled)][: limits.HEADER_ROW - len(table.notes)]
+    again = [index for index in skipped if roles[index] is Role.HEADINGS]
+    if again and any(index not in skipped for index in range(again[0], len(table))):
+        message = "the headings come again, and the rows beneath them are read as more of the same table"
+        table.warn(again[0], None, message, "if they are a second table, move it elsewhere")
+    return skipped
 
 
 def _check_strays(table: Located, header: Header, body: Body, skipped: set[int], dialect: str) -> None:
     """Cells under no heading. Past the header's end, they show that a delimiter inside a value has shifted the row."""
     width, shifted = len(header.texts), dict[int, Cell]()
+    unheaded = {at for at, text in enumerate(header.texts) if not text} - {m.position for m in header.matches.values()}
     for at in range(1, min(body.width, limits.COLUMNS + 1)):
-        filled = body.where(at, lambda cell: not is_blank(cell)) if at >= width or not header.texts[at] else ()
+        filled = body.where(at, lambda cell: not is_blank(cell)) if at >= width or at in unheaded else ()
         found = [index for index in filled[: limits.PROBLEMS + len(skipped)] if index not in skipped]
         if at >= width:
             shifted = {index: body.cell(index, at) for index in found} | shifted
@@ -155,22 +182,3 @@ def _check_split_numbers(table: Located, header: Header, body: Body, skipped: se
     is_habit = lengths == lengths[:1] * (len(table) - len(skipped))  # every row ends with a comma
     for problem in found[:1] if is_habit else found:
         (table.log.warn if is_habit else table.log.error)(problem)
-
-
-def read_values(
-    table: Located, header: Header, body: Body, distinct: Mapping[str, Sequence[Cell]], dialect: str
-) -> dict[str, Values]:
-    """Read each column's distinct cells. A fault is noted in each of its rows and gives None; a doubt, in its first."""
-    read = read_columns(distinct, header.matches, dialect, table.log.decimal_marks.setdefault(dialect, set()))
-    for name, column in read.items():
-        at, cells = header.matches[name].position, distinct[name]
-        faults = {cell: value for cell, value in zip(cells, column.values, strict=True) if type(value) is Fault}
-        column.values = [None if type(value) is Fault else value for value in column.values]
-        odd = [*((n, guess, "") for n, guess in column.guesses), *odd_names(name, column.values, table.log)]
-        doubts = {cells[n]: (message, cure) for n, message, cure in odd}
-        for index in body.where(at, doubts.__contains__) if doubts else ():
-            if doubt := doubts.pop(body.cell(index, at), None):
-                table.warn(index, name, *doubt)
-        faulty = body.where(at, faults.__contains__) if faults else ()
-        table.refuse(name, faulty, (faults[body.cell(index, at)] for index in faulty))
-    return read

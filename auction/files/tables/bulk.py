@@ -20,12 +20,12 @@ from auction.domain.decimals import Decimals
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import times
-from auction.files.cells.cell import Cell, Fault
-from auction.files.cells.numbers import POINT
+from auction.files.cells.cell import Fault
 from auction.files.cells.values import PYTHON, fitted
 from auction.files.formats import delimited
 from auction.files.formats.grid import (
     Grid,
+    Looks,
     Sheet,
     TableSource,
     flat_frame,
@@ -36,15 +36,17 @@ from auction.files.formats.grid import (
 )
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import bulk_columns
-from auction.files.tables.body import Located, read_values, rows_to_skip
+from auction.files.tables.body import Located, keep_data
 from auction.files.tables.bulk_columns import LargeCsv, RawColumn, RawColumns
 from auction.files.tables.columns import Column, Number, TableSpec, Time
-from auction.files.tables.headings import Header, find_header
+from auction.files.tables.header import Header, find_header
+from auction.files.tables.meaning import read_values
 from auction.files.tables.table import is_other_table, read_table
 
 SMALL_BYTES = 300_000  # up to here, row by row is as quick
 SMALL_ROWS = 2_000
 
+_SIGNS = {None: 0, "EUR": 1, "GBP": 2}
 _INT64 = 2**63 - 1
 _BATCH = 50_000  # rows whose working arrays stay in the cache
 
@@ -62,6 +64,7 @@ class Bulk(Located):
     def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
         super().__init__(spec, log)
         self._columns: dict[str, Any] = {}
+        self._signs: dict[str, NDArray[np.int8]] = {}
 
     def times(self, column: str) -> NDArray[np.int64]:
         """Seconds since 1970 in UTC; 0 where blank."""
@@ -72,6 +75,16 @@ class Bulk(Located):
 
     def coded(self, column: str) -> Coded:
         return Coded(*self._get(column))
+
+    def sterling(self, column: str) -> NDArray[np.bool_]:
+        """Whether each figure is in pounds: by its own sign, or else its heading, or else its row's currency."""
+        headed = self.header.matches[column].currency if self.header and self.has(column) else None
+        found = np.full(len(self), headed == "GBP")
+        if self.has("currency") and not headed:
+            codes, values = self.coded("currency")
+            found = np.array([value == "GBP" for value in values], np.bool_)[codes]
+        signs = self._signs.get(column)
+        return found if signs is None else np.where(signs, signs == _SIGNS["GBP"], found)
 
     def _get(self, name: str) -> Any:
         if name not in self._columns:
@@ -94,7 +107,7 @@ def read_bulk(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> B
             top = [frame_headings(frame), frame_cells(frame.iloc[0])]
             header = bulk.header = find_header(top, spec, bulk.file, log)
             if not is_other_table(spec, header):
-                _fill(bulk, header, RawColumns(bulk_columns.from_frame(frame, header)), PYTHON, POINT)
+                _fill(bulk, header, RawColumns(bulk_columns.from_frame(frame, header)), PYTHON)
         else:
             _from_table(bulk, source)
     bulk.ok = log.error_count == before
@@ -110,7 +123,9 @@ def _is_large_csv(sheet: Sheet) -> bool:
 def _from_table(bulk: Bulk, source: TableSource) -> None:
     table = read_table(source, bulk.spec, bulk.log)
     bulk.file, bulk.header, bulk.row_numbers = table.file, table.header, table.row_numbers
-    for column in bulk.spec.columns:
+    for name, signs in table.currencies.items():
+        bulk._signs[name] = np.array([_SIGNS[sign] for sign in signs], np.int8)
+    for column in (match.column for match in table.header.matches.values()) if table.header and len(table) else ():
         known: dict[Any, int] = {}
         codes = np.array([known.setdefault(value, len(known)) for value in table[column.name]], np.int32)
         bulk._columns[column.name] = _array(column, codes, list(known))
@@ -131,45 +146,33 @@ def _from_csv(bulk: Bulk, sheet: Sheet) -> None:
         raw, mark = csv.columns(header, sample)
     except OSError as error:
         raise InputError(Problem(f"cannot read it ({error.strerror})", "copy it, and try again", sheet.file)) from None
-    body, width = RawColumns(raw, csv), len(header.texts)
+    body, width = RawColumns(raw, csv, mark), len(header.texts)
     for position in raw:
         for index in body.where(position, lambda cell: delimited.holds_rows(str(cell), csv.delimiter, width))[:1]:
             raise delimited.open_quote(bulk.file, header.first_row + index + 1)
-    _fill(bulk, header, body, csv.delimiter, mark)
+    _fill(bulk, header, body, csv.delimiter)
 
 
-def _fill(bulk: Bulk, header: Header, body: RawColumns, dialect: str, mark: str) -> None:
+def _fill(bulk: Bulk, header: Header, body: RawColumns, dialect: str) -> None:
     first, kept = header.first_row + 1, body.filled()
     bulk.row_numbers = range(first, first + len(kept)) if kept.all() else np.flatnonzero(kept) + first
     body.keep(kept)
-    if skipped := list(rows_to_skip(bulk, header, body, dialect)):
-        body.keep(np.isin(np.arange(len(bulk)), skipped, invert=True))
-        bulk.row_numbers = np.delete(bulk.row_numbers, skipped)
-
+    keep_data(bulk, header, body, dialect)
+    read = read_values(bulk, header, body, dialect, Looks())
     named = {name: body.columns[match.position] for name, match in header.matches.items()}
-    # A column's plain numbers prove its decimal mark to its other cells: one of them goes first, as text.
-    proofs = {name: [] if dialect == PYTHON else _proof(column, mark) for name, column in named.items()}
-    cells = {name: [*proofs[name], *column.cells] for name, column in named.items()}
-    read = read_values(bulk, header, body, cells, dialect)
     body.columns.clear()
     for name in sorted(named, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
-        column, declared, values = named.pop(name), header.matches[name].column, read[name].values[len(proofs[name]) :]
+        column, declared = named.pop(name), header.matches[name].column
+        own = slice(len(read[name].values) - len(column.cells), None)  # past the cell that proves the decimal mark
+        values = read[name].values[own]
+        if any(signs := read[name].currencies[own]):
+            bulk._signs[name] = np.array([_SIGNS[sign] for sign in (*signs, None)], np.int8)[column.codes]
         if column.floats is not None and isinstance(declared.kind, Number):
             bulk._columns[name] = _mixed(bulk, name, declared.kind, column, column.floats, values)
         else:
             bulk._columns[name] = _array(declared, column.codes, values)
         if isinstance(declared.kind, Time):
             _settle_repeated_hour(bulk, name, column, values)
-
-
-def _proof(column: RawColumn, mark: str) -> list[Cell]:
-    if column.floats is None:
-        return []
-    for at in range(0, len(column.floats), _BATCH):
-        part = column.floats[at : at + _BATCH]
-        if len(fractional := part[part != np.floor(part)]):
-            return [f"{fractional[0]:.4f}".replace(POINT, mark)]
-    return []
 
 
 def _array(column: Column, codes: NDArray[np.int32], values: list[Any]) -> Any:

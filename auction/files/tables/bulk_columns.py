@@ -17,17 +17,18 @@ from numpy.typing import NDArray
 
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
-from auction.files.cells import units
 from auction.files.cells.cell import Cell, is_blank, tidy
 from auction.files.cells.numbers import COMMA, POINT, Numeral, numeral
 from auction.files.formats import delimited
 from auction.files.formats.grid import frame_cells
 from auction.files.tables.bulk_chunks import Chunks, Layout, in_threads, in_turn, is_text
 from auction.files.tables.columns import Number
-from auction.files.tables.headings import Header, Match
+from auction.files.tables.header import Header
+from auction.files.tables.headings import Match
 
 _BLOCK_BYTES = 1 << 20
 _BLANK_END = re.compile(r"\n(?<=[, ]\n)")
+_BATCH = 50_000
 _LARGEST_FLOAT = 1e14
 _PADDED = re.compile(r"\s*-?00")  # pandas counts leading zeros among the 17 digits that it keeps
 
@@ -37,7 +38,7 @@ class RawColumn:
     """Each row is `cells[code]`, or where the code is -1, a plain number in `floats`."""
 
     codes: NDArray[np.int32]
-    cells: list[Cell]
+    cells: list[Any]
     floats: NDArray[np.float64] | None = None
 
     def keep(self, rows: NDArray[np.bool_]) -> RawColumn:
@@ -52,8 +53,8 @@ class RawColumn:
 class RawColumns:
     """A `Body` held column by column."""
 
-    def __init__(self, columns: dict[int, RawColumn], csv: LargeCsv | None = None) -> None:
-        self.columns, self.csv, self.width = columns, csv, max(columns) + 1
+    def __init__(self, columns: dict[int, RawColumn], csv: LargeCsv | None = None, mark: str = POINT) -> None:
+        self.columns, self.csv, self.mark, self.width = columns, csv, mark, max(columns) + 1
 
     def filled(self) -> NDArray[np.bool_]:
         found = np.zeros(len(self.columns[self.width - 1].codes), np.bool_)
@@ -66,7 +67,31 @@ class RawColumns:
         for position, column in () if rows.all() else self.columns.items():
             self.columns[position] = column.keep(rows)
 
-    def cell(self, index: int, position: int) -> Cell:
+    def drop(self, indices: Collection[int], row_numbers: Any) -> NDArray[np.int64]:
+        kept = np.isin(np.arange(len(row_numbers)), list(indices), invert=True)
+        self.keep(kept)
+        return np.flatnonzero(kept) + row_numbers.start if isinstance(row_numbers, range) else row_numbers[kept]
+
+    def join(self, position: int, others: Sequence[int]) -> None:
+        if others:
+            parts = [self.columns[at] for at in (position, *others)]
+            codes = np.zeros(len(parts[0].codes), np.int64)
+            for part in parts:
+                codes = pd.factorize(codes * len(part.cells) + part.codes)[0]
+            firsts = np.unique(codes, return_index=True)[1]
+            cells = zip(*([part.cells[code] for code in part.codes[firsts]] for part in parts), strict=True)
+            self.columns[position] = RawColumn(codes.astype(np.int32), list(cells))
+
+    def distinct(self, position: int) -> list[Any]:
+        """A file's plain numbers prove their decimal mark to the column's other cells: one goes first, as text."""
+        column = self.columns[position]
+        for at in range(0, len(column.floats), _BATCH) if column.floats is not None and self.csv else ():
+            part = np.asarray(column.floats)[at : at + _BATCH]
+            if len(fractional := part[part != np.floor(part)]):
+                return [f"{fractional[0]:.4f}".replace(POINT, self.mark), *column.cells]
+        return column.cells
+
+    def cell(self, index: int, position: int) -> Any:
         column = self.columns[position]
         code = column.codes[index]
         return float(column.floats[index]) if code < 0 and column.floats is not None else column.cells[code]
@@ -146,16 +171,16 @@ def _repeated(code: int, count: int) -> NDArray[np.int32]:
 
 def _is_plain(match: Match) -> bool:
     """Whether a plain number in this column means just what it says."""
-    return type(match.column.kind) is Number and match.scale == 1 and units.currency(match.heading.units) != "GBP"
+    return type(match.column.kind) is Number and match.scale == 1 and match.currency != "GBP"
 
 
 def from_frame(frame: pd.DataFrame, header: Header) -> dict[int, RawColumn]:
-    columns = {}
-    for match in header.matches.values():
-        builder = _Builder(_is_plain(match))
-        series = frame.iloc[header.first_row - 1 :, match.position]
+    columns, plain = {}, {match.position for match in header.matches.values() if _is_plain(match)}
+    for position in range(len(header.texts)):
+        series = frame.iloc[header.first_row - 1 :, position]
+        builder = _Builder(position in plain or (position in header.others() and series.dtype == np.float64))
         builder.add(series.cat.remove_unused_categories() if series.dtype == "category" else series)
-        columns[match.position] = builder.column()
+        columns[position] = builder.column()
     return columns
 
 
@@ -165,7 +190,7 @@ def encoding_of(path: Path, file: str) -> str:
         declared = delimited.declared_encoding(stream.read(400))
         stream.seek(0)
         decoder = codecs.getincrementaldecoder(declared or "utf-8")()
-        is_valid, has_letters = True, False
+        is_valid, has_letters, legacy = True, False, b""
         for block in iter(lambda: stream.read(_BLOCK_BYTES), b""):
             text = ""
             if declared or not block.isascii() or decoder.getstate()[0]:
@@ -173,12 +198,12 @@ def encoding_of(path: Path, file: str) -> str:
                 try:
                     text = decoder.decode(block) if is_valid else ""
                 except UnicodeDecodeError:
-                    is_valid = False
+                    is_valid, legacy = False, block
             if "\x00" in text or (not declared and b"\x00" in block):
                 raise InputError(Problem("it is not a text file", delimited.SAVE_AS_UTF8, file))
     if not is_valid and (declared or has_letters):
         raise delimited.damaged(file)
-    return declared or ("utf-8" if is_valid else "cp1252")
+    return declared or ("utf-8" if is_valid else delimited.legacy_encoding(legacy))
 
 
 @dataclass

@@ -38,7 +38,7 @@ class Number:
     _: KW_ONLY
     least: int | Fraction | None = None
     most: int | Fraction | None = None
-    sterling: bool = False  # may be in sterling: the caller checks `Table.currencies`
+    sterling: bool = False  # may be in sterling: the caller asks the table's `sterling`, and converts
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Kilowatts(Number):
 
 @dataclass(frozen=True)
 class Time:
-    """Read as a `datetime` in UTC. Without an offset it is Irish time, unless the heading says UTC."""
+    """Read as a `datetime` in UTC. Irish time, unless the table says otherwise. One called `start` opens a period."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,10 @@ class Day:
 
 Kind: TypeAlias = Text | Choice | YesNo | Number | Time | Day
 
+CURRENCY = Choice(
+    ("EUR", "GBP"),
+    dict.fromkeys(("€", "euro", "euros"), "EUR") | dict.fromkeys(("£", "sterling", "stg", "pounds"), "GBP"),
+)
 REQUIRED: Final = ...  # in place of a default
 
 
@@ -79,6 +83,10 @@ class Column:
     default: Any = REQUIRED  # for a blank cell, or an absent column
     blank: bool = False  # though the column is required, a cell may be blank: None
     aliases: tuple[str, ...] = ()
+    stand_ins: tuple[str, ...] = ()  # headings that are taken only where nothing else names it
+    # How words begin that suggest it. While it is absent, an unread heading with one is an error. By default, the words
+    # of a number's name. With none, a heading that is like it, or has other units, is only a column that is not read.
+    hints: tuple[str, ...] | None = None
     note: str = ""  # help for a workbook's heading
 
     @property
@@ -88,6 +96,14 @@ class Column:
     @property
     def needs_value(self) -> bool:
         return self.required and not self.blank
+
+    @property
+    def is_money(self) -> bool:
+        return isinstance(self.kind, Number) and self.kind.unit.startswith("EUR")
+
+    @property
+    def opens_period(self) -> bool:
+        return isinstance(self.kind, Time) and self.name == "start"
 
     @property
     def fallback(self) -> Any:
@@ -103,3 +119,4 @@ class TableSpec:
     aliases: tuple[str, ...] = ()
     quiet: bool = False  # extra columns are usual, and need no warning
     most_rows: int | None = None
+    may_be_wide: bool = False  # a row may hold several numbered pairs: P1, Q1, P2, Q2

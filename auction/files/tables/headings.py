@@ -1,27 +1,33 @@
-"""Finding a table's header row, and which heading is which column."""
+"""One heading: its words and units, and which of a table's columns it names."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 from fractions import Fraction
 from functools import lru_cache
-from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from auction.domain.problems import InputError, Problem
-from auction.files import limits
 from auction.files.cells import units
-from auction.files.cells.cell import Cell, is_blank, shown, tidy
-from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Choice, Column, Day, Number, TableSpec, Time, Whole, YesNo
+from auction.files.cells.time_headings import time_heading
+from auction.files.cells.zones import Zone
+from auction.files.tables import renaming
+from auction.files.tables.columns import CURRENCY, Choice, Column, Day, Number, TableSpec, Time, Whole, YesNo
 
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_NOTES = re.compile(r"(notes?|comments?|remarks?|description|source|unnamed\d*|index|)\d*")
+# How good a heading's claim to a column is, best first. Parts of a time follow, in the order of `_TIME_PARTS`.
+TOLD, EXACT, WITH_UNITS, ALIAS, WORDS_PASSED_OVER, STAND_IN = range(-1, 5)
+_TIME_PARTS = ("start", "time", "end", "period", "date")
+
 _PER_YEAR = re.compile(r"(?:[ _]per[ _]|/)(?:year|yr|annum)$", re.IGNORECASE)
-_PER_KW = re.compile(r"(?!.*(?:/|per) ?mw).*(?:/|\bper) ?kw\b", re.IGNORECASE)
+_AREA = re.compile(r" - (?:BZN|CTA|IPA|MBA|SCA)\|.*")  # as ENTSO-E ends a heading
+_PAIR = re.compile(
+    r"(?:(?<![a-z])(?:pq[ _]?pair|pair|pq|step|band|block|tranche)[ _#]*)?"
+    r"(?<![\d'’,./])#?([1-9]\d?)(?!\d)(?:st|nd|rd|th)?",
+    re.IGNORECASE,
+)
+_SHORT = {"p": "price", "q": "quantity", "cq": "cumulative quantity", "f": "flexible"}
+_CURRENCY = Column("currency", CURRENCY, default=None, aliases=("ccy", "curr", "currency code", "price currency"))
 _LONGEST = 200
 
 
@@ -30,28 +36,30 @@ class Heading(NamedTuple):
     stem: tuple[str, ...]  # the words that name the column
     asides: tuple[str, ...]  # other words, in brackets
     units: tuple[str, ...]
+    stranger: str | None  # part of a unit that is not understood
+
+    @property
+    def is_derated(self) -> bool:
+        return bool(units.DERATED.search(self.text))
 
 
 class Match(NamedTuple):
     column: Column
     position: int
-    heading: Heading
-    rank: int  # 0 for the column's very name, 1 for its name with units, 2 for an alias, 3 with words passed over
+    heading: Heading  # as the user renamed it, if they did
+    rank: int
+    pair: int | None = None  # the 2 of P2
 
     @property
     def scale(self) -> Fraction | None:
         kind = self.column.kind
-        if isinstance(kind, Number):
-            return units.scale(self.heading.units, kind.unit)
-        return None if isinstance(kind, Time) and "cet" in self.heading.units else Fraction(1)
+        if not isinstance(kind, Number):
+            return Fraction(1)
+        return None if self.heading.stranger else units.scale(self.heading.units, kind.unit)
 
-
-@dataclass(frozen=True)
-class Header:
-    first_row: int  # the index of the first row beneath it
-    texts: tuple[str, ...]
-    matches: dict[str, Match]  # by column name
-    unread: tuple[str, ...]  # other headings, but for those of notes
+    @property
+    def currency(self) -> str | None:
+        return units.currency(self.heading.units)
 
 
 @lru_cache(maxsize=4096)
@@ -59,7 +67,8 @@ def heading(text: str) -> Heading:
     stem: list[str] = []
     asides: list[str] = []
     found: list[str] = []
-    for index, part in enumerate(_BRACKETS.split(_PER_YEAR.sub(" (yr)", text[:_LONGEST]))):
+    parts = units.BRACKETS.split(_PER_YEAR.sub(" (yr)", _AREA.sub("", text[:_LONGEST])))
+    for index, part in enumerate(parts):
         for word in units.words(part):
             if word in units.UNITS and (index % 2 or found or word not in units.WEAK_UNITS):
                 found.append(word)
@@ -67,16 +76,60 @@ def heading(text: str) -> Heading:
                 (asides if index % 2 else stem).append(word)
     if not stem and not asides and len(set(found)) == 1:
         stem = ["mw" if found[0] in ("kw", "gw") else found[0]]  # a bare unit is the column's name
-    return Heading(text, tuple(stem), tuple(asides), tuple(found))
+    stranger = next(filter(None, map(units.stranger, parts[1::2])), None)
+    return Heading(text, tuple(stem), tuple(asides), tuple(found), stranger)
+
+
+def match(text: str, position: int, spec: TableSpec) -> Match | None:
+    """The column that a heading names, or that the user says it is."""
+    bare, pair = unnumbered(text) if spec.may_be_wide else (text, None)
+    entry = entry_of(text, spec)
+    if entry and entry.ours.casefold() == renaming.IGNORE:
+        return None
+    if entry and (found := _match(_renamed(bare, entry.ours), spec)):
+        return found._replace(position=position, rank=TOLD, pair=pair)
+    if (found := _match(text, spec)) and not (pair and str(pair) in found.heading.asides):
+        return found._replace(position=position)
+    if pair and (found := _match(re.sub(r"(?i)\b(?:c?q|p|f)\b", lambda one: _SHORT[one[0].lower()], bare), spec)):
+        return found._replace(position=position, pair=pair)
+    return None
+
+
+def entry_of(text: str, spec: TableSpec) -> renaming.Entry | None:
+    """What the user says of a heading. What they say of Q holds for Q1, Q2 and the rest."""
+    found = renaming.entry_for(spec.name, text)
+    return found or (renaming.entry_for(spec.name, unnumbered(text)[0]) if spec.may_be_wide else None)
+
+
+def unnumbered(text: str) -> tuple[str, int | None]:
+    found = list(_PAIR.finditer(text[:_LONGEST]))
+    if len(found) != 1:
+        return text, None
+    return " ".join(_PAIR.sub(" ", text[:_LONGEST]).replace("_", " ").replace("( )", "").split()), int(found[0][1])
+
+
+def _renamed(theirs: str, ours: str) -> str:
+    """Their units and zone still hold, unless the new name has a bracket of its own."""
+    if units.BRACKETS.search(ours):
+        return ours
+    outside, brackets = units.bracketed(theirs)
+    zone = time_heading(outside).zone if time_heading(ours).part else None
+    kept = [" ".join(heading(outside).units), zone.name if isinstance(zone, Zone) else "", *brackets]
+    return ours + "".join(f" ({part})" for part in kept if part)
 
 
 @lru_cache(maxsize=256)
 def _names(spec: TableSpec) -> dict[str, list[tuple[Column, int]]]:
-    names: dict[str, list[tuple[Column, int]]] = {}
-    for column in spec.columns:
-        for name in (column.name, *column.aliases):
+    """Any table of money may have a column of currencies."""
+    columns, names = list(spec.columns), dict[str, list[tuple[Column, int]]]()
+    if any(column.is_money for column in columns) and all(column.name != _CURRENCY.name for column in columns):
+        columns.append(_CURRENCY)
+    for column in columns:
+        for name in (column.name, *column.aliases, *(_CURRENCY.aliases if column.name == _CURRENCY.name else ())):
             for key in _keys(heading(name).stem + heading(name).asides):
-                names.setdefault(key, []).append((column, 1 if name == column.name else 2))
+                names.setdefault(key, []).append((column, WITH_UNITS if name == column.name else ALIAS))
+        for key in (key for name in column.stand_ins for key in _keys(heading(name).stem)):
+            names.setdefault(key, []).append((column, STAND_IN))
     return names
 
 
@@ -86,130 +139,50 @@ def _keys(stem: Sequence[str]) -> tuple[str, str]:
 
 
 @lru_cache(maxsize=4096)
-def _match(text: str, position: int, spec: TableSpec) -> Match | None:
+def _match(text: str, spec: TableSpec) -> Match | None:
     read, names = heading(text), _names(spec)
-    attempts = [(read.stem + read.asides, 0), (read.stem, 3)] if read.asides else [(read.stem, 0)]
+    attempts = [(read.stem + read.asides, EXACT), (read.stem, WORDS_PASSED_OVER)][: 1 + bool(read.asides)]
     if text.casefold() == "year":  # more often a calendar year than a duration
-        attempts = [(read.stem, 3)]
+        attempts = [(read.stem, WORDS_PASSED_OVER)]
     for stem, worst in attempts:
         found = [
-            Match(column, position, read, 0 if text.casefold() == column.name else max(rank, worst))
+            Match(column, 0, read, EXACT if text.casefold() == column.name else max(rank, worst))
             for key in _keys(stem)
             for column, rank in names.get(key, ())
             if isinstance(column.kind, Number) or units.MEASURES.isdisjoint(read.units)
         ]
-        if found:
-            return min(found, key=lambda match: (match.scale is None, match.rank))
+        found = [one for one in found if not isinstance(one.column.kind, Time)]
+        if found := [one for one in found if one.scale is not None or one.column.hints != ()]:
+            return min(found, key=lambda one: (one.scale is None, one.rank))
+    timed = next((column for column in spec.columns if isinstance(column.kind, Time)), None)
+    return _time_match(read, timed, names) if timed and units.MEASURES.isdisjoint(read.units) else None
+
+
+def _time_match(read: Heading, column: Column, names: dict[str, list[tuple[Column, int]]]) -> Match | None:
+    said = time_heading(read.text)
+    ranks = [rank for key in _keys(said.stem) for other, rank in names.get(key, ()) if other is column]
+    part = "end" if said.is_of("end") and (ranks or said.part) else said.part
+    if ranks and part != "end":
+        return Match(column, 0, read, WORDS_PASSED_OVER if said.unknown else min(ranks))
+    if part in _TIME_PARTS and (ranks or part != "end" or column.opens_period):
+        return Match(column, 0, read, STAND_IN + _TIME_PARTS.index(part))
     return None
 
 
-def _texts(row: Sequence[Cell]) -> list[str]:
-    return [tidy(cell) if isinstance(cell, str) else str(cell) for cell in row[: limits.COLUMNS]]
-
-
-def _matches(texts: Iterable[str], spec: TableSpec) -> list[Match]:
-    return [match for position, text in enumerate(texts) if text and (match := _match(text, position, spec))]
-
-
-def best_row(rows: Iterable[Sequence[Cell]], spec: TableSpec) -> tuple[int, int]:
-    """How many columns the likeliest header names, and its index."""
-    needed = {column.name for column in spec.columns if column.required}
-    best, place = 0, 0
-    filled = ((index, row) for index, row in enumerate(rows) if any(cell != "" for cell in row))
-    for index, row in islice(filled, limits.HEADER_ROW):
-        named = {match.column.name for match in _matches(_texts(row), spec)}
-        if len(named) > best:
-            best, place = len(named), index
-        if len(named) > 1 and needed <= named:
-            return len(named), index
-    return best, place
-
-
-def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log: ProblemLog) -> Header:
-    """The header, with its faults noted. Raises `InputError` if there is none."""
-    count, index = best_row(rows, spec)
-    if not count:
-        needed = ", ".join(column.name for column in spec.columns if column.required)
-        empty = all(is_blank(cell) for row in rows for cell in row)
-        raise InputError(Problem("it is empty" if empty else "no row of headings", f"head its columns {needed}", file))
-    if len(rows[index]) > limits.COLUMNS:
-        raise InputError(Problem(f"more than {limits.COLUMNS:,} columns", "delete those that are not needed", file))
-    texts, first_row = _texts(rows[index]), index + 1
-    if first_row < len(rows) and _holds_only_units(below := _texts(rows[first_row])):
-        texts, first_row = _with_units(texts, below), first_row + 1
-    elif index and _holds_only_units(above := _texts(rows[index - 1])) and any(above[1:]):
-        texts = _with_units(texts, above)
-
-    def problem(message: str, cure: str, column: str | None = None) -> Problem:
-        return Problem(message, cure, file, index + 1, column)
-
-    chosen: dict[str, Match] = {}
-    for match in sorted(_matches(texts, spec), key=lambda match: (match.scale is None, match.rank)):
-        first = chosen.setdefault(match.column.name, match)
-        if first is not match and _are_rivals(first, match):
-            both = f"{shown(first.heading.text)} and {shown(match.heading.text)}"
-            log.error(problem(f"two columns, {both}, give {match.column.name}", "delete or rename one"))
-    for name, match in chosen.items():
-        kind, text = match.column.kind, shown(match.heading.text)
-        if match.scale is None:
-            wanted = (kind.unit or "plain numbers") if isinstance(kind, Number) else "Irish time or UTC"
-            log.error(problem(f"the heading {text} is in other units", f"give it in {wanted}", name))
-        elif match.rank == 3 and isinstance(kind, Number):
-            log.warn(problem(f"{text} is read as {name}, in {kind.unit or 'plain numbers'}", "", name))
-    if "price" in chosen and units.MEASURES.isdisjoint(chosen["price"].heading.units):
-        titles = islice((text for row in rows[:index] for text in _texts(row) if text), limits.COLUMNS)
-        if title := next(filter(_PER_KW.match, titles), None):
-            message = f"{shown(title)} speaks of prices per kW, but the heading does not"
-            log.error(problem(message, "add (€/kW) or (€/MW) to the heading", "price"))
-
-    taken = {match.position for match in chosen.values()}
-    extra = [text for position, text in enumerate(texts) if text and position not in taken]
-    for column in spec.columns:
-        if column.name in chosen:
-            continue
-        if near := [text for text in extra if _resembles(text, column)]:
-            cure = f"did you mean '{column.name}'? If not, give it a name less like that"
-            if re.match(rf"(?:in|un|non|not)[-_ ]?{column.name}", near[0].casefold()):
-                cure = f"head it '{column.name}', and swap its yes and no"
-            log.error(problem(f"unknown column {shown(near[0])}", cure))
-            extra.remove(near[0])
-        elif column.required:
-            log.error(problem(f"no column '{column.name}'", "add it, or give its column that heading"))
-    unread = tuple(text for text in extra if not _NOTES.fullmatch("".join(heading(text).stem)))
-    if unread and not spec.quiet:
-        listed = ", ".join(map(shown, unread[:10])) + ", …" * (len(unread) > 10)
-        log.warn(problem(f"not read: column{'s' * (len(unread) > 1)} {listed}", ""))
-    return Header(first_row, tuple(texts), chosen, unread)
-
-
-def _are_rivals(best: Match, other: Match) -> bool:
-    """Whether a second heading has as good a claim to the column: `MW` and `De-rated MW`, but not `Price (£)`."""
-    in_sterling = units.currency(other.heading.units) == "GBP"
-    return other.scale is not None and (other.rank == best.rank or (other.rank == 1 and not in_sterling))
-
-
-def _holds_only_units(texts: Sequence[str]) -> bool:
-    """A dash stands under a heading that has no unit."""
-    named = [units.words(text[:_LONGEST]) for text in texts if text]
-    is_marked = any(named) or ("-" in texts and set(texts) <= {"-", ""})
-    return is_marked and all(units.UNITS.issuperset(found) and found != ["000"] for found in named)
-
-
-def _with_units(texts: Sequence[str], written: Sequence[str]) -> list[str]:
-    pairs = zip_longest(texts, written[: len(texts)], fillvalue="")
-    return [f"{text} ({unit.strip('()[]')})" if text and unit.strip("-") else text for text, unit in pairs]
-
-
-def _resembles(text: str, column: Column) -> bool:
+def resembles(text: str, column: Column) -> bool:
+    """Whether an unread heading may well have been meant for this column."""
     read, names = heading(text), [heading(name).stem for name in (column.name, *column.aliases)]
-    if read.units and not isinstance(column.kind, Number | Time):
+    if column.hints == () or (read.units and not isinstance(column.kind, Number | Time)):
         return False
     # Wrong values here raise no other alarm, so "Exemption held" must not pass as an extra column either.
     is_switch = isinstance(column.kind, YesNo | Choice | Whole | Day) and not column.required
+    is_quantity = isinstance(column.kind, Number) and not column.required and column.hints is None
+    named = names if is_switch else names[:1] if is_quantity else []
     return (
         any(is_near("".join(read.stem), "".join(name)) for name in names)
         or is_near(re.sub(r"[\W_]", "", text[:_LONGEST].casefold()), column.name.replace("_", ""))
-        or (is_switch and any(set(name) <= set(read.stem) and name != ("yr",) for name in names))
+        or any(set(name) <= set(read.stem) and name not in (("yr",), ("mw",)) for name in named)
+        or any(word.startswith(column.hints or ()) for word in read.stem + read.asides)
     )
 
 

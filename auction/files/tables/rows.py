@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from enum import Enum, auto
+from enum import Enum
 from fractions import Fraction
 
 from auction.files.cells.cell import Cell, Fault, is_blank, tidy
 from auction.files.cells.numbers import numeral
 from auction.files.cells.times import is_time
 from auction.files.tables.columns import Day, Number, Text, Time
-from auction.files.tables.headings import Header
+from auction.files.tables.header import Header
 
 _TOTAL = re.compile(r"\s*(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\s*:?\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*(?:#|\*|//|(?:notes?|sources?|nb|n\.b\.|comments?)\s*:)", re.IGNORECASE)
@@ -23,11 +23,12 @@ _ROUNDING = Fraction(1, 100)
 
 
 class Role(Enum):
-    DATA = auto()
-    NOTHING = auto()  # blank, or the headings again
-    NOTE = auto()
-    TOTAL = auto()
-    DOUBTFUL_TOTAL = auto()  # labelled as one, but complete as data, and not the sum
+    DATA = "data"
+    NOTHING = "blank"
+    HEADINGS = "the headings again"
+    NOTE = "a note"
+    TOTAL = "a total"
+    DOUBTFUL_TOTAL = "like a total"  # labelled as one, but complete as data, and not the sum
 
 
 def role(
@@ -45,8 +46,8 @@ def role(
         for name, match in header.matches.items()
         if match.position < len(row) and not is_blank(row[match.position])
     }
-    if not filled or (cells and all(_repeats(cell, header, name) for name, cell in cells.items())):
-        return Role.NOTHING
+    if cells and all(_repeats(cell, header, name) for name, cell in cells.items()):
+        return Role.HEADINGS
     if all(isinstance(cell, str) and _RULED.fullmatch(cell) for cell in filled):
         return Role.NOTHING
     if not cells:

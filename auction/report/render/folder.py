@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,30 +13,39 @@ from auction.domain.result import Result
 from auction.files.cells.cell import neutralise
 from auction.files.output.atomic import writing_folder
 from auction.report.cells import as_text, keys
+from auction.report.render import stale
 from auction.report.render.document import to_json
 from auction.report.render.page import page
-from auction.report.render.workbook import file_name, write_workbook
+from auction.report.render.workbook import file_name, workbook
 from auction.report.view import View
+
+
+def folder_files(result: Reportable, view: View | None = None) -> dict[str, bytes]:
+    """All that `--out` writes, by its path within the folder."""
+    view, tables = view or result._view(), result.tables()
+    tables |= {table.name: table.rows for table in view.tables if table.name and table.name not in tables}
+    headings = {table.name: [column.name for column in table.columns] for table in view.tables}
+    own = {f"{file_name(name)}.csv": _csv(keys(rows) or headings.get(name, []), rows) for name, rows in tables.items()}
+    own |= result._files()
+    return {
+        "result.json": to_json(result.to_dict()).encode(),
+        **own,
+        "report.xlsx": workbook(view, tables),
+        "report.html": stale.with_list(page(view), own).encode(errors="replace"),
+    }
 
 
 def write_folder(result: Reportable, folder: Path, inputs: Sequence[Path] = (), view: View | None = None) -> Path:
     """Gives the page's path. `inputs` are the files and folders that the result was read from."""
-    view, tables, extra = view or result._view(), result.tables(), result._files()
-    tables |= {table.name: table.rows for table in view.tables if table.name and table.name not in tables}
-    headings = {table.name: [column.name for column in table.columns] for table in view.tables}
+    files = folder_files(result, view)
     if isinstance(result, Result):
         # No file of a clearing can be taken for a table of its scenario, so it may lie beside them.
-        ours = {"result", "report", *map(file_name, tables), *(Path(name).stem for name in extra)}
+        ours = {"proof", "check_proof", *(Path(name).stem for name in files)}
         inputs = [file for path in inputs for file in (_scenario_files(path, ours) if path.is_dir() else [path])]
-    with writing_folder(folder, inputs=inputs) as stage:
-        (stage / "result.json").write_bytes(to_json(result.to_dict()).encode())
-        for name, rows in tables.items():
-            _write_csv(stage / f"{file_name(name)}.csv", keys(rows) or headings.get(name, []), rows)
-        for name, content in extra.items():
+    with writing_folder(folder, inputs=inputs, stale=stale.left_in(folder)) as stage:
+        for name, content in files.items():
             (stage / name).parent.mkdir(parents=True, exist_ok=True)
             (stage / name).write_bytes(content)
-        write_workbook(stage / "report.xlsx", view, tables)
-        (stage / "report.html").write_bytes(page(view).encode(errors="replace"))
     return folder / "report.html"
 
 
@@ -43,12 +53,12 @@ def _scenario_files(folder: Path, ours: Container[str]) -> list[Path]:
     return [file for file in folder.iterdir() if file.is_file() and file.stem not in ours]
 
 
-def _write_csv(path: Path, names: list[str], rows: Rows) -> None:
-    """With a byte order mark, without which Excel misreads every fada. An empty table replaces an earlier run's too."""
-    with path.open("w", newline="", encoding="utf-8-sig", errors="replace") as file:
-        writer = csv.writer(file)
-        writer.writerows([map(neutralise, names)] if names else [])
-        writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+def _csv(names: list[str], rows: Rows) -> bytes:
+    """With a byte order mark, without which Excel misreads every fada."""
+    writer = csv.writer(text := io.StringIO(newline=""))
+    writer.writerows([map(neutralise, names)] if names else [])
+    writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+    return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
 def _cell(value: Any) -> Any:

@@ -1,12 +1,24 @@
 """The table of imbalance prices."""
 
-from auction.files.tables.columns import Column
+from auction.files.tables.columns import Column, Number
 from auction.settlement.inputs.tables import PRICE, START
 from auction.settlement.rule import InputTable
 
+DAY_AHEAD_NAMES = ("day_ahead_price", "dam_price", "da_price", "spot_price")
+_NAMES = ("price", "prices", "pimb", "imbalance_settlement_price", "settlement_price", "hourly_price")
+
 PRICES = InputTable(
     "prices",
-    (START, Column("imbalance_price", PRICE, blank=True, aliases=("price", "pimb", "imbalance_settlement_price"))),
-    quiet=True,
-    holds="Imbalance prices: a table, an XML report or a folder.",
+    (
+        START,
+        Column("imbalance_price", PRICE, blank=True, aliases=_NAMES, stand_ins=DAY_AHEAD_NAMES),
+        Column(
+            "load_following",
+            Number(least=0),
+            default=None,
+            aliases=("load_following_factor", "fsqc"),
+            note="The share of each award that is obliged in this period.",
+        ),
+    ),
+    holds="Imbalance prices: a table, or published files, one or a folder.",
 )

@@ -1,0 +1,273 @@
+"""What stands around a table's values and could change their meaning: titles, notes, other columns, a sheet's state.
+
+Each is understood, or reported. A zone is applied. What would change an amount is an error until the user confirms it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from auction.files.cells import units, zones
+from auction.files.cells.cell import Cell, Fault, shown, tidy
+from auction.files.cells.numbers import Numeral, numeral
+from auction.files.cells.time_headings import time_heading
+from auction.files.formats.grid import Looks
+from auction.files.tables.body import Body, Located
+from auction.files.tables.columns import Day, Kilowatts, Number, Time
+from auction.files.tables.header import Header, quoted
+from auction.files.tables.headings import TOLD, Match, heading
+from auction.files.tables.moments import Stated
+from auction.files.tables.renaming import IGNORE, option
+
+_LONGEST = 500
+_DENIED = re.compile(
+    r"\b(?:not|rather than|instead of|converted from|from(?= \S+(?: time)? (?:in)?to ))(?: in)? \S+(?: time)?", re.I
+)
+_STAMP = re.compile(r"(?<![-+\d:])\d\d?:\d\d(?::\d\d)? ?\(?(?:z|utc|gmt|bst|ist|ces?t)\b(?:[-+][\d:]+)?", re.IGNORECASE)
+_ENDS = re.compile(
+    r"\b(?:period|hour|interval)s?[- ]end(?:s|ing)?\b(?!:? (?:on )?(?:\d|[a-z]+ \d))|\bends? of (?:the |each |its )?"
+    r"(?:\w+[- ]){0,2}(?:period|hour|interval)|\bend times\b",
+    re.IGNORECASE,
+)
+_SIGN = r"(?:[€£$¢]|\b(?:eur|euros?|gbp|usd|pounds|sterling|cents?|ct|c|p|pence)\b)"
+_PER = r"(?: ?(?:/|\bper\b) ?(?:de-?rated )?[a-z]+)"
+_FIGURE = r"(?<![\w/'’-])(?!(?:19|20)\d\d\b|000)\d[\d,.]*"
+_AMOUNT = re.compile(rf"(?:{_SIGN} ?{_FIGURE} ?(?:[km]|bn)?\b|{_FIGURE} ?(?:{_SIGN}|[kmg]wh?\b|%)){_PER}*", re.I)
+_RATE = re.compile(
+    rf"(?:{_SIGN} ?(?:k|m|['’]?000s?)?)?(?= ?(?:/|\bper\b) ?(?:de-?rated )?(?:[kmg]w|kilowatt)){_PER}+", re.I
+)
+_MULTIPLE = re.compile(
+    r"[€£] ?(?:k|m|mn|bn|['’]?000s?)\b|\b[km](?:€|£|eur\b|gbp\b)|\bin (?:thousands|millions|cents|pence|['’]?000s?)\b",
+    re.I,
+)
+_SIZE = re.compile(r"(?:\bin |[(\[]|: ?|\bunits? )(?:[kmg]wh?|(?:kilo|mega)watts)\b(?!/)", re.IGNORECASE)
+_CUMULATIVE = re.compile(r"\b(?:cumulative|running totals?)\b", re.IGNORECASE)
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|^(?:cy|fy)? ?\d\d/\d\d$", re.IGNORECASE)
+_OF_A_YEAR = {
+    "yr",
+    "cy",
+    "fy",
+    "delivery",
+    "capacity",
+    "auction",
+    "contract",
+    "financial",
+    "calendar",
+    "period",
+    "award",
+}
+
+
+class _Bearing(NamedTuple):
+    """How an unread column bears on the others, and the cure, which ends by giving it this name."""
+
+    what: str
+    cure: str
+    name: str
+
+
+def _plain(texts: Iterable[str]) -> list[str]:
+    return [_DENIED.sub(" ", text[:_LONGEST].replace("non-", "not ")) for text in texts]
+
+
+def stated_of_times(table: Located, header: Header, texts: Sequence[str], looks: Looks) -> Stated:
+    """`texts` are the titles, notes and shapes. The time at which a file was made is not its table's zone."""
+    said = _plain(texts)
+    named = {zone: text for text in said if (zone := zones.find(_STAMP.sub(" ", text), in_prose=True)[0])}
+    zone = (
+        next(iter(named), None) if len(named) < 2 else Fault(f"{quoted([*named.values()])} name different time zones")
+    )
+    own = [time_heading(one.heading.text).zone for one in header.matches.values() if isinstance(one.column.kind, Time)]
+    if any(own) and named and own[0] not in named:
+        table.warn(
+            None, None, f"{quoted([*named.values()])} names another time zone than the heading, which is followed"
+        )
+    elif own == [None] and not zone and (stamped := [text for text in said if _STAMP.search(text)]):
+        table.warn(
+            None, None, f"the zone in {shown(stamped[0])} is not taken for the table's", "head the times with theirs"
+        )
+    month_first = any(re.search(r"\bmm?[-/.]dd?[-/.]yy", text, re.IGNORECASE) for text in said)
+    return Stated(zone, any(map(_ENDS.search, said)), month_first, looks.from_1904)
+
+
+def says_cumulative(texts: Sequence[str]) -> bool | None:
+    """Whether these titles call a table's quantities running totals, or each pair's own. None if they do not say."""
+    if any(map(_CUMULATIVE.search, _plain(texts))):
+        return True
+    return False if any(re.search(r"cumulative|\bincrement", text, re.IGNORECASE) for text in texts) else None
+
+
+def check_amounts(table: Located, header: Header, texts: Sequence[str]) -> None:
+    """A title that gives a column another unit or currency than its heading does."""
+    said = {_AMOUNT.sub(" ", plain): text for plain, text in zip(_plain(texts), texts, strict=True)}
+    for name, one in header.matches.items():
+        kind, text = one.column.kind, header.texts[one.position]
+        if not isinstance(kind, Number) or one.scale is None or (one.rank == TOLD and "(" in one.heading.text):
+            continue
+        if one.column.is_money and {"eur", "gbp"} <= set(one.heading.units) and "currency" not in header.matches:
+            table.error(None, name, f"the heading {shown(text)} names two currencies", "add a column 'currency'")
+        for plain, title in said.items():
+            size, money = _other_size(plain, one, kind), _other_currency(plain, one, header)
+            if size or money:
+                theirs, own = (*size, *money), units.spelt(one.heading.units, kind.unit)
+                what = "prices per kW" if one.column.is_money and "kw" in size else "another unit"
+                what = what if size else "sterling" if money == ("gbp",) else "another currency"
+                cure = f"if it is in {own} after all, say so by {option(table.spec.name, text, f'{name} ({own})')}"
+                if units.scale(theirs, kind.unit) is not None:
+                    other = f"{name} ({units.spelt(theirs if size else (*one.heading.units, *money), kind.unit)})"
+                    cure = f"if that holds for it, say so by {option(table.spec.name, text, other)}"
+                    cure += f"; if not, ={name} ({own})"
+                table.error(
+                    None, name, f"{shown(title)} speaks of {what}, but the heading {shown(text)} does not", cure
+                )
+                break
+    mw = header.matches.get("mw") if table.spec.may_be_wide and "cumulative_mw" not in header.matches else None
+    if mw and mw.rank != TOLD and says_cumulative(texts):
+        cure = f"say which they are by {option(table.spec.name, mw.heading.text, 'cumulative_mw')}, or else =mw"
+        table.error(None, "mw", "a title or note speaks of cumulative quantities, but the heading does not", cure)
+
+
+def _other_size(text: str, one: Match, kind: Number) -> tuple[str, ...]:
+    written = one.heading.units
+    if not one.column.is_money:
+        is_settled = not units.MEASURES.isdisjoint(written) and "(" in one.heading.text.replace("[", "(")
+        sizes = [tuple(units.words(found)[-1:]) for found in _SIZE.findall(text) if not is_settled]
+        phrases = [size for size in sizes if units.scale(size, kind.unit) is not None]
+    else:
+        has_size = not units.MEASURES.isdisjoint(written)
+        rates = _RATE.findall(text) if "/" in kind.unit and not has_size else []
+        multiples = [] if has_size or one.scale != 1 else _MULTIPLE.findall(text)
+        phrases = [tuple(units.words(" ".join([rate, *multiples[:1]]))) for rate in rates or [""] * bool(multiples)]
+    fits = any(units.scale(phrase, kind.unit) == one.scale for phrase in phrases)
+    return phrases[0] if phrases and not fits else ()
+
+
+def _other_currency(text: str, one: Match, header: Header) -> tuple[str, ...]:
+    if not one.column.is_money or one.currency or re.search(r"\b(?:fx|exchange|rate of)\b", text, re.IGNORECASE):
+        return ()
+    found = set(units.words(text))
+    if "eur" in found and re.search("convert|equivalent", text, re.IGNORECASE):
+        return ()
+    others = [
+        word for word in found & units.OTHER_CURRENCIES if word == "usd" or len(word) != 3 or word.upper() in text
+    ]
+    return tuple(others[:1]) or ("gbp",) * ("gbp" in found and "currency" not in header.matches)
+
+
+def check_unread(table: Located, header: Header, body: Body, zone_names: Iterable[str]) -> None:
+    """A column that is not read is told of. One whose name or cells say what other cells mean is an error."""
+    harmless, contested = [], set()
+    for first, other in header.rivals:
+        differ = (body.cell(row, first.position) != body.cell(row, other.position) for row in range(len(table)))
+        if first.scale != other.scale or first.currency != other.currency or any(differ):
+            contested.add(other.position)
+            texts = header.texts[first.position], header.texts[other.position]
+            cure = f"say which to leave out, as by {option(table.spec.name, texts[1], IGNORE)}"
+            cure = "delete or rename one" if texts[0].casefold() == texts[1].casefold() else cure
+            table.log.error(
+                table.at_header(f"two columns, {shown(texts[0])} and {shown(texts[1])}, give {first.column.name}", cure)
+            )
+    for position, text in (entry for entry in header.unread.items() if entry[0] not in contested):
+        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in body.distinct(position)]
+        cells = [cell for cell in cells if cell != ""]
+        found = (
+            _gives_years(text, cells, table, header) or _gives_units(cells, header) or _gives_zones(cells, zone_names)
+        )
+        if found := found or _is_derated(text, position, header, body, len(table)):
+            cure = f"{found.cure} {option(table.spec.name, text, found.name)}"
+            cure += f"; or if it has no bearing on this table, ={IGNORE}" * (found.name != IGNORE)
+            table.log.error(table.at_header(f"the column {shown(text)} {found.what}, and is not read", cure))
+        else:
+            harmless.append(text)
+    if harmless:
+        table.log.warn(table.at_header(f"not read: column{'s' * (len(harmless) > 1)} {quoted(harmless)}", ""))
+
+
+def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Header) -> _Bearing | None:
+    stem, matches = set(heading(text).stem + heading(text).units), header.matches.values()
+    years = {str(cell) for cell in cells if _YEAR.search(str(cell))}
+    if not years or any(isinstance(one.column.kind, Time | Day) for one in matches):
+        return None
+    is_of_year = not stem.isdisjoint(("yr", "cy", "fy", "vintage"))
+    if "capacity_year" not in header.matches and any(column.name == "capacity_year" for column in table.spec.columns):
+        is_span = all(re.search(r"\d\d[-/]\d\d", year) and len(year) < 13 and year.count("-") < 2 for year in years)
+        is_named = is_of_year or is_span
+        return _Bearing("gives years", "if they are Capacity Years, say so by", "capacity_year") if is_named else None
+    is_mixed = is_of_year and stem <= _OF_A_YEAR and len(years) > 1 and any(one.column.is_money for one in matches)
+    cure = "keep the rows of one year. If all are for the same auction, say so by"
+    return _Bearing("has more than one year", cure, IGNORE) if is_mixed else None
+
+
+def _gives_units(cells: Sequence[Cell], header: Header) -> _Bearing | None:
+    """Unless they agree with how a column is read, as EUR/MWh beside a price does."""
+    written = [tuple(units.words(cell)) if isinstance(cell, str) and len(cell) < 30 else () for cell in cells[:100]]
+    if not all(found and units.UNITS.issuperset(found) and not units.WEAK_UNITS.issuperset(found) for found in written):
+        return None
+    kinds = [(one, one.column.kind.unit) for one in header.matches.values() if isinstance(one.column.kind, Number)]
+    for cell, found in zip(cells, written, strict=False):
+        if (
+            "%" not in found
+            and kinds
+            and not any(
+                units.scale(found, unit) == one.scale and units.currency(found) in (None, one.currency or "EUR")
+                for one, unit in kinds
+            )
+        ):
+            if units.currency(found) and len(found) == 1:
+                return _Bearing(
+                    f"gives currencies, such as {shown(cell)}", "if they are the rows', say so by", "currency"
+                )
+            return _Bearing(
+                f"gives units, such as {shown(cell)}", "put the unit in its figures' heading, and say", IGNORE
+            )
+    return None
+
+
+def _gives_zones(cells: Sequence[Cell], applied: Iterable[str]) -> _Bearing | None:
+    applied = set(applied) - {"as each time says"}
+    for cell in cells[:5] if applied else ():
+        zone, rest = zones.find(cell, in_prose=True) if isinstance(cell, str) else (None, "")
+        if zone and rest.strip(" /()") in ("", "time") and (isinstance(zone, Fault) or zone.name not in applied):
+            return _Bearing(
+                f"gives time zones, such as {shown(cell)}", "if they are those of the times, say so by", "timezone"
+            )
+    return None
+
+
+def _is_derated(text: str, position: int, header: Header, body: Body, rows: int) -> _Bearing | None:
+    """Offered MW are de-rated. A plain `MW` that passes a de-rated column beside it is the nameplate."""
+    one = header.matches.get("mw")
+    if not one or not isinstance(one.column.kind, Kilowatts) or one.rank == TOLD or one.heading.is_derated:
+        return None
+    if not heading(text).is_derated:
+        return None
+    if re.search("factor|%", text, re.IGNORECASE):
+        return _Bearing("suggests that the MW are not yet de-rated", "give de-rated MW, and say", IGNORE)
+    if any(_figure(body.cell(row, one.position)) > _figure(body.cell(row, position)) > 0 for row in range(rows)):
+        return _Bearing(f"has fewer MW than {shown(one.heading.text)}", "if these are the MW offered, say so by", "mw")
+    return None
+
+
+def _figure(cell: Cell) -> Fraction:
+    read = numeral(tidy(cell) if isinstance(cell, str) else cell)
+    return (read.with_point or read.with_comma or Fraction(0)) if isinstance(read, Numeral) else Fraction(0)
+
+
+def check_looks(table: Located, header: Header, looks: Looks) -> None:
+    """What a person who looks at the sheet would not count, though it is read; and the reverse."""
+    for message in looks.remarks:
+        table.warn(None, None, message)
+    for text in looks.shapes[:5]:
+        table.warn(None, None, f"not read: the text box {shown(text)}")
+    for state, numbers in (("struck out", looks.struck_rows), ("hidden", looks.hidden_rows)):
+        if found := [index for index in range(len(table) if numbers else 0) if table.row(index) - 1 in numbers]:
+            more = f", as are {len(set(map(table.row, found))) - 1:,} more" * (
+                table.row(found[-1]) != table.row(found[0])
+            )
+            table.warn(found[0], None, f"the row is {state}, but is read{more}", "to leave a row out, delete it")
+    for name, one in header.matches.items():
+        if any(one.position in span for span in looks.hidden_columns):
+            table.warn(None, name, f"the column {shown(header.texts[one.position])} is hidden, but is read")

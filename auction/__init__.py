@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from auction.domain.problems import InputError
     from auction.domain.result import Result
     from auction.domain.scenario import Scenario
+    from auction.study.bid.bidding import bid
     from auction.study.compare.comparison import Comparison, compare
     from auction.study.explain.explanation import Explanation, explain
     from auction.study.power.market_power import power
@@ -26,6 +27,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Sweep",
+    "bid",
     "clear",
     "compare",
     "explain",
@@ -49,6 +51,7 @@ _HOMES = {
     "explain": "auction.study.explain.explanation",
     "Sweep": "auction.study.sweep.summary",
     "sweep": "auction.study.sweep.sweeping",
+    "bid": "auction.study.bid.bidding",
     "sequence": "auction.study.sequence.sequencing",
     "power": "auction.study.power.market_power",
     "respond": "auction.study.respond.responding",

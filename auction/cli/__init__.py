@@ -10,6 +10,7 @@ import typer
 
 from auction.cli import (
     bench,
+    bid,
     check,
     clear,
     compare,
@@ -38,6 +39,7 @@ app.command()(export.export)
 app.command()(compare.compare)
 app.command()(explain.explain)
 app.command()(sweep.sweep)
+app.command()(bid.bid)
 app.command()(respond.respond)
 app.command()(power.power)
 app.command()(sequence.sequence)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from auction.cli.clear import CertifyOption
 from auction.cli.common import (
     STUDY_EXIT,
     JsonOption,
@@ -31,6 +32,7 @@ def sweep(
         tuple[int, Path] | None,
         typer.Option(metavar="RUN PATH", help="Only write that run's scenario, as a folder or a workbook."),
     ] = None,
+    certify: CertifyOption = True,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -51,7 +53,7 @@ def sweep(
         from auction.study.sweep.sweeping import run_study
 
         with running("Clearing", workers, scheduler, out and out / _JOURNAL, restart) as how:
-            result = run_study(plan, how)
+            result = run_study(plan, how, certify)
         warn(result.warnings)
         if resumed := result._run["resumed_runs"]:
             note(f"Resumed: {resumed:,} of {plan.runs:,} runs were already finished.")

@@ -10,7 +10,10 @@ from auction.domain.reportable import Rows
 from auction.domain.words import money, percent
 from auction.report import terms
 from auction.report.view import Table
+from auction.report.views import story
+from auction.study.costs import Outlook
 from auction.study.draws.plan import Study
+from auction.study.evidence import Certified
 
 TERMS = terms.TERMS | {
     "draw": "One auction that could happen, with everything uncertain picked at random.",
@@ -24,7 +27,7 @@ _ASSUMED = (Column("what", "What"), Column("range", "Range"), Column("distributi
 
 def assumed_notice(study: Study) -> list[str]:
     said = "Rivals' prices are assumed. They are drawn from the beliefs listed below, and are no one's offers."
-    return [said] if study.beliefs or study.base.assumed else []
+    return [said] if study.beliefs else story.assumed_notice(study.base)
 
 
 def assumptions(rows: Rows) -> Table:
@@ -35,15 +38,17 @@ def _assumption(row: dict[str, Any]) -> list[str]:
     return [f"{row['what']}: {row['range']} ({row['distribution']})."]
 
 
-def margin_basis(study: Study) -> tuple[str, str]:
-    price = study.outlook.replacement_price
+def margin_basis(outlook: Outlook) -> tuple[str, str]:
+    price = outlook.replacement_price
     return (
         "Margin",
         f"Assumed: MW times pay less cost, in each year that the pair has in the scenario, discounted at "
-        f"{percent(study.outlook.discount_rate)}. A pair with no cost given is taken to cost its offer price. After a "
+        f"{percent(outlook.discount_rate)}. A pair with no cost given is taken to cost its offer price. After a "
         f"shortened contract it earns {'the clearing price as offered' if price is None else money(price)}.",
     )
 
 
-def evidence_basis(run: Mapping[str, Any]) -> list[tuple[str, str]]:
-    return []
+def evidence_basis(run: Mapping[str, Any], which: str) -> tuple[str, str]:
+    """`which` outcomes were put to the test, if any were."""
+    certified = Certified(**run.get("certified", {}))
+    return "Evidence", f"{which}. {certified}" if certified.outcomes else str(certified)

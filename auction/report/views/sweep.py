@@ -45,7 +45,9 @@ _EARNINGS = (
     Column("contract_payment", "Contract value", Measure.MONEY), Column("margin", "Margin", Measure.MONEY),
 )  # fmt: skip
 _STERLING = [Column(f"{one.name}_gbp", f"{one.heading} in sterling", Measure.STERLING) for one in _EARNINGS[1:]]
-_RANKS = [Column(f"p{rank}", "Median" if rank == 50 else f"{rank}th", Measure.NUMBER) for rank in PERCENTILES]
+_RANKS = [
+    Column(f"p{rank}", "Median" if rank == 50 else f"{rank}th percentile", Measure.NUMBER) for rank in PERCENTILES
+]
 _SPREADS = (
     common.CASE, common.PARTICIPANT, common.UNIT, Column("measure", "Figure"), Column("mean", "Mean", Measure.NUMBER),
     Column("mean_low", "Mean's 95% interval, from", Measure.NUMBER), Column("mean_high", "to", Measure.NUMBER), *_RANKS,
@@ -83,9 +85,11 @@ def view(sweep: Sweep) -> View:
     factors = [
         plain_column(name, values)._replace(heading=wording.capital(wording.subject(study, name)))
         for name, values in sweep._runs.factors.items()
-    ]
+        if name not in study.grid_factors
+    ] + axes
     asked = [one for question in study.questions for column in question.columns for one in (column, column.change())]
     own = [*_watched_columns(study), *asked]
+    own_words = sweep.description.replace(base.description, "").strip() if base else sweep.description
     first, *others = sweep.findings or [f"{count(study.runs, 'auction')} cleared under {listed(cases)}."]
     return View(
         subject="Study of many auctions",
@@ -100,10 +104,11 @@ def view(sweep: Sweep) -> View:
         flags=[f"Run {run['run']}, {run['case']}: {run['error'] or run['status']}" for run in unsolved],
         details=[
             _watched(study, tables["watched"], axes),
-            *_means(study, tables, [*_SUMMARY, *factors, *own], axes, asked),
-            lambda: _charts(sweep, runs(), cases, axes),
-            *_spreads(study, tables["spreads"], axes, asked),
+            lambda: _grid_charts(study, runs(), cases, axes),
             *_drivers(sweep),
+            *_means(study, tables, [*_SUMMARY, *factors, *own], axes, asked),
+            lambda: _distributions(study, runs(), cases),
+            *_spreads(study, tables["spreads"], axes, asked),
             *_chances(study, tables, axes),
             Table("percentiles", "Percentiles over all runs", tables["percentiles"], _PERCENTILES, shown=()),
             studies.assumptions(tables["assumed"]),
@@ -119,12 +124,12 @@ def view(sweep: Sweep) -> View:
         basis=[
             *rules_basis(study.rule_sets, study.readings),
             cost_basis(study.outlook),
-            *([studies.margin_basis(study)] if study.watch else []),
+            *([studies.margin_basis(study.outlook)] if study.watch else []),
             *(("Also asked", str(question)) for question in study.questions),
-            *([("Study", sweep.description)] if sweep.description else []),
+            *([("Study", own_words)] if own_words else []),
             input_basis(base) if base else ("Input", _DRAWN),
             ("Statistics", "Only runs that were proven optimal count. Intervals are at 95%."),
-            *studies.evidence_basis(sweep._run),
+            studies.evidence_basis(sweep._run, "The runs with the least, median and greatest headline figure"),
             *run_basis(sweep._run),
         ],
         inputs=base,
@@ -138,7 +143,7 @@ def _axes(study: Study) -> list[Column]:
         Column(
             one.name,
             wording.capital(wording.subject(study, one.name)),
-            Measure.LABEL if all(type(shown(value)) is int for value in one.values) else Measure.TEXT,
+            plain_column(one.name, map(shown, one.values)).measure,
             words={as_text(shown(value)): wording.level(study, one.name, shown(value)) for value in one.values},
         )
         for one in study.variations
@@ -183,7 +188,6 @@ def _means(
 ) -> list[Table]:
     against = ["against"] * (len({row["against"] for row in tables["summary"]}) > 2)
     names = (*against, *_SUMMARY_COLUMNS, *(one.name for one in asked[:2]))
-    others = [one for one in columns if one.name not in study.grid_factors]
     pooled = "Over the whole grid, with each point counted alike." * bool(axes)
     is_shown = len(study.cases) > 1 or not (axes or study.is_random)
     return [
@@ -191,7 +195,7 @@ def _means(
             "grid",
             "Each point of the grid",
             tables["grid"],
-            (*axes, *others),
+            columns,
             "",
             (*_where(study, axes), *names),
             15,
@@ -209,28 +213,25 @@ def _means(
     ]
 
 
-def _charts(sweep: Sweep, runs: Rows, cases: list[str], axes: list[Column]) -> list[Chart]:
-    if not (solved := [run for run in runs if run["status"] == "optimal"]):
-        return []
-    study, changed = sweep._study, [run for run in solved if run["winners_change"]]
+def _grid_charts(study: Study, runs: Rows, cases: list[str], axes: list[Column]) -> list[Chart]:
+    solved = [run for run in runs if run["status"] == "optimal"]
+    watches = list(product(study.watch, axes))[:_MOST_WATCHES] if solved else []
+    return [*spreads.grids(solved, axes), *(spreads.chances(solved, cases, unit, axis) for unit, axis in watches)]
+
+
+def _distributions(study: Study, runs: Rows, cases: list[str]) -> list[Chart]:
+    solved = [run for run in runs if run["status"] == "optimal"]
     margins = [one for one in _watched_columns(study) if one.name.endswith("_margin")][: len(study.participants)]
-    pooled = ", over the whole grid." if axes else "."
-    groups = [
-        (changed, _CHANGES, "In the auctions whose winners change"),
+    pooled = ", over the whole grid." if study.grid_factors else "."
+    groups = (
+        ([run for run in solved if run["winners_change"]], _CHANGES, "In the auctions whose winners change"),
         (solved, (*_LEVELS, *margins), "In all the auctions"),
-    ]
+    )
     return [
-        *(
-            spreads.distribution(among, cases, one, f"{caption}{pooled}")
-            for among, quantities, caption in groups
-            for one in quantities
-            if among and study.trials > 1
-        ),
-        *spreads.grids(solved, axes),
-        *(
-            spreads.chances(solved, cases, unit, axis)
-            for unit, axis in list(product(study.watch, axes))[:_MOST_WATCHES]
-        ),
+        spreads.distribution(among, cases, one, f"{caption}{pooled}")
+        for among, quantities, caption in groups
+        for one in quantities
+        if among and study.trials > 1
     ]
 
 
@@ -318,7 +319,7 @@ def _chances(study: Study, tables: dict[str, Rows], axes: list[Column]) -> list[
 
 def _figures(sweep: Sweep) -> list[KeyFigure]:
     study, compared, tables = sweep._study, sweep._contrasts, sweep._statistics
-    figures = [KeyFigure("Clearings", study.runs, Measure.COUNT)]
+    figures = [KeyFigure("Auctions tried", study.trials, Measure.COUNT)]
     if not compared and study.points == 1:
         prices = [row["p50"] for row in tables["spreads"] if row["measure"] == "clearing_price"]
         figures += [KeyFigure("Median clearing price", round(price), Measure.CAPACITY_PRICE) for price in prices[:1]]
@@ -336,7 +337,7 @@ def _figures(sweep: Sweep) -> list[KeyFigure]:
     [one] = compared
     return [
         *figures,
-        KeyFigure("Winners change in", one.winners_change, Measure.SHARE),
+        KeyFigure("Auctions whose winners change", one.winners_change, Measure.SHARE),
         KeyFigure("Mean change in first-year payment", round(one.annual_payment_change), Measure.MONEY, True),
         KeyFigure("Mean change in present value", round(one.present_value_change), Measure.MONEY, True),
         KeyFigure("Mean change in lock-in", one.out_of_merit_mw_years_change, Measure.MW_YEARS, True),

@@ -1,0 +1,1 @@
+"""The bids that give one participant the greatest mean margin, with rivals as drawn."""

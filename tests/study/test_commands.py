@@ -39,7 +39,7 @@ def test_explain_gives_each_pairs_reason_and_winning_prices(run):
 
 def test_a_sterling_unit_is_told_its_ranges_in_sterling(run):
     said = " ".join(run("explain", SAMPLE / "auction", "NORTH")[1].split())
-    assert "£0.00 £38,700" in said and "any from €0 to €45,000 for 1 year earns most" in said
+    assert "£0.00 £38,700" in said and "a bid from €0 to €45,000 for 1 year adds most" in said
 
 
 def test_a_sweep_writes_its_runs_and_any_one_as_a_scenario(run, tmp_path):

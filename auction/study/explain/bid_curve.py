@@ -8,36 +8,26 @@ reported was cleared on both sides.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 from math import floor
 from typing import NamedTuple
 
-from auction.clearing.engine import clear
 from auction.domain.money import KW_PER_MW, Money, Price
-from auction.domain.offers import Pair
-from auction.domain.result import Result
+from auction.domain.offers import Pair, Unit
 from auction.domain.scenario import Scenario
+from auction.study.bidding.market import Clearings
 from auction.study.explain.regimes import Regimes
 
 _GUESSES = 8  # after this many, every other step halves the range, so that a poor guess cannot crawl
 _REFINEMENTS = 6  # further clearings that give shape to a flexible pair's curve
 
 
-@dataclass
-class Clearings:
-    """Clears the variations of one auction, and keeps count."""
-
-    time_limit: float | None = None
-    count: int = 0
-    unproven: int = 0
-
-    def __call__(self, scenario: Scenario) -> Result:
-        result = clear(scenario, time_limit=self.time_limit)
-        self.count += 1
-        self.unproven += result.status != "optimal"
-        return result
+def is_sibling(other: Unit, unit: Unit) -> bool:
+    """Whether it is another unit of the same participant."""
+    return bool(unit.participant) and other.participant == unit.participant and other.name != unit.name
 
 
 class _Probe(NamedTuple):
@@ -45,6 +35,7 @@ class _Probe(NamedTuple):
     kw: int
     objective: Money
     total_kw: int
+    siblings: tuple[int, ...]  # the kW of each pair of its owner's other units
 
 
 @dataclass
@@ -89,6 +80,19 @@ class Bids:
                 if a < bid < b:
                     points[bid] = points[a] if points[a] == points[b] else self._probe(bid).kw
         return sorted(points.items())
+
+    def siblings(self, points: list[tuple[int, int]]) -> Iterator[tuple[int, ...]]:
+        """What its owner's other pairs clear at each point of its curve.
+
+        Within a regime, an outcome in which the pair clears in full holds at every lower bid, and one in which it
+        clears nothing at every higher bid.
+        """
+        for first, last in self.regimes.between(points[0][0], points[-1][0]):
+            inside = [(bid, kw) for bid, kw in points if first <= bid <= last]
+            full = max((bid for bid, kw in inside if kw == self._pair.kw), default=first)
+            empty = min((bid for bid, kw in inside if not kw), default=last)
+            for bid, kw in inside:
+                yield self._probe(full if kw == self._pair.kw else bid if kw else empty).siblings
 
     def _trace(self, low: int, high: int, enough: int) -> dict[int, int]:
         """kW at the ends of each regime and either side of each last win. `enough` kW at its top settles a regime."""
@@ -148,5 +152,6 @@ class Bids:
             rest, pair = self._rivals.scenario, replace(self._pair, price=Fraction(bid))
             result = self._rivals.clear(replace(rest, pairs=(*rest.pairs, pair)))
             kw = next(award.kw for award in result.outcome if award.pair is pair)
-            self._rivals.known[key] = _Probe(bid, kw, result.totals.objective, result.totals.cleared_kw)
+            siblings = tuple(award.kw for award in result.outcome if is_sibling(award.pair.unit, pair.unit))
+            self._rivals.known[key] = _Probe(bid, kw, result.totals.objective, result.totals.cleared_kw, siblings)
         return self._rivals.known[key]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from auction.domain.bidders.beliefs import Belief
 from auction.domain.bidders.selectors import SELECTORS, names_in
 from auction.domain.scenario import Scenario
 from auction.files import limits
@@ -102,6 +103,11 @@ def vary_row(table: Mapping[str, Any]) -> dict[str, Any]:
         [(law, values)] = given.items()
     selectors = {key: cell(table[key]) for key in SELECTORS if key in table}
     return {**table, **selectors, "how": how, "distribution": law, "values": cell(values)}
+
+
+def belief_row(belief: Belief) -> dict[str, Any]:
+    selectors = {key: cell(list(names)) for key, names in belief.where.items()}
+    return {**belief._asdict(), **selectors, **(belief.price._asdict() if belief.price else {})}
 
 
 def cell(value: Any, between: str = "; ") -> str:

@@ -5,7 +5,9 @@ The list's names are never read, so that no invented offer is put in the mouth o
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -77,7 +79,8 @@ class _Technology(NamedTuple):
 def from_plants(path: Source, seed: int, *, derating: Source | None = None) -> Scenario:
     """The list's plants as existing units, with invented entrants, demand and requirements."""
     found, dice = ProblemLog(), Dice("plants", seed)
-    technologies, capacity_year = _derating(derating, found)
+    own = [] if derating is None else [Path(derating)]
+    technologies, capacity_year = read_factors([bundled("models") / "derating.toml", *own], found)
     table = read_table(path, PLANTS, found)
     fleet = _fleet(table, technologies, int(capacity_year[:4]))
     if table.ok and not found.errors and not fleet:
@@ -101,14 +104,19 @@ def from_plants(path: Source, seed: int, *, derating: Source | None = None) -> S
             offers += offer(dice, design, unit, round(dice.between(*design.mw) * KW_PER_MW))
     description = (
         "Every offer, participant and requirement is synthetic. The sizes, technologies and zones of existing units "
-        f"come from a plant list, de-rated for {capacity_year}."
+        f"come from a plant list, de-rated {'in the list' if says_derated(table, 'mw') else f'for {capacity_year}'}."
     )
     scenario = auction_of(dice, offers, areas, "t4", f"synthetic-plants-{seed}", description)
     return replace(scenario, capacity_year=capacity_year, warnings=tuple(found.warnings))
 
 
+def says_derated(table: Table, column: str) -> bool:
+    match = table.header.matches.get(column) if table.header else None
+    return bool(match and re.search("de[-_ ]?rated", match.heading.text, re.IGNORECASE))
+
+
 def _fleet(table: Table, technologies: dict[str, _Technology], year: int) -> list[tuple[_Technology, str, int]]:
-    fleet, closed, tiny = [], 0, 0
+    fleet, closed, tiny, is_derated = [], 0, 0, says_derated(table, "mw")
     zones = dict(_ZONES)
     for index, plant in enumerate(table.records()):
         # Fuel stands in only for a blank: an unknown technology is more likely a slip than a steam turbine.
@@ -120,7 +128,7 @@ def _fleet(table: Table, technologies: dict[str, _Technology], year: int) -> lis
             cure = f"use one of {', '.join(known)}, or give its factor in a file with --derating"
             table.error(index, "technology", f"no de-rating factor for technology '{named}'", cure)
         elif plant["mw"] is not None and plant["zone"] is not None:
-            if kw := technology.derated_kw(plant["mw"]):
+            if kw := round(plant["mw"] * KW_PER_MW) if is_derated else technology.derated_kw(plant["mw"]):
                 fleet.append((technology, zones.setdefault(name_key(plant["zone"]), plant["zone"]), kw))
             else:
                 tiny += 1
@@ -138,15 +146,15 @@ def _areas(zones: set[str]) -> list[Area]:
     return island + [Area(name) for name in sorted(wanted - {area.name for area in island})]
 
 
-def _derating(own: Source | None, found: ProblemLog) -> tuple[dict[str, _Technology], str]:
-    """Each technology under all its spellings, and the Capacity Year that the factors are for."""
+def read_factors(paths: Sequence[Path], found: ProblemLog) -> tuple[dict[str, _Technology], str]:
+    """Each technology under all its spellings, and the Capacity Year that the factors are for. Later files prevail."""
     tables: dict[str, tuple[str, Settings]] = {}
     capacity_year = ""
-    for path in (bundled("models") / "derating.toml", *([] if own is None else [Path(own)])):
+    for path in paths:
         settings = read_toml(path, found)
         settings.allow("capacity_year", "source", "technology")
         capacity_year = settings.get("capacity_year", Text(), capacity_year)
-        if not (capacity_year[:4].isascii() and capacity_year[:4].isdigit()):
+        if capacity_year and not (capacity_year[:4].isascii() and capacity_year[:4].isdigit()):
             settings.error("capacity_year", "this does not start with a year", 'write capacity_year = "2027/28"')
         given = settings.values.get("technology", {})
         if not isinstance(given, dict) or not all(isinstance(table, dict) for table in given.values()):

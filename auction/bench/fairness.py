@@ -12,7 +12,7 @@ SHARED = "all contenders share --time-limit and --threads; leave it out"
 STOP = "it could stop a solve short of the proof that all must give; leave it out"
 TOLERANCE = "it changes which answers count as lawful; leave it out"
 HELP = "it changes the model, or tells the solver what the others are not told; leave it out"
-OUTPUT = "--out keeps the log, and the benchmark reads it; leave it out"
+OUTPUT = "its answer is read from its log; leave it out"
 IDLE = "the solver would ignore it for a MILP; leave it out"
 
 # Patterns for a name in lower case, less its underscores. CBC takes any name from its shortest form up.
@@ -20,11 +20,10 @@ _REFUSED = {
     "highs": {
         GAP: "mip(rel|abs)gap",
         SHARED: "timelimit|threads",
-        IDLE: "solver|ranging|runcrossover|(pdlp|qp|iis|testqp).*|blendmultiobjectives|mipmaxstartnodes",
+        IDLE: "solver|ranging|(pdlp|qp|iis|testqp).*|blendmultiobjectives|mipmaxstartnodes",
         STOP: "objective(bound|target)|mipmax.*|miprootpresolveonly|.*iterationlimit",
         TOLERANCE: ".*tolerance",
         HELP: "solverelaxation|read.*|infinite.*|.*matrixvalue",
-        OUTPUT: "outputflag|log.*|write.*|.*file|mipreportlevel|glpsol.*|mipimprovingsolution.*",
     },
     "scip": {
         GAP: "limits/(abs)?gap",
@@ -32,7 +31,6 @@ _REFUSED = {
         IDLE: "parallel/.*|concurrent/.*",
         STOP: "limits/(?!.*restart|max).*",
         TOLERANCE: "numerics/.*",
-        OUTPUT: "display/.*",
     },
     "cbc": {
         GAP: "(allow|ratio|inc).*",
@@ -40,7 +38,7 @@ _REFUSED = {
         STOP: "(cuto|maxn|maxso|maxit).*",
         TOLERANCE: "(dual|primal|integer|pre|zero)t.*",
         HELP: "direction|(fix|tighten|reallyo|mips|prio).*",
-        OUTPUT: "(s?log|mess|printi|output|verbose|cpp).*",
+        OUTPUT: "(log|mess).*",
     },
     "glpk": {GAP: "mipgap", SHARED: "tmlim", HELP: "nomip|min|max|objbnd"},
     "gurobi": {
@@ -48,7 +46,6 @@ _REFUSED = {
         SHARED: "timelimit|worklimit|threads|concurrent.*",
         STOP: "cutoff|best(obj|bd)stop|(node|solution|iteration|bariter)limit",
         TOLERANCE: ".*tol",
-        OUTPUT: "outputflag|log.*|resultfile",
     },
     "cplex": {
         GAP: "miptolerances(abs)?mipgap",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from auction.bench.spreads import Spread
 from auction.bench.standings import grouped
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, number
+from auction.domain.words import count, listed, number, percent
 
 if TYPE_CHECKING:
     from auction.bench.against import Earlier
@@ -24,6 +24,7 @@ VERDICTS = {
     "never-proven": "proven in neither",
     "another-model": "not the same model",
 }
+BUSY_SHARE = 0.85  # of a core. A run that had less was waiting for it
 _TASKS = {"file": "On the same model files", "direct": "On the whole model"}
 
 
@@ -32,7 +33,7 @@ def findings(bench: Bench) -> list[str]:
     said = [f"{_TASKS[name]}, {_ranking(rows)}" for (name,), rows in ranked.items()] or ["No solver is ranked."]
     if bench.earlier:
         said += _changes(bench, bench.earlier)
-    return [*said, *_faults(bench.runs), *_apart(bench)]
+    return [*said, *_faults(bench.runs), *_load(bench.runs), *_apart(bench)]
 
 
 def _ranking(rows: Rows) -> str:
@@ -92,6 +93,13 @@ def _faults(runs: Rows) -> Iterator[str]:
             f"{count(len(tied), 'run')}, of {listed(dict.fromkeys(tied))}, proved welfare but did not finish the ties. "
             "That does not count against them."
         )
+
+
+def _load(runs: Rows) -> Iterator[str]:
+    timed = [run for run in runs if run.get("cpu_seconds")]
+    cpu, wall = (sum(run[key] for run in timed) for key in ("cpu_seconds", "total_seconds"))
+    if wall > 1 and cpu < BUSY_SHARE * wall:
+        yield f"The machine was busy: runs had {percent(round(cpu / wall, 2))} of a core, so their times are too long."
 
 
 def _apart(bench: Bench) -> Iterator[str]:

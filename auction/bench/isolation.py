@@ -29,6 +29,7 @@ class Watch:
         self.child = child
         self.lines: list[tuple[float, str]] = []
         self.started: float | None = None
+        self._cpu_before = 0.0
         self._reader = Thread(target=self._read, daemon=True)
         self._reader.start()
 
@@ -37,6 +38,11 @@ class Watch:
             self.lines.append((perf_counter(), line))
             if line.startswith(trace.START):
                 self.started, self.lines = perf_counter(), self.lines[-1:]  # without the warm-up
+                self._cpu_before = worker.cpu_seconds(self.child.pid)
+
+    def cpu_seconds(self) -> float:
+        """Since the clock started, for a worker that is stopped before it can say."""
+        return max(0.0, worker.cpu_seconds(self.child.pid) - self._cpu_before)
 
     def wait(self, patience: float, most_once_started: float) -> bool:
         """False if the worker has not ended by then."""
@@ -74,6 +80,7 @@ def run_alone(job: worker.Job) -> dict[str, Any]:
             watch = Watch(child)
             try:
                 ended = watch.wait(patience, most)
+                cpu = None if ended else watch.cpu_seconds()
             finally:
                 watch.stop()
         log, progress = "".join(line for _, line in watch.lines), trace.trace(job.solver.name, watch.lines)
@@ -89,6 +96,7 @@ def run_alone(job: worker.Job) -> dict[str, Any]:
                 "status": "time-limit",
                 "remark": "it overran, and was stopped",
                 "seconds": {"total": most},
+                "cpu_seconds": cpu,
                 **last,
             }
         else:

@@ -27,7 +27,7 @@ _MANIFEST = TableSpec(
         Column("file", Text()),
         Column("sha256", Text()),
         Column("optimum", Number("EUR", least=-(10**18), most=10**18), blank=True),
-        *(Column(name, Text(), default=None) for name in ("auction", "rules", "reading")),
+        *(Column(name, Text(), default=None) for name in ("auction", "rules", "reading", "about")),
         *(Column(name, Whole(), default=None) for name in ("pairs", "variables", "integers", "rows")),
     ),
     quiet=True,
@@ -67,6 +67,7 @@ def write_models(name: str, result: Result, files: Sequence[Path]) -> Rows:
             "bytes": file.stat().st_size,
             "rules": scenario.rules.name,
             "reading": scenario.reading,
+            "about": " ".join(scenario.description.split()),
         }
         for file in files
     ]

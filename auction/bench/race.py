@@ -49,7 +49,7 @@ def race(
     threads = field.contenders[0].solver.threads
     settings = {"absolute_gap": SOLVER_GAP, "time_limit": time_limit, "threads": threads, "repeats": repeats}
     versions = {"sem-auction": VERSION, "python": platform.python_version(), "pyomo": version("pyomo")}
-    described = tuple(one.description if isinstance(one, Scenario) else name for name, one in auctions.items())
+    described = tuple(one.description if isinstance(one, Scenario) else one["about"] or "" for one in auctions.values())
     return Bench(rows, settings, field.absent, machine(), versions | field.versions, described, progress, logs)
 
 
@@ -112,18 +112,19 @@ def _row(
         "pairs": about["pairs"],
         "contender": contender.name,
         "repeat": repeat,
-        **{key: outcome.get(key) for key in ("status", "ties", "proof_seconds", "cpu_seconds")},
+        "status": outcome["status"],
         **{f"{phase}_seconds": seconds and seconds.get(phase, 0.0) for phase in ("total", *PHASES)},
         "peak_mb": outcome.get("peak_mb"),
         **{key: outcome.get("model", {}).get(key, about.get(key)) for key in MODEL},
-        **{key: outcome.get(key) for key in ("incumbent", "bound", "gap", "welfare", "violation_cost", "remark")},
+        **{key: outcome.get(key) for key in ("gap", "welfare", "violation_cost", "remark")},
         "solver": contender.solver.name,
         "solver_version": solver_version,
         "formulation": contender.formulation,
         "options": contender.options,
-        "threads": contender.threads,
         "rules": about["rules"],
         "reading": about["reading"],
+        **{key: outcome.get(key) for key in ("proof_seconds", "cpu_seconds", "ties", "incumbent", "bound")},
+        "threads": contender.threads,
         "digest": about["sha256"],
     }
 

@@ -28,11 +28,11 @@ def medians(runs: Rows, time_limit: float) -> Rows:
             "median_seconds": median(times),
             "least_seconds": min(times),
             "most_seconds": max(times),
+            "peak_mb": max(_given(repeats, "peak_mb"), default=None),
             **{key: median(_given(repeats, key)) if _given(repeats, key) else None for key in ("cpu_seconds", "nodes")},
             "gap": max(_given(repeats, "gap"), default=None),
             "ties": max(_given(repeats, "ties"), key=TIES.index, default=None),
             "ties_seconds": median(_given(repeats, "ties_seconds")) if _given(repeats, "ties") else None,
-            "peak_mb": max(_given(repeats, "peak_mb"), default=None),
             **{key: repeats[0].get(key) for key in ("formulation", "threads", "solver_version", "digest")},
         })  # fmt: skip
     return rows
@@ -58,19 +58,18 @@ def _summary(medians: Rows, time_limit: float, repeats: int) -> dict[str, Any]:
     shares = [(row["most_seconds"] - row["least_seconds"]) / row["median_seconds"] for row in proven]
     return {
         "contender": first["contender"],
-        "ranked": first["formulation"] != "tuned" and first["threads"] is not None,
         "auctions": len(medians),
         "proven": len(proven),
         "wrong": sum(row["status"] == "wrong" for row in medians),
         "mean_seconds": mean,
+        "spread_share": median(shares) if shares and repeats > 1 else None,
+        "peak_mb": max(_given(medians, "peak_mb"), default=None),
+        "ranked": first["formulation"] != "tuned" and first["threads"] is not None,
         "scaled": None,
         "least_seconds": spread.least,
-        "most_seconds": spread.most,
-        "spread_share": median(shares) if shares and repeats > 1 else None,
+        "most_seconds": min(spread.most, time_limit),
         "ties_settled": None if first["formulation"] == "file" else sum(row["ties"] == "settled" for row in proven),
-        "threads": first["threads"],
-        "peak_mb": max(_given(medians, "peak_mb"), default=None),
-        "formulation": first["formulation"],
+        **{key: first[key] for key in ("formulation", "threads")},
     }
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from auction.clearing.milp.standalone.logs import progress
+from auction.clearing.milp.standalone.logs import progress, stated_seconds
 from auction.domain.reportable import Rows
 
 START = "sem-auction: the clock starts"
@@ -22,19 +22,21 @@ def solve_mark(stage: str, scale: float, offset: float) -> str:
 def trace(solver: str, lines: Iterable[tuple[float, str]]) -> Rows:
     """A point wherever either figure moves, in euro of welfare. Each line comes with the time at which it was read."""
     points: Rows = []
-    started, solves, scale, offset = 0.0, 0, 0.0, 0.0
+    started, solve_started, solves, scale, offset = 0.0, 0.0, 0, 0.0, 0.0
     now: dict[str, Any] = {}
     for time, line in lines:
         if line.startswith(START):
             started = time
         elif mark := _SOLVE.match(line):
-            solves, scale, offset = solves + 1, float(mark[1] or 0), float(mark[2] or 0)
+            solve_started, solves, scale, offset = time, solves + 1, float(mark[1] or 0), float(mark[2] or 0)
             now = {"incumbent": None, "bound": None}
         elif scale:
             said = progress(solver, line, maximising=scale > 0)._asdict()
             new = now | {name: round(scale * value + offset, 2) for name, value in said.items() if value is not None}
             if new != now:
-                points.append({"solve": solves, "seconds": round(time - started, 4), **(now := new)})
+                stated = stated_seconds(solver, line)
+                when = time if stated is None else min(time, solve_started + stated)
+                points.append({"solve": solves, "seconds": round(when - started, 4), **(now := new)})
     return _thinned(points)
 
 

@@ -68,12 +68,12 @@ def work(folder: Path) -> None:
             for route in engine.FORMULATIONS:  # so that no timed run pays for an import, or for a process to start
                 engine.clear(few, time_limit=WARM_UP_SECONDS, formulation=route, solver=solver)
         print(trace.START, flush=True)
-        before = _cpu_seconds()
+        before = cpu_seconds()
         if isinstance(task, Scenario):
             outcome = clear(task, solver, formulation, time_limit)
         else:
             outcome = solve(task, solver, time_limit)
-        outcome["cpu_seconds"] = _cpu_seconds() - before
+        outcome["cpu_seconds"] = cpu_seconds() - before
     except Exception as error:
         outcome = _fault(str(error) or type(error).__name__, isinstance(error, UnsoundAnswer))
     memory = None if isinstance(task, Path) and isinstance(solver, Program) else peak_mb()
@@ -123,13 +123,16 @@ def _fault(message: str, unsound: bool) -> dict[str, Any]:
     return {"status": "wrong" if unsound else "failed", "remark": " ".join(message.split())[:300]}
 
 
-def _cpu_seconds() -> float:
-    """Of this process and all that it started, whether they have ended or not."""
-    me = psutil.Process()
-    seconds = process_time() + sum(me.cpu_times()[2:4])
-    for child in me.children(recursive=True):
-        with suppress(psutil.Error):
-            seconds += sum(child.cpu_times()[:4])
+def cpu_seconds(pid: int | None = None) -> float:
+    """Of a process, by default this one, and all that it started, whether they have ended or not."""
+    seconds = 0.0
+    with suppress(psutil.Error):
+        top = psutil.Process(pid)
+        times = top.cpu_times()
+        seconds = sum(times[2:4]) + (sum(times[:2]) if pid else process_time())  # which has finer steps
+        for child in top.children(recursive=True):
+            with suppress(psutil.Error):
+                seconds += sum(child.cpu_times()[:4])
     return seconds
 
 

@@ -71,6 +71,9 @@ def bench(
         if not 0 < time_limit < float("inf"):
             raise InputError(Problem(f"the time limit is {time_limit:g}", "give a number of seconds above zero"))
         sources = scenarios or []
+        if lone := [source for source in sources if Path(source).suffix.lower() in (".lp", ".mps")]:
+            cure = "give its scenario with --formulation file, or a folder that export --out wrote"
+            raise InputError(Problem("a model file alone has no optimum to judge answers by", cure, lone[0]))
         sets = [source for source in sources if is_set(source)]
         if sets and (rules or reading or set(formulations or ()) - {"file"}):
             cure = "leave out --formulation, --rules and --reading"

@@ -69,6 +69,7 @@ def test_an_exported_set_is_the_same_model_and_compares_with_an_earlier_run(comm
     [
         ([], "there is no auction to run"),
         (["t4-short", "--pairs", 40], "add --family"),
+        (["model.mps"], "--formulation file"),
         (["--family", "tide"], "did you mean 'tied'?"),
         (["t4-short", "--solver", "higs"], "did you mean 'highs'?"),
         (["t4-short", "--solver", "highs:presolve"], "write NAME=VALUE"),
@@ -110,6 +111,7 @@ def test_a_solver_that_takes_its_process_down_is_an_outcome(solver, status, monk
 def test_a_solver_that_overruns_on_a_file_is_stopped_and_keeps_what_it_logged(tmp_path):
     outcome = isolation.run_alone(Job(tmp_path / "model.mps", Stalls(), "file", 0.1))
     assert (outcome["status"], outcome["incumbent"], outcome["bound"]) == ("time-limit", 1000, 1102)
+    assert 0 <= outcome["cpu_seconds"] < outcome["seconds"]["total"]
 
 
 class Denies(Highs):

@@ -83,6 +83,12 @@ def test_what_cbc_calls_infeasible_as_its_time_runs_out_is_a_time_out(tmp_path, 
     assert Late().solve_file(tmp_path / "model.mps", Request(0.1, "welfare"), Clock(limit)).ending is ending
 
 
+def test_cbcs_points_have_its_own_times_since_its_log_comes_in_blocks():
+    said = "Cbc0010I After 0 nodes, 1 on tree, 1e+50 best solution, best possible -{} ({} seconds)"
+    log = [(100, START), (102, solve_mark("welfare", -1000, 7)), (109, said.format(5, 0.5)), (109, said.format(4, 3))]
+    assert [tuple(point.values()) for point in trace("cbc", log)] == [(1, 2.5, None, 5007), (1, 5, None, 4007)]
+
+
 def test_cbc_is_limited_by_the_wall_clock(tmp_path):
     assert "-timeMode elapsed" in " ".join(Cbc().arguments(tmp_path, tmp_path, {"threads": 1}))
 
@@ -92,7 +98,7 @@ def test_cbc_is_limited_by_the_wall_clock(tmp_path):
     [
         "highs:mip_rel_gap=0.5", "highs:mip_abs_gap=0", "highs:threads=4", "highs:mip_max_nodes=1",
         "highs:objective_bound=5", "highs:mip_feasibility_tolerance=0.1", "highs:solve_relaxation=true",
-        "highs:solver=simplex", "highs:output_flag=false", "scip:limits/gap=0.5", "scip:limits/nodes=1",
+        "highs:solver=simplex", "cbc:log=0", "scip:limits/gap=0.5", "scip:limits/nodes=1",
         "scip:numerics/feastol=0.01", "scip:parallel/maxnthreads=4", "cbc:ratio=0.5", "cbc:ALLOW=0", "cbc:sec=900",
         "cbc:timeMode=cpu", "cbc:cutoff=1", "cbc:integerT=0.1", "glpk:mipgap=0.1", "glpk:tmlim=900",
         "gurobi:mip_gap=0.5", "cplex:mip_tolerances_mipgap=0.5", "appsi_highs:mip_rel_gap=0.5", "xpress:miprelgap=0.5",

@@ -79,6 +79,12 @@ def test_unfinished_ties_and_fewer_threads_are_told_and_change_no_rank():
     assert [(row["proven"], row["ties_settled"]) for row in bench.summary] == [(1, 0), (1, 1)]
 
 
+@pytest.mark.parametrize(("cpu", "busy"), [(9.5, False), (6, True)])
+def test_a_busy_machine_is_told(cpu, busy):
+    said = findings(bench_of({("a", "X file"): [9]}, X={"cpu_seconds": cpu, "total_seconds": 10}))
+    assert any("runs had 60% of a core" in sentence for sentence in said) == busy
+
+
 def test_each_auction_gets_a_verdict_against_an_earlier_run(tmp_path):
     out = "time-limit"
     cases = {

@@ -20,7 +20,6 @@ _STYLES = {
         (
             r"^Cbc0010I .* (?P<incumbent>\S+) best solution, best possible (?P<bound>\S+)",
             r"^Cbc00(?:04|12|16)I Integer solution of (?P<incumbent>\S+)",
-            r"^Cbc0013I At root node.* to (?P<bound>\S+)",
         ),
     ),
     "glpk": Style(10, (r"^\+ *\d+: (?:mip =|>>>>>) +(?P<incumbent>\S+|not found yet) >= +(?P<bound>\S+)",)),
@@ -44,6 +43,12 @@ def progress(solver: str, line: str, *, maximising: bool = False) -> Progress:
                 _widened(figures.get("bound"), style.digits, -worse),
             )
     return Progress()
+
+
+def stated_seconds(solver: str, line: str) -> float | None:
+    """CBC holds its log back and prints it in blocks, so only its own times tell when a thing happened."""
+    found = re.search(r"\(([\d.]+) seconds\)", line) if solver == "cbc" else None
+    return None if found is None else float(found[1])
 
 
 def last_progress(solver: str, log: str) -> Progress:

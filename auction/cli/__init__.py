@@ -20,6 +20,7 @@ from auction.cli import (
     power,
     respond,
     sequence,
+    serve,
     settle,
     sweep,
     verify,
@@ -46,6 +47,7 @@ app.command()(sequence.sequence)
 app.command()(settle.settle)
 app.command()(bench.bench)
 app.command()(new.new)
+app.command()(serve.serve)
 
 
 def _show_version(wanted: bool) -> None:

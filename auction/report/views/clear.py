@@ -22,6 +22,7 @@ from auction.report.views.basis import auction_basis
 from auction.report.views.story import Fate
 from auction.study.explain.causes import Causes
 
+NET = "Quantities are net of earlier awards, and an area's MW include those of the areas inside it."
 _MOST_PAIRS, _MOST_AREAS, _MOST_ALARMS = 6, 6, 3
 _SPARE = ("paid_gbp", "participant", "ground", "paid_price", "tier", "offered_mw", "area")
 _WHY = Column("why", "Why, in full")
@@ -54,12 +55,6 @@ def view(result: Result) -> View:
     broken, causes = story.violations(result), Causes(result)
     price, constraints = f"{story.price(result)} {story.winners(result)}", story.constraints(result)
     awards, small = partial(_awards, result, tables["awards"], causes), len(result.outcome) <= 2 * _MOST_PAIRS
-    alarms = [
-        KeyFigure(f"{what} in {area}", by, Measure.MW, alarming=True)
-        for area, *both in broken
-        for what, by in zip(("Shortfall", "Excess"), both, strict=True)
-        if by
-    ]
     return View(
         subject="Capacity auction result",
         title=story.title(scenario),
@@ -71,7 +66,7 @@ def view(result: Result) -> View:
             result.evidence,
         ],
         figures=[
-            *alarms[:_MOST_ALARMS],
+            *alarms(result),
             KeyFigure("Clearing price", result.clearing_price, Measure.CAPACITY_PRICE),
             KeyFigure("Cleared", result.cleared_mw, Measure.MW),
             KeyFigure("Cleared out of merit", story.cleared_mw(groups[Fate.OUT_OF_MERIT]), Measure.MW),
@@ -96,6 +91,15 @@ def view(result: Result) -> View:
     )
 
 
+def alarms(result: Result) -> list[KeyFigure]:
+    return [
+        KeyFigure(f"{what} in {area}", by, Measure.MW, alarming=True)
+        for area, *both in story.violations(result)
+        for what, by in zip(("Shortfall", "Excess"), both, strict=True)
+        if by
+    ][:_MOST_ALARMS]
+
+
 def _merit(above: list[Award]) -> str:
     if not above:
         return "Nothing cleared above the clearing price."
@@ -107,10 +111,7 @@ def _merit(above: list[Award]) -> str:
 def areas(result: Result, rows: Rows) -> Table:
     many = len(result.scenario.areas) > stacks.MOST_AREAS
     chosen = f" Charts follow for {stacks.MOST_AREAS} areas, the broken constraints first." if many else ""
-    caption = (
-        "Quantities are net of earlier awards, and an area's MW include those of the areas inside it. "
-        f"Each area's chart is coloured as the one above.{chosen} {story.tiers(result.scenario.rules)}"
-    )
+    caption = f"{NET} Each area's chart is coloured as the one above.{chosen} {story.tiers(result.scenario.rules)}"
     brief = sorted(rows, key=lambda row: not (row["shortfall_mw"] or row["excess_mw"]))[:_MOST_AREAS]
     return Table("constraints", "Locational constraints", rows, _AREAS, caption, brief=brief, spare=["parent"])
 

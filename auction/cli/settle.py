@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
+from decimal import Decimal
+from functools import cache
 from inspect import Parameter, Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auction.cli.common import JsonOption, OutOption, emit, guarded, progress, warn
+from auction.cli.common import BREACH, ColumnOption, JsonOption, OutOption, emit, guarded, progress, warn
 from auction.settlement.catalogue import RULES, TABLES, rule_named
 
 if TYPE_CHECKING:
     from auction.domain.result import Result
+    from auction.settlement import Settlement, SettlementComparison
 
 
 def settle(
@@ -41,12 +45,26 @@ def settle(
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, as strike_price=600.")
     ] = None,
+    vary: Annotated[
+        str | None,
+        typer.Option("--vary", metavar="NAME=A,B", help="Compare values of a parameter. LOW..HIGH gives five."),
+    ] = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(
+            "--against", metavar="STATEMENT", help="List where this table differs, and exit with 1 if it does."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        str, typer.Option("--tolerance", metavar="AMOUNT", help="The largest difference that --against lets pass.")
+    ] = "0",
     parameters: Annotated[
         Path | None, typer.Option("--parameters", metavar="FILE", help="Dated parameters, as TOML or a table.")
     ] = None,
     auction: Annotated[
         str | None, typer.Option("--auction", metavar="SCENARIO", help="Clear this auction, and settle its awards.")
     ] = None,
+    _columns: ColumnOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     **files: Path | None,
@@ -54,24 +72,36 @@ def settle(
     """Settle a rule before or after its modification, or the whole chain from awards to statements."""
     with guarded(as_json):
         from auction.domain.problems import InputError, Problem
-        from auction.settlement.results.comparison import SettlementComparison
-        from auction.settlement.runs import settle_versions
+        from auction.settlement.runs import settle_cases, settle_versions
 
         if auction and files["awards"]:
             raise InputError(Problem("both --auction and --awards give the awards", "leave one out"))
-        versions = rules or ["after"]
-        if compare or len(versions) > 1:
-            versions = rule_named(rule).to_compare(rules or ())
-        overrides = [parameters, _assigned(assignments or [])]
-        with progress("Settling"):
-            tables = {**files, "awards": _clear(auction)} if auction else files
-            results = settle_versions(
-                rule, source, tables, versions, parameters=overrides, skip_gaps=skip_gaps, clear=_clear
+        is_comparison = bool(compare or vary or len(rules or ()) > 1)
+        if against and is_comparison:
+            raise InputError(
+                Problem("--against checks one version", "leave out --compare and --vary, and give one --rules")
             )
-        result = SettlementComparison(results) if len(results) > 1 else results[0]
-        traced = result._with_trace(trace) if trace else result
+        clear = cache(_clear)
+        options: dict[str, Any] = {
+            "parameters": [parameters, _assigned(assignments or [])],
+            "skip_gaps": skip_gaps,
+            "clear": clear,
+        }
+        with progress("Settling"):
+            tables = {**files, "awards": clear(auction)} if auction else files
+            result: Settlement | SettlementComparison
+            if is_comparison:
+                asked = rules or (rule_named(rule).to_compare(()) if compare else ())
+                result = settle_cases(rule, source, tables, asked, _varied(vary) if vary else None, **options)
+            else:
+                (result,) = settle_versions(
+                    rule, source, tables, rules or ["after"], against=against, tolerance=tolerance, **options
+                )
         warn(result.warnings)
-        emit(traced, as_json, out, [source, parameters, auction, *files.values()])
+        inputs = [source, parameters, auction, against, *files.values()]
+        emit(result._with_trace(trace) if trace else result, as_json, out, inputs)
+        if against and result._table("differences").records:
+            raise typer.Exit(BREACH)
 
 
 def _with_table_options(signature: Signature) -> Signature:
@@ -94,5 +124,15 @@ def _clear(scenario: str | Path) -> Result:
 
 
 def _assigned(assignments: list[str]) -> dict[str, str]:
-    parts = (assignment.partition("=") for assignment in assignments)
-    return {name.strip().replace("-", "_"): value for name, _, value in parts}
+    parts = [(name.strip().replace("-", "_"), value) for name, _, value in (one.partition("=") for one in assignments)]
+    for name in (name for name, value in parts if dict(parts)[name] != value):
+        warn([f"{name} is set twice, and the last value holds: to compare them, use --vary {name}=A,B"])
+    return dict(parts)
+
+
+def _varied(text: str) -> dict[str, list[str]]:
+    ((name, values),) = _assigned([text]).items()
+    if ends := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)\s*", values):
+        low, high = map(Decimal, ends.groups())
+        return {name: [f"{(low + (high - low) * step / 4).normalize():f}" for step in range(5)]}
+    return {name: [value.strip() for value in values.split(",")]}

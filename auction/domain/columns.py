@@ -24,6 +24,7 @@ class Measure(Enum):
     MW_YEARS = "MW-years", 1, 1, "#,##0.0"
     MONEY = "€", 2, 2, '"€"#,##0.00'
     STERLING = "£", 2, 2, '"£"#,##0.00'
+    AMOUNT = "", 2, 2, "#,##0.00"  # whose currency is in another column
     LOCAL_MONEY = "own currency", 2, 2, "#,##0.00"
     CAPACITY_PRICE = "€/MW/year", 2, 2, '"€"#,##0.00'
     LOCAL_PRICE = "per MW/year", 2, 2, "#,##0.00"

@@ -23,7 +23,7 @@ class Entry(Generic[T]):
 
 @dataclass(frozen=True)
 class Dated(Generic[T]):
-    """Each entry holds from its Settlement Day until the next. The first has no beginning."""
+    """Each entry holds from its Settlement Day until the next. A default has no beginning."""
 
     entries: tuple[Entry[T], ...]
 
@@ -32,6 +32,10 @@ class Dated(Generic[T]):
 
     def on(self, day: date) -> T:
         return self.entry_on(day).value
+
+    def get(self, day: date = date.max) -> T | None:
+        """For a parameter with no default, which may not reach back to this day."""
+        return next((entry.value for entry in reversed(self.entries) if entry.since <= day), None)
 
     def overlaid(self, entries: list[Entry[T]]) -> Dated[T]:
         """These entries take over from the earliest of their days."""

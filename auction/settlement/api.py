@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from auction.domain.result import Result
-from auction.settlement.catalogue import rule_named
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
-from auction.settlement.runs import settle_versions
+from auction.settlement.runs import settle_cases, settle_versions
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from auction.settlement.rules.capacity.result import CapacitySettlement
     from auction.settlement.rules.chain.result import ChainSettlement
     from auction.settlement.rules.deferral.result import DeferralSettlement
     from auction.settlement.rules.scarcity.result import ScarcitySettlement
@@ -32,10 +32,17 @@ def settle(
     rules: str = "after",
     parameters: Overrides = None,
     skip_gaps: bool = False,
+    columns: Mapping[str, str] | None = None,
+    against: Frame | None = None,
+    tolerance: float = 0,
     **tables: Awards | None,
 ) -> Settlement:
-    """Settle a rule from a folder, a workbook, a file or a bundled example. Other keywords replace its tables."""
-    return settle_versions(rule, source, tables, [rules], parameters=[parameters], skip_gaps=skip_gaps)[0]
+    """Settle a rule from a folder, a workbook, a file or a bundled example. Other keywords replace its tables.
+
+    With a statement as `against`, the result's `differences` lists its lines that are off by more than `tolerance`.
+    """
+    options: dict[str, Any] = {"skip_gaps": skip_gaps, "columns": columns, "against": against, "tolerance": tolerance}
+    return settle_versions(rule, source, tables, [rules], parameters=[parameters], **options)[0]
 
 
 def compare(
@@ -45,12 +52,19 @@ def compare(
     rules: Sequence[str] = (),
     parameters: Overrides = None,
     skip_gaps: bool = False,
+    columns: Mapping[str, str] | None = None,
+    vary: Mapping[str, Sequence[Any]] | None = None,
     **tables: Awards | None,
 ) -> SettlementComparison:
-    """Settle versions of a rule side by side, from the same inputs as `settle`."""
-    versions = rule_named(rule).to_compare([rules] if isinstance(rules, str) else rules)
-    results = settle_versions(rule, source, tables, versions, parameters=[parameters], skip_gaps=skip_gaps)
-    return SettlementComparison(results)
+    """Settle versions of a rule, or the values in `vary` of one parameter, from the same inputs as `settle`."""
+    asked = [rules] if isinstance(rules, str) else rules
+    return settle_cases(
+        rule, source, tables, asked, vary, parameters=[parameters], skip_gaps=skip_gaps, columns=columns
+    )
+
+
+def _one(rule: str, rules: str, parameters: Overrides, skip_gaps: bool, /, **tables: Awards | None) -> Any:
+    return settle_versions(rule, None, tables, [rules], parameters=[parameters], skip_gaps=skip_gaps)[0]
 
 
 def scarcity(
@@ -62,8 +76,8 @@ def scarcity(
     skip_gaps: bool = False,
 ) -> ScarcitySettlement:
     """The Reserve Scarcity Price (Mod_01_26): `before`, `after` or `as-drafted`."""
-    result = settle("scarcity", rules=rules, parameters=parameters, skip_gaps=skip_gaps, reserve=reserve, curve=curve)
-    return cast("ScarcitySettlement", result)
+    result: ScarcitySettlement = _one("scarcity", rules, parameters, skip_gaps, reserve=reserve, curve=curve)
+    return result
 
 
 def teg(
@@ -77,31 +91,41 @@ def teg(
     skip_gaps: bool = False,
 ) -> TegSettlement:
     """Compensation while Temporary Emergency Generation runs (Mod_07_24 v2): `before`, `after` or `v1`."""
-    tables = {"teg": teg, "units": units, "prices": prices, "daily": daily}
-    return cast("TegSettlement", settle("teg", None, rules=rules, parameters=parameters, skip_gaps=skip_gaps, **tables))
+    result: TegSettlement = _one("teg", rules, parameters, skip_gaps, teg=teg, units=units, prices=prices, daily=daily)
+    return result
 
 
 def deferral(
     documents: Frame, capital: Frame, *, rules: str = "after", parameters: Overrides = None, skip_gaps: bool = False
 ) -> DeferralSettlement:
     """Payment deferral (Mod_04_25) and its ledger of credit notes: `before` or `after`."""
-    tables = {"documents": documents, "capital": capital}
-    result = settle("deferral", None, rules=rules, parameters=parameters, skip_gaps=skip_gaps, **tables)
-    return cast("DeferralSettlement", result)
+    result: DeferralSettlement = _one("deferral", rules, parameters, skip_gaps, documents=documents, capital=capital)
+    return result
 
 
 def dop(
     periods: Frame, bids: Frame, *, rules: str = "after", parameters: Overrides = None, skip_gaps: bool = False
 ) -> Settlement:
     """The Dispatch Offer Price of a Predictable Price Taker (Part A, 5.30): `before` or `after`."""
-    return settle("dop", rules=rules, parameters=parameters, skip_gaps=skip_gaps, periods=periods, bids=bids)
+    result: Settlement = _one("dop", rules, parameters, skip_gaps, periods=periods, bids=bids)
+    return result
 
 
 def capacity(
-    awards: Awards, prices: Frame, *, rules: str = "after", parameters: Overrides = None, skip_gaps: bool = False
-) -> Settlement:
+    awards: Awards,
+    prices: Frame,
+    *,
+    rules: str = "after",
+    parameters: Overrides = None,
+    skip_gaps: bool = False,
+    positions: Frame | None = None,
+    day_ahead: Frame | None = None,
+) -> CapacitySettlement:
     """Capacity payments and difference charges, for an auction's result or a table of awards."""
-    return settle("capacity", rules=rules, parameters=parameters, skip_gaps=skip_gaps, awards=awards, prices=prices)
+    result: CapacitySettlement = _one(
+        "capacity", rules, parameters, skip_gaps, awards=awards, prices=prices, positions=positions, day_ahead=day_ahead
+    )
+    return result
 
 
 def chain(
@@ -113,5 +137,5 @@ def chain(
     **tables: Frame | None,
 ) -> ChainSettlement:
     """From awards and market data to each participant's statement. Tables are keywords, named as their files are."""
-    result = settle("all", None, rules=rules, parameters=parameters, skip_gaps=skip_gaps, awards=awards, **tables)
-    return cast("ChainSettlement", result)
+    result: ChainSettlement = _one("all", rules, parameters, skip_gaps, awards=awards, **tables)
+    return result

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -26,6 +26,7 @@ class Run:
     version: str
     parameters: Parameters
     log: RunLog
+    in_sterling: Collection[str]  # units and participants
 
 
 @dataclass
@@ -46,4 +47,7 @@ class Job:
         auctions = [used.scenario.description for used in self.given.used if isinstance(used, Result)]
         described = [self.description, *(auctions if "synthetic" not in self.description.casefold() else ())]
         about = (self.rule, self.name, " ".join(described).strip(), self.given.digest())
-        return (Run(*about, version, self.parameters, self.given.log.fork()) for version in self.versions)
+        return (
+            Run(*about, version, self.parameters, self.given.log.fork(), self.given.in_sterling)
+            for version in self.versions
+        )

@@ -21,11 +21,13 @@ class InputTable(TableSpec):
 
 
 class Parameter(NamedTuple):
-    """A dated figure. Its default is in `models/settlement/parameters.toml`."""
+    """A figure that a user can set. Its default, if it has one, is in `models/settlement/parameters.toml`."""
 
     name: str
     kind: Kind
     unit: str = ""
+    optional: bool = False  # a result lists it, among `assumptions`, only where the user has set it
+    dated: bool = True
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +39,7 @@ class Rule:
     measure: str  # the amounts by which participants gain and lose
     noun: str  # for a row of its main table
     tables: tuple[InputTable, ...]  # a lone file stands for the first
+    known_by: tuple[InputTable, ...] = ()  # any of these shows `check` that an input is meant for it
     versions: tuple[str, ...] = ("before", "after")
     compared: tuple[str, ...] = ()  # by default, where that is not every version
     parameters: tuple[Parameter, ...] = ()

@@ -26,13 +26,14 @@ class RunLog(ProblemLog):
         """What reading found, for one version of a rule to add to."""
         fork = RunLog(self.skip_gaps)
         fork.warnings, fork.skipped = [*self.warnings], [*self.skipped]
+        fork.tables = self.tables
         return fork
 
-    def gap(self, span: Span, what: str, file: str | None, unit: str | None = None) -> None:
+    def gap(self, span: Span, what: str, file: str | None, unit: str | None = None, also: str = "") -> None:
         """A gap is an error, unless the user has asked to settle without it."""
         if self.skip_gaps:
             self.skipped.append(Skipped(span, what, unit))
         else:
             whose = f" for unit '{unit}'" if unit else ""
-            cure = "fill the gap, or settle without it by --skip-gaps (skip_gaps=True in Python)"
-            self.error(Problem(f"a gap: no {what}{whose} {during(span)}", cure, file))
+            cure = "fill the gap, or leave those periods unpaid and uncharged by --skip-gaps (skip_gaps=True in Python)"
+            self.error(Problem(f"a gap: no {what}{whose} {during(span)}", "; ".join(filter(None, (cure, also))), file))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,16 @@ from auction.files.formats.grid import WORKBOOK_SUFFIXES
 from auction.files.formats.settings import Settings
 from auction.files.formats.sources import locate, open_source
 from auction.files.tables.columns import TableSpec, Text
+from auction.files.tables.renaming import renaming
 from auction.settlement import catalogue
 from auction.settlement.inputs import parameters as overrides
 from auction.settlement.inputs.given import Given
-from auction.settlement.inputs.tables import PARAMETERS
+from auction.settlement.inputs.statement import read_statement
+from auction.settlement.inputs.tables import HOUR, PARAMETERS, RATE
 from auction.settlement.job import Job
 from auction.settlement.results.base import Settlement
+from auction.settlement.results.comparison import SettlementComparison
+from auction.settlement.rule import DEFAULT_VERSION, Rule
 from auction.settlement.run_log import RunLog
 
 _OFFERS = TableSpec("offers", ())
@@ -32,9 +36,13 @@ def settle_versions(
     parameters: Sequence[Any] = (),
     skip_gaps: bool = False,
     clear: Callable[[str | Path], Result] | None = None,
+    against: Any = None,
+    tolerance: object = 0,
+    columns: Mapping[str, str] | None = None,
+    log: RunLog | None = None,
 ) -> list[Settlement]:
     """`clear` turns the scenario that an input names into awards. Only the command line can supply it."""
-    described, log = catalogue.rule_named(rule), RunLog(skip_gaps)
+    described, log = catalogue.rule_named(rule), log or RunLog(skip_gaps)
     known = [table.name for table in described.tables]
     direct = {name: table for name, table in tables.items() if table is not None}
     for version in versions:
@@ -53,8 +61,7 @@ def settle_versions(
     settings = opened.settings("settlement", log) if opened else Settings({}, None, log)
     is_auction = bool(opened and opened.holds(_OFFERS))
     if not is_auction:  # a scenario's workbook has its own sheet of settings
-        settings.allow("name", "description", "auction", *overrides.KINDS)
-    layers = [overrides.layer(one, log) for one in (given.find(PARAMETERS), *parameters) if one is not None]
+        settings.allow("name", "description", "auction", "columns", *overrides.KNOWN)
 
     named = settings.get("auction", Text(), None)
     can_clear = bool(clear and (named or is_auction))
@@ -70,5 +77,67 @@ def settle_versions(
         return clear(scenario)
 
     name = settings.get("name", Text(), path.resolve().stem if path else "")
-    description, in_force = settings.get("description", Text(), ""), overrides.parameters([settings, *layers], log)
-    return catalogue.run(Job(described, name, description, given, in_force, versions, cleared, can_clear))
+    description = settings.get("description", Text(), "")
+    with renaming(columns, log.warn), settings.renaming():
+        layers = [overrides.layer(one, log) for one in (given.find(PARAMETERS), *parameters) if one is not None]
+        given.parameters = overrides.parameters([settings, *layers], log)
+        statement = None if against is None else read_statement(given, against, tolerance)
+        results = catalogue.run(
+            Job(described, name, description, given, given.parameters, versions, cleared, can_clear)
+        )
+        said = len(log.warnings)
+    for result in results:
+        result.warnings += tuple(log.warnings[said:])  # of headings that no table had
+    return [result._against(statement) for result in results] if statement else results
+
+
+def check_input(source: str | Path, clear: Callable[[str | Path], Result]) -> tuple[list[str], RunLog]:
+    """The rules that a folder or workbook is meant for, and all that settling them finds. An auction has none."""
+    opened, found = open_source(source), RunLog()
+    rules = [rule for rule in catalogue.RULES.values() if any(map(opened.holds, rule.known_by))]
+    # A table that is read for a wider rule, as awards are for scarcity, does not call for its own rule too.
+    names = [
+        rule.name
+        for rule in (() if opened.holds(_OFFERS) else rules)
+        if not any(other is not rule and {*rule.known_by} <= {*other.tables} for other in rules)
+    ]
+    for name in names:
+        log = RunLog()
+        with found.collecting():
+            log.warnings = list(settle_versions(name, source, {}, [DEFAULT_VERSION], clear=clear, log=log)[0].warnings)
+        found.warnings, found.tables = list(dict.fromkeys(found.warnings + log.warnings)), found.tables | log.tables
+    return names, found
+
+
+def settle_cases(
+    rule: str,
+    source: str | Path | None,
+    tables: Mapping[str, Any],
+    asked: Sequence[str],
+    vary: Mapping[str, Any] | None,
+    **options: Any,
+) -> SettlementComparison:
+    """Versions side by side, or one parameter at several values, or each of those versions at each value."""
+    described = catalogue.rule_named(rule)
+    if not vary:
+        return SettlementComparison(settle_versions(rule, source, tables, described.to_compare(asked), **options))
+    name, values = _varied(vary, described)
+    versions, layers, results = list(dict.fromkeys(asked or [DEFAULT_VERSION])), options.pop("parameters", ()), []
+    for value in values:
+        for result in settle_versions(rule, source, tables, versions, parameters=[*layers, {name: value}], **options):
+            result._label = f"{result.rules}, " * (len(versions) > 1) + f"{name}={value}"
+            results.append(result)
+    return SettlementComparison(results)
+
+
+def _varied(vary: Mapping[str, Any], rule: Rule) -> tuple[str, list[Any]]:
+    known = [one.name for one in (*rule.parameters, RATE, HOUR)]
+    if not isinstance(vary, Mapping) or len(vary) > 1:
+        raise InputError(Problem("only one parameter can be varied in a run", "give one name, with its values"))
+    ((name, given),) = vary.items()
+    if name not in known:
+        raise InputError(Problem(f"{rule.name} has no parameter '{name}' to vary", suggest(str(name), known)))
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if len({str(value) for value in values}) < max(len(values), 2):
+        raise InputError(Problem(f"{name} needs two or more different values", f"write {name}=A,B or {name}=LOW..HIGH"))
+    return name, values

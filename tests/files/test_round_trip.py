@@ -101,10 +101,11 @@ def auction_trip(seed, folder):
 
 def drawn_value(column, dice):
     kind = column.kind
-    if not column.needs_value and dice.random() < 0.1:
+    if not (column.needs_value or column.opens_period) and dice.random() < 0.1:
         return None
     if isinstance(kind, Number):
         value = figure(dice, 9, 0) if isinstance(kind, Whole) else figure(dice, 5000, 2 if "EUR" in kind.unit else 3)
+        value = min(value, Decimal(kind.most or value))
         return -value if (kind.least is None or kind.least < 0) and dice.random() < 0.3 else value
     return {
         Text: lambda: dice.choice(NAMES),

@@ -17,6 +17,7 @@ LINES = [
     "other",
 ]
 FIRST = "2027-01-12 17:00"
+WEEKLY = {"capacity_settlement": "weekly"}
 UNITS = "start,unit,available_mw,metered_mwh,first_inc_price"
 
 
@@ -30,6 +31,7 @@ def half_hour(**changes):
         "suppliers": table("participant,demand_mwh", "S1,3", "S2,1"),
         "documents": table("participant,amount", "Trader,-77500"),
         "capital": table("available_working_capital", "61250"),
+        "parameters": WEEKLY,
     }
     return tables | changes
 
@@ -46,8 +48,10 @@ def assert_balanced(result):
         unfunded, capital = total["ctegac"] + total["other_daily"] + total["other"], period.available_working_capital
         assert total["paid"] == min(unfunded, max(round(capital * 100), 0))
         assert total["cpda"] == -round(period.shortfall * 100)
-    for line in ("capacity_payment", "difference_charge"):
-        assert sum(cents(rows[line])) == sum(cents(result.capacity[line]))
+    later = result.not_yet_due
+    for line, funding in (("capacity_payment", "capacity_charge"), ("difference_charge", "difference_payment")):
+        assert sum(cents(rows[line])) + sum(cents(later[line])) == sum(cents(result.capacity[line]))
+        assert sum(cents(later[line])) + sum(cents(later[funding])) == 0
     assert sum(cents(rows.ctegac)) == sum(cents(result.half_hours.ctegac))
     assert sum(cents(rows.ctegac)) + sum(cents(rows.other_daily)) == sum(cents(result.daily.cday))
     assert sum(cents(rows.cpda)) + sum(cents(rows.repaid)) == -round(result.periods.outstanding.iloc[-1] * 100)
@@ -127,8 +131,9 @@ def test_somebody_must_fund_the_capacity_payments():
     st.randoms(use_true_random=True),
     st.sampled_from(["2027-01-09 22:00", "2027-09-30 22:00", "2026-10-24 23:00", "2027-07-31 22:00"]),
     st.sampled_from(["before", "after", "v1", "as-drafted", "teg-only"]),
+    st.sampled_from(["monthly", "weekly"]),
 )
-def test_the_chains_money_balances(draw, first, rules):
+def test_the_chains_money_balances(draw, first, rules, period):
     def figures(count, low, high):
         return [round(draw.uniform(low, high), 2) for _ in range(count)]
 
@@ -148,6 +153,7 @@ def test_the_chains_money_balances(draw, first, rules):
         ),
         capital=pd.DataFrame({"billing_period": weeks, "awca": figures(len(weeks), -1e5, 2e6)}),
         rules=rules,
+        parameters={"capacity_settlement": period},
     )
     assert_balanced(result)
 

@@ -75,7 +75,7 @@ def holds(now, kept):
 @pytest.mark.parametrize("rule", EXAMPLES)
 def test_input_of_format_1_still_gives_every_key_that_it_gave(rule):
     kept = json.loads((SAMPLE / "results" / f"{rule}.json").read_text())
-    assert holds(run("settle", rule, SAMPLE, "--json").json, kept)
+    assert holds(run("settle", rule, SAMPLE, "--set", "capacity_settlement=weekly", "--json").json, kept)
 
 
 def test_the_public_names():
@@ -156,7 +156,7 @@ def test_bad_input_is_named_with_status_2(rule, file, old, new, said, tmp_path):
         ("teg teg-evening --rules v3", "unknown version 'v3' of teg"),
         ("all stress-week --rules dop=before", "not a rule with versions in the chain"),
         ("teg deferral-report", "no table 'units'"),
-        ("teg teg-evening --bids bids.csv", "teg reads no table 'bids'"),
+        ("teg teg-evening --curve curve.csv", "teg reads no table 'curve'"),
         ("capacity capacity-spike --auction t4-all-island --awards a.csv", "leave one out"),
     ],
 )

@@ -18,7 +18,7 @@ def test_every_default_has_its_source_and_standing():
     defaults = tomllib.loads((bundled("models") / "settlement" / "parameters.toml").read_text())
     entries = [entry for name, its in defaults.items() if name != "format" for entry in its]
     assert len(entries) >= 8
-    assert all(entry["source"] and entry["standing"] in ("assumed", "published") for entry in entries)
+    assert all(entry["source"] and entry["standing"] in ("assumed", "published", "reading") for entry in entries)
 
 
 def test_a_value_holds_from_its_day_as_a_mapping_a_table_or_toml(tmp_path):

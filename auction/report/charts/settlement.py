@@ -19,7 +19,7 @@ def of_one_version(result: Settlement, tables: dict[str, Rows]) -> list[Chart]:
     charts = [_by_participant("by_participant", title, rows, ["amount"], note)] if rows else []
     if result._is_charted:
         charts += _over_time(result._timed, result.over_time(), {result.rules: "amount"})
-    for name, listing in result._own_tables().items():
+    for name, listing in result._listings.items():
         if listing.charted and len(rows := tables[name]) > 1:
             period, drawn = listing.columns[0], [one for one in listing.columns if one.name in listing.charted]
             series = {one.heading: [row[one.name] for row in rows] for one in drawn}
@@ -33,7 +33,14 @@ def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[
     rows, note = plots.largest(tables["participants"], "change")
     caption = f"{result.measure}: {against}. {note}"
     charted = versions if len(versions) <= _MOST_VERSIONS else [result.baseline, result.proposed]
-    pair = (("gains", "Who gains and who loses", ["change"]), ("by_participant", "Before and after", charted))
+    pair = (
+        (
+            "gains",
+            "Who is paid sooner, and who later" if result._main._is_delay else "Who gains and who loses",
+            ["change"],
+        ),
+        ("by_participant", "Before and after", charted),
+    )
     return [
         *(_by_participant(name, title, rows, shown, caption, half_width=True) for name, title, shown in pair if rows),
         *_over_time(result._main._timed, tables["timeline"], dict(zip(versions, versions, strict=True))),
@@ -52,7 +59,7 @@ def _transfers(documents: Rows, movers: list[str], against: str) -> list[Chart]:
     ends = dict.fromkeys([*movers[:3], *movers[-3:]])
     series = {name: [changes.get((name, period), 0) for period in periods] for name in ends}
     plot = timeline.over_time(periods, series, "Change", "€")
-    caption = f"Those that gain or lose most, {against}."
+    caption = f"Those with the largest changes, {against}."
     return [Chart("change_over_time", "Change in each Billing Period", plot, caption)]
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,11 +16,28 @@ from auction.report.charts import timeline
 from auction.report.view import Detail, KeyFigure, Table, View
 from auction.report.views import story
 from auction.report.views.basis import Basis, run_basis
+from auction.settlement.inputs.parameters import KNOWN
 from auction.settlement.results.base import Settlement, Traceable
 from auction.settlement.results.comparison import SettlementComparison
+from auction.settlement.results.reconciliation import Reconciled
 
 _STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
 _MOST_ROWS, _MOST_STEPS = 20, 80  # in the terminal
+
+_SIGN = "An amount is positive when it goes to the participant, and negative when the participant pays it."
+_NO_RATE = "Some are paid in sterling: set gbp_per_eur to see their lines in both currencies."
+_TERMS = {
+    "strike": "The energy price above which the holder of an award pays the difference back.",
+    "difference charge": "What the holder of an award pays back when the energy price is above the strike price.",
+    "imbalance price": "The price, in each half-hour, of energy that was not traded in advance.",
+    "stop-loss": "A limit on what a unit is charged for not delivering, in a week and in a year.",
+    "Billing Period": "A week from Sunday, for which each participant gets one Settlement Document.",
+    "Capacity Year": "A year from 1 October.",
+    "credit note": "The market operator's promise to pay the rest of a reduced payment later.",
+    "Activation Period": "The half-hours in which Temporary Emergency Generation (TEG) runs.",
+    "TOR2": "Tertiary Operating Reserve band 2, which is quicker than Replacement Reserve (RR).",
+    "present value": "Future amounts, each discounted to one year and then added up.",
+}
 
 Details = list[Detail | Callable[[], Detail | Sequence[Detail]]]
 
@@ -31,26 +47,45 @@ def one_version(result: Settlement) -> View:
     settled = count(len(tables["rows"]), result._run.rule.noun)
     total = f"{millions(sum(row['amount'] for row in totals))} in all, for {count(len(totals), 'participant')}"
     answer = [
+        *(_reconciled(result._reconciled, tables["differences"]) if result._reconciled else ()),
         result._lead() or (f"{result.measure}: {total} over {settled}." if totals else f"{settled} settled."),
+        *result._remarks(),
         f"This is the version '{result.rules}'.",
-        "An amount is positive when it goes to the participant." if totals else "",
+        _SIGN if totals else "",
         _span(tables["rows"], result.over_time()),
+        _NO_RATE if "sterling" not in tables and result._sterling_names() else "",
     ]
-    return _view(result, result, answer, [partial(charts.of_one_version, result, tables), *_tables(result, tables)])
+    details: Details = [partial(charts.of_one_version, result, tables), *_tables(result, tables)]
+    details.sort(key=lambda detail: not (isinstance(detail, Table) and detail.name == "differences"))
+    return _view(result, result, answer, details)
+
+
+def _reconciled(found: Reconciled, differences: Rows) -> list[str]:
+    lines, within = f"the statement's {count(found.lines, 'line')}", f" by more than {number(found.tolerance)}"
+    if not differences:
+        return [f"None of {lines} differs from ours{within * bool(found.tolerance)}."]
+    first, verb = differences[0], "differs" if len(differences) == 1 else "differ"
+    about = ", ".join(filter(None, (first["line"], first["unit"] or first["participant"], first["period"])))
+    ours = "no such figure" if first["ours"] is None else money(first["ours"], first["currency"])
+    return [
+        f"{len(differences):,} of {lines} {verb} from ours{within * bool(found.tolerance)}.",
+        f"The largest is {about}: it says {money(first['statement'], first['currency'])}, and we have {ours}.",
+    ]
 
 
 def side_by_side(result: SettlementComparison) -> View:
     tables, main = result.tables(), result._main
-    differing, among = (
-        sum(row["change"] != 0 for row in tables["rows"]),
-        count(len(tables["rows"]), main._run.rule.noun),
-    )
+    differing = sum(row["change"] != 0 for row in tables["rows"])
+    among = count(len(tables["rows"]), main._run.rule.noun)
     answer = [
-        *_who(tables["participants"], f"{result.measure}, {result.proposed} against {result.baseline}"),
+        *_who(tables["participants"], f"{result.measure}, {result.proposed} against {result.baseline}", main._is_delay),
+        *main._contrast(result.results[result.baseline]),
         f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}.",
-        *main._caveats(),
+        f"{_SIGN} A positive change leaves it with more." if tables["participants"] else "",
         _span(tables["rows"], tables["timeline"]),
     ]
+    if not tables["participants"]:  # the count of rows that differ is then the news
+        answer.sort(key=lambda sentence: not sentence.startswith("The versions"))
     first = {"participants": tables["participants"], "units": tables["units"]}
     details: Details = [partial(charts.side_by_side, result, tables), *_tables(result, first | tables)]
     if len(result.versions) > 2 and tables["participants"]:
@@ -59,14 +94,14 @@ def side_by_side(result: SettlementComparison) -> View:
 
 
 def _view(result: Settlement | SettlementComparison, main: Settlement, answer: list[str], details: Details) -> View:
-    gaps = list(result._tables()["skipped"].records)
+    gaps = list(result._table("skipped").records)
     data = [f"Input: {result.name}."] * bool(result.name) + story.synthetic_notice(result.description)
     return View(
         subject="Settlement",
         title=result.title,
         notices=[*filter(None, [" ".join(data), main._run.rule.status])],
         answer=answer,
-        figures=[KeyFigure(*figure) for figure in result.headline],
+        figures=[KeyFigure(*figure, exact=True) for figure in result.headline],
         flags=[f"{count(len(gaps), 'gap')} in the data went unsettled."] * bool(gaps),
         warnings=[_sentence(str(warning)) for warning in result.warnings],
         details=details,
@@ -74,28 +109,36 @@ def _view(result: Settlement | SettlementComparison, main: Settlement, answer: l
             ("Versions of the rule", listed([main.rules] if isinstance(result, Settlement) else result.versions, 12)),
             *sorted(map(_note, result.notes), key=lambda note: [*_STANDINGS.values(), note[0]].index(note[0])),
             *_parameters(main),
+            *((f"Table {read.table}", str(read)) for read in main._run.log.tables.values()),
             *run_basis(main._circumstances(())["run"]),
         ],
-        terms={},
+        terms=_TERMS,
     )
 
 
 def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
+    """In the terminal, a trace or a list of differences stands in place of the rest."""
     listings, shown = result._reported(), []
+    alone = next((name for name in ("differences", "trace") if name in tables), None)
     for name, rows in tables.items():
         one, brief = listings[name], rows[:0]
-        if one.essential and ("trace" not in tables or name == "skipped"):
+        if (one.essential and alone in (None, name)) or name == "skipped":
             brief = rows if len(rows) <= _MOST_ROWS else (one.notable(rows) or rows)[:_MOST_ROWS]
         # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
-        whole = all(row.get("change", 0) is not None for row in rows)
-        columns = [column._replace(summed=False) if column.signed and not whole else column for column in one.columns]
-        spare = [name for name in reversed(one.names) if name not in one.essential]
-        table = Table(name, one.title, rows, columns, one.caption, brief=brief, spare=spare, to_the_cent=True)
-        shown.append(
-            replace(table, brief=_MOST_STEPS, lines=_step)
-            if name == "trace"
-            else replace(table, folded=not one.essential)
+        whole = "change" not in one.names or all(row["change"] is not None for row in rows)
+        table = Table(
+            name,
+            one.title,
+            rows,
+            [column._replace(summed=False) if column.signed and not whole else column for column in one.columns],
+            one.caption,
+            shown=[name for name in one.names if name not in one.hidden],
+            brief=_MOST_STEPS if name == alone == "trace" else brief,
+            spare=[name for name in reversed(one.names) if name not in one.essential],
+            folded=not one.essential,
+            to_the_cent=True,
         )
+        shown.append(replace(table, **_AS_PROSE.get(name, {})))
     return shown
 
 
@@ -103,6 +146,25 @@ def _step(step: dict[str, Any]) -> list[str]:
     about = ", ".join(part for part in (step["figure"], step["subject"], step["period"]) if part)
     basis = f"{step['paragraph']}, version {step['version']} [{step['standing']}]"
     return [f"{about}: {step['value']}", *(f"  {line}" for line in (basis, step["inputs"], step["arithmetic"]))]
+
+
+def _difference(row: dict[str, Any]) -> list[str]:
+    about = ", ".join(filter(None, (row["line"], row["unit"] or row["participant"], row["period"])))
+    stated, ours = (
+        "none" if row[name] is None else money(row[name], row["currency"]) for name in ("statement", "ours")
+    )
+    change = money(row["difference"], row["currency"], signed=True)
+    return [
+        f"{about}: {change}",
+        f"  The statement's row {row['row']} has {stated}, and we have {ours}.",
+        f"  {row['trace']}",
+    ]
+
+
+_AS_PROSE: dict[str, dict[str, Any]] = {
+    "trace": {"lines": _step},
+    "differences": {"lines": _difference, "sentence": "trace"},
+}
 
 
 def _each_version(participants: Rows, versions: Sequence[str], measure: str) -> Table:
@@ -126,25 +188,30 @@ def _sentence(text: str) -> str:
     return text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() and text.split()[0].islower() else text
 
 
-def _who(participants: Rows, against: str) -> list[str]:
+def _who(participants: Rows, against: str, is_delay: bool) -> list[str]:
     gains = [row for row in participants if row["change"] > 0]
     losses = [row for row in reversed(participants) if row["change"] < 0]
-    sides = [
-        (rows, f"{count(len(rows), 'participant')} {verb}{'s' * (len(rows) == 1)}", verb)
-        for rows, verb in ((gains, "gain"), (losses, "lose"))
-        if rows
-    ]
-    if not sides:
+    forms = (("get", " sooner"), ("wait", " longer")) if is_delay else (("gain", ""), ("lose", ""))
+    totals, most = [], []
+    for rows, (verb, after) in zip((gains, losses), forms, strict=True):
+        if rows:
+            all_of_it, its = (millions(abs(sum(row["change"] for row in some))) for some in (rows, rows[:1]))
+            joined = f"{after} for {{}}" if verb == "wait" else f" {{}}{after}"
+            totals.append(f"{count(len(rows), 'participant')} {verb}{'s' * (len(rows) == 1)}{joined.format(all_of_it)}")
+            most.append(
+                f"{rows[0]['participant']} {verb}s{joined.format(its)}."
+                if is_delay
+                else f"{rows[0]['participant']} {verb}s most, {its}."
+            )
+    if not totals:
         return ["No participant gains or loses."] if participants else []
-    totals = [f"{who} {millions(abs(sum(row['change'] for row in rows)))}" for rows, who, _ in sides]
-    most = [f"{rows[0]['participant']} {verb}s most, {millions(abs(rows[0]['change']))}." for rows, _, verb in sides]
     return [f"{against}: {listed(totals)}.", *most]
 
 
 def _span(rows: Rows, times: Rows) -> str:
     """By the main table, where its periods have times: the timeline's may be longer ones."""
     starts = [row["start"] for row in rows if "start" in row]
-    periods = sorted(set(starts), key=datetime.fromisoformat) or [row["period"] for row in times if row["period"]]
+    periods = starts or [row["period"] for row in times if row["period"]]
     ends = dict.fromkeys(map(timeline.label, periods[:1] + periods[-1:]))
     return f"The first period is {' and the last '.join(ends)}." if len(ends) > 1 else ""
 
@@ -155,13 +222,13 @@ def _note(note: str) -> tuple[str, str]:
 
 
 def _parameters(result: Settlement) -> Basis:
-    facts, units = [], {parameter.name: parameter.unit for parameter in result._run.rule.parameters}
-    for one in result._parameter_rows():
+    facts, units = [], {name: parameter.unit for name, parameter in KNOWN.items()}
+    for one in (*result._parameter_rows(optional=False), *result._parameter_rows(optional=True)):
         value, since = one["value"], f", from {one['from']}" if one["from"] else ""
         shown = (
             listed((f"{money(p)} at {number(q)} MW" for q, p in value), 12)
             if isinstance(value, list)
-            else f"{number(value)} {units[one['name']]}".rstrip()
+            else f"{value if isinstance(value, str) else number(value, 8)} {units[one['name']]}".rstrip()
         )
         # A page is sent to others, who have no use for the folders of the sender's machine.
         source = Path(one["source"]).name if Path(one["source"]).is_absolute() else one["source"]

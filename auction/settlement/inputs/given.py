@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Hashable, Iterable, Mapping
-from datetime import datetime
-from functools import cached_property
+from datetime import date, datetime
+from fractions import Fraction
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from auction.domain.dated import Parameters
+from auction.domain.decimals import Decimals, Integers
 from auction.domain.offers import Unit
 from auction.domain.periods import CapacityYear, Instant, iso
 from auction.domain.problems import Problem
@@ -18,17 +23,24 @@ from auction.files.formats.market_reports import xml_files
 from auction.files.formats.sources import Source
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.table import Table, read_table
-from auction.settlement.inputs.tables import PARTICIPANTS
+from auction.settlement.inputs.tables import PARTICIPANTS, RATE
 from auction.settlement.run_log import RunLog
+
+if TYPE_CHECKING:
+    from auction.files.tables.bulk import Bulk
 
 
 class Given:
+    parameters: Parameters  # known once the first table, `parameters`, is read
+
     def __init__(self, source: Source | None, direct: Mapping[str, Any], log: RunLog) -> None:
         self.source, self.log = source, log
         self.direct = {name: Path(one) if isinstance(one, str) else one for name, one in direct.items()}
         self.place = str(source.path) if source else None
         self.used: list[Any] = []  # all that was read, for the digest
+        self.in_sterling: set[str] = set()  # units and participants
         self._found: dict[str, Any] = {}
+        self._unconverted: set[str | None] = set()
 
     @property
     def folder(self) -> Path | None:
@@ -44,10 +56,15 @@ class Given:
             self.used.append(found)
         return self._found[spec.name]
 
+    def default(self, spec: TableSpec, found: Path) -> None:
+        """What stands for a table, unless the user has given that too."""
+        self._found[spec.name] = self.find(spec) if self.find(spec) is not None else found
+
     def require(self, spec: TableSpec) -> Any:
         if (found := self.find(spec)) is None:
             columns = ", ".join(column.name for column in spec.columns if column.required)
-            cure = f"add {spec.name}.csv, or a sheet of that name, with {columns}; or give it by --{spec.name}"
+            option = f"--{spec.name}".replace("_", "-")
+            cure = f"add {spec.name}.csv, or a sheet of that name, with {columns}; or give it by {option}"
             self.log.error(Problem(f"no table '{spec.name}'", cure, self.place))
         return found
 
@@ -61,6 +78,41 @@ class Given:
             return None
         return table
 
+    def read_bulk(self, spec: TableSpec, *, required: bool = True) -> Bulk | None:
+        """As `read`, for a table that may have millions of rows."""
+        from auction.files.tables.bulk import read_bulk  # it loads pandas
+
+        found = self.require(spec) if required else self.find(spec)
+        if found is None or not (table := read_bulk(found, spec, self.log)).ok:
+            return None
+        if not len(table) and required:
+            table.error(None, None, "it has no rows", "add some beneath the headings")
+        return table if len(table) else None
+
+    def rate(self, day: date, file: str | None = None) -> Fraction:
+        """Pounds per euro. Where none is given that is an error, once for each file."""
+        if (rate := self.parameters[RATE.name].get(day)) is None and file not in self._unconverted:
+            self._unconverted.add(file)
+            when = f" for {day}" if self.parameters[RATE.name].entries else ""
+            cure = f"give one, as by --set {RATE.name}=0.86, or date several in a table of parameters"
+            self.log.error(Problem(f"amounts are in sterling (GBP), and there is no exchange rate{when}", cure, file))
+        return rate or Fraction(1)
+
+    def to_euro(self, pounds: Fraction, when: Instant, file: str | None = None) -> Fraction:
+        """Exactly, at the rate of that Settlement Day."""
+        return pounds / self.rate(self.parameters.calendar.day(when), file)
+
+    def converted(self, figures: Decimals, sterling: Any, start: Integers, file: str | None) -> Decimals:
+        """In euro, where `sterling` marks the rows that are not."""
+        if not len(rows := np.flatnonzero(sterling & ~figures.blank)):
+            return figures
+        values, convert = figures.values.astype(object), cache(lambda pounds, rate: pounds / rate)
+        rate = cache(lambda when: self.rate(self.parameters.calendar.day(when), file))
+        values[rows] = [
+            convert(value, rate(when)) for value, when in zip(values[rows], start[rows].tolist(), strict=True)
+        ]
+        return figures._replace(values=values)
+
     def reports(self, spec: TableSpec) -> Path | None:
         """The XML reports that stand for a table: those given in its place, or those in a folder that lacks it."""
         found = self.find(spec)
@@ -73,12 +125,12 @@ class Given:
 
     def digest(self) -> str | None:
         """SHA-256 over the files that were read, and the auction that was cleared. None if any was a DataFrame."""
-        digests, files = set(), set()
+        digests, files = set[str](), set[Path]()
         for used in (one.path if isinstance(one, Sheet) else one for one in self.used if one is not None):
             if isinstance(used, Result):
                 digests.add(used.scenario.digest)
             elif isinstance(used, Path):
-                files.update(xml_files(used) if used.is_dir() else [used])
+                files.update((xml_files(used) or used.glob("**/*.csv")) if used.is_dir() else [used])
             else:
                 return None
         for file in filter(Path.is_file, files):  # a pipe cannot be read twice
@@ -92,6 +144,7 @@ class Given:
         if table is None:
             return {}
         refuse_repeats(table, "unit", ((unit, f"unit '{unit}'") for unit in table["unit"]))
+        self.in_sterling.update(row["participant"] for row in table.records() if row["currency"] == "GBP")
         return dict(zip(table["unit"], table["participant"], strict=True))
 
     def units(self, owners: Iterable[tuple[str, str | None]], file: str | None) -> dict[str, Unit]:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from datetime import date
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,13 @@ from auction.domain.periods import Calendar
 from auction.files.bundled import bundled
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Day, Kilowatts, Kind, Text, Whole
+from auction.files.tables.columns import Day, Kilowatts, Kind, Text
 from auction.files.tables.table import read_table
 from auction.settlement.catalogue import RULES
-from auction.settlement.inputs.tables import PARAMETERS, PRICE
+from auction.settlement.inputs.tables import HOUR, PARAMETERS, PRICE, RATE
 
-CURVE, HOUR = "scarcity_curve", "day_start_hour"
-KINDS: dict[str, Kind] = {
-    HOUR: Whole(least=0, most=23),
-    **{parameter.name: parameter.kind for rule in RULES.values() for parameter in rule.parameters},
-}
+CURVE = "scarcity_curve"
+KNOWN = {one.name: one for one in (HOUR, RATE, *(one for rule in RULES.values() for one in rule.parameters))}
 
 
 def layer(given: Any, log: ProblemLog) -> Settings:
@@ -41,18 +39,18 @@ def layer(given: Any, log: ProblemLog) -> Settings:
         for record in table.records() if table.ok else ():
             entries[record["name"]].append({key: record[key] for key in ("value", "from", "source")})
         settings = Settings(dict(entries), table.file, log)
-    settings.allow(*KINDS)
+    settings.allow(*KNOWN)
     return settings
 
 
 def parameters(layers: Iterable[Settings], log: ProblemLog) -> Parameters:
     """Later layers take over from earlier ones, each from its own first day."""
-    dated: dict[str, Dated[Any]] = {name: Dated(()) for name in KINDS}
+    dated: dict[str, Dated[Any]] = {name: Dated(()) for name in KNOWN}
     for settings in (read_toml(bundled("models") / "settlement" / "parameters.toml", log), *layers):
-        for name in KINDS.keys() & settings.values.keys():
+        for name in KNOWN.keys() & settings.values.keys():
             if entries := _entries(name, settings, log):
                 dated[name] = dated[name].overlaid(entries)
-    return Parameters(Calendar(dated.pop(HOUR).on(date.max)), dated)
+    return Parameters(Calendar(dated.pop(HOUR.name).on(date.max)), dated)
 
 
 def _entries(name: str, settings: Settings, log: ProblemLog) -> list[Entry[Any]]:
@@ -64,12 +62,12 @@ def _entries(name: str, settings: Settings, log: ProblemLog) -> list[Entry[Any]]
         entry = Settings({key: one for key, one in fields.items() if one is not None}, settings.file, log)
         entry.allow("value", "from", "standing", "source")
         raw = fields.get("value")
-        value = _curve(raw, settings, log) if name == CURVE else _one(name, raw, KINDS[name], settings, log)
+        value = _curve(raw, settings, log) if name == CURVE else _one(name, raw, KNOWN[name].kind, settings, log)
         since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), YOURS)
         entries.append(Entry(value, since, standing, entry.get("source", Text(), settings.file or "")))
     if len({entry.since for entry in entries}) < len(entries):
         settings.error(name, f"two values of {name} hold from the same day", "give each its own `from`")
-    if name == HOUR and any(entry.since != date.min for entry in entries):
+    if not KNOWN[name].dated and any(entry.since != date.min for entry in entries):
         settings.error(name, f"{name} cannot change with the date", "leave out `from`")
     return entries if log.error_count == errors else []
 
@@ -108,3 +106,8 @@ def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[tuple[int, str, s
         elif p1 > p0:
             message = f"the curve is out of order: its price rises from {float(p0):g} to {float(p1):g}"
             yield index, "price", message, "more reserve cannot be dearer; check both points"
+
+
+@cache
+def defaults() -> Parameters:
+    return parameters((), ProblemLog())

@@ -143,8 +143,11 @@ def _from_table(table: Table, given: Given) -> Periods:
         HALF_HOUR if all(table.lengths) else _usual_length(table, starts, given.log, [heading, *table.header.titles])
     )
     periods: Periods = []
+    in_pounds = table.sterling(name)
     for index, (start, price, length) in enumerate(zip(starts, table[name], table.lengths, strict=True)):
-        figures = {} if price is None else {"price": price}
+        figures = (
+            {} if price is None else {"price": given.to_euro(price, start, table.file) if in_pounds[index] else price}
+        )
         if table.has("load_following") and price is not None:
             figures["load_following"] = table["load_following"][index]
             if figures["load_following"] is None:

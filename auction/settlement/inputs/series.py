@@ -1,7 +1,7 @@
 """The table of imbalance prices."""
 
 from auction.files.tables.columns import Column, Number
-from auction.settlement.inputs.tables import PRICE, START
+from auction.settlement.inputs.tables import LOCAL_PRICE, START
 from auction.settlement.rule import InputTable
 
 DAY_AHEAD_NAMES = ("day_ahead_price", "dam_price", "da_price", "spot_price")
@@ -11,10 +11,10 @@ PRICES = InputTable(
     "prices",
     (
         START,
-        Column("imbalance_price", PRICE, blank=True, aliases=_NAMES, stand_ins=DAY_AHEAD_NAMES),
+        Column("imbalance_price", LOCAL_PRICE, blank=True, aliases=_NAMES, stand_ins=DAY_AHEAD_NAMES),
         Column(
             "load_following",
-            Number(least=0),
+            Number(least=0, most=10),
             default=None,
             aliases=("load_following_factor", "fsqc"),
             note="The share of each award that is obliged in this period.",

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import chain
+from operator import add
 from typing import TYPE_CHECKING, Any
 
 from auction.domain.columns import Column, Measure
@@ -18,6 +19,8 @@ from auction.settlement.results.trace import Focus, Step
 if TYPE_CHECKING:
     from auction.report.view import View
 
+_DELAYED = ("have less deferred", "Paid sooner", "have more deferred", "Paid later")
+
 Figures = Mapping[tuple[Any, ...], float | None]  # one version's figures, by the keys of their rows
 
 
@@ -25,7 +28,7 @@ class SettlementComparison(Traceable):
     """Each `change` is `proposed` less `baseline`: by default, after the modification less before it."""
 
     def __init__(self, results: Sequence[Settlement]) -> None:
-        self.results = {result.rules: result for result in results}
+        self.results = {result._label: result for result in results}
         self.versions = tuple(self.results)
         self.baseline = self.versions[0]
         self.proposed = "after" if "after" in self.versions[1:] else self.versions[-1]
@@ -43,14 +46,15 @@ class SettlementComparison(Traceable):
 
     @property
     def headline(self) -> list[Figure]:
-        changes = [round(record[-1] * 100) for record in self._tables()["participants"].records]
+        changes = [round(record[-1] * 100) for record in self._table("participants").records]
         if not changes:
-            return [Figure("Rows that change", sum(row[-1] != 0 for row in self._tables()["rows"].records))]
+            return [Figure("Rows that change", sum(row[-1] != 0 for row in self._table("rows").records))]
+        up, more, down, less = _DELAYED if self._main._is_delay else ("gain", "Their gains", "lose", "Their losses")
         return [
-            Figure("Participants that gain", sum(change > 0 for change in changes)),
-            Figure("Their gains", sum(change for change in changes if change > 0) / 100, Measure.MONEY),
-            Figure("Participants that lose", sum(change < 0 for change in changes)),
-            Figure("Their losses", sum(change for change in changes if change < 0) / 100, Measure.MONEY),
+            Figure(f"Participants that {up}", sum(change > 0 for change in changes)),
+            Figure(more, sum(change for change in changes if change > 0) / 100, Measure.MONEY),
+            Figure(f"Participants that {down}", sum(change < 0 for change in changes)),
+            Figure(less, sum(change for change in changes if change < 0) / 100, Measure.MONEY),
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -69,7 +73,7 @@ class SettlementComparison(Traceable):
         }
 
     def _tables(self) -> dict[str, Listing]:
-        results, main = self.results.values(), self._main._own_tables()["rows"]
+        results, main = self.results.values(), self._main._listings["rows"]
         columns = dict(zip(main.names, main.columns, strict=True))
         keys, compared = [columns[key] for key in self._main._keys], columns[self._main._compared]
         totals = self._each(amount("", ""))
@@ -77,7 +81,7 @@ class SettlementComparison(Traceable):
         by_participant = (_totals(((one.participant,), one.cents) for one in result._amounts()) for result in results)
         by_unit = (_totals(((a.unit, a.participant), a.cents) for a in result._unit_amounts()) for result in results)
         by_period = ({(row["period"],): row["amount"] for row in result.over_time()} for result in results)
-        skipped = [result._tables()["skipped"] for result in results]
+        skipped = [result._table("skipped") for result in results]
         sides = (self.baseline, self.proposed, "change")
         return {
             "rows": Listing(
@@ -90,7 +94,7 @@ class SettlementComparison(Traceable):
                 f"{compared.heading}, under each version.",
             ),
             "participants": Listing(
-                f"{self.measure}: who gains and who loses",
+                f"{self.measure}: who {'waits for what' if self._main._is_delay else 'gains and who loses'}",
                 (PARTICIPANT, *totals),
                 self._by_gain(by_participant),
                 ("participant", *sides),
@@ -100,8 +104,21 @@ class SettlementComparison(Traceable):
                 "Every unit", (UNIT, PARTICIPANT, *totals), self._by_gain(by_unit), caption=self._main._of_units
             ),
             "timeline": Listing("Over time", (PERIOD, *self._each(self._main._timed)), self._side_by_side(by_period)),
+            **{name: self._stacked(name, one) for name, one in self._main._listings.items() if one.stacked},
             "skipped": skipped[0]._replace(records=list(dict.fromkeys(chain(*(table.records for table in skipped))))),
         }
+
+    def _stacked(self, name: str, one: Listing) -> Listing:
+        """Every version's rows, with those of each subject together."""
+
+        def records() -> Iterator[tuple[Any, ...]]:
+            each = [(label, *row) for label, result in self.results.items() for row in result._table(name).records]
+            keys = 1 + next(place for place, column in enumerate(one.columns) if column.measure.numeric)
+            yield from sorted(each, key=lambda record: [part or "" for part in record[1:keys]])
+
+        columns = (Column("version", "Version"), *(column._replace(summed=False) for column in one.columns))
+        essential = ("version", *one.essential) if one.essential else ()
+        return one._replace(columns=columns, records=records(), essential=essential, notable=list)
 
     def _each(self, figure: Column) -> list[Column]:
         """A column of this figure for each version, and one for its change."""
@@ -115,19 +132,18 @@ class SettlementComparison(Traceable):
 
     @staticmethod
     def _column(result: Settlement) -> Figures:
-        main = result._own_tables()["rows"]
+        main = result._table("rows")
         keys, value = [main.names.index(key) for key in result._keys], main.names.index(result._compared)
-        return {tuple(record[key] for key in keys): record[value] for record in main.records}
+        columns = list(zip(*main.records, strict=True)) or [()] * len(main.columns)
+        return dict(zip(zip(*(columns[key] for key in keys), strict=True), columns[value], strict=True))
 
     def _side_by_side(self, each: Iterable[Figures]) -> Iterator[tuple[Any, ...]]:
         """A row that a version lacks is one in which it pays nothing. None is a figure that it leaves undefined."""
         columns = dict(zip(self.versions, each, strict=True))
-        for key in dict.fromkeys(chain(*columns.values())):
-            figures = {version: column.get(key, 0.0) for version, column in columns.items()}
-            old, new = figures[self.baseline], figures[self.proposed]
-            # Through decimals, so that 0.3 less 0.1 is 0.2.
-            change = None if old is None or new is None else float(Decimal(str(new)) - Decimal(str(old)))
-            yield (*key, *figures.values(), change)
+        keys = list(dict.fromkeys(chain(*columns.values())))
+        figures = {version: [column.get(key, 0.0) for key in keys] for version, column in columns.items()}
+        changes = map(_change, figures[self.baseline], figures[self.proposed])
+        yield from map(add, keys, zip(*figures.values(), changes, strict=True))
 
     def _by_gain(self, each: Iterable[Figures]) -> Iterator[tuple[Any, ...]]:
         yield from sorted(self._side_by_side(each), key=lambda record: (-record[-1], record[0]))
@@ -141,6 +157,13 @@ class SettlementComparison(Traceable):
             steps = [step for step in result._steps(focus) if step not in seen]
             seen.update(steps)
             yield from steps
+
+
+def _change(old: float | None, new: float | None) -> float | None:
+    """Through decimals, so that 0.3 less 0.1 is 0.2."""
+    if old is None or new is None:
+        return None
+    return 0.0 if old == new else float(Decimal(str(new)) - Decimal(str(old)))
 
 
 def _totals(amounts: Iterable[tuple[tuple[Any, ...], int]]) -> Figures:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 START, END = Column("start", "Start", Measure.TIME), Column("end", "End", Measure.TIME)
 UNIT, PARTICIPANT = Column("unit", "Unit"), Column("participant", "Participant")
 PERIOD = Column("period", "Period")
+DAY, WEEK = Column("day", "Day", Measure.DAY), Column("billing_period", "Billing Period")
+MONTH, YEAR = Column("month", "Month"), Column("capacity_year", "Capacity Year")
 HALF_HOURS = Column("half_hours", "Half-hours", Measure.COUNT)
 IMBALANCE_PRICE = Column("imbalance_price", "Imbalance price", Measure.ENERGY_PRICE)
 
@@ -28,6 +30,9 @@ class Listing(NamedTuple):
     caption: str = ""
     chart: str = ""  # the name of a chart
     charted: Sequence[str] = ()  # the amounts that it draws against the first column
+    hidden: Sequence[str] = ()  # columns that only the files hold
+    stacked: bool = False  # a comparison shows it too, with the rows of every version
+    stated: bool = True  # a statement may hold its figures
     bulk: int = 0  # the number of rows, in a table that may have millions
 
     @property

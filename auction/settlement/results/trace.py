@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from auction.domain import money
 from auction.domain.dated import Entry
-from auction.domain.periods import Calendar, Span
+from auction.domain.periods import Calendar, CapacityYear, Span
 from auction.domain.problems import InputError, Problem, suggest
 from auction.files.cells import times
 from auction.files.cells.cell import Fault
@@ -34,7 +35,7 @@ class Focus:
     """Figures of any of these names, in any of these periods. With none of either, that one does not narrow."""
 
     names: frozenset[str]
-    spans: tuple[Span, ...]
+    spans: tuple[Span, ...]  # in order, and apart
     labels: frozenset[str]  # of Billing Periods that have a name and no date
 
     def on(self, *names: str) -> bool:
@@ -43,7 +44,11 @@ class Focus:
     def during(self, span: Span | None, label: str | None = None) -> bool:
         if not self.spans and not self.labels:
             return True
-        return label in self.labels or (span is not None and any(span.overlaps(one) for one in self.spans))
+        return label in self.labels or (span is not None and self._touches(span))
+
+    def _touches(self, span: Span) -> bool:
+        place = bisect_right(self.spans, span.start, key=lambda one: one.end)
+        return place < len(self.spans) and self.spans[place].overlaps(span)
 
 
 def focus(wanted: Iterable[str | date], names: Collection[str], labels: Collection[str], calendar: Calendar) -> Focus:
@@ -61,13 +66,19 @@ def focus(wanted: Iterable[str | date], names: Collection[str], labels: Collecti
             forms = "give a time, day or month, such as 2027-01-12T17:30, 2027-01-12 or 2027-01"
             cure = suggest(text, [*sorted(names), *labels]) if names and not text[:1].isdigit() else forms
             raise InputError(Problem(f"cannot trace '{text}': it is no unit, participant or period here", cure))
-    return Focus(frozenset(chosen), tuple(spans), frozenset(periods))
+    apart: list[Span] = []
+    for span in sorted(spans):
+        joins = apart and span.start <= apart[-1].end
+        apart.append(Span((last := apart.pop()).start, max(last.end, span.end)) if joins else span)
+    return Focus(frozenset(chosen), tuple(apart), frozenset(periods))
 
 
 def _span(when: str | date, calendar: Calendar) -> Span | None:
     if isinstance(when, str) and re.fullmatch(r"\d{4}-\d\d", when):
         first = times.day(f"{when}-01")
         return None if isinstance(first, Fault) else calendar.month(first)
+    if year := CapacityYear.named(str(when)):
+        return calendar.span(year.first_day, year.half_hours // 48)
     if not (isinstance(when, datetime) or ":" in str(when)):
         day = times.day(when)
         return None if isinstance(day, Fault) else calendar.span(day)

@@ -13,6 +13,7 @@ from auction.domain.dated import Parameters
 from auction.domain.money import Money, Price, cents
 from auction.domain.offers import Unit
 from auction.domain.periods import CapacityYear, Instant, billing_period
+from auction.settlement.rules.capacity.positions import Earnings, Parts, Positions
 
 ZERO = Fraction(0)
 
@@ -23,7 +24,11 @@ class Cleared(NamedTuple):
     mw: Fraction
     price: Price  # in euro
     local_price: Price  # in the unit's own currency
-    year: CapacityYear | None = None  # None: every year that is settled
+    year: CapacityYear | None = None  # its first. None: every year that is settled
+    years: int | None = None  # None: not stated, and so only that one
+
+    def holds_in(self, year: CapacityYear) -> bool:
+        return self.year is None or 0 <= year.year - self.year.year < (self.years or 1)
 
 
 class Option(NamedTuple):
@@ -40,7 +45,7 @@ class Holding(NamedTuple):
     pairs: tuple[Cleared, ...]
 
     def option(self, year: CapacityYear) -> Option:
-        pairs = tuple(pair for pair in self.pairs if pair.year in (None, year))
+        pairs = tuple(pair for pair in self.pairs if pair.holds_in(year))
         return Option(
             pairs,
             sum((pair.mw for pair in pairs), ZERO),
@@ -49,27 +54,31 @@ class Holding(NamedTuple):
         )
 
 
+class Market(NamedTuple):
+    prices: Mapping[Instant, Price]  # imbalance prices: these half-hours are settled
+    load_following: Mapping[Instant, Fraction] = {}  # 1 where it is absent
+    positions: Positions | None = None
+
+
 class Day(NamedTuple):
     """A day's prices. No parameter changes within a day, so its half-hours can be charged together."""
 
     day: date
-    half_hours: int
+    starts: Sequence[Instant]
     strike: Price
-    above_strike: Mapping[Instant, Price]
-    excess: Price  # the sum of price less strike, over those half-hours
+    charged: Sequence[Instant]  # the half-hours in which either price is above the strike
+    annual_limit: Fraction  # times the annual payment
+    weekly_limit: Fraction
 
 
 class Charge(NamedTuple):
     """One day's difference charge, unsigned."""
 
     day: Day
-    unlimited: Money
+    unlimited: Parts[Money]
     left_in_year: Money
     left_in_week: Money
-
-    @property
-    def amount(self) -> Money:
-        return min(self.unlimited, self.left_in_year, self.left_in_week)
+    non_performance: Money  # within those limits
 
 
 class Part(NamedTuple):
@@ -84,13 +93,12 @@ class Month(NamedTuple):
     first_day: date
     unit: Unit
     option: Option
-    days: Sequence[Day]
+    half_hours: int
     charges: Sequence[Charge]
     parts: Sequence[Part]
-
-    @property
-    def half_hours(self) -> int:
-        return sum(day.half_hours for day in self.days)
+    lines: Parts[int]  # signed cents, which sum to the charge
+    relief: int  # what the stop-loss limits saved
+    earnings: Earnings[Money] | None
 
     @property
     def payment(self) -> int:
@@ -102,12 +110,11 @@ class Month(NamedTuple):
 
     @property
     def charge(self) -> int:
-        return sum(part.charge for part in self.parts)
+        return sum(self.lines)
 
     @property
-    def relief(self) -> int:
-        """What the stop-loss limits saved."""
-        return cents(sum((charge.unlimited for charge in self.charges), ZERO)) + self.charge
+    def earned(self) -> int:
+        return sum(map(cents, self.earnings or ()))
 
 
 def capacity_payment(annual: Money, half_hours: int, year: CapacityYear) -> Money:
@@ -115,54 +122,101 @@ def capacity_payment(annual: Money, half_hours: int, year: CapacityYear) -> Mone
     return annual * half_hours / year.half_hours
 
 
-def difference_charge(mw: Fraction, excess: Price) -> Money:
-    """MW × 0.5 h × (price − strike)."""
-    return mw * excess / 2
-
-
 def settle(
-    holdings: Sequence[Holding], prices: Mapping[Instant, Price], parameters: Parameters, *, stop_loss: bool = True
+    holdings: Sequence[Holding],
+    market: Market,
+    parameters: Parameters,
+    *,
+    stop_loss: bool = True,
+    one_year: bool = False,
 ) -> list[Month]:
-    """Every unit in every month of the prices, by month and then unit."""
-    by_month = groupby(_days(prices, parameters), lambda day: day.day.replace(day=1))
-    calendar = {first: list(days) for first, days in by_month}
-    months = [month for holding in holdings for month in _months(holding, calendar, parameters, stop_loss)]
-    return sorted(months, key=lambda month: (month.first_day, month.unit.name))
+    """Every unit in every month of the prices in which it holds an award, by month and then unit.
+
+    With `one_year`, the annual limit does not start again in October.
+    """
+    months: list[Month] = []
+    holdings = sorted(holdings, key=lambda holding: holding.unit.name)
+    used: list[defaultdict[object, Money]] = [defaultdict(Fraction) for _ in holdings]  # of each unit's limits
+    for year, in_year in groupby(_days(market, parameters), lambda day: CapacityYear.of(day.day)):
+        held = [(one.unit, one.option(year), its) for one, its in zip(holdings, used, strict=True)]
+        held = [one for one in held if one[1].pairs]
+        mws = {unit.name: option.mw for unit, option, _ in held}
+        for _, in_month in groupby(in_year if held else (), lambda day: day.day.month):
+            days = list(in_month)
+            unlimited = [(day, _unlimited(day, mws, market)) for day in days if day.charged]
+            starts = [start for day in days for start in day.starts]
+            earned = market.positions.earnings(list(mws), starts, market.prices) if market.positions else None
+            weeks = [(week, sum(len(day.starts) for day in its)) for week, its in groupby(days, _week)]
+            for place, (unit, option, its) in enumerate(held):
+                charges = [
+                    _limited(day, amounts[place], option.annual, its if stop_loss else None, None if one_year else year)
+                    for day, amounts in unlimited
+                    if any(amounts[place])
+                ]
+                first_day = days[0].day.replace(day=1)
+                months.append(_month(first_day, unit, option, weeks, charges, earned[place] if earned else None))
+    return months
 
 
-def _days(prices: Mapping[Instant, Price], parameters: Parameters) -> Iterator[Day]:
+def _week(day: Day) -> date:
+    return billing_period(day.day)
+
+
+def _days(market: Market, parameters: Parameters) -> Iterator[Day]:
+    prices, day_ahead = market.prices, market.positions.prices if market.positions else {}
     for day, group in groupby(sorted(prices), parameters.calendar.day):
         starts, strike = list(group), parameters["strike_price"].on(day)
-        above = {start: prices[start] for start in starts if prices[start] > strike}
-        yield Day(day, len(starts), strike, above, sum(above.values(), ZERO) - strike * len(above))
+        charged = [one for one in starts if prices[one] > strike or (one in day_ahead and day_ahead[one] > strike)]
+        limits = (parameters[name].on(day) for name in ("annual_stop_loss", "billing_stop_loss"))
+        yield Day(day, starts, strike, charged, *limits)
 
 
-def _months(
-    holding: Holding, calendar: Mapping[date, Sequence[Day]], parameters: Parameters, stop_loss: bool
-) -> Iterator[Month]:
-    charged: defaultdict[CapacityYear | date, Money] = defaultdict(Fraction)  # in each year, and each Billing Period
-    for first_day, days in calendar.items():
-        year = CapacityYear.of(first_day)
-        option, charges = holding.option(year), []
-        if not option.pairs:
-            continue
-        for day in (day for day in days if day.excess):
-            week, unlimited = billing_period(day.day), difference_charge(option.mw, day.excess)
-            left_in_year = max(parameters["annual_stop_loss"].on(day.day) * option.annual - charged[year], ZERO)
-            left_in_week = max(parameters["billing_stop_loss"].on(day.day) * option.annual - charged[week], ZERO)
-            limits = (left_in_year, left_in_week) if stop_loss else (unlimited, unlimited)
-            charges.append(charge := Charge(day, unlimited, *limits))
-            charged[year] += charge.amount
-            charged[week] += charge.amount
-        yield Month(first_day, holding.unit, option, days, charges, list(_parts(option, year, days, charges)))
+def _unlimited(day: Day, mws: Mapping[str, Fraction], market: Market) -> Sequence[Parts[Money]]:
+    """The obligation is MW × 0.5 h × load following. With no positions, none of it was delivered."""
+    hours = [Fraction(market.load_following.get(start, 1), 2) for start in day.charged]
+    excess = [max(market.prices[start] - day.strike, ZERO) for start in day.charged]
+    if market.positions:
+        return market.positions.charges(mws, day.charged, hours, excess, day.strike)
+    per_mw = sum((one * other for one, other in zip(hours, excess, strict=True)), ZERO)
+    return [Parts(ZERO, ZERO, mw * per_mw) for mw in mws.values()]
 
 
-def _parts(option: Option, year: CapacityYear, days: Sequence[Day], charges: Sequence[Charge]) -> Iterator[Part]:
+def _limited(
+    day: Day, unlimited: Parts[Money], annual: Money, used: defaultdict[object, Money] | None, year: CapacityYear | None
+) -> Charge:
+    """The other two parts are paid out of what the unit earned, so the limits bound non-performance alone."""
+    owed, week = unlimited.non_performance, _week(day)
+    if used is None or not owed:
+        return Charge(day, unlimited, owed, owed, owed)
+    left_in_year = max(day.annual_limit * annual - used[year], ZERO)
+    left_in_week = max(day.weekly_limit * annual - used[week], ZERO)
+    charged = min(owed, left_in_year, left_in_week)
+    used[year] += charged
+    used[week] += charged
+    return Charge(day, unlimited, left_in_year, left_in_week, charged)
+
+
+def _month(
+    first_day: date,
+    unit: Unit,
+    option: Option,
+    weeks: Sequence[tuple[date, int]],
+    charges: Sequence[Charge],
+    earnings: Earnings[Money] | None,
+) -> Month:
     """The month so far is rounded at the end of each week, so the month is rounded once and its weeks sum to it."""
-    half_hours = paid = charged = 0
-    for week, in_week in groupby(days, lambda day: billing_period(day.day)):
-        half_hours += sum(day.half_hours for day in in_week)
-        payment = cents(capacity_payment(option.annual, half_hours, year))
-        charge = -cents(sum((one.amount for one in charges if billing_period(one.day.day) <= week), ZERO))
-        yield Part(week, payment - paid, charge - charged)
-        paid, charged = payment, charge
+    by_week = {week: list(its) for week, its in groupby(charges, lambda charge: _week(charge.day))}
+    parts, owed, lines, saved, half_hours, paid = [], [ZERO] * 3, Parts(0, 0, 0), ZERO, 0, 0
+    for week, length in weeks:
+        half_hours += length
+        for charge in by_week.get(week, ()):
+            amounts = (*charge.unlimited[:2], charge.non_performance)
+            owed = [so_far + one if one else so_far for so_far, one in zip(owed, amounts, strict=True)]
+            if charge.non_performance != charge.unlimited.non_performance:
+                saved += charge.unlimited.non_performance - charge.non_performance
+        payment, before = cents(capacity_payment(option.annual, half_hours, CapacityYear.of(first_day))), sum(lines)
+        lines = Parts(*(-cents(amount) for amount in owed))
+        parts.append(Part(week, payment - paid, sum(lines) - before))
+        paid = payment
+    relief = cents(owed[2] + saved) + lines.non_performance
+    return Month(first_day, unit, option, half_hours, charges, parts, lines, relief, earnings)

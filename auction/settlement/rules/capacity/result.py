@@ -2,126 +2,191 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from auction.domain.columns import Column, Measure
-from auction.domain.periods import HALF_HOUR, CapacityYear, Span, iso
+from auction.domain.money import cents
+from auction.domain.periods import CapacityYear, iso
+from auction.domain.words import millions, percent
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, Settlement
-from auction.settlement.results.listing import HALF_HOURS, PARTICIPANT, UNIT, Listing, amount, largest
-from auction.settlement.results.trace import Focus, Step, cited, eur, fig, rounded, term
-from auction.settlement.rules.capacity.formula import Month, capacity_payment, difference_charge
+from auction.settlement.results.base import Amount, Figure, Settlement, table_property
+from auction.settlement.results.listing import HALF_HOURS, MONTH, PARTICIPANT, UNIT, YEAR, Listing, amount, largest
+from auction.settlement.results.trace import Focus, Step
+from auction.settlement.rules.capacity.formula import Holding, Market, Month
+from auction.settlement.rules.capacity.steps import capacity_steps
+from auction.settlement.rules.capacity.value import present_values, repeated_year
 from auction.settlement.rules.shares import payee
 
-_DESIGN = "reliability option"  # stands where a paragraph would: the Code's text was not available
-PAYMENT, CHARGE = amount("capacity_payment", "Capacity payment"), amount("difference_charge", "Difference charge")
-_COLUMNS = (
-    *(Column("month", "Month"), UNIT, PARTICIPANT, Column("cleared_mw", "Cleared", Measure.MW), HALF_HOURS),
-    *(PAYMENT, CHARGE, amount("net", "Net"), amount("stop_loss_relief", "Stop-loss relief")),
-    *(Column("currency", "Currency"), Column("capacity_payment_local", "Capacity payment", Measure.LOCAL_MONEY)),
+_PAYMENT, _CHARGE = amount("capacity_payment", "Capacity payment"), amount("difference_charge", "Difference charge")
+_NET = amount("net", "Net")
+_PARTS = (
+    amount("day_ahead_charge", "Day-ahead charge", "On what the unit sold day-ahead, up to its obligation."),
+    amount("balancing_charge", "Balancing charge", "On what it metered beyond that, up to its obligation."),
+    amount("non_performance_charge", "Non-performance charge", "On the rest of its obligation."),
 )
+_EARNINGS = (
+    amount("day_ahead_earnings", "Day-ahead earnings", "What it sold day-ahead, at that price."),
+    amount("balancing_earnings", "Balancing earnings", "What it metered less what it sold, at the imbalance price."),
+    amount("net_with_earnings", "Net with earnings", "Before fuel and other costs."),
+)
+_COLUMNS = (
+    *(MONTH, UNIT, PARTICIPANT, Column("cleared_mw", "Cleared", Measure.MW), HALF_HOURS),
+    *(_PAYMENT, _CHARGE, _NET, amount("stop_loss_relief", "Stop-loss relief")),
+    *(Column("currency", "Currency"), Column("capacity_payment_local", "Capacity payment", Measure.LOCAL_MONEY)),
+    *_PARTS,
+)
+_VALUES = (
+    *(UNIT, PARTICIPANT, Column("first_year", "First year"), Column("years", "Years", Measure.COUNT)),
+    *(amount("first_payment", "First year's payment"), amount("first_charge", "First year's charges")),
+    *(amount("payments", "Payments, discounted"), amount("charges", "Charges, discounted")),
+    amount("present_value", "Present value"),
+)
+
+
+class Options(NamedTuple):
+    """Awards, settled as reliability options."""
+
+    market: Market
+    months: Sequence[Month]
+
+    @property
+    def charge(self) -> int:
+        return sum(month.charge for month in self.months)
+
+    @property
+    def earned(self) -> int:
+        return sum(month.earned for month in self.months)
+
+    def contrast(self, baseline: Options) -> str:
+        """What a change in prices costs holders, beside what it earns them."""
+        if not self.market.positions:
+            return (
+                "What generators earn for energy at a lifted price is not worked out: give their positions to see it."
+            )
+        cost, earned = self.charge - baseline.charge, self.earned - baseline.earned
+        cost_words, earned_words, net = (millions(one / 100, signed=True) for one in (cost, earned, cost + earned))
+        return (
+            f"For holders of awards, difference charges move by {cost_words} and energy earnings by {earned_words}: "
+            f"{net} together, with their output and day-ahead prices held fixed."
+        )
+
+    def by_month(self) -> Listing:
+        records = (
+            (
+                *(
+                    f"{month.first_day:%Y-%m}",
+                    month.unit.name,
+                    payee(month.unit),
+                    float(month.option.mw),
+                    month.half_hours,
+                ),
+                *(one / 100 for one in (month.payment, month.charge, month.payment + month.charge, month.relief)),
+                *(month.unit.currency, month.local_payment / 100, *(one / 100 for one in _traded(month))),
+            )
+            for month in self.months
+        )
+        return self._listing("Each unit's months", _COLUMNS, records, ("month", "unit"))
+
+    def by_year(self) -> Listing:
+        def records() -> Iterator[tuple[Any, ...]]:
+            totals: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+            for month in self.months:
+                figures = (month.payment, month.charge, month.payment + month.charge, *_traded(month))
+                totals[str(CapacityYear.of(month.first_day)), payee(month.unit)].update(dict(enumerate(figures)))
+            yield from ((*key, *(one / 100 for one in totals[key].values())) for key in sorted(totals))
+
+        columns = (YEAR, PARTICIPANT, _PAYMENT, _CHARGE, _NET, *_PARTS)
+        table = self._listing("Each participant's Capacity Years", columns, records(), ("capacity_year", "participant"))
+        return table._replace(caption="Only the half-hours that were settled are counted.", stacked=True)
+
+    def _listing(
+        self, title: str, columns: Sequence[Column], records: Iterator[tuple[Any, ...]], keys: Sequence[str]
+    ) -> Listing:
+        parts, notable = [part.name for part in _PARTS], largest(_CHARGE.name)
+        if not self.market.positions:
+            return Listing(title, columns, records, (*keys, _PAYMENT.name, _CHARGE.name, "net"), notable, hidden=parts)
+        essential = (*keys, _PAYMENT.name, *parts, *(column.name for column in _EARNINGS))
+        return Listing(title, (*columns, *_EARNINGS), records, essential, notable)
+
+
+def _traded(month: Month) -> tuple[int, ...]:
+    earned = (*map(cents, month.earnings), month.payment + month.charge + month.earned) if month.earnings else ()
+    return (*month.lines, *earned)
 
 
 class CapacitySettlement(Settlement):
     _keys = ("month", "unit")
     _compared = "net"
 
-    def __init__(self, run: Run, months: Sequence[Month]) -> None:
+    def __init__(self, run: Run, options: Options, awards: Sequence[Holding], *, stop_loss: bool) -> None:
         super().__init__(run)
-        self._months = months
+        self._options, self._awards, self._stop_loss = options, awards, stop_loss
+        self._year = repeated_year(sorted(options.market.prices), run.parameters)
+        if options.market.positions:
+            self.measure = "Capacity payments and energy earnings, net of difference charges"
+
+    years = table_property("years", "Each participant's totals in each Capacity Year.")
+    present_values = table_property("present_values", "What each unit's awards are worth, given a year of prices.")
 
     @property
     def headline(self) -> list[Figure]:
-        labels = ("Capacity payments", "Difference charges", "Saved by the stop-loss limits")
-        return [
-            Figure(label, total, Measure.MONEY) for label, total in zip(labels, self._totals().values(), strict=True)
-        ]
+        totals, shown = (
+            self._totals(),
+            {"capacity_payment": "Capacity payments", "difference_charge": "Difference charges"},
+        )
+        if self._options.market.positions:
+            shown |= {"non_performance_charge": "Of which non-performance", "earnings": "Energy earnings"}
+        shown["stop_loss_relief"] = "Saved by the stop-loss limits"
+        return [Figure(label, totals[name], Measure.MONEY) for name, label in shown.items()]
 
     def _totals(self) -> dict[str, Any]:
+        months = self._options.months
         return {
-            "capacity_payment": sum(month.payment for month in self._months) / 100,
-            "difference_charge": sum(month.charge for month in self._months) / 100,
-            "stop_loss_relief": sum(month.relief for month in self._months) / 100,
+            "capacity_payment": sum(month.payment for month in months) / 100,
+            "difference_charge": self._options.charge / 100,
+            "stop_loss_relief": sum(month.relief for month in months) / 100,
+            **{part.name: sum(month.lines[place] for month in months) / 100 for place, part in enumerate(_PARTS)},
+            "earnings": self._options.earned / 100 if self._options.market.positions else None,
         }
 
     def _own_tables(self) -> dict[str, Listing]:
-        return {"rows": capacity_table(self._months)}
+        essential = ("unit", "years", "payments", "charges", "present_value")
+        values = Listing(
+            "Present value of each unit's awards", _VALUES, self._values(), essential, largest("present_value")
+        )
+        return {
+            "rows": self._options.by_month(),
+            "years": self._options.by_year(),
+            "present_values": values._replace(caption=self._assumption() if self._year else "", stacked=True),
+        }
+
+    def _values(self) -> Iterator[tuple[Any, ...]]:
+        if self._year:
+            market, parameters = self._options.market, self._run.parameters
+            for one in present_values(self._awards, market, self._year, parameters, stop_loss=self._stop_loss):
+                figures = (amount / 100 for amount in (*one.years[0], *one.present, sum(one.present)))
+                yield one.unit.name, payee(one.unit), one.first and str(one.first), len(one.years), *figures
+
+    def _assumption(self) -> str:
+        assert self._year
+        repeated = "prices and positions" if self._options.market.positions else "prices"
+        return (
+            f"This assumes that the {repeated} of the twelve months from {iso(self._year.start)[:10]} repeat in every "
+            f"year of each award. It discounts at {percent(self._run.parameters['discount_rate'].get() or 0)} a year "
+            "to the unit's first year, and counts no energy earnings."
+        )
+
+    def _remarks(self) -> list[str]:
+        if not (values := [record[-1] for record in self._table("present_values").records]):
+            return []
+        return [f"Over their lives, the awards have a present value of {millions(sum(values))}. {self._assumption()}"]
 
     def _amounts(self) -> Iterator[Amount]:
-        for month in self._months:
-            yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), month.unit.name, month.payment + month.charge)
+        for month in self._options.months:
+            total = month.payment + month.charge + month.earned
+            yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), month.unit.name, total)
 
     def _steps(self, focus: Focus) -> Iterator[Step]:
-        for month in self._months:
-            if focus.on(month.unit.name, payee(month.unit)):
-                yield from capacity_steps(self._run, self.rules, month, focus)
-
-
-def capacity_table(months: Sequence[Month]) -> Listing:
-    records = (
-        (
-            f"{month.first_day:%Y-%m}",
-            month.unit.name,
-            payee(month.unit),
-            float(month.option.mw),
-            month.half_hours,
-            month.payment / 100,
-            month.charge / 100,
-            (month.payment + month.charge) / 100,
-            month.relief / 100,
-            month.unit.currency,
-            month.local_payment / 100,
-        )
-        for month in months
-    )
-    essential = ("month", "unit", "capacity_payment", "difference_charge", "net")
-    return Listing("Each unit's months", _COLUMNS, records, essential, largest("difference_charge"))
-
-
-def capacity_steps(run: Run, version: str, month: Month, focus: Focus) -> Iterator[Step]:
-    if not focus.during(run.parameters.calendar.month(month.first_day)):
-        return
-    option, year = month.option, CapacityYear.of(month.first_day)
-    awards = " + ".join(f"{fig(pair.mw)} MW × {fig(pair.price)}" for pair in option.pairs)
-    inputs = f"{awards} = {fig(option.annual)} a year; {month.half_hours:,} half-hours of Capacity Year {year}"
-    payment = capacity_payment(option.annual, month.half_hours, year)
-    arithmetic = f"{fig(option.annual)} × {month.half_hours:,} / {year.half_hours:,} = {rounded(payment)}"
-    label, paid = f"{month.first_day:%Y-%m}", eur(month.payment)
-    yield Step("Capacity payment", month.unit.name, label, paid, _DESIGN, version, "assumed", inputs, arithmetic)
-    yield from difference_charge_steps(run, version, month, focus)
-
-
-def difference_charge_steps(run: Run, version: str, month: Month, focus: Focus) -> Iterator[Step]:
-    parameters, option = run.parameters, month.option
-
-    def step(figure: str, period: str, value: str, inputs: str, arithmetic: str) -> Step:
-        return Step(figure, month.unit.name, period, value, _DESIGN, version, "assumed", inputs, arithmetic)
-
-    for charge in month.charges:
-        day, strike = charge.day.day, charge.day.strike
-        for start, price in charge.day.above_strike.items():
-            if focus.during(Span(start, start + HALF_HOUR)):
-                owed = fig(-difference_charge(option.mw, price - strike))
-                inputs = (
-                    f"{fig(option.mw)} MW; price {fig(price)}; strike {cited(parameters['strike_price'].entry_on(day))}"
-                )
-                arithmetic = f"-{fig(option.mw)} × 0.5 × ({fig(price)} − {term(strike)}) = {owed}"
-                yield step("Difference charge", iso(start), owed, inputs, arithmetic)
-        if charge.amount < charge.unlimited and focus.during(parameters.calendar.span(day)):
-            inputs = (
-                f"limits of {cited(parameters['annual_stop_loss'].entry_on(day))} a year and "
-                f"{cited(parameters['billing_stop_loss'].entry_on(day))} a week, times {fig(option.annual)}"
-            )
-            arithmetic = (
-                f"-min({fig(charge.unlimited)} for the day, {fig(charge.left_in_year)} left in the year, "
-                f"{fig(charge.left_in_week)} left in the week) = {fig(-charge.amount)}"
-            )
-            yield step("Charge after stop-loss", str(day), fig(-charge.amount), inputs, arithmetic)
-    if focus.during(parameters.calendar.month(month.first_day)):
-        days = ", ".join(f"{charge.day.day} {fig(charge.amount)}" for charge in month.charges)
-        terms = " + ".join(fig(charge.amount) for charge in month.charges) or "0"
-        arithmetic = f"-({terms}) = {rounded(-sum((charge.amount for charge in month.charges), Fraction(0)))}"
-        inputs = days or "no price was above the strike"
-        yield step("Difference charges", f"{month.first_day:%Y-%m}", eur(month.charge), inputs, arithmetic)
+        return capacity_steps(self._run.parameters, self.rules, self._options.market, self._options.months, focus)

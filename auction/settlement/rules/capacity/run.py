@@ -9,23 +9,25 @@ from auction.settlement.inputs.prices import read_prices
 from auction.settlement.job import Job
 from auction.settlement.results.base import Settlement
 from auction.settlement.rules.capacity import formula as capacity
-from auction.settlement.rules.capacity.awards import check_years, read_awards
-from auction.settlement.rules.capacity.result import CapacitySettlement
+from auction.settlement.rules.capacity.awards import read_awards
+from auction.settlement.rules.capacity.inputs import read_market
+from auction.settlement.rules.capacity.result import CapacitySettlement, Options
 from auction.settlement.rules.capacity.rule import NO_STOP_LOSS
 
 
 def settle(job: Job) -> Iterator[Settlement]:
-    awards, prices = read_awards(job.given, job.clear), read_prices(job.given)
+    given = job.given
+    awards, prices = read_awards(given, job.clear), read_prices(given)
     if prices:
-        prices.require_whole(job.given.log)
-    if awards and prices:
-        check_years(awards, prices.by_start, job.parameters.calendar, job.given)
+        prices.require_whole(given.log)
+    if not (awards and prices and prices.by_start):
+        given.log.raise_errors()
+    assert awards and prices
+    holdings, market = read_market(given, awards, prices)
     if "before" in job.versions:
         cure = "`settle all --compare` shows what the scarcity price does to them"
-        job.given.log.warn(Problem("no modification changes these amounts: 'before' is the same as 'after'", cure))
+        given.log.warn(Problem("no modification changes these amounts: 'before' is the same as 'after'", cure))
     for run in job.runs():
-        assert awards and prices
         limited = run.version != NO_STOP_LOSS
-        yield CapacitySettlement(
-            run, capacity.settle(awards.holdings, prices.by_start, run.parameters, stop_loss=limited)
-        )
+        months = capacity.settle(holdings, market, run.parameters, stop_loss=limited)
+        yield CapacitySettlement(run, Options(market, months), awards.holdings, stop_loss=limited)

@@ -11,8 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from auction.domain.dated import Parameters
-from auction.domain.money import Price
-from auction.domain.periods import HALF_HOUR, Calendar, Instant, Span, billing_period
+from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span, billing_period
 from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.settlement.rules.capacity import formula as capacity
@@ -45,61 +44,98 @@ class Versions(NamedTuple):
 
 class Inputs(NamedTuple):
     holdings: Sequence[capacity.Holding]
-    prices: Mapping[Instant, Price]  # before any lift
-    reserve: Sequence[scarcity.Reserve]  # whole half-hours, each period with its price
+    market: capacity.Market  # before any lift
+    reserve: scarcity.Series | None
     teg: teg.Inputs | None
     demand: Weekly
     other: Mapping[date, Mapping[str, int]]
     generation: Weekly  # where documents states it
-    capital: Mapping[date, int]  # for every Billing Period that is settled
+    capital: Mapping[date, int | None]  # for every Billing Period that is settled
+    is_monthly: bool  # whether capacity is settled by Capacity Period, and not weekly
+    is_one_pot: bool
 
 
 class Outcome(NamedTuple):
-    priced: Sequence[scarcity.Priced]
+    pricing: scarcity.Pricing | None
     prices: Mapping[Instant, scarcity.HalfHourPrice]
+    market: capacity.Market  # at the lifted prices
     months: Sequence[capacity.Month]
     compensation: teg.Compensation | None
+    accruals: Sequence[Accrual]
     documents: Documents
+    not_yet_due: Documents  # after the last Billing Period that is settled
     deferred: Sequence[deferral.Deferred]
+
+
+class Accrual(NamedTuple):
+    """The capacity lines that arise in one week and fall due in one Billing Period."""
+
+    week: date
+    due: date
+    lines: Mapping[str, Counter[str]]  # by participant
 
 
 def settle(inputs: Inputs, versions: Versions, parameters: Parameters, log: Log) -> Outcome:
     calendar = parameters.calendar
-    priced = scarcity.price_periods(inputs.reserve, versions.scarcity, parameters)
-    prices = {start: scarcity.HalfHourPrice(price, price) for start, price in inputs.prices.items()}
-    prices |= scarcity.half_hour_prices(priced)
-    lifted = {start: price.lifted for start, price in prices.items()}
-    months = capacity.settle(inputs.holdings, lifted, parameters)
+    pricing = scarcity.price_series(inputs.reserve, versions.scarcity, parameters) if inputs.reserve else None
+    prices = scarcity.half_hour_prices(pricing, inputs.market.prices)
+    market = inputs.market._replace(prices={start: price.lifted for start, price in prices.items()})
+    months = capacity.settle(inputs.holdings, market, parameters)
     compensation = None
     if inputs.teg:
         whole = Span(min(prices), max(prices) + HALF_HOUR)
-        compensation = teg.compensate(inputs.teg, lifted, versions.teg, calendar, log, also=whole)
-    documents = settlement_documents(inputs, months, compensation.days if compensation else ())
-    weeks = []
-    for sunday, lines in documents.items():
-        amounts = {participant: sum(its.values()) for participant, its in lines.items()}
-        week = deferral.Week(str(sunday), calendar.span(sunday, 7), amounts, {}, inputs.capital[sunday])
+        compensation = teg.compensate(inputs.teg, market.prices, versions.teg, calendar, log, also=whole)
+    accruals = capacity_accruals(inputs, months)
+    documents = settlement_documents(inputs, accruals, compensation.days if compensation else ())
+    not_yet_due = {sunday: documents.pop(sunday) for sunday in sorted(documents.keys() - inputs.capital.keys())}
+    weeks = [
+        deferral.Week(
+            str(sunday),
+            calendar.span(sunday, 7),
+            {name: its.total() for name, its in lines.items()},
+            {},
+            inputs.capital[sunday],
+        )
+        for sunday, lines in documents.items()
+    ]
+    weeks = list(deferral.drawn_down(weeks)) if inputs.is_one_pot else weeks
+    for place, (sunday, week) in enumerate(zip(documents, weeks, strict=True)):
         if week.shortfall and versions.deferral == "before":
-            week = week._replace(generation=_generation(inputs, sunday, week.payments, calendar, log))
-        weeks.append(week)
+            weeks[place] = week._replace(generation=_generation(inputs, sunday, week.payments, calendar, log))
     log.raise_errors()
-    return Outcome(priced, prices, months, compensation, documents, deferral.defer(weeks, versions.deferral, log))
+    deferred = deferral.defer(weeks, versions.deferral, log)
+    return Outcome(pricing, prices, market, months, compensation, accruals, documents, not_yet_due, deferred)
 
 
-def settlement_documents(inputs: Inputs, months: Iterable[capacity.Month], days: Iterable[teg.DayTotal]) -> Documents:
-    """Suppliers fund the capacity payments and receive the difference charges, in proportion to demand [assumed]."""
-    documents: Documents = {sunday: defaultdict(Counter) for sunday in sorted(inputs.capital)}
+def falls_due(day: date) -> date:
+    """A Capacity Period is a calendar month, due in the first Billing Period that starts after it [assumed]."""
+    following = (day.replace(day=1) + DAY * 31).replace(day=1)
+    return billing_period(following + DAY * 6)
+
+
+def capacity_accruals(inputs: Inputs, months: Iterable[capacity.Month]) -> list[Accrual]:
+    """Suppliers fund each week's capacity payments and receive its difference charges, by their demand [assumed]."""
+    accrued: dict[tuple[date, date], defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
     for month in months:
         for part in month.parts:
-            documents[part.week][payee(month.unit)].update(capacity_payment=part.payment, difference_charge=part.charge)
+            lines = accrued[part.week, falls_due(month.first_day) if inputs.is_monthly else part.week]
+            lines[payee(month.unit)].update(capacity_payment=part.payment, difference_charge=part.charge)
+    for (week, _), lines in accrued.items():
+        for line, funded in FUNDS.items() if inputs.demand else ():
+            for supplier, share in apportion(-sum(its[funded] for its in lines.values()), inputs.demand[week]).items():
+                lines[supplier][line] = share
+    return [Accrual(week, due, lines) for (week, due), lines in accrued.items()]
+
+
+def settlement_documents(inputs: Inputs, accruals: Iterable[Accrual], days: Iterable[teg.DayTotal]) -> Documents:
+    documents: Documents = {sunday: defaultdict(Counter) for sunday in sorted(inputs.capital)}
+    for week, due, accrued in accruals:
+        for participant, lines in accrued.items():
+            documents[week][participant].update()  # a document, even with nothing due
+            documents.setdefault(due, defaultdict(Counter))[participant].update(lines)
     for total in days:
         lines = documents[billing_period(total.day)][payee(total.unit)]
         lines.update(ctegac=total.ctegac, other_daily=total.cday - total.ctegac)
-    for sunday, demand in inputs.demand.items():
-        for line, funded in FUNDS.items():
-            cents = sum(lines[funded] for lines in documents[sunday].values())
-            for supplier, share in apportion(-cents, demand).items():
-                documents[sunday][supplier][line] = share
     for sunday, amounts in inputs.other.items():
         for participant, cents in amounts.items():
             documents[sunday][participant]["other"] = cents
@@ -113,7 +149,7 @@ def _generation(inputs: Inputs, sunday: date, due: Iterable[str], calendar: Cale
     wanted, metered = generation.keys() - stated.keys(), set()
     if inputs.teg:
         readings, week = inputs.teg.readings, calendar.span(sunday, 7)
-        needed = [start for start in week.half_hours() if start in inputs.prices]
+        needed = [start for start in week.half_hours() if start in inputs.market.prices]
         read = np.flatnonzero(
             (readings.start >= week.start) & (readings.start < week.end) & ~readings.metered_mwh.blank
         )

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from auction.domain.dated import Parameters
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Calendar, Span, billing_period, half_hour_of
+from auction.domain.periods import Calendar, billing_period
 from auction.domain.problems import Problem
-from auction.domain.words import count, listed
+from auction.domain.words import listed
 from auction.settlement.inputs.given import Given
-from auction.settlement.inputs.prices import Prices, read_prices
+from auction.settlement.inputs.prices import read_prices
 from auction.settlement.job import Clear
-from auction.settlement.rules.capacity.awards import Awards, check_years, read_awards
+from auction.settlement.rules.capacity.awards import read_awards
 from auction.settlement.rules.capacity.formula import Holding
-from auction.settlement.rules.chain.formula import Inputs, Weekly
-from auction.settlement.rules.chain.rule import SUPPLIERS
+from auction.settlement.rules.capacity.inputs import read_market
+from auction.settlement.rules.chain.formula import Inputs, Weekly, falls_due
+from auction.settlement.rules.chain.rule import CAPACITY_SETTLEMENT, SUPPLIERS
 from auction.settlement.rules.deferral import inputs as weeks
-from auction.settlement.rules.deferral.rule import CAPITAL, DOCUMENTS
-from auction.settlement.rules.gaps import during, stretches
-from auction.settlement.rules.scarcity.formula import Reserve, half_hour_means
-from auction.settlement.rules.scarcity.inputs import Series, read_reserve, with_curves
+from auction.settlement.rules.deferral.rule import DOCUMENTS
+from auction.settlement.rules.scarcity.inputs import read_reserve, with_curves, with_prices
 from auction.settlement.rules.teg import formula as teg
 from auction.settlement.rules.teg.inputs import read_teg
 from auction.settlement.rules.teg.rule import DAILY, TEG, UNITS
@@ -32,81 +31,69 @@ from auction.settlement.rules.teg.rule import DAILY, TEG, UNITS
 
 def read_chain(
     given: Given, parameters: Parameters, scarcity_versions: Collection[str], clear: Clear
-) -> tuple[Inputs, Parameters, bool]:
-    """The inputs, the parameters with the user's curves, and whether reserve gives qSTR and qORR themselves."""
+) -> tuple[Inputs, Parameters]:
+    """The inputs, and the parameters with the user's curves."""
     log, calendar = given.log, parameters.calendar
     awards = read_awards(given, clear)
     series = read_reserve(given, scarcity_versions, required=False)
-    parameters = with_curves(given, parameters, series.periods if series else ())
-    has_own_prices = series is not None and any(period.price is not None for period in series.periods)
-    prices = read_prices(given, required=not has_own_prices)
+    parameters = with_curves(given, parameters, series)
+    prices = read_prices(given, required=series is None or bool(series.price.blank.all()))
     has_teg = any(given.find(spec) is not None for spec in (TEG, UNITS, DAILY))
     emergency = read_teg(given, awards and awards.units) if has_teg else None
-    suppliers, capital = weeks.read_by_week(given, SUPPLIERS), weeks.read_by_week(given, CAPITAL)
+    capital = weeks.read_capital(given, required=False)
+    # Without the suppliers' side, a shortfall would not be a true net.
+    suppliers = weeks.read_by_week(given, SUPPLIERS, required=capital is not None)
     documents = weeks.read_by_week(given, DOCUMENTS, required=False)
     log.raise_errors()
-    assert awards and suppliers and capital
+    assert awards
 
     for table, lost in (
         (series, "no reserve, so no price is lifted"),
         (emergency, "no teg or units, so no TEG is paid"),
+        (suppliers, "no suppliers, so nobody funds the capacity payments"),
+        (capital, "no capital, so deferral is not worked out"),
     ):
         if table is None:
             log.warn(Problem(f"the input has {lost}"))
-    reserve, prices = _joined(series, prices, given)
+    series, prices = with_prices(series, prices, given)
     prices.require_whole(log)
     log.raise_errors()
-    check_years(awards, prices.by_start, calendar, given)
+    holdings, market = read_market(given, awards, prices)
 
-    priced = Counter(billing_period(calendar.day(start)) for start in prices.by_start)
-    sundays = {*priced, *_weeks_of(emergency, calendar)}
+    days = Counter(map(calendar.day, prices.by_start))
+    sundays = {*map(billing_period, days), *_weeks_of(emergency, calendar)}
     if documents and None in documents.rows and len(sundays) > 1:
         message = f"the data covers {len(sundays)} Billing Periods, and documents names none"
         documents.table.error(None, "billing_period", message, "add the column")
     sundays |= {name for name in (documents.rows if documents else ()) if isinstance(name, date)}
-    if short := [str(day) for day in sundays if priced[day] < len(calendar.span(day, 7).half_hours())]:
-        message = f"Billing Period {listed(sorted(short))} is not priced in full"
-        log.warn(Problem(message, "capacity is settled only where there are prices"))
-    stated = {sunday: documents.of(sunday) if documents else [] for sunday in sundays}
+    if is_monthly := parameters[CAPACITY_SETTLEMENT.name].get() == "monthly":
+        months = {day.replace(day=1): calendar.month(day) for day in days if falls_due(day) <= max(sundays)}
+        sundays |= set(map(falls_due, months))
+        spans = {f"Capacity Period {first:%Y-%m}": span for first, span in months.items()}
+    else:
+        spans = {f"Billing Period {sunday}": calendar.span(sunday, 7) for sunday in sundays}
+    if short := [
+        name for name, span in spans.items() if not all(start in prices.by_start for start in span.half_hours())
+    ]:
+        log.warn(
+            Problem(f"{listed(sorted(short))} is not priced in full", "capacity is settled only where there are prices")
+        )
+    settled = sorted(sundays)
+    stated = {sunday: documents.of(sunday) if documents else [] for sunday in settled}
+    awca = [None] * len(settled) if capital is None else weeks.working_capital(capital, settled, given)
     inputs = Inputs(
-        _owned(awards, emergency),
-        prices.by_start,
-        reserve,
+        _owned(holdings, emergency),
+        market,
+        series,
         emergency,
-        _demand(suppliers, sorted(priced)),
+        _demand(suppliers, sorted(set(map(billing_period, days)))) if suppliers else {},
         {sunday: weeks.amounts(rows) for sunday, rows in stated.items()},
         {sunday: weeks.generation(rows) for sunday, rows in stated.items()},
-        {sunday: weeks.working_capital(capital, sunday) for sunday in sorted(sundays)},
+        dict(zip(settled, awca, strict=True)),
+        is_monthly,
+        capital is not None and weeks.is_one_pot(parameters),
     )
-    return inputs, parameters, series is not None and series.is_as_given
-
-
-def _joined(series: Series | None, prices: Prices | None, given: Given) -> tuple[list[Reserve], Prices]:
-    """A five-minute period with no price of its own takes its half-hour's. Only whole half-hours can be lifted."""
-    if series is None:
-        assert prices
-        return [], prices
-    known = prices.by_start if prices else {}
-    filled = [
-        period if period.price is not None else period._replace(price=known.get(half_hour_of(period.start)))
-        for period in series.periods
-    ]
-    means = half_hour_means((period.start, period.price) for period in filled)
-    if differing := [start for start in sorted(means) if abs(known.get(start, means[start]) - means[start]) * 100 > 1]:
-        first = during(stretches(differing)[0])
-        message = f"its prices are used in {count(len(differing), 'half-hour')} in which prices differs, first {first}"
-        given.log.warn(Problem(message, "give the price in only one of the two tables", series.file))
-    counts = Counter(half_hour_of(period.start) for period in filled)
-    for span in stretches(start for start in known if 0 < counts[start] < HALF_HOUR // PRICING_PERIOD):
-        given.log.gap(span, "whole half-hour of reserve", series.file)
-    if unreserved := [start for start in sorted(known) if not counts[start]]:
-        first = during(stretches(unreserved)[0])
-        message = f"{len(unreserved):,} half-hours have no reserve and are not lifted, first {first}"
-        given.log.warn(Problem(message, "", series.file))
-    span = Span(min(counts), max(counts) + HALF_HOUR)
-    if prices:
-        span = Span(min(span.start, prices.span.start), max(span.end, prices.span.end))
-    return filled, Prices(known | means, span, prices.file if prices else series.file)
+    return inputs, parameters
 
 
 def _weeks_of(emergency: teg.Inputs | None, calendar: Calendar) -> set[date]:
@@ -116,12 +103,12 @@ def _weeks_of(emergency: teg.Inputs | None, calendar: Calendar) -> set[date]:
     return set(map(billing_period, days))
 
 
-def _owned(awards: Awards, emergency: teg.Inputs | None) -> list[Holding]:
+def _owned(holdings: Sequence[Holding], emergency: teg.Inputs | None) -> list[Holding]:
     """A participant that only units names is paid for the unit's award too."""
     owner = {unit.name: unit.participant for unit in emergency.readings.units} if emergency else {}
     return [
         Holding(replace(unit, participant=unit.participant or owner.get(unit.name, "")), pairs)
-        for unit, pairs in awards.holdings
+        for unit, pairs in holdings
     ]
 
 

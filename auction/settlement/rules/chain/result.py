@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
-from itertools import groupby
-from typing import Any
+from typing import Any, Self
 
 from auction.domain.columns import Column, Measure
-from auction.domain.periods import HALF_HOUR, Span, half_hour_of
+from auction.domain.periods import DAY
 from auction.domain.reportable import Rows
+from auction.domain.words import listed, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, table_property
-from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, Listing, amount, largest
+from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, WEEK, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
-from auction.settlement.rules.capacity.result import capacity_steps, capacity_table
-from auction.settlement.rules.chain.formula import FUNDS, LINES, Inputs, Outcome, Versions
+from auction.settlement.rules.capacity.result import Options
+from auction.settlement.rules.capacity.steps import DESIGN, capacity_steps
+from auction.settlement.rules.chain.formula import FUNDS, LINES, Inputs, Outcome, Versions, falls_due
 from auction.settlement.rules.deferral.result import (
     ESSENTIAL,
     PAYOUT,
-    WEEK,
     DeferralSettlement,
     deferral_steps,
     payouts,
 )
 from auction.settlement.rules.scarcity.result import (
-    NO_EARNINGS,
-    mean_step,
+    assumptions,
     price_table,
     prices_over_time,
     reserve_table,
@@ -39,12 +39,17 @@ from auction.settlement.rules.teg.result import activation_table, daily_table, h
 
 class ChainSettlement(DeferralSettlement):
     _of_units = "Before any deferral, which falls on participants and not on units."
-    _is_charted = True
+    _is_charted, _is_delay = True, False
 
     def __init__(self, run: Run, inputs: Inputs, versions: Versions, outcome: Outcome) -> None:
         super().__init__(run, outcome.deferred)
         self._inputs, self._versions, self._outcome = inputs, versions, outcome
+        self._options = Options(outcome.market, outcome.months)
+        if outcome.not_yet_due:
+            self.measure = "Paid when due, with what is not yet due"
 
+    not_yet_due = table_property("not_yet_due", "The capacity lines that fall due after the data ends.")
+    years = table_property("years", "Each holder's totals in each Capacity Year.")
     scarcity = table_property("scarcity", "Each five-minute period's Reserve Scarcity Price.")
     prices = table_property("prices", "Each half-hour's imbalance price, with and without the lift.")
     capacity = table_property("capacity", "Each unit's capacity payment and difference charge, by month.")
@@ -57,8 +62,12 @@ class ChainSettlement(DeferralSettlement):
         totals = self._totals()
         return [
             Figure("Half-hours lifted by scarcity", sum(new > old for new, old in self._outcome.prices.values())),
-            Figure("Capacity payments", totals["capacity_payment"], Measure.MONEY),
-            Figure("Difference charges", totals["difference_charge"], Measure.MONEY),
+            Figure("Capacity payments", sum(month.payment for month in self._outcome.months) / 100, Measure.MONEY),
+            Figure("Difference charges", self._options.charge / 100, Measure.MONEY),
+            *[Figure("Not yet due to holders, net", self._holders_wait_for / 100, Measure.MONEY)]
+            * bool(self._outcome.not_yet_due),
+            *[Figure("Energy earnings", self._options.earned / 100, Measure.MONEY)]
+            * bool(self._outcome.market.positions),
             Figure("TEG compensation", totals["ctegac"], Measure.MONEY),
             *super().headline,
         ]
@@ -67,8 +76,40 @@ class ChainSettlement(DeferralSettlement):
     def _timed(self) -> Column:
         return IMBALANCE_PRICE
 
-    def _caveats(self) -> list[str]:
-        return [NO_EARNINGS]
+    @property
+    def _holders_wait_for(self) -> int:
+        later = [lines for week in self._outcome.not_yet_due.values() for lines in week.values()]
+        return sum(lines[line] for lines in later for line in FUNDS.values())
+
+    def _lead(self) -> str:
+        if None not in self._inputs.capital.values():
+            return super()._lead()
+        return f"Payments of {millions(self.headline[-4].value)} are due. With no capital, deferral is not worked out."
+
+    def _remarks(self) -> list[str]:
+        said, calendar = assumptions(self._run, self._outcome.pricing), self._run.parameters.calendar
+        if later := list(self._outcome.not_yet_due):
+            said.append(
+                f"Capacity is settled after each month, so {millions(self._holders_wait_for / 100)} net of difference "
+                f"charges is not yet due to holders. It falls due in Billing Period {listed(map(str, later))}."
+            )
+        earlier = calendar.day(min(self._outcome.prices)).replace(day=1) - DAY
+        if self._inputs.is_monthly and falls_due(earlier) in self._inputs.capital:
+            said.append(
+                f"Capacity for {earlier:%Y-%m} falls due in Billing Period {falls_due(earlier)}, but has no prices: "
+                "it is counted only if documents has it."
+            )
+        return said
+
+    def _contrast(self, baseline: Self) -> list[str]:
+        said = [self._options.contrast(baseline._options), *super()._contrast(baseline)]
+        later = "Each participant's total includes the capacity lines that are not yet due."
+        return [*said, *[later] * bool(self._outcome.not_yet_due), *assumptions(self._run, self._outcome.pricing)]
+
+    def _amounts(self) -> Iterator[Amount]:
+        yield from super()._amounts()
+        for sunday, documents in self._outcome.not_yet_due.items():
+            yield from (Amount(str(sunday), name, None, lines.total()) for name, lines in documents.items())
 
     def over_time(self) -> Rows:
         return prices_over_time(self._outcome.prices)
@@ -76,15 +117,17 @@ class ChainSettlement(DeferralSettlement):
     def _totals(self) -> dict[str, Any]:
         documents = [lines for week in self._outcome.documents.values() for lines in week.values()]
         totals = {line: sum(lines[line] for lines in documents) / 100 for line in LINES}
-        return {"rule_versions": self._versions._asdict(), **totals, **super()._totals()}
+        period = "monthly" if self._inputs.is_monthly else "weekly"
+        return {"rule_versions": self._versions._asdict(), "capacity_settlement": period, **totals, **super()._totals()}
 
     def _own_tables(self) -> dict[str, Listing]:
         outcome, teg = self._outcome, self._inputs.teg
         compensation = outcome.compensation
         workings = {
             "prices": price_table(outcome.prices),
-            "scarcity": reserve_table(outcome.priced),
-            "capacity": capacity_table(outcome.months),
+            "scarcity": reserve_table(outcome.pricing),
+            "capacity": self._options.by_month(),
+            "years": self._options.by_year(),
             "half_hours": half_hour_table(teg.readings, compensation) if teg and compensation else Listing("", (), ()),
             "daily": daily_table(compensation.days if compensation else ()),
         }
@@ -93,6 +136,9 @@ class ChainSettlement(DeferralSettlement):
             **super()._own_tables(),
             "rows": Listing(
                 "Statements", columns + PAYOUT, self._statements(), self._keys + ESSENTIAL, largest("cpda")
+            ),
+            "not_yet_due": Listing(
+                "Not yet due", (*columns[:6], PAYOUT[0]), self._later(), (*self._keys, "amount"), largest("amount")
             ),
             "activations": activation_table(compensation.activations if compensation else ()),
             **{name: table._replace(essential=()) for name, table in workings.items()},
@@ -103,6 +149,11 @@ class ChainSettlement(DeferralSettlement):
             for participant, *figures in sorted(payouts(deferred)):
                 lines = [documents[participant][line] if participant in documents else 0 for line in LINES]
                 yield deferred.week.name, participant, *(cents / 100 for cents in (*lines, *figures))
+
+    def _later(self) -> Iterator[tuple[Any, ...]]:
+        for sunday, documents in self._outcome.not_yet_due.items():
+            for participant, lines in sorted(documents.items()):
+                yield str(sunday), participant, *(lines[line] / 100 for line in LINES[:4]), lines.total() / 100
 
     def _unit_amounts(self) -> Iterator[Amount]:
         for month in self._outcome.months:
@@ -115,41 +166,38 @@ class ChainSettlement(DeferralSettlement):
 
     def _steps(self, focus: Focus) -> Iterator[Step]:
         run, outcome, versions = self._run, self._outcome, self._versions
-        if focus.names:
-            yield from self._lift_steps(focus)
-        else:
-            yield from scarcity_steps(run, versions.scarcity, outcome.priced, outcome.prices, focus)
-        for month in outcome.months:
-            if focus.on(month.unit.name, payee(month.unit)):
-                yield from capacity_steps(run, versions.scarcity, month, focus)
+        if outcome.pricing:  # of all the prices, a unit's trace needs only those that scarcity changed
+            yield from scarcity_steps(run, outcome.pricing, outcome.prices, focus, lifts_only=bool(focus.names))
+        yield from capacity_steps(run.parameters, versions.scarcity, *self._options, focus)
         if self._inputs.teg and outcome.compensation:
             yield from teg_steps(run, versions.teg, self._inputs.teg.readings, outcome.compensation, focus)
-        for sunday, deferred in zip(outcome.documents, outcome.deferred, strict=True):
-            if focus.during(deferred.week.span):
-                for participant in sorted(filter(focus.on, deferred.week.amounts)):
-                    yield from self._document_steps(sunday, participant)
-            yield from deferral_steps(versions.deferral, deferred, focus)
+        deferred = dict(zip(outcome.documents, outcome.deferred, strict=True))
+        for sunday, documents in (outcome.documents | outcome.not_yet_due).items():
+            if focus.during(run.parameters.calendar.span(sunday, 7)):
+                for participant in sorted(filter(focus.on, documents)):
+                    yield from self._document_steps(sunday, participant, documents[participant])
+            if sunday in deferred:
+                yield from deferral_steps(versions.deferral, deferred[sunday], focus)
 
-    def _lift_steps(self, focus: Focus) -> Iterator[Step]:
-        """Of all the prices, a unit's trace needs only those that scarcity changed."""
-        for start, six in groupby(self._outcome.priced, lambda period: half_hour_of(period.reserve.start)):
-            price = self._outcome.prices.get(start)
-            if price and price.lifted > price.unlifted and focus.during(Span(start, start + HALF_HOUR)):
-                yield mean_step(self._versions.scarcity, start, six, price)
-
-    def _document_steps(self, sunday: date, participant: str) -> Iterator[Step]:
-        documents, demand = self._outcome.documents[sunday], self._inputs.demand.get(sunday, {})
-        lines = {line: documents[participant][line] for line in LINES if documents[participant][line]}
+    def _document_steps(self, sunday: date, participant: str, document: Counter[str]) -> Iterator[Step]:
+        lines = {line: document[line] for line in LINES if document[line]}
+        accruals = [one for one in self._outcome.accruals if one.due == sunday and participant in one.lines]
 
         def step(figure: str, cents: int, paragraph: str, inputs: str, arithmetic: str) -> Step:
             when = str(sunday)
             return Step(figure, participant, when, eur(cents), paragraph, self.rules, "assumed", inputs, arithmetic)
 
-        for line in filter(FUNDS.__contains__, lines):
-            total, whole = -sum(one[FUNDS[line]] for one in documents.values()), sum(demand.values(), Fraction(0))
-            inputs = f"all {_words(FUNDS[line])}s {eur(-total)}; demand {fig(demand[participant])} of {fig(whole)} MWh"
-            arithmetic = shared(total, demand[participant], whole, lines[line])
-            yield step(_words(line).capitalize(), lines[line], "reliability option", inputs, arithmetic)
+        for line in (line for line in LINES[:4] if line in lines):
+            figure, weekly = _words(line).capitalize(), {one.week: one.lines[participant][line] for one in accruals}
+            for week, _, accrued in accruals if line in FUNDS else ():
+                demand, total = self._inputs.demand[week], -sum(one[FUNDS[line]] for one in accrued.values())
+                own, whole = demand.get(participant, Fraction(0)), sum(demand.values(), Fraction(0))
+                inputs = f"all {_words(FUNDS[line])}s of the week from {week} {eur(-total)}; "
+                inputs += f"demand {fig(own)} of {fig(whole)} MWh"
+                yield step(figure, weekly[week], DESIGN, inputs, shared(total, own, whole, weekly[week]))
+            if len(weekly) > 1 or line not in FUNDS:
+                inputs = f"what arose in the weeks from {listed(map(str, weekly), 6)}"
+                yield step(figure, lines[line], DESIGN, inputs, f"{added(weekly.values())} = {eur(lines[line])}")
         due = sum(lines.values())
         inputs = "; ".join(f"{_words(line)} {eur(cents)}" for line, cents in lines.items()) or "no amounts"
         yield step("Settlement Document", due, "G.5.7.5", inputs, f"{added(lines.values())} = {eur(due)}")

@@ -1,8 +1,8 @@
 """The chain from awards to statements: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Column, Text
+from auction.files.tables.columns import Choice, Column, Text
 from auction.settlement.inputs.tables import ENERGY, WEEK
-from auction.settlement.rule import InputTable, Rule
+from auction.settlement.rule import InputTable, Parameter, Rule
 from auction.settlement.rules.capacity import rule as capacity
 from auction.settlement.rules.deferral import rule as deferral
 from auction.settlement.rules.scarcity import rule as scarcity
@@ -20,6 +20,10 @@ SUPPLIERS = InputTable(
     ),
     holds="Suppliers' demand.",
 )
+CAPACITY_SETTLEMENT = Parameter("capacity_settlement", Choice(("monthly", "weekly")), optional=True, dated=False)
+_TABLES = {
+    table.name: table for rule in (capacity.RULE, *_PARTS) for table in rule.tables if table is not deferral.MARKET
+}
 
 RULE = Rule(
     name="all",
@@ -29,19 +33,25 @@ RULE = Rule(
     notes=(
         "[assumed] Suppliers fund the capacity payments and receive the difference charges, in proportion to their "
         "demand. TEG compensation and the other daily amounts fall on the market operator's working capital.",
-        "[assumed] Energy amounts, in daily and documents, are as given under every version. A generator's loss by a "
-        "higher price is therefore before what it earns at that price.",
+        "[text] Capacity payments and charges belong to a Capacity Period, which F.22.3.1 tells from a Billing Period.",
+        "[assumed] A Capacity Period is a calendar month, due in the first Billing Period that starts after it, unless "
+        "capacity_settlement is weekly.",
+        "[assumed] Energy amounts, in daily and documents, are as given under every version. Earnings that are worked "
+        "out from positions stand beside the statements, and are no part of them.",
         *scarcity.RULE.notes,
         *capacity.RULE.notes,
         *teg.RULE.notes,
         *deferral.RULE.notes,
     ),
     measure=deferral.RULE.measure,
-    tables=tuple(
-        dict.fromkeys([*capacity.RULE.tables, *(table for part in _PARTS for table in part.tables), SUPPLIERS])
-    ),
+    tables=(*_TABLES.values(), SUPPLIERS),
+    known_by=(SUPPLIERS,),
     versions=("before", "after", *_ALONE, "as-drafted", "v1"),
     compared=("before", *_ALONE, "after"),
-    parameters=(*scarcity.RULE.parameters, *capacity.RULE.parameters),
+    parameters=(
+        *scarcity.CURVE_AND_FLOOR,
+        *capacity.STRIKE_AND_LIMITS,
+        *(*scarcity.ASSUMED, capacity.AWARDS_HOLD, *deferral.RULE.parameters, CAPACITY_SETTLEMENT),
+    ),
     parts=_PARTS,
 )

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from auction.domain.periods import Span
+from auction.domain.periods import WEEK, Span
 from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.settlement.rules.gaps import Log
@@ -21,7 +21,7 @@ class Week(NamedTuple):
     span: Span | None  # where its name is a date
     amounts: Mapping[str, int]  # SDA, by participant
     generation: Mapping[str, Fraction]  # MWh; a participant is absent where it is not known
-    capital: int  # AWCA
+    capital: int | None  # AWCA. Where it is not known, nothing is deferred
 
     @property
     def payments(self) -> dict[str, int]:
@@ -31,7 +31,7 @@ class Week(NamedTuple):
     @property
     def funds(self) -> int:
         """F.22.3.1(a), on payments net of charges. A negative AWCA counts as zero [reading]."""
-        return max(self.capital, 0) - sum(self.amounts.values())
+        return 0 if self.capital is None else max(self.capital, 0) - sum(self.amounts.values())
 
     @property
     def shortfall(self) -> int:
@@ -59,6 +59,12 @@ class Deferred(NamedTuple):
         for repayment in self.repayments:
             repaid[repayment.participant] += repayment.repaid
         return repaid
+
+
+class Delay(NamedTuple):
+    participant: str
+    deferred: int
+    waits: Counter[int]  # what was repaid after each number of weeks
 
 
 def reductions_by_payment(week: Week) -> dict[str, int]:
@@ -97,6 +103,34 @@ def repay(notes: dict[str | None, dict[str, int]], surplus: int) -> list[Repayme
                     owed[participant] -= cents
             surplus -= min(surplus, total)
     return repayments
+
+
+def drawn_down(weeks: Iterable[Week]) -> Iterator[Week]:
+    """The first week's AWCA as one pot, which each week's net amounts and repayments move [reading]."""
+    balance = None  # below zero while credit notes are owed
+    for week in weeks:
+        if balance is not None:
+            week = week._replace(capital=max(balance, 0))
+        yield week
+        balance = min(balance or 0, 0) + week.funds
+
+
+def delays(settled: Sequence[Deferred]) -> list[Delay]:
+    """Of each participant that had any payment deferred, largest first."""
+    first = settled[0].week.span
+    number = {
+        one.week.name: round((one.week.span.start - first.start) / WEEK.total_seconds())
+        if first and one.week.span
+        else place
+        for place, one in enumerate(settled)
+    }
+    deferred: Counter[str] = Counter()
+    waits: dict[str, Counter[int]] = defaultdict(Counter)
+    for one in settled:
+        deferred.subtract(one.cpda)
+        for note in one.repayments:
+            waits[note.participant][number[one.week.name] - number[note.issued]] += note.repaid
+    return [Delay(name, cents, waits[name]) for name, cents in deferred.most_common() if cents]
 
 
 def defer(weeks: Iterable[Week], version: str, log: Log) -> list[Deferred]:

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from auction.domain.columns import Column, Measure
-from auction.domain.words import millions
+from auction.domain.words import count, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, table_property
-from auction.settlement.results.listing import PARTICIPANT, Listing, amount, largest
+from auction.settlement.results.listing import PARTICIPANT, WEEK, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
-from auction.settlement.rules.deferral.formula import Deferred
+from auction.settlement.rules.deferral.formula import Deferred, Delay, delays
+from auction.settlement.rules.deferral.rule import REST
 
-WEEK = Column("billing_period", "Billing Period")
 PAYOUT = (
     *(amount("amount", "Amount"), amount("cpda", "Deferred, CPDA")),
     *(amount("paid", "Paid"), amount("repaid", "Repaid")),
+)
+_DELAYS = (
+    *(PARTICIPANT, amount("deferred", "Deferred"), amount("repaid", "Repaid"), amount("outstanding", "Still owed")),
+    Column("mean_weeks", "Mean wait, weeks", Measure.RATIO, "Over each euro that was repaid."),
+    Column("longest_weeks", "Longest wait, weeks", Measure.COUNT),
 )
 ESSENTIAL = ("amount", "cpda", "paid")
 _LEDGER = {"deferred": "Deferred", "repaid": "Repaid", "outstanding": "Still owed"}
@@ -44,14 +50,17 @@ class Payout(NamedTuple):
 class DeferralSettlement(Settlement):
     _keys = ("billing_period", "participant")
     _compared = "paid"
+    _is_delay = True
     _is_charted = False  # a period's net total says nothing
 
     def __init__(self, run: Run, deferred: Sequence[Deferred]) -> None:
         super().__init__(run)
-        self._deferred = deferred
+        self._deferred, self._delays = deferred, delays(deferred)
 
     periods = table_property("periods", "Each Billing Period's payments, charges, shortfall and repayments.")
     ledger = table_property("ledger", "Each issue and each repayment of a credit note, in order.")
+
+    delays = table_property("delays", "What each participant had deferred, and how long it waited.")
 
     @property
     def shortfall(self) -> float:
@@ -99,6 +108,14 @@ class DeferralSettlement(Settlement):
                 "Ledger of credit notes",
                 (WEEK, PARTICIPANT, Column("issued", "Issued"), *notes),
                 self._ledger_records(),
+                stated=False,
+            ),
+            "delays": Listing(
+                "What is deferred, and for how long",
+                _DELAYS,
+                map(_delay_record, self._delays),
+                ("participant", "deferred", "repaid", "outstanding", "longest_weeks"),
+                stacked=True,
             ),
         }
 
@@ -108,6 +125,30 @@ class DeferralSettlement(Settlement):
             return f"Payments of {millions(due)} are due, and none is deferred."
         rest = f"{millions(owed)} is still owed at the end" if owed else "all of it is repaid"
         return f"Of {millions(due)} in payments due, {millions(deferred)} is deferred, and {rest}."
+
+    def _remarks(self) -> list[str]:
+        """Beside the market's totals, the documents are one's own."""
+        if REST[0] not in self._deferred[0].week.amounts:
+            return []
+        own = [delay for delay in self._delays if delay.participant not in REST]
+        return [f"{one.participant} has {_repayment([one])}" for one in own[:3]] or [
+            "None of your payments is deferred."
+        ]
+
+    def _contrast(self, baseline: Self) -> list[str]:
+        if not (self._delays or baseline._delays):
+            return []
+        sentences = [
+            "Money that is deferred is delayed, not lost: it becomes a credit note, repaid when there are funds."
+        ]
+        whose = "participants have"
+        sides = [(one._label, one._delays) for one in (baseline, self)]
+        if REST[0] in self._deferred[0].week.amounts:
+            whose, sides = (
+                "you have",
+                [(name, [one for one in its if one.participant not in REST]) for name, its in sides],
+            )
+        return sentences + [f"Under '{name}', {whose} {_repayment(its)}" for name, its in sides]
 
     def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
         for week, cpda, repayments, _ in self._deferred:
@@ -137,17 +178,41 @@ def payouts(deferred: Deferred) -> Iterator[Payout]:
         yield Payout(participant, due, cpda, due + cpda, repaid[participant])
 
 
+def _repayment(delays: Sequence[Delay]) -> str:
+    deferred, waits = sum(one.deferred for one in delays), sum((one.waits for one in delays), Counter[int]())
+    if not waits:
+        return (
+            f"{millions(deferred / 100)} deferred, and none is repaid before the data ends."
+            if deferred
+            else "nothing deferred."
+        )
+    owed, wait = deferred - waits.total(), f"within {count(max(waits), 'week')}"
+    if not owed:
+        return f"{millions(deferred / 100)} deferred, and all is repaid {wait}."
+    return (
+        f"{millions(deferred / 100)} deferred: {millions(waits.total() / 100)} is repaid {wait}, and "
+        f"{millions(owed / 100)} is still owed when the data ends."
+    )
+
+
+def _delay_record(delay: Delay) -> tuple[Any, ...]:
+    repaid = delay.waits.total()
+    mean = round(sum(weeks * cents for weeks, cents in delay.waits.items()) / repaid, 2) if repaid else None
+    owed = (delay.deferred - repaid) / 100
+    return delay.participant, delay.deferred / 100, repaid / 100, owed, mean, max(delay.waits, default=None)
+
+
 def _period_record(deferred: Deferred) -> tuple[Any, ...]:
     week, payments = deferred.week, sum(deferred.week.payments.values())
     charges, repaid = sum(week.amounts.values()) - payments, deferred.repaid.total()
     figures = (payments, charges, week.capital, week.shortfall, repaid, deferred.outstanding)
-    return (week.name, *(cents / 100 for cents in figures))
+    return (week.name, *(None if cents is None else cents / 100 for cents in figures))
 
 
 def deferral_steps(version: str, deferred: Deferred, focus: Focus) -> Iterator[Step]:
     week = deferred.week
     chosen = [payout for payout in payouts(deferred) if focus.on(payout.participant)]
-    if not chosen or not focus.during(week.span, week.name):
+    if not chosen or week.capital is None or not focus.during(week.span, week.name):
         return
 
     def step(figure: str, subject: str | None, cents: int, basis: tuple[str, str], inputs: str, sum_: str) -> Step:

@@ -1,15 +1,17 @@
 """Payment deferral: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Column
+from dataclasses import replace
+
+from auction.files.tables.columns import Choice, Column
 from auction.settlement.inputs.tables import ENERGY, EURO, PARTICIPANT, WEEK
-from auction.settlement.rule import InputTable, Rule
+from auction.settlement.rule import InputTable, Parameter, Rule
 
 DOCUMENTS = InputTable(
     "documents",
     (
         WEEK,
         PARTICIPANT,
-        Column("amount", EURO, note="Positive to the participant, and negative from it."),
+        Column("amount", replace(EURO, sterling=True), note="Positive to the participant, and negative from it."),
         Column("generation_mwh", ENERGY, default=None, note="The sum of its units' positive meter readings."),
     ),
     holds="Settlement Documents.",
@@ -17,6 +19,20 @@ DOCUMENTS = InputTable(
 CAPITAL = InputTable(
     "capital", (WEEK, Column("available_working_capital", EURO, aliases=("awca",))), holds="Available working capital."
 )
+MARKET = InputTable(
+    "market",
+    (
+        WEEK,
+        Column("payments", replace(EURO, least=0), aliases=("total_payments",), note="To all participants, you too."),
+        Column("charges", EURO, aliases=("total_charges",), note="From all participants, with either sign."),
+        Column("generation_mwh", ENERGY, default=None, note="Of all who are due a payment."),
+    ),
+    holds="The market's total payments and charges, beside your own documents.",
+)
+
+REST = ("Rest of the market: payments", "Rest of the market: charges")
+AWCA = Parameter("available_working_capital", EURO, "€", optional=True, dated=False)
+POT = Parameter("working_capital", Choice(("refilled", "one-pot"), {"pot": "one-pot"}), optional=True, dated=False)
 
 RULE = Rule(
     name="deferral",
@@ -31,5 +47,7 @@ RULE = Rule(
         "generation is that of those due a payment. Odd cents go by largest remainder, then by name.",
         "[reading] Each reduction is a credit note. A later surplus repays the oldest first, pro rata within a week.",
     ),
-    tables=(DOCUMENTS, CAPITAL),
+    tables=(DOCUMENTS, CAPITAL, MARKET),
+    known_by=(DOCUMENTS, CAPITAL),
+    parameters=(AWCA, POT),
 )

@@ -1,7 +1,7 @@
 """The Dispatch Offer Price: its descriptor, and its tables."""
 
 from auction.files.tables.columns import Column, Day, Number
-from auction.settlement.inputs.tables import MW, OWNER, PARTICIPANTS, PRICE, SIGNED_MW, START, UNIT
+from auction.settlement.inputs.tables import LOCAL_PRICE, MW, OWNER, PARTICIPANTS, SIGNED_MW, START, UNIT
 from auction.settlement.rule import InputTable, Parameter, Rule
 
 PERIODS = InputTable(
@@ -13,7 +13,7 @@ PERIODS = InputTable(
         Column("msqlf_mw", SIGNED_MW, note="Loss-adjusted market schedule quantity."),
         Column("dq_mw", SIGNED_MW, note="Dispatch quantity."),
         Column("availability_mw", MW),
-        Column("smp", PRICE, note="System Marginal Price."),
+        Column("smp", LOCAL_PRICE, note="System Marginal Price."),
         Column("dqlf_mw", SIGNED_MW, default=None, note="Loss-adjusted dispatch quantity."),
         Column("tolerance_mw", MW, default=None),
         OWNER,
@@ -26,10 +26,10 @@ BIDS = InputTable(
     (
         UNIT,
         Column("mw", SIGNED_MW, aliases=("cumulative_mw",), note="Cumulative, and rising."),
-        Column("price", PRICE),
+        Column("price", LOCAL_PRICE),
         Column("day", Day(), default=None, aliases=("date",), note="Blank: every day that has no pairs of its own."),
     ),
-    holds="Price-quantity pairs, for dop.",
+    holds="Price-quantity pairs.",
 )
 
 RULE = Rule(
@@ -46,6 +46,7 @@ RULE = Rule(
         "[assumed] The uninstructed imbalance, with its tolerance, discount and premium.",
     ),
     tables=(PERIODS, BIDS, PARTICIPANTS),
+    known_by=(PERIODS,),
     parameters=(
         Parameter("over_generation_discount", Number(least=0, most=1)),
         Parameter("under_generation_premium", Number(least=0, most=1)),

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import compress
 
 from auction.domain.periods import HALF_HOUR, gaps, iso
 from auction.domain.problems import Problem
@@ -22,7 +23,7 @@ _FIGURES = ("aolf_mw", "msqlf_mw", "dq_mw", "availability_mw", "smp", "dqlf_mw",
 
 def settle(job: Job) -> Iterator[Settlement]:
     periods = read_periods(job.given)
-    bids = read_bids(job.given, {period.unit.name for period in periods})
+    bids = read_bids(job.given, periods)
     for run in job.runs():
         priced = dop.price_periods(periods, bids, run.version, run.parameters, run.log)
         if unpriced := sum(row.imbalance is None and row.period.dqlf is not None for row in priced):
@@ -37,6 +38,9 @@ def read_periods(given: Given) -> list[Period]:
     units = given.units(zip(table["unit"], table["participant"], strict=True), table.file)
     columns = (instants(table["start"]), [units[name] for name in table["unit"]], *(table[name] for name in _FIGURES))
     periods = [Period(*cells) for cells in zip(*columns, strict=True)]
+    for index in compress(range(len(periods)), table.sterling("smp")):
+        period = periods[index]
+        periods[index] = period._replace(smp=given.to_euro(period.smp, period.start, table.file))
     refuse_repeats(table, "start", ((one[:2], f"{iso(one.start)} for unit '{one.unit.name}'") for one in periods))
 
     if any(period.dqlf is not None for period in periods) and any(period.tolerance is not None for period in periods):
@@ -59,7 +63,7 @@ def read_periods(given: Given) -> list[Period]:
     return sorted(periods, key=lambda period: (period.start, period.unit.name))
 
 
-def read_bids(given: Given, units: Collection[str]) -> Bids:
+def read_bids(given: Given, periods: Sequence[Period]) -> Bids:
     if (table := given.read(BIDS, may_be_empty=True)) is None:
         return {}
     bids: dict[tuple[str, date | None], list[Bid]] = defaultdict(list)
@@ -73,11 +77,20 @@ def read_bids(given: Given, units: Collection[str]) -> Bids:
             message = f"{lead}: the price falls from {float(its[-1].price):g} to {float(bid.price):g}"
             table.error(index, "price", message, "a later pair cannot be cheaper; check both")
         its.append(bid)
-    bidders = {name for name, _ in bids}
+    bidders, units = {name for name, _ in bids}, {period.unit.name for period in periods}
     # Beside a unit with no bids, a stranger is most likely its name mistyped.
-    if (strangers := bidders.difference(units)) and (silent := set(units) - bidders):
+    if (strangers := bidders.difference(units)) and (silent := units - bidders):
         for name in sorted(strangers):
             table.error(table["unit"].index(name), "unit", f"unknown unit '{name}'", given.log.suggest(name, silent))
     elif strangers and units:
         table.warn(None, "unit", f"not used: the bids of {listed(sorted(strangers))}, with no rows in periods", "")
-    return dict(bids)
+    in_pounds = {(row["unit"], row["day"]) for row in compress(table.records(), table.sterling("price"))}
+    for index, (row, is_sterling) in enumerate(zip(table.records(), table.sterling("price"), strict=True)):
+        if not is_sterling and (row["unit"], row["day"]) in in_pounds:
+            table.error(index, "price", f"the pairs of unit '{row['unit']}' are in two currencies", "give them in one")
+    given.in_sterling.update(name for name, _ in in_pounds)
+    converted: dict[tuple[str, date | None], list[Bid]] = {}
+    for name, day in dict.fromkeys((one.unit.name, given.parameters.calendar.day(one.start)) for one in periods):
+        if (key := (name, day if (name, day) in bids else None)) in in_pounds:
+            converted[name, day] = [Bid(mw, price / given.rate(day, table.file)) for mw, price in bids[key]]
+    return {**bids, **converted}

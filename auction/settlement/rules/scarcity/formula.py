@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from auction.domain.curve import Curve
 from auction.domain.dated import Parameters
+from auction.domain.decimals import Decimals, Integers
 from auction.domain.money import KW_PER_MW, Price
 from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, half_hour_of
 
@@ -20,6 +26,7 @@ class Definition(NamedTuple):
     qorr: str
 
 
+SIX = HALF_HOUR // PRICING_PERIOD
 AS_GIVEN = "as-given"  # the input holds qSTR and qORR themselves, so no version can change them
 DEFINITIONS = {
     "before": Definition(("tor2_available_mw", "rr_available_mw"), "tor2_required_mw"),
@@ -46,7 +53,6 @@ class Reserve(NamedTuple):
     mw: Mapping[str, Fraction]
     events: tuple[str, ...] = ()
     price: Price | None = None  # the imbalance price before any lift
-    published: Price | None = None  # the administered price in the market operator's own report
 
 
 class Priced(NamedTuple):
@@ -61,6 +67,42 @@ class Priced(NamedTuple):
     def lifted(self) -> Price | None:
         """The administered price lifts the imbalance price where it is higher [assumed]."""
         return None if self.reserve.price is None else max(self.reserve.price, self.administered)
+
+    @property
+    def lift(self) -> Price:
+        return Fraction(0) if self.reserve.price is None else max(self.administered - self.reserve.price, Fraction(0))
+
+
+@dataclass(frozen=True)
+class Series:
+    """Periods in order, as columns. A year is 105,120 of them, and few are short of reserve."""
+
+    start: Integers
+    mw: Mapping[str, Decimals]
+    events: Mapping[Instant, tuple[str, ...]]
+    price: Decimals
+    published: Decimals  # the administered price in the market operator's own report
+    file: str | None
+    row: Callable[[int], tuple[str | None, int]]  # the file and row of each
+    assumed: Collection[str] = ()  # figures that rest on the user's assumptions
+
+    def period(self, place: int) -> Reserve:
+        start, mw = int(self.start[place]), {name: column.at(place) for name, column in self.mw.items()}
+        known = {name: figure for name, figure in mw.items() if figure is not None}
+        return Reserve(start, known, self.events.get(start, ()), self.price.at(place))
+
+
+class Pricing(NamedTuple):
+    series: Series
+    version: str
+    qstr: Decimals
+    qorr: Decimals
+    floor: Decimals
+    raised: Mapping[int, Priced]  # by place. In every other period PRS is the floor, and nothing is lifted
+
+    @property
+    def short(self) -> list[Priced]:
+        return [period for period in self.raised.values() if period.qstr < period.qorr]
 
 
 class HalfHourPrice(NamedTuple):
@@ -83,17 +125,32 @@ def is_affected(qstr: Fraction, qorr: Fraction, events: Sequence[str]) -> bool:
     return qstr < qorr and bool(events)
 
 
-def price_periods(periods: Iterable[Reserve], version: str, parameters: Parameters) -> list[Priced]:
+def price_period(period: Reserve, version: str, parameters: Parameters) -> Priced:
     """In an Affected period the administered price is the curve's top price, and otherwise PRS [assumed]."""
-    definition, priced = DEFINITIONS[version], []
-    for period in periods:
-        day = parameters.calendar.day(period.start)
-        curve = parameters["scarcity_curve"].on(day)
-        qstr, qorr = sum((period.mw[name] for name in definition.qstr), Fraction(0)), period.mw[definition.qorr]
-        prs = reserve_scarcity_price(qstr, qorr, curve, parameters["price_floor"].on(day))
-        affected = is_affected(qstr, qorr, period.events)
-        priced.append(Priced(period, qstr, qorr, prs, affected, curve.price_at(0) if affected else prs))
-    return priced
+    definition, day = DEFINITIONS[version], parameters.calendar.day(period.start)
+    curve = parameters["scarcity_curve"].on(day)
+    qstr, qorr = sum((period.mw[name] for name in definition.qstr), Fraction(0)), period.mw[definition.qorr]
+    prs = reserve_scarcity_price(qstr, qorr, curve, parameters["price_floor"].on(day))
+    affected = is_affected(qstr, qorr, period.events)
+    return Priced(period, qstr, qorr, prs, affected, curve.price_at(0) if affected else prs)
+
+
+def price_series(series: Series, version: str, parameters: Parameters) -> Pricing:
+    """Only a period that is short, or priced below the floor, needs `price_period`."""
+    definition = DEFINITIONS[version]
+    qstr, qorr = reduce(Decimals.plus, (series.mw[name] for name in definition.qstr)), series.mw[definition.qorr]
+    floor = in_each_period(parameters, "price_floor", series.start)
+    is_raised = (qstr.minus(qorr).values < 0) | ((series.price.minus(floor).values < 0) & ~series.price.blank)
+    places = np.flatnonzero(is_raised).tolist()
+    raised = {place: price_period(series.period(place), version, parameters) for place in places}
+    return Pricing(series, version, qstr, qorr, floor, raised)
+
+
+def in_each_period(parameters: Parameters, name: str, start: Integers) -> Decimals:
+    """A dated figure; blank before its first day."""
+    entries = parameters[name].entries
+    opens = [-(2**62) if entry.since == date.min else parameters.calendar.opens(entry.since) for entry in entries]
+    return Decimals.of([None, *(entry.value for entry in entries)]).take(np.searchsorted(opens, start, side="right"))
 
 
 def half_hour_means(prices: Iterable[tuple[Instant, Price | None]]) -> dict[Instant, Price]:
@@ -102,11 +159,22 @@ def half_hour_means(prices: Iterable[tuple[Instant, Price | None]]) -> dict[Inst
     for start, price in prices:
         if price is not None:
             sixes[half_hour_of(start)].append(price)
-    whole = HALF_HOUR // PRICING_PERIOD
-    return {start: sum(six, Fraction(0)) / whole for start, six in sixes.items() if len(six) == whole}
+    return {start: sum(six, Fraction(0)) / SIX for start, six in sixes.items() if len(six) == SIX}
 
 
-def half_hour_prices(priced: Sequence[Priced]) -> dict[Instant, HalfHourPrice]:
-    lifted = half_hour_means((period.reserve.start, period.lifted) for period in priced)
-    unlifted = half_hour_means((period.reserve.start, period.reserve.price) for period in priced)
-    return {start: HalfHourPrice(price, unlifted[start]) for start, price in lifted.items()}
+def series_means(series: Series) -> dict[Instant, Price]:
+    """As `half_hour_means`, on columns."""
+    known = ~series.price.blank
+    starts, first, counts = np.unique(series.start[known] // HALF_HOUR, return_index=True, return_counts=True)
+    sums = np.add.reduceat(series.price.values[known].astype(object), first).tolist() if len(first) else []
+    each, whole = zip(starts.tolist(), sums, counts.tolist(), strict=True), SIX * 10**series.price.places
+    return {start * HALF_HOUR: Fraction(total, whole) for start, total, count in each if count == SIX}
+
+
+def half_hour_prices(pricing: Pricing | None, unlifted: Mapping[Instant, Price]) -> dict[Instant, HalfHourPrice]:
+    """A period's lift adds a sixth of itself to its half-hour, so the periods that are not lifted need not be known."""
+    lifted = dict(unlifted)
+    for period in pricing.raised.values() if pricing else ():
+        if (start := half_hour_of(period.reserve.start)) in lifted:
+            lifted[start] += period.lift / SIX
+    return {start: HalfHourPrice(lifted[start], unlifted[start]) for start in sorted(lifted)}

@@ -3,67 +3,80 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from auction.domain.decimals import Decimals
 from auction.domain.periods import PRICING_PERIOD
 from auction.domain.problems import Problem
-from auction.files.formats.market_reports import FIVE_MINUTE, Published, read_reports
-from auction.files.tables.table import Table
-from auction.settlement.inputs.given import Given, instants
+from auction.files.formats.market_reports import FIVE_MINUTE, read_reports
+from auction.settlement.inputs.given import Given
+from auction.settlement.inputs.half_hours import keys_of
 from auction.settlement.inputs.prices import in_order
-from auction.settlement.rules.scarcity.formula import DEMAND_CONTROL, Reserve
+from auction.settlement.rules.scarcity.formula import DEMAND_CONTROL, Series
 from auction.settlement.rules.scarcity.rule import RESERVE
 
+if TYPE_CHECKING:
+    from auction.files.tables.bulk import Bulk
+
 _NO_EVENT = {"", "no", "none", "n", "false", "0", "-"}
-_COMPONENTS = ("rr_available_mw", "rr_required_mw", "tor2_available_mw", "tor2_required_mw")
+_QUANTITIES = ("rr_available_mw", "rr_required_mw", "tor2_available_mw", "tor2_required_mw", "qstr_mw", "qorr_mw")
+_UNNAMED = ("demand-control",)  # a volume does not say which of the six events it was
 
 
-class Submitted(NamedTuple):
-    periods: list[Reserve]  # in order; there may be gaps, and a period may lack a figure
-    rows: list[Published]  # where each was read
-    columns: Collection[str]
-    file: str | None
-
-
-def read_submitted(given: Given, *, required: bool = True) -> Submitted | None:
-    log = given.log
-    events: dict[int, tuple[str, ...]]
+def read_series(given: Given, *, required: bool = True) -> Series | None:
+    """There may be gaps, and a period may lack a figure."""
     if folder := given.reports(RESERVE):
-        errors, file, names = log.error_count, str(folder), ["qstr_mw", "qorr_mw"]
-        rows = read_reports(folder, log)[FIVE_MINUTE]
-        if not rows and log.error_count == errors and (required or given.find(RESERVE) is not None):
+        return _from_reports(given, folder, required or given.find(RESERVE) is not None)
+    if (table := given.read_bulk(RESERVE, required=required)) is None:
+        return None
+    start = keys_of(table, PRICING_PERIOD).start
+    order = np.argsort(start, kind="stable")
+    codes, texts = table.coded("demand_control")
+    named = [_events(text, table, int(np.argmax(codes == code))) if text else () for code, text in enumerate(texts)]
+    by_volume = table.numbers("demand_control_volume").values != 0
+    rows = np.flatnonzero(np.array(list(map(bool, named)))[codes] | by_volume).tolist()
+    price = given.converted(table.numbers("price"), table.sterling("price"), start, table.file)
+    return Series(
+        start[order],
+        {name: table.numbers(name).take(order) for name in _QUANTITIES if table.has(name)},
+        {int(start[row]): named[codes[row]] or _UNNAMED for row in rows},
+        price.take(order),
+        table.numbers("administered_price").take(order),
+        table.file,
+        lambda place: (table.file, table.row(order[place])),
+    )
+
+
+def _from_reports(given: Given, folder: Path, required: bool) -> Series | None:
+    log, errors = given.log, given.log.error_count
+    if not (rows := in_order(read_reports(folder, log)[FIVE_MINUTE], PRICING_PERIOD, log)):
+        if required and log.error_count == errors:
             cure = f"give reserve.csv, or the five-minute imbalance price report {FIVE_MINUTE}"
             log.error(Problem("no reserve quantities", cure, str(folder)))
-        # The report does not say which of the six events it was.
-        events = {row.start: ("demand-control",) for row in rows if row.figures.get("demand_control_volume")}
-    elif (table := given.read(RESERVE, required=required)) is not None:
-        file, starts = table.file, instants(table["start"])
-        names = [name for name in (*_COMPONENTS, "qstr_mw", "qorr_mw", "price") if table.has(name)]
-        rows = [
-            Published(start, {n: x for n, x in zip(names, cells, strict=True) if x is not None}, file, table.row(index))
-            for index, (start, *cells) in enumerate(zip(starts, *(table[name] for name in names), strict=True))
-        ]
-        texts = table["demand_control"]
-        named = {text: _events(text, table, given) for text in dict.fromkeys(texts) if text}
-        events = {start: named[text] for start, text in zip(starts, texts, strict=True) if text}
-    else:
         return None
 
-    rows = in_order(rows, PRICING_PERIOD, log)
-    periods = [
-        Reserve(start, figures, events.get(start, ()), figures.get("price"), figures.get("administered_price"))
-        for start, figures, *_ in rows
-    ]
-    return Submitted(periods, rows, names, file) if periods else None
+    def column(name: str) -> Decimals:
+        return Decimals.of([row.figures.get(name) for row in rows])
+
+    return Series(
+        np.array([row.start for row in rows]),
+        {name: column(name) for name in ("qstr_mw", "qorr_mw")},
+        {row.start: _UNNAMED for row in rows if row.figures.get("demand_control_volume")},
+        column("price"),
+        column("administered_price"),
+        str(folder),
+        lambda place: (rows[place].file, rows[place].row),
+    )
 
 
-def _events(text: str, table: Table, given: Given) -> tuple[str, ...]:
+def _events(text: str, table: Bulk, index: int) -> tuple[str, ...]:
     """A text that is wrong is reported once, at its first row."""
     names = (re.sub(r"[_ ]+", "-", part.strip().casefold()) for part in re.split("[;,|+]", text))
     events = tuple(name for name in names if name not in _NO_EVENT)
     for event in (event for event in events if event not in DEMAND_CONTROL):
-        cure = given.log.suggest(event, DEMAND_CONTROL)
-        index = table["demand_control"].index(text)
+        cure = table.log.suggest(event, DEMAND_CONTROL)
         table.error(index, "demand_control", f"unknown Demand Control event '{event[:60]}'", cure)
     return events

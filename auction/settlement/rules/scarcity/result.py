@@ -2,35 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
-from itertools import groupby
-from typing import Any
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
 
 from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, half_hour_of, iso
+from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, iso
 from auction.domain.reportable import Rows
+from auction.domain.words import listed, number
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, real, table_property
 from auction.settlement.results.listing import IMBALANCE_PRICE, START, Listing
 from auction.settlement.results.trace import Focus, Step, cited, fig, term
-from auction.settlement.rules.capacity.formula import Month
-from auction.settlement.rules.capacity.result import difference_charge_steps
+from auction.settlement.rules.capacity.result import Options
+from auction.settlement.rules.capacity.steps import capacity_steps
 from auction.settlement.rules.scarcity.formula import (
     DEFINITIONS,
     DEMAND_CONTROL,
+    SIX,
     HalfHourPrice,
     Priced,
-    half_hour_prices,
+    Pricing,
     is_on_curve,
+    price_period,
 )
+from auction.settlement.rules.scarcity.rule import ASSUMED
 from auction.settlement.rules.shares import payee
 
-NO_EARNINGS = "What generators earn for energy at a lifted price is not worked out."
-_NO_AWARDS = "To see who gains and who loses, give prices in reserve, and --awards or --auction."
+_written = lru_cache(maxsize=2**17)(iso)  # a year of five minutes, which every version writes
+_NO_AWARDS = "To see who gains and who loses, give prices, in reserve or by --prices, and --awards or --auction."
 _ADMINISTERED = Column("administered_price", "Administered scarcity price", Measure.ENERGY_PRICE)
 _COLUMNS = (
     START,
@@ -47,78 +52,109 @@ class ScarcitySettlement(Settlement):
     _keys = ("start",)
     _compared = "prs"
 
-    def __init__(self, run: Run, priced: Sequence[Priced], months: Sequence[Month] = ()) -> None:
+    def __init__(self, run: Run, pricing: Pricing, prices: Mapping[Instant, HalfHourPrice], options: Options) -> None:
         super().__init__(run)
-        self._priced, self._months = priced, months
+        self._pricing, self._half_hours, self._options = pricing, prices, options
+        if options.market.positions:
+            self.measure = "Energy earnings net of difference charges"
 
     half_hours = table_property("half_hours", "Each whole half-hour's imbalance price, with and without the lift.")
+    years = table_property("years", "Each holder's totals in each Capacity Year, given awards.")
 
     @property
     def headline(self) -> list[Figure]:
-        totals = self._totals()
+        totals, (series, *_, floor, raised) = self._totals(), self._pricing
+        highest = max([float(period.prs) for period in raised.values()] + [floor.values.max() / 10**floor.places])
         return [
-            Figure("Five-minute periods", len(self._priced)),
+            Figure("Five-minute periods", len(series.start)),
             Figure("Short of reserve", totals["short_periods"]),
             Figure("Affected by Demand Control", totals["affected_periods"]),
-            Figure(
-                "Highest Reserve Scarcity Price",
-                float(max(period.prs for period in self._priced)),
-                Measure.ENERGY_PRICE,
-            ),
+            Figure("Highest Reserve Scarcity Price", float(highest), Measure.ENERGY_PRICE),
         ]
 
     @property
     def _timed(self) -> Column:
         return IMBALANCE_PRICE if self._half_hours else _ADMINISTERED
 
-    def _caveats(self) -> list[str]:
-        return [NO_EARNINGS if self._months else _NO_AWARDS]
+    def _remarks(self) -> list[str]:
+        return assumptions(self._run, self._pricing)
+
+    def _contrast(self, baseline: Self) -> list[str]:
+        return [self._options.contrast(baseline._options) if self._options.months else _NO_AWARDS, *self._remarks()]
 
     def over_time(self) -> Rows:
         if self._half_hours:
             return prices_over_time(self._half_hours)
-        return [{"period": iso(period.reserve.start), "amount": float(period.administered)} for period in self._priced]
-
-    @cached_property
-    def _half_hours(self) -> dict[Instant, HalfHourPrice]:
-        return half_hour_prices(self._priced)
+        return [{"period": row["start"], "amount": row[_ADMINISTERED.name]} for row in self._table("rows").rows()]
 
     def _totals(self) -> dict[str, Any]:
-        return {
-            "short_periods": sum(period.qstr < period.qorr for period in self._priced),
-            "affected_periods": sum(period.affected for period in self._priced),
-        }
+        short = self._pricing.short
+        return {"short_periods": len(short), "affected_periods": sum(period.affected for period in short)}
 
     def _own_tables(self) -> dict[str, Listing]:
-        return {"rows": reserve_table(self._priced), "half_hours": price_table(self._half_hours)}
+        tables = {"rows": reserve_table(self._pricing), "half_hours": price_table(self._half_hours)}
+        return tables | (
+            {"years": self._options.by_year(), "capacity": self._options.by_month()._replace(essential=())}
+            if self._options.months
+            else {}
+        )
 
     def _amounts(self) -> Iterator[Amount]:
-        for month in self._months:
-            yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), month.unit.name, month.charge)
+        for month in self._options.months:
+            yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), month.unit.name, month.charge + month.earned)
 
     def _steps(self, focus: Focus) -> Iterator[Step]:
-        if not focus.names:
-            yield from scarcity_steps(self._run, self.rules, self._priced, self._half_hours, focus)
-            return
-        for month in self._months:
-            if focus.on(month.unit.name, payee(month.unit)):
-                yield from difference_charge_steps(self._run, self.rules, month, focus)
+        if focus.names:
+            return capacity_steps(self._run.parameters, self.rules, *self._options, focus)
+        return scarcity_steps(self._run, self._pricing, self._half_hours, focus)
 
 
-def reserve_table(priced: Sequence[Priced]) -> Listing:
-    has_prices = any(period.reserve.price is not None for period in priced)
-    has_published = any(period.reserve.published is not None for period in priced)
-    records = (
-        (iso(reserve.start), float(qstr), float(qorr), float(prs), affected, "; ".join(reserve.events) or None)
-        + (float(administered),)
-        + (real(reserve.price), real(period.lifted)) * has_prices
-        + (real(reserve.published),) * has_published
-        for period in priced
-        for reserve, qstr, qorr, prs, affected, administered in (period,)
-    )  # fmt: skip
+def assumptions(run: Run, pricing: Pricing | None) -> list[str]:
+    if not (pricing and pricing.series.assumed):
+        return []
+    stated = [
+        f"{one.name} is {listed(number(entry.value) for entry in entries)}"
+        for one in ASSUMED
+        if (entries := run.parameters[one.name].entries)
+    ]
+    return [
+        "The published qSTR is taken as TOR2 and RR together, and qORR as the TOR2 required"
+        + f". The rest is your assumption, and not data: {listed(stated)}" * bool(stated)
+        + "."
+    ]
+
+
+def reserve_table(pricing: Pricing | None) -> Listing:
+    has_prices = pricing is not None and not pricing.series.price.blank.all()
+    has_published = pricing is not None and not pricing.series.published.blank.all()
+
+    def records(pricing: Pricing) -> Iterator[tuple[Any, ...]]:
+        series, starts, prs = pricing.series, pricing.series.start.tolist(), pricing.floor.floats()
+        price, affected = series.price.floats(), [False] * len(starts)
+        administered, lifted = [*prs], [*price]
+        for place, period in pricing.raised.items():
+            prs[place], affected[place] = float(period.prs), period.affected
+            administered[place], lifted[place] = float(period.administered), real(period.lifted)
+        events = map({start: "; ".join(its) for start, its in series.events.items()}.get, starts)
+        columns = [
+            map(_written, starts),
+            pricing.qstr.floats(),
+            pricing.qorr.floats(),
+            prs,
+            affected,
+            events,
+            administered,
+        ]
+        yield from zip(
+            *columns,
+            *[price, lifted] * has_prices,
+            *([series.published.floats()] if has_published else []),
+            strict=True,
+        )
+
     essential = ("start", "qstr_mw", "qorr_mw", "prs", "lifted_price")
     columns = (*_COLUMNS, *_PRICES * has_prices, *[_PUBLISHED] * has_published)
-    return Listing("Five-minute periods", columns, records, essential, _short)
+    return Listing("Five-minute periods", columns, records(pricing) if pricing else (), essential, _short)
 
 
 def _short(rows: Rows) -> Rows:
@@ -126,7 +162,7 @@ def _short(rows: Rows) -> Rows:
 
 
 def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Listing:
-    records = ((iso(start), *map(float, prices[start])) for start in sorted(prices))
+    records = ((_written(start), float(lifted), float(unlifted)) for start, (lifted, unlifted) in prices.items())
     return Listing(
         "Imbalance prices",
         (START, IMBALANCE_PRICE, Column("unlifted_price", "Before the lift", Measure.ENERGY_PRICE)),
@@ -137,30 +173,40 @@ def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Listing:
 
 
 def prices_over_time(prices: Mapping[Instant, HalfHourPrice]) -> Rows:
-    return [{"period": iso(start), "amount": float(prices[start].lifted)} for start in sorted(prices)]
+    return [{"period": _written(start), "amount": float(price.lifted)} for start, price in prices.items()]
 
 
 def scarcity_steps(
-    run: Run, version: str, priced: Iterable[Priced], prices: Mapping[Instant, HalfHourPrice], focus: Focus
+    run: Run, pricing: Pricing, prices: Mapping[Instant, HalfHourPrice], focus: Focus, *, lifts_only: bool = False
 ) -> Iterator[Step]:
-    for start, group in groupby(priced, lambda period: half_hour_of(period.reserve.start)):
-        if focus.during(Span(start, start + HALF_HOUR)):
-            six = list(group)
-            for period in six:
-                if focus.during(Span(period.reserve.start, period.reserve.start + PRICING_PERIOD)):
-                    yield from _period_steps(run, version, period)
-            if start in prices:
-                yield mean_step(version, start, six, prices[start])
+    series, version = pricing.series, pricing.version
+    starts, first = np.unique(series.start // HALF_HOUR * HALF_HOUR, return_index=True)
+    for start, places in zip(starts.tolist(), map(range, first, [*first[1:], len(series.start)]), strict=True):
+        price = prices.get(start)
+        if not focus.during(Span(start, start + HALF_HOUR)) or (
+            lifts_only and not (price and price.lifted > price.unlifted)
+        ):
+            continue
+        periods = [price_period(series.period(place), version, run.parameters) for place in places]
+        for period in () if lifts_only else periods:
+            if focus.during(Span(period.reserve.start, period.reserve.start + PRICING_PERIOD)):
+                yield from _period_steps(run, version, period, series.assumed)
+        if price:
+            yield _mean_step(version, start, periods, price)
 
 
-def mean_step(version: str, start: Instant, six: Iterable[Priced], price: HalfHourPrice) -> Step:
-    terms = " + ".join(term(period.lifted or 0) for period in six)
-    inputs = f"six five-minute prices, whose mean before any lift is {fig(price.unlifted)}"
-    arithmetic = f"({terms}) / 6 = {fig(price.lifted)}"
-    return Step("PIMB", None, iso(start), fig(price.lifted), "Chapter E", version, "assumed", inputs, arithmetic)
+def _mean_step(version: str, start: Instant, periods: Sequence[Priced], price: HalfHourPrice) -> Step:
+    if len(periods) == SIX:
+        inputs = f"six five-minute prices, whose mean before any lift is {fig(price.unlifted)}"
+        mean = f"({' + '.join(term(period.lifted or 0) for period in periods)}) / 6"
+    else:
+        inputs = f"the half-hour's price, and the lift in each of the {len(periods)} periods that have reserve"
+        mean = f"{fig(price.unlifted)} + ({' + '.join(fig(period.lift) for period in periods)}) / 6"
+    value = fig(price.lifted)
+    return Step("PIMB", None, iso(start), value, "Chapter E", version, "assumed", inputs, f"{mean} = {value}")
 
 
-def _period_steps(run: Run, version: str, period: Priced) -> Iterator[Step]:
+def _period_steps(run: Run, version: str, period: Priced, assumed: Collection[str]) -> Iterator[Step]:
     reserve, qstr, qorr, prs, affected, administered = period
     day, definition = run.parameters.calendar.day(reserve.start), DEFINITIONS[version]
     curve, floor = run.parameters["scarcity_curve"].entry_on(day), run.parameters["price_floor"].entry_on(day)
@@ -168,8 +214,10 @@ def _period_steps(run: Run, version: str, period: Priced) -> Iterator[Step]:
     def step(figure: str, value: str, paragraph: str, standing: str, inputs: str, arithmetic: str) -> Step:
         return Step(figure, None, iso(reserve.start), value, paragraph, version, standing, inputs, arithmetic)
 
-    parts = " + ".join(f"{name} {fig(reserve.mw[name])}" for name in definition.qstr)
-    inputs = f"qSTR = {parts}; qORR = {definition.qorr} {fig(qorr)}"
+    def stated(name: str) -> str:
+        return f"{name} {fig(reserve.mw[name])}{' [assumed]' * (name in assumed)}"
+
+    inputs = f"qSTR = {' + '.join(map(stated, definition.qstr))}; qORR = {stated(definition.qorr)}"
     short = f"{fig(qstr)} is {'' if qstr < qorr else 'not '}below {fig(qorr)}"
     if is_on_curve(qstr, qorr, curve.value):
         standing, line = _interpolation(qstr, curve.value)

@@ -1,9 +1,10 @@
 """The Reserve Scarcity Price: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Column, Kilowatts, Text
-from auction.settlement.inputs.tables import MW, PARTICIPANTS, PRICE, START, YEAR
+from auction.files.tables.columns import Column, Kilowatts, Number, Text
+from auction.settlement.inputs.series import PRICES
+from auction.settlement.inputs.tables import LOCAL_PRICE, MW, PARTICIPANTS, PRICE, SIGNED_MW, START, YEAR
 from auction.settlement.rule import InputTable, Parameter, Rule
-from auction.settlement.rules.capacity.rule import AWARDS
+from auction.settlement.rules.capacity.rule import AWARDS, AWARDS_HOLD, STRIKE_AND_LIMITS, TRADES
 
 RESERVE = InputTable(
     "reserve",
@@ -25,7 +26,17 @@ RESERVE = InputTable(
             ),
         ),
         Column("demand_control", Text(), default=None, note="The event, such as ie-demand-control. Part several by ;"),
-        Column("price", PRICE, default=None, aliases=("imbalance_price",), note="The imbalance price before any lift."),
+        Column("demand_control_volume", SIGNED_MW, default=None, note="Any but zero is taken for an event."),
+        Column(
+            "price",
+            LOCAL_PRICE,
+            default=None,
+            aliases=("imbalance_price",),
+            note="The imbalance price before any lift.",
+        ),
+        Column(
+            "administered_price", PRICE, default=None, aliases=("administered_scarcity_price",), note="As published."
+        ),
     ),
     holds="Reserve: a table, an XML report or a folder.",
 )
@@ -34,6 +45,15 @@ CURVE = InputTable(
     (Column("mw", Kilowatts(), note="Reserve, rising."), Column("price", PRICE), YEAR),
     most_rows=10_000,
     holds="The Reserve Scarcity Price Curve.",
+)
+
+CURVE_AND_FLOOR = (Parameter("price_floor", PRICE, "€/MWh"), Parameter("scarcity_curve", PRICE))
+# What published reports leave out. Each pair gives one figure, either in MW or from the published total.
+ASSUMED = (
+    Parameter("tor2_available_mw", MW, "MW", optional=True),
+    Parameter("tor2_available_share", Number(least=0, most=1), "of qSTR", optional=True),
+    Parameter("rr_required_mw", MW, "MW", optional=True),
+    Parameter("rr_required_ratio", Number(least=0, most=100), "times qORR", optional=True),
 )
 
 RULE = Rule(
@@ -47,9 +67,15 @@ RULE = Rule(
         "[reading] 'after' is the proposal's stated intent; 'as-drafted' keeps TOR2 as the requirement, as its "
         "glossary does. Below the curve's first point, the price is the first price.",
         "[assumed] An Affected period takes the curve's top price. The administered price lifts the imbalance price, "
-        "and a half-hour's price is the mean of its six. Who gains and who loses counts difference charges alone.",
+        "and a half-hour's price is the mean of its six. Who gains and who loses counts difference charges "
+        "and, given positions, energy earnings.",
     ),
-    tables=(RESERVE, CURVE, AWARDS, PARTICIPANTS),
+    tables=(RESERVE, CURVE, AWARDS, PRICES, *TRADES, PARTICIPANTS),
+    known_by=(RESERVE,),
     versions=("before", "after", "as-drafted"),
-    parameters=(Parameter("price_floor", PRICE, "€/MWh"), Parameter("scarcity_curve", PRICE)),
+    parameters=(
+        *CURVE_AND_FLOOR,
+        *ASSUMED,
+        *(one._replace(optional=True) for one in (*STRIKE_AND_LIMITS, AWARDS_HOLD)),
+    ),
 )

@@ -2,64 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from auction.domain.periods import PRICING_PERIOD, Span, half_hour_of, iso
+import numpy as np
+
+from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Span, iso
 from auction.domain.problems import Problem
 from auction.domain.words import count
+from auction.settlement.inputs.given import Given
+from auction.settlement.inputs.prices import Prices, read_prices
+from auction.settlement.inputs.series import PRICES
 from auction.settlement.job import Job, Run
 from auction.settlement.results.base import Settlement
 from auction.settlement.rules.capacity import formula as capacity
-from auction.settlement.rules.capacity.awards import check_years, find_awards, read_awards
-from auction.settlement.rules.scarcity import formula as scarcity
-from auction.settlement.rules.scarcity.inputs import read_reserve, with_curves
+from auction.settlement.rules.capacity.awards import find_awards, read_awards
+from auction.settlement.rules.capacity.inputs import read_market
+from auction.settlement.rules.capacity.result import Options
+from auction.settlement.rules.scarcity.formula import AS_GIVEN, Pricing, Series, half_hour_prices, price_series
+from auction.settlement.rules.scarcity.inputs import (
+    is_as_given,
+    read_reserve,
+    the_same_in_every_version,
+    with_curves,
+    with_prices,
+)
 from auction.settlement.rules.scarcity.result import ScarcitySettlement
 
 
 def settle(job: Job) -> Iterator[Settlement]:
     given, log = job.given, job.given.log
     series = read_reserve(given, job.versions)
-    periods = series.periods if series else []
-    job.parameters = with_curves(given, job.parameters, periods)
-    if series and series.is_as_given:
-        fixed = "it gives qSTR and qORR themselves, so every version is the same"
+    job.parameters = with_curves(given, job.parameters, series)
+    if series is None:
+        log.raise_errors()
+    assert series
+    if is_as_given(series, job.versions):
         if len(job.versions) > 1:
-            cure = "to compare versions, give a table of RR and TOR2, available and required"
-            log.error(Problem(fixed, cure, series.file))
+            log.error(the_same_in_every_version(series))
         elif job.versions[0] != "after":
-            log.warn(Problem(fixed, "", series.file))
-        job.versions = [scarcity.AS_GIVEN]
-    has_prices = any(period.price is not None for period in periods)
-    for period in (period for period in periods if has_prices and period.price is None):
-        log.gap(Span(period.start, period.start + PRICING_PERIOD), "price", series and series.file)
+            log.warn(the_same_in_every_version(series))
+        job.versions = [AS_GIVEN]
+    series, prices = _priced(series, given)
     # Awards show who gains and who loses by the lift.
-    has_awards = find_awards(given) is not None or job.can_clear
-    awards = read_awards(given, job.clear) if has_prices and has_awards else None
-    if awards:
-        whole = scarcity.half_hour_means((period.start, period.price) for period in periods)
-        check_years(awards, whole, job.parameters.calendar, given)
-        if odd := sum(half_hour_of(period.start) not in whole for period in periods):
-            message = f"difference charges leave out {count(odd, 'five-minute period')} of no whole half-hour"
-            log.warn(Problem(message))
+    holdings, market = list[capacity.Holding](), capacity.Market({})
+    if not series.price.blank.all() and (find_awards(given) is not None or job.can_clear):
+        if (awards := read_awards(given, job.clear)) and prices.by_start:
+            holdings, market = read_market(given, awards, prices)
+        if odd := int((~np.isin(series.start // HALF_HOUR * HALF_HOUR, list(prices.by_start))).sum()):
+            log.warn(Problem(f"difference charges leave out {count(odd, 'five-minute period')} of no whole half-hour"))
     for run in job.runs():
-        priced = scarcity.price_periods(periods, run.version, run.parameters)
-        _check_published(priced, run)
-        lifted = {start: price.lifted for start, price in scarcity.half_hour_prices(priced).items()} if awards else {}
+        pricing = price_series(series, run.version, run.parameters)
+        if not series.assumed or run.version == "before":
+            _check_published(pricing, run)
+        half_hours = half_hour_prices(pricing, prices.by_start)
+        lifted = market._replace(prices={start: half_hours[start].lifted for start in market.prices})
         yield ScarcitySettlement(
-            run, priced, capacity.settle(awards.holdings if awards else (), lifted, run.parameters)
+            run, pricing, half_hours, Options(lifted, capacity.settle(holdings, lifted, run.parameters))
         )
 
 
-def _check_published(priced: Sequence[scarcity.Priced], run: Run) -> None:
-    differing = [
-        period
-        for period in priced
-        if period.reserve.published is not None and abs(period.administered - period.reserve.published) * 100 > 1
-    ]
-    if differing:
+def _priced(series: Series, given: Given) -> tuple[Series, Prices]:
+    """A folder's table of prices may be there for another rule, so it is read only if reserve lacks some."""
+    is_whole = not series.price.blank.any() and bool((np.diff(series.start) == PRICING_PERIOD).all())
+    wanted = PRICES.name in given.direct or (not is_whole and given.find(PRICES) is not None)
+    table = read_prices(given) if wanted else None
+    filled, prices = with_prices(series, table, given)
+    assert filled
+    if table:
+        prices.require_whole(given.log)
+    elif not series.price.blank.all():
+        for start in series.start[series.price.blank].tolist():
+            given.log.gap(Span(start, start + PRICING_PERIOD), "price", series.file)
+    return filled, prices
+
+
+def _check_published(pricing: Pricing, run: Run) -> None:
+    published, ours = pricing.series.published, np.array(pricing.floor.floats())
+    ours[list(pricing.raised)] = [float(period.administered) for period in pricing.raised.values()]
+    theirs = published.values / 10**published.places
+    if len(differing := np.flatnonzero((abs(ours - theirs).astype(float).round(9) > 0.01) & ~published.blank)):
         first = differing[0]
         message = (
             f"the administered price differs from the published one in {len(differing):,} periods, first at "
-            f"{iso(first.reserve.start)}: {float(first.administered):g} against {float(first.reserve.published or 0):g}"
+            f"{iso(int(pricing.series.start[first]))}: {ours[first]:g} against {float(theirs[first]):g}"
         )
         run.log.warn(Problem(message, "check the curve and the price floor"))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from auction.domain.decimals import Integers
 from auction.domain.money import Price
 from auction.domain.offers import Unit
 from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span
@@ -19,7 +20,7 @@ from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.settlement.rules.gaps import Log, during, stretches
 from auction.settlement.rules.teg.activation import Activation, Dispatch, activation_periods
-from auction.settlement.rules.teg.readings import Integers, Readings, require_readings
+from auction.settlement.rules.teg.readings import Readings, require_readings
 
 _BATCH = 250_000  # rows worked at a time, which bounds memory
 _SAFE = 2**63 // 64  # leaves room to add up a day's 50 half-hours
@@ -132,6 +133,7 @@ def _amounts(readings: Readings, rows: Integers, place: Integers, prices: Sequen
         most_inc, most_available, most_metered = ((int(abs(values).max()) + 1) * (by or 1) for values, by in columns)
         most = (max(map(abs, whole_prices)) + most_inc + 1) * (most_available + most_metered)
         kind = np.int64 if 200 * most + 2 * per_euro * per_mwh < _SAFE else object
+        kind = object if inc.values.dtype == object else kind  # converted from sterling, and so not whole
         pimb = np.array(whole_prices, kind)[place[at : at + _BATCH]]
         pinc, could_mwh, qm = (values.astype(kind) * scale for values, scale in columns)
         cents = ctegac(pimb, pinc, could_mwh, qm, per_euro * per_mwh)

@@ -5,22 +5,26 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from datetime import date
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from auction.domain.decimals import Decimals
 from auction.domain.money import cents
 from auction.domain.offers import Unit
-from auction.domain.periods import HALF_HOUR, iso
+from auction.domain.periods import iso
 from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.files import limits
-from auction.files.tables.bulk import Bulk, read_bulk
-from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
+from auction.settlement.inputs.given import Given, instants, refuse_repeats
+from auction.settlement.inputs.half_hours import ByUnit, Keys, keys_of, own_or_metered
 from auction.settlement.rules.teg.activation import Dispatch
 from auction.settlement.rules.teg.formula import Inputs
-from auction.settlement.rules.teg.readings import Integers, Readings
-from auction.settlement.rules.teg.rule import COMPONENTS, DAILY, TEG, UNITS
+from auction.settlement.rules.teg.readings import Readings
+from auction.settlement.rules.teg.rule import COMPONENTS, DAILY, FIRST_PRICES, TEG, UNITS
+
+if TYPE_CHECKING:
+    from auction.files.tables.bulk import Bulk
 
 
 def read_teg(given: Given, auctioned: Mapping[str, Unit] | None = None) -> Inputs | None:
@@ -41,41 +45,66 @@ def _dispatches(given: Given) -> list[Dispatch]:
 
 
 def _readings(given: Given, emergency: Collection[str], auctioned: Mapping[str, Unit] | None) -> Readings | None:
-    if (found := given.require(UNITS)) is None or not (table := read_bulk(found, UNITS, given.log)).ok:
+    if (table := given.read_bulk(UNITS)) is None:
         return None
-    codes, names = table.coded("unit")
-    if not (market := set(names).difference(emergency)) or not len(table):
+    names, codes, start = keys = keys_of(table)
+    if not (market := set(names).difference(emergency)):
         table.error(None, None, "it has no rows of market units", "add their half-hours")
         return None
-    start = table.times("start")
-    _check_periods(table, start, codes, names)
     units = _units(given, table, market, auctioned)
+    meters, inc = own_or_metered(given, table, keys, market), _first_prices(given, table, keys)
+    if meters is None or inc is None:
+        return None
+    figures = [table.numbers("available_mw"), meters.figures if meters.keys is keys else meters.beside(keys), inc]
     place = {unit.name: number for number, unit in enumerate(units)}
     unit = np.array([place.get(name, -1) for name in names], np.int32)[codes]
-    figures = [table.numbers(column) for column in ("available_mw", "metered_mwh", "first_inc_price")]
     if len(market) == len(names):
         return Readings(units, unit, start, figures[0], figures[1], figures[2], table.file, table.row)
     message = f"{listed(sorted(set(names) - market))}: TEG is no market unit, and is not compensated"
     given.log.warn(Problem(message, "", table.file))
     kept = np.flatnonzero(unit >= 0)
-    available, metered, inc = (Decimals(values[kept], places, blank[kept]) for values, places, blank in figures)
+    available, metered, inc = (column.take(kept) for column in figures)
     return Readings(units, unit[kept], start[kept], available, metered, inc, table.file, lambda i: table.row(kept[i]))
 
 
-def _check_periods(table: Bulk, start: Integers, codes: Integers, names: list[str]) -> None:
-    key = start % HALF_HOUR  # then reused, since fresh memory for millions of rows costs more than the sums
-    if key.any():
-        for index in np.flatnonzero(key)[: limits.PROBLEMS].tolist():
-            table.error(index, "start", *off_boundary(int(start[index]), HALF_HOUR))
-        return
-    ordered = np.add(np.multiply(start, len(names), out=key), codes, out=key)
-    ordered.sort(kind="stable")  # quickest on rows that are nearly in order
-    if (ordered[1:] == ordered[:-1]).any():
-        order = np.lexsort((codes, start))
-        for at in np.flatnonzero(ordered[1:] == ordered[:-1])[: limits.PROBLEMS].tolist():
-            first, index = int(order[at]), int(order[at + 1])
-            what = f"{iso(int(start[index]))} for unit '{names[codes[index]]}'"
-            table.error(index, "start", f"{what} is repeated: row {table.row(first)} has it too", "keep one row")
+def _first_prices(given: Given, table: Bulk, keys: Keys) -> Decimals | None:
+    """Each row's own, or else from `bids`: that of its half-hour, of its day, or of every day."""
+    if table.has("first_inc_price") and FIRST_PRICES.name not in given.direct:
+        _note_sterling(given, table, "first_inc_price")
+        return given.converted(
+            table.numbers("first_inc_price"), table.sterling("first_inc_price"), keys.start, table.file
+        )
+    if given.find(FIRST_PRICES) is None:
+        table.error(None, "first_inc_price", "no column 'first_inc_price'", "add it, or give a table of bids by --bids")
+        return None
+    if (bids := given.read_bulk(FIRST_PRICES)) is None:
+        return None
+    _note_sterling(given, bids, "price")
+    (codes, names), (day_codes, days), prices = bids.coded("unit"), bids.coded("day"), bids.numbers("price")
+    opens = np.array([given.parameters.calendar.opens(day) if day else 0 for day in days])[day_codes]
+    # An odd instant stands for a day, so that it is not taken for that day's first half-hour.
+    when = np.where(bids.times("start") > 0, bids.times("start"), opens + 1)
+    order = np.lexsort((bids.numbers("mw").values, codes, when))
+    is_first = np.r_[True, (np.diff(when[order]) != 0) | (np.diff(codes[order]) != 0)]
+    for index in order[~is_first & bids.numbers("mw").blank[order]][: limits.PROBLEMS].tolist():
+        message = f"unit '{names[codes[index]]}' has another price for the same time"
+        bids.error(index, "price", message, "keep one; or give each pair's mw, and the first is taken")
+    first = order[is_first]
+    row_of = ByUnit(Keys(names, codes[first], when[first]), Decimals(first, 0, np.zeros(len(first), bool)), bids.file)
+    starts, place = np.unique(keys.start, return_inverse=True)
+    calendar = given.parameters.calendar
+    its_day = np.array([calendar.opens(calendar.day(start)) + 1 for start in starts.tolist()])[place]
+    row = np.full(len(place), -1)
+    for wanted in (np.ones_like(its_day), its_day, keys.start):
+        found = row_of.beside(keys._replace(start=wanted))
+        row = np.where(found.blank, row, found.values)
+    found = prices.take(row)._replace(blank=row < 0)
+    return given.converted(found, bids.sterling("price")[row], keys.start, bids.file)
+
+
+def _note_sterling(given: Given, table: Bulk, column: str) -> None:
+    codes, names = table.coded("unit")
+    given.in_sterling.update(names[code] for code in np.unique(codes[table.sterling(column)]).tolist())
 
 
 def _units(given: Given, table: Bulk, market: Collection[str], auctioned: Mapping[str, Unit] | None) -> list[Unit]:

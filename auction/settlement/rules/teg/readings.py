@@ -4,19 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from auction.domain.decimals import Decimals
+from auction.domain.decimals import Decimals, Integers
 from auction.domain.offers import Unit
 from auction.domain.periods import HALF_HOUR, Instant, Span
 from auction.domain.problems import Problem
 from auction.settlement.rules.gaps import Log, during, stretches
-
-Integers: TypeAlias = NDArray[Any]  # int64, or Python's own integers where 64 bits might not do
 
 
 @dataclass(frozen=True)
@@ -31,11 +26,6 @@ class Readings:
     first_inc_price: Decimals
     file: str | None
     row: Callable[[int], int | None]  # as a spreadsheet numbers it
-
-
-def figure(column: Decimals, row: int) -> Fraction | None:
-    """One cell, exactly."""
-    return None if column.blank[row] else Fraction(int(column.values[row]), 10**column.places)
 
 
 def require_readings(readings: Readings, rows: Integers, active: Sequence[Instant], version: str, log: Log) -> None:

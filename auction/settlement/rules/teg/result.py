@@ -15,6 +15,7 @@ from auction.domain.periods import HALF_HOUR, Span, iso
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, table_property
 from auction.settlement.results.listing import (
+    DAY,
     END,
     HALF_HOURS,
     IMBALANCE_PRICE,
@@ -29,7 +30,7 @@ from auction.settlement.results.trace import Focus, Step, added, eur, fig, round
 from auction.settlement.rules.shares import payee
 from auction.settlement.rules.teg.activation import Activation
 from auction.settlement.rules.teg.formula import Compensation, DayTotal, cday
-from auction.settlement.rules.teg.readings import Readings, figure
+from auction.settlement.rules.teg.readings import Readings
 from auction.settlement.rules.teg.rule import COMPONENTS
 
 CTEGAC = amount("ctegac", "TEG compensation, CTEGAC")
@@ -86,7 +87,7 @@ def daily_table(days: Sequence[DayTotal]) -> Listing:
         for day, unit, ctegac, its in days
     )
     amounts = (*(amount(name, name.upper()) for name in others), CTEGAC, amount("cday", "Daily total, CDAY"))
-    columns = (Column("day", "Day", Measure.DAY), UNIT, PARTICIPANT, *amounts)
+    columns = (DAY, UNIT, PARTICIPANT, *amounts)
     return Listing("Each unit's days", columns, records, ("day", "unit", "ctegac", "cday"), largest("ctegac"))
 
 
@@ -104,7 +105,7 @@ def half_hour_table(readings: Readings, compensation: Compensation) -> Listing:
         rows, written = compensation.rows[order], cache(iso)
         prices = {start: float(price) for start, price in compensation.prices.items()}
         figures = (
-            np.ma.masked_array(column.values[rows] / 10**column.places, column.blank[rows]).tolist()
+            column.take(rows).floats()
             for column in (readings.available_mw, readings.metered_mwh, readings.first_inc_price)
         )
         starts, units, cents = readings.start[rows].tolist(), readings.unit[rows].tolist(), compensation.cents[order]
@@ -157,8 +158,8 @@ def _half_hour_step(version: str, readings: Readings, compensation: Compensation
     row = int(compensation.rows[place])
     start, name = int(readings.start[row]), readings.units[readings.unit[row]].name
     pimb, zero = compensation.prices[start], Fraction(0)
-    qaa, qm = figure(readings.available_mw, row) or zero, figure(readings.metered_mwh, row) or zero
-    pinc = zero if version == "v1" else figure(readings.first_inc_price, row) or zero
+    qaa, qm = readings.available_mw.at(row) or zero, readings.metered_mwh.at(row) or zero
+    pinc = zero if version == "v1" else readings.first_inc_price.at(row) or zero
     margin, unused = max(pimb - pinc, zero), max(qaa / 2 - qm, zero)
     stated, less = ("", "") if version == "v1" else (f"; PINC1 {fig(pinc)}", f" − {term(pinc)}")
     inputs = f"PIMB {fig(pimb)}{stated}; qAA {fig(qaa)} MW; QM {fig(qm)} MWh"

@@ -1,8 +1,21 @@
 """Compensation while Temporary Emergency Generation runs: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Column, Day, Number, Time, YesNo
+from dataclasses import replace
+
+from auction.files.tables.columns import Column, Day, Time, YesNo
 from auction.settlement.inputs.series import PRICES
-from auction.settlement.inputs.tables import EURO, MOST_MW, MW, OWNER, PARTICIPANTS, PRICE, START, UNIT
+from auction.settlement.inputs.tables import (
+    EURO,
+    LOCAL_PRICE,
+    METERED,
+    METERS,
+    MW,
+    OWNER,
+    PARTICIPANTS,
+    SIGNED_MW,
+    START,
+    UNIT,
+)
 from auction.settlement.rule import InputTable, Rule
 
 COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cunimb", "cii", "ctest")
@@ -24,12 +37,28 @@ UNITS = InputTable(
         START,
         UNIT,
         Column("available_mw", MW, blank=True, aliases=("availability_mw", "qaa")),
-        Column("metered_mwh", Number("MWh", least=-MOST_MW, most=MOST_MW), blank=True, aliases=("qm",)),
-        Column("first_inc_price", PRICE, blank=True, aliases=("pinc", "pinc1"), note="Of its first offer pair."),
+        replace(METERED, default=None),
+        Column(
+            "first_inc_price", LOCAL_PRICE, default=None, aliases=("pinc", "pinc1"), note="Of its first offer pair."
+        ),
         OWNER,
     ),
     series=("unit",),
-    holds="Market units' availability, readings and prices.",
+    aliases=("availability",),
+    holds="Market units' availability, and any readings and prices beside it.",
+    other_options=("--availability",),
+)
+FIRST_PRICES = InputTable(
+    "bids",
+    (
+        UNIT,
+        Column("price", LOCAL_PRICE, aliases=("first_inc_price", "pinc", "pinc1")),
+        replace(START, default=None),
+        Column("day", Day(), default=None, aliases=("date",)),
+        Column("mw", SIGNED_MW, default=None, aliases=("cumulative_mw",)),
+    ),
+    series=("unit", "mw"),
+    holds="Price-quantity pairs.",
 )
 DAILY = InputTable(
     "daily",
@@ -49,6 +78,7 @@ RULE = Rule(
         "Activation Period twice, so each half-hour counts once.",
         "[reading] 'v1' is 'after' with no PINC term; the first version's own text was not available.",
     ),
-    tables=(UNITS, TEG, PRICES, DAILY, PARTICIPANTS),
+    tables=(UNITS, TEG, PRICES, DAILY, METERS, FIRST_PRICES, PARTICIPANTS),
+    known_by=(TEG,),
     versions=("before", "after", "v1"),
 )

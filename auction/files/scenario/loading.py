@@ -25,6 +25,7 @@ from auction.files.formats.settings import Settings, from_sheet
 from auction.files.formats.sources import Source, open_source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
+from auction.files.scenario.beliefs import central_case
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS, TABLES
 from auction.files.tables.columns import TableSpec
@@ -68,13 +69,14 @@ def read(
     home = source if isinstance(source, Source) else open_source(source)
     settings = home.settings("auction", log)
     settings.values.setdefault("name", name_of(home.path if home.workbook else home.path.resolve()))
-    return build(
+    scenario = build(
         home.find(OFFERS, log) if offers is None else offers,
         home.find(DEMAND, log) if demand is None else demand,
         home.find(CONSTRAINTS, log, required=False) if constraints is None else constraints,
         settings,
         home,
     )
+    return central_case(scenario, home, log) if offers is None else scenario  # offers that are named stand as written
 
 
 def name_of(path: Path) -> str:

@@ -19,6 +19,7 @@ from auction.files.scenario.loading import RULES_SHEET
 from auction.files.scenario.tables import SETTINGS, TABLES, columns_of, settings_of
 
 _RULES_FILE = "rules.toml"
+_ASSUMED = "Price assumed: it comes from the beliefs"
 
 
 def is_new_workbook(path: Path) -> bool:
@@ -42,7 +43,7 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
         return
     with writing_folder(path, clobber=False) as folder:
         for name in TABLES:
-            templates.write_csv(folder / f"{name}.csv", columns_of(scenario, name))
+            templates.write_csv(folder / f"{name}.csv", _table(scenario, name))
         notes = {column.name: column.note for column in SETTINGS}
         templates.write_toml(folder / "auction.toml", _settings(scenario, _RULES_FILE), notes)
         if not rule_sets.is_bundled(scenario.rules):
@@ -60,7 +61,7 @@ def add_scenario_sheets(book: Any, scenario: Scenario) -> None:
     areas = f"=constraints!$A$2:$A${limits.AREAS + 1}"
     lists = {"offers": {"area": areas}, "constraints": {"parent": areas}}
     for name, spec in TABLES.items():
-        templates.add_table(book, spec, columns_of(scenario, name), lists.get(name))
+        templates.add_table(book, spec, _table(scenario, name), lists.get(name))
     settings = _settings(scenario, RULES_SHEET.name)
     sheet = templates.add_settings(book, "settings", settings, SETTINGS)
     row = list(settings).index("rules") + 1
@@ -68,6 +69,13 @@ def add_scenario_sheets(book: Any, scenario: Scenario) -> None:
     sheet.data_validation(row, 1, row, 1, choices)
     if not rule_sets.is_bundled(scenario.rules):
         templates.add_settings(book, RULES_SHEET.name, rule_sets.to_settings(scenario.rules))
+
+
+def _table(scenario: Scenario, name: str) -> dict[str, list[Any]]:
+    columns = columns_of(scenario, name)
+    if name == "offers" and scenario.assumed:
+        columns["note"] = [_ASSUMED if unit in scenario.assumed else None for unit in columns["unit"]]
+    return columns
 
 
 def _settings(scenario: Scenario, own_rules: str) -> dict[str, Any]:

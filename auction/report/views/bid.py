@@ -19,6 +19,7 @@ from auction.study.bidding.bids import LEAST_GAIN
 
 _MOST_CHARTS = 12
 _SPARE = ("annual_payment", "mw", "margin", "own_change")
+_IN_WHOLE_EURO = ("annual_payment", "margin", "margin_as_offered", "own_change", "others_change", "step_up_change")
 _ROOM = ("unit", "flat_from", "flat_to", "step_up_change")
 _PRICE, _LEVEL = Column("price", "Bid", Measure.CAPACITY_PRICE), Column("level", "Level", Measure.CAPACITY_PRICE)
 _CHANCE, _MW = Column("chance", "Chance of winning", Measure.SHARE), Column("mw", "Award", Measure.MW)
@@ -60,7 +61,9 @@ def view(found: Recommendation) -> View:
     study, tables, units = found._study, found.tables(), found._figures.units
     central, several = study.central, len(units) > 1
     rows = [
-        row | {"asks": asks(central, unit.chosen) + " (as offered)" * (not unit.is_changed)}
+        row
+        | {"asks": asks(central, unit.chosen) + " (as offered)" * (not unit.is_changed)}
+        | {key: row[key] and round(row[key]) for key in _IN_WHOLE_EURO}
         for row, unit in zip(tables["units"], units, strict=True)
     ]
     names = (

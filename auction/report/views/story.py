@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from enum import Enum
 from itertools import zip_longest
 
+from auction.domain.bidders.beliefs import ASSUMED
 from auction.domain.awards import Award, Flag
 from auction.domain.money import Price, mw
 from auction.domain.result import Result
@@ -68,7 +69,7 @@ def synthetic_notice(*descriptions: str) -> list[str]:
 def assumed_notice(scenario: Scenario) -> list[str]:
     units = len(scenario.assumed.intersection(scenario.units))
     said = f"The prices of {count(units, 'unit')} are assumed: they come from beliefs, and are no one's offers."
-    return [said] if units else []
+    return [said] if units else [ASSUMED] * (ASSUMED in scenario.description)  # as when a draw was written to files
 
 
 def rules_notice(rules: RuleSet | Scenario) -> str:

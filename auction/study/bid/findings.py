@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from auction.domain.scenario import Scenario
-from auction.domain.words import count, listed, millions, money, percent
+from auction.domain.words import count, listed, millions, money, moves, percent
 from auction.study.bid.figures import Figures, Point, UnitFigures
 from auction.study.bidding.bids import LEAST_GAIN
 
@@ -37,11 +37,10 @@ def of_portfolio(owner: str, figures: Figures, draws: int | None) -> Iterator[st
     if changed and gain["mean_low"] is not None:
         low, high = gain["mean_low"], gain["mean_high"]
         verdict = " It is too close to call whether they beat the offers as they stand." * (low <= 0 <= high)
+        verdict += " They did worse there: keep the offers, or use more draws." * (high < 0)
         yield (
-            f"The bids were chosen on {count(draws, 'draw')} and judged on {draws:,} others, where they gain "
-            f"{_about(gain['mean'])} (95% interval {_about(low)} to {_about(high)}).{verdict}"
-            + " They did worse there: keep the offers, or use more draws."
-            * (high < 0)
+            f"The bids were chosen on {count(draws, 'draw')} and judged on {draws:,} others, where the margin "
+            f"{moves(round(gain['mean']))} (95% interval {_signed(low)} to {_signed(high)}).{verdict}"
         )
 
 
@@ -59,9 +58,9 @@ def of_units(central: Scenario, units: list[UnitFigures]) -> Iterator[str]:
             else "loses"
         )
         own, others = chosen.own_margin - kept.own_margin, chosen.others_margin - kept.others_margin
-        effects = f"That {_adds(own)} its own margin"
+        effects = f"Its own margin {moves(round(own))}"
         if len(units) > 1:
-            effects += f", and {_adds(others)} that of the other units"
+            effects += f", and that of the other units {moves(round(others))}"
         bid = f"{asks(central, chosen)} for {count(chosen.years, 'year')}"
         yield f"{unit.name} asks {bid}, and {wins}. {effects}.{_cliff(central, unit)}"
     if setters := [unit for unit in units if unit.sets_price and len(units) > 1]:
@@ -99,10 +98,8 @@ def _cliff(central: Scenario, unit: UnitFigures) -> str:
     return ""
 
 
-def _adds(change: float) -> str:
-    if not round(change):
-        return "does not change"
-    return f"adds {_about(change)} to" if change > 0 else f"takes {_about(-change)} from"
+def _signed(change: float) -> str:
+    return millions(round(change), signed=True)
 
 
 def _about(amount: float) -> str:

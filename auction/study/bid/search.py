@@ -2,7 +2,8 @@
 
 A *screen* values every turn's moves from the same bids, since one pass over the draws shares its clearings among
 them. The turn that gains most is taken. The others that gained are valued again, one by one, from the bids as they
-then stand. The search ends with a screen in which no move gains, so no single change beats its answer.
+then stand. A bid that does no better than the unit's offer is taken back, so that only changes that matter are advised.
+The search ends with a screen in which nothing moves, so no single change beats its answer.
 """
 
 from __future__ import annotations
@@ -51,18 +52,19 @@ class Search:
         return self._records(partial(trials.outcomes, self._portfolio, bids), range(self._study.draws))
 
     def _gaining(self, bids: Bids, turns: Sequence[str]) -> list[_Best]:
-        """The first best move of each turn that gains enough, the greatest gain first."""
+        """The first best move of each turn that gains enough, or that takes back a needless bid. Greatest gain first."""
         moves = [self._portfolio.moves(self._study.central, turn, bids) for turn in turns]
         now, totals = 0, [[0] * len(some) for some in moves]
         for record in self._records(partial(trials.margins, self._portfolio, bids, turns), self._draws):
             now += record["now"]
             totals = [list(map(add, *both)) for both in zip(totals, record["turns"], strict=True)]
-        bests = (
-            _Best(max(found) - now, turn, some[found.index(max(found))])
-            for turn, some, found in zip(turns, moves, totals, strict=True)
-        )
-        least = LEAST_GAIN * 100 * len(self._draws)
-        return sorted((best for best in bests if best.gain > least), key=lambda best: -best.gain)
+        bests = []
+        for turn, some, found in zip(turns, moves, totals, strict=True):
+            if (gain := max(found) - now) > LEAST_GAIN * 100 * len(self._draws):
+                bests.append(_Best(gain, turn, some[found.index(max(found))]))
+            elif bids.get(turn) and found[-1] >= now:  # a unit's last move is its offer as it stands
+                bests.append(_Best(found[-1] - now, turn, some[-1]))
+        return sorted(bests, key=lambda best: -best.gain)
 
     def _records(self, work: Work, draws: range) -> Iterator[Record]:
         """A mean that left out a failed draw would mislead, so one ends the search. Saved draws are kept."""

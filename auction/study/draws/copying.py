@@ -45,7 +45,7 @@ def copy_study(origin: Path, path: Path) -> None:
         elif key not in ("scenario", "beliefs", "vary"):
             settings[key] = _flat(value)
     beliefs = list(map(belief_row, (study.beliefs or Beliefs(())).rows))
-    base = None if study.family else replace(study.base, warnings=())
+    base = None if study.family else replace(study.base, warnings=(), assumed=study.central.assumed)
     write_study(path, base, settings, beliefs, list(map(vary_row, values.get("vary", []))))
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from enum import Enum
 from itertools import zip_longest
 
-from auction.domain.bidders.beliefs import ASSUMED
 from auction.domain.awards import Award, Flag
+from auction.domain.bidders.beliefs import ASSUMED
 from auction.domain.money import Price, mw
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet

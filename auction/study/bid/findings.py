@@ -28,6 +28,8 @@ def of_portfolio(owner: str, figures: Figures, draws: int | None) -> Iterator[st
         yield (
             f"Changing the bid{'s' * (len(changed) > 1)} of {listed(changed)} takes the {margin} of {owner} from "
             f"{_about(was['mean'])} to {_about(now['mean'])}."
+            + " So the bids that won the search did worse on fresh draws: keep the offers, or use more draws."
+            * (now["mean"] < was["mean"] and draws is not None)
         )
     if draws is None:
         yield "That takes every rival's offer as known. For chances, give a study with beliefs."
@@ -37,7 +39,6 @@ def of_portfolio(owner: str, figures: Figures, draws: int | None) -> Iterator[st
     if changed and gain["mean_low"] is not None:
         low, high = gain["mean_low"], gain["mean_high"]
         verdict = " It is too close to call whether they beat the offers as they stand." * (low <= 0 <= high)
-        verdict += " They did worse there: keep the offers, or use more draws." * (high < 0)
         yield (
             f"The bids were chosen on {count(draws, 'draw')} and judged on {draws:,} others, where the margin "
             f"{moves(round(gain['mean']))} (95% interval {_signed(low)} to {_signed(high)}).{verdict}"

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from auction.domain.bidders.caps import cap_of
 from auction.domain.bidders.selectors import chosen
 from auction.domain.money import cents
 from auction.domain.offers import MOST_YEARS, Pair
@@ -14,7 +15,7 @@ from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
 from auction.domain.words import listed
 from auction.files.scenario import rule_sets
-from auction.study.bidding.bids import Bids, Choices, owner_named, owners
+from auction.study.bidding.bids import Bids, Choices, cost_of, owner_named, owners
 from auction.study.cases import Source
 from auction.study.draws import wording
 from auction.study.draws.plan import Case, Study
@@ -71,13 +72,16 @@ def for_participant(study: Study, name: str | None) -> tuple[Study, str]:
         raise InputError(Problem("each synthetic auction has other units, so no bid fits them all", cure, file))
     if not (name := name or study.bidder):
         raise InputError(Problem("there is no participant to bid for", f"name one: {listed(owners(study.central), 8)}"))
+    if (unit := study.base.units.get(name)) and unit.participant and name not in owners(study.base):
+        cure = f"name {unit.participant}, since one unit's bid can move the price for the others"
+        raise InputError(Problem(f"{name} is a unit, and bids are chosen for its owner", cure))
     owner = owner_named(study.base, name)
     units = frozenset(owners(study.base)[owner])
     believed = study.beliefs.central(study.base) if study.beliefs else study.base
     if not (own := [pair for pair in believed.pairs if pair.unit.name in units]):
         raise InputError(Problem(f"the beliefs have no unit of {owner} taking part", "raise takes_part", file))
     pairs = (*own, *(pair for pair in study.base.pairs if pair.unit.name not in units))
-    kept, warnings = [], list(study.base.warnings)
+    kept, warnings = [], [*study.base.warnings, *_odd_costs(study.base, own)]
     for variation in study.variations:
         meets = chosen(variation.where, study.base.areas)
         if variation.what in OF_PAIRS and variation.what != "exempt" and any(map(meets, own)):
@@ -94,6 +98,14 @@ def for_participant(study: Study, name: str | None) -> tuple[Study, str]:
     base = replace(study.base, pairs=pairs, warnings=tuple(warnings))
     study = replace(study, base=base, variations=tuple(kept), fixed=frozenset(pair.unit.name for pair in own))
     return study if study.is_random else replace(study, draws=1), owner
+
+
+def _odd_costs(scenario: Scenario, own: list[Pair]) -> Iterator[Problem]:
+    if tiny := {pair.unit.name: None for pair in own if pair.cost and pair.cost * 100 < pair.price}:
+        yield Problem(f"the cost of {listed(tiny)} is under 1% of its price", "check that it is per MW, and not per kW")
+    if dear := {pair.unit.name: None for pair in own if cost_of(pair) > cap_of(scenario, pair)}:
+        cure = "if it has a cap of its own, give that as unit_price_cap"
+        yield Problem(f"the cost of {listed(dear)} is above its cap, so it may have to win at a loss", cure)
 
 
 def _every_pair(study: Study) -> Iterable[Pair]:

@@ -52,7 +52,7 @@ class Search:
         return self._records(partial(trials.outcomes, self._portfolio, bids), range(self._study.draws))
 
     def _gaining(self, bids: Bids, turns: Sequence[str]) -> list[_Best]:
-        """The first best move of each turn that gains enough, or that takes back a needless bid. Greatest gain first."""
+        """Each turn's first best move if it gains enough, or else one that takes back a needless bid. Best first."""
         moves = [self._portfolio.moves(self._study.central, turn, bids) for turn in turns]
         now, totals = 0, [[0] * len(some) for some in moves]
         for record in self._records(partial(trials.margins, self._portfolio, bids, turns), self._draws):

@@ -25,6 +25,12 @@ _OWN = {
     "requirement_mw": Kilowatts(least=Fraction(1, KW_PER_MW)),
     "net_cone": Number("EUR/MW/yr", least=1, most=limits.PRICE),
 }
+_ALIASES = {
+    "requirement": "requirement_mw",
+    "capacity_requirement": "requirement_mw",
+    "auction_price_cap": "price_cap",
+    "existing_capacity_price_cap": "existing_price_cap",
+}
 _USUAL_CAPS = {"price_cap": Fraction(3, 2), "existing_price_cap": Fraction(1, 2)}  # [assumed] times Net CONE
 _FLAT_TO, _ENDS_AT = Fraction(925, 1000), Fraction(115, 100)  # [assumed] shares of the requirement
 _NO_OFFERS = Grid("no offers", [["unit", "mw", "price", "flexible"]], ",")
@@ -40,7 +46,11 @@ def read_parameters(
     if home is not None:
         constraints = constraints or home.find(CONSTRAINTS, log, required=False)
         demand = demand or home.find(DEMAND, log, required=False)
-    settings.allow(*_OWN, *(column.name for column in SETTINGS))
+    for alias, key in _ALIASES.items():
+        for held in (settings.values, settings.rows, settings.labels) if key not in settings.values else ():
+            if alias in held:
+                held[key] = held.pop(alias)  # type: ignore[assignment]
+    settings.allow("columns", *_OWN, *(column.name for column in SETTINGS))
     log.raise_errors()
     requirement, net_cone = (settings.get(key, kind, None) for key, kind in _OWN.items())
     for key in _OWN:

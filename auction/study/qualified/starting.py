@@ -49,7 +49,8 @@ def write_dry_run(
     settings = {**_SETTINGS, "bidder": bidder} if rows else {"bidder": bidder, "rules": auction.rules.name}
     checked = central.replace()  # as it will be read, so that nothing is written that does not run
     write_study(path, replace(central, warnings=()), settings, rows)
-    return [*log.warnings, *(problem for problem in checked.warnings if "will end short" in problem.message)]
+    short = (Problem(problem.message) for problem in checked.warnings if "will end short" in problem.message)
+    return [*log.warnings, *short]
 
 
 def _starting_beliefs(auction: Scenario, kinds: set[Any], stated: set[str]) -> Iterator[Belief]:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from auction.report.view import View
 
 FORMAT = 1
+_COSTS = ("annual_payment", "present_value")
 _MOST_SUBJECTS = 3  # that get a sentence
 
 
@@ -147,9 +148,10 @@ class Sweep(Reportable):
                 yield findings.of_watched(row, f" under {row['case']}" * (len(study.cases) > 1))
 
     def _answers(self) -> Iterator[str]:
-        """Of each further question: its first figure, or the change in it. A grid's points are in the tables."""
-        for question in () if self._study.grid_factors else self._study.questions:
-            column = question.columns[0].change() if self._contrasts else question.columns[0]
+        """What consumers pay under each further question, or the change in it. A grid's points are in the tables."""
+        asked = () if self._study.grid_factors else self._study.questions
+        for cost in (one for question in asked for one in question.columns if one.name.endswith(_COSTS)):
+            column = cost.change() if self._contrasts else cost
             spreads = {row["case"]: row for row in self._statistics["spreads"] if row["measure"] == column.name}
             for row in self._statistics["summary"]:
                 if row[column.name] is not None:

@@ -59,7 +59,7 @@ def test_it_finds_the_year_by_which_the_constraint_must_go(tmp_path):
     changes = {year: present([2.5] * 5 + [3.5 if t < year else -5.5 for t in range(6, 11)]) for year in range(2, 12)}
     assert list(found.lifts.overall_change / 1e6) == pytest.approx(list(changes.values()))
     assert list(found.differences.pays_if_lifted_by) == [max(year for year in changes if changes[year] < 0)] == [7]
-    assert "must remove Dublin's requirement by year 7" in " ".join(found.findings)
+    assert "only if the network removes Dublin's requirement by year 7" in " ".join(found.findings)
     assert write_folder(found, tmp_path).is_file() and "lift: Dublin, cmc-07-24 against cmc-v11" in found.figures()
 
 
@@ -116,6 +116,15 @@ def test_no_mw_is_under_two_contracts_or_lost(seed):
         result = auction.clear(auctioned)
         assert cost == pytest.approx(float(sum(a.annual_payment for a in (*running, *result.outcome))), abs=0.01)
         awards += [(year, award) for award in result.outcome if award.kw]
+
+
+def test_built_mw_do_not_wait_behind_an_unbuilt_pair_of_the_same_price():
+    first, second = (offer("NEW", None, mw, price, 5) for mw, price in ((1000, 20_000), (100, 50_000)))
+    found = sequence(dublin(0, first, second), years=6, certify=False)
+    assert [(pair.kind, pair.kw) for pair in found.scenario("cmc-v11", 6).pairs] == [
+        ("existing", 1_000_000),
+        ("refurbished", 100_000),
+    ]
 
 
 def test_a_year_with_nothing_left_to_offer_or_to_buy():

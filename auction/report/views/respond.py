@@ -93,7 +93,7 @@ def view(responses: Responses) -> View:
             [row for row in tables["units"] if (row["rules"], row["choices"]) == (one.rules, one.choices)],
             _UNITS,
             "The largest changes come first. A price is that of the unit's first pair whose change matters, and the "
-            "reason is that of its last move.",
+            "reason is that of its most gainful move.",
             shown=[column.name for column in _UNITS[2:] if one.choices != "prices" or "years" not in column.name],
             brief=4,
             spare=("area", "participant", "mw_before", "margin_change", "years_before"),
@@ -201,9 +201,7 @@ def _ranges(differences: Sequence[Difference]) -> Chart:
     ]
     x = plots.axis(f"Change in first-year cost, {unit}", rangemode="tozero")
     y = plots.named_axis("", names, range=[len(names) - 0.5, -0.5])
-    caption = (
-        f"Against {differences[0].against}. Right of zero, consumers pay more. A bar is the range of an open play."
-    )
+    caption = f"Against {differences[0].against}. Right of zero, consumers pay more. A bar shows bids not settling."
     return Chart("difference", "What the rule change costs", plots.plot(traces, x, y, 240, showlegend=True), caption)
 
 

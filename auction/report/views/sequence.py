@@ -72,6 +72,7 @@ def view(auctions: Auctions) -> View:
             *story.synthetic_notice(study.description),
             *dict.fromkeys(map(story.rules_notice, study.rule_sets)),
             *studies.assumed_notice(study),
+            *(f"{area} has no requirement from year {year}." for area, year in auctions._asked.lifts),
             *([means] if study.draws > 1 else []),
         ],
         answer=auctions.findings,
@@ -137,27 +138,35 @@ def _parts(differences: Sequence[Difference]) -> list[Chart]:
     divisor, unit = plots.euro_scale([amount for own in amounts.values() for amount in own])
     series = {case: [amount / divisor for amount in own] for case, own in amounts.items()}
     plot = plots.ranked([column.heading for column in columns], series, f"Change in present value, {unit}", [])
-    for trace, one in zip(plot["data"], differences, strict=True):
+    for index, (trace, one) in enumerate(zip(plot["data"], differences, strict=True)):
         tips = [plots.hover(f"{one.case} against {one.against}", millions(a, signed=True)) for a in amounts[one.case]]
-        trace |= {"hovertext": tips, "hoverinfo": "text"}
+        trace |= {"hovertext": tips, "hoverinfo": "text", "marker": {"color": plots.colour(index)}}
     caption = "Left of zero, consumers pay less."
     return [Chart("difference", "Where the difference comes from", plot, caption, half_width=True)]
 
 
 def _removal(removal: Removal) -> Chart:
     case, against, area, splits = removal
-    names, amounts = [str(year or "never") for year in splits], [split.overall_change for split in splits.values()]
-    divisor, unit = plots.euro_scale(amounts)
-    tips = [
-        plots.hover(f"Removed: {name}", millions(amount, signed=True))
-        for name, amount in zip(names, amounts, strict=True)
+    names, series = [str(year or "never") for year in splits], {"In all": removal.overall}
+    series |= {"Premiums alone": removal.on_premiums} if removal.on_premiums != removal.overall else {}
+    divisor, unit = plots.euro_scale([amount for own in series.values() for amount in own.values()])
+    traces = [
+        plots.bars(
+            label,
+            range(len(names)),
+            [amount / divisor for amount in own.values()],
+            plots.colour(index),
+            [plots.hover(label, f"Removed: {year or 'never'}", millions(own[year], signed=True)) for year in own],
+        )
+        for index, (label, own) in enumerate(series.items())
     ]
-    bars = plots.bars(case, range(len(names)), [amount / divisor for amount in amounts], plots.INDIGO, tips)
-    x, y = plots.named_axis("First year without it", names), plots.axis(f"Change in present value, {unit}")
-    caption = f"{case} against {against}, with premiums after the last year. Below zero, consumers pay less."
-    title = f"If {area}'s requirement goes"
+    x, y = plots.named_axis("First year without it", names), plots.axis(f"Change, {unit}")
     return Chart(
-        f"lift: {area}, {case} against {against}", title, plots.plot([bars], x, y, 260), caption, half_width=True
+        f"lift: {area}, {case} against {against}",
+        f"If {area}'s requirement goes",
+        plots.plot(traces, x, y, 280, showlegend=len(series) > 1),
+        f"{case} against {against}, in present value, with premiums after the last year.",
+        half_width=True,
     )
 
 

@@ -127,6 +127,7 @@ class Market:
         self.valuation = valuation = Valuation.of(outlook, scenario)
         self.owners = owners(scenario)
         self.tried = 0  # the bids asked about: what trying every bid would clear
+        self.distinct = 0  # the same, counting once those that make the same offers
 
         pairs = scenario.pairs
         self._curve = _RememberedCurve(scenario.curve.corners)
@@ -225,6 +226,7 @@ class Market:
                 seen[key] = len(cases)
                 cases.append(self._case(self._laid(start, move)))
             places.append(seen[key])
+        self.distinct += len(cases)
         return cases, places
 
     # Without clearing

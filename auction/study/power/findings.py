@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from auction.domain.words import count, listed, megawatts, millions, money, moves, number
+from auction.study.compare.findings import more_or_less
 
 CONCENTRATED = 2_500  # [assumed] an HHI above this is commonly called high
+_MOST_NAMED = 3
 
 
 class AreaPower(NamedTuple):
@@ -79,7 +81,7 @@ def findings(
     winners = gate_winners(holders)
     for name in dict.fromkeys(one.area for one in winners):
         area = next(one for one in areas if one.area == name)
-        yield _gate(area, [one for one in winners if one.area == name])
+        yield from _gate(area, [one for one in winners if one.area == name])
     if not winners:
         yield (
             "No unit wins at its cap by holding a gate." if holders else "No unit holds a gate that others wait behind."
@@ -90,23 +92,23 @@ def findings(
         yield (
             f"{count(len(gainers), 'participant')} of {len(at_caps):,} would gain by asking the caps for all their "
             f"units, while rivals stand still. {best.participant} would gain most: {millions(best.margin_change)} over "
-            f"its contracts, while the first year's cost to consumers {moves(best.annual_payment_change)}."
+            f"its contracts, and consumers would pay {more_or_less(best.annual_payment_change)} in the first year."
         )
     else:
         yield "No participant would gain by asking the caps for all its units, while rivals stand still."
     yield _screens(areas, participants)
 
 
-def _gate(area: AreaPower, winners: Sequence[GateHolder]) -> str:
-    best, are = winners[0], "holds its gate and wins" if len(winners) == 1 else "hold its gate, and each wins"
-    clean = not area.pivotal_participants and area.hhi <= CONCENTRATED
-    start = (
-        f"{area.area} has no pivotal participant and is not highly concentrated, yet" if clean else f"In {area.area},"
-    )
-    return (
-        f"{start} {listed((one.unit for one in winners), 3)} {are} even at its cap. If {best.unit} alone asks "
-        f"{money(best.cap)}, it clears {megawatts(best.wins_at_cap_mw)}, its owner's margin "
-        f"{moves(best.margin_change)}, and the first year's cost to consumers {moves(best.annual_payment_change)}."
+def _gate(area: AreaPower, winners: Sequence[GateHolder]) -> Iterator[str]:
+    best, name = winners[0], place(area.area)
+    is_clean = not area.pivotal_participants and area.hhi <= CONCENTRATED
+    start = f"{name} has no pivotal participant and is not highly concentrated, yet" if is_clean else f"In {name},"
+    who = f"each of {len(winners):,} units" if winners[1:] else best.unit
+    yield f"{start} {who} holds its gate, and wins even at the most that it may ask."
+    yield (
+        f"If {best.unit} alone asks its cap of {money(best.cap)}, it clears {megawatts(best.wins_at_cap_mw)}. Its "
+        f"owner's margin {moves(best.margin_change)}, and consumers pay {more_or_less(best.annual_payment_change)} in "
+        "the first year."
     )
 
 
@@ -121,7 +123,8 @@ def _screens(areas: Sequence[AreaPower], participants: Sequence[ParticipantPower
             pivotal.setdefault(one.participant, []).append(one.area)
     parts = [f"Supply is short in {where(short)}, so there everyone is pivotal."] * bool(short)
     if pivotal:
-        parts.append(f"Pivotal: {listed(f'{name} (for {where(own)})' for name, own in pivotal.items())}.")
+        parts += [f"{name} is pivotal for {where(own)}." for name, own in list(pivotal.items())[:_MOST_NAMED]]
+        parts += [f"In all, {len(pivotal):,} participants are pivotal somewhere."] * (len(pivotal) > _MOST_NAMED)
     elif not short:
         parts.append("Nobody is pivotal.")
     top = max(areas, key=lambda area: area.hhi)

@@ -31,6 +31,7 @@ class Response:
     price_setters: list[str]  # units that lose, and yet set the price for their owner, in any of those states
     clearings: Clearings
     bids_tried: int
+    offers_tried: int  # bids that make the same offer count once
 
     @property
     def rules(self) -> str:

@@ -29,10 +29,12 @@ STARTS = {"offers": "the offers as they stand", "caps": "their caps"}
 ROUNDS = 12
 
 _MOST_ROUNDS = 1_000
+_MEANS = ("annual_premium", "clearing_price", "out_of_merit_mw_years")
 _FIGURES = (
     Column("annual_payment", "First-year payment", Measure.MONEY),
     Column("lowest_payment", "Lowest first-year payment", Measure.MONEY),
     Column("highest_payment", "Highest first-year payment", Measure.MONEY),
+    Column("annual_premium", "First-year premium", Measure.MONEY),
     Column("clearing_price", "Clearing price", Measure.CAPACITY_PRICE),
     Column("out_of_merit_mw_years", "Lock-in", Measure.MW_YEARS),
     Column("new_mw", "New multi-year capacity cleared", Measure.MW),
@@ -98,12 +100,12 @@ class Responding:
             _, play = self.play(market, freedom, rule_sets)
             results = [market.clear(market.scenario_with(bids)) for bids in play.states.values()]
             payments, new = [one.annual_payment for one in results], [new_kw(scenario, one) for one in results]
+            costs = [one.figures() for one in like_for_like(results, outlook)]
             figures = (
                 fmean(payments),
                 min(payments),
                 max(payments),
-                fmean(result.clearing_price for result in results),
-                fmean(mw(costs.out_of_merit_kw_years) for costs in like_for_like(results, outlook)),
+                *(fmean(one[name] for one in costs) for name in _MEANS),
                 fmean(mw(cleared) for cleared, _ in new),
                 fmean(mw(shortened) for _, shortened in new),
                 int(play.ending == "settled"),

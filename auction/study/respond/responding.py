@@ -89,4 +89,5 @@ def _case(
         price_setters=sorted({unit for state in states.values() for unit in losing_price_setters(market, state)}),
         clearings=clear,
         bids_tried=market.tried,
+        offers_tried=market.distinct,
     )

@@ -28,7 +28,10 @@ if TYPE_CHECKING:
     from auction.report.view import View
 
 FORMAT = 1
-FIGURES = ("annual_payment", "clearing_price", "out_of_merit_mw_years", "present_value", "cleared_mw", "shortfall_mw")
+FIGURES = (
+    "annual_payment", "annual_premium", "clearing_price", "out_of_merit_mw_years", "present_value", "cleared_mw",
+    "shortfall_mw",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -108,6 +111,7 @@ class Responses(Reportable):
                 "clearings": sum(one.clearings.count for one in self._responses),
                 "unproven_clearings": sum(one.clearings.unproven for one in self._responses),
                 "bids_tried": sum(one.bids_tried for one in self._responses),
+                "offers_tried": sum(one.offers_tried for one in self._responses),
             },
         }
 
@@ -197,11 +201,7 @@ def _unit_rows(response: Response, outlook: Outlook) -> Iterator[dict[str, Any]]
     }
     for name in sorted(changed, key=lambda name: (-abs(margins[1][name] - margins[0][name]), name)):
         was, now = changed[name]
-        own = (
-            m
-            for m in reversed(response.moves)
-            if m.unit == name or (m.unit, m.participant) == (None, was.unit.participant)
-        )
+        own = [m for m in response.moves if m.unit == name or (m.unit, m.participant) == (None, was.unit.participant)]
         yield {
             "unit": name,
             "participant": was.unit.participant,
@@ -213,5 +213,5 @@ def _unit_rows(response: Response, outlook: Outlook) -> Iterator[dict[str, Any]]
             "mw_before": mw(kw[0][name]),
             "mw_after": mw(kw[1][name]),
             "margin_change": euro(margins[1][name] - margins[0][name]),
-            "why": next((move.why for move in own), None),
+            "why": max(own, key=lambda move: move.gain).why if own else None,
         }

@@ -17,7 +17,7 @@ from auction.study.draws.plan import Study
 from auction.study.evidence import Certified
 from auction.study.frames import frame
 from auction.study.sequence.contracts import Year
-from auction.study.sequence.findings import Case, Difference, Removal, findings
+from auction.study.sequence.findings import Case, Difference, Removal, deadline, findings
 from auction.study.sequence.question import Sequencing
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Auctions(Reportable):
         return replace(found, name=f"{self._study.name or 'scenario'}, year {year}", capacity_year=None, warnings=())
 
     def tables(self) -> dict[str, Rows]:
-        deadlines = {one[:2]: one.deadline for one in reversed(self._removals)}
+        deadlines = {one[:2]: deadline(one.overall) for one in reversed(self._removals)}
         return {
             "years": [
                 {"case": label, "rules": rules, "year": number, **year._asdict()}

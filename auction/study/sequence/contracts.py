@@ -77,7 +77,7 @@ def _net(gross: Scenario, carried: Sequence[Contract], built: Sequence[Contract]
     for contract in carried:
         held.update({area.name: contract.kw for area in around.get(contract.pair.unit.area, ())})
     total = sum(contract.kw for contract in carried)
-    offered = list(_not_yet_won(gross.pairs, [*carried, *built]))
+    offered = [(pair, pair.price) for pair in _not_yet_won(gross.pairs, [*carried, *built])]
     return replace(
         gross,
         pairs=_offers([*offered, *_returning(gross, built, returning_price)]),
@@ -107,18 +107,19 @@ def _not_yet_won(pairs: Iterable[Pair], contracts: Iterable[Contract]) -> Iterat
             yield replace(pair, kw=pair.kw - taken) if taken else pair
 
 
-def _returning(gross: Scenario, built: Iterable[Contract], price: Price) -> Iterator[Pair]:
-    """Built MW whose contract has ended. A unit that the year's scenario withdraws has retired, with all it built."""
-    for contract in sorted(built, key=lambda contract: (contract.first_year, contract.pair.price)):
+def _returning(gross: Scenario, built: Iterable[Contract], price: Price) -> Iterator[tuple[Pair, Price]]:
+    """Built MW whose contract has ended, with what they first asked. A unit that the year withdraws has retired."""
+    for contract in sorted(built, key=lambda contract: contract.first_year):
         if (unit := gross.units.get(contract.pair.unit.name)) is not None:
             asked = price if unit.price_cap is None else min(price, unit.price_cap)
-            yield Pair(unit, contract.kw, asked, contract.pair.flexible, clean=contract.pair.clean)
+            yield Pair(unit, contract.kw, asked, contract.pair.flexible, clean=contract.pair.clean), contract.pair.price
 
 
-def _offers(pairs: Iterable[Pair]) -> tuple[Pair, ...]:
-    """A unit's pairs must differ in price, and returning ones share theirs."""
+def _offers(pairs: Iterable[tuple[Pair, Price]]) -> tuple[Pair, ...]:
+    """A unit's pairs must differ in price. Those that now share one keep the order of the prices they first asked."""
     kept: list[Pair] = []
-    for _, group in groupby(sorted(pairs, key=lambda pair: (pair.unit.name, pair.price)), lambda pair: pair.unit.name):
+    ordered = sorted(pairs, key=lambda one: (one[0].unit.name, one[0].price, one[1]))
+    for _, group in groupby((pair for pair, _ in ordered), lambda pair: pair.unit.name):
         offer = list(group)
         prices = kept_apart(pair.price for pair in offer)
         kept += [p if price == p.price else replace(p, price=price) for p, price in zip(offer, prices, strict=True)]

@@ -33,14 +33,18 @@ class Removal(NamedTuple):
     splits: dict[int | None, Split]  # by the first year without it, rising. None, for never, is last
 
     @property
-    def paying(self) -> list[int | None]:
-        return [year for year, split in self.splits.items() if split.overall_change < 0]
+    def overall(self) -> dict[int | None, float]:
+        return {year: split.overall_change for year, split in self.splits.items()}
 
     @property
-    def deadline(self) -> int | None:
-        """The year by which the requirement must go for the case to cost less, if it is as simple as that."""
-        paying = self.paying
-        return paying[-1] if paying and paying == list(self.splits)[: len(paying)] else None
+    def on_premiums(self) -> dict[int | None, float]:
+        return {year: split.from_premiums + split.outlasting_premium_change for year, split in self.splits.items()}
+
+
+def deadline(changes: Mapping[int | None, float]) -> int | None:
+    """The year by which the requirement must go for the case to cost less, if it is as simple as that."""
+    paying = [year for year, change in changes.items() if change < 0]
+    return paying[-1] if paying and paying == list(changes)[: len(paying)] else None
 
 
 def findings(cases: Sequence[Case], differences: Sequence[Difference], removals: Sequence[Removal]) -> Iterator[str]:
@@ -65,18 +69,18 @@ def _contrast(span: str, difference: Difference, accounts: Mapping[str, Account]
     change = split.present_value_change
     how = more_or_less(change)
     lead = f"{span}, consumers pay {how} in present value under {case} {'than' if change else 'as'} under {against}"
-    if low is None or high is None:
-        yield f"{lead}."
-    else:
-        close = ", which is too close to call" * (low < 0 < high)
-        yield f"{lead}, on average (95% interval {millions(low, signed=True)} to {millions(high, signed=True)}){close}."
+    if low is not None and high is not None:
+        lead += f", on average (95% interval {millions(low, signed=True)} to {millions(high, signed=True)})"
+        lead += ", which is too close to call" * (low < 0 < high)
+    is_opposed = change * split.from_premiums < 0
+    yield f"{lead}." + f" On premiums alone, they pay {more_or_less(split.from_premiums)}." * is_opposed
     parts = {
         "premiums above the clearing price": split.from_premiums,
         "later clearing prices": split.from_clearing_prices,
         "the MW bought": split.from_mw_bought,
     }
     if told := [f"{millions(amount, signed=True)} from {name}" for name, amount in parts.items() if amount]:
-        yield f"That is {listed(told)}."
+        yield f"The difference is {listed(told)}."
     if told and max(parts.values(), key=abs) == split.from_clearing_prices:
         yield _fragile(accounts[case], accounts[against])
     if split.stranded_change:
@@ -96,20 +100,27 @@ def _fragile(case: Account, against: Account) -> str:
     years = enumerate(zip(case.years, against.years, strict=True), 1)
     year, (now, was) = max(years, key=lambda one: abs(one[1][0].clearing_price - one[1][1].clearing_price))
     return (
-        "Later prices weigh most, and they are the least sure part, since no bidder reacts to them. In year "
-        f"{year} the two differ by {megawatts(abs(now.carried_mw - was.carried_mw))} under earlier contracts, and "
-        f"the clearing price is {money(round(now.clearing_price))} against {money(round(was.clearing_price))}."
+        "Later prices weigh most, and are the least sure part: the price rule is assumed, and no bidder reacts. In "
+        f"year {year} the two differ by {megawatts(abs(now.carried_mw - was.carried_mw))} under earlier contracts, "
+        f"and the clearing price is {money(round(now.clearing_price))} against {money(round(was.clearing_price))}."
     )
 
 
 def _removal(removal: Removal) -> str:
-    case, area, paying = removal.case, removal.area, removal.paying
-    if len(paying) == len(removal.splits):
-        return f"{case} costs less in whichever year the network removes {area}'s requirement, and if it never does."
+    need = f"{removal.area}'s requirement"
+    overall, on_premiums = _when(removal.overall, need), _when(removal.on_premiums, "it")
+    is_alike = overall == _when(removal.on_premiums, need)
+    return f"{removal.case} {overall}." + f" On premiums alone, it {on_premiums}." * (not is_alike)
+
+
+def _when(changes: Mapping[int | None, float], need: str) -> str:
+    paying = [year for year, change in changes.items() if change < 0]
+    if len(paying) == len(changes):
+        return f"costs less in whichever year the network removes {need}, and if it never does"
     if not paying:
-        return f"There is no year in which removing {area}'s requirement makes {case} cost less."
-    if removal.deadline is not None:
-        return f"For {case} to cost less, the network must remove {area}'s requirement by year {removal.deadline}."
+        return f"does not cost less, in whichever year the network removes {need}"
+    if (year := deadline(changes)) is not None:
+        return f"costs less only if the network removes {need} by year {year}"
     years = [str(year) for year in paying if year is not None]
-    when = [f"goes in year {listed(years, len(years)).replace(' and ', ' or ')}"] * bool(years)
-    return f"{case} costs less only if {area}'s requirement {', or '.join(when + ['never goes'] * (None in paying))}."
+    when = [f"removes {need} in year {listed(years, len(years)).replace(' and ', ' or ')}"] * bool(years)
+    return f"costs less only if the network {', or '.join(when + [f'never removes {need}'] * (None in paying))}"

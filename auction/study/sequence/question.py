@@ -63,7 +63,7 @@ class Sequencing:
             f"One auction is held for each of {count(self.years, 'year')}, with the same offers unless the study "
             "varies them. MW under contract are not offered, and come off demand and requirements. Once its contract "
             "ends, built capacity returns as existing, for one year, at "
-            f"{price if self.returning_price is None else money(self.returning_price) + ' whatever its cap'}."
+            f"{price if self.returning_price is None else money(self.returning_price)}. A unit's own cap still holds."
             + f" The network removes the requirement of {lifts}."
             * bool(lifts)
         )
@@ -95,7 +95,7 @@ class Sequencing:
         """For each case, its status and its costs."""
         found = []
         for scenarios in self.scenarios(study, number):
-            run = self.run(scenarios, clear := Clearings(study.time_limit))
+            run = self.run(scenarios, once_each(clear := Clearings(study.time_limit)))
             found.append(("time-limit" if clear.unproven else "optimal", account(run, study.outlook.discount_rate)))
         return found
 
@@ -108,6 +108,18 @@ class Sequencing:
             {"status": status, **{column.name: getattr(total, name) for name, column in _TOTALS.items()}}
             for status, (_, total) in self.accounts(study, number)
         ]
+
+
+def once_each(clear: Callable[[Scenario], Result]) -> Callable[[Scenario], Result]:
+    """Years often repeat, within a sequence and between sequences that differ only late."""
+    known: dict[str, Result] = {}
+
+    def cleared(scenario: Scenario) -> Result:
+        if scenario.digest not in known:
+            known[scenario.digest] = clear(scenario)
+        return known[scenario.digest]
+
+    return cleared
 
 
 def read(settings: Settings, base: Scenario) -> Sequencing:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from statistics import fmean
 from time import perf_counter
-from typing import Any
 
 from auction.domain.problems import ClearingError
-from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.study import cases
 from auction.study.bidding.market import Clearings
@@ -24,7 +24,7 @@ from auction.study.sequence.accounts import Account, Split, Total, YearCost, acc
 from auction.study.sequence.auctions import Auctions
 from auction.study.sequence.contracts import Year
 from auction.study.sequence.findings import Case, Difference, Removal
-from auction.study.sequence.question import Lifts, Sequencing
+from auction.study.sequence.question import Lifts, Sequencing, once_each
 from auction.study.statistics import mean_interval
 
 _MOST_AREAS_TRIED = 3  # each takes a sequence for every year in which its requirement could go
@@ -82,13 +82,7 @@ def _study(
 
 def _in_full(study: Study, asked: Sequencing, certify: bool) -> Auctions:
     scenarios, rate = asked.scenarios(study, 0), study.outlook.discount_rate
-    clearings, cleared = Clearings(study.time_limit), dict[str, Result]()
-
-    def clear(scenario: Scenario) -> Result:
-        """Years repeat, within a sequence and between those that differ only late."""
-        if scenario.digest not in cleared:
-            cleared[scenario.digest] = clearings(scenario)
-        return cleared[scenario.digest]
+    clear = once_each(clearings := Clearings(study.time_limit))
 
     def accounts_if(area: str, year: int | None) -> list[Account]:
         return [account(asked.lifting(area, year).run(own, clear), rate) for own in scenarios]
@@ -113,11 +107,10 @@ def _in_full(study: Study, asked: Sequencing, certify: bool) -> Auctions:
 
 def _worth_lifting(asked: Sequencing, runs: Iterable[Sequence[Year]]) -> list[str]:
     """The areas that the user lifts, or else those whose calls for multi-year contracts cost most."""
-    premiums: dict[str, Any] = {}
+    premiums = defaultdict[str, Fraction](Fraction)
     for contract in (contract for run in runs for year in run for contract in year.won):
         if contract.caller is not None and contract.pair.years > 1:
-            owed = contract.premium * contract.kw * contract.pair.years
-            premiums[contract.caller] = premiums.get(contract.caller, 0) + owed
+            premiums[contract.caller] += contract.premium * contract.kw * contract.pair.years
     return list(dict(asked.lifts)) or sorted(premiums, key=premiums.__getitem__, reverse=True)[:_MOST_AREAS_TRIED]
 
 

@@ -31,6 +31,19 @@ def test_a_cluster_gives_what_one_process_gives(study, cluster):
     assert sorted(saved_trials(journal)) == list(range(24))
 
 
+def test_responses_and_sequences_resume_on_a_cluster(study, cluster):
+    text = (
+        'scenario = "five-year-gate"\ndraws = {}\n[[vary]]\nwhat = "demand_mw"\nscale = {{ uniform = [0.9, 1.1] }}\n'
+        '[respond]\nchoices = "prices"\nstep = 50000\n[sequence]\nyears = 2\n'
+    )
+    journal = (path := study(text.format(1))).with_name("runs.jsonl")
+    auction.sweep(path, workers=1, journal=journal)
+    sweep = auction.sweep(path := study(text.format(3)), scheduler=cluster.scheduler_address, journal=journal)
+    assert sweep.to_dict()["run"]["resumed_runs"] == len(sweep.runs) / 3
+    assert sweep.runs.equals(auction.sweep(path, workers=1).runs)
+    assert sweep.runs.sequence_present_value.nunique() > 1 and sweep.runs.respond_prices_annual_payment.all()
+
+
 def test_a_cluster_with_another_version_is_refused(study, cluster, monkeypatch):
     monkeypatch.setattr(runner, "VERSION", "0.0.0")
     with pytest.raises(auction.InputError, match=r"and not 0\.0\.0"):

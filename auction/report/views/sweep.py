@@ -309,7 +309,7 @@ def _chances(study: Study, tables: dict[str, Rows], axes: list[Column]) -> list[
     """Chances that pool the points of a grid are only in the files."""
     name, other = ("chances", "units") if axes else ("units", "chances")
     names = ("unit", *_where(study, axes), "chance", "low", "high", "mean_mw") * study.is_random
-    title, caption = "Each unit's chance of winning", "Those most in doubt come first."
+    title, caption = "Each unit's chance of winning", "In the draws in which it offers. Those most in doubt come first."
     brief = 0 if study.watch or axes else 8
     return [
         Table(name, title, _open_first(tables[name]), (*axes, *_WINNERS), caption, names, brief, folded=True),

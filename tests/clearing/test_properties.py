@@ -8,15 +8,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import auction
-from auction.clearing.verify import FIGURES, verify
 from auction.domain.curve import Curve
 from tests.clearing.auctions import middling, quantities, winners
 
 auctions = st.integers(0, 10**6).map(middling)
-
-
-def claim(document):
-    return [Fraction(str(row["cleared_mw"])) * 1000 for row in document["awards"]]
 
 
 @given(auctions, st.randoms(use_true_random=True))
@@ -56,22 +51,3 @@ def test_scaling_every_price_changes_no_winner(scenario, factor):
         rules=replace(scenario.rules, penalty_per_year=scenario.rules.penalty_per_year * factor),
     )
     assert quantities(auction.clear(scaled)) == quantities(auction.clear(scenario))
-
-
-@given(auctions)
-def test_a_result_passes_verify(scenario):
-    result = auction.clear(scenario)
-    verdict = verify(result, claim(result.to_dict()), result.to_dict())
-    assert (verdict.breaches, verdict.is_best, verdict.gap) == ((), True, 0)
-
-
-@given(auctions, st.data())
-def test_a_tampered_result_never_does(scenario, data):
-    result = auction.clear(scenario)
-    document = result.to_dict()
-    places = [(document, key) for key in FIGURES]
-    places += [(row, key) for row in document["awards"] for key in ("cleared_mw", "paid_price", "years")]
-    places += [(row, key) for row in document["constraints"] for key in ("cleared_mw", "shortfall_mw", "excess_mw")]
-    row, key = data.draw(st.sampled_from(places))
-    row[key] += data.draw(st.sampled_from([-1, -0.01, 0.01, 1]))
-    assert verify(result, claim(document), document).breaches

@@ -128,7 +128,7 @@ def test_a_false_proof_is_caught_by_the_solves_after_it():
 def test_the_auction_on_which_highs_called_a_start_optimal(monkeypatch):
     names = sorted((zone + path for path in PATHS for zone in "AB"), key=lambda name: (len(name), name))
     zones = [area(name, parent=name[:-1] or None) for name in names]
-    monkeypatch.setattr(families, "_deep_areas", lambda: tuple(zones))
+    monkeypatch.setattr("auction.study.synthetic.fleet._deep_areas", lambda: tuple(zones))
     scenario = replace(families.synthetic("deep", 1259, pairs=70), rules=RULE_SETS[-1])
     assert direct(scenario) == auction.clear(scenario)
 

@@ -9,12 +9,16 @@ from auction.bench.contenders import field
 from auction.bench.trace import START, solve_mark, trace
 from auction.clearing import engine
 from auction.clearing.clock import Clock
+from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.export import with_chords, write
+from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.other_solvers import OtherSolver
 from auction.clearing.milp.scip import Scip
-from auction.clearing.milp.solver import Ending, Request
+from auction.clearing.milp.solver import Effort, Ending, Request
+from auction.clearing.milp.stages import Stages
 from auction.clearing.milp.standalone.cbc import Cbc
 from auction.clearing.milp.standalone.libraries import solve_file
+from auction.clearing.rules.book import Book
 from auction.domain.money import euro
 from auction.study.synthetic.families import synthetic
 from tests.bench.solvers import KINDS, installed
@@ -25,6 +29,15 @@ from tests.clearing.auctions import BASE, auction_of, middling, quantities
 def too_hard():
     """A solver soon has its gap down to a few thousand euro, and gets no further."""
     return auction.clear(synthetic("hard-knapsack", 0, pairs=150))
+
+
+def test_highs_is_given_no_tolerance_so_fine_that_it_cuts_off_the_optimum():
+    """At 1e-9 it proved 215,230,898. CBC, too, finds the outcome below."""
+    best = Incumbent(book := Book(synthetic("hard-deep", 0, pairs=760)))
+    stages = Stages(best, book.bounds, Highs(), Clock(), Effort())
+    stages.least_violation()
+    stages.most_welfare()
+    assert book.rank(best.cleared)[:2] == (0, 215_229_923)
 
 
 @pytest.mark.parametrize("name", ["scip", "cbc", "glpk", "appsi_highs"])

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 EXACT: Options = {
     "output_flag": False,
     "mip_rel_gap": 0.0,  # the default, 1e-4 of a T-4's welfare, is enough to change the winners
-    "mip_feasibility_tolerance": 1e-9,  # times a pair of 1,000 MW at the price cap, this is under a euro
+    # Times a pair of 500 MW at the price cap, this is under a euro. At 1e-9, HiGHS 1.16.1 has cut off the optimum.
+    "mip_feasibility_tolerance": 1e-8,
 }
 # Every model that we build has an outcome. Where rounding says otherwise, or stops HiGHS, these get another try.
 SECOND_TRIES: list[Options] = [

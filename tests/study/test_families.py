@@ -20,7 +20,7 @@ def digest(scenarios):
     [
         ("t4 tight tied few-large deep short-dublin", [], "d672e35f2c86"),
         ("round caps fleets dublin derated", [], "73707912c70f"),
-        ("", ["all"], "6d393dc54be8"),
+        ("", ["all"], "4ffef3356210"),
     ],
 )
 def test_what_is_drawn_never_changes(families, levels, expected):

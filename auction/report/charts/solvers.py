@@ -50,9 +50,7 @@ def convergence(name: str, auction: str, progress: Rows, contenders: Sequence[st
             traces.append(plots.line(contender, times, gaps, index, tips, "hv", mode="lines+markers", marker=ends))
     upright = plots.axis("Gap, € a year", type="log", tickvals=[100**power for power in range(7)])
     plot = plots.plot(traces, plots.axis("Wall time, s", rangemode="tozero"), upright, showlegend=True)
-    caption = (
-        f"How far each solver's bound lies above its incumbent. A line that falls to {money(TOLERANCE)} is a proof."
-    )
+    caption = f"How far each solver's bound lies above its incumbent. At {money(TOLERANCE)} it claims a proof."
     return Chart(name, f"Convergence on {auction}", plot, caption, half_width=True)
 
 

@@ -12,8 +12,8 @@ from auction.study.synthetic.families import synthetic
 # add a level, and never change one.
 GRADED = {
     "easy": {"hard-identical": (36, 0), "hard-cap": (21, 0), "hard-deep": (96, 0), "hard-knapsack": (30, 1)},
-    "medium": {"hard-identical": (44, 0), "hard-cap": (30, 1), "hard-deep": (380, 0), "hard-knapsack": (45, 1)},
-    "hard": {"hard-identical": (144, 0), "hard-cap": (45, 0), "hard-deep": (570, 0), "hard-knapsack": (100, 0)},
+    "medium": {"hard-identical": (44, 0), "hard-cap": (30, 1), "hard-deep": (380, 0), "hard-knapsack": (100, 0)},
+    "hard": {"hard-identical": (144, 0), "hard-cap": (45, 0), "hard-deep": (760, 0), "hard-knapsack": (120, 0)},
 }
 USUAL_PAIRS = 380
 

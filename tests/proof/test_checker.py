@@ -253,6 +253,8 @@ def test_damage_is_refused_cleanly_and_never_passes_off_a_worse_outcome():
         lambda proof: proof["offers"][0].update(price_gbp="123"),
         lambda proof: proof["steps"].insert(0, ["floor", 0, 0, 10**60, []]),
         lambda proof: proof["steps"].insert(0, ["pair", -1, True, 0, []]),
+        lambda proof: proof["steps"].append("unread"),
+        lambda proof: proof["steps"].insert(0, ["total", 0, True, 10**14, ""]),
     ],
 )
 def test_nothing_is_taken_on_trust(spoil):

@@ -103,6 +103,9 @@ def _on_ground(case: Case, scope: int, cleared: list[int], i: int) -> Iterator[S
         if not (gate := Split("gate", a if inside else scope, tier)).is_above(auction, cleared):
             yield gate
             return
+        if inside and (behind := i + 1) in auction.offer[i] and not case.low[behind] and case.high[behind]:
+            yield Split("pair", behind, 0)  # which leaves either nothing behind the pair, or the pair full
+            return
         if inside and total(auction.members[a], cleared) > limit:
             yield from [Split("total", a, limit)] if limit < case.most[a] else []
             return

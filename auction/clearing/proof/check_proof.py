@@ -24,6 +24,7 @@ from typing import Any, NamedTuple
 
 FORMAT = 1
 MOST_SUMS = 2**26  # totals in one step
+Goal = tuple[int, int, int]  # an area (the scope), the price around it (outer), and a target
 
 
 class Refused(Exception):
@@ -343,31 +344,34 @@ class Case:
         return bound
 
 
-def refute(case: Case, scope: int, outer: int, target: int, steps: Any) -> None:
+def refute(case: Case, goal: Goal, steps: Any) -> None:
     """Show that no outcome of a case gives an area a score, less `outer` for each of its kW, below the target."""
-    auction, last_pair, last_area = case.auction, len(case.low) - 1, len(case.least) - 1
+    require(type(steps) is list, "expected a list of steps")
     for step in steps:
-        auction.tick()
-        if case.empty:
-            return
-        match step:
-            case ["pair" | "total" | "sum" | "gate" as what, k, bool(above), value, within]:
-                for index in k if what == "sum" else [k]:
-                    whole(index, 0, last_pair if what in ("pair", "sum") else last_area)
-                (side := case.fork()).suppose(what, k, above, whole(value))
-                refute(side, scope, outer, target, within)  # one side is empty, so go on with the other
-                case.suppose(what, k, not above, value)
-            case ["floor", a, int(price), int(floor), within]:  # proven once, and used in every case within this one
-                refute(case.fork(), whole(a, 0, last_area), price, floor, within)
-                case.floors[a] = price, floor
-            case ["prices", list(prices), int(fee)]:
-                case.narrow(scope, outer, target, prices, fee)
-            case ["grounds"]:
-                for i in list(case.groundless([i for i in auction.members[scope] if case.high[i]])):
-                    case.at_most(i, 0)
-            case _:
-                raise Refused("it has a step of an unknown kind")
+        require(not case.empty, "it has a step after the end of a case")
+        follow(case, goal, step, refute)
     require(case.empty, "its steps leave a case open, in which there may be a better outcome")
+
+
+def follow(case: Case, goal: Goal, step: Any, refute: Callable[[Case, Goal, Any], None]) -> None:
+    case.auction.tick()
+    match step:
+        case ["pair" | "total" | "sum" | "gate" as what, k, bool(above), value, within]:
+            for index in k if what == "sum" else [k]:
+                whole(index, 0, len(case.low if what in ("pair", "sum") else case.least) - 1)
+            (side := case.fork()).suppose(what, k, above, whole(value))
+            refute(side, goal, within)  # one side is empty, so go on with the other
+            case.suppose(what, k, not above, value)
+        case ["floor", a, int(price), int(floor), within]:  # proven once, and used in every case within this one
+            refute(case.fork(), (whole(a, 0, len(case.least) - 1), price, floor), within)
+            case.floors[a] = price, floor
+        case ["prices", list(prices), int(fee)]:
+            case.narrow(*goal, prices, fee)
+        case ["grounds"]:
+            for i in list(case.groundless([i for i in case.auction.members[goal[0]] if case.high[i]])):
+                case.at_most(i, 0)
+        case _:
+            raise Refused("it has a step of an unknown kind")
 
 
 def unique(items: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -380,19 +384,19 @@ def check(text: str | bytes, tick: Callable[[], object] = lambda: None) -> Aucti
     try:
         auction = Auction(document := json.loads(text, object_pairs_hook=unique), tick)
         auction.require_lawful(auction.cleared)
-        refute(Case(auction), 0, 0, auction.score(auction.cleared) - auction.euro, document["steps"])
+        refute(Case(auction), (0, 0, auction.score(auction.cleared) - auction.euro), document["steps"])
     except (ArithmeticError, LookupError, MemoryError, RecursionError, TypeError, ValueError) as error:
         raise Refused(f"the file is damaged ({type(error).__name__})") from error
     return auction
 
 
 def give_up() -> None:
-    print("Not proven: a minute has passed, and a real proof takes seconds", flush=True)
+    print("Not proven: 30 seconds have passed, and a real proof takes a few", flush=True)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    (watchdog := threading.Timer(60, give_up)).start()
+    (watchdog := threading.Timer(30, give_up)).start()
     try:
         require(len(sys.argv) == 2, "give one file: python check_proof.py proof.json")
         proven = check(Path(sys.argv[1]).read_bytes())

@@ -10,9 +10,9 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
-from auction.clearing.proof import branching
+from auction.clearing.proof import branching, check_proof
 from auction.clearing.proof.branching import Split, between, total
 from auction.clearing.proof.check_proof import Auction, Case
 from auction.clearing.proof.relaxation import Relaxation, Relaxed
@@ -23,10 +23,11 @@ Steps: TypeAlias = list[list[Any]]
 class Strategy(NamedTuple):
     largest: float  # an area gets a floor only if it has at most this share of the pairs in scope
     patience: int  # the splits of its total after which its floor is given up
+    sums: Literal["wide", "local", "none"]  # of tied pairs: in all areas at their price, or in the area of one
 
 
 # Each suits some auctions far better than the others do, so they take turns, with a doubling number of nodes.
-STRATEGIES = (Strategy(1, 2), Strategy(0.5, 4), Strategy(0.3, 1))
+STRATEGIES = (Strategy(1, 2, "wide"), Strategy(0.5, 4, "local"), Strategy(0.3, 1, "none"))
 FIRST_NODES = 600
 TIED = 3  # inflexible pairs at the marginal price, from which their sum is split in place of each pair
 DEEPEST = 200  # cases within cases, well short of what Python can read back
@@ -51,8 +52,20 @@ def prove(auction: Auction) -> Steps:
     for turn in count():
         rounds, k = divmod(turn, len(STRATEGIES))
         with suppress(_TooLong):
-            return _Prover(relaxation, guide, STRATEGIES[k], FIRST_NODES << rounds).refute(Node(case.fork(), goal))
+            steps = _Prover(relaxation, guide, STRATEGIES[k], FIRST_NODES << rounds).refute(Node(case.fork(), goal))
+            _trim(case, (0, 0, goal.target), steps)
+            return steps
     raise AssertionError
+
+
+def _trim(case: Case, goal: check_proof.Goal, steps: Steps) -> None:
+    """A floor falls as its tree is written, so some of its cases end sooner than they did. The checker allows no
+    step that it would not read."""
+    for n, step in enumerate(steps):
+        if case.empty:
+            del steps[n:]
+            return
+        check_proof.follow(case, goal, step, _trim)
 
 
 def _twins_in_order(case: Case, cleared: list[int]) -> list[int]:
@@ -299,7 +312,8 @@ class _Prover:
         auction, case, relaxed, cleared = self.auction, node.case, bound.relaxed, bound.relaxed.cleared
         i = max(parts, key=auction.size.__getitem__)
         price = relaxed.prices[auction.pairs[i].area]
-        alike = [j for a, own in relaxed.prices.items() if own == price for j in auction.residents[a]]
+        reach = {"wide": auction.inside[0], "local": auction.inside[auction.pairs[i].area], "none": []}
+        alike = [j for a in reach[self.strategy.sums] if relaxed.prices.get(a) == price for j in auction.residents[a]]
         tied = [j for j in alike if auction.cost[j] == price and case.low[j] < case.high[j]]
         tied = [j for j in tied if not auction.pairs[j].flexible]
         if bound.grouped or len(tied) < TIED or i not in tied or not branching.can_sum(case, tied):

@@ -36,6 +36,7 @@ COMMANDS = {
     "odd-clear": ["clear", "{odd}"],
     "odd-compare": ["compare", "{odd}"],
     "odd-explain": ["explain", "{odd}", SCRIPT],
+    "odd-bid": ["bid", "{odd}", SCRIPT, "--step", "40000", "--durations", "--no-certify"],
     "odd-settle": ["settle", "deferral", "{odd}-ledger", "--compare"],
 }
 

@@ -30,7 +30,6 @@ _MANIFEST = TableSpec(
         *(Column(name, Text(), default=None) for name in ("auction", "rules", "reading", "about")),
         *(Column(name, Whole(), default=None) for name in ("pairs", "variables", "integers", "rows")),
     ),
-    quiet=True,
 )
 
 

@@ -25,7 +25,7 @@ from auction.cli import (
     sweep,
     verify,
 )
-from auction.cli.common import run
+from auction.cli.common import run, with_column_option
 from auction.domain.version import VERSION
 
 app = typer.Typer(
@@ -48,6 +48,8 @@ app.command()(settle.settle)
 app.command()(bench.bench)
 app.command()(new.new)
 app.command()(serve.serve)
+for command in app.registered_commands:
+    command.callback = command.callback and with_column_option(command.callback)
 
 
 def _show_version(wanted: bool) -> None:

@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -33,7 +35,7 @@ def _writable(folder: Path | None) -> Path | None:
 
 
 def _rename(context: typer.Context, pairs: list[str] | None) -> None:
-    """`--column` holds for every table that is read until the command ends, so a command need only declare it."""
+    """`--column` holds for every table that is read until the command ends."""
     if pairs:
         from auction.domain.problems import InputError
         from auction.files.tables.renaming import renaming
@@ -85,6 +87,19 @@ ColumnOption = Annotated[
     ),
 ]
 DemandOption = Annotated[Path | None, typer.Option("--demand", metavar="FILE", help="Use this demand curve.")]
+
+
+def with_column_option(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The command, with `--column`."""
+
+    @wraps(command)
+    def renamed(*, _columns: object = None, **options: Any) -> Any:
+        return command(**options)
+
+    own = signature(command, eval_str=True)
+    option = Parameter("_columns", Parameter.KEYWORD_ONLY, default=None, annotation=ColumnOption)
+    renamed.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
+    return renamed
 
 
 def run(app: typer.Typer) -> None:

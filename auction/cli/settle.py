@@ -11,12 +11,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auction.cli.common import BREACH, ColumnOption, JsonOption, OutOption, emit, guarded, progress, warn
+from auction.cli.common import BREACH, JsonOption, OutOption, emit, guarded, progress, warn
 from auction.settlement.catalogue import RULES, TABLES, rule_named
 
 if TYPE_CHECKING:
     from auction.domain.result import Result
     from auction.settlement import Settlement, SettlementComparison
+
+SkipGapsOption = Annotated[
+    bool, typer.Option("--skip-gaps", help="Settle without missing prices or periods, and list them.")
+]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, as strike_price=600.")
+]
 
 
 def settle(
@@ -39,12 +46,8 @@ def settle(
             "--trace", metavar="WHAT", help="Show the arithmetic for a unit, participant or period. Repeat to combine."
         ),
     ] = None,
-    skip_gaps: Annotated[
-        bool, typer.Option("--skip-gaps", help="Settle without missing prices or periods, and list them.")
-    ] = False,
-    assignments: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, as strike_price=600.")
-    ] = None,
+    skip_gaps: SkipGapsOption = False,
+    assignments: SetOption = None,
     vary: Annotated[
         str | None,
         typer.Option("--vary", metavar="NAME=A,B", help="Compare values of a parameter. LOW..HIGH gives five."),
@@ -64,7 +67,6 @@ def settle(
     auction: Annotated[
         str | None, typer.Option("--auction", metavar="SCENARIO", help="Clear this auction, and settle its awards.")
     ] = None,
-    _columns: ColumnOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     **files: Path | None,
@@ -81,9 +83,9 @@ def settle(
             raise InputError(
                 Problem("--against checks one version", "leave out --compare and --vary, and give one --rules")
             )
-        clear = cache(_clear)
+        clear = cache(cleared)
         options: dict[str, Any] = {
-            "parameters": [parameters, _assigned(assignments or [])],
+            "parameters": [parameters, assigned(assignments or [])],
             "skip_gaps": skip_gaps,
             "clear": clear,
         }
@@ -104,7 +106,7 @@ def settle(
             raise typer.Exit(BREACH)
 
 
-def _with_table_options(signature: Signature) -> Signature:
+def with_table_options(signature: Signature) -> Signature:
     """In place of `**files`, an option for each table of any rule."""
     options = list(signature.parameters.values())[:-1]
     for name, table in sorted(TABLES.items()):
@@ -114,16 +116,16 @@ def _with_table_options(signature: Signature) -> Signature:
     return signature.replace(parameters=options)
 
 
-settle.__signature__ = _with_table_options(Signature.from_callable(settle, eval_str=True))  # type: ignore[attr-defined]
+settle.__signature__ = with_table_options(Signature.from_callable(settle, eval_str=True))  # type: ignore[attr-defined]
 
 
-def _clear(scenario: str | Path) -> Result:
+def cleared(scenario: str | Path) -> Result:
     from auction.api import clear, load
 
     return clear(load(scenario))
 
 
-def _assigned(assignments: list[str]) -> dict[str, str]:
+def assigned(assignments: list[str]) -> dict[str, str]:
     parts = [(name.strip().replace("-", "_"), value) for name, _, value in (one.partition("=") for one in assignments)]
     for name in (name for name, value in parts if dict(parts)[name] != value):
         warn([f"{name} is set twice, and the last value holds: to compare them, use --vary {name}=A,B"])
@@ -131,7 +133,7 @@ def _assigned(assignments: list[str]) -> dict[str, str]:
 
 
 def _varied(text: str) -> dict[str, list[str]]:
-    ((name, values),) = _assigned([text]).items()
+    ((name, values),) = assigned([text]).items()
     if ends := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)\s*", values):
         low, high = map(Decimal, ends.groups())
         return {name: [f"{(low + (high - low) * step / 4).normalize():f}" for step in range(5)]}

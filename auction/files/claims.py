@@ -48,7 +48,7 @@ _NAMES = ("rules", "reading")
 
 
 def _awards(*figures: Column) -> TableSpec:
-    return TableSpec("awards", (*_QUANTITIES, *figures), quiet=True, most_rows=limits.PAIRS)
+    return TableSpec("awards", (*_QUANTITIES, *figures), most_rows=limits.PAIRS)
 
 
 def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:

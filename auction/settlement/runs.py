@@ -91,24 +91,6 @@ def settle_versions(
     return [result._against(statement) for result in results] if statement else results
 
 
-def check_input(source: str | Path, clear: Callable[[str | Path], Result]) -> tuple[list[str], RunLog]:
-    """The rules that a folder or workbook is meant for, and all that settling them finds. An auction has none."""
-    opened, found = open_source(source), RunLog()
-    rules = [rule for rule in catalogue.RULES.values() if any(map(opened.holds, rule.known_by))]
-    # A table that is read for a wider rule, as awards are for scarcity, does not call for its own rule too.
-    names = [
-        rule.name
-        for rule in (() if opened.holds(_OFFERS) else rules)
-        if not any(other is not rule and {*rule.known_by} <= {*other.tables} for other in rules)
-    ]
-    for name in names:
-        log = RunLog()
-        with found.collecting():
-            log.warnings = list(settle_versions(name, source, {}, [DEFAULT_VERSION], clear=clear, log=log)[0].warnings)
-        found.warnings, found.tables = list(dict.fromkeys(found.warnings + log.warnings)), found.tables | log.tables
-    return names, found
-
-
 def settle_cases(
     rule: str,
     source: str | Path | None,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -36,8 +37,8 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
 
 
 def check_time_limit(seconds: float | None) -> None:
-    if seconds is not None and not seconds >= 0:
-        raise InputError(Problem(f"the time limit is {seconds}", "give a number of seconds, zero or more"))
+    if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
+        raise InputError(Problem(f"the time limit is {seconds!r}", "give a number of seconds, zero or more"))
 
 
 def distinct_rules(given: Iterable[RuleSet]) -> list[RuleSet]:

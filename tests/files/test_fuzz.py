@@ -1,22 +1,28 @@
 """Whatever the bytes, a reader gives a value or an InputError. Each seed is one damaged input."""
 
 import random
+import re
 import shutil
 import zipfile
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
 import pytest
 
 import auction
-from auction.files.cells import times
+from auction.files.cells import times, zones
 from auction.files.cells.cell import Fault, tidy
 from auction.files.cells.numbers import Numeral, numeral
+from auction.files.cells.time_headings import time_heading
+from auction.files.formats.cell_formats import from_code, from_text
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import bulk
 from auction.files.tables.table import read_table
 from auction.settlement.rules.teg.rule import UNITS
 from tests.files.forms import Form, rewrite
+from tests.files.series import read_series
+from tests.files.test_meanings import drawn_offers, drawn_series
 from tests.files.test_round_trip import bulk_column, drawn_value
 
 SAMPLE = Path(__file__).parent / "samples" / "format-1"
@@ -36,12 +42,32 @@ PIECES = [
     *["9" * 30, "0" * 5000, "\r\n", '""', ",,", "1,234", "1.234", "price", "2027-01-01", "07:00:00", "[1]", "{a=1}"],
 ]
 
+WORDS = [
+    *("UTC", " (UTC+1)", "CET", "BST", " (Europe/", "America/Argentina", "Time zone: ", "UTC offset: ", "timezone"),
+    *("Date", "Time", "Period", "Hour", "start", "end", "(from 23:00)", "(0 minutes)", "(60 minutes)", " ending"),
+    *("Duration", "AuctionDateTime", "DeliveryPeriod", "StartTime", "Price", "price", "Quantity", "mw", "P1", "Q2"),
+    *("cumulative", "currency", "ignore", "GBP", "(£/kW)", "(kW)", "per month", "x100", "De-rated", "Notes"),
+    *(",", ",,", "\n", "\t", "(", ")", "-", "24:00", "0", "50", "999", "17 - 18", "0900-0930", "Total", "n/e"),
+]
+PUBLISHED = [
+    (
+        "a.csv",
+        "Area set;SEM-DA\nMarket Area;NI-DA\nIndex prices;60;EUR\n2027-01-14T21:00:00Z;2027-01-14T22:00:00Z\n9,0;1",
+    ),
+    ("b.xml", '<a><PUB_30MinAvgImbalPrc StartTime="2027-06-30T23:00:00" ImbalanceSettlementPrice="900"/></a>'),
+    (
+        "c.csv",
+        "MTU (CET/CEST),Price [EUR/MWh]\n28.03.2027 01:00 - 28.03.2027 02:00,1\n28.03.2027 02:00 - 28.03.2027 03:00,",
+    ),
+    ("d.csv", "AuctionDateTime,DeliveryPeriod,IntervalDuration,EURPrices\n30/10/2027 11:00,31/10/2027 01:00,60,900"),
+]
 
-def mutated(data, dice):
+
+def mutated(data, dice, pieces=PIECES):
     for _ in range(dice.choice((1, 1, 2, 5))):
         start = dice.randint(0, len(data))
         end, other = start + dice.choice((0, 0, 1, 3, 12, 80)), dice.randint(0, len(data))
-        piece = dice.choice(PIECES).encode()
+        piece = dice.choice(pieces).encode()
         data = (
             data[:start]
             + dice.choice((piece, piece, piece, b"", dice.randbytes(1), data[other : other + 20]))
@@ -106,9 +132,51 @@ def fuzz_series(dice, folder):
             assert bulk_column(large, column) == small[column.name]
 
 
-@pytest.mark.parametrize(
-    ("target", "count"), [(fuzz_cells, 150), (fuzz_folder, 200), (fuzz_workbook, 50), (fuzz_series, 100)]
-)
+def fuzz_meanings(dice, folder):
+    """Drawn layouts, with words about zones, units and periods put anywhere, and the user's word on a heading."""
+    path = dice.choice((drawn_series, drawn_series, drawn_offers))(dice, folder)[0]
+
+    def reworded(found):
+        text = mutated(found[0], dice, WORDS) if dice.random() < 0.15 else found[0]
+        return re.sub(r"[\x00-\x1f<>&]", "", text.decode(errors="ignore")).encode()
+
+    for _ in range(4):
+        if path.suffix == ".csv":
+            head, rest = (data := path.read_bytes())[:250], data[250:]
+            path.write_bytes(mutated(head, dice, WORDS) + (mutated(rest, dice) if dice.random() < 0.3 else rest))
+        elif path.suffix == ".ods":
+            rewrite(path, "content.xml", lambda data: re.sub(rb"(?<=<text:p>)[^<]*", reworded, data, count=14))
+        else:
+            rewrite(path, "xl/sharedStrings.xml", lambda data: re.sub(rb"(?<=<t>)[^<]*", reworded, data, count=14))
+        told = [f"{dice.choice(WORDS)}={dice.choice(WORDS)} {dice.choice(['', *WORDS])}"] * (dice.random() < 0.3)
+        with suppress(auction.InputError):
+            if b"CMU" in path.read_bytes() or dice.random() < 0.2:
+                auction.load(SAMPLE / "folder", offers=path, columns=told)
+            read_series(path, told)
+
+
+def fuzz_published(dice, folder):
+    name, data = dice.choice(PUBLISHED)
+    (path := folder / name).write_bytes(mutated(data.encode(), dice, dice.choice((PIECES, WORDS))))
+    with suppress(auction.InputError):
+        read_series(path)
+
+
+def fuzz_formats(dice, _):
+    for _ in range(20):
+        start = dice.choice(('#,##0," kW"', "[$£-809]0.00;-0", "0%", "Time (UTC+1, from 23:00)", "Price (€/kW/yr)"))
+        text = mutated(start.encode(), dice, dice.choice((PIECES, WORDS))).decode(errors="replace")
+        for unit in filter(None, (from_code(text), from_text(text, dice.uniform(-9, 1e9), is_percentage=False))):
+            assert isinstance(unit.of(1234.5), str)
+        assert isinstance(zones.named(text or "0"), zones.Zone | Fault)
+        assert isinstance(time_heading(text).zone, zones.Zone | Fault | None)
+
+
+TARGETS = {fuzz_cells: 150, fuzz_folder: 120, fuzz_workbook: 50, fuzz_series: 60}
+TARGETS |= {fuzz_meanings: 25, fuzz_published: 100, fuzz_formats: 20}
+
+
+@pytest.mark.parametrize(("target", "count"), TARGETS.items())
 def test_damaged_input_gives_only_input_errors(target, count, tmp_path, monkeypatch):
     monkeypatch.setattr(bulk, "SMALL_BYTES", 0)
     for seed in range(count):

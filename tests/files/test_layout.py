@@ -20,7 +20,7 @@ def said(scenario):
         f"{HEAD}\n,MW,€/kW,\nA,100,40,yes",
         f",MW,€/kW,\n{HEAD}\nA,100,40,yes",
         f"{HEAD}\n,-,-,\nA,100,40000,yes",
-        f"Offers in €/MW (not €/kW)\n\n{HEAD},,Notes\n\nA,100,40000,yes,,check\n,,,,,\n",
+        f"Offers in €/MW (not €/kW)\n\n{HEAD},,Notes\n\nA,100,40000,yes,,\n,,,,,\n",
         f"{HEAD},exempt,area\nA,100,40000,yes,-,-",
         f"{HEAD},\nA,100,40000,yes,\n{HEAD},",
         "| unit | mw | price | flexible |\n|---|---|---|---|\n| A | 100 | 40000 | yes |",

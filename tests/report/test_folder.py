@@ -4,10 +4,10 @@ import csv
 import errno
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
-from auction.report.render import folder
 from tests.report.samples import FORMULA, ODD_UNITS
 
 
@@ -83,13 +83,15 @@ def test_a_file_in_place_of_the_folder_is_refused_before_any_clearing(command, o
 def test_a_fault_at_the_last_file_leaves_the_folder_as_it_was(
     command, odd, tmp_path, monkeypatch, fault, status, earlier
 ):
-    def fail(_):
-        raise fault
+    def fail(path, content, write=Path.write_bytes):
+        if path.name == "report.html":
+            raise fault
+        return write(path, content)
 
     if earlier:
         command("clear", odd, "--rules", "cmc-v11", "--out", tmp_path / "out")
     before = contents(tmp_path)
-    monkeypatch.setattr(folder, "page", fail)
+    monkeypatch.setattr(Path, "write_bytes", fail)
     ran = command("clear", odd, "--out", tmp_path / "out")
     assert (ran.status, ran.out, contents(tmp_path)) == (status, "", before)
     assert "Traceback" not in ran.err

@@ -17,14 +17,15 @@ _PARTS: dict[Part, set[str]] = {
     "zone": {"timezone", "tz", "tzinfo", "offset", "zone"},
     "length": {"duration", "resolution", "length"},
     "auction": {"auction"},
-    "end": {"end", "ending", "ended", "ends", "to", "until", "he"},
+    "end": {"end", "ending", "ended", "ends", "finish", "close", "trailing", "to", "until", "he"},
     "start": {"start", "starting", "starts", "begin", "beginning", "begins", "commencing", "from"},
-    "time": {"time", "timestamp", "datetime", "stamp", "mtu", "clock"},
+    "time": {"time", "timestamp", "datetime", "stamp", "ts", "mtu", "clock"},
     "period": {"period", "interval", "hour", "sp", "isp", "tp", "hh", "slot"},
     "date": {"date", "day"},
 }
 _QUALIFIERS = {"delivery", "settlement", "trading", "trade", "imbalance", "pricing", "market", "calendar", "and"}
-_KNOWN = {"number", "no", "num", "code", "label", "each", *_QUALIFIERS}.union(*_PARTS.values())
+_QUALIFIERS |= {"balancing", "valid", "effective"}
+_KNOWN = {"number", "no", "num", "code", "label", "each", "unit", *_QUALIFIERS}.union(*_PARTS.values())
 _FORMAT = re.compile(
     r"\b([dmy])[dmy]{0,3}(?:[-/. ][dmy]{1,4}){2}t?|h?h[:.]mm(?:[:.]ss)?|iso[- ]?(?:8601)?|24[- ]?h\w*", re.I
 )
@@ -32,7 +33,11 @@ _LENGTH = re.compile(
     r"\b(?:pt(\d\d?)m|(\d\d?)[- ]?min\w*|(half|quarter)[- ]?hour\w*|hourly|pt1h|1 ?h(?:our|r)?)\b", re.I
 )
 _DAY_START = re.compile(r"\bfrom (?:([01]?\d|2[0-3]):00|midnight)", re.IGNORECASE)
-_ZONE_LIKE = re.compile(r"\b[A-Z]{1,3}T\b|[-+±] ?\d|(?i:\b(?:standard|summer|winter|daylight|dst|ahead|behind)\b)")
+# In a bracket: a proper name, an abbreviation, or words about a clock.
+_ZONE_LIKE = re.compile(
+    r"\b(?!(?i:sem|semo|roi|ni|ie|actual|inclusive|incl|text|string|excel|optional|required)\b)[A-Z][A-Za-z]+"
+    r"|[-+±] ?\d|\b(?:standard|summer|winter|daylight|ahead|behind|[a-z]{1,2}[sd]t|[a-z]+ time)\b"
+)
 
 
 class TimeHeading(NamedTuple):
@@ -57,17 +62,17 @@ class TimeHeading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def time_heading(text: str) -> TimeHeading:
-    zone, rest = zones.find(text[:200])
+    zone, rest = zones.find(re.sub(r"(?i),? ?\bnot (?:in )?\w+(?: time)?|(?<=time)(?=utc)", " ", text[:200]))
     month_first = any((found[1] or "").lower() == "m" for found in _FORMAT.finditer(rest))
     day_start, length = _DAY_START.search(rest), length_of(rest := _FORMAT.sub(" ", rest))
     rest = _LENGTH.sub(lambda found: " period " if found[3] else " ", _DAY_START.sub(" ", rest))
     outside, brackets = units.bracketed(rest)
     stem, asides = tuple(units.words(outside)), tuple(units.words(" ".join(brackets)))
-    for word in (word for word in asides if word not in _KNOWN):
-        if found := zone is None and zones.of_city(word):
-            zone, asides = found, tuple(other for other in asides if other != word)
-        elif _ZONE_LIKE.search(" ".join(brackets)):
-            zone = Fault(f"the time zone in {shown(text)} is not one that is known")
+    unknown = [word for word in asides if word not in _KNOWN]
+    if found := unknown and zone is None and zones.of_city(" ".join(unknown)):
+        zone, asides = found, tuple(word for word in asides if word in _KNOWN)
+    elif any(set(unknown) & set(units.words(like) or unknown) for like in _ZONE_LIKE.findall(" ".join(brackets))):
+        zone = Fault(f"the time zone in {shown(text)} is not one that is known")
     hour = int(day_start[1] or 0) if day_start else None
     return TimeHeading(_part(stem, asides, zone), stem, asides, zone, length, hour, month_first)
 

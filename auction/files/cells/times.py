@@ -33,8 +33,11 @@ _CLOCK = (
 )
 _FORMS = [_WEEKDAY + form + _CLOCK for form in _DATES]  # compiled on first use, since an auction has no dates
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)?", re.ASCII)
-_TIME_OF_DAY = re.compile(r"(\d\d?)[:.h]([0-5]\d)(?::([0-5]\d)(?:\.0+)?)? ?(?:([ap])\.?m\.?)?", re.ASCII | re.I)
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?(?=[:.h])|\d\d)[:.h]?([0-5]\d)(?::([0-5]\d)(?:\.0+)?)? ?(?:([ap])\.?m\.?)?", re.ASCII | re.I
+)
 _INTERVAL = re.compile(r"(.*?\d[:.]\d\d(?: ?[ap]m| ?\(?[a-z]{1,4}\)?)?)( ?[-–—] ?| to |/)(.*\d[:.]\d\d.*)", re.I)
+_BARE_INTERVAL = re.compile(r"(.* )?([012]?\d)([0-5]\d)? ?[-–] ?([012]?\d)(?(3)([0-5]\d))", re.ASCII)
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", re.ASCII)
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d{1,20})?", re.ASCII)
 _FIRST_SERIAL = datetime(1899, 12, 30)
@@ -105,9 +108,16 @@ def time_of_day(cell: Cell) -> int | None:
     return seconds if seconds <= DAY else None
 
 
-def interval(cell: Cell) -> tuple[str, str] | None:
-    """The two ends of a label such as 14/01/2027 17:00-17:30, which must not pass for a time and its offset."""
-    if not isinstance(cell, str) or len(cell) > 100 or not (found := _INTERVAL.fullmatch(cell)):
+def interval(cell: Cell, *, even_iso: bool = False) -> tuple[str, str] | None:
+    """The two ends of a label such as 14/01/2027 17:00-17:30, which must not pass for a time and its offset.
+
+    2027-01-14T09:00-09:30 is a time and its offset by ISO 8601, and a label only with `even_iso`.
+    """
+    if not isinstance(cell, str) or len(cell) > 100:
+        return None
+    if (bare := _BARE_INTERVAL.fullmatch(cell)) and ":" not in cell:  # 0900-0930, or the hours 17 - 18
+        cell = f"{bare[1] or ''}{bare[2]}:{bare[3] or '00'} - {bare[4]}:{bare[5] or '00'}"
+    if not (found := _INTERVAL.fullmatch(cell)):
         return None
     first, last = found[1], found[3]
     if first.lower().endswith(("utc", "gmt")) and found[2] == "-" and time_of_day(last) is not None:
@@ -116,7 +126,7 @@ def interval(cell: Cell) -> tuple[str, str] | None:
         return None
     if found[2] == "-" and _ISO.fullmatch(cell) and (end := time_of_day(last)) is not None:
         start = time_of_day(first[11:]) or 0
-        if cell[10] == "T" or len(first) > len("2027-01-14 17:00"):
+        if not even_iso and (cell[10] == "T" or len(first) > len("2027-01-14 17:00")):
             return (first, last) if end > 12 * 3600 else None  # no zone is so far behind
         return (first, last) if (end - start) % DAY in PERIODS or end > 12 * 3600 else None
     return first, last
@@ -199,6 +209,8 @@ def written(cell: Cell) -> datetime | Fault:
         return moment
     if moment.year not in _YEARS:
         return Fault(f"{shown(cell)} is not in the years {_YEARS[0]} to {_YEARS[-1]}", _CURE)
+    if abs(moment.utcoffset() or timedelta()) > timedelta(hours=14):
+        return Fault(f"{shown(cell)} ends with an offset that no time zone has", "give each period's start alone")
     return (moment + timedelta(microseconds=500_000)).replace(microsecond=0) if moment.microsecond else moment
 
 

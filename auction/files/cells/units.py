@@ -17,6 +17,7 @@ OTHER_CURRENCIES = frozenset(
     re.findall(
         r"\S+",
         "usd aud bgn brl cad chf cny czk dkk hrk huf iep inr isk jpy krw mxn nok nzd pln ron rub sek sgd uah zar "
+        "aed btc clp cop ils myr sar thb try twd "
         "kr zł ¥ ₹ ₽ ₩ yen yuan francs kroner kronor zloty rupees",
     )
 )
@@ -31,11 +32,11 @@ _SPELLINGS = {
     spelling: word
     for word, spellings in {
         "eur": "€ euro euros",
-        "gbp": "£ sterling stg pounds",
-        "usd": "$ dollars",
+        "gbp": "£ sterling stg pound pounds",
+        "usd": "$ dollar dollars",
         "cent": "cents ct cts ¢",
         "c": "p",
-        "mwh": "mwhr mwhs",
+        "mwh": "mwhr mwhs mwhe",
         "mw": "megawatt megawatts mwe",
         "kw": "kilowatt kilowatts",
         "yr": "y year years yrs annum pa annual yearly",
@@ -56,16 +57,20 @@ _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=EUR|GBP)(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W_]+|[€£$%¢¥₹₽₩]")
 _JOINED = re.compile(r"\b([km])(eur|gbp)\b")
 _PER_YEAR = re.compile(r"(?<![a-z])([kmg]w)(?:a|y|yr|year)\b")  # as in €/kWa
-_CENTS = re.compile(r"(?<![a-z])(?:c(?= ?/| per | [km]wh?\b)|(?:eur|euro)c(?:t|ents?)?\b)")
+_CENTS = re.compile(r"(?<![a-z])(?:c(?= ?/|€| per | [km]wh?\b)|(?:eur|euro)c(?:t|ents?)?\b)")
 _PENCE = re.compile(r"\b(?:p(?= ?/| per | [km]wh?\b)|pence\b|gbx\b)")
-DERATED = re.compile(r"de[-_ ]?rat(?:ed|ing)", re.IGNORECASE)
+DERATED = re.compile(r"de[-_ ]?rat(?:ed|ing)|\bdrc\b", re.IGNORECASE)
 # Words that stand beside a unit and leave it as it is.
 _QUALIFIERS = re.compile(
     r"(?:19|20)\d\d|real|nominal|net|gross|firm|total|price|prices|money|terms|capacity|offer|offered|bid|pair|unit|cmu"
     r"|own|each|step|max|min|avg|mean|cum|ex|exc|excl|inc|incl|vat|or|and|at|as|to|for|a|an|not|only|all|see|note|ac"
     r"|sem|roi|ni|ie|cy|fy|dam|isp|pimb|qm|qaa|loss|with|if|any|from|on|by|no|per|rata|paid|term|dp|half"
+    r"|currency"
 )
-_SCALING = re.compile(r"(?:\bx|[×*÷]) ?\d|\b\d*0'?s\b|\b(?:tens|hundreds?|lakhs?|tenths|hundredths)\b|10\^|\b1e\d")
+_SCALING = re.compile(
+    r"(?:\bx|[×*÷]) ?\d|\b\d*0'?s\b|\b(?:tens|hundreds?|lakhs?|tenths|hundredths)\b|10\^|\b1e\d|half[- ]year"
+    r"|(?:\bx|×|multiple of|share of|times) (?:net )?cone"
+)
 _PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|per|in|of|the|is|flag)\b")
 
 

@@ -48,7 +48,7 @@ _REGIONS = (
         1,
         r"central european time|cet|mez|ce\(s\)t",
         r"central european summer time|cest|mesz",
-        "central european?|brussels|paris|berlin|amsterdam",
+        "central europe(?:an)?|continental|german|french|brussels|paris|berlin|amsterdam",
     ),
     _Region("Eastern European time", "Europe/Athens", 2, r"eastern european time|eet", "eest", "athens|helsinki"),
 )
@@ -57,15 +57,19 @@ _OFFSET = r"(?:\b(?:utc|gmt) ?|(?<![^ (\[]))([-+]) ?(\d\d?)(?::?([0-5]\d))?(?: ?
 _UTC = r"\b(?:utc|gmt|zulu|greenwich mean time|(?:coordinated )?universal time)\b"
 _UNKNOWN = (
     r"\b(?:(?-i:[ECMP][SD]T|A[CEW][SD]T|NZ[SD]T|JST|MSK|HKT|SGT)|(?:eastern|pacific|central|mountain|standard|summer"
-    r"|winter|daylight|european) time|no (?:dst|daylight saving|clock change)"
-    r"|(?:utc|gmt) ?(?:[-+±] ?[\d.:]+|plus|minus))"
+    r"|winter|daylight|european) time|(?:utc|gmt) ?(?:[-+±] ?[\d.:]+|plus|minus))"
+)
+_NO_SUMMER_TIME = (
+    r"\b(?:no|without|ignor\w+|(?:not |un)(?:adjusted|corrected) for)"
+    r" (?:dst|daylight savings?|clock changes?)(?: time)?"
 )
 
 
 @lru_cache(maxsize=1024)
 def find(text: str, *, in_prose: bool = False) -> tuple[Zone | Fault | None, str]:
     """The zone that a text names, and the rest of the text. In prose, a place is a zone only before "time"."""
-    rest, clocks, offsets, unknown = text.replace("−", "-"), dict[str, Zone](), set[timedelta](), list[str]()
+    rest = text.replace("−", "-").replace("±0", "+0").replace("U.T.C.", "UTC").replace("G.M.T.", "GMT")
+    clocks, offsets, unknown = dict[str, Zone](), set[timedelta](), list[str]()
 
     def take(pattern: str) -> list[re.Match[str]]:
         nonlocal rest
@@ -88,13 +92,22 @@ def find(text: str, *, in_prose: bool = False) -> tuple[Zone | Fault | None, str
     for found in take(_OFFSET.replace("|(?<![^ (\\[])", "") if in_prose else _OFFSET):
         offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
         offsets.add(-offset if found[1] == "-" else offset)
+    is_fixed = bool(take(_NO_SUMMER_TIME))
     unknown += [found[0] for found in take(_UNKNOWN)]
     offsets.update([timedelta()] if take(_UTC if in_prose else rf"{_UTC}|(?<![^ (\[])(?-i:Z)\b") else [])
     if take(r"\blocal time\b|\b(?:are|is|in) local\b(?! curr)" if in_prose else r"\blocal\b") and not clocks:
         clocks[IRISH.name] = IRISH
-    if unknown or any(abs(offset) > 14 * _HOUR for offset in offsets):
+    if unknown or (is_fixed and (clocks or not offsets)) or any(abs(offset) > 14 * _HOUR for offset in offsets):
         return Fault(f"the time zone in {shown(text)} is not one that is known"), rest
     return _one_zone(list(clocks.values()), offsets, text), rest
+
+
+def named(text: str) -> Zone | Fault:
+    """A text that is a zone and nothing else, as a cell of a column of zones is."""
+    zone, rest = find(f"UTC{'+' * (text[0] != '-')}{text}" if re.fullmatch(r"-?\d\d?(?::\d\d)?", text) else text)
+    if isinstance(zone, Zone) and rest.strip(" ()/").casefold() in ("", "time"):
+        return zone
+    return of_city(text) or Fault(f"{shown(text)} is not a time zone that is known")
 
 
 def _one_zone(clocks: list[Zone], offsets: set[timedelta], text: str) -> Zone | Fault | None:
@@ -111,7 +124,7 @@ def _one_zone(clocks: list[Zone], offsets: set[timedelta], text: str) -> Zone | 
 
 
 def of_city(word: str) -> Zone | None:
-    return _from_database(key) if (key := _keys().get(word.casefold())) else None
+    return _from_database(key) if (key := _keys().get(word.casefold().replace(" ", "_"))) else None
 
 
 def _from_database(name: str) -> Zone | None:

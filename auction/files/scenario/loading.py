@@ -34,6 +34,7 @@ from auction.files.tables.renaming import IGNORE, option, renaming
 from auction.files.tables.table import Table, read_tables
 
 RULES_SHEET = TableSpec("rules", ())  # a workbook's own rule set, which its `rules` setting names
+_LABELS = {"level", "id", "code", "no", "number", "rank", "order", "yr", "version"}  # figures that are not quantities
 
 
 def load(
@@ -180,7 +181,8 @@ def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
     if not table.has("area") or (not table.ok and not len(table)):
         return None, {}
     if table.header and not table.has("required_mw"):
-        unread = [text for text in table.header.unread.values() if not table.has("maximum_mw") or heading(text).units]
+        figures = [text for text in table.unread_figures if _LABELS.isdisjoint(heading(text).stem)]
+        unread = figures if table.has("maximum_mw") else figures or [*table.header.unread.values()]
         for text in unread[:1]:
             cure = f"if {shown(text)} is that column, say so by {option(CONSTRAINTS.name, text, 'required_mw')}"
             cure += f"; or if there are no requirements, ={IGNORE}"

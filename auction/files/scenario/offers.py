@@ -13,7 +13,6 @@ from auction.domain.offers import Pair, Unit
 from auction.files.cells.cell import shown
 from auction.files.cells.numbers import decimal_text
 from auction.files.tables.header import Header
-from auction.files.tables.headings import TOLD, unnumbered
 from auction.files.tables.renaming import option
 from auction.files.tables.surroundings import says_cumulative
 from auction.files.tables.table import Table
@@ -34,10 +33,12 @@ def read_pairs(
     if table.header is None:
         return []
     if not table.has("mw") and not table.has("cumulative_mw"):
-        table.error(None, None, "no column 'mw'", "add it, or 'cumulative_mw'")
+        message, cure = table.header.lacks("mw")
+        table.error(None, None, message, f"{cure}, or =cumulative_mw")
     if areas and not table.has("area") and len(table):
         report = table.error if table.header.unread else table.warn
-        report(None, None, "no column 'area', so no offer counts toward any constraint", "add it, even if blank")
+        cure = 'add it, even if blank, or say which column it is by --column "offers:THEIRS=area"'
+        report(None, None, "no column 'area', so no offer counts toward any constraint", cure)
     if areas is not None:
         _name_areas(table, areas)
     if not table.has("currency") and table.heading_currency("price") == "GBP":
@@ -137,17 +138,22 @@ def _check_offer(table: Table, name: str, rows: list[int], prices: Sequence[Pric
 
 
 def _check_not_cumulative(table: Table, header: Header, offers: Iterable[list[int]]) -> None:
-    """Q2 may be a pair's own MW, or a running total. Only a total that fails to rise shows which, unless it is told."""
-    first, steps = header.matches["mw"], [step for rows in offers for step in pairwise(rows)]
+    """Q2 may be a pair's own MW, or a running total. Unless it is told, only a total that fails to rise shows which.
+
+    One that rises and then stays level shows nothing, since unused pairs may repeat the last total.
+    """
+    first, kw = header.matches["mw"], table["mw"]
+    steps = [(rows[0], *step) for rows in offers for step in pairwise(rows)]
     said = says_cumulative([*header.titles, *table.notes, first.heading.text])
-    if not steps or first.rank == TOLD or said is False:
+    if not steps or first.is_told_own or said is False:
         return
-    name = unnumbered(header.texts[first.position])[0]
-    if falls := [after for before, after in steps if table["mw"][after] <= table["mw"][before]]:
+    name = header.theirs(first)
+    if falls := [after for start, before, after in steps if kw[after] < kw[before] or kw[after] == kw[start]]:
         message = "quantities are read as each pair's own MW, since a running total would rise here"
         table.warn(falls[0], "mw", message)
     else:
-        cure = f"say which by {option(table.spec.name, name, 'mw')} or {option(table.spec.name, name, 'cumulative_mw')}"
+        told = (option(table.spec.name, name, ours + first.told_units) for ours in ("mw", "cumulative_mw"))
+        cure = f"say which by {' or '.join(told)}"
         table.log.error(table.at_header(f"{shown(name)} may be each pair's own MW, or cumulative", cure))
 
 

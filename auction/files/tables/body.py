@@ -34,6 +34,7 @@ class Located:
         self.faulty: set[tuple[int, str]] = set()  # by index and column
         self.skipped: list[SkippedRow] = []
         self.notes: list[str] = []  # the text of the notes among them
+        self.unread_figures: list[str] = []  # the headings of columns of numbers that are not read
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -84,8 +84,8 @@ class Column:
     blank: bool = False  # though the column is required, a cell may be blank: None
     aliases: tuple[str, ...] = ()
     stand_ins: tuple[str, ...] = ()  # headings that are taken only where nothing else names it
-    # How words begin that suggest it. While it is absent, an unread heading with one is an error. By default, the words
-    # of a number's name. With none, a heading that is like it, or has other units, is only a column that is not read.
+    # How words begin that suggest it; a space ends a word. While it is absent, an unread heading with one is an error.
+    # By default, the words of a number's name. With none, a heading that is like it is only a column that is not read.
     hints: tuple[str, ...] | None = None
     note: str = ""  # help for a workbook's heading
 
@@ -117,6 +117,5 @@ class TableSpec:
     _: KW_ONLY
     series: tuple[str, ...] = ()  # the columns that tell one time series from another
     aliases: tuple[str, ...] = ()
-    quiet: bool = False  # extra columns are usual, and need no warning
     most_rows: int | None = None
     may_be_wide: bool = False  # a row may hold several numbered pairs: P1, Q1, P2, Q2

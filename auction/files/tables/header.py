@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from itertools import islice, zip_longest
 
 from auction.domain.problems import InputError, Problem
@@ -27,10 +26,12 @@ from auction.files.tables.headings import (
     heading,
     match,
     resembles,
+    unnumbered,
 )
 from auction.files.tables.renaming import IGNORE, option
 
 _NOTES = re.compile(r"(notes?|comments?|remarks?|description|source|unnamed\d*|index|)\d*")
+_ZONE = re.compile(r"utc|gmt|bst|ces?t|/", re.IGNORECASE)
 _INDEX = re.compile(r"|unnamed: ?\d+|index|level_0", re.IGNORECASE)  # as pandas heads an index
 _OUR_AWARDS = {"unit", "pair", "offered_mw", "cleared_mw", "offer_price", "paid_price"}
 _QUANTITIES = ("mw", "cumulative_mw")
@@ -47,6 +48,7 @@ class Header:
     beside: dict[Part, tuple[int, str]] = field(default_factory=dict)  # the position and heading of each part of a time
     rivals: list[tuple[Match, Match]] = field(default_factory=list)  # a match, and another with as good a claim
     ignored: set[int] = field(default_factory=set)  # at the user's word
+    has_whole_times: bool = False  # its first time has a date of its own
 
     def others(self) -> dict[int, str]:
         """The headings that are not read, by position."""
@@ -54,12 +56,25 @@ class Header:
         taken |= {position for position, _ in self.beside.values()}
         return {position: text for position, text in enumerate(self.texts) if text and position not in taken}
 
+    def theirs(self, one: Match) -> str:
+        """The heading by which the user would name a column: Q, for Q1 to Q5."""
+        return unnumbered(self.texts[one.position])[0] if self.pairs and one.pair else self.texts[one.position]
+
+    def lacks(self, column: str) -> tuple[str, str]:
+        """A message and its cure."""
+        cure = f'add it, or say which column it is by --column "THEIRS={column}"'
+        return f"no column '{column}' among {quoted([text for text in self.texts if text])}", cure
+
     @property
-    def unread(self) -> dict[int, str]:
+    def dropped(self) -> dict[int, str]:
         """Those of them that the user should hear of."""
         others = {} if _OUR_AWARDS.issubset(self.texts) else self.others()
-        kept = ((at, text) for at, text in others.items() if at not in self.ignored)
-        return {at: text for at, text in kept if not _NOTES.fullmatch("".join(heading(text).stem))}
+        return {at: text for at, text in others.items() if at not in self.ignored and not _INDEX.fullmatch(text)}
+
+    @property
+    def unread(self) -> dict[int, str]:
+        """Those of them that are not notes, and so may have been meant for a column."""
+        return {at: text for at, text in self.dropped.items() if not _NOTES.fullmatch("".join(heading(text).stem))}
 
 
 def _texts(row: Sequence[Cell]) -> list[str]:
@@ -149,12 +164,20 @@ def _assembled(rows: Sequence[Sequence[Cell]], index: int, spec: TableSpec) -> H
         if after > before or (after == before and _numbered(joined, spec) > _numbered(texts, spec) + 1):
             texts, top, bottom, groups = joined, upper, upper + 1, passed_over
             break
-    if _holds_only_units(below := texts_of(bottom + 1), texts, spec):
-        texts, bottom = _with_units(texts, below), bottom + 1
+    if _holds_only_units(below := texts_of(bottom + 1), spanned := _spanned(texts, below), spec):
+        texts, bottom = _with_units(spanned, below), bottom + 1
     elif any((above := texts_of(top - 1))[1:]) and _holds_only_units(above, texts, spec):
         texts, top = _with_units(texts, above), top - 1
     titles = [" ".join(filter(None, _texts(row))) for row in rows[:top] if any(cell != "" for cell in row)]
     return Header(index, bottom + 1, tuple(texts), [*titles, *groups])
+
+
+def _spanned(texts: Sequence[str], below: Sequence[str]) -> list[str]:
+    """A heading that is merged across, as Price over EUR and GBP, stands over each."""
+    spanned: list[str] = []
+    for text, unit in zip_longest(texts, below[: len(texts) + 1], fillvalue=""):
+        spanned.append(text or (spanned[-1] if spanned and unit.strip("-") and below[len(spanned) - 1] else ""))
+    return spanned if any(spanned[len(texts) :]) else spanned[: len(texts)]
 
 
 def _numbered(texts: Sequence[str], spec: TableSpec) -> int:
@@ -201,9 +224,15 @@ def _take_pairs(header: Header, found: list[Match], error: Callable[[str, str], 
     """A table is wide if its prices and quantities are numbered. Gives the matches that stand for each column."""
     numbered = [one for one in found if one.pair and one.column.name != "unit"]
     names = {one.column.name for one in numbered}
-    has_price = any(one.column.name == "price" and not one.pair for one in found)
-    if has_price or "price" not in names or names.isdisjoint(_QUANTITIES):
+    if "price" not in names or names.isdisjoint(_QUANTITIES):
         return [one for one in found if not one.pair or one.rank == TOLD]
+    if price := next((one for one in found if one.column.name == "price" and not one.pair), None):
+        if (least := min(one.pair or 0 for one in numbered)) == 1:
+            cure = "number every pair, from 1, and give any other price another name"
+            error(f"{shown(header.texts[price.position])} has no number, and other prices have", cure)
+        if least != 2:
+            return [one for one in found if not one.pair]
+        numbered += [one._replace(pair=1) for one in found if not one.pair and one.column.name in names]
     for number in sorted({one.pair or 0 for one in numbered}):
         own = [one for one in numbered if one.pair == number]
         header.pairs.append({one.column.name: one for one in own})
@@ -243,15 +272,20 @@ def _take_times(header: Header, first_row: Sequence[Sequence[Cell]], spec: Table
     column = next((column for column in spec.columns if isinstance(column.kind, Time)), None)
     if column is None:
         return
-    for position, (text, cell) in enumerate(zip(header.texts, first_row[0] if first_row else (), strict=False)):
-        if _INDEX.fullmatch(text) and (isinstance(cell, datetime) or (":" in str(cell) and is_time(tidy(str(cell))))):
+    first = dict(enumerate(_texts(first_row[0]) if first_row else ()))
+    for position, text in enumerate(header.texts):
+        if _INDEX.fullmatch(text) and ":" in (cell := first.get(position, "")) and is_time(cell):
             header.matches.setdefault(column.name, Match(column, position, heading("index"), ALIAS))
     if not (main := header.matches.get(column.name)):
         return
     said = time_heading(main.heading.text)
+    header.has_whole_times = is_time(first.get(main.position, ""))
     for position, theirs in header.others().items():
         entry = renaming.entry_for(spec.name, theirs)
-        other = time_heading(text := entry.ours if entry else theirs)
+        text = entry.ours if entry else theirs
+        if text.casefold() in ("zone", "basis", "time basis") and _ZONE.search(cell := first.get(position, "")):
+            text = "time zone" if isinstance(zones.named(cell), zones.Zone) else text  # not a bidding zone
+        other = time_heading(text)
         parts = ("date", "zone", "end", "length", "auction") if column.opens_period else ("date", "zone")
         agrees = other.zone in (None, said.zone) or other.part == "zone" or (other.part == "date" and not said.zone)
         if other.part and other.part in parts and agrees:
@@ -285,5 +319,4 @@ def _check_absent(header: Header, spec: TableSpec, error: Callable[[str, str], N
             extra.remove(near[0])
             header.ignored.add(header.texts.index(near[0]))  # it has been told once
         elif column.required:
-            cure = f'add it, or say which column it is by --column "THEIRS={column.name}"'
-            error(f"no column '{column.name}' among {quoted([text for text in header.texts if text])}", cure)
+            error(*header.lacks(column.name))

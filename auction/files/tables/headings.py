@@ -20,10 +20,10 @@ TOLD, EXACT, WITH_UNITS, ALIAS, WORDS_PASSED_OVER, STAND_IN = range(-1, 5)
 _TIME_PARTS = ("start", "time", "end", "period", "date")
 
 _PER_YEAR = re.compile(r"(?:[ _]per[ _]|/)(?:year|yr|annum)$", re.IGNORECASE)
-_AREA = re.compile(r" - (?:BZN|CTA|IPA|MBA|SCA)\|.*")  # as ENTSO-E ends a heading
+_AREA = re.compile(r"^(?:Generation|Load) / | - (?:BZN|CTA|IPA|MBA|SCA)\|.*")  # as ENTSO-E wraps a heading
 _PAIR = re.compile(
     r"(?:(?<![a-z])(?:pq[ _]?pair|pair|pq|step|band|block|tranche)[ _#]*)?"
-    r"(?<![\d'’,./])#?([1-9]\d?)(?!\d)(?:st|nd|rd|th)?",
+    r"(?<![\d'’,/])(?<!\d\.)[#.]?0?([1-9]\d?)(?!\d)(?:st|nd|rd|th)?",
     re.IGNORECASE,
 )
 _SHORT = {"p": "price", "q": "quantity", "cq": "cumulative quantity", "f": "flexible"}
@@ -58,6 +58,16 @@ class Match(NamedTuple):
         return None if self.heading.stranger else units.scale(self.heading.units, kind.unit)
 
     @property
+    def is_told_own(self) -> bool:
+        """The user says that these MW are each pair's own. To call them "quantity (kW)" leaves that open."""
+        return self.rank == TOLD and self.heading.stem != ("quantity",)
+
+    @property
+    def told_units(self) -> str:
+        """For a cure that takes the place of what the user has said already."""
+        return "".join(f" ({part})" for part in units.bracketed(self.heading.text)[1] if self.rank == TOLD)
+
+    @property
     def currency(self) -> str | None:
         return units.currency(self.heading.units)
 
@@ -76,6 +86,10 @@ def heading(text: str) -> Heading:
                 (asides if index % 2 else stem).append(word)
     if not stem and not asides and len(set(found)) == 1:
         stem = ["mw" if found[0] in ("kw", "gw") else found[0]]  # a bare unit is the column's name
+    elif not stem and not asides and not found and units.DERATED.search(text):
+        stem = ["mw"]
+    elif stem in (["offer"], ["bid"]) and found:
+        stem.append("quantity" if units.MEASURES.issuperset(found) and "/" not in text else "price")
     stranger = next(filter(None, map(units.stranger, parts[1::2])), None)
     return Heading(text, tuple(stem), tuple(asides), tuple(found), stranger)
 
@@ -86,11 +100,13 @@ def match(text: str, position: int, spec: TableSpec) -> Match | None:
     entry = entry_of(text, spec)
     if entry and entry.ours.casefold() == renaming.IGNORE:
         return None
-    if entry and (found := _match(_renamed(bare, entry.ours), spec)):
-        return found._replace(position=position, rank=TOLD, pair=pair)
+    if entry:
+        ours, told_pair = unnumbered(entry.ours) if spec.may_be_wide else (entry.ours, None)
+        if found := _told(_renamed(bare, _in_full(ours) if told_pair else entry.ours), spec):
+            return found._replace(position=position, rank=TOLD, pair=told_pair or pair)
     if (found := _match(text, spec)) and not (pair and str(pair) in found.heading.asides):
         return found._replace(position=position)
-    if pair and (found := _match(re.sub(r"(?i)\b(?:c?q|p|f)\b", lambda one: _SHORT[one[0].lower()], bare), spec)):
+    if pair and (found := _match(_in_full(bare), spec)):
         return found._replace(position=position, pair=pair)
     return None
 
@@ -106,6 +122,21 @@ def unnumbered(text: str) -> tuple[str, int | None]:
     if len(found) != 1:
         return text, None
     return " ".join(_PAIR.sub(" ", text[:_LONGEST]).replace("_", " ").replace("( )", "").split()), int(found[0][1])
+
+
+def _in_full(text: str) -> str:
+    return re.sub(r"(?i)\b(?:c?q|p|f)\b", lambda one: _SHORT[one[0].lower()], text)
+
+
+def _told(text: str, spec: TableSpec) -> Match | None:
+    """In "cleared_mw (kW)", the MW is only part of our name."""
+    name, brackets = units.bracketed(text)
+    written = heading(" ".join(f"({part})" for part in brackets)).units
+    if units.MEASURES.isdisjoint(written) or not (found := _match(name.strip(), spec)):
+        return _match(text, spec)
+    return (
+        found._replace(heading=heading(text)._replace(units=written)) if isinstance(found.column.kind, Number) else None
+    )
 
 
 def _renamed(theirs: str, ours: str) -> str:
@@ -152,6 +183,7 @@ def _match(text: str, spec: TableSpec) -> Match | None:
             if isinstance(column.kind, Number) or units.MEASURES.isdisjoint(read.units)
         ]
         found = [one for one in found if not isinstance(one.column.kind, Time)]
+        found = [one for one in found if not _is_other_quantity(read, one.column)]
         if found := [one for one in found if one.scale is not None or one.column.hints != ()]:
             return min(found, key=lambda one: (one.scale is None, one.rank))
     timed = next((column for column in spec.columns if isinstance(column.kind, Time)), None)
@@ -169,10 +201,22 @@ def _time_match(read: Heading, column: Column, names: dict[str, list[tuple[Colum
     return None
 
 
+def _is_other_quantity(read: Heading, column: Column) -> bool:
+    """A battery's duration is not a contract's, and a shortfall in MW is not its price."""
+    if not isinstance(column.kind, Number) or column.required:
+        return False
+    if column.kind.unit == "years":
+        return not {"hour", "storage", "battery", "discharge"}.isdisjoint(read.units + read.stem)
+    is_size = bool(read.units) and units.MEASURES.issuperset(read.units)
+    return column.is_money and is_size and not re.search(r"/|per|price|penalt|cost", read.text, re.IGNORECASE)
+
+
 def resembles(text: str, column: Column) -> bool:
     """Whether an unread heading may well have been meant for this column."""
     read, names = heading(text), [heading(name).stem for name in (column.name, *column.aliases)]
     if column.hints == () or (read.units and not isinstance(column.kind, Number | Time)):
+        return False
+    if _is_other_quantity(read, column):
         return False
     # Wrong values here raise no other alarm, so "Exemption held" must not pass as an extra column either.
     is_switch = isinstance(column.kind, YesNo | Choice | Whole | Day) and not column.required
@@ -182,7 +226,7 @@ def resembles(text: str, column: Column) -> bool:
         any(is_near("".join(read.stem), "".join(name)) for name in names)
         or is_near(re.sub(r"[\W_]", "", text[:_LONGEST].casefold()), column.name.replace("_", ""))
         or any(set(name) <= set(read.stem) and name not in (("yr",), ("mw",)) for name in named)
-        or any(word.startswith(column.hints or ()) for word in read.stem + read.asides)
+        or any(f"{word} ".startswith(column.hints or ()) for word in read.stem + read.asides)
     )
 
 

@@ -110,7 +110,7 @@ def _record(table: Located, header: Header, read: dict[str, Values], clock: Time
         return header.texts[position] if not is_blank(header.texts[position]) else f"column {column_letters(position)}"
 
     columns = []
-    for name, one in header.matches.items():
+    for name, one in sorted(header.matches.items(), key=lambda entry: entry[1].position):
         positions = [pair[name].position for pair in header.pairs if name in pair] or [one.position]
         unit = currency = zone = note = None
         if isinstance(one.column.kind, Time) and clock:

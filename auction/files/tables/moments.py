@@ -55,7 +55,8 @@ class TimeColumn:
         self.said, self.text = time_heading(match.heading.text), header.texts[match.position]
         self.dated = time_heading(header.beside["date"][1] if "date" in header.beside else "")
         self.month_first = self.said.month_first or self.dated.month_first or stated.month_first
-        self.zone = self.said.zone or self.dated.zone or stated.zone or (zones.UNIVERSAL if self._is_semo() else None)
+        self.notes: dict[str, None] = {}  # how it was read, for the record
+        self.zone = self.said.zone or self.dated.zone or stated.zone or self._semo_zone()
         self.is_told = self.said.is_of("start") or self.said.is_of("end")
         self.are_ends = self.said.is_of("end") or (stated.are_ends and not self.is_told)
         is_trading = self.dated.says("trading", "trade")
@@ -63,14 +64,22 @@ class TimeColumn:
         self.day_start = next(hour for hour in hours if hour is not None)
         self.used: set[str] = set()  # of the parts beside it
         self.zones: dict[str, None] = {}  # the names of those that were applied
-        self.notes: dict[str, None] = {}  # how it was read, for the record
         self.guesses: list[tuple[int, str]] = []
         self._numbers: list[int] = []
         self._numbering: tuple[int, int] | Fault | None = None
 
-    def _is_semo(self) -> bool:
-        texts = {text.casefold() for text in self.header.texts}
-        return self.text.casefold() in ("starttime", "endtime") and not _SEMO_FIELDS.isdisjoint(texts)
+    def _semo_zone(self) -> Zone | None:
+        """Respelt, as Start Time is, the fields may be anyone's. It then takes two that are SEMO's alone."""
+        keys = {text: re.sub(r"[\W_]", "", text.casefold()) for text in self.header.texts}
+        fields = _SEMO_FIELDS.intersection(keys.values())
+        if keys[self.text] not in ("starttime", "endtime") or not fields:
+            return None
+        if self.text.lstrip("@").casefold() == keys[self.text]:
+            return zones.UNIVERSAL
+        if len(fields - {"imbalanceprice", "meteredmw"}) < 2 or not self.header.has_whole_times:
+            return None
+        self.notes["its times are UTC, as in SEMO's report with these fields"] = None
+        return zones.UNIVERSAL
 
     def _cure(self, *said: str) -> str:
         zone = f" ({self.said.zone.name})" if isinstance(self.said.zone, Zone) else ""
@@ -194,7 +203,7 @@ class TimeColumn:
                     walls[index] = _Wall(first, elapsed=int((moment - first).total_seconds()))
 
     def _row_zones(self, cells: Sequence[Cell]) -> list[Zone | Fault | None]:
-        named = {cell: _zone_of(cell) for cell in set(cells) if cell != ""}
+        named = {cell: zones.named(shown(cell)[1:-1]) for cell in set(cells) if cell != ""}
         self.used.update(["zone"] if named else [])
         if any(isinstance(zone, Zone) and zone.only_at for zone in named.values()):  # beside CEST, CET is winter time
             for cell, zone in named.items():
@@ -250,9 +259,8 @@ class TimeColumn:
         if not self.month_first and (doubt := times.doubt(dates if "date" in self.used else own)):
             self.guesses.append(doubt)
         if self.match.rank != TOLD:
-            change = f"; if not, say so by {self._cure('period (from 23:00)')}, or the hour that it is" * bool(
-                self._numbers
-            )
+            change = f"; if not, say so by {self._cure('period (from 23:00)')}, or the hour that it is"
+            change *= bool(self._numbers)
             for note in self.notes:
                 tell(f"{shown(self.text)} is read so that {note}{change}")
             if self.said.unknown:
@@ -260,8 +268,12 @@ class TimeColumn:
             everything = " ".join([self.text, *self.header.titles])
             if "Central European time" in self.zones and not re.search("cest|brussels|paris|berlin", everything, re.I):
                 tell("CET is read as the clock, which is UTC+2 in summer", lambda wall: 3 < wall.moment.month < 11)
+        cure = f"say which by {self._cure('end', 'start')}"
+        if self.stated.are_ends and not self.are_ends and self.match.rank != TOLD and "end" not in self.used:
+            values[0] = Fault(
+                f"a title or note says that times end their periods, but {shown(self.text)} does not", cure
+            )
         if self.match.column.opens_period and not (self.is_told or self.are_ends):
-            cure = f"say which by {self._cure('end', 'start')}"
             for index, (cell, wall) in enumerate(zip(own, walls, strict=True)):
                 if isinstance(wall, _Wall) and not wall.length and re.search(r"(?:^|[ T])24[:.]00", str(cell)):
                     values[index] = Fault(
@@ -278,6 +290,9 @@ def usual_step(seconds: Iterable[int]) -> int | None:
 def _labels(cells: Sequence[Cell]) -> list[tuple[str, str] | None]:
     """In a column of times that are all five hours behind UTC, 04:30-05:00 is one more of them."""
     labels = list(map(times.interval, cells))
+    if len({str(cell)[-5:] for cell in cells[:100] if str(cell)[-6:-5] == "-"}) > 1:
+        loose = [times.interval(cell, even_iso=True) for cell in cells]
+        labels = loose if all(loose) else labels
     if any(labels):
         offsets = {str(cell)[-6:] for cell, label in zip(cells, labels, strict=True) if not label}
         return [
@@ -306,11 +321,3 @@ def _length(start: datetime, end: Cell) -> int | None:
 def _whole(cell: Cell) -> int | None:
     found = re.fullmatch(r"(?:[a-z]{1,3} ?)?([0-9]{1,3})(?:\.0)?", str(cell)[:20], re.IGNORECASE)
     return int(found[1]) if found else None
-
-
-def _zone_of(cell: Cell) -> Zone | Fault:
-    text = shown(cell)[1:-1]
-    zone, rest = zones.find(f"UTC{'+' * (text[0] != '-')}{text}" if re.fullmatch(r"-?\d\d?(?::\d\d)?", text) else text)
-    if isinstance(zone, Zone) and rest.strip(" ()/").casefold() in ("", "time"):
-        return zone
-    return zones.of_city(text) or Fault(f"{shown(cell)} is not a time zone that is known")

@@ -14,6 +14,7 @@ from auction.files.cells import units, zones
 from auction.files.cells.cell import Cell, Fault, shown, tidy
 from auction.files.cells.numbers import Numeral, numeral
 from auction.files.cells.time_headings import time_heading
+from auction.files.cells.zones import Zone
 from auction.files.formats.grid import Looks
 from auction.files.tables.body import Body, Located
 from auction.files.tables.columns import Day, Kilowatts, Number, Time
@@ -24,41 +25,59 @@ from auction.files.tables.renaming import IGNORE, option
 
 _LONGEST = 500
 _DENIED = re.compile(
-    r"\b(?:not|rather than|instead of|converted from|from(?= \S+(?: time)? (?:in)?to ))(?: in)? \S+(?: time)?", re.I
+    r"\b(?:not(?! adjusted| corrected| included| shown)|rather than|instead of|converted from"
+    r"|from(?= \S+(?: time)? (?:in)?to ))(?: in)? \S+(?: time)?",
+    re.IGNORECASE,
 )
 _STAMP = re.compile(r"(?<![-+\d:])\d\d?:\d\d(?::\d\d)? ?\(?(?:z|utc|gmt|bst|ist|ces?t)\b(?:[-+][\d:]+)?", re.IGNORECASE)
 _ENDS = re.compile(
-    r"\b(?:period|hour|interval)s?[- ]end(?:s|ing)?\b(?!:? (?:on )?(?:\d|[a-z]+ \d))|\bends? of (?:the |each |its )?"
-    r"(?:\w+[- ]){0,2}(?:period|hour|interval)|\bend times\b",
+    r"\b(?:period|hour|interval|hh)s?[- ]end(?:s|ing)?\b(?!:? (?:on )?(?:\d|[a-z]+ \d))"
+    r"|\bends?[- ]of[- ](?:the |each |its )?(?:\w+[- ]){0,2}(?:period|hour|interval)|\bend times\b",
     re.IGNORECASE,
 )
+# "Time zone: Berlin" and "Times are Swiss time" name a zone, whether or not it is known.
+_SAYS_ZONE = re.compile(
+    r"\b(?:time ?zone|tz|(?:utc|gmt) offset)(?: is | ?[:=] ?| (?=[-+]\d))([^,;.]+)"
+    r"|\btimes? (?:are |is )?(?:in |are )((?-i:[A-Z])[\w ]*? time\b|(?-i:Z|[A-Z]{1,3}T)\b)",
+    re.IGNORECASE,
+)
+_LEAD = re.compile(r"^(?:all )?(?:price|time|amount|bid|offer)s? (?:is |are )?in ", re.IGNORECASE)
+_CLAUSES = re.compile(r"[;()]|[,.] | [-–—] ")
+_ELSEWHERE = re.compile(
+    r"\b(?:not (?:included|shown)|excluded|(?:next|other|another|separate) (?:sheet|tab|file|table))\b", re.IGNORECASE
+)
+_EXCHANGE = re.compile(
+    r"\b(?:fx|exchange|rate of)\b|(?:eur|gbp|€|£) ?/ ?(?:eur|gbp|€|£)|\beurgbp|\bgbpeur|(?:per|to the) (?:eur|€)"
+    r"|convert\w* (?:\w+ ){0,3}(?:in)?to (?:eur|€)|(?:euro?|€) equivalent",
+    re.IGNORECASE,
+)
+_IS_IN = re.compile(
+    r"(?<!rate )\bin (£|gbp|sterling|pounds)(?! ?(?:/ ?|per )(?:eur|€))(?!.*\b(?:in)?to (?:eur|€))", re.I
+)
+_PERIODIC = re.compile(
+    r"\b(?:prices|bids|offers|payments)(?: are)?(?: \w+ed)? per (month|day|week|quarter)\b"
+    r"|\b(monthly|daily|weekly) prices\b",
+    re.IGNORECASE,
+)
+_NAMEPLATE = re.compile(r"nameplate|\binstalled\b|(?:before|not|non|un)[- ]?(?:yet )?de[-_ ]?rat", re.IGNORECASE)
 _SIGN = r"(?:[€£$¢]|\b(?:eur|euros?|gbp|usd|pounds|sterling|cents?|ct|c|p|pence)\b)"
 _PER = r"(?: ?(?:/|\bper\b) ?(?:de-?rated )?[a-z]+)"
 _FIGURE = r"(?<![\w/'’-])(?!(?:19|20)\d\d\b|000)\d[\d,.]*"
 _AMOUNT = re.compile(rf"(?:{_SIGN} ?{_FIGURE} ?(?:[km]|bn)?\b|{_FIGURE} ?(?:{_SIGN}|[kmg]wh?\b|%)){_PER}*", re.I)
 _RATE = re.compile(
-    rf"(?:{_SIGN} ?(?:k|m|['’]?000s?)?)?(?= ?(?:/|\bper\b) ?(?:de-?rated )?(?:[kmg]w|kilowatt)){_PER}+", re.I
-)
-_MULTIPLE = re.compile(
-    r"[€£] ?(?:k|m|mn|bn|['’]?000s?)\b|\b[km](?:€|£|eur\b|gbp\b)|\bin (?:thousands|millions|cents|pence|['’]?000s?)\b",
+    rf"(?:{_SIGN} ?(?:k|m|['’]?000s?)?)?(?= ?(?:/|\bper\b) ?(?:de-?rated )?(?:[kmg]w|kilowatt|therm|gj|mmbtu)){_PER}+",
     re.I,
 )
-_SIZE = re.compile(r"(?:\bin |[(\[]|: ?|\bunits? )(?:[kmg]wh?|(?:kilo|mega)watts)\b(?!/)", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"[€£] ?(?:k|m|mn|bn|['’]?000s?)\b|\b[km](?:€|£|eur\b|gbp\b)|(?:\bx|×) ?10+\b"
+    r"|\bin (?:thousands|millions|hundreds|tenths|(?:euro ?)?cents?|pence|['’]?000s?)\b",
+    re.I,
+)
+_SIZE = re.compile(r"(?:^ ?|\b(?:in|are|units?) |: ?)(?:[kmg]wh?|(?:kilo|mega)watts)\b(?!/)", re.IGNORECASE)
 _CUMULATIVE = re.compile(r"\b(?:cumulative|running totals?)\b", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|^(?:cy|fy)? ?\d\d/\d\d$", re.IGNORECASE)
-_OF_A_YEAR = {
-    "yr",
-    "cy",
-    "fy",
-    "delivery",
-    "capacity",
-    "auction",
-    "contract",
-    "financial",
-    "calendar",
-    "period",
-    "award",
-}
+_YEARS = {"yr", "cy", "fy"}
+_OF_A_YEAR = {*_YEARS, "delivery", "capacity", "auction", "contract", "financial", "calendar", "period", "award"}
 
 
 class _Bearing(NamedTuple):
@@ -76,7 +95,7 @@ def _plain(texts: Iterable[str]) -> list[str]:
 def stated_of_times(table: Located, header: Header, texts: Sequence[str], looks: Looks) -> Stated:
     """`texts` are the titles, notes and shapes. The time at which a file was made is not its table's zone."""
     said = _plain(texts)
-    named = {zone: text for text in said if (zone := zones.find(_STAMP.sub(" ", text), in_prose=True)[0])}
+    named = {zone: text for text in said if (zone := _zone_in(_STAMP.sub(" ", text)))}
     zone = (
         next(iter(named), None) if len(named) < 2 else Fault(f"{quoted([*named.values()])} name different time zones")
     )
@@ -93,6 +112,13 @@ def stated_of_times(table: Located, header: Header, texts: Sequence[str], looks:
     return Stated(zone, any(map(_ENDS.search, said)), month_first, looks.from_1904)
 
 
+def _zone_in(text: str) -> Zone | Fault | None:
+    found, label = zones.find(text, in_prose=True)[0], _SAYS_ZONE.search(text)
+    if label and (not found or "offset" in label[0].casefold()) and (name := (label[1] or label[2]).strip()):
+        return zones.named(name)
+    return found
+
+
 def says_cumulative(texts: Sequence[str]) -> bool | None:
     """Whether these titles call a table's quantities running totals, or each pair's own. None if they do not say."""
     if any(map(_CUMULATIVE.search, _plain(texts))):
@@ -102,32 +128,54 @@ def says_cumulative(texts: Sequence[str]) -> bool | None:
 
 def check_amounts(table: Located, header: Header, texts: Sequence[str]) -> None:
     """A title that gives a column another unit or currency than its heading does."""
-    said = {_AMOUNT.sub(" ", plain): text for plain, text in zip(_plain(texts), texts, strict=True)}
+    said = {_of_this_table(plain): text for plain, text in zip(_plain(texts), texts, strict=True)}
     for name, one in header.matches.items():
-        kind, text = one.column.kind, header.texts[one.position]
+        kind, text = one.column.kind, header.theirs(one)
         if not isinstance(kind, Number) or one.scale is None or (one.rank == TOLD and "(" in one.heading.text):
             continue
-        if one.column.is_money and {"eur", "gbp"} <= set(one.heading.units) and "currency" not in header.matches:
-            table.error(None, name, f"the heading {shown(text)} names two currencies", "add a column 'currency'")
+        is_open = {"eur", "gbp"} <= set(one.heading.units) or ("currency" in one.heading.asides and not one.currency)
+        if one.column.is_money and is_open and "currency" not in header.matches:
+            table.error(None, name, f"the heading {shown(text)} does not name one currency", "add a column 'currency'")
         for plain, title in said.items():
             size, money = _other_size(plain, one, kind), _other_currency(plain, one, header)
             if size or money:
                 theirs, own = (*size, *money), units.spelt(one.heading.units, kind.unit)
                 what = "prices per kW" if one.column.is_money and "kw" in size else "another unit"
                 what = what if size else "sterling" if money == ("gbp",) else "another currency"
-                cure = f"if it is in {own} after all, say so by {option(table.spec.name, text, f'{name} ({own})')}"
+                ours = "quantity" if name == "mw" and table.spec.may_be_wide else name
+                cure = f"if it is in {own} after all, say so by {option(table.spec.name, text, f'{ours} ({own})')}"
                 if units.scale(theirs, kind.unit) is not None:
-                    other = f"{name} ({units.spelt(theirs if size else (*one.heading.units, *money), kind.unit)})"
+                    other = f"{ours} ({units.spelt(theirs if size else (*one.heading.units, *money), kind.unit)})"
                     cure = f"if that holds for it, say so by {option(table.spec.name, text, other)}"
-                    cure += f"; if not, ={name} ({own})"
+                    cure += f"; if not, ={ours} ({own})"
                 table.error(
                     None, name, f"{shown(title)} speaks of {what}, but the heading {shown(text)} does not", cure
                 )
                 break
     mw = header.matches.get("mw") if table.spec.may_be_wide and "cumulative_mw" not in header.matches else None
-    if mw and mw.rank != TOLD and says_cumulative(texts):
-        cure = f"say which they are by {option(table.spec.name, mw.heading.text, 'cumulative_mw')}, or else =mw"
+    if mw and not mw.is_told_own and says_cumulative(texts):
+        told = option(table.spec.name, header.theirs(mw), f"cumulative_mw{mw.told_units}")
+        cure = f"say which they are by {told}, or else =mw{mw.told_units}"
         table.error(None, "mw", "a title or note speaks of cumulative quantities, but the heading does not", cure)
+    if mw and mw.rank != TOLD and _NAMEPLATE.search(mw.heading.text):
+        cure = f"give de-rated MW; or if they are, say so by {option(table.spec.name, header.theirs(mw), 'mw')}"
+        table.error(None, "mw", f"{shown(mw.heading.text)} is not de-rated", cure)
+    elif mw and mw.rank != TOLD and (title := next(filter(_NAMEPLATE.search, texts), "")):
+        table.warn(None, "mw", f"the MW are read as de-rated, though {shown(title)} speaks of others")
+
+
+def _of_this_table(text: str) -> str:
+    """The clauses that may speak of the table's own figures, without the amounts that they quote."""
+    is_in_euro = re.search(r"(?:\bin |\()(?:eur|€)", text, re.IGNORECASE)
+
+    def kept(clause: str) -> str:
+        if _ELSEWHERE.search(clause) or (is_in_euro and re.search(r"\b(?:paid|settled|invoiced) in\b", clause)):
+            return ""
+        return " ".join(_IS_IN.findall(clause)) if _EXCHANGE.search(clause) else _AMOUNT.sub(" ", clause)
+
+    if re.search(r"(?:in)?to (?:eur|€)|(?:euro?|€) equivalent", text, re.IGNORECASE):  # "Bid in £, converted to euro"
+        text = _IS_IN.sub(" ", text)
+    return ": ".join(map(kept, _CLAUSES.split(text)))
 
 
 def _other_size(text: str, one: Match, kind: Number) -> tuple[str, ...]:
@@ -140,17 +188,17 @@ def _other_size(text: str, one: Match, kind: Number) -> tuple[str, ...]:
         has_size = not units.MEASURES.isdisjoint(written)
         rates = _RATE.findall(text) if "/" in kind.unit and not has_size else []
         multiples = [] if has_size or one.scale != 1 else _MULTIPLE.findall(text)
+        if kind.unit.endswith("/yr") and "yr" not in written:
+            multiples += map("".join, _PERIODIC.findall(text))
         phrases = [tuple(units.words(" ".join([rate, *multiples[:1]]))) for rate in rates or [""] * bool(multiples)]
     fits = any(units.scale(phrase, kind.unit) == one.scale for phrase in phrases)
     return phrases[0] if phrases and not fits else ()
 
 
 def _other_currency(text: str, one: Match, header: Header) -> tuple[str, ...]:
-    if not one.column.is_money or one.currency or re.search(r"\b(?:fx|exchange|rate of)\b", text, re.IGNORECASE):
+    if not one.column.is_money or one.currency:
         return ()
     found = set(units.words(text))
-    if "eur" in found and re.search("convert|equivalent", text, re.IGNORECASE):
-        return ()
     others = [
         word for word in found & units.OTHER_CURRENCIES if word == "usd" or len(word) != 3 or word.upper() in text
     ]
@@ -170,17 +218,20 @@ def check_unread(table: Located, header: Header, body: Body, zone_names: Iterabl
             table.log.error(
                 table.at_header(f"two columns, {shown(texts[0])} and {shown(texts[1])}, give {first.column.name}", cure)
             )
-    for position, text in (entry for entry in header.unread.items() if entry[0] not in contested):
+    for position, text in (entry for entry in header.dropped.items() if entry[0] not in contested):
         cells = [tidy(cell) if isinstance(cell, str) else cell for cell in body.distinct(position)]
         cells = [cell for cell in cells if cell != ""]
-        found = (
-            _gives_years(text, cells, table, header) or _gives_units(cells, header) or _gives_zones(cells, zone_names)
-        )
-        if found := found or _is_derated(text, position, header, body, len(table)):
+        is_notes = position not in header.unread
+        if cells and not is_notes and all(isinstance(numeral(cell), Numeral) for cell in cells[:20]):
+            table.unread_figures.append(text)
+        bare = [_LEAD.sub("", cell) if isinstance(cell, str) else cell for cell in cells[:100]]
+        found = _gives_units(text, bare, header) or _gives_zones(bare, zone_names)
+        found = found or (None if is_notes else _gives_years(text, cells, table, header))
+        if found := found or _is_derated(text, position, header, body, table):
             cure = f"{found.cure} {option(table.spec.name, text, found.name)}"
             cure += f"; or if it has no bearing on this table, ={IGNORE}" * (found.name != IGNORE)
             table.log.error(table.at_header(f"the column {shown(text)} {found.what}, and is not read", cure))
-        else:
+        elif cells or not is_notes:
             harmless.append(text)
     if harmless:
         table.log.warn(table.at_header(f"not read: column{'s' * (len(harmless) > 1)} {quoted(harmless)}", ""))
@@ -191,20 +242,29 @@ def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Heade
     years = {str(cell) for cell in cells if _YEAR.search(str(cell))}
     if not years or any(isinstance(one.column.kind, Time | Day) for one in matches):
         return None
-    is_of_year = not stem.isdisjoint(("yr", "cy", "fy", "vintage"))
+    is_of_year = not stem.isdisjoint((*_YEARS, "vintage"))
     if "capacity_year" not in header.matches and any(column.name == "capacity_year" for column in table.spec.columns):
         is_span = all(re.search(r"\d\d[-/]\d\d", year) and len(year) < 13 and year.count("-") < 2 for year in years)
         is_named = is_of_year or is_span
         return _Bearing("gives years", "if they are Capacity Years, say so by", "capacity_year") if is_named else None
-    is_mixed = is_of_year and stem <= _OF_A_YEAR and len(years) > 1 and any(one.column.is_money for one in matches)
+    spans = {
+        span
+        for year in years
+        for span in re.findall(r"\b(?:20)?(\d\d)/(?:20)?\d\d\b(?!/)", year)[:1]
+        if year.count("/") == 1
+    }
+    is_mixed = len(years if is_of_year else spans) > 1 and stem <= _OF_A_YEAR
+    is_mixed &= any(one.column.is_money for one in matches)
     cure = "keep the rows of one year. If all are for the same auction, say so by"
     return _Bearing("has more than one year", cure, IGNORE) if is_mixed else None
 
 
-def _gives_units(cells: Sequence[Cell], header: Header) -> _Bearing | None:
+def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing | None:
     """Unless they agree with how a column is read, as EUR/MWh beside a price does."""
+    if text.casefold() in ("scale", "multiplier") and any(_figure(cell) not in (0, 1) for cell in cells[:100]):
+        return _Bearing("scales other figures", "put the unit in their heading, and say", IGNORE)
     written = [tuple(units.words(cell)) if isinstance(cell, str) and len(cell) < 30 else () for cell in cells[:100]]
-    if not all(found and units.UNITS.issuperset(found) and not units.WEAK_UNITS.issuperset(found) for found in written):
+    if not all(map(_is_unit, cells, written)):
         return None
     kinds = [(one, one.column.kind.unit) for one in header.matches.values() if isinstance(one.column.kind, Number)]
     for cell, found in zip(cells, written, strict=False):
@@ -226,6 +286,11 @@ def _gives_units(cells: Sequence[Cell], header: Header) -> _Bearing | None:
     return None
 
 
+def _is_unit(cell: Cell, words: Sequence[str]) -> bool:
+    is_rate = "/" in str(cell) and len(words) == 2 and units.currency(words[:1])  # per something that is not known
+    return bool(is_rate) or (units.UNITS.issuperset(words) and not units.WEAK_UNITS.issuperset(words))
+
+
 def _gives_zones(cells: Sequence[Cell], applied: Iterable[str]) -> _Bearing | None:
     applied = set(applied) - {"as each time says"}
     for cell in cells[:5] if applied else ():
@@ -237,7 +302,7 @@ def _gives_zones(cells: Sequence[Cell], applied: Iterable[str]) -> _Bearing | No
     return None
 
 
-def _is_derated(text: str, position: int, header: Header, body: Body, rows: int) -> _Bearing | None:
+def _is_derated(text: str, position: int, header: Header, body: Body, table: Located) -> _Bearing | None:
     """Offered MW are de-rated. A plain `MW` that passes a de-rated column beside it is the nameplate."""
     one = header.matches.get("mw")
     if not one or not isinstance(one.column.kind, Kilowatts) or one.rank == TOLD or one.heading.is_derated:
@@ -245,8 +310,9 @@ def _is_derated(text: str, position: int, header: Header, body: Body, rows: int)
     if not heading(text).is_derated:
         return None
     if re.search("factor|%", text, re.IGNORECASE):
-        return _Bearing("suggests that the MW are not yet de-rated", "give de-rated MW, and say", IGNORE)
-    if any(_figure(body.cell(row, one.position)) > _figure(body.cell(row, position)) > 0 for row in range(rows)):
+        table.warn(None, "mw", f"the MW are read as already de-rated, and {shown(text)} is not applied to them")
+        return None
+    if any(_figure(body.cell(row, one.position)) > _figure(body.cell(row, position)) > 0 for row in range(len(table))):
         return _Bearing(f"has fewer MW than {shown(one.heading.text)}", "if these are the MW offered, say so by", "mw")
     return None
 

@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from datetime import datetime
 from typing import Any
 
-from auction.domain.problems import Problem
+from auction.domain.problems import Problem, SkippedRow
 from auction.files.cells import times
 from auction.files.cells.cell import Cell, is_blank
 from auction.files.cells.numbers import COMMA
@@ -18,7 +18,6 @@ from auction.files.problem_log import ProblemLog
 from auction.files.tables.body import Located, keep_data
 from auction.files.tables.columns import TableSpec, Time
 from auction.files.tables.header import Header, find_header
-from auction.files.tables.headings import TOLD
 from auction.files.tables.meaning import read_values
 from auction.files.tables.renaming import as_written
 from auction.files.tables.surroundings import says_cumulative
@@ -118,20 +117,23 @@ def _fill(table: Table, cells: Grid) -> None:
 
 def _lengthen(table: Table, header: Header, body: _Rows) -> None:
     """A row for each pair of a wide table, in the columns of its first pair. Unused pairs may be filled with zeros."""
-    first, rows, numbers = header.pairs[0], list[Sequence[Cell]](), list[int]()
+    first, rows, numbers, places = header.pairs[0], list[Sequence[Cell]](), list[int](), list[int]()
     for index, number in enumerate(table.row_numbers):
         cells = [{name: body.cell(index, one.position) for name, one in pair.items()} for pair in header.pairs]
         used = [n for n, pair in enumerate(cells) if not all(_is_unused(pair.get(name, "")) for name in _OF_A_PAIR)]
-        for place in used or [0]:
+        if not used:
+            table.warn(index, None, "skipped a row with no pairs")
+            table.skipped.append(SkippedRow(number, "no pairs"))
+        for place in used:
             own = {first[name].position: cell for name, cell in cells[place].items() if name in first}
             rows.append([own.get(at, body.cell(index, at)) for at in range(body.width)])
             numbers.append(number)
-            table.pairs.append(place)
+            places.append(place)
     if len(rows) > (table.spec.most_rows or len(rows)):
         table.error(None, None, f"more than {table.spec.most_rows:,} pairs", "that is the limit")
     body.replace(rows)
-    table.row_numbers = numbers
-    if "mw" in first and first["mw"].rank != TOLD and says_cumulative([*header.titles, *table.notes]):
+    table.row_numbers, table.pairs = numbers, places
+    if "mw" in first and not first["mw"].is_told_own and says_cumulative([*header.titles, *table.notes]):
         column = next(column for column in table.spec.columns if column.name == "cumulative_mw")
         for pair in (pair for pair in (header.matches, *header.pairs) if "mw" in pair):
             pair[column.name] = pair.pop("mw")._replace(column=column)

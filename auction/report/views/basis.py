@@ -55,7 +55,17 @@ def rules_basis(rule_sets: Iterable[RuleSet], readings: Iterable[str]) -> Basis:
 
 def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
     rules = rules_basis([scenario.rules], [scenario.reading])
-    return [*rules, input_basis(scenario), *run_basis({**run, "input_digest": scenario.digest})]
+    return [
+        *rules,
+        input_basis(scenario),
+        *tables_basis(scenario),
+        *run_basis({**run, "input_digest": scenario.digest}),
+    ]
+
+
+def tables_basis(*scenarios: Scenario) -> Basis:
+    """How each table was read."""
+    return list(dict.fromkeys((f"Table {read.table}", str(read)) for one in scenarios for read in one.tables_read))
 
 
 def run_basis(run: Mapping[str, Any]) -> Basis:

@@ -11,7 +11,7 @@ from auction.report.charts.margins import margin_curve
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
 from auction.report.views import story, studies
-from auction.report.views.basis import input_basis, rules_basis, run_basis
+from auction.report.views.basis import input_basis, rules_basis, run_basis, tables_basis
 from auction.study.bid.figures import UnitFigures
 from auction.study.bid.findings import asks
 from auction.study.bid.recommendation import Recommendation
@@ -107,6 +107,7 @@ def view(found: Recommendation) -> View:
             studies.margin_basis(study.outlook),
             *rules_basis([central.rules], [central.reading]),
             input_basis(central),
+            *tables_basis(central),
             studies.evidence_basis(found._run, f"With these bids, and as offered{in_draws}"),
             *run_basis(found._run),
         ],

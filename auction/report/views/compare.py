@@ -11,7 +11,7 @@ from auction.report.charts import plots
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
 from auction.report.views import story
-from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
+from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.study.compare.comparison import Comparison
 from auction.study.compare.findings import HELD_FIXED, Difference, findings
 from auction.study.explain.causes import Causes
@@ -111,6 +111,7 @@ def view(comparison: Comparison) -> View:
             cost_basis(outlook),
             *((f"Evidence, {case.label}", case.costs.result.evidence) for case in comparison._cases),
             *dict.fromkeys(map(input_basis, scenarios)),
+            *tables_basis(*scenarios),
             *(
                 ("Input digest", f"{s.digest} ({case['case']})")
                 for case, s in zip(tables["cases"], scenarios, strict=True)

@@ -11,7 +11,7 @@ from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
 from auction.report.views import story
-from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
+from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.respond.findings import Case, Difference, Response, price_setters
@@ -151,6 +151,7 @@ def view(responses: Responses) -> View:
             ("Evidence", str(responses._evidence)),
             *rules_basis((one.rules for one in scenarios), [written.reading]),
             input_basis(written),
+            *tables_basis(written),
             *run_basis({"input_digest": written.digest}),
         ],
         inputs=written,

@@ -11,7 +11,7 @@ from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
 from auction.report.views import story, studies
-from auction.report.views.basis import input_basis, rules_basis, run_basis
+from auction.report.views.basis import input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.bidding import BIDDING_TERMS
 from auction.study.draws import wording
 from auction.study.sequence.auctions import Auctions
@@ -116,6 +116,7 @@ def view(auctions: Auctions) -> View:
             ("Evidence", str(auctions._evidence)),
             *rules_basis(study.rule_sets, study.readings),
             input_basis(study.base),
+            *tables_basis(study.base),
             *run_basis(auctions.to_dict()["run"]),
         ],
         terms=TERMS | _TERMS,

@@ -16,7 +16,7 @@ from auction.report.charts import spreads
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import columns as common
 from auction.report.views import story, studies
-from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis
+from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.study.draws import wording
 from auction.study.draws.plan import Study, shown
 from auction.study.statistics import PERCENTILES
@@ -128,6 +128,7 @@ def view(sweep: Sweep) -> View:
             *(("Also asked", str(question)) for question in study.questions),
             *([("Study", own_words)] if own_words else []),
             input_basis(base) if base else ("Input", _DRAWN),
+            *(tables_basis(base) if base else ()),
             ("Statistics", "Only runs that were proven optimal count. Intervals are at 95%."),
             studies.evidence_basis(sweep._run, "The runs with the least, median and greatest headline figure"),
             *run_basis(sweep._run),

@@ -13,7 +13,7 @@ from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, gap
 from auction.domain.problems import ColumnRead, Problem, TableRead
 from auction.domain.words import count, listed
 from auction.files.cells.cell import shown
-from auction.files.cells.time_headings import length_of
+from auction.files.cells.time_headings import length_of, time_heading
 from auction.files.formats import semopx
 from auction.files.formats.grid import TABLE_SUFFIXES, Sheet
 from auction.files.formats.market_reports import FIVE_MINUTE, HALF_HOURLY, Published, read_reports, xml_files
@@ -172,14 +172,17 @@ def _usual_length(table: Table, starts: Sequence[Instant], log: RunLog, texts: S
     assert table.header
     source = table.header.texts[table.header.matches["start"].position]
     is_on_hours = not any(start % _HOUR for start in starts)
-    if is_on_hours and ((step == _HOUR and len(known) > 2) or _HOUR in map(length_of, texts)):
+    is_said = _HOUR in map(length_of, texts) or time_heading(source).says("hour")
+    if is_on_hours and ((step == _HOUR and len(known) > 2) or is_said):
         cure = f"if they are half-hours with gaps, say so by {option(table.spec.name, source, 'start (30 minutes)')}"
         table.warn(None, "start", "the prices are read as hourly, and each holds in both its half-hours", cure)
         return _HOUR
     lone = {start for start in known if not start % _HOUR and start + _HOUR in known and start + HALF_HOUR not in known}
     if first := min((start for start in lone if is_on_hours or {start + _HOUR, start + 2 * _HOUR} <= lone), default=0):
         message = f"the prices from {iso(first)} may be hourly, and are read as half-hours with a gap after each"
-        cure = "if they are hourly, add a column 'end' or 'duration': to skip those gaps would halve their charges"
+        told = option(table.spec.name, source, "start (60 minutes)")
+        cure = f"if they are hourly, say so by {told}" if is_on_hours else "if so, add a column 'end' or 'duration'"
+        cure += ": to skip those gaps would halve their charges"
         (table.warn if log.skip_gaps else table.error)(None, "start", message, cure)
     return HALF_HOUR
 

@@ -6,12 +6,13 @@ from auction.settlement.rule import InputTable
 
 DAY_AHEAD_NAMES = ("day_ahead_price", "dam_price", "da_price", "spot_price")
 _NAMES = ("price", "prices", "pimb", "imbalance_settlement_price", "settlement_price", "hourly_price")
+_STAND_INS = (*DAY_AHEAD_NAMES, "balancing_price", "balancing_market_price", "bm_price")
 
 PRICES = InputTable(
     "prices",
     (
         START,
-        Column("imbalance_price", LOCAL_PRICE, blank=True, aliases=_NAMES, stand_ins=DAY_AHEAD_NAMES),
+        Column("imbalance_price", LOCAL_PRICE, blank=True, aliases=_NAMES, stand_ins=_STAND_INS),
         Column(
             "load_following",
             Number(least=0, most=10),

@@ -50,7 +50,6 @@ PLANTS = TableSpec(
         Column("fuel", Text(), default=None, aliases=("fueltype",)),
         Column("year_out", Whole(), default=None, aliases=("closed", "dateout")),
     ),
-    quiet=True,
     most_rows=limits.PAIRS // 10,
 )
 _DESIGNS = {design.code: design for design in INCUMBENTS}

@@ -27,7 +27,7 @@ class Strategy(NamedTuple):
 
 
 # Each suits some auctions far better than the others do, so they take turns, with a doubling number of nodes.
-STRATEGIES = (Strategy(1, 2, "wide"), Strategy(0.5, 4, "local"), Strategy(0.3, 1, "none"))
+STRATEGIES = (Strategy(1, 2, "wide"), Strategy(0, 0, "wide"), Strategy(0.5, 12, "local"), Strategy(0.3, 1, "none"))
 FIRST_NODES = 600
 TIED = 3  # inflexible pairs at the marginal price, from which their sum is split in place of each pair
 DEEPEST = 200  # cases within cases, well short of what Python can read back

@@ -7,7 +7,7 @@ import sys
 
 from auction.bench.race import machine
 
-PARTS = ("speed", "growth", "startup", "reports", "workbench", "reading", "studies", "bidding", "teg_year")
+PARTS = ("speed", "growth", "startup", "reports", "workbench", "reading", "studies", "bidding", "responses", "teg_year")
 
 print(machine())
 statuses = []

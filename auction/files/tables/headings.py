@@ -174,7 +174,7 @@ def _match(text: str, spec: TableSpec) -> Match | None:
     read, names = heading(text), _names(spec)
     attempts = [(read.stem + read.asides, EXACT), (read.stem, WORDS_PASSED_OVER)][: 1 + bool(read.asides)]
     if text.casefold() == "year":  # more often a calendar year than a duration
-        attempts = [(read.stem, WORDS_PASSED_OVER)]
+        attempts = [(("capacity", "yr"), ALIAS), (read.stem, WORDS_PASSED_OVER)]
     for stem, worst in attempts:
         found = [
             Match(column, 0, read, EXACT if text.casefold() == column.name else max(rank, worst))

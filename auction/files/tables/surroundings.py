@@ -32,7 +32,8 @@ _DENIED = re.compile(
 _STAMP = re.compile(r"(?<![-+\d:])\d\d?:\d\d(?::\d\d)? ?\(?(?:z|utc|gmt|bst|ist|ces?t)\b(?:[-+][\d:]+)?", re.IGNORECASE)
 _ENDS = re.compile(
     r"\b(?:period|hour|interval|hh)s?[- ]end(?:s|ing)?\b(?!:? (?:on )?(?:\d|[a-z]+ \d))"
-    r"|\bends?[- ]of[- ](?:the |each |its )?(?:\w+[- ]){0,2}(?:period|hour|interval)|\bend times\b",
+    r"|(?:^|(?:time|stamp|label|price|value)[^,;]{0,40}[ (])ends?[- ]of[- ](?:the |each |its )?(?:\w+[- ]){0,2}"
+    r"(?:period|hour|interval)|\bend times\b",
     re.IGNORECASE,
 )
 # "Time zone: Berlin" and "Times are Swiss time" name a zone, whether or not it is known.
@@ -76,7 +77,8 @@ _MULTIPLE = re.compile(
 _SIZE = re.compile(r"(?:^ ?|\b(?:in|are|units?) |: ?)(?:[kmg]wh?|(?:kilo|mega)watts)\b(?!/)", re.IGNORECASE)
 _CUMULATIVE = re.compile(r"\b(?:cumulative|running totals?)\b", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|^(?:cy|fy)? ?\d\d/\d\d$", re.IGNORECASE)
-_YEARS = {"yr", "cy", "fy"}
+_SPAN = re.compile(r"(?<![\d/-])(?:20)?(\d\d)[/-](?:20)?\d\d(?![\d/-])")
+_YEARS = {"yr", "cy", "fy", "vintage"}
 _OF_A_YEAR = {*_YEARS, "delivery", "capacity", "auction", "contract", "financial", "calendar", "period", "award"}
 
 
@@ -238,25 +240,22 @@ def check_unread(table: Located, header: Header, body: Body, zone_names: Iterabl
 
 
 def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Header) -> _Bearing | None:
+    """The year of delivery, and not that in which a unit was built or a row was entered."""
     stem, matches = set(heading(text).stem + heading(text).units), header.matches.values()
-    years = {str(cell) for cell in cells if _YEAR.search(str(cell))}
-    if not years or any(isinstance(one.column.kind, Time | Day) for one in matches):
+    if any(isinstance(one.column.kind, Time | Day) for one in matches) or "capacity_year" in header.matches:
         return None
-    is_of_year = not stem.isdisjoint((*_YEARS, "vintage"))
-    if "capacity_year" not in header.matches and any(column.name == "capacity_year" for column in table.spec.columns):
-        is_span = all(re.search(r"\d\d[-/]\d\d", year) and len(year) < 13 and year.count("-") < 2 for year in years)
-        is_named = is_of_year or is_span
-        return _Bearing("gives years", "if they are Capacity Years, say so by", "capacity_year") if is_named else None
-    spans = {
-        span
-        for year in years
-        for span in re.findall(r"\b(?:20)?(\d\d)/(?:20)?\d\d\b(?!/)", year)[:1]
-        if year.count("/") == 1
-    }
-    is_mixed = len(years if is_of_year else spans) > 1 and stem <= _OF_A_YEAR
-    is_mixed &= any(one.column.is_money for one in matches)
-    cure = "keep the rows of one year. If all are for the same auction, say so by"
-    return _Bearing("has more than one year", cure, IGNORE) if is_mixed else None
+    years = {found[0] for cell in cells if (found := _YEAR.search(str(cell)))}
+    spans = {found[1] for cell in cells if (found := _SPAN.search(str(cell)))}
+    is_of_year = stem <= _OF_A_YEAR and not stem.isdisjoint(_YEARS)
+    if any(column.name == "capacity_year" for column in table.spec.columns):
+        if (years and is_of_year) or len(spans) > 1:
+            return _Bearing("gives years", "if they are Capacity Years, say so by", "capacity_year")
+        if len(years) > 1 and not stem.isdisjoint(("start", "from", "end", "to", "expiry", "delivery")):
+            return _Bearing("has dates in several years", "add a column 'capacity_year', or else say", IGNORE)
+    elif len(years if is_of_year else spans) > 1 and stem <= _OF_A_YEAR and any(one.column.is_money for one in matches):
+        cure = "keep the rows of one year. If all are for the same auction, say so by"
+        return _Bearing("has more than one year", cure, IGNORE)
+    return None
 
 
 def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing | None:
@@ -268,21 +267,15 @@ def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing |
         return None
     kinds = [(one, one.column.kind.unit) for one in header.matches.values() if isinstance(one.column.kind, Number)]
     for cell, found in zip(cells, written, strict=False):
-        if (
-            "%" not in found
-            and kinds
-            and not any(
-                units.scale(found, unit) == one.scale and units.currency(found) in (None, one.currency or "EUR")
-                for one, unit in kinds
-            )
-        ):
-            if units.currency(found) and len(found) == 1:
-                return _Bearing(
-                    f"gives currencies, such as {shown(cell)}", "if they are the rows', say so by", "currency"
-                )
-            return _Bearing(
-                f"gives units, such as {shown(cell)}", "put the unit in its figures' heading, and say", IGNORE
-            )
+        fits = (
+            units.scale(found, unit) == one.scale and units.currency(found) in (None, one.currency or "EUR")
+            for one, unit in kinds
+        )
+        if "%" in found or not kinds or any(fits) or (found == ("eur",) and not any(one.currency for one, _ in kinds)):
+            continue
+        if units.currency(found) and len(found) == 1:
+            return _Bearing(f"gives currencies, such as {shown(cell)}", "if they are the rows', say so by", "currency")
+        return _Bearing(f"gives units, such as {shown(cell)}", "put the unit in its figures' heading, and say", IGNORE)
     return None
 
 

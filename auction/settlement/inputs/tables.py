@@ -32,7 +32,7 @@ YEAR = Column(
     "capacity_year",
     Text(),
     default=None,
-    aliases=("delivery_year", "cy", "contract_year", "auction_year", "delivery_period", "first_capacity_year"),
+    aliases=("delivery_year", "cy", "contract_year", "delivery_period", "first_capacity_year"),
     note="Such as 2026/27. Blank: every year.",
 )
 METERED = Column("metered_mwh", SIGNED_MWH, blank=True, aliases=("qm",))

@@ -7,7 +7,19 @@ import sys
 
 from auction.bench.race import machine
 
-PARTS = ("speed", "growth", "startup", "reports", "workbench", "reading", "studies", "bidding", "responses", "teg_year")
+PARTS = (
+    "speed",
+    "growth",
+    "startup",
+    "reports",
+    "workbench",
+    "reading",
+    "studies",
+    "bidding",
+    "responses",
+    "teg_year",
+    "settlement",
+)
 
 print(machine())
 statuses = []

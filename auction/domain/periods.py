@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 from zoneinfo import ZoneInfo
@@ -32,9 +33,13 @@ class Span(NamedTuple):
         return range(self.start, self.end, HALF_HOUR)
 
 
+@lru_cache(maxsize=2**17)  # a year of five minutes, which each version of a rule writes
 def iso(instant: Instant) -> str:
     """Irish time, with its offset."""
-    return datetime.fromtimestamp(instant, IRISH_TIME).isoformat()
+    if not (seconds := instant % 3600):
+        return datetime.fromtimestamp(instant, IRISH_TIME).isoformat()
+    hour = iso(instant - seconds)  # clocks change only on the hour
+    return f"{hour[:14]}{seconds // 60:02d}:{seconds % 60:02d}{hour[19:]}"
 
 
 def half_hour_of(instant: Instant) -> Instant:

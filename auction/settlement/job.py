@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TypeAlias
 
-from auction.domain.dated import Parameters
+from auction.domain.dated import Entry, Parameters
 from auction.domain.result import Result
 from auction.settlement.inputs.given import Given
 from auction.settlement.rule import Rule
@@ -27,6 +28,7 @@ class Run:
     parameters: Parameters
     log: RunLog
     in_sterling: Collection[str]  # units and participants
+    conversions: Collection[tuple[str | None, Entry[Fraction]]]  # each file with sterling, and each rate that it took
 
 
 @dataclass
@@ -48,6 +50,6 @@ class Job:
         described = [self.description, *(auctions if "synthetic" not in self.description.casefold() else ())]
         about = (self.rule, self.name, " ".join(described).strip(), self.given.digest())
         return (
-            Run(*about, version, self.parameters, self.given.log.fork(), self.given.in_sterling)
+            Run(*about, version, self.parameters, self.given.log.fork(), self.given.in_sterling, self.given.conversions)
             for version in self.versions
         )

@@ -38,4 +38,15 @@ def capacity(awards, prices, yearly="1.5", weekly="0.75"):
 
 def to_cents(amount):
     """The first rounding clears the noise of adding many sixty-digit quotients."""
-    return int(round(amount * 100, 30).quantize(1, ROUND_HALF_UP))
+    with localcontext(prec=60):
+        return int(round(amount * 100, 30).quantize(1, ROUND_HALF_UP))
+
+
+def position(mw, sold, metered, day_ahead, imbalance, following=1):
+    """One half-hour's day-ahead, balancing and non-performance charges, and its two earnings, unrounded."""
+    obligation = mw * following / 2
+    traded = min(max(sold, 0), obligation)
+    balanced = min(max(metered - traded, 0), obligation - traded)
+    over_day_ahead, over_imbalance = max(day_ahead - 500, 0), max(imbalance - 500, 0)
+    charges = traded * over_day_ahead, balanced * over_imbalance, (obligation - traded - balanced) * over_imbalance
+    return *(-Decimal(charge) for charge in charges), sold * day_ahead, (metered - sold) * imbalance

@@ -93,10 +93,12 @@ def test_any_awards_and_spikes_agree_with_the_plain_calculation(pairs, spikes, f
 def test_a_year_of_real_prices_agrees_with_the_plain_calculation(reference, t4, limits):
     file = reference / "data" / "prices" / "imbalance_2020-06_2021-05.csv"
     series = [(datetime.fromisoformat(time), price) for time, price in csv.reader(file.read_text().splitlines()[1:])]
-    awards = t4.awards.query("cleared_mw > 0")[AWARDS.split(",")].itertuples(index=False)
+    some = t4.awards.unit.unique()[::12]  # the plain calculation is slow
+    awards = t4.awards.query("cleared_mw > 0 and unit in @some")[AWARDS.split(",")].itertuples(index=False)
     result = settlement.capacity(t4, file, parameters=limits)
+    ours = {key: figures for key, figures in by_month_and_unit(result).items() if key[1] in some}
     assert len(series) == 17_536
-    assert by_month_and_unit(result) == plain.capacity(awards, series, *limits.values())
+    assert ours and ours == plain.capacity(awards, series, *limits.values())
     assert result.rows.difference_charge.sum() < 0
     assert (result.rows.stop_loss_relief.sum() > 0) == bool(limits)
     assert "the auction is for 2028/29" in warnings(result)

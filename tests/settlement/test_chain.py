@@ -172,3 +172,34 @@ def test_the_stress_week_is_what_its_script_writes():
     for name, (columns, rows) in stress_week.tables().items():
         written = pd.DataFrame(rows, columns=columns.split()).to_csv(index=False, lineterminator="\n")
         assert (stress_week.FOLDER / f"{name}.csv").read_text().splitlines() == written.splitlines(), name
+
+
+def february(**changes):
+    """100 MW that earn €500 a half-hour, and a shortfall of €250,000 in the second week."""
+    tables = {
+        "awards": table("unit,participant,cleared_mw,paid_price", "U,G,100,87600"),
+        "prices": prices("2026-02-01", [100] * 28 * 48),
+        "suppliers": table("participant,demand_mwh", "S,1"),
+        "documents": table("billing_period,participant,amount", "2026-02-08,X,832000"),
+        "capital": table("available_working_capital", "582000"),
+    }
+    return settlement.chain(**tables | changes)
+
+
+def test_capacity_that_is_not_yet_due_is_not_deferred():
+    result = february()
+    assert not result.rows.query("participant == 'G'")[["amount", "cpda"]].any(axis=None)
+    assert result.rows.cpda.sum() == -250_000
+    later = result.not_yet_due[["billing_period", "participant", "amount"]]
+    assert later.to_numpy().tolist() == [["2026-03-01", "G", 672_000], ["2026-03-01", "S", -672_000]]
+    assert february(parameters=WEEKLY).rows.query("participant == 'G'").cpda.sum() == -42_000
+
+
+@pytest.mark.parametrize(
+    ("last", "due"), [("2026-02-28", "2026-03-01"), ("2026-05-31", "2026-06-07"), ("2026-07-31", "2026-08-02")]
+)
+def test_a_month_is_due_in_the_first_billing_period_that_starts_after_it(last, due):
+    result = february(prices=prices(last, [100] * 9 * 48), documents=None)
+    paid = result.rows.query("capacity_payment > 0")
+    assert paid[["billing_period", "capacity_payment"]].to_numpy().tolist() == [[due, 24_000]]
+    assert result.not_yet_due.capacity_payment.sum() == 8 * 24_000

@@ -129,3 +129,66 @@ def test_the_ledger_repays_exactly_what_was_deferred(weeks, rules):
     for (_, its), (_, capital) in zip(result.rows.groupby("billing_period"), weeks, strict=False):
         assert sum(cents(its.paid)) + sum(cents(its.repaid)) <= max(round(capital * 100), 0)
     assert result.ledger.query("repaid > 0").issued.is_monotonic_increasing
+
+
+TWO_WEEKS = table(
+    "billing_period,participant,amount",
+    *("2027-01-03,G,30000000", "2027-01-03,S,-5000000", "2027-01-10,G,10000000", "2027-01-10,S,-5000000"),
+)
+OWN = table("participant,amount,generation_mwh", "Us,2000000,19")
+TOTALS = table("payments,charges,generation_mwh", "80000000,40000000,100")
+
+
+def test_one_figure_of_capital_is_said_to_be_refilled_and_can_be_one_pot():
+    refilled = settlement.deferral(TWO_WEEKS, table("awca", "20000000"))
+    assert refilled.periods.outstanding.tolist() == [5e6, 0] and "taken to be refilled" in warnings(refilled)
+    pot = settlement.deferral(TWO_WEEKS, table("awca", "20000000"), parameters={"working_capital": "one-pot"})
+    assert pot.periods.outstanding.tolist() == [5e6, 10e6] and not pot.warnings
+
+
+@pytest.mark.parametrize("rows", [["Us,2000000"], ["Us,2000000", "Our sister,5"]])
+def test_ones_own_documents_alone_warn_that_the_market_is_missing(rows):
+    result = settlement.deferral(table("participant,amount", *rows), table("awca", "20000000"))
+    assert "the rest of the market" in warnings(result)
+
+
+@pytest.mark.parametrize(("rules", "cpda"), [("after", -500_000), ("before", -3_800_000)])
+def test_one_document_and_the_markets_totals_give_its_row_of_the_reports_table(rules, cpda):
+    result = settlement.settle("deferral", documents=OWN, market=TOTALS, capital=table("awca", "20000000"), rules=rules)
+    assert result.rows.set_index("participant").cpda["Us"] == cpda and not result.warnings
+
+
+def test_a_range_of_capital_gives_the_cash_deferred_and_for_how_long():
+    compared = settlement.compare(
+        "deferral",
+        documents=OWN,
+        market=TOTALS,
+        vary={"available_working_capital": [0, 20_000_000, 40_000_000]},
+        parameters={"later_surplus": 8_000_000},
+    )
+    delays = pd.DataFrame(compared.tables()["delays"])
+    assert delays[["participant", "deferred", "repaid", "mean_weeks", "longest_weeks"]].to_numpy().tolist() == [
+        ["Us", 1e6, 1e6, 3, 5],
+        ["Us", 5e5, 5e5, 1.8, 3],
+    ]
+    assert compared.participants.participant.tolist() == ["Us"]
+
+
+def test_later_weeks_of_the_market_repay_ones_own_note():
+    documents = table("billing_period,participant,amount", "2027-01-03,Us,20")
+    market = table("billing_period,payments,charges", "2027-01-03,80,40", "2027-01-10,50,40", "2027-01-17,0,40")
+    result = settlement.settle("deferral", documents=documents, market=market, capital=table("awca", "20"))
+    assert result.ledger.query("participant == 'Us'").outstanding.tolist() == [5, 2.5, 0]
+
+
+def test_totals_that_leave_out_the_documents_are_refused():
+    market = table("payments,charges", "5,0")
+    said = refusal(settlement.settle, "deferral", documents=OWN, market=market, capital=table("awca", "1"))
+    assert "payments are less than those in documents" in said
+
+
+def test_a_comparison_says_that_money_is_delayed_and_shows_its_repayment():
+    compared = settlement.compare("deferral", "deferral-ledger")
+    said = " ".join(compared._view().answer)
+    assert "delayed, not lost" in said and "all is repaid within 3 weeks" in said and "loses" not in said
+    assert all(row["deferred"] == row["repaid"] for row in compared.tables()["delays"])

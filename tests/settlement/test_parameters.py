@@ -71,3 +71,20 @@ def test_a_curve_table_that_hides_a_parameter_says_so():
 )
 def test_a_wrong_parameter_is_named(parameters, said):
     assert said in refusal(settlement.scarcity, reserve([200]), parameters=parameters)
+
+
+def test_a_parameter_is_varied_over_values_or_a_range():
+    listed = run("settle", "capacity", "capacity-spike", "--vary", "strike_price=500,900", "--json").json
+    alone = run("settle", "capacity", "capacity-spike", "--set", "strike_price=900", "--json").json
+    assert listed["results"][1]["rows"] == alone["rows"] != listed["results"][0]["rows"]
+    ranged = run("settle", "capacity", "capacity-spike", "--vary", "strike_price=500..900", "--json").json
+    assert ranged["versions"] == [f"strike_price={value}" for value in range(500, 901, 100)]
+
+
+@pytest.mark.parametrize(
+    ("varied", "said"),
+    [("strike_price=500", "two or more"), ("strike=1,2", "strike_price"), ("strike_price=1,x", "'x'")],
+)
+def test_a_wrong_variation_is_named(varied, said):
+    ran = run("settle", "capacity", "capacity-spike", "--vary", varied)
+    assert ran.status == 2 and said in ran.err

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auction import settlement
-from tests.settlement.helpers import refusal, reserve, table, warnings
+from tests.settlement.helpers import prices, refusal, reserve, table, warnings
 
 EVENTS = [
     "ni-voltage-reduction",
@@ -115,3 +115,41 @@ def test_the_price_never_rises_with_reserve(points, heights, available, required
     assert rows.prs.is_monotonic_decreasing
     assert rows.administered_price.is_monotonic_decreasing
     assert rows.prs.between(-1000, curve[0][1]).all()
+
+
+PUBLISHED = table("start,qstr_mw,qorr_mw", "2027-01-12 17:00,550,450", "2027-01-12 17:05,770,450")
+
+
+@pytest.mark.parametrize(
+    ("assumed", "after", "drafted"),
+    [
+        ({"tor2_available_mw": 350, "rr_required_mw": 400}, [2000, -1000], [2000, 900]),
+        ({"tor2_available_share": 0.5, "rr_required_ratio": 0.8}, [1625, -1000], [1625, 1075]),
+    ],
+)
+def test_published_totals_are_compared_on_stated_assumptions(assumed, after, drafted):
+    compared = settlement.compare("scarcity", reserve=PUBLISHED, parameters=assumed)
+    assert compared.rows[["before", "after", "as-drafted"]].T.to_numpy().tolist() == [[-1000] * 2, after, drafted]
+    assert "your assumption, and not data" in " ".join(compared._view().answer)
+    assert {row["name"] for row in compared.to_dict()["assumptions"]} == set(assumed)
+    assert "[assumed]" in compared.results["after"].trace("2027-01-12 17:00").inputs[0]
+
+
+def test_half_an_assumption_is_not_made_whole_by_a_guess():
+    said = refusal(settlement.compare, "scarcity", reserve=PUBLISHED, parameters={"tor2_available_mw": 350})
+    assert "rr_required_mw" in said and "state what it leaves out" in said
+
+
+def test_reserve_for_the_short_periods_alone_gives_what_the_whole_does():
+    available = [200 if place in (3, 4, 40) else 2000 for place in range(48)]
+    whole, awards = reserve(available), table("unit,cleared_mw,paid_price", "G,100,87600")
+    short = whole[whole.rr_available_mw < 400]
+    for rule in ("scarcity", "all"):
+        changes = [
+            settlement.compare(rule, reserve=one, awards=awards, prices=prices("2027-01-12 17:00", [600] * 8))
+            for one in (whole, short)
+        ]
+        assert [one.participants.change.tolist() for one in changes] == [[-35_000]] * 2
+    alone = settlement.scarcity(short)
+    assert alone.rows.prs.tolist() == [2000] * 3 and "only the periods that were short" in warnings(alone)
+    assert "a gap: no reserve" in refusal(settlement.scarcity, whole.drop(index=7))

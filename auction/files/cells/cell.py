@@ -42,7 +42,7 @@ def tidy(text: str) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not tidy(cell)
+    return isinstance(cell, str) and not (cell.strip() if cell.isascii() else tidy(cell))
 
 
 def prepared(cell: Cell, *, from_csv: bool = False) -> Cell:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -72,9 +73,19 @@ def instant(cell: Cell, zone: Zone = zones.IRISH) -> datetime | Repeated | Fault
     return moment if isinstance(moment, Fault) else in_zone(moment, zone)
 
 
+@lru_cache(maxsize=1024)
+def _steady_day(day: date, clock: tzinfo) -> tuple[datetime, datetime] | None:
+    """Its midnight on the clock and in UTC, unless the clock changes that day. A long series has few days."""
+    first, last = datetime(day.year, day.month, day.day), datetime(day.year, day.month, day.day, 23, 59, 59, fold=1)
+    offset = clock.utcoffset(first) or timedelta()
+    return (first, first.replace(tzinfo=UTC) - offset) if offset == clock.utcoffset(last) else None
+
+
 def in_zone(moment: datetime, zone: Zone) -> datetime | Repeated | Fault:
     if moment.tzinfo:
         return moment.astimezone(UTC)
+    if zone.only_at is None and (steady := _steady_day(moment.date(), zone.clock)):
+        return steady[1] + (moment - steady[0])
     as_utc = moment.replace(tzinfo=UTC)
     before, after = (zone.clock.utcoffset(moment.replace(fold=fold)) or timedelta() for fold in (0, 1))
     if before < after:

@@ -98,6 +98,8 @@ def _parser(match: Match) -> Callable[[Cell], Any]:
 def _text(cell: Cell, kind: Text) -> str | Fault:
     if isinstance(cell, Fault):
         return cell
+    if isinstance(cell, date) and kind.dates:
+        return cell.isoformat()
     if isinstance(cell, date):
         return Fault(f"{shown(cell)} is a date, not a name", "format the cell as text, and type it again")
     if not isinstance(cell, str):

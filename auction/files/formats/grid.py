@@ -173,6 +173,8 @@ def frame_cells(column: Any) -> list[Cell]:
 
 
 def python_cell(value: Any) -> Cell:
+    if type(value) is str:
+        return value
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if value is None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from defusedxml.ElementTree import fromstring
 
 from auction.domain.periods import Instant
 from auction.domain.problems import InputError, Problem
+from auction.domain.words import listed
 from auction.files import limits
 from auction.files.cells import times, zones
 from auction.files.cells.cell import Fault, shown
@@ -52,8 +53,8 @@ def read_reports(path: Path, log: ProblemLog) -> dict[str, list[Published]]:
     found: dict[str, list[Published]] = {FIVE_MINUTE: [], HALF_HOURLY: []}
     for file in xml_files(path):
         with log.collecting():
-            root = _parse(file)
-            found.setdefault(root.get("DatasetName", root[0].tag if len(root) else FIVE_MINUTE)[:60], [])
+            root = parse_report(file)
+            found.setdefault(report_name(root), [])
             for dataset in (FIVE_MINUTE, HALF_HOURLY):
                 for row, element in enumerate(root.iterfind(f".//{{*}}{dataset}"), 1):
                     with log.collecting():
@@ -61,7 +62,17 @@ def read_reports(path: Path, log: ProblemLog) -> dict[str, list[Published]]:
     return found
 
 
-def _parse(file: Path) -> Element:
+def report_name(root: Element) -> str:
+    return root.get("DatasetName", root[0].tag if len(root) else FIVE_MINUTE)[:60]
+
+
+def unsupported(names: Collection[str]) -> str:
+    return (
+        f"{listed(sorted(names))} {'is not a report' if len(names) == 1 else 'are not reports'} that we read for this"
+    )
+
+
+def parse_report(file: Path) -> Element:
     data = read_bytes(file, limits.FILE_BYTES, str(file))
     try:
         return fromstring(data, forbid_dtd=True)
@@ -74,15 +85,17 @@ def _parse(file: Path) -> Element:
 
 def _period(attributes: Mapping[str, str], file: str, row: int) -> Published:
     figures = {
-        name: _number(attributes[attribute], Problem("", "", file, row, attribute))
+        name: exact_number(attributes[attribute], Problem("", "", file, row, attribute))
         for name, candidates in ATTRIBUTES.items()
         for attribute in candidates
         if attributes.get(attribute, "").strip()
     }
-    return Published(_utc(attributes.get("StartTime", ""), Problem("", "", file, row, "StartTime")), figures, file, row)
+    return Published(
+        utc_instant(attributes.get("StartTime", ""), Problem("", "", file, row, "StartTime")), figures, file, row
+    )
 
 
-def _utc(text: str, at: Problem) -> Instant:
+def utc_instant(text: str, at: Problem) -> Instant:
     """The reports' times are UTC, though they do not say so."""
     moment = times.instant(text.strip(), zones.UNIVERSAL)
     if isinstance(moment, Fault):
@@ -91,7 +104,7 @@ def _utc(text: str, at: Problem) -> Instant:
     return int(moment.timestamp())
 
 
-def _number(text: str, at: Problem) -> Fraction:
+def exact_number(text: str, at: Problem) -> Fraction:
     read = numeral(text.strip())
     if isinstance(read, Fault) or read.with_point is None or read.unit:
         raise InputError(Problem(f"{shown(text)} is not a number", "download it again", at.file, at.row, at.column))

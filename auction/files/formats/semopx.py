@@ -10,7 +10,7 @@ from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.formats import delimited
-from auction.files.formats.market_reports import Published, _number, _utc
+from auction.files.formats.market_reports import Published, exact_number, utc_instant
 
 DAY_AHEAD = "SEM-DA"
 _FIRST_LINE = re.compile(r"\s*(?:auction|area set);([^;\r\n]+)(?:;*[\r\n]|;*$)", re.IGNORECASE)
@@ -47,7 +47,9 @@ def index_prices(file: Path) -> list[tuple[Published, int]]:
                 raise InputError(Problem(f"periods of {shown(line[1])} minutes", "give 15, 30 or 60", str(file), row))
             if len(lines[row + 1]) != len(lines[row]):
                 raise InputError(replace(at, message=f"{len(lines[row + 1])} prices for {len(lines[row])} periods"))
-            figures = ({"price": _number(price.replace(",", "."), at)} for price in lines[row + 1])
+            figures = ({"price": exact_number(price.replace(",", "."), at)} for price in lines[row + 1])
             pairs = zip(lines[row], figures, strict=True)
-            return [(Published(_utc(time, at), own, str(file), row + 2), 60 * int(line[1])) for time, own in pairs]
+            return [
+                (Published(utc_instant(time, at), own, str(file), row + 2), 60 * int(line[1])) for time, own in pairs
+            ]
     raise InputError(Problem("no index prices in euro", "give a market result as published", str(file)))

@@ -17,7 +17,14 @@ from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.formats import semopx
 from auction.files.formats.delimited import decode, read_bytes
-from auction.files.formats.market_reports import _number, _parse, _utc, xml_files
+from auction.files.formats.market_reports import (
+    exact_number,
+    parse_report,
+    report_name,
+    unsupported,
+    utc_instant,
+    xml_files,
+)
 from auction.files.problem_log import ProblemLog
 
 METER_DATA = "PUB_DailyMeterData"  # the name goes on with how many days later it was published
@@ -44,7 +51,7 @@ def read_meter_data(path: Path, units: Collection[str], log: ProblemLog) -> Ener
                 start = _half_hour(record.get("StartTime", ""), at)
                 if (name, start) in own:
                     raise InputError(Problem(f"{iso(start)} for unit '{name}' is repeated", "keep one", file, row))
-                own[name, start] = _number(record["MeteredMW"], at)
+                own[name, start] = exact_number(record["MeteredMW"], at)
         replaced += sum(found.get(key, mwh) != mwh for key, mwh in own.items())
         found |= own
     if not found:
@@ -65,20 +72,20 @@ def _meter_reports(path: Path) -> list[tuple[str, Iterator[tuple[int, Mapping[st
         return [(str(path), enumerate(csv.DictReader(lines, restval=""), 2))]
     published, others = {}, set()
     for file in xml_files(path):
-        root = _parse(file)
-        if (dataset := root.get("DatasetName", root.tag)).startswith(METER_DATA):
+        root = parse_report(file)
+        if (dataset := report_name(root)).startswith(METER_DATA):
             published[file] = root.get("PublishTime", "")
         else:
             others.add(dataset)
     if not published:
-        what = f"{listed(sorted(map(shown, others)))} is not a report that we read for this" if others else "no report"
+        what = unsupported(others) if others else "no report"
         raise InputError(Problem(f"no meter readings: {what}", f"give SEMO's {METER_DATA}D1, or a table", str(path)))
     return [(str(file), _records(file)) for file in sorted(published, key=published.__getitem__)]
 
 
 def _records(file: Path) -> Iterator[tuple[int, Mapping[str, str]]]:
     """Parsed again and only now, since a year of reports would not fit in memory together."""
-    yield from enumerate((element.attrib for element in _parse(file)), 1)
+    yield from enumerate((element.attrib for element in parse_report(file)), 1)
 
 
 def read_day_ahead_volumes(path: Path, units: Collection[str], log: ProblemLog) -> Energy | None:
@@ -87,7 +94,7 @@ def read_day_ahead_volumes(path: Path, units: Collection[str], log: ProblemLog) 
     A result gives each order's cleared MW, with a sale below zero. It lists every order, so a unit that it leaves out
     on one day, and names on another, sold nothing that day.
     """
-    if not (files := semopx.result_files(path)) and not path.is_dir():
+    if not (files := semopx.result_files(path)) and (xml_files(path) or not path.is_dir()):
         return None
     auctions = {file: semopx.auction_of(file) for file in files}
     if semopx.DAY_AHEAD not in auctions.values():
@@ -135,7 +142,7 @@ def _volumes(file: Path, units: Collection[str]) -> tuple[set[Instant], Energy]:
                 message = f"{len(volumes)} volumes of unit '{unit}' for {count(len(times), 'period')}"
                 raise InputError(Problem(message, "download the result again", str(file), row + 3))
             for its, volume in zip(halves, volumes if is_order else (), strict=False):
-                mw = _number(volume.replace(",", "."), Problem("", "", str(file), row + 3))
+                mw = exact_number(volume.replace(",", "."), Problem("", "", str(file), row + 3))
                 for start in its:
                     sold[str(unit), start] -= mw / 2
     return starts, sold
@@ -147,7 +154,7 @@ def _note(log: ProblemLog, table: str, path: Path, found: Energy, keys: Sequence
 
 
 def _half_hour(text: str, at: Problem) -> Instant:
-    if (start := _utc(text, at)) % HALF_HOUR:
+    if (start := utc_instant(text, at)) % HALF_HOUR:
         raise InputError(
             Problem(f"{shown(text)} is not the start of a half-hour", "download it again", at.file, at.row)
         )

@@ -15,6 +15,7 @@ class Text:
     """A name, read as `str`."""
 
     longest: int = limits.TEXT
+    dates: bool = False  # a workbook's date is read too, as ISO 8601 text
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,14 @@ def _csv(names: list[str], rows: Rows) -> bytes:
     """With a byte order mark, without which Excel misreads every fada."""
     writer = csv.writer(text := io.StringIO(newline=""))
     writer.writerows([map(neutralise, names)] if names else [])
-    writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+    writer.writerows(zip(*(_cells([row.get(name) for row in rows]) for name in names), strict=True))
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def _cell(value: Any) -> Any:
-    return value if isinstance(value, int | float) and not isinstance(value, bool) else neutralise(as_text(value))
+def _cells(column: list[Any]) -> list[Any]:
+    if set(map(type, column)) <= {int, float}:
+        return column
+    return [
+        one if isinstance(one, int | float) and not isinstance(one, bool) else neutralise(as_text(one))
+        for one in column
+    ]

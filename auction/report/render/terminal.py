@@ -69,7 +69,7 @@ def _table(table: Table, glossary: Glossary, console: Console) -> None:
         if place:
             console.print()
         console.print(_grid(part, console.width))
-    for sentence in filter(None, (row.get(table.sentence) for row in rows)):
+    for sentence in filter(None, (row.get(table.sentence) for row in rows if not table.lines)):
         console.print(sentence)
     if (more := len(table.rows) - len(rows)) > 0:
         console.print(f"… and {count(more, 'more row')}, which --out FOLDER writes.", style="dim")

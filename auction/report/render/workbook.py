@@ -21,7 +21,7 @@ from auction.report.terms import Glossary
 from auction.report.view import Table, View
 
 # A longer table is left to its CSV file. Part of one would give wrong totals to whoever sums it.
-MOST_ROWS = 200_000
+MOST_ROWS = 100_000
 _MOST_FLAGS, _SCANNED_ROWS = 100, 5_000
 _SUMMARY_WIDTHS = (30, 20, 80)
 _INPUTS = (

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from auction.domain.dated import Parameters
+from auction.domain.dated import Entry, Parameters
 from auction.domain.decimals import Decimals, Integers
 from auction.domain.offers import Unit
 from auction.domain.periods import CapacityYear, Instant, iso
 from auction.domain.problems import Problem
 from auction.domain.result import Result
 from auction.files.formats.grid import Sheet
-from auction.files.formats.market_reports import xml_files
+from auction.files.formats.market_reports import parse_report, report_name, unsupported, xml_files
 from auction.files.formats.sources import Source
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.table import Table, read_table
@@ -39,6 +39,7 @@ class Given:
         self.place = str(source.path) if source else None
         self.used: list[Any] = []  # all that was read, for the digest
         self.in_sterling: set[str] = set()  # units and participants
+        self.conversions: dict[tuple[str | None, Entry[Fraction]], None] = {}
         self._found: dict[str, Any] = {}
         self._unconverted: set[str | None] = set()
 
@@ -71,7 +72,7 @@ class Given:
     def read(self, spec: TableSpec, *, required: bool = True, may_be_empty: bool = False) -> Table | None:
         """The table, if it is there and every cell could be read. Its faults go to the log."""
         found = self.require(spec) if required else self.find(spec)
-        if found is None or not (table := read_table(found, spec, self.log)).ok:
+        if found is None or self._is_report(found, spec) or not (table := read_table(found, spec, self.log)).ok:
             return None
         if not len(table) and required and not may_be_empty:
             table.error(None, None, "it has no rows", "add some beneath the headings")
@@ -83,11 +84,21 @@ class Given:
         from auction.files.tables.bulk import read_bulk  # it loads pandas
 
         found = self.require(spec) if required else self.find(spec)
-        if found is None or not (table := read_bulk(found, spec, self.log)).ok:
+        if found is None or self._is_report(found, spec) or not (table := read_bulk(found, spec, self.log)).ok:
             return None
         if not len(table) and required:
             table.error(None, None, "it has no rows", "add some beneath the headings")
         return table if len(table) else None
+
+    def _is_report(self, found: object, spec: TableSpec) -> bool:
+        """The few tables that a published report can stand for have looked for theirs already."""
+        if not (isinstance(found, Path) and xml_files(found)):
+            return False
+        with self.log.collecting():
+            names = {report_name(parse_report(file)) for file in xml_files(found)}
+            columns = ", ".join(column.name for column in spec.columns if column.required)
+            self.log.error(Problem(f"no {spec.name}: {unsupported(names)}", f"give a table with {columns}", str(found)))
+        return True
 
     def rate(self, day: date, file: str | None = None) -> Fraction:
         """Pounds per euro. Where none is given that is an error, once for each file."""
@@ -96,6 +107,8 @@ class Given:
             when = f" for {day}" if self.parameters[RATE.name].entries else ""
             cure = f"give one, as by --set {RATE.name}=0.86, or date several in a table of parameters"
             self.log.error(Problem(f"amounts are in sterling (GBP), and there is no exchange rate{when}", cure, file))
+        if rate is not None:
+            self.conversions[file, self.parameters[RATE.name].entry_on(day)] = None
         return rate or Fraction(1)
 
     def to_euro(self, pounds: Fraction, when: Instant, file: str | None = None) -> Fraction:

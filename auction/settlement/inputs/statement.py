@@ -7,20 +7,26 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from auction.files.cells.cell import Fault
+from auction.files.cells.time_headings import time_heading
+from auction.files.cells.zones import IRISH, Zone
 from auction.files.formats.settings import Settings
 from auction.files.tables.columns import Column, Number, TableSpec, Text
 from auction.files.tables.table import Table, read_table
 from auction.settlement.inputs.given import Given
-from auction.settlement.inputs.tables import OWNER, UNIT
+from auction.settlement.inputs.tables import OWNER, START, UNIT
 
 STATEMENT = TableSpec(
     "statement",
     (
         Column(
             "period",
-            Text(),
+            Text(dates=True),
             default=None,
-            aliases=("start", "time", "day", "date", "billing_period", "week", "month", "capacity_year"),
+            aliases=(
+                *(START.name, *START.aliases, "trading_period", "settlement_period", "day", "date", "settlement_day"),
+                *("settlement_date", "billing_period", "week", "month", "capacity_period", "capacity_year"),
+            ),
         ),
         replace(UNIT, default=None),
         OWNER,
@@ -34,6 +40,7 @@ STATEMENT = TableSpec(
 class Statement(NamedTuple):
     table: Table
     tolerance: Fraction  # a difference no larger than this is not listed
+    zone: Zone  # of its times that have no offset
 
 
 def read_statement(given: Given, source: Any, tolerance: object) -> Statement:
@@ -43,4 +50,8 @@ def read_statement(given: Given, source: Any, tolerance: object) -> Statement:
     table = read_table(source, STATEMENT, log)
     if table.ok and not len(table):
         table.error(None, None, "it has no rows", "add some beneath the headings")
-    return Statement(table, most)
+    match = table.header.matches.get("period") if table.header else None
+    zone = time_heading(table.header.texts[match.position]).zone if table.header and match else None
+    if isinstance(zone, Fault):
+        table.error(None, "period", zone.message, zone.cure)
+    return Statement(table, most, zone if isinstance(zone, Zone) else IRISH)

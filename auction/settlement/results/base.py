@@ -10,6 +10,7 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 from importlib.metadata import version
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from auction.domain.columns import Column, Measure
@@ -24,7 +25,7 @@ from auction.settlement.job import Run
 from auction.settlement.results.listing import END, START, UNIT, Listing, amount
 from auction.settlement.results.reconciliation import Reconciled, reconcile
 from auction.settlement.results.sterling import sterling_table
-from auction.settlement.results.trace import Focus, Step, focus
+from auction.settlement.results.trace import Focus, Step, cited, fig, focus
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -111,7 +112,7 @@ class Traceable(Reportable):
     def _found(self, what: Iterable[str | date]) -> tuple[Step, ...]:
         what = list(what)
         if steps := tuple(self._steps(self._focus(what))):
-            return steps
+            return (*self._rates(), *steps)
         wanted = " and ".join(f"'{one}'" for one in what)
         raise InputError(Problem(f"nothing to trace for {wanted}", "choose from the rows of the result"))
 
@@ -119,6 +120,9 @@ class Traceable(Reportable):
 
     @abstractmethod
     def _tables(self) -> dict[str, Listing]: ...
+
+    @abstractmethod
+    def _rates(self) -> Iterator[Step]: ...
 
     @abstractmethod
     def _focus(self, what: Iterable[str | date]) -> Focus: ...
@@ -229,6 +233,13 @@ class Settlement(Traceable):
         names |= {owners[name] for name in names & owners.keys()}
         return (names | {unit for unit, owner in owners.items() if owner in self._run.in_sterling}) & self._names()
 
+    def _rates(self) -> Iterator[Step]:
+        """The figures of a trace are in euro, so it opens with how any in sterling became so."""
+        for file, entry in self._run.conversions:
+            since, rate = None if entry.since == date.min else str(entry.since), fig(entry.value)
+            inputs = f"the figures in sterling in {Path(file or 'the input').name}; rate {cited(entry)}"
+            yield Step("Pounds per euro", None, since, rate, "sterling", self.rules, "assumed", inputs, f"£ ÷ {rate}")
+
     def _owners(self) -> dict[str, str]:
         return {one.unit: one.participant for one in self._unit_amounts() if one.unit}
 
@@ -269,6 +280,10 @@ class Settlement(Traceable):
 
     def _names(self) -> set[str]:
         return {name for one in self._amounts() for name in (one.participant, one.unit) if name}
+
+    def _in_detail(self, focus: Focus) -> dict[str, Listing]:
+        """Tables by shorter periods than are reported, which a statement may use."""
+        return {}
 
     def _labels(self) -> Collection[str]:
         return ()

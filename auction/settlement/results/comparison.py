@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import chain
-from operator import add
+from itertools import chain, repeat
+from operator import add, itemgetter
 from typing import TYPE_CHECKING, Any
 
 from auction.domain.columns import Column, Measure
@@ -134,14 +134,14 @@ class SettlementComparison(Traceable):
     def _column(result: Settlement) -> Figures:
         main = result._table("rows")
         keys, value = [main.names.index(key) for key in result._keys], main.names.index(result._compared)
-        columns = list(zip(*main.records, strict=True)) or [()] * len(main.columns)
-        return dict(zip(zip(*(columns[key] for key in keys), strict=True), columns[value], strict=True))
+        *named, figures = (map(itemgetter(place), main.records) for place in (*keys, value))
+        return dict(zip(zip(*named, strict=True), figures, strict=True))
 
     def _side_by_side(self, each: Iterable[Figures]) -> Iterator[tuple[Any, ...]]:
         """A row that a version lacks is one in which it pays nothing. None is a figure that it leaves undefined."""
         columns = dict(zip(self.versions, each, strict=True))
         keys = list(dict.fromkeys(chain(*columns.values())))
-        figures = {version: [column.get(key, 0.0) for key in keys] for version, column in columns.items()}
+        figures = {version: list(map(column.get, keys, repeat(0.0))) for version, column in columns.items()}
         changes = map(_change, figures[self.baseline], figures[self.proposed])
         yield from map(add, keys, zip(*figures.values(), changes, strict=True))
 
@@ -150,6 +150,11 @@ class SettlementComparison(Traceable):
 
     def _focus(self, what: Iterable[str | date]) -> Focus:
         return self._main._focus(what)
+
+    def _rates(self) -> Iterator[Step]:
+        return iter(
+            {step._replace(version=""): step for one in self.results.values() for step in one._rates()}.values()
+        )
 
     def _steps(self, focus: Focus) -> Iterator[Step]:
         seen: set[Step] = set()  # in the chain, most versions share most of their steps

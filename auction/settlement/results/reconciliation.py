@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from auction.domain.columns import Column, Measure
 from auction.domain.money import cents
-from auction.domain.periods import Calendar, CapacityYear, iso
 from auction.domain.problems import Problem, suggest
 from auction.domain.words import count
-from auction.files.cells import times
-from auction.files.cells.cell import Fault, shown
+from auction.files.cells.cell import shown
 from auction.files.problem_log import ProblemLog
 from auction.settlement.inputs.statement import Statement
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results import grains
-from auction.settlement.results.listing import DAY, MONTH, PARTICIPANT, PERIOD, START, UNIT, WEEK, YEAR, Listing
+from auction.settlement.results.grains import When, as_in, finest_grain, period_of
+from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing
 from auction.settlement.results.sterling import in_pounds
 from auction.settlement.results.trace import Step, eur
 
@@ -31,6 +29,7 @@ if TYPE_CHECKING:
 
 _COMPARED = (Measure.MONEY, Measure.ENERGY_PRICE)
 _MOST_TERMS = 12  # of a sum that is written out
+_MOST_STEPS = 3  # of the shorter periods within a line
 _COLUMNS = (
     *(PERIOD, UNIT, PARTICIPANT, Column("line", "Line"), Column("currency", "Currency")),
     *(Column("statement", "Statement", Measure.AMOUNT), Column("ours", "Ours", Measure.AMOUNT)),
@@ -84,7 +83,7 @@ class Reconciled(NamedTuple):
 
 def reconcile(result: Settlement, statement: Statement) -> Reconciled:
     table, entries, log = statement.table, dict[Key, Entry](), ProblemLog()
-    finder = _Finder(result)
+    finder = _Finder(result, statement)
     for index, (row, in_sterling) in enumerate(zip(table.records(), table.sterling("amount"), strict=True)):
         found = finder.key(row, bool(in_sterling))
         if isinstance(found, Problem):
@@ -103,7 +102,8 @@ def reconcile(result: Settlement, statement: Statement) -> Reconciled:
     steps = _steps(result, differing)
     by_figure = defaultdict(list)
     for step in steps:
-        by_figure[step.subject, step.period].append(step)
+        for period in {step.period, step.period and step.period[:10], step.period and step.period[:7]}:
+            by_figure[step.subject, period].append(step)  # under its day and its month too
     records = [_record(key, entry, finder, by_figure) for key, entry in differing]
     essential = ("period", "unit", "participant", "line", "statement", "ours", "difference")
     listing = Listing("Differences from the statement", _COLUMNS, records, essential)
@@ -113,11 +113,16 @@ def reconcile(result: Settlement, statement: Statement) -> Reconciled:
 class _Finder:
     """Finds a statement's rows among a result's tables."""
 
-    def __init__(self, result: Settlement) -> None:
+    def __init__(self, result: Settlement, statement: Statement) -> None:
         self.result, self.parameters, self.owners = result, result._run.parameters, result._owners()
         self.participants = result._names() - self.owners.keys() | set(self.owners.values())
         self.lines: dict[str, list[tuple[str, Listing, Column]]] = defaultdict(list)  # by name, and by heading
-        for name, listing in result._listings.items():
+        self._details: dict[str, Listing] = {}
+        self.periods = {
+            text: period_of(text, statement.zone, result._labels()) for text in set(statement.table["period"])
+        }
+        self.finest = finest_grain(when for when in self.periods.values() if isinstance(when, When))
+        for name, listing in (result._listings | result._in_detail(result._focus(()))).items():
             for column in listing.columns if grains.grain_of(listing.names) and listing.stated else ():
                 spellings = (column.name, column.heading, *column.heading.split(", "))
                 for spelling in dict.fromkeys(map(_plain, spellings)) if column.measure in _COMPARED else ():
@@ -130,7 +135,7 @@ class _Finder:
             return Problem(f"this rule has no line {shown(row['line'])}", suggest(line, known), column="line")
         if in_sterling and not self.parameters[RATE.name].entries:
             return Problem("it is in sterling, and there is no exchange rate", f"set {RATE.name}", column="amount")
-        when = _period(row["period"], self.parameters.calendar, tuple(self.result._labels()))
+        when = self.periods[row["period"]]
         if isinstance(when, Problem):
             return when
         subject = row["unit"] or row["participant"] or row["subject"]
@@ -147,7 +152,7 @@ class _Finder:
             has_subjects = not {UNIT.name, PARTICIPANT.name}.isdisjoint(listing.names)
             if not column.summed and has_subjects and by not in listing.names:
                 continue
-            if (period := _as_in(when, str(grains.grain_of(listing.names)), column.summed)) is not None:
+            if (period := as_in(when, str(grains.grain_of(listing.names)), column.summed, self.finest)) is not None:
                 return Key(name, column.name, by, period[0], in_sterling, subject, period[1])
         if not fitting:
             return Problem(f"we have no {homes[0][2].name} for a {by}", f"leave out the {by}", column=by)
@@ -162,7 +167,7 @@ class _Finder:
             kinds[key._replace(subject=None, period=None)].add(key.subject)
         day_of = cache(lambda period, grain: grains.first_day(period, grain, self.parameters.calendar))
         for kind, subjects in kinds.items():
-            listing, omitted = self.result._table(kind.table), dict[Key, bool]()
+            listing, omitted = self._listing(kind, entries), dict[Key, bool]()
             names, own = listing.names, str(grains.grain_of(listing.names))
             for record in listing.records:
                 row = dict(zip(names, record, strict=True))
@@ -181,44 +186,16 @@ class _Finder:
                     entries[key].ours.append((row, None if figure is None else cents(Fraction(str(figure)))))
             yield from filter(omitted.get, omitted)
 
-
-class When(NamedTuple):
-    grain: str | None
-    label: str | None
-    day: date | None = None  # that it could also stand for
-
-
-@cache
-def _period(text: str | None, calendar: Calendar, labels: Sequence[str]) -> When | Problem:
-    if text is None:
-        return When(None, None)
-    if re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", text):
-        return When(MONTH.name, text)
-    if year := CapacityYear.named(text):
-        return When(YEAR.name, str(year))
-    if ":" not in text and not isinstance(day := times.day(text), Fault):
-        return When(DAY.name, str(day), day)
-    if text in labels:
-        return When(WEEK.name, text)
-    moment = times.instant(text)
-    if isinstance(moment, datetime):
-        written = iso(int(moment.timestamp()))
-        # A workbook holds a date as its midnight.
-        return When(START.name, written, date.fromisoformat(written[:10]) if written[11:16] == "00:00" else None)
-    if isinstance(moment, times.Repeated):
-        return Problem(f"{shown(text)} comes twice, as the clocks go back", "add +01:00 or +00:00", column="period")
-    cure = "give a time, day, month or Capacity Year, such as 2027-01-12 17:30, 2027-01-12, 2027-01 or 2026/27"
-    return Problem(f"{shown(text)} is not a period", cure, column="period")
-
-
-def _as_in(when: When, own: str, is_summed: bool) -> tuple[str | None, str | None] | None:
-    """The grain and the period by which a table of the grain `own` answers for a statement's period, if it can."""
-    if when.grain == own:
-        return own, when.label
-    if when.day and own != START.name and (own in (DAY.name, WEEK.name) or (own == MONTH.name and when.day.day == 1)):
-        return own, grains.label(when.day, own)
-    is_coarser = when.grain is None or grains.GRAINS.index(when.grain) > grains.GRAINS.index(own)
-    return (when.grain, when.label) if is_coarser and (is_summed or (when.grain, own) == (None, WEEK.name)) else None
+    def _listing(self, kind: Key, keys: Iterable[Key]) -> Listing:
+        """Of a table in detail, only the subjects and periods that the statement has."""
+        if kind.table not in self.result._listings and kind.table not in self._details:
+            own = [key for key in keys if key.table == kind.table]
+            names = {key.subject for key in own}
+            periods = self.result._focus({key.period for key in own if key.period})
+            wanted = replace(periods, names=frozenset(() if None in names else map(str, names)))
+            listing = self.result._in_detail(wanted)[kind.table]
+            self._details[kind.table] = listing._replace(records=list(listing.records))
+        return self._details.get(kind.table) or self.result._table(kind.table)
 
 
 def _steps(result: Settlement, differing: Sequence[tuple[Key, Entry]]) -> tuple[Step, ...]:
@@ -255,12 +232,19 @@ def _arithmetic(key: Key, entry: Entry, steps: Mapping[Any, Sequence[Step]]) -> 
         return f"The sum of {count(len(entry.ours), 'row')}: {' + '.join(terms) or '0.00'} = {eur(entry.total)}"
     ours = cents(Fraction(str(row[key.line])))
     converted = f" In sterling, {eur(entry.total)}." if key.in_sterling else ""
-    its = steps.get((row.get("unit") or row.get("participant"), row[grain]), ())
-    equal = [step for step in its if _cents(step.value) == ours]
-    named_so = [step for step in equal if _plain(step.figure).removesuffix("s") in key.line]
-    if found := named_so or (equal if ours else []):
-        step = found[-1]
-        return f"{step.figure} ({step.paragraph}) [{step.standing}]: {step.inputs}. {step.arithmetic}.{converted}"
+    period = row[grain]
+    within = steps.get((row.get("unit") or row.get("participant"), period), ())
+    equal = [step for step in within if step.period == period and _cents(step.value) == ours]
+    named_so = [step for step in within if _plain(step.figure).removesuffix("s") in key.line]
+    found = ([step for step in named_so if step in equal] or (equal if ours else []))[-1:]
+    finer = [step for step in named_so if step.period != period]
+    if found or finer:
+        said = [
+            f"{step.figure}{f' at {step.period}' * (step.period != period)} ({step.paragraph}) [{step.standing}]: "
+            f"{step.inputs}. {step.arithmetic}."
+            for step in (*found, *finer[:_MOST_STEPS])
+        ]
+        return " ".join(said + ["The trace has the rest."] * (len(finer) > _MOST_STEPS)) + converted
     parts = [f"{name} {eur(round(value * 100))}" for name, value in row.items() if isinstance(value, float) and value]
     return f"From our row: {'; '.join(parts) or 'all is zero'}.{converted}"
 

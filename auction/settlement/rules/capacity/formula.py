@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from itertools import groupby
@@ -61,7 +61,7 @@ class Market(NamedTuple):
 
 
 class Day(NamedTuple):
-    """A day's prices. No parameter changes within a day, so its half-hours can be charged together."""
+    """A day's prices. No parameter changes within a day."""
 
     day: date
     starts: Sequence[Instant]
@@ -72,9 +72,12 @@ class Day(NamedTuple):
 
 
 class Charge(NamedTuple):
-    """One day's difference charge, unsigned."""
+    """The difference charge, unsigned, of days that share a month, a week and their parameters.
 
-    day: Day
+    Charges only add up, so to limit those days together gives what limiting each in turn would.
+    """
+
+    days: Sequence[Day]
     unlimited: Parts[Money]
     left_in_year: Money
     left_in_week: Money
@@ -94,15 +97,12 @@ class Month(NamedTuple):
     unit: Unit
     option: Option
     half_hours: int
+    weeks: Sequence[tuple[date, int]]  # each Billing Period that it touches, and its half-hours in that
     charges: Sequence[Charge]
-    parts: Sequence[Part]
+    payment: int
     lines: Parts[int]  # signed cents, which sum to the charge
     relief: int  # what the stop-loss limits saved
     earnings: Earnings[Money] | None
-
-    @property
-    def payment(self) -> int:
-        return sum(part.payment for part in self.parts)
 
     @property
     def local_payment(self) -> int:
@@ -119,7 +119,7 @@ class Month(NamedTuple):
 
 def capacity_payment(annual: Money, half_hours: int, year: CapacityYear) -> Money:
     """The annual payment, spread evenly over the Capacity Year's half-hours."""
-    return annual * half_hours / year.half_hours
+    return annual * Fraction(half_hours, year.half_hours)
 
 
 def settle(
@@ -132,7 +132,7 @@ def settle(
 ) -> list[Month]:
     """Every unit in every month of the prices in which it holds an award, by month and then unit.
 
-    With `one_year`, the annual limit does not start again in October.
+    With `one_year`, as for a present value, the annual limit does not start again in October and nothing is earned.
     """
     months: list[Month] = []
     holdings = sorted(holdings, key=lambda holding: holding.unit.name)
@@ -143,14 +143,18 @@ def settle(
         mws = {unit.name: option.mw for unit, option, _ in held}
         for _, in_month in groupby(in_year if held else (), lambda day: day.day.month):
             days = list(in_month)
-            unlimited = [(day, _unlimited(day, mws, market)) for day in days if day.charged]
+            alike = (list(its) for _, its in groupby((day for day in days if day.charged), _terms))
+            unlimited = [(some, unlimited_charges(some, mws, market)) for some in alike]
             starts = [start for day in days for start in day.starts]
-            earned = market.positions.earnings(list(mws), starts, market.prices) if market.positions else None
+            traded = None if one_year else market.positions
+            earned = traded.earnings(list(mws), starts, market.prices) if traded else None
             weeks = [(week, sum(len(day.starts) for day in its)) for week, its in groupby(days, _week)]
             for place, (unit, option, its) in enumerate(held):
                 charges = [
-                    _limited(day, amounts[place], option.annual, its if stop_loss else None, None if one_year else year)
-                    for day, amounts in unlimited
+                    _limited(
+                        some, amounts[place], option.annual, its if stop_loss else None, None if one_year else year
+                    )
+                    for some, amounts in unlimited
                     if any(amounts[place])
                 ]
                 first_day = days[0].day.replace(day=1)
@@ -158,8 +162,23 @@ def settle(
     return months
 
 
+def by_day(month: Month, market: Market) -> Iterator[Charge]:
+    """The month's charges a day at a time, for a trace."""
+    for days, _, left_in_year, left_in_week, _ in month.charges:
+        for day in days:
+            (unlimited,) = unlimited_charges([day], {month.unit.name: month.option.mw}, market)
+            charged = min(unlimited.non_performance, left_in_year, left_in_week)
+            if any(unlimited):
+                yield Charge([day], unlimited, left_in_year, left_in_week, charged)
+            left_in_year, left_in_week = left_in_year - charged, left_in_week - charged
+
+
 def _week(day: Day) -> date:
     return billing_period(day.day)
+
+
+def _terms(day: Day) -> tuple[object, ...]:
+    return _week(day), day.strike, day.annual_limit, day.weekly_limit
 
 
 def _days(market: Market, parameters: Parameters) -> Iterator[Day]:
@@ -171,29 +190,34 @@ def _days(market: Market, parameters: Parameters) -> Iterator[Day]:
         yield Day(day, starts, strike, charged, *limits)
 
 
-def _unlimited(day: Day, mws: Mapping[str, Fraction], market: Market) -> Sequence[Parts[Money]]:
+def unlimited_charges(days: Sequence[Day], mws: Mapping[str, Fraction], market: Market) -> Sequence[Parts[Money]]:
     """The obligation is MW × 0.5 h × load following. With no positions, none of it was delivered."""
-    hours = [Fraction(market.load_following.get(start, 1), 2) for start in day.charged]
-    excess = [max(market.prices[start] - day.strike, ZERO) for start in day.charged]
+    starts, strike = [start for day in days for start in day.charged], days[0].strike
+    hours = [Fraction(market.load_following.get(start, 1), 2) for start in starts]
+    excess = [max(market.prices[start] - strike, ZERO) for start in starts]
     if market.positions:
-        return market.positions.charges(mws, day.charged, hours, excess, day.strike)
+        return market.positions.charges(mws, starts, hours, excess, strike)
     per_mw = sum((one * other for one, other in zip(hours, excess, strict=True)), ZERO)
     return [Parts(ZERO, ZERO, mw * per_mw) for mw in mws.values()]
 
 
 def _limited(
-    day: Day, unlimited: Parts[Money], annual: Money, used: defaultdict[object, Money] | None, year: CapacityYear | None
+    days: Sequence[Day],
+    unlimited: Parts[Money],
+    annual: Money,
+    used: defaultdict[object, Money] | None,
+    year: CapacityYear | None,
 ) -> Charge:
     """The other two parts are paid out of what the unit earned, so the limits bound non-performance alone."""
-    owed, week = unlimited.non_performance, _week(day)
+    owed, day, week = unlimited.non_performance, days[0], _week(days[0])
     if used is None or not owed:
-        return Charge(day, unlimited, owed, owed, owed)
+        return Charge(days, unlimited, owed, owed, owed)
     left_in_year = max(day.annual_limit * annual - used[year], ZERO)
     left_in_week = max(day.weekly_limit * annual - used[week], ZERO)
     charged = min(owed, left_in_year, left_in_week)
     used[year] += charged
     used[week] += charged
-    return Charge(day, unlimited, left_in_year, left_in_week, charged)
+    return Charge(days, unlimited, left_in_year, left_in_week, charged)
 
 
 def _month(
@@ -204,19 +228,25 @@ def _month(
     charges: Sequence[Charge],
     earnings: Earnings[Money] | None,
 ) -> Month:
+    half_hours, lines = sum(length for _, length in weeks), _lines(charges)
+    payment, relief = cents(capacity_payment(option.annual, half_hours, CapacityYear.of(first_day))), 0
+    if any(charge.non_performance != charge.unlimited.non_performance for charge in charges):
+        relief = cents(sum((charge.unlimited.non_performance for charge in charges), ZERO)) + lines.non_performance
+    return Month(first_day, unit, option, half_hours, weeks, charges, payment, lines, relief, earnings)
+
+
+def _lines(charges: Iterable[Charge]) -> Parts[int]:
+    """Each part is rounded once."""
+    amounts = [(*charge.unlimited[:2], charge.non_performance) for charge in charges] or [(ZERO,) * 3]
+    return Parts(*(-cents(sum(filter(None, rest), first)) for first, *rest in zip(*amounts, strict=True)))
+
+
+def by_week(month: Month) -> Iterator[Part]:
     """The month so far is rounded at the end of each week, so the month is rounded once and its weeks sum to it."""
-    by_week = {week: list(its) for week, its in groupby(charges, lambda charge: _week(charge.day))}
-    parts, owed, lines, saved, half_hours, paid = [], [ZERO] * 3, Parts(0, 0, 0), ZERO, 0, 0
-    for week, length in weeks:
+    half_hours, paid, charged = 0, 0, 0
+    for week, length in month.weeks:
         half_hours += length
-        for charge in by_week.get(week, ()):
-            amounts = (*charge.unlimited[:2], charge.non_performance)
-            owed = [so_far + one if one else so_far for so_far, one in zip(owed, amounts, strict=True)]
-            if charge.non_performance != charge.unlimited.non_performance:
-                saved += charge.unlimited.non_performance - charge.non_performance
-        payment, before = cents(capacity_payment(option.annual, half_hours, CapacityYear.of(first_day))), sum(lines)
-        lines = Parts(*(-cents(amount) for amount in owed))
-        parts.append(Part(week, payment - paid, sum(lines) - before))
-        paid = payment
-    relief = cents(owed[2] + saved) + lines.non_performance
-    return Month(first_day, unit, option, half_hours, charges, parts, lines, relief, earnings)
+        payment = cents(capacity_payment(month.option.annual, half_hours, CapacityYear.of(month.first_day)))
+        charge = sum(_lines(one for one in month.charges if _week(one.days[0]) <= week))
+        yield Part(week, payment - paid, charge - charged)
+        paid, charged = payment, charge

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from auction.domain.decimals import Decimals
+from auction.domain.decimals import Decimals, Integers
 from auction.domain.periods import HALF_HOUR, CapacityYear, Instant, Span
 from auction.domain.problems import Problem
 from auction.domain.words import listed
 from auction.files import limits
 from auction.files.formats.unit_reports import read_day_ahead_volumes
 from auction.settlement.inputs.given import Given
-from auction.settlement.inputs.half_hours import ByUnit, keys_of, own_or_metered, path_of, read_meters
+from auction.settlement.inputs.half_hours import ByUnit, Keys, keys_of, own_or_metered, path_of, read_meters
 from auction.settlement.inputs.prices import Prices, read_prices
 from auction.settlement.rules.capacity.awards import Awards, in_force
 from auction.settlement.rules.capacity.formula import Holding, Market
@@ -41,7 +41,14 @@ def read_market(given: Given, awards: Awards, prices: Prices) -> tuple[list[Hold
         return holdings, market
 
     places = max(sold.figures.places, metered.figures.places)
-    grids = [_grid(figures, names, starts, places) for figures in (sold, metered)]
+    cells = _cells(sold.keys, names, starts)
+    grids = [
+        _grid(
+            read.figures, cells if read.keys is sold.keys else _cells(read.keys, names, starts), names, starts, places
+        )
+        for read in (sold, metered)
+    ]
+    del cells
     year_of = np.array([CapacityYear.of(given.parameters.calendar.day(start)).year for start in starts])
     needed = np.zeros(grids[0].blank.shape, bool)
     for year in np.unique(year_of).tolist():
@@ -77,15 +84,24 @@ def _read_volumes(given: Given, names: Collection[str]) -> tuple[ByUnit | None, 
     return None, None
 
 
-def _grid(read: ByUnit, names: Sequence[str], starts: Sequence[Instant], places: int) -> Decimals:
-    """A row for each half-hour, and a column for each unit. Rows of other times and units fall off the end."""
-    times, place = np.array(starts), {name: number for number, name in enumerate(names)}
-    row = np.searchsorted(times, read.keys.start)
-    row[np.append(times, 0)[row] != read.keys.start] = len(starts)
-    column = np.array([place.get(name, len(names)) for name in read.keys.names], np.int32)[read.keys.unit]
-    figures, shape = read.figures.scaled(places), (len(starts) + 1, len(names) + 1)
-    values, blank = np.zeros(shape, figures.dtype), np.ones(shape, bool)
-    values[row, column], blank[row, column] = figures, read.figures.blank
+def _cells(keys: Keys, names: Sequence[str], starts: Sequence[Instant]) -> Integers:
+    """Where each row goes in a flat grid. Those of other times and units go to a spare row and column."""
+    first, width = starts[0] - HALF_HOUR, len(names) + 1
+    row_of = np.full((starts[-1] - first) // HALF_HOUR + 2, len(starts) * width)
+    row_of[(np.array(starts) - first) // HALF_HOUR] = np.arange(len(starts)) * width
+    cells: Integers = keys.start - first
+    cells //= HALF_HOUR
+    cells = row_of.take(cells, mode="clip")
+    place = {name: number for number, name in enumerate(names)}
+    cells += np.array([place.get(name, len(names)) for name in keys.names], np.int32)[keys.unit]
+    return cells
+
+
+def _grid(figures: Decimals, cells: Integers, names: Sequence[str], starts: Sequence[Instant], places: int) -> Decimals:
+    """A row for each half-hour, and a column for each unit."""
+    scaled, shape = figures.scaled(places), (len(starts) + 1, len(names) + 1)
+    values, blank = np.zeros(shape, scaled.dtype), np.ones(shape, bool)
+    values.reshape(-1)[cells], blank.reshape(-1)[cells] = scaled, figures.blank
     return Decimals(values[:-1, :-1], places, blank[:-1, :-1])
 
 

@@ -5,7 +5,7 @@ A year of 300 units is millions of positions, so this works on whole arrays of e
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
@@ -56,8 +56,10 @@ class Positions:
         cell = self.rows[start], self.columns[unit]
         return Fraction(self.sold.item(cell), self.per_mwh), Fraction(self.metered.item(cell), self.per_mwh)
 
-    def is_whole(self, unit: str, starts: Sequence[Instant]) -> bool:
-        return unit in self.columns and not self.missing[self._cells([unit], starts)].any()
+    def whole(self, starts: Iterable[Instant]) -> set[str]:
+        """The units that lack nothing in these half-hours."""
+        lacking = self.missing[[self.rows[start] for start in starts]].any(axis=0)
+        return {unit for unit, column in self.columns.items() if not lacking[column]}
 
     def charges(
         self,

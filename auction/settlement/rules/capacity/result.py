@@ -7,13 +7,26 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from auction.domain.columns import Column, Measure
+from auction.domain.dated import Parameters
 from auction.domain.money import cents
 from auction.domain.periods import CapacityYear, iso
 from auction.domain.words import millions, percent
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, table_property
-from auction.settlement.results.listing import HALF_HOURS, MONTH, PARTICIPANT, UNIT, YEAR, Listing, amount, largest
+from auction.settlement.results.listing import (
+    DAY,
+    HALF_HOURS,
+    MONTH,
+    PARTICIPANT,
+    START,
+    UNIT,
+    YEAR,
+    Listing,
+    amount,
+    largest,
+)
 from auction.settlement.results.trace import Focus, Step
+from auction.settlement.rules.capacity.detail import detail
 from auction.settlement.rules.capacity.formula import Holding, Market, Month
 from auction.settlement.rules.capacity.steps import capacity_steps
 from auction.settlement.rules.capacity.value import present_values, repeated_year
@@ -101,6 +114,19 @@ class Options(NamedTuple):
         table = self._listing("Each participant's Capacity Years", columns, records(), ("capacity_year", "participant"))
         return table._replace(caption="Only the half-hours that were settled are counted.", stacked=True)
 
+    def in_detail(self, parameters: Parameters, focus: Focus) -> dict[str, Listing]:
+        def records(*, daily: bool) -> Iterator[tuple[Any, ...]]:
+            for period, month, (payment, *rest) in detail(self.months, self.market, parameters, focus, daily=daily):
+                charge, earned = sum(rest[:3]), [payment + sum(rest)] * bool(self.market.positions)
+                figures = (payment, charge, payment + charge, *rest, *earned)
+                yield period, month.unit.name, payee(month.unit), *(one / 100 for one in figures)
+
+        columns = (UNIT, PARTICIPANT, _PAYMENT, _CHARGE, _NET, *_PARTS)
+        return {
+            f"capacity by {period.name}": self._listing("", (period, *columns), records(daily=period is DAY), ())
+            for period in (DAY, START)
+        }
+
     def _listing(
         self, title: str, columns: Sequence[Column], records: Iterator[tuple[Any, ...]], keys: Sequence[str]
     ) -> Listing:
@@ -161,6 +187,9 @@ class CapacitySettlement(Settlement):
             "years": self._options.by_year(),
             "present_values": values._replace(caption=self._assumption() if self._year else "", stacked=True),
         }
+
+    def _in_detail(self, focus: Focus) -> dict[str, Listing]:
+        return self._options.in_detail(self._run.parameters, focus)
 
     def _values(self) -> Iterator[tuple[Any, ...]]:
         if self._year:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -10,7 +10,7 @@ from auction.domain.dated import Parameters
 from auction.domain.money import cents
 from auction.domain.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
 from auction.settlement.results.trace import Focus, Step, added, cited, eur, fig, rounded, term
-from auction.settlement.rules.capacity.formula import ZERO, Charge, Market, Month, capacity_payment
+from auction.settlement.rules.capacity.formula import ZERO, Charge, Market, Month, by_day, capacity_payment
 from auction.settlement.rules.capacity.positions import volumes
 from auction.settlement.rules.shares import payee
 
@@ -25,8 +25,9 @@ def capacity_steps(
 ) -> Iterator[Step]:
     for month in months:
         if focus.on(month.unit.name, payee(month.unit)) and focus.during(parameters.calendar.month(month.first_day)):
-            days = (line for charge in month.charges for line in _day(parameters, market, month, charge, focus))
-            for figure, period, value, inputs, arithmetic in (_payment(month), *days, *_totals(month)):
+            charges = list(by_day(month, market))
+            days = (line for charge in charges for line in _day(parameters, market, month, charge, focus))
+            for figure, period, value, inputs, arithmetic in (_payment(month), *days, *_totals(month, charges)):
                 yield Step(figure, month.unit.name, period, value, DESIGN, version, "assumed", inputs, arithmetic)
 
 
@@ -40,14 +41,13 @@ def _payment(month: Month) -> Line:
 
 
 def _day(parameters: Parameters, market: Market, month: Month, charge: Charge, focus: Focus) -> Iterator[Line]:
-    day, owed = charge.day.day, charge.unlimited.non_performance
+    (priced,), owed = charge.days, charge.unlimited.non_performance
+    day = priced.day
     if not focus.during(parameters.calendar.span(day)):
         return
-    for start in charge.day.charged:
+    for start in priced.charged:
         if focus.during(Span(start, start + HALF_HOUR)):
-            yield from _half_hour(
-                market, month, start, charge.day.strike, cited(parameters["strike_price"].entry_on(day))
-            )
+            yield from _half_hour(market, month, start, priced.strike, cited(parameters["strike_price"].entry_on(day)))
     if charge.non_performance < owed:
         limits = [cited(parameters[name].entry_on(day)) for name in ("annual_stop_loss", "billing_stop_loss")]
         inputs = f"limits of {limits[0]} a year and {limits[1]} a week, times {fig(month.option.annual)}"
@@ -78,11 +78,11 @@ def _half_hour(market: Market, month: Month, start: Instant, strike: Fraction, s
             yield figure, iso(start), value, f"{position}; {kind} price {fig(its)}; strike {strike_words}", arithmetic
 
 
-def _totals(month: Month) -> Iterator[Line]:
+def _totals(month: Month, charges: Sequence[Charge]) -> Iterator[Line]:
     label = f"{month.first_day:%Y-%m}"
     for place in range(3) if month.earnings else [2]:
         amounts = {
-            one.day.day: owed for one in month.charges if (owed := (*one.unlimited[:2], one.non_performance)[place])
+            one.days[0].day: owed for one in charges if (owed := (*one.unlimited[:2], one.non_performance)[place])
         }
         inputs = ", ".join(f"{day} {fig(owed)}" for day, owed in amounts.items()) or "nothing was charged on any day"
         arithmetic = f"-({' + '.join(map(fig, amounts.values())) or 0}) = {rounded(-sum(amounts.values(), ZERO))}"

@@ -42,11 +42,11 @@ def present_values(
 ) -> Iterator[Value]:
     """Of the units whose awards have a stated life, and whose positions, if there are any, cover the year."""
     market = market._replace(prices={start: price for start, price in market.prices.items() if start < year.end})
+    whole = market.positions.whole(market.prices) if market.positions else None
     lives = {
         unit: _life(pairs)
         for unit, pairs in holdings
-        if all(pair.year or pair.years for pair in pairs)
-        and (not market.positions or market.positions.is_whole(unit.name, list(market.prices)))
+        if all(pair.year or pair.years for pair in pairs) and (whole is None or unit.name in whole)
     }
     # A unit's awards change a few times at most, so all units are settled together for each change.
     distinct = {unit: list(dict.fromkeys(filter(None, life))) for unit, life in lives.items()}

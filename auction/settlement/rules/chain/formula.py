@@ -117,7 +117,7 @@ def capacity_accruals(inputs: Inputs, months: Iterable[capacity.Month]) -> list[
     """Suppliers fund each week's capacity payments and receive its difference charges, by their demand [assumed]."""
     accrued: dict[tuple[date, date], defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
     for month in months:
-        for part in month.parts:
+        for part in capacity.by_week(month):
             lines = accrued[part.week, falls_due(month.first_day) if inputs.is_monthly else part.week]
             lines[payee(month.unit)].update(capacity_payment=part.payment, difference_charge=part.charge)
     for (week, _), lines in accrued.items():

@@ -14,7 +14,7 @@ from auction.domain.reportable import Rows
 from auction.domain.words import listed, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, table_property
-from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, WEEK, Listing, amount, largest
+from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, START, WEEK, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
 from auction.settlement.rules.capacity.result import Options
 from auction.settlement.rules.capacity.steps import DESIGN, capacity_steps
@@ -45,8 +45,8 @@ class ChainSettlement(DeferralSettlement):
         super().__init__(run, outcome.deferred)
         self._inputs, self._versions, self._outcome = inputs, versions, outcome
         self._options = Options(outcome.market, outcome.months)
-        if outcome.not_yet_due:
-            self.measure = "Paid when due, with what is not yet due"
+        besides = ["what is not yet due"] * bool(outcome.not_yet_due) + ["energy earnings"] * self._has_positions
+        self.measure += f", with {listed(besides)}" * bool(besides)
 
     not_yet_due = table_property("not_yet_due", "The capacity lines that fall due after the data ends.")
     years = table_property("years", "Each holder's totals in each Capacity Year.")
@@ -66,8 +66,7 @@ class ChainSettlement(DeferralSettlement):
             Figure("Difference charges", self._options.charge / 100, Measure.MONEY),
             *[Figure("Not yet due to holders, net", self._holders_wait_for / 100, Measure.MONEY)]
             * bool(self._outcome.not_yet_due),
-            *[Figure("Energy earnings", self._options.earned / 100, Measure.MONEY)]
-            * bool(self._outcome.market.positions),
+            *[Figure("Energy earnings", self._options.earned / 100, Measure.MONEY)] * self._has_positions,
             Figure("TEG compensation", totals["ctegac"], Measure.MONEY),
             *super().headline,
         ]
@@ -75,6 +74,10 @@ class ChainSettlement(DeferralSettlement):
     @property
     def _timed(self) -> Column:
         return IMBALANCE_PRICE
+
+    @property
+    def _has_positions(self) -> bool:
+        return self._outcome.market.positions is not None
 
     @property
     def _holders_wait_for(self) -> int:
@@ -104,12 +107,27 @@ class ChainSettlement(DeferralSettlement):
     def _contrast(self, baseline: Self) -> list[str]:
         said = [self._options.contrast(baseline._options), *super()._contrast(baseline)]
         later = "Each participant's total includes the capacity lines that are not yet due."
-        return [*said, *[later] * bool(self._outcome.not_yet_due), *assumptions(self._run, self._outcome.pricing)]
+        earned = (
+            "Each total includes energy earnings too. Any that daily or documents also hold are counted twice in the "
+            "totals, but not in the change."
+        )
+        said += [later] * bool(self._outcome.not_yet_due) + [earned] * self._has_positions
+        return [*said, *assumptions(self._run, self._outcome.pricing)]
 
     def _amounts(self) -> Iterator[Amount]:
         yield from super()._amounts()
         for sunday, documents in self._outcome.not_yet_due.items():
             yield from (Amount(str(sunday), name, None, lines.total()) for name, lines in documents.items())
+        for month in self._outcome.months if self._has_positions else ():
+            yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), None, month.earned)
+
+    def _in_detail(self, focus: Focus) -> dict[str, Listing]:
+        """Not by day, since a date in a statement stands for its Billing Period."""
+        return {
+            name: one
+            for name, one in self._options.in_detail(self._run.parameters, focus).items()
+            if START in one.columns
+        }
 
     def over_time(self) -> Rows:
         return prices_over_time(self._outcome.prices)
@@ -157,7 +175,7 @@ class ChainSettlement(DeferralSettlement):
 
     def _unit_amounts(self) -> Iterator[Amount]:
         for month in self._outcome.months:
-            yield Amount(None, payee(month.unit), month.unit.name, month.payment + month.charge)
+            yield Amount(None, payee(month.unit), month.unit.name, month.payment + month.charge + month.earned)
         for total in self._outcome.compensation.days if self._outcome.compensation else ():
             yield Amount(None, payee(total.unit), total.unit.name, total.cday)
 

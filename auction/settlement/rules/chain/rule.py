@@ -51,7 +51,7 @@ RULE = Rule(
     parameters=(
         *scarcity.CURVE_AND_FLOOR,
         *capacity.STRIKE_AND_LIMITS,
-        *(*scarcity.ASSUMED, capacity.AWARDS_HOLD, *deferral.RULE.parameters, CAPACITY_SETTLEMENT),
+        *(*scarcity.ASSUMED, capacity.AWARDS_HOLD, deferral.AWCA, deferral.POT, CAPACITY_SETTLEMENT),
     ),
     parts=_PARTS,
 )

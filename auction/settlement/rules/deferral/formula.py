@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
-from auction.domain.periods import WEEK, Span
+from auction.domain.periods import WEEK, Calendar, Span
 from auction.domain.problems import Problem
-from auction.domain.words import listed
+from auction.domain.words import count, listed
 from auction.settlement.rules.gaps import Log
 from auction.settlement.rules.shares import apportion
+
+MOST_WEEKS = 520  # that are assumed after the data
 
 
 class Week(NamedTuple):
@@ -113,6 +116,17 @@ def drawn_down(weeks: Iterable[Week]) -> Iterator[Week]:
             week = week._replace(capital=max(balance, 0))
         yield week
         balance = min(balance or 0, 0) + week.funds
+
+
+def until_repaid(weeks: Sequence[Week], surplus: int, calendar: Calendar) -> Iterator[Week]:
+    """Weeks after the data, each with this surplus and no documents, until nothing is owed [assumed]."""
+    owed, last = reduce(lambda owed, week: max(owed - week.funds, 0), weeks, 0), weeks[-1].span
+    for later in range(1, min(-(-owed // surplus), MOST_WEEKS) + 1):
+        if last:
+            sunday = calendar.day(last.start) + later * WEEK
+            yield Week(str(sunday), calendar.span(sunday, 7), {}, {}, surplus)
+        else:
+            yield Week(f"{count(later, 'week')} later", None, {}, {}, surplus)
 
 
 def delays(settled: Sequence[Deferred]) -> list[Delay]:

@@ -21,8 +21,8 @@ from auction.files.tables.columns import TableSpec, Text
 from auction.files.tables.table import Table, read_table
 from auction.settlement.inputs.given import Given, refuse_repeats
 from auction.settlement.inputs.parameters import defaults
-from auction.settlement.rules.deferral.formula import Week, drawn_down
-from auction.settlement.rules.deferral.rule import AWCA, CAPITAL, DOCUMENTS, MARKET, POT, REST
+from auction.settlement.rules.deferral.formula import Week, drawn_down, until_repaid
+from auction.settlement.rules.deferral.rule import AWCA, CAPITAL, DOCUMENTS, MARKET, POT, REST, SURPLUS
 
 Name: TypeAlias = date | str | None  # a week's Sunday, or its label; None where a table has no billing_period
 
@@ -143,15 +143,22 @@ def read_weeks(given: Given, calendar: Calendar) -> list[Week]:
     ]
     if market:
         weeks = [_with_the_rest(week, name, market) for week, name in zip(weeks, names, strict=True)]
-    return list(drawn_down(weeks)) if is_one_pot(given.parameters) else weeks
+    weeks = list(drawn_down(weeks)) if is_one_pot(given.parameters) else weeks
+    surplus = given.parameters[SURPLUS.name].get()
+    return [*weeks, *until_repaid(weeks, cents(surplus), calendar)] if surplus else weeks
 
 
 def _check_whole(documents: ByWeek, names: Sequence[Name]) -> None:
     if idle := [str(name) for name in names if not documents.of(name)]:
         message = f"no documents for Billing Period {', '.join(idle[:5])}, so nothing is due"
         documents.table.warn(None, None, message, "")
-    if len(participants := set(documents.table["participant"])) == 1:
-        message = f"it has only '{min(participants)}': the rest of the market is missing from the shortfall"
+    participants = set(documents.table["participant"])
+    if len(participants) == 1 or min(documents.table["amount"]) >= 0:
+        message = (
+            f"it has only '{min(participants)}': the rest of the market is missing from the shortfall"
+            if len(participants) == 1
+            else "it has payments and no charges: the rest of the market may be missing from the shortfall"
+        )
         cure = "add every participant's document, or the market's total payments and charges by --market"
         documents.table.warn(None, None, message, cure)
 

@@ -14,7 +14,7 @@ from auction.settlement.results.base import Amount, Figure, Settlement, table_pr
 from auction.settlement.results.listing import PARTICIPANT, WEEK, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
 from auction.settlement.rules.deferral.formula import Deferred, Delay, delays
-from auction.settlement.rules.deferral.rule import REST
+from auction.settlement.rules.deferral.rule import REST, SURPLUS
 
 PAYOUT = (
     *(amount("amount", "Amount"), amount("cpda", "Deferred, CPDA")),
@@ -113,7 +113,7 @@ class DeferralSettlement(Settlement):
             "delays": Listing(
                 "What is deferred, and for how long",
                 _DELAYS,
-                map(_delay_record, self._delays),
+                map(_delay_record, self._own_delays),
                 ("participant", "deferred", "repaid", "outstanding", "longest_weeks"),
                 stacked=True,
             ),
@@ -128,12 +128,26 @@ class DeferralSettlement(Settlement):
 
     def _remarks(self) -> list[str]:
         """Beside the market's totals, the documents are one's own."""
-        if REST[0] not in self._deferred[0].week.amounts:
+        if len({name for one in self._deferred for name in one.week.amounts}) == 1:
+            return ["This counts one participant alone. The shortfall is the whole market's, so it may be quite wrong."]
+        own = [f"{one.participant} has {_repayment([one])}" for one in self._own_delays[:3]]
+        return [*(own or ["None of your payments is deferred."]) * self._has_totals, *self._outlook()]
+
+    @property
+    def _has_totals(self) -> bool:
+        return REST[0] in self._deferred[0].week.amounts
+
+    @property
+    def _own_delays(self) -> list[Delay]:
+        return [delay for delay in self._delays if delay.participant not in REST]
+
+    def _outlook(self) -> list[str]:
+        if SURPLUS not in self._run.rule.parameters:
             return []
-        own = [delay for delay in self._delays if delay.participant not in REST]
-        return [f"{one.participant} has {_repayment([one])}" for one in own[:3]] or [
-            "None of your payments is deferred."
-        ]
+        if surplus := self._run.parameters[SURPLUS.name].get():
+            return [f"After the data, a surplus of {millions(float(surplus))} a week is your assumption."]
+        ask = f"To see for how long, add later weeks, or assume a weekly surplus by --set {SURPLUS.name}=AMOUNT."
+        return [ask] * bool(self._deferred[-1].outstanding)
 
     def _contrast(self, baseline: Self) -> list[str]:
         if not (self._delays or baseline._delays):
@@ -141,14 +155,9 @@ class DeferralSettlement(Settlement):
         sentences = [
             "Money that is deferred is delayed, not lost: it becomes a credit note, repaid when there are funds."
         ]
-        whose = "participants have"
-        sides = [(one._label, one._delays) for one in (baseline, self)]
-        if REST[0] in self._deferred[0].week.amounts:
-            whose, sides = (
-                "you have",
-                [(name, [one for one in its if one.participant not in REST]) for name, its in sides],
-            )
-        return sentences + [f"Under '{name}', {whose} {_repayment(its)}" for name, its in sides]
+        whose = "you have" if self._has_totals else "participants have"
+        sentences += [f"Under '{one._label}', {whose} {_repayment(one._own_delays)}" for one in (baseline, self)]
+        return [*sentences, *dict.fromkeys(baseline._outlook() + self._outlook())]
 
     def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
         for week, cpda, repayments, _ in self._deferred:
@@ -160,7 +169,8 @@ class DeferralSettlement(Settlement):
 
     def _amounts(self) -> Iterator[Amount]:
         for deferred in self._deferred:
-            yield from (Amount(deferred.week.name, one.participant, None, one.paid) for one in payouts(deferred))
+            own = (one for one in payouts(deferred) if one.participant not in REST)
+            yield from (Amount(deferred.week.name, one.participant, None, one.paid) for one in own)
 
     def _labels(self) -> Collection[str]:
         return [deferred.week.name for deferred in self._deferred if deferred.week.name]

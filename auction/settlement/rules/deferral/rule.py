@@ -33,6 +33,7 @@ MARKET = InputTable(
 REST = ("Rest of the market: payments", "Rest of the market: charges")
 AWCA = Parameter("available_working_capital", EURO, "€", optional=True, dated=False)
 POT = Parameter("working_capital", Choice(("refilled", "one-pot"), {"pot": "one-pot"}), optional=True, dated=False)
+SURPLUS = Parameter("later_surplus", replace(EURO, least=1), "€ a week", optional=True, dated=False)
 
 RULE = Rule(
     name="deferral",
@@ -49,5 +50,5 @@ RULE = Rule(
     ),
     tables=(DOCUMENTS, CAPITAL, MARKET),
     known_by=(DOCUMENTS, CAPITAL),
-    parameters=(AWCA, POT),
+    parameters=(AWCA, POT, SURPLUS),
 )

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
+from functools import reduce
 from itertools import permutations
 
 import numpy as np
@@ -99,7 +100,10 @@ def with_prices(series: Series | None, prices: Prices | None, given: Given) -> t
     log, starts = given.log, series.start.tolist()
     span = Span(half_hour_of(starts[0]), half_hour_of(starts[-1]) + HALF_HOUR)
     if prices is None:
-        for gap in gaps(starts, PRICING_PERIOD):
+        if is_selection := _is_selection(series):
+            message = f"it is taken to hold only the periods that were short: {len(starts):,} are settled"
+            log.warn(Problem(message, "that is right only if no other was short under any version", series.file))
+        for gap in () if is_selection else gaps(starts, PRICING_PERIOD):
             log.gap(gap, "reserve", series.file, also="if reserve was not short then, give the half-hours' --prices")
         return series, Prices(series_means(series), span, series.file)
     known = prices.by_start
@@ -118,6 +122,15 @@ def with_prices(series: Series | None, prices: Prices | None, given: Given) -> t
         log.warn(Problem(message, "that is right only if reserve was not short then under any version", series.file))
     span = Span(min(span.start, prices.span.start), max(span.end, prices.span.end))
     return series, prices._replace(by_start=known | means, span=span)
+
+
+def _is_selection(series: Series) -> bool:
+    """Whether it leaves out most of the time that it spans, and most of what it has is short under some version."""
+    is_short = np.zeros(len(series.start), bool)
+    for qstr, qorr in (one for one in DEFINITIONS.values() if {*one.qstr, one.qorr} <= series.mw.keys()):
+        is_short |= reduce(Decimals.plus, (series.mw[name] for name in qstr)).minus(series.mw[qorr]).values < 0
+    spanned = (series.start[-1] - series.start[0]) // PRICING_PERIOD + 1
+    return bool(spanned > max(2 * len(is_short), 2 * SIX) and 2 * is_short.sum() >= len(is_short))
 
 
 def _columns(versions: Collection[str]) -> list[str]:

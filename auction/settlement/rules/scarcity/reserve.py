@@ -11,7 +11,7 @@ import numpy as np
 from auction.domain.decimals import Decimals
 from auction.domain.periods import PRICING_PERIOD
 from auction.domain.problems import Problem
-from auction.files.formats.market_reports import FIVE_MINUTE, read_reports
+from auction.files.formats.market_reports import FIVE_MINUTE, HALF_HOURLY, read_reports, unsupported
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.half_hours import keys_of
 from auction.settlement.inputs.prices import in_order
@@ -52,10 +52,12 @@ def read_series(given: Given, *, required: bool = True) -> Series | None:
 
 def _from_reports(given: Given, folder: Path, required: bool) -> Series | None:
     log, errors = given.log, given.log.error_count
-    if not (rows := in_order(read_reports(folder, log)[FIVE_MINUTE], PRICING_PERIOD, log)):
+    reports = read_reports(folder, log)
+    if not (rows := in_order(reports.pop(FIVE_MINUTE), PRICING_PERIOD, log)):
         if required and log.error_count == errors:
             cure = f"give reserve.csv, or the five-minute imbalance price report {FIVE_MINUTE}"
-            log.error(Problem("no reserve quantities", cure, str(folder)))
+            others = [name for name, periods in reports.items() if periods or name != HALF_HOURLY]
+            log.error(Problem("no reserve quantities" + f": {unsupported(others)}" * bool(others), cure, str(folder)))
         return None
 
     def column(name: str) -> Decimals:

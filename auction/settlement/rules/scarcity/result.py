@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -34,7 +33,6 @@ from auction.settlement.rules.scarcity.formula import (
 from auction.settlement.rules.scarcity.rule import ASSUMED
 from auction.settlement.rules.shares import payee
 
-_written = lru_cache(maxsize=2**17)(iso)  # a year of five minutes, which every version writes
 _NO_AWARDS = "To see who gains and who loses, give prices, in reserve or by --prices, and --awards or --auction."
 _ADMINISTERED = Column("administered_price", "Administered scarcity price", Measure.ENERGY_PRICE)
 _COLUMNS = (
@@ -137,7 +135,7 @@ def reserve_table(pricing: Pricing | None) -> Listing:
             administered[place], lifted[place] = float(period.administered), real(period.lifted)
         events = map({start: "; ".join(its) for start, its in series.events.items()}.get, starts)
         columns = [
-            map(_written, starts),
+            map(iso, starts),
             pricing.qstr.floats(),
             pricing.qorr.floats(),
             prs,
@@ -162,7 +160,7 @@ def _short(rows: Rows) -> Rows:
 
 
 def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Listing:
-    records = ((_written(start), float(lifted), float(unlifted)) for start, (lifted, unlifted) in prices.items())
+    records = ((iso(start), float(lifted), float(unlifted)) for start, (lifted, unlifted) in prices.items())
     return Listing(
         "Imbalance prices",
         (START, IMBALANCE_PRICE, Column("unlifted_price", "Before the lift", Measure.ENERGY_PRICE)),
@@ -173,7 +171,7 @@ def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Listing:
 
 
 def prices_over_time(prices: Mapping[Instant, HalfHourPrice]) -> Rows:
-    return [{"period": _written(start), "amount": float(price.lifted)} for start, price in prices.items()]
+    return [{"period": iso(start), "amount": float(price.lifted)} for start, price in prices.items()]
 
 
 def scarcity_steps(

@@ -11,43 +11,69 @@ import auction
 from auction import settlement
 from auction.cli import app
 
-SETTLING = "*, rules='after', parameters=None, skip_gaps=False"
 SIGNATURES = {
-    auction.load: "source, *, offers=None, constraints=None, demand=None",
-    auction.clear: "scenario, rules=None, reading=None, time_limit=None, *, formulation='tuned'",
+    auction.load: "source, *, offers=None, constraints=None, demand=None, columns=None",
+    auction.clear: "scenario, rules=None, reading=None, time_limit=None, *, formulation='tuned', certify=False",
     auction.compare: "scenario, other=None, *, rules=(), readings=(), discount_rate=0.05, replacement_price=None, "
-    "horizon=10, time_limit=None",
+    "horizon=10, time_limit=None, certify=False",
     auction.explain: "scenario, unit=None, *, area=None, rules=None, reading=None, cost=None, years=(), "
-    "time_limit=None",
-    auction.sweep: "study, *, workers=None, scheduler=None, journal=None, restart=False, progress=None",
+    "time_limit=None, certify=False",
+    auction.sweep: "study, *, workers=None, scheduler=None, journal=None, restart=False, progress=None, certify=False",
+    auction.bid: "source, participant=None, *, rules=None, reading=None, step=5000, durations=False, draws=None, "
+    "discount_rate=None, replacement_price=None, time_limit=None, certify=True, workers=None, scheduler=None, "
+    "journal=None, restart=False, progress=None",
+    auction.respond: "scenario, *, rules=(), reading=None, choices=(), step=5000, rounds=12, start='offers', "
+    "discount_rate=0.05, replacement_price=None, time_limit=None, certify=True, workers=None, progress=None",
+    auction.power: "scenario, *, rules=None, reading=None, discount_rate=0.05, time_limit=None, certify=True, "
+    "progress=None",
+    auction.sequence: "source, *, rules=(), reading=None, years=None, lift=(), returning_price=None, "
+    "discount_rate=None, time_limit=None, certify=True, workers=None, scheduler=None, progress=None",
     auction.Scenario.from_frames: "offers, demand, constraints=None, **settings",
     auction.Scenario.replace: "self, *, offers=None, constraints=None, demand=None, **settings",
     auction.Scenario.without: "self, *units",
-    settlement.scarcity: f"reserve, curve=None, {SETTLING}",
-    settlement.teg: f"teg, units, prices, daily=None, {SETTLING}",
-    settlement.deferral: f"documents, capital, {SETTLING}",
-    settlement.dop: f"periods, bids, {SETTLING}",
-    settlement.capacity: f"awards, prices, {SETTLING}",
-    settlement.chain: f"awards, {SETTLING}, **tables",
-    settlement.settle: f"rule, source=None, {SETTLING}, **tables",
-    settlement.compare: "rule, source=None, *, rules=(), parameters=None, skip_gaps=False, **tables",
+    settlement.scarcity: "reserve, curve=None, *, rules='after', parameters=None, skip_gaps=False",
+    settlement.teg: "teg, units, prices, daily=None, *, rules='after', parameters=None, skip_gaps=False",
+    settlement.deferral: "documents, capital, *, rules='after', parameters=None, skip_gaps=False",
+    settlement.dop: "periods, bids, *, rules='after', parameters=None, skip_gaps=False",
+    settlement.capacity: "awards, prices, *, rules='after', parameters=None, skip_gaps=False, positions=None, "
+    "day_ahead=None",
+    settlement.chain: "awards, *, rules='after', parameters=None, skip_gaps=False, **tables",
+    settlement.settle: "rule, source=None, *, rules='after', parameters=None, skip_gaps=False, columns=None, "
+    "against=None, tolerance=0, **tables",
+    settlement.compare: "rule, source=None, *, rules=(), parameters=None, skip_gaps=False, columns=None, vary=None, "
+    "**tables",
 }
-TABLES = "--offers --constraints --demand"
 COMMANDS = {
-    "clear": f"scenario --rules --reading --time-limit {TABLES} --formulation --json --out",
-    "check": f"scenario --rules --reading {TABLES} --json",
-    "verify": f"scenario result --rules --reading --time-limit {TABLES} --json --out",
-    "export": f"scenario file --rules --reading --time-limit {TABLES} --json",
+    "clear": "scenario --rules --reading --time-limit --offers --constraints --demand --formulation "
+    "--certify/--no-certify --json --out --column",
+    "check": "scenario --rules --reading --offers --constraints --demand --set --skip-gaps --json --awards/--result "
+    "--bids --capital --curve --daily --day-ahead --documents --market --meters --participants --periods --positions "
+    "--prices --reserve --suppliers --teg --units/--availability --column",
+    "verify": "scenario result --rules --reading --time-limit --offers --constraints --demand --certify/--no-certify "
+    "--json --out --column",
+    "export": "scenario file --minimise/--minimize --family --pairs --seeds --level --out --rules --reading "
+    "--time-limit --offers --constraints --demand --json --column",
     "compare": "scenario other --rules --reading --discount-rate --replacement-price --horizon --time-limit "
-    "--json --out",
-    "explain": "scenario unit --area --rules --reading --cost --years --time-limit --json --out",
-    "sweep": "study --workers --scheduler --restart --write-run --json --out",
-    "settle": "rule source --rules --compare --trace --skip-gaps --set --parameters --auction --awards --prices "
-    "--reserve --curve --teg --units --daily --documents --capital --suppliers --periods --bids --participants "
-    "--json --out",
-    "bench": "scenarios --family --pairs --seeds --solver --formulation --rules --reading --time-limit --threads "
-    "--repeats --json --out",
-    "new": "path --from --synthetic --plants --seed --pairs --derating --json",
+    "--certify/--no-certify --json --out --column",
+    "explain": "scenario unit --area --rules --reading --cost --years --time-limit --certify/--no-certify --json --out "
+    "--column",
+    "sweep": "study --workers --scheduler --restart --write-run --certify/--no-certify --json --out --column",
+    "bid": "source participant --rules --reading --step --durations --draws --discount-rate --replacement-price "
+    "--time-limit --certify/--no-certify --workers --scheduler --restart --json --out --column",
+    "respond": "scenario --rules --reading --choices --step --rounds --start --discount-rate --replacement-price "
+    "--time-limit --certify/--no-certify --workers --json --out --column",
+    "power": "scenario --rules --reading --discount-rate --time-limit --certify/--no-certify --json --out --column",
+    "sequence": "source --rules --reading --years --lift --returning-price --discount-rate --time-limit "
+    "--certify/--no-certify --workers --scheduler --json --out --column",
+    "settle": "rule source --rules --compare --trace --skip-gaps --set --vary --against --tolerance --parameters "
+    "--auction --json --out --awards/--result --bids --capital --curve --daily --day-ahead --documents --market "
+    "--meters --participants --periods --positions --prices --reserve --suppliers --teg --units/--availability "
+    "--column",
+    "bench": "scenarios --family --pairs --seeds --level --solver --formulation --rules --reading --time-limit "
+    "--threads --repeats --against --json --out --column",
+    "new": "path --from --synthetic --plants --seed --pairs --qualified --parameters --constraints --demand --mine "
+    "--derating --json --column",
+    "serve": "scenario --port --no-browser --column",
 }
 REFERENCE = (Path(__file__).resolve().parents[1] / "docs" / "reference.md").read_text(encoding="utf-8")
 
@@ -66,7 +92,10 @@ def test_a_function_keeps_its_arguments(function):
 
 def test_a_command_keeps_its_arguments():
     commands = typer.main.get_command(app).commands
-    assert {name: " ".join(each.opts[0] for each in command.params) for name, command in commands.items()} == COMMANDS
+    assert {
+        name: " ".join("/".join(each.opts + each.secondary_opts) for each in command.params)
+        for name, command in commands.items()
+    } == COMMANDS
 
 
 def test_a_class_has_every_attribute_that_the_reference_gives_it(tmp_path):
@@ -74,6 +103,13 @@ def test_a_class_has_every_attribute_that_the_reference_gives_it(tmp_path):
     scenario = auction.load("five-year-gate")
     swept = auction.sweep(study, workers=1, journal=tmp_path / "runs.jsonl")
     results = [auction.clear(scenario), auction.compare(scenario), auction.explain(scenario, "NEW"), swept]
+    quickly = {"certify": False, "workers": 1}
+    results += [
+        auction.bid(scenario, "NEW", step=50_000, **quickly),
+        auction.respond(scenario, step=50_000, **quickly),
+        auction.power(scenario, certify=False),
+        auction.sequence(scenario, years=2, **quickly),
+    ]
     for instance in (scenario, auction.InputError(), *results):
         row = re.search(rf"(?m)^\| `{type(instance).__name__}` \|(.*)", REFERENCE)[1]
         assert [name for name in re.findall(r"`(\w+)`", row) if not hasattr(instance, name)] == []
@@ -83,4 +119,4 @@ def test_a_result_has_the_keys_that_the_reference_gives_it():
     document = auction.clear(auction.load("t4-all-island")).to_dict()
     keys = {*document, *(key for table in ("awards", "constraints", "flags") for key in document[table][0])}
     section = REFERENCE[REFERENCE.index("| Key |") : REFERENCE.index("## Python")]
-    assert set(re.findall(r"`(\w+)`", section)) - {"optimal"} == keys
+    assert set(re.findall(r"`(\w+)`", section)) - {"optimal", "unproven"} == keys

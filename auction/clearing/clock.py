@@ -19,16 +19,24 @@ class Clock:
         self._started = self._marked = perf_counter()
         self._deadline = inf if limit is None else self._started + limit
         self._on_progress = on_progress
+        self._alarm: tuple[float, Callable[[], None]] | None = None
 
     def elapsed(self) -> float:
         return perf_counter() - self._started
 
     def left(self) -> float:
         """The seconds that remain. Raises `OutOfTime` when none do."""
+        if self._alarm and perf_counter() >= self._alarm[0]:
+            (_, action), self._alarm = self._alarm, None
+            action()
         left = self._deadline - perf_counter()
         if left <= 0:
             raise OutOfTime
         return left
+
+    def after(self, seconds: float, action: Callable[[], None]) -> None:
+        """Do this once, in the thread that first asks what is `left` after so many seconds more."""
+        self._alarm = perf_counter() + seconds, action
 
     def overdue(self) -> float:
         """The seconds since the limit, which are negative before it."""

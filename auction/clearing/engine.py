@@ -10,11 +10,10 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 from auction.clearing import tuned
 from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
-from auction.clearing.milp import process
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.solver import Effort, Solver, UnsoundAnswer, installed
 from auction.clearing.outcome import audited, require_lawful
-from auction.clearing.rules.book import Book, Bounds
+from auction.clearing.rules.book import Book
 from auction.clearing.search import branch_and_bound
 from auction.domain.problems import ClearingError, InputError, Problem, suggest
 from auction.domain.result import Result
@@ -79,30 +78,12 @@ def prove(
     best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort
 ) -> OutOfTime | ClearingError | None:
     """Improve an incumbent until it is the best outcome. Gives what stopped that, if anything did."""
-    searches = formulation == "tuned" and branch_and_bound.supports(best.book)
     try:
-        bounds = best.book.bounds
-        if searches:
-            clock.tell("reducing")
-            with clock.phase("reduce"):
-                bounds = tuned.core(best, solver, clock, effort)
-        try:
-            if bounds.open():
-                _solve(best, bounds, solver, clock, effort)
-        except ClearingError:
-            with clock.phase("reduce"):
-                if not searches or branch_and_bound.Search(best, clock, bounds, patient=True).core().open():
-                    raise
+        if formulation == "tuned" and branch_and_bound.supports(best.book):
+            tuned.settle(best, solver, clock, effort)
+        elif best.book.bounds.open():
+            tuned.direct(best, best.book.bounds, solver, clock, effort)
     except (OutOfTime, ClearingError) as stop:
         return stop
     best.proven_at = best.proven_at or clock.elapsed()
     return None
-
-
-def _solve(best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort) -> None:
-    """Pyomo takes longer to load than most auctions take to clear, so it waits until here."""
-    clock.left()
-    with clock.phase("build"):
-        process.warm(solver.verbose)
-        from auction.clearing.milp import route
-    route.settle(best, bounds, solver, clock, effort)

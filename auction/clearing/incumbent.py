@@ -8,7 +8,7 @@ from fractions import Fraction
 from auction.clearing.merit_order import MeritOrder
 from auction.clearing.rules.audit import is_lawful, valid_grounds
 from auction.clearing.rules.book import Book, Bounds, Cleared
-from auction.clearing.score import Score
+from auction.clearing.score import Cap, Score
 from auction.domain.money import Money
 
 
@@ -64,7 +64,7 @@ class Incumbent:
                     bounds.low[j] = bounds.high[j] = cleared[j]
                 cap = book.need_limit(name, i) + sum(cleared[j] for j in uncounted)
                 caps[name] = min(cap, caps.get(name, cap))
-        return self.merit_order.relax(bounds, caps).cleared
+        return self.merit_order.relax(bounds, {name: Cap(kw) for name, kw in caps.items()}).cleared
 
     def raise_floor(self, score: int) -> None:
         """Record a proof that no outcome scores lower."""

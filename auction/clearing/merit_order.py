@@ -10,8 +10,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
-from operator import itemgetter
+from itertools import accumulate, compress
+from operator import itemgetter, ne
 from typing import TypeAlias
 
 from auction.clearing.rules.book import Bounds
@@ -28,6 +28,7 @@ class Stack:
 
     steps: list[Step]
     edges: list[int]  # the area's total before each step, and after the last
+    outward: list[Step]  # the same with its violation prices, as the area around it sees them
 
     def rates_around(self, kw: int) -> tuple[int | None, int | None]:
         """The rates of the last kW taken at this total and of the next, where there are any."""
@@ -109,26 +110,29 @@ class MeritOrder:
     def __init__(self, score: Score, priority: Sequence[int]) -> None:
         """`priority` lists the pairs in rising cost, and settles which of equal rates goes first."""
         self.score = score
+        self._inside_out = [*(area.name for area in score.book.areas), None]
         self.places = [0] * len(priority)
         self._own: dict[str | None, list[tuple[int, int, int]]] = {name: [] for name in score.book.chains}
         for place, i in enumerate(priority):
             self.places[i] = place
             self._own[score.book.homes[i]].append((score.rates[i], place, i))
 
-    def relax(self, bounds: Bounds, caps: Caps) -> Relaxation:
+    def relax(self, bounds: Bounds, caps: Caps, near: Relaxation | None = None) -> Relaxation:
+        """A relaxation that is `near` lends its stacks, for the areas in which nothing differs."""
         score, book, (low, high) = self.score, self.score.book, bounds
-        floors = book.area_kw(low)
-        steps = {
-            name: [(rate, place, kw, i) for rate, place, i in own if (kw := high[i] - low[i])]
-            for name, own in self._own.items()
-        }
-        stacks: dict[str | None, Stack] = {}
-        for area in book.areas:
-            stacks[area.name] = stack = _stack(steps[area.name], floors[area.name])
-            steps[area.parent] += stack.shifted(score.stretches(area.name, caps))
-        stacks[None] = stack = _stack(steps[None], floors[None])
+        stacks = near.stacks.copy() if near else {}
+        for name in self._inside_out if near is None else self._changed(near, bounds, caps):
+            steps = [(rate, place, kw, i) for rate, place, i in self._own[name] if (kw := high[i] - low[i])]
+            floor = sum(map(low.__getitem__, book.residents[name]))
+            for child in book.children[name]:
+                steps += stacks[child].outward
+                floor += stacks[child].edges[0]
+            steps.sort()
+            stacks[name] = stack = Stack(steps, list(accumulate(map(_kw, steps), initial=floor)), [])
+            if name is not None:
+                stack.outward = stack.shifted(score.stretches(name, caps))
 
-        island, edges, cleared = stack.steps, stack.edges, low.copy()
+        island, edges, cleared = stacks[None].steps, stacks[None].edges, low.copy()
         whole = bisect_left(
             range(len(island)), True, key=lambda k: score.worth_of_next(edges[k + 1] - 1) < island[k][0]
         )
@@ -141,7 +145,10 @@ class MeritOrder:
         value = score.of_totals(area_kw, caps) + score.of_pairs(cleared)
         return Relaxation(self, bounds, caps, cleared, area_kw, value, stacks)
 
-
-def _stack(steps: list[Step], floor: int) -> Stack:
-    steps.sort()
-    return Stack(steps, list(accumulate(map(_kw, steps), initial=floor)))
+    def _changed(self, near: Relaxation, bounds: Bounds, caps: Caps) -> list[str | None]:
+        book = self.score.book
+        homes: set[str | None] = {name for name, _ in caps.items() ^ near.caps.items()}
+        for before, after in zip(near.bounds, bounds, strict=True):
+            homes.update(compress(book.homes, map(ne, before, after)))
+        around = {area.name for home in homes for area in book.chains[home]}
+        return [name for name in self._inside_out if name is None or name in around]

@@ -15,10 +15,20 @@ from operator import mul
 from typing import NamedTuple, TypeAlias
 
 from auction.clearing.rules.book import Book, Cleared
-from auction.domain.areas import Area
 from auction.domain.money import Money
 
-Caps: TypeAlias = Mapping[str, int]  # the most kW that an area may clear, where its need is an exempt pair's ground
+
+class Cap(NamedTuple):
+    """What an area's total must keep to in one branch: at most, if its need is a ground, and at least, if it is not."""
+
+    most: int | None = None
+    least: int = 0
+
+    def breach_kw(self, kw: int) -> int:
+        return max(0, self.least - kw) + (0 if self.most is None else max(0, kw - self.most))
+
+
+Caps: TypeAlias = Mapping[str, Cap]
 
 
 class Stretch(NamedTuple):
@@ -54,7 +64,11 @@ class Score:
         self.per_violation = 2 * dearest * self.most_kw * self.per_cost
         penalties = sum(book.whole(area.shortfall_price + area.excess_price) for area in book.areas)
         self._over_cap = (penalties + 1) * self.most_kw * self.per_violation
-        self._stretches = {area.name: self._split(area, None) for area in book.areas}
+        self._violation_rates = {
+            area.name: (area, *(book.whole(p) * self.per_violation for p in (area.shortfall_price, area.excess_price)))
+            for area in book.areas
+        }
+        self._stretches: dict[tuple[str, Cap | None], list[Stretch]] = {}
 
     def of(self, cleared: Cleared, caps: Caps) -> int:
         return self.of_totals(self.book.area_kw(cleared), caps) + self.of_pairs(cleared)
@@ -69,10 +83,9 @@ class Score:
         """What an area's total adds: its violations, or for the whole island its worth, negated."""
         if name is None:
             return -self._worth(kw)
-        return sum(
-            -rate * max(0, stop - max(kw, start)) if rate < 0 else rate * max(0, min(kw, stop) - start)
-            for start, stop, rate in self.stretches(name, caps)
-        )
+        area, short, over = self._violation_rates[name]
+        score = short * area.shortfall_kw(kw) + over * area.excess_kw(kw)
+        return score + self._over_cap * caps[name].breach_kw(kw) if name in caps else score
 
     def euros(self, amount: int) -> int:
         """This many euro of welfare, as a score."""
@@ -91,16 +104,17 @@ class Score:
     # Areas
 
     def stretches(self, name: str, caps: Caps) -> list[Stretch]:
-        return self._split(self.book.chains[name][0], caps[name]) if name in caps else self._stretches[name]
+        if (key := (name, caps.get(name))) not in self._stretches:
+            self._stretches[key] = self._split(name, caps.get(name, Cap()))
+        return self._stretches[key]
 
-    def _split(self, area: Area, cap: int | None) -> list[Stretch]:
-        short = self.book.whole(area.shortfall_price) * self.per_violation
-        over = self.book.whole(area.excess_price) * self.per_violation
-        rises = [(area.required_kw, short), (area.maximum_kw, over), (cap, self._over_cap)]
+    def _split(self, name: str, cap: Cap) -> list[Stretch]:
+        area, short, over = self._violation_rates[name]
+        rises = [(area.required_kw, short), (area.maximum_kw, over), *((kw, self._over_cap) for kw in cap)]
         kinks = [(kw, rise) for kw, rise in rises if kw is not None and rise and kw < self.most_kw]
         edges = sorted({0, self.most_kw, *(kw for kw, _ in kinks)})
         return [
-            Stretch(start, stop, sum(rise for kw, rise in kinks if kw <= start) - short)
+            Stretch(start, stop, sum(rise for kw, rise in kinks if kw <= start) - short - self._over_cap)
             for start, stop in pairwise(edges)
         ]
 

@@ -150,3 +150,36 @@ def crowded(seed):
     areas = [area("Out", share("In", "Out")), area("In", share("In"), parent="Out"), area("Apart", share("Apart"))]
     knee = share("In", "Out", "Apart")
     return auction_of(pairs, areas, ((knee, 150_000), (round(knee + rng.choice([0, 0.02]), 3), 0)))
+
+
+def fleets(seed, pairs=9, step=1):
+    """Copies of a few units, of round sizes and prices, in nested areas with gates, needs and maximums."""
+    rng = Random(f"fleets:{seed}")
+    parents = {"Out": None, "Mid": "Out", "In": "Mid", "Beside": "Out", "Apart": None}
+    homes = rng.choices(list(parents), k=rng.choice([2, 3, 6]))
+    sizes = rng.choice([[1, 2, 4], [2, 3, 5], [2, 2, 5, 9]])
+    offers = []
+    while len(offers) < pairs:
+        prices = sorted(set(rng.choices([20_000, 50_000, 50_000, 100_000, 150_000], k=rng.choice([1, 1, 1, 2]))))
+        design = [(price, rng.choice([1, 1, 1, 3, 5, 10]), rng.random() < 0.2) for price in prices]
+        kws = [step * (rng.randint(1, 2) if flexible else rng.choice(sizes)) for _, _, flexible in design]
+        for _ in range(rng.choice([1, 1, 2, 3])):
+            unit, clean = Unit(f"U{len(offers)}", rng.choice(homes)), rng.random() < 0.2
+            for size, (price, years, flexible) in list(zip(kws, design, strict=True))[: pairs - len(offers)]:
+                kind = "existing" if years == 1 else "new"
+                offers.append(Pair(unit, size, Fraction(price), flexible, years, years > 1, kind, clean))
+
+    def supply(name):
+        inner = sum(supply(child) for child, parent in parents.items() if parent == name)
+        return inner + sum(each.kw // step for each in offers if each.unit.area == name)
+
+    areas = []
+    for name, parent in parents.items():
+        required = rng.randint(0, supply(name))
+        maximum = step * (required + rng.randint(0, 3)) if rng.random() < 0.3 else None
+        areas.append(Area(name, parent, step * required, maximum))
+    knee = step * rng.randint(1, supply(None) * 2 // 3 + 1)
+    end = knee + step * rng.choice([0, 3, supply(None) // 3])
+    curve = Curve(((knee, Fraction(150_000)), (end, Fraction(0))))
+    reading = rng.choice([*READINGS, "particular", "particular"])
+    return Scenario(tuple(offers), tuple(areas), curve, rng.choice(RULE_SETS), reading, seed=rng.randint(0, 9))

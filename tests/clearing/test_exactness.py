@@ -8,7 +8,7 @@ import pytest
 import auction
 from auction.domain.rules import READINGS
 from auction.study.synthetic.families import FAMILIES, synthetic
-from tests.clearing.auctions import RULE_SETS, crowded, middling, needy, quantities, tiny
+from tests.clearing.auctions import RULE_SETS, crowded, fleets, middling, needy, quantities, tiny
 from tests.clearing.oracle import Oracle
 from tests.clearing.routes import ROUTES, route
 
@@ -29,7 +29,7 @@ def by_every_route(scenario):
     return found
 
 
-@pytest.mark.parametrize("draw", [tiny, needy, crowded])
+@pytest.mark.parametrize("draw", [tiny, needy, crowded, fleets])
 @pytest.mark.parametrize("first", range(0, 120, 20))
 def test_every_route_finds_what_trying_every_outcome_finds(draw, first):
     for seed in range(first, first + 20):

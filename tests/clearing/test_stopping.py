@@ -12,7 +12,7 @@ import pytest
 
 import auction
 from auction.clearing import engine
-from auction.clearing.clock import Clock, OutOfTime
+from auction.clearing.clock import Clock
 from auction.clearing.milp import process
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.solver import Answer, Ending
@@ -112,12 +112,11 @@ def test_the_result_is_the_same_when_the_milp_outruns_the_search(seed, monkeypat
     expected, core, stalled = auction.clear(middling(seed)), Search.core, Event()
 
     def stalls_once(search):
-        if stalled.is_set():
-            return core(search)
-        stalled.set()
-        while search.clock.overdue() < 0:
-            time.sleep(0.005)
-        raise OutOfTime
+        if not stalled.is_set():
+            stalled.set()
+            while search.clock.left():
+                time.sleep(0.005)
+        return core(search)
 
     monkeypatch.setattr(Search, "core", stalls_once)
     monkeypatch.setattr(tuning, "HEAD_START", 0)

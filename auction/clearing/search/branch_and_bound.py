@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import count
+from math import inf
 from sys import maxsize
 from typing import NamedTuple
 
@@ -11,10 +13,11 @@ from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.rules.absolute import RULES
-from auction.clearing.rules.book import Book, Bounds
+from auction.clearing.rules.book import Book, Bounds, Cleared
 from auction.clearing.search import fixing, tuning
-from auction.clearing.search.branching import Branch, split_on_ground, split_on_pair
+from auction.clearing.search.branching import Branch, Conflict, conflicts, merit, split_on_ground, split_on_pair
 from auction.clearing.search.inflexible_pairs import InflexiblePairs, SplitOn, indispensable
+from auction.clearing.search.program import Solved
 from auction.clearing.search.work_budget import TooHard, WorkBudget
 
 SUPPORTED = frozenset({"quantity", "inflexible", "offer-order", "clearance-ratio", "barred", "ground"})
@@ -30,6 +33,7 @@ class Node(NamedTuple):
     branch: Branch
     relaxation: Relaxation
     pair_splits: int
+    settle: Callable[[], list[int]] | None = None  # once the branch's least score is known, and only its tie is not
 
 
 class Search:
@@ -38,9 +42,9 @@ class Search:
     def __init__(self, best: Incumbent, clock: Clock, bounds: Bounds, patient: bool = False) -> None:
         """`bounds` hold the best outcome. A `patient` search has no solver to leave anything to."""
         self.best, self.book, self.clock = best, best.book, clock
-        self._queue: list[Node] = []
-        self._order = count()
-        self._push(Branch(bounds), None, 0)
+        relaxation = best.merit_order.relax(bounds, {})
+        self._queue, self._order = [Node(relaxation.score, 0, Branch(bounds), relaxation, 0)], count(1)
+        self._merits: dict[Conflict, float] = {}
         steps = tuning.STEPS + tuning.STEPS_PER_PAIR * len(self.book.pairs)
         self.work = WorkBudget(maxsize if patient else steps, clock)
         self.inflexible = InflexiblePairs(best, self.work)
@@ -52,7 +56,9 @@ class Search:
             node = heappop(queue)
             try:
                 self.work.spend(200 + 3 * len(self.book.pairs))
-                self._visit(node)
+                for part in self._visit(node):
+                    if part.floor <= best.score:
+                        heappush(queue, part)
             except TooHard:
                 best.raise_floor(node.floor)
                 return self._unsettled([node, *queue])
@@ -63,34 +69,60 @@ class Search:
         best.raise_floor(best.score)
         return Bounds(best.cleared, best.cleared)
 
-    def _push(self, branch: Branch, floor: int | None, pair_splits: int) -> None:
-        relaxation = self.best.merit_order.relax(branch.bounds, branch.caps(self.book))
-        floor = relaxation.score if floor is None else max(floor, relaxation.score)
-        if floor <= self.best.score:
-            heappush(self._queue, Node(floor, -next(self._order), branch, relaxation, pair_splits))
+    def _parts(self, node: Node, branches: list[Branch]) -> list[Node]:
+        parts = []
+        for branch in branches:
+            relaxation = self.best.merit_order.relax(branch.bounds, branch.caps(self.book), node.relaxation)
+            floor = max(node.floor, relaxation.score)
+            parts.append(Node(floor, -next(self._order), branch, relaxation, node.pair_splits))
+        return parts
 
-    def _visit(self, node: Node) -> None:
-        """Find the best outcome of a branch, gates aside. If it jumps a gate, split the branch there."""
-        book, best, (floor, _, branch, relaxation, pair_splits) = self.book, self.best, node
+    def _visit(self, node: Node) -> list[Node]:
+        """Find the best outcome of a branch, gates aside, or else split it. Gives what is left to search."""
+        book, best, relaxation = self.book, self.best, node.relaxation
         if not best.is_beaten_by(relaxation.score, relaxation.cleared):
-            return
-        in_turn = book.first_out_of_turn(relaxation.cleared) is None
+            return []
+        if node.settle:
+            return self._judge(node, Solved(node.settle()))
         if (needed := indispensable(relaxation)) is not None:
-            parts: list[Branch] | None = split_on_pair(book, branch, needed, 0)
-        else:
-            parts = split_on_ground(book, branch, relaxation.cleared) if in_turn else None
-        if parts is None:
-            cleared = self.inflexible.best_outcome(relaxation, may_split=pair_splits < tuning.MOST_PAIR_SPLITS)
-            if isinstance(cleared, SplitOn):
-                parts, pair_splits = split_on_pair(book, branch, cleared.pair, 0), pair_splits + 1
-            elif cleared is not None:
-                floor = max(floor, best.merit_order.score.of(cleared, relaxation.caps))
-                if best.is_beaten_by(floor, cleared):
-                    parts = split_on_ground(book, branch, cleared)
-                    if parts is None:
-                        best.offer(cleared)
-        for part in parts or ():
-            self._push(part, floor, pair_splits)
+            return self._parts(node, split_on_pair(book, node.branch, needed, 0))
+        in_turn = book.first_out_of_turn(relaxation.cleared) is None
+        if in_turn and (parts := self._split(node, relaxation.cleared)) is not None:
+            return parts
+        found = self.inflexible.best_outcome(relaxation, may_split=node.pair_splits < tuning.MOST_PAIR_SPLITS)
+        if isinstance(found, SplitOn):
+            deeper = node._replace(pair_splits=node.pair_splits + 1)
+            return self._parts(deeper, split_on_pair(book, node.branch, found.pair, 0))
+        if found is None:
+            return []
+        score = best.merit_order.score.of(found.cleared, relaxation.caps)
+        return self._judge(node._replace(floor=max(node.floor, score)), found)
+
+    def _judge(self, node: Node, found: Solved) -> list[Node]:
+        """Keep a branch's best outcome, or else split the branch where that jumps a gate."""
+        cleared, settle = found
+        if node.floor > self.best.score or not (settle or self.best.is_beaten_by(node.floor, cleared)):
+            return []
+        if (parts := self._split(node, cleared)) is not None:
+            return parts
+        self.best.offer(cleared)
+        # A tie waits its turn, since another branch may yet score lower.
+        return [node._replace(order=next(self._order), settle=settle)] if settle else []
+
+    def _split(self, node: Node, cleared: Cleared) -> list[Node] | None:
+        """Split where the bounds rise most. None if every pair has a ground.
+
+        This is pseudo-cost branching: a conflict is tried when it is new, or when it last did better than the others.
+        """
+        if not (found := conflicts(self.book, node.branch, cleared)):
+            return None
+        tried: dict[Conflict, list[Node]] = {}
+        while (conflict := max(found, key=lambda conflict: self._merits.get(conflict, inf))) not in tried:
+            tried[conflict] = self._parts(node, split_on_ground(self.book, node.branch, cleared, found[conflict]))
+            self._merits[conflict] = merit(node.relaxation, [part.relaxation.score for part in tried[conflict]])
+            if len(tried[conflict]) < 2:
+                break
+        return tried[conflict]
 
     def _round(self, node: Node) -> None:
         """Offer a good lawful outcome near a branch's relaxation, with no proof."""

@@ -1,6 +1,6 @@
 """Split the outcomes by the state of their gates, until F.8.4.4(f) is only bounds on pairs and caps on areas.
 
-A split never loses an outcome: each lawful one of a branch lies in at least one of its parts. Only the gates that a
+A split never loses the best outcome: if that lies in a branch, it lies in one of the parts. Only the gates that a
 relaxed answer actually jumps are split, so many areas and tiers cost nothing until they matter.
 """
 
@@ -8,11 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from math import inf
+from operator import le
+from typing import NamedTuple, TypeAlias
 
-from auction.clearing.rules.audit import valid_grounds
+from auction.clearing.merit_order import Relaxation
+from auction.clearing.rules.audit import Gates, valid_grounds
 from auction.clearing.rules.book import Book, Bounds, Cleared
-from auction.clearing.score import Caps
+from auction.clearing.score import Cap, Caps
+from auction.clearing.search import tuning
+from auction.clearing.search.symmetry import alike
 
 AreaTier: TypeAlias = tuple[str, int]
 
@@ -28,33 +33,74 @@ class Branch:
 
     def caps(self, book: Book) -> Caps:
         """A limit on some tiers is a cap on the area, once later tiers are allowed all that they may clear."""
-        caps: dict[str, int] = {}
+        most: dict[str, int] = {}
+        least: dict[str, int] = {}
         for (area, tier), kw in self.at_most.items():
             cap = kw + sum(self.bounds.high[j] for j in book.after_tier(area, tier))
-            caps[area] = min(cap, caps.get(area, cap))
-        return caps
+            most[area] = min(cap, most.get(area, cap))
+        for (area, _), kw in self.above.items():
+            least[area] = max(kw + 1, least.get(area, 0))
+        return {area: Cap(most.get(area), least.get(area, 0)) for area in most | least}
+
+    def admits(self, book: Book, cleared: Cleared) -> bool:
+        """Whether an answer keeps to the bounds and caps."""
+        if not (all(map(le, self.bounds.low, cleared)) and all(map(le, cleared, self.bounds.high))):
+            return False
+        caps = self.caps(book).items()
+        return not any(cap.breach_kw(sum(map(cleared.__getitem__, book.members[area]))) for area, cap in caps)
 
 
-def split_on_ground(book: Book, branch: Branch, cleared: Cleared) -> list[Branch] | None:
-    """Parts of a branch that between them rule out an answer's groundless pair. None if it has no such pair."""
+def merit(relaxation: Relaxation, scores: list[int]) -> float:
+    """How good a split is, given the bounds of its parts. The weakest counts most, and a sole part costs nothing."""
+    least = relaxation.merit_order.score.euros(tuning.LEAST_GAIN)
+    gains = [least + score - relaxation.score for score in scores]
+    return min(gains) ** 3 * max(gains) if len(gains) > 1 else inf
+
+
+class Conflict(NamedTuple):
+    """The groundless pairs of one area and tier."""
+
+    area: str | None
+    tier: int
+    jumps: bool  # even the innermost gate that is left to them. If not, an outer gate or a need is at issue
+    grounds: int  # how many are left to them
+
+
+def conflicts(book: Book, branch: Branch, cleared: Cleared) -> dict[Conflict, int]:
+    """Where an answer breaks F.8.4.4(f), each with a pair to split on."""
     groundless = [i for i, areas in valid_grounds(book, cleared).items() if not areas]
     # A pair is needed whenever the one behind it is, so only the last that an offer clears in a tier matters.
-    last = [i for i in groundless if not any(cleared[j] for j in book.behind_in_tier(i))]
-    if not last:
-        return None if not groundless else split_on_pair(book, branch, groundless[-1] + 1, 0)
-    last.sort(key=lambda i: (book.tiers[i], 0 if book.flexible[i] else book.sizes[i]), reverse=True)
-    for i in last:
-        if parts := _split_on_innermost_gate(book, branch, i, cleared):
-            return _tidied(book, parts)
-    i = last[0]
-    if parts := _split_on_gate(book, branch, i):
-        return _tidied(book, parts)
+    last = [i for i in groundless if not any(cleared[j] for j in book.behind_in_tier(i))] or groundless[-1:]
+    last.sort(key=lambda i: (book.tiers[i], 0 if book.flexible[i] else book.sizes[i]))
+    largest, gates = {(book.homes[i], book.tiers[i] or 0): i for i in last}, Gates(book, cleared)
+    found = {}
+    for (home, tier), i in reversed(largest.items()):
+        grounds = list(_grounds_left(book, branch, i))
+        found[Conflict(home, tier, bool(grounds) and not gates.is_open(grounds[-1], tier), len(grounds))] = i
+    return found
 
-    # Every gate left to this pair is open, so each of these areas must also need it, and does not.
+
+def split_on_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
+    """Parts of a branch, none of which admits an answer in which this pair has no ground."""
+    parts, admitting = [], [branch]
+    while admitting:
+        for part in _split_on_a_ground(book, admitting.pop(), cleared, i):
+            (admitting if part.admits(book, cleared) else parts).append(part)
+    return parts
+
+
+def _split_on_a_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
+    """Decide the outermost ground that is left to the pair: by its gate if the answer jumps that, else by its need."""
+    if any(cleared[j] for j in book.behind_in_tier(i)):  # only a part of the next pair can be needed when this is not
+        return split_on_pair(book, branch, i + 1, 0)
+    if parts := _split_on_innermost_gate(book, branch, i, cleared):
+        return _tidied(book, parts)
+    area, tier = next(_grounds_left(book, branch, i)), book.tiers[i] or 0
+    if not Gates(book, cleared).is_open(area, tier):
+        return _tidied(book, _split_on_gate(book, branch, i, area))
     for j in book.behind_in_tier(i):
         if branch.bounds.high[j]:
             return split_on_pair(book, branch, j, 0)
-    area, tier = next(_grounds_left(book, branch, i)), book.tiers[i] or 0
     room = book.need_limit(area, i)
     if branch.at_most.get((area, tier), room + 1) > room:
         needed = replace(branch, at_most={**branch.at_most, (area, tier): room})
@@ -64,8 +110,9 @@ def split_on_ground(book: Book, branch: Branch, cleared: Cleared) -> list[Branch
     # The cap was loose, by what a later tier might have cleared and did not.
     for j in book.after_tier(area, tier):
         if cleared[j] < branch.bounds.high[j]:
-            if parts := _split_on_gate(book, branch, j):
-                return _tidied(book, parts)
+            for ground in _grounds_left(book, branch, j):
+                if not Gates(book, branch.bounds.low).is_open(ground, book.tiers[j] or 0):
+                    return _tidied(book, _split_on_gate(book, branch, j, ground))
             return split_on_pair(book, branch, j, cleared[j] and (cleared[j] + branch.bounds.high[j]) // 2)
     return []  # the best answer here breaks the cap, so every one does
 
@@ -73,8 +120,11 @@ def split_on_ground(book: Book, branch: Branch, cleared: Cleared) -> list[Branch
 def split_on_pair(book: Book, branch: Branch, i: int, kw: int) -> list[Branch]:
     """The outcomes in which a pair clears more than this, and those in which it does not."""
     more, less = branch.bounds.copy(), branch.bounds.copy()
-    book.at_least(more, i, kw + 1)
-    book.at_most(less, i, kw)
+    twins = alike(book, i)
+    for j in twins[: twins.index(i) + 1]:
+        book.at_least(more, j, kw + 1)
+    for j in twins[twins.index(i) :]:
+        book.at_most(less, j, kw)
     return _tidied(book, [replace(branch, bounds=more), replace(branch, bounds=less)])
 
 
@@ -93,19 +143,15 @@ def _opened(book: Book, branch: Branch, area: str, tier: int) -> Bounds:
     return opened
 
 
-def _split_on_gate(book: Book, branch: Branch, i: int) -> list[Branch]:
-    """Take the outermost of a pair's grounds whose gate is undecided: it opens, or it is no ground at this tier."""
+def _split_on_gate(book: Book, branch: Branch, i: int, area: str) -> list[Branch]:
+    """One of a pair's grounds opens its gate, or is no ground at this tier."""
     tier = book.tiers[i] or 0
-    for area in _grounds_left(book, branch, i):
-        if any(branch.bounds.low[j] < book.sizes[j] for j in book.gate(area, tier)):
-            opened = _opened(book, branch, area, tier)
-            shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, area: tier})
-            if any(ground.area.name == area and ground.only_if_needed for ground in book.grounds[book.homes[i]]):
-                gated = sum(opened.low[j] for j in book.up_to_tier(area, tier - 1))
-                if gated >= book.chains[area][0].required_kw:
-                    return [shut]  # the open gate alone would meet the area, which then needs nothing more
-            return [replace(branch, bounds=opened), shut]
-    return []
+    opened = _opened(book, branch, area, tier)
+    shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, area: tier})
+    met = sum(opened.low[j] for j in book.up_to_tier(area, tier - 1)) >= book.chains[area][0].required_kw
+    if met and any(ground.area.name == area and ground.only_if_needed for ground in book.grounds[book.homes[i]]):
+        return [shut]  # the open gate alone would meet the area, which then needs nothing more
+    return [replace(branch, bounds=opened), shut]
 
 
 def _grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:

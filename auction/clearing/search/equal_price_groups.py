@@ -1,112 +1,92 @@
-"""Many inflexible pairs at one cost, as at a price cap. Their fate is a subset sum, settled with integer bitsets.
+"""Many pairs at exactly their area's price, as at a price cap. Which of them clear is a subset sum.
 
-A group is first cleared as if it were flexible, which bounds the branch. If whole pairs can make up the same MW, with
-every area as well off, that bound is met; and taking pairs in order of priority then wins every tie.
+An area whose total can move at no loss shares the price of the area around it, and such areas make up a price zone.
+Where a zone has many pairs at its price, they are pooled: the dynamic program finds only their total, and a bitset
+then finds the first subset, in order of priority, that makes it up and leaves each area as well off.
 """
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from collections import defaultdict
+from collections.abc import Iterator
 
-from auction.clearing.merit_order import MeritOrder, Relaxation
-from auction.clearing.rules.book import Book, Bounds, Cleared
+from auction.clearing.merit_order import Relaxation
 from auction.clearing.search import tuning
 from auction.clearing.search.dp.tie_weights import TieWeights
 from auction.clearing.search.reachable_sums import SuffixSums
-from auction.clearing.search.subset_sums import Window, first_subset
-from auction.clearing.search.work_budget import TooHard, WorkBudget
-
-Solve: TypeAlias = Callable[[Relaxation, TieWeights], list[int] | None]
+from auction.clearing.search.subset_sums import NoSubset, Window, first_subset
+from auction.clearing.search.work_budget import WorkBudget
 
 
-def loosened(book: Book, bounds: Bounds) -> list[bool]:
-    """Which pairs are flexible, once those in a group count as such."""
-    inflexible = [i for i in bounds.open() if not book.flexible[i]]
-    grouped = {cost for cost, count in Counter(book.costs[i] for i in inflexible).items() if count >= tuning.GROUP}
-    flexible = book.flexible.copy()
-    for i in inflexible:
-        flexible[i] = book.costs[i] in grouped
-    return flexible
+class Groups:
+    def __init__(self, relaxation: Relaxation, pinned: set[str]) -> None:
+        """A `pinned` area is a zone of its own, though its total could move at no loss."""
+        self.relaxation, self.book = relaxation, relaxation.merit_order.score.book
+        book, rates, (low, high) = self.book, relaxation.reduced_costs, relaxation.bounds
+        self.groups: dict[str | None, list[int]] = {}  # by the outermost area of the zone, in order of priority
+        self.windows: dict[str, Window] = {}  # of the other areas of a zone that hold some of its group
+        self.zones: dict[str | None, str | None] = {None: None}
+        marginal = [i for i in book.priority if not rates[i] and low[i] < high[i] and i not in book.out_of_turn]
+        if len(marginal) < tuning.GROUP:
+            return
+        lossless = {name: window for name, window in self._lossless() if name not in pinned}
+        for area in reversed(book.areas):
+            self.zones[area.name] = self.zones[area.parent] if area.name in lossless else area.name
+        for i in marginal:
+            self.groups.setdefault(self.zones[book.homes[i]], []).append(i)
+        self.groups = {zone: group for zone, group in self.groups.items() if len(group) >= tuning.GROUP}
+        for home in {book.homes[i] for group in self.groups.values() for i in group}:
+            for area in book.chains[home]:
+                if area.name == self.zones[home]:
+                    break
+                self.windows[area.name] = lossless[area.name]
 
+    def _lossless(self) -> Iterator[tuple[str, Window]]:
+        """The range over which an area's total loses nothing, where it has one."""
+        relaxation = self.relaxation
+        for area in self.book.areas:
+            for start, stop, rate in relaxation.merit_order.score.stretches(area.name, relaxation.caps):
+                if rate + relaxation.premium(area.name) == 0:
+                    yield area.name, Window(start, stop)
 
-def made_whole(
-    relaxation: Relaxation, cleared: list[int], loose: list[bool], solve: Solve, sums: SuffixSums, work: WorkBudget
-) -> list[int]:
-    """The best outcome of a branch, given the best with the `loose` pairs flexible. `solve` finds such a one."""
-    merit_order, caps = relaxation.merit_order, relaxation.caps
-    book = merit_order.score.book
-    while split := book.split_pairs(cleared):
-        cost = min(book.costs[i] for i in split)
-        # The loosened outcome wins every tie, so one that matches it at all lower costs cannot be bettered there.
-        bounds = _held(book, relaxation.bounds, cleared, [i for i in relaxation.bounds.open() if book.costs[i] < cost])
-        settled = [i for i in bounds.open() if book.costs[i] > cost]
-        level = merit_order.relax(_held(book, bounds, cleared, settled), caps)
-        if level.score < merit_order.score.of(cleared, caps):  # by splitting pairs that were kept whole
-            settled += [i for i in level.bounds.open() if not loose[i]]
-            level = merit_order.relax(_held(book, bounds, cleared, settled), caps)
-        _require_rigid(relaxation, bounds, cost, settled, solve)
-        cleared = _whole_level(level, sums, work)
-    return cleared
+    def weights(self, binding: set[str], sign: int) -> TieWeights:
+        """With a pool for each part of a group that the dynamic program takes apart."""
+        book, pools = self.book, defaultdict(list)
+        for zone, group in self.groups.items():
+            for i in group:
+                pools[next((a.name for a in book.chains[book.homes[i]] if a.name in binding), None), zone].append(i)
+        return TieWeights(book, list(pools.values()), self.premises(), sign)
 
+    def premises(self) -> list[list[int]]:
+        """The sets of pairs whose totals decide which subsets will do: each group, what else counts toward each
+        window, and the pairs that wait on one of the group."""
+        book, pooled = self.book, {i for group in self.groups.values() for i in group}
+        waiting = [[i + 1] for i in sorted(pooled) if i + 1 in book.offer_of[i]]
+        own = {name: set(self.groups[self.zones[name]]) for name in self.windows}
+        beside = [[i for i in book.members[name] if i not in own[name]] for name in sorted(self.windows)]
+        return [*self.groups.values(), *waiting, *beside]
 
-def _held(book: Book, bounds: Bounds, cleared: Cleared, pairs: list[int]) -> Bounds:
-    held = bounds.copy()
-    for i in pairs:
-        held.low[i] = held.high[i] = cleared[i]
-        offer = book.offer_of[i]
-        for j in range(offer.start, i) if cleared[i] else ():
-            held.low[j] = book.sizes[j]
-        for j in book.behind(i) if cleared[i] < book.sizes[i] else ():
-            held.high[j] = 0
-    return held
-
-
-def _require_rigid(relaxation: Relaxation, bounds: Bounds, cost: int, settled: list[int], solve: Solve) -> None:
-    """Step aside unless all the best outcomes clear the same of the settled pairs, at each cost in each area.
-
-    Otherwise a change among those might make room for a better subset. The first and the last of the best
-    outcomes, in any one order, are alike only if all of them are.
-    """
-    score = relaxation.merit_order.score
-    book = score.book
-    if any(book.costs[j] == cost for i in book.out_of_turn.intersection(bounds.open()) for j in book.offer_of[i]):
-        raise TooHard
-    groups: dict[object, list[int]] = defaultdict(list)
-    for i in settled:
-        follows_group = i > book.offer_of[i].start and book.costs[i - 1] == cost
-        groups[i if follows_group else (book.costs[i], book.homes[i])].append(i)
-    totals = []
-    for sign in (1, -1):
-        weights = TieWeights(book, list(groups.values()), sign)
-        extreme = solve(MeritOrder(score, weights.priority()).relax(bounds, relaxation.caps), weights)
-        totals.append(extreme and [sum(extreme[i] for i in group) for group in groups.values()])
-    if totals[0] != totals[1]:
-        raise TooHard
-
-
-def _whole_level(relaxation: Relaxation, sums: SuffixSums, work: WorkBudget) -> list[int]:
-    """With one cost level open: an outcome is as good as the relaxation just when none of its moves loses anything."""
-    book, (low, high) = relaxation.merit_order.score.book, relaxation.bounds
-    free = [i for i in book.priority if low[i] < high[i] and relaxation.reduced_costs[i] == 0]
-    cleared = relaxation.cleared.copy()
-    for i in free:
-        cleared[i] = low[i]
-    floors = book.area_kw(cleared)
-    windows = {name: Window(*(kw - floors[name] for kw in span)) for name, span in _lossless(relaxation)}
-    items = [(high[i] - low[i], book.flexible[i], book.homes[i]) for i in free]
-    for i, kw in zip(free, first_subset(items, windows, book.chains, sums, work), strict=True):
-        cleared[i] += kw
-    return cleared
-
-
-def _lossless(relaxation: Relaxation) -> Iterator[tuple[str | None, tuple[int, int]]]:
-    """The range of each area's total over which it loses nothing."""
-    score = relaxation.merit_order.score
-    for name, kw in relaxation.area_kw.items():
-        span = kw, kw
-        for start, stop, rate in score.stretches(name, relaxation.caps) if name is not None else ():
-            if rate + relaxation.premium(name) == 0:
-                span = start, stop
-        yield name, span
+    def made_whole(self, spread: list[int], sums: SuffixSums, work: WorkBudget) -> list[int]:
+        """The first outcome that differs only within groups, and keeps their totals. Raises `NoSubset`."""
+        book, (low, high), cleared = self.book, self.relaxation.bounds, spread.copy()
+        for zone, group in self.groups.items():
+            total, free = sum(spread[i] for i in group), []
+            for i in group:
+                offer = book.offer_of[i]
+                cleared[i] = high[i] if i + 1 in offer and cleared[i + 1] else low[i]
+                if cleared[i] < high[i] and (i == offer.start or cleared[i - 1] == book.sizes[i - 1]):
+                    free.append(i)
+            floors, total = book.area_kw(cleared), total - sum(cleared[i] for i in group)
+            windows: dict[str | None, Window] = {
+                name: Window(start - floors[name], stop - floors[name])
+                for name, (start, stop) in self.windows.items()
+                if self.zones[name] == zone
+            }
+            items = [(high[i] - low[i], book.flexible[i], book.homes[i]) for i in free]
+            try:
+                taken = first_subset(items, {**windows, None: Window(total, total)}, book.chains, sums, work)
+            except NoSubset as failed:
+                raise NoSubset(failed.areas or {name for name in windows if name is not None}) from None
+            for i, kw in zip(free, taken, strict=True):
+                cleared[i] += kw
+        return cleared

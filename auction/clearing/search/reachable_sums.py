@@ -31,10 +31,7 @@ class ReachableSums:
     def _bytes(self) -> bytes:
         return self.bits.to_bytes(self.bits.bit_length() // 8 + 1, "little")
 
-    def __contains__(self, kw: int) -> bool:
-        k, rest = divmod(kw, self.step)
-        if rest or not 0 <= k <= self.total:
-            return False
+    def _has(self, k: int) -> bool:
         if self.fringe is not None and (k := min(k, self.total - k)) >= self.fringe:
             return True
         return k >> 3 < len(self._bytes) and bool(self._bytes[k >> 3] >> (k & 7) & 1)
@@ -44,17 +41,44 @@ class ReachableSums:
         k = max(0, -(-kw // self.step))
         if k > self.total:
             return None
-        if self.fringe is None or k < self.fringe:
-            later = self.bits >> k
-            k = k + (later & -later).bit_length() - 1 if later else self.fringe or 0
-        elif k > self.total - self.fringe:
-            k = self.total + 1 - (self.bits & ((2 << self.total - k) - 1)).bit_length()
-        return k * self.step
+        return (k if self._has(k) else self._next(k, True)) * self.step
 
     def at_most(self, kw: int) -> int | None:
         whole = self.total * self.step
         left_out = self.at_least(whole - kw)
         return None if left_out is None else whole - left_out
+
+    def run_from(self, kw: int, way: int) -> tuple[int, int] | None:
+        """The first and last of the consecutive totals that hold this one, or come next that way."""
+        if (kw_found := self.at_least(kw) if way > 0 else self.at_most(kw)) is None:
+            return None
+        if self.step > 1:
+            return kw_found, kw_found
+        return self.total + 1 - self._next(self.total - kw_found, False), self._next(kw_found, False) - 1
+
+    def _next(self, k: int, present: bool) -> int:
+        """From here up, the first total that is present, or absent."""
+        fringe = self.total + 1 if self.fringe is None else self.fringe
+        if k < fringe:
+            if (found := self._scan(k, 1, fringe, present)) is not None:
+                return found
+            k = fringe
+        if k <= self.total - fringe and present:
+            return k
+        found = self._scan(min(self.total - k, fringe - 1), -1, -1, present) if k <= self.total else None
+        return self.total + 1 if found is None else self.total - found
+
+    def _scan(self, k: int, way: int, stop: int, present: bool) -> int | None:
+        """In widening slices, so that a near answer costs little however many bits there are."""
+        width = 64
+        while k != stop:
+            width = min(16 * width, abs(stop - k))
+            first = k if way > 0 else k - width + 1
+            bits = int.from_bytes(self._bytes[first >> 3 : (first + width >> 3) + 1], "little") >> (first & 7)
+            if bits := (bits if present else ~bits) & (1 << width) - 1:
+                return first + (bits & -bits if way > 0 else bits).bit_length() - 1
+            k += way * width
+        return None
 
     def plus(self, size: int, largest: int) -> ReachableSums:
         """With one more pair. A solid middle as long as the largest pair stays solid."""
@@ -79,8 +103,9 @@ class SuffixSums:
     def of(self, items: Sequence[Item]) -> list[ReachableSums]:
         """For each position, and for the end, the sums of the items from there on. Raises `TooHard`."""
         key = tuple(item for item in items if item[0])
-        suffixes = self._known.pop(key, None) or self._made(key)
-        self._known = {**dict(list(self._known.items())[-tuning.SUMS_KEPT :]), key: suffixes}
+        suffixes = self._known[key] = self._known.pop(key, None) or self._made(key)
+        if len(self._known) > tuning.SUMS_KEPT:
+            del self._known[next(iter(self._known))]
         return [suffixes[k] for k in accumulate((kw > 0 for kw, _ in items), initial=0)]
 
     def _made(self, items: Sequence[Item]) -> list[ReachableSums]:
@@ -98,22 +123,47 @@ class SuffixSums:
 
 
 def sums_within(sets: Sequence[int], items: Sequence[Item], low: int, high: int, work: WorkBudget) -> int:
-    """The sums from `low` to `high` kW of some of the items and one total of each set. The densest set goes first."""
+    """The sums from `low` to `high` kW of some of the items and one total of each set."""
     if low > high:
         return 0
-    bits, *others = sets or [1]
-    parts = sorted(part for kw, flexible in items for part in (_parts(kw) if flexible else [kw]) if part <= high)
-    shifts = 1 + len(parts) + sum(other.bit_count() for other in others)
-    work.spend(shifts + shifts * high // (5 * tuning.BITS_PER_STEP))
-    mask = (2 << high) - 1
+    least = [(bits & -bits).bit_length() - 1 for bits in sets]
+    if (top := high - sum(least)) < 0:
+        return 0
+    mask = (2 << top) - 1
+    bits, *others = sorted((b >> k & mask for b, k in zip(sets, least, strict=True)), key=int.bit_count)[::-1] or [1]
+    last = others.pop(0) if others and low == high else None
     for other in others:
-        before, bits = bits, 0
-        while other:
-            total = other.bit_length() - 1
-            bits, other = (bits | before << total) & mask, other ^ 1 << total
+        bits = _convolved(bits, other, work) & mask
+    parts = sorted(part for kw, flexible in items for part in (_parts(kw) if flexible else [kw]) if part <= top)
     for part in parts:
-        bits = (bits | bits << part) & mask
-    return (bits & mask) >> low << low
+        work.spend(1 + (bits.bit_length() + part) // (5 * tuning.BITS_PER_STEP))
+        bits |= bits << part & mask
+    if last is not None:  # only one total is wanted, so the last two sets meet in the middle
+        return bool(bits & int(format(last, f"0{top + 1}b")[::-1], 2)) << high
+    return bits << sum(least) >> low << low
+
+
+def _convolved(bits: int, sparser: int, work: WorkBudget) -> int:
+    """Every sum of a total from each set: by a shift for each, or where they are many, by Fourier transform."""
+    length, count = bits.bit_length() + sparser.bit_length(), sparser.bit_count()
+    work.spend(min(count, tuning.MOST_SHIFTS) * (1 + length // (5 * tuning.BITS_PER_STEP)))
+    if count <= tuning.MOST_SHIFTS:
+        before, bits = bits, 0
+        while sparser:
+            total = sparser.bit_length() - 1
+            bits, sparser = bits | before << total, sparser ^ 1 << total
+        return bits
+    import numpy as np
+
+    size = 1 << length.bit_length()
+    one, other = (
+        np.fft.rfft(
+            np.unpackbits(np.frombuffer(b.to_bytes(size // 8 + 1, "little"), np.uint8), bitorder="little"), size
+        )
+        for b in (bits, sparser)
+    )
+    # Each value counts the ways to a total. In doubles its error is under a millionth at any size that fits in memory.
+    return int.from_bytes(np.packbits(np.fft.irfft(one * other, size) > 0.5, bitorder="little").tobytes(), "little")
 
 
 def _parts(kw: int) -> Iterator[int]:

@@ -9,25 +9,23 @@ HEAD_START, HEAD_START_PER_PAIR, HEAD_START_SHARE = 0.7, 0.0005, 0.2
 # The branch and bound, before the MILP takes what is left
 STEPS, STEPS_PER_PAIR = 10_000_000, 10_000
 MOST_PAIR_SPLITS = 16  # on the way to any one branch
+LEAST_GAIN = 1000  # euro. Added to each rise in a bound, so that splits compare when one part does not rise
 
 # A method for inflexible pairs, before the next is tried
 QUICK_STEPS, QUICK_STEPS_PER_PAIR = 1500, 4
 FEW_AREAS, QUICK_STEPS_PER_AREA = 3, 1500  # for each binding area past those few
-PATIENCE = 4  # times the quick steps, while there is a large pair to split on instead
-SOME_STEPS, SOME_STEPS_PER_PAIR, LONG_STEPS = 100_000, 300, 2_000_000
+SOME_STEPS, LONG_STEPS = 100_000, 2_000_000
 LARGE = 3  # times the median pair
-GROUP = 10  # inflexible pairs at one cost
-WIDE_HOLE_KW = 3000  # between the totals that a group can reach. Splitting on its largest pair is then quicker
+GROUP = 6  # pairs at exactly the price of their zone. Fewer are as quick one at a time
 
 # The dynamic program. A budget that holds no outcome is raised, and a beam that might have missed one is widened
 FIRST_BUDGET, BUDGET_GROWTH = 2000, 6  # euro
 LARGE_BUDGET = 10**7  # euro. Past it, what is left to find is most likely a violation
 FIRST_BEAM, BEAM_GROWTH = 12, 16
-FEWEST_MARGINAL = 7  # fewer pairs than this are as quick one at a time
 MANY_TOTALS = 200  # a choice that can absorb this many totals of the marginal pairs goes before them
 
 # Memory
 MOST_TIE_BITS = 2 * 10**9  # in all the weights in use. Each is as long as the auction
 MOST_CELLS, MOST_TOTALS = 2 * 10**9, 10**7  # of a knapsack's table
-BITS_PER_STEP, MOST_SUM_BITS, SUMS_KEPT = 4000, 400_000_000, 5
-FEW_TOTALS = 300  # an inner area with no more is convolved with its siblings
+BITS_PER_STEP, MOST_SUM_BITS, SUMS_KEPT = 4000, 400_000_000, 16
+MOST_SHIFTS = 1000  # past this, a Fourier transform adds two sets of totals more quickly

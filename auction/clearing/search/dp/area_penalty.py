@@ -46,7 +46,7 @@ class AreaPenalty:
         """An area's loss with that of all the pairs in it, were they flexible."""
         relaxation, name = self._relaxation, self._name
         stack, outside = relaxation.stacks[name], relaxation.prices[name] - self._premium
-        steps = stack.shifted(self._score.stretches(name or "", relaxation.caps))
+        steps = stack.outward
         edges = pairwise(accumulate((kw for _, _, kw, _ in steps), initial=stack.edges[0]))
         return self._convex((*span, step[0] - outside) for span, step in zip(edges, steps, strict=True))
 

@@ -7,7 +7,6 @@ if the answer goes that far.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -16,29 +15,21 @@ from auction.clearing.search import tuning
 from auction.clearing.search.dp.area_penalty import AreaPenalty
 from auction.clearing.search.dp.convex import ConvexLoss, CostToGo, LossTable, cone, hull, of_merit_order
 from auction.clearing.search.dp.deviations import Deviation, Deviations
-from auction.clearing.search.dp.marginal_pairs import MarginalPairs, split_off
+from auction.clearing.search.dp.marginal_pairs import MarginalPairs
 from auction.clearing.search.dp.states import Found, States
 from auction.clearing.search.dp.tie_weights import TieWeights
 from auction.clearing.search.reachable_sums import SuffixSums
-from auction.clearing.search.work_budget import TooHard, WorkBudget
+from auction.clearing.search.work_budget import WorkBudget
 
 Choice: TypeAlias = tuple[ConvexLoss, list[Deviation]]
 
 
 class Task(NamedTuple):
     relaxation: Relaxation
-    flexible: Sequence[bool]
     weights: TieWeights
     sums: SuffixSums
     work: WorkBudget
-    gives_up_on_ties: bool
-
-
-class Stuck(TooHard):
-    """The area whose best move was not found, and whether that was for a great many equal ones."""
-
-    def __init__(self, area: str | None, tied: bool) -> None:
-        self.area, self.tied = area, tied
+    last_loss: dict[str | None, int]  # of each area in the last branch, less that of its inner areas: a first budget
 
 
 def binding(relaxation: Relaxation) -> set[str]:
@@ -51,23 +42,12 @@ def binding(relaxation: Relaxation) -> set[str]:
     }
 
 
-def best_outcome(task: Task, ceiling: int) -> list[int] | None:
-    """None if every outcome scores above the ceiling."""
-    relaxation, score = task.relaxation, task.relaxation.merit_order.score
-    names = binding(relaxation)
-    while True:
-        moved: set[int] = set()
-        if not (best := BindingArea(None, names, task, moved).least(ceiling - relaxation.score)):
-            return None
-        cleared = task.weights.decode(relaxation.cleared, best.tie, moved)
-        crossed = {
-            name
-            for name, kw in score.book.area_kw(cleared).items()
-            if name is not None and name not in names and relaxation.area_loss(name, kw - relaxation.area_kw[name])
-        }
-        if not crossed:
-            return cleared
-        names |= crossed
+def least_loss(task: Task, names: set[str], ceiling: int) -> list[int] | None:
+    """The best outcome with only these areas binding. None if every one loses more than the ceiling."""
+    moved: set[int] = set()
+    if not (best := BindingArea(None, names, task, moved).least(ceiling)):
+        return None
+    return task.weights.decode(task.relaxation.bounds, task.relaxation.cleared, best.tie, moved)
 
 
 class BindingArea:
@@ -85,14 +65,11 @@ class BindingArea:
                     self.inner.append(BindingArea(child, names, task, moved))
                 else:
                     merged.append(child)
-        self.moves = Deviations(task.relaxation, pairs, task.flexible, task.weights)
+        self.moves = Deviations(task.relaxation, pairs, task.weights)
         self.total = AreaPenalty(task.relaxation, name, task.weights)
         self.floor = 0  # no outcome loses less, in this area and those inside it
-        self._alone, self._beam = (
-            Found([], -1),
-            tuning.FIRST_BEAM,
-        )  # its moves as if nothing lay outside
-        self._margin: MarginalPairs | None = None
+        self._alone = Found([], -1)  # its moves as if nothing lay outside
+        self._beam = tuning.FIRST_BEAM
 
     def least(self, ceiling: int) -> Deviation | None:
         """The best move. Inner areas go first, so that a large loss in one does not open every pair of another."""
@@ -103,28 +80,22 @@ class BindingArea:
             inside += area.floor
         # An area of large pairs has few moves, and they show the others what is wanted of them.
         self.inner.sort(key=lambda area: -area.floor)
-        try:
-            return self._deepen(inside, ceiling)
-        except TooHard as hard:
-            raise Stuck(self.name, tied=isinstance(hard, Stuck)) from None
+        return self._deepen(inside, ceiling)
 
     def _deepen(self, inside: int, ceiling: int) -> Deviation | None:
         """A narrow beam finds a good move, whose loss is then the budget for the proof."""
-        first = extra = self.score.euros(tuning.FIRST_BUDGET)
+        first = self.score.euros(tuning.FIRST_BUDGET)
+        extra = first + self.task.last_loss.get(self.name, 0)
         while True:
-            budget = min(inside + extra, ceiling + first)  # what is over the ceiling serves the area around this one
+            # What is over the ceiling serves the area around this one.
+            budget = min(inside + extra, ceiling + (0 if self.name is None else first))
             moves, complete = self._alone = self._within(budget, self._beam, self.total.convex)
             best = min(moves, key=lambda move: (move.least_loss(), move.tie), default=None)
             if best and best.least_loss() <= min(budget, ceiling):
                 self.floor = ceiling = best.least_loss()
+                self.task.last_loss[self.name] = ceiling - inside
                 if ceiling <= complete:
                     return best
-                if (
-                    self.task.gives_up_on_ties
-                    and ceiling - complete < self.score.per_cost
-                    and self._beam > tuning.FIRST_BEAM
-                ):
-                    raise Stuck(self.name, tied=True)
             elif complete >= ceiling:
                 return None
             if budget >= ceiling:
@@ -171,15 +142,27 @@ class BindingArea:
         merit_order = self.moves.merit_order(offers, spare)
         self.moved.update([i for offer in offers for i in offer], [move.pair for move in merit_order if move.width])
         self.task.work.spend(20 * len(offers))
-        level, choices = split_off(self.moves.of_offers(offers, merit_order, spare))
-        if level and (self._margin is None or self._margin.level != level):
-            self._margin = MarginalPairs(level, self.task.sums, self.task.work)
-        margin = self._margin if level else None
+        choices = self.moves.of_offers(offers, merit_order, spare)
+        margin = self._marginal(choices)
         early: list[Choice] = []
         late: list[Choice] = []
-        for convex, moves in sorted(((cone(moves), moves) for moves in choices), key=_cheapest_rate):
+        for convex, moves in sorted(((cone(moves), moves) for moves in choices.values()), key=_cheapest_rate):
             (early if margin and margin.comes_after(convex, spare) else late).append((convex, moves))
         return early, margin, [*late, (of_merit_order(merit_order), merit_order)]
+
+    def _marginal(self, choices: dict[range, list[Deviation]]) -> MarginalPairs | None:
+        """Takes from the choices the pooled pairs whose offers can do nothing else within the budget."""
+        book, cleared, (low, high), pairs = self.score.book, self.relaxation.cleared, self.relaxation.bounds, []
+        for i in self.moves.pooled:
+            moves = choices.get(book.offer_of[i], ())
+            if not any(move.loss or move.rate for move in moves):
+                choices.pop(book.offer_of[i], None)
+                pairs.append(i)
+        if not pairs:
+            return None
+        sums = self.task.sums.of([(high[i] - low[i], book.flexible[i]) for i in pairs])[0]
+        shift = sum(low[i] - cleared[i] for i in pairs)
+        return MarginalPairs(sums, len(pairs), shift, pairs[0], self.task.weights(pairs[0]))
 
     def _worth_spending(self, spare: int, shifts: tuple[int, int]) -> int:
         """Where flexible pairs alone can make every one of these shifts, no best move loses more than they do."""

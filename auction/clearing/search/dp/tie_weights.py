@@ -8,45 +8,68 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from auction.clearing.rules.book import Book, Cleared
+from auction.clearing.rules.book import Book, Bounds, Cleared
 from auction.clearing.search import tuning
 from auction.clearing.search.work_budget import TooHard
 
 
 class TieWeights:
-    def __init__(self, book: Book, first: Sequence[Sequence[int]] = (), sign: int = 1) -> None:
-        """The totals of the groups in `first` come before all pairs: the more the better, or with `sign` the fewer."""
-        self._book, self._sign = book, sign
-        self._places = [0] * len(book.sizes)
-        self._bits = [size.bit_length() for size in book.sizes]
+    def __init__(
+        self, book: Book, pools: Sequence[list[int]] = (), totals: Sequence[list[int]] = (), sign: int = 1
+    ) -> None:
+        """The pairs of a pool count only by their total, and last of all. The `totals` of some sets of pairs count
+        just after the pairs that are cheaper than every pool: the more the better, or with `sign` the fewer."""
+        self._sizes, self.pools = book.sizes, pools
+        self._places: dict[int, int] = {}
+        self._shared: dict[int, int] = {}
+        self._offset = 0  # keeps a fall in one of the totals from borrowing from the digits above it
         place = 0
+        for pool in pools:
+            self._places.update(dict.fromkeys(pool, place))
+            place += self._bits(pool)
+        self.pooled = set(self._places)
+        cheapest = min((book.costs[pool[0]] for pool in pools), default=None)
         for i in reversed(book.priority):
-            self._places[i] = place
-            place += self._bits[i]
-        self._group_places: dict[int, int] = {}
-        for group in reversed(first):
-            self._group_places.update(dict.fromkeys(group, place))
-            place += sum(book.sizes[i] for i in group).bit_length()
+            if totals and cheapest is not None and book.costs[i] < cheapest:
+                place, totals = self._share(totals, place, sign), ()
+            if i not in self.pooled:
+                self._places[i] = place
+                place += book.sizes[i].bit_length()
+        place = self._share(totals, place, sign)
         self._used: dict[int, int] = {}
         self._most_used = tuning.MOST_TIE_BITS // (place + 1)
+
+    def _bits(self, pairs: list[int]) -> int:
+        return sum(map(self._sizes.__getitem__, pairs)).bit_length()
+
+    def _share(self, totals: Sequence[list[int]], place: int, sign: int) -> int:
+        for pairs in totals:
+            for i in pairs:
+                self._shared[i] = self._shared.get(i, 0) + (sign << place)
+            place += self._bits(pairs) + 1
+            self._offset += 1 << place - 1
+        return place
 
     def __call__(self, i: int) -> int:
         if i not in self._used:
             if len(self._used) > self._most_used:
                 raise TooHard
-            group = self._sign << self._group_places[i] if i in self._group_places else 0
-            self._used[i] = (1 << self._places[i]) + group
+            self._used[i] = (1 << self._places[i]) + self._shared.get(i, 0)
         return self._used[i]
 
-    def priority(self) -> list[int]:
-        """The pairs in rising cost, and then in falling weight."""
-        costs, groups = self._book.costs, self._group_places
-        return sorted(self._book.priority, key=lambda i: (costs[i], -self._sign * (groups.get(i, -1) + 1)))
+    def decode(self, bounds: Bounds, cleared: Cleared, tie: int, moved: Iterable[int]) -> list[int]:
+        """The outcome that deviations of these pairs reach from `cleared`, given the sum of their ties.
 
-    def decode(self, start: Cleared, tie: int, pairs: Iterable[int]) -> list[int]:
-        """The outcome that moves of these pairs reach from `start`, given the sum of their ties."""
-        cleared, pairs = list(start), list(pairs)
-        packed = sum(start[i] << self._places[i] for i in pairs) - tie
-        for i in pairs:
-            cleared[i] = (packed >> self._places[i]) & ((1 << self._bits[i]) - 1)
-        return cleared
+        A pool's total is spread over its pairs as if they were flexible.
+        """
+        reached, alone = list(cleared), [i for i in moved if i not in self.pooled]
+        packed = self._offset - tie + sum(cleared[i] << self._places[i] for i in (*alone, *self.pooled))
+        for i in alone:
+            reached[i] = (packed >> self._places[i]) & ((1 << self._sizes[i].bit_length()) - 1)
+        for pool in self.pools:
+            kw = (packed >> self._places[pool[0]]) & ((1 << self._bits(pool)) - 1)
+            kw -= sum(bounds.low[i] for i in pool)
+            for i in pool:
+                reached[i] = min(bounds.high[i], bounds.low[i] + kw)
+                kw -= reached[i] - bounds.low[i]
+        return reached

@@ -65,10 +65,12 @@ class Score:
         penalties = sum(book.whole(area.shortfall_price + area.excess_price) for area in book.areas)
         self._over_cap = (penalties + 1) * self.most_kw * self.per_violation
         self._violation_rates = {
-            area.name: (area, *(book.whole(p) * self.per_violation for p in (area.shortfall_price, area.excess_price)))
-            for area in book.areas
+            area.name: (area, self._rate(area.shortfall_price), self._rate(area.excess_price)) for area in book.areas
         }
         self._stretches: dict[tuple[str, Cap | None], list[Stretch]] = {}
+
+    def _rate(self, violation_price: Fraction) -> int:
+        return self.book.whole(violation_price) * self.per_violation
 
     def of(self, cleared: Cleared, caps: Caps) -> int:
         return self.of_totals(self.book.area_kw(cleared), caps) + self.of_pairs(cleared)

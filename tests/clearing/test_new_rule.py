@@ -3,6 +3,7 @@
 import pytest
 
 import auction
+from auction.clearing import certify
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.rules import absolute, audit
 from auction.clearing.rules.book import Book
@@ -50,6 +51,14 @@ def test_without_the_rule_both_twins_clear():
 def test_the_default_route_honours_it(with_the_rule):
     result = auction.clear(TWINS)
     assert (result.status, winners(result)) == ("optimal", {"TWIN-A": 400, "TWIN-B": 100, "OTHER": 500})
+
+
+def test_no_proof_is_claimed_under_a_rule_that_the_checker_does_not_know(with_the_rule, monkeypatch):
+    monkeypatch.setattr(certify, "SECONDS", 120.0)
+    result = auction.clear(TWINS, certify=True)
+    evidence = result.run["evidence"]
+    assert (evidence["milp"], evidence["proof"], result.proof_files) == ("agrees", "none", None)
+    assert "a rule that the checker does not know" in evidence["no_proof_because"]
 
 
 def test_the_search_still_runs_where_it_does_not_bind(with_the_rule):

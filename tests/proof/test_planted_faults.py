@@ -16,9 +16,9 @@ def drop_a_gate_branch(patch):
 
 
 def loosen_a_bound(patch):
-    """A branch's bound then claims a hundredth more than is so, and good branches are thrown away."""
+    """A branch's bound then claims a tenth more than is so, and good branches are thrown away."""
     node = branch_and_bound.Node
-    patch.setattr(branch_and_bound, "Node", lambda floor, *rest: node(floor + abs(floor) // 100, *rest))
+    patch.setattr(branch_and_bound, "Node", lambda floor, *rest: node(floor + abs(floor) // 10, *rest))
 
 
 @pytest.mark.parametrize("plant", [drop_a_gate_branch, loosen_a_bound])
@@ -26,7 +26,7 @@ def test_no_wrong_result_is_certified(plant, monkeypatch):
     monkeypatch.setattr(certify, "SECONDS", 120.0)
     monkeypatch.setattr(tuning, "HEAD_START", 120.0)  # or else the MILP might put the search right
     wrong = []
-    for scenario in map(middling, range(60)):
+    for scenario in map(middling, range(150)):
         with monkeypatch.context() as patch:
             plant(patch)
             result = auction.clear(scenario)

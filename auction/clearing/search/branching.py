@@ -82,7 +82,8 @@ def conflicts(book: Book, branch: Branch, cleared: Cleared) -> dict[Conflict, in
 
 def split_on_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
     """Parts of a branch, none of which admits an answer in which this pair has no ground."""
-    parts, admitting = [], [branch]
+    parts: list[Branch] = []
+    admitting = [branch]
     while admitting:
         for part in _split_on_a_ground(book, admitting.pop(), cleared, i):
             (admitting if part.admits(book, cleared) else parts).append(part)

@@ -103,7 +103,7 @@ class SuffixSums:
     def of(self, items: Sequence[Item]) -> list[ReachableSums]:
         """For each position, and for the end, the sums of the items from there on. Raises `TooHard`."""
         key = tuple(item for item in items if item[0])
-        suffixes = self._known[key] = self._known.pop(key, None) or self._made(key)
+        suffixes = self._known[key] = self._known.pop(key, []) or self._made(key)
         if len(self._known) > tuning.SUMS_KEPT:
             del self._known[next(iter(self._known))]
         return [suffixes[k] for k in accumulate((kw > 0 for kw, _ in items), initial=0)]

@@ -69,7 +69,7 @@ def test_a_zone_that_is_not_understood_whole_is_refused_and_can_be_told(read, br
     ("titles", "right"),
     [
         ("Times in UTC; Time zone: UTC; # tz=UTC; Times are UTC, not local time; Times are GMT (no DST)", UNIVERSAL),
-        ("Times are CET; Time zone: Berlin; All times Brussels time; UTC offset: +2; Timezone +02:00", CENTRAL),
+        ("Times are CET; Time zone Berlin; All times Brussels time; UTC offset: +2; Timezone +02:00", CENTRAL),
         ("Times are period ending; Timestamps are end-of-period; Times mark the end of each half hour", ENDING),
         ("Downloaded 2027-07-15 09:00 UTC; Week ending 18 July 2027; Dublin office; South West region", IRISH),
         ("Prices in €/MWh; Strike price €500/MWh; FX rate 0.85 GBP/EUR; Prices in euro, not sterling", IRISH),

@@ -57,7 +57,7 @@ def test_a_column_that_bears_on_the_offers_is_refused_until_it_is_ignored(refuse
 @pytest.mark.parametrize(
     "title",
     [
-        *("Net CONE €110/kW", "Exchange rate £0.85 per euro", "NI units converted from sterling", "Budget €5m"),
+        *("Net CONE €110/kW", "Exchange rate £0.85 per euro", "NI units converted from sterling", "GW Energy offers"),
         *("Bids in £ are converted to euro", "Energy prices in €/MWh are not included", "Includes 500 kW units"),
         *("Quantities are not cumulative", "Prices rounded to the nearest thousand", "Prices in € per MW per year"),
     ],
@@ -79,6 +79,7 @@ def test_a_title_that_the_headings_do_not_bear_out_is_refused(refused, title):
         ("Prices in £/kW/yr", "100,32"),
         ("Figures in €k", "100,40"),
         ("All quantities are kW", "100000,40000"),
+        ("Offers [kW]", "100000,40000"),
     ],
 )
 def test_the_cure_for_a_title_gives_the_right_offer(refused, folder, title, row):

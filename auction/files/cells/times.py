@@ -124,9 +124,9 @@ def interval(cell: Cell, *, even_iso: bool = False) -> tuple[str, str] | None:
 
     2027-01-14T09:00-09:30 is a time and its offset by ISO 8601, and a label only with `even_iso`.
     """
-    if not isinstance(cell, str) or len(cell) > 100:
+    if not isinstance(cell, str) or len(cell) > 100 or (cell[-6:-5] != "-" and _ISO.fullmatch(cell)):
         return None
-    if (bare := _BARE_INTERVAL.fullmatch(cell)) and ":" not in cell:  # 0900-0930, or the hours 17 - 18
+    if ":" not in cell and (bare := _BARE_INTERVAL.fullmatch(cell)):  # 0900-0930, or the hours 17 - 18
         cell = f"{bare[1] or ''}{bare[2]}:{bare[3] or '00'} - {bare[4]}:{bare[5] or '00'}"
     if not (found := _INTERVAL.fullmatch(cell)):
         return None
@@ -204,7 +204,9 @@ def written(cell: Cell) -> datetime | Fault:
     if isinstance(cell, Fault):
         return cell
     moment: datetime | Fault
-    if isinstance(cell, datetime):
+    if isinstance(cell, str) and ":" in cell:  # the usual case, so first
+        moment = _parsed(cell)
+    elif isinstance(cell, datetime):
         moment = cell
     elif isinstance(cell, date):
         moment = datetime(cell.year, cell.month, cell.day)
@@ -220,7 +222,7 @@ def written(cell: Cell) -> datetime | Fault:
         return moment
     if moment.year not in _YEARS:
         return Fault(f"{shown(cell)} is not in the years {_YEARS[0]} to {_YEARS[-1]}", _CURE)
-    if abs(moment.utcoffset() or timedelta()) > timedelta(hours=14):
+    if (offset := moment.utcoffset()) and abs(offset) > zones.FURTHEST:
         return Fault(f"{shown(cell)} ends with an offset that no time zone has", "give each period's start alone")
     return (moment + timedelta(microseconds=500_000)).replace(microsecond=0) if moment.microsecond else moment
 

@@ -21,6 +21,7 @@ class Zone(NamedTuple):
 
 IRISH, UNIVERSAL = Zone("Irish time", IRISH_TIME), Zone("UTC", UTC)
 _HOUR = timedelta(hours=1)
+FURTHEST = 14 * _HOUR  # from UTC, of any zone
 
 
 class _Region(NamedTuple):
@@ -97,7 +98,7 @@ def find(text: str, *, in_prose: bool = False) -> tuple[Zone | Fault | None, str
     offsets.update([timedelta()] if take(_UTC if in_prose else rf"{_UTC}|(?<![^ (\[])(?-i:Z)\b") else [])
     if take(r"\blocal time\b|\b(?:are|is|in) local\b(?! curr)" if in_prose else r"\blocal\b") and not clocks:
         clocks[IRISH.name] = IRISH
-    if unknown or (is_fixed and (clocks or not offsets)) or any(abs(offset) > 14 * _HOUR for offset in offsets):
+    if unknown or (is_fixed and (clocks or not offsets)) or any(abs(offset) > FURTHEST for offset in offsets):
         return Fault(f"the time zone in {shown(text)} is not one that is known"), rest
     return _one_zone(list(clocks.values()), offsets, text), rest
 

@@ -250,10 +250,10 @@ class LargeCsv:
         """The columns that pandas may read as numbers: those whose decimal mark is not in doubt."""
         proved: dict[str, set[int]] = {POINT: set(), COMMA: set()}
         for position in (match.position for match in header.matches.values() if _is_plain(match)):
-            cells = {tidy(row[position]) for row in sample if position < len(row)} - {""}
-            marks = {read.mark for read in map(numeral, cells) if isinstance(read, Numeral)} - {None}
-            if self.delimiter == "," and not any(COMMA in cell for cell in cells):
-                marks = {POINT}
+            cells = set(map(tidy, {row[position] for row in sample if position < len(row)})) - {""}
+            marks: set[str | None] = {POINT}
+            if self.delimiter != "," or any(COMMA in cell for cell in cells):
+                marks = {read.mark for read in map(numeral, cells) if isinstance(read, Numeral)} - {None}
             if len(marks) == 1 and not any(map(_PADDED.match, cells)):
                 proved[str(marks.pop())].add(position)
         if not proved[COMMA]:

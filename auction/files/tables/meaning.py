@@ -18,6 +18,7 @@ from auction.files.tables.columns import Day, Number, Time
 from auction.files.tables.header import Header
 from auction.files.tables.headings import Match
 from auction.files.tables.moments import Stated, TimeColumn
+from auction.files.tables.unread import check_unread
 
 
 def read_values(table: Located, header: Header, body: Body, dialect: str, looks: Looks) -> dict[str, Values]:
@@ -39,7 +40,7 @@ def read_values(table: Located, header: Header, body: Body, dialect: str, looks:
     distinct = {name: body.distinct(one.position) for name, one in header.matches.items()}
     cells = {name: _restated(distinct[name], one, stated) for name, one in header.matches.items() if name not in read}
     read |= read_columns(cells, header.matches, dialect, table.log.decimal_marks.setdefault(dialect, set()))
-    surroundings.check_unread(table, header, body, clock.zones if clock else ())
+    check_unread(table, header, body, clock.zones if clock else ())
     surroundings.check_amounts(table, header, texts)
     surroundings.check_looks(table, header, looks)
     for name, one in header.matches.items():

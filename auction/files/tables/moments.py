@@ -26,6 +26,7 @@ _SEMO_FIELDS = {
     *("availablereservequantity", "operatingreserverequirementquantity", "requiredreservequantity"),
 }
 _TRADING_DAY_STARTS = 23  # the evening before
+_END_OF_DAY = re.compile(r"24(?<![^ T]24)[:.]00")
 _HALF_HOUR, _HOUR = 1800, 3600
 
 
@@ -121,8 +122,10 @@ class TimeColumn:
             return moment
         if not label:
             length = None if end == "" or self.are_ends else _length(moment, end)
-            self.used.update(["end"] if length in PERIODS else [])
-            return _Wall(moment, length if length in PERIODS else None, self.are_ends)
+            if length not in PERIODS:
+                return _Wall(moment, None, self.are_ends)
+            self.used.add("end")
+            return _Wall(moment, length)
         if (length := _length(moment, label[1])) is None:
             return Fault(f"{shown(cell)} is not a period", "give its start alone")
         return _Wall(moment, length)
@@ -239,12 +242,15 @@ class TimeColumn:
 
     def _instant(self, wall: _Wall, length: int, zone: Zone) -> datetime | Repeated | Fault:
         self.zones["as each time says" if wall.moment.tzinfo else zone.name] = None
-        found, shift = times.in_zone(wall.moment, zone), timedelta(seconds=wall.elapsed - length * wall.is_end)
+        found = times.in_zone(wall.moment, zone)
+        if not (wall.is_end or wall.elapsed):
+            return found
+        shift = timedelta(seconds=wall.elapsed - length * wall.is_end)
         if wall.is_end:
             self.notes[f"each time ends a period of {length // 60} minutes"] = None
             if isinstance(found, Fault):  # the period before clocks go forward ends at a time that never shows
                 return times.in_zone(wall.moment + shift, zone)
-        if isinstance(found, Fault) or not shift:
+        if isinstance(found, Fault):
             return found
         return Repeated(found.summer + shift, found.winter + shift) if isinstance(found, Repeated) else found + shift
 
@@ -275,7 +281,7 @@ class TimeColumn:
             )
         if self.match.column.opens_period and not (self.is_told or self.are_ends):
             for index, (cell, wall) in enumerate(zip(own, walls, strict=True)):
-                if isinstance(wall, _Wall) and not wall.length and re.search(r"(?:^|[ T])24[:.]00", str(cell)):
+                if _END_OF_DAY.search(str(cell)) and isinstance(wall, _Wall) and not wall.length:
                     values[index] = Fault(
                         f"{shown(cell)} ends a day, so these times may be periods' ends or starts", cure
                     )

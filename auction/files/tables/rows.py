@@ -95,7 +95,7 @@ def role(
 
 def is_suspect(cell: Cell, heading: str | None, needs_value: bool) -> bool:
     """A quick test, true of some cell in every row that is not data."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or cell.replace(".", "", 1).isdigit():
         return False
     return bool(cell and (cell == heading or _HINT.search(cell[:100]))) or (needs_value and is_blank(cell))
 

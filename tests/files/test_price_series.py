@@ -206,6 +206,7 @@ def test_a_time_of_24_00_may_be_an_end_and_the_user_says_which(read):
     "text",
     [
         "Hour,price\n2027-07-14 17:00,900\n2027-07-14 18:00,100",
+        "Time (UTC-7),price\n14/07/2027 09:00-10,900\n14/07/2027 10:00-11,100",
         "Date,Hour Ending,price\n14/07/2027,18,900\n14/07/2027,19,100",
         "Date,Hour,price\n14/07/2027,17 - 18,900\n14/07/2027,18 - 19,100",
         '"MTU (WET/WEST)","Day-ahead Price [Currency/MWh]","Currency","BZN|IE(SEM)"\n'

@@ -39,6 +39,7 @@ _TIME_OF_DAY = re.compile(
 )
 _INTERVAL = re.compile(r"(.*?\d[:.]\d\d(?: ?[ap]m| ?\(?[a-z]{1,4}\)?)?)( ?[-–—] ?| to |/)(.*\d[:.]\d\d.*)", re.I)
 _BARE_INTERVAL = re.compile(r"(.* )?([012]?\d)([0-5]\d)? ?[-–] ?([012]?\d)(?(3)([0-5]\d))", re.ASCII)
+_SHORT_END = re.compile(r"(?!\d{4}).* (\d\d?):00-(\d\d?)", re.ASCII)  # 14/01/2027 09:00-10
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", re.ASCII)
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d{1,20})?", re.ASCII)
 _FIRST_SERIAL = datetime(1899, 12, 30)
@@ -128,6 +129,8 @@ def interval(cell: Cell, *, even_iso: bool = False) -> tuple[str, str] | None:
         return None
     if ":" not in cell and (bare := _BARE_INTERVAL.fullmatch(cell)):  # 0900-0930, or the hours 17 - 18
         cell = f"{bare[1] or ''}{bare[2]}:{bare[3] or '00'} - {bare[4]}:{bare[5] or '00'}"
+    elif (short := _SHORT_END.fullmatch(cell)) and int(short[2]) == int(short[1]) + 1:
+        cell += ":00"
     if not (found := _INTERVAL.fullmatch(cell)):
         return None
     first, last = found[1], found[3]

@@ -52,6 +52,9 @@ def test_it_says_why_a_move_pays_and_that_the_answer_depends_on_the_freedom(exam
     assert set(example.moves.query("unit == 'NEW'").why) == {"paid-more"}
     assert list(example.differences.consumers_pay) == ["more", "same"]
     assert "depends on how bidders respond" in example.findings[0]
+    assert "is +400 as offered; +400 with prices chosen; +320 with prices and durations" in example.findings[2]
+    assert "still moving" not in example.findings[1]
+    assert "still moving" in respond(undercutting(), choices="prices", step=10_000, rounds=2, **QUICK).findings[1]
 
 
 def test_a_cycle_is_a_range_with_its_mean():

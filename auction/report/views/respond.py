@@ -24,6 +24,7 @@ _TERMS = {
     "regret": "The most that any owner could still gain by one more move.",
 }
 _CHOICES = Column("choices", "Bidders choose", words=FREEDOMS)
+_CHOSEN = {"prices": "Prices chosen", "prices-and-durations": "Durations too"}  # short enough for an axis
 _WHY = Column(
     "why",
     "Why it pays",
@@ -83,7 +84,8 @@ def view(responses: Responses) -> View:
         f"{one.name}{end}"
         for one in _MEASURES
         for end in _ENDS
-        if any(any(case.spans[one.name]) for case in cases)
+        if one.name != "cleared_mw"
+        and any(any(case.spans[one.name]) for case in cases)
         and (end in ("", "_as_offered") or any(case.spans[one.name].low != case.spans[one.name].high for case in cases))
     ]
     movers = [
@@ -176,7 +178,7 @@ def _figures(cases: Sequence[Case], differences: Sequence[Difference]) -> list[K
 
 
 def _ranges(differences: Sequence[Difference]) -> Chart:
-    names = ["As offered", *dict.fromkeys(f"{FREEDOMS[one.choices].capitalize()} chosen" for one in differences)]
+    names = ["As offered", *dict.fromkeys(_CHOSEN[one.choices] for one in differences)]
     by_rules: dict[str, list[tuple[float, float, float]]] = {}
     for one in differences:
         before, *after = one.spans["annual_payment"]
@@ -202,7 +204,7 @@ def _ranges(differences: Sequence[Difference]) -> Chart:
     ]
     x = plots.axis(f"Change in first-year cost, {unit}", rangemode="tozero")
     y = plots.named_axis("", names, range=[len(names) - 0.5, -0.5])
-    caption = f"Against {differences[0].against}. Right of zero, consumers pay more. A bar shows bids not settling."
+    caption = f"Against {differences[0].against}. Right of zero, consumers pay more. A bar is a range of outcomes."
     return Chart("difference", "What the rule change costs", plots.plot(traces, x, y, 240, showlegend=True), caption)
 
 

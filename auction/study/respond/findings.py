@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from auction.domain.money import Money, mw
 from auction.domain.result import Result
-from auction.domain.words import count, listed, megawatts, millions, money
+from auction.domain.words import count, listed, megawatts, millions, money, number
 from auction.study.bidding.market import Clearings
 from auction.study.compare.findings import more_or_less
 from auction.study.respond.moves import MoveMade
@@ -76,6 +76,7 @@ class Difference(NamedTuple):
     against: str
     choices: str
     spans: dict[str, Span]
+    is_unsettled: bool  # either play is
 
 
 def findings(cases: Sequence[Case], differences: Sequence[Difference]) -> Iterator[str]:
@@ -98,7 +99,7 @@ def price_setters(cases: Sequence[Case]) -> Iterator[str]:
 
 
 def _contrast(differences: Sequence[Difference]) -> Iterator[str]:
-    rules, against, _, spans = differences[0]
+    rules, against, _, spans, _ = differences[0]
     verdicts = {one.spans["annual_payment"].verdict for one in differences}
     between = f"in the first year under {rules} than under {against}"
     if verdicts in ({"more"}, {"less"}):
@@ -117,7 +118,19 @@ def _contrast(differences: Sequence[Difference]) -> Iterator[str]:
         else:
             close = ", which is too close to call" * (span.verdict == "either")
             parts.append(f"{start} from {more_or_less(span.low)} to {more_or_less(span.high)}{close}.")
+        parts += ["Those bids were still moving when play stopped, so that may not last."] * one.is_unsettled
     yield " ".join(parts)
+    locked = [one.spans["out_of_merit_mw_years"] for one in differences]
+    if any(map(any, locked)):
+        told = (
+            f"{_mw_years(span.low, span.high)} with {FREEDOMS[one.choices]} chosen"
+            for one, span in zip(differences, locked, strict=True)
+        )
+        yield f"The change in lock-in, in MW-years, is {_mw_years(locked[0].as_offered)} as offered; {'; '.join(told)}."
+
+
+def _mw_years(*ends: float) -> str:
+    return " to ".join(dict.fromkeys(number(end, 0, signed=True) for end in ends))
 
 
 def _ending(case: Case) -> str:

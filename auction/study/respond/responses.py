@@ -144,7 +144,13 @@ class Responses(Reportable):
     def _differences(self) -> list[Difference]:
         firsts = {case.response.choices: case for case in reversed(self._cases)}
         return [
-            Difference(one.rules, base.rules, one.choices, {name: spans[name].less(was[name]) for name in spans})
+            Difference(
+                one.rules,
+                base.rules,
+                one.choices,
+                {name: spans[name].less(was[name]) for name in spans},
+                "unsettled" in (one.ending, base.ending),
+            )
             for one, spans in self._cases
             for base, was in (firsts[one.choices],)
             if one is not base

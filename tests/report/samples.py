@@ -37,6 +37,9 @@ COMMANDS = {
     "odd-compare": ["compare", "{odd}"],
     "odd-explain": ["explain", "{odd}", SCRIPT],
     "odd-bid": ["bid", "{odd}", SCRIPT, "--step", "40000", "--durations", "--no-certify"],
+    "odd-respond": ["respond", "{odd}", "--step", "50000", "--rounds", "2", "--workers", "1", "--no-certify"],
+    "odd-power": ["power", "{odd}", "--no-certify"],
+    "odd-sequence": ["sequence", "{odd}", "--years", "6", "--no-certify"],
     "odd-settle": ["settle", "deferral", "{odd}-ledger", "--compare"],
 }
 

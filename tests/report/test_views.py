@@ -60,7 +60,7 @@ def test_every_chart_is_a_valid_figure_with_a_unit_on_each_scale(report, name):
     shown = details((report(name) / "report.html").read_text(encoding="utf-8")).values()
     for layout in (Figure(detail["plot"]).layout for detail in shown if "plot" in detail):
         for scale in (axis for axis in (layout.xaxis, layout.yaxis) if not axis.ticktext):
-            assert re.search("MW|€|&#37;|[Yy]ear|time|multiple|Auctions", scale.title.text)
+            assert re.search("MW|€|&#37;|[Yy]ear|time|multiple|Auctions|Moves", scale.title.text)
 
 
 @pytest.mark.parametrize("name", ["clear", "compare", "explain", "verify", "sweep", "scarcity", "teg--compare", "all"])

@@ -151,7 +151,7 @@ def _residual_supply(participants: Sequence[ParticipantPower]) -> list[Chart]:
     tips = [
         plots.hover(place(o.area), f"Largest: {o.participant}", f"{number(o.rsi or 0, 2)} without it") for o in largest
     ]
-    plot = plots.ranked([one.area or "The island" for one in largest], series, "Supply over requirement", tips)
+    plot = plots.ranked([one.area or "The island" for one in largest], series, "Supply, times required", tips)
     plot["layout"]["shapes"] = [plots.rule("Just enough", x=1)]
     caption = "Left of the line, the rest of the supply could not meet the requirement."
     return [Chart("residual_supply", "Residual supply", plot, caption)] if largest else []

@@ -26,7 +26,7 @@ class Parameter(NamedTuple):
     name: str
     kind: Kind
     unit: str = ""
-    optional: bool = False  # a result lists it, among `assumptions`, only where the user has set it
+    optional: bool = False  # a result lists it, among `assumptions`, only where it is set or has a bearing
     dated: bool = True
 
 

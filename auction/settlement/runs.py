@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -107,9 +108,15 @@ def settle_cases(
     versions, layers, results = list(dict.fromkeys(asked or [DEFAULT_VERSION])), options.pop("parameters", ()), []
     for value in values:
         for result in settle_versions(rule, source, tables, versions, parameters=[*layers, {name: value}], **options):
-            result._label = f"{result.rules}, " * (len(versions) > 1) + f"{name}={value}"
+            version = f"{result.rules}, " * (len(versions) > 1)
+            result._label, result._heading = f"{version}{name}={value}", version + _in_words(name, value, result)
             results.append(result)
-    return SettlementComparison(results)
+    return SettlementComparison(results, name)
+
+
+def _in_words(name: str, given: object, result: Settlement) -> str:
+    value = None if name == HOUR.name else result._run.parameters[name].get()
+    return overrides.in_words(name, value) if isinstance(value, Fraction) else str(given)
 
 
 def _varied(vary: Mapping[str, Any], rule: Rule) -> tuple[str, list[Any]]:

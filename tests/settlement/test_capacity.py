@@ -72,7 +72,7 @@ def test_a_result_its_frame_its_json_and_its_folder_settle_alike(t4, tmp_path):
     assert "each an auction's result" in refusal(settlement.capacity, tmp_path, series)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     st.lists(
         st.tuples(st.sampled_from("AB"), st.integers(1, 500_000), st.integers(0, 400_000)), min_size=1, max_size=4

@@ -191,4 +191,5 @@ def test_a_comparison_says_that_money_is_delayed_and_shows_its_repayment():
     compared = settlement.compare("deferral", "deferral-ledger")
     said = " ".join(compared._view().answer)
     assert "delayed, not lost" in said and "all is repaid within 3 weeks" in said and "loses" not in said
+    assert "still_owed" in [chart.name for chart in compared._view().charts]
     assert all(row["deferred"] == row["repaid"] for row in compared.tables()["delays"])

@@ -157,6 +157,7 @@ def test_a_comparison_shows_what_a_scarcity_price_earns_beside_what_it_costs(rul
     tables = position([0], [metered], [100], [100])
     compared = settlement.compare(rule, reserve=reserve([200] * 6), **tables)
     assert compared.participants.change.tolist() == [change]
+    assert dict(compared._view().basis)["Strike price"].startswith("€500/MWh (assumed)")
 
 
 def test_two_strikes_are_compared_in_one_run():

@@ -153,3 +153,9 @@ def test_reserve_for_the_short_periods_alone_gives_what_the_whole_does():
     alone = settlement.scarcity(short)
     assert alone.rows.prs.tolist() == [2000] * 3 and "only the periods that were short" in warnings(alone)
     assert "a gap: no reserve" in refusal(settlement.scarcity, whole.drop(index=7))
+
+
+def test_a_long_comparison_gives_the_periods_that_differ_a_table_of_their_own():
+    compared = settlement.compare("scarcity", reserve=reserve([2000] * 5000 + [200]))
+    (changed,) = (table for table in compared._view().tables if table.name == "changed")
+    assert [row["change"] for row in changed.rows] == [3000]

@@ -29,8 +29,9 @@ def of_one_version(result: Settlement, tables: dict[str, Rows]) -> list[Chart]:
 
 
 def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[Chart]:
-    versions, against = list(result.versions), f"{result.proposed} against {result.baseline}"
-    rows, note = plots.largest(tables["participants"], "change")
+    versions, against, headings = list(result.versions), result._against, result._headings
+    movers, note = plots.largest(tables["participants"], "change")
+    rows = [{headings.get(key, key): value for key, value in row.items()} for row in movers]
     caption = f"{result.measure}: {against}. {note}"
     charted = versions if len(versions) <= _MOST_VERSIONS else [result.baseline, result.proposed]
     pair = (
@@ -39,13 +40,23 @@ def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[
             "Who is paid sooner, and who later" if result._main._is_delay else "Who gains and who loses",
             ["change"],
         ),
-        ("by_participant", "Before and after", charted),
+        ("by_participant", "Before and after", [headings[version] for version in charted]),
     )
     return [
         *(_by_participant(name, title, rows, shown, caption, half_width=True) for name, title, shown in pair if rows),
-        *_over_time(result._main._timed, tables["timeline"], dict(zip(versions, versions, strict=True))),
+        *_over_time(result._main._timed, tables["timeline"], {headings[version]: version for version in versions}),
         *_transfers(tables["rows"], [row["participant"] for row in rows], against),
+        *_repayment({headings[version]: one._owed() for version, one in result.results.items()}),
     ]
+
+
+def _repayment(owed: dict[str, dict[str, float]]) -> list[Chart]:
+    periods = list(dict.fromkeys(period for its in owed.values() for period in its))
+    series = {name: [its.get(period, 0) for period in periods] for name, its in owed.items()}
+    if len(periods) < 2 or not any(map(any, series.values())):
+        return []
+    plot = timeline.over_time(periods, series, "Still owed", "€")
+    return [Chart("still_owed", "What is still owed on credit notes", plot, "At the end of each Billing Period.")]
 
 
 def _transfers(documents: Rows, movers: list[str], against: str) -> list[Chart]:
@@ -55,7 +66,7 @@ def _transfers(documents: Rows, movers: list[str], against: str) -> list[Chart]:
     periods = list(dict.fromkeys(row["billing_period"] or "" for row in documents))
     if len(periods) < 2:
         return []
-    changes = {(row["participant"], row["billing_period"]): row["change"] for row in documents}
+    changes = {(row["participant"], row["billing_period"] or ""): row["change"] for row in documents}
     ends = dict.fromkeys([*movers[:3], *movers[-3:]])
     series = {name: [changes.get((name, period), 0) for period in periods] for name in ends}
     plot = timeline.over_time(periods, series, "Change", "€")

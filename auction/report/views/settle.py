@@ -16,13 +16,16 @@ from auction.report.charts import timeline
 from auction.report.view import Detail, KeyFigure, Table, View
 from auction.report.views import story
 from auction.report.views.basis import Basis, run_basis
-from auction.settlement.inputs.parameters import KNOWN
+from auction.settlement.inputs.parameters import in_words
+from auction.settlement.inputs.tables import RATE
 from auction.settlement.results.base import Settlement, Traceable
 from auction.settlement.results.comparison import SettlementComparison
+from auction.settlement.results.listing import Listing
 from auction.settlement.results.reconciliation import Reconciled
 
 _STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
 _MOST_ROWS, _MOST_STEPS = 20, 80  # in the terminal
+_MANY_ROWS = 5_000  # more than a page shows, so those that differ get a table of their own
 
 _SIGN = "An amount is positive when it goes to the participant, and negative when the participant pays it."
 _NO_RATE = "Some are paid in sterling: set gbp_per_eur to see their lines in both currencies."
@@ -30,6 +33,8 @@ _TERMS = {
     "strike": "The energy price above which the holder of an award pays the difference back.",
     "difference charge": "What the holder of an award pays back when the energy price is above the strike price.",
     "imbalance price": "The price, in each half-hour, of energy that was not traded in advance.",
+    "obligation": "The energy that a unit's award covers in a half-hour.",
+    "non-performance": "The part of its obligation that a unit neither sold day-ahead nor produced.",
     "stop-loss": "A limit on what a unit is charged for not delivering, in a week and in a year.",
     "Billing Period": "A week from Sunday, for which each participant gets one Settlement Document.",
     "Capacity Year": "A year from 1 October.",
@@ -65,11 +70,11 @@ def _reconciled(found: Reconciled, differences: Rows) -> list[str]:
     if not differences:
         return [f"None of {lines} differs from ours{within * bool(found.tolerance)}."]
     first, verb = differences[0], "differs" if len(differences) == 1 else "differ"
-    about = ", ".join(filter(None, (first["line"], first["unit"] or first["participant"], first["period"])))
+    stated = money(first["statement"], first["currency"])
     ours = "no such figure" if first["ours"] is None else money(first["ours"], first["currency"])
     return [
         f"{len(differences):,} of {lines} {verb} from ours{within * bool(found.tolerance)}.",
-        f"The largest is {about}: it says {money(first['statement'], first['currency'])}, and we have {ours}.",
+        f"The largest is {_about(first, found.listing)}: it says {stated}, and we have {ours}.",
     ]
 
 
@@ -77,10 +82,11 @@ def side_by_side(result: SettlementComparison) -> View:
     tables, main = result.tables(), result._main
     differing = sum(row["change"] != 0 for row in tables["rows"])
     among = count(len(tables["rows"]), main._run.rule.noun)
+    named = listed(f"'{result._headings[version]}'" for version in (result.proposed, result.baseline))
     answer = [
-        *_who(tables["participants"], f"{result.measure}, {result.proposed} against {result.baseline}", main._is_delay),
+        *_who(tables["participants"], f"{result.measure}, {result._against}", main._is_delay),
         *main._contrast(result.results[result.baseline]),
-        f"The versions '{result.proposed}' and '{result.baseline}' differ in {differing:,} of {among}.",
+        f"The versions {named} differ in {differing:,} of {among}.",
         f"{_SIGN} A positive change leaves it with more." if tables["participants"] else "",
         _span(tables["rows"], tables["timeline"]),
     ]
@@ -88,8 +94,14 @@ def side_by_side(result: SettlementComparison) -> View:
         answer.sort(key=lambda sentence: not sentence.startswith("The versions"))
     first = {"participants": tables["participants"], "units": tables["units"]}
     details: Details = [partial(charts.side_by_side, result, tables), *_tables(result, first | tables)]
+    if len(tables["rows"]) > _MANY_ROWS:
+        main_table = result._listings["rows"]
+        changed = main_table.notable(tables["rows"])
+        details.insert(
+            1, Table("changed", "Where the versions differ", changed, main_table.columns, brief=0, to_the_cent=True)
+        )
     if len(result.versions) > 2 and tables["participants"]:
-        details.insert(0, _each_version(tables["participants"], result.versions, result.measure))
+        details.insert(0, _each_version(tables["participants"], result))
     return _view(result, main, answer, details)
 
 
@@ -106,14 +118,21 @@ def _view(result: Settlement | SettlementComparison, main: Settlement, answer: l
         warnings=[_sentence(str(warning)) for warning in result.warnings],
         details=details,
         basis=[
-            ("Versions of the rule", listed([main.rules] if isinstance(result, Settlement) else result.versions, 12)),
+            _versions(result),
             *sorted(map(_note, result.notes), key=lambda note: [*_STANDINGS.values(), note[0]].index(note[0])),
-            *_parameters(main),
+            *_parameters(main, without="" if isinstance(result, Settlement) else result._varied),
             *((f"Table {read.table}", str(read)) for read in main._run.log.tables.values()),
             *run_basis(main._circumstances(())["run"]),
         ],
         terms=_TERMS,
     )
+
+
+def _versions(result: Settlement | SettlementComparison) -> tuple[str, str]:
+    if isinstance(result, Settlement):
+        return "Versions of the rule", result.rules
+    label = result._version_column.heading if result._varied else "Versions of the rule"
+    return label, listed(result._headings.values(), 12)
 
 
 def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
@@ -138,7 +157,11 @@ def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
             folded=not one.essential,
             to_the_cent=True,
         )
-        shown.append(replace(table, **_AS_PROSE.get(name, {})))
+        if name == "differences":  # on a phone, the figures come before the rest
+            first = ("line", "difference", "statement", "ours")
+            order = list(dict.fromkeys([*first, *one.names]))
+            table = replace(table, lines=partial(_difference, one), sentence="trace", shown=order)
+        shown.append(replace(table, lines=_step) if name == "trace" else table)
     return shown
 
 
@@ -148,8 +171,13 @@ def _step(step: dict[str, Any]) -> list[str]:
     return [f"{about}: {step['value']}", *(f"  {line}" for line in (basis, step["inputs"], step["arithmetic"]))]
 
 
-def _difference(row: dict[str, Any]) -> list[str]:
-    about = ", ".join(filter(None, (row["line"], row["unit"] or row["participant"], row["period"])))
+def _about(row: dict[str, Any], differences: Listing) -> str:
+    line = differences.columns[differences.names.index("line")].words[row["line"]]
+    return ", ".join(filter(None, (line, row["unit"] or row["participant"], row["period"])))
+
+
+def _difference(differences: Listing, row: dict[str, Any]) -> list[str]:
+    about = _about(row, differences)
     stated, ours = (
         "none" if row[name] is None else money(row[name], row["currency"]) for name in ("statement", "ours")
     )
@@ -161,25 +189,22 @@ def _difference(row: dict[str, Any]) -> list[str]:
     ]
 
 
-_AS_PROSE: dict[str, dict[str, Any]] = {
-    "trace": {"lines": _step},
-    "differences": {"lines": _difference, "sentence": "trace"},
-}
-
-
-def _each_version(participants: Rows, versions: Sequence[str], measure: str) -> Table:
-    rows = []
+def _each_version(participants: Rows, result: SettlementComparison) -> Table:
+    rows, versions, is_delay = [], result.versions, result._main._is_delay
+    up, more, down, less = (
+        ("Paid sooner", "By", "Paid later", "By") if is_delay else ("Gaining", "Gains", "Losing", "Losses")
+    )
     for version in versions[1:]:
         cents = [round((row[version] - row[versions[0]]) * 100) for row in participants]
         gains, losses = [one for one in cents if one > 0], [one for one in cents if one < 0]
         counts = {"gaining": len(gains), "gains": sum(gains) / 100, "losing": len(losses), "losses": sum(losses) / 100}
         rows.append({"version": version, **counts})
     columns = [
-        Column("version", "Version"),
-        *(Column("gaining", "Gaining", Measure.COUNT), Column("gains", "Gains", Measure.MONEY)),
-        *(Column("losing", "Losing", Measure.COUNT), Column("losses", "Losses", Measure.MONEY)),
+        result._version_column,
+        *(Column("gaining", up, Measure.COUNT), Column("gains", more, Measure.MONEY)),
+        *(Column("losing", down, Measure.COUNT), Column("losses", less, Measure.MONEY)),
     ]
-    caption = f"{measure}: the participants that gain and lose against {versions[0]}."
+    caption = f"{result.measure}: the participants whose totals change, against {result._headings[versions[0]]}."
     return Table("by_version", "What each version moves", rows, columns, caption, brief=0, to_the_cent=True)
 
 
@@ -211,9 +236,9 @@ def _who(participants: Rows, against: str, is_delay: bool) -> list[str]:
 def _span(rows: Rows, times: Rows) -> str:
     """By the main table, where its periods have times: the timeline's may be longer ones."""
     starts = [row["start"] for row in rows if "start" in row]
-    periods = starts or [row["period"] for row in times if row["period"]]
+    periods = starts or [row["period"] or "" for row in times]
     ends = dict.fromkeys(map(timeline.label, periods[:1] + periods[-1:]))
-    return f"The first period is {' and the last '.join(ends)}." if len(ends) > 1 else ""
+    return f"The first period is {' and the last '.join(ends)}." if len(ends) > 1 and "" not in ends else ""
 
 
 def _note(note: str) -> tuple[str, str]:
@@ -221,16 +246,19 @@ def _note(note: str) -> tuple[str, str]:
     return (_STANDINGS[mark], text) if mark in _STANDINGS else ("Note", note)
 
 
-def _parameters(result: Settlement) -> Basis:
-    facts, units = [], {name: parameter.unit for name, parameter in KNOWN.items()}
-    for one in (*result._parameter_rows(optional=False), *result._parameter_rows(optional=True)):
+def _parameters(result: Settlement, without: str) -> Basis:
+    facts, rows = [], (*result._parameter_rows(optional=False), *result._parameter_rows(optional=True))
+    for one in (row for row in rows if row["name"] != without):
         value, since = one["value"], f", from {one['from']}" if one["from"] else ""
         shown = (
             listed((f"{money(p)} at {number(q)} MW" for q, p in value), 12)
             if isinstance(value, list)
-            else f"{value if isinstance(value, str) else number(value, 8)} {units[one['name']]}".rstrip()
+            else value
+            if isinstance(value, str)
+            else in_words(one["name"], value)
         )
         # A page is sent to others, who have no use for the folders of the sender's machine.
         source = Path(one["source"]).name if Path(one["source"]).is_absolute() else one["source"]
-        facts.append((one["name"].replace("_", " ").capitalize(), f"{shown}{since} ({one['standing']}). {source}"))
+        label = "Exchange rate" if one["name"] == RATE.name else one["name"].replace("_", " ").capitalize()
+        facts.append((label, f"{shown}{since} ({one['standing']}). {source}"))
     return facts

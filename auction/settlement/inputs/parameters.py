@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from datetime import date
+from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +16,7 @@ from auction.domain.curve import Curve
 from auction.domain.dated import YOURS, Dated, Entry, Parameters
 from auction.domain.money import Price
 from auction.domain.periods import Calendar
+from auction.domain.words import number
 from auction.files.bundled import bundled
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
@@ -106,6 +108,14 @@ def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[tuple[int, str, s
         elif p1 > p0:
             message = f"the curve is out of order: its price rises from {float(p0):g} to {float(p1):g}"
             yield index, "price", message, "more reserve cannot be dearer; check both points"
+
+
+def in_words(name: str, value: Fraction | float) -> str:
+    """A figure with its parameter's unit."""
+    figure, unit = number(float(value), 8), KNOWN[name].unit
+    return (
+        f"{'-' * (value < 0)}€{figure.lstrip('-')}{unit[1:]}" if unit.startswith("€") else f"{figure} {unit}".rstrip()
+    )
 
 
 @cache

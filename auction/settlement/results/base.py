@@ -138,6 +138,7 @@ class Settlement(Traceable):
     _compared: ClassVar[str]  # the column that versions are compared on
     _of_units: ClassVar[str] = ""  # how `_unit_amounts` differ from `_amounts`
     _is_delay: ClassVar[bool] = False  # versions differ only in when money is paid
+    _rests_on: Collection[str] = ()  # optional parameters that it lists even at their defaults
     _reconciled: Reconciled | None = None
     _is_charted: ClassVar[bool] = True  # whether one version's `over_time` says anything
 
@@ -145,7 +146,7 @@ class Settlement(Traceable):
         self._run, rule = run, run.rule
         self.rule, self.title, self.measure, self.notes = rule.name, rule.title, rule.measure, rule.notes
         self.name, self.description, self.rules = run.name, run.description, run.version
-        self._label = run.version  # in a comparison
+        self._label = self._heading = run.version  # in a comparison: its key, and its name for a reader
         self.warnings = tuple(dict.fromkeys(run.log.warnings))
 
     sterling = table_property("sterling", "Each line of those paid in sterling, in both currencies.")
@@ -205,7 +206,8 @@ class Settlement(Traceable):
     def _parameter_rows(self, *, optional: bool) -> Iterator[dict[str, Any]]:
         for name in (one.name for one in (*self._run.rule.parameters, RATE) if one.optional == optional):
             entries = self._run.parameters[name].entries
-            for entry in () if optional and entries == defaults()[name].entries else entries:
+            is_idle = optional and entries == defaults()[name].entries and name not in self._rests_on
+            for entry in () if is_idle else entries:
                 value = entry.value
                 if isinstance(value, Curve):
                     value = [[mw(q), float(p)] for q, p in value.corners]
@@ -222,7 +224,9 @@ class Settlement(Traceable):
         columns = (START, END, UNIT, Column("what", "What is missing"))
         tables, gaps = self._own_tables(), Listing("Gaps that were skipped", columns, skipped, ("start", "what"))
         if self._run.parameters[RATE.name].entries and (names := self._sterling_names()):
-            tables["sterling"] = sterling_table(lambda: self._table("rows"), names, self._run.parameters)
+            tables["sterling"] = sterling_table(
+                lambda: self._table("rows"), tables["rows"].columns, names, self._run.parameters
+            )
         return {**tables, "skipped": gaps}
 
     def _sterling_names(self) -> set[str]:
@@ -283,6 +287,10 @@ class Settlement(Traceable):
 
     def _in_detail(self, focus: Focus) -> dict[str, Listing]:
         """Tables by shorter periods than are reported, which a statement may use."""
+        return {}
+
+    def _owed(self) -> dict[str, float]:
+        """What is still deferred at the end of each period."""
         return {}
 
     def _labels(self) -> Collection[str]:

@@ -27,7 +27,8 @@ Figures = Mapping[tuple[Any, ...], float | None]  # one version's figures, by th
 class SettlementComparison(Traceable):
     """Each `change` is `proposed` less `baseline`: by default, after the modification less before it."""
 
-    def __init__(self, results: Sequence[Settlement]) -> None:
+    def __init__(self, results: Sequence[Settlement], varied: str = "") -> None:
+        self._varied, self._headings = varied, {result._label: result._heading for result in results}
         self.results = {result._label: result for result in results}
         self.versions = tuple(self.results)
         self.baseline = self.versions[0]
@@ -116,13 +117,26 @@ class SettlementComparison(Traceable):
             keys = 1 + next(place for place, column in enumerate(one.columns) if column.measure.numeric)
             yield from sorted(each, key=lambda record: [part or "" for part in record[1:keys]])
 
-        columns = (Column("version", "Version"), *(column._replace(summed=False) for column in one.columns))
+        columns = (self._version_column, *(column._replace(summed=False) for column in one.columns))
         essential = ("version", *one.essential) if one.essential else ()
         return one._replace(columns=columns, records=records(), essential=essential, notable=list)
 
+    @property
+    def _version_column(self) -> Column:
+        if not self._varied:
+            return Column("version", "Version")
+        return Column("version", self._varied.replace("_", " ").capitalize(), words=self._headings)
+
+    @property
+    def _against(self) -> str:
+        varied = f"{self._varied.replace('_', ' ')} at " * bool(self._varied)
+        return f"{varied}{self._headings[self.proposed]} against {self._headings[self.baseline]}"
+
     def _each(self, figure: Column) -> list[Column]:
         """A column of this figure for each version, and one for its change."""
-        versions = [figure._replace(name=version, heading=version, meaning="") for version in self.versions]
+        versions = [
+            figure._replace(name=version, heading=self._headings[version], meaning="") for version in self.versions
+        ]
         return [*versions, figure._replace(name="change", heading="Change", meaning="", signed=True)]
 
     def _view(self) -> View:

@@ -57,5 +57,10 @@ def amount(name: str, heading: str, meaning: str = "") -> Column:
     return Column(name, heading, Measure.MONEY, meaning, summed=True)
 
 
+def line_column(columns: Iterable[Column]) -> Column:
+    """A column whose cells name these."""
+    return Column("line", "Line", words={column.name: column.heading for column in columns})
+
+
 def largest(name: str) -> Callable[[Rows], Rows]:
     return lambda rows: sorted(rows, key=lambda row: -abs(row[name]))

@@ -20,7 +20,7 @@ from auction.settlement.inputs.statement import Statement
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results import grains
 from auction.settlement.results.grains import When, as_in, finest_grain, period_of
-from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing
+from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, line_column
 from auction.settlement.results.sterling import in_pounds
 from auction.settlement.results.trace import Step, eur
 
@@ -31,7 +31,7 @@ _COMPARED = (Measure.MONEY, Measure.ENERGY_PRICE)
 _MOST_TERMS = 12  # of a sum that is written out
 _MOST_STEPS = 3  # of the shorter periods within a line
 _COLUMNS = (
-    *(PERIOD, UNIT, PARTICIPANT, Column("line", "Line"), Column("currency", "Currency")),
+    Column("currency", "Currency"),
     *(Column("statement", "Statement", Measure.AMOUNT), Column("ours", "Ours", Measure.AMOUNT)),
     Column("difference", "Statement less ours", Measure.AMOUNT, signed=True),
     *(Column("row", "Its row", Measure.LABEL), Column("trace", "Our arithmetic")),
@@ -106,7 +106,10 @@ def reconcile(result: Settlement, statement: Statement) -> Reconciled:
             by_figure[step.subject, period].append(step)  # under its day and its month too
     records = [_record(key, entry, finder, by_figure) for key, entry in differing]
     essential = ("period", "unit", "participant", "line", "statement", "ours", "difference")
-    listing = Listing("Differences from the statement", _COLUMNS, records, essential)
+    line = line_column(column for homes in finder.lines.values() for _, _, column in homes)
+    listing = Listing(
+        "Differences from the statement", (PERIOD, UNIT, PARTICIPANT, line, *_COLUMNS), records, essential
+    )
     return Reconciled(listing, steps, log.warnings, len(entries), len(records), float(statement.tolerance))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import Any
@@ -12,10 +12,10 @@ from auction.domain.dated import Parameters
 from auction.domain.money import cents
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results.grains import first_day, grain_of
-from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing
+from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, line_column
 
 _COLUMNS = (
-    *(PERIOD, PARTICIPANT, UNIT, Column("line", "Line"), Column("amount", "In euro", Measure.MONEY)),
+    Column("amount", "In euro", Measure.MONEY),
     *(Column(RATE.name, "Pounds per euro", Measure.NUMBER), Column("amount_gbp", "In sterling", Measure.STERLING)),
 )
 _CAPTION = (
@@ -24,7 +24,9 @@ _CAPTION = (
 )
 
 
-def sterling_table(main: Callable[[], Listing], names: Collection[str], parameters: Parameters) -> Listing:
+def sterling_table(
+    main: Callable[[], Listing], lines_of: Sequence[Column], names: Collection[str], parameters: Parameters
+) -> Listing:
     """A row for each amount in the main table that is theirs, and is not zero."""
 
     def records() -> Iterator[tuple[Any, ...]]:
@@ -48,7 +50,13 @@ def sterling_table(main: Callable[[], Listing], names: Collection[str], paramete
                     )
 
     essential = ("period", "participant", "line", "amount", "amount_gbp")
-    return Listing("In euro and in sterling", _COLUMNS, records(), essential, caption=_CAPTION)
+    return Listing(
+        "In euro and in sterling",
+        (PERIOD, PARTICIPANT, UNIT, line_column(lines_of), *_COLUMNS),
+        records(),
+        essential,
+        caption=_CAPTION,
+    )
 
 
 def in_pounds(

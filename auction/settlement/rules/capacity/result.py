@@ -150,6 +150,7 @@ class CapacitySettlement(Settlement):
         super().__init__(run)
         self._options, self._awards, self._stop_loss = options, awards, stop_loss
         self._year = repeated_year(sorted(options.market.prices), run.parameters)
+        self._rests_on = ["discount_rate"] * bool(self._year)
         if options.market.positions:
             self.measure = "Capacity payments and energy earnings, net of difference charges"
 

@@ -40,6 +40,7 @@ from auction.settlement.rules.teg.result import activation_table, daily_table, h
 class ChainSettlement(DeferralSettlement):
     _of_units = "Before any deferral, which falls on participants and not on units."
     _is_charted, _is_delay = True, False
+    _rests_on = ("capacity_settlement",)
 
     def __init__(self, run: Run, inputs: Inputs, versions: Versions, outcome: Outcome) -> None:
         super().__init__(run, outcome.deferred)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, NamedTuple, Self
 
 from auction.domain.columns import Column, Measure
@@ -156,7 +157,7 @@ class DeferralSettlement(Settlement):
             "Money that is deferred is delayed, not lost: it becomes a credit note, repaid when there are funds."
         ]
         whose = "you have" if self._has_totals else "participants have"
-        sentences += [f"Under '{one._label}', {whose} {_repayment(one._own_delays)}" for one in (baseline, self)]
+        sentences += [f"{_under(one)}, {whose} {_repayment(one._own_delays)}" for one in (baseline, self)]
         return [*sentences, *dict.fromkeys(baseline._outlook() + self._outlook())]
 
     def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
@@ -172,6 +173,13 @@ class DeferralSettlement(Settlement):
             own = (one for one in payouts(deferred) if one.participant not in REST)
             yield from (Amount(deferred.week.name, one.participant, None, one.paid) for one in own)
 
+    def _owed(self) -> dict[str, float]:
+        changes = (
+            sum(-one.cpda - one.repaid for one in payouts(week) if one.participant not in REST)
+            for week in self._deferred
+        )
+        return {one.week.name or "": owed / 100 for one, owed in zip(self._deferred, accumulate(changes), strict=True)}
+
     def _labels(self) -> Collection[str]:
         return [deferred.week.name for deferred in self._deferred if deferred.week.name]
 
@@ -186,6 +194,10 @@ def payouts(deferred: Deferred) -> Iterator[Payout]:
     for participant in {**deferred.week.amounts, **repaid}:
         due, cpda = deferred.week.amounts.get(participant, 0), deferred.cpda.get(participant, 0)
         yield Payout(participant, due, cpda, due + cpda, repaid[participant])
+
+
+def _under(result: Settlement) -> str:
+    return f"Under '{result.rules}'" if result._heading == result.rules else f"At {result._heading}"
 
 
 def _repayment(delays: Sequence[Delay]) -> str:

@@ -19,6 +19,7 @@ from auction.settlement.results.base import Amount, Figure, Settlement, real, ta
 from auction.settlement.results.listing import IMBALANCE_PRICE, START, Listing
 from auction.settlement.results.trace import Focus, Step, cited, fig, term
 from auction.settlement.rules.capacity.result import Options
+from auction.settlement.rules.capacity.rule import STRIKE_AND_LIMITS
 from auction.settlement.rules.capacity.steps import capacity_steps
 from auction.settlement.rules.scarcity.formula import (
     DEFINITIONS,
@@ -53,6 +54,7 @@ class ScarcitySettlement(Settlement):
     def __init__(self, run: Run, pricing: Pricing, prices: Mapping[Instant, HalfHourPrice], options: Options) -> None:
         super().__init__(run)
         self._pricing, self._half_hours, self._options = pricing, prices, options
+        self._rests_on = [one.name for one in STRIKE_AND_LIMITS if options.months]
         if options.market.positions:
             self.measure = "Energy earnings net of difference charges"
 
@@ -103,7 +105,8 @@ class ScarcitySettlement(Settlement):
 
     def _steps(self, focus: Focus) -> Iterator[Step]:
         if focus.names:
-            return capacity_steps(self._run.parameters, self.rules, *self._options, focus)
+            steps = capacity_steps(self._run.parameters, self.rules, *self._options, focus)
+            return (step for step in steps if step.figure != "Capacity payment")  # which no version changes
         return scarcity_steps(self._run, self._pricing, self._half_hours, focus)
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from auction.clearing.proof import branching, check_proof
 from auction.clearing.proof.branching import Split, between, total
@@ -23,12 +23,12 @@ Steps: TypeAlias = list[list[Any]]
 class Strategy(NamedTuple):
     largest: float  # an area gets a floor only if it has at most this share of the pairs in scope
     patience: int  # the splits of its total after which its floor is given up
-    sums: Literal["wide", "local", "none"]  # of tied pairs: in all areas at their price, or in the area of one
+    wide: bool  # whether tied pairs are summed over all areas at their price, or only within the area of one
 
 
 # Each suits some auctions far better than the others do, so they take turns, with a doubling number of nodes.
-STRATEGIES = (Strategy(1, 2, "wide"), Strategy(0, 0, "wide"), Strategy(0.5, 12, "local"), Strategy(0.3, 1, "none"))
-FIRST_NODES = 600
+STRATEGIES = (Strategy(1, 2, True), Strategy(0, 0, True), Strategy(1, 1, False), Strategy(0.5, 12, False))
+FIRST_NODES = 500
 TIED = 3  # inflexible pairs at the marginal price, from which their sum is split in place of each pair
 DEEPEST = 200  # cases within cases, well short of what Python can read back
 
@@ -312,8 +312,8 @@ class _Prover:
         auction, case, relaxed, cleared = self.auction, node.case, bound.relaxed, bound.relaxed.cleared
         i = max(parts, key=auction.size.__getitem__)
         price = relaxed.prices[auction.pairs[i].area]
-        reach = {"wide": auction.inside[0], "local": auction.inside[auction.pairs[i].area], "none": []}
-        alike = [j for a in reach[self.strategy.sums] if relaxed.prices.get(a) == price for j in auction.residents[a]]
+        reach = auction.inside[0 if self.strategy.wide else auction.pairs[i].area]
+        alike = [j for a in reach if relaxed.prices.get(a) == price for j in auction.residents[a]]
         tied = [j for j in alike if auction.cost[j] == price and case.low[j] < case.high[j]]
         tied = [j for j in tied if not auction.pairs[j].flexible]
         if bound.grouped or len(tied) < TIED or i not in tied or not branching.can_sum(case, tied):

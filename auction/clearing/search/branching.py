@@ -104,12 +104,12 @@ def _split_on_a_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> 
             return split_on_pair(book, branch, j, 0)
     room = book.need_limit(area, i)
     if branch.at_most.get((area, tier), room + 1) > room:
-        needed = replace(branch, at_most={**branch.at_most, (area, tier): room})
+        needed = replace(branch, bounds=branch.bounds.copy(), at_most={**branch.at_most, (area, tier): room})
         needless = replace(branch, bounds=branch.bounds.copy(), above={**branch.above, (area, tier): room})
-        return [needed, *_tidied(book, [needless])]
+        return _tidied(book, [needed, needless])
 
     # The cap was loose, by what a later tier might have cleared and did not.
-    for j in book.after_tier(area, tier):
+    for j in sorted(book.after_tier(area, tier), key=book.flexible.__getitem__):
         if cleared[j] < branch.bounds.high[j]:
             for ground in _grounds_left(book, branch, j):
                 if not Gates(book, branch.bounds.low).is_open(ground, book.tiers[j] or 0):
@@ -167,10 +167,17 @@ def _grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:
 
 
 def _tidied(book: Book, parts: list[Branch]) -> list[Branch]:
-    """Close the pairs that have no ground left, and drop the parts that then hold no outcome."""
+    """Close the pairs that have no room or no ground left, and drop the parts that then hold no outcome."""
     for part in parts:
+        low, high = part.bounds
+        for (area, tier), kw in part.at_most.items():
+            pairs = book.up_to_tier(area, tier)
+            room = kw - sum(map(low.__getitem__, pairs))
+            for i in pairs:
+                if high[i] - low[i] > room >= 0:
+                    book.at_most(part.bounds, i, low[i] + room)
         if part.shut or part.above:
             for i in reversed(book.tiered):
-                if part.bounds.high[i] and next(_grounds_left(book, part, i), None) is None:
+                if high[i] and next(_grounds_left(book, part, i), None) is None:
                     book.at_most(part.bounds, i, 0)
     return [part for part in parts if not part.bounds.is_empty()]

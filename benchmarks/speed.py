@@ -1,4 +1,4 @@
-"""`clear` against the faster of two direct baselines, on seeded auctions: `python -m benchmarks.speed`."""
+"""`clear` against the faster of two direct baselines, and its slowest runs: `python -m benchmarks.speed`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
-from statistics import geometric_mean
+from statistics import geometric_mean, quantiles
 
 import auction
 from auction.clearing.rules.book import Book
@@ -15,9 +15,11 @@ from auction.clearing.verify import shortcoming
 from auction.domain.rules import READINGS
 from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
 from auction.study.synthetic.families import synthetic
+from auction.study.synthetic.habits import HABITS
 from benchmarks.baselines import on_highs, on_scip
 
 TIME_LIMIT = 20  # seconds for a baseline. One that runs out counts as this
+TAIL_SEEDS, TAIL_LIMIT = 200, 5
 
 
 def heat(scenario: auction.Scenario) -> tuple[float, float]:
@@ -42,20 +44,44 @@ def heat(scenario: auction.Scenario) -> tuple[float, float]:
 def race(name: str, scenarios: Iterable[auction.Scenario]) -> None:
     heats = [heat(scenario) for scenario in scenarios]
     ours, theirs = (geometric_mean(times) for times in zip(*heats, strict=True))
-    worst = min(baseline / own for own, baseline in heats)
-    print(f"| {name} | {len(heats)} | {ours:.3f} | {theirs:.2f} | {theirs / ours:.1f} | {worst:.1f} |", flush=True)
+    leads = [baseline / own for own, baseline in heats]
+    cells = [f"{lead:.1f}" for lead in (theirs / ours, *percentiles(leads, 50, 10), min(leads))]
+    print(f"| {name} | {len(heats)} | {ours:.3f} | {theirs:.2f} | {' | '.join(cells)} |", flush=True)
+
+
+def percentiles(values: list[float], *which: int) -> list[float]:
+    cuts = quantiles(values, n=100, method="inclusive")
+    return [cuts[k - 1] for k in which]
+
+
+def tail(family: str) -> None:
+    """`clear` alone, on enough auctions to show the slow ones."""
+    times, unproven = [], 0
+    for seed in range(TAIL_SEEDS):
+        scenario, start = synthetic(family, seed), time.perf_counter()
+        unproven += auction.clear(scenario, time_limit=TAIL_LIMIT).to_dict()["status"] != "optimal"
+        times.append(time.perf_counter() - start)
+    cells = [f"{seconds:.3f}" for seconds in (*percentiles(times, 50, 90, 99), max(times))]
+    print(f"| `{family}` | {len(times)} | {' | '.join(cells)} | {unproven} |", flush=True)
 
 
 def main() -> None:
     heat(synthetic("t4", 1000))
-    print("| Family | Auctions | `clear`, s | Baseline, s | Times faster | At worst |\n|---|--:|--:|--:|--:|--:|")
+    print("| Family | Auctions | `clear`, s | Baseline, s | Times faster | Median | 10th percentile | At worst |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for family in ("t4", "tight", "tied"):
         race(f"`{family}`", (synthetic(family, seed) for seed in range(30)))
+    for family in HABITS:
+        race(f"`{family}`", (synthetic(family, seed) for seed in range(15)))
     race("`t4`, 3,800 pairs", (synthetic("t4", seed, pairs=3800) for seed in range(5)))
     cases = list(enumerate(product(map(rule_set, sorted(bundled_rule_sets())), READINGS)))
     for family in ("few-large", "short-dublin", "deep"):
         auctions = (replace(synthetic(family, seed), rules=rules, reading=reading) for seed, (rules, reading) in cases)
         race(f"`{family}`, each rule set and reading", auctions)
+    print(f"\n| Family | Auctions | Median, s | 90th percentile | 99th | Slowest | Unproven at {TAIL_LIMIT} s |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for family in ("t4", *HABITS):
+        tail(family)
 
 
 if __name__ == "__main__":

@@ -42,6 +42,15 @@ def test_the_search_alone_proves_each_family_at_its_usual_size(family, monkeypat
         searched(synthetic(family, seed), 1_000_000, monkeypatch)
 
 
+def test_the_example_in_the_readme_of_the_search():
+    pairs = [pair("A", 70, 20_000, flexible=True), pair("B", 70, 40_000, flexible=True)]
+    pairs += [pair("C", 20, 60_000, "Dublin"), pair("D", 10, 70_000, "Dublin", flexible=True)]
+    pairs += [pair("E", 25, 55_000, "Dublin", years=10)]
+    result = auction.clear(auction_of(pairs, [area("Dublin", 40)], ((120, 150_000), (120, 0))))
+    assert winners(result) == {"A": 65, "C": 20, "D": 10, "E": 25}
+    assert (result.clearing_price, result.welfare) == (40_000, 120 * 150_000 - 4_575_000)
+
+
 def test_an_area_that_a_maximum_keeps_short_is_not_split_pair_by_pair(monkeypatch):
     rng = Random(1)
     pairs = [pair(f"U{k}", 2 * rng.randint(5, 25), 50_000 + 10 * k, "In") for k in range(60)]

@@ -132,7 +132,7 @@ class Search:
     def _unsettled(self, nodes: list[Node]) -> Bounds:
         """The narrowest bounds that hold the incumbent and all that might still match it."""
         best = self.best
-        for node in nodes[:20]:
+        for node in nodes[: tuning.MOST_ROUNDED]:
             self._round(node)
         low, high = best.cleared, best.cleared
         for node in nodes:

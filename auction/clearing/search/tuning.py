@@ -8,6 +8,7 @@ HEAD_START, HEAD_START_PER_PAIR, HEAD_START_SHARE = 0.7, 0.0005, 0.2
 
 # The branch and bound, before the MILP takes what is left
 STEPS, STEPS_PER_PAIR = 10_000_000, 10_000
+MOST_ROUNDED = 20  # branches that are rounded to an outcome, so that the MILP gets a narrower gap
 MOST_PAIR_SPLITS = 16  # on the way to any one branch
 LEAST_GAIN = 1000  # euro. Added to each rise in a bound, so that splits compare when one part does not rise
 
@@ -20,7 +21,7 @@ GROUP = 6  # pairs at exactly the price of their zone. Fewer are as quick one at
 
 # The dynamic program. A budget that holds no outcome is raised, and a beam that might have missed one is widened
 FIRST_BUDGET, BUDGET_GROWTH = 2000, 6  # euro
-LARGE_BUDGET = 10**7  # euro. Past it, what is left to find is most likely a violation
+LARGE_BUDGET, LARGE_GROWTH = 10**7, 1296  # past so many euro, what is left to find is most likely a violation
 FIRST_BEAM, BEAM_GROWTH = 12, 16
 MANY_TOTALS = 200  # a choice that can absorb this many totals of the marginal pairs goes before them
 

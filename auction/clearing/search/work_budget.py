@@ -1,4 +1,4 @@
-"""How much work a reduction may do before it steps aside."""
+"""How much work the search, or one of its methods, may do before it steps aside."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from auction.clearing.clock import Clock
 
 
 class TooHard(Exception):
-    """The premise of a reduction does not hold here, or it would take longer than it saves."""
+    """The premise of a method does not hold here, or it would take longer than it saves."""
 
 
 class WorkBudget:
@@ -26,7 +26,7 @@ class WorkBudget:
 
     @contextmanager
     def part(self, steps: int) -> Iterator[WorkBudget]:
-        """A smaller work, paid for out of this one."""
+        """A smaller budget, paid for out of this one."""
         part = WorkBudget(given := min(steps, self.steps), self.clock)
         try:
             yield part

@@ -1,4 +1,4 @@
-"""What a area's total loses as it shifts from the relaxation's: by its violations, or against the demand curve."""
+"""What an area's total loses as it shifts from the relaxation's: by its violations, or against the demand curve."""
 
 from __future__ import annotations
 

@@ -100,7 +100,7 @@ class BindingArea:
                 return None
             if budget >= ceiling:
                 self._beam *= tuning.BEAM_GROWTH
-            extra *= tuning.BUDGET_GROWTH if extra < self.score.euros(tuning.LARGE_BUDGET) else tuning.BUDGET_GROWTH**4
+            extra *= tuning.BUDGET_GROWTH if extra < self.score.euros(tuning.LARGE_BUDGET) else tuning.LARGE_GROWTH
 
     def _for_outside(self, budget: int, beam: int, outside: LossTable) -> Found:
         if self._alone.complete + outside.base >= budget:

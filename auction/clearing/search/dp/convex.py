@@ -1,4 +1,4 @@
-"""LossTable bounds, from below, on the loss of a shift in kW. They tell a dynamic program which states to drop."""
+"""Convex bounds, from below, on the loss of a shift in kW. They tell a dynamic program which states to drop."""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ IMPATIENT = {"QUICK_STEPS": 0, "QUICK_STEPS_PER_PAIR": 0}
 ROUTES = {
     "as shipped": {},
     "narrow beams": NARROW,
-    "groups of two": {"GROUP": 2, "MOST_SHIFTS": 2},
+    "groups of two": {"GROUP": 2},
     "groups of one, and narrow beams": {**NARROW, **IMPATIENT, "GROUP": 1, "LARGE": 10**9},
     "splitting on every pair": {**NARROW, **IMPATIENT, "LARGE": 0},
     "the MILP takes what is left": {"STEPS": 700, "STEPS_PER_PAIR": 0},

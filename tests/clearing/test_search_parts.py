@@ -12,7 +12,7 @@ from auction.clearing.incumbent import Incumbent
 from auction.clearing.rules.audit import is_lawful
 from auction.clearing.rules.book import Book
 from auction.clearing.score import Cap
-from auction.clearing.search import knapsack, tuning
+from auction.clearing.search import knapsack
 from auction.clearing.search.branching import Branch, conflicts, split_on_ground, split_on_pair
 from auction.clearing.search.program import Program
 from auction.clearing.search.reachable_sums import SuffixSums, sums_within
@@ -167,10 +167,8 @@ def test_a_bitset_holds_just_the_totals_that_some_pairs_make(seed):
             assert totals & set(range(run[0] - 1, run[1] + 2)) == set(range(run[0], run[1] + 1))
 
 
-@pytest.mark.parametrize("most_shifts", [0, 1000], ids=["by transform", "by shifts"])
 @pytest.mark.parametrize("seed", range(15))
-def test_sets_of_totals_add_up(seed, most_shifts, monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_SHIFTS", most_shifts)
+def test_sets_of_totals_add_up(seed):
     rng = Random(seed)
     sets = [set(rng.sample(range(60), 4)) for _ in range(rng.randint(0, 3))]
     items = [(rng.randint(1, 20), rng.random() < 0.2) for _ in range(3)]

@@ -68,17 +68,13 @@ class Attempt:
             shared.quick_steps = min(tuning.SOME_STEPS, shared.quick_steps + tuning.QUICK_STEPS)
             raise
 
-    def split_out_of_turn(self) -> Answer:
-        """The relaxation took a pair before the cheaper pair of its offer."""
-        if (early := self.book.first_out_of_turn(self.relaxation.cleared)) is None:
-            raise TooHard
-        return SplitOn(early)
-
-    def plain_knapsack(self) -> Answer:
-        """The open pairs are all inflexible, in one area and free of each other."""
-        if not knapsack.is_one(self.book, self.relaxation.bounds):
-            raise TooHard
-        return self.reduced_knapsack()
+    def reduced_knapsack(self) -> Answer:
+        """What reduced costs leave open is a knapsack."""
+        best, relaxation, clock = self.shared.best, self.relaxation, self.shared.work.clock
+        near = [best.merit_order.score.of(cleared, relaxation.caps) for cleared in fixing.rounded(relaxation)]
+        ceiling = min([best.score, *near])
+        cleared = knapsack.best_outcome(relaxation, fixing.within_gap(relaxation, ceiling), ceiling, clock)
+        return None if cleared is None else Solved(cleared)
 
     def split_large(self) -> Answer:
         """The relaxation splits a large pair, and its prices are wrong on one side at least. Strong branching."""
@@ -95,24 +91,9 @@ class Attempt:
             raise TooHard
         return SplitOn(max(merits, key=merits.__getitem__))
 
-    def reduced_knapsack(self) -> Answer:
-        """What reduced costs leave open is a knapsack."""
-        best, relaxation, clock = self.shared.best, self.relaxation, self.shared.work.clock
-        near = [best.merit_order.score.of(cleared, relaxation.caps) for cleared in fixing.rounded(relaxation)]
-        ceiling = min([best.score, *near])
-        cleared = knapsack.best_outcome(relaxation, fixing.within_gap(relaxation, ceiling), ceiling, clock)
-        return None if cleared is None else Solved(cleared)
-
     def long_program(self) -> Answer:
         """Nothing quicker applies."""
         return self.shared.program.best_outcome(self.relaxation, self.shared.best.score, tuning.LONG_STEPS)
 
 
-METHODS = (
-    Attempt.quick_program,
-    Attempt.split_out_of_turn,
-    Attempt.plain_knapsack,
-    Attempt.split_large,
-    Attempt.reduced_knapsack,
-    Attempt.long_program,
-)
+METHODS = (Attempt.quick_program, Attempt.reduced_knapsack, Attempt.split_large, Attempt.long_program)

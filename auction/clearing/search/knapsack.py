@@ -20,7 +20,7 @@ from auction.clearing.search.work_budget import TooHard
 UNREACHED = 1 << 62
 
 
-def is_one(book: Book, bounds: Bounds) -> bool:
+def _is_one(book: Book, bounds: Bounds) -> bool:
     pairs = bounds.open()
     homes, offers = {book.homes[i] for i in pairs}, {book.offer_of[i] for i in pairs}
     return len(homes) == 1 and len(offers) == len(pairs) and not any(book.flexible[i] for i in pairs)
@@ -31,7 +31,9 @@ def best_outcome(relaxation: Relaxation, bounds: Bounds, ceiling: int, clock: Cl
     score = relaxation.merit_order.score
     book = score.book
     pairs = [i for i in reversed(book.priority) if bounds.low[i] < bounds.high[i]]
-    if not is_one(book, bounds):
+    if bounds.is_empty():
+        return None
+    if not _is_one(book, bounds):
         raise TooHard
     names = [*(area.name for area in book.chains[book.homes[pairs[0]]]), None]
     step = gcd(*(book.sizes[i] for i in pairs))

@@ -136,7 +136,7 @@ def sums_within(sets: Sequence[int], items: Sequence[Item], low: int, high: int,
         bits = _convolved(bits, other, work) & mask
     parts = sorted(part for kw, flexible in items for part in (_parts(kw) if flexible else [kw]) if part <= top)
     for part in parts:
-        work.spend(1 + (bits.bit_length() + part) // (5 * tuning.BITS_PER_STEP))
+        work.spend(1 + (bits.bit_length() + part) // tuning.SHIFTED_BITS_PER_STEP)
         bits |= bits << part & mask
     if last is not None:  # only one total is wanted, so the last two sets meet in the middle
         return bool(bits & int(format(last, f"0{top + 1}b")[::-1], 2)) << high
@@ -144,26 +144,13 @@ def sums_within(sets: Sequence[int], items: Sequence[Item], low: int, high: int,
 
 
 def _convolved(bits: int, sparser: int, work: WorkBudget) -> int:
-    """Every sum of a total from each set: by a shift for each, or where they are many, by Fourier transform."""
-    length, count = bits.bit_length() + sparser.bit_length(), sparser.bit_count()
-    work.spend(min(count, tuning.MOST_SHIFTS) * (1 + length // (5 * tuning.BITS_PER_STEP)))
-    if count <= tuning.MOST_SHIFTS:
-        before, bits = bits, 0
-        while sparser:
-            total = sparser.bit_length() - 1
-            bits, sparser = bits | before << total, sparser ^ 1 << total
-        return bits
-    import numpy as np
-
-    size = 1 << length.bit_length()
-    one, other = (
-        np.fft.rfft(
-            np.unpackbits(np.frombuffer(b.to_bytes(size // 8 + 1, "little"), np.uint8), bitorder="little"), size
-        )
-        for b in (bits, sparser)
-    )
-    # Each value counts the ways to a total. In doubles its error is under a millionth at any size that fits in memory.
-    return int.from_bytes(np.packbits(np.fft.irfft(one * other, size) > 0.5, bitorder="little").tobytes(), "little")
+    """Every sum of a total from each set."""
+    length, sums = bits.bit_length() + sparser.bit_length(), 0
+    while sparser:
+        work.spend(1 + length // tuning.SHIFTED_BITS_PER_STEP)
+        total = sparser.bit_length() - 1
+        sums, sparser = sums | bits << total, sparser ^ 1 << total
+    return sums
 
 
 def _parts(kw: int) -> Iterator[int]:

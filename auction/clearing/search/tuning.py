@@ -28,5 +28,5 @@ MANY_TOTALS = 200  # a choice that can absorb this many totals of the marginal p
 # Memory
 MOST_TIE_BITS = 2 * 10**9  # in all the weights in use. Each is as long as the auction
 MOST_CELLS, MOST_TOTALS = 2 * 10**9, 10**7  # of a knapsack's table
-BITS_PER_STEP, MOST_SUM_BITS, SUMS_KEPT = 4000, 400_000_000, 16
-MOST_SHIFTS = 1000  # past this, a Fourier transform adds two sets of totals more quickly
+MOST_SUM_BITS, SUMS_KEPT = 400_000_000, 16  # in the bitsets of one group, and the groups whose bitsets are kept
+BITS_PER_STEP, SHIFTED_BITS_PER_STEP = 4000, 20_000  # of a bitset that is kept, and of one that is only shifted

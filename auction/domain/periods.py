@@ -18,6 +18,7 @@ PRICING_PERIOD = 5 * 60  # an Imbalance Pricing Period, in seconds
 HALF_HOUR = 30 * 60  # an Imbalance Settlement Period
 DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
+_TWO_DIGITS = [f"{number:02d}" for number in range(60)]
 
 
 class Span(NamedTuple):
@@ -39,7 +40,7 @@ def iso(instant: Instant) -> str:
     if not (seconds := instant % 3600):
         return datetime.fromtimestamp(instant, IRISH_TIME).isoformat()
     hour = iso(instant - seconds)  # clocks change only on the hour
-    return f"{hour[:14]}{seconds // 60:02d}:{seconds % 60:02d}{hour[19:]}"
+    return f"{hour[:14]}{_TWO_DIGITS[seconds // 60]}:{_TWO_DIGITS[seconds % 60]}{hour[19:]}"
 
 
 def half_hour_of(instant: Instant) -> Instant:

@@ -17,11 +17,12 @@ from auction.domain.reportable import Rows
 from auction.files.cells.cell import write_text
 from auction.files.scenario.writer import add_scenario_sheets
 from auction.report.cells import as_text, in_words, keys, plain_column, wording
+from auction.report.render.long_sheets import LONG, Columns, with_rows
 from auction.report.terms import Glossary
 from auction.report.view import Table, View
 
 # A longer table is left to its CSV file. Part of one would give wrong totals to whoever sums it.
-MOST_ROWS = 100_000
+MOST_ROWS = 200_000
 _MOST_FLAGS, _SCANNED_ROWS = 100, 5_000
 _SUMMARY_WIDTHS = (30, 20, 80)
 _INPUTS = (
@@ -46,13 +47,16 @@ def workbook(view: View, tables: Mapping[str, Rows]) -> bytes:
     shown, data = {table.name: table for table in view.tables}, BytesIO()
     book = Workbook(data, {"in_memory": True})
     _summary(book, view, [f"The table {name} is too long for a sheet: see {name}.csv." for name in too_long])
+    long: dict[int, Columns] = {}
     for name, rows in tables.items():
         if rows and name not in too_long:
-            _table(book, rows, shown.get(name) or Table(name, "", rows, ()))
+            columns = _table(book, rows, shown.get(name) or Table(name, "", rows, ()))
+            if len(rows) > LONG:
+                long[len(book.worksheets()) - 1] = columns
     if view.inputs is not None:
         add_scenario_sheets(book, view.inputs)
     book.close()
-    return data.getvalue()
+    return with_rows(data.getvalue(), long) if long else data.getvalue()
 
 
 class _Summary:
@@ -129,7 +133,7 @@ def _summary(book: Workbook, view: View, left_out: list[str]) -> None:
         )
 
 
-def _table(book: Workbook, rows: Rows, table: Table) -> None:
+def _table(book: Workbook, rows: Rows, table: Table) -> Columns:
     """Its headings are the names in the JSON and the CSV file. Each has a note that says what it holds."""
     sheet, names = _sheet(book, "summary_table" if table.name == "summary" else file_name(table.name)), keys(rows)
     declared = {column.name: column for column in table.columns}
@@ -158,26 +162,31 @@ def _table(book: Workbook, rows: Rows, table: Table) -> None:
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)
+    return [(column.measure, cells) for column, cells in columns]
 
 
 def _column(book: Workbook, sheet: Worksheet, index: int, key: str, measure: Measure, cells: list[Any]) -> None:
     heading = book.add_format({"bold": True, "font_color": "white", "bg_color": _INK})
     style = book.add_format({"num_format": measure.cell_format, **(_TEXT if measure is Measure.TEXT else {})})
     write_text(sheet, 0, index, key, heading)
-    filled = [(row, cell) for row, cell in enumerate(cells, 1) if cell is not None and cell != ""]
+    filled = [cell for cell in cells if cell is not None and cell != ""]
     if measure is Measure.TEXT:
-        width = max((len(as_text(cell)) for _, cell in filled), default=0)
-        for row, cell in filled:
-            write_text(sheet, row, index, as_text(cell), style)
+        width = max(map(len, map(as_text, filled)), default=0)
     elif measure.numeric:
-        filled = [(row, cell) for row, cell in filled if math.isfinite(cell)]
-        width = len(f"-€{max((abs(cell) for _, cell in filled), default=0):,.3f}")
-        for row, cell in filled:
-            sheet.write_number(row, index, cell, style)
+        width = len(f"-€{max(map(abs, filter(math.isfinite, filled)), default=0):,.3f}")
     else:
         width = len(measure.cell_format)
-        for row, cell in filled:
+    if len(cells) > LONG:
+        sheet.write_blank(1, index, None, style)  # `with_rows` writes the cells
+    for row, cell in enumerate(cells if len(cells) <= LONG else (), 1):
+        if cell is None or cell == "":
+            continue
+        if measure is Measure.TEXT:
+            write_text(sheet, row, index, as_text(cell), style)
+        elif not measure.numeric:
             sheet.write_datetime(row, index, datetime.fromisoformat(cell).replace(tzinfo=None), style)
+        elif math.isfinite(cell):
+            sheet.write_number(row, index, cell, style)
     sheet.set_column(index, index, min(70, max(width + 3, len(key) + 5)))
 
 

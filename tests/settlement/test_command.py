@@ -3,10 +3,12 @@
 import json
 import re
 import shutil
+from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from auction import settlement
 from auction.files.formats.sources import locate
@@ -60,6 +62,14 @@ def test_every_summary_and_report_can_be_written(rule, options, tmp_path):
     assert ran.status == 0, ran.err
     assert "Synthetic data" in ran.out
     assert {"report.html", "report.xlsx", "result.json", "rows.csv"} <= {file.name for file in tmp_path.glob("out/*")}
+
+
+@pytest.mark.parametrize(
+    ("rule", "first"), [("scarcity", datetime(2027, 1, 12, 17)), ("deferral", datetime(2027, 1, 3))]
+)
+def test_a_workbook_holds_periods_as_dates(rule, first, tmp_path):
+    assert run("settle", rule, EXAMPLES[rule], "--compare", "--out", tmp_path / "out").status == 0
+    assert load_workbook(tmp_path / "out" / "report.xlsx")["timeline"]["A2"].value == first
 
 
 def test_a_synthetic_auction_is_labelled_so_beside_ones_own_prices():

@@ -1,4 +1,4 @@
-"""The rows of long sheets, written a column at a time as XML. XlsxWriter, a cell at a time, takes several times as long.
+"""The rows of long sheets, written as XML a column at a time. A cell at a time takes several times as long.
 
 XlsxWriter still writes the rest, with one row of blank cells that carry each column's style. That row is then replaced.
 """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -26,6 +27,8 @@ from auction.settlement.results.reconciliation import Reconciled
 _STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
 _MOST_ROWS, _MOST_STEPS = 20, 80  # in the terminal
 _MANY_ROWS = 5_000  # more than a page shows, so those that differ get a table of their own
+_PERIODS = ("period", "billing_period", "issued")
+_FORMS = {Measure.DAY: re.compile(r"\d{4}-\d\d-\d\d"), Measure.TIME: re.compile(r"[-\d]{10}T[:\d]{8}\+\d\d:00")}
 
 _SIGN = "An amount is positive when it goes to the participant, and negative when the participant pays it."
 _NO_RATE = "Some are paid in sterling: set gbp_per_eur to see their lines in both currencies."
@@ -145,11 +148,12 @@ def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
             brief = rows if len(rows) <= _MOST_ROWS else (one.notable(rows) or rows)[:_MOST_ROWS]
         # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
         whole = "change" not in one.names or all(row["change"] is not None for row in rows)
+        columns = [_dated(column, rows) if column.name in _PERIODS else column for column in one.columns]
         table = Table(
             name,
             one.title,
             rows,
-            [column._replace(summed=False) if column.signed and not whole else column for column in one.columns],
+            [column._replace(summed=False) if column.signed and not whole else column for column in columns],
             one.caption,
             shown=[name for name in one.names if name not in one.hidden],
             brief=_MOST_STEPS if name == alone == "trace" else brief,
@@ -163,6 +167,13 @@ def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
             table = replace(table, lines=partial(_difference, one), sentence="trace", shown=order)
         shown.append(replace(table, lines=_step) if name == "trace" else table)
     return shown
+
+
+def _dated(column: Column, rows: Rows) -> Column:
+    """Periods may be labels. Where all are times, or all are days, a workbook should hold them as such."""
+    periods = {row[column.name] or "" for row in rows}
+    fitting = (measure for measure, form in _FORMS.items() if all(map(form.fullmatch, periods)))
+    return column._replace(measure=next(fitting, column.measure)) if periods else column
 
 
 def _step(step: dict[str, Any]) -> list[str]:

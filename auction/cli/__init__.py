@@ -8,24 +8,9 @@ from typing import Annotated
 
 import typer
 
-from auction.cli import (
-    bench,
-    bid,
-    check,
-    clear,
-    compare,
-    explain,
-    export,
-    new,
-    power,
-    respond,
-    sequence,
-    serve,
-    settle,
-    sweep,
-    verify,
-)
+from auction.cli import bench, check, clear, export, new, serve, settle, verify
 from auction.cli.common import run, with_column_option
+from auction.cli.studies import bid, compare, explain, power, respond, sequence, sweep
 from auction.domain.version import VERSION
 
 app = typer.Typer(

@@ -19,7 +19,6 @@ from auction.cli.common import (
     guarded,
     note,
     print_json,
-    problem_rows,
     warn,
 )
 from auction.cli.settle import SetOption, SkipGapsOption, assigned, cleared, with_table_options
@@ -50,7 +49,7 @@ def check(
 ) -> None:
     """List every problem in a scenario or in settlement's inputs, and show how each table was read."""
     with guarded(as_json):
-        from auction.domain.problems import InputError, Problem
+        from auction.domain.problems import InputError, Problem, problem_rows
         from auction.domain.words import count, listed
         from auction.files.problem_log import ProblemLog
 

@@ -149,15 +149,12 @@ def guarded(as_json: bool) -> Iterator[None]:
 
 def refuse(problems: Iterable[Problem], as_json: bool) -> None:
     """Every problem on standard error and, with `--json`, as the document's `errors`."""
+    from auction.domain.problems import problem_rows
+
     problems = list(problems)
     note("\n".join(f"error: {problem}" for problem in problems))
     if as_json:
         print_json({"format": ERRORS_FORMAT, "errors": problem_rows(problems)})
-
-
-def problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
-    """Problems as JSON shows them."""
-    return [{"file": p.file, "row": p.row, "column": p.column, "message": p.message, "cure": p.cure} for p in problems]
 
 
 def warn(problems: Iterable[Problem | str], *, most: int | None = _MOST_WARNINGS) -> None:

@@ -27,6 +27,11 @@ class Problem:
         return ": ".join(part for part in (where, self.message, self.cure) if part)
 
 
+def problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    """Problems as JSON shows them."""
+    return [{"file": p.file, "row": p.row, "column": p.column, "message": p.message, "cure": p.cure} for p in problems]
+
+
 @dataclass(frozen=True)
 class ColumnRead:
     name: str  # ours

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
-from auction.domain.dated import Entry, Parameters
 from auction.domain.result import Result
+from auction.domain.series.dated import Entry, Parameters
 from auction.settlement.inputs.given import Given
 from auction.settlement.rule import Rule
 from auction.settlement.run_log import RunLog

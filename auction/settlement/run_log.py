@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from auction.domain.periods import Span
 from auction.domain.problems import Problem
+from auction.domain.series.periods import Span
 from auction.files.problem_log import ProblemLog
 from auction.settlement.rules.gaps import during
 

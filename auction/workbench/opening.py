@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Iterable
 from secrets import token_hex
 from typing import Any
 
 from auction.domain.money import mw
-from auction.domain.problems import InputError, Problem, suggest
+from auction.domain.problems import InputError, Problem, problem_rows, suggest
 from auction.domain.rules import READINGS
 from auction.domain.scenario import Scenario
 from auction.files.formats.sources import bundled_examples
@@ -74,7 +73,3 @@ def _starting_values(scenario: Scenario) -> dict[str, Any]:
         ],
         "warnings": problem_rows(scenario.warnings),
     }
-
-
-def problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
-    return [vars(problem) for problem in problems]

@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from auction.domain.problems import ClearingError, InputError, Problem
+from auction.domain.problems import ClearingError, InputError, Problem, problem_rows
 from auction.domain.scenario import Scenario
 from auction.files import limits
 from auction.workbench import answers, opening
@@ -124,10 +124,10 @@ async def _body(request: Request, most: int, file: str | None) -> bytes:
 
 def _refused(_: Request, error: Exception) -> Response:
     if isinstance(error, InputError):
-        return JSONResponse({"errors": opening.problem_rows(error.problems)}, 400)
+        return JSONResponse({"errors": problem_rows(error.problems)}, 400)
     if isinstance(error, ClearingError):
         fault = Problem(str(error), "this is a fault of sem-auction and not of your input; please report it")
-        return JSONResponse({"errors": opening.problem_rows([fault])}, 500)
+        return JSONResponse({"errors": problem_rows([fault])}, 500)
     return JSONResponse({"cancelled": True}, 409)
 
 

@@ -23,7 +23,7 @@ from auction.report.render.console import open_console
 from auction.report.render.folder import write_folder
 from auction.report.render.terminal import show
 from auction.report.view import Table, View
-from auction.report.views import story
+from auction.report.views.shared import story
 from tests.report.samples import COMMANDS, FORMULA, SCENARIOS
 
 

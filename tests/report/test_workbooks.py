@@ -30,7 +30,7 @@ def cells(sheet, heading):
 def written(tmp_path, **tables):
     columns = [Column("start", "Start", Measure.TIME), Column("day", "Day", Measure.DAY)]
     view = View("Test", "", [], [], [], [], [Table(name, "", rows, columns) for name, rows in tables.items()], [])
-    workbook.write_workbook(tmp_path / "one.xlsx", view, tables)
+    (tmp_path / "one.xlsx").write_bytes(workbook.workbook(view, tables))
     return load_workbook(tmp_path / "one.xlsx")
 
 

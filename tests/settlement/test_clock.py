@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auction import settlement
-from auction.domain.periods import Calendar, CapacityYear, billing_period
+from auction.domain.series.periods import Calendar, CapacityYear, billing_period
 from tests.settlement.helpers import refusal, reserve, starts, table
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from auction.domain.periods import IRISH_TIME
+from auction.domain.series.periods import IRISH_TIME
 from auction.files.cells import zones
 from auction.files.cells.cell import Cell, Fault, shown
 from auction.files.cells.zones import Zone

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
-from auction.domain.periods import IRISH_TIME
+from auction.domain.series.periods import IRISH_TIME
 from auction.files.cells.cell import Fault, shown
 
 

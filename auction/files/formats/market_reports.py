@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from auction.domain.periods import Instant
 from auction.domain.problems import InputError, Problem
+from auction.domain.series.periods import Instant
 from auction.domain.words import listed
 from auction.files import limits
 from auction.files.cells import times, zones

@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
-from auction.domain.periods import HALF_HOUR, Instant, iso
 from auction.domain.problems import ColumnRead, InputError, Problem, TableRead
+from auction.domain.series.periods import HALF_HOUR, Instant, iso
 from auction.domain.words import count, listed
 from auction.files import limits
 from auction.files.cells.cell import shown

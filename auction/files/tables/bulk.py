@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.domain.decimals import Decimals
 from auction.domain.problems import InputError, Problem
+from auction.domain.series.decimals import Decimals
 from auction.files import limits
 from auction.files.cells import times
 from auction.files.cells.cell import Fault

@@ -14,7 +14,7 @@ from auction.domain.result import Result
 from auction.domain.words import count, megawatts, money
 from auction.report.charts import plots
 from auction.report.view import Chart
-from auction.report.views.story import Fate, fate
+from auction.report.views.shared.story import Fate, fate
 
 FILLS = {
     Fate.IN_MERIT: plots.SKY,

@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping
 from datetime import datetime
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -36,10 +35,6 @@ _INK, _SOFT = "#1B2430", "#56606C"
 def file_name(table: str) -> str:
     """The workbook holds the input tables too, and the folder may be the scenario's own."""
     return "area_results" if table == "constraints" else table
-
-
-def write_workbook(path: Path, view: View, tables: Mapping[str, Rows]) -> None:
-    path.write_bytes(workbook(view, tables))
 
 
 def workbook(view: View, tables: Mapping[str, Rows]) -> bytes:

@@ -1,1 +1,1 @@
-"""One module for each kind of result, whose `outline(result)` says what its report holds."""
+"""One module for each kind of result, whose `view(result)` says what its report holds."""

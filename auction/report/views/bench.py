@@ -14,9 +14,9 @@ from auction.domain.reportable import Rows
 from auction.domain.words import count, money, number
 from auction.report.charts import solvers
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views.basis import run_basis
-from auction.report.views.story import synthetic_notice
+from auction.report.views.shared import columns as common
+from auction.report.views.shared.basis import run_basis
+from auction.report.views.shared.story import synthetic_notice
 
 MOST_CONVERGENCE_CHARTS = 5
 TERMS = {

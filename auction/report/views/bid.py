@@ -9,9 +9,9 @@ from auction.domain.words import count, listed, money
 from auction.report.charts import spreads
 from auction.report.charts.margins import margin_curve
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story, studies
-from auction.report.views.basis import input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story, studies
+from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
 from auction.study.bid.figures import UnitFigures
 from auction.study.bid.findings import asks
 from auction.study.bid.recommendation import Recommendation

@@ -16,10 +16,10 @@ from auction.domain.result import Result
 from auction.domain.words import count, megawatts, millions
 from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story
-from auction.report.views.basis import auction_basis
-from auction.report.views.story import Fate
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story
+from auction.report.views.shared.basis import auction_basis
+from auction.report.views.shared.story import Fate
 from auction.study.explain.causes import Causes
 
 NET = "Quantities are net of earlier awards, and an area's MW include those of the areas inside it."

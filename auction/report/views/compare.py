@@ -9,9 +9,9 @@ from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, megawatts, millions, money
 from auction.report.charts import plots
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story
-from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story
+from auction.report.views.shared.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.study.compare.comparison import Comparison
 from auction.study.compare.findings import HELD_FIXED, Difference, findings
 from auction.study.explain.causes import Causes

@@ -13,9 +13,9 @@ from auction.domain.reportable import Rows
 from auction.domain.words import count, megawatts, millions, money, number
 from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story, studies
-from auction.report.views.basis import auction_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story, studies
+from auction.report.views.shared.basis import auction_basis
 from auction.study.costs import DISCOUNT_RATE, HORIZON, Outlook
 from auction.study.explain.explanation import Explanation
 from auction.study.explain.findings import CurvePoint, NextMW, PairFindings, wins_at

@@ -10,10 +10,10 @@ from auction.domain.words import megawatts, millions, number
 from auction.report.charts import plots
 from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story
-from auction.report.views.basis import auction_basis
-from auction.report.views.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story
+from auction.report.views.shared.basis import auction_basis
+from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.power.findings import CONCENTRATED, AtCaps, GateHolder, ParticipantPower, gate_winners, place
 from auction.study.power.market_power import MarketPower
 

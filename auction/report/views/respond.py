@@ -9,10 +9,10 @@ from auction.domain.words import count, millions, money
 from auction.report.charts import plots
 from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story
-from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
-from auction.report.views.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story
+from auction.report.views.shared.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.respond.findings import Case, Difference, Response, price_setters
 from auction.study.respond.question import FREEDOMS

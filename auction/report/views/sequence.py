@@ -9,10 +9,10 @@ from auction.domain.words import count, megawatts, millions, percent
 from auction.report.charts import plots
 from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story, studies
-from auction.report.views.basis import input_basis, rules_basis, run_basis, tables_basis
-from auction.report.views.bidding import BIDDING_TERMS
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story, studies
+from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.bidding import BIDDING_TERMS
 from auction.study.draws import wording
 from auction.study.sequence.auctions import Auctions
 from auction.study.sequence.findings import Case, Difference, Removal

@@ -15,8 +15,8 @@ from auction.domain.words import count, listed, millions, money, number
 from auction.report.charts import settlement as charts
 from auction.report.charts import timeline
 from auction.report.view import Detail, KeyFigure, Table, View
-from auction.report.views import story
-from auction.report.views.basis import Basis, run_basis
+from auction.report.views.shared import story
+from auction.report.views.shared.basis import Basis, run_basis
 from auction.settlement.inputs.parameters import in_words
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results.base import Settlement, Traceable

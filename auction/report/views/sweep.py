@@ -14,9 +14,9 @@ from auction.domain.words import count, listed, millions, money, number, percent
 from auction.report.cells import as_text, plain_column
 from auction.report.charts import spreads
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story, studies
-from auction.report.views.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story, studies
+from auction.report.views.shared.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.study.draws import wording
 from auction.study.draws.plan import Study, shown
 from auction.study.statistics import PERCENTILES

@@ -12,9 +12,9 @@ from auction.domain.verdict import Verdict
 from auction.domain.words import count, listed, megawatts, money
 from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, Table, View
-from auction.report.views import columns as common
-from auction.report.views import story
-from auction.report.views.basis import auction_basis
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story
+from auction.report.views.shared.basis import auction_basis
 
 _FIGURES = (
     common.CLEARING_PRICE, common.CLEARED_MW, common.VIOLATION_COST, common.WELFARE, common.ANNUAL_PAYMENT,

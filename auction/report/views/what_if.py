@@ -13,8 +13,9 @@ from auction.domain.result import Result
 from auction.domain.words import count, listed, millions
 from auction.report.charts import stacks
 from auction.report.view import KeyFigure, Table, View
-from auction.report.views import clear, story
-from auction.report.views import columns as common
+from auction.report.views import clear
+from auction.report.views.shared import columns as common
+from auction.report.views.shared import story
 
 _CHANGES = (common.CLEARED_MW.change()._replace(summed=True), common.ANNUAL_PAYMENT.change()._replace(summed=True))
 _UNITS = (

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from auction.domain.dated import Entry, Parameters
-from auction.domain.decimals import Decimals, Integers
 from auction.domain.offers import Unit
-from auction.domain.periods import CapacityYear, Instant, iso
 from auction.domain.problems import Problem
 from auction.domain.result import Result
+from auction.domain.series.dated import Entry, Parameters
+from auction.domain.series.decimals import Decimals, Integers
+from auction.domain.series.periods import CapacityYear, Instant, iso
 from auction.files.formats.grid import Sheet
 from auction.files.formats.market_reports import parse_report, report_name, unsupported, xml_files
 from auction.files.formats.sources import Source

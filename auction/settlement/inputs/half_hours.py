@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from auction.domain.decimals import Decimals, Integers
-from auction.domain.periods import HALF_HOUR, Instant, iso
 from auction.domain.problems import Problem
+from auction.domain.series.decimals import Decimals, Integers
+from auction.domain.series.periods import HALF_HOUR, Instant, iso
 from auction.files import limits
 from auction.files.formats.grid import Sheet
 from auction.files.formats.unit_reports import read_meter_data

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.curve import Curve
-from auction.domain.dated import YOURS, Dated, Entry, Parameters
 from auction.domain.money import Price
-from auction.domain.periods import Calendar
+from auction.domain.series.dated import YOURS, Dated, Entry, Parameters
+from auction.domain.series.periods import Calendar
 from auction.domain.words import number
 from auction.files.bundled import bundled
 from auction.files.formats.settings import Settings, read_toml

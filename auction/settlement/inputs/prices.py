@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from auction.domain.money import Price
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, gaps, half_hour_of, iso
 from auction.domain.problems import ColumnRead, Problem, TableRead
+from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, gaps, half_hour_of, iso
 from auction.domain.words import count, listed
 from auction.files.cells.cell import shown
 from auction.files.cells.time_headings import length_of, time_heading

@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
 from auction.domain.money import mw
-from auction.domain.periods import iso
 from auction.domain.problems import InputError, Problem
 from auction.domain.reportable import Reportable, Rows
+from auction.domain.series.periods import iso
 from auction.settlement.inputs.parameters import defaults
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.job import Run

@@ -7,8 +7,8 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import NamedTuple
 
-from auction.domain.periods import Calendar, CapacityYear, billing_period, iso
 from auction.domain.problems import Problem
+from auction.domain.series.periods import Calendar, CapacityYear, billing_period, iso
 from auction.files.cells import times
 from auction.files.cells.cell import Fault, shown
 from auction.files.cells.zones import Zone

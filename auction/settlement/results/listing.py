@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from auction.domain.columns import Column, Measure
-from auction.domain.periods import IRISH_TIME
 from auction.domain.reportable import Rows
+from auction.domain.series.periods import IRISH_TIME
 
 if TYPE_CHECKING:
     from pandas import DataFrame

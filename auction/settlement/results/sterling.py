@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from auction.domain.columns import Column, Measure
-from auction.domain.dated import Parameters
 from auction.domain.money import cents
+from auction.domain.series.dated import Parameters
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results.grains import first_day, grain_of
 from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, line_column

@@ -11,9 +11,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction.domain import money
-from auction.domain.dated import Entry
-from auction.domain.periods import Calendar, CapacityYear, Span
 from auction.domain.problems import InputError, Problem, suggest
+from auction.domain.series.dated import Entry
+from auction.domain.series.periods import Calendar, CapacityYear, Span
 from auction.files.cells import times
 from auction.files.cells.cell import Fault
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Protocol
 
-from auction.domain.periods import HALF_HOUR, Instant, Span, iso
 from auction.domain.problems import Problem
+from auction.domain.series.periods import HALF_HOUR, Instant, Span, iso
 
 
 class Log(Protocol):

@@ -27,7 +27,6 @@ from auction.domain.bidders.caps import CENT, cap_of
 from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW, Money, Price
 from auction.domain.offers import MOST_YEARS, Pair
-from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.study.bidding.bids import LEAST_GAIN, Bid, Bids, cost_of, offer_for, owners
@@ -158,27 +157,11 @@ class Market:
     def scenario_with(self, bids: Bids) -> Scenario:
         return self._scenario(self._laid(self._written, bids))
 
-    def offer_rows(self, bids: Bids, units: Iterable[str] | None = None) -> Rows:
-        return [
-            {"unit": unit, "pair": number, "price": float(pair.price), "years": pair.years}
-            for unit in (self._places if units is None else units)
-            for number, pair in enumerate(self.offer(unit, bids.get(unit)), 1)
-        ]
-
     def outcome(self, bids: Bids) -> Outcome:
         case = self._case(self._laid(self._written, bids))
         kw = self._cleared(case)
         paid = sum(cleared * max(case.price, ask.price) for cleared, ask in zip(kw, case.asks, strict=True))
         return Outcome(Fraction(case.price, self._scale), kw, Fraction(paid, self._scale * KW_PER_MW))
-
-    def unit_kw(self, bids: Bids) -> dict[str, int]:
-        kw = self.outcome(bids).kw
-        return {unit: sum(kw[place]) for unit, place in self._places.items()}
-
-    def unit_margins(self, bids: Bids) -> dict[str, Money]:
-        case = self._case(self._laid(self._written, bids))
-        kw = self._cleared(case)
-        return {unit: Fraction(self._margin(case, self._indices([unit]), kw), self._per_euro) for unit in self._places}
 
     def ceiling(self, owner: str, bids: Bids) -> Money:
         """No less than the owner's margin, and found with no clearing."""
@@ -200,10 +183,8 @@ class Market:
         own, (cases, places) = self._indices(self.owners[owner]), self._cases(bids, moves)
         start = self._case(self._laid(self._written, bids))
         before = self._margin(start, own, self._cleared(start))
-        best = (
-            before + floor(least_gain * self._per_euro),
-            1,
-        )  # a margin, then its place negated: the earlier is greater
+        # A margin, then its place negated, so that the earlier is the greater.
+        best = before + floor(least_gain * self._per_euro), 1
         ceilings = [self._ceiling(case, own) for case in cases]
         hopeful = [k for k, ceiling in enumerate(ceilings) if (ceiling, -k) > best]
         for k in (hopeful[j] for j in _ends_first([cases[k] for k in hopeful])):

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from auction.domain.money import KW_PER_MW, Currency
 from auction.domain.offers import Unit
-from auction.domain.periods import CapacityYear, Instant
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
+from auction.domain.series.periods import CapacityYear, Instant
 from auction.domain.words import listed
 from auction.files import limits
 from auction.files.cells.names import odd_names

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from auction.domain.dated import Parameters
 from auction.domain.money import Money, cents
-from auction.domain.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
 from auction.settlement.results.trace import Focus
 from auction.settlement.rules.capacity.formula import ZERO, Market, Month, by_day, capacity_payment, unlimited_charges
 from auction.settlement.rules.capacity.positions import Parts

@@ -9,10 +9,10 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from auction.domain.dated import Parameters
 from auction.domain.money import Money, Price, cents
 from auction.domain.offers import Unit
-from auction.domain.periods import CapacityYear, Instant, billing_period
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import CapacityYear, Instant, billing_period
 from auction.settlement.rules.capacity.positions import Earnings, Parts, Positions
 
 ZERO = Fraction(0)

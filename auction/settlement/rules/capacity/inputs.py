@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from auction.domain.decimals import Decimals, Integers
-from auction.domain.periods import HALF_HOUR, CapacityYear, Instant, Span
 from auction.domain.problems import Problem
+from auction.domain.series.decimals import Decimals, Integers
+from auction.domain.series.periods import HALF_HOUR, CapacityYear, Instant, Span
 from auction.domain.words import listed
 from auction.files import limits
 from auction.files.formats.unit_reports import read_day_ahead_volumes

@@ -13,10 +13,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from auction.domain.decimals import Integers, kind_for, largest, times
 from auction.domain.money import Money, Price
-from auction.domain.periods import Instant, iso
 from auction.domain.problems import InputError, Problem
+from auction.domain.series.decimals import Integers, kind_for, largest, times
+from auction.domain.series.periods import Instant, iso
 
 T = TypeVar("T")
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from auction.domain.columns import Column, Measure
-from auction.domain.dated import Parameters
 from auction.domain.money import cents
-from auction.domain.periods import CapacityYear, iso
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import CapacityYear, iso
 from auction.domain.words import millions, percent
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, table_property

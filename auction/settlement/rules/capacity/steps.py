@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from auction.domain.dated import Parameters
 from auction.domain.money import cents
-from auction.domain.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
 from auction.settlement.results.trace import Focus, Step, added, cited, eur, fig, rounded, term
 from auction.settlement.rules.capacity.formula import ZERO, Charge, Market, Month, by_day, capacity_payment
 from auction.settlement.rules.capacity.positions import volumes

@@ -8,10 +8,10 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from auction.domain.dated import Parameters
 from auction.domain.money import cents
 from auction.domain.offers import Unit
-from auction.domain.periods import DAY, HALF_HOUR, CapacityYear, Instant, Span
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import DAY, HALF_HOUR, CapacityYear, Instant, Span
 from auction.settlement.rules.capacity.formula import Cleared, Holding, Market, settle
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from auction.domain.dated import Parameters
-from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span, billing_period
 from auction.domain.problems import Problem
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import DAY, HALF_HOUR, Calendar, Instant, Span, billing_period
 from auction.domain.words import listed
 from auction.settlement.rules.capacity import formula as capacity
 from auction.settlement.rules.deferral import formula as deferral

@@ -9,9 +9,9 @@ from datetime import date
 
 import numpy as np
 
-from auction.domain.dated import Parameters
-from auction.domain.periods import Calendar, billing_period
 from auction.domain.problems import Problem
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import Calendar, billing_period
 from auction.domain.words import listed
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.prices import read_prices

@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any, Self
 
 from auction.domain.columns import Column, Measure
-from auction.domain.periods import DAY
 from auction.domain.reportable import Rows
+from auction.domain.series.periods import DAY
 from auction.domain.words import listed, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, table_property

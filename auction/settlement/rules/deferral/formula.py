@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-from auction.domain.periods import WEEK, Calendar, Span
 from auction.domain.problems import Problem
+from auction.domain.series.periods import WEEK, Calendar, Span
 from auction.domain.words import count, listed
 from auction.settlement.rules.gaps import Log
 from auction.settlement.rules.shares import apportion

@@ -11,10 +11,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from auction.domain.dated import Parameters
 from auction.domain.money import cents
-from auction.domain.periods import WEEK, Calendar, Span, billing_period
 from auction.domain.problems import Problem
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import WEEK, Calendar, Span, billing_period
 from auction.domain.words import listed
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import TableSpec, Text

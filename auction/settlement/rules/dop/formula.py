@@ -7,11 +7,11 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from auction.domain.dated import Parameters
 from auction.domain.money import Money, Price, cents
 from auction.domain.offers import Unit
-from auction.domain.periods import Instant, iso
 from auction.domain.problems import Problem
+from auction.domain.series.dated import Parameters
+from auction.domain.series.periods import Instant, iso
 from auction.settlement.rules.gaps import Log
 
 

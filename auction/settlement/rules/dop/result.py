@@ -9,8 +9,8 @@ from itertools import groupby
 from typing import Any
 
 from auction.domain.columns import Column, Measure
-from auction.domain.periods import HALF_HOUR, Span, iso
 from auction.domain.reportable import Rows
+from auction.domain.series.periods import HALF_HOUR, Span, iso
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, real
 from auction.settlement.results.listing import START, UNIT, Listing, amount

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import compress
 
-from auction.domain.periods import HALF_HOUR, gaps, iso
 from auction.domain.problems import Problem
+from auction.domain.series.periods import HALF_HOUR, gaps, iso
 from auction.domain.words import count, listed
 from auction.settlement.inputs.given import Given, instants, off_boundary, refuse_repeats
 from auction.settlement.job import Job

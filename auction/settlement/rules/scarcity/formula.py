@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from auction.domain.curve import Curve
-from auction.domain.dated import Parameters
-from auction.domain.decimals import Decimals, Integers
 from auction.domain.money import KW_PER_MW, Price
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, half_hour_of
+from auction.domain.series.dated import Parameters
+from auction.domain.series.decimals import Decimals, Integers
+from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Instant, half_hour_of
 
 
 class Definition(NamedTuple):

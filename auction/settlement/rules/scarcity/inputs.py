@@ -12,10 +12,10 @@ from itertools import permutations
 import numpy as np
 
 from auction.domain.curve import Curve
-from auction.domain.dated import YOURS, Dated, Entry, Parameters
-from auction.domain.decimals import Decimals
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, CapacityYear, Span, gaps, half_hour_of, iso
 from auction.domain.problems import Problem
+from auction.domain.series.dated import YOURS, Dated, Entry, Parameters
+from auction.domain.series.decimals import Decimals
+from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, CapacityYear, Span, gaps, half_hour_of, iso
 from auction.domain.words import count, listed
 from auction.files import limits
 from auction.files.problem_log import ProblemLog

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from auction.domain.decimals import Decimals
-from auction.domain.periods import PRICING_PERIOD
 from auction.domain.problems import Problem
+from auction.domain.series.decimals import Decimals
+from auction.domain.series.periods import PRICING_PERIOD
 from auction.files.formats.market_reports import FIVE_MINUTE, HALF_HOURLY, read_reports, unsupported
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.half_hours import keys_of

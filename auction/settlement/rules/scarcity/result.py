@@ -11,8 +11,8 @@ import numpy as np
 from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, iso
 from auction.domain.reportable import Rows
+from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, iso
 from auction.domain.words import listed, number
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, real, table_property

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from auction.domain.periods import HALF_HOUR, PRICING_PERIOD, Span, iso
 from auction.domain.problems import Problem
+from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Span, iso
 from auction.domain.words import count
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.prices import Prices, read_prices

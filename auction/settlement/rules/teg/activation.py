@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from auction.domain.periods import HALF_HOUR, Instant, Span, half_hour_of
+from auction.domain.series.periods import HALF_HOUR, Instant, Span, half_hour_of
 
 
 class Dispatch(NamedTuple):

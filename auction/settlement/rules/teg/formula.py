@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auction.domain.decimals import Integers
 from auction.domain.money import Price
 from auction.domain.offers import Unit
-from auction.domain.periods import DAY, HALF_HOUR, Calendar, Instant, Span
 from auction.domain.problems import Problem
+from auction.domain.series.decimals import Integers
+from auction.domain.series.periods import DAY, HALF_HOUR, Calendar, Instant, Span
 from auction.domain.words import listed
 from auction.settlement.rules.gaps import Log, during, stretches
 from auction.settlement.rules.teg.activation import Activation, Dispatch, activation_periods

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from auction.domain.decimals import Decimals
 from auction.domain.money import cents
 from auction.domain.offers import Unit
-from auction.domain.periods import iso
 from auction.domain.problems import Problem
+from auction.domain.series.decimals import Decimals
+from auction.domain.series.periods import iso
 from auction.domain.words import listed
 from auction.files import limits
 from auction.settlement.inputs.given import Given, instants, refuse_repeats

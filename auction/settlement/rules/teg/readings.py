@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auction.domain.decimals import Decimals, Integers
 from auction.domain.offers import Unit
-from auction.domain.periods import HALF_HOUR, Instant, Span
 from auction.domain.problems import Problem
+from auction.domain.series.decimals import Decimals, Integers
+from auction.domain.series.periods import HALF_HOUR, Instant, Span
 from auction.settlement.rules.gaps import Log, during, stretches
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from auction.domain.columns import Column, Measure
-from auction.domain.periods import HALF_HOUR, Span, iso
+from auction.domain.series.periods import HALF_HOUR, Span, iso
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, table_property
 from auction.settlement.results.listing import (

@@ -10,7 +10,7 @@ from auction.domain.reportable import Rows
 from auction.domain.words import money, percent
 from auction.report import terms
 from auction.report.view import Table
-from auction.report.views import story
+from auction.report.views.shared import story
 from auction.study.costs import Outlook
 from auction.study.draws.plan import Study
 from auction.study.evidence import Certified

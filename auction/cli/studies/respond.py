@@ -19,8 +19,8 @@ from auction.cli.common import (
     progress,
     warn,
 )
-from auction.cli.compare import DiscountOption, ReplacementOption, RuleSetsOption
-from auction.cli.running import WorkersOption
+from auction.cli.studies.compare import DiscountOption, ReplacementOption, RuleSetsOption
+from auction.cli.studies.running import WorkersOption
 
 
 def respond(

@@ -18,7 +18,7 @@ from auction.cli.common import (
     progress,
     warn,
 )
-from auction.cli.compare import DiscountOption
+from auction.cli.studies.compare import DiscountOption
 
 
 def power(

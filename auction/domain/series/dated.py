@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Generic, TypeVar
 
-from auction.domain.periods import Calendar
+from auction.domain.series.periods import Calendar
 
 T = TypeVar("T")
 YOURS = "yours"  # the standing of a value that the user gave

@@ -18,7 +18,7 @@ from auction.cli.common import (
     guarded,
     warn,
 )
-from auction.cli.running import RestartOption, SchedulerOption, WorkersOption, running
+from auction.cli.studies.running import RestartOption, SchedulerOption, WorkersOption, running
 
 
 def bid(

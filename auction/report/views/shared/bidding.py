@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, money, percent
-from auction.report.views.basis import Basis
+from auction.report.views.shared.basis import Basis
 from auction.study.bidding.margins import Valuation
 from auction.study.costs import Outlook
 

@@ -8,8 +8,8 @@ import typer
 
 from auction.cli.clear import CertifyOption
 from auction.cli.common import STUDY_EXIT, EachTimeLimit, JsonOption, OutOption, ReadingOption, emit, guarded, warn
-from auction.cli.compare import RuleSetsOption
-from auction.cli.running import SchedulerOption, WorkersOption, running
+from auction.cli.studies.compare import RuleSetsOption
+from auction.cli.studies.running import SchedulerOption, WorkersOption, running
 
 
 def sequence(

@@ -1,0 +1,1 @@
+"""The columns, sentences and closing parts that several views use."""

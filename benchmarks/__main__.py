@@ -10,6 +10,7 @@ from auction.bench.race import machine
 PARTS = (
     "speed",
     "growth",
+    "evidence",
     "startup",
     "reports",
     "workbench",

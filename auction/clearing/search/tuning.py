@@ -28,5 +28,5 @@ MANY_TOTALS = 200  # a choice that can absorb this many totals of the marginal p
 # Memory
 MOST_TIE_BITS = 2 * 10**9  # in all the weights in use. Each is as long as the auction
 MOST_CELLS, MOST_TOTALS = 2 * 10**9, 10**7  # of a knapsack's table
-MOST_SUM_BITS, SUMS_KEPT = 400_000_000, 16  # in the bitsets of one group, and the groups whose bitsets are kept
+MOST_SUM_BITS, SUMS_KEPT = 16 * 10**8, 16  # in the bitsets of one group, and the groups whose bitsets are kept
 BITS_PER_STEP, SHIFTED_BITS_PER_STEP = 4000, 20_000  # of a bitset that is kept, and of one that is only shifted

@@ -19,9 +19,9 @@ class TieWeights:
     ) -> None:
         """The pairs of a pool count only by their total, and last of all. The `totals` of some sets of pairs count
         just after the pairs that are cheaper than every pool: the more the better, or with `sign` the fewer."""
-        self._sizes, self.pools = book.sizes, pools
+        self._sizes, self.pools, self._sign = book.sizes, pools, sign
         self._places: dict[int, int] = {}
-        self._shared: dict[int, int] = {}
+        self._shared: dict[int, tuple[int, ...]] = {}  # the places of the totals that a pair counts toward
         self._offset = 0  # keeps a fall in one of the totals from borrowing from the digits above it
         place = 0
         for pool in pools:
@@ -31,30 +31,33 @@ class TieWeights:
         cheapest = min((book.costs[pool[0]] for pool in pools), default=None)
         for i in reversed(book.priority):
             if totals and cheapest is not None and book.costs[i] < cheapest:
-                place, totals = self._share(totals, place, sign), ()
+                place, totals = self._share(totals, place), ()
             if i not in self.pooled:
                 self._places[i] = place
                 place += book.sizes[i].bit_length()
-        place = self._share(totals, place, sign)
+        place = self._share(totals, place)
         self._used: dict[int, int] = {}
+        self._made: dict[tuple[int, ...], int] = {}  # weights are long, so the pairs of a pool share theirs
         self._most_used = tuning.MOST_TIE_BITS // (place + 1)
 
     def _bits(self, pairs: list[int]) -> int:
         return sum(map(self._sizes.__getitem__, pairs)).bit_length()
 
-    def _share(self, totals: Sequence[list[int]], place: int, sign: int) -> int:
+    def _share(self, totals: Sequence[list[int]], place: int) -> int:
         for pairs in totals:
             for i in pairs:
-                self._shared[i] = self._shared.get(i, 0) + (sign << place)
+                self._shared[i] = (*self._shared.get(i, ()), place)
             place += self._bits(pairs) + 1
             self._offset += 1 << place - 1
         return place
 
     def __call__(self, i: int) -> int:
         if i not in self._used:
-            if len(self._used) > self._most_used:
-                raise TooHard
-            self._used[i] = (1 << self._places[i]) + self._shared.get(i, 0)
+            if (places := (self._places[i], *self._shared.get(i, ()))) not in self._made:
+                if len(self._made) > self._most_used:
+                    raise TooHard
+                self._made[places] = (1 << places[0]) + sum(self._sign << place for place in places[1:])
+            self._used[i] = self._made[places]
         return self._used[i]
 
     def decode(self, bounds: Bounds, cleared: Cleared, tie: int, moved: Iterable[int]) -> list[int]:

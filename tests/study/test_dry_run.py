@@ -243,3 +243,10 @@ def test_a_plant_list_that_is_de_rated_already_is_not_de_rated_again(command, tm
 def test_a_scenario_given_to_sweep_is_told_what_is_wanted():
     with pytest.raises(auction.InputError, match="a Scenario is not a study: give the path of a study file"):
         auction.sweep(auction.load("five-year-gate"))
+
+
+def test_the_notes_that_we_write_bring_no_warning(command, tmp_path):
+    assert command("new", copy := tmp_path / "copy", "--from", "bidder-study").err.count("warning") == 0
+    assert command("sweep", copy, "--write-run", 1, drawn := tmp_path / "drawn").err.count("warning") == 0
+    assert "note" in (drawn / "offers.csv").read_text(encoding="utf-8-sig").splitlines()[0]
+    assert auction.load(copy).warnings == auction.load(drawn).warnings == ()

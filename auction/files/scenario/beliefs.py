@@ -39,6 +39,7 @@ BELIEFS = TableSpec("beliefs", (
     Column("inflexible", _CHANCE, default=None, note="The chance that its offer is all or nothing."),
     Column("exempt", _CHANCE, default=None, aliases=("exemption",),
            note="The chance that a multi-year offer holds an exemption under F.4.1.9."),
+    Column("note", Text(), default=None, note="Why you believe it. It changes nothing."),
 ), most_rows=2_000)
 BIDDER = Column("bidder", Text(), default="", note="Your participant. Beliefs never change its offers.")
 COMMON_SPREAD = Column("common_spread", _CHANCE, default=Fraction(0),

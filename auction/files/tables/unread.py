@@ -16,6 +16,7 @@ from auction.files.tables.header import Header, quoted
 from auction.files.tables.headings import TOLD, heading
 from auction.files.tables.renaming import IGNORE, option
 
+ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
 _LEAD = re.compile(r"^(?:all )?(?:price|time|amount|bid|offer)s? (?:is |are )?in ", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|^(?:cy|fy)? ?\d\d/\d\d$", re.IGNORECASE)
 _SPAN = re.compile(r"(?<![\d/-])(?:20)?(\d\d)[/-](?:20)?\d\d(?![\d/-])")
@@ -57,7 +58,7 @@ def check_unread(table: Located, header: Header, body: Body, zone_names: Iterabl
             cure = f"{found.cure} {option(table.spec.name, text, found.name)}"
             cure += f"; or if it has no bearing on this table, ={IGNORE}" * (found.name != IGNORE)
             table.log.error(table.at_header(f"the column {shown(text)} {found.what}, and is not read", cure))
-        elif cells or not is_notes:
+        elif not is_notes or any(cell != ASSUMED_NOTE for cell in cells):
             harmless.append(text)
     if harmless:
         table.log.warn(table.at_header(f"not read: column{'s' * (len(harmless) > 1)} {quoted(harmless)}", ""))

@@ -128,7 +128,7 @@ def write_study(
 ) -> None:
     """A new workbook or folder. Only a workbook takes `vary`: a folder's study file is copied as it stands."""
     values = {"format": FORMAT, **dict.fromkeys(SETTINGS), **settings}
-    believed = {name: [row.get(name) for row in beliefs] for name in (*(c.name for c in BELIEFS.columns), "note")}
+    believed = {column.name: [row.get(column.name) for row in beliefs] for column in BELIEFS.columns}
     if is_new_workbook(path):
         with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
             if beliefs:

@@ -104,7 +104,7 @@ function drawTable(section, { columns, rows, folded, sentences }) {
   const formats = columns.map((column) => formatter(column, column.places ? alike(column) : []));
   const show = (value, index) => (value === null ? "" : formats[index](value));
   const right = (index) => columns[index].places || columns[index].type === "figure";
-  const cell = (text, index) => element("td", { className: right(index) ? "number" : text.length > 40 ? "long" : "" }, text);
+  const cell = (text, index) => element("td", { className: right(index) ? "number" : text.length > 40 ? "long" : text.length > 22 ? "phrase" : "" }, text);
   const textOf = (row) => texts.get(row) ?? texts.set(row, row.flatMap((value, i) => [show(value, i), `${value ?? ""}`]).map(plain).join("\n")).get(row);
   const long = rows.length > PAGE_ROWS, sortable = !columns.some((column) => column.type === "figure");
   let first = 0, order = null;

@@ -46,8 +46,8 @@ class ChainSettlement(DeferralSettlement):
         super().__init__(run, outcome.deferred)
         self._inputs, self._versions, self._outcome = inputs, versions, outcome
         self._options = Options(outcome.market, outcome.months)
-        besides = ["what is not yet due"] * bool(outcome.not_yet_due) + ["energy earnings"] * self._has_positions
-        self.measure += f", with {listed(besides)}" * bool(besides)
+        self.measure = "Net payments" if outcome.not_yet_due else self.measure
+        self.measure += ", with energy earnings" * self._has_positions
 
     not_yet_due = table_property("not_yet_due", "The capacity lines that fall due after the data ends.")
     years = table_property("years", "Each holder's totals in each Capacity Year.")

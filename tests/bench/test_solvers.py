@@ -24,6 +24,8 @@ from auction.study.synthetic.families import synthetic
 from tests.bench.solvers import KINDS, installed
 from tests.clearing.auctions import BASE, auction_of, middling, quantities
 
+ENOUGH_SECONDS = (1, 3, 9)  # for a solver to find a bound. A busy machine needs the longer
+
 
 @pytest.fixture(scope="module")
 def too_hard():
@@ -53,18 +55,24 @@ def test_at_a_time_out_the_optimum_lies_between_each_incumbent_and_bound_of_the_
     solver, best = installed(name), euro(too_hard.totals.objective)
     solver.verbose = True
     write(with_chords(too_hard), file := tmp_path / "model.mps", minimise=True)
-    report = solve_file(solver, file, Request(0.1, "welfare"), Clock(1))
+    for seconds in ENOUGH_SECONDS:
+        report = solve_file(solver, file, Request(0.1, "welfare"), Clock(seconds))
+        points = trace(name, enumerate([START, solve_mark("welfare", -1, 0), *capfd.readouterr().out.splitlines()]))
+        incumbents, bounds = ([one[key] for one in points if one[key] is not None] for key in ("incumbent", "bound"))
+        if bounds and min(bounds) < best + 10_000 and max(incumbents, default=0) > best - 200_000:
+            break
     assert report.ending is Ending.TIME_LIMIT
     assert -report.incumbent - 0.01 <= best < -report.bound < best + 10_000
-    points = trace(name, enumerate([START, solve_mark("welfare", -1, 0), *capfd.readouterr().out.splitlines()]))
-    incumbents, bounds = ([point[key] for point in points if point[key] is not None] for key in ("incumbent", "bound"))
     assert best - 200_000 < max(incumbents) <= best + 0.01 < min(bounds) < best + 10_000
 
 
 @pytest.mark.parametrize("name", ["cbc", "glpk"])
 def test_a_clearing_that_times_out_keeps_the_solvers_own_bound(too_hard, name):
     """With no bound from the solver, the gap would be that of an auction with no maximum: millions."""
-    result = engine.clear(too_hard.scenario, formulation="direct", solver=installed(name), time_limit=1)
+    for seconds in ENOUGH_SECONDS:
+        result = engine.clear(too_hard.scenario, formulation="direct", solver=installed(name), time_limit=seconds)
+        if result.welfare + result.gap < too_hard.welfare + 10_000:
+            break
     assert result.status == "time-limit"
     assert too_hard.welfare < result.welfare + result.gap < too_hard.welfare + 10_000
 

@@ -52,7 +52,9 @@ def hover(page, shape):
 
 
 def hover_on_a_point(page, plot):
-    """The label of the chart's largest bar, or else of the start of its first line."""
+    """The label of the chart's largest bar, of a cell of its heat map, or else of the start of its first line."""
+    if (cells := plot.locator(".heatmap-label")).count():
+        return hover(page, cells.first) or page.text_content(".hovertext")
     bars = plot.locator(".barlayer .point path")
     if bars.count():
         areas = bars.evaluate_all("bars => bars.map(bar => bar.getBBox()).map(box => box.width * box.height)")

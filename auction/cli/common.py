@@ -34,7 +34,7 @@ def _writable(folder: Path | None) -> Path | None:
     return folder
 
 
-def _rename(context: typer.Context, pairs: list[str] | None) -> None:
+def _rename(context: typer.Context, pairs: list[str] | None) -> list[str]:
     """`--column` holds for every table that is read until the command ends."""
     if pairs:
         from auction.domain.problems import InputError
@@ -44,6 +44,7 @@ def _rename(context: typer.Context, pairs: list[str] | None) -> None:
             context.with_resource(renaming(pairs, lambda problem: warn([problem])))
         except InputError as error:
             raise typer.BadParameter(str(error)) from None
+    return pairs or []  # older versions of Typer cannot convert None
 
 
 ScenarioArgument = Annotated[

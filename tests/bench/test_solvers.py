@@ -153,7 +153,8 @@ def test_an_option_that_the_solver_would_ignore_is_an_error(text):
 )  # fmt: skip
 def test_a_fair_option_is_taken(text):
     name, _, options = text.partition(":")
-    assert field([text], ["direct"], 1).contenders[0].name == f"{installed(name).name} direct {options}"
+    solver = installed(name)
+    assert field([text], ["direct"], 1).contenders[0].name == f"{solver.name} direct {options}"
 
 
 @pytest.mark.parametrize(("text", "threads"), [("highs", 3), ("highs:parallel=off", 1), ("scip", 1), ("glpk", 1)])

@@ -31,7 +31,7 @@ def clear(
 
     `rules` names a bundled rule set or a file of your own, and `reading` says which areas can call on an exempt
     pair; both default to the scenario's. After `time_limit` seconds the best outcome so far is returned, with the
-    status `time-limit`. The `direct` formulation gives HiGHS the whole model, with no reductions. To `certify`
+    status `time-limit`. The `direct` formulation gives HiGHS the whole model, with no search. To `certify`
     is to have HiGHS solve the whole model as well, and to write and check a proof: see `evidence` and `proof_files`.
     """
     return clear_with_progress(under(scenario, rules, reading), time_limit, formulation, None, certify)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from auction.domain.scenario import Scenario
 
 FormulationOption = Annotated[
-    str, typer.Option(metavar="NAME", help="tuned, or direct: the whole model for HiGHS, with no reductions.")
+    str, typer.Option(metavar="NAME", help="tuned, or direct: the whole model for HiGHS, with no search.")
 ]
 CertifyOption = Annotated[
     bool, typer.Option(help="Have HiGHS solve the whole MILP too, and write and check a proof: 5 s more at most.")

@@ -1,7 +1,7 @@
 """The variables of the MILP, and a Pyomo model to hang its constraints on.
 
 Only open pairs get a variable. A pair whose bounds meet is a number, so one formulation serves both the whole
-auction and the few pairs that the reductions leave. Indices are numbers too: no user's text enters the model.
+auction and the few pairs that the search leaves. Indices are numbers too: no user's text enters the model.
 """
 
 from __future__ import annotations

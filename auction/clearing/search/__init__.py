@@ -1,1 +1,1 @@
-"""Exact reductions in front of the MILP. Each loses no best outcome, ties included, or steps aside."""
+"""The exact search, which loses no best outcome, ties included. README.md has its mathematics."""

@@ -13,9 +13,8 @@ from threading import Thread
 from time import perf_counter
 from typing import Any
 
-import psutil
-
 from auction.bench import trace, worker
+from auction.clearing.milp.process import kill_descendants
 
 GRACE_SECONDS = 20  # for imports, the warm-up and the audit
 OVERRUN_SECONDS = 1  # a solver that reads a file has nothing of ours beside it, so it is stopped from here
@@ -56,9 +55,7 @@ class Watch:
     def stop(self) -> None:
         """With any solver program that it started."""
         if self.child.poll() is None:
-            with suppress(psutil.Error):
-                for process in psutil.Process(self.child.pid).children(recursive=True):
-                    process.kill()
+            kill_descendants(self.child.pid)
             self.child.kill()
         self._reader.join(5)
 

@@ -51,3 +51,9 @@ class Curve:
             if (width := min(kw, q1) - q0) > 0:
                 area += width * p0 - (p0 - p1) * Fraction(width * width, 2 * (q1 - q0))
         return area / KW_PER_MW
+
+
+def usual_demand(requirement_kw: int, net_cone: Price, cap: Price) -> Curve:
+    """[assumed] Flat at the cap to 92.5% of the requirement, through Net CONE at 100%, and zero at 115%."""
+    corners = ((0, cap), (925, cap), (1000, net_cone), (1150, Fraction(0)))
+    return Curve(tuple((round(Fraction(requirement_kw * per_mille, 1000)), price) for per_mille, price in corners))

@@ -58,6 +58,10 @@ def count(how_many: int, noun: str, plural: str = "") -> str:
     return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def listed(names: Iterable[str], most: int = 5) -> str:
     """A, B and C; past `most`, the rest are counted."""
     shown = list(names)

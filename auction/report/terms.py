@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 
+from auction.domain.words import capital
+
 TERMS = {
     "pair": "One step of a unit's offer: so many MW, at one price, for so many years.",
     "clearing price": "Where the offers meet demand. A winner is paid this, or its own price if that is higher.",
@@ -45,7 +47,7 @@ class Glossary:
         self._given.update(own)
         text, found = "\n".join([*texts, *(meaning for _, meaning in own)]), []
         while new := [term for term in self._left if _appears(term, text)]:
-            defined = [(term[0].upper() + term[1:], self._left.pop(term)) for term in new]
+            defined = [(capital(term), self._left.pop(term)) for term in new]
             found += defined
             text = "\n".join(meaning for _, meaning in defined)
         return [*found, *own]

@@ -13,8 +13,7 @@ from multiprocessing.connection import Connection
 from time import monotonic
 from typing import Any, TypeAlias, TypeVar
 
-import psutil
-
+from auction.clearing.milp.process import kill_descendants
 from auction.domain.problems import ClearingError, InputError
 
 T = TypeVar("T")
@@ -82,7 +81,7 @@ class Worker:
         theirs.close()
 
     def _stop(self) -> None:
-        _kill_children(self._process.pid)
+        kill_descendants(self._process.pid)
         self._process.kill()
         self._process.join()
         self._pipe.close()
@@ -90,14 +89,6 @@ class Worker:
     def _restart(self) -> None:
         self._stop()
         self._start()
-
-
-def _kill_children(pid: int | None) -> None:
-    """A solver may run in a process of its own."""
-    with suppress(psutil.Error):
-        for child in psutil.Process(pid).children(recursive=True):
-            with suppress(psutil.Error):
-                child.kill()
 
 
 def _work(pipe: Connection) -> None:
@@ -123,5 +114,5 @@ def _work(pipe: Connection) -> None:
 def _end_with_server() -> None:
     if server := multiprocessing.parent_process():
         server.join()
-        _kill_children(os.getpid())
+        kill_descendants(os.getpid())
         os._exit(0)

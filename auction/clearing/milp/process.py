@@ -93,7 +93,7 @@ class _Child:
 
     def kill(self) -> None:
         if self.process.poll() is None:
-            _kill_descendants(self.process.pid)
+            kill_descendants(self.process.pid)
             self.process.kill()
         self.process.wait()
         self.jobs.put(None)
@@ -131,7 +131,7 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=_disown)
 
 
-def _kill_descendants(pid: int) -> None:
+def kill_descendants(pid: int | None) -> None:
     """Some solvers are programs of their own."""
     import psutil
 
@@ -180,5 +180,5 @@ def serve() -> None:
 
     while job := _receive(jobs):
         Thread(target=work, args=(job,), daemon=True).start()
-    _kill_descendants(os.getpid())
+    kill_descendants(os.getpid())
     os._exit(0)

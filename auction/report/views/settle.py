@@ -11,7 +11,7 @@ from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, millions, money, number
+from auction.domain.words import capital, count, listed, millions, money, number
 from auction.report.charts import settlement as charts
 from auction.report.charts import timeline
 from auction.report.view import Detail, KeyFigure, Table, View
@@ -221,7 +221,7 @@ def _each_version(participants: Rows, result: SettlementComparison) -> Table:
 
 def _sentence(text: str) -> str:
     """A warning that starts with a plain word gets a capital. One that starts with a file's name stays as it is."""
-    return text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() and text.split()[0].islower() else text
+    return capital(text) if text.partition(" ")[0].isalpha() and text.split()[0].islower() else text
 
 
 def _who(participants: Rows, against: str, is_delay: bool) -> list[str]:

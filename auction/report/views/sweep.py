@@ -10,7 +10,7 @@ from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, millions, money, number, percent
+from auction.domain.words import capital, count, listed, millions, money, number, percent
 from auction.report.cells import as_text, plain_column
 from auction.report.charts import spreads
 from auction.report.view import Chart, KeyFigure, Table, View
@@ -83,7 +83,7 @@ def view(sweep: Sweep) -> View:
     base, cases = None if study.family else study.central, [case.label for case in study.cases]
     axes = _axes(study)
     factors = [
-        plain_column(name, values)._replace(heading=wording.capital(wording.subject(study, name)))
+        plain_column(name, values)._replace(heading=capital(wording.subject(study, name)))
         for name, values in sweep._runs.factors.items()
         if name not in study.grid_factors
     ] + axes
@@ -143,7 +143,7 @@ def _axes(study: Study) -> list[Column]:
     return [
         Column(
             one.name,
-            wording.capital(wording.subject(study, one.name)),
+            capital(wording.subject(study, one.name)),
             plain_column(one.name, map(shown, one.values)).measure,
             words={as_text(shown(value)): wording.level(study, one.name, shown(value)) for value in one.values},
         )
@@ -288,7 +288,7 @@ def _drivers(sweep: Sweep) -> list[Table]:
     read: list[dict[str, Any]] = [
         {
             "outcome": known[one.outcome].heading,
-            "what": wording.capital(one.subject),
+            "what": capital(one.subject),
             "explained": one.explained,
             "level": "; ".join(f"{_figure(known[one.outcome], at.mean)} {at.words}" for at in one.levels[:8]),
         }

@@ -10,7 +10,7 @@ from auction.domain.bidders.beliefs import Belief, Beliefs
 from auction.domain.bidders.selectors import either, in_words, is_among
 from auction.domain.money import KW_PER_MW
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, megawatts, money, number, percent
+from auction.domain.words import capital, count, listed, megawatts, money, number, percent
 from auction.study.draws.plan import COMMON_MOVE, PriceRange, Study, shown
 from auction.study.draws.variations import CAPS, OF_AREAS, OF_PAIRS, UNCHANGED, Variation
 
@@ -72,10 +72,6 @@ def assumptions(study: Study) -> Rows:
     if study.kept:
         rows.append(("the clearing price", price_range(study.kept).removeprefix("of "), "other draws are set aside"))
     return [{"what": capital(what), "range": span, "distribution": law} for what, span, law in rows]
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _named(study: Study, factor: str) -> Variation:

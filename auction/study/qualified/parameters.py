@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from auction.domain.curve import usual_demand
 from auction.domain.money import KW_PER_MW
 from auction.domain.problems import Problem
 from auction.domain.scenario import Scenario
@@ -32,7 +33,6 @@ _ALIASES = {
     "existing_capacity_price_cap": "existing_price_cap",
 }
 _USUAL_CAPS = {"price_cap": Fraction(3, 2), "existing_price_cap": Fraction(1, 2)}  # [assumed] times Net CONE
-_FLAT_TO, _ENDS_AT = Fraction(925, 1000), Fraction(115, 100)  # [assumed] shares of the requirement
 _NO_OFFERS = Grid("no offers", [["unit", "mw", "price", "flexible"]], ",")
 
 
@@ -71,14 +71,10 @@ def read_parameters(
 
 
 def _usual_curve(settings: Settings, requirement_kw: int, net_cone: Fraction) -> Grid:
-    """[assumed] Flat at the cap to 92.5% of the requirement, through Net CONE at 100%, and zero at 115%."""
     cap = settings.get("price_cap", _OWN["net_cone"])
     if cap is not None and cap < net_cone:
         settings.error("net_cone", "Net CONE is above the price cap", "check both")
     settings.log.raise_errors()
-    corners = ((0, cap), (_FLAT_TO, cap), (1, net_cone), (_ENDS_AT, 0))
-    rows = [
-        [python_cell(Fraction(round(requirement_kw * share), KW_PER_MW)), python_cell(price)]
-        for share, price in corners
-    ]
+    corners = usual_demand(requirement_kw, net_cone, cap).corners
+    rows = [[python_cell(Fraction(kw, KW_PER_MW)), python_cell(price)] for kw, price in corners]
     return Grid("the usual demand curve", [["mw", "price"], *rows], PYTHON)

@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from auction.domain.reportable import Rows
+from auction.domain.words import capital
 from auction.study.draws import wording
 from auction.study.sweep.runs import Runs
 from auction.study.sweep.tables import subjects
@@ -37,7 +38,7 @@ class Driver(NamedTuple):
             "outcome": self.outcome,
             "case": self.case,
             "factor": self.factor,
-            "what": wording.capital(self.subject),
+            "what": capital(self.subject),
         }
         tail = {"explained": self.explained, "clear_of_chance": self.is_clear}
         return [{**head, "level": one.words, "runs": one.runs, "mean": one.mean, **tail} for one in self.levels]

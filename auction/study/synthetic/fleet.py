@@ -11,7 +11,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction.domain.areas import Area, chains
-from auction.domain.curve import Curve
+from auction.domain.curve import Curve, usual_demand
+from auction.domain.money import KW_PER_MW
 from auction.domain.offers import Kind, Pair, Unit
 from auction.domain.rules import DEFAULT_RULES
 from auction.domain.scenario import Scenario
@@ -124,9 +125,7 @@ def auction_of(
 
 
 def usual_curve(required_mw: int) -> Curve:
-    """The cap up to 92.5% of the requirement, Net CONE at 100%, and nothing at 115%."""
-    corners = ((0, PRICE_CAP), (925, PRICE_CAP), (1000, NET_CONE), (1150, 0))
-    return Curve(tuple((required_mw * per_mille, Fraction(height)) for per_mille, height in corners))
+    return usual_demand(required_mw * KW_PER_MW, Fraction(NET_CONE), Fraction(PRICE_CAP))
 
 
 def scenario_of(offers: Sequence[Pair], areas: Sequence[Area], curve: Curve) -> Scenario:

@@ -11,7 +11,7 @@ from typing import Any, Self
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.series.periods import DAY
-from auction.domain.words import listed, millions
+from auction.domain.words import capital, listed, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, table_property
 from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, START, WEEK, Listing, amount, largest
@@ -150,7 +150,7 @@ class ChainSettlement(DeferralSettlement):
             "half_hours": half_hour_table(teg.readings, compensation) if teg and compensation else Listing("", (), ()),
             "daily": daily_table(compensation.days if compensation else ()),
         }
-        columns = (WEEK, PARTICIPANT, *(amount(line, _words(line)[0].upper() + _words(line)[1:]) for line in LINES))
+        columns = (WEEK, PARTICIPANT, *(amount(line, capital(_words(line))) for line in LINES))
         return {
             **super()._own_tables(),
             "rows": Listing(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import median
 
 from auction.bench.isolation import run_alone
-from auction.bench.worker import Job
+from auction.bench.worker import SolverJob
 from auction.clearing.milp.highs import Highs
 from auction.study.synthetic.families import synthetic
 
@@ -15,7 +15,7 @@ SIZES, SEEDS, TIME_LIMIT = (40, 400, 4000, 40_000), 5, 60
 def grow(family: str) -> None:
     before = None
     for pairs in SIZES:
-        jobs = (Job(synthetic(family, seed, pairs=pairs), Highs(), "tuned", TIME_LIMIT) for seed in range(SEEDS))
+        jobs = (SolverJob(synthetic(family, seed, pairs=pairs), Highs(), "tuned", TIME_LIMIT) for seed in range(SEEDS))
         runs = [run_alone(job) for job in jobs]
         times = [run["seconds"]["total"] for run in runs]
         proven, peak = sum(run["status"] == "optimal" for run in runs), max(run["peak_mb"] for run in runs)

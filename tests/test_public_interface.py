@@ -92,10 +92,16 @@ def test_a_function_keeps_its_arguments(function):
 
 def test_a_command_keeps_its_arguments():
     commands = typer.main.get_command(app).commands
-    assert {
-        name: " ".join("/".join(each.opts + each.secondary_opts) for each in command.params)
-        for name, command in commands.items()
-    } == COMMANDS
+    assert commands.keys() == COMMANDS.keys()
+    for name, command in commands.items():
+        found = ["/".join(each.opts + each.secondary_opts) for each in command.params]
+        assert in_order_that_counts(found) == in_order_that_counts(COMMANDS[name].split())
+
+
+def in_order_that_counts(parameters):
+    """Arguments are given by position, and options in any order."""
+    arguments = [name for name in parameters if not name.startswith("-")]
+    return arguments, set(parameters)
 
 
 def test_a_class_has_every_attribute_that_the_reference_gives_it(tmp_path):

@@ -60,7 +60,7 @@ class Watch:
         self._reader.join(5)
 
 
-def run_alone(job: worker.Job) -> dict[str, Any]:
+def run_alone(job: worker.SolverJob) -> dict[str, Any]:
     """The worker's outcome, with its `log` and its `progress`."""
     patience = min(2 * job.time_limit + GRACE_SECONDS, 1e6)
     most = job.time_limit + OVERRUN_SECONDS if isinstance(job.task, Path) else patience

@@ -17,18 +17,18 @@ from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.files.cells.cell import neutralise
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Column, Number, TableSpec, Text, Whole
+from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text, Whole
 from auction.files.tables.table import read_table
 
 MANIFEST = "manifest.csv"
 _MANIFEST = TableSpec(
     "manifest",
     (
-        Column("file", Text()),
-        Column("sha256", Text()),
-        Column("optimum", Number("EUR", least=-(10**18), most=10**18), blank=True),
-        *(Column(name, Text(), default=None) for name in ("auction", "rules", "reading", "about")),
-        *(Column(name, Whole(), default=None) for name in ("pairs", "variables", "integers", "rows")),
+        ColumnSpec("file", Text()),
+        ColumnSpec("sha256", Text()),
+        ColumnSpec("optimum", Number("EUR", least=-(10**18), most=10**18), blank=True),
+        *(ColumnSpec(name, Text(), default=None) for name in ("auction", "rules", "reading", "about")),
+        *(ColumnSpec(name, Whole(), default=None) for name in ("pairs", "variables", "integers", "rows")),
     ),
 )
 

@@ -18,7 +18,7 @@ from auction.bench.isolation import run_alone
 from auction.bench.judging import judge_clearings, judge_files
 from auction.bench.model_set import slug, write_models
 from auction.bench.results import Bench
-from auction.bench.worker import Job
+from auction.bench.worker import SolverJob
 from auction.clearing import engine
 from auction.clearing.milp.stages import SOLVER_GAP
 from auction.domain.reportable import Rows
@@ -71,11 +71,11 @@ def _runs(
             for contender in field.contenders:
                 on_run(f"{name}, {contender.name}")
                 if contender.formulation != "file" and isinstance(auction, Scenario):
-                    outcome = run_alone(Job(auction, *contender, time_limit))
+                    outcome = run_alone(SolverJob(auction, *contender, time_limit))
                     about = {"pairs": len(auction.pairs), "rules": auction.rules.name, "reading": auction.reading}
                     outcome["about"] = about | {"sha256": auction.digest}
                 else:
-                    outcome = run_alone(Job(model["file"], *contender, time_limit)) | {"about": model}
+                    outcome = run_alone(SolverJob(model["file"], *contender, time_limit)) | {"about": model}
                 runs.append((repeat, contender, outcome))
     if reference is not None:
         judge_clearings(reference, [outcome for _, _, outcome in runs])

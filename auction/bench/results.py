@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.bench import standings
 from auction.bench.against import FORMAT, Earlier, changes
@@ -13,12 +13,10 @@ from auction.bench.spreads import SHIFT_SECONDS
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.words import listed
 
-if TYPE_CHECKING:
-    from auction.report.view import View
-
 
 @dataclass(frozen=True)
 class Bench(Reportable):
+    kind = "bench"
     runs: Rows
     settings: dict[str, Any]
     absent: list[str]  # solvers that are not installed
@@ -63,10 +61,5 @@ class Bench(Reportable):
             "run": {"machine": self.machine, "versions": self.versions},
         }
 
-    def _files(self) -> dict[str, bytes]:
+    def other_files(self) -> dict[str, bytes]:
         return {path: log.encode() for path, log in self.logs.items()}
-
-    def _view(self) -> View:
-        from auction.report.views.bench import view
-
-        return view(self)

@@ -19,10 +19,10 @@ from auction.bench import trace
 from auction.clearing import engine
 from auction.clearing.clock import Clock
 from auction.clearing.milp.model import MONEY_UNIT, Model
-from auction.clearing.milp.solver import Answer, Ending, Request, Solver, UnsoundAnswer
+from auction.clearing.milp.solver import Ending, Request, Solver, SolverReply, UnsoundAnswer
 from auction.clearing.milp.stages import SOLVER_GAP
 from auction.clearing.milp.standalone.libraries import solve_file
-from auction.clearing.milp.standalone.program import Program
+from auction.clearing.milp.standalone.program import StandaloneSolver
 from auction.domain.money import euro
 from auction.domain.scenario import Scenario
 
@@ -30,7 +30,7 @@ JOB, OUTCOME = "job.pickle", "outcome.pickle"
 WARM_UP_PAIRS, WARM_UP_SECONDS = 6, 10
 
 
-class Job(NamedTuple):
+class SolverJob(NamedTuple):
     task: Scenario | Path  # an auction to clear, or a model file
     solver: Solver
     formulation: str
@@ -50,8 +50,8 @@ class Marked(Solver):
     def check_options(self) -> None:
         self.solver.check_options()
 
-    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
-        scale = -MONEY_UNIT if isinstance(self.solver, Program) else MONEY_UNIT
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
+        scale = -MONEY_UNIT if isinstance(self.solver, StandaloneSolver) else MONEY_UNIT
         settled = euro(-model.book.rank(model.bounds.low).net_cost)
         print(trace.solve_mark(request.stage, scale, settled), flush=True)
         return self.solver.solve(model, request, clock)
@@ -76,7 +76,7 @@ def work(folder: Path) -> None:
         outcome["cpu_seconds"] = cpu_seconds() - before
     except Exception as error:
         outcome = _fault(str(error) or type(error).__name__, isinstance(error, UnsoundAnswer))
-    memory = None if isinstance(task, Path) and isinstance(solver, Program) else peak_mb()
+    memory = None if isinstance(task, Path) and isinstance(solver, StandaloneSolver) else peak_mb()
     (draft := folder / "draft").write_bytes(pickle.dumps({**outcome, "peak_mb": memory}))
     draft.replace(folder / OUTCOME)
 

@@ -11,7 +11,7 @@ from auction.clearing.rules.audit import valid_grounds
 from auction.clearing.rules.book import Book
 from auction.domain.awards import REASONS
 from auction.domain.result import TOLERANCE, Result
-from auction.domain.verdict import Amount, Breach, Claim, ClaimedRow
+from auction.domain.verdict import Claim, ClaimBreach, ClaimedRow, StatedAmount
 from auction.domain.version import VERSION
 
 FIGURES = ("clearing_price", "cleared_mw", "welfare", "violation_cost", "annual_payment", "contract_payment")
@@ -20,7 +20,7 @@ _IN_EITHER_CURRENCY = ("offer_price", "paid_price", "clearing_price", "annual_pa
 _SUMMED = ("offered_mw", "cleared_mw", "annual_payment", "contract_payment")
 
 
-class Figures:
+class ClaimedFigures:
     """A figure that is absent claims nothing. Only a result of this same version is held to our own conventions."""
 
     def __init__(self, book: Book, claimed: Result, best: Result, claim: Claim) -> None:
@@ -32,16 +32,16 @@ class Figures:
         self._ours = isinstance(versions, dict) and versions.get("sem-auction") == VERSION
         self.unread = dict.fromkeys(claim.unread)  # complete once `breaches` has run
 
-    def breaches(self) -> Iterator[Breach]:
+    def breaches(self) -> Iterator[ClaimBreach]:
         offers = {self._book.pairs[offer.start].unit.name: offer for offer in self._book.offers}
         for row in self._claim.rows:
             offer = offers[row.unit]
             for text in self._of_row(row, offer if row.pair is None else [offer[row.pair - 1]]):
-                yield Breach("misreported", text, row.unit, row.pair)
+                yield ClaimBreach("misreported", text, row.unit, row.pair)
         given = {(row.unit, row.pair) for row in self._claim.rows}
         for award in self._claimed.outcome if self._ours else ():
             if (award.pair.unit.name, award.number) not in given:
-                yield Breach("misreported", "has no row", award.pair.unit.name, award.number)
+                yield ClaimBreach("misreported", "has no row", award.pair.unit.name, award.number)
         if self._claim.document:
             yield from self._of_document(self._claim.document)
 
@@ -65,7 +65,7 @@ class Figures:
                 values = [value for each in accepted for value in each[key]]
             if key in _IN_EITHER_CURRENCY:
                 values = self._in_currency(values, given, pairs[0])
-            yield from _difference(key, given.value if isinstance(given, Amount) else given, values, self._ours)
+            yield from _difference(key, given.value if isinstance(given, StatedAmount) else given, values, self._ours)
 
     def _accepted(self, i: int) -> dict[str, list[Any]]:
         """For each figure of a pair, the true value and then any other that is a fair way to put it."""
@@ -85,13 +85,13 @@ class Figures:
 
     def _in_currency(self, euro: list[Any], given: Any, i: int) -> list[Any]:
         """Where no currency is stated, a sterling unit's figure may be in either."""
-        rate, stated = self._book.scenario.gbp_per_eur, given.currency if isinstance(given, Amount) else None
+        rate, stated = self._book.scenario.gbp_per_eur, given.currency if isinstance(given, StatedAmount) else None
         sterling = [value and value * float(rate) for value in euro] if rate else []
         if stated == "GBP":
             return sterling or [f"€{euro[0]:,.2f}, and the scenario has no rate for sterling"]
         return euro + sterling if not stated and self._book.pairs[i].unit.currency == "GBP" else euro
 
-    def _of_document(self, said: Mapping[str, Any]) -> Iterator[Breach]:
+    def _of_document(self, said: Mapping[str, Any]) -> Iterator[ClaimBreach]:
         true, checked = self._true, {*FIGURES, *_LABELS, "awards", "gap", "violation_gap"}
         texts = [text for key in FIGURES if key in said for text in _difference(key, said[key], [true[key]])]
         if self._ours:
@@ -99,7 +99,7 @@ class Figures:
             # A result that was stored before that flag was added is as true as it ever was.
             if said.get("flags") not in (true["flags"], [f for f in true["flags"] if f["kind"] != BETWEEN_OFFERS]):
                 texts.append("the flags are not those of this outcome")
-        yield from (Breach("misreported", text) for text in [*texts, *self._of_gaps(said)])
+        yield from (ClaimBreach("misreported", text) for text in [*texts, *self._of_gaps(said)])
         rows = said.get("constraints", [])
         if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
             checked.add("constraints")
@@ -118,17 +118,17 @@ class Figures:
             elif said.get("status") == "optimal" and key in said and not 0 <= given <= TOLERANCE:
                 yield f"{key} is given as {given}, but the status is optimal"
 
-    def _of_areas(self, rows: list[dict[str, Any]]) -> Iterator[Breach]:
+    def _of_areas(self, rows: list[dict[str, Any]]) -> Iterator[ClaimBreach]:
         true = {row["area"]: row for row in self._true["constraints"]}
         for row in rows:
             if (name := str(row.get("area"))) not in true:
-                yield Breach("misreported", f"{name} is no area of the scenario")
+                yield ClaimBreach("misreported", f"{name} is no area of the scenario")
                 continue
             self.unread |= dict.fromkeys(f"{key} of the areas" for key in row if key not in true[name])
             for text in (t for key in row if key in true[name] for t in _difference(key, row[key], [true[name][key]])):
-                yield Breach("misreported", f"{name}: {text}", area=name)
+                yield ClaimBreach("misreported", f"{name}: {text}", area=name)
         for name in sorted(true.keys() - {str(row.get("area")) for row in rows}) if self._ours else ():
-            yield Breach("misreported", f"{name} has no row", area=name)
+            yield ClaimBreach("misreported", f"{name} has no row", area=name)
 
 
 def _difference(key: str, given: Any, values: list[Any], exactly: bool = False) -> Iterator[str]:

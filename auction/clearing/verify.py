@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from auction.clearing.certify import beats
-from auction.clearing.claimed_figures import Figures
+from auction.clearing.claimed_figures import ClaimedFigures
 from auction.clearing.outcome import audited
 from auction.clearing.rules import audit
 from auction.clearing.rules.book import Book, Cleared
 from auction.domain.money import mw
 from auction.domain.problems import ClearingError
 from auction.domain.result import TOLERANCE, Result
-from auction.domain.verdict import Breach, Claim, Verdict
+from auction.domain.verdict import Claim, ClaimBreach, Verdict
 from auction.domain.words import megawatts
 
 
@@ -24,21 +24,23 @@ def verify(best: Result, claim: Claim) -> Verdict:
     found = [audit.Breach(i, "quantity", "cleared part of a kW") for i, kw in enumerate(claim.kw) if kw.denominator > 1]
     found += audit.breaches(book, cleared)
     if found:
-        named = [Breach(rule, text, book.pairs[i].unit.name, i - book.offer_of[i].start + 1) for i, rule, text in found]
+        named = [
+            ClaimBreach(rule, text, book.pairs[i].unit.name, i - book.offer_of[i].start + 1) for i, rule, text in found
+        ]
         others = claim.document or claim.unread or any(row.figures for row in claim.rows)
         return Verdict(tuple(named), best, None, None, ("every figure but the cleared MW",) if others else ())
 
     claimed, flaw, proven = audited(book, cleared), shortcoming(book, cleared, ours), best.status == "optimal"
     if proven and shortcoming(book, ours, cleared):
         raise ClearingError("the claimed outcome is lawful, and better than our own optimum")
-    figures = Figures(book, claimed, best, claim)
+    figures = ClaimedFigures(book, claimed, best, claim)
     breaches = [*_needless_violations(book, claimed, best), *figures.breaches()]
     if claim.document and claim.document.get("status") == "optimal" and flaw:
-        breaches.append(Breach("optimality", f"the status is optimal, but {flaw}"))
+        breaches.append(ClaimBreach("optimality", f"the status is optimal, but {flaw}"))
     return Verdict(tuple(breaches), best, claimed, False if flaw else proven or None, tuple(figures.unread))
 
 
-def _needless_violations(book: Book, claimed: Result, best: Result) -> Iterator[Breach]:
+def _needless_violations(book: Book, claimed: Result, best: Result) -> Iterator[ClaimBreach]:
     """F.8.2.3(ii)(B) and (iii): violations may cost no more than they must. Our own outcome shows that they can
     cost less, and the areas named are those that fare better in it."""
     if claimed.totals.violation_cost - best.totals.violation_cost <= TOLERANCE:
@@ -55,7 +57,7 @@ def _needless_violations(book: Book, claimed: Result, best: Result) -> Iterator[
             left, fault = area.excess_kw(our_kw), f"{megawatts(mw(area.excess_kw(kw)))} over its maximum"
         cure = f"cuts that to {megawatts(mw(left))}" if left else "avoids that"
         message = f"{area.name} is {fault}. A lawful outcome {cure}, at a lower violation cost in all (F.8.2.3)"
-        yield Breach("needless-violation", message, area=area.name)
+        yield ClaimBreach("needless-violation", message, area=area.name)
 
 
 def shortcoming(book: Book, cleared: Cleared, rival: Cleared) -> str | None:

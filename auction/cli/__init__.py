@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import atexit
 import gc
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from auction.cli import bench, check, clear, export, new, serve, settle, verify
 from auction.cli.common import run, with_column_option
-from auction.cli.studies import bid, compare, explain, power, respond, sequence, sweep
+from auction.cli.questions import command_for
+from auction.cli.write_run import with_write_run
 from auction.domain.version import VERSION
+from auction.study.catalogue import QUESTIONS
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,13 +26,12 @@ app.command()(clear.clear)
 app.command()(check.check)
 app.command()(verify.verify)
 app.command()(export.export)
-app.command()(compare.compare)
-app.command()(explain.explain)
-app.command()(sweep.sweep)
-app.command()(bid.bid)
-app.command()(respond.respond)
-app.command()(power.power)
-app.command()(sequence.sequence)
+for question in QUESTIONS.values():
+    if find_spec(f"auction.cli.studies.{question.name}"):  # its result is not yet an `Answer`
+        app.command()(getattr(import_module(f"auction.cli.studies.{question.name}"), question.name))
+        continue
+    asks = command_for(question)
+    app.command()(with_write_run(asks) if question.name == "sweep" else asks)
 app.command()(settle.settle)
 app.command()(bench.bench)
 app.command()(new.new)

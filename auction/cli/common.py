@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import wraps
+from functools import update_wrapper
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -93,14 +93,28 @@ DemandOption = Annotated[Path | None, typer.Option("--demand", metavar="FILE", h
 def with_column_option(command: Callable[..., Any]) -> Callable[..., Any]:
     """The command, with `--column`."""
 
-    @wraps(command)
     def renamed(*, _columns: object = None, **options: Any) -> Any:
         return command(**options)
 
+    return with_option(renamed, command, "_columns", ColumnOption)
+
+
+def with_option(
+    wrapper: Callable[..., Any], command: Callable[..., Any], name: str, annotation: Any
+) -> Callable[..., Any]:
+    """Make a wrapper look to Typer like the command that it calls, with one more option.
+
+    Args:
+        wrapper: takes the new option and the command's own, all by name.
+        command: gives its name, help and options.
+        name: the new option's parameter.
+        annotation: its type and its `typer.Option`.
+    """
     own = signature(command, eval_str=True)
-    option = Parameter("_columns", Parameter.KEYWORD_ONLY, default=None, annotation=ColumnOption)
-    renamed.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
-    return renamed
+    option = Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    update_wrapper(wrapper, command)
+    wrapper.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
+    return wrapper
 
 
 def run(app: typer.Typer) -> None:
@@ -196,7 +210,9 @@ def print_json(document: dict[str, Any]) -> None:
 
 def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
     """Write the reports, then print the summary or the JSON. `inputs` are the files and folders that were read."""
-    view = None if as_json else result._view()
+    from auction.report.views import view_of
+
+    view = None if as_json else view_of(result)
     if out is not None:
         from auction.report.render.folder import write_folder
 

@@ -20,6 +20,7 @@ class Problem:
     file: str | None = None
     row: int | None = None
     column: str | None = None
+    code: str = ""  # what kind of problem it is, wherever logic needs to know. Nothing reads the message
 
     def __str__(self) -> str:
         places = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]

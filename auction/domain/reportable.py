@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-    from auction.report.view import View
 
 Rows: TypeAlias = list[dict[str, Any]]  # JSON values only; times are ISO 8601 text
 
 
 class Reportable(ABC):
+    """A result. It knows nothing of how it is shown: `report/` finds its view by its `kind`."""
+
+    kind: ClassVar[str]
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
@@ -22,11 +24,7 @@ class Reportable(ABC):
     def tables(self) -> dict[str, Rows]:
         """The tables that `--out` writes, by name, the main one first."""
 
-    @abstractmethod
-    def _view(self) -> View:
-        """What every report of it shows."""
-
-    def _files(self) -> dict[str, bytes]:
+    def other_files(self) -> dict[str, bytes]:
         """Whatever else `--out` writes, by its path within the folder."""
         return {}
 
@@ -34,9 +32,9 @@ class Reportable(ABC):
         """The charts of the report page, as Plotly figures."""
         from auction.report.render.notebook import figures
 
-        return figures(self._view())
+        return figures(self)
 
     def _repr_html_(self) -> str:
         from auction.report.render.notebook import summary_html
 
-        return summary_html(self._view())
+        return summary_html(self)

@@ -14,8 +14,6 @@ from auction.domain.scenario import Scenario
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from auction.report.view import View
-
 Status: TypeAlias = Literal["optimal", "time-limit", "unproven"]
 
 FORMAT = 1
@@ -39,6 +37,8 @@ class Totals:
 @dataclass(frozen=True, repr=False)
 class Result(Reportable):
     """The outcome of `auction.clear`. It has passed the audit."""
+
+    kind = "clear"
 
     scenario: Scenario  # with the rule set and reading that were used
     status: Status
@@ -97,12 +97,7 @@ class Result(Reportable):
 
         return DataFrame(self._constraint_rows())
 
-    def _view(self) -> View:
-        from auction.report.views.clear import view
-
-        return view(self)
-
-    def _files(self) -> dict[str, bytes]:
+    def other_files(self) -> dict[str, bytes]:
         return self.proof_files or {}
 
     def tables(self) -> dict[str, Rows]:

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from auction.domain.money import euro, mw
 from auction.domain.problems import Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.result import Result
 
-if TYPE_CHECKING:
-    from auction.report.view import View
-
 FORMAT = 1
 
 
-class Amount(NamedTuple):
+class StatedAmount(NamedTuple):
     """A figure whose currency was stated."""
 
     value: Fraction
@@ -41,7 +38,7 @@ class Claim:
     warnings: tuple[Problem, ...] = ()
 
 
-class Breach(NamedTuple):
+class ClaimBreach(NamedTuple):
     rule: str
     message: str
     unit: str | None = None
@@ -51,7 +48,8 @@ class Breach(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict(Reportable):
-    breaches: tuple[Breach, ...]  # of the absolute rules, of F.8.2.3, or of what a result says of itself
+    kind = "verify"
+    breaches: tuple[ClaimBreach, ...]  # of the absolute rules, of F.8.2.3, or of what a result says of itself
     best: Result  # our own clearing
     claimed: Result | None  # the claimed quantities with their true figures; None where they are unlawful
     is_best: bool | None  # None where they are unlawful, or time ran out before anything beat them
@@ -65,11 +63,6 @@ class Verdict(Reportable):
     def gap(self) -> float | None:
         """Welfare given up, at the rule set's costs. It can be negative where needless violations paid for it."""
         return euro(self.best.totals.objective - self.claimed.totals.objective) if self.claimed else None
-
-    def _view(self) -> View:
-        from auction.report.views.verify import view
-
-        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         both = zip(self.claimed.outcome, self.best.outcome, strict=True) if self.claimed else ()

@@ -53,6 +53,11 @@ def moves(change: Number, unit: str = "") -> str:
     return f"{'rises' if change > 0 else 'falls'} by {size}"
 
 
+def more_or_less(change: float) -> str:
+    """What consumers pay, against another case."""
+    return f"{millions(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
+
+
 def count(how_many: int, noun: str, plural: str = "") -> str:
     """1 pair, 1,200 pairs."""
     return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"

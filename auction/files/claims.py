@@ -11,7 +11,7 @@ from typing import Any
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import FORMAT
 from auction.domain.scenario import Scenario
-from auction.domain.verdict import Amount, Claim, ClaimedRow
+from auction.domain.verdict import Claim, ClaimedRow, StatedAmount
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import PYTHON, kilowatts
@@ -21,13 +21,13 @@ from auction.files.formats.settings import later_format
 from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.tables import UNIT_NAMES
-from auction.files.tables.columns import Column, Kind, Number, TableSpec, Text, Whole, YesNo
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.columns import ColumnSpec, Kind, Number, TableSpec, Text, Whole, YesNo
+from auction.files.tables.table import ReadTable, read_table
 
 _QUANTITIES = (
-    Column("unit", Text(), aliases=UNIT_NAMES),
-    Column("pair", Whole(least=1), default=None, aliases=("pair number", "pair no")),
-    Column("cleared_mw", Number("MW"), aliases=("cleared quantity", "awarded_mw")),
+    ColumnSpec("unit", Text(), aliases=UNIT_NAMES),
+    ColumnSpec("pair", Whole(least=1), default=None, aliases=("pair number", "pair no")),
+    ColumnSpec("cleared_mw", Number("MW"), aliases=("cleared quantity", "awarded_mw")),
 )
 _PRICE, _MONEY = Number("EUR/MW/yr", sterling=True), Number("EUR", sterling=True)
 _KINDS: tuple[tuple[str, Kind, tuple[str, ...]], ...] = (
@@ -43,11 +43,11 @@ _KINDS: tuple[tuple[str, Kind, tuple[str, ...]], ...] = (
     ("flexible", YesNo(), ()),
     *((name, Text(), ()) for name in ("area", "ground", "reason", "currency", "kind", "participant", "technology")),
 )
-_FIGURES = tuple(Column(name, kind, default=None, aliases=aliases) for name, kind, aliases in _KINDS)
+_FIGURES = tuple(ColumnSpec(name, kind, default=None, aliases=aliases) for name, kind, aliases in _KINDS)
 _NAMES = ("rules", "reading")
 
 
-def _awards(*figures: Column) -> TableSpec:
+def _awards(*figures: ColumnSpec) -> TableSpec:
     return TableSpec("awards", (*_QUANTITIES, *figures), most_rows=limits.PAIRS)
 
 
@@ -76,7 +76,7 @@ def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:
     return Claim(kw, rows, (), document, rules, reading, tuple(log.warnings))
 
 
-def _figures(table: Table, cells: Grid | None) -> tuple[tuple[ClaimedRow, ...], list[str]]:
+def _figures(table: ReadTable, cells: Grid | None) -> tuple[tuple[ClaimedRow, ...], list[str]]:
     """What else each row says, and the headings that were not read. A column that cannot be read is no error."""
     tables = [read_table(cells, _awards(*_FIGURES), ProblemLog())]
     if not tables[0].ok:
@@ -93,7 +93,7 @@ def _figures(table: Table, cells: Grid | None) -> tuple[tuple[ClaimedRow, ...], 
             signs, headed = each.currencies.get(name) or [None] * len(each), each.heading_currency(name)
             for row, value, sign in zip(rows, each[name], signs, strict=True):
                 if value is not None:
-                    row.figures[name] = Amount(value, currency) if (currency := sign or headed) else value
+                    row.figures[name] = StatedAmount(value, currency) if (currency := sign or headed) else value
     return rows, [text for position, text in enumerate(table.header.texts) if text and position not in read]
 
 
@@ -131,7 +131,7 @@ def awards_grid(document: dict[str, Any], spec: TableSpec, file: str) -> Grid:
     return Grid(file, [names, *([python_cell(award.get(name)) for name in names] for award in awards)], PYTHON)
 
 
-def _by_pair(table: Table, scenario: Scenario) -> tuple[Fraction, ...]:
+def _by_pair(table: ReadTable, scenario: Scenario) -> tuple[Fraction, ...]:
     """A row with no pair is for the whole unit, and its MW fill the unit's pairs in order."""
     offers: dict[str, list[int]] = {}
     for place, pair in enumerate(scenario.pairs):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from auction.domain.result import Result
-from auction.domain.series.dated import Entry, Parameters
+from auction.domain.series.dated import DatedValue, Parameters
 from auction.settlement.inputs.given import Given
 from auction.settlement.rule import Rule
 from auction.settlement.run_log import RunLog
@@ -28,7 +28,9 @@ class Run:
     parameters: Parameters
     log: RunLog
     in_sterling: Collection[str]  # units and participants
-    conversions: Collection[tuple[str | None, Entry[Fraction]]]  # each file with sterling, and each rate that it took
+    conversions: Collection[
+        tuple[str | None, DatedValue[Fraction]]
+    ]  # each file with sterling, and each rate that it took
 
 
 @dataclass

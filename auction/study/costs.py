@@ -63,7 +63,7 @@ def is_within(value: object, low: float, high: float) -> bool:
         return False
 
 
-class Year(NamedTuple):
+class CommittedYear(NamedTuple):
     number: int  # from 1
     committed_kw: int
     payment: Money
@@ -90,14 +90,16 @@ class Costs:
         self.out_of_merit_kw = dear_kw.total()
         self.out_of_merit_kw_years = sum(years * amount for years, amount in dear_kw.items())
         self.contract_premium = _total(years * amount for years, amount in premium.items())
-        self.years: list[Year] = []
+        self.years: list[CommittedYear] = []
         for year in range(1, outlook.horizon + 1):
             committed = sum(amount for years, amount in kw.items() if years >= year)
             above = _total(amount for years, amount in premium.items() if years >= year)
             # The first year is what the auction bought, more or less. Only later years are made up.
             replaced = held_kw - committed if year > 1 else 0
             discount = (1 + outlook.discount_rate) ** (1 - year)
-            self.years.append(Year(year, committed, price * committed / KW_PER_MW + above, above, replaced, discount))
+            self.years.append(
+                CommittedYear(year, committed, price * committed / KW_PER_MW + above, above, replaced, discount)
+            )
         self.committed_value = _total(year.payment * year.discount for year in self.years)
         self.replaced_mw_years = _total(year.replacement_kw * year.discount for year in self.years) / KW_PER_MW
 

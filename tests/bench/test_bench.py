@@ -7,10 +7,10 @@ import time
 import pytest
 
 from auction.bench import isolation, worker
-from auction.bench.worker import Job
+from auction.bench.worker import SolverJob
 from auction.clearing.clock import OutOfTime
 from auction.clearing.milp.highs import Highs
-from auction.clearing.milp.solver import Answer, Ending
+from auction.clearing.milp.solver import Ending, SolverReply
 from auction.study.synthetic.families import synthetic
 from tests.clearing.auctions import middling
 
@@ -105,18 +105,21 @@ class Stalls(Highs):
 @pytest.mark.parametrize(("solver", "status"), [(Hangs, "hung"), (Crashes, "crashed")])
 def test_a_solver_that_takes_its_process_down_is_an_outcome(solver, status, monkeypatch):
     monkeypatch.setattr(isolation, "GRACE_SECONDS", 0 if solver is Hangs else 60)
-    assert isolation.run_alone(Job(middling(0), solver(), "direct", 0.2 if solver is Hangs else 60))["status"] == status
+    assert (
+        isolation.run_alone(SolverJob(middling(0), solver(), "direct", 0.2 if solver is Hangs else 60))["status"]
+        == status
+    )
 
 
 def test_a_solver_that_overruns_on_a_file_is_stopped_and_keeps_what_it_logged(tmp_path):
-    outcome = isolation.run_alone(Job(tmp_path / "model.mps", Stalls(), "file", 0.1))
+    outcome = isolation.run_alone(SolverJob(tmp_path / "model.mps", Stalls(), "file", 0.1))
     assert (outcome["status"], outcome["incumbent"], outcome["bound"]) == ("time-limit", 1000, 1102)
     assert 0 <= outcome["cpu_seconds"] < outcome["seconds"]["total"]
 
 
 class Denies(Highs):
     def solve(self, model, request, clock):
-        return Answer(Ending.INFEASIBLE, False, 0)
+        return SolverReply(Ending.INFEASIBLE, False, 0)
 
 
 class SlowAtTies(Highs):

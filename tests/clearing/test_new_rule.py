@@ -28,7 +28,7 @@ def overloaded(book, cleared):
 @pytest.fixture
 def with_the_rule(monkeypatch):
     always = Formulation.always
-    rule = absolute.Rule("shared-connection", binds=lambda book: bool(twins(book)))
+    rule = absolute.AbsoluteRule("shared-connection", binds=lambda book: bool(twins(book)))
     monkeypatch.setattr(Formulation, "shared_connection", shared_connection, raising=False)
     monkeypatch.setattr(Formulation, "always", lambda model: [*always(model), model.shared_connection])
     monkeypatch.setattr(audit, "CHECKS", [*audit.CHECKS, overloaded])

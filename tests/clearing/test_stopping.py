@@ -15,7 +15,7 @@ from auction.clearing import engine
 from auction.clearing.clock import Clock
 from auction.clearing.milp import process
 from auction.clearing.milp.highs import Highs
-from auction.clearing.milp.solver import Answer, Ending
+from auction.clearing.milp.solver import Ending, SolverReply
 from auction.clearing.search import tuning
 from auction.clearing.search.branch_and_bound import Search
 from auction.domain.problems import ClearingError
@@ -79,7 +79,7 @@ def test_a_child_ends_with_a_parent_that_is_killed():
 
 class Denies(Highs):
     def solve(self, model, request, clock):
-        return Answer(Ending.INFEASIBLE, False, float("inf"))
+        return SolverReply(Ending.INFEASIBLE, False, float("inf"))
 
 
 class ErrsAtFirst(Highs):

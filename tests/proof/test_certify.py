@@ -113,7 +113,7 @@ def test_the_time_limit_bounds_the_evidence():
 
 def test_a_rule_that_the_checker_does_not_know_gets_no_checked(monkeypatch):
     result = example()
-    monkeypatch.setattr(certify, "RULES", [*absolute.RULES, absolute.Rule("shared-connection")])
+    monkeypatch.setattr(certify, "RULES", [*absolute.RULES, absolute.AbsoluteRule("shared-connection")])
     assert kinds(certified(result)) == ("agrees", "none")
 
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import auction
 from auction.report.charts import plots, stacks, timeline
 from auction.report.render import page
+from auction.report.views import view_of
 from tests.report.samples import SCRIPT
 
 
@@ -34,7 +35,7 @@ def test_blocks_lie_end_to_end_and_the_cleared_ones_add_up_to_the_result(request
 
 
 def test_at_4000_pairs_each_has_its_own_block_and_row_on_a_page_under_6_mb(large):
-    text = page.page(large._view())
+    text = page.page(view_of(large))
     assert len(text.encode()) < 6e6
     assert (
         len(set(re.findall(r"<b>Unit (\d+), pair 1", text))) == len(set(re.findall(r'\["Unit (\d+)",', text))) == 4000
@@ -43,7 +44,7 @@ def test_at_4000_pairs_each_has_its_own_block_and_row_on_a_page_under_6_mb(large
 
 def test_a_notebook_gets_the_charts_of_the_page_as_figures(t4):
     figures = t4.figures()
-    assert list(figures) == [chart.name for chart in t4._view().charts]
+    assert list(figures) == [chart.name for chart in view_of(t4).charts]
     assert [trace.name for trace in figures["offer_stack"].data][-1] == "Demand curve"
     assert "€/MW/year" in figures["offer_stack"].layout.yaxis.title.text
 

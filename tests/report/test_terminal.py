@@ -25,6 +25,7 @@ from auction.report.render.console import open_console
 from auction.report.render.document import to_json
 from auction.report.render.terminal import show
 from auction.report.view import Table, View
+from auction.report.views import view_of
 from tests.report.samples import ODD_UNITS
 
 PROGRAM = [sys.executable, "-m", "auction"]
@@ -54,7 +55,7 @@ def test_a_table_too_wide_for_the_terminal_goes_on_below_and_breaks_no_figure(ca
 def test_the_summary_of_a_t4_is_short_and_states_its_standing(capsys, t4, width):
     console = open_console()
     console.width = width
-    show(t4._view(), console)
+    show(view_of(t4), console)
     out = capsys.readouterr().out
     assert len(out.splitlines()) <= 90
     assert all(text in out for text in ("a proposal", "ynthetic", "proven optimal", words.money(t4.clearing_price)))
@@ -63,7 +64,7 @@ def test_the_summary_of_a_t4_is_short_and_states_its_standing(capsys, t4, width)
 
 
 def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):
-    show(replace(auction.clear(auction.load(odd)), status="time-limit", gap=2.5e6)._view(), open_console())
+    show(view_of(replace(auction.clear(auction.load(odd)), status="time-limit", gap=2.5e6)), open_console())
     out = capsys.readouterr().out
     assert "up to €2.5 million" in out
     assert "proven optimal" not in out
@@ -72,7 +73,7 @@ def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):
 def test_names_are_printed_as_typed(capsys, odd):
     console = open_console()
     console.width = 200
-    show(auction.clear(auction.load(odd))._view(), console)
+    show(view_of(auction.clear(auction.load(odd))), console)
     out = capsys.readouterr().out
     assert [unit for unit in ODD_UNITS if f"\n{unit} " not in out] == []
 

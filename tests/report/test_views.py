@@ -23,6 +23,7 @@ from auction.report.render.console import open_console
 from auction.report.render.folder import write_folder
 from auction.report.render.terminal import show
 from auction.report.view import Table, View
+from auction.report.views import view_of
 from auction.report.views.shared import story
 from tests.report.samples import COMMANDS, FORMULA, SCENARIOS
 
@@ -112,7 +113,7 @@ def test_every_column_that_a_result_writes_is_declared(t4, odd):
     scenario = auction.load(odd)
     studies = auction.compare(scenario), auction.explain(scenario, FORMULA), auction.sweep(f"{odd}.toml", workers=1)
     for result in (t4, *studies):
-        declared = {one.name: {column.name for column in one.columns} for one in result._view().tables}
+        declared = {one.name: {column.name for column in one.columns} for one in view_of(result).tables}
         for name, rows in result.tables().items():
             assert set(keys(rows)) <= declared[name], (result, name)
 
@@ -156,10 +157,10 @@ def test_any_small_auction_has_every_report(t4, tmp_path_factory, terms, demand_
     )
     result, console = auction.clear(scenario), open_console()
     with console.capture() as shown:
-        show(result._view(), console)
+        show(view_of(result), console)
     assert money(result.clearing_price) in shown.get()
     for each in (auction.compare(scenario), auction.explain(scenario, "U0")):
-        assert each._view().answer[0] in each.findings
+        assert view_of(each).answer[0] in each.findings
     folder = tmp_path_factory.getbasetemp() / "any"
     write_folder(result, folder)
     assert sum(table(folder, "awards")["Cleared"]["cells"]) == pytest.approx(result.cleared_mw)

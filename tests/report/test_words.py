@@ -15,6 +15,7 @@ from auction.report.render.page import page
 from auction.report.render.terminal import show
 from auction.report.render.workbook import workbook
 from auction.report.terms import Glossary
+from auction.report.views import view_of
 from auction.study.explain.causes import Causes
 from tests.clearing import auctions
 from tests.report.test_views import details
@@ -23,19 +24,19 @@ from tests.report.test_views import details
 def in_the_terminal(result):
     console = open_console()
     with console.capture() as shown:
-        show(result._view(), console)
+        show(view_of(result), console)
     return " ".join(shown.get().split())
 
 
 def on_the_page(result):
-    text = page(result._view())
+    text = page(view_of(result))
     told = [table["sentences"] for table in details(text).values() if table.get("sentences")]
     rows = [" ".join(one["clauses"][place] for place in row) for one in told for row in one["rows"]]
     return " ".join([html.unescape(text[text.index("<main>") : text.index("</script>")]), *rows])
 
 
 def in_the_workbook(result):
-    book = load_workbook(BytesIO(workbook(result._view(), result.tables())))
+    book = load_workbook(BytesIO(workbook(view_of(result), result.tables())))
     return " ".join(str(cell) for sheet in book for row in sheet.iter_rows(values_only=True) for cell in row)
 
 
@@ -53,7 +54,7 @@ def test_a_pair_behind_a_gate_is_told_what_it_asked_what_came_first_and_what_was
 
 
 def test_the_workbook_puts_each_sentence_beside_its_own_pair_and_keeps_the_code(t4):
-    sheet = load_workbook(BytesIO(workbook(t4._view(), t4.tables())))["awards"]
+    sheet = load_workbook(BytesIO(workbook(view_of(t4), t4.tables())))["awards"]
     heads, *rows = sheet.iter_rows(values_only=True)
     for award, row in zip(t4.outcome, (dict(zip(heads, row, strict=True)) for row in rows), strict=True):
         assert (row["reason"], row["reason_in_words"]) == (award.reason, REASONS[award.reason])
@@ -80,7 +81,7 @@ def test_what_a_sentence_says_stood_in_the_way_did(draw):
 def test_assumed_prices_are_marked_wherever_they_show():
     result = auction.clear(replace(auction.load("five-year-gate"), assumed=frozenset({"NEW"})))
     assert "The prices of 1 unit are assumed" in in_the_terminal(result)
-    [awards] = [table for table in result._view().tables if table.name == "awards"]
+    [awards] = [table for table in view_of(result).tables if table.name == "awards"]
     assert "assumed" in [column.name for column in awards.filled(awards.rows)]
     bars = [bar for bar in result.figures()["offer_stack"].data if bar.type == "bar"]
     hatched = [
@@ -104,7 +105,7 @@ def test_a_term_is_defined_once_with_the_terms_that_its_definition_uses():
 def test_a_shortfall_leads_is_a_key_figure_and_is_shaded():
     result = auction.clear(auction.load("t4-short"))
     [area] = [row for row in result.tables()["constraints"] if row["shortfall_mw"]]
-    view = result._view()
+    view = view_of(result)
     assert view.answer[0].startswith(f"{area['area']} is {area['shortfall_mw']} MW short")
     assert (view.figures[0].value, view.figures[0].alarming) == (area["shortfall_mw"], True)
     [band] = [shape for shape in result.figures()[f"area: {area['area']}"].layout.shapes if shape.type == "rect"]
@@ -133,7 +134,7 @@ def test_a_sentence_has_its_own_facts(scenario, unit, fact):
     ],
 )
 def test_a_comparison_opens_with_whether_consumers_pay_more(rules, said):
-    assert said in auction.compare("five-year-gate", rules=rules)._view().answer[0]
+    assert said in view_of(auction.compare("five-year-gate", rules=rules)).answer[0]
 
 
 def test_a_comparison_owns_up_when_the_first_year_and_the_whole_disagree():

@@ -4,6 +4,7 @@ import pytest
 
 from auction import settlement
 from auction.report.render.folder import write_folder
+from auction.report.views import view_of
 from tests.settlement.helpers import prices, refusal, table, warnings
 
 AWARDS = "unit,participant,cleared_mw,paid_price,capacity_year,years"
@@ -75,7 +76,7 @@ def test_the_present_value_repeats_one_year_of_prices_and_says_so():
     assert result.present_values.set_index("unit").present_value.to_dict() == pytest.approx(
         {"LONG": 3_580_000 * annuity, "SHORT": 4_950_000}, abs=0.011
     )
-    assert "the twelve months from 2020-10-01 repeat in every year" in " ".join(result._view().answer)
+    assert "the twelve months from 2020-10-01 repeat in every year" in " ".join(view_of(result).answer)
     assert settlement.capacity(MIXED, YEAR[:48]).present_values.empty
 
 

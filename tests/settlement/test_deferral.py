@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auction import settlement
+from auction.report.views import view_of
 from tests.settlement.helpers import cents, refusal, table, warnings
 
 PAID = {  # the report's own table, in € million, and then its charges
@@ -189,7 +190,7 @@ def test_totals_that_leave_out_the_documents_are_refused():
 
 def test_a_comparison_says_that_money_is_delayed_and_shows_its_repayment():
     compared = settlement.compare("deferral", "deferral-ledger")
-    said = " ".join(compared._view().answer)
+    said = " ".join(view_of(compared).answer)
     assert "delayed, not lost" in said and "all is repaid within 3 weeks" in said and "loses" not in said
-    assert "still_owed" in [chart.name for chart in compared._view().charts]
+    assert "still_owed" in [chart.name for chart in view_of(compared).charts]
     assert all(row["deferred"] == row["repaid"] for row in compared.tables()["delays"])

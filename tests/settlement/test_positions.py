@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auction import settlement
+from auction.report.views import view_of
 from tests.settlement import plain
 from tests.settlement.helpers import cents, prices, refusal, reserve, run, starts, table, warnings
 
@@ -157,7 +158,7 @@ def test_a_comparison_shows_what_a_scarcity_price_earns_beside_what_it_costs(rul
     tables = position([0], [metered], [100], [100])
     compared = settlement.compare(rule, reserve=reserve([200] * 6), **tables)
     assert compared.participants.change.tolist() == [change]
-    assert dict(compared._view().basis)["Strike price"].startswith("€500/MWh (assumed)")
+    assert dict(view_of(compared).basis)["Strike price"].startswith("€500/MWh (assumed)")
 
 
 def test_two_strikes_are_compared_in_one_run():

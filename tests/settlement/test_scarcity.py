@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auction import settlement
+from auction.report.views import view_of
 from tests.settlement.helpers import prices, refusal, reserve, table, warnings
 
 EVENTS = [
@@ -130,7 +131,7 @@ PUBLISHED = table("start,qstr_mw,qorr_mw", "2027-01-12 17:00,550,450", "2027-01-
 def test_published_totals_are_compared_on_stated_assumptions(assumed, after, drafted):
     compared = settlement.compare("scarcity", reserve=PUBLISHED, parameters=assumed)
     assert compared.rows[["before", "after", "as-drafted"]].T.to_numpy().tolist() == [[-1000] * 2, after, drafted]
-    assert "your assumption, and not data" in " ".join(compared._view().answer)
+    assert "your assumption, and not data" in " ".join(view_of(compared).answer)
     assert {row["name"] for row in compared.to_dict()["assumptions"]} == set(assumed)
     assert "[assumed]" in compared.results["after"].trace("2027-01-12 17:00").inputs[0]
 
@@ -157,5 +158,5 @@ def test_reserve_for_the_short_periods_alone_gives_what_the_whole_does():
 
 def test_a_long_comparison_gives_the_periods_that_differ_a_table_of_their_own():
     compared = settlement.compare("scarcity", reserve=reserve([2000] * 5000 + [200]))
-    (changed,) = (table for table in compared._view().tables if table.name == "changed")
+    (changed,) = (table for table in view_of(compared).tables if table.name == "changed")
     assert [row["change"] for row in changed.rows] == [3000]

@@ -9,6 +9,7 @@ import pytest
 
 import auction
 from auction.files.scenario.writer import write_scenario
+from auction.report.views import view_of
 from auction.study.bidding.bids import owners
 from auction.study.draws.study_file import read_study
 from tests.study.bidders import STEP, dublin, offer, owned_auction, refurbishment_holds_the_gate, slow_margin
@@ -165,7 +166,7 @@ def test_with_nothing_random_there_is_no_chance_or_percentile():
     assert found.bids[["price", "years"]].values.tolist() == [[110_000, 10]]
     assert round(found.margin["mean"]) == 30_404_331 and found.margin["p5"] is None
     assert found.to_dict()["units"][0]["chance"] is None and "market abuse law" in found.findings[-1]
-    assert "Margin against the bid of NEW" in str([chart.title for chart in found._view().details[1]()])
+    assert "Margin against the bid of NEW" in str([chart.title for chart in view_of(found).details[1]()])
 
 
 def test_a_shorter_contract_is_bid_only_where_durations_are_free():

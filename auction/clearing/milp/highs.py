@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from auction.clearing.clock import Clock
 from auction.clearing.milp.matrix import Matrix, matrix
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver, installed
+from auction.clearing.milp.solver import Ending, Options, Request, Solution, Solver, SolverReply, installed
 from auction.domain.problems import ClearingError, InputError, Problem
 
 if TYPE_CHECKING:
@@ -47,14 +47,14 @@ class Highs(Solver):
     def check_options(self) -> None:
         _with_options({**EXACT, **self.options})
 
-    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
         for options in [{}, *SECOND_TRIES[:-1]][request.attempt :]:
             with suppress(ClearingError):
                 if (answer := self._attempt(model, request, clock, options)).ending is not Ending.INFEASIBLE:
                     return answer
         return self._attempt(model, request, clock, SECOND_TRIES[-1])
 
-    def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
+    def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> SolverReply:
         with clock.phase("build"):
             arrays = matrix(model)
         settings = {**EXACT, "output_flag": self.verbose, **options, **self.limited(request, clock)}

@@ -14,7 +14,7 @@ from pyomo.common.tee import capture_output
 from auction.clearing.clock import Clock
 from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.model import Model
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver
+from auction.clearing.milp.solver import Ending, Options, Request, Solution, Solver, SolverReply
 from auction.domain.problems import ClearingError, InputError, Problem
 
 
@@ -78,7 +78,7 @@ class OtherSolver(Solver):
             return False
         return True
 
-    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
         options = {**self.dialect.exact, **self.limited(request, clock)}
         if self.limits:
             seconds = float(options[self.limits[1]])

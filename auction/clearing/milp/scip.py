@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from auction.clearing.clock import Clock
 from auction.clearing.milp.matrix import Matrix, matrix
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solution, Solver
+from auction.clearing.milp.solver import Ending, Options, Request, Solution, Solver, SolverReply
 from auction.domain.problems import ClearingError, InputError, Problem
 
 if TYPE_CHECKING:
@@ -40,11 +40,11 @@ class Scip(Solver):
     def check_options(self) -> None:
         with_options(self.options)
 
-    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
         answer = self._attempt(model, request, clock, SECOND_TRY if request.attempt else {})
         return self._attempt(model, request, clock, SECOND_TRY) if answer.ending is Ending.INFEASIBLE else answer
 
-    def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> Answer:
+    def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> SolverReply:
         with clock.phase("build"):
             arrays = matrix(model)
         return self.apart(

@@ -39,7 +39,7 @@ class Request(NamedTuple):
     attempt: int = 0  # at the whole clearing. A solver that has other settings uses them for a later one
 
 
-class Answer(NamedTuple):
+class SolverReply(NamedTuple):
     """Any other ending is a `ClearingError`. Where `found`, the model's variables hold the solution."""
 
     ending: Ending
@@ -98,12 +98,12 @@ class Solver(ABC):
         values = (request.gap, min(clock.left(), _FOREVER), self.threads)
         return {**self.options, **dict(zip(self.limits, values, strict=False))}
 
-    def apart(self, model: Model, clock: Clock, function: Callable[..., Solution], *arguments: Any) -> Answer:
+    def apart(self, model: Model, clock: Clock, function: Callable[..., Solution], *arguments: Any) -> SolverReply:
         """Call a function in a process that can be stopped, and give the model its solution."""
         ending, values, bound, nodes = process.call(function, arguments, clock, Solution(), self.verbose)
         for variable, value in zip(model.variables, values or (), strict=False):
             variable.set_value(value, skip_validation=True)
-        return Answer(ending, values is not None, bound, nodes)
+        return SolverReply(ending, values is not None, bound, nodes)
 
     @abstractmethod
-    def solve(self, model: Model, request: Request, clock: Clock) -> Answer: ...
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply: ...

@@ -12,8 +12,8 @@ from auction.clearing.clock import Clock, OutOfTime
 from auction.clearing.incumbent import Incumbent
 from auction.clearing.milp.formulation import Formulation
 from auction.clearing.milp.model import MONEY_UNIT, Term
-from auction.clearing.milp.solver import Answer, Ending, Request, Solver, UnsoundAnswer
 from auction.clearing.milp.solver import Effort as Effort
+from auction.clearing.milp.solver import Ending, Request, Solver, SolverReply, UnsoundAnswer
 from auction.clearing.rules.book import Bounds
 from auction.domain.result import TOLERANCE
 
@@ -104,7 +104,7 @@ class Stages:
         self.cut([kw + offset for kw in (landed_kw, *others_kw) for offset in offsets])
         return True
 
-    def solve(self, goal: Term, request: Request) -> Answer:
+    def solve(self, goal: Term, request: Request) -> SolverReply:
         model, effort = self.model, self.effort
         self.clock.left()
         with self.clock.phase("build"):
@@ -117,7 +117,7 @@ class Stages:
         effort.rows = max(effort.rows, len(model.rows))
         return answer
 
-    def check(self, answer: Answer) -> None:
+    def check(self, answer: SolverReply) -> None:
         if answer.ending is Ending.TIME_LIMIT:
             raise OutOfTime
         if answer.ending is Ending.INFEASIBLE:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 from auction.clearing.proof import branching, check_proof
 from auction.clearing.proof.branching import Split, between, total
 from auction.clearing.proof.check_proof import Auction, Case
-from auction.clearing.proof.relaxation import Relaxation, Relaxed
+from auction.clearing.proof.relaxation import ProofRelaxation, Relaxed
 
 Steps: TypeAlias = list[list[Any]]
 
@@ -46,13 +46,15 @@ class _TooLong(Exception):
 
 def prove(auction: Auction) -> Steps:
     """Steps for the auction's outcome, which is lawful. Raises `Beaten`, or whatever the auction's `tick` raises."""
-    case, relaxation = Case(auction), Relaxation(auction)
+    case, relaxation = Case(auction), ProofRelaxation(auction)
     guide = _twins_in_order(case, auction.cleared)
     goal = Goal(0, 0, auction.score(guide) - auction.euro, guide)
     for turn in count():
         rounds, k = divmod(turn, len(STRATEGIES))
         with suppress(_TooLong):
-            steps = _Prover(relaxation, guide, STRATEGIES[k], FIRST_NODES << rounds).refute(Node(case.fork(), goal))
+            steps = _Prover(relaxation, guide, STRATEGIES[k], FIRST_NODES << rounds).refute(
+                ProofNode(case.fork(), goal)
+            )
             _trim(case, (0, 0, goal.target), steps)
             return steps
     raise AssertionError
@@ -107,7 +109,7 @@ class Witness(NamedTuple):
 
 
 @dataclass
-class Node:
+class ProofNode:
     """A case, and the steps that have been taken in it."""
 
     case: Case
@@ -126,11 +128,11 @@ class Bound(NamedTuple):
 
 
 class _Prover:
-    def __init__(self, relaxation: Relaxation, guide: list[int], strategy: Strategy, nodes: int) -> None:
+    def __init__(self, relaxation: ProofRelaxation, guide: list[int], strategy: Strategy, nodes: int) -> None:
         self.auction, self.relaxation, self.guide = relaxation.auction, relaxation, guide
         self.strategy, self.nodes = strategy, nodes
 
-    def refute(self, node: Node) -> Steps:
+    def refute(self, node: ProofNode) -> Steps:
         """Each split refutes the side without the best known outcome, and goes on in the other. So few cases nest."""
         auction, case, goal = self.auction, node.case, node.goal
         while not case.empty:
@@ -141,7 +143,7 @@ class _Prover:
             node.witnesses = {a: each for a, each in node.witnesses.items() if branching.fits(case, a, each.cleared)}
             if (bound := self._bound(node)) and (split := self._advance(node, bound)):
                 above = not split.is_above(auction, goal.best or self.guide)
-                side = Node(split.side(case, above), goal, node.depth + 1, node.witnesses.copy(), node.strained)
+                side = ProofNode(split.side(case, above), goal, node.depth + 1, node.witnesses.copy(), node.strained)
                 node.steps.append([split.what, split.k, above, split.value, self.refute(side)])
                 case.suppose(split.what, split.k, not above, split.value)
         return node.steps
@@ -150,7 +152,7 @@ class _Prover:
         prices = [relaxed.prices.get(a) for a in self.auction.inside[goal.scope]]
         return goal.target - case.narrow(goal.scope, goal.outer, goal.target, prices, fee), ["prices", prices, fee]
 
-    def _bound(self, node: Node) -> Bound | None:
+    def _bound(self, node: ProofNode) -> Bound | None:
         """Relax the case and narrow it by the prices. None if that has closed it, or calls for relaxing it again."""
         auction, case, goal = self.auction, node.case, node.goal
         relaxed, fee = self.relaxation.solve(case, goal.scope, goal.outer, node.witnesses), 0
@@ -188,7 +190,7 @@ class _Prover:
     def _all_priced(self, pairs: frozenset[int], relaxed: Relaxed) -> bool:
         return all(self.auction.pairs[i].area in relaxed.prices for i in pairs)
 
-    def _advance(self, node: Node, bound: Bound) -> Split | None:
+    def _advance(self, node: ProofNode, bound: Bound) -> Split | None:
         """Take the next step that needs no split, or else choose the split."""
         auction, case, scope, relaxed = self.auction, node.case, node.goal.scope, bound.relaxed
         cleared = relaxed.cleared
@@ -220,7 +222,7 @@ class _Prover:
 
     # Floors
 
-    def _apart(self, node: Node, relaxed: Relaxed, home: int) -> int | None:
+    def _apart(self, node: ProofNode, relaxed: Relaxed, home: int) -> int | None:
         """The outermost area from here outwards, within the scope, that has a price of its own and may get a floor."""
         auction, scope = self.auction, node.goal.scope
         chain = auction.chain[home]
@@ -235,7 +237,7 @@ class _Prover:
                 return a
         return None
 
-    def _is_one_sided(self, node: Node, split: Split) -> bool:
+    def _is_one_sided(self, node: ProofNode, split: Split) -> bool:
         """Whether prices close one side at once. Such a split costs nothing, and saves its work in every floor."""
         goal = node.goal
         for above in (False, True) if split.what != "pair" else ():
@@ -247,7 +249,7 @@ class _Prover:
                 return True
         return False
 
-    def _lay_floors(self, node: Node, bound: Bound, areas: list[int]) -> None:
+    def _lay_floors(self, node: ProofNode, bound: Bound, areas: list[int]) -> None:
         auction, case, relaxed, slack = self.auction, node.case, bound.relaxed, bound.slack
         for a in areas:
             price = relaxed.prices[auction.parent[a]]
@@ -257,7 +259,7 @@ class _Prover:
             for known in (node.goal.best, self.guide):
                 if known and branching.is_lawful(case, a, known):
                     inner.offer(auction, known)
-            within = self.refute(Node(case.fork(), inner, node.depth + 1))
+            within = self.refute(ProofNode(case.fork(), inner, node.depth + 1))
             node.steps.append(["floor", a, price, inner.target, within])
             case.floors[a], slack = (price, inner.target), enough - inner.target
             node.witnesses = {b: each for b, each in node.witnesses.items() if a not in auction.chain[b]}
@@ -266,13 +268,13 @@ class _Prover:
                 return
             node.witnesses[a] = Witness(inner.best, total(auction.members[a], inner.best))
 
-    def _close(self, node: Node, relaxed: Relaxed, floored: int) -> None:
+    def _close(self, node: ProofNode, relaxed: Relaxed, floored: int) -> None:
         """With an area's floor at the target. Where that falls short after all, the area gets no further floor."""
         prices = {a: price for a, price in relaxed.prices.items() if a != floored and a not in node.witnesses}
         node.steps.append(self._priced(node.case, node.goal, relaxed._replace(prices=prices))[1])
         node.strained += (floored,)
 
-    def _fence(self, node: Node, bound: Bound, a: int) -> None:
+    def _fence(self, node: ProofNode, bound: Bound, a: int) -> None:
         """A floor is a straight line, so the area now seems to offer any total. Refute those far from its witness."""
         auction, case, witness = self.auction, node.case, node.witnesses[a]
         price, (at, floor) = bound.relaxed.prices[auction.parent[a]], case.floors[a]
@@ -283,7 +285,7 @@ class _Prover:
                 split = Split("total", a, witness.kw + reach if above else witness.kw - reach - 1)
                 try:
                     goal = Goal(a, price, least + bound.slack)
-                    within = self.refute(Node(split.side(case, above), goal, node.depth + 2))
+                    within = self.refute(ProofNode(split.side(case, above), goal, node.depth + 2))
                 except Beaten as beaten:  # guess from its loss how far off the slack is used up
                     kw = total(auction.members[a], beaten.cleared)
                     loss = auction.score(beaten.cleared, a) - price * kw - least
@@ -294,7 +296,7 @@ class _Prover:
                     case.suppose("total", a, not above, split.value)
         node.witnesses[a] = witness._replace(fenced=True)
 
-    def _on_witness(self, node: Node, relaxed: Relaxed) -> Split | None:
+    def _on_witness(self, node: ProofNode, relaxed: Relaxed) -> Split | None:
         """Part the total that the relaxation takes from a floor from that of its witness."""
         a = max(node.witnesses, key=lambda a: abs(relaxed.totals[a] - node.witnesses[a].kw), default=None)
         if a is None or relaxed.totals[a] == node.witnesses[a].kw:
@@ -307,7 +309,7 @@ class _Prover:
 
     # Inflexible pairs
 
-    def _on_part(self, node: Node, bound: Bound, parts: list[int]) -> Split | None:
+    def _on_part(self, node: ProofNode, bound: Bound, parts: list[int]) -> Split | None:
         """An inflexible pair is cleared in part. Where others tie with it, either they make its total or none do."""
         auction, case, relaxed, cleared = self.auction, node.case, bound.relaxed, bound.relaxed.cleared
         i = max(parts, key=auction.size.__getitem__)

@@ -45,7 +45,7 @@ class Supply:
         return [(price + added, place, kw, owner) for price, place, kw, owner in blocks] if added else blocks
 
 
-class Relaxation:
+class ProofRelaxation:
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
         dearest = sum(auction.short) + sum(auction.excess) + max(auction.cost, default=0) + auction.worth(1)

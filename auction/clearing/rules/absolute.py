@@ -12,16 +12,16 @@ from typing import NamedTuple
 from auction.clearing.rules.book import Book
 
 
-class Rule(NamedTuple):
+class AbsoluteRule(NamedTuple):
     name: str  # as in a `Breach`
     binds: Callable[[Book], bool] = lambda _: True  # whether it can rule out any outcome of this auction
 
 
 RULES = [
-    Rule("quantity"),  # [assumed] a pair clears whole kW, and no more than it offers
-    Rule("inflexible"),  # [assumed] an inflexible pair clears in full or not at all
-    Rule("offer-order"),  # [assumed] a pair clears only after the cheaper pairs of its offer
-    Rule("clearance-ratio"),  # [assumed] a pair under the clearance ratio clears in full
-    Rule("barred"),  # F.4.1.9: a multi-year pair above the clearing price needs an exemption
-    Rule("ground"),  # F.8.4.4(f): a pair of tier 1 or above needs an area that can call on it
+    AbsoluteRule("quantity"),  # [assumed] a pair clears whole kW, and no more than it offers
+    AbsoluteRule("inflexible"),  # [assumed] an inflexible pair clears in full or not at all
+    AbsoluteRule("offer-order"),  # [assumed] a pair clears only after the cheaper pairs of its offer
+    AbsoluteRule("clearance-ratio"),  # [assumed] a pair under the clearance ratio clears in full
+    AbsoluteRule("barred"),  # F.4.1.9: a multi-year pair above the clearing price needs an exemption
+    AbsoluteRule("ground"),  # F.8.4.4(f): a pair of tier 1 or above needs an area that can call on it
 ]

@@ -14,7 +14,7 @@ YOURS = "yours"  # the standing of a value that the user gave
 
 
 @dataclass(frozen=True)
-class Entry(Generic[T]):
+class DatedValue(Generic[T]):
     value: T
     since: date = date.min
     standing: str = YOURS
@@ -25,9 +25,9 @@ class Entry(Generic[T]):
 class Dated(Generic[T]):
     """Each entry holds from its Settlement Day until the next. A default has no beginning."""
 
-    entries: tuple[Entry[T], ...]
+    entries: tuple[DatedValue[T], ...]
 
-    def entry_on(self, day: date) -> Entry[T]:
+    def entry_on(self, day: date) -> DatedValue[T]:
         return next(entry for entry in reversed(self.entries) if entry.since <= day)
 
     def on(self, day: date) -> T:
@@ -37,7 +37,7 @@ class Dated(Generic[T]):
         """For a parameter with no default, which may not reach back to this day."""
         return next((entry.value for entry in reversed(self.entries) if entry.since <= day), None)
 
-    def overlaid(self, entries: list[Entry[T]]) -> Dated[T]:
+    def overlaid(self, entries: list[DatedValue[T]]) -> Dated[T]:
         """These entries take over from the earliest of their days."""
         later = sorted(entries, key=lambda entry: entry.since)
         return Dated((*(entry for entry in self.entries if entry.since < later[0].since), *later))

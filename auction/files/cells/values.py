@@ -14,7 +14,7 @@ from auction.domain.problems import suggest
 from auction.files.cells import times, units
 from auction.files.cells.cell import Cell, Fault, prepared, shown
 from auction.files.cells.numbers import COMMA, POINT, Numeral, decimal_text, numeral
-from auction.files.tables.columns import Choice, Column, Day, Kilowatts, Number, Text, Time, Whole, YesNo
+from auction.files.tables.columns import Choice, ColumnSpec, Day, Kilowatts, Number, Text, Time, Whole, YesNo
 from auction.files.tables.headings import Match
 
 # A table's dialect is its delimiter, or one of these.
@@ -76,7 +76,7 @@ def read_columns(
     return read
 
 
-def _blank(column: Column) -> Any:
+def _blank(column: ColumnSpec) -> Any:
     return BLANK if column.needs_value else column.fallback
 
 

@@ -21,7 +21,7 @@ from auction.files.cells.values import PYTHON, read_columns
 from auction.files.formats import delimited
 from auction.files.formats.grid import Grid, python_cell
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import REQUIRED, Column, Kind, Whole
+from auction.files.tables.columns import REQUIRED, ColumnSpec, Kind, Whole
 from auction.files.tables.headings import Match, heading
 from auction.files.tables.renaming import renaming
 
@@ -53,7 +53,7 @@ class Settings:
 
     def get(self, key: str, kind: Kind, default: Any = REQUIRED) -> Any:
         """The value, read as a table's cell would be. After a fault, the default or None."""
-        column = Column(key, kind, default=default)
+        column = ColumnSpec(key, kind, default=default)
         if key not in self.values:
             if column.required:
                 self.error(key, f"no setting '{key}'", "add it")

@@ -23,7 +23,7 @@ from auction.files.formats.grid import (
 )
 from auction.files.formats.settings import LaterFormatError, Settings, from_sheet, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Column, TableSpec, Text
+from auction.files.tables.columns import ColumnSpec, TableSpec, Text
 from auction.files.tables.headings import is_near
 
 
@@ -114,7 +114,7 @@ class Source:
 
     def settings(self, name: str, log: ProblemLog) -> Settings:
         """NAME.toml, or a table called NAME or `settings`. With none of them, there are no settings."""
-        spec = TableSpec("settings", (Column("setting", Text()), Column("value", Text())), aliases=(name,))
+        spec = TableSpec("settings", (ColumnSpec("setting", Text()), ColumnSpec("value", Text())), aliases=(name,))
         tomls = [file for file in self._files if ".toml" in file.name.casefold()]
         if found := [file for file in tomls if file.name.casefold().removesuffix(".txt") == f"{name}.toml"]:
             return read_toml(found[0], log)

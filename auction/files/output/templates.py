@@ -15,7 +15,7 @@ from typing import Any
 from auction.files.cells.cell import neutralise, write_text
 from auction.files.cells.numbers import decimal_text
 from auction.files.cells.times import irish_text
-from auction.files.tables.columns import Choice, Column, Kind, Number, TableSpec, Text, Whole, YesNo
+from auction.files.tables.columns import Choice, ColumnSpec, Kind, Number, TableSpec, Text, Whole, YesNo
 
 _SPARE_ROWS = 2_000  # beneath a table, with its drop-down lists
 
@@ -84,7 +84,7 @@ def add_table(
             sheet.data_validation(1, position, len(values) + _SPARE_ROWS, position, check)
 
 
-def add_settings(book: Any, name: str, values: Mapping[str, Any], declared: Sequence[Column] = ()) -> Any:
+def add_settings(book: Any, name: str, values: Mapping[str, Any], declared: Sequence[ColumnSpec] = ()) -> Any:
     """A sheet with a row for each setting: its name, its value and a note."""
     sheet, columns = book.add_worksheet(name), {column.name: column for column in declared}
     sheet.set_column(0, 1, 24)

@@ -15,8 +15,8 @@ from auction.files.formats.settings import Settings, from_sheet, read_toml
 from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.rule_sets import PROSE
-from auction.files.tables.columns import Column, Number, TableSpec, Text
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
+from auction.files.tables.table import ReadTable, read_table
 
 STUDY_FILE = "study.toml"
 STUDY_SHEET = TableSpec("study", ())
@@ -25,26 +25,54 @@ _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _CHANCE = Number(least=0, most=1)
 _HOW_TO_SELECT = "Blank for any. Part names with ; and write * for anything. Names after 'all but' are left out."
 
-SELECTOR_COLUMNS = tuple(Column(name, PROSE, default=None, note=_HOW_TO_SELECT) for name in SELECTORS)
-# fmt: off
-BELIEFS = TableSpec("beliefs", (
-    *SELECTOR_COLUMNS,
-    Column("low", _PRICE, default=None, aliases=("low price",),
-           note="The least that each may ask, in euro per MW a year."),
-    Column("likely", _PRICE, default=None, aliases=("likely price",),
-           note="The likeliest price. Blank to keep an earlier row's prices, or those of the offers table."),
-    Column("high", _PRICE, default=None, aliases=("high price",),
-           note="The most. A price drawn above a unit's cap is held at the cap."),
-    Column("takes_part", _CHANCE, default=None, aliases=("taking part",), note="The chance that each offers, 0 to 1."),
-    Column("inflexible", _CHANCE, default=None, note="The chance that its offer is all or nothing."),
-    Column("exempt", _CHANCE, default=None, aliases=("exemption",),
-           note="The chance that a multi-year offer holds an exemption under F.4.1.9."),
-    Column("note", Text(), default=None, note="Why you believe it. It changes nothing."),
-), most_rows=2_000)
-BIDDER = Column("bidder", Text(), default="", note="Your participant. Beliefs never change its offers.")
-COMMON_SPREAD = Column("common_spread", _CHANCE, default=Fraction(0),
-                       note="The most by which all rivals' prices move together in a draw: 0.1 for 10% either way.")
-# fmt: on
+SELECTOR_COLUMNS = tuple(ColumnSpec(name, PROSE, default=None, note=_HOW_TO_SELECT) for name in SELECTORS)
+BELIEFS = TableSpec(
+    "beliefs",
+    (
+        *SELECTOR_COLUMNS,
+        ColumnSpec(
+            "low",
+            _PRICE,
+            default=None,
+            aliases=("low price",),
+            note="The least that each may ask, in euro per MW a year.",
+        ),
+        ColumnSpec(
+            "likely",
+            _PRICE,
+            default=None,
+            aliases=("likely price",),
+            note="The likeliest price. Blank to keep an earlier row's prices, or those of the offers table.",
+        ),
+        ColumnSpec(
+            "high",
+            _PRICE,
+            default=None,
+            aliases=("high price",),
+            note="The most. A price drawn above a unit's cap is held at the cap.",
+        ),
+        ColumnSpec(
+            "takes_part", _CHANCE, default=None, aliases=("taking part",), note="The chance that each offers, 0 to 1."
+        ),
+        ColumnSpec("inflexible", _CHANCE, default=None, note="The chance that its offer is all or nothing."),
+        ColumnSpec(
+            "exempt",
+            _CHANCE,
+            default=None,
+            aliases=("exemption",),
+            note="The chance that a multi-year offer holds an exemption under F.4.1.9.",
+        ),
+        ColumnSpec("note", Text(), default=None, note="Why you believe it. It changes nothing."),
+    ),
+    most_rows=2_000,
+)
+BIDDER = ColumnSpec("bidder", Text(), default="", note="Your participant. Beliefs never change its offers.")
+COMMON_SPREAD = ColumnSpec(
+    "common_spread",
+    _CHANCE,
+    default=Fraction(0),
+    note="The most by which all rivals' prices move together in a draw: 0.1 for 10% either way.",
+)
 
 
 def is_study(home: Source) -> bool:
@@ -93,7 +121,7 @@ def read_beliefs(source: TableSource | None, settings: Settings, scenario: Scena
     return Beliefs(tuple(rows), bidder, settings.get(COMMON_SPREAD.name, COMMON_SPREAD.kind, COMMON_SPREAD.default))
 
 
-def _prices(table: Table, index: int, row: dict[str, Any], scenario: Scenario) -> Triangle | None:
+def _prices(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenario) -> Triangle | None:
     low, likely, high = (row[name] for name in Triangle._fields)
     if likely is None:
         if low is not None or high is not None:

@@ -31,7 +31,7 @@ from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS,
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.headings import heading
 from auction.files.tables.renaming import IGNORE, option, renaming
-from auction.files.tables.table import Table, read_tables
+from auction.files.tables.table import ReadTable, read_tables
 
 RULES_SHEET = TableSpec("rules", ())  # a workbook's own rule set, which its `rules` setting names
 _LABELS = {"level", "id", "code", "no", "number", "rank", "order", "yr", "version"}  # figures that are not quantities
@@ -126,7 +126,7 @@ def build(
     return Scenario(tuple(pairs), areas or (), curve, rules, **values)
 
 
-def _check_scale(pairs: list[Pair], curve: Curve, offers: Table, demand: Table) -> None:
+def _check_scale(pairs: list[Pair], curve: Curve, offers: ReadTable, demand: ReadTable) -> None:
     """Prices typed per kW under a plain heading are a thousand times too low, and nothing else would show it."""
     offered, wanted = max((int(pair.price) for pair in pairs), default=0), int(curve.corners[0][1])
     for table, low, high in ((offers, offered, wanted), (demand, wanted, offered)):
@@ -135,7 +135,9 @@ def _check_scale(pairs: list[Pair], curve: Curve, offers: Table, demand: Table) 
             table.warn(None, "price", message, "if these are per kW, head the column 'price (€/kW)'")
 
 
-def _check_served(areas: tuple[Area, ...], around: dict[int, set[int]], named: set[str | None], table: Table) -> None:
+def _check_served(
+    areas: tuple[Area, ...], around: dict[int, set[int]], named: set[str | None], table: ReadTable
+) -> None:
     """An area with no offers is often a totals row, or one whose inner areas lack their parent."""
     served = {one for index, area in enumerate(areas) if area.name in named for one in (index, *around.get(index, ()))}
     for index, area in enumerate(areas):
@@ -164,7 +166,7 @@ def _rules(settings: Settings, home: Source | None) -> RuleSet:
         return rule_sets.rule_set(DEFAULT_RULES)
 
 
-def _curve(table: Table) -> Curve:
+def _curve(table: ReadTable) -> Curve:
     corners = tuple(zip(table["mw"], table["price"], strict=True))
     if table.ok and not corners:
         table.error(None, None, "the demand curve has no corners", "give at least one row")
@@ -176,7 +178,7 @@ def _curve(table: Table) -> Curve:
     return Curve(corners)
 
 
-def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
+def _areas(table: ReadTable) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
     """The areas, net of earlier awards, and their ancestors. None if not even their names could be read."""
     if not table.has("area") or (not table.ok and not len(table)):
         return None, {}
@@ -220,7 +222,7 @@ def _areas(table: Table) -> tuple[tuple[Area, ...] | None, dict[int, set[int]]]:
     return tuple(areas), _ancestors(table, parents)
 
 
-def _check_awards(table: Table, parents: dict[int, int]) -> None:
+def _check_awards(table: ReadTable, parents: dict[int, int]) -> None:
     """An area's earlier awards include those of the areas inside it."""
     awarded, inside = [kw or 0 for kw in table["awarded_mw"]], dict[int, list[int]]()
     for index, parent in parents.items():
@@ -233,7 +235,7 @@ def _check_awards(table: Table, parents: dict[int, int]) -> None:
             table.warn(parent, "awarded_mw", message, "an area's awarded_mw includes that of the areas inside it")
 
 
-def _ancestors(table: Table, parents: dict[int, int]) -> dict[int, set[int]]:
+def _ancestors(table: ReadTable, parents: dict[int, int]) -> dict[int, set[int]]:
     """The areas around each inner area, by index. A cycle or too many levels is an error."""
     if parents.keys().isdisjoint(parents.values()):  # two levels, as is usual, are not worth a slower start
         return {index: {parent} for index, parent in parents.items()}

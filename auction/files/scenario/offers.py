@@ -15,7 +15,7 @@ from auction.files.cells.numbers import decimal_text
 from auction.files.tables.header import Header
 from auction.files.tables.renaming import option
 from auction.files.tables.surroundings import says_cumulative
-from auction.files.tables.table import Table
+from auction.files.tables.table import ReadTable
 
 MOST_PAIRS_IN_AN_OFFER = 5
 LONGEST_REFURBISHMENT = 5
@@ -23,7 +23,7 @@ _MONEY = ("price", "cost", "unit_price_cap")
 
 
 def read_pairs(
-    table: Table, areas: Sequence[Area] | None, settings: Mapping[str, Any], *, rate_is_awaited: bool
+    table: ReadTable, areas: Sequence[Area] | None, settings: Mapping[str, Any], *, rate_is_awaited: bool
 ) -> list[Pair]:
     """The pairs of a table that has no errors.
 
@@ -69,7 +69,7 @@ def read_pairs(
     return list(map(Pair, map(units.__getitem__, table["unit"]), kws, prices, *fields, costs))
 
 
-def _name_areas(table: Table, areas: Sequence[Area]) -> None:
+def _name_areas(table: ReadTable, areas: Sequence[Area]) -> None:
     known = {area.name.casefold(): area.name for area in areas}
     column = table["area"]
     for index, name in enumerate(column):
@@ -81,7 +81,7 @@ def _name_areas(table: Table, areas: Sequence[Area]) -> None:
                 table.faulty.add((index, "area"))
 
 
-def _in_euro(table: Table, column: str, rate: Fraction | None) -> list[Any]:
+def _in_euro(table: ReadTable, column: str, rate: Fraction | None) -> list[Any]:
     prices, currencies = list(table[column]), table["currency"]
     headed, signs = table.heading_currency(column), table.currencies.get(column)
     if signs or headed == "GBP":
@@ -98,7 +98,7 @@ def _in_euro(table: Table, column: str, rate: Fraction | None) -> list[Any]:
     return prices
 
 
-def _own_cap(table: Table, name: str, rows: list[int], caps: Sequence[Price | None]) -> Price | None:
+def _own_cap(table: ReadTable, name: str, rows: list[int], caps: Sequence[Price | None]) -> Price | None:
     """One row may give it for the whole unit."""
     given = [index for index in rows if caps[index] is not None]
     for index in given[1:]:
@@ -108,7 +108,7 @@ def _own_cap(table: Table, name: str, rows: list[int], caps: Sequence[Price | No
     return caps[given[0]] if given else None
 
 
-def _unit(table: Table, name: str, rows: list[int], cap: Price | None) -> Unit:
+def _unit(table: ReadTable, name: str, rows: list[int], cap: Price | None) -> Unit:
     first = rows[0]
     if len(rows) == 1:
         area, currency = table["area"][first], table["currency"][first]
@@ -127,7 +127,7 @@ def _unit(table: Table, name: str, rows: list[int], cap: Price | None) -> Unit:
     return Unit(name, values[0], values[1], values[2], " + ".join(technologies), cap)
 
 
-def _check_offer(table: Table, name: str, rows: list[int], prices: Sequence[Price]) -> None:
+def _check_offer(table: ReadTable, name: str, rows: list[int], prices: Sequence[Price]) -> None:
     for place in range(1, len(rows)):
         if prices[rows[place]] == prices[rows[place - 1]]:
             message = f"unit {shown(name)} has the same price in row {table.row(rows[place - 1])}"
@@ -137,7 +137,7 @@ def _check_offer(table: Table, name: str, rows: list[int], prices: Sequence[Pric
         table.warn(rows[MOST_PAIRS_IN_AN_OFFER], "unit", message)
 
 
-def _check_not_cumulative(table: Table, header: Header, offers: Iterable[list[int]]) -> None:
+def _check_not_cumulative(table: ReadTable, header: Header, offers: Iterable[list[int]]) -> None:
     """Q2 may be a pair's own MW, or a running total. Unless it is told, only a total that fails to rise shows which.
 
     One that rises and then stays level shows nothing, since unused pairs may repeat the last total.
@@ -157,7 +157,7 @@ def _check_not_cumulative(table: Table, header: Header, offers: Iterable[list[in
         table.log.error(table.at_header(f"{shown(name)} may be each pair's own MW, or cumulative", cure))
 
 
-def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bool) -> None:
+def _quantities(table: ReadTable, rows: list[int], kws: list[Any], *, is_ordered: bool) -> None:
     """Give each of an offer's rows, in rising price, its own kW."""
     before: int | None = 0 if is_ordered else None
     for index in rows:
@@ -181,7 +181,7 @@ def _quantities(table: Table, rows: list[int], kws: list[Any], *, is_ordered: bo
 
 
 def _check_pairs(
-    table: Table, prices: Sequence[Price | None], units: Mapping[str, Unit], settings: Mapping[str, Any]
+    table: ReadTable, prices: Sequence[Price | None], units: Mapping[str, Unit], settings: Mapping[str, Any]
 ) -> None:
     cap, existing_cap = settings["price_cap"], settings["existing_price_cap"]
     for index, (price, years, kind) in enumerate(zip(prices, table["years"], table["kind"], strict=True)):

@@ -12,7 +12,7 @@ from auction.domain.rules import DEFAULT_READING, DEFAULT_RULES, READINGS
 from auction.domain.scenario import Scenario
 from auction.files import limits
 from auction.files.scenario.rule_sets import PROSE
-from auction.files.tables.columns import CURRENCY, Choice, Column, Kilowatts, Number, TableSpec, Text, Whole, YesNo
+from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Kilowatts, Number, TableSpec, Text, Whole, YesNo
 
 _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _LOCAL_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True)
@@ -25,88 +25,238 @@ _KIND = Choice(
 UNIT_NAMES = ("unit name", "unit id", "cmu", "cmu id", "capacity market unit")
 _AREA_NAMES = ("area name", "zone", "lcc", "lcc area", "locational area", "constraint area")
 
-# fmt: off
-OFFERS = TableSpec("offers", (
-    Column("unit", Text(), aliases=UNIT_NAMES, note="The Capacity Market Unit. Give one row for each of its pairs."),
-    Column("area", Text(), default=None, aliases=_AREA_NAMES,
-           note="The innermost area of the constraints that the unit lies in. Blank for none."),
-    Column("mw", _PAIR_MW, default=None,
-           aliases=("quantity", "capacity", "offered", "offer quantity", "offered quantity", "volume", "qty",
-                    "offered capacity", "incremental mw", "incremental quantity", "bid quantity"),
-           note="This pair's own de-rated MW, to the kW."),
-    Column("cumulative_mw", _PAIR_MW, default=None,
-           aliases=("cumulative quantity", "cumulative capacity", "cum mw", "cum quantity",
-                    "running total", "quantity running total"),
-           note="In place of mw: the running total of the unit's offer, in rising price."),
-    Column("price", _LOCAL_PRICE, aliases=("offer price", "offered price", "bid price"), stand_ins=("capacity price",),
-           note="Per MW per year, in the unit's currency. Different for each pair of a unit."),
-    Column("flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."),
-    Column("years", Whole("years", least=1, most=offers.MOST_YEARS), default=1,
-           aliases=("duration", "duration years", "capacity duration", "offered duration", "contract duration",
-                    "contract years", "contract length", "term", "offered years", "no of years", "number of years"),
-           hints=("durat", "tenor", "tenure", "length", "multi"),
-           note="The offered duration, 1 to 10. Blank for 1."),
-    Column("exempt", YesNo(), default=False, aliases=("exemption", "exempted"),
-           note="yes if it holds an exemption under F.4.1.9. Blank for no."),
-    Column("kind", _KIND, default="existing", aliases=("capacity type", "capacity kind"),
-           note="existing, new or refurbished. Blank for existing."),
-    Column("clean", YesNo(), default=False, note="yes if it wins ties as clean capacity. Blank for no."),
-    Column("currency", CURRENCY, default="EUR",
-           note="EUR or GBP. Sterling needs the setting gbp_per_eur. Blank for EUR."),
-    Column("participant", Text(), default="", aliases=("participant name", "participant id"),
-           note="Optional, for totals."),
-    Column("technology", Text(), default="", aliases=("technology class",), note="Optional, for totals."),
-    Column("cost", _LOCAL_PRICE, default=None, aliases=("costs", "break-even price"), hints=(),
-           note="What the pair needs per MW per year to break even, in the unit's currency. Blank for its price."),
-    Column("unit_price_cap", _LOCAL_PRICE, default=None, aliases=("uspc", "unit specific price cap"), hints=(),
-           note="The most that the unit may ask, in its currency. Blank for the auction's caps."),
-), most_rows=limits.PAIRS, may_be_wide=True)
+OFFERS = TableSpec(
+    "offers",
+    (
+        ColumnSpec(
+            "unit", Text(), aliases=UNIT_NAMES, note="The Capacity Market Unit. Give one row for each of its pairs."
+        ),
+        ColumnSpec(
+            "area",
+            Text(),
+            default=None,
+            aliases=_AREA_NAMES,
+            note="The innermost area of the constraints that the unit lies in. Blank for none.",
+        ),
+        ColumnSpec(
+            "mw",
+            _PAIR_MW,
+            default=None,
+            aliases=(
+                "quantity",
+                "capacity",
+                "offered",
+                "offer quantity",
+                "offered quantity",
+                "volume",
+                "qty",
+                "offered capacity",
+                "incremental mw",
+                "incremental quantity",
+                "bid quantity",
+            ),
+            note="This pair's own de-rated MW, to the kW.",
+        ),
+        ColumnSpec(
+            "cumulative_mw",
+            _PAIR_MW,
+            default=None,
+            aliases=(
+                "cumulative quantity",
+                "cumulative capacity",
+                "cum mw",
+                "cum quantity",
+                "running total",
+                "quantity running total",
+            ),
+            note="In place of mw: the running total of the unit's offer, in rising price.",
+        ),
+        ColumnSpec(
+            "price",
+            _LOCAL_PRICE,
+            aliases=("offer price", "offered price", "bid price"),
+            stand_ins=("capacity price",),
+            note="Per MW per year, in the unit's currency. Different for each pair of a unit.",
+        ),
+        ColumnSpec(
+            "flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."
+        ),
+        ColumnSpec(
+            "years",
+            Whole("years", least=1, most=offers.MOST_YEARS),
+            default=1,
+            aliases=(
+                "duration",
+                "duration years",
+                "capacity duration",
+                "offered duration",
+                "contract duration",
+                "contract years",
+                "contract length",
+                "term",
+                "offered years",
+                "no of years",
+                "number of years",
+            ),
+            hints=("durat", "tenor", "tenure", "length", "multi"),
+            note="The offered duration, 1 to 10. Blank for 1.",
+        ),
+        ColumnSpec(
+            "exempt",
+            YesNo(),
+            default=False,
+            aliases=("exemption", "exempted"),
+            note="yes if it holds an exemption under F.4.1.9. Blank for no.",
+        ),
+        ColumnSpec(
+            "kind",
+            _KIND,
+            default="existing",
+            aliases=("capacity type", "capacity kind"),
+            note="existing, new or refurbished. Blank for existing.",
+        ),
+        ColumnSpec("clean", YesNo(), default=False, note="yes if it wins ties as clean capacity. Blank for no."),
+        ColumnSpec(
+            "currency",
+            CURRENCY,
+            default="EUR",
+            note="EUR or GBP. Sterling needs the setting gbp_per_eur. Blank for EUR.",
+        ),
+        ColumnSpec(
+            "participant",
+            Text(),
+            default="",
+            aliases=("participant name", "participant id"),
+            note="Optional, for totals.",
+        ),
+        ColumnSpec("technology", Text(), default="", aliases=("technology class",), note="Optional, for totals."),
+        ColumnSpec(
+            "cost",
+            _LOCAL_PRICE,
+            default=None,
+            aliases=("costs", "break-even price"),
+            hints=(),
+            note="What the pair needs per MW per year to break even, in the unit's currency. Blank for its price.",
+        ),
+        ColumnSpec(
+            "unit_price_cap",
+            _LOCAL_PRICE,
+            default=None,
+            aliases=("uspc", "unit specific price cap"),
+            hints=(),
+            note="The most that the unit may ask, in its currency. Blank for the auction's caps.",
+        ),
+    ),
+    most_rows=limits.PAIRS,
+    may_be_wide=True,
+)
 
-CONSTRAINTS = TableSpec("constraints", (
-    Column("area", Text(), aliases=_AREA_NAMES, note="The area of a Locational Capacity Constraint."),
-    Column("parent", Text(), default=None, aliases=("parent area", "within"),
-           note="The area around it. Blank for an outermost area."),
-    Column("required_mw", Kilowatts(), default=0,
-           aliases=("requirement", "required quantity", "net required quantity", "minimum", "min",
-                    "minimum requirement", "min requirement", "minimum required", "minimum quantity",
-                    "minimum capacity", "required capacity", "capacity requirement", "net requirement", "nrq"),
-           hints=("req", "min", "need", "floor", "target", "least", "lower"),
-           note="The Net Required Quantity. Blank for 0."),
-    Column("maximum_mw", Kilowatts(), default=None, aliases=("max", "maximum quantity", "net maximum quantity"),
-           stand_ins=("nmq",), hints=("max", "ceiling", "limit", "upper", "most", "headroom", "cap "),
-           note="The Net Maximum Quantity. Blank for none."),
-    Column("shortfall_price", _PRICE, default=DEFAULT_VIOLATION_PRICE,
-           hints=("shortfall", "violat", "penalt", "deficit"),
-           note="Euro for each MW below the requirement. Blank for 1,000,000."),
-    Column("excess_price", _PRICE, default=DEFAULT_VIOLATION_PRICE, hints=("excess", "surplus"),
-           note="Euro for each MW above the maximum. Blank for 1,000,000."),
-    Column("awarded_mw", Kilowatts(), default=0,
-           aliases=("already awarded", "previously awarded", "awarded capacity", "earlier awards"),
-           hints=("award", "contract", "procured", "secured", "already", "previously", "prior ", "committed"),
-           note="Won in earlier auctions, here and in the areas inside. It is taken from both quantities."),
-), most_rows=limits.AREAS)
+CONSTRAINTS = TableSpec(
+    "constraints",
+    (
+        ColumnSpec("area", Text(), aliases=_AREA_NAMES, note="The area of a Locational Capacity Constraint."),
+        ColumnSpec(
+            "parent",
+            Text(),
+            default=None,
+            aliases=("parent area", "within"),
+            note="The area around it. Blank for an outermost area.",
+        ),
+        ColumnSpec(
+            "required_mw",
+            Kilowatts(),
+            default=0,
+            aliases=(
+                "requirement",
+                "required quantity",
+                "net required quantity",
+                "minimum",
+                "min",
+                "minimum requirement",
+                "min requirement",
+                "minimum required",
+                "minimum quantity",
+                "minimum capacity",
+                "required capacity",
+                "capacity requirement",
+                "net requirement",
+                "nrq",
+            ),
+            hints=("req", "min", "need", "floor", "target", "least", "lower"),
+            note="The Net Required Quantity. Blank for 0.",
+        ),
+        ColumnSpec(
+            "maximum_mw",
+            Kilowatts(),
+            default=None,
+            aliases=("max", "maximum quantity", "net maximum quantity"),
+            stand_ins=("nmq",),
+            hints=("max", "ceiling", "limit", "upper", "most", "headroom", "cap "),
+            note="The Net Maximum Quantity. Blank for none.",
+        ),
+        ColumnSpec(
+            "shortfall_price",
+            _PRICE,
+            default=DEFAULT_VIOLATION_PRICE,
+            hints=("shortfall", "violat", "penalt", "deficit"),
+            note="Euro for each MW below the requirement. Blank for 1,000,000.",
+        ),
+        ColumnSpec(
+            "excess_price",
+            _PRICE,
+            default=DEFAULT_VIOLATION_PRICE,
+            hints=("excess", "surplus"),
+            note="Euro for each MW above the maximum. Blank for 1,000,000.",
+        ),
+        ColumnSpec(
+            "awarded_mw",
+            Kilowatts(),
+            default=0,
+            aliases=("already awarded", "previously awarded", "awarded capacity", "earlier awards"),
+            hints=("award", "contract", "procured", "secured", "already", "previously", "prior ", "committed"),
+            note="Won in earlier auctions, here and in the areas inside. It is taken from both quantities.",
+        ),
+    ),
+    most_rows=limits.AREAS,
+)
 
-DEMAND = TableSpec("demand", (
-    Column("mw", Kilowatts(), aliases=("quantity", "capacity", "demand", "volume", "qty"),
-           note="A corner of the demand curve, net of earlier awards. MW never falls."),
-    Column("price", _PRICE, note="Euro per MW per year. Price never rises."),
-), aliases=("demand curve",), most_rows=limits.CORNERS)
+DEMAND = TableSpec(
+    "demand",
+    (
+        ColumnSpec(
+            "mw",
+            Kilowatts(),
+            aliases=("quantity", "capacity", "demand", "volume", "qty"),
+            note="A corner of the demand curve, net of earlier awards. MW never falls.",
+        ),
+        ColumnSpec("price", _PRICE, note="Euro per MW per year. Price never rises."),
+    ),
+    aliases=("demand curve",),
+    most_rows=limits.CORNERS,
+)
 
 SETTINGS = (
-    Column("name", Text(), default="", note="Shown in reports."),
-    Column("description", PROSE, default="", note="What the scenario is for."),
-    Column("capacity_year", Text(), default=None, note="Such as 2028/29."),
-    Column("rules", Text(), default=DEFAULT_RULES, note="A bundled rule set, or the path of your own .toml file."),
-    Column("reading", Choice(READINGS), default=DEFAULT_READING, note="Which areas can call on an exempt pair."),
-    Column("clearance_ratio", Number(least=0, most=1), default=Fraction(0),
-           note="Pairs priced below this share of the clearing price clear in full."),
-    Column("seed", Whole(), default=0, note="Draws the lots that settle ties."),
-    Column("gbp_per_eur", Number(least=Fraction(1, 100), most=100, sterling=True), default=None,
-           note="Pounds for one euro. Needed for sterling offers."),
-    Column("price_cap", _PRICE, default=None, note="In euro. An offer above it is an error."),
-    Column("existing_price_cap", _PRICE, default=None, note="In euro. An existing pair above it gets a warning."),
+    ColumnSpec("name", Text(), default="", note="Shown in reports."),
+    ColumnSpec("description", PROSE, default="", note="What the scenario is for."),
+    ColumnSpec("capacity_year", Text(), default=None, note="Such as 2028/29."),
+    ColumnSpec("rules", Text(), default=DEFAULT_RULES, note="A bundled rule set, or the path of your own .toml file."),
+    ColumnSpec("reading", Choice(READINGS), default=DEFAULT_READING, note="Which areas can call on an exempt pair."),
+    ColumnSpec(
+        "clearance_ratio",
+        Number(least=0, most=1),
+        default=Fraction(0),
+        note="Pairs priced below this share of the clearing price clear in full.",
+    ),
+    ColumnSpec("seed", Whole(), default=0, note="Draws the lots that settle ties."),
+    ColumnSpec(
+        "gbp_per_eur",
+        Number(least=Fraction(1, 100), most=100, sterling=True),
+        default=None,
+        note="Pounds for one euro. Needed for sterling offers.",
+    ),
+    ColumnSpec("price_cap", _PRICE, default=None, note="In euro. An offer above it is an error."),
+    ColumnSpec("existing_price_cap", _PRICE, default=None, note="In euro. An existing pair above it gets a warning."),
 )
-# fmt: on
 
 TABLES = {spec.name: spec for spec in (OFFERS, CONSTRAINTS, DEMAND)}
 

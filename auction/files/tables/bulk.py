@@ -38,7 +38,7 @@ from auction.files.problem_log import ProblemLog
 from auction.files.tables import bulk_columns
 from auction.files.tables.body import Located, keep_data
 from auction.files.tables.bulk_columns import LargeCsv, RawColumn, RawColumns
-from auction.files.tables.columns import Column, Number, TableSpec, Time
+from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Time
 from auction.files.tables.header import Header, find_header
 from auction.files.tables.meaning import read_values
 from auction.files.tables.table import is_other_table, read_table
@@ -175,7 +175,7 @@ def _fill(bulk: Bulk, header: Header, body: RawColumns, dialect: str) -> None:
             _settle_repeated_hour(bulk, name, column, values)
 
 
-def _array(column: Column, codes: NDArray[np.int32], values: list[Any]) -> Any:
+def _array(column: ColumnSpec, codes: NDArray[np.int32], values: list[Any]) -> Any:
     if isinstance(column.kind, Time):
         moments = (value.summer if isinstance(value, times.Repeated) else value for value in values)
         return np.array([0 if moment is None else moment.timestamp() for moment in moments], np.int64)[codes]

@@ -77,7 +77,7 @@ REQUIRED: Final = ...  # in place of a default
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnSpec:
     name: str
     kind: Kind
     _: KW_ONLY
@@ -114,7 +114,7 @@ class Column:
 @dataclass(frozen=True, eq=False)
 class TableSpec:
     name: str  # of its file or sheet
-    columns: tuple[Column, ...]
+    columns: tuple[ColumnSpec, ...]
     _: KW_ONLY
     series: tuple[str, ...] = ()  # the columns that tell one time series from another
     aliases: tuple[str, ...] = ()

@@ -13,7 +13,7 @@ from auction.files.cells import units
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
 from auction.files.tables import renaming
-from auction.files.tables.columns import CURRENCY, Choice, Column, Day, Number, TableSpec, Time, Whole, YesNo
+from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Number, TableSpec, Time, Whole, YesNo
 
 # How good a heading's claim to a column is, best first. Parts of a time follow, in the order of `_TIME_PARTS`.
 TOLD, EXACT, WITH_UNITS, ALIAS, WORDS_PASSED_OVER, STAND_IN = range(-1, 5)
@@ -27,7 +27,7 @@ _PAIR = re.compile(
     re.IGNORECASE,
 )
 _SHORT = {"p": "price", "q": "quantity", "cq": "cumulative quantity", "f": "flexible"}
-_CURRENCY = Column("currency", CURRENCY, default=None, aliases=("ccy", "curr", "currency code", "price currency"))
+_CURRENCY = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr", "currency code", "price currency"))
 _LONGEST = 200
 
 
@@ -44,7 +44,7 @@ class Heading(NamedTuple):
 
 
 class Match(NamedTuple):
-    column: Column
+    column: ColumnSpec
     position: int
     heading: Heading  # as the user renamed it, if they did
     rank: int
@@ -111,7 +111,7 @@ def match(text: str, position: int, spec: TableSpec) -> Match | None:
     return None
 
 
-def entry_of(text: str, spec: TableSpec) -> renaming.Entry | None:
+def entry_of(text: str, spec: TableSpec) -> renaming.RenamedHeading | None:
     """What the user says of a heading. What they say of Q holds for Q1, Q2 and the rest."""
     found = renaming.entry_for(spec.name, text)
     return found or (renaming.entry_for(spec.name, unnumbered(text)[0]) if spec.may_be_wide else None)
@@ -150,9 +150,9 @@ def _renamed(theirs: str, ours: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _names(spec: TableSpec) -> dict[str, list[tuple[Column, int]]]:
+def _names(spec: TableSpec) -> dict[str, list[tuple[ColumnSpec, int]]]:
     """Any table of money may have a column of currencies."""
-    columns, names = list(spec.columns), dict[str, list[tuple[Column, int]]]()
+    columns, names = list(spec.columns), dict[str, list[tuple[ColumnSpec, int]]]()
     if any(column.is_money for column in columns) and all(column.name != _CURRENCY.name for column in columns):
         columns.append(_CURRENCY)
     for column in columns:
@@ -190,7 +190,7 @@ def _match(text: str, spec: TableSpec) -> Match | None:
     return _time_match(read, timed, names) if timed and units.MEASURES.isdisjoint(read.units) else None
 
 
-def _time_match(read: Heading, column: Column, names: dict[str, list[tuple[Column, int]]]) -> Match | None:
+def _time_match(read: Heading, column: ColumnSpec, names: dict[str, list[tuple[ColumnSpec, int]]]) -> Match | None:
     said = time_heading(read.text)
     ranks = [rank for key in _keys(said.stem) for other, rank in names.get(key, ()) if other is column]
     part = "end" if said.is_of("end") and (ranks or said.part) else said.part
@@ -201,7 +201,7 @@ def _time_match(read: Heading, column: Column, names: dict[str, list[tuple[Colum
     return None
 
 
-def _is_other_quantity(read: Heading, column: Column) -> bool:
+def _is_other_quantity(read: Heading, column: ColumnSpec) -> bool:
     """A battery's duration is not a contract's, and a shortfall in MW is not its price."""
     if not isinstance(column.kind, Number) or column.required:
         return False
@@ -211,7 +211,7 @@ def _is_other_quantity(read: Heading, column: Column) -> bool:
     return column.is_money and is_size and not re.search(r"/|per|price|penalt|cost", read.text, re.IGNORECASE)
 
 
-def resembles(text: str, column: Column) -> bool:
+def resembles(text: str, column: ColumnSpec) -> bool:
     """Whether an unread heading may well have been meant for this column."""
     read, names = heading(text), [heading(name).stem for name in (column.name, *column.aliases)]
     if column.hints == () or (read.units and not isinstance(column.kind, Number | Time)):

@@ -19,19 +19,19 @@ _FORM = "write THEIRS=OURS or THEIRS=ignore, such as Bid=price, or offers:Bid=pr
 
 
 @dataclass
-class Entry:
+class RenamedHeading:
     theirs: str
     ours: str
     is_used: bool = False
 
 
-_IN_FORCE: ContextVar[Mapping[str, Entry] | None] = ContextVar("renaming", default=None)
+_IN_FORCE: ContextVar[Mapping[str, RenamedHeading] | None] = ContextVar("renaming", default=None)
 
 
 @contextmanager
 def renaming(given: object, warn: Callable[[Problem], object]) -> Iterator[None]:
     """`given` is a mapping, a list of THEIRS=OURS, or such pairs parted by semicolons. An outer `renaming` wins."""
-    own = {_key(theirs): Entry(theirs, ours) for theirs, ours in _pairs(given)}
+    own = {_key(theirs): RenamedHeading(theirs, ours) for theirs, ours in _pairs(given)}
     outer = _IN_FORCE.get() or {}
     token = _IN_FORCE.set({**own, **outer})
     try:
@@ -53,7 +53,7 @@ def as_written() -> Iterator[None]:
         _IN_FORCE.reset(token)
 
 
-def entry_for(table: str, heading: str) -> Entry | None:
+def entry_for(table: str, heading: str) -> RenamedHeading | None:
     entries = _IN_FORCE.get()
     return (entries.get(_key(f"{table}:{heading}")) or entries.get(_key(heading))) if entries else None
 

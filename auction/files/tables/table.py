@@ -25,7 +25,7 @@ from auction.files.tables.surroundings import says_cumulative
 _OF_A_PAIR = ("price", "mw", "cumulative_mw")
 
 
-class Table(Located):
+class ReadTable(Located):
     """Values by column. A cell that could not be read is None."""
 
     def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
@@ -62,9 +62,9 @@ class Table(Located):
         return super()._problem(index, column, message, cure)
 
 
-def read_table(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> Table:
+def read_table(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> ReadTable:
     """Read a table, noting its faults in `log`. With no source, it is empty and not `ok`."""
-    table, before = Table(spec, log), log.error_count
+    table, before = ReadTable(spec, log), log.error_count
     if source is not None:
         with log.collecting():
             _fill(table, grid(source, spec))
@@ -72,7 +72,7 @@ def read_table(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> 
     return table
 
 
-def read_tables(sources: Sequence[tuple[TableSource | None, TableSpec]], log: ProblemLog) -> list[Table]:
+def read_tables(sources: Sequence[tuple[TableSource | None, TableSpec]], log: ProblemLog) -> list[ReadTable]:
     """Tables that were saved together, so that a decimal mark which any of them proves serves them all."""
     grids: list[Grid | None] = [None] * len(sources)
     for place, (source, spec) in enumerate(sources):
@@ -87,7 +87,7 @@ def read_tables(sources: Sequence[tuple[TableSource | None, TableSpec]], log: Pr
     return tables
 
 
-def _fill(table: Table, cells: Grid) -> None:
+def _fill(table: ReadTable, cells: Grid) -> None:
     spec, log = table.spec, table.log
     table.file = cells.file
     with as_written() if cells.is_ours else nullcontext():
@@ -115,7 +115,7 @@ def _fill(table: Table, cells: Grid) -> None:
             _settle_repeated_hour(table, table[column.name])
 
 
-def _lengthen(table: Table, header: Header, body: _Rows) -> None:
+def _lengthen(table: ReadTable, header: Header, body: _Rows) -> None:
     """A row for each pair of a wide table, in the columns of its first pair. Unused pairs may be filled with zeros."""
     first, rows, numbers, places = header.pairs[0], list[Sequence[Cell]](), list[int](), list[int]()
     for index, number in enumerate(table.row_numbers):
@@ -212,7 +212,7 @@ def is_other_table(spec: TableSpec, header: Header) -> bool:
     )
 
 
-def _settle_repeated_hour(table: Table, column: list[Any]) -> None:
+def _settle_repeated_hour(table: ReadTable, column: list[Any]) -> None:
     indices = [index for index, time in enumerate(column) if isinstance(time, times.Repeated)]
     repeated = [(index, tuple(table[name][index] for name in table.spec.series), column[index]) for index in indices]
     plain = [time for time in column if isinstance(time, datetime)] if repeated else []

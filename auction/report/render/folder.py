@@ -18,15 +18,16 @@ from auction.report.render.document import to_json
 from auction.report.render.page import page
 from auction.report.render.workbook import file_name, workbook
 from auction.report.view import View
+from auction.report.views import view_of
 
 
 def folder_files(result: Reportable, view: View | None = None) -> dict[str, bytes]:
     """All that `--out` writes, by its path within the folder."""
-    view, tables = view or result._view(), result.tables()
+    view, tables = view or view_of(result), result.tables()
     tables |= {table.name: table.rows for table in view.tables if table.name and table.name not in tables}
     headings = {table.name: [column.name for column in table.columns] for table in view.tables}
     own = {f"{file_name(name)}.csv": _csv(keys(rows) or headings.get(name, []), rows) for name, rows in tables.items()}
-    own |= result._files()
+    own |= result.other_files()
     return {
         "result.json": to_json(result.to_dict()).encode(),
         **own,

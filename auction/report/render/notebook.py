@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from auction.domain.reportable import Reportable
 from auction.report.cells import texts
 from auction.report.charts import plots
 from auction.report.render.page import render
 from auction.report.terms import Glossary
-from auction.report.view import Chart, Table, View
+from auction.report.view import Chart, Table
+from auction.report.views import view_of
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -16,7 +18,8 @@ if TYPE_CHECKING:
 _MOST_ROWS, _MOST_FLAGS = 6, 3
 
 
-def summary_html(view: View) -> str:
+def summary_html(result: Reportable) -> str:
+    view = view_of(result)
     table = next((one for one in view.details if isinstance(one, Table) and one.filled(one.rows)), None)
     rows = table.rows[:_MOST_ROWS] if table else []
     columns = texts(table, rows) if table else []
@@ -25,8 +28,8 @@ def summary_html(view: View) -> str:
     return render("notebook.html", view=view, **values)
 
 
-def figures(view: View) -> dict[str, Figure]:
-    return {chart.name: _figure(chart) for chart in view.charts}
+def figures(result: Reportable) -> dict[str, Figure]:
+    return {chart.name: _figure(chart) for chart in view_of(result).charts}
 
 
 def _figure(chart: Chart) -> Figure:

@@ -14,8 +14,9 @@ from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
 from auction.report.views.shared.basis import auction_basis
 from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
-from auction.study.power.findings import CONCENTRATED, AtCaps, GateHolder, ParticipantPower, gate_winners, place
-from auction.study.power.market_power import MarketPower
+from auction.study.power.findings import CONCENTRATED
+from auction.study.power.records import AtCaps, GateHolder, ParticipantPower, gate_winners, place
+from auction.study.power.result import MarketPower
 
 _TERMS = {
     "pivotal": "A participant without whose MW the rest of the supply could not meet the requirement.",
@@ -53,9 +54,9 @@ _GATES = (
 
 
 def view(power: MarketPower) -> View:
-    tables, scenario, winners = power.tables(), power._scenario, gate_winners(power._holders)
-    pivotal = {one.participant for one in power._participants if one.pivotal}
-    dearest = max((one.annual_payment_change for one in power._at_caps), default=None)
+    tables, scenario, winners = power.tables(), power.scenario, gate_winners(power.gate_rows)
+    pivotal = {one.participant for one in power.participant_rows if one.pivotal}
+    dearest = max((one.annual_payment_change for one in power.at_caps_rows), default=None)
     return View(
         subject="Market power",
         title=story.title(scenario),
@@ -64,7 +65,7 @@ def view(power: MarketPower) -> View:
         figures=[
             KeyFigure("Units that win at the cap by a gate", len(winners), Measure.COUNT, alarming=bool(winners)),
             KeyFigure("Pivotal participants", len(pivotal), Measure.COUNT, alarming=bool(pivotal)),
-            KeyFigure("Highest HHI", max(one.hhi for one in power._areas), Measure.COUNT),
+            KeyFigure("Highest HHI", max(one.hhi for one in power.area_rows), Measure.COUNT),
             KeyFigure("Most that one participant's caps add to cost", dearest, Measure.MONEY, signed=True),
         ],
         flags=[],
@@ -72,7 +73,10 @@ def view(power: MarketPower) -> View:
             lambda: [
                 *_effects("gates", "If one gate holder asks its cap", [one.unit for one in winners], winners),
                 *_effects(
-                    "caps", "If one participant asks its caps", [o.participant for o in power._at_caps], power._at_caps
+                    "caps",
+                    "If one participant asks its caps",
+                    [o.participant for o in power.at_caps_rows],
+                    power.at_caps_rows,
                 ),
             ],
             Table(
@@ -94,7 +98,7 @@ def view(power: MarketPower) -> View:
                 brief=5,
                 spare=("cleared_mw", "clearing_price"),
             ),
-            lambda: _residual_supply(power._participants),
+            lambda: _residual_supply(power.participant_rows),
             Table("", "The usual screens", _named(tables["areas"]), _AREAS, spare=("supply_mw", "required_mw")),
             Table(
                 "", "Each participant in each area", _named(tables["participants"]), _PARTICIPANTS, brief=0, folded=True
@@ -107,8 +111,8 @@ def view(power: MarketPower) -> View:
                 "Screens, assumed",
                 "The island's requirement is the MW that the demand curve asks at the clearing price.",
             ),
-            *margin_basis(scenario, power._outlook),
-            ("Evidence", str(power._evidence)),
+            *margin_basis(scenario, power.outlook),
+            ("Evidence", str(power.run.evidence)),
             *auction_basis(scenario, {}),
         ],
         inputs=scenario,

@@ -14,7 +14,7 @@ from auction.report.views.shared import story
 from auction.report.views.shared.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
-from auction.study.respond.findings import Case, Difference, Response, price_setters
+from auction.study.respond.findings import Response, ResponseCase, ResponseDifference, price_setters
 from auction.study.respond.question import FREEDOMS
 from auction.study.respond.responses import FIGURES, Responses
 
@@ -165,7 +165,7 @@ def _label(response: Response) -> str:
     return f"{response.rules}, {FREEDOMS[response.choices]}"
 
 
-def _figures(cases: Sequence[Case], differences: Sequence[Difference]) -> list[KeyFigure]:
+def _figures(cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference]) -> list[KeyFigure]:
     """A range shows as its two ends, and never as one number."""
     spans = {f"Cost, {_label(case.response)}": case.spans["annual_payment"] for case in cases}
     if own := [one for one in differences if one.rules == differences[0].rules]:
@@ -177,7 +177,7 @@ def _figures(cases: Sequence[Case], differences: Sequence[Difference]) -> list[K
     return [KeyFigure(label, amount, Measure.MONEY, signed=bool(own)) for label, amount in amounts.items()]
 
 
-def _ranges(differences: Sequence[Difference]) -> Chart:
+def _ranges(differences: Sequence[ResponseDifference]) -> Chart:
     names = ["As offered", *dict.fromkeys(_CHOSEN[one.choices] for one in differences)]
     by_rules: dict[str, list[tuple[float, float, float]]] = {}
     for one in differences:
@@ -208,7 +208,7 @@ def _ranges(differences: Sequence[Difference]) -> Chart:
     return Chart("difference", "What the rule change costs", plots.plot(traces, x, y, 240, showlegend=True), caption)
 
 
-def _paths(cases: Sequence[Case]) -> list[Chart]:
+def _paths(cases: Sequence[ResponseCase]) -> list[Chart]:
     divisor, unit = plots.euro_scale([case.spans["annual_payment"].high for case in cases])
     charts = []
     for name, title, axis, per in (

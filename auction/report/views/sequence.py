@@ -15,7 +15,7 @@ from auction.report.views.shared.basis import input_basis, rules_basis, run_basi
 from auction.report.views.shared.bidding import BIDDING_TERMS
 from auction.study.draws import wording
 from auction.study.sequence.auctions import Auctions
-from auction.study.sequence.findings import Case, Difference, Removal
+from auction.study.sequence.findings import Removal, SequenceCase, SequenceDifference
 
 _TERMS = {
     "present value": BIDDING_TERMS["present value"],
@@ -123,7 +123,7 @@ def view(auctions: Auctions) -> View:
     )
 
 
-def _figures(cases: Sequence[Case], differences: Sequence[Difference]) -> list[KeyFigure]:
+def _figures(cases: Sequence[SequenceCase], differences: Sequence[SequenceDifference]) -> list[KeyFigure]:
     if len(differences) != 1:
         shown = cases[:_MOST_CHARTED]
         return [
@@ -133,7 +133,7 @@ def _figures(cases: Sequence[Case], differences: Sequence[Difference]) -> list[K
     return [KeyFigure(one.heading, getattr(differences[0].split, one.name), Measure.MONEY, True) for one in columns]
 
 
-def _parts(differences: Sequence[Difference]) -> list[Chart]:
+def _parts(differences: Sequence[SequenceDifference]) -> list[Chart]:
     columns = (*_PARTS, _CHANGE._replace(heading="In all"))
     amounts = {one.case: [getattr(one.split, column.name) for column in columns] for one in differences}
     divisor, unit = plots.euro_scale([amount for own in amounts.values() for amount in own])
@@ -171,7 +171,7 @@ def _removal(removal: Removal) -> Chart:
     )
 
 
-def _by_year(cases: Sequence[Case]) -> list[Chart]:
+def _by_year(cases: Sequence[SequenceCase]) -> list[Chart]:
     charts = []
     for column in (_COST, common.CLEARING_PRICE, _CARRIED, _STRANDED):
         amounts = {case.label: [getattr(year, column.name) for year in case.account.years] for case in cases}

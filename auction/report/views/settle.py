@@ -50,6 +50,11 @@ _TERMS = {
 Details = list[Detail | Callable[[], Detail | Sequence[Detail]]]
 
 
+def view(result: Settlement | SettlementComparison) -> View:
+    """The report of one version of a rule, or of several side by side."""
+    return one_version(result) if isinstance(result, Settlement) else side_by_side(result)
+
+
 def one_version(result: Settlement) -> View:
     tables, totals = result.tables(), result.by_participant()
     settled = count(len(tables["rows"]), result._run.rule.noun)

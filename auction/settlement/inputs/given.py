@@ -15,14 +15,14 @@ import numpy as np
 from auction.domain.offers import Unit
 from auction.domain.problems import Problem
 from auction.domain.result import Result
-from auction.domain.series.dated import Entry, Parameters
+from auction.domain.series.dated import DatedValue, Parameters
 from auction.domain.series.decimals import Decimals, Integers
 from auction.domain.series.periods import CapacityYear, Instant, iso
 from auction.files.formats.grid import Sheet
 from auction.files.formats.market_reports import parse_report, report_name, unsupported, xml_files
 from auction.files.formats.sources import Source
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.tables import PARTICIPANTS, RATE
 from auction.settlement.run_log import RunLog
 
@@ -39,7 +39,7 @@ class Given:
         self.place = str(source.path) if source else None
         self.used: list[Any] = []  # all that was read, for the digest
         self.in_sterling: set[str] = set()  # units and participants
-        self.conversions: dict[tuple[str | None, Entry[Fraction]], None] = {}
+        self.conversions: dict[tuple[str | None, DatedValue[Fraction]], None] = {}
         self._found: dict[str, Any] = {}
         self._unconverted: set[str | None] = set()
 
@@ -69,7 +69,7 @@ class Given:
             self.log.error(Problem(f"no table '{spec.name}'", cure, self.place))
         return found
 
-    def read(self, spec: TableSpec, *, required: bool = True, may_be_empty: bool = False) -> Table | None:
+    def read(self, spec: TableSpec, *, required: bool = True, may_be_empty: bool = False) -> ReadTable | None:
         """The table, if it is there and every cell could be read. Its faults go to the log."""
         found = self.require(spec) if required else self.find(spec)
         if found is None or self._is_report(found, spec) or not (table := read_table(found, spec, self.log)).ok:
@@ -181,7 +181,7 @@ def off_boundary(start: Instant, length: int) -> tuple[str, str]:
     return f"{iso(start)} is not the start of a {length // 60}-minute period", "give each period's start"
 
 
-def refuse_repeats(table: Table, column: str, keys: Iterable[tuple[Hashable, str]]) -> None:
+def refuse_repeats(table: ReadTable, column: str, keys: Iterable[tuple[Hashable, str]]) -> None:
     """`keys` has each row's key, and the words for it."""
     first: dict[Hashable, int] = {}
     for index, (key, words) in enumerate(keys):
@@ -189,7 +189,7 @@ def refuse_repeats(table: Table, column: str, keys: Iterable[tuple[Hashable, str
             table.error(index, column, f"{words} is repeated: row {table.row(first[key])} has it too", "keep one row")
 
 
-def capacity_years(table: Table) -> list[CapacityYear | None]:
+def capacity_years(table: ReadTable) -> list[CapacityYear | None]:
     years = [CapacityYear.named(name) if name else None for name in table["capacity_year"]]
     for index, name in enumerate(table["capacity_year"]):
         if name and years[index] is None:

@@ -14,7 +14,7 @@ from typing import Any
 
 from auction.domain.curve import Curve
 from auction.domain.money import Price
-from auction.domain.series.dated import YOURS, Dated, Entry, Parameters
+from auction.domain.series.dated import YOURS, Dated, DatedValue, Parameters
 from auction.domain.series.periods import Calendar
 from auction.domain.words import number
 from auction.files.bundled import bundled
@@ -55,7 +55,7 @@ def parameters(layers: Iterable[Settings], log: ProblemLog) -> Parameters:
     return Parameters(Calendar(dated.pop(HOUR.name).on(date.max)), dated)
 
 
-def _entries(name: str, settings: Settings, log: ProblemLog) -> list[Entry[Any]]:
+def _entries(name: str, settings: Settings, log: ProblemLog) -> list[DatedValue[Any]]:
     """A value alone, or a list of tables with `value` and `from`. Nothing, if any is at fault."""
     given, errors = settings.values[name], log.error_count
     is_dated = isinstance(given, list | tuple) and given and all(isinstance(one, Mapping) for one in given)
@@ -66,7 +66,7 @@ def _entries(name: str, settings: Settings, log: ProblemLog) -> list[Entry[Any]]
         raw = fields.get("value")
         value = _curve(raw, settings, log) if name == CURVE else _one(name, raw, KNOWN[name].kind, settings, log)
         since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), YOURS)
-        entries.append(Entry(value, since, standing, entry.get("source", Text(), settings.file or "")))
+        entries.append(DatedValue(value, since, standing, entry.get("source", Text(), settings.file or "")))
     if len({entry.since for entry in entries}) < len(entries):
         settings.error(name, f"two values of {name} hold from the same day", "give each its own `from`")
     if not KNOWN[name].dated and any(entry.since != date.min for entry in entries):

@@ -21,7 +21,7 @@ from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.moments import usual_step
 from auction.files.tables.renaming import option
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given, instants, off_boundary
 from auction.settlement.inputs.series import PRICES
 from auction.settlement.rules.scarcity.formula import half_hour_means
@@ -133,7 +133,7 @@ def _from_tables(folder: Path, spec: TableSpec, given: Given) -> Periods:
     return periods
 
 
-def _from_table(table: Table, given: Given) -> Periods:
+def _from_table(table: ReadTable, given: Given) -> Periods:
     name, starts = table.spec.columns[1].name, instants(table["start"])
     assert table.header
     heading = table.header.texts[table.header.matches[name].position]
@@ -160,7 +160,7 @@ def _from_table(table: Table, given: Given) -> Periods:
     return periods
 
 
-def _usual_length(table: Table, starts: Sequence[Instant], log: RunLog, texts: Sequence[str]) -> int:
+def _usual_length(table: ReadTable, starts: Sequence[Instant], log: RunLog, texts: Sequence[str]) -> int:
     """Where a table does not say how long its periods are. Half-hours that are all missing are no gap, but hours."""
     step, known = usual_step(starts), set(starts)
     inside = sum(start % HALF_HOUR > 0 for start in starts)

@@ -1,6 +1,6 @@
 """The table of imbalance prices."""
 
-from auction.files.tables.columns import Column, Number
+from auction.files.tables.columns import ColumnSpec, Number
 from auction.settlement.inputs.tables import LOCAL_PRICE, START
 from auction.settlement.rule import InputTable
 
@@ -12,8 +12,8 @@ PRICES = InputTable(
     "prices",
     (
         START,
-        Column("imbalance_price", LOCAL_PRICE, blank=True, aliases=_NAMES, stand_ins=_STAND_INS),
-        Column(
+        ColumnSpec("imbalance_price", LOCAL_PRICE, blank=True, aliases=_NAMES, stand_ins=_STAND_INS),
+        ColumnSpec(
             "load_following",
             Number(least=0, most=10),
             default=None,

@@ -11,15 +11,15 @@ from auction.files.cells.cell import Fault
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import IRISH, Zone
 from auction.files.formats.settings import Settings
-from auction.files.tables.columns import Column, Number, TableSpec, Text
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
+from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.tables import OWNER, START, UNIT
 
 STATEMENT = TableSpec(
     "statement",
     (
-        Column(
+        ColumnSpec(
             "period",
             Text(dates=True),
             default=None,
@@ -30,15 +30,15 @@ STATEMENT = TableSpec(
         ),
         replace(UNIT, default=None),
         OWNER,
-        Column("subject", Text(), default=None, aliases=("unit_or_participant", "name")),
-        Column("line", Text(), aliases=("item", "component", "charge_type", "line_item")),
-        Column("amount", Number("EUR", least=-(10**12), most=10**12, sterling=True), aliases=("value",)),
+        ColumnSpec("subject", Text(), default=None, aliases=("unit_or_participant", "name")),
+        ColumnSpec("line", Text(), aliases=("item", "component", "charge_type", "line_item")),
+        ColumnSpec("amount", Number("EUR", least=-(10**12), most=10**12, sterling=True), aliases=("value",)),
     ),
 )
 
 
 class Statement(NamedTuple):
-    table: Table
+    table: ReadTable
     tolerance: Fraction  # a difference no larger than this is not listed
     zone: Zone  # of its times that have no offset
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from auction.files import limits
-from auction.files.tables.columns import CURRENCY, Column, Day, Number, TableSpec, Text, Time, Whole
+from auction.files.tables.columns import CURRENCY, ColumnSpec, Day, Number, TableSpec, Text, Time, Whole
 from auction.settlement.rule import InputTable, Parameter
 
 MOST_MW = limits.TOTAL_MW
@@ -18,25 +18,25 @@ LOCAL_PRICE = replace(PRICE, sterling=True)
 EURO = Number("EUR", least=-(10**12), most=10**12)  # so that every cent survives as a JSON number
 ENERGY = Number("MWh", least=0)
 
-START = Column(
+START = ColumnSpec(
     "start",
     Time(),
     aliases=("start_time", "period_start", "time", "timestamp", "datetime"),
     note="The period's start. Irish time, unless it has an offset or the heading says UTC.",
 )
-UNIT = Column("unit", Text(), aliases=("unit_id", "unit_name", "resource_name", "cmu"))
-OWNER = Column("participant", Text(), default=None, aliases=("participant_name",), note="Who is paid for the unit.")
-PARTICIPANT = Column("participant", Text(), aliases=("participant_name",))
-WEEK = Column("billing_period", Day(), default=None, aliases=("week", "billing_week"), note="Any date in the week.")
-YEAR = Column(
+UNIT = ColumnSpec("unit", Text(), aliases=("unit_id", "unit_name", "resource_name", "cmu"))
+OWNER = ColumnSpec("participant", Text(), default=None, aliases=("participant_name",), note="Who is paid for the unit.")
+PARTICIPANT = ColumnSpec("participant", Text(), aliases=("participant_name",))
+WEEK = ColumnSpec("billing_period", Day(), default=None, aliases=("week", "billing_week"), note="Any date in the week.")
+YEAR = ColumnSpec(
     "capacity_year",
     Text(),
     default=None,
     aliases=("delivery_year", "cy", "contract_year", "delivery_period", "first_capacity_year"),
     note="Such as 2026/27. Blank: every year.",
 )
-METERED = Column("metered_mwh", SIGNED_MWH, blank=True, aliases=("qm",))
-PAID_IN = Column("currency", CURRENCY, default=None, aliases=("ccy", "curr"))
+METERED = ColumnSpec("metered_mwh", SIGNED_MWH, blank=True, aliases=("qm",))
+PAID_IN = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr"))
 
 HOUR = Parameter("day_start_hour", Whole(least=0, most=23), dated=False)
 RATE = Parameter("gbp_per_eur", Number(least=Fraction(1, 100), most=100, sterling=True), "£ per €", optional=True)
@@ -51,9 +51,9 @@ PARTICIPANTS = InputTable("participants", (UNIT, PARTICIPANT, PAID_IN), holds="E
 PARAMETERS = TableSpec(
     "parameters",
     (
-        Column("name", Text(), aliases=("parameter",)),
-        Column("value", Number()),
-        Column("from", Day(), default=None),
-        Column("source", Text(), default=""),
+        ColumnSpec("name", Text(), aliases=("parameter",)),
+        ColumnSpec("value", Number()),
+        ColumnSpec("from", Day(), default=None),
+        ColumnSpec("source", Text(), default=""),
     ),
 )

@@ -30,7 +30,6 @@ from auction.settlement.results.trace import Focus, Step, cited, fig, focus
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from auction.report.view import View
     from auction.settlement.inputs.statement import Statement
 
 FORMAT = 1
@@ -66,6 +65,8 @@ def _trace_table(steps: Iterable[Step]) -> Listing:
 
 class Traceable(Reportable):
     """A result whose tables are DataFrames, and whose figures can be traced."""
+
+    kind = "settle"
 
     _trace: tuple[Step, ...] | None = None
 
@@ -255,11 +256,6 @@ class Settlement(Traceable):
         checked._trace = found.steps or None
         checked.warnings = (*self.warnings, *found.warnings)
         return checked
-
-    def _view(self) -> View:
-        from auction.report.views.settle import one_version
-
-        return one_version(self)
 
     def _lead(self) -> str | None:
         """The report's first sentence, where the total of `measure` is not the news."""

@@ -8,16 +8,13 @@ from datetime import date
 from decimal import Decimal
 from itertools import chain, repeat
 from operator import add, itemgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.problems import Problem
 from auction.settlement.results.base import FORMAT, Figure, Settlement, Traceable, table_property
 from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, amount, largest
 from auction.settlement.results.trace import Focus, Step
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 _DELAYED = ("have less deferred", "Paid sooner", "have more deferred", "Paid later")
 
@@ -138,11 +135,6 @@ class SettlementComparison(Traceable):
             figure._replace(name=version, heading=self._headings[version], meaning="") for version in self.versions
         ]
         return [*versions, figure._replace(name="change", heading="Change", meaning="", signed=True)]
-
-    def _view(self) -> View:
-        from auction.report.views.settle import side_by_side
-
-        return side_by_side(self)
 
     @staticmethod
     def _column(result: Settlement) -> Figures:

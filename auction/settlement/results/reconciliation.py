@@ -51,7 +51,7 @@ class Key(NamedTuple):
 
 
 @dataclass
-class Entry:
+class StatementEntry:
     """The statement's rows for one key, and ours."""
 
     row: int
@@ -82,14 +82,14 @@ class Reconciled(NamedTuple):
 
 
 def reconcile(result: Settlement, statement: Statement) -> Reconciled:
-    table, entries, log = statement.table, dict[Key, Entry](), ProblemLog()
+    table, entries, log = statement.table, dict[Key, StatementEntry](), ProblemLog()
     finder = _Finder(result, statement)
     for index, (row, in_sterling) in enumerate(zip(table.records(), table.sterling("amount"), strict=True)):
         found = finder.key(row, bool(in_sterling))
         if isinstance(found, Problem):
             log.error(Problem(found.message, found.cure, table.file, table.row(index), found.column))
         else:
-            entries.setdefault(found, Entry(table.row(index))).stated += row["amount"]
+            entries.setdefault(found, StatementEntry(table.row(index))).stated += row["amount"]
     log.raise_errors()
     omitted = list(finder.fill(entries))
     if omitted:
@@ -163,7 +163,7 @@ class _Finder:
         message = f"we have {fitting[0][2].name} by {grains.WORDS[finest]}"
         return Problem(message, f"give the period as a {grains.WORDS[finest]}, and whose it is", column="period")
 
-    def fill(self, entries: Mapping[Key, Entry]) -> Iterator[Key]:
+    def fill(self, entries: Mapping[Key, StatementEntry]) -> Iterator[Key]:
         """Give each entry our rows. Yields our amounts for the same subjects and lines that the statement lacks."""
         kinds = defaultdict(set)
         for key in entries:
@@ -201,7 +201,7 @@ class _Finder:
         return self._details.get(kind.table) or self.result._table(kind.table)
 
 
-def _steps(result: Settlement, differing: Sequence[tuple[Key, Entry]]) -> tuple[Step, ...]:
+def _steps(result: Settlement, differing: Sequence[tuple[Key, StatementEntry]]) -> tuple[Step, ...]:
     """The whole trace of the subjects and periods that differ, in a pass for named ones and one for the rest."""
     steps: dict[Step, None] = {}
     for is_named in (True, False):
@@ -215,7 +215,7 @@ def _steps(result: Settlement, differing: Sequence[tuple[Key, Entry]]) -> tuple[
     return tuple(steps)
 
 
-def _record(key: Key, entry: Entry, finder: _Finder, steps: Mapping[Any, Sequence[Step]]) -> tuple[Any, ...]:
+def _record(key: Key, entry: StatementEntry, finder: _Finder, steps: Mapping[Any, Sequence[Step]]) -> tuple[Any, ...]:
     unit, total = key.subject if key.by == UNIT.name else None, entry.total
     participant = finder.owners.get(unit) if unit else key.subject
     figures = (cents(entry.stated) / 100, None if total is None else total / 100, entry.difference / 100)
@@ -223,7 +223,7 @@ def _record(key: Key, entry: Entry, finder: _Finder, steps: Mapping[Any, Sequenc
     return (key.period, unit, participant, key.line, currency, *figures, entry.row, _arithmetic(key, entry, steps))
 
 
-def _arithmetic(key: Key, entry: Entry, steps: Mapping[Any, Sequence[Step]]) -> str:
+def _arithmetic(key: Key, entry: StatementEntry, steps: Mapping[Any, Sequence[Step]]) -> str:
     if entry.total is None:
         return "We have no such figure: check the name and the period, and that the input covers them."
     (row, _), grain = entry.ours[0], str(grains.grain_of(list(entry.ours[0][0])))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from auction.domain import money
 from auction.domain.problems import InputError, Problem, suggest
-from auction.domain.series.dated import Entry
+from auction.domain.series.dated import DatedValue
 from auction.domain.series.periods import Calendar, CapacityYear, Span
 from auction.files.cells import times
 from auction.files.cells.cell import Fault
@@ -116,7 +116,7 @@ def rounded(amount: Fraction) -> str:
     return eur(cents) if amount * 100 == cents else f"{fig(amount)}, to the cent {eur(cents)}"
 
 
-def cited(entry: Entry[Fraction]) -> str:
+def cited(entry: DatedValue[Fraction]) -> str:
     return f"{fig(entry.value)} [{entry.standing}]"
 
 

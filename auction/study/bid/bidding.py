@@ -9,18 +9,19 @@ from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
-from auction.study.bid.figures import Figures
+from auction.study.bid.figures import BidFigures
 from auction.study.bid.portfolio import Portfolio, for_participant, in_draw, one_case
 from auction.study.bid.recommendation import Recommendation
-from auction.study.bid.search import Search
+from auction.study.bid.search import BidSearch
 from auction.study.bidding.bids import STEP, Bids, Choices, owners
 from auction.study.bidding.market import Clearings, Market
 from auction.study.cases import Source, check_time_limit
 from auction.study.costs import Outlook
 from auction.study.draws.keeping import check_kept
-from auction.study.draws.plan import MOST_RUNS, Study
+from auction.study.draws.plan import Study
 from auction.study.draws.study_file import open_study
 from auction.study.evidence import certify_each
+from auction.study.options import MOST_RUNS
 from auction.study.running.runner import Running, open_runner
 
 _MOST_DRAWS = MOST_RUNS // 2
@@ -60,15 +61,15 @@ def bid(
     # The search's path depends on every draw, so saved runs serve only the very same question.
     digest = study.digest("bid", portfolio, study.draws, study.time_limit)
     with open_runner(study, digest, Running(workers, scheduler, journal, restart, progress), f"bid {owner}") as runner:
-        search = Search(study, portfolio, runner)
+        search = BidSearch(study, portfolio, runner)
         bids = search.best_bids()
-        figures = Figures(study, portfolio, bids, search.fresh(bids))
+        figures = BidFigures(study, portfolio, bids, search.fresh(bids))
         certified = certify_each(_headline(study, bids, figures) if certify else (), study.time_limit)
         run = {**runner.facts(), "input_digest": digest, "certified": certified._asdict()}
     return Recommendation(dict(search.counts), tuple(runner.warnings), study, portfolio, figures, run)
 
 
-def _headline(study: Study, bids: Bids, figures: Figures) -> Iterator[Result]:
+def _headline(study: Study, bids: Bids, figures: BidFigures) -> Iterator[Result]:
     """With these bids and as offered, the outcomes of the draws at the median and the 5th percentile of margin."""
     margins = figures.by_draw["chosen_margin"]
     ranked = sorted(range(study.draws), key=margins.__getitem__)

@@ -72,7 +72,7 @@ class UnitFigures(NamedTuple):
         return [p for p in reversed(line) if _asked(p) < prices], [p for p in line if _asked(p) > prices]
 
 
-class Figures:
+class BidFigures:
     def __init__(self, study: Study, portfolio: Portfolio, bids: Bids, records: Iterable[Record]) -> None:
         self._is_random, self._draws, central = study.is_random, study.draws, study.central
         moves = [portfolio.moves(central, unit, bids) for unit in portfolio.units]

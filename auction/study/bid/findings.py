@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, millions, money, moves, percent
-from auction.study.bid.figures import Figures, Point, UnitFigures
+from auction.study.bid.figures import BidFigures, Point, UnitFigures
 from auction.study.bidding.bids import LEAST_GAIN
 
 INCENTIVES_ONLY = "This shows incentives. It does not say what the Code or market abuse law allows a bidder to do."
@@ -14,7 +14,7 @@ INCENTIVES_ONLY = "This shows incentives. It does not say what the Code or marke
 _MOST_UNITS = 5  # that get a sentence
 
 
-def of_portfolio(owner: str, figures: Figures, draws: int | None) -> Iterator[str]:
+def of_portfolio(owner: str, figures: BidFigures, draws: int | None) -> Iterator[str]:
     """`draws` is None where nothing is random."""
     now, was, gain = figures.margin, figures.margin_as_offered, figures.gain
     changed = [unit.name for unit in figures.units if unit.is_changed]

@@ -5,25 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.domain.bidders.caps import cap_of
 from auction.domain.money import euro, mw
 from auction.domain.problems import Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.scenario import Scenario
+from auction.study.answer import frame
 from auction.study.bid import findings
-from auction.study.bid.figures import Figures, UnitFigures
+from auction.study.bid.figures import BidFigures, UnitFigures
 from auction.study.bid.portfolio import Portfolio
 from auction.study.bidding.bids import cost_of
 from auction.study.cases import scenario_files
 from auction.study.draws import wording
 from auction.study.draws.keeping import of_kept
 from auction.study.draws.plan import Study, shown
-from auction.study.frames import frame
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 FORMAT = 1
 
@@ -32,11 +29,13 @@ FORMAT = 1
 class Recommendation(Reportable):
     """The outcome of `auction.bid`. With draws, every figure comes from others than those that chose the bids."""
 
+    kind = "bid"
+
     counts: dict[str, int]  # of `clearings`, of bids `tried`, and of clearings that reached the `time_limit`
     warnings: tuple[Problem, ...]
     _study: Study
     _portfolio: Portfolio
-    _figures: Figures
+    _figures: BidFigures
     _run: dict[str, Any]
 
     def __repr__(self) -> str:
@@ -121,12 +120,7 @@ class Recommendation(Reportable):
             "run": self._run,
         }
 
-    def _view(self) -> View:
-        from auction.report.views.bid import view
-
-        return view(self)
-
-    def _files(self) -> dict[str, bytes]:
+    def other_files(self) -> dict[str, bytes]:
         files = scenario_files(self.scenario)
         return {"offers.csv": files["offers.csv"], **{f"scenario/{name}": data for name, data in files.items()}}
 

@@ -30,7 +30,7 @@ class _Best(NamedTuple):
     move: Bids
 
 
-class Search:
+class BidSearch:
     def __init__(self, study: Study, portfolio: Portfolio, runner: Runner) -> None:
         self._study, self._portfolio, self._runner = study, portfolio, runner
         self.counts = Counter[str](clearings=0, tried=0, time_limit=0)

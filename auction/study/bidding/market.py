@@ -62,7 +62,7 @@ class Clearings:
         return tuple(cleared), is_proven
 
 
-class Outcome(NamedTuple):
+class BidOutcome(NamedTuple):
     clearing_price: Price
     kw: Cleared
     annual_payment: Money
@@ -157,11 +157,11 @@ class Market:
     def scenario_with(self, bids: Bids) -> Scenario:
         return self._scenario(self._laid(self._written, bids))
 
-    def outcome(self, bids: Bids) -> Outcome:
+    def outcome(self, bids: Bids) -> BidOutcome:
         case = self._case(self._laid(self._written, bids))
         kw = self._cleared(case)
         paid = sum(cleared * max(case.price, ask.price) for cleared, ask in zip(kw, case.asks, strict=True))
-        return Outcome(Fraction(case.price, self._scale), kw, Fraction(paid, self._scale * KW_PER_MW))
+        return BidOutcome(Fraction(case.price, self._scale), kw, Fraction(paid, self._scale * KW_PER_MW))
 
     def ceiling(self, owner: str, bids: Bids) -> Money:
         """No less than the owner's margin, and found with no clearing."""

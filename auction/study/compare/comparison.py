@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from auction.clearing.engine import clear
 from auction.domain.awards import Award
@@ -20,6 +20,7 @@ from auction.domain.rules import READINGS, Reading
 from auction.domain.scenario import Scenario
 from auction.domain.words import UNPROVEN
 from auction.study import cases
+from auction.study.answer import frame
 from auction.study.compare.findings import HELD_FIXED, Changes, Contrast, Difference, findings
 from auction.study.costs import (
     DISCOUNT_RATE,
@@ -30,10 +31,6 @@ from auction.study.costs import (
     gainers_and_losers,
     like_for_like,
 )
-from auction.study.frames import frame
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 FORMAT = 1
 _GROUPS: dict[str, Callable[[Award], str]] = {
@@ -45,7 +42,7 @@ _GROUPS: dict[str, Callable[[Award], str]] = {
 _BY_READING = ("annual_payment_change", "present_value_change", "out_of_merit_mw_years_change")
 
 
-class Case(NamedTuple):
+class ComparedCase(NamedTuple):
     label: str
     scenario: str
     costs: Costs
@@ -109,7 +106,9 @@ def compare(
     columns = zip(cases.labels(keys), keys, every, cases.baselines([read for _, read, _ in variants]), strict=True)
     return Comparison(
         tuple(
-            Case(label, name, costs, against, {reading: cleared[name, rule_set, reading] for reading in READINGS})
+            ComparedCase(
+                label, name, costs, against, {reading: cleared[name, rule_set, reading] for reading in READINGS}
+            )
             for label, (name, rule_set, _), costs, against in columns
         ),
         replace(outlook, replacement_price=every[0].replacement_price),
@@ -120,7 +119,9 @@ def compare(
 class Comparison(Reportable):
     """The outcome of `auction.compare`. A column that ends in `_change` is a case less the one it is `against`."""
 
-    _cases: tuple[Case, ...]
+    kind = "compare"
+
+    _cases: tuple[ComparedCase, ...]
     _outlook: Outlook
 
     def __repr__(self) -> str:
@@ -164,11 +165,6 @@ class Comparison(Reportable):
     years = frame("years", "Commitments and replacement, year by year.")
     readings = frame("readings", "The main differences again, under each reading.")
 
-    def _view(self) -> View:
-        from auction.report.views.compare import view
-
-        return view(self)
-
     def tables(self) -> dict[str, Rows]:
         return {name: [dict(row) for row in rows] for name, rows in self._tables.items()}
 
@@ -192,7 +188,7 @@ class Comparison(Reportable):
         }
 
     @cached_property
-    def _pairs(self) -> list[tuple[Case, Case]]:
+    def _pairs(self) -> list[tuple[ComparedCase, ComparedCase]]:
         return [(case, self._cases[case.against]) for case in self._cases if case.against is not None]
 
     @cached_property
@@ -215,7 +211,7 @@ class Comparison(Reportable):
         }
 
 
-def _case_row(case: Case) -> dict[str, Any]:
+def _case_row(case: ComparedCase) -> dict[str, Any]:
     result = case.costs.result
     return {
         "case": case.label,
@@ -227,7 +223,7 @@ def _case_row(case: Case) -> dict[str, Any]:
     }
 
 
-def _difference(case: Case, before: Case, outlook: Outlook) -> Difference:
+def _difference(case: ComparedCase, before: ComparedCase, outlook: Outlook) -> Difference:
     alike = case.costs.result.scenario.reading == before.costs.result.scenario.reading
     by_reading: dict[str, Contrast] = {
         reading: _contrast(*like_for_like([before.by_reading[reading], case.by_reading[reading]], outlook))
@@ -285,7 +281,7 @@ def _sums(result: Result, group_of: Callable[[Award], str]) -> defaultdict[str, 
     return sums
 
 
-def _unit_rows(case: Case, before: Case) -> Rows:
+def _unit_rows(case: ComparedCase, before: ComparedCase) -> Rows:
     results = (before.costs.result, case.costs.result)
     earlier, later = (_sums(result, lambda award: award.pair.unit.name) for result in results)
     units = results[0].scenario.units | results[1].scenario.units
@@ -314,7 +310,7 @@ def _unit_rows(case: Case, before: Case) -> Rows:
     return sorted(rows, key=lambda row: (-abs(row["mw_change"]), -abs(row["annual_payment_change"]), row["unit"]))
 
 
-def _group_rows(every: Sequence[Case]) -> Iterator[dict[str, Any]]:
+def _group_rows(every: Sequence[ComparedCase]) -> Iterator[dict[str, Any]]:
     for by, group_of in _GROUPS.items():
         sums = [_sums(case.costs.result, group_of) for case in every]
         groups = sorted({group for found in sums for group in found}, key=int if by == "years" else str)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from auction.domain.money import Price
-from auction.domain.words import count, listed, millions, money, moves, percent
+from auction.domain.words import count, listed, money, more_or_less, moves, percent
 from auction.study.costs import Outlook
 
 HELD_FIXED = (
@@ -85,11 +85,6 @@ def _for_consumers(difference: Difference, outlook: Outlook) -> str:
     return said + " Under another reading, that does not hold." * any(
         value * whole <= 0 < abs(whole) for value in values
     )
-
-
-def more_or_less(change: float) -> str:
-    """What consumers pay, against another case."""
-    return f"{millions(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
 
 
 def _who(difference: Difference) -> str:

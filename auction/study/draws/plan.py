@@ -19,9 +19,9 @@ from auction.domain.scenario import Scenario
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
 from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, pairs_past_cap
+from auction.study.options import MOST_RUNS
 from auction.study.synthetic.families import synthetic
 
-MOST_RUNS = 1_000_000  # a sheet's rows
 COMMON_MOVE = "common_move"  # the column of the draw that moves all rivals' prices together
 
 _MOST_ATTEMPTS = 1_000
@@ -52,7 +52,7 @@ class PriceRange(NamedTuple):
         return self.low <= price and (self.high is None or price <= self.high)
 
 
-class Question(Protocol):
+class TrialQuestion(Protocol):
     """More that a study asks of each trial. Its `repr` names it in saved runs, and its `str` says what it assumes."""
 
     @property
@@ -81,7 +81,7 @@ class Study:
     beliefs: Beliefs | None = None
     bidder: str = ""  # the participant whose study it is
     kept: PriceRange | None = None  # only draws with such a clearing price count
-    questions: tuple[Question, ...] = ()
+    questions: tuple[TrialQuestion, ...] = ()
     fixed: frozenset[str] = frozenset()  # units whose offers are the same in every draw
     costed: frozenset[str] = frozenset()  # units whose costs stay put when a variation moves their prices
 

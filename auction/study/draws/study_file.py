@@ -28,9 +28,10 @@ from auction.files.scenario.tables import OFFERS
 from auction.files.tables.columns import Text, Whole, YesNo
 from auction.study import cases
 from auction.study.costs import DISCOUNT_RATE, HORIZON, Outlook
-from auction.study.draws.plan import COMMON_MOVE, MOST_RUNS, Case, PriceRange, Question, Study, synthetic_seed
+from auction.study.draws.plan import COMMON_MOVE, Case, PriceRange, Study, TrialQuestion, synthetic_seed
 from auction.study.draws.study_sheets import SETTINGS, VARY, vary_rows
 from auction.study.draws.vary_table import listed_names, read_variations, vary_tables
+from auction.study.options import MOST_RUNS
 from auction.study.sweep.trials import OWN_COLUMNS, watched_columns
 from auction.study.synthetic.families import synthetic
 
@@ -272,8 +273,8 @@ class _Reader:
         return table if is_asked else None
 
     @staticmethod
-    def _question(name: str, table: Settings, base: Scenario) -> Question:
-        question: Question = import_module(f"auction.study.{name}.question").read(table, base)
+    def _question(name: str, table: Settings, base: Scenario) -> TrialQuestion:
+        question: TrialQuestion = import_module(f"auction.study.{name}.question").read(table, base)
         return question
 
     def _check_columns(self, study: Study) -> None:

@@ -20,48 +20,48 @@ from auction.files.problem_log import ProblemLog
 from auction.files.scenario.beliefs import BELIEFS, BIDDER, COMMON_SPREAD, SELECTOR_COLUMNS, STUDY_FILE, STUDY_SHEET
 from auction.files.scenario.rule_sets import PROSE
 from auction.files.scenario.writer import add_scenario_sheets, is_new_workbook, write_scenario
-from auction.files.tables.columns import Choice, Column, Number, TableSpec, Text, Whole, YesNo
+from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Text, Whole, YesNo
 from auction.files.tables.table import read_table
-from auction.study.draws.plan import MOST_RUNS
 from auction.study.draws.variations import UNCHANGED
 from auction.study.draws.vary_table import HOWS, THINGS
+from auction.study.options import MOST_RUNS
 
 _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _LAWS = ("grid", "steps", "uniform", "normal", "triangular", "choice", "chance")
 
 # fmt: off
 SETTINGS = {column.name: column for column in (
-    Column("name", Text(), default=None, note="Shown in reports."),
-    Column("description", PROSE, default="", note="What the study is for."),
+    ColumnSpec("name", Text(), default=None, note="Shown in reports."),
+    ColumnSpec("description", PROSE, default="", note="What the study is for."),
     BIDDER,
-    Column("draws", Whole(least=1, most=MOST_RUNS), default=None, note="How many auctions to draw."),
-    Column("seed", Whole(least=0, most=10**9), default=0, note="Another seed gives other draws."),
+    ColumnSpec("draws", Whole(least=1, most=MOST_RUNS), default=None, note="How many auctions to draw."),
+    ColumnSpec("seed", Whole(least=0, most=10**9), default=0, note="Another seed gives other draws."),
     COMMON_SPREAD,
-    Column("keep_price_from", _PRICE, default=None, note="Keep only draws whose clearing price is at least this."),
-    Column("keep_price_to", _PRICE, default=None, note="Keep only draws whose clearing price is at most this."),
-    Column("watch", PROSE, default=None, note="Other units or participants to report on."),
-    Column("rules", PROSE, default=None, note="Rule sets to compare. With beliefs, the scenario's own by default."),
-    Column("discount_rate", Number(), default=None, note="For margins and present values. By default 0.05."),
-    Column("replacement_price", Number("EUR/MW/yr"), default=None,
+    ColumnSpec("keep_price_from", _PRICE, default=None, note="Keep only draws whose clearing price is at least this."),
+    ColumnSpec("keep_price_to", _PRICE, default=None, note="Keep only draws whose clearing price is at most this."),
+    ColumnSpec("watch", PROSE, default=None, note="Other units or participants to report on."),
+    ColumnSpec("rules", PROSE, default=None, note="Rule sets to compare. With beliefs, the scenario's own by default."),
+    ColumnSpec("discount_rate", Number(), default=None, note="For margins and present values. By default 0.05."),
+    ColumnSpec("replacement_price", Number("EUR/MW/yr"), default=None,
            note="What a MW earns once its contract ends. By default the clearing price."),
-    Column("horizon", Whole("years"), default=None, note="The years of a present value. By default 10."),
-    Column("time_limit", Number(least=Fraction(1, 10**6), most=10**9), default=None,
+    ColumnSpec("horizon", Whole("years"), default=None, note="The years of a present value. By default 10."),
+    ColumnSpec("time_limit", Number(least=Fraction(1, 10**6), most=10**9), default=None,
            note="Seconds for each clearing."),
 )}
 VARY = TableSpec("vary", (
-    Column("what", Choice(tuple(THINGS)), note="The thing that varies. Rows apply in order, after the beliefs."),
-    Column("how", Choice(HOWS), note="Whether a value is set, added, or multiplied by."),
-    Column("distribution", Choice(_LAWS), default="grid",
+    ColumnSpec("what", Choice(tuple(THINGS)), note="The thing that varies. Rows apply in order, after the beliefs."),
+    ColumnSpec("how", Choice(HOWS), note="Whether a value is set, added, or multiplied by."),
+    ColumnSpec("distribution", Choice(_LAWS), default="grid",
            note="grid tries every value, and steps from; to; step. The others draw at random."),
-    Column("values", PROSE,
+    ColumnSpec("values", PROSE,
            note="Parted by ;. uniform: low; high. normal: mean; deviation. triangular: low; likely; high."),
     *SELECTOR_COLUMNS,
-    Column("each", YesNo(), default=None, note="yes: every unit or area has a draw of its own."),
-    Column("hold_at_cap", YesNo(), default=None, note="yes: no existing unit's price is lifted past its cap."),
-    Column("from_year", Whole(), default=None, note="In consecutive auctions, the first that it holds for."),
-    Column("every_year", YesNo(), default=None, note="yes: it applies once more in each later auction."),
-    Column("offers", Text(), default=None, note="For added: the file of the entrants' offers."),
-    Column("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
+    ColumnSpec("each", YesNo(), default=None, note="yes: every unit or area has a draw of its own."),
+    ColumnSpec("hold_at_cap", YesNo(), default=None, note="yes: no existing unit's price is lifted past its cap."),
+    ColumnSpec("from_year", Whole(), default=None, note="In consecutive auctions, the first that it holds for."),
+    ColumnSpec("every_year", YesNo(), default=None, note="yes: it applies once more in each later auction."),
+    ColumnSpec("offers", Text(), default=None, note="For added: the file of the entrants' offers."),
+    ColumnSpec("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
 ), most_rows=1_000)
 # fmt: on
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, floor
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.domain.areas import Area, chains
 from auction.domain.money import KW_PER_MW, Price, euro, mw
@@ -20,6 +20,7 @@ from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
 from auction.domain.words import UNPROVEN
 from auction.files.scenario import rule_sets
+from auction.study.answer import frame
 from auction.study.bidding.bids import owners
 from auction.study.bidding.margins import Valuation
 from auction.study.bidding.market import Clearings
@@ -46,10 +47,6 @@ from auction.study.explain.findings import (
     of_unit,
 )
 from auction.study.explain.unit_study import UnitStudy
-from auction.study.frames import frame
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 FORMAT = 1
 
@@ -57,6 +54,8 @@ FORMAT = 1
 @dataclass(frozen=True, repr=False, eq=False)
 class Explanation(Reportable):
     """The outcome of `auction.explain`."""
+
+    kind = "explain"
 
     result: Result  # the auction as it was offered
     status: Status
@@ -90,11 +89,6 @@ class Explanation(Reportable):
     bid_curve = frame("bid_curve", "What the unit's whole MW would earn as one pair, by duration and bid.")
     units = frame("units", "What each of the participant's units clears and earns.")
     next_mw = frame("next_mw", "What more requirement would cost in each area.")
-
-    def _view(self) -> View:
-        from auction.report.views.explain import view
-
-        return view(self)
 
     def tables(self) -> dict[str, Rows]:
         pairs, curve = self._pairs, self._unit.bid_curve if self._unit else []

@@ -12,11 +12,11 @@ from auction.domain.problems import InputError, Problem
 from auction.domain.words import megawatts, number
 from auction.files.formats.grid import name_key
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Column, Number, TableSpec, Text
+from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
 from auction.files.tables.table import read_table
 from auction.study.synthetic.plants import read_factors
 
-HOURS = Column(
+HOURS = ColumnSpec(
     "hours",
     Number("hours", least=0, most=10_000),
     default=None,
@@ -25,11 +25,11 @@ HOURS = Column(
 DERATING = TableSpec(
     "derating",
     (
-        Column("technology", Text(), aliases=("technology class",)),
-        Column("from_mw", Number("MW", least=0), default=Fraction(0), aliases=("min", "minimum", "above", "over")),
-        Column("to_mw", Number("MW", least=0), default=None, aliases=("up to", "max", "maximum")),
+        ColumnSpec("technology", Text(), aliases=("technology class",)),
+        ColumnSpec("from_mw", Number("MW", least=0), default=Fraction(0), aliases=("min", "minimum", "above", "over")),
+        ColumnSpec("to_mw", Number("MW", least=0), default=None, aliases=("up to", "max", "maximum")),
         HOURS,
-        Column("factor", Number(least=0, most=1), aliases=("derating factor", "de-rating factor", "derating")),
+        ColumnSpec("factor", Number(least=0, most=1), aliases=("derating factor", "de-rating factor", "derating")),
     ),
     most_rows=100_000,
 )

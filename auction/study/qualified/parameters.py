@@ -19,9 +19,11 @@ from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, SETTINGS
-from auction.files.tables.columns import Column, Kilowatts, Number, TableSpec, Text
+from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpec, Text
 
-_SHEET = TableSpec("parameters", (Column("setting", Text()), Column("value", Text())), aliases=("settings", "auction"))
+_SHEET = TableSpec(
+    "parameters", (ColumnSpec("setting", Text()), ColumnSpec("value", Text())), aliases=("settings", "auction")
+)
 _OWN = {
     "requirement_mw": Kilowatts(least=Fraction(1, KW_PER_MW)),
     "net_cone": Number("EUR/MW/yr", least=1, most=limits.PRICE),

@@ -19,8 +19,8 @@ from auction.files.cells.cell import shown
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.offers import LONGEST_REFURBISHMENT, read_pairs
 from auction.files.scenario.tables import OFFERS, settings_of
-from auction.files.tables.columns import Column, Kilowatts, Number, TableSpec
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpec
+from auction.files.tables.table import ReadTable, read_table
 from auction.study.qualified.derating import HOURS, Derating
 from auction.study.synthetic.plants import says_derated
 
@@ -29,7 +29,7 @@ _LONGEST = {"existing": 1, "refurbished": LONGEST_REFURBISHMENT, "new": MOST_YEA
 _OF_UNIT = ("area", "participant", "technology", "currency")
 
 
-def _listed(name: str, *aliases: str, **changes: Any) -> Column:
+def _listed(name: str, *aliases: str, **changes: Any) -> ColumnSpec:
     return replace(_OFFERED[name], aliases=(*_OFFERED[name].aliases, *aliases), **changes)
 
 
@@ -41,7 +41,7 @@ QUALIFIED = TableSpec(
         _listed("technology"),
         _listed("area"),
         _listed("mw", "qualified", "qualified capacity", "net capacity", kind=Kilowatts(most=limits.MW)),
-        Column(
+        ColumnSpec(
             "nameplate_mw",
             Number("MW", least=0, most=limits.MW),
             default=None,
@@ -108,7 +108,7 @@ def read_qualified(path: Path, derating: Path | None, auction: Scenario, log: Pr
     return replace(auction, pairs=tuple(pairs)), stated
 
 
-def _derate(table: Table, path: Path | None) -> None:
+def _derate(table: ReadTable, path: Path | None) -> None:
     """De-rated MW are kept as given. A unit with none is left out."""
     factors, kws = None if path is None else Derating(path, table.log), table["mw"]
     if not table.has("mw") and not table.has("nameplate_mw"):
@@ -140,7 +140,7 @@ def _derate(table: Table, path: Path | None) -> None:
     return None
 
 
-def _fill_durations(table: Table) -> None:
+def _fill_durations(table: ReadTable) -> None:
     """Where one of kind and duration is blank, the other suggests it."""
     kinds, durations, guessed = table["kind"], table["years"], Counter[str]()
     for index, (kind, years) in enumerate(zip(kinds, durations, strict=True)):
@@ -192,7 +192,7 @@ def with_own_offers(path: Path, auction: Scenario, log: ProblemLog) -> tuple[Sce
     return replace(auction, pairs=(*own, *(pair for pair in auction.pairs if pair.unit.name not in offered))), bidder
 
 
-def _fill_from_list(table: Table, index: int, qualified: list[Pair]) -> None:
+def _fill_from_list(table: ReadTable, index: int, qualified: list[Pair]) -> None:
     name, unit = table["unit"][index], qualified[0].unit
     for column in _OF_UNIT:
         given, known = table[column][index] if table.has(column) else None, getattr(unit, column)
@@ -212,7 +212,7 @@ def _fill_from_list(table: Table, index: int, qualified: list[Pair]) -> None:
         table.error(index, "years", message, "shorten the offer, or mend the list")
 
 
-def _bidder(table: Table) -> str:
+def _bidder(table: ReadTable) -> str:
     """Units that have no owner in either file become one participant's, so that their margins add up."""
     names = list(dict.fromkeys(filter(None, table["participant"]))) or ["Mine"]
     if len(names) > 1:

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from auction.domain.money import Money, mw
 from auction.domain.result import Result
-from auction.domain.words import count, listed, megawatts, millions, money, number
+from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, number
 from auction.study.bidding.market import Clearings
-from auction.study.compare.findings import more_or_less
 from auction.study.respond.moves import MoveMade
 from auction.study.respond.question import FREEDOMS, new_kw
 from auction.study.respond.rounds import Ending
@@ -42,7 +41,7 @@ class Response:
         return self.states[max(self.states)]
 
 
-class Span(NamedTuple):
+class EndFigure(NamedTuple):
     """A figure once bidders have responded: settled, the mean over a cycle, or the last of an unsettled play."""
 
     as_offered: float
@@ -50,7 +49,7 @@ class Span(NamedTuple):
     low: float
     high: float
 
-    def less(self, other: Span) -> Span:
+    def less(self, other: EndFigure) -> EndFigure:
         """Two plays do not keep step, so any state of one may meet any state of the other."""
         ends = (
             self.as_offered - other.as_offered,
@@ -58,7 +57,7 @@ class Span(NamedTuple):
             self.low - other.high,
             self.high - other.low,
         )
-        return Span(*(round(end, 3) for end in ends))
+        return EndFigure(*(round(end, 3) for end in ends))
 
     @property
     def verdict(self) -> str:
@@ -66,20 +65,20 @@ class Span(NamedTuple):
         return "more" if self.low > 0 else "less" if self.high < 0 else "same" if self.low == self.high else "either"
 
 
-class Case(NamedTuple):
+class ResponseCase(NamedTuple):
     response: Response
-    spans: dict[str, Span]  # by the names of `Costs.figures`
+    spans: dict[str, EndFigure]  # by the names of `Costs.figures`
 
 
-class Difference(NamedTuple):
+class ResponseDifference(NamedTuple):
     rules: str
     against: str
     choices: str
-    spans: dict[str, Span]
+    spans: dict[str, EndFigure]
     is_unsettled: bool  # either play is
 
 
-def findings(cases: Sequence[Case], differences: Sequence[Difference]) -> Iterator[str]:
+def findings(cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference]) -> Iterator[str]:
     for rules in dict.fromkeys(one.rules for one in differences):
         yield from _contrast([one for one in differences if one.rules == rules])
     yield from map(_ending, cases)
@@ -89,7 +88,7 @@ def findings(cases: Sequence[Case], differences: Sequence[Difference]) -> Iterat
         yield "With durations free, all the new capacity that wins in the end still asks for its longest contract."
 
 
-def price_setters(cases: Sequence[Case]) -> Iterator[str]:
+def price_setters(cases: Sequence[ResponseCase]) -> Iterator[str]:
     for response, _ in cases:
         if units := response.price_setters:
             yield (
@@ -98,7 +97,7 @@ def price_setters(cases: Sequence[Case]) -> Iterator[str]:
             )
 
 
-def _contrast(differences: Sequence[Difference]) -> Iterator[str]:
+def _contrast(differences: Sequence[ResponseDifference]) -> Iterator[str]:
     rules, against, _, spans, _ = differences[0]
     verdicts = {one.spans["annual_payment"].verdict for one in differences}
     between = f"in the first year under {rules} than under {against}"
@@ -133,7 +132,7 @@ def _mw_years(*ends: float) -> str:
     return " to ".join(dict.fromkeys(number(end, 0, signed=True) for end in ends))
 
 
-def _ending(case: Case) -> str:
+def _ending(case: ResponseCase) -> str:
     response, (before, value, low, high) = case.response, case.spans["annual_payment"]
     start, moves = f"Under {response.rules} with {FREEDOMS[response.choices]} chosen,", len(response.moves)
     was, spread = f"{millions(before)} as offered", f"from {millions(low)} to {millions(high)}"

@@ -10,7 +10,7 @@ from auction.domain.money import euro
 from auction.domain.result import Result
 from auction.study.bidding.gates import wins_by_a_gate
 from auction.study.bidding.market import Market
-from auction.study.respond.rounds import Step
+from auction.study.respond.rounds import MadeMove
 
 Why: TypeAlias = Literal["raises-price", "holds-gate", "wins-more", "makes-room", "paid-more", "avoids-loss"]
 
@@ -28,7 +28,7 @@ class MoveMade(NamedTuple):
     annual_payment: float
 
 
-def told(market: Market, number: int, step: Step, before: Result, after: Result) -> MoveMade:
+def told(market: Market, number: int, step: MadeMove, before: Result, after: Result) -> MoveMade:
     owner, unit = step.turn
     moved = market.owners[owner] if unit is None else [unit]
     bid = step.after[moved[0]]
@@ -46,7 +46,7 @@ def told(market: Market, number: int, step: Step, before: Result, after: Result)
     )
 
 
-def _why(market: Market, step: Step, moved: Sequence[str], before: Result, after: Result) -> Why:
+def _why(market: Market, step: MadeMove, moved: Sequence[str], before: Result, after: Result) -> Why:
     """The first that is true."""
     book, price, owned = Book(after.scenario), after.totals.clearing_price, market.owners[step.turn.owner]
     own = [i for i, pair in enumerate(book.pairs) if pair.unit.name in owned]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.domain.money import euro, mw
 from auction.domain.problems import InputError, Problem, suggest
@@ -16,16 +16,20 @@ from auction.domain.result import Status
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 from auction.domain.words import UNPROVEN
+from auction.study.answer import frame
 from auction.study.bidding.margins import Valuation
 from auction.study.cases import numbered, scenario_files
 from auction.study.costs import Outlook, cleared_by_unit, like_for_like
 from auction.study.evidence import Certified
-from auction.study.frames import frame
-from auction.study.respond.findings import Case, Difference, Response, Span, findings, price_setters
+from auction.study.respond.findings import (
+    EndFigure,
+    Response,
+    ResponseCase,
+    ResponseDifference,
+    findings,
+    price_setters,
+)
 from auction.study.respond.question import FREEDOMS, Responding
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 FORMAT = 1
 FIGURES = (
@@ -37,6 +41,8 @@ FIGURES = (
 @dataclass(frozen=True, repr=False, eq=False)
 class Responses(Reportable):
     """The outcome of `auction.respond`. Beside a figure stand its `_as_offered`, and its `_low` and `_high`."""
+
+    kind = "respond"
 
     _responses: list[Response]
     _asked: Responding
@@ -115,12 +121,7 @@ class Responses(Reportable):
             },
         }
 
-    def _view(self) -> View:
-        from auction.report.views.respond import view
-
-        return view(self)
-
-    def _files(self) -> dict[str, bytes]:
+    def other_files(self) -> dict[str, bytes]:
         folders = numbered(re.sub(r"[^\w-]+", "-", f"{one.rules}-{one.choices}").lower() for one in self._responses)
         return {
             f"states/{folder}/{'last' if move == max(one.states) else f'move-{move}'}/{name}": content
@@ -130,21 +131,21 @@ class Responses(Reportable):
         }
 
     @cached_property
-    def _cases(self) -> list[Case]:
+    def _cases(self) -> list[ResponseCase]:
         results = [result for one in self._responses for result in (one.as_offered, *one.states.values())]
         figures = (costs.figures() for costs in like_for_like(results, self._outlook))
         cases = []
         for one in self._responses:
             before, states = next(figures), [next(figures) for _ in one.states]
             spans = {name: _span(one, before[name], [state[name] for state in states]) for name in FIGURES}
-            cases.append(Case(one, spans))
+            cases.append(ResponseCase(one, spans))
         return cases
 
     @cached_property
-    def _differences(self) -> list[Difference]:
+    def _differences(self) -> list[ResponseDifference]:
         firsts = {case.response.choices: case for case in reversed(self._cases)}
         return [
-            Difference(
+            ResponseDifference(
                 one.rules,
                 base.rules,
                 one.choices,
@@ -157,13 +158,13 @@ class Responses(Reportable):
         ]
 
 
-def _span(response: Response, as_offered: float, states: list[float]) -> Span:
-    return Span(
+def _span(response: Response, as_offered: float, states: list[float]) -> EndFigure:
+    return EndFigure(
         as_offered, round(fmean(states), 3) if response.ending == "cycle" else states[-1], min(states), max(states)
     )
 
 
-def _columns(spans: dict[str, Span], suffix: str = "") -> dict[str, float]:
+def _columns(spans: dict[str, EndFigure], suffix: str = "") -> dict[str, float]:
     return {
         f"{name}{suffix}{end}": value
         for name, span in spans.items()
@@ -175,13 +176,13 @@ def _of(response: Response) -> dict[str, Any]:
     return {"rules": response.rules, "choices": response.choices}
 
 
-def _case_row(case: Case) -> dict[str, Any]:
+def _case_row(case: ResponseCase) -> dict[str, Any]:
     one = case.response
     play = {"ending": one.ending, "rounds": one.rounds, "moves": len(one.moves), "regret": euro(one.regret)}
     return {**_of(one), **play, **_columns(case.spans)}
 
 
-def _difference_row(one: Difference) -> dict[str, Any]:
+def _difference_row(one: ResponseDifference) -> dict[str, Any]:
     cases = {"rules": one.rules, "against": one.against, "choices": one.choices}
     return {**cases, "consumers_pay": one.spans["annual_payment"].verdict, **_columns(one.spans, "_change")}
 

@@ -21,7 +21,7 @@ class Turn(NamedTuple):
     unit: str | None  # None where a participant moves all its units to one level
 
 
-class Step(NamedTuple):
+class MadeMove(NamedTuple):
     """A move that was made."""
 
     round: int  # from 1
@@ -34,7 +34,7 @@ class Step(NamedTuple):
 @dataclass(frozen=True)
 class Play:
     start: Bids
-    steps: list[Step]
+    steps: list[MadeMove]
     ending: Ending
     rounds: int
     first_round: int  # of the cycle, or of the last rounds
@@ -60,7 +60,7 @@ class Game:
         self._turns += [Turn(owner, None) for owner, units in owners.items() if len(units) > 1]
 
     def play(self, start: Bids, most_rounds: int) -> Play:
-        bids, steps = start, list[Step]()
+        bids, steps = start, list[MadeMove]()
         seen = {self._offers(start): 0}
         for number in range(1, most_rounds + 1):
             made = list(self._round(number, bids))
@@ -80,11 +80,11 @@ class Game:
                 most = move.gain
         return most
 
-    def _round(self, number: int, bids: Bids) -> Iterator[Step]:
+    def _round(self, number: int, bids: Bids) -> Iterator[MadeMove]:
         for turn in self._turns:
             if move := self.market.best_move(turn.owner, bids, self._moves(turn, bids)):
                 before, bids = bids, {**bids, **move.bids}
-                yield Step(number, turn, before, bids, move.gain)
+                yield MadeMove(number, turn, before, bids, move.gain)
 
     def _moves(self, turn: Turn, bids: Bids) -> list[Bids]:
         if turn.unit is not None:

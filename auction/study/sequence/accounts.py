@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction.domain.money import KW_PER_MW, Money, Price, euro, mw
-from auction.study.sequence.contracts import Year
+from auction.study.sequence.contracts import AuctionYear
 
 _ROUNDING = 0.03  # euro: the most that is left of four amounts, each to the cent, that should cancel
 
@@ -38,7 +38,7 @@ class Total(NamedTuple):
     outlasting_premium: float  # the part of that above the last clearing price
 
 
-class Split(NamedTuple):
+class CostSplit(NamedTuple):
     """One run less another. The three parts add up to the change in present value."""
 
     present_value_change: float
@@ -56,7 +56,7 @@ class Account(NamedTuple):
     total: Total
 
 
-def account(run: Sequence[Year], discount_rate: Fraction) -> Account:
+def account(run: Sequence[AuctionYear], discount_rate: Fraction) -> Account:
     years = [_year_cost(year, discount_rate) for year in run]
     last, price = run[-1], run[-1].result.totals.clearing_price
     later = [
@@ -77,7 +77,7 @@ def account(run: Sequence[Year], discount_rate: Fraction) -> Account:
     return Account(years, total)
 
 
-def split(case: Account, against: Account, discount_rate: Fraction) -> Split:
+def split(case: Account, against: Account, discount_rate: Fraction) -> CostSplit:
     """Apart from premiums, a year's cost is its MW times the mean clearing price at which they were bought."""
 
     def of_mw(now: YearCost, was: YearCost) -> float:
@@ -94,7 +94,7 @@ def split(case: Account, against: Account, discount_rate: Fraction) -> Split:
 
     change = present(lambda now, was: now.cost - was.cost)
     later = round(case.total.outlasting_premium - against.total.outlasting_premium, 2)
-    return Split(
+    return CostSplit(
         change,
         present(lambda now, was: now.premium - was.premium),
         present(of_prices),
@@ -106,7 +106,7 @@ def split(case: Account, against: Account, discount_rate: Fraction) -> Split:
     )
 
 
-def _year_cost(year: Year, discount_rate: Fraction) -> YearCost:
+def _year_cost(year: AuctionYear, discount_rate: Fraction) -> YearCost:
     totals, running = year.result.totals, [*year.carried, *year.won]
     carried = _paid((contract.kw, contract.paid_price) for contract in year.carried)
     required = {area.name for area in year.gross.areas if area.required_kw}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.domain.money import mw
 from auction.domain.problems import InputError, Problem, suggest
@@ -13,15 +13,12 @@ from auction.domain.result import Status
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 from auction.domain.words import UNPROVEN
+from auction.study.answer import frame
 from auction.study.draws.plan import Study
 from auction.study.evidence import Certified
-from auction.study.frames import frame
-from auction.study.sequence.contracts import Year
-from auction.study.sequence.findings import Case, Difference, Removal, deadline, findings
+from auction.study.sequence.contracts import AuctionYear
+from auction.study.sequence.findings import Removal, SequenceCase, SequenceDifference, deadline, findings
 from auction.study.sequence.question import Sequencing
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 FORMAT = 1
 
@@ -30,13 +27,15 @@ FORMAT = 1
 class Auctions(Reportable):
     """The outcome of `auction.sequence`. Over several draws its figures are means, with no `lifts` or `contracts`."""
 
+    kind = "sequence"
+
     _study: Study
     _asked: Sequencing
-    _cases: Sequence[Case]
-    _differences: Sequence[Difference]
+    _cases: Sequence[SequenceCase]
+    _differences: Sequence[SequenceDifference]
     _unproven: int
     _removals: Sequence[Removal] = ()
-    _runs: Sequence[Sequence[Year]] = ()
+    _runs: Sequence[Sequence[AuctionYear]] = ()
     _evidence: Certified = field(default_factory=Certified)
     _seconds: float = 0
 
@@ -136,8 +135,3 @@ class Auctions(Reportable):
                 "evidence": self._evidence._asdict(),
             },
         }
-
-    def _view(self) -> View:
-        from auction.report.views.sequence import view
-
-        return view(self)

@@ -31,7 +31,7 @@ class Contract(NamedTuple):
         return self.first_year + self.pair.years - 1
 
 
-class Year(NamedTuple):
+class AuctionYear(NamedTuple):
     number: int  # from 1
     gross: Scenario  # before earlier contracts come off it
     result: Result
@@ -41,7 +41,7 @@ class Year(NamedTuple):
 
 def consecutive(
     scenarios: Iterable[Scenario], returning_price: Callable[[Scenario], Price], clear: Callable[[Scenario], Result]
-) -> Iterator[Year]:
+) -> Iterator[AuctionYear]:
     """Clear each year's scenario in turn, net of the contracts that came before."""
     earlier: list[Contract] = []
     for number, gross in enumerate(scenarios, 1):
@@ -54,7 +54,7 @@ def consecutive(
             for award in result.outcome
             if award.kw
         ]
-        yield Year(number, gross, result, carried, won)
+        yield AuctionYear(number, gross, result, carried, won)
         earlier = [*ended, *carried, *won]
 
 

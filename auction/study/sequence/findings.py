@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from auction.domain.words import count, listed, megawatts, millions, money, moves, number
-from auction.study.compare.findings import more_or_less
-from auction.study.sequence.accounts import Account, Split
+from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
+from auction.study.sequence.accounts import Account, CostSplit
 from auction.study.statistics import Interval
 
 
-class Case(NamedTuple):
+class SequenceCase(NamedTuple):
     label: str
     rules: str
     account: Account  # over several draws, the mean
 
 
-class Difference(NamedTuple):
+class SequenceDifference(NamedTuple):
     case: str
     against: str
-    split: Split
+    split: CostSplit
     interval: Interval  # 95%, of the mean change in present value over draws
 
 
@@ -30,7 +29,7 @@ class Removal(NamedTuple):
     case: str
     against: str
     area: str
-    splits: dict[int | None, Split]  # by the first year without it, rising. None, for never, is last
+    splits: dict[int | None, CostSplit]  # by the first year without it, rising. None, for never, is last
 
     @property
     def overall(self) -> dict[int | None, float]:
@@ -47,7 +46,9 @@ def deadline(changes: Mapping[int | None, float]) -> int | None:
     return paying[-1] if paying and paying == list(changes)[: len(paying)] else None
 
 
-def findings(cases: Sequence[Case], differences: Sequence[Difference], removals: Sequence[Removal]) -> Iterator[str]:
+def findings(
+    cases: Sequence[SequenceCase], differences: Sequence[SequenceDifference], removals: Sequence[Removal]
+) -> Iterator[str]:
     span = f"Over {count(len(cases[0].account.years), 'year')}"
     for difference in differences:
         yield from _contrast(span, difference, {case.label: case.account for case in cases})
@@ -64,7 +65,7 @@ def findings(cases: Sequence[Case], differences: Sequence[Difference], removals:
         )
 
 
-def _contrast(span: str, difference: Difference, accounts: Mapping[str, Account]) -> Iterator[str]:
+def _contrast(span: str, difference: SequenceDifference, accounts: Mapping[str, Account]) -> Iterator[str]:
     case, against, split, (low, high) = difference
     change = split.present_value_change
     how = more_or_less(change)

@@ -19,7 +19,7 @@ from auction.files.tables.columns import Number, Text, Whole
 from auction.study.bidding.market import Clearings
 from auction.study.costs import DEAREST, as_typed, is_within
 from auction.study.sequence.accounts import Account, account
-from auction.study.sequence.contracts import Year, consecutive, lifted
+from auction.study.sequence.contracts import AuctionYear, consecutive, lifted
 
 if TYPE_CHECKING:
     from auction.study.draws.plan import Study
@@ -73,7 +73,7 @@ class Sequencing:
         others = tuple(lift for lift in self.lifts if lift[0] != area)
         return replace(self, lifts=others if year is None else (*others, (area, year)))
 
-    def run(self, scenarios: Sequence[Scenario], clear: Callable[[Scenario], Result]) -> list[Year]:
+    def run(self, scenarios: Sequence[Scenario], clear: Callable[[Scenario], Result]) -> list[AuctionYear]:
         """`scenarios` has one for each year."""
 
         def returning_price(gross: Scenario) -> Price:

@@ -20,10 +20,10 @@ from auction.study.draws.plan import Study, shown
 from auction.study.draws.study_file import locate_study, open_study
 from auction.study.evidence import Certified, certify_each
 from auction.study.running.runner import Progress, Record, Running, open_runner
-from auction.study.sequence.accounts import Account, Split, Total, YearCost, account, split
+from auction.study.sequence.accounts import Account, CostSplit, Total, YearCost, account, split
 from auction.study.sequence.auctions import Auctions
-from auction.study.sequence.contracts import Year
-from auction.study.sequence.findings import Case, Difference, Removal
+from auction.study.sequence.contracts import AuctionYear
+from auction.study.sequence.findings import Removal, SequenceCase, SequenceDifference
 from auction.study.sequence.question import Lifts, Sequencing, once_each
 from auction.study.statistics import mean_interval
 
@@ -88,7 +88,9 @@ def _in_full(study: Study, asked: Sequencing, certify: bool) -> Auctions:
         return [account(asked.lifting(area, year).run(own, clear), rate) for own in scenarios]
 
     runs = [asked.run(own, clear) for own in scenarios]
-    found = [Case(one.label, one.rules.name, account(run, rate)) for one, run in zip(study.cases, runs, strict=True)]
+    found = [
+        SequenceCase(one.label, one.rules.name, account(run, rate)) for one, run in zip(study.cases, runs, strict=True)
+    ]
     pairs = [(i, one.against) for i, one in enumerate(study.cases) if one.against is not None]
     removals = []
     for area in _worth_lifting(asked, runs) if pairs and asked.years > 1 else ():
@@ -97,7 +99,9 @@ def _in_full(study: Study, asked: Sequencing, certify: bool) -> Auctions:
             splits = {year: split(accounts[i], accounts[j], rate) for year, accounts in tried.items()}
             removals.append(Removal(found[i].label, found[j].label, area, splits))
     differences = [
-        Difference(found[i].label, found[j].label, split(found[i].account, found[j].account, rate), (None, None))
+        SequenceDifference(
+            found[i].label, found[j].label, split(found[i].account, found[j].account, rate), (None, None)
+        )
         for i, j in pairs
     ]
     results = (year.result for run in runs for year in run)
@@ -105,7 +109,7 @@ def _in_full(study: Study, asked: Sequencing, certify: bool) -> Auctions:
     return Auctions(study, asked, found, differences, clearings.unproven, removals, runs, evidence)
 
 
-def _worth_lifting(asked: Sequencing, runs: Iterable[Sequence[Year]]) -> list[str]:
+def _worth_lifting(asked: Sequencing, runs: Iterable[Sequence[AuctionYear]]) -> list[str]:
     """The areas that the user lifts, or else those whose calls for multi-year contracts cost most."""
     premiums = defaultdict[str, Fraction](Fraction)
     for contract in (contract for run in runs for year in run for contract in year.won):
@@ -136,12 +140,14 @@ def _over_draws(study: Study, asked: Sequencing, how: Running) -> Auctions:
         for i, case in enumerate(study.cases):
             years = [YearCost(*_means(own)) for own in zip(*(draw[i].years for draw in draws), strict=True)]
             total = Total(*_means(draw[i].total for draw in draws))
-            found.append(Case(case.label + where, case.rules.name, Account(years, total)))
+            found.append(SequenceCase(case.label + where, case.rules.name, Account(years, total)))
             if case.against is not None:
                 splits = [split(draw[i], draw[case.against], rate) for draw in draws]
                 interval = mean_interval([one.present_value_change for one in splits])
                 against = study.cases[case.against].label + where
-                differences.append(Difference(case.label + where, against, Split(*_means(splits)), interval))
+                differences.append(
+                    SequenceDifference(case.label + where, against, CostSplit(*_means(splits)), interval)
+                )
     return Auctions(study, asked, found, differences, unproven)
 
 

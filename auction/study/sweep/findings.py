@@ -12,7 +12,7 @@ from auction.study.sweep.drivers import Driver
 _MOST_LEVELS = 7
 
 
-class Contrast(NamedTuple):
+class MeanContrast(NamedTuple):
     """One case against another, over the auctions that both cleared. The names are those of the summary."""
 
     case: str
@@ -33,7 +33,7 @@ def of_unsolved(runs: int, failed: int, cut_short: int, first_error: str | None)
     )
 
 
-def of_contrast(one: Contrast) -> str:
+def of_contrast(one: MeanContrast) -> str:
     low, high = one.winners_change_low, one.winners_change_high
     interval = "" if low is None or high is None else f" (95% interval {percent(low)} to {percent(high)})"
     return (

@@ -5,24 +5,21 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from auction.domain.problems import Problem
 from auction.domain.reportable import Reportable, Rows
 from auction.domain.scenario import Scenario
+from auction.study.answer import frame
 from auction.study.draws import wording
 from auction.study.draws.keeping import of_kept
 from auction.study.draws.plan import Study, shown
-from auction.study.frames import frame
 from auction.study.running.runner import Record
 from auction.study.sweep import findings
 from auction.study.sweep.drivers import Driver, drivers
-from auction.study.sweep.findings import Contrast
+from auction.study.sweep.findings import MeanContrast
 from auction.study.sweep.runs import Runs
 from auction.study.sweep.tables import subjects, tables
-
-if TYPE_CHECKING:
-    from auction.report.view import View
 
 FORMAT = 1
 _COSTS = ("annual_payment", "present_value")
@@ -31,6 +28,8 @@ _MOST_SUBJECTS = 3  # that get a sentence
 
 class Sweep(Reportable):
     """The outcome of `auction.sweep`. Only runs that were proven optimal enter the statistics."""
+
+    kind = "sweep"
 
     def __init__(
         self, study: Study, records: Iterable[Record], run: dict[str, Any], warnings: Iterable[Problem] = ()
@@ -76,11 +75,6 @@ class Sweep(Reportable):
         runs = [self._runs.row(i) for i in range(self._study.runs)]
         return {"runs": runs, **{name: [dict(row) for row in rows] for name, rows in self._statistics.items()}}
 
-    def _view(self) -> View:
-        from auction.report.views.sweep import view
-
-        return view(self)
-
     def to_dict(self) -> dict[str, Any]:
         outlook = self._study.outlook
         return {
@@ -114,9 +108,9 @@ class Sweep(Reportable):
         return {**tables(self._runs), "drivers": rows, "assumed": wording.assumptions(self._study)}
 
     @property
-    def _contrasts(self) -> list[Contrast]:
+    def _contrasts(self) -> list[MeanContrast]:
         rows = self._statistics["summary"]
-        return [Contrast(*(row[name] for name in Contrast._fields)) for row in rows if row["compared"]]
+        return [MeanContrast(*(row[name] for name in MeanContrast._fields)) for row in rows if row["compared"]]
 
     def _findings(self) -> Iterator[str]:
         """A bidder's own figures lead. Else what the outcome depends on does, where the study has a grid."""

@@ -24,8 +24,8 @@ from auction.files.bundled import bundled
 from auction.files.formats.grid import name_key
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Choice, Column, Number, TableSpec, Text, Whole
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Text, Whole
+from auction.files.tables.table import ReadTable, read_table
 from auction.study.cases import Source
 from auction.study.draws.dice import Dice
 from auction.study.synthetic.fleet import (
@@ -44,11 +44,11 @@ from auction.study.synthetic.fleet import (
 PLANTS = TableSpec(
     "plants",
     (
-        Column("mw", Number("MW", least=0, most=limits.MW), aliases=("nameplate_mw", "capacity", "nameplate")),
-        Column("technology", Text(), blank=True),
-        Column("zone", Text(), aliases=("country", "area", "jurisdiction")),
-        Column("fuel", Text(), default=None, aliases=("fueltype",)),
-        Column("year_out", Whole(), default=None, aliases=("closed", "dateout")),
+        ColumnSpec("mw", Number("MW", least=0, most=limits.MW), aliases=("nameplate_mw", "capacity", "nameplate")),
+        ColumnSpec("technology", Text(), blank=True),
+        ColumnSpec("zone", Text(), aliases=("country", "area", "jurisdiction")),
+        ColumnSpec("fuel", Text(), default=None, aliases=("fueltype",)),
+        ColumnSpec("year_out", Whole(), default=None, aliases=("closed", "dateout")),
     ),
     most_rows=limits.PAIRS // 10,
 )
@@ -109,12 +109,12 @@ def from_plants(path: Source, seed: int, *, derating: Source | None = None) -> S
     return replace(scenario, capacity_year=capacity_year, warnings=tuple(found.warnings))
 
 
-def says_derated(table: Table, column: str) -> bool:
+def says_derated(table: ReadTable, column: str) -> bool:
     match = table.header.matches.get(column) if table.header else None
     return bool(match and re.search("de[-_ ]?rated", match.heading.text, re.IGNORECASE))
 
 
-def _fleet(table: Table, technologies: dict[str, _Technology], year: int) -> list[tuple[_Technology, str, int]]:
+def _fleet(table: ReadTable, technologies: dict[str, _Technology], year: int) -> list[tuple[_Technology, str, int]]:
     fleet, closed, tiny, is_derated = [], 0, 0, says_derated(table, "mw")
     zones = dict(_ZONES)
     for index, plant in enumerate(table.records()):

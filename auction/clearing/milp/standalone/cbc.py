@@ -8,7 +8,7 @@ from pathlib import Path
 
 from auction.clearing.milp.solver import Ending, Options
 from auction.clearing.milp.standalone.logs import figure, last_progress
-from auction.clearing.milp.standalone.program import Program, Report
+from auction.clearing.milp.standalone.program import Report, StandaloneSolver
 from auction.domain.problems import InputError, Problem
 
 # Left alone, its limit is on CPU time, which a busy machine or a second thread makes nonsense of.
@@ -16,7 +16,7 @@ EXACT: Options = {"ratioGap": 0, "timeMode": "elapsed", "integerTolerance": 1e-9
 _COMPLAINT = re.compile(r"No match|Short match|Multiple matches|Possible options|is illegal|valid range")
 
 
-class Cbc(Program):
+class Cbc(StandaloneSolver):
     name = executable = "cbc"
     version_flag = "-quit"
     limits = ("allowableGap", "seconds", "threads")

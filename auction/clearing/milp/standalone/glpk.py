@@ -7,7 +7,7 @@ from pathlib import Path
 
 from auction.clearing.milp.solver import Ending, Options
 from auction.clearing.milp.standalone.logs import last_progress
-from auction.clearing.milp.standalone.program import Program, Report
+from auction.clearing.milp.standalone.program import Report, StandaloneSolver
 from auction.domain.problems import InputError, Problem, suggest
 
 _SWITCHES = (
@@ -18,7 +18,7 @@ _SWITCHES = (
 _NUMBERS = ("mipgap", "proxy")
 
 
-class Glpk(Program):
+class Glpk(StandaloneSolver):
     name, executable, version_flag = "glpk", "glpsol", "--version"
     limits = ("absolute gap", "tmlim", "threads")
 

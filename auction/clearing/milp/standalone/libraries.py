@@ -15,16 +15,18 @@ from auction.clearing.milp import highs, scip
 from auction.clearing.milp.other_solvers import DIALECTS
 from auction.clearing.milp.solver import Ending, Options, Request, Solver
 from auction.clearing.milp.standalone.logs import figure
-from auction.clearing.milp.standalone.program import Program, Report
+from auction.clearing.milp.standalone.program import Report, StandaloneSolver
 from auction.domain.problems import ClearingError
 
 
 def reads_files(solver: Solver) -> bool:
-    return isinstance(solver, Program) or (solver.name in _PACKAGES and bool(find_spec(_PACKAGES[solver.name][0])))
+    return isinstance(solver, StandaloneSolver) or (
+        solver.name in _PACKAGES and bool(find_spec(_PACKAGES[solver.name][0]))
+    )
 
 
 def solve_file(solver: Solver, file: Path, request: Request, clock: Clock) -> Report:
-    if isinstance(solver, Program):
+    if isinstance(solver, StandaloneSolver):
         return solver.solve_file(file, request, clock)
     return _PACKAGES[solver.name][1](str(file), solver.limited(request, clock))
 

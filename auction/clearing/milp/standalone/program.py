@@ -16,7 +16,7 @@ from auction.clearing.clock import Clock
 from auction.clearing.milp.export import write_bare
 from auction.clearing.milp.model import Model
 from auction.clearing.milp.process import POLL
-from auction.clearing.milp.solver import Answer, Ending, Options, Request, Solver
+from auction.clearing.milp.solver import Ending, Options, Request, Solver, SolverReply
 from auction.clearing.milp.standalone.logs import last_progress
 from auction.domain.problems import ClearingError
 
@@ -33,7 +33,7 @@ class Report(NamedTuple):
     values: tuple[float, ...] = ()  # of the columns, in the file's order
 
 
-class Program(Solver):
+class StandaloneSolver(Solver):
     executable: str
     version_flag: str
 
@@ -54,7 +54,7 @@ class Program(Solver):
         command = [self.executable, *arguments]
         return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False).stdout
 
-    def solve(self, model: Model, request: Request, clock: Clock) -> Answer:
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
         with TemporaryDirectory() as folder:
             with clock.phase("build"):
                 columns = write_bare(model, file := Path(folder, "model.mps"), minimise=True)
@@ -64,7 +64,9 @@ class Program(Solver):
             values = dict(zip(order, report.values, strict=True))
             for variable in model.variables:
                 variable.set_value(values.get(columns.get(id(variable), "")), skip_validation=True)
-        return Answer(report.ending, bool(report.values), inf if report.bound is None else -report.bound, report.nodes)
+        return SolverReply(
+            report.ending, bool(report.values), inf if report.bound is None else -report.bound, report.nodes
+        )
 
     def solve_file(self, file: Path, request: Request, clock: Clock) -> Report:
         with TemporaryDirectory() as folder:

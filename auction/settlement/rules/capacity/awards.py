@@ -20,7 +20,7 @@ from auction.files import limits
 from auction.files.cells.names import odd_names
 from auction.files.claims import awards_grid, parse_result
 from auction.files.formats.delimited import read_bytes
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given, capacity_years, refuse_repeats
 from auction.settlement.inputs.half_hours import path_of
 from auction.settlement.inputs.parameters import defaults
@@ -156,7 +156,7 @@ def _warn_if_unproven(status: object, given: Given) -> None:
         given.log.warn(Problem("these awards come from a clearing that stopped before it was proven"))
 
 
-def _from_table(table: Table, given: Given, auction_year: CapacityYear | None) -> Awards | None:
+def _from_table(table: ReadTable, given: Given, auction_year: CapacityYear | None) -> Awards | None:
     """A unit may have several rows, one for each pair."""
     if not table.ok:
         return None

@@ -9,7 +9,14 @@ from auction.domain.money import Money, cents
 from auction.domain.series.dated import Parameters
 from auction.domain.series.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
 from auction.settlement.results.trace import Focus
-from auction.settlement.rules.capacity.formula import ZERO, Market, Month, by_day, capacity_payment, unlimited_charges
+from auction.settlement.rules.capacity.formula import (
+    ZERO,
+    EnergyPrices,
+    Month,
+    by_day,
+    capacity_payment,
+    unlimited_charges,
+)
 from auction.settlement.rules.capacity.positions import Parts
 from auction.settlement.rules.shares import payee
 
@@ -17,7 +24,7 @@ _NOTHING = Parts(ZERO, ZERO, ZERO)
 
 
 def detail(
-    months: Sequence[Month], market: Market, parameters: Parameters, focus: Focus, *, daily: bool
+    months: Sequence[Month], market: EnergyPrices, parameters: Parameters, focus: Focus, *, daily: bool
 ) -> Iterator[tuple[str, Month, list[int]]]:
     """Each period in focus, with its payment, its three charges and any earnings, in cents."""
     calendar = parameters.calendar
@@ -33,7 +40,7 @@ def detail(
             yield period, month, list(map(cents, amounts))
 
 
-def _by_half_hour(month: Month, market: Market) -> Iterator[tuple[Instant, Parts[Money]]]:
+def _by_half_hour(month: Month, market: EnergyPrices) -> Iterator[tuple[Instant, Parts[Money]]]:
     """On the day that a limit is reached, the earliest half-hours are the ones charged."""
     for (day,), *_, left in by_day(month, market):
         for start in day.charged:

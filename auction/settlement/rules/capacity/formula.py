@@ -13,7 +13,7 @@ from auction.domain.money import Money, Price, cents
 from auction.domain.offers import Unit
 from auction.domain.series.dated import Parameters
 from auction.domain.series.periods import CapacityYear, Instant, billing_period
-from auction.settlement.rules.capacity.positions import Earnings, Parts, Positions
+from auction.settlement.rules.capacity.positions import EnergyEarnings, Parts, Positions
 
 ZERO = Fraction(0)
 
@@ -31,7 +31,7 @@ class Cleared(NamedTuple):
         return self.year is None or 0 <= year.year - self.year.year < (self.years or 1)
 
 
-class Option(NamedTuple):
+class ReliabilityOption(NamedTuple):
     """All of a unit's awards in one Capacity Year. Its limits are the unit's, not each pair's."""
 
     pairs: tuple[Cleared, ...]
@@ -44,9 +44,9 @@ class Holding(NamedTuple):
     unit: Unit
     pairs: tuple[Cleared, ...]
 
-    def option(self, year: CapacityYear) -> Option:
+    def option(self, year: CapacityYear) -> ReliabilityOption:
         pairs = tuple(pair for pair in self.pairs if pair.holds_in(year))
-        return Option(
+        return ReliabilityOption(
             pairs,
             sum((pair.mw for pair in pairs), ZERO),
             sum((pair.mw * pair.price for pair in pairs), ZERO),
@@ -54,13 +54,13 @@ class Holding(NamedTuple):
         )
 
 
-class Market(NamedTuple):
+class EnergyPrices(NamedTuple):
     prices: Mapping[Instant, Price]  # imbalance prices: these half-hours are settled
     load_following: Mapping[Instant, Fraction] = {}  # 1 where it is absent
     positions: Positions | None = None
 
 
-class Day(NamedTuple):
+class DayOfPrices(NamedTuple):
     """A day's prices. No parameter changes within a day."""
 
     day: date
@@ -77,7 +77,7 @@ class Charge(NamedTuple):
     Charges only add up, so to limit those days together gives what limiting each in turn would.
     """
 
-    days: Sequence[Day]
+    days: Sequence[DayOfPrices]
     unlimited: Parts[Money]
     left_in_year: Money
     left_in_week: Money
@@ -95,14 +95,14 @@ class Part(NamedTuple):
 class Month(NamedTuple):
     first_day: date
     unit: Unit
-    option: Option
+    option: ReliabilityOption
     half_hours: int
     weeks: Sequence[tuple[date, int]]  # each Billing Period that it touches, and its half-hours in that
     charges: Sequence[Charge]
     payment: int
     lines: Parts[int]  # signed cents, which sum to the charge
     relief: int  # what the stop-loss limits saved
-    earnings: Earnings[Money] | None
+    earnings: EnergyEarnings[Money] | None
 
     @property
     def local_payment(self) -> int:
@@ -124,7 +124,7 @@ def capacity_payment(annual: Money, half_hours: int, year: CapacityYear) -> Mone
 
 def settle(
     holdings: Sequence[Holding],
-    market: Market,
+    market: EnergyPrices,
     parameters: Parameters,
     *,
     stop_loss: bool = True,
@@ -162,7 +162,7 @@ def settle(
     return months
 
 
-def by_day(month: Month, market: Market) -> Iterator[Charge]:
+def by_day(month: Month, market: EnergyPrices) -> Iterator[Charge]:
     """The month's charges a day at a time, for a trace."""
     for days, _, left_in_year, left_in_week, _ in month.charges:
         for day in days:
@@ -173,24 +173,26 @@ def by_day(month: Month, market: Market) -> Iterator[Charge]:
             left_in_year, left_in_week = left_in_year - charged, left_in_week - charged
 
 
-def _week(day: Day) -> date:
+def _week(day: DayOfPrices) -> date:
     return billing_period(day.day)
 
 
-def _terms(day: Day) -> tuple[object, ...]:
+def _terms(day: DayOfPrices) -> tuple[object, ...]:
     return _week(day), day.strike, day.annual_limit, day.weekly_limit
 
 
-def _days(market: Market, parameters: Parameters) -> Iterator[Day]:
+def _days(market: EnergyPrices, parameters: Parameters) -> Iterator[DayOfPrices]:
     prices, day_ahead = market.prices, market.positions.prices if market.positions else {}
     for day, group in groupby(sorted(prices), parameters.calendar.day):
         starts, strike = list(group), parameters["strike_price"].on(day)
         charged = [one for one in starts if prices[one] > strike or (one in day_ahead and day_ahead[one] > strike)]
         limits = (parameters[name].on(day) for name in ("annual_stop_loss", "billing_stop_loss"))
-        yield Day(day, starts, strike, charged, *limits)
+        yield DayOfPrices(day, starts, strike, charged, *limits)
 
 
-def unlimited_charges(days: Sequence[Day], mws: Mapping[str, Fraction], market: Market) -> Sequence[Parts[Money]]:
+def unlimited_charges(
+    days: Sequence[DayOfPrices], mws: Mapping[str, Fraction], market: EnergyPrices
+) -> Sequence[Parts[Money]]:
     """The obligation is MW × 0.5 h × load following. With no positions, none of it was delivered."""
     starts, strike = [start for day in days for start in day.charged], days[0].strike
     hours = [Fraction(market.load_following.get(start, 1), 2) for start in starts]
@@ -202,7 +204,7 @@ def unlimited_charges(days: Sequence[Day], mws: Mapping[str, Fraction], market: 
 
 
 def _limited(
-    days: Sequence[Day],
+    days: Sequence[DayOfPrices],
     unlimited: Parts[Money],
     annual: Money,
     used: defaultdict[object, Money] | None,
@@ -223,10 +225,10 @@ def _limited(
 def _month(
     first_day: date,
     unit: Unit,
-    option: Option,
+    option: ReliabilityOption,
     weeks: Sequence[tuple[date, int]],
     charges: Sequence[Charge],
-    earnings: Earnings[Money] | None,
+    earnings: EnergyEarnings[Money] | None,
 ) -> Month:
     half_hours, lines = sum(length for _, length in weeks), _lines(charges)
     payment, relief = cents(capacity_payment(option.annual, half_hours, CapacityYear.of(first_day))), 0

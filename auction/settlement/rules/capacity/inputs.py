@@ -17,7 +17,7 @@ from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.half_hours import ByUnit, Keys, keys_of, own_or_metered, path_of, read_meters
 from auction.settlement.inputs.prices import Prices, read_prices
 from auction.settlement.rules.capacity.awards import Awards, in_force
-from auction.settlement.rules.capacity.formula import Holding, Market
+from auction.settlement.rules.capacity.formula import EnergyPrices, Holding
 from auction.settlement.rules.capacity.positions import Positions
 from auction.settlement.rules.capacity.rule import DAY_AHEAD, POSITIONS
 from auction.settlement.rules.gaps import during, stretches
@@ -25,10 +25,10 @@ from auction.settlement.rules.gaps import during, stretches
 _MOST_GAPS = 20  # listed for one unit, where they are errors
 
 
-def read_market(given: Given, awards: Awards, prices: Prices) -> tuple[list[Holding], Market]:
+def read_market(given: Given, awards: Awards, prices: Prices) -> tuple[list[Holding], EnergyPrices]:
     """The holdings to settle, and all that they are settled against."""
     log, starts = given.log, sorted(prices.by_start)
-    holdings, market = in_force(awards, starts, given), Market(prices.by_start, prices.load_following)
+    holdings, market = in_force(awards, starts, given), EnergyPrices(prices.by_start, prices.load_following)
     if given.find(POSITIONS) is None:
         if DAY_AHEAD.name in given.direct or (given.source and given.source.holds(DAY_AHEAD)):
             cure = "add positions, with each unit's day_ahead_mwh and metered_mwh"

@@ -27,7 +27,7 @@ class Parts(NamedTuple, Generic[T]):
     non_performance: T
 
 
-class Earnings(NamedTuple, Generic[T]):
+class EnergyEarnings(NamedTuple, Generic[T]):
     day_ahead: T  # MWh sold, at the day-ahead price
     balancing: T  # MWh metered less those, at the imbalance price; below zero for a unit that fell short
 
@@ -86,11 +86,11 @@ class Positions:
 
     def earnings(
         self, units: Sequence[str], starts: Sequence[Instant], imbalance: Mapping[Instant, Price]
-    ) -> list[Earnings[Money]]:
+    ) -> list[EnergyEarnings[Money]]:
         cells = self._cells(units, starts)
         sold, traded = self.sold[cells], [self.prices.get(start, Fraction(0)) for start in starts]
         balancing = _valued(self.metered[cells] - sold, [imbalance[start] for start in starts], self.per_mwh)
-        return list(map(Earnings, _valued(sold, traded, self.per_mwh), balancing))
+        return list(map(EnergyEarnings, _valued(sold, traded, self.per_mwh), balancing))
 
     def _cells(self, units: Sequence[str], starts: Sequence[Instant]) -> Any:
         return np.ix_([self.rows[start] for start in starts], [self.columns[unit] for unit in units])

@@ -27,7 +27,7 @@ from auction.settlement.results.listing import (
 )
 from auction.settlement.results.trace import Focus, Step
 from auction.settlement.rules.capacity.detail import detail
-from auction.settlement.rules.capacity.formula import Holding, Market, Month
+from auction.settlement.rules.capacity.formula import EnergyPrices, Holding, Month
 from auction.settlement.rules.capacity.steps import capacity_steps
 from auction.settlement.rules.capacity.value import present_values, repeated_year
 from auction.settlement.rules.shares import payee
@@ -61,7 +61,7 @@ _VALUES = (
 class Options(NamedTuple):
     """Awards, settled as reliability options."""
 
-    market: Market
+    market: EnergyPrices
     months: Sequence[Month]
 
     @property

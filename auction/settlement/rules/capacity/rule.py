@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from auction.files import limits
-from auction.files.tables.columns import Choice, Column, Number, Text, Whole
+from auction.files.tables.columns import Choice, ColumnSpec, Number, Text, Whole
 from auction.settlement.inputs.series import PRICES
 from auction.settlement.inputs.tables import (
     LOCAL_PRICE,
@@ -30,12 +30,12 @@ AWARDS = InputTable(
     "awards",
     (
         replace(UNIT, aliases=(*UNIT.aliases, "capacity_market_unit", "cmu_id")),
-        Column(
+        ColumnSpec(
             "cleared_mw",
             MW,
             aliases=("awarded_capacity", "awarded", "awarded_quantity", "cleared_quantity", "cleared_capacity"),
         ),
-        Column(
+        ColumnSpec(
             "paid_price",
             _YEARLY,
             blank=True,
@@ -43,11 +43,11 @@ AWARDS = InputTable(
             note="In euro, where paid_price_local is given too.",
         ),
         OWNER,
-        Column("pair", Text(), default=None),
+        ColumnSpec("pair", Text(), default=None),
         PAID_IN,
-        Column("paid_price_local", _YEARLY, default=None),
+        ColumnSpec("paid_price_local", _YEARLY, default=None),
         YEAR,
-        Column(
+        ColumnSpec(
             "years",
             Whole("years", least=1, most=100),
             default=None,
@@ -63,7 +63,7 @@ POSITIONS = InputTable(
     (
         START,
         UNIT,
-        Column("day_ahead_mwh", SIGNED_MWH, blank=True, aliases=("da_mwh", "dam_mwh"), note="Sold is positive."),
+        ColumnSpec("day_ahead_mwh", SIGNED_MWH, blank=True, aliases=("da_mwh", "dam_mwh"), note="Sold is positive."),
         replace(METERED, default=None),
     ),
     series=("unit",),
@@ -71,7 +71,7 @@ POSITIONS = InputTable(
 )
 DAY_AHEAD = InputTable(
     "day_ahead",
-    (START, Column("price", LOCAL_PRICE, blank=True, aliases=("day_ahead_price", "dam_price", "da_price"))),
+    (START, ColumnSpec("price", LOCAL_PRICE, blank=True, aliases=("day_ahead_price", "dam_price", "da_price"))),
     holds="Day-ahead prices: a table, or SEMOpx or ENTSO-E files.",
 )
 TRADES = (POSITIONS, DAY_AHEAD, METERS)

@@ -10,7 +10,7 @@ from auction.domain.money import cents
 from auction.domain.series.dated import Parameters
 from auction.domain.series.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
 from auction.settlement.results.trace import Focus, Step, added, cited, eur, fig, rounded, term
-from auction.settlement.rules.capacity.formula import ZERO, Charge, Market, Month, by_day, capacity_payment
+from auction.settlement.rules.capacity.formula import ZERO, Charge, EnergyPrices, Month, by_day, capacity_payment
 from auction.settlement.rules.capacity.positions import volumes
 from auction.settlement.rules.shares import payee
 
@@ -21,7 +21,7 @@ Line: TypeAlias = tuple[str, str, str, str, str]  # figure, period, value, input
 
 
 def capacity_steps(
-    parameters: Parameters, version: str, market: Market, months: Iterable[Month], focus: Focus
+    parameters: Parameters, version: str, market: EnergyPrices, months: Iterable[Month], focus: Focus
 ) -> Iterator[Step]:
     for month in months:
         if focus.on(month.unit.name, payee(month.unit)) and focus.during(parameters.calendar.month(month.first_day)):
@@ -40,7 +40,7 @@ def _payment(month: Month) -> Line:
     return "Capacity payment", f"{month.first_day:%Y-%m}", eur(month.payment), inputs, arithmetic
 
 
-def _day(parameters: Parameters, market: Market, month: Month, charge: Charge, focus: Focus) -> Iterator[Line]:
+def _day(parameters: Parameters, market: EnergyPrices, month: Month, charge: Charge, focus: Focus) -> Iterator[Line]:
     (priced,), owed = charge.days, charge.unlimited.non_performance
     day = priced.day
     if not focus.during(parameters.calendar.span(day)):
@@ -58,7 +58,9 @@ def _day(parameters: Parameters, market: Market, month: Month, charge: Charge, f
         yield "Charge after stop-loss", str(day), fig(-charge.non_performance), inputs, arithmetic
 
 
-def _half_hour(market: Market, month: Month, start: Instant, strike: Fraction, strike_words: str) -> Iterator[Line]:
+def _half_hour(
+    market: EnergyPrices, month: Month, start: Instant, strike: Fraction, strike_words: str
+) -> Iterator[Line]:
     mw, price, share = month.option.mw, market.prices[start], market.load_following.get(start, Fraction(1))
     obliged = f"{fig(mw)} × 0.5" + f" × {fig(share)}" * (share != 1)
     if not market.positions:

@@ -12,10 +12,10 @@ from auction.domain.money import cents
 from auction.domain.offers import Unit
 from auction.domain.series.dated import Parameters
 from auction.domain.series.periods import DAY, HALF_HOUR, CapacityYear, Instant, Span
-from auction.settlement.rules.capacity.formula import Cleared, Holding, Market, settle
+from auction.settlement.rules.capacity.formula import Cleared, EnergyPrices, Holding, settle
 
 
-class Year(NamedTuple):
+class YearOfValue(NamedTuple):
     payment: int  # signed cents
     charge: int
 
@@ -23,8 +23,8 @@ class Year(NamedTuple):
 class Value(NamedTuple):
     unit: Unit
     first: CapacityYear | None
-    years: Sequence[Year]
-    present: Year  # discounted to the first of those years
+    years: Sequence[YearOfValue]
+    present: YearOfValue  # discounted to the first of those years
 
 
 def repeated_year(prices: Sequence[Instant], parameters: Parameters) -> Span | None:
@@ -38,7 +38,7 @@ def repeated_year(prices: Sequence[Instant], parameters: Parameters) -> Span | N
 
 
 def present_values(
-    holdings: Sequence[Holding], market: Market, year: Span, parameters: Parameters, *, stop_loss: bool
+    holdings: Sequence[Holding], market: EnergyPrices, year: Span, parameters: Parameters, *, stop_loss: bool
 ) -> Iterator[Value]:
     """Of the units whose awards have a stated life, and whose positions, if there are any, cover the year."""
     market = market._replace(prices={start: price for start, price in market.prices.items() if start < year.end})
@@ -60,14 +60,14 @@ def present_values(
         holding for holding in sorted(holdings, key=lambda one: one.unit.name) if holding.unit in lives
     ):
         years = [
-            Year(cents(sum((one.mw * one.price for one in its), Fraction(0))), charges[unit, its])
+            YearOfValue(cents(sum((one.mw * one.price for one in its), Fraction(0))), charges[unit, its])
             for its in lives[unit]
         ]
         present = (
             sum(amount / growth**later for later, amount in enumerate(line)) for line in zip(*years, strict=True)
         )
         first = min((pair.year for pair in pairs if pair.year), default=None)
-        yield Value(unit, first, years, Year(*(cents(Fraction(total) / 100) for total in present)))
+        yield Value(unit, first, years, YearOfValue(*(cents(Fraction(total) / 100) for total in present)))
 
 
 def _life(pairs: Sequence[Cleared]) -> list[tuple[Cleared, ...]]:

@@ -42,11 +42,11 @@ class Versions(NamedTuple):
     deferral: str = "after"
 
 
-class Inputs(NamedTuple):
+class ChainInputs(NamedTuple):
     holdings: Sequence[capacity.Holding]
-    market: capacity.Market  # before any lift
+    market: capacity.EnergyPrices  # before any lift
     reserve: scarcity.Series | None
-    teg: teg.Inputs | None
+    teg: teg.TegInputs | None
     demand: Weekly
     other: Mapping[date, Mapping[str, int]]
     generation: Weekly  # where documents states it
@@ -55,10 +55,10 @@ class Inputs(NamedTuple):
     is_one_pot: bool
 
 
-class Outcome(NamedTuple):
+class ChainOutcome(NamedTuple):
     pricing: scarcity.Pricing | None
     prices: Mapping[Instant, scarcity.HalfHourPrice]
-    market: capacity.Market  # at the lifted prices
+    market: capacity.EnergyPrices  # at the lifted prices
     months: Sequence[capacity.Month]
     compensation: teg.Compensation | None
     accruals: Sequence[Accrual]
@@ -75,7 +75,7 @@ class Accrual(NamedTuple):
     lines: Mapping[str, Counter[str]]  # by participant
 
 
-def settle(inputs: Inputs, versions: Versions, parameters: Parameters, log: Log) -> Outcome:
+def settle(inputs: ChainInputs, versions: Versions, parameters: Parameters, log: Log) -> ChainOutcome:
     calendar = parameters.calendar
     pricing = scarcity.price_series(inputs.reserve, versions.scarcity, parameters) if inputs.reserve else None
     prices = scarcity.half_hour_prices(pricing, inputs.market.prices)
@@ -104,7 +104,7 @@ def settle(inputs: Inputs, versions: Versions, parameters: Parameters, log: Log)
             weeks[place] = week._replace(generation=_generation(inputs, sunday, week.payments, calendar, log))
     log.raise_errors()
     deferred = deferral.defer(weeks, versions.deferral, log)
-    return Outcome(pricing, prices, market, months, compensation, accruals, documents, not_yet_due, deferred)
+    return ChainOutcome(pricing, prices, market, months, compensation, accruals, documents, not_yet_due, deferred)
 
 
 def falls_due(day: date) -> date:
@@ -113,7 +113,7 @@ def falls_due(day: date) -> date:
     return billing_period(following + DAY * 6)
 
 
-def capacity_accruals(inputs: Inputs, months: Iterable[capacity.Month]) -> list[Accrual]:
+def capacity_accruals(inputs: ChainInputs, months: Iterable[capacity.Month]) -> list[Accrual]:
     """Suppliers fund each week's capacity payments and receive its difference charges, by their demand [assumed]."""
     accrued: dict[tuple[date, date], defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
     for month in months:
@@ -127,7 +127,7 @@ def capacity_accruals(inputs: Inputs, months: Iterable[capacity.Month]) -> list[
     return [Accrual(week, due, lines) for (week, due), lines in accrued.items()]
 
 
-def settlement_documents(inputs: Inputs, accruals: Iterable[Accrual], days: Iterable[teg.DayTotal]) -> Documents:
+def settlement_documents(inputs: ChainInputs, accruals: Iterable[Accrual], days: Iterable[teg.DayTotal]) -> Documents:
     documents: Documents = {sunday: defaultdict(Counter) for sunday in sorted(inputs.capital)}
     for week, due, accrued in accruals:
         for participant, lines in accrued.items():
@@ -142,7 +142,9 @@ def settlement_documents(inputs: Inputs, accruals: Iterable[Accrual], days: Iter
     return documents
 
 
-def _generation(inputs: Inputs, sunday: date, due: Iterable[str], calendar: Calendar, log: Log) -> dict[str, Fraction]:
+def _generation(
+    inputs: ChainInputs, sunday: date, due: Iterable[str], calendar: Calendar, log: Log
+) -> dict[str, Fraction]:
     """G.2.7: the sum of a participant's positive meter readings, unless documents states that sum."""
     stated = inputs.generation.get(sunday, {})
     generation = {participant: stated.get(participant, Fraction(0)) for participant in due}

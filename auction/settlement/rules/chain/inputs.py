@@ -19,7 +19,7 @@ from auction.settlement.job import Clear
 from auction.settlement.rules.capacity.awards import read_awards
 from auction.settlement.rules.capacity.formula import Holding
 from auction.settlement.rules.capacity.inputs import read_market
-from auction.settlement.rules.chain.formula import Inputs, Weekly, falls_due
+from auction.settlement.rules.chain.formula import ChainInputs, Weekly, falls_due
 from auction.settlement.rules.chain.rule import CAPACITY_SETTLEMENT, SUPPLIERS
 from auction.settlement.rules.deferral import inputs as weeks
 from auction.settlement.rules.deferral.rule import DOCUMENTS
@@ -31,7 +31,7 @@ from auction.settlement.rules.teg.rule import DAILY, TEG, UNITS
 
 def read_chain(
     given: Given, parameters: Parameters, scarcity_versions: Collection[str], clear: Clear
-) -> tuple[Inputs, Parameters]:
+) -> tuple[ChainInputs, Parameters]:
     """The inputs, and the parameters with the user's curves."""
     log, calendar = given.log, parameters.calendar
     awards = read_awards(given, clear)
@@ -81,7 +81,7 @@ def read_chain(
     settled = sorted(sundays)
     stated = {sunday: documents.of(sunday) if documents else [] for sunday in settled}
     awca = [None] * len(settled) if capital is None else weeks.working_capital(capital, settled, given)
-    inputs = Inputs(
+    inputs = ChainInputs(
         _owned(holdings, emergency),
         market,
         series,
@@ -96,14 +96,14 @@ def read_chain(
     return inputs, parameters
 
 
-def _weeks_of(emergency: teg.Inputs | None, calendar: Calendar) -> set[date]:
+def _weeks_of(emergency: teg.TegInputs | None, calendar: Calendar) -> set[date]:
     if emergency is None:
         return set()
     days = {*map(calendar.day, np.unique(emergency.readings.start).tolist()), *(day for day, _ in emergency.daily)}
     return set(map(billing_period, days))
 
 
-def _owned(holdings: Sequence[Holding], emergency: teg.Inputs | None) -> list[Holding]:
+def _owned(holdings: Sequence[Holding], emergency: teg.TegInputs | None) -> list[Holding]:
     """A participant that only units names is paid for the unit's award too."""
     owner = {unit.name: unit.participant for unit in emergency.readings.units} if emergency else {}
     return [

@@ -18,7 +18,7 @@ from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, STA
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
 from auction.settlement.rules.capacity.result import Options
 from auction.settlement.rules.capacity.steps import DESIGN, capacity_steps
-from auction.settlement.rules.chain.formula import FUNDS, LINES, Inputs, Outcome, Versions, falls_due
+from auction.settlement.rules.chain.formula import FUNDS, LINES, ChainInputs, ChainOutcome, Versions, falls_due
 from auction.settlement.rules.deferral.result import (
     ESSENTIAL,
     PAYOUT,
@@ -42,7 +42,7 @@ class ChainSettlement(DeferralSettlement):
     _is_charted, _is_delay = True, False
     _rests_on = ("capacity_settlement",)
 
-    def __init__(self, run: Run, inputs: Inputs, versions: Versions, outcome: Outcome) -> None:
+    def __init__(self, run: Run, inputs: ChainInputs, versions: Versions, outcome: ChainOutcome) -> None:
         super().__init__(run, outcome.deferred)
         self._inputs, self._versions, self._outcome = inputs, versions, outcome
         self._options = Options(outcome.market, outcome.months)

@@ -1,6 +1,6 @@
 """The chain from awards to statements: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Choice, Column, Text
+from auction.files.tables.columns import Choice, ColumnSpec, Text
 from auction.settlement.inputs.tables import ENERGY, WEEK
 from auction.settlement.rule import InputTable, Parameter, Rule
 from auction.settlement.rules.capacity import rule as capacity
@@ -15,8 +15,10 @@ SUPPLIERS = InputTable(
     "suppliers",
     (
         WEEK,
-        Column("participant", Text(), aliases=("supplier",)),
-        Column("demand_mwh", ENERGY, aliases=("demand_share", "share"), note="Only its share of the total matters."),
+        ColumnSpec("participant", Text(), aliases=("supplier",)),
+        ColumnSpec(
+            "demand_mwh", ENERGY, aliases=("demand_share", "share"), note="Only its share of the total matters."
+        ),
     ),
     holds="Suppliers' demand.",
 )

@@ -18,7 +18,7 @@ from auction.domain.series.periods import WEEK, Calendar, Span, billing_period
 from auction.domain.words import listed
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import TableSpec, Text
-from auction.files.tables.table import Table, read_table
+from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given, refuse_repeats
 from auction.settlement.inputs.parameters import defaults
 from auction.settlement.rules.deferral.formula import Week, drawn_down, until_repaid
@@ -30,7 +30,7 @@ _LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")  # one that is wrong must not 
 
 
 class ByWeek(NamedTuple):
-    table: Table
+    table: ReadTable
     rows: Mapping[Name, list[dict[str, Any]]]
 
     def of(self, name: Name) -> list[dict[str, Any]]:

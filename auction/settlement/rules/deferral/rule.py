@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from auction.files.tables.columns import Choice, Column
+from auction.files.tables.columns import Choice, ColumnSpec
 from auction.settlement.inputs.tables import ENERGY, EURO, PARTICIPANT, WEEK
 from auction.settlement.rule import InputTable, Parameter, Rule
 
@@ -11,21 +11,25 @@ DOCUMENTS = InputTable(
     (
         WEEK,
         PARTICIPANT,
-        Column("amount", replace(EURO, sterling=True), note="Positive to the participant, and negative from it."),
-        Column("generation_mwh", ENERGY, default=None, note="The sum of its units' positive meter readings."),
+        ColumnSpec("amount", replace(EURO, sterling=True), note="Positive to the participant, and negative from it."),
+        ColumnSpec("generation_mwh", ENERGY, default=None, note="The sum of its units' positive meter readings."),
     ),
     holds="Settlement Documents.",
 )
 CAPITAL = InputTable(
-    "capital", (WEEK, Column("available_working_capital", EURO, aliases=("awca",))), holds="Available working capital."
+    "capital",
+    (WEEK, ColumnSpec("available_working_capital", EURO, aliases=("awca",))),
+    holds="Available working capital.",
 )
 MARKET = InputTable(
     "market",
     (
         WEEK,
-        Column("payments", replace(EURO, least=0), aliases=("total_payments",), note="To all participants, you too."),
-        Column("charges", EURO, aliases=("total_charges",), note="From all participants, with either sign."),
-        Column("generation_mwh", ENERGY, default=None, note="Of all who are due a payment."),
+        ColumnSpec(
+            "payments", replace(EURO, least=0), aliases=("total_payments",), note="To all participants, you too."
+        ),
+        ColumnSpec("charges", EURO, aliases=("total_charges",), note="From all participants, with either sign."),
+        ColumnSpec("generation_mwh", ENERGY, default=None, note="Of all who are due a payment."),
     ),
     holds="The market's total payments and charges, beside your own documents.",
 )

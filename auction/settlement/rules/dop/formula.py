@@ -15,12 +15,12 @@ from auction.domain.series.periods import Instant, iso
 from auction.settlement.rules.gaps import Log
 
 
-class Bid(NamedTuple):
+class EnergyBid(NamedTuple):
     mw: Fraction  # cumulative
     price: Price
 
 
-Bids: TypeAlias = Mapping[tuple[str, date | None], Sequence[Bid]]  # by unit and day; None is any other day
+Bids: TypeAlias = Mapping[tuple[str, date | None], Sequence[EnergyBid]]  # by unit and day; None is any other day
 
 
 class Period(NamedTuple):
@@ -56,9 +56,9 @@ class Imbalance(NamedTuple):
         return self.sign * self.price * (self.within_mw + self.beyond_mw * self.beyond_factor) / 2
 
 
-class Priced(NamedTuple):
+class PricedPeriod(NamedTuple):
     period: Period
-    bids: Sequence[Bid]
+    bids: Sequence[EnergyBid]
     offer: Offer
     imbalance: Imbalance | None
 
@@ -67,7 +67,7 @@ class Priced(NamedTuple):
         return None if self.imbalance is None else cents(self.imbalance.amount)
 
 
-def offer_price(dq: Fraction, availability: Fraction, bids: Sequence[Bid]) -> Offer:
+def offer_price(dq: Fraction, availability: Fraction, bids: Sequence[EnergyBid]) -> Offer:
     """4.134. Where (a) and (b) both hold we take (a), and where neither does, the first price [reading]."""
     if dq <= bids[0].mw:
         return Offer(bids[0].price, "first-pair", 1)
@@ -83,7 +83,7 @@ def offer_price(dq: Fraction, availability: Fraction, bids: Sequence[Bid]) -> Of
     return Offer(bids[0].price, "no-pair", 1, "neither 4.134(a) nor (b) holds")
 
 
-def dispatch_offer_price(period: Period, bids: Sequence[Bid], version: str) -> Offer:
+def dispatch_offer_price(period: Period, bids: Sequence[EnergyBid], version: str) -> Offer:
     """5.30. Before the modification it gave no price for output above the market schedule."""
     if period.aolf <= period.msqlf:
         return Offer(period.smp, "smp")
@@ -103,7 +103,7 @@ def uninstructed_imbalance(period: Period, dop: Price | None, parameters: Parame
 
 def price_periods(
     periods: Iterable[Period], all_bids: Bids, version: str, parameters: Parameters, log: Log
-) -> list[Priced]:
+) -> list[PricedPeriod]:
     priced = []
     lacking: dict[tuple[str, date], Instant] = {}
     for period in periods:
@@ -113,7 +113,7 @@ def price_periods(
             lacking.setdefault((name, day), period.start)
             continue
         offer = dispatch_offer_price(period, bids, version)
-        priced.append(Priced(period, bids, offer, uninstructed_imbalance(period, offer.price, parameters, day)))
+        priced.append(PricedPeriod(period, bids, offer, uninstructed_imbalance(period, offer.price, parameters, day)))
     for (name, day), start in lacking.items():
         log.error(Problem(f"unit '{name}' has no bids for {day}, and {iso(start)} needs them", "add its pairs to bids"))
     log.raise_errors()

@@ -15,7 +15,7 @@ from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, Figure, Settlement, real
 from auction.settlement.results.listing import START, UNIT, Listing, amount
 from auction.settlement.results.trace import Focus, Step, eur, fig, rounded, term
-from auction.settlement.rules.dop.formula import Imbalance, Priced
+from auction.settlement.rules.dop.formula import Imbalance, PricedPeriod
 from auction.settlement.rules.shares import payee
 
 _DOP = Column("dop", "DOP", Measure.ENERGY_PRICE, "The Dispatch Offer Price.")
@@ -25,7 +25,7 @@ class DopSettlement(Settlement):
     _keys = ("start", "unit")
     _compared = "dop"
 
-    def __init__(self, run: Run, priced: Sequence[Priced]) -> None:
+    def __init__(self, run: Run, priced: Sequence[PricedPeriod]) -> None:
         super().__init__(run)
         self._priced = priced
 
@@ -103,7 +103,7 @@ class DopSettlement(Settlement):
                     yield _imbalance_step(self.rules, row, row.imbalance)
 
 
-def _price_step(version: str, row: Priced) -> Step:
+def _price_step(version: str, row: PricedPeriod) -> Step:
     period, bids, (price, basis, pair, flag), _ = row
     value = "none" if price is None else fig(price)
     inputs = f"AOLF {fig(period.aolf)} MW; MSQLF {fig(period.msqlf)} MW"
@@ -125,7 +125,7 @@ def _price_step(version: str, row: Priced) -> Step:
     return Step("DOP", period.unit.name, iso(period.start), value, paragraph, version, standing, inputs, why)
 
 
-def _imbalance_step(version: str, row: Priced, imbalance: Imbalance) -> Step:
+def _imbalance_step(version: str, row: PricedPeriod, imbalance: Imbalance) -> Step:
     period, (price, sign, within, beyond, factor) = row.period, imbalance
     inputs = (
         f"AOLF {fig(period.aolf)} MW; DQLF {fig(period.dqlf or 0)} MW; tolerance {fig(period.tolerance or 0)} MW; "

@@ -1,6 +1,6 @@
 """The Dispatch Offer Price: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Column, Day, Number
+from auction.files.tables.columns import ColumnSpec, Day, Number
 from auction.settlement.inputs.tables import LOCAL_PRICE, MW, OWNER, PARTICIPANTS, SIGNED_MW, START, UNIT
 from auction.settlement.rule import InputTable, Parameter, Rule
 
@@ -9,13 +9,13 @@ PERIODS = InputTable(
     (
         START,
         UNIT,
-        Column("aolf_mw", SIGNED_MW, note="Loss-adjusted actual output."),
-        Column("msqlf_mw", SIGNED_MW, note="Loss-adjusted market schedule quantity."),
-        Column("dq_mw", SIGNED_MW, note="Dispatch quantity."),
-        Column("availability_mw", MW),
-        Column("smp", LOCAL_PRICE, note="System Marginal Price."),
-        Column("dqlf_mw", SIGNED_MW, default=None, note="Loss-adjusted dispatch quantity."),
-        Column("tolerance_mw", MW, default=None),
+        ColumnSpec("aolf_mw", SIGNED_MW, note="Loss-adjusted actual output."),
+        ColumnSpec("msqlf_mw", SIGNED_MW, note="Loss-adjusted market schedule quantity."),
+        ColumnSpec("dq_mw", SIGNED_MW, note="Dispatch quantity."),
+        ColumnSpec("availability_mw", MW),
+        ColumnSpec("smp", LOCAL_PRICE, note="System Marginal Price."),
+        ColumnSpec("dqlf_mw", SIGNED_MW, default=None, note="Loss-adjusted dispatch quantity."),
+        ColumnSpec("tolerance_mw", MW, default=None),
         OWNER,
     ),
     series=("unit",),
@@ -25,9 +25,11 @@ BIDS = InputTable(
     "bids",
     (
         UNIT,
-        Column("mw", SIGNED_MW, aliases=("cumulative_mw",), note="Cumulative, and rising."),
-        Column("price", LOCAL_PRICE),
-        Column("day", Day(), default=None, aliases=("date",), note="Blank: every day that has no pairs of its own."),
+        ColumnSpec("mw", SIGNED_MW, aliases=("cumulative_mw",), note="Cumulative, and rising."),
+        ColumnSpec("price", LOCAL_PRICE),
+        ColumnSpec(
+            "day", Day(), default=None, aliases=("date",), note="Blank: every day that has no pairs of its own."
+        ),
     ),
     holds="Price-quantity pairs.",
 )

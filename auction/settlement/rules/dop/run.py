@@ -14,7 +14,7 @@ from auction.settlement.inputs.given import Given, instants, off_boundary, refus
 from auction.settlement.job import Job
 from auction.settlement.results.base import Settlement
 from auction.settlement.rules.dop import formula as dop
-from auction.settlement.rules.dop.formula import Bid, Bids, Period
+from auction.settlement.rules.dop.formula import Bids, EnergyBid, Period
 from auction.settlement.rules.dop.result import DopSettlement
 from auction.settlement.rules.dop.rule import BIDS, PERIODS
 
@@ -66,9 +66,9 @@ def read_periods(given: Given) -> list[Period]:
 def read_bids(given: Given, periods: Sequence[Period]) -> Bids:
     if (table := given.read(BIDS, may_be_empty=True)) is None:
         return {}
-    bids: dict[tuple[str, date | None], list[Bid]] = defaultdict(list)
+    bids: dict[tuple[str, date | None], list[EnergyBid]] = defaultdict(list)
     for index, row in enumerate(table.records()):
-        its, bid = bids[row["unit"], row["day"]], Bid(row["mw"], row["price"])
+        its, bid = bids[row["unit"], row["day"]], EnergyBid(row["mw"], row["price"])
         lead = f"the pairs of unit '{row['unit']}' are out of order"
         if its and bid.mw <= its[-1].mw:
             message = f"{lead}: {float(bid.mw):g} MW follows {float(its[-1].mw):g} MW"
@@ -89,8 +89,8 @@ def read_bids(given: Given, periods: Sequence[Period]) -> Bids:
         if not is_sterling and (row["unit"], row["day"]) in in_pounds:
             table.error(index, "price", f"the pairs of unit '{row['unit']}' are in two currencies", "give them in one")
     given.in_sterling.update(name for name, _ in in_pounds)
-    converted: dict[tuple[str, date | None], list[Bid]] = {}
+    converted: dict[tuple[str, date | None], list[EnergyBid]] = {}
     for name, day in dict.fromkeys((one.unit.name, given.parameters.calendar.day(one.start)) for one in periods):
         if (key := (name, day if (name, day) in bids else None)) in in_pounds:
-            converted[name, day] = [Bid(mw, price / given.rate(day, table.file)) for mw, price in bids[key]]
+            converted[name, day] = [EnergyBid(mw, price / given.rate(day, table.file)) for mw, price in bids[key]]
     return {**bids, **converted}

@@ -55,7 +55,7 @@ class Reserve(NamedTuple):
     price: Price | None = None  # the imbalance price before any lift
 
 
-class Priced(NamedTuple):
+class PricedReserve(NamedTuple):
     reserve: Reserve
     qstr: Fraction
     qorr: Fraction
@@ -98,10 +98,10 @@ class Pricing(NamedTuple):
     qstr: Decimals
     qorr: Decimals
     floor: Decimals
-    raised: Mapping[int, Priced]  # by place. In every other period PRS is the floor, and nothing is lifted
+    raised: Mapping[int, PricedReserve]  # by place. In every other period PRS is the floor, and nothing is lifted
 
     @property
-    def short(self) -> list[Priced]:
+    def short(self) -> list[PricedReserve]:
         return [period for period in self.raised.values() if period.qstr < period.qorr]
 
 
@@ -125,14 +125,14 @@ def is_affected(qstr: Fraction, qorr: Fraction, events: Sequence[str]) -> bool:
     return qstr < qorr and bool(events)
 
 
-def price_period(period: Reserve, version: str, parameters: Parameters) -> Priced:
+def price_period(period: Reserve, version: str, parameters: Parameters) -> PricedReserve:
     """In an Affected period the administered price is the curve's top price, and otherwise PRS [assumed]."""
     definition, day = DEFINITIONS[version], parameters.calendar.day(period.start)
     curve = parameters["scarcity_curve"].on(day)
     qstr, qorr = sum((period.mw[name] for name in definition.qstr), Fraction(0)), period.mw[definition.qorr]
     prs = reserve_scarcity_price(qstr, qorr, curve, parameters["price_floor"].on(day))
     affected = is_affected(qstr, qorr, period.events)
-    return Priced(period, qstr, qorr, prs, affected, curve.price_at(0) if affected else prs)
+    return PricedReserve(period, qstr, qorr, prs, affected, curve.price_at(0) if affected else prs)
 
 
 def price_series(series: Series, version: str, parameters: Parameters) -> Pricing:

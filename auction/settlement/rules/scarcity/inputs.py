@@ -13,7 +13,7 @@ import numpy as np
 
 from auction.domain.curve import Curve
 from auction.domain.problems import Problem
-from auction.domain.series.dated import YOURS, Dated, Entry, Parameters
+from auction.domain.series.dated import YOURS, Dated, DatedValue, Parameters
 from auction.domain.series.decimals import Decimals
 from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, CapacityYear, Span, gaps, half_hour_of, iso
 from auction.domain.words import count, listed
@@ -148,14 +148,14 @@ def with_curves(given: Given, parameters: Parameters, series: Series | None) -> 
         for year, curve in curves.items():
             for place, column, message, cure in disorder(curve.corners):
                 table.error(rows[year][place], column, message, cure)
-        entries: list[Entry[Curve]] = []
+        entries: list[DatedValue[Curve]] = []
         hours = np.unique(series.start // 3600 * 3600).tolist() if series else []
         for year in sorted({CapacityYear.of(parameters.calendar.day(hour)) for hour in hours}):
             if (its_curve := curves.get(year) or curves.get(None)) is None:
                 cure = "add its points, or points with no capacity_year for every other year"
                 table.error(None, "capacity_year", f"no curve for Capacity Year {year}", cure)
             else:
-                entries.append(Entry(its_curve, year.first_day if entries else date.min, source=table.file or ""))
+                entries.append(DatedValue(its_curve, year.first_day if entries else date.min, source=table.file or ""))
         if any(entry.standing == YOURS for entry in parameters["scarcity_curve"].entries):
             table.warn(None, None, "this curve is used, and not the parameter scarcity_curve", "give only one")
         if entries:

@@ -26,7 +26,7 @@ from auction.settlement.rules.scarcity.formula import (
     DEMAND_CONTROL,
     SIX,
     HalfHourPrice,
-    Priced,
+    PricedReserve,
     Pricing,
     is_on_curve,
     price_period,
@@ -196,7 +196,7 @@ def scarcity_steps(
             yield _mean_step(version, start, periods, price)
 
 
-def _mean_step(version: str, start: Instant, periods: Sequence[Priced], price: HalfHourPrice) -> Step:
+def _mean_step(version: str, start: Instant, periods: Sequence[PricedReserve], price: HalfHourPrice) -> Step:
     if len(periods) == SIX:
         inputs = f"six five-minute prices, whose mean before any lift is {fig(price.unlifted)}"
         mean = f"({' + '.join(term(period.lifted or 0) for period in periods)}) / 6"
@@ -207,7 +207,7 @@ def _mean_step(version: str, start: Instant, periods: Sequence[Priced], price: H
     return Step("PIMB", None, iso(start), value, "Chapter E", version, "assumed", inputs, f"{mean} = {value}")
 
 
-def _period_steps(run: Run, version: str, period: Priced, assumed: Collection[str]) -> Iterator[Step]:
+def _period_steps(run: Run, version: str, period: PricedReserve, assumed: Collection[str]) -> Iterator[Step]:
     reserve, qstr, qorr, prs, affected, administered = period
     day, definition = run.parameters.calendar.day(reserve.start), DEFINITIONS[version]
     curve, floor = run.parameters["scarcity_curve"].entry_on(day), run.parameters["price_floor"].entry_on(day)

@@ -1,6 +1,6 @@
 """The Reserve Scarcity Price: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Column, Kilowatts, Number, Text
+from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, Text
 from auction.settlement.inputs.series import PRICES
 from auction.settlement.inputs.tables import LOCAL_PRICE, MW, PARTICIPANTS, PRICE, SIGNED_MW, START, YEAR
 from auction.settlement.rule import InputTable, Parameter, Rule
@@ -10,12 +10,12 @@ RESERVE = InputTable(
     "reserve",
     (
         START,
-        Column("rr_available_mw", MW, default=None, note="Replacement Reserve available."),
-        Column("rr_required_mw", MW, default=None, note="Replacement Reserve required."),
-        Column("tor2_available_mw", MW, default=None, note="Tertiary Operating Reserve band 2 available."),
-        Column("tor2_required_mw", MW, default=None, note="Tertiary Operating Reserve band 2 required."),
-        Column("qstr_mw", MW, default=None, aliases=("short_term_reserve_quantity", "available_reserve_quantity")),
-        Column(
+        ColumnSpec("rr_available_mw", MW, default=None, note="Replacement Reserve available."),
+        ColumnSpec("rr_required_mw", MW, default=None, note="Replacement Reserve required."),
+        ColumnSpec("tor2_available_mw", MW, default=None, note="Tertiary Operating Reserve band 2 available."),
+        ColumnSpec("tor2_required_mw", MW, default=None, note="Tertiary Operating Reserve band 2 required."),
+        ColumnSpec("qstr_mw", MW, default=None, aliases=("short_term_reserve_quantity", "available_reserve_quantity")),
+        ColumnSpec(
             "qorr_mw",
             MW,
             default=None,
@@ -25,16 +25,18 @@ RESERVE = InputTable(
                 "required_reserve_quantity",
             ),
         ),
-        Column("demand_control", Text(), default=None, note="The event, such as ie-demand-control. Part several by ;"),
-        Column("demand_control_volume", SIGNED_MW, default=None, note="Any but zero is taken for an event."),
-        Column(
+        ColumnSpec(
+            "demand_control", Text(), default=None, note="The event, such as ie-demand-control. Part several by ;"
+        ),
+        ColumnSpec("demand_control_volume", SIGNED_MW, default=None, note="Any but zero is taken for an event."),
+        ColumnSpec(
             "price",
             LOCAL_PRICE,
             default=None,
             aliases=("imbalance_price",),
             note="The imbalance price before any lift.",
         ),
-        Column(
+        ColumnSpec(
             "administered_price", PRICE, default=None, aliases=("administered_scarcity_price",), note="As published."
         ),
     ),
@@ -42,7 +44,7 @@ RESERVE = InputTable(
 )
 CURVE = InputTable(
     "curve",
-    (Column("mw", Kilowatts(), note="Reserve, rising."), Column("price", PRICE), YEAR),
+    (ColumnSpec("mw", Kilowatts(), note="Reserve, rising."), ColumnSpec("price", PRICE), YEAR),
     most_rows=10_000,
     holds="The Reserve Scarcity Price Curve.",
 )

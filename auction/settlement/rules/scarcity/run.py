@@ -44,7 +44,7 @@ def settle(job: Job) -> Iterator[Settlement]:
         job.versions = [AS_GIVEN]
     series, prices = _priced(series, given)
     # Awards show who gains and who loses by the lift.
-    holdings, market = list[capacity.Holding](), capacity.Market({})
+    holdings, market = list[capacity.Holding](), capacity.EnergyPrices({})
     if not series.price.blank.all() and (find_awards(given) is not None or job.can_clear):
         if (awards := read_awards(given, job.clear)) and prices.by_start:
             holdings, market = read_market(given, awards, prices)

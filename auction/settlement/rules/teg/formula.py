@@ -26,7 +26,7 @@ _BATCH = 250_000  # rows worked at a time, which bounds memory
 _SAFE = 2**63 // 64  # leaves room to add up a day's 50 half-hours
 
 
-class Inputs(NamedTuple):
+class TegInputs(NamedTuple):
     dispatches: Sequence[Dispatch]
     readings: Readings
     daily: Mapping[tuple[date, str], Mapping[str, int]]  # the other components, in cents, by day and unit
@@ -64,7 +64,7 @@ def cday(ctegac: int, others: Mapping[str, int]) -> int:
 
 
 def compensate(
-    inputs: Inputs,
+    inputs: TegInputs,
     prices: Mapping[Instant, Price],
     version: str,
     calendar: Calendar,
@@ -142,7 +142,7 @@ def _amounts(readings: Readings, rows: Integers, place: Integers, prices: Sequen
 
 
 def _day_totals(
-    inputs: Inputs, slot: Integers, rows: Integers, cents: Integers, settled: Span, calendar: Calendar
+    inputs: TegInputs, slot: Integers, rows: Integers, cents: Integers, settled: Span, calendar: Calendar
 ) -> list[DayTotal]:
     """A total for each unit on each day for which it has a reading or another amount."""
     units = inputs.readings.units

@@ -19,7 +19,7 @@ from auction.files import limits
 from auction.settlement.inputs.given import Given, instants, refuse_repeats
 from auction.settlement.inputs.half_hours import ByUnit, Keys, keys_of, own_or_metered
 from auction.settlement.rules.teg.activation import Dispatch
-from auction.settlement.rules.teg.formula import Inputs
+from auction.settlement.rules.teg.formula import TegInputs
 from auction.settlement.rules.teg.readings import Readings
 from auction.settlement.rules.teg.rule import COMPONENTS, DAILY, FIRST_PRICES, TEG, UNITS
 
@@ -27,12 +27,12 @@ if TYPE_CHECKING:
     from auction.files.tables.bulk import Bulk
 
 
-def read_teg(given: Given, auctioned: Mapping[str, Unit] | None = None) -> Inputs | None:
+def read_teg(given: Given, auctioned: Mapping[str, Unit] | None = None) -> TegInputs | None:
     """In the chain, `auctioned` has the auction's units, against which names are checked."""
     dispatches = _dispatches(given)
     readings = _readings(given, {dispatch.unit for dispatch in dispatches}, auctioned)
     daily = _daily(given, None if readings is None else {unit.name for unit in readings.units})
-    return Inputs(dispatches, readings, daily) if readings else None
+    return TegInputs(dispatches, readings, daily) if readings else None
 
 
 def _dispatches(given: Given) -> list[Dispatch]:

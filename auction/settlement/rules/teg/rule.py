@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from auction.files.tables.columns import Column, Day, Time, YesNo
+from auction.files.tables.columns import ColumnSpec, Day, Time, YesNo
 from auction.settlement.inputs.series import PRICES
 from auction.settlement.inputs.tables import (
     EURO,
@@ -23,10 +23,10 @@ COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cuni
 TEG = InputTable(
     "teg",
     (
-        Column("time", Time(), aliases=("start", "timestamp"), note="Each row holds until that unit's next."),
+        ColumnSpec("time", Time(), aliases=("start", "timestamp"), note="Each row holds until that unit's next."),
         UNIT,
-        Column("dispatch_mw", MW),
-        Column("under_test", YesNo(), default=False),
+        ColumnSpec("dispatch_mw", MW),
+        ColumnSpec("under_test", YesNo(), default=False),
     ),
     series=("unit",),
     holds="The dispatch of Temporary Emergency Generation.",
@@ -36,9 +36,9 @@ UNITS = InputTable(
     (
         START,
         UNIT,
-        Column("available_mw", MW, blank=True, aliases=("availability_mw", "qaa")),
+        ColumnSpec("available_mw", MW, blank=True, aliases=("availability_mw", "qaa")),
         replace(METERED, default=None),
-        Column(
+        ColumnSpec(
             "first_inc_price", LOCAL_PRICE, default=None, aliases=("pinc", "pinc1"), note="Of its first offer pair."
         ),
         OWNER,
@@ -52,17 +52,17 @@ FIRST_PRICES = InputTable(
     "bids",
     (
         UNIT,
-        Column("price", LOCAL_PRICE, aliases=("first_inc_price", "pinc", "pinc1")),
+        ColumnSpec("price", LOCAL_PRICE, aliases=("first_inc_price", "pinc", "pinc1")),
         replace(START, default=None),
-        Column("day", Day(), default=None, aliases=("date",)),
-        Column("mw", SIGNED_MW, default=None, aliases=("cumulative_mw",)),
+        ColumnSpec("day", Day(), default=None, aliases=("date",)),
+        ColumnSpec("mw", SIGNED_MW, default=None, aliases=("cumulative_mw",)),
     ),
     series=("unit", "mw"),
     holds="Price-quantity pairs.",
 )
 DAILY = InputTable(
     "daily",
-    (Column("day", Day(), aliases=("date",)), UNIT, *(Column(name, EURO, default=None) for name in COMPONENTS)),
+    (ColumnSpec("day", Day(), aliases=("date",)), UNIT, *(ColumnSpec(name, EURO, default=None) for name in COMPONENTS)),
     holds="Units' other daily amounts.",
 )
 

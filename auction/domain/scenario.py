@@ -43,6 +43,7 @@ class Scenario:
     warnings: tuple[Problem, ...] = dataclasses.field(default=(), compare=False)
     tables_read: tuple[TableRead, ...] = dataclasses.field(default=(), compare=False)  # how each table was read
     assumed: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)  # units whose prices are beliefs
+    price_rule: str = "last-offer"  # a name in `clearing.rules.price.PRICE_RULES`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pairs", tuple(sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))))
@@ -70,7 +71,8 @@ class Scenario:
         """A copy with some tables or settings changed, checked as a file would be."""
         from auction.files.scenario.frames import replaced
 
-        return dataclasses.replace(replaced(self, offers, demand, constraints, settings), assumed=self.assumed)
+        changed = replaced(self, offers, demand, constraints, settings)
+        return dataclasses.replace(changed, assumed=self.assumed, price_rule=self.price_rule)
 
     def without(self, *units: str | Iterable[str]) -> Scenario:
         """A copy in which these units make no offer. Give their names, or lists of them."""

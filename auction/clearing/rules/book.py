@@ -12,7 +12,7 @@ from math import ceil, lcm
 from operator import gt, mul
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.rules.price import last_scheduled, whole_prices
+from auction.clearing.rules.price import OfferedPairs, price_of, whole_prices
 from auction.domain.areas import Area, chains
 from auction.domain.money import KW_PER_MW, Money
 from auction.domain.scenario import Scenario
@@ -73,8 +73,11 @@ class Book:
         others = [price for area in self.areas for price in (area.shortfall_price, area.excess_price)]
         others += [scenario.rules.penalty_per_year, *(price for _, price in self.curve.corners)]
         self.prices, self.scale = whole_prices([pair.price for pair in pairs], lcm(*(p.denominator for p in others)))
-        self.whole_price = last_scheduled(self.prices, self.scale, self.sizes, self.curve)
-        self.price = Fraction(self.whole_price, self.scale)
+        self.price = price_of(scenario, OfferedPairs(self.prices, self.scale, self.sizes))
+        if self.scale % self.price.denominator:  # a price rule may give a finer price than any that is offered
+            finer = lcm(self.scale, self.price.denominator)
+            self.prices, self.scale = whole_prices([pair.price for pair in pairs], finer)
+        self.whole_price = self.whole(self.price)
 
         self.costs = self.prices.copy()
         self.tiers: list[int | None] = [0] * len(pairs)

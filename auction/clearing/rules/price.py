@@ -1,16 +1,79 @@
-"""The clearing price, from a run that ignores areas, durations and inflexibility."""
+"""The clearing price, from a run that ignores areas, durations and inflexibility. This is its one home.
+
+A price rule is one function and its entry in `PRICE_RULES`. Tiers, payments and reasons follow from the price that it
+gives. The proof checker works the price out for itself, so there is no proof of a price that it does not know.
+"""
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from math import lcm
+from typing import NamedTuple, TypeAlias
 
 from auction.domain.curve import Curve
 from auction.domain.money import Price
 from auction.domain.scenario import Scenario
+
+
+class OfferedPairs(NamedTuple):
+    """All that a price rule may know of the offers: each pair's price and size, in no particular order."""
+
+    prices: list[int]  # euro per MW per year, times `scale`
+    scale: int
+    sizes: list[int]  # kW
+
+
+PriceRule: TypeAlias = Callable[[OfferedPairs, Curve], Price]
+
+
+def last_offer(offered: OfferedPairs, curve: Curve) -> Price:
+    """[assumed] The price of the dearest pair that the demand curve schedules, or zero if there is none."""
+    whole_price = last_scheduled(offered.prices, offered.scale, offered.sizes, curve)
+    return Fraction(whole_price, offered.scale)
+
+
+# By the name in `Scenario.price_rule`. A rule may give any exact price, whether or not a pair offers it.
+PRICE_RULES: dict[str, PriceRule] = {
+    "last-offer": last_offer,
+}
+
+
+def clearing_price(scenario: Scenario) -> Price:
+    """A scenario's clearing price, by its own price rule."""
+    prices, scale = whole_prices([pair.price for pair in scenario.pairs])
+    sizes = [pair.kw for pair in scenario.pairs]
+    return price_of(scenario, OfferedPairs(prices, scale, sizes))
+
+
+def price_of(scenario: Scenario, offered: OfferedPairs) -> Price:
+    """The price that these pairs set, under a scenario's price rule and demand curve."""
+    rule = PRICE_RULES[scenario.price_rule]
+    return rule(offered, scenario.curve)
+
+
+def last_scheduled(prices: list[int], scale: int, sizes: list[int], curve: Curve) -> int:
+    """Schedule pairs in rising price while the curve is at or above them, and give the last one's price, or zero.
+
+    Args:
+        prices: each pair's price, times `scale`. The answer is in the same unit.
+        scale: the prices' common denominator.
+        sizes: each pair's kW.
+        curve: the demand curve.
+    """
+    merit_order = sorted(range(len(prices)), key=prices.__getitem__)
+    kw_ahead = list(accumulate(map(sizes.__getitem__, merit_order), initial=0))
+
+    def is_left_out(place: int) -> bool:
+        price = Fraction(prices[merit_order[place]], scale)
+        return kw_ahead[place] >= curve.kw_at(price)
+
+    scheduled = bisect_left(range(len(merit_order)), True, key=is_left_out)
+    if scheduled == 0:
+        return 0
+    return prices[merit_order[scheduled - 1]]
 
 
 def whole_prices(prices: Sequence[Price], scale: int = 1) -> tuple[list[int], int]:
@@ -18,18 +81,3 @@ def whole_prices(prices: Sequence[Price], scale: int = 1) -> tuple[list[int], in
     ratios = [price.as_integer_ratio() for price in prices]
     scale = lcm(scale, *{denominator for _, denominator in ratios})
     return [numerator * (scale // denominator) for numerator, denominator in ratios], scale
-
-
-def last_scheduled(prices: list[int], scale: int, sizes: list[int], curve: Curve) -> int:
-    """[assumed] Schedule pairs in rising price while the curve is at or above them; the last one sets the price."""
-    merit = sorted(range(len(prices)), key=prices.__getitem__)
-    ahead = [0, *accumulate(map(sizes.__getitem__, merit))]
-    count = bisect_left(
-        range(len(merit)), True, key=lambda k: ahead[k] >= curve.kw_at(Fraction(prices[merit[k]], scale))
-    )
-    return prices[merit[count - 1]] if count else 0
-
-
-def clearing_price(scenario: Scenario) -> Price:
-    prices, scale = whole_prices([pair.price for pair in scenario.pairs])
-    return Fraction(last_scheduled(prices, scale, [pair.kw for pair in scenario.pairs], scenario.curve), scale)

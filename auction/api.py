@@ -29,12 +29,17 @@ def clear(
 ) -> Result:
     """Clear an auction to a proven optimum.
 
-    `rules` names a bundled rule set or a file of your own, and `reading` says which areas can call on an exempt
-    pair; both default to the scenario's. After `time_limit` seconds the best outcome so far is returned, with the
-    status `time-limit`. The `direct` formulation gives HiGHS the whole model, with no search. To `certify`
-    is to have HiGHS solve the whole model as well, and to write and check a proof: see `evidence` and `proof_files`.
+    Args:
+        scenario: the auction, from `auction.load`.
+        rules: a bundled rule set's name, or a file of your own. By default, the scenario's.
+        reading: which areas can call on an exempt pair. By default, the scenario's.
+        time_limit: the seconds after which the best outcome so far is returned, with the status `time-limit`.
+        formulation: `tuned` is our own search. `direct` gives HiGHS the whole model, with no search.
+        certify: whether to have HiGHS solve the whole model as well, and to write and check a proof. The result
+            then has `evidence` and `proof_files`.
     """
-    return clear_with_progress(under(scenario, rules, reading), time_limit, formulation, None, certify)
+    scenario = under(scenario, rules, reading)
+    return clear_with_progress(scenario, time_limit, formulation, on_progress=None, certify=certify)
 
 
 def clear_with_progress(
@@ -44,19 +49,33 @@ def clear_with_progress(
     on_progress: Callable[[str], None] | None,
     certify: bool = False,
 ) -> Result:
+    """`clear`, for a caller that shows how the work is going.
+
+    Args:
+        scenario: the auction, under the rule set and reading that are wanted.
+        time_limit: seconds, for the clearing and its evidence together.
+        formulation: `tuned` or `direct`.
+        on_progress: called with a few words on what is being done.
+        certify: whether to gather independent evidence.
+    """
     from auction.clearing import engine
 
-    started, limit = perf_counter(), _seconds(time_limit)
+    started = perf_counter()
+    limit = _seconds(time_limit)
     chosen = engine.formulation_named(formulation)
     result = engine.clear(scenario, time_limit=limit, formulation=chosen, on_progress=on_progress)
     if not certify:
         return result
+
     from auction.clearing.certify import certified
 
-    return certified(result, None if limit is None else limit - (perf_counter() - started), on_progress)
+    if limit is not None:
+        limit -= perf_counter() - started
+    return certified(result, limit, on_progress)
 
 
 def _seconds(time_limit: float | str | None) -> float | None:
+    """A time limit as a number. Raises `InputError` unless it is zero or more."""
     if time_limit is None:
         return None
     try:
@@ -69,9 +88,17 @@ def _seconds(time_limit: float | str | None) -> float | None:
 
 
 def under(scenario: Scenario, rules: str | PathLike[str] | None, reading: str | None) -> Scenario:
-    """The same auction under another rule set or reading."""
+    """The same auction under another rule set or reading.
+
+    Args:
+        scenario: the auction.
+        rules: a bundled rule set's name, or a file. None keeps the scenario's.
+        reading: a reading's name. None keeps the scenario's.
+    """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"expected a Scenario, not {type(scenario).__name__}: call auction.load first")
     if rules is not None:
         scenario = replace(scenario, rules=rule_sets.rule_set(rules))
-    return scenario if reading is None else replace(scenario, reading=rule_sets.reading(reading))
+    if reading is not None:
+        scenario = replace(scenario, reading=rule_sets.reading(reading))
+    return scenario

@@ -13,7 +13,7 @@ DEFAULT_VIOLATION_PRICE = Fraction(1_000_000)
 
 @dataclass(frozen=True, slots=True)
 class Area:
-    """Quantities are net of earlier awards."""
+    """An area with a Locational Capacity Constraint. Its quantities are net of earlier awards."""
 
     name: str
     parent: str | None = None
@@ -23,24 +23,33 @@ class Area:
     excess_price: Price = DEFAULT_VIOLATION_PRICE
 
     def shortfall_kw(self, cleared_kw: int) -> int:
+        """How far this total is below the Net Required Quantity."""
         return max(0, self.required_kw - cleared_kw)
 
     def excess_kw(self, cleared_kw: int) -> int:
-        return 0 if self.maximum_kw is None else max(0, cleared_kw - self.maximum_kw)
+        """How far this total is above the Net Maximum Quantity."""
+        if self.maximum_kw is None:
+            return 0
+        return max(0, cleared_kw - self.maximum_kw)
 
     def violation_cost(self, cleared_kw: int) -> Money:
         """F.8.2.3(i): each violation's quantity times its price."""
-        short, over = self.shortfall_kw(cleared_kw), self.excess_kw(cleared_kw)
-        return (self.shortfall_price * short + self.excess_price * over) / KW_PER_MW if short or over else Fraction(0)
+        shortfall_kw = self.shortfall_kw(cleared_kw)
+        excess_kw = self.excess_kw(cleared_kw)
+        if not shortfall_kw and not excess_kw:  # the usual case, and fractions are slow
+            return Fraction(0)
+        return (self.shortfall_price * shortfall_kw + self.excess_price * excess_kw) / KW_PER_MW
 
 
 def chains(areas: Iterable[Area]) -> dict[str | None, tuple[Area, ...]]:
     """For each area, itself and those around it, innermost first. `None`, for no area, has an empty chain."""
     by_name = {area.name: area for area in areas}
-    found: dict[str | None, tuple[Area, ...]] = {None: ()}
+    chain_of: dict[str | None, tuple[Area, ...]] = {None: ()}
     for name, area in by_name.items():
         chain = [area]
-        while (parent := chain[-1].parent) is not None:
+        parent = area.parent
+        while parent is not None:
             chain.append(by_name[parent])
-        found[name] = tuple(chain)
-    return found
+            parent = by_name[parent].parent
+        chain_of[name] = tuple(chain)
+    return chain_of

@@ -38,6 +38,7 @@ class Award(NamedTuple):
 
     @property
     def annual_payment(self) -> Money:
+        """What it is paid in each year of its contract, in euro."""
         return self.paid_price * self.kw / KW_PER_MW
 
 

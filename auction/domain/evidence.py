@@ -13,6 +13,7 @@ _MILP = {
 
 
 def sentence(evidence: Mapping[str, Any] | None) -> str:
+    """A run's evidence in one line of words."""
     if not evidence:
         return "Evidence: our own search alone, since no independent check was asked for."
     if evidence["proof"] == "checked":

@@ -10,10 +10,11 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import Enum
 from fractions import Fraction
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 
@@ -25,6 +26,26 @@ def digest(**parts: object) -> str:
     """
     text = json.dumps(_plain(parts), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def digest_of_rows(records: Sequence[Any]) -> str:
+    """The SHA-256 of many dataclasses of one type, by the same rules. It works by column, which is far quicker."""
+    text = json.dumps(_columns(records), default=_plain, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _columns(records: Sequence[Any]) -> dict[str, Any]:
+    """Each field's values, unless all are its default. A field that holds records has columns of its own."""
+    columns: dict[str, Any] = {}
+    if not records:
+        return columns
+    for name, default in _defaults(records[0].__class__).items():
+        values = list(map(attrgetter(name), records))
+        if dataclasses.is_dataclass(values[0]):
+            columns[name] = _columns(values)
+        elif default is dataclasses.MISSING or any(value != default for value in values):
+            columns[name] = values
+    return columns
 
 
 def _plain(value: Any) -> Any:

@@ -13,6 +13,7 @@ KW_PER_MW = 1000
 
 
 def mw(kw: int) -> float:
+    """A quantity as it is reported: in MW."""
     return kw / KW_PER_MW
 
 
@@ -23,6 +24,7 @@ def divide_half_away(numerator: int, denominator: int) -> int:
 
 
 def cents(amount: Money) -> int:
+    """An amount in whole cents, halves away from zero."""
     return divide_half_away(amount.numerator * 100, amount.denominator)
 
 

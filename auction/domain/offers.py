@@ -14,6 +14,8 @@ MOST_YEARS = 10
 
 @dataclass(frozen=True, slots=True)
 class Unit:
+    """A Capacity Market Unit."""
+
     name: str
     area: str | None = None  # the innermost area that it lies in
     currency: Currency = "EUR"

@@ -55,26 +55,32 @@ class Result(Reportable):
 
     @property
     def clearing_price(self) -> float:
+        """The auction's clearing price, in euro per MW per year."""
         return float(self.totals.clearing_price)
 
     @property
     def cleared_mw(self) -> float:
+        """The de-rated MW cleared on the whole island."""
         return mw(self.totals.cleared_kw)
 
     @property
     def welfare(self) -> float:
+        """Net Social Welfare at offered prices, in euro a year."""
         return euro(self.totals.welfare)
 
     @property
     def violation_cost(self) -> float:
+        """Each area's shortfall and excess times its price, in euro a year."""
         return euro(self.totals.violation_cost)
 
     @property
     def annual_payment(self) -> float:
+        """The first year's payments, in euro."""
         return euro(self.totals.annual_payment)
 
     @property
     def contract_payment(self) -> float:
+        """The payments over all years, undiscounted, in euro."""
         return euro(self.totals.contract_payment)
 
     @property
@@ -88,7 +94,9 @@ class Result(Reportable):
         from pandas import DataFrame
 
         frame = DataFrame(self._award_rows())
-        return frame.astype({"tier": "Int64"}) if self.outcome else frame
+        if not self.outcome:
+            return frame
+        return frame.astype({"tier": "Int64"})  # whole numbers, though a barred pair has none
 
     @property
     def constraints(self) -> DataFrame:
@@ -130,9 +138,12 @@ class Result(Reportable):
     def _award_rows(self) -> Rows:
         rows = []
         for pair, number, kw, paid_price, tier, ground, reason in self.outcome:
-            unit, paid = pair.unit, _float(paid_price)
-            local = paid if unit.currency == "EUR" else _float(self.scenario.local_price(unit, paid_price))
-            rows.append({
+            unit = pair.unit
+            paid = _float(paid_price)
+            paid_locally = paid
+            if unit.currency != "EUR":
+                paid_locally = _float(self.scenario.local_price(unit, paid_price))
+            row = {
                 "unit": unit.name,
                 "pair": number,
                 "area": unit.area,
@@ -145,18 +156,22 @@ class Result(Reportable):
                 "ground": ground,
                 "reason": reason,
                 "currency": unit.currency,
-                "paid_price_local": local,
+                "paid_price_local": paid_locally,
                 "flexible": pair.flexible,
                 "kind": pair.kind,
                 "participant": unit.participant,
                 "technology": unit.technology,
-                **({"assumed": unit.name in self.scenario.assumed} if self.scenario.assumed else {}),
-            })  # fmt: skip
+            }
+            if self.scenario.assumed:
+                row["assumed"] = unit.name in self.scenario.assumed
+            rows.append(row)
         return rows
 
     def _constraint_rows(self) -> Rows:
-        return [
-            {
+        rows = []
+        for area in self.scenario.areas:
+            kw = self.totals.area_kw[area.name]
+            row = {
                 "area": area.name,
                 "parent": area.parent,
                 "required_mw": mw(area.required_kw),
@@ -165,9 +180,8 @@ class Result(Reportable):
                 "shortfall_mw": mw(area.shortfall_kw(kw)),
                 "excess_mw": mw(area.excess_kw(kw)),
             }
-            for area in self.scenario.areas
-            for kw in (self.totals.area_kw[area.name],)
-        ]
+            rows.append(row)
+        return rows
 
 
 def _float(price: Price) -> float:

@@ -20,6 +20,8 @@ DEFAULT_RULES = "cmc-07-24"
 
 @dataclass(frozen=True)
 class RuleSet:
+    """How Exempt Price-Quantity Pairs are placed in tiers, and what they count for in Net Social Welfare."""
+
     name: str
     description: str = ""  # says what standing it has: in force, proposed, rejected or counterfactual
     source: str = ""
@@ -38,5 +40,9 @@ class RuleSet:
 
     def cost(self, exempt_pair: Pair) -> Price:
         """What a MW of an Exempt Price-Quantity Pair counts for in Net Social Welfare."""
-        cost = exempt_pair.price * exempt_pair.years if self.cost_times_years else exempt_pair.price
-        return cost + self.penalty_per_year * exempt_pair.years if self.penalty_per_year else cost
+        cost = exempt_pair.price
+        if self.cost_times_years:
+            cost *= exempt_pair.years
+        if self.penalty_per_year:
+            cost += self.penalty_per_year * exempt_pair.years
+        return cost

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
+from auction.domain.identity import digest, digest_of_rows
 from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
 from auction.domain.problems import InputError, Problem, TableRead, suggest
@@ -46,7 +46,8 @@ class Scenario:
     price_rule: str = "last-offer"  # a name in `clearing.rules.price.PRICE_RULES`
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "pairs", tuple(sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))))
+        in_order = sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))
+        object.__setattr__(self, "pairs", tuple(in_order))  # the way to set a field of a frozen dataclass
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.pairs)} pairs, {len(self.areas)} areas, {self.rules.name}>"
@@ -55,7 +56,14 @@ class Scenario:
     def from_frames(
         offers: DataFrame, demand: DataFrame, constraints: DataFrame | None = None, **settings: Any
     ) -> Scenario:
-        """A scenario from tables with the columns of the files. Keywords are the settings of `auction.toml`."""
+        """A scenario from tables with the columns of the files.
+
+        Args:
+            offers: one row for each price-quantity pair.
+            demand: the corners of the demand curve.
+            constraints: one row for each area, if there are any.
+            settings: those of `auction.toml`, as keywords.
+        """
         from auction.files.scenario.frames import replaced
 
         return replaced(None, offers, demand, constraints, settings)
@@ -68,17 +76,33 @@ class Scenario:
         demand: TableSource | None = None,
         **settings: Any,
     ) -> Scenario:
-        """A copy with some tables or settings changed, checked as a file would be."""
+        """A copy with some tables or settings changed, checked as a file would be.
+
+        Args:
+            offers: a table to use in place of the offers, as a DataFrame or a file.
+            constraints: likewise, for the areas.
+            demand: likewise, for the demand curve.
+            settings: those of `auction.toml` that are to change, as keywords.
+        """
         from auction.files.scenario.frames import replaced
 
         changed = replaced(self, offers, demand, constraints, settings)
         return dataclasses.replace(changed, assumed=self.assumed, price_rule=self.price_rule)
 
     def without(self, *units: str | Iterable[str]) -> Scenario:
-        """A copy in which these units make no offer. Give their names, or lists of them."""
-        groups = (given if isinstance(given, Iterable) and not isinstance(given, str) else [given] for given in units)
-        gone = {self.unit(name) for group in groups for name in group}
-        return dataclasses.replace(self, pairs=tuple(pair for pair in self.pairs if pair.unit not in gone))
+        """A copy in which these units make no offer.
+
+        Args:
+            units: their names, or lists of them.
+        """
+        withdrawn: set[Unit] = set()
+        for given in units:
+            if isinstance(given, Iterable) and not isinstance(given, str):
+                withdrawn.update(self.unit(name) for name in given)
+            else:
+                withdrawn.add(self.unit(given))
+        remaining = tuple(pair for pair in self.pairs if pair.unit not in withdrawn)
+        return dataclasses.replace(self, pairs=remaining)
 
     @property
     def offers(self) -> DataFrame:
@@ -102,9 +126,11 @@ class Scenario:
 
     @cached_property
     def units(self) -> dict[str, Unit]:
+        """The units that make an offer, by name."""
         return {pair.unit.name: pair.unit for pair in self.pairs}
 
     def unit(self, name: str) -> Unit:
+        """The unit of this name. Raises `InputError` if there is none."""
         if not isinstance(name, str):
             raise InputError(Problem(f"a unit's name is text, not {type(name).__name__}", "give it in quotation marks"))
         if name not in self.units:
@@ -113,19 +139,23 @@ class Scenario:
 
     def local_price(self, unit: Unit, price: Price) -> Price:
         """A euro price in the unit's own currency."""
-        return price * self.gbp_per_eur if unit.currency == "GBP" and self.gbp_per_eur else price
+        if unit.currency == "GBP" and self.gbp_per_eur:
+            return price * self.gbp_per_eur
+        return price
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of all that can change a result, however the files were laid out."""
-        pairs = [
-            f"{len(u.name)}:{u.name}|{u.area}|{u.currency}|{u.participant}|{u.technology}|{p.kw}|"
-            f"{p.price.as_integer_ratio()}|{p.flexible}|{p.years}|{p.exempt}|{p.kind}|{p.clean}"
-            + ("" if p.cost is None and u.price_cap is None else f"|{p.cost}|{u.price_cap}")
-            for p in self.pairs
-            for u in (p.unit,)
-        ]
-        rules = dataclasses.replace(self.rules, name="", description="", source="")
-        areas = sorted(self.areas, key=lambda area: area.name)
-        rest = (areas, self.curve, rules, self.reading, self.clearance_ratio, self.seed, self.gbp_per_eur)
-        return hashlib.sha256("\n".join([*pairs, repr(rest)]).encode(errors="backslashreplace")).hexdigest()
+        """SHA-256 of all that can change a result, however the files were laid out.
+
+        Labels are blanked, and every other field counts, so a field that is added later cannot be forgotten.
+        """
+        settings = dataclasses.replace(
+            self,
+            pairs=(),
+            areas=tuple(sorted(self.areas, key=lambda area: area.name)),
+            rules=dataclasses.replace(self.rules, name="", description="", source=""),
+            name="",
+            description="",
+            capacity_year=None,
+        )
+        return digest(settings=settings, pairs=digest_of_rows(self.pairs))

@@ -22,6 +22,8 @@ class StatedAmount(NamedTuple):
 
 
 class ClaimedRow(NamedTuple):
+    """One row of a claim: the figures that it gives for a pair or a unit."""
+
     unit: str
     pair: int | None  # None for the whole unit
     figures: dict[str, Any]  # by the names of a result's awards
@@ -29,9 +31,11 @@ class ClaimedRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
+    """An outcome as someone gave it, with whatever else their file says of it."""
+
     kw: tuple[Fraction, ...]  # for each of the scenario's pairs; it may be negative, too large or part of a kW
     rows: tuple[ClaimedRow, ...] = ()
-    unread: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()  # what the file holds that was not understood
     document: dict[str, Any] | None = None  # the whole of a JSON result
     rules: str | None = None
     reading: str | None = None
@@ -39,6 +43,8 @@ class Claim:
 
 
 class ClaimBreach(NamedTuple):
+    """One thing wrong with a claim, and where."""
+
     rule: str
     message: str
     unit: str | None = None
@@ -48,7 +54,10 @@ class ClaimBreach(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict(Reportable):
+    """Whether a claim is lawful and true, and how it compares with the best outcome."""
+
     kind = "verify"
+
     breaches: tuple[ClaimBreach, ...]  # of the absolute rules, of F.8.2.3, or of what a result says of itself
     best: Result  # our own clearing
     claimed: Result | None  # the claimed quantities with their true figures; None where they are unlawful
@@ -57,29 +66,43 @@ class Verdict(Reportable):
 
     @property
     def violation_gap(self) -> float | None:
-        return euro(self.claimed.totals.violation_cost - self.best.totals.violation_cost) if self.claimed else None
+        """The violation cost that was needless. None for an unlawful claim."""
+        if self.claimed is None:
+            return None
+        return euro(self.claimed.totals.violation_cost - self.best.totals.violation_cost)
 
     @property
     def gap(self) -> float | None:
         """Welfare given up, at the rule set's costs. It can be negative where needless violations paid for it."""
-        return euro(self.best.totals.objective - self.claimed.totals.objective) if self.claimed else None
+        if self.claimed is None:
+            return None
+        return euro(self.best.totals.objective - self.claimed.totals.objective)
 
     def tables(self) -> dict[str, Rows]:
-        both = zip(self.claimed.outcome, self.best.outcome, strict=True) if self.claimed else ()
         return {
             "breaches": [breach._asdict() for breach in self.breaches],
-            "differences": [
-                {"unit": ours.pair.unit.name, "pair": ours.number, "claimed_mw": mw(theirs.kw), "best_mw": mw(ours.kw)}
-                for theirs, ours in both
-                if theirs.kw != ours.kw
-            ],
+            "differences": self._differences(),
         }
+
+    def _differences(self) -> Rows:
+        """The pairs that clear otherwise in the claim than in the best outcome."""
+        if self.claimed is None:
+            return []
+        rows = []
+        for claimed, best in zip(self.claimed.outcome, self.best.outcome, strict=True):
+            if claimed.kw != best.kw:
+                unit = best.pair.unit.name
+                rows.append({"unit": unit, "pair": best.number, "claimed_mw": mw(claimed.kw), "best_mw": mw(best.kw)})
+        return rows
 
     def to_dict(self) -> dict[str, Any]:
         best = self.best.to_dict()
         return {
             "format": FORMAT,
-            **{key: best[key] for key in ("name", "rules", "reading", "status")},
+            "name": best["name"],
+            "rules": best["rules"],
+            "reading": best["reading"],
+            "status": best["status"],
             "passed": not self.breaches,
             "lawful": self.claimed is not None,
             "best": self.is_best,

@@ -18,9 +18,9 @@ def digest(scenarios):
 @pytest.mark.parametrize(
     ("families", "levels", "expected"),
     [
-        ("t4 tight tied few-large deep short-dublin", [], "d672e35f2c86"),
-        ("round caps fleets dublin derated", [], "73707912c70f"),
-        ("", ["all"], "4ffef3356210"),
+        ("t4 tight tied few-large deep short-dublin", [], "b3046c45bdc1"),
+        ("round caps fleets dublin derated", [], "41c0b7b06d02"),
+        ("", ["all"], "3ce00fad23fa"),
     ],
 )
 def test_what_is_drawn_never_changes(families, levels, expected):

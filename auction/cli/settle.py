@@ -101,8 +101,8 @@ def settle(
                 )
         warn(result.warnings)
         inputs = [source, parameters, auction, against, *files.values()]
-        emit(result._with_trace(trace) if trace else result, as_json, out, inputs)
-        if against and result._table("differences").records:
+        emit(result.with_trace(trace) if trace else result, as_json, out, inputs)
+        if against and result.table("differences").rows:
             raise typer.Exit(BREACH)
 
 

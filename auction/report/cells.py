@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from auction.domain import words
 from auction.domain.columns import Column, Measure
-from auction.domain.reportable import Rows
+from auction.domain.table import Row
 from auction.report.view import Table
 
 _LONGEST_NAME = 30  # a longer cell is read as prose
@@ -23,7 +23,7 @@ class Texts(NamedTuple):
     cells: list[str]
 
 
-def keys(rows: Rows) -> list[str]:
+def keys(rows: Sequence[Row]) -> list[str]:
     """The names of a table's columns. A row may lack some."""
     return list(dict.fromkeys(key for shape in dict.fromkeys(map(tuple, rows)) for key in shape))
 
@@ -48,7 +48,7 @@ def plain_column(name: str, values: Iterable[Any]) -> Column:
     return Column(name, name, Measure.NUMBER if numeric else Measure.TEXT)
 
 
-def texts(table: Table, rows: Rows) -> list[Texts]:
+def texts(table: Table, rows: Sequence[Row]) -> list[Texts]:
     """Some rows of a table, column by column."""
     columns = []
     for column in table.filled(rows):
@@ -87,7 +87,7 @@ def _style(column: Column, values: list[Any], to_the_cent: bool) -> Callable[[An
     return figure
 
 
-def wording(table: Table, rows: Rows, columns: Sequence[Column]) -> tuple[list[str], list[tuple[str, str]]]:
+def wording(table: Table, rows: Sequence[Row], columns: Sequence[Column]) -> tuple[list[str], list[tuple[str, str]]]:
     """Our own words in these rows and columns, and what each column means: the arguments of `Glossary.define`."""
     codes = {in_words(column, row.get(column.name)) for column in columns if column.words for row in rows}
     sentences = (row.get(table.sentence) or "" for row in rows if table.sentence)

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from auction.domain import words
-from auction.domain.columns import Column, Measure
-from auction.domain.reportable import Rows
+from auction.domain.columns import Measure
 from auction.domain.scenario import Scenario
+from auction.domain.table import Table as Table
 from auction.report.terms import TERMS
 
 Plot: TypeAlias = dict[str, Any]  # a Plotly figure as plain data, since Plotly's classes are slow to import
@@ -54,29 +54,6 @@ class Chart:
     caption: str = ""
     half_width: bool = False
     views: dict[str, dict[str, Any]] = field(default_factory=dict)  # buttons, each with the layout that it sets
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str  # as in the result's `tables()`. Another name gets a CSV file and a sheet of its own, and "" neither
-    title: str
-    rows: Rows
-    columns: Sequence[Column]  # every one that it may have
-    caption: str = ""
-    shown: Sequence[str] | None = None  # the columns to read, by default all. With none, it is only in the files
-    brief: int | Rows = 12  # what the terminal shows: so many rows, or these
-    spare: Sequence[str] = ()  # the columns that a narrow terminal drops, in that order
-    sentence: str = ""  # a column of text that is set apart from the others, to be read as prose
-    lines: Callable[[dict[str, Any]], Sequence[str]] | None = None  # a row as lines, where a terminal has no room
-    across: bool = False  # each row stands as a column, headed by its first cell
-    folded: bool = False  # if it is long, it stays closed, and unprinted, until the reader opens it
-    to_the_cent: bool = False  # otherwise millions are rounded
-
-    def filled(self, rows: Rows) -> list[Column]:
-        """The columns to read, without those that are empty in these rows."""
-        by_name = {column.name: column for column in self.columns}
-        names = [name for name in (by_name if self.shown is None else self.shown) if name != self.sentence]
-        return [by_name[name] for name in names if any(row.get(name) not in (None, "") for row in rows)]
 
 
 Detail: TypeAlias = Chart | Table

@@ -89,7 +89,7 @@ def settle_versions(
         said = len(log.warnings)
     for result in results:
         result.warnings += tuple(log.warnings[said:])  # of headings that no table had
-    return [result._against(statement) for result in results] if statement else results
+    return [result.against(statement) for result in results] if statement else results
 
 
 def settle_cases(
@@ -109,13 +109,13 @@ def settle_cases(
     for value in values:
         for result in settle_versions(rule, source, tables, versions, parameters=[*layers, {name: value}], **options):
             version = f"{result.rules}, " * (len(versions) > 1)
-            result._label, result._heading = f"{version}{name}={value}", version + _in_words(name, value, result)
+            result.label, result.heading = f"{version}{name}={value}", version + _in_words(name, value, result)
             results.append(result)
     return SettlementComparison(results, name)
 
 
 def _in_words(name: str, given: object, result: Settlement) -> str:
-    value = None if name == HOUR.name else result._run.parameters[name].get()
+    value = None if name == HOUR.name else result.run.parameters[name].get()
     return overrides.in_words(name, value) if isinstance(value, Fraction) else str(given)
 
 

@@ -17,19 +17,20 @@ def of_one_version(result: Settlement, tables: dict[str, Rows]) -> list[Chart]:
     rows, note = plots.largest(result.by_participant(), "amount")
     title = f"{result.measure}, by participant"
     charts = [_by_participant("by_participant", title, rows, ["amount"], note)] if rows else []
-    if result._is_charted:
-        charts += _over_time(result._timed, result.over_time(), {result.rules: "amount"})
-    for name, listing in result._listings.items():
-        if listing.charted and len(rows := tables[name]) > 1:
-            period, drawn = listing.columns[0], [one for one in listing.columns if one.name in listing.charted]
+    if result.is_charted:
+        charts += _over_time(result.timed_column, result.over_time(), {result.rules: "amount"})
+    for charted in result.charted_columns:
+        listing = result.table(charted.table)
+        if len(rows := tables[charted.table]) > 1:
+            period, drawn = listing.columns[0], [one for one in listing.columns if one.name in charted.columns]
             series = {one.heading: [row[one.name] for row in rows] for one in drawn}
             plot = timeline.over_time([row[period.name] or "" for row in rows], series, "Amount", "€")
-            charts.append(Chart(listing.chart, f"{listed(series).capitalize()}, by {period.heading}", plot))
+            charts.append(Chart(charted.chart, f"{listed(series).capitalize()}, by {period.heading}", plot))
     return charts
 
 
 def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[Chart]:
-    versions, against, headings = list(result.versions), result._against, result._headings
+    versions, against, headings = list(result.versions), result.contrasted, result.headings
     movers, note = plots.largest(tables["participants"], "change")
     rows = [{headings.get(key, key): value for key, value in row.items()} for row in movers]
     caption = f"{result.measure}: {against}. {note}"
@@ -37,16 +38,16 @@ def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[
     pair = (
         (
             "gains",
-            "Who is paid sooner, and who later" if result._main._is_delay else "Who gains and who loses",
+            "Who is paid sooner, and who later" if result.main.is_delay else "Who gains and who loses",
             ["change"],
         ),
         ("by_participant", "Before and after", [headings[version] for version in charted]),
     )
     return [
         *(_by_participant(name, title, rows, shown, caption, half_width=True) for name, title, shown in pair if rows),
-        *_over_time(result._main._timed, tables["timeline"], {headings[version]: version for version in versions}),
+        *_over_time(result.main.timed_column, tables["timeline"], {headings[version]: version for version in versions}),
         *_transfers(tables["rows"], [row["participant"] for row in rows], against),
-        *_repayment({headings[version]: one._owed() for version, one in result.results.items()}),
+        *_repayment({headings[version]: one.still_owed() for version, one in result.results.items()}),
     ]
 
 

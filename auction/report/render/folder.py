@@ -24,7 +24,7 @@ from auction.report.views import view_of
 def folder_files(result: Reportable, view: View | None = None) -> dict[str, bytes]:
     """All that `--out` writes, by its path within the folder."""
     view, tables = view or view_of(result), result.tables()
-    tables |= {table.name: table.rows for table in view.tables if table.name and table.name not in tables}
+    tables |= {table.name: list(table.rows) for table in view.tables if table.name and table.name not in tables}
     headings = {table.name: [column.name for column in table.columns] for table in view.tables}
     own = {f"{file_name(name)}.csv": _csv(keys(rows) or headings.get(name, []), rows) for name, rows in tables.items()}
     own |= result.other_files()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from auction.domain.columns import Column, Measure
-from auction.domain.reportable import Rows
+from auction.domain.table import Row
 from auction.report.cells import in_words, texts, wording
 from auction.report.render.document import finite
 from auction.report.terms import Glossary
@@ -103,7 +104,7 @@ def table_data(table: Table) -> dict[str, Any]:
     }
 
 
-def _words(column: Column, rows: Rows) -> list[tuple[Any, str]] | None:
+def _words(column: Column, rows: Sequence[Row]) -> list[tuple[Any, str]] | None:
     """Of numbers that are shown in words, and still sorted as numbers."""
     values = {row.get(column.name) for row in rows} if column.words and column.measure.numeric else ()
     return [(value, in_words(column, value)) for value in values] or None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from textwrap import fill, wrap
 
 from rich import box
@@ -10,7 +10,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as Grid
 
-from auction.domain.reportable import Rows
+from auction.domain.table import Row
 from auction.domain.words import count
 from auction.report.cells import Texts, texts, wording
 from auction.report.terms import Glossary
@@ -78,7 +78,7 @@ def _table(table: Table, glossary: Glossary, console: Console) -> None:
     _define(glossary.define(*wording(table, rows, printed)), console)
 
 
-def _fitted(table: Table, rows: Rows, width: int) -> list[Texts]:
+def _fitted(table: Table, rows: Sequence[Row], width: int) -> list[Texts]:
     columns = texts(table, rows)
     for name in table.spare:
         if _full_width(columns) > width:

@@ -19,10 +19,10 @@ from auction.report.views.shared import story
 from auction.report.views.shared.basis import Basis, run_basis
 from auction.settlement.inputs.parameters import in_words
 from auction.settlement.inputs.tables import RATE
-from auction.settlement.results.base import Settlement, Traceable
+from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
-from auction.settlement.results.listing import Listing
-from auction.settlement.results.reconciliation import Reconciled
+from auction.settlement.results.reconciliation import Reconciliation
+from auction.settlement.results.traceable import Traceable
 
 _STANDINGS = {"[text]": "From the drafting", "[reading]": "Our reading", "[assumed]": "Assumed"}
 _MOST_ROWS, _MOST_STEPS = 20, 80  # in the terminal
@@ -57,23 +57,23 @@ def view(result: Settlement | SettlementComparison) -> View:
 
 def one_version(result: Settlement) -> View:
     tables, totals = result.tables(), result.by_participant()
-    settled = count(len(tables["rows"]), result._run.rule.noun)
+    settled = count(len(tables["rows"]), result.run.rule.noun)
     total = f"{millions(sum(row['amount'] for row in totals))} in all, for {count(len(totals), 'participant')}"
     answer = [
-        *(_reconciled(result._reconciled, tables["differences"]) if result._reconciled else ()),
-        result._lead() or (f"{result.measure}: {total} over {settled}." if totals else f"{settled} settled."),
-        *result._remarks(),
+        *(_reconciled(result.reconciliation, tables["differences"]) if result.reconciliation else ()),
+        result.lead() or (f"{result.measure}: {total} over {settled}." if totals else f"{settled} settled."),
+        *result.remarks(),
         f"This is the version '{result.rules}'.",
         _SIGN if totals else "",
         _span(tables["rows"], result.over_time()),
-        _NO_RATE if "sterling" not in tables and result._sterling_names() else "",
+        _NO_RATE if "sterling" not in tables and result.paid_in_sterling() else "",
     ]
     details: Details = [partial(charts.of_one_version, result, tables), *_tables(result, tables)]
     details.sort(key=lambda detail: not (isinstance(detail, Table) and detail.name == "differences"))
     return _view(result, result, answer, details)
 
 
-def _reconciled(found: Reconciled, differences: Rows) -> list[str]:
+def _reconciled(found: Reconciliation, differences: Rows) -> list[str]:
     lines, within = f"the statement's {count(found.lines, 'line')}", f" by more than {number(found.tolerance)}"
     if not differences:
         return [f"None of {lines} differs from ours{within * bool(found.tolerance)}."]
@@ -82,18 +82,18 @@ def _reconciled(found: Reconciled, differences: Rows) -> list[str]:
     ours = "no such figure" if first["ours"] is None else money(first["ours"], first["currency"])
     return [
         f"{len(differences):,} of {lines} {verb} from ours{within * bool(found.tolerance)}.",
-        f"The largest is {_about(first, found.listing)}: it says {stated}, and we have {ours}.",
+        f"The largest is {_about(first, found.table)}: it says {stated}, and we have {ours}.",
     ]
 
 
 def side_by_side(result: SettlementComparison) -> View:
-    tables, main = result.tables(), result._main
+    tables, main = result.tables(), result.main
     differing = sum(row["change"] != 0 for row in tables["rows"])
-    among = count(len(tables["rows"]), main._run.rule.noun)
-    named = listed(f"'{result._headings[version]}'" for version in (result.proposed, result.baseline))
+    among = count(len(tables["rows"]), main.run.rule.noun)
+    named = listed(f"'{result.headings[version]}'" for version in (result.proposed, result.baseline))
     answer = [
-        *_who(tables["participants"], f"{result.measure}, {result._against}", main._is_delay),
-        *main._contrast(result.results[result.baseline]),
+        *_who(tables["participants"], f"{result.measure}, {result.contrasted}", main.is_delay),
+        *main.contrast(result.results[result.baseline]),
         f"The versions {named} differ in {differing:,} of {among}.",
         f"{_SIGN} A positive change leaves it with more." if tables["participants"] else "",
         _span(tables["rows"], tables["timeline"]),
@@ -103,7 +103,7 @@ def side_by_side(result: SettlementComparison) -> View:
     first = {"participants": tables["participants"], "units": tables["units"]}
     details: Details = [partial(charts.side_by_side, result, tables), *_tables(result, first | tables)]
     if len(tables["rows"]) > _MANY_ROWS:
-        main_table = result._listings["rows"]
+        main_table = result.all_tables["rows"]
         changed = main_table.notable(tables["rows"])
         details.insert(
             1, Table("changed", "Where the versions differ", changed, main_table.columns, brief=0, to_the_cent=True)
@@ -114,12 +114,12 @@ def side_by_side(result: SettlementComparison) -> View:
 
 
 def _view(result: Settlement | SettlementComparison, main: Settlement, answer: list[str], details: Details) -> View:
-    gaps = list(result._table("skipped").records)
+    gaps = list(result.table("skipped").records())
     data = [f"Input: {result.name}."] * bool(result.name) + story.synthetic_notice(result.description)
     return View(
         subject="Settlement",
         title=result.title,
-        notices=[*filter(None, [" ".join(data), main._run.rule.status])],
+        notices=[*filter(None, [" ".join(data), main.run.rule.status])],
         answer=answer,
         figures=[KeyFigure(*figure, exact=True) for figure in result.headline],
         flags=[f"{count(len(gaps), 'gap')} in the data went unsettled."] * bool(gaps),
@@ -128,9 +128,9 @@ def _view(result: Settlement | SettlementComparison, main: Settlement, answer: l
         basis=[
             _versions(result),
             *sorted(map(_note, result.notes), key=lambda note: [*_STANDINGS.values(), note[0]].index(note[0])),
-            *_parameters(main, without="" if isinstance(result, Settlement) else result._varied),
-            *((f"Table {read.table}", str(read)) for read in main._run.log.tables.values()),
-            *run_basis(main._circumstances(())["run"]),
+            *_parameters(main, without="" if isinstance(result, Settlement) else result.varied),
+            *((f"Table {read.table}", str(read)) for read in main.run.log.tables.values()),
+            *run_basis(main.circumstances(())["run"]),
         ],
         terms=_TERMS,
     )
@@ -139,33 +139,23 @@ def _view(result: Settlement | SettlementComparison, main: Settlement, answer: l
 def _versions(result: Settlement | SettlementComparison) -> tuple[str, str]:
     if isinstance(result, Settlement):
         return "Versions of the rule", result.rules
-    label = result._version_column.heading if result._varied else "Versions of the rule"
-    return label, listed(result._headings.values(), 12)
+    label = result.version_column.heading if result.varied else "Versions of the rule"
+    return label, listed(result.headings.values(), 12)
 
 
 def _tables(result: Traceable, tables: dict[str, Rows]) -> list[Table]:
     """In the terminal, a trace or a list of differences stands in place of the rest."""
-    listings, shown = result._reported(), []
+    listings, shown = result.reported_tables(), []
     alone = next((name for name in ("differences", "trace") if name in tables), None)
     for name, rows in tables.items():
         one, brief = listings[name], rows[:0]
-        if (one.essential and alone in (None, name)) or name == "skipped":
+        if (not one.folded and alone in (None, name)) or name == "skipped":
             brief = rows if len(rows) <= _MOST_ROWS else (one.notable(rows) or rows)[:_MOST_ROWS]
         # A change from an undefined figure is undefined, and a total without it would not be that of the totals.
         whole = "change" not in one.names or all(row["change"] is not None for row in rows)
         columns = [_dated(column, rows) if column.name in _PERIODS else column for column in one.columns]
-        table = Table(
-            name,
-            one.title,
-            rows,
-            [column._replace(summed=False) if column.signed and not whole else column for column in columns],
-            one.caption,
-            shown=[name for name in one.names if name not in one.hidden],
-            brief=_MOST_STEPS if name == alone == "trace" else brief,
-            spare=[name for name in reversed(one.names) if name not in one.essential],
-            folded=not one.essential,
-            to_the_cent=True,
-        )
+        columns = [column._replace(summed=False) if column.signed and not whole else column for column in columns]
+        table = replace(one, rows=rows, columns=columns, brief=_MOST_STEPS if name == alone == "trace" else brief)
         if name == "differences":  # on a phone, the figures come before the rest
             first = ("line", "difference", "statement", "ours")
             order = list(dict.fromkeys([*first, *one.names]))
@@ -187,12 +177,12 @@ def _step(step: dict[str, Any]) -> list[str]:
     return [f"{about}: {step['value']}", *(f"  {line}" for line in (basis, step["inputs"], step["arithmetic"]))]
 
 
-def _about(row: dict[str, Any], differences: Listing) -> str:
+def _about(row: dict[str, Any], differences: Table) -> str:
     line = differences.columns[differences.names.index("line")].words[row["line"]]
     return ", ".join(filter(None, (line, row["unit"] or row["participant"], row["period"])))
 
 
-def _difference(differences: Listing, row: dict[str, Any]) -> list[str]:
+def _difference(differences: Table, row: dict[str, Any]) -> list[str]:
     about = _about(row, differences)
     stated, ours = (
         "none" if row[name] is None else money(row[name], row["currency"]) for name in ("statement", "ours")
@@ -206,7 +196,7 @@ def _difference(differences: Listing, row: dict[str, Any]) -> list[str]:
 
 
 def _each_version(participants: Rows, result: SettlementComparison) -> Table:
-    rows, versions, is_delay = [], result.versions, result._main._is_delay
+    rows, versions, is_delay = [], result.versions, result.main.is_delay
     up, more, down, less = (
         ("Paid sooner", "By", "Paid later", "By") if is_delay else ("Gaining", "Gains", "Losing", "Losses")
     )
@@ -216,11 +206,11 @@ def _each_version(participants: Rows, result: SettlementComparison) -> Table:
         counts = {"gaining": len(gains), "gains": sum(gains) / 100, "losing": len(losses), "losses": sum(losses) / 100}
         rows.append({"version": version, **counts})
     columns = [
-        result._version_column,
+        result.version_column,
         *(Column("gaining", up, Measure.COUNT), Column("gains", more, Measure.MONEY)),
         *(Column("losing", down, Measure.COUNT), Column("losses", less, Measure.MONEY)),
     ]
-    caption = f"{result.measure}: the participants whose totals change, against {result._headings[versions[0]]}."
+    caption = f"{result.measure}: the participants whose totals change, against {result.headings[versions[0]]}."
     return Table("by_version", "What each version moves", rows, columns, caption, brief=0, to_the_cent=True)
 
 
@@ -263,7 +253,7 @@ def _note(note: str) -> tuple[str, str]:
 
 
 def _parameters(result: Settlement, without: str) -> Basis:
-    facts, rows = [], (*result._parameter_rows(optional=False), *result._parameter_rows(optional=True))
+    facts, rows = [], (*result.parameter_rows(optional=False), *result.parameter_rows(optional=True))
     for one in (row for row in rows if row["name"] != without):
         value, since = one["value"], f", from {one['from']}" if one["from"] else ""
         shown = (

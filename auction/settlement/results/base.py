@@ -1,43 +1,45 @@
-"""What the results of all rules share."""
+"""The result of one version of one rule. Each rule's result is a subclass, which adds its tables and its trace."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from copy import copy
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from auction.domain.columns import Column, Measure
 from auction.domain.curve import Curve
 from auction.domain.money import mw
-from auction.domain.problems import InputError, Problem
-from auction.domain.reportable import Reportable, Rows
+from auction.domain.problems import Problem
+from auction.domain.reportable import Rows
+from auction.domain.series.dated import DatedValue
 from auction.domain.series.periods import iso
+from auction.domain.table import Table
+from auction.domain.version import VERSION
 from auction.settlement.inputs.parameters import defaults
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.job import Run
-from auction.settlement.results.listing import END, START, UNIT, Listing, amount
-from auction.settlement.results.reconciliation import Reconciled, reconcile
+from auction.settlement.results.reconciliation import Reconciliation, reconcile
 from auction.settlement.results.sterling import sterling_table
-from auction.settlement.results.trace import Focus, Step, cited, fig, focus
+from auction.settlement.results.tables import END, START, UNIT, amount, lazy_table
+from auction.settlement.results.trace import Focus, Step, cited, fig, focus_on
+from auction.settlement.results.traceable import SHEET_ROWS as SHEET_ROWS
+from auction.settlement.results.traceable import Traceable, table_property
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
-
     from auction.settlement.inputs.statement import Statement
 
 FORMAT = 1
-JSON_ROWS, SHEET_ROWS = 100_000, 1_000_000  # the most half-hours of units that JSON, and then any file, will hold
+JSON_ROWS = 100_000  # the most half-hours of units that JSON will hold
 
 
 class Amount(NamedTuple):
-    """What comparisons and charts add up."""
+    """Money that goes to a participant. Comparisons and charts add these up."""
 
     period: str | None
     participant: str
@@ -45,261 +47,252 @@ class Amount(NamedTuple):
     cents: int
 
 
-class Figure(NamedTuple):
+class HeadlineFigure(NamedTuple):
+    """One of the few figures to read first."""
+
     label: str
     value: float | int
     measure: Measure = Measure.COUNT
 
 
-def table_property(name: str, doc: str) -> property:
-    return property(lambda result: result._table(name).frame(), doc=doc)
+class ChartedColumns(NamedTuple):
+    """Amounts in one of a rule's tables that a report draws against that table's first column."""
+
+    chart: str  # the chart's key in `figures()`
+    table: str
+    columns: tuple[str, ...]
 
 
 def real(number: Fraction | None) -> float | None:
+    """An exact figure, or the lack of one, as JSON holds it."""
     return None if number is None else float(number)
-
-
-def _trace_table(steps: Iterable[Step]) -> Listing:
-    return Listing("The arithmetic", [Column(name, name.capitalize()) for name in Step._fields], steps, Step._fields)
-
-
-class Traceable(Reportable):
-    """A result whose tables are DataFrames, and whose figures can be traced."""
-
-    kind = "settle"
-
-    _trace: tuple[Step, ...] | None = None
-
-    @property
-    def rows(self) -> DataFrame:
-        """The main table."""
-        return self._table("rows").frame()
-
-    def tables(self) -> dict[str, Rows]:
-        return {name: self._table(name).rows() for name, one in self._reported().items() if one.bulk <= SHEET_ROWS}
-
-    @cached_property
-    def _listings(self) -> dict[str, Listing]:
-        """Their records are worked out only by `_table`."""
-        return self._tables()
-
-    def _table(self, name: str) -> Listing:
-        """With its records, which are kept unless there may be millions."""
-        if name == "trace":
-            return _trace_table(self._trace or ())
-        if name not in self._listings:
-            raise AttributeError(f"this result has no table '{name}': the manual says what input gives it")
-        if (one := self._listings[name]).bulk:
-            return self._tables()[name]
-        if not isinstance(one.records, list):
-            one = self._listings[name] = one._replace(records=list(one.records))
-        return one
-
-    def _reported(self) -> dict[str, Listing]:
-        tables = {name: table for name, table in self._listings.items() if name != "skipped" or table.records}
-        return tables if self._trace is None else {**tables, "trace": self._table("trace")}
-
-    def trace(self, *what: str | date) -> DataFrame:
-        """The arithmetic behind the figures of these units or participants, in these times, days or months."""
-        return _trace_table(self._found(what)).frame()
-
-    def _with_trace(self, what: Iterable[str | date]) -> Self:
-        """A copy whose tables and reports hold the trace."""
-        traced = copy(self)
-        traced._listings = self._listings  # shared, since each of its generators runs only once
-        traced._trace = self._found(what)
-        return traced
-
-    def _found(self, what: Iterable[str | date]) -> tuple[Step, ...]:
-        what = list(what)
-        if steps := tuple(self._steps(self._focus(what))):
-            return (*self._rates(), *steps)
-        wanted = " and ".join(f"'{one}'" for one in what)
-        raise InputError(Problem(f"nothing to trace for {wanted}", "choose from the rows of the result"))
-
-    skipped = table_property("skipped", "The gaps that `skip_gaps` passed over.")
-
-    @abstractmethod
-    def _tables(self) -> dict[str, Listing]: ...
-
-    @abstractmethod
-    def _rates(self) -> Iterator[Step]: ...
-
-    @abstractmethod
-    def _focus(self, what: Iterable[str | date]) -> Focus: ...
-
-    @abstractmethod
-    def _steps(self, focus: Focus) -> Iterator[Step]: ...
 
 
 class Settlement(Traceable):
     """One version of one rule, settled. Amounts are euro, and positive when they go to a participant."""
 
-    _keys: ClassVar[tuple[str, ...]]  # the columns that tell rows apart
-    _compared: ClassVar[str]  # the column that versions are compared on
-    _of_units: ClassVar[str] = ""  # how `_unit_amounts` differ from `_amounts`
-    _is_delay: ClassVar[bool] = False  # versions differ only in when money is paid
-    _rests_on: Collection[str] = ()  # optional parameters that it lists even at their defaults
-    _reconciled: Reconciled | None = None
-    _is_charted: ClassVar[bool] = True  # whether one version's `over_time` says anything
+    key_columns: ClassVar[tuple[str, ...]]  # those that tell the rows of the main table apart
+    compared_column: ClassVar[str]  # the one that versions are compared on
+    stacked_tables: ClassVar[tuple[str, ...]] = ()  # a comparison shows these too, with the rows of every version
+    unstated_tables: ClassVar[tuple[str, ...]] = ()  # no statement holds the figures of these
+    charted_columns: ClassVar[tuple[ChartedColumns, ...]] = ()
+    units_caption: ClassVar[str] = ""  # how `unit_amounts` differ from `amounts`
+    is_delay: ClassVar[bool] = False  # versions differ only in when money is paid
+    is_charted: ClassVar[bool] = True  # whether one version's `over_time` says anything
 
-    def __init__(self, run: Run) -> None:
-        self._run, rule = run, run.rule
-        self.rule, self.title, self.measure, self.notes = rule.name, rule.title, rule.measure, rule.notes
-        self.name, self.description, self.rules = run.name, run.description, run.version
-        self._label = self._heading = run.version  # in a comparison: its key, and its name for a reader
-        self.warnings = tuple(dict.fromkeys(run.log.warnings))
+    rests_on: Collection[str] = ()  # optional parameters that it lists even at their defaults
+    reconciliation: Reconciliation | None = None  # with a statement, if one was given
 
     sterling = table_property("sterling", "Each line of those paid in sterling, in both currencies.")
     differences = table_property("differences", "Where a statement differs from our figures, largest first.")
 
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.rule = run.rule.name
+        self.title = run.rule.title
+        self.measure = run.rule.measure
+        self.notes = run.rule.notes
+        self.name = run.name
+        self.description = run.description
+        self.rules = run.version
+        self.label = run.version  # its key in a comparison
+        self.heading = run.version  # its name for the reader of a comparison
+        self.warnings = tuple(dict.fromkeys(run.log.warnings))
+
     def __repr__(self) -> str:
-        figures = ", ".join(f"{label} {value:,} {measure.unit}".rstrip() for label, value, measure in self.headline)
-        return f"<Settlement {self.rule}, {self.rules}: {figures}>"
+        figures = [f"{label} {value:,} {measure.unit}".rstrip() for label, value, measure in self.headline]
+        return f"<Settlement {self.rule}, {self.rules}: {', '.join(figures)}>"
+
+    # What each rule must give
 
     @property
     @abstractmethod
-    def headline(self) -> list[Figure]:
+    def headline(self) -> list[HeadlineFigure]:
         """The few figures to read first."""
 
-    @property
-    def _timed(self) -> Column:
-        return amount("amount", self.measure)
+    @abstractmethod
+    def rule_tables(self) -> dict[str, Table]:
+        """The tables that are particular to the rule, by name. The first is the main one, `rows`."""
 
-    def by_participant(self) -> Rows:
-        """Each participant's total of `measure`, largest first."""
-        totals = sorted(self._sums(lambda one: one.participant).items(), key=lambda item: (-item[1], item[0]))
-        return [{"participant": participant, "amount": cents / 100} for participant, cents in totals]
+    @abstractmethod
+    def amounts(self) -> Iterator[Amount]:
+        """The amounts that make up `measure`."""
 
-    def over_time(self) -> Rows:
-        """`_timed` in each period, in order."""
-        totals = self._sums(lambda one: one.period)
-        return [{"period": period, "amount": cents / 100} for period, cents in totals.items()]
+    @abstractmethod
+    def totals(self) -> dict[str, Any]:
+        """The rule's totals, by their keys in the JSON document."""
 
-    def to_dict(self) -> dict[str, Any]:
-        against = {"against": self._reconciled.summary()} if self._reconciled else {}
-        head = {"format": FORMAT, "rule": self.rule, "rules": self.rules, "name": self.name}
-        reported = self._reported()
-        tables = {name: self._table(name).rows() if one.bulk <= JSON_ROWS else None for name, one in reported.items()}
-        cure = f"--out writes up to {SHEET_ROWS:,}, and Python gives them all"
-        left = [
-            Problem(f"JSON leaves out {name}: over {JSON_ROWS:,} rows", cure) for name in tables if tables[name] is None
-        ]
-        return {
-            **head,
-            **self._totals(),
-            **against,
-            "skipped": [],
-            **tables,
-            **self._circumstances([*self.warnings, *left]),
-        }
+    # What a rule may change
 
-    def _circumstances(self, warnings: Iterable[Problem]) -> dict[str, Any]:
-        return {
-            "day_start_hour": self._run.parameters.calendar.day_start_hour,
-            "parameters": list(self._parameter_rows(optional=False)),
-            "assumptions": list(self._parameter_rows(optional=True)),
-            "tables_read": [read.to_dict() for read in self._run.log.tables.values()],
-            "warnings": [str(warning) for warning in warnings],
-            "run": {"version": version("sem-auction"), "input_digest": self._run.digest},
-        }
-
-    def _parameter_rows(self, *, optional: bool) -> Iterator[dict[str, Any]]:
-        for name in (one.name for one in (*self._run.rule.parameters, RATE) if one.optional == optional):
-            entries = self._run.parameters[name].entries
-            is_idle = optional and entries == defaults()[name].entries and name not in self._rests_on
-            for entry in () if is_idle else entries:
-                value = entry.value
-                if isinstance(value, Curve):
-                    value = [[mw(q), float(p)] for q, p in value.corners]
-                yield {
-                    "name": name,
-                    "from": None if entry.since == date.min else str(entry.since),
-                    "value": value if isinstance(value, list | str) else float(value),
-                    "standing": entry.standing,
-                    "source": entry.source,
-                }
-
-    def _tables(self) -> dict[str, Listing]:
-        skipped = [(iso(span.start), iso(span.end), unit, what) for span, what, unit in self._run.log.skipped]
-        columns = (START, END, UNIT, Column("what", "What is missing"))
-        tables, gaps = self._own_tables(), Listing("Gaps that were skipped", columns, skipped, ("start", "what"))
-        if self._run.parameters[RATE.name].entries and (names := self._sterling_names()):
-            tables["sterling"] = sterling_table(
-                lambda: self._table("rows"), tables["rows"].columns, names, self._run.parameters
-            )
-        return {**tables, "skipped": gaps}
-
-    def _sterling_names(self) -> set[str]:
-        """Participants that are paid in sterling, or have a unit that is, and all their units."""
-        if not (names := {*self._run.in_sterling}):
-            return names
-        owners = self._owners()
-        names |= {owners[name] for name in names & owners.keys()}
-        return (names | {unit for unit, owner in owners.items() if owner in self._run.in_sterling}) & self._names()
-
-    def _rates(self) -> Iterator[Step]:
-        """The figures of a trace are in euro, so it opens with how any in sterling became so."""
-        for file, entry in self._run.conversions:
-            since, rate = None if entry.since == date.min else str(entry.since), fig(entry.value)
-            inputs = f"the figures in sterling in {Path(file or 'the input').name}; rate {cited(entry)}"
-            yield Step("Pounds per euro", None, since, rate, "sterling", self.rules, "assumed", inputs, f"£ ÷ {rate}")
-
-    def _owners(self) -> dict[str, str]:
-        return {one.unit: one.participant for one in self._unit_amounts() if one.unit}
-
-    def _against(self, statement: Statement) -> Self:
-        """A copy that also holds its differences from a statement, and the trace of each."""
-        checked = copy(self)
-        checked._reconciled = found = reconcile(self, statement)
-        checked._listings = {**self._listings, "differences": found.listing}
-        checked._trace = found.steps or None
-        checked.warnings = (*self.warnings, *found.warnings)
-        return checked
-
-    def _lead(self) -> str | None:
+    def lead(self) -> str | None:
         """The report's first sentence, where the total of `measure` is not the news."""
         return None
 
-    def _remarks(self) -> list[str]:
-        """Sentences that follow the lead."""
+    def remarks(self) -> list[str]:
+        """The sentences that follow the lead."""
         return []
 
-    def _contrast(self, baseline: Self) -> list[str]:
-        """What else a comparison with the baseline shows, and what it leaves out."""
+    def contrast(self, baseline: Self) -> list[str]:
+        """Sentences on what else a comparison with the baseline shows, and what it leaves out."""
         return []
 
-    def _sums(self, key: Callable[[Amount], Any]) -> Counter[Any]:
-        sums: Counter[Any] = Counter()
-        for one in self._amounts():
-            sums[key(one)] += one.cents
-        return sums
+    @property
+    def timed_column(self) -> Column:
+        """The figure that `over_time` gives."""
+        return amount("amount", self.measure)
 
-    def _focus(self, what: Iterable[str | date]) -> Focus:
-        return focus(what, self._names(), self._labels(), self._run.parameters.calendar)
+    def over_time(self) -> Rows:
+        """The figure of `timed_column` in each period, in order."""
+        totals: Counter[str | None] = Counter()
+        for payment in self.amounts():
+            totals[payment.period] += payment.cents
+        return [{"period": period, "amount": cents / 100} for period, cents in totals.items()]
 
-    def _names(self) -> set[str]:
-        return {name for one in self._amounts() for name in (one.participant, one.unit) if name}
+    def unit_amounts(self) -> Iterator[Amount]:
+        """The amounts that fall to units."""
+        return (payment for payment in self.amounts() if payment.unit)
 
-    def _in_detail(self, focus: Focus) -> dict[str, Listing]:
+    def subjects(self) -> set[str]:
+        """The names of all its participants and units."""
+        names: set[str | None] = set()
+        for payment in self.amounts():
+            names.add(payment.participant)
+            names.add(payment.unit)
+        return {name for name in names if name}
+
+    def period_labels(self) -> Collection[str]:
+        """The names of its Billing Periods, which need not be dates."""
+        return ()
+
+    def detailed_tables(self, focus: Focus) -> dict[str, Table]:
         """Tables by shorter periods than are reported, which a statement may use."""
         return {}
 
-    def _owed(self) -> dict[str, float]:
+    def still_owed(self) -> dict[str, float]:
         """What is still deferred at the end of each period."""
         return {}
 
-    def _labels(self) -> Collection[str]:
-        return ()
+    # What all rules share
 
-    def _unit_amounts(self) -> Iterator[Amount]:
-        return (one for one in self._amounts() if one.unit)
+    def by_participant(self) -> Rows:
+        """Each participant's total of `measure`, largest first."""
+        totals: Counter[str] = Counter()
+        for payment in self.amounts():
+            totals[payment.participant] += payment.cents
+        ranked = sorted(totals, key=lambda participant: (-totals[participant], participant))
+        return [{"participant": participant, "amount": totals[participant] / 100} for participant in ranked]
 
-    @abstractmethod
-    def _own_tables(self) -> dict[str, Listing]: ...
+    def owners(self) -> dict[str, str]:
+        """The participant of each unit."""
+        return {payment.unit: payment.participant for payment in self.unit_amounts() if payment.unit}
 
-    @abstractmethod
-    def _amounts(self) -> Iterator[Amount]: ...
+    def paid_in_sterling(self) -> set[str]:
+        """Participants that are paid in sterling, with all their units. A unit in sterling brings its participant."""
+        marked = set(self.run.in_sterling)
+        if not marked:
+            return marked
+        names = set(marked)
+        for unit, participant in self.owners().items():
+            if unit in marked:
+                names.add(participant)
+            if participant in marked:
+                names.add(unit)
+        return names & self.subjects()
 
-    @abstractmethod
-    def _totals(self) -> dict[str, Any]: ...
+    def against(self, statement: Statement) -> Self:
+        """A copy that also holds its differences from a statement, and the trace of each."""
+        reconciliation = reconcile(self, statement)
+        checked = copy(self)
+        checked.reconciliation = reconciliation
+        checked.all_tables = {**self.all_tables, "differences": replace(reconciliation.table, name="differences")}
+        checked.reported_steps = reconciliation.steps or None
+        checked.warnings = (*self.warnings, *reconciliation.warnings)
+        return checked
+
+    def focus(self, what: Iterable[str | date]) -> Focus:
+        return focus_on(what, self.subjects(), self.period_labels(), self.run.parameters.calendar)
+
+    def conversion_steps(self) -> Iterator[Step]:
+        for file, entry in self.run.conversions:
+            rate = fig(entry.value)
+            yield Step(
+                figure="Pounds per euro",
+                subject=None,
+                period=_first_day(entry),
+                value=rate,
+                paragraph="sterling",
+                version=self.rules,
+                standing="assumed",
+                inputs=f"the figures in sterling in {Path(file or 'the input').name}; rate {cited(entry)}",
+                arithmetic=f"£ ÷ {rate}",
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        document = {"format": FORMAT, "rule": self.rule, "rules": self.rules, "name": self.name, **self.totals()}
+        if self.reconciliation:
+            document["against"] = self.reconciliation.summary()
+        document["skipped"] = []
+
+        warnings = list(self.warnings)
+        for name, table in self.reported_tables().items():
+            if table.bulk <= JSON_ROWS:
+                document[name] = list(table.rows)
+            else:
+                document[name] = None
+                cure = f"--out writes up to {SHEET_ROWS:,}, and Python gives them all"
+                warnings.append(Problem(f"JSON leaves out {name}: over {JSON_ROWS:,} rows", cure))
+        return document | self.circumstances(warnings)
+
+    def circumstances(self, warnings: Iterable[Problem]) -> dict[str, Any]:
+        """The last keys of the JSON document: what the figures rest on, and these warnings."""
+        return {
+            "day_start_hour": self.run.parameters.calendar.day_start_hour,
+            "parameters": self.parameter_rows(optional=False),
+            "assumptions": self.parameter_rows(optional=True),
+            "tables_read": [read.to_dict() for read in self.run.log.tables.values()],
+            "warnings": [str(warning) for warning in warnings],
+            "run": self.run_block(),
+        }
+
+    def run_block(self) -> dict[str, Any]:
+        """The `run` of the JSON document."""
+        return {"version": VERSION, "versions": {"sem-auction": VERSION}, "input_digest": self.run.digest}
+
+    def parameter_rows(self, *, optional: bool) -> Rows:
+        """Each dated value of the rule's required parameters, or of the optional ones that have a bearing."""
+        rows: Rows = []
+        for parameter in (*self.run.rule.parameters, RATE):
+            if parameter.optional != optional:
+                continue
+            name = parameter.name
+            entries = self.run.parameters[name].entries
+            if optional and name not in self.rests_on and entries == defaults()[name].entries:
+                continue
+            rows += [_parameter_row(name, entry) for entry in entries]
+        return rows
+
+    def _make_tables(self) -> dict[str, Table]:
+        tables = dict(self.rule_tables())
+        if self.run.parameters[RATE.name].entries:
+            names = self.paid_in_sterling()
+            if names:
+                tables["sterling"] = sterling_table(tables["rows"], names, self.run.parameters)
+
+        gaps = [(iso(gap.span.start), iso(gap.span.end), gap.unit, gap.what) for gap in self.run.log.skipped]
+        columns = (START, END, UNIT, Column("what", "What is missing"))
+        tables["skipped"] = lazy_table("Gaps that were skipped", columns, gaps, essential=("start", "what"))
+        return tables
+
+
+def _first_day(entry: DatedValue[Any]) -> str | None:
+    """The day from which a value holds. None if it has always held."""
+    return None if entry.since == date.min else str(entry.since)
+
+
+def _parameter_row(name: str, entry: DatedValue[Any]) -> dict[str, Any]:
+    value = entry.value
+    if isinstance(value, Curve):
+        value = [[mw(kw), float(price)] for kw, price in value.corners]
+    elif not isinstance(value, list | str):
+        value = float(value)
+    return {"name": name, "from": _first_day(entry), "value": value, "standing": entry.standing, "source": entry.source}

@@ -12,7 +12,7 @@ from auction.domain.series.periods import Calendar, CapacityYear, billing_period
 from auction.files.cells import times
 from auction.files.cells.cell import Fault, shown
 from auction.files.cells.zones import Zone
-from auction.settlement.results.listing import DAY, MONTH, START, WEEK, YEAR
+from auction.settlement.results.tables import DAY, MONTH, START, WEEK, YEAR
 
 GRAINS = tuple(column.name for column in (START, DAY, WEEK, MONTH, YEAR))  # finest first
 WORDS = dict(zip(GRAINS, ("time", "day", "Billing Period", "month", "Capacity Year"), strict=True))

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from auction.domain.columns import Column, Measure
 from auction.domain.money import cents
 from auction.domain.problems import Problem, suggest
+from auction.domain.table import Table
 from auction.domain.words import count
 from auction.files.cells.cell import shown
 from auction.files.problem_log import ProblemLog
@@ -20,8 +21,8 @@ from auction.settlement.inputs.statement import Statement
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results import grains
 from auction.settlement.results.grains import When, as_in, finest_grain, period_of
-from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, line_column
 from auction.settlement.results.sterling import in_pounds
+from auction.settlement.results.tables import PARTICIPANT, PERIOD, UNIT, lazy_table, line_column
 from auction.settlement.results.trace import Step, eur
 
 if TYPE_CHECKING:
@@ -69,8 +70,8 @@ class StatementEntry:
         return cents(self.stated) - (self.total or 0)
 
 
-class Reconciled(NamedTuple):
-    listing: Listing
+class Reconciliation(NamedTuple):
+    table: Table
     steps: tuple[Step, ...]
     warnings: list[Problem]
     lines: int
@@ -81,7 +82,7 @@ class Reconciled(NamedTuple):
         return {"lines": self.lines, "differences": self.differences, "tolerance": self.tolerance}
 
 
-def reconcile(result: Settlement, statement: Statement) -> Reconciled:
+def reconcile(result: Settlement, statement: Statement) -> Reconciliation:
     table, entries, log = statement.table, dict[Key, StatementEntry](), ProblemLog()
     finder = _Finder(result, statement)
     for index, (row, in_sterling) in enumerate(zip(table.records(), table.sterling("amount"), strict=True)):
@@ -107,26 +108,28 @@ def reconcile(result: Settlement, statement: Statement) -> Reconciled:
     records = [_record(key, entry, finder, by_figure) for key, entry in differing]
     essential = ("period", "unit", "participant", "line", "statement", "ours", "difference")
     line = line_column(column for homes in finder.lines.values() for _, _, column in homes)
-    listing = Listing(
+    listing = lazy_table(
         "Differences from the statement", (PERIOD, UNIT, PARTICIPANT, line, *_COLUMNS), records, essential
     )
-    return Reconciled(listing, steps, log.warnings, len(entries), len(records), float(statement.tolerance))
+    return Reconciliation(listing, steps, log.warnings, len(entries), len(records), float(statement.tolerance))
 
 
 class _Finder:
     """Finds a statement's rows among a result's tables."""
 
     def __init__(self, result: Settlement, statement: Statement) -> None:
-        self.result, self.parameters, self.owners = result, result._run.parameters, result._owners()
-        self.participants = result._names() - self.owners.keys() | set(self.owners.values())
-        self.lines: dict[str, list[tuple[str, Listing, Column]]] = defaultdict(list)  # by name, and by heading
-        self._details: dict[str, Listing] = {}
+        self.result, self.parameters, self.owners = result, result.run.parameters, result.owners()
+        self.participants = result.subjects() - self.owners.keys() | set(self.owners.values())
+        self.lines: dict[str, list[tuple[str, Table, Column]]] = defaultdict(list)  # by name, and by heading
+        self._details: dict[str, Table] = {}
         self.periods = {
-            text: period_of(text, statement.zone, result._labels()) for text in set(statement.table["period"])
+            text: period_of(text, statement.zone, result.period_labels()) for text in set(statement.table["period"])
         }
         self.finest = finest_grain(when for when in self.periods.values() if isinstance(when, When))
-        for name, listing in (result._listings | result._in_detail(result._focus(()))).items():
-            for column in listing.columns if grains.grain_of(listing.names) and listing.stated else ():
+        for name, listing in (result.all_tables | result.detailed_tables(result.focus(()))).items():
+            for column in (
+                listing.columns if grains.grain_of(listing.names) and name not in result.unstated_tables else ()
+            ):
                 spellings = (column.name, column.heading, *column.heading.split(", "))
                 for spelling in dict.fromkeys(map(_plain, spellings)) if column.measure in _COMPARED else ():
                     self.lines[spelling].append((name, listing, column))
@@ -172,7 +175,7 @@ class _Finder:
         for kind, subjects in kinds.items():
             listing, omitted = self._listing(kind, entries), dict[Key, bool]()
             names, own = listing.names, str(grains.grain_of(listing.names))
-            for record in listing.records:
+            for record in listing.records():
                 row = dict(zip(names, record, strict=True))
                 subject = kind.by and (row.get(kind.by) or self.owners.get(row["unit"]))
                 if subject not in subjects:
@@ -189,16 +192,16 @@ class _Finder:
                     entries[key].ours.append((row, None if figure is None else cents(Fraction(str(figure)))))
             yield from filter(omitted.get, omitted)
 
-    def _listing(self, kind: Key, keys: Iterable[Key]) -> Listing:
+    def _listing(self, kind: Key, keys: Iterable[Key]) -> Table:
         """Of a table in detail, only the subjects and periods that the statement has."""
-        if kind.table not in self.result._listings and kind.table not in self._details:
+        if kind.table not in self.result.all_tables and kind.table not in self._details:
             own = [key for key in keys if key.table == kind.table]
             names = {key.subject for key in own}
-            periods = self.result._focus({key.period for key in own if key.period})
+            periods = self.result.focus({key.period for key in own if key.period})
             wanted = replace(periods, names=frozenset(() if None in names else map(str, names)))
-            listing = self.result._in_detail(wanted)[kind.table]
-            self._details[kind.table] = listing._replace(records=list(listing.records))
-        return self._details.get(kind.table) or self.result._table(kind.table)
+            listing = self.result.detailed_tables(wanted)[kind.table]
+            self._details[kind.table] = listing
+        return self._details.get(kind.table) or self.result.table(kind.table)
 
 
 def _steps(result: Settlement, differing: Sequence[tuple[Key, StatementEntry]]) -> tuple[Step, ...]:
@@ -211,7 +214,7 @@ def _steps(result: Settlement, differing: Sequence[tuple[Key, StatementEntry]]) 
                 grain = str(grains.grain_of(list(entry.ours[0][0])))
                 wanted.update(filter(None, (key.subject, *(row[grain] for row, _ in entry.ours))))
         if wanted:
-            steps |= dict.fromkeys(result._steps(result._focus(wanted)))
+            steps |= dict.fromkeys(result.trace_steps(result.focus(wanted)))
     return tuple(steps)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from fractions import Fraction
 from typing import Any
@@ -10,9 +10,10 @@ from typing import Any
 from auction.domain.columns import Column, Measure
 from auction.domain.money import cents
 from auction.domain.series.dated import Parameters
+from auction.domain.table import Table
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results.grains import first_day, grain_of
-from auction.settlement.results.listing import PARTICIPANT, PERIOD, UNIT, Listing, line_column
+from auction.settlement.results.tables import PARTICIPANT, PERIOD, UNIT, lazy_table, line_column
 
 _COLUMNS = (
     Column("amount", "In euro", Measure.MONEY),
@@ -24,16 +25,13 @@ _CAPTION = (
 )
 
 
-def sterling_table(
-    main: Callable[[], Listing], lines_of: Sequence[Column], names: Collection[str], parameters: Parameters
-) -> Listing:
+def sterling_table(table: Table, names: Collection[str], parameters: Parameters) -> Table:
     """A row for each amount in the main table that is theirs, and is not zero."""
 
     def records() -> Iterator[tuple[Any, ...]]:
-        table = main()
         grain = grain_of(table.names)
         lines = [one.name for one in table.columns if one.measure is Measure.MONEY]
-        for row in table.rows():
+        for row in table.rows:
             if (row.get("unit") or row.get("participant")) in names:
                 period = row.get(grain or "")
                 day = first_day(period, grain, parameters.calendar)
@@ -50,9 +48,9 @@ def sterling_table(
                     )
 
     essential = ("period", "participant", "line", "amount", "amount_gbp")
-    return Listing(
+    return lazy_table(
         "In euro and in sterling",
-        (PERIOD, PARTICIPANT, UNIT, line_column(lines_of), *_COLUMNS),
+        (PERIOD, PARTICIPANT, UNIT, line_column(table.columns), *_COLUMNS),
         records(),
         essential,
         caption=_CAPTION,

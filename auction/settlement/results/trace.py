@@ -51,7 +51,9 @@ class Focus:
         return place < len(self.spans) and self.spans[place].overlaps(span)
 
 
-def focus(wanted: Iterable[str | date], names: Collection[str], labels: Collection[str], calendar: Calendar) -> Focus:
+def focus_on(
+    wanted: Iterable[str | date], names: Collection[str], labels: Collection[str], calendar: Calendar
+) -> Focus:
     """Tell units and participants from times, days and months."""
     chosen, spans, periods = set(), [], set()
     for one in wanted:

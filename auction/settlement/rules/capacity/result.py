@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from auction.domain.columns import Column, Measure
 from auction.domain.money import cents
 from auction.domain.series.dated import Parameters
 from auction.domain.series.periods import CapacityYear, iso
+from auction.domain.table import Table
 from auction.domain.words import millions, percent
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, Settlement, table_property
-from auction.settlement.results.listing import (
+from auction.settlement.results.base import Amount, HeadlineFigure, Settlement
+from auction.settlement.results.tables import (
     DAY,
     HALF_HOURS,
     MONTH,
@@ -21,11 +23,12 @@ from auction.settlement.results.listing import (
     START,
     UNIT,
     YEAR,
-    Listing,
     amount,
     largest,
+    lazy_table,
 )
 from auction.settlement.results.trace import Focus, Step
+from auction.settlement.results.traceable import table_property
 from auction.settlement.rules.capacity.detail import detail
 from auction.settlement.rules.capacity.formula import EnergyPrices, Holding, Month
 from auction.settlement.rules.capacity.steps import capacity_steps
@@ -85,7 +88,7 @@ class Options(NamedTuple):
             f"{net} together, with their output and day-ahead prices held fixed."
         )
 
-    def by_month(self) -> Listing:
+    def by_month(self) -> Table:
         records = (
             (
                 *(
@@ -100,9 +103,9 @@ class Options(NamedTuple):
             )
             for month in self.months
         )
-        return self._listing("Each unit's months", _COLUMNS, records, ("month", "unit"))
+        return self._table("Each unit's months", _COLUMNS, records, ("month", "unit"))
 
-    def by_year(self) -> Listing:
+    def by_year(self) -> Table:
         def records() -> Iterator[tuple[Any, ...]]:
             totals: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
             for month in self.months:
@@ -111,10 +114,10 @@ class Options(NamedTuple):
             yield from ((*key, *(one / 100 for one in totals[key].values())) for key in sorted(totals))
 
         columns = (YEAR, PARTICIPANT, _PAYMENT, _CHARGE, _NET, *_PARTS)
-        table = self._listing("Each participant's Capacity Years", columns, records(), ("capacity_year", "participant"))
-        return table._replace(caption="Only the half-hours that were settled are counted.", stacked=True)
+        table = self._table("Each participant's Capacity Years", columns, records(), ("capacity_year", "participant"))
+        return replace(table, caption="Only the half-hours that were settled are counted.")
 
-    def in_detail(self, parameters: Parameters, focus: Focus) -> dict[str, Listing]:
+    def in_detail(self, parameters: Parameters, focus: Focus) -> dict[str, Table]:
         def records(*, daily: bool) -> Iterator[tuple[Any, ...]]:
             for period, month, (payment, *rest) in detail(self.months, self.market, parameters, focus, daily=daily):
                 charge, earned = sum(rest[:3]), [payment + sum(rest)] * bool(self.market.positions)
@@ -123,18 +126,20 @@ class Options(NamedTuple):
 
         columns = (UNIT, PARTICIPANT, _PAYMENT, _CHARGE, _NET, *_PARTS)
         return {
-            f"capacity by {period.name}": self._listing("", (period, *columns), records(daily=period is DAY), ())
+            f"capacity by {period.name}": self._table("", (period, *columns), records(daily=period is DAY), ())
             for period in (DAY, START)
         }
 
-    def _listing(
+    def _table(
         self, title: str, columns: Sequence[Column], records: Iterator[tuple[Any, ...]], keys: Sequence[str]
-    ) -> Listing:
+    ) -> Table:
         parts, notable = [part.name for part in _PARTS], largest(_CHARGE.name)
         if not self.market.positions:
-            return Listing(title, columns, records, (*keys, _PAYMENT.name, _CHARGE.name, "net"), notable, hidden=parts)
+            return lazy_table(
+                title, columns, records, (*keys, _PAYMENT.name, _CHARGE.name, "net"), notable, hidden=parts
+            )
         essential = (*keys, _PAYMENT.name, *parts, *(column.name for column in _EARNINGS))
-        return Listing(title, (*columns, *_EARNINGS), records, essential, notable)
+        return lazy_table(title, (*columns, *_EARNINGS), records, essential, notable)
 
 
 def _traded(month: Month) -> tuple[int, ...]:
@@ -143,14 +148,15 @@ def _traded(month: Month) -> tuple[int, ...]:
 
 
 class CapacitySettlement(Settlement):
-    _keys = ("month", "unit")
-    _compared = "net"
+    key_columns = ("month", "unit")
+    compared_column = "net"
+    stacked_tables = ("years", "present_values")
 
     def __init__(self, run: Run, options: Options, awards: Sequence[Holding], *, stop_loss: bool) -> None:
         super().__init__(run)
-        self._options, self._awards, self._stop_loss = options, awards, stop_loss
+        self.options, self._awards, self._stop_loss = options, awards, stop_loss
         self._year = repeated_year(sorted(options.market.prices), run.parameters)
-        self._rests_on = ["discount_rate"] * bool(self._year)
+        self.rests_on = ["discount_rate"] * bool(self._year)
         if options.market.positions:
             self.measure = "Capacity payments and energy earnings, net of difference charges"
 
@@ -158,65 +164,65 @@ class CapacitySettlement(Settlement):
     present_values = table_property("present_values", "What each unit's awards are worth, given a year of prices.")
 
     @property
-    def headline(self) -> list[Figure]:
+    def headline(self) -> list[HeadlineFigure]:
         totals, shown = (
-            self._totals(),
+            self.totals(),
             {"capacity_payment": "Capacity payments", "difference_charge": "Difference charges"},
         )
-        if self._options.market.positions:
+        if self.options.market.positions:
             shown |= {"non_performance_charge": "Of which non-performance", "earnings": "Energy earnings"}
         shown["stop_loss_relief"] = "Saved by the stop-loss limits"
-        return [Figure(label, totals[name], Measure.MONEY) for name, label in shown.items()]
+        return [HeadlineFigure(label, totals[name], Measure.MONEY) for name, label in shown.items()]
 
-    def _totals(self) -> dict[str, Any]:
-        months = self._options.months
+    def totals(self) -> dict[str, Any]:
+        months = self.options.months
         return {
             "capacity_payment": sum(month.payment for month in months) / 100,
-            "difference_charge": self._options.charge / 100,
+            "difference_charge": self.options.charge / 100,
             "stop_loss_relief": sum(month.relief for month in months) / 100,
             **{part.name: sum(month.lines[place] for month in months) / 100 for place, part in enumerate(_PARTS)},
-            "earnings": self._options.earned / 100 if self._options.market.positions else None,
+            "earnings": self.options.earned / 100 if self.options.market.positions else None,
         }
 
-    def _own_tables(self) -> dict[str, Listing]:
+    def rule_tables(self) -> dict[str, Table]:
         essential = ("unit", "years", "payments", "charges", "present_value")
-        values = Listing(
+        values = lazy_table(
             "Present value of each unit's awards", _VALUES, self._values(), essential, largest("present_value")
         )
         return {
-            "rows": self._options.by_month(),
-            "years": self._options.by_year(),
-            "present_values": values._replace(caption=self._assumption() if self._year else "", stacked=True),
+            "rows": self.options.by_month(),
+            "years": self.options.by_year(),
+            "present_values": replace(values, caption=self._assumption() if self._year else ""),
         }
 
-    def _in_detail(self, focus: Focus) -> dict[str, Listing]:
-        return self._options.in_detail(self._run.parameters, focus)
+    def detailed_tables(self, focus: Focus) -> dict[str, Table]:
+        return self.options.in_detail(self.run.parameters, focus)
 
     def _values(self) -> Iterator[tuple[Any, ...]]:
         if self._year:
-            market, parameters = self._options.market, self._run.parameters
+            market, parameters = self.options.market, self.run.parameters
             for one in present_values(self._awards, market, self._year, parameters, stop_loss=self._stop_loss):
                 figures = (amount / 100 for amount in (*one.years[0], *one.present, sum(one.present)))
                 yield one.unit.name, payee(one.unit), one.first and str(one.first), len(one.years), *figures
 
     def _assumption(self) -> str:
         assert self._year
-        repeated = "prices and positions" if self._options.market.positions else "prices"
+        repeated = "prices and positions" if self.options.market.positions else "prices"
         return (
             f"This assumes that the {repeated} of the twelve months from {iso(self._year.start)[:10]} repeat in every "
-            f"year of each award. It discounts at {percent(self._run.parameters['discount_rate'].get() or 0)} a year "
+            f"year of each award. It discounts at {percent(self.run.parameters['discount_rate'].get() or 0)} a year "
             "to the unit's first year, and counts no energy earnings."
         )
 
-    def _remarks(self) -> list[str]:
-        if not (values := [record[-1] for record in self._table("present_values").records]):
+    def remarks(self) -> list[str]:
+        if not (values := [record[-1] for record in self.table("present_values").records()]):
             return []
         return [f"Over their lives, the awards have a present value of {millions(sum(values))}. {self._assumption()}"]
 
-    def _amounts(self) -> Iterator[Amount]:
-        for month in self._options.months:
+    def amounts(self) -> Iterator[Amount]:
+        for month in self.options.months:
             total = month.payment + month.charge + month.earned
             yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), month.unit.name, total)
 
-    def _steps(self, focus: Focus) -> Iterator[Step]:
-        return capacity_steps(self._run.parameters, self.rules, self._options.market, self._options.months, focus)
+    def trace_steps(self, focus: Focus) -> Iterator[Step]:
+        return capacity_steps(self.run.parameters, self.rules, self.options.market, self.options.months, focus)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from typing import Any, Self
@@ -11,11 +12,13 @@ from typing import Any, Self
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.series.periods import DAY
+from auction.domain.table import Table
 from auction.domain.words import capital, listed, millions
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, table_property
-from auction.settlement.results.listing import IMBALANCE_PRICE, PARTICIPANT, START, WEEK, Listing, amount, largest
+from auction.settlement.results.base import Amount, HeadlineFigure
+from auction.settlement.results.tables import IMBALANCE_PRICE, PARTICIPANT, START, WEEK, amount, largest, lazy_table
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
+from auction.settlement.results.traceable import table_property
 from auction.settlement.rules.capacity.result import Options
 from auction.settlement.rules.capacity.steps import DESIGN, capacity_steps
 from auction.settlement.rules.chain.formula import FUNDS, LINES, ChainInputs, ChainOutcome, Versions, falls_due
@@ -38,14 +41,16 @@ from auction.settlement.rules.teg.result import activation_table, daily_table, h
 
 
 class ChainSettlement(DeferralSettlement):
-    _of_units = "Before any deferral, which falls on participants and not on units."
-    _is_charted, _is_delay = True, False
-    _rests_on = ("capacity_settlement",)
+    units_caption = "Before any deferral, which falls on participants and not on units."
+    stacked_tables = ("years", "delays")
+    is_charted = True
+    is_delay = False
+    rests_on = ("capacity_settlement",)
 
     def __init__(self, run: Run, inputs: ChainInputs, versions: Versions, outcome: ChainOutcome) -> None:
         super().__init__(run, outcome.deferred)
         self._inputs, self._versions, self._outcome = inputs, versions, outcome
-        self._options = Options(outcome.market, outcome.months)
+        self.options = Options(outcome.market, outcome.months)
         self.measure = "Net payments" if outcome.not_yet_due else self.measure
         self.measure += ", with energy earnings" * self._has_positions
 
@@ -59,21 +64,25 @@ class ChainSettlement(DeferralSettlement):
     daily = table_property("daily", "Each unit's total daily amounts.")
 
     @property
-    def headline(self) -> list[Figure]:
-        totals = self._totals()
+    def headline(self) -> list[HeadlineFigure]:
+        totals = self.totals()
         return [
-            Figure("Half-hours lifted by scarcity", sum(new > old for new, old in self._outcome.prices.values())),
-            Figure("Capacity payments", sum(month.payment for month in self._outcome.months) / 100, Measure.MONEY),
-            Figure("Difference charges", self._options.charge / 100, Measure.MONEY),
-            *[Figure("Not yet due to holders, net", self._holders_wait_for / 100, Measure.MONEY)]
+            HeadlineFigure(
+                "Half-hours lifted by scarcity", sum(new > old for new, old in self._outcome.prices.values())
+            ),
+            HeadlineFigure(
+                "Capacity payments", sum(month.payment for month in self._outcome.months) / 100, Measure.MONEY
+            ),
+            HeadlineFigure("Difference charges", self.options.charge / 100, Measure.MONEY),
+            *[HeadlineFigure("Not yet due to holders, net", self._holders_wait_for / 100, Measure.MONEY)]
             * bool(self._outcome.not_yet_due),
-            *[Figure("Energy earnings", self._options.earned / 100, Measure.MONEY)] * self._has_positions,
-            Figure("TEG compensation", totals["ctegac"], Measure.MONEY),
+            *[HeadlineFigure("Energy earnings", self.options.earned / 100, Measure.MONEY)] * self._has_positions,
+            HeadlineFigure("TEG compensation", totals["ctegac"], Measure.MONEY),
             *super().headline,
         ]
 
     @property
-    def _timed(self) -> Column:
+    def timed_column(self) -> Column:
         return IMBALANCE_PRICE
 
     @property
@@ -85,13 +94,13 @@ class ChainSettlement(DeferralSettlement):
         later = [lines for week in self._outcome.not_yet_due.values() for lines in week.values()]
         return sum(lines[line] for lines in later for line in FUNDS.values())
 
-    def _lead(self) -> str:
+    def lead(self) -> str:
         if None not in self._inputs.capital.values():
-            return super()._lead()
+            return super().lead()
         return f"Payments of {millions(self.headline[-4].value)} are due. With no capital, deferral is not worked out."
 
-    def _remarks(self) -> list[str]:
-        said, calendar = assumptions(self._run, self._outcome.pricing), self._run.parameters.calendar
+    def remarks(self) -> list[str]:
+        said, calendar = assumptions(self.run, self._outcome.pricing), self.run.parameters.calendar
         if later := list(self._outcome.not_yet_due):
             said.append(
                 f"Capacity is settled after each month, so {millions(self._holders_wait_for / 100)} net of difference "
@@ -105,62 +114,68 @@ class ChainSettlement(DeferralSettlement):
             )
         return said
 
-    def _contrast(self, baseline: Self) -> list[str]:
-        said = [self._options.contrast(baseline._options), *super()._contrast(baseline)]
+    def contrast(self, baseline: Self) -> list[str]:
+        said = [self.options.contrast(baseline.options), *super().contrast(baseline)]
         later = "Each participant's total includes the capacity lines that are not yet due."
         earned = (
             "Each total includes energy earnings too. Any that daily or documents also hold are counted twice in the "
             "totals, but not in the change."
         )
         said += [later] * bool(self._outcome.not_yet_due) + [earned] * self._has_positions
-        return [*said, *assumptions(self._run, self._outcome.pricing)]
+        return [*said, *assumptions(self.run, self._outcome.pricing)]
 
-    def _amounts(self) -> Iterator[Amount]:
-        yield from super()._amounts()
+    def amounts(self) -> Iterator[Amount]:
+        yield from super().amounts()
         for sunday, documents in self._outcome.not_yet_due.items():
             yield from (Amount(str(sunday), name, None, lines.total()) for name, lines in documents.items())
         for month in self._outcome.months if self._has_positions else ():
             yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), None, month.earned)
 
-    def _in_detail(self, focus: Focus) -> dict[str, Listing]:
+    def detailed_tables(self, focus: Focus) -> dict[str, Table]:
         """Not by day, since a date in a statement stands for its Billing Period."""
         return {
             name: one
-            for name, one in self._options.in_detail(self._run.parameters, focus).items()
+            for name, one in self.options.in_detail(self.run.parameters, focus).items()
             if START in one.columns
         }
 
     def over_time(self) -> Rows:
         return prices_over_time(self._outcome.prices)
 
-    def _totals(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, Any]:
         documents = [lines for week in self._outcome.documents.values() for lines in week.values()]
         totals = {line: sum(lines[line] for lines in documents) / 100 for line in LINES}
         period = "monthly" if self._inputs.is_monthly else "weekly"
-        return {"rule_versions": self._versions._asdict(), "capacity_settlement": period, **totals, **super()._totals()}
+        return {"rule_versions": self._versions._asdict(), "capacity_settlement": period, **totals, **super().totals()}
 
-    def _own_tables(self) -> dict[str, Listing]:
+    def rule_tables(self) -> dict[str, Table]:
         outcome, teg = self._outcome, self._inputs.teg
         compensation = outcome.compensation
         workings = {
             "prices": price_table(outcome.prices),
             "scarcity": reserve_table(outcome.pricing),
-            "capacity": self._options.by_month(),
-            "years": self._options.by_year(),
-            "half_hours": half_hour_table(teg.readings, compensation) if teg and compensation else Listing("", (), ()),
+            "capacity": self.options.by_month(),
+            "years": self.options.by_year(),
+            "half_hours": half_hour_table(teg.readings, compensation)
+            if teg and compensation
+            else lazy_table("", (), ()),
             "daily": daily_table(compensation.days if compensation else ()),
         }
         columns = (WEEK, PARTICIPANT, *(amount(line, capital(_words(line))) for line in LINES))
         return {
-            **super()._own_tables(),
-            "rows": Listing(
-                "Statements", columns + PAYOUT, self._statements(), self._keys + ESSENTIAL, largest("cpda")
+            **super().rule_tables(),
+            "rows": lazy_table(
+                "Statements", columns + PAYOUT, self._statements(), self.key_columns + ESSENTIAL, largest("cpda")
             ),
-            "not_yet_due": Listing(
-                "Not yet due", (*columns[:6], PAYOUT[0]), self._later(), (*self._keys, "amount"), largest("amount")
+            "not_yet_due": lazy_table(
+                "Not yet due",
+                (*columns[:6], PAYOUT[0]),
+                self._later(),
+                (*self.key_columns, "amount"),
+                largest("amount"),
             ),
             "activations": activation_table(compensation.activations if compensation else ()),
-            **{name: table._replace(essential=()) for name, table in workings.items()},
+            **{name: replace(table, folded=True) for name, table in workings.items()},
         }
 
     def _statements(self) -> Iterator[tuple[Any, ...]]:
@@ -174,20 +189,20 @@ class ChainSettlement(DeferralSettlement):
             for participant, lines in sorted(documents.items()):
                 yield str(sunday), participant, *(lines[line] / 100 for line in LINES[:4]), lines.total() / 100
 
-    def _unit_amounts(self) -> Iterator[Amount]:
+    def unit_amounts(self) -> Iterator[Amount]:
         for month in self._outcome.months:
             yield Amount(None, payee(month.unit), month.unit.name, month.payment + month.charge + month.earned)
         for total in self._outcome.compensation.days if self._outcome.compensation else ():
             yield Amount(None, payee(total.unit), total.unit.name, total.cday)
 
-    def _names(self) -> set[str]:
-        return super()._names() | {one.unit for one in self._unit_amounts() if one.unit}
+    def subjects(self) -> set[str]:
+        return super().subjects() | {one.unit for one in self.unit_amounts() if one.unit}
 
-    def _steps(self, focus: Focus) -> Iterator[Step]:
-        run, outcome, versions = self._run, self._outcome, self._versions
+    def trace_steps(self, focus: Focus) -> Iterator[Step]:
+        run, outcome, versions = self.run, self._outcome, self._versions
         if outcome.pricing:  # of all the prices, a unit's trace needs only those that scarcity changed
             yield from scarcity_steps(run, outcome.pricing, outcome.prices, focus, lifts_only=bool(focus.names))
-        yield from capacity_steps(run.parameters, versions.scarcity, *self._options, focus)
+        yield from capacity_steps(run.parameters, versions.scarcity, *self.options, focus)
         if self._inputs.teg and outcome.compensation:
             yield from teg_steps(run, versions.teg, self._inputs.teg.readings, outcome.compensation, focus)
         deferred = dict(zip(outcome.documents, outcome.deferred, strict=True))

@@ -6,14 +6,16 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from auction.domain.columns import Column, Measure
+from auction.domain.table import Table
 from auction.domain.words import count, millions
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, Settlement, table_property
-from auction.settlement.results.listing import PARTICIPANT, WEEK, Listing, amount, largest
+from auction.settlement.results.base import Amount, ChartedColumns, HeadlineFigure, Settlement
+from auction.settlement.results.tables import PARTICIPANT, WEEK, amount, largest, lazy_table
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
+from auction.settlement.results.traceable import table_property
 from auction.settlement.rules.deferral.formula import Deferred, Delay, delays
 from auction.settlement.rules.deferral.rule import REST, SURPLUS
 
@@ -49,14 +51,17 @@ class Payout(NamedTuple):
 
 
 class DeferralSettlement(Settlement):
-    _keys = ("billing_period", "participant")
-    _compared = "paid"
-    _is_delay = True
-    _is_charted = False  # a period's net total says nothing
+    key_columns = ("billing_period", "participant")
+    compared_column = "paid"
+    stacked_tables: ClassVar[tuple[str, ...]] = ("delays",)
+    unstated_tables = ("ledger",)
+    charted_columns = (ChartedColumns("deferred", "periods", ("shortfall", "repaid", "outstanding")),)
+    is_delay = True
+    is_charted = False  # a period's net total says nothing
 
     def __init__(self, run: Run, deferred: Sequence[Deferred]) -> None:
         super().__init__(run)
-        self._deferred, self._delays = deferred, delays(deferred)
+        self._deferred, self.all_delays = deferred, delays(deferred)
 
     periods = table_property("periods", "Each Billing Period's payments, charges, shortfall and repayments.")
     ledger = table_property("ledger", "Each issue and each repayment of a credit note, in order.")
@@ -69,23 +74,25 @@ class DeferralSettlement(Settlement):
         return sum(deferred.week.shortfall for deferred in self._deferred) / 100
 
     @property
-    def headline(self) -> list[Figure]:
-        totals = self._totals()
+    def headline(self) -> list[HeadlineFigure]:
+        totals = self.totals()
         return [
-            Figure("Payments due", sum(sum(one.week.payments.values()) for one in self._deferred) / 100, Measure.MONEY),
-            Figure("Shortfall", totals["shortfall"], Measure.MONEY),
-            Figure("Repaid", totals["repaid"], Measure.MONEY),
-            Figure("Still owed", totals["outstanding"], Measure.MONEY),
+            HeadlineFigure(
+                "Payments due", sum(sum(one.week.payments.values()) for one in self._deferred) / 100, Measure.MONEY
+            ),
+            HeadlineFigure("Shortfall", totals["shortfall"], Measure.MONEY),
+            HeadlineFigure("Repaid", totals["repaid"], Measure.MONEY),
+            HeadlineFigure("Still owed", totals["outstanding"], Measure.MONEY),
         ]
 
-    def _totals(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, Any]:
         return {
             "shortfall": self.shortfall,
             "repaid": sum(deferred.repaid.total() for deferred in self._deferred) / 100,
             "outstanding": self._deferred[-1].outstanding / 100,
         }
 
-    def _own_tables(self) -> dict[str, Listing]:
+    def rule_tables(self) -> dict[str, Table]:
         records = (
             (deferred.week.name, participant, *(cents / 100 for cents in figures))
             for deferred in self._deferred
@@ -94,71 +101,71 @@ class DeferralSettlement(Settlement):
         totals = [Column(name, heading, Measure.MONEY) for name, heading in _PERIODS.items()]
         notes = [Column(name, heading, Measure.MONEY) for name, heading in _LEDGER.items()]
         return {
-            "rows": Listing(
-                "Settlement Documents", (WEEK, PARTICIPANT, *PAYOUT), records, self._keys + ESSENTIAL, largest("cpda")
+            "rows": lazy_table(
+                "Settlement Documents",
+                (WEEK, PARTICIPANT, *PAYOUT),
+                records,
+                self.key_columns + ESSENTIAL,
+                largest("cpda"),
             ),
-            "periods": Listing(
+            "periods": lazy_table(
                 "Billing Periods",
                 (WEEK, *totals),
                 map(_period_record, self._deferred),
                 ("billing_period", "payments", "shortfall", "repaid", "outstanding"),
-                chart="deferred",
-                charted=("shortfall", "repaid", "outstanding"),
             ),
-            "ledger": Listing(
+            "ledger": lazy_table(
                 "Ledger of credit notes",
                 (WEEK, PARTICIPANT, Column("issued", "Issued"), *notes),
                 self._ledger_records(),
-                stated=False,
             ),
-            "delays": Listing(
+            "delays": lazy_table(
                 "What is deferred, and for how long",
                 _DELAYS,
-                map(_delay_record, self._own_delays),
+                map(_delay_record, self.own_delays),
                 ("participant", "deferred", "repaid", "outstanding", "longest_weeks"),
-                stacked=True,
             ),
         }
 
-    def _lead(self) -> str:
+    def lead(self) -> str:
         due, deferred, _, owed = (figure.value for figure in self.headline[-4:])
         if not deferred:
             return f"Payments of {millions(due)} are due, and none is deferred."
         rest = f"{millions(owed)} is still owed at the end" if owed else "all of it is repaid"
         return f"Of {millions(due)} in payments due, {millions(deferred)} is deferred, and {rest}."
 
-    def _remarks(self) -> list[str]:
+    def remarks(self) -> list[str]:
         """Beside the market's totals, the documents are one's own."""
         if len({name for one in self._deferred for name in one.week.amounts}) == 1:
             return ["This counts one participant alone. The shortfall is the whole market's, so it may be quite wrong."]
-        own = [f"{one.participant} has {_repayment([one])}" for one in self._own_delays[:3]]
-        return [*(own or ["None of your payments is deferred."]) * self._has_totals, *self._outlook()]
+        own = [f"{one.participant} has {_repayment([one])}" for one in self.own_delays[:3]]
+        return [*(own or ["None of your payments is deferred."]) * self._has_totals, *self.outlook()]
 
     @property
     def _has_totals(self) -> bool:
         return REST[0] in self._deferred[0].week.amounts
 
     @property
-    def _own_delays(self) -> list[Delay]:
-        return [delay for delay in self._delays if delay.participant not in REST]
+    def own_delays(self) -> list[Delay]:
+        return [delay for delay in self.all_delays if delay.participant not in REST]
 
-    def _outlook(self) -> list[str]:
-        if SURPLUS not in self._run.rule.parameters:
+    def outlook(self) -> list[str]:
+        if SURPLUS not in self.run.rule.parameters:
             return []
-        if surplus := self._run.parameters[SURPLUS.name].get():
+        if surplus := self.run.parameters[SURPLUS.name].get():
             return [f"After the data, a surplus of {millions(float(surplus))} a week is your assumption."]
         ask = f"To see for how long, add later weeks, or assume a weekly surplus by --set {SURPLUS.name}=AMOUNT."
         return [ask] * bool(self._deferred[-1].outstanding)
 
-    def _contrast(self, baseline: Self) -> list[str]:
-        if not (self._delays or baseline._delays):
+    def contrast(self, baseline: Self) -> list[str]:
+        if not (self.all_delays or baseline.all_delays):
             return []
         sentences = [
             "Money that is deferred is delayed, not lost: it becomes a credit note, repaid when there are funds."
         ]
         whose = "you have" if self._has_totals else "participants have"
-        sentences += [f"{_under(one)}, {whose} {_repayment(one._own_delays)}" for one in (baseline, self)]
-        return [*sentences, *dict.fromkeys(baseline._outlook() + self._outlook())]
+        sentences += [f"{_under(one)}, {whose} {_repayment(one.own_delays)}" for one in (baseline, self)]
+        return [*sentences, *dict.fromkeys(baseline.outlook() + self.outlook())]
 
     def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
         for week, cpda, repayments, _ in self._deferred:
@@ -168,22 +175,22 @@ class DeferralSettlement(Settlement):
             for note in repayments:
                 yield week.name, note.participant, note.issued, 0.0, note.repaid / 100, (note.owed - note.repaid) / 100
 
-    def _amounts(self) -> Iterator[Amount]:
+    def amounts(self) -> Iterator[Amount]:
         for deferred in self._deferred:
             own = (one for one in payouts(deferred) if one.participant not in REST)
             yield from (Amount(deferred.week.name, one.participant, None, one.paid) for one in own)
 
-    def _owed(self) -> dict[str, float]:
+    def still_owed(self) -> dict[str, float]:
         changes = (
             sum(-one.cpda - one.repaid for one in payouts(week) if one.participant not in REST)
             for week in self._deferred
         )
         return {one.week.name or "": owed / 100 for one, owed in zip(self._deferred, accumulate(changes), strict=True)}
 
-    def _labels(self) -> Collection[str]:
+    def period_labels(self) -> Collection[str]:
         return [deferred.week.name for deferred in self._deferred if deferred.week.name]
 
-    def _steps(self, focus: Focus) -> Iterator[Step]:
+    def trace_steps(self, focus: Focus) -> Iterator[Step]:
         for deferred in self._deferred:
             yield from deferral_steps(self.rules, deferred, focus)
 
@@ -197,7 +204,7 @@ def payouts(deferred: Deferred) -> Iterator[Payout]:
 
 
 def _under(result: Settlement) -> str:
-    return f"Under '{result.rules}'" if result._heading == result.rules else f"At {result._heading}"
+    return f"Under '{result.rules}'" if result.heading == result.rules else f"At {result.heading}"
 
 
 def _repayment(delays: Sequence[Delay]) -> str:

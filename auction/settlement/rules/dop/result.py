@@ -11,9 +11,10 @@ from typing import Any
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.series.periods import HALF_HOUR, Span, iso
+from auction.domain.table import Table
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, Settlement, real
-from auction.settlement.results.listing import START, UNIT, Listing, amount
+from auction.settlement.results.base import Amount, HeadlineFigure, Settlement, real
+from auction.settlement.results.tables import START, UNIT, amount, lazy_table
 from auction.settlement.results.trace import Focus, Step, eur, fig, rounded, term
 from auction.settlement.rules.dop.formula import Imbalance, PricedPeriod
 from auction.settlement.rules.shares import payee
@@ -22,8 +23,8 @@ _DOP = Column("dop", "DOP", Measure.ENERGY_PRICE, "The Dispatch Offer Price.")
 
 
 class DopSettlement(Settlement):
-    _keys = ("start", "unit")
-    _compared = "dop"
+    key_columns = ("start", "unit")
+    compared_column = "dop"
 
     def __init__(self, run: Run, priced: Sequence[PricedPeriod]) -> None:
         super().__init__(run)
@@ -34,18 +35,20 @@ class DopSettlement(Settlement):
         return any(row.period.dqlf is not None for row in self._priced)
 
     @property
-    def headline(self) -> list[Figure]:
-        totals = self._totals()
+    def headline(self) -> list[HeadlineFigure]:
+        totals = self.totals()
         counts = [
-            Figure("Rows", len(self._priced)),
-            Figure("With no price", totals["undefined"]),
-            Figure("Flagged", totals["flagged"]),
+            HeadlineFigure("Rows", len(self._priced)),
+            HeadlineFigure("With no price", totals["undefined"]),
+            HeadlineFigure("Flagged", totals["flagged"]),
         ]
-        return counts + [Figure(self.measure, totals["uninstructed_imbalance"], Measure.MONEY)] * self._has_money
+        return (
+            counts + [HeadlineFigure(self.measure, totals["uninstructed_imbalance"], Measure.MONEY)] * self._has_money
+        )
 
     @property
-    def _timed(self) -> Column:
-        return super()._timed if self._has_money else _DOP._replace(heading="Mean Dispatch Offer Price")
+    def timed_column(self) -> Column:
+        return super().timed_column if self._has_money else _DOP._replace(heading="Mean Dispatch Offer Price")
 
     def over_time(self) -> Rows:
         rows = []
@@ -61,14 +64,14 @@ class DopSettlement(Settlement):
             rows.append({"period": iso(start), "amount": figure})
         return rows
 
-    def _totals(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, Any]:
         return {
             "undefined": sum(row.offer.price is None for row in self._priced),
             "flagged": sum(row.offer.flag is not None for row in self._priced),
-            "uninstructed_imbalance": sum(one.cents for one in self._amounts()) / 100 if self._has_money else None,
+            "uninstructed_imbalance": sum(one.cents for one in self.amounts()) / 100 if self._has_money else None,
         }
 
-    def _own_tables(self) -> dict[str, Listing]:
+    def rule_tables(self) -> dict[str, Table]:
         records = (
             (iso(row.period.start), row.period.unit.name, real(row.offer.price), *row.offer[1:])
             + (None if (cents := row.cents) is None else cents / 100,) * self._has_money
@@ -77,7 +80,7 @@ class DopSettlement(Settlement):
         columns = (START, UNIT, _DOP, Column("basis", "Basis"), Column("pair", "Pair", Measure.LABEL))
         money = [amount("uninstructed_imbalance", "Uninstructed imbalance")] * self._has_money
         return {
-            "rows": Listing(
+            "rows": lazy_table(
                 "Each unit's periods",
                 (*columns, Column("flag", "Flag"), *money),
                 records,
@@ -86,15 +89,15 @@ class DopSettlement(Settlement):
             )
         }
 
-    def _amounts(self) -> Iterator[Amount]:
+    def amounts(self) -> Iterator[Amount]:
         for row in self._priced:
             if (cents := row.cents) is not None:
                 yield Amount(iso(row.period.start), payee(row.period.unit), row.period.unit.name, cents)
 
-    def _names(self) -> set[str]:
+    def subjects(self) -> set[str]:
         return {name for row in self._priced for name in (row.period.unit.name, payee(row.period.unit))}
 
-    def _steps(self, focus: Focus) -> Iterator[Step]:
+    def trace_steps(self, focus: Focus) -> Iterator[Step]:
         for row in self._priced:
             start, unit = row.period.start, row.period.unit
             if focus.on(unit.name, payee(unit)) and focus.during(Span(start, start + HALF_HOUR)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Self
 
@@ -13,11 +14,13 @@ from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW
 from auction.domain.reportable import Rows
 from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, iso
+from auction.domain.table import Table
 from auction.domain.words import listed, number
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, Settlement, real, table_property
-from auction.settlement.results.listing import IMBALANCE_PRICE, START, Listing
+from auction.settlement.results.base import Amount, HeadlineFigure, Settlement, real
+from auction.settlement.results.tables import IMBALANCE_PRICE, START, lazy_table
 from auction.settlement.results.trace import Focus, Step, cited, fig, term
+from auction.settlement.results.traceable import table_property
 from auction.settlement.rules.capacity.result import Options
 from auction.settlement.rules.capacity.rule import STRIKE_AND_LIMITS
 from auction.settlement.rules.capacity.steps import capacity_steps
@@ -48,13 +51,14 @@ _PUBLISHED = Column("published_price", "Published price", Measure.ENERGY_PRICE)
 
 
 class ScarcitySettlement(Settlement):
-    _keys = ("start",)
-    _compared = "prs"
+    key_columns = ("start",)
+    compared_column = "prs"
+    stacked_tables = ("years",)
 
     def __init__(self, run: Run, pricing: Pricing, prices: Mapping[Instant, HalfHourPrice], options: Options) -> None:
         super().__init__(run)
-        self._pricing, self._half_hours, self._options = pricing, prices, options
-        self._rests_on = [one.name for one in STRIKE_AND_LIMITS if options.months]
+        self._pricing, self._half_hours, self.options = pricing, prices, options
+        self.rests_on = [one.name for one in STRIKE_AND_LIMITS if options.months]
         if options.market.positions:
             self.measure = "Energy earnings net of difference charges"
 
@@ -62,52 +66,52 @@ class ScarcitySettlement(Settlement):
     years = table_property("years", "Each holder's totals in each Capacity Year, given awards.")
 
     @property
-    def headline(self) -> list[Figure]:
-        totals, (series, *_, floor, raised) = self._totals(), self._pricing
+    def headline(self) -> list[HeadlineFigure]:
+        totals, (series, *_, floor, raised) = self.totals(), self._pricing
         highest = max([float(period.prs) for period in raised.values()] + [floor.values.max() / 10**floor.places])
         return [
-            Figure("Five-minute periods", len(series.start)),
-            Figure("Short of reserve", totals["short_periods"]),
-            Figure("Affected by Demand Control", totals["affected_periods"]),
-            Figure("Highest Reserve Scarcity Price", float(highest), Measure.ENERGY_PRICE),
+            HeadlineFigure("Five-minute periods", len(series.start)),
+            HeadlineFigure("Short of reserve", totals["short_periods"]),
+            HeadlineFigure("Affected by Demand Control", totals["affected_periods"]),
+            HeadlineFigure("Highest Reserve Scarcity Price", float(highest), Measure.ENERGY_PRICE),
         ]
 
     @property
-    def _timed(self) -> Column:
+    def timed_column(self) -> Column:
         return IMBALANCE_PRICE if self._half_hours else _ADMINISTERED
 
-    def _remarks(self) -> list[str]:
-        return assumptions(self._run, self._pricing)
+    def remarks(self) -> list[str]:
+        return assumptions(self.run, self._pricing)
 
-    def _contrast(self, baseline: Self) -> list[str]:
-        return [self._options.contrast(baseline._options) if self._options.months else _NO_AWARDS, *self._remarks()]
+    def contrast(self, baseline: Self) -> list[str]:
+        return [self.options.contrast(baseline.options) if self.options.months else _NO_AWARDS, *self.remarks()]
 
     def over_time(self) -> Rows:
         if self._half_hours:
             return prices_over_time(self._half_hours)
-        return [{"period": row["start"], "amount": row[_ADMINISTERED.name]} for row in self._table("rows").rows()]
+        return [{"period": row["start"], "amount": row[_ADMINISTERED.name]} for row in self.table("rows").rows]
 
-    def _totals(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, Any]:
         short = self._pricing.short
         return {"short_periods": len(short), "affected_periods": sum(period.affected for period in short)}
 
-    def _own_tables(self) -> dict[str, Listing]:
+    def rule_tables(self) -> dict[str, Table]:
         tables = {"rows": reserve_table(self._pricing), "half_hours": price_table(self._half_hours)}
         return tables | (
-            {"years": self._options.by_year(), "capacity": self._options.by_month()._replace(essential=())}
-            if self._options.months
+            {"years": self.options.by_year(), "capacity": replace(self.options.by_month(), folded=True)}
+            if self.options.months
             else {}
         )
 
-    def _amounts(self) -> Iterator[Amount]:
-        for month in self._options.months:
+    def amounts(self) -> Iterator[Amount]:
+        for month in self.options.months:
             yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), month.unit.name, month.charge + month.earned)
 
-    def _steps(self, focus: Focus) -> Iterator[Step]:
+    def trace_steps(self, focus: Focus) -> Iterator[Step]:
         if focus.names:
-            steps = capacity_steps(self._run.parameters, self.rules, *self._options, focus)
+            steps = capacity_steps(self.run.parameters, self.rules, *self.options, focus)
             return (step for step in steps if step.figure != "Capacity payment")  # which no version changes
-        return scarcity_steps(self._run, self._pricing, self._half_hours, focus)
+        return scarcity_steps(self.run, self._pricing, self._half_hours, focus)
 
 
 def assumptions(run: Run, pricing: Pricing | None) -> list[str]:
@@ -125,7 +129,7 @@ def assumptions(run: Run, pricing: Pricing | None) -> list[str]:
     ]
 
 
-def reserve_table(pricing: Pricing | None) -> Listing:
+def reserve_table(pricing: Pricing | None) -> Table:
     has_prices = pricing is not None and not pricing.series.price.blank.all()
     has_published = pricing is not None and not pricing.series.published.blank.all()
 
@@ -155,16 +159,16 @@ def reserve_table(pricing: Pricing | None) -> Listing:
 
     essential = ("start", "qstr_mw", "qorr_mw", "prs", "lifted_price")
     columns = (*_COLUMNS, *_PRICES * has_prices, *[_PUBLISHED] * has_published)
-    return Listing("Five-minute periods", columns, records(pricing) if pricing else (), essential, _short)
+    return lazy_table("Five-minute periods", columns, records(pricing) if pricing else (), essential, _short)
 
 
 def _short(rows: Rows) -> Rows:
     return [row for row in rows if row["qstr_mw"] < row["qorr_mw"]]
 
 
-def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Listing:
+def price_table(prices: Mapping[Instant, HalfHourPrice]) -> Table:
     records = ((iso(start), float(lifted), float(unlifted)) for start, (lifted, unlifted) in prices.items())
-    return Listing(
+    return lazy_table(
         "Imbalance prices",
         (START, IMBALANCE_PRICE, Column("unlifted_price", "Before the lift", Measure.ENERGY_PRICE)),
         records,

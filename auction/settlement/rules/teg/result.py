@@ -12,9 +12,10 @@ import numpy as np
 
 from auction.domain.columns import Column, Measure
 from auction.domain.series.periods import HALF_HOUR, Span, iso
+from auction.domain.table import Table
 from auction.settlement.job import Run
-from auction.settlement.results.base import Amount, Figure, Settlement, table_property
-from auction.settlement.results.listing import (
+from auction.settlement.results.base import Amount, HeadlineFigure, Settlement
+from auction.settlement.results.tables import (
     DAY,
     END,
     HALF_HOURS,
@@ -22,11 +23,13 @@ from auction.settlement.results.listing import (
     PARTICIPANT,
     START,
     UNIT,
-    Listing,
     amount,
+    bulk_table,
     largest,
+    lazy_table,
 )
 from auction.settlement.results.trace import Focus, Step, added, eur, fig, rounded, term
+from auction.settlement.results.traceable import table_property
 from auction.settlement.rules.shares import payee
 from auction.settlement.rules.teg.activation import Activation
 from auction.settlement.rules.teg.formula import Compensation, DayTotal, cday
@@ -37,8 +40,8 @@ CTEGAC = amount("ctegac", "TEG compensation, CTEGAC")
 
 
 class TegSettlement(Settlement):
-    _keys = ("day", "unit")
-    _compared = "ctegac"
+    key_columns = ("day", "unit")
+    compared_column = "ctegac"
 
     def __init__(self, run: Run, readings: Readings, compensation: Compensation) -> None:
         super().__init__(run)
@@ -48,35 +51,35 @@ class TegSettlement(Settlement):
     half_hours = table_property("half_hours", "Each unit's compensation in each half-hour of an Activation Period.")
 
     @property
-    def headline(self) -> list[Figure]:
-        activations, totals = self._compensation.activations, self._totals()
+    def headline(self) -> list[HeadlineFigure]:
+        activations, totals = self._compensation.activations, self.totals()
         return [
-            Figure("Activation Periods", len(activations)),
-            Figure("Half-hours in them", sum(len(activation.span.half_hours()) for activation in activations)),
-            Figure("TEG compensation", totals["ctegac"], Measure.MONEY),
-            Figure("Total daily amounts", totals["cday"], Measure.MONEY),
+            HeadlineFigure("Activation Periods", len(activations)),
+            HeadlineFigure("Half-hours in them", sum(len(activation.span.half_hours()) for activation in activations)),
+            HeadlineFigure("TEG compensation", totals["ctegac"], Measure.MONEY),
+            HeadlineFigure("Total daily amounts", totals["cday"], Measure.MONEY),
         ]
 
-    def _totals(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, Any]:
         days = self._compensation.days
         return {"ctegac": sum(day.ctegac for day in days) / 100, "cday": sum(day.cday for day in days) / 100}
 
-    def _own_tables(self) -> dict[str, Listing]:
+    def rule_tables(self) -> dict[str, Table]:
         return {
             "rows": daily_table(self._compensation.days),
             "activations": activation_table(self._compensation.activations),
             "half_hours": half_hour_table(self._readings, self._compensation),
         }
 
-    def _amounts(self) -> Iterator[Amount]:
+    def amounts(self) -> Iterator[Amount]:
         for day, unit, ctegac, _ in self._compensation.days:
             yield Amount(str(day), payee(unit), unit.name, ctegac)
 
-    def _steps(self, focus: Focus) -> Iterator[Step]:
-        return teg_steps(self._run, self.rules, self._readings, self._compensation, focus)
+    def trace_steps(self, focus: Focus) -> Iterator[Step]:
+        return teg_steps(self.run, self.rules, self._readings, self._compensation, focus)
 
 
-def daily_table(days: Sequence[DayTotal]) -> Listing:
+def daily_table(days: Sequence[DayTotal]) -> Table:
     given = next((total.others for total in days if total.others), {})
     others = [name for name in COMPONENTS if name in given]
     written = cache(str)
@@ -88,18 +91,18 @@ def daily_table(days: Sequence[DayTotal]) -> Listing:
     )
     amounts = (*(amount(name, name.upper()) for name in others), CTEGAC, amount("cday", "Daily total, CDAY"))
     columns = (DAY, UNIT, PARTICIPANT, *amounts)
-    return Listing("Each unit's days", columns, records, ("day", "unit", "ctegac", "cday"), largest("ctegac"))
+    return lazy_table("Each unit's days", columns, records, ("day", "unit", "ctegac", "cday"), largest("ctegac"))
 
 
-def activation_table(activations: Iterable[Activation]) -> Listing:
+def activation_table(activations: Iterable[Activation]) -> Table:
     records = (
         (iso(span.start), iso(span.end), len(span.half_hours()), closed_by is None)
         for span, _, closed_by in activations
     )
-    return Listing("Activation Periods", (START, END, HALF_HOURS, Column("open", "Open")), records, ("start", "end"))
+    return lazy_table("Activation Periods", (START, END, HALF_HOURS, Column("open", "Open")), records, ("start", "end"))
 
 
-def half_hour_table(readings: Readings, compensation: Compensation) -> Listing:
+def half_hour_table(readings: Readings, compensation: Compensation) -> Table:
     def records() -> Iterator[tuple[Any, ...]]:
         order = np.lexsort((readings.unit[compensation.rows], readings.start[compensation.rows]))
         rows, written = compensation.rows[order], cache(iso)
@@ -117,7 +120,7 @@ def half_hour_table(readings: Readings, compensation: Compensation) -> Listing:
         Column("metered_mwh", "Metered", Measure.MWH),
         Column("first_inc_price", "First incremental price", Measure.ENERGY_PRICE),
     )
-    return Listing("Half-hours", (START, UNIT, *read, IMBALANCE_PRICE, CTEGAC), records(), bulk=len(compensation.rows))
+    return bulk_table("Half-hours", (START, UNIT, *read, IMBALANCE_PRICE, CTEGAC), records, len(compensation.rows))
 
 
 def teg_steps(run: Run, version: str, readings: Readings, compensation: Compensation, focus: Focus) -> Iterator[Step]:

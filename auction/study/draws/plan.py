@@ -16,6 +16,7 @@ from auction.domain.money import Price
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
+from auction.study.cases import Case as Case
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
 from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, pairs_past_cap
@@ -26,13 +27,6 @@ COMMON_MOVE = "common_move"  # the column of the draw that moves all rivals' pri
 
 _MOST_ATTEMPTS = 1_000
 _SAME_RUNS_SINCE = "0.1.0"  # raise it when a version changes what a run gives, so that older saved runs are refused
-
-
-class Case(NamedTuple):
-    label: str
-    rules: RuleSet
-    reading: Reading
-    against: int | None
 
 
 class Trial(NamedTuple):
@@ -143,6 +137,7 @@ class Study:
         ]
         later += [base.existing_price_cap] if later else []
         text = ascii((_SAME_RUNS_SINCE, *parts, *later)).replace(", price_cap=None)", ")").replace(", cost=None)", ")")
+        text = text.replace(", auction=0)", ")")
         return hashlib.sha256(text.encode()).hexdigest()
 
     def point(self, number: int) -> dict[str, Value]:

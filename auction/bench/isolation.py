@@ -2,100 +2,92 @@
 
 from __future__ import annotations
 
-import os
-import pickle
-import subprocess
-import sys
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Thread
 from time import perf_counter
 from typing import Any
 
 from auction.bench import trace, worker
-from auction.clearing.milp.process import kill_descendants
+from auction.domain.reportable import Rows
+from auction.processes import CpuMeter, JobEvent, JobMessage, JobProcess, thread_limits
 
 GRACE_SECONDS = 20  # for imports, the warm-up and the audit
 OVERRUN_SECONDS = 1  # a solver that reads a file has nothing of ours beside it, so it is stopped from here
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-class Watch:
-    """Reads a worker's log as it comes, and notes when each line came."""
-
-    def __init__(self, child: subprocess.Popen[str]) -> None:
-        self.child = child
-        self.lines: list[tuple[float, str]] = []
-        self.started: float | None = None
-        self._cpu_before = 0.0
-        self._reader = Thread(target=self._read, daemon=True)
-        self._reader.start()
-
-    def _read(self) -> None:
-        for line in self.child.stdout or ():
-            self.lines.append((perf_counter(), line))
-            if line.startswith(trace.START):
-                self.started, self.lines = perf_counter(), self.lines[-1:]  # without the warm-up
-                self._cpu_before = worker.cpu_seconds(self.child.pid)
-
-    def cpu_seconds(self) -> float:
-        """Since the clock started, for a worker that is stopped before it can say."""
-        return max(0.0, worker.cpu_seconds(self.child.pid) - self._cpu_before)
-
-    def wait(self, patience: float, most_once_started: float) -> bool:
-        """False if the worker has not ended by then."""
-        deadline = perf_counter() + patience
-        while perf_counter() < min(deadline, (self.started or deadline) + most_once_started):
-            with suppress(subprocess.TimeoutExpired):
-                self.child.wait(0.1)
-                return True
-        return False
-
-    def stop(self) -> None:
-        """With any solver program that it started."""
-        if self.child.poll() is None:
-            kill_descendants(self.child.pid)
-            self.child.kill()
-        self._reader.join(5)
+_POLL_SECONDS = 0.1
 
 
 def run_alone(job: worker.SolverJob) -> dict[str, Any]:
-    """The worker's outcome, with its `log` and its `progress`."""
-    patience = min(2 * job.time_limit + GRACE_SECONDS, 1e6)
-    most = job.time_limit + OVERRUN_SECONDS if isinstance(job.task, Path) else patience
-    with TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / worker.JOB).write_bytes(pickle.dumps(job))
-        # The same modules as here, and no file left behind by a solver that is stopped.
-        places = {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": name}
-        environment = {**os.environ, **places, **dict.fromkeys(THREAD_VARIABLES, str(job.solver.threads))}
-        command = [sys.executable, "-P", "-u", "-m", worker.__name__, name]
-        with subprocess.Popen(
-            command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
-        ) as child:
-            watch = Watch(child)
-            try:
-                ended = watch.wait(patience, most)
-                cpu = None if ended else watch.cpu_seconds()
-            finally:
-                watch.stop()
-        log, progress = "".join(line for _, line in watch.lines), trace.trace(job.solver.name, watch.lines)
-        outcome: dict[str, Any]
-        if (folder / worker.OUTCOME).exists() and not (ended and child.returncode):
-            outcome = pickle.loads((folder / worker.OUTCOME).read_bytes())
-        elif ended:
-            last_words = log.strip().rpartition("\n")[2][:300]
-            outcome = {"status": "crashed", "remark": f"exit status {child.returncode}. {last_words}".strip()}
-        elif watch.started and most < patience:
-            last = {key: point[key] for point in progress[-1:] for key in ("incumbent", "bound")}
-            outcome = {
-                "status": "time-limit",
-                "remark": "it overran, and was stopped",
-                "seconds": {"total": most},
-                "cpu_seconds": cpu,
-                **last,
-            }
-        else:
-            outcome = {"status": "hung", "remark": f"stopped after {patience:g} s"}
-    return {**outcome, "log": log, "progress": progress}
+    """Run a job in a fresh process. Gives the worker's outcome, with its `log` and its `progress`."""
+    run = _WatchedRun(job)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        # Its temporary files go there, so that a solver that is stopped leaves none behind.
+        environment = {"TMPDIR": folder, **thread_limits(job.solver.threads)}
+        with JobProcess(run.note_line, environment) as child:
+            child.submit(worker.timed_run, job)
+            run.follow(child)
+
+    log = "".join(line for _, line in run.lines)
+    progress = trace.trace(job.solver.name, run.lines)
+    return {**run.outcome(log, progress), "log": log, "progress": progress}
+
+
+class _WatchedRun:
+    """What is seen of one run from outside: each line of its log with the time that it came, and how it ended."""
+
+    def __init__(self, job: worker.SolverJob) -> None:
+        self.lines: list[tuple[float, str]] = []
+        self._job = job
+        self._most_seconds = min(2 * job.time_limit + GRACE_SECONDS, 1e6)
+        self._most_timed_seconds = self._most_seconds  # after the warm-up
+        if isinstance(job.task, Path):
+            self._most_timed_seconds = job.time_limit + OVERRUN_SECONDS
+        self._last_message: JobMessage | None = None
+        self._meter: CpuMeter | None = None  # from the end of the warm-up
+        self._cpu_seconds: float | None = None  # of a run that was stopped before it could say
+
+    def note_line(self, line: str) -> None:
+        if line.startswith(trace.START):
+            self.lines = []  # without the warm-up
+        self.lines.append((perf_counter(), line))
+
+    def follow(self, child: JobProcess) -> None:
+        """Wait until the run ends, or has had all its time."""
+        deadline = perf_counter() + self._most_seconds
+        while perf_counter() < deadline:
+            message = child.next_message(_POLL_SECONDS)
+            if message is None:
+                continue
+            if message.event is not JobEvent.REPORTED:
+                self._last_message = message
+                return
+            # Its only report is that the warm-up is over.
+            deadline = min(deadline, perf_counter() + self._most_timed_seconds)
+            self._meter = CpuMeter(child.pid)
+        if self._meter is not None:
+            self._cpu_seconds = self._meter.seconds()
+
+    def outcome(self, log: str, progress: Rows) -> dict[str, Any]:
+        if self._last_message is None:
+            return self._stopped(progress)
+        event, value = self._last_message
+        if event is JobEvent.RETURNED:
+            return dict(value)
+        if event is JobEvent.ENDED:
+            last_line = log.strip().rpartition("\n")[2][: worker.LONGEST_REMARK]
+            return {"status": "crashed", "remark": f"exit status {value}. {last_line}".strip()}
+        return {"status": "crashed", "remark": value[: worker.LONGEST_REMARK]}
+
+    def _stopped(self, progress: Rows) -> dict[str, Any]:
+        overran = self._meter is not None and self._most_timed_seconds < self._most_seconds
+        if not overran:
+            return {"status": "hung", "remark": f"stopped after {self._most_seconds:g} s"}
+        outcome = {
+            "status": "time-limit",
+            "remark": "it overran, and was stopped",
+            "seconds": {"total": self._most_timed_seconds},
+            "cpu_seconds": self._cpu_seconds,
+        }
+        if progress:
+            outcome["incumbent"] = progress[-1]["incumbent"]
+            outcome["bound"] = progress[-1]["bound"]
+        return outcome

@@ -11,8 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
-import psutil
-
 from auction.bench.contenders import Contender, Field
 from auction.bench.isolation import run_alone
 from auction.bench.judging import judge_clearings, judge_files
@@ -24,6 +22,7 @@ from auction.clearing.milp.stages import SOLVER_GAP
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
+from auction.processes import machine_memory_gib
 
 Auction: TypeAlias = Scenario | dict[str, Any]  # or the row of a manifest, whose model is already in a file
 Runs: TypeAlias = list[tuple[int, Contender, dict[str, Any]]]
@@ -106,7 +105,8 @@ def _with_its_end(outcome: Mapping[str, Any]) -> Rows:
 def _row(
     name: str, contender: Contender, repeat: int, outcome: Mapping[str, Any], solver_version: str
 ) -> dict[str, Any]:
-    seconds, about = outcome.get("seconds"), outcome["about"]
+    seconds = outcome.get("seconds")
+    about = outcome["about"]
     return {
         "auction": name,
         "pairs": about["pairs"],
@@ -133,4 +133,4 @@ def machine() -> str:
     processor = platform.processor() or platform.machine()
     with suppress(OSError, IndexError):
         processor = Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0].strip(":\t ")
-    return f"{processor}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}"
+    return f"{processor}, {os.cpu_count()} cores, {machine_memory_gib():.0f} GiB, {platform.system()}"

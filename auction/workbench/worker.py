@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import signal
 import threading
-import traceback
 from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing.connection import Connection
 from time import monotonic
 from typing import Any, TypeAlias, TypeVar
 
-from auction.clearing.milp.process import kill_descendants
 from auction.domain.problems import ClearingError, InputError
+from auction.processes import JobEvent, JobMessage, JobProcess, Printing
 
 T = TypeVar("T")
 Tell: TypeAlias = Callable[[str], None]  # says what a job is doing
@@ -29,90 +23,65 @@ class Cancelled(Exception):
 
 
 class Worker:
+    """The workbench's process for jobs. `doing` is what the running job last said of itself."""
+
     def __init__(self) -> None:
         self.doing = ""
-        self._newest = object()
+        self._wanted_ticket = object()  # each job has a ticket, and all but this one are cancelled
         self._turn = threading.Lock()
-        self._start()
+        self._process = _new_process()
 
     def run(self, job: Callable[..., T], *arguments: Any) -> T:
-        """`job(tell, *arguments)`. It cancels every earlier job."""
-        self._newest = mine = object()
+        """The result of `job(tell, *arguments)`. It cancels every earlier job."""
+        ticket = object()
+        self._wanted_ticket = ticket
         with self._turn:
-            if self._newest is not mine:
+            if self._wanted_ticket is not ticket:
                 raise Cancelled
             try:
-                kind, value = self._outcome(mine, job, arguments)
-            except (EOFError, OSError) as error:
-                self._restart()
-                raise ClearingError("the process that clears the auction has ended") from error
+                self._process.submit(job, *arguments, expected=(InputError, ClearingError))
+                message = self._last_message(ticket)
             finally:
                 self.doing = ""
-        if kind == "error":
-            raise value
-        answer: T = value
+
+        if message.event is JobEvent.RAISED:
+            raise message.value
+        if message.event is JobEvent.FAILED:
+            raise ClearingError(message.value)
+        answer: T = message.value
         return answer
 
     def cancel(self) -> None:
-        self._newest = object()
+        """Cancel the running job, and any that waits."""
+        self._wanted_ticket = object()
 
     def close(self) -> None:
+        """Cancel every job, and end the process."""
         self.cancel()
         with self._turn:
-            self._stop()
+            self._process.stop()
 
-    def _outcome(self, mine: object, job: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[str, Any]:
+    def _last_message(self, ticket: object) -> JobMessage:
+        """Follow the running job to its end, unless it is cancelled or its process dies."""
         began = monotonic()
-        self._pipe.send((job, arguments))
-        while self._newest is mine or monotonic() - began < _GRACE_SECONDS:
-            if self._pipe.poll(_POLL_SECONDS):
-                kind, value = self._pipe.recv()
-                if kind != "doing":
-                    return kind, value
-                self.doing = value
+        while self._wanted_ticket is ticket or monotonic() - began < _GRACE_SECONDS:
+            message = self._process.next_message(_POLL_SECONDS)
+            if message is None:
+                continue
+            if message.event is JobEvent.REPORTED:
+                self.doing = message.value
+            elif message.event is JobEvent.ENDED:
+                self._restart()
+                raise ClearingError("the process that clears the auction has ended")
+            else:
+                return message
         self._restart()
-        return "error", Cancelled()
-
-    def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_work, args=(theirs,))
-        self._process.start()
-        theirs.close()
-
-    def _stop(self) -> None:
-        kill_descendants(self._process.pid)
-        self._process.kill()
-        self._process.join()
-        self._pipe.close()
+        raise Cancelled
 
     def _restart(self) -> None:
-        self._stop()
-        self._start()
+        self._process.stop()
+        self._process = _new_process()
 
 
-def _work(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends this process
-    if "fork" in multiprocessing.get_all_start_methods():
-        # Under any other method, Pyomo's import names a semaphore, which this process would leak when it is killed.
-        multiprocessing.set_start_method("fork", force=True)
-    threading.Thread(target=_end_with_server, daemon=True).start()
-    with suppress(EOFError, OSError):
-        while True:
-            job, arguments = pipe.recv()
-            outcome: tuple[str, Any]
-            try:
-                outcome = "answer", job(lambda doing: pipe.send(("doing", doing)), *arguments)
-            except (InputError, ClearingError) as error:
-                outcome = "error", error
-            except Exception as error:
-                traceback.print_exc()
-                outcome = "error", ClearingError(str(error) or type(error).__name__)
-            pipe.send(outcome)
-
-
-def _end_with_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        kill_descendants(os.getpid())
-        os._exit(0)
+def _new_process() -> JobProcess:
+    return JobProcess(Printing.STANDARD_ERROR, preload="auction.workbench.answers")

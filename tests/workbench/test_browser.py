@@ -173,7 +173,7 @@ def test_a_refused_edit_is_explained_and_taken_back(page):
 def test_a_slow_clearing_shows_progress_and_can_be_cancelled(page, served):
     open_example(page, "five-year-gate")
     was = figures(page)
-    (worker,) = [child for child in served.process.children() if "spawn_main" in " ".join(child.cmdline())]
+    (worker,) = [child for child in served.process.children() if "auction.processes" in " ".join(child.cmdline())]
     worker.suspend()
     page.select_option("#rules", "cmc-v11")
     page.wait_for_selector("#status:has-text('Clearing')")

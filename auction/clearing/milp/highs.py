@@ -61,10 +61,12 @@ class Highs(Solver):
         return self.apart(model, clock, _run, arrays, settings)
 
 
-def _run(arrays: Matrix, options: Options, report: Callable[[Solution], None]) -> Solution:
+def _run(report: Callable[[Solution], None], arrays: Matrix, options: Options) -> Solution:
     import highspy
 
-    highs, so_far, reported = _with_options(options), Solution(), perf_counter()
+    highs = _with_options(options)
+    so_far = Solution()
+    reported = perf_counter()
     _load(highs, arrays)
 
     def improved(event: Any) -> None:
@@ -74,14 +76,16 @@ def _run(arrays: Matrix, options: Options, report: Callable[[Solution], None]) -
     def polled(event: Any) -> None:
         nonlocal so_far, reported
         if perf_counter() > reported + REPORT_SECONDS:
-            out, reported = event.data_out, perf_counter()
+            out = event.data_out
+            reported = perf_counter()
             report(so_far := so_far._replace(bound=out.mip_dual_bound, nodes=out.mip_node_count))
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)
     highs.run()
     highspy.Highs.resetThreadScheduler(False)  # so that the next solve may have another count of threads
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     if (ending := ENDINGS.get(status.name)) is None:
         raise ClearingError(f"HiGHS failed: {highs.modelStatusToString(status)}")
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible or ending is Ending.OPTIMAL
@@ -106,14 +110,21 @@ def _load(highs: highspy.Highs, arrays: Matrix) -> None:
     import highspy
 
     lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(arrays.gains), len(arrays.row_low)
-    lp.sense_, lp.offset_, lp.col_cost_ = highspy.ObjSense.kMaximize, arrays.offset, arrays.gains
-    lp.col_lower_, lp.col_upper_ = arrays.column_low, arrays.column_high
-    lp.row_lower_, lp.row_upper_ = arrays.row_low, arrays.row_high
+    lp.num_col_ = len(arrays.gains)
+    lp.num_row_ = len(arrays.row_low)
+    lp.sense_ = highspy.ObjSense.kMaximize
+    lp.offset_ = arrays.offset
+    lp.col_cost_ = arrays.gains
+    lp.col_lower_ = arrays.column_low
+    lp.col_upper_ = arrays.column_high
+    lp.row_lower_ = arrays.row_low
+    lp.row_upper_ = arrays.row_high
     kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
     lp.integrality_ = [kinds[integer] for integer in arrays.integer]
     rows = lp.a_matrix_
     rows.format_ = highspy.MatrixFormat.kRowwise
-    rows.start_, rows.index_, rows.value_ = arrays.starts, arrays.columns, arrays.values
+    rows.start_ = arrays.starts
+    rows.index_ = arrays.columns
+    rows.value_ = arrays.values
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise ClearingError("HiGHS refused the model")

@@ -52,7 +52,8 @@ class OtherSolver(Solver):
 
     def __init__(self, name: str, options: Options | None = None, threads: int = 1, verbose: bool = False) -> None:
         super().__init__(options, threads, verbose)
-        self.name, self.dialect = name, DIALECTS.get(name, Dialect((name,), (), {}))
+        self.name = name
+        self.dialect = DIALECTS.get(name, Dialect((name,), (), {}))
         self.limits = self.dialect.limits
 
     def version(self) -> str | None:
@@ -70,7 +71,8 @@ class OtherSolver(Solver):
     def _solves_with(self, options: Options) -> bool:
         model = pyo.ConcreteModel()
         model.x = pyo.Var(domain=pyo.Binary)
-        model.row, model.goal = pyo.Constraint(expr=2 * model.x >= 1), pyo.Objective(expr=model.x)
+        model.row = pyo.Constraint(expr=2 * model.x >= 1)
+        model.goal = pyo.Objective(expr=model.x)
         try:
             with _quiet(), capture_output(capture_fd=True):
                 self._installed().solve(model, options=dict(options))
@@ -86,7 +88,7 @@ class OtherSolver(Solver):
         return self.apart(model, clock, self._run, model.pyomo, model.variables, options, request.gap)
 
     def _run(
-        self, model: Any, variables: list[Any], options: Options, gap: float, _report: Callable[[Solution], None]
+        self, _report: Callable[[Solution], None], model: Any, variables: list[Any], options: Options, gap: float
     ) -> Solution:
         with _quiet():
             results = self._installed().solve(model, options=options, load_solutions=False, tee=self.verbose)

@@ -52,8 +52,9 @@ class Scip(Solver):
         )
 
 
-def _run(arrays: Matrix, options: Options, verbose: bool, _report: Callable[[Solution], None]) -> Solution:
-    clock, scip = Clock(), with_options({**options, "misc/catchctrlc": False}, verbose)
+def _run(_report: Callable[[Solution], None], arrays: Matrix, options: Options, verbose: bool) -> Solution:
+    clock = Clock()
+    scip = with_options({**options, "misc/catchctrlc": False}, verbose)
     columns = load(scip, arrays)
     scip.setParam("limits/time", max(0, scip.getParam("limits/time") - clock.elapsed()))  # its clock starts only now
     scip.optimizeNogil()

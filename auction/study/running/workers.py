@@ -5,11 +5,7 @@ Few trials are in flight at once, so that memory does not grow with the study.
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
@@ -19,6 +15,7 @@ from itertools import islice
 from typing import Any, Self, TypeAlias, TypeVar
 
 from auction.domain.problems import ClearingError, InputError, Problem
+from auction.processes import become_child, thread_limits
 
 T = TypeVar("T")
 Finished: TypeAlias = Generator[tuple[int, T | None], None, None]
@@ -29,17 +26,22 @@ _QUEUED_PER_WORKER = 4
 _ATTEMPTS = 3
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 300
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Workers:
-    """Processes start, or the cluster is reached, when there is first work. They then serve until the block ends."""
+    """The workers of a study. They start, or are reached, when there is first work, and serve until the block ends.
+
+    Args:
+        count: how many local processes. By default, one for each core.
+        scheduler: the address of a Dask scheduler, to use its cluster instead.
+    """
 
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
         if count is not None and (count not in range(1, MOST_WORKERS + 1) or scheduler is not None):
             cure = f"give 1 to {MOST_WORKERS:,}, and none with a scheduler, whose cluster has its own"
             raise InputError(Problem(f"{count} workers", cure))
-        self._count, self._scheduler = count, scheduler
+        self._count = count
+        self._scheduler = scheduler
         self._started: Any = None  # the pool, or Dask's client
         self._stack = ExitStack()
 
@@ -51,43 +53,64 @@ class Workers:
         self._stack.close()
 
     def run(self, work: Callable[[int], T], numbers: Iterable[int], how_many: int = MOST_WORKERS) -> Finished[T]:
-        """Each number with its result as it comes, or with None if it kept killing its worker."""
+        """Run trials. Gives each number with its result as it comes, or with None if it kept killing its worker.
+
+        Args:
+            work: runs the trial of a number.
+            numbers: those of the trials.
+            how_many: the count of trials, so that no more workers start than have work.
+        """
         if self._scheduler is not None:
-            yield from self._on_cluster(work, iter(numbers), self._scheduler) if how_many else ()
-        elif (count := min(int(self._count or _cores()), how_many)) > 1:
+            if how_many:
+                yield from self._on_cluster(work, iter(numbers), self._scheduler)
+            return
+        count = min(int(self._count or _cores()), how_many)
+        if count > 1:
             yield from self._in_local_processes(work, iter(numbers), count)
         else:
-            yield from ((number, work(number)) for number in numbers)
+            for number in numbers:
+                yield number, work(number)
 
     def _in_local_processes(self, work: Callable[[int], T], numbers: Iterator[int], count: int) -> Finished[T]:
         """A dead worker breaks the whole pool. The trials then in flight run again one by one, to find any culprit."""
+
+        def submit(number: int) -> Future[T]:
+            future: Future[T] = self._started.submit(work, number)
+            return future
+
         suspects: list[int] = []
-        crashes, most = 0, count * _QUEUED_PER_WORKER
+        crashes = 0  # of the first suspect
         while True:
-            flying: dict[Future[T], int] = {}
-            self._started = self._started or self._stack.enter_context(_pool(count))
+            in_flight: dict[Future[T], int] = {}
+            if self._started is None:
+                self._started = self._stack.enter_context(_pool(count))
             try:
                 while suspects:
-                    yield suspects[0], self._started.submit(work, suspects[0]).result()
-                    suspects, crashes = suspects[1:], 0
-                for future in _as_they_finish(lambda n: self._started.submit(work, n), numbers, flying, most):
-                    yield flying[future], future.result()
+                    yield suspects[0], submit(suspects[0]).result()
+                    del suspects[0]
+                    crashes = 0
+                for future in _as_they_finish(submit, numbers, in_flight, count * _QUEUED_PER_WORKER):
+                    yield in_flight[future], future.result()
                 return
             except BrokenExecutor:
                 self.__exit__()
                 crashes += 1
-            if flying:
-                suspects, crashes = sorted(flying.values()), 0
+
+            if in_flight:
+                suspects = sorted(in_flight.values())
+                crashes = 0
             elif suspects and crashes == _ATTEMPTS:
-                yield suspects[0], None
-                suspects, crashes = suspects[1:], 0
+                yield suspects.pop(0), None
+                crashes = 0
 
     def _on_cluster(self, work: Callable[[int], T], numbers: Iterator[int], address: str) -> Finished[T]:
         """Dask itself runs a dead worker's tasks again, and gives up with `KilledWorker` past `allowed-failures`.
 
         It blames every task that the worker held, started or not, so those that it gives up on run once more, alone.
         """
-        client = self._started = self._started or self._stack.enter_context(_client(address))
+        if self._started is None:
+            self._started = self._stack.enter_context(_client(address))
+        client = self._started
         from distributed import KilledWorker
 
         def submit(number: int) -> Future[Any]:
@@ -98,16 +121,17 @@ class Workers:
             return done
 
         def finished(waiting: Iterator[int], most: int) -> Finished[T]:
-            flying: dict[Future[Any], int] = {}
-            for done in _as_they_finish(submit, waiting, flying, most):
+            in_flight: dict[Future[Any], int] = {}
+            for done in _as_they_finish(submit, waiting, in_flight, most):
                 try:
-                    yield flying[done], done.result().result()
+                    yield in_flight[done], done.result().result()
                 except KilledWorker:
-                    yield flying[done], None
+                    yield in_flight[done], None
 
         suspects: list[int] = []
         try:
-            for number, result in finished(numbers, _QUEUED_PER_WORKER * max(8, sum(client.nthreads().values()))):
+            threads = max(8, sum(client.nthreads().values()))  # a cluster may still be growing
+            for number, result in finished(numbers, _QUEUED_PER_WORKER * threads):
                 if result is None:
                     suspects.append(number)
                 else:
@@ -153,20 +177,21 @@ def _cluster_failed(address: str, error: Exception) -> InputError:
 
 
 def _as_they_finish(
-    submit: Callable[[int], Future[T]], numbers: Iterator[int], flying: dict[Future[T], int], most: int
+    submit: Callable[[int], Future[T]], numbers: Iterator[int], in_flight: dict[Future[T], int], most: int
 ) -> Iterator[Future[T]]:
-    """A trial stays in `flying` from when it is taken until the caller has dealt with it, so that none is lost."""
+    """A trial stays in `in_flight` from when it is taken until the caller has dealt with it, so that none is lost."""
     while True:
-        for number in islice(numbers, most - len(flying)):
-            flying[unsent := Future[T]()] = number  # `submit` raises if the pool has just broken
-            flying[submit(number)] = number
-            del flying[unsent]
-        if not flying:
+        for number in islice(numbers, most - len(in_flight)):
+            unsent = Future[T]()
+            in_flight[unsent] = number  # `submit` raises if the pool has just broken
+            in_flight[submit(number)] = number
+            del in_flight[unsent]
+        if not in_flight:
             return
         # The timeout lets Ctrl-C through on Windows, where an endless wait cannot be interrupted.
-        for future in wait(flying, timeout=1, return_when=FIRST_COMPLETED).done:
+        for future in wait(in_flight, timeout=1, return_when=FIRST_COMPLETED).done:
             yield future
-            del flying[future]
+            del in_flight[future]
 
 
 @contextmanager
@@ -180,9 +205,9 @@ def _pool(workers: int) -> Iterator[Executor]:
             workers,
             context=get_context("loky"),
             timeout=_IDLE_SECONDS,
-            initializer=_start_worker,
+            initializer=become_child,
             initargs=(os.getpid(),),
-            env=_ONE_THREAD,
+            env=thread_limits(1),
         )
         try:
             if isinstance(pool.submit(int).exception(), BrokenExecutor):
@@ -192,18 +217,3 @@ def _pool(workers: int) -> Iterator[Executor]:
         finally:
             pool.shutdown(kill_workers=True)
     raise ClearingError("worker processes die as they start: use --workers 1")
-
-
-def _start_worker(parent: int) -> None:
-    """Ctrl-C is the parent's to handle. If the parent is killed, the worker leaves too."""
-
-    def leave_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":  # Windows keeps a dead parent's id, and there the idle timeout ends the worker
-        threading.Thread(target=leave_with_parent, daemon=True).start()
-        # Nothing forks. But under any other method Pyomo's import names a semaphore, which a killed worker leaks.
-        multiprocessing.set_start_method("fork", force=True)

@@ -8,6 +8,7 @@ from auction.clearing.milp.solver import Solver
 from auction.domain.problems import InputError, Problem
 
 GAP = "all contenders share one gap; leave it out"
+SCALE = "it rescales the objective or the bounds, and so the gap that all contenders share; leave it out"
 SHARED = "all contenders share --time-limit and --threads; leave it out"
 STOP = "it could stop a solve short of the proof that all must give; leave it out"
 TOLERANCE = "it changes which answers count as lawful; leave it out"
@@ -19,6 +20,7 @@ IDLE = "the solver would ignore it for a MILP; leave it out"
 _REFUSED = {
     "highs": {
         GAP: "mip(rel|abs)gap",
+        SCALE: "user.*scale",
         SHARED: "timelimit|threads",
         IDLE: "solver|ranging|(pdlp|qp|iis|testqp).*|blendmultiobjectives|mipmaxstartnodes",
         STOP: "objective(bound|target)|mipmax.*|miprootpresolveonly|.*iterationlimit",
@@ -34,15 +36,17 @@ _REFUSED = {
     },
     "cbc": {
         GAP: "(allow|ratio|inc).*",
+        SCALE: "(objective|reallyo|rhs|auto).*",
         SHARED: "(sec|timem|thread).*",
         STOP: "(cuto|maxn|maxso|maxit).*",
         TOLERANCE: "(dual|primal|integer|pre|zero)t.*",
-        HELP: "direction|(fix|tighten|reallyo|mips|prio).*",
+        HELP: "direction|(fix|tighten|mips|prio).*",
         OUTPUT: "(log|mess).*",
     },
     "glpk": {GAP: "mipgap", SHARED: "tmlim", HELP: "nomip|min|max|objbnd"},
     "gurobi": {
         GAP: "mipgap(abs)?",
+        SCALE: "objscale",
         SHARED: "timelimit|worklimit|threads|concurrent.*",
         STOP: "cutoff|best(obj|bd)stop|(node|solution|iteration|bariter)limit",
         TOLERANCE: ".*tol",
@@ -54,7 +58,7 @@ _REFUSED = {
         TOLERANCE: ".*tolerances.*",
     },
 }
-_ANY_OTHER = {GAP: ".*gap.*"}
+_ANY_OTHER = {GAP: ".*gap.*", SCALE: ".*(obj|cost|bound|rhs).*scal.*"}
 _RELATIVE_GAP = re.compile("(?!.*abs)(.*gap.*|ratio.*)(?<!allowablegap)")
 
 

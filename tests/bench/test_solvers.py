@@ -52,7 +52,8 @@ def test_another_solver_gives_the_same_awards(name):
 
 @pytest.mark.parametrize("name", KINDS)
 def test_at_a_time_out_the_optimum_lies_between_each_incumbent_and_bound_of_the_log(too_hard, tmp_path, capfd, name):
-    solver, best = installed(name), euro(too_hard.totals.objective)
+    solver = installed(name)
+    best = euro(too_hard.totals.objective)
     solver.verbose = True
     write(with_chords(too_hard), file := tmp_path / "model.mps", minimise=True)
     for seconds in ENOUGH_SECONDS:
@@ -133,6 +134,25 @@ def test_an_option_that_is_unfair_or_idle_is_refused(text):
 @pytest.mark.parametrize(
     "text",
     [
+        "highs:user_objective_scale=-20",
+        "highs:user_bound_scale=-10",
+        "appsi_highs:user_objective_scale=-20",
+        "cbc:objective=0.001",
+        "cbc:reallyObjectiveScale=0.001",
+        "cbc:rhsScale=0.001",
+        "cbc:autoScale=on",
+        "gurobi:ObjScale=1000",
+        "xpress:objscalefactor=-20",
+    ],
+)
+def test_an_option_that_widens_the_gap_by_rescaling_is_refused(text):
+    with pytest.raises(auction.InputError, match="rescales the objective"):
+        field([text], [], 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
         "highs:presolv=off", "highs:presolve=of", "scip:no/such=1", "scip:presolving/maxrounds=0.5", "cbc:nosuch=3",
         "cbc:cuts=of1", "cbc:strong=x", "cbc:strong=-9", "cbc:s=3", "cbc:export=x", "glpk:nosuch=true",
         "glpk:cuts=false", "appsi_highs:nosuch=3",
@@ -147,6 +167,7 @@ def test_an_option_that_the_solver_would_ignore_is_an_error(text):
 @pytest.mark.parametrize(
     "text",
     [
+        "highs:simplex_scale_strategy=0", "cbc:scaling=off",
         "highs:mip_rel_gap=0,presolve=off", "scip:heuristics/rins/maxnodes=9,limits/restarts=0",
         "cbc:cuts=on,strongBranching=7,preprocess=off,ratioGap=0", "glpk:cuts=True,mipgap=0",
     ],

@@ -28,6 +28,7 @@ from typing import IO, Any, NamedTuple, Self
 _WATCH_SECONDS = 0.2  # between looks at the parent
 _LAST_LINES_SECONDS = 5  # for the rest of a stopped child's log to arrive
 _LENGTH_BYTES = 8  # before each message
+_KEEPS_CPU_OF_ENDED_CHILDREN = sys.platform not in ("win32", "darwin")  # where psutil gives zero
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -312,14 +313,25 @@ def _leave() -> None:
 
 
 class CpuMeter:
-    """Counts, from now on, the CPU time of the process `pid` and of all that it starts."""
+    """Counts, from now on, the CPU time of a process and of all that it starts.
 
-    def __init__(self, pid: int) -> None:
+    Args:
+        pid: the process.
+        runs_programs: whether it may start a child that has ended again by the time that the meter is read.
+    """
+
+    def __init__(self, pid: int, runs_programs: bool) -> None:
         self._pid = pid
+        self._runs_programs = runs_programs
+        self._first_descendants = _descendants(pid)
         self._before = self._so_far()
 
-    def seconds(self) -> float:
-        """The CPU seconds since the meter was made."""
+    def seconds(self) -> float | None:
+        """The CPU seconds since the meter was made. None if a child may have ended and taken its count with it."""
+        if not _KEEPS_CPU_OF_ENDED_CHILDREN:
+            all_still_run = all(process.is_running() for process in self._first_descendants)
+            if self._runs_programs or not all_still_run:
+                return None
         return max(0.0, self._so_far() - self._before)
 
     def _so_far(self) -> float:

@@ -5,8 +5,12 @@ import sys
 import time
 
 import psutil
+import pytest
 
 from auction import processes
+from auction.bench.worker import SolverJob
+from auction.clearing.milp.highs import Highs
+from auction.clearing.milp.standalone.cbc import Cbc
 from auction.processes import JobEvent, JobProcess, Printing
 
 
@@ -55,3 +59,19 @@ def test_stopping_a_child_stops_what_it_started():
         child.submit(starts_a_program_and_hangs)
         program = child.next_message(60).value
     assert has_gone(child.pid) and has_gone(program)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep no count for an ended child")
+def test_the_cpu_time_of_a_program_that_has_ended_is_counted():
+    meter, ours = processes.CpuMeter(os.getpid(), runs_programs=True), time.process_time()
+    processes.output_of([sys.executable, "-S", "-c", "import time\nwhile time.process_time() < 0.2: pass"])
+    assert meter.seconds() - (time.process_time() - ours) > 0.15
+
+
+def test_where_the_system_forgets_an_ended_child_no_cpu_time_is_given(monkeypatch):
+    monkeypatch.setattr(processes, "_KEEPS_CPU_OF_ENDED_CHILDREN", False)
+    assert SolverJob(None, Cbc(), "file", 1).cpu_meter(os.getpid()).seconds() is None
+    with JobProcess(Printing.NOWHERE):
+        meter = SolverJob(None, Highs(), "direct", 1).cpu_meter(os.getpid())
+        assert meter.seconds() > 0
+    assert meter.seconds() is None

@@ -62,7 +62,7 @@ class _WatchedRun:
                 return
             # Its only report is that the warm-up is over.
             deadline = min(deadline, perf_counter() + self._most_timed_seconds)
-            self._meter = CpuMeter(child.pid)
+            self._meter = self._job.cpu_meter(child.pid)
         if self._meter is not None:
             self._cpu_seconds = self._meter.seconds()
 

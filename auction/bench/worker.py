@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from auction.bench import trace
 from auction.clearing import engine
 from auction.clearing.clock import Clock
+from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.model import MONEY_UNIT, Model
+from auction.clearing.milp.scip import Scip
 from auction.clearing.milp.solver import Ending, Request, Solver, SolverReply, UnsoundAnswer
 from auction.clearing.milp.stages import SOLVER_GAP
 from auction.clearing.milp.standalone.libraries import solve_file
@@ -32,6 +34,10 @@ class SolverJob(NamedTuple):
     solver: Solver
     formulation: Any  # one of the engine's, or "file"
     time_limit: float
+
+    def cpu_meter(self, pid: int) -> CpuMeter:
+        """A meter for the process that does this job. Only HiGHS and SCIP are known to run no program."""
+        return CpuMeter(pid, runs_programs=not isinstance(self.solver, Highs | Scip))
 
 
 class Marked(Solver):
@@ -60,7 +66,7 @@ def timed_run(report: Callable[[None], None], job: SolverJob) -> dict[str, Any]:
     """Warm up, call `report`, and then do the job against the clock. Gives its outcome."""
     try:
         _warm_up(job)
-        meter = CpuMeter(os.getpid())
+        meter = job.cpu_meter(os.getpid())
         report(None)
         print(trace.START, flush=True)
         if isinstance(job.task, Scenario):

@@ -58,7 +58,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Enum):
         return value.name
     if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
-        return _stated_fields(value)
+        return {name: _plain(item) for name, item in stated_fields(value).items()}
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, set | frozenset):
@@ -68,12 +68,13 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} has no digest")
 
 
-def _stated_fields(record: Any) -> dict[str, Any]:
+def stated_fields(record: Any) -> dict[str, Any]:
+    """The fields of a dataclass or a named tuple that count, and do not have their defaults."""
     stated = {}
     for name, default in _defaults(record.__class__).items():
         value = getattr(record, name)
         if default is dataclasses.MISSING or value != default:
-            stated[name] = _plain(value)
+            stated[name] = value
     return stated
 
 

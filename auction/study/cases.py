@@ -153,8 +153,11 @@ def labels(parts: Sequence[tuple[str, ...]]) -> list[str]:
 
 def baselines(readings: Sequence[Hashable]) -> list[int | None]:
     """What each case is measured against: the first case of its reading, which in turn has the very first."""
-    against: list[int | None] = [None]
-    for place in range(1, len(readings)):
-        first = readings.index(readings[place])
-        against.append(first if first < place else 0)
+    against: list[int | None] = []
+    for place, reading in enumerate(readings):
+        first = readings.index(reading)
+        if place == 0:
+            against.append(None)
+        else:
+            against.append(first if first < place else 0)
     return against

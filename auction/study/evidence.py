@@ -10,7 +10,7 @@ from auction.domain.words import count
 
 
 class Certified(NamedTuple):
-    """Counts of distinct outcomes."""
+    """How many distinct outcomes were put to the test, and how many of them have each kind of evidence."""
 
     outcomes: int = 0
     milp_agrees: int = 0
@@ -27,10 +27,13 @@ class Certified(NamedTuple):
 
 
 def certify_each(results: Iterable[Result], time_limit: float | None) -> Certified:
+    """Gather evidence for each distinct outcome among these that is proven, within a time limit for each."""
     from auction.clearing.certify import certified
 
     distinct = {result.scenario.digest: result for result in results if result.status == "optimal"}
-    found = [certified(result, time_limit).run["evidence"] for result in distinct.values()]
+    gathered = [certified(result, time_limit).run["evidence"] for result in distinct.values()]
     return Certified(
-        len(found), sum(one["milp"] == "agrees" for one in found), sum(one["proof"] == "checked" for one in found)
+        outcomes=len(gathered),
+        milp_agrees=[evidence["milp"] for evidence in gathered].count("agrees"),
+        proof_checked=[evidence["proof"] for evidence in gathered].count("checked"),
     )

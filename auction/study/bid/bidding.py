@@ -59,8 +59,9 @@ def bid(
     choices.levels(study.central, portfolio.units)  # refuses a step that is too small
     check_kept(study)
     # The search's path depends on every draw, so saved runs serve only the very same question.
-    digest = study.digest("bid", portfolio, study.draws, study.time_limit)
-    with open_runner(study, digest, Running(workers, scheduler, journal, restart, progress), f"bid {owner}") as runner:
+    asked = ("bid", portfolio, study.draws, study.time_limit)
+    digest = study.digest(*asked)
+    with open_runner(study, asked, Running(workers, scheduler, journal, restart, progress), f"bid {owner}") as runner:
         search = BidSearch(study, portfolio, runner)
         bids = search.best_bids()
         figures = BidFigures(study, portfolio, bids, search.fresh(bids))

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import prod
 from typing import Any, NamedTuple, Protocol
 
 from auction.clearing.rules.price import clearing_price
 from auction.domain.bidders.beliefs import Beliefs
 from auction.domain.columns import Column
+from auction.domain.identity import digest, stated_fields
 from auction.domain.money import Price
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
@@ -39,26 +40,31 @@ class Trial(NamedTuple):
 
 
 class PriceRange(NamedTuple):
+    """The clearing prices that a study keeps, both ends included."""
+
     low: Price
     high: Price | None
 
     def holds(self, price: Price) -> bool:
+        """Whether this price is in the range."""
         return self.low <= price and (self.high is None or price <= self.high)
 
 
 class TrialQuestion(Protocol):
-    """More that a study asks of each trial. Its `repr` names it in saved runs, and its `str` says what it assumes."""
+    """More that a study asks of each trial. It is a record, and its `str` says what it assumes."""
 
     @property
     def columns(self) -> tuple[Column, ...]:
         """The numbers that it adds to the table of runs."""
 
     def answer(self, study: Study, number: int) -> list[dict[str, Any]]:
-        """For each case, a `status` and those numbers."""
+        """For each case of a study's trial of this number, a `status` and those numbers."""
 
 
 @dataclass(frozen=True)
 class Study:
+    """An auction, what is varied or believed about it, and the cases under which each trial is cleared."""
+
     name: str
     description: str
     base: Scenario  # with a `family`, that of the first draw
@@ -81,67 +87,74 @@ class Study:
 
     @property
     def grid(self) -> list[Variation]:
+        """The variations whose every value is tried."""
         return [variation for variation in self.variations if variation.law == "grid"]
 
     @property
     def factors(self) -> list[str]:
         """The columns of the variations in the table of runs."""
-        common = [COMMON_MOVE] if self.beliefs and self.beliefs.common_spread else []
-        return [*common, *(variation.name for variation in self.variations)]
+        names = [variation.name for variation in self.variations]
+        if self.beliefs and self.beliefs.common_spread:
+            return [COMMON_MOVE, *names]
+        return names
 
     @property
     def grid_factors(self) -> list[str]:
+        """The columns of the grid's axes."""
         return [variation.name for variation in self.variations if variation.is_axis]
 
     @property
     def rule_sets(self) -> list[RuleSet]:
+        """Those of its cases, each once."""
         return list(dict.fromkeys(case.rules for case in self.cases))
 
     @property
     def readings(self) -> list[Reading]:
+        """Those of its cases, each once."""
         return list(dict.fromkeys(case.reading for case in self.cases))
 
     @property
     def points(self) -> int:
+        """How many combinations of values the grid has."""
         return prod(len(variation.values) for variation in self.grid)
 
     @property
     def trials(self) -> int:
+        """How many trials there are: each draw at each point."""
         return self.draws * self.points
 
     @property
     def runs(self) -> int:
+        """How many runs there are: each trial under each case."""
         return self.trials * len(self.cases)
 
     @property
     def is_random(self) -> bool:
+        """Whether one draw can differ from another."""
         is_believed = self.beliefs is not None and self.beliefs.is_random
         return self.family is not None or is_believed or len(self.grid) < len(self.variations)
 
     @cached_property
     def central(self) -> Scenario:
         """The auction with nothing drawn: the likeliest beliefs, and only the variations that have one value."""
-        premises = tuple(one for one in self.grid if not one.is_axis)
-        return replace(self, variations=premises)._drawn(None, 0, 0, 1).scenarios[0]
+        premises = tuple(variation for variation in self.grid if not variation.is_axis)
+        return _drawn(replace(self, variations=premises), draw=None).scenarios[0]
 
-    def digest(self, *more: object) -> str:
-        """Of all that can change a finished run. More draws or more time cannot, so a study can be extended."""
-        cases = [case._replace(rules=replace(case.rules, description="", source="")) for case in self.cases]
-        base = replace(self.base, rules=cases[0].rules, reading=cases[0].reading)
-        parts = (base.digest, base.price_cap, self.family, cases, self.variations, self.seed, self.outlook, self.watch)
-        # What format 1 first lacked counts only where it is used, so that runs saved then still resume.
-        later = [
-            *((v.name, v.from_year, v.every_year) for v in self.variations if v.from_year > 1 or v.every_year),
-            *(v.name for v in self.variations if v.hold_at_cap or v.what in (*CAPS, "gbp_per_eur")),
-            *filter(None, (self.participants, self.beliefs, self.kept, self.questions, sorted(self.fixed), more)),
-        ]
-        later += [base.existing_price_cap] if later else []
-        text = ascii((_SAME_RUNS_SINCE, *parts, *later)).replace(", price_cap=None)", ")").replace(", cost=None)", ")")
-        text = text.replace(", auction=0)", ")")
-        return hashlib.sha256(text.encode()).hexdigest()
+    def digest(self, *asked: object) -> str:
+        """The digest of all that can change a finished run, with whatever else is `asked` of the study.
+
+        More draws or more time cannot, so a study can be extended.
+        """
+        cases = tuple(case._replace(rules=replace(case.rules, description="", source="")) for case in self.cases)
+        fields = stated_fields(self)
+        for name in ("name", "description", "draws", "time_limit"):
+            del fields[name]
+        fields["base"] = cases[0].applied(self.base).digest
+        fields["cases"] = cases
+        return digest(since=_SAME_RUNS_SINCE, study=fields, asked=asked)
 
     def point(self, number: int) -> dict[str, Value]:
-        """The grid's values in this trial. The last variation changes fastest."""
+        """The grid's values in the trial of this number. The last variation changes fastest."""
         values = {}
         for variation in reversed(self.grid):
             number, place = divmod(number, len(variation.values))
@@ -149,55 +162,29 @@ class Study:
         return dict(reversed(values.items()))
 
     def trial(self, number: int, year: int = 1) -> Trial:
-        """Trials count from 0. Draws depend on the seed, the draw and names alone: all points and years share them."""
+        """One trial. Its draws depend on the seed, the draw and names alone, so all points and years share them.
+
+        Args:
+            number: the trial's, from 0.
+            year: in consecutive auctions, from 1.
+        """
         draw = number // self.points + 1
         if self.kept is None:
-            return self._drawn(draw, 0, number, year)
+            return _drawn(self, draw, number=number, year=year)
         for attempt in range(_MOST_ATTEMPTS):
-            if self.kept.holds(clearing_price((trial := self.candidate(draw, attempt)).scenarios[0])):
-                return trial if year == 1 and not self.grid_factors else self._drawn(draw, attempt, number, year)
+            candidate = self.candidate(draw, attempt)
+            if not self.kept.holds(clearing_price(candidate.scenarios[0])):
+                continue
+            if year == 1 and not self.grid_factors:
+                return candidate
+            return _drawn(self, draw, attempt=attempt, number=number, year=year)
         message = f"none of {_MOST_ATTEMPTS:,} draws had a clearing price that the study keeps"
         raise InputError(Problem(message, "widen the range, or change the beliefs"))
 
     def candidate(self, draw: int, attempt: int) -> Trial:
-        """A draw as it is judged for keeping: without the grid's axes, so that all points keep the same draws."""
-        others = tuple(one for one in self.variations if not one.is_axis)
-        return replace(self, variations=others)._drawn(draw, attempt, 0, 1)
-
-    def _drawn(self, draw: int | None, attempt: int, number: int, year: int) -> Trial:
-        key, point, scenario = (draw or 1) + attempt * MOST_RUNS, self.point(number), self.base
-        if self.family is not None and key > 1:
-            scenario = synthetic(self.family, synthetic_seed(self.seed, key), pairs=len(scenario.pairs))
-        values = {one.name: _Values(one, point, (self.seed, key, one.name)) for one in self.variations}
-        steps = [(one, values[one.name].of) for one in self.variations for _ in range(one.times(year))]
-        factors: dict[str, Any] = {}
-        for variation, value_for in steps:  # caps come first, since every other price is held to them
-            if variation.what in CAPS:
-                scenario = variation.applied(scenario, value_for)
-        if self.beliefs is not None:
-            common = 1 if draw is None else self.beliefs.common_move(Dice(self.seed, key, COMMON_MOVE).share())
-            luck = None if draw is None else lambda unit: Dice(self.seed, key, "beliefs", unit).share
-            scenario = self.beliefs.drawn(scenario, luck, common, self.fixed)
-            factors |= {COMMON_MOVE: common} if self.beliefs.common_spread else {}
-        if self.costed:
-            pairs = (
-                replace(p, cost=p.price) if p.unit.name in self.costed and p.cost is None else p for p in scenario.pairs
-            )
-            scenario = replace(scenario, pairs=tuple(pairs))
-        rule_sets, before = [case.rules for case in self.cases], None
-        for variation, value_for in steps:
-            if variation.what == "tier_bounds":
-                rule_sets = [variation.applied_to_rules(rules, value_for("")) for rules in rule_sets]
-            elif variation.what not in CAPS:
-                before = before or (scenario if variation.what == "price" else None)
-                scenario = variation.applied(scenario, value_for, self.fixed)
-        cases = zip(rule_sets, self.cases, strict=True)
-        return Trial(
-            factors | {name: drawn.shown() for name, drawn in values.items()},
-            [replace(scenario, rules=rules, reading=case.reading) for rules, case in cases],
-            attempt + 1,
-            pairs_past_cap(before, scenario) if before else 0,
-        )
+        """An attempt at a draw, as it is judged for keeping: without the grid's axes, so that all points agree."""
+        others = tuple(variation for variation in self.variations if not variation.is_axis)
+        return _drawn(replace(self, variations=others), draw, attempt=attempt)
 
     def scenario(self, run: int) -> Scenario:
         """The auction that a run clears. Runs count from 1."""
@@ -210,7 +197,7 @@ class Study:
 
 
 def synthetic_seed(seed: int, draw: int) -> int:
-    """Studies with different seeds share no auction."""
+    """The seed of a draw's synthetic auction. Studies with different seeds share no auction."""
     return seed * 10**9 + draw
 
 
@@ -223,24 +210,91 @@ def shown(value: Value) -> Any:
     return value
 
 
+def _drawn(study: Study, draw: int | None, *, attempt: int = 0, number: int = 0, year: int = 1) -> Trial:
+    """Build a trial: first the caps, since every other price is held to them, then the beliefs, then all else.
+
+    With no `draw`, beliefs take their likeliest values.
+    """
+    key = (draw or 1) + attempt * MOST_RUNS  # names this attempt's random numbers
+    point = study.point(number)
+    values = [_Values(variation, point, (study.seed, key, variation.name)) for variation in study.variations]
+    steps = [drawn for drawn in values for _ in range(drawn.variation.times(year))]
+
+    scenario = study.base
+    if study.family is not None and key > 1:
+        scenario = synthetic(study.family, synthetic_seed(study.seed, key), pairs=len(scenario.pairs))
+    for step in steps:
+        if step.variation.what in CAPS:
+            scenario = step.variation.applied(scenario, step.of)
+
+    factors: dict[str, Any] = {}
+    if study.beliefs is not None:
+        common: float = 1
+        luck = None
+        if draw is not None:
+            common = study.beliefs.common_move(Dice(study.seed, key, COMMON_MOVE).share())
+            luck = partial(_luck, study.seed, key)
+        scenario = study.beliefs.drawn(scenario, luck, common, study.fixed)
+        if study.beliefs.common_spread:
+            factors[COMMON_MOVE] = common
+    scenario = _with_costs(scenario, study.costed)
+
+    cases = study.cases
+    before_prices = None  # the auction as it stood before the first variation of prices
+    for step in steps:
+        variation = step.variation
+        if variation.what == "tier_bounds":
+            cases = tuple(case._replace(rules=variation.applied_to_rules(case.rules, step.of(""))) for case in cases)
+        elif variation.what not in CAPS:
+            if variation.what == "price" and before_prices is None:
+                before_prices = scenario
+            scenario = variation.applied(scenario, step.of, study.fixed)
+
+    return Trial(
+        factors=factors | {drawn.variation.name: drawn.shown() for drawn in values},
+        scenarios=[case.applied(scenario) for case in cases],
+        attempts=attempt + 1,
+        past_cap=0 if before_prices is None else pairs_past_cap(before_prices, scenario),
+    )
+
+
+def _luck(seed: int, key: int, unit: str) -> Callable[[], float]:
+    """A unit's own stream of numbers from 0 to 1."""
+    return Dice(seed, key, "beliefs", unit).share
+
+
+def _with_costs(scenario: Scenario, units: frozenset[str]) -> Scenario:
+    """The auction with these units' costs stated, so that they do not follow a change of price."""
+    if not units:
+        return scenario
+    pairs = []
+    for pair in scenario.pairs:
+        if pair.unit.name in units and pair.cost is None:
+            pair = replace(pair, cost=pair.price)
+        pairs.append(pair)
+    return replace(scenario, pairs=tuple(pairs))
+
+
 class _Values:
     """One variation's value in one trial: the same for all, or with `each` drawn for every unit or area."""
 
     def __init__(self, variation: Variation, point: dict[str, Value], labels: tuple[object, ...]) -> None:
-        self._variation, self._labels = variation, labels
+        self.variation = variation
+        self._labels = labels
         self._drawn: dict[str, Value] = {}
         self._common = point[variation.name] if variation.law == "grid" else variation.draw(Dice(*labels))
 
     def of(self, name: str) -> Value:
-        if not self._variation.each:
+        """The value for the unit or area of this name."""
+        if not self.variation.each:
             return self._common
         if name not in self._drawn:
-            self._drawn[name] = self._variation.draw(Dice(*self._labels, name))
+            self._drawn[name] = self.variation.draw(Dice(*self._labels, name))
         return self._drawn[name]
 
     def shown(self) -> Any:
-        """Of many draws, their mean; yes counts as 1."""
-        if not self._variation.each:
+        """The value as the table of runs shows it. Of many draws that is their mean, and yes counts as 1."""
+        if not self.variation.each:
             return shown(self._common)
         drawn = [Fraction(value) for value in self._drawn.values() if value != UNCHANGED]
         return round(float(sum(drawn) / len(drawn)), 6) if drawn else None

@@ -29,8 +29,7 @@ from auction.study.options import MOST_RUNS
 _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _LAWS = ("grid", "steps", "uniform", "normal", "triangular", "choice", "chance")
 
-# fmt: off
-SETTINGS = {column.name: column for column in (
+_SETTINGS = (
     ColumnSpec("name", Text(), default=None, note="Shown in reports."),
     ColumnSpec("description", PROSE, default="", note="What the study is for."),
     BIDDER,
@@ -42,63 +41,100 @@ SETTINGS = {column.name: column for column in (
     ColumnSpec("watch", PROSE, default=None, note="Other units or participants to report on."),
     ColumnSpec("rules", PROSE, default=None, note="Rule sets to compare. With beliefs, the scenario's own by default."),
     ColumnSpec("discount_rate", Number(), default=None, note="For margins and present values. By default 0.05."),
-    ColumnSpec("replacement_price", Number("EUR/MW/yr"), default=None,
-           note="What a MW earns once its contract ends. By default the clearing price."),
+    ColumnSpec(
+        "replacement_price",
+        Number("EUR/MW/yr"),
+        default=None,
+        note="What a MW earns once its contract ends. By default the clearing price.",
+    ),
     ColumnSpec("horizon", Whole("years"), default=None, note="The years of a present value. By default 10."),
-    ColumnSpec("time_limit", Number(least=Fraction(1, 10**6), most=10**9), default=None,
-           note="Seconds for each clearing."),
-)}
-VARY = TableSpec("vary", (
-    ColumnSpec("what", Choice(tuple(THINGS)), note="The thing that varies. Rows apply in order, after the beliefs."),
-    ColumnSpec("how", Choice(HOWS), note="Whether a value is set, added, or multiplied by."),
-    ColumnSpec("distribution", Choice(_LAWS), default="grid",
-           note="grid tries every value, and steps from; to; step. The others draw at random."),
-    ColumnSpec("values", PROSE,
-           note="Parted by ;. uniform: low; high. normal: mean; deviation. triangular: low; likely; high."),
-    *SELECTOR_COLUMNS,
-    ColumnSpec("each", YesNo(), default=None, note="yes: every unit or area has a draw of its own."),
-    ColumnSpec("hold_at_cap", YesNo(), default=None, note="yes: no existing unit's price is lifted past its cap."),
-    ColumnSpec("from_year", Whole(), default=None, note="In consecutive auctions, the first that it holds for."),
-    ColumnSpec("every_year", YesNo(), default=None, note="yes: it applies once more in each later auction."),
-    ColumnSpec("offers", Text(), default=None, note="For added: the file of the entrants' offers."),
-    ColumnSpec("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
-), most_rows=1_000)
-# fmt: on
+    ColumnSpec(
+        "time_limit", Number(least=Fraction(1, 10**6), most=10**9), default=None, note="Seconds for each clearing."
+    ),
+)
+SETTINGS = {column.name: column for column in _SETTINGS}
+VARY = TableSpec(
+    "vary",
+    (
+        ColumnSpec(
+            "what", Choice(tuple(THINGS)), note="The thing that varies. Rows apply in order, after the beliefs."
+        ),
+        ColumnSpec("how", Choice(HOWS), note="Whether a value is set, added, or multiplied by."),
+        ColumnSpec(
+            "distribution",
+            Choice(_LAWS),
+            default="grid",
+            note="grid tries every value, and steps from; to; step. The others draw at random.",
+        ),
+        ColumnSpec(
+            "values",
+            PROSE,
+            note="Parted by ;. uniform: low; high. normal: mean; deviation. triangular: low; likely; high.",
+        ),
+        *SELECTOR_COLUMNS,
+        ColumnSpec("each", YesNo(), default=None, note="yes: every unit or area has a draw of its own."),
+        ColumnSpec("hold_at_cap", YesNo(), default=None, note="yes: no existing unit's price is lifted past its cap."),
+        ColumnSpec("from_year", Whole(), default=None, note="In consecutive auctions, the first that it holds for."),
+        ColumnSpec("every_year", YesNo(), default=None, note="yes: it applies once more in each later auction."),
+        ColumnSpec("offers", Text(), default=None, note="For added: the file of the entrants' offers."),
+        ColumnSpec("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
+    ),
+    most_rows=1_000,
+)
 
 
 def vary_rows(source: TableSource | None, log: ProblemLog) -> Iterator[Settings]:
     """Each row of the sheet `vary`, as the `[[vary]]` table that it stands for."""
     table = read_table(source, VARY, log)
-    for index, row in enumerate(table.records() if table.ok else ()):
-        own, before = Settings({}, table.file, log), log.error_count
-        own.rows = dict.fromkeys((*row, *HOWS), table.row(index))
-        how, law = row.pop("how"), row.pop("distribution")
-        values = [_value(own, row["what"], text) for text in names_in(row.pop("values"))]
-        own.values = {key: list(names_in(v)) if key in SELECTORS else v for key, v in row.items() if v is not None}
-        if law == "steps" and len(values) == 3:
-            own.values[how] = dict(zip(("from", "to", "step"), values, strict=True))
-        else:
-            own.values[how] = values if law == "grid" else {law: values[0] if law == "chance" and values else values}
-        if log.error_count == before:
-            yield own
+    if not table.ok:
+        return
+    for index, row in enumerate(table.records()):
+        errors_before = log.error_count
+        settings = Settings({}, table.file, log)
+        settings.rows = dict.fromkeys((*row, *HOWS), table.row(index))
+        how = row.pop("how")
+        law = row.pop("distribution")
+        values = [_value(settings, row["what"], text) for text in names_in(row.pop("values"))]
+        settings.values = {how: _as_written_in_toml(law, values)}
+        for key, value in row.items():
+            if value is not None:
+                settings.values[key] = list(names_in(value)) if key in SELECTORS else value
+        if log.error_count == errors_before:
+            yield settings
 
 
-def _value(own: Settings, what: str, text: str) -> Any:
+def _as_written_in_toml(law: str, values: list[Any]) -> Any:
+    if law == "grid":
+        return values
+    if law == "steps" and len(values) == 3:
+        return dict(zip(("from", "to", "step"), values, strict=True))
+    if law == "chance" and values:
+        return {law: values[0]}
+    return {law: values}
+
+
+def _value(settings: Settings, what: str, text: str) -> Any:
+    """One of the values in a cell. It is read as a setting is, so that an error names its row."""
     if text.casefold() == UNCHANGED:
         return UNCHANGED
     if what == "tier_bounds":
-        return [int(word) if word.isdecimal() else word for word in text.replace(",", " ").split() if word != "none"]
-    own.values = {"values": text}
-    return own.get("values", YesNo() if text.isalpha() and THINGS[what].most is None else Number())
+        words = [word for word in text.replace(",", " ").split() if word != "none"]
+        return [int(word) if word.isdecimal() else word for word in words]
+    settings.values = {"values": text}
+    is_yes_or_no = text.isalpha() and THINGS[what].most is None
+    return settings.get("values", YesNo() if is_yes_or_no else Number())
 
 
 def vary_row(table: Mapping[str, Any]) -> dict[str, Any]:
     """A `[[vary]]` table that has been checked, as a row of the sheet."""
-    given = table[how := next(how for how in HOWS if how in table)]
+    how = next(how for how in HOWS if how in table)
+    given = table[how]
     if not isinstance(given, dict):
-        law, values = "grid", given
+        law = "grid"
+        values = given
     elif "step" in given:
-        law, values = "steps", [given["from"], given["to"], given["step"]]
+        law = "steps"
+        values = [given["from"], given["to"], given["step"]]
     else:
         [(law, values)] = given.items()
     selectors = {key: cell(table[key]) for key in SELECTORS if key in table}
@@ -106,14 +142,16 @@ def vary_row(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def belief_row(belief: Belief) -> dict[str, Any]:
+    """A belief as a row of its sheet."""
     selectors = {key: cell(list(names)) for key, names in belief.where.items()}
-    return {**belief._asdict(), **selectors, **(belief.price._asdict() if belief.price else {})}
+    prices = belief.price._asdict() if belief.price else {}
+    return {**belief._asdict(), **selectors, **prices}
 
 
 def cell(value: Any, between: str = "; ") -> str:
     """A value or a list of them, as one cell holds it."""
     if isinstance(value, list):
-        return between.join(cell(one, " ") for one in value) or "none"
+        return between.join(cell(item, " ") for item in value) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value if isinstance(value, str) else decimal_text(value)
@@ -126,15 +164,23 @@ def write_study(
     beliefs: Sequence[Mapping[str, Any]],
     vary: Sequence[Mapping[str, Any]] = (),
 ) -> None:
-    """A new workbook or folder. Only a workbook takes `vary`: a folder's study file is copied as it stands."""
+    """Write a study as a new workbook or folder.
+
+    Args:
+        path: where.
+        scenario: its auction, unless that is synthetic.
+        settings: by name.
+        beliefs: the rows of that table.
+        vary: the rows of that sheet. Only a workbook takes them: a folder's study file is copied as it stands.
+    """
     values = {"format": FORMAT, **dict.fromkeys(SETTINGS), **settings}
-    believed = {column.name: [row.get(column.name) for row in beliefs] for column in BELIEFS.columns}
+    believed = _by_column(BELIEFS, beliefs)
     if is_new_workbook(path):
         with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
             if beliefs:
                 templates.add_table(book, BELIEFS, believed)
             templates.add_settings(book, STUDY_SHEET.name, values, list(SETTINGS.values()))
-            templates.add_table(book, VARY, {c.name: [row.get(c.name) for row in vary] for c in VARY.columns})
+            templates.add_table(book, VARY, _by_column(VARY, vary))
             if scenario is not None:
                 add_scenario_sheets(book, scenario)
         return
@@ -144,3 +190,7 @@ def write_study(
         if beliefs:
             templates.write_csv(folder / f"{BELIEFS.name}.csv", believed)
         templates.write_toml(folder / STUDY_FILE, values, {name: column.note for name, column in SETTINGS.items()})
+
+
+def _by_column(table: TableSpec, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    return {column.name: [row.get(column.name) for row in rows] for column in table.columns}

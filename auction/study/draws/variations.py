@@ -34,6 +34,8 @@ _LEAST_RATE = Fraction(1, 100)
 
 @dataclass(frozen=True)
 class Variation:
+    """A thing that a study varies, how it is changed, and the law by which its values are chosen."""
+
     name: str  # of its column in the table of runs
     what: str
     how: How
@@ -42,21 +44,23 @@ class Variation:
     each: bool = False  # every unit or area has a draw of its own
     where: Where = field(default_factory=dict)
     entrants: tuple[Pair, ...] = ()
-    # The repr of the fields above names saved runs, so those below stay out of it: see `Study.digest`.
-    from_year: int = field(default=1, repr=False)  # in consecutive auctions
-    every_year: bool = field(default=False, repr=False)  # it applies once more in each later year
-    hold_at_cap: bool = field(default=False, repr=False)
+    from_year: int = 1  # in consecutive auctions
+    every_year: bool = False  # it applies once more in each later year
+    hold_at_cap: bool = False
 
     @property
     def is_axis(self) -> bool:
-        """A variation with one value is a premise of the study, and no axis of its grid."""
+        """Whether it is an axis of the grid. A variation with one value is only a premise of the study."""
         return self.law == "grid" and len(self.values) > 1
 
     def times(self, year: int) -> int:
         """How often it applies to the auction of this year."""
-        return max(0, year - self.from_year + 1) if self.every_year else int(year >= self.from_year)
+        if year < self.from_year:
+            return 0
+        return year - self.from_year + 1 if self.every_year else 1
 
     def draw(self, dice: Dice) -> Value:
+        """A random value, from these dice."""
         if self.law == "choice":
             return dice.pick(self.values)
         if self.law == "chance":
@@ -66,24 +70,32 @@ class Variation:
             return Fraction(dice.whole(int(first), int(second)))
         if self.law == "triangular":
             drawn = Triangle(*self.values).quantile(dice.share())
+        elif self.law == "uniform":
+            drawn = dice.between(first, second)
         else:
-            drawn = dice.between(first, second) if self.law == "uniform" else dice.normal(first, second)
+            drawn = dice.normal(first, second)
         # Rounded, so that the table of runs shows exactly the value that was used.
         return Fraction(round(drawn * _PLACES), _PLACES)
 
     def applied(self, scenario: Scenario, value_for: Callable[[str], Value], fixed: Collection[str] = ()) -> Scenario:
-        """`value_for` gives the value for a unit or an area by its name. The `fixed` units keep their offers."""
+        """The auction with this variation made.
+
+        Args:
+            scenario: the auction.
+            value_for: gives the value for a unit or an area, by its name.
+            fixed: the units that keep their offers.
+        """
         if self.what in OF_AREAS:
-            areas = (
-                self._area(area, value_for(area.name)) if is_among((area.name,), self.where["area"]) else area
-                for area in scenario.areas
-            )
+            areas = []
+            for area in scenario.areas:
+                if is_among((area.name,), self.where["area"]):
+                    area = self._area(area, value_for(area.name))
+                areas.append(area)
             return replace(scenario, areas=tuple(areas))
         if self.what in OF_PAIRS:
-            # An exemption is not its holder's choice.
-            return replace(
-                scenario, pairs=tuple(self._pairs(scenario, value_for, () if self.what == "exempt" else fixed))
-            )
+            if self.what == "exempt":
+                fixed = ()  # an exemption is not its holder's choice
+            return replace(scenario, pairs=tuple(self._pairs(scenario, value_for, fixed)))
         if self.what == "added":
             entrants = (pair for pair in self.entrants if value_for(pair.unit.name) is True)
             return replace(scenario, pairs=(*scenario.pairs, *entrants))
@@ -91,17 +103,19 @@ class Variation:
         if self.what == "tier_bounds" or value == UNCHANGED:
             return scenario
         if self.what in CAPS:
-            return _with_cap(scenario, self.what, self._price(getattr(scenario, self.what) or Fraction(0), value))
+            old_cap = getattr(scenario, self.what) or Fraction(0)
+            return _with_cap(scenario, self.what, self._price(old_cap, value))
         if self.what == "gbp_per_eur":
-            return _at_rate(scenario, max(_LEAST_RATE, self.moved(scenario.gbp_per_eur or Fraction(0), value)))
-        corners = [
-            (self._kw(kw, value), price) if self.what == "demand_mw" else (kw, self._price(price, value))
-            for kw, price in scenario.curve.corners
-        ]
+            rate = self.moved(scenario.gbp_per_eur or Fraction(0), value)
+            return _at_rate(scenario, max(_LEAST_RATE, rate))
+        if self.what == "demand_mw":
+            corners = [(self._kw(kw, value), price) for kw, price in scenario.curve.corners]
+        else:
+            corners = [(kw, self._price(price, value)) for kw, price in scenario.curve.corners]
         return replace(scenario, curve=Curve(tuple(corners)))
 
     def applied_to_rules(self, rules: RuleSet, value: Value) -> RuleSet:
-        """Only a rule set that has bounds takes other bounds, so that cmc-v11 can stay the baseline."""
+        """The rule set with these tier bounds. One that has no bounds takes none, so cmc-v11 can stay the baseline."""
         if self.what != "tier_bounds" or value == UNCHANGED or not rules.tier_bounds or rules.tier_bounds == value:
             return rules
         bounds = "-".join(map(str, value)) or "none"
@@ -109,7 +123,14 @@ class Variation:
         return replace(rules, name=f"{rules.name}-bounds-{bounds}", description=description, tier_bounds=value)
 
     def moved(self, old: Fraction, value: Fraction) -> Fraction:
-        return max(Fraction(0), value if self.how == "set" else old + value if self.how == "add" else old * value)
+        """An old figure once this value is set, added or multiplied by. It stops at zero."""
+        if self.how == "set":
+            new = value
+        elif self.how == "add":
+            new = old + value
+        else:
+            new = old * value
+        return max(Fraction(0), new)
 
     def _kw(self, kw: int, value: Fraction) -> int:
         return round(self.moved(Fraction(kw, KW_PER_MW), value) * KW_PER_MW)
@@ -133,15 +154,21 @@ class Variation:
             picked: list[Pair] = []
             others: list[Pair] = []
             for pair in offer:
-                (picked if name not in fixed and is_chosen(pair) else others).append(pair)
-            if not picked or (value := value_for(name)) == UNCHANGED:
+                if name not in fixed and is_chosen(pair):
+                    picked.append(pair)
+                else:
+                    others.append(pair)
+            value: Value = value_for(name) if picked else UNCHANGED
+            if value == UNCHANGED:
                 yield from offer
             elif self.what == "price":
+                pairs = [*others, *picked]
                 prices = [*(pair.price for pair in others), *self._prices(picked, value)]
-                caps = (self._cap(scenario, pair) for pair in (*others, *picked))
-                yield from repriced(zip((*others, *picked), prices, caps, strict=True))
+                caps = [self._cap(scenario, pair) for pair in pairs]
+                yield from repriced(zip(pairs, prices, caps, strict=True))
             else:
-                yield from (*others, *self._changed(picked, value))
+                yield from others
+                yield from self._changed(picked, value)
 
     def _prices(self, pairs: Sequence[Pair], value: Fraction) -> list[Price]:
         if self.how == "set":  # the first pair takes the price, and the rest keep their distance from it
@@ -149,7 +176,7 @@ class Variation:
         return [self._price(pair.price, value) for pair in pairs]
 
     def _cap(self, scenario: Scenario, pair: Pair) -> Price | None:
-        """A unit may be granted a cap above the existing cap, so a study may pass that. It never passes the others."""
+        """The most that a varied price may be. It may pass the existing cap, as a unit can be granted a higher one."""
         if self.hold_at_cap or pair.unit.price_cap is not None:
             return max(cap_of(scenario, pair), pair.price)
         return scenario.price_cap
@@ -161,16 +188,21 @@ class Variation:
             return [replace(pair, **{self.what: value}) for pair in pairs]
         if self.what == "years":
             return [replace(pair, years=int(value)) for pair in pairs]
-        return [replace(pair, kw=kw) for pair in pairs if (kw := self._kw(pair.kw, value))]
+        resized = [replace(pair, kw=self._kw(pair.kw, value)) for pair in pairs]
+        return [pair for pair in resized if pair.kw]
 
 
 def pairs_past_cap(before: Scenario, after: Scenario) -> int:
-    """How many pairs were lifted above the caps that they had."""
-    written, lifted = dict(_offers(before)), 0
+    """How many pairs were lifted above the caps that they had before."""
+    offers_before = dict(_offers(before))
+    lifted = 0
     for name, offer in _offers(after):
-        was = written.get(name, offer)
-        for pair, old in zip(offer, was if len(was) == len(offer) else was[-1:] * len(offer), strict=True):
-            lifted += pair is not old and pair.price > old.price and pair.price > cap_of(after, old)
+        old_offer = offers_before.get(name, offer)
+        if len(old_offer) != len(offer):  # the pairs cannot be matched, so each is held to the old offer's dearest
+            old_offer = [old_offer[-1]] * len(offer)
+        for pair, old in zip(offer, old_offer, strict=True):
+            if pair is not old and pair.price > old.price and pair.price > cap_of(after, old):
+                lifted += 1
     return lifted
 
 
@@ -179,30 +211,47 @@ def _offers(scenario: Scenario) -> Iterator[tuple[str, list[Pair]]]:
 
 
 def _with_cap(scenario: Scenario, which: str, cap: Price) -> Scenario:
-    """Offers come down to a lower cap. Where the demand curve is flat at the price cap, it follows that either way."""
+    """The auction with another `price_cap` or `existing_price_cap`. Offers come down to a lower one."""
     if which == "price_cap":
-        old, corners = scenario.price_cap, scenario.curve.corners
-        curve = Curve(tuple((kw, cap if old is not None and p >= old else min(p, cap)) for kw, p in corners))
-        changed = replace(scenario, price_cap=cap, curve=curve)
+        changed = replace(scenario, price_cap=cap, curve=_capped_curve(scenario, cap))
     else:
         changed = replace(scenario, existing_price_cap=cap)
 
     def limit(pair: Pair) -> Price | None:
-        has_own = pair.unit.price_cap is not None or pair.price > (scenario.existing_price_cap or pair.price)
-        return cap if which == "price_cap" or (pair.kind == "existing" and not has_own) else None
+        if which == "price_cap":
+            return cap
+        is_above_old_cap = pair.price > (scenario.existing_price_cap or pair.price)
+        has_own_cap = pair.unit.price_cap is not None or is_above_old_cap
+        return cap if pair.kind == "existing" and not has_own_cap else None
 
-    offers = (repriced((pair, pair.price, limit(pair)) for pair in offer) for _, offer in _offers(scenario))
-    return replace(changed, pairs=tuple(pair for offer in offers for pair in offer))
+    pairs: list[Pair] = []
+    for _, offer in _offers(scenario):
+        pairs += repriced((pair, pair.price, limit(pair)) for pair in offer)
+    return replace(changed, pairs=tuple(pairs))
+
+
+def _capped_curve(scenario: Scenario, cap: Price) -> Curve:
+    """The demand curve under another price cap. Where it is flat at the old one, it follows the cap either way."""
+    corners = []
+    for kw, price in scenario.curve.corners:
+        is_at_cap = scenario.price_cap is not None and price >= scenario.price_cap
+        corners.append((kw, cap if is_at_cap else min(price, cap)))
+    return Curve(tuple(corners))
 
 
 def _at_rate(scenario: Scenario, rate: Fraction) -> Scenario:
-    """Sterling prices, costs and caps stay the same in sterling, but no price passes a cap that is set in euro."""
+    """The auction at another exchange rate. Sterling stays the same in sterling, but passes no cap that is in euro."""
     factor = (scenario.gbp_per_eur or rate) / rate
     pairs: list[Pair] = []
     for _, offer in _offers(scenario):
-        if (unit := offer[0].unit).currency == "GBP":
-            unit = replace(unit, price_cap=unit.price_cap and unit.price_cap * factor)
-            moved = [replace(pair, unit=unit, cost=pair.cost and pair.cost * factor) for pair in offer]
+        unit = offer[0].unit
+        if unit.currency == "GBP":
+            unit = replace(unit, price_cap=_times(unit.price_cap, factor))
+            moved = [replace(pair, unit=unit, cost=_times(pair.cost, factor)) for pair in offer]
             offer = repriced((pair, pair.price * factor, cap_of(scenario, pair)) for pair in moved)
         pairs += offer
     return replace(scenario, pairs=tuple(pairs), gbp_per_eur=rate)
+
+
+def _times(price: Price | None, factor: Fraction) -> Price | None:
+    return None if price is None else price * factor

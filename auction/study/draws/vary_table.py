@@ -24,6 +24,7 @@ _MOST_STEPS = 100_000
 _MOST_SCALE = 100
 _LAST_YEAR = 100
 HOWS: tuple[How, ...] = ("set", "add", "scale")
+_OTHER_KEYS = {"added": ("offers",), "price": ("hold_at_cap",)}
 _FORMS = (
     "write a list of values, { from = 1, to = 9, step = 2 }, { uniform = [low, high] }, "
     "{ normal = [mean, deviation] }, { triangular = [low, likely, high] }, { choice = [...] } or { chance = 0.1 }"
@@ -31,6 +32,8 @@ _FORMS = (
 
 
 class _Thing(NamedTuple):
+    """A thing that can vary: the ways in which it can, and its greatest value."""
+
     hows: tuple[How, ...]
     most: int | None  # None where its values are not numbers
 
@@ -55,10 +58,16 @@ THINGS = {
 
 
 class _Refused(Exception):
-    """A key, what is wrong with it, and the cure."""
+    """What is wrong with one key of a variation, and the cure."""
+
+    def __init__(self, key: str, message: str, cure: str) -> None:
+        self.key = key
+        self.message = message
+        self.cure = cure
 
 
 def vary_tables(settings: Settings) -> list[Settings]:
+    """Each `[[vary]]` table among a study's settings."""
     tables = settings.values.get("vary", [])
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         settings.error("vary", "this is not a list of tables", "start each with [[vary]], in double brackets")
@@ -69,99 +78,160 @@ def vary_tables(settings: Settings) -> list[Settings]:
 def read_variations(
     tables: Sequence[Settings], folder: Path, base: Scenario | None, rules: Sequence[RuleSet], inputs: list[str]
 ) -> list[Variation]:
+    """The variations that can be read. The problems of the others go to their tables' logs.
+
+    Args:
+        tables: one for each variation.
+        folder: where files of entrants lie.
+        base: the study's auction, or None if it could not be read.
+        rules: the study's rule sets.
+        inputs: the files read so far, to which those of entrants are added.
+    """
     variations: list[Variation] = []
-    for own in tables:
+    for table in tables:
         try:
-            variation = _variation(own, {earlier.name for earlier in variations})
-            if variation.what == "tier_bounds" and rules and not any(one.tier_bounds for one in rules):
+            variation = _variation(table, {earlier.name for earlier in variations})
+            if variation.what == "tier_bounds" and rules and not any(rule_set.tier_bounds for rule_set in rules):
                 raise _Refused("what", "none of the rule sets has tier bounds", "add cmc-07-24 to rules")
             if base is not None:
                 if variation.what == "added":
-                    variation = replace(variation, entrants=_entrants(own.values, folder, base, inputs))
+                    variation = replace(variation, entrants=_entrants(table.values, folder, base, inputs))
                     base = replace(base, pairs=(*base.pairs, *variation.entrants))
                 _check_against(variation, base, variations)
             variations.append(variation)
         except _Refused as refused:
-            key, message, cure = refused.args
-            own.error(key, f"{key}: {message}", cure)
+            table.error(refused.key, f"{refused.key}: {refused.message}", refused.cure)
         except InputError as error:
             for problem in error.problems:
-                own.log.error(problem)
+                table.log.error(problem)
     return variations
 
 
 def listed_names(settings: Settings, key: str) -> list[str]:
-    """One name or a list of them. In a sheet, a cell holds the list."""
-    given = settings.values.get(key, [])
-    if settings.dialect != PYTHON and key in settings.values:
+    """The setting of this key, which is one name or a list of them. In a sheet, one cell holds the list."""
+    if key not in settings.values:
+        return []
+    if settings.dialect != PYTHON:
         return list(names_in(settings.get(key, PROSE, "")))
+    given = settings.values[key]
     names = given if isinstance(given, list) else [given]
-    if (key in settings.values and not names) or not all(type(name) in (str, int) for name in names):
+    if not names or not all(type(name) in (str, int) for name in names):
         settings.error(key, "this is not a name or a list of names", f'write {key} = ["one", "another"]')
         return []
     return [str(name).strip() for name in names]
 
 
-def _variation(own: Settings, names_taken: set[str]) -> Variation:
-    table = own.values
-    if not isinstance(what := table.get("what"), str) or what not in THINGS:
+def _variation(settings: Settings, names_taken: set[str]) -> Variation:
+    table = settings.values
+    what = table.get("what")
+    if not isinstance(what, str) or what not in THINGS:
         raise _Refused("what", f"unknown thing to vary '{what or ''}'", suggest(str(what or ""), THINGS))
-    selectors = SELECTORS if what in OF_PAIRS else ("area",) if what in OF_AREAS else ()
-    extra = {"added": ["offers"], "price": ["hold_at_cap"]}.get(what, [])
-    own.allow("name", "what", "each", "from_year", "every_year", *HOWS, *selectors, *extra)
+    selectors = _selectors(what)
+    settings.allow("name", "what", "each", "from_year", "every_year", *HOWS, *selectors, *_OTHER_KEYS.get(what, ()))
+
     hows = [how for how in HOWS if how in table]
     if len(hows) != 1 or hows[0] not in THINGS[what].hows:
         raise _Refused("what", f"it is not clear how {what} varies", f"give one of {', '.join(THINGS[what].hows)}")
-    law, values = _law(what, hows[0], table[hows[0]])
-    each, every_year, hold_at_cap = (_switch(table, key) for key in ("each", "every_year", "hold_at_cap"))
-    if type(from_year := table.get("from_year", 1)) is not int or not 1 <= from_year <= _LAST_YEAR:
+    how = hows[0]
+    law, values = _law(what, how, table[how])
+
+    each = _switch(table, "each")
+    every_year = _switch(table, "every_year")
+    hold_at_cap = _switch(table, "hold_at_cap")
+    from_year = table.get("from_year", 1)
+    if type(from_year) is not int or not 1 <= from_year <= _LAST_YEAR:
         raise _Refused("from_year", f"there is no year {shown(from_year)}", "count from 1, the first auction")
-    if every_year and hows == ["set"]:
+    if every_year and how == "set":
         raise _Refused("every_year", "only what is added or scaled builds up over the years", "remove it")
     if each and (law == "grid" or not (selectors or what == "added")):
         raise _Refused("each", "only random values for units or areas can be drawn for each", "remove it")
     if what in OF_AREAS and "area" not in table:
         raise _Refused("area", f"{what} belongs to an area", 'name one, or write area = "*" for all')
+
     name = table.get("name", what)
     if not isinstance(name, str) or not name.strip() or name in names_taken:
         raise _Refused("name", f"'{name}' cannot name this variation's column", "give each a name of its own")
-    where = {key: tuple(listed_names(own, key)) for key in selectors if key in table}
-    return Variation(name, what, hows[0], law, values, each, where, (), from_year, every_year, hold_at_cap)
+    return Variation(
+        name=name,
+        what=what,
+        how=how,
+        law=law,
+        values=values,
+        each=each,
+        where={key: tuple(listed_names(settings, key)) for key in selectors if key in table},
+        from_year=from_year,
+        every_year=every_year,
+        hold_at_cap=hold_at_cap,
+    )
+
+
+def _selectors(what: str) -> tuple[str, ...]:
+    """The keys that can say where a thing varies."""
+    if what in OF_PAIRS:
+        return SELECTORS
+    return ("area",) if what in OF_AREAS else ()
 
 
 def _switch(table: dict[str, Any], key: str) -> bool:
-    if not isinstance(value := table.get(key, False), bool):
+    value = table.get(key, False)
+    if not isinstance(value, bool):
         raise _Refused(key, "this is neither true nor false", f"write {key} = true")
     return value
 
 
 def _law(what: str, how: How, given: Any) -> tuple[Law, tuple[Value, ...]]:
+    """How a variation's values are chosen, with those values or else the law's parameters."""
     if not isinstance(given, dict):
         return "grid", _values(what, how, given if isinstance(given, list) else [given], distinct=True)
     is_number = THINGS[what].most is not None
     if given.keys() == {"from", "to", "step"} and is_number:
-        first, last, step = (_number(how, given[key]) for key in ("from", "to", "step"))
-        if not step or not 0 <= (steps := (last - first) // step) < _MOST_STEPS:
-            raise _Refused(how, "these steps do not lead from one end to the other", f"take 1 to {_MOST_STEPS:,} steps")
-        return "grid", _values(what, how, [first + step * i for i in range(steps + 1)])
-    law, figures = next(iter(given.items())) if len(given) == 1 else ("", None)
-    if law == "choice" and isinstance(figures, list):
-        return "choice", _values(what, how, figures)
-    if law == "chance" and not is_number and what != "tier_bounds":
-        if not 0 <= (chance := _number(how, figures)) <= 1:
-            raise _Refused(how, f"a chance of {shown(chance)}", "give 0 to 1: 0.1 for 10%")
-        return "chance", (chance,)
-    if law in ("uniform", "normal") and is_number and isinstance(figures, list) and len(figures) == 2:
-        first, second = (_number(how, figure) for figure in figures)
-        _values(what, how, [first, second])
-        if (second < first) if law == "uniform" else (second < 0 or what == "years"):
-            raise _Refused(how, f"{what} cannot be drawn from this range", _FORMS)
-        return cast(Law, law), (first, second)
-    if law == "triangular" and is_number and what != "years" and isinstance(figures, list) and len(figures) == 3:
-        if (corners := _values(what, how, [_number(how, figure) for figure in figures])) != tuple(sorted(corners)):
-            raise _Refused(how, "low, likely and high are out of order", "put the lowest first")
-        return "triangular", corners
+        return "grid", _steps(what, how, given)
+
+    if len(given) == 1:
+        [(law, figures)] = given.items()
+        length = len(figures) if isinstance(figures, list) else None
+        if law == "choice" and length is not None:
+            return "choice", _values(what, how, figures)
+        if law == "chance" and not is_number and what != "tier_bounds":
+            return "chance", (_chance(how, figures),)
+        if law in ("uniform", "normal") and is_number and length == 2:
+            return law, _two_parameters(what, how, law, figures)
+        if law == "triangular" and is_number and what != "years" and length == 3:
+            return "triangular", _triangle(what, how, figures)
     raise _Refused(how, f"these are not values that {what} can take", _FORMS)
+
+
+def _steps(what: str, how: How, given: dict[str, Any]) -> tuple[Value, ...]:
+    first = _number(how, given["from"])
+    last = _number(how, given["to"])
+    step = _number(how, given["step"])
+    if not step or not 0 <= (last - first) / step < _MOST_STEPS:
+        raise _Refused(how, "these steps do not lead from one end to the other", f"take 1 to {_MOST_STEPS:,} steps")
+    steps = (last - first) // step
+    return _values(what, how, [first + step * i for i in range(steps + 1)])
+
+
+def _chance(how: How, given: Any) -> Fraction:
+    chance = _number(how, given)
+    if not 0 <= chance <= 1:
+        raise _Refused(how, f"a chance of {shown(chance)}", "give 0 to 1: 0.1 for 10%")
+    return chance
+
+
+def _two_parameters(what: str, how: How, law: str, figures: list[Any]) -> tuple[Value, ...]:
+    """The low and high of a uniform law, or the mean and deviation of a normal one."""
+    first, second = _values(what, how, [_number(how, figure) for figure in figures])
+    is_sound = first <= second if law == "uniform" else second >= 0 and what != "years"
+    if not is_sound:
+        raise _Refused(how, f"{what} cannot be drawn from this range", _FORMS)
+    return first, second
+
+
+def _triangle(what: str, how: How, figures: list[Any]) -> tuple[Value, ...]:
+    corners = _values(what, how, [_number(how, figure) for figure in figures])
+    if corners != tuple(sorted(corners)):
+        raise _Refused(how, "low, likely and high are out of order", "put the lowest first")
+    return corners
 
 
 def _values(what: str, how: How, given: Sequence[Any], *, distinct: bool = False) -> tuple[Value, ...]:
@@ -177,12 +247,17 @@ def _value(what: str, how: How, given: Any) -> Value:
         if not is_years or given != sorted(set(given)):
             raise _Refused(how, "bounds are lists of rising years, from 1 to 10", "write set = [[5], [3, 5, 7]]")
         return tuple(given)
-    if (most := THINGS[what].most) is None:
+    most = THINGS[what].most
+    if most is None:
         if not isinstance(given, bool):
             raise _Refused(how, f"'{shown(given)}' is neither true nor false", "write set = [false, true]")
         return given
     number = _number(how, given)
-    least, most = (0, _MOST_SCALE) if how == "scale" else (-most, most) if how == "add" else (what == "years", most)
+    least = 1 if what == "years" else 0
+    if how == "scale":
+        most = _MOST_SCALE
+    elif how == "add":
+        least = -most
     if not least <= number <= most or (what == "years" and number.denominator > 1):
         example = ": 1.1 for 10% more" if how == "scale" else ""
         raise _Refused(how, f"{what} cannot take {shown(number)}", f"give {least:,} to {most:,}{example}")
@@ -196,32 +271,44 @@ def _number(how: How, given: Any) -> Fraction:
 
 
 def _entrants(table: dict[str, Any], folder: Path, base: Scenario, inputs: list[str]) -> tuple[Pair, ...]:
-    if not isinstance(name := table.get("offers"), str):
+    name = table.get("offers")
+    if not isinstance(name, str):
         raise _Refused("offers", "added units need their offers", 'name a table like offers.csv: offers = "new.csv"')
-    inputs.append(str(file := folder / name))
+    file = folder / name
+    inputs.append(str(file))
     entrants = base.replace(offers=cast(Any, file))
-    if known := [unit for unit in entrants.units if unit in base.units]:
-        raise InputError(Problem(f"unit '{known[0]}' is already in the auction", "give it another name", str(file)))
+    for unit in entrants.units:
+        if unit in base.units:
+            raise InputError(Problem(f"unit '{unit}' is already in the auction", "give it another name", str(file)))
     return entrants.pairs
 
 
 def _check_against(variation: Variation, base: Scenario, earlier: Sequence[Variation]) -> None:
-    """A variation that could change nothing is a slip, and its study would report no effect."""
-    for unknown in unknown_names(variation.where, base):
-        raise _Refused(*unknown)
-    if variation.what in (*CAPS, "gbp_per_eur") and variation.how != "set" and getattr(base, variation.what) is None:
-        raise _Refused(variation.how, f"the scenario has no {variation.what} to change", "use set")
-    if variation.what == "gbp_per_eur" and all(pair.unit.currency == "EUR" for pair in base.pairs):
+    """Refuse a variation that could change nothing in this auction: it is a slip, and would show no effect."""
+    what = variation.what
+    for selector, message, cure in unknown_names(variation.where, base):
+        raise _Refused(selector, message, cure)
+    if what in (*CAPS, "gbp_per_eur") and variation.how != "set" and getattr(base, what) is None:
+        raise _Refused(variation.how, f"the scenario has no {what} to change", "use set")
+    if what == "gbp_per_eur" and all(pair.unit.currency == "EUR" for pair in base.pairs):
         raise _Refused("what", "no unit offers in sterling", "remove this variation")
-    if variation.what in OF_AREAS and not any(is_among((a.name,), variation.where["area"]) for a in base.areas):
-        raise _Refused("area", "no area is left", "leave out fewer")
-    if variation.what in OF_PAIRS and not any(map(chosen(variation.where, base.areas), base.pairs)):
+    if what in OF_AREAS:
+        _check_areas(variation, base, earlier)
+    if what in OF_PAIRS and not any(map(chosen(variation.where, base.areas), base.pairs)):
         raise _Refused("what", "no pair meets all of these conditions", "loosen one")
-    if variation.what == "maximum_mw" and variation.how != "set" and all(one.what != "maximum_mw" for one in earlier):
-        bounded = [area.name for area in base.areas if area.maximum_kw is not None]
-        if not any(is_among((area,), variation.where["area"]) for area in bounded):
-            raise _Refused(variation.how, "the area has no maximum to change", "use set")
-    if variation.what == "price" and variation.how == "set" and (cap := base.price_cap) is not None:
-        prices = variation.values[:1] if variation.law == "normal" else variation.values
-        if any(price != UNCHANGED and price > cap for price in prices):
-            raise _Refused("set", "a price is above the price cap", f"the most is {shown(cap):,}")
+    if what == "price" and variation.how == "set" and base.price_cap is not None:
+        prices = [variation.values[0]] if variation.law == "normal" else variation.values  # a deviation is no price
+        if any(price != UNCHANGED and price > base.price_cap for price in prices):
+            raise _Refused("set", "a price is above the price cap", f"the most is {shown(base.price_cap):,}")
+
+
+def _check_areas(variation: Variation, base: Scenario, earlier: Sequence[Variation]) -> None:
+    areas = [area for area in base.areas if is_among((area.name,), variation.where["area"])]
+    if not areas:
+        raise _Refused("area", "no area is left", "leave out fewer")
+    if variation.what != "maximum_mw" or variation.how == "set":
+        return
+    has_maximum = any(area.maximum_kw is not None for area in areas)
+    may_be_given_one = any(other.what == "maximum_mw" for other in earlier)
+    if not has_maximum and not may_be_given_one:
+        raise _Refused(variation.how, "the area has no maximum to change", "use set")

@@ -12,15 +12,16 @@ from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
 
 from auction.domain.problems import Problem
+from auction.domain.question import Progress as Progress
 from auction.domain.version import VERSION
 from auction.study.cases import Source
 from auction.study.draws.plan import Study
-from auction.study.running.journal import Journal, cached_journal, open_journal
+from auction.study.running.journal import Journal, RunsDigest, cached_journal, open_journal
+from auction.study.running.released_digest import released_digest
 from auction.study.running.workers import Workers
 
 Record: TypeAlias = dict[str, Any]  # JSON, which ends with `runs`: one for each case, with its `status`
 Work: TypeAlias = Callable[[Study, int], Record]  # it must pickle
-Progress: TypeAlias = Callable[[int, int], object]
 
 
 class Running(NamedTuple):
@@ -34,29 +35,52 @@ class Running(NamedTuple):
 
 
 class Runner:
+    """Runs work on a study's trials, and saves each as it is finished."""
+
     def __init__(self, study: Study, workers: Workers, journal: Journal, progress: Progress | None) -> None:
-        self._study, self._workers, self._journal = study, workers, journal
-        self._progress = progress or (lambda done, total: None)
+        self._study = study
+        self._workers = workers
+        self._journal = journal
+        self._progress = progress
         # Packed once, and unpacked once by each worker: doing so for each trial would rival the clearing.
         self._packed = pickle.dumps(study)
-        self._start, self._asked, self._resumed = perf_counter(), 0, 0
+        self._start = perf_counter()
+        self._asked = 0  # trials, as are those resumed
+        self._resumed = 0
         self.warnings = list(study.base.warnings)
         self.is_proven = True
 
     def run(self, work: Work, numbers: Sequence[int]) -> Iterator[Record]:
-        """The record of each of these trials, in order. They are saved by turn, so a resumed caller must ask alike."""
-        saved, cases = self._journal, len(self._study.cases)
+        """The record of this work on each of these trials, in order.
+
+        Records are saved by the turn in which they were asked for, so a caller that resumes must ask alike.
+        """
+        journal = self._journal
         turns = range(self._asked, self._asked + len(numbers))
-        done = sum(map(saved.stands, turns))
-        self._asked, self._resumed = turns.stop, self._resumed + done
+        saved = sum(map(journal.stands, turns))
+        self._asked = turns.stop
+        self._resumed += saved
+
+        finished = turns.start + saved
+        self._tell(finished)
         task = partial(_line, VERSION, self._packed, work, numbers, turns.start)
-        waiting = (turn for turn in turns if not saved.stands(turn))
-        self._progress((turns.start + done) * cases, turns.stop * cases)
-        with closing(self._workers.run(task, waiting, len(turns) - done)) as lines:
-            for finished, (turn, line) in enumerate(lines, turns.start + done + 1):
-                saved.add(turn, line or _failed(self._study, turn, "its worker died each time that it was tried"))
-                self._progress(finished * cases, turns.stop * cases)
+        waiting = (turn for turn in turns if not journal.stands(turn))
+        with closing(self._workers.run(task, waiting, len(turns) - saved)) as lines:
+            for turn, line in lines:
+                journal.add(turn, line or _failed(self._study, turn, "its worker died each time that it was tried"))
+                finished += 1
+                self._tell(finished)
         return map(self._read, turns)
+
+    def _tell(self, finished: int) -> None:
+        if self._progress is not None:
+            cases = len(self._study.cases)
+            self._progress(finished * cases, self._asked * cases)
+
+    @property
+    def resumed_runs(self) -> int:
+        """How many of the runs asked for so far were already saved."""
+        return self._resumed * len(self._study.cases)
 
     def facts(self) -> dict[str, Any]:
         """All that may differ between two runnings of one study."""
@@ -68,27 +92,44 @@ class Runner:
 
     def _read(self, turn: int) -> Record:
         record = self._journal.record(turn)
-        self.is_proven &= all(run["status"] == "optimal" for run in record["runs"])
+        if any(run["status"] != "optimal" for run in record["runs"]):
+            self.is_proven = False
         return record
 
 
 @contextmanager
-def open_runner(study: Study, digest: str, how: Running, task: str = "") -> Iterator[Runner]:
-    """With no journal named, runs are kept in the user's cache, apart for each `task`, until all have succeeded."""
+def open_runner(study: Study, asked: tuple[object, ...], how: Running, task: str = "") -> Iterator[Runner]:
+    """A runner for a study. With no journal named, runs are kept in the user's cache until all have succeeded.
+
+    Args:
+        study: the study.
+        asked: all else that can change a run, as for `Study.digest`.
+        how: on what workers, and where runs are saved.
+        task: keeps the cached runs of different questions apart.
+    """
+    digest = RunsDigest(study.digest(*asked), released_digest(study, asked))
     with Workers(how.workers, how.scheduler) as workers:
-        home = study.inputs[0] if study.inputs else digest
-        path, stale = cached_journal(home, task, digest) if how.journal is None else (Path(how.journal), [])
+        stale: list[Path] = []
+        if how.journal is None:
+            path, stale = cached_journal(study.inputs[0] if study.inputs else digest.current, task, digest)
+        else:
+            path = Path(how.journal)
         with open_journal(path, digest, study.time_limit, restart=how.restart) as journal:
             runner = Runner(study, workers, journal, how.progress)
             if stale:
                 runner.warnings.append(Problem("the study has changed since it was interrupted, so it started afresh"))
             yield runner
-    for spent in (*stale, *([path] if how.journal is None and runner.is_proven else ())):
+
+    spent = list(stale)
+    if how.journal is None and runner.is_proven:
+        spent.append(path)
+    for file in spent:
         with suppress(OSError):
-            spent.unlink()
+            file.unlink()
 
 
 def failed_run(error: Exception | str) -> dict[str, Any]:
+    """A run that ended in this error, as a record holds it."""
     return {"status": "failed", "error": error if isinstance(error, str) else f"{type(error).__name__}: {error}"}
 
 

@@ -126,7 +126,7 @@ def _over_draws(study: Study, asked: Sequencing, how: Running) -> Auctions:
     """Each point of the grid has cases of its own. A draw that timed out counts, and marks the whole as unproven."""
     rate, unproven = study.outlook.discount_rate, 0
     drawn: list[list[list[Account]]] = [[] for _ in range(study.points)]  # by point, draw and case
-    with open_runner(study, study.digest(asked), how, "sequence") as runner:
+    with open_runner(study, (asked,), how, "sequence") as runner:
         for number, record in enumerate(runner.run(partial(_record, asked), range(study.trials))):
             for run in record["runs"]:
                 if run["status"] == "failed":

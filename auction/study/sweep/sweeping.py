@@ -38,9 +38,9 @@ def sweep(
 
 def run_study(study: Study, how: Running, certify: bool = False) -> Sweep:
     check_kept(study)
-    with open_runner(study, digest := study.digest(), how) as runner:
+    with open_runner(study, (), how) as runner:
         records = runner.run(run_trial, range(study.trials))
-        run: dict[str, Any] = {"input_digest": digest}
+        run: dict[str, Any] = {"input_digest": study.digest()}
         result = Sweep(study, records, run, runner.warnings)
         certified = certify_each(_headline(result) if certify else (), study.time_limit)
         run |= {**runner.facts(), "certified": certified._asdict()}

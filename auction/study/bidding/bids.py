@@ -12,17 +12,21 @@ from auction.domain.bidders.caps import CENT, cap_of, kept_apart
 from auction.domain.money import Price
 from auction.domain.offers import MOST_YEARS, Pair
 from auction.domain.problems import InputError, Problem, suggest
+from auction.domain.question import check
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
-from auction.study.costs import DEAREST, as_typed, is_within
+from auction.study import options
+from auction.study.costs import as_typed
 
-STEP = 5_000  # euro per MW a year, between levels
+STEP: int = options.STEP.default  # euro per MW a year, between levels
 LEAST_GAIN = 1_000  # euro: an owner changes a bid only to gain more than this
 
 _MOST_LEVELS = 2_000
 
 
 class Bid(NamedTuple):
+    """What a unit asks. Each of its pairs asks the level, held between that pair's cost and its cap."""
+
     level: Price  # in whole euro cents
     years: int = MOST_YEARS  # no pair asks for more than it has in the scenario
 
@@ -38,39 +42,60 @@ def cost_of(pair: Pair) -> Price:
 def owners(scenario: Scenario) -> dict[str, list[str]]:
     """Each participant's units, both in order of name. A unit with no participant stands for itself."""
     participants = {unit.participant for unit in scenario.units.values()}
-    found: dict[str, list[str]] = {}
+    units_by_owner: dict[str, list[str]] = {}
     for name, unit in scenario.units.items():
-        found.setdefault(unit.participant or (f"{name} (unit)" if name in participants else name), []).append(name)
-    return dict(sorted(found.items()))
+        if unit.participant:
+            owner = unit.participant
+        elif name in participants:
+            owner = f"{name} (unit)"
+        else:
+            owner = name
+        units_by_owner.setdefault(owner, []).append(name)
+    return dict(sorted(units_by_owner.items()))
 
 
 def owner_named(scenario: Scenario, name: str) -> str:
-    """The participant that a user means, in any letter case."""
+    """The participant of a scenario that a user means by a name, in any letter case."""
     known = owners(scenario)
+    if name in known:
+        return name
     alike = [owner for owner in known if owner.casefold() == name.strip().casefold()]
-    if name not in known and len(alike) != 1:
+    if len(alike) != 1:
         raise InputError(Problem(f"unknown participant '{name}'", suggest(name, known)))
-    return name if name in known else alike[0]
+    return alike[0]
 
 
 def pairs_of(scenario: Scenario, unit: str) -> list[Pair]:
+    """A unit's offer as the scenario has it, the cheapest pair first."""
     return [pair for pair in scenario.pairs if pair.unit.name == unit]
 
 
 def offer_for(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> list[Pair]:
-    """A unit's pairs under a bid. Each keeps its cost, which would otherwise follow its price."""
+    """A unit's pairs under a bid. Each keeps its cost, which would otherwise follow its price.
+
+    Args:
+        scenario: the auction, for its caps.
+        written: the unit's pairs as the scenario has them.
+        bid: what it asks. None leaves its offer as it is.
+    """
     if bid is None:
         return list(written)
-    prices = kept_apart(min(max(cost_of(pair), bid.level), cap_of(scenario, pair)) for pair in written)
+
+    wanted = []
+    for pair in written:
+        no_less_than_cost = max(cost_of(pair), bid.level)
+        wanted.append(min(no_less_than_cost, cap_of(scenario, pair)))
+
     return [
         replace(pair, price=price, years=min(pair.years, bid.years), cost=cost_of(pair))
-        for pair, price in zip(written, prices, strict=True)
+        for pair, price in zip(written, kept_apart(wanted), strict=True)
     ]
 
 
 def at_cap(scenario: Scenario, unit: str) -> Bid:
-    """The bid in which every pair of a unit asks its cap."""
-    return Bid(ceil(max(cap_of(scenario, pair) for pair in pairs_of(scenario, unit)) / CENT) * CENT)
+    """The bid in which every pair of a unit asks its cap in this scenario."""
+    highest_cap = max(cap_of(scenario, pair) for pair in pairs_of(scenario, unit))
+    return Bid(ceil(highest_cap / CENT) * CENT)
 
 
 @dataclass(frozen=True)
@@ -82,23 +107,39 @@ class Choices:
 
     @staticmethod
     def of(step: object = STEP, free_durations: bool = False, rule_sets: Iterable[RuleSet] = ()) -> Choices:
-        """From figures as a user gives them."""
-        if not is_within(step, 0.01, DEAREST) or as_typed(step) % CENT:
+        """The choices, from figures as a user gives them.
+
+        Args:
+            step: between levels, in €/MW/year.
+            free_durations: whether a unit may also bid one year, five years, or the bound of a tier.
+            rule_sets: those whose tiers' bounds count.
+        """
+        check((options.STEP, step))
+        if as_typed(step) % CENT:
             raise InputError(Problem(f"the step is {step}", "give €/MW/year in whole cents, above zero, such as 5000"))
-        shorter = {1, 5, *(bound for rules in rule_sets for bound in rules.tier_bounds)} if free_durations else set()
+
+        shorter: set[int] = set()
+        if free_durations:
+            shorter = {1, 5}
+            for rules in rule_sets:
+                shorter.update(rules.tier_bounds)
         return Choices(as_typed(step), tuple(sorted(shorter, reverse=True)))
 
     def levels(self, scenario: Scenario, units: Iterable[str]) -> list[Price]:
+        """The caps that these units have in a scenario, and each multiple of the step below the highest, rising."""
         caps = {at_cap(scenario, unit).level for unit in units}
-        top = max(caps, default=Fraction(0))
-        if (count := ceil(top / self.step)) > _MOST_LEVELS:
-            message = f"a step of {float(self.step):,g} makes {count:,} levels up to a cap of {float(top):,.0f}"
-            raise InputError(Problem(message, f"give a step of {ceil(top / _MOST_LEVELS):,} or more"))
-        return sorted({*(k * self.step for k in range(count)), *caps})
+        highest_cap = max(caps, default=Fraction(0))
+        steps = ceil(highest_cap / self.step)
+        if steps > _MOST_LEVELS:
+            message = f"a step of {float(self.step):,g} makes {steps:,} levels up to a cap of {float(highest_cap):,.0f}"
+            raise InputError(Problem(message, f"give a step of {ceil(highest_cap / _MOST_LEVELS):,} or more"))
+        multiples = {number * self.step for number in range(steps)}
+        return sorted(multiples | caps)
 
     def for_unit(self, scenario: Scenario, unit: str) -> list[Bid]:
-        own = max(pair.years for pair in pairs_of(scenario, unit))
-        durations = [MOST_YEARS, *(years for years in self.shorter if years < own)]
+        """Every bid of one unit of a scenario: each level, at each duration."""
+        longest = max(pair.years for pair in pairs_of(scenario, unit))
+        durations = [MOST_YEARS] + [years for years in self.shorter if years < longest]
         return [Bid(level, years) for level in self.levels(scenario, [unit]) for years in durations]
 
     def unit_moves(self, scenario: Scenario, unit: str) -> list[Bids]:
@@ -106,6 +147,19 @@ class Choices:
         return [{unit: bid} for bid in (*self.for_unit(scenario, unit), None)]
 
     def joint_moves(self, scenario: Scenario, units: Sequence[str], bids: Bids) -> list[Bids]:
-        """All these units at one level. Each keeps the duration that it has in `bids`."""
-        years = {unit: bid.years if (bid := bids.get(unit)) else MOST_YEARS for unit in units}
-        return [{unit: Bid(level, years[unit]) for unit in units} for level in self.levels(scenario, units)]
+        """For each level, the move that puts several units at it.
+
+        Args:
+            scenario: the auction, for its caps.
+            units: those that move together.
+            bids: as they stand. Each unit keeps the duration that it has here.
+        """
+        years = {}
+        for unit in units:
+            bid = bids.get(unit)
+            years[unit] = MOST_YEARS if bid is None else bid.years
+
+        moves: list[Bids] = []
+        for level in self.levels(scenario, units):
+            moves.append({unit: Bid(level, years[unit]) for unit in units})
+        return moves

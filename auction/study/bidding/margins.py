@@ -17,29 +17,49 @@ from auction.study.costs import Outlook
 
 @dataclass(frozen=True)
 class Valuation:
+    """Turns awards into margins: pay less cost in each year, discounted to the first."""
+
     annuities: tuple[Fraction, ...]  # the present value of one euro a year, for no years, one year and so on
     replacement_price: Price  # what a MW earns once a shortened contract has ended
 
     @staticmethod
     def of(outlook: Outlook, written: Scenario) -> Valuation:
-        discounts = ((1 + outlook.discount_rate) ** -year for year in range(MOST_YEARS))
-        price = clearing_price(written) if outlook.replacement_price is None else outlook.replacement_price
-        return Valuation(tuple(accumulate(discounts, initial=Fraction(0))), price)
+        """The valuation under an outlook. If that has no replacement price, the written scenario's price serves."""
+        discounts = [(1 + outlook.discount_rate) ** -year for year in range(MOST_YEARS)]
+        annuities = tuple(accumulate(discounts, initial=Fraction(0)))
+        if outlook.replacement_price is None:
+            return Valuation(annuities, clearing_price(written))
+        return Valuation(annuities, outlook.replacement_price)
 
     def line(self, written: Pair, years: int) -> tuple[Fraction, Money]:
-        """A MW's margin under a contract of these years is linear in its paid price: the slope, and the intercept."""
-        contracted, whole = self.annuities[years], self.annuities[written.years]
-        return contracted, self.replacement_price * (whole - contracted) - cost_of(written) * whole
+        """The slope and the intercept of a MW's margin, which is linear in its paid price.
+
+        Args:
+            written: the pair as the scenario has it.
+            years: the duration of its contract.
+        """
+        contracted = self.annuities[years]
+        whole_life = self.annuities[written.years]
+        earned_afterwards = self.replacement_price * (whole_life - contracted)
+        return contracted, earned_afterwards - cost_of(written) * whole_life
 
     def margin(self, written: Pair, kw: int, paid_price: Price, years: int | None = None) -> Money:
-        """`written` is the pair as the scenario has it, and `years` the duration that it bid, if shorter."""
+        """The margin of one award.
+
+        Args:
+            written: the pair as the scenario has it.
+            kw: what it clears.
+            paid_price: what it is paid, in €/MW/year.
+            years: the duration that it bid, if that is shorter.
+        """
         slope, intercept = self.line(written, years or written.years)
         return (slope * paid_price + intercept) * kw / KW_PER_MW
 
     def by_unit(self, result: Result, written: Scenario | None = None) -> dict[str, Money]:
-        """Every unit's margin. Give the auction as `written` if a unit may have bid a shorter contract."""
-        found = dict.fromkeys(result.scenario.units, Fraction(0))
-        for pair, award in zip((written or result.scenario).pairs, result.outcome, strict=True):
+        """Every unit's margin in a result. Give the auction as `written` if a unit may have bid a shorter contract."""
+        written = written or result.scenario
+        margins = dict.fromkeys(result.scenario.units, Fraction(0))
+        for pair, award in zip(written.pairs, result.outcome, strict=True):
             if award.kw:
-                found[pair.unit.name] += self.margin(pair, award.kw, award.paid_price, award.pair.years)
-        return found
+                margins[pair.unit.name] += self.margin(pair, award.kw, award.paid_price, award.pair.years)
+        return margins

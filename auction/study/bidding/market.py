@@ -1,43 +1,31 @@
 """One auction under many bids, with as few clearings as exactness allows.
 
-The clearing price needs no clearing. With the bids, it fixes the *regime*: each pair's tier, whether it stands in the
-gates, and whether it must clear. The regime fixes which outcomes are lawful, so within one only costs differ. Two
-facts then spare most clearings.
-
-- Dominance. The best outcome stays the best if pairs that clear in full get cheaper, and pairs that clear nothing get
-  dearer. No other outcome gains on it, in welfare or in the order of ties.
-- A ceiling. No owner makes more than if just its profitable pairs cleared, in full.
-
-Nothing is assumed between regimes, since winning is not monotone in price.
+`Market` takes the shortcut in `dominance.py`, which works out the clearing price and the pay for itself, in whole
+numbers. So it holds only for the rules named below. Under any other, every distinct set of offers is cleared.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import compress, count, groupby
-from math import ceil, floor, lcm
-from operator import ne
-from typing import NamedTuple, TypeAlias
+from math import floor
+from typing import NamedTuple
 
 from auction.clearing.engine import clear, outcome
-from auction.clearing.rules.price import last_scheduled
-from auction.domain.bidders.caps import CENT, cap_of
-from auction.domain.curve import Curve
+from auction.domain import payment
 from auction.domain.money import KW_PER_MW, Money, Price
-from auction.domain.offers import MOST_YEARS, Pair
+from auction.domain.offers import Pair
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.study.bidding.bids import LEAST_GAIN, Bid, Bids, cost_of, offer_for, owners
+from auction.study.bidding.asks import Ask, AskTable
+from auction.study.bidding.bids import LEAST_GAIN, Bid, Bids, owners
+from auction.study.bidding.dominance import ClearedKw, Dominance
 from auction.study.bidding.margins import Valuation
 from auction.study.costs import Outlook
 
-Cleared: TypeAlias = tuple[int, ...]  # kW for each of the scenario's pairs
-
-# A pair's part in a regime. An exempt pair above the clearing price has its tier instead, from 0 up.
-_ONE_YEAR, _MULTI_YEAR, _BARRED = -1, -2, -3
-_REMEMBERED_PAIRS = 400_000  # over all the clearings that are kept, so that memory stays flat
+ASSUMED_PRICE_RULE = "last-offer"
+ASSUMED_PAYMENT_RULE = "greater-of-both"
 
 
 @dataclass
@@ -49,262 +37,181 @@ class Clearings:
     unproven: int = 0
 
     def __call__(self, scenario: Scenario) -> Result:
+        """Clear a scenario."""
         result = clear(scenario, time_limit=self.time_limit)
-        self.count += 1
-        self.unproven += result.status != "optimal"
+        self._note(is_proven=result.status == "optimal")
         return result
 
-    def kw(self, scenario: Scenario) -> tuple[Cleared, bool]:
-        """Only what clears, and whether that is proven, which is quicker."""
+    def kw(self, scenario: Scenario) -> tuple[ClearedKw, bool]:
+        """Only what clears in a scenario, and whether that is proven, which is quicker."""
         _, cleared, is_proven = outcome(scenario, time_limit=self.time_limit)
-        self.count += 1
-        self.unproven += not is_proven
+        self._note(is_proven)
         return tuple(cleared), is_proven
+
+    def _note(self, is_proven: bool) -> None:
+        self.count += 1
+        if not is_proven:
+            self.unproven += 1
 
 
 class BidOutcome(NamedTuple):
+    """The outcome under one set of bids."""
+
     clearing_price: Price
-    kw: Cleared
+    kw: ClearedKw
     annual_payment: Money
 
 
 class Move(NamedTuple):
+    """A change of bids, and what its owner gains by it."""
+
     bids: Bids  # only those that it changes
     gain: Money
 
 
-class _Ask(NamedTuple):
-    """A pair under one bid, in whole numbers. A rank orders pairs by cost and then by duration, as ties do."""
+class _Candidates(NamedTuple):
+    """What some moves lead to. Moves that make the same offers share one candidate."""
 
-    pair: Pair
-    price: int
-    role: int  # at or below the clearing price
-    rank: int
-    dear_role: int  # above it
-    dear_rank: int
-    slope: int  # of a kW's margin in its paid price
-    intercept: int
-
-
-class _Case(NamedTuple):
-    """The auction under one set of bids, as far as it is known without clearing."""
-
-    asks: list[_Ask]
-    price: int
-    regime: tuple[tuple[int, ...], tuple[int, ...]]  # each pair's role, and the pairs that must clear
-    ranks: list[int]
-
-
-class Known(NamedTuple):
-    """A case that has been cleared."""
-
-    regime: tuple[tuple[int, ...], tuple[int, ...]]
-    ranks: list[int]
-    kw: Cleared
-
-
-@dataclass(frozen=True)
-class _RememberedCurve(Curve):
-    """Finding the clearing price under each bid asks the curve about the same few prices."""
-
-    _known: dict[tuple[int, int], Fraction] = field(default_factory=dict)
-
-    def kw_at(self, price: Price) -> Fraction:
-        if (kw := self._known.get(key := price.as_integer_ratio())) is None:
-            kw = self._known[key] = super().kw_at(price)
-        return kw
+    asks: list[list[Ask]]  # for each candidate, every pair's ask
+    place_of_move: list[int]  # for each move, its candidate
 
 
 class Market:
-    """Costs, caps and durations are always those of `scenario`, whatever is bid."""
+    """One auction, in which units may change their bids.
 
-    def __init__(
-        self, scenario: Scenario, outlook: Outlook, clearings: Clearings | None = None, learnt: Iterable[Known] = ()
-    ) -> None:
-        """`learnt` is what an earlier market of the same scenario had learnt."""
-        self.scenario, self.clear = scenario, clearings or Clearings()
-        self.valuation = valuation = Valuation.of(outlook, scenario)
+    Args:
+        scenario: the auction as written. Costs, caps and durations are always its own, whatever is bid.
+        outlook: how margins are discounted.
+        clearings: what clears and counts. By default a new count, with no time limit.
+    """
+
+    def __init__(self, scenario: Scenario, outlook: Outlook, clearings: Clearings | None = None) -> None:
+        self.scenario = scenario
+        self.clear = clearings or Clearings()
+        self.valuation = Valuation.of(outlook, scenario)
         self.owners = owners(scenario)
         self.tried = 0  # the bids asked about: what trying every bid would clear
         self.distinct = 0  # the same, counting once those that make the same offers
+        self.takes_shortcut = scenario.price_rule == ASSUMED_PRICE_RULE and payment.PAYMENT_RULE == ASSUMED_PAYMENT_RULE
 
-        pairs = scenario.pairs
-        self._curve = _RememberedCurve(scenario.curve.corners)
-        self._sizes = [pair.kw for pair in pairs]
-        by_unit = groupby(range(len(pairs)), lambda i: pairs[i].unit.name)
-        self._places = {unit: slice(found[0], found[-1] + 1) for unit, group in by_unit for found in (list(group),)}
-        prices = [price for pair in pairs for price in (pair.price, cost_of(pair), cap_of(scenario, pair))]
-        prices += [CENT, valuation.replacement_price, scenario.rules.penalty_per_year]
-        self._scale = lcm(*{price.denominator for price in prices})
-        self._annuity_scale = lcm(*(annuity.denominator for annuity in valuation.annuities))
-        self._per_euro = self._scale * self._annuity_scale * KW_PER_MW
-        self._asks: dict[tuple[str, Bid | None], list[_Ask]] = {}
-        self._written = [self._ask(pair, pair) for pair in pairs]
-        self._known: dict[int, list[Known]] = {}  # by the hash of the regime, least lately used first
-        self._room = max(50, _REMEMBERED_PAIRS // (len(pairs) + 1))
-        for known in learnt:
-            self._remember(known)
-
-    @property
-    def learnt(self) -> list[Known]:
-        return [known for alike in self._known.values() for known in alike]
+        self._table = AskTable(scenario, self.valuation)
+        self._shortcut = Dominance(self._table, self.clear.kw)
 
     # One set of bids
 
     def offer(self, unit: str, bid: Bid | None) -> list[Pair]:
-        return [ask.pair for ask in self._asks_of(unit, bid)]
+        """A unit's pairs under a bid."""
+        return [ask.pair for ask in self._table.of_unit(unit, bid)]
 
     def scenario_with(self, bids: Bids) -> Scenario:
-        return self._scenario(self._laid(self._written, bids))
+        """The auction with these bids."""
+        return self._table.scenario_of(self._table.under(bids))
 
     def outcome(self, bids: Bids) -> BidOutcome:
-        case = self._case(self._laid(self._written, bids))
-        kw = self._cleared(case)
-        paid = sum(cleared * max(case.price, ask.price) for cleared, ask in zip(kw, case.asks, strict=True))
-        return BidOutcome(Fraction(case.price, self._scale), kw, Fraction(paid, self._scale * KW_PER_MW))
+        """The outcome with these bids."""
+        if not self.takes_shortcut:
+            result = self.clear(self.scenario_with(bids))
+            kw = tuple(award.kw for award in result.outcome)
+            return BidOutcome(result.totals.clearing_price, kw, result.totals.annual_payment)
+
+        priced = self._shortcut.priced(self._table.under(bids))
+        kw = self._shortcut.cleared(priced)
+        paid = 0
+        for cleared, ask in zip(kw, priced.asks, strict=True):
+            if cleared:
+                paid += cleared * payment.paid_price(priced.clearing_price, ask.price)
+        scale = self._table.price_scale
+        return BidOutcome(Fraction(priced.clearing_price, scale), kw, Fraction(paid, scale * KW_PER_MW))
 
     def ceiling(self, owner: str, bids: Bids) -> Money:
-        """No less than the owner's margin, and found with no clearing."""
-        case = self._case(self._laid(self._written, bids))
-        return Fraction(self._ceiling(case, self._indices(self.owners.get(owner, ()))), self._per_euro)
+        """No less than an owner's margin with these bids. The shortcut finds it with no clearing."""
+        asks = self._table.under(bids)
+        if not self.takes_shortcut:
+            return self._margin_by_clearing(owner, asks)
+        return self._in_euro(self._shortcut.ceiling(self._shortcut.priced(asks), self._owned(owner)))
 
     # Many moves
 
     def margins(self, owner: str, bids: Bids, moves: Sequence[Bids]) -> list[Money]:
-        """The owner's margin after each move, made alone from `bids`."""
-        own, (cases, places) = self._indices(self.owners.get(owner, ())), self._cases(bids, moves)
-        found = {k: self._margin(cases[k], own, self._cleared(cases[k])) for k in _ends_first(cases)}
-        return [Fraction(found[k], self._per_euro) for k in places]
+        """An owner's margin after each move.
+
+        Args:
+            owner: the participant.
+            bids: as they stand.
+            moves: changes to those, each made alone.
+        """
+        candidates = self._candidates(bids, moves)
+        if self.takes_shortcut:
+            whole_margins = self._shortcut.margins(candidates.asks, self._owned(owner))
+            margins = [self._in_euro(margin) for margin in whole_margins]
+        else:
+            margins = [self._margin_by_clearing(owner, asks) for asks in candidates.asks]
+        return [margins[place] for place in candidates.place_of_move]
 
     def best_move(
         self, owner: str, bids: Bids, moves: Sequence[Bids], least_gain: Money | int = LEAST_GAIN
     ) -> Move | None:
-        """The first of the moves that most raise the owner's margin, if they gain over `least_gain` euro."""
-        own, (cases, places) = self._indices(self.owners[owner]), self._cases(bids, moves)
-        start = self._case(self._laid(self._written, bids))
-        before = self._margin(start, own, self._cleared(start))
-        # A margin, then its place negated, so that the earlier is the greater.
-        best = before + floor(least_gain * self._per_euro), 1
-        ceilings = [self._ceiling(case, own) for case in cases]
-        hopeful = [k for k, ceiling in enumerate(ceilings) if (ceiling, -k) > best]
-        for k in (hopeful[j] for j in _ends_first([cases[k] for k in hopeful])):
-            if (ceilings[k], -k) > best:
-                best = max(best, (self._margin(cases[k], own, self._cleared(cases[k])), -k))
-        if best[1] > 0:
+        """The first of the moves that most raise an owner's margin, if they gain enough.
+
+        Args:
+            owner: the participant.
+            bids: as they stand.
+            moves: changes to those, each made alone.
+            least_gain: what a move must gain more than, in euro.
+        """
+        if not self.takes_shortcut:
+            return self._best_move_by_clearing(owner, bids, moves, least_gain)
+
+        owned = self._owned(owner)
+        candidates = self._candidates(bids, moves)
+        before = self._shortcut.margin(self._shortcut.priced(self._table.under(bids)), owned)
+        to_beat = before + floor(least_gain * self._table.margin_scale)
+        best = self._shortcut.best(candidates.asks, owned, to_beat)
+        if best is None:
             return None
-        return Move(moves[places.index(-best[1])], Fraction(best[0] - before, self._per_euro))
+        place, margin = best
+        return Move(moves[candidates.place_of_move.index(place)], self._in_euro(margin - before))
 
-    def _cases(self, bids: Bids, moves: Sequence[Bids]) -> tuple[list[_Case], list[int]]:
-        """The distinct cases that the moves make, in order, and which of them each move makes."""
-        self.tried += len(moves)
-        start = self._laid(self._written, bids)
-        cases: list[_Case] = []
-        seen: dict[tuple[object, ...], int] = {}
-        places = []
+    def _best_move_by_clearing(
+        self, owner: str, bids: Bids, moves: Sequence[Bids], least_gain: Money | int
+    ) -> Move | None:
+        before = self._margin_by_clearing(owner, self._table.under(bids))
+        margins = self.margins(owner, bids, moves)
+        most = max(margins, default=before)
+        if not moves or most - before <= least_gain:
+            return None
+        return Move(moves[margins.index(most)], most - before)
+
+    def _margin_by_clearing(self, owner: str, asks: list[Ask]) -> Money:
+        result = self.clear(self._table.scenario_of(asks))
+        by_unit = self.valuation.by_unit(result, self.scenario)
+        return sum((by_unit[unit] for unit in self.owners.get(owner, ())), Fraction(0))
+
+    def _candidates(self, bids: Bids, moves: Sequence[Bids]) -> _Candidates:
+        start = self._table.under(bids)
+        candidates = _Candidates([], [])
+        place_of_offers: dict[tuple[object, ...], int] = {}
         for move in moves:
-            key = tuple((unit, *(ask.rank for ask in self._asks_of(unit, bid))) for unit, bid in move.items())
-            if key not in seen:
-                seen[key] = len(cases)
-                cases.append(self._case(self._laid(start, move)))
-            places.append(seen[key])
-        self.distinct += len(cases)
-        return cases, places
+            offers = self._offers_key(move)
+            if offers not in place_of_offers:
+                place_of_offers[offers] = len(candidates.asks)
+                candidates.asks.append(self._table.under(move, start))
+            candidates.place_of_move.append(place_of_offers[offers])
 
-    # Without clearing
+        self.tried += len(moves)
+        self.distinct += len(candidates.asks)
+        return candidates
 
-    def _ask(self, written: Pair, pair: Pair) -> _Ask:
-        def whole(amount: Fraction, scale: int) -> int:
-            return amount.numerator * scale // amount.denominator
+    def _offers_key(self, move: Bids) -> tuple[object, ...]:
+        """The same for two moves that make the same offers. A rank tells a pair's price and its duration."""
+        key: list[object] = []
+        for unit, bid in move.items():
+            key.append(unit)
+            key += [ask.rank for ask in self._table.of_unit(unit, bid)]
+        return tuple(key)
 
-        rules, price = self.scenario.rules, whole(pair.price, self._scale)
-        role, rank = _ONE_YEAR if pair.years == 1 else _MULTI_YEAR, price * MOST_YEARS + pair.years
-        dear = (role, rank) if pair.years == 1 else (_BARRED, 0)
-        if pair.years > 1 and pair.exempt:
-            dear = rules.tier(pair) or role, whole(rules.cost(pair), self._scale) * MOST_YEARS + pair.years
-        slope, intercept = self.valuation.line(written, pair.years)
-        line = whole(slope, self._annuity_scale), whole(intercept, self._annuity_scale * self._scale)
-        return _Ask(pair, price, role, rank, *dear, *line)
+    def _owned(self, owner: str) -> list[int]:
+        return self._table.indices(self.owners.get(owner, ()))
 
-    def _asks_of(self, unit: str, bid: Bid | None) -> list[_Ask]:
-        if (asks := self._asks.get((unit, bid))) is None:
-            if bid is not None and bid.level % CENT:
-                raise ValueError(f"a level is in whole cents, and not {bid.level}")
-            written = self.scenario.pairs[self._places.get(unit, slice(0))]
-            asks = self._asks[unit, bid] = list(map(self._ask, written, offer_for(self.scenario, written, bid)))
-        return asks
-
-    def _laid(self, asks: list[_Ask], bids: Bids) -> list[_Ask]:
-        """A bid for a unit that makes no offer, as in a draw that withdraws it, changes nothing."""
-        asks = asks.copy()
-        for unit, bid in bids.items():
-            asks[self._places.get(unit, slice(0))] = self._asks_of(unit, bid)
-        return asks
-
-    def _case(self, asks: list[_Ask]) -> _Case:
-        prices = [ask.price for ask in asks]
-        price = last_scheduled(prices, self._scale, self._sizes, self._curve)
-        under = ceil(self.scenario.clearance_ratio * price)
-        roles = tuple([ask.role if ask.price <= price else ask.dear_role for ask in asks])
-        bound = tuple([i for i, own in enumerate(prices) if own < under]) if under else ()
-        return _Case(asks, price, (roles, bound), [ask.rank if ask.price <= price else ask.dear_rank for ask in asks])
-
-    def _indices(self, units: Iterable[str]) -> list[int]:
-        return [i for unit in units for i in range(self._places[unit].start, self._places[unit].stop)]
-
-    def _margin(self, case: _Case, own: list[int], kw: Sequence[int]) -> int:
-        asks, price = case.asks, case.price
-        return sum(kw[i] * (asks[i].slope * max(price, asks[i].price) + asks[i].intercept) for i in own if kw[i])
-
-    def _ceiling(self, case: _Case, own: list[int]) -> int:
-        asks, price, roles = case.asks, case.price, case.regime[0]
-        return sum(
-            self._sizes[i] * max(0, asks[i].slope * max(price, asks[i].price) + asks[i].intercept)
-            for i in own
-            if roles[i] != _BARRED
-        )
-
-    # By dominance, or else by clearing
-
-    def _cleared(self, case: _Case) -> Cleared:
-        if alike := self._known.pop(key := hash(case.regime), []):
-            self._known[key] = alike
-        for known in reversed(alike):
-            if self._holds(known, case):
-                return known.kw
-        kw, is_proven = self.clear.kw(self._scenario(case.asks))
-        if is_proven:
-            self._remember(Known(case.regime, case.ranks, kw))
-        return kw
-
-    def _holds(self, known: Known, case: _Case) -> bool:
-        was, now, kw, sizes = known.ranks, case.ranks, known.kw, self._sizes
-        moved = compress(count(), map(ne, was, now))
-        return all(kw[i] == (sizes[i] if now[i] < was[i] else 0) for i in moved) and known.regime == case.regime
-
-    def _remember(self, known: Known) -> None:
-        self._known.setdefault(hash(known.regime), []).append(known)
-        if self._room:
-            self._room -= 1
-            return
-        key, oldest = next(iter(self._known.items()))
-        del oldest[0]
-        if not oldest:
-            del self._known[key]
-
-    def _scenario(self, asks: list[_Ask]) -> Scenario:
-        return replace(self.scenario, pairs=tuple([ask.pair for ask in asks]))
-
-
-def _ends_first(cases: Sequence[_Case]) -> Iterator[int]:
-    """The order that lets dominance do most: in each regime the dearest case, the cheapest, and then by halves."""
-    regimes: dict[object, list[int]] = {}
-    for k in sorted(range(len(cases)), key=lambda k: sum(cases[k].ranks)):
-        regimes.setdefault(cases[k].regime, []).append(k)
-    for rising in regimes.values():
-        yield rising.pop()
-        yield from rising[:1]
-        parts = [rising[1:]]
-        for part in parts:  # grows as it is read
-            if part:
-                yield part[middle := len(part) // 2]
-                parts += [part[middle + 1 :], part[:middle]]
+    def _in_euro(self, whole_margin: int) -> Money:
+        return Fraction(whole_margin, self._table.margin_scale)

@@ -139,11 +139,11 @@ def _gates(areas: Sequence[AreaPower], holders: Sequence[GateHolder]) -> list[Fi
         return [NoGateWins(len(holders))]
 
     by_name = {area.area: area for area in areas}
-    found: list[Finding] = []
+    findings: list[Finding] = []
     for name, winners in winners_by_area.items():
-        found.append(GateWins(by_name[name], tuple(winner.unit for winner in winners)))
-        found.append(GateGain(winners[0]))
-    return found
+        findings.append(GateWins(by_name[name], tuple(winner.unit for winner in winners)))
+        findings.append(GateGain(winners[0]))
+    return findings
 
 
 def _gain_at_caps(at_caps: Sequence[AtCaps]) -> GainAtCaps:

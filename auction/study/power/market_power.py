@@ -109,7 +109,12 @@ def _asking_caps(market: Market, owner: str, units: Sequence[str]) -> _AtTheirCa
     bids = {unit: at_cap(market.scenario, unit) for unit in units}
     before, after = market.margins(owner, {}, [{}, bids])
     outcome = market.outcome(bids)
-    return _AtTheirCaps(outcome.clearing_price, outcome.kw, outcome.annual_payment, after - before)
+    return _AtTheirCaps(
+        clearing_price=outcome.clearing_price,
+        kw=outcome.kw,
+        payment=outcome.annual_payment,
+        gain=after - before,
+    )
 
 
 def _headlined(market: Market, at_caps: Sequence[AtCaps], holders: Sequence[GateHolder]) -> Iterator[Result]:
@@ -127,14 +132,20 @@ def _headlined(market: Market, at_caps: Sequence[AtCaps], holders: Sequence[Gate
 def _gates_held(market: Market, owner: str, unit: str, offered: _AtTheirCaps) -> Iterator[GateHolder]:
     """The gates that a unit holds, innermost first. One in merit can take a gate by asking more, so it asks its cap."""
     cap = at_cap(market.scenario, unit)
-    if cap.level <= offered.clearing_price:
-        return
+    if market.takes_shortcut and cap.level <= offered.clearing_price:
+        return  # the last offer stays the last, so the unit stays in merit
     book = Book(market.scenario_with({unit: cap}))
-    own = [i for i, pair in enumerate(book.pairs) if pair.unit.name == unit]
-    waiting = {i: waiting_behind(book, i) for i in own if book.prices[i] > book.whole_price}
-    for area in dict.fromkeys(area for by_area in waiting.values() for area in by_area):
-        at_its_cap = _asking_caps(market, owner, [unit])
-        holding = [i for i in waiting if area in waiting[i]]
+    owned = [i for i, pair in enumerate(book.pairs) if pair.unit.name == unit]
+    waiting = {i: waiting_behind(book, i) for i in owned if book.prices[i] > book.whole_price}
+    holding_by_area: dict[str, list[int]] = {}
+    for i, waiting_by_area in waiting.items():
+        for area in waiting_by_area:
+            holding_by_area.setdefault(area, []).append(i)
+    if not holding_by_area:
+        return
+
+    at_its_cap = _asking_caps(market, owner, [unit])
+    for area, holding in holding_by_area.items():
         yield GateHolder(
             area=area,
             unit=unit,
@@ -142,7 +153,7 @@ def _gates_held(market: Market, owner: str, unit: str, offered: _AtTheirCaps) ->
             cap=float(book.pairs[holding[-1]].price),
             holding_mw=mw(sum(book.sizes[i] for i in holding)),
             waiting_mw=mw(sum(book.sizes[j] for j in waiting[holding[0]][area])),
-            cleared_mw=mw(sum(offered.kw[i] for i in own)),
+            cleared_mw=mw(sum(offered.kw[i] for i in owned)),
             wins_at_cap_mw=mw(sum(at_its_cap.kw[i] for i in holding)),
             margin_change=euro(at_its_cap.gain),
             annual_payment_change=euro(at_its_cap.payment - offered.payment),
@@ -178,8 +189,8 @@ def _area(area: Screens, participants: Sequence[ParticipantPower]) -> AreaPower:
         required_mw=round(float(area.required_kw / KW_PER_MW), 3),
         supply_mw=mw(area.supply_kw),
         hhi=float(area.hhi),
-        pivotal_participants=sum(row.pivotal for row in participants),
-        failing_three_pivotal=sum(row.fails_three_pivotal for row in participants),
+        pivotal_participants=len([row for row in participants if row.pivotal]),
+        failing_three_pivotal=len([row for row in participants if row.fails_three_pivotal]),
     )
 
 

@@ -32,19 +32,25 @@ class Measure(Enum):
     ENERGY_PRICE = "€/MWh", 2, 2, '"€"#,##0.00'
 
     def __init__(self, unit: str, least_places: int, most_places: int, cell_format: str) -> None:
-        self.unit, self.places, self.cell_format = unit, (least_places, most_places), cell_format
+        self.unit = unit
+        self.places = (least_places, most_places)
+        self.most_places = most_places
+        self.cell_format = cell_format
 
     @property
     def currency(self) -> str | None:
-        """Of an amount, which may be rounded to millions."""
+        """The currency of an amount, which may be rounded to millions. None for a price, or any other value."""
         return {Measure.MONEY: "EUR", Measure.STERLING: "GBP"}.get(self)
 
     @property
     def numeric(self) -> bool:
+        """Whether its values are numbers."""
         return self not in (Measure.TEXT, Measure.TIME, Measure.DAY)
 
 
 class Column(NamedTuple):
+    """One column of a table."""
+
     name: str  # its key in JSON, CSV files and DataFrames
     heading: str  # without the unit
     measure: Measure = Measure.TEXT

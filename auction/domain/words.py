@@ -51,10 +51,22 @@ def millions(amount: Number, currency: str = "EUR", *, signed: bool = False) -> 
         currency: EUR or GBP.
         signed: whether an amount above zero gets a plus sign.
     """
+    figure, scale = scaled_money(amount, currency, signed=signed)
+    return f"{figure} {scale}" if scale else figure
+
+
+def scaled_money(amount: Number, currency: str, *, signed: bool) -> tuple[str, str]:
+    """The two parts of `millions`: the figure, and the word for its scale if it has one.
+
+    Args:
+        amount: in that currency.
+        currency: EUR or GBP.
+        signed: whether an amount above zero gets a plus sign.
+    """
     if abs(float(amount)) < 1e6:
-        return money(amount, currency, signed=signed)
+        return money(amount, currency, signed=signed), ""
     digits = f"{abs(float(amount)) / 1e6:,.1f}"
-    return f"{_sign(amount, digits, signed)}{_SIGNS[currency]}{digits} million"
+    return f"{_sign(amount, digits, signed)}{_SIGNS[currency]}{digits}", "million"
 
 
 def percent(share: Number) -> str:

@@ -17,6 +17,8 @@ Plot: TypeAlias = dict[str, Any]  # a Plotly figure as plain data, since Plotly'
 
 
 class KeyFigure(NamedTuple):
+    """One of the few figures at the head of a report."""
+
     label: str
     value: float | None
     measure: Measure
@@ -26,28 +28,34 @@ class KeyFigure(NamedTuple):
 
     @property
     def shown(self) -> tuple[str, str]:
-        """The figure, and the words that follow it."""
-        value, measure, signed = self.value, self.measure, self.signed
+        """The figure, and the words that follow it, which a page sets in smaller type."""
+        value = self.value
+        measure = self.measure
         if value is None:
             return "none", ""
         if measure.currency:
-            figure, _, scale = words.millions(value, measure.currency, signed=signed).partition(" ")
-            return figure, scale
+            return words.scaled_money(value, measure.currency, signed=self.signed)
         if measure in (Measure.CAPACITY_PRICE, Measure.ENERGY_PRICE):
-            return words.money(value, signed=signed), measure.unit.removeprefix("€")
+            return words.money(value, signed=self.signed), measure.unit.removeprefix("€")
         if measure is Measure.SHARE:
             return words.percent(value), ""
-        return words.number(value, measure.places[1], signed=signed), measure.unit
+        return words.number(value, measure.most_places, signed=self.signed), measure.unit
 
     @property
     def text(self) -> str:
+        """The figure and its unit, as one piece of text."""
         if self.exact and self.value is not None and self.measure.currency:
             return words.money(self.value, self.measure.currency, signed=self.signed)
-        return " ".join(self.shown).replace(" /", "/").strip()
+        figure, unit = self.shown
+        if not unit or unit.startswith("/"):
+            return figure + unit
+        return f"{figure} {unit}"
 
 
 @dataclass(frozen=True)
 class Chart:
+    """A plot, with the words that stand around it."""
+
     name: str  # its key in `figures()`
     title: str
     plot: Plot
@@ -57,11 +65,12 @@ class Chart:
 
 
 Detail: TypeAlias = Chart | Table
+LazyDetail: TypeAlias = Detail | Callable[[], Detail | Sequence[Detail]]  # or a function that makes some
 
 
 @dataclass(frozen=True)
 class View:
-    """In the order in which it is read."""
+    """All that a report holds, in the order in which it is read."""
 
     subject: str  # what kind of report it is
     title: str
@@ -70,7 +79,7 @@ class View:
     figures: list[KeyFigure]
     flags: list[str]
     # The terminal shows the tables. It never calls a function, so charts and long tables cost it nothing.
-    details: Sequence[Detail | Callable[[], Detail | Sequence[Detail]]]
+    details: Sequence[LazyDetail]
     basis: list[tuple[str, str]]  # what it rests on
     inputs: Scenario | None = None  # goes into the workbook, which can then be cleared again
     terms: Mapping[str, str] = field(default_factory=lambda: TERMS)  # each is defined where it first appears
@@ -83,17 +92,27 @@ class View:
 
     @property
     def remarks(self) -> list[str]:
+        """The flags, and then the warnings."""
         return [*self.flags, *self.warnings]
 
     @cached_property
     def built(self) -> list[Detail]:
-        made = (detail() if callable(detail) else detail for detail in self.details)
-        return [detail for some in made for detail in (some if isinstance(some, Sequence) else [some])]
+        """Every chart and table, with those that a function makes."""
+        built: list[Detail] = []
+        for detail in self.details:
+            made = detail() if callable(detail) else detail
+            if isinstance(made, Sequence):
+                built.extend(made)
+            else:
+                built.append(made)
+        return built
 
     @property
     def charts(self) -> list[Chart]:
+        """Every chart, in order."""
         return [detail for detail in self.built if isinstance(detail, Chart)]
 
     @property
     def tables(self) -> list[Table]:
+        """Every table, in order."""
         return [detail for detail in self.built if isinstance(detail, Table)]

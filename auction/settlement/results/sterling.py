@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from datetime import date
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 from auction.domain.columns import Column, Measure
 from auction.domain.money import cents
 from auction.domain.series.dated import Parameters
-from auction.domain.table import Table
+from auction.domain.table import Record, Row, Table
 from auction.settlement.inputs.tables import RATE
 from auction.settlement.results.grains import first_day, grain_of
 from auction.settlement.results.tables import PARTICIPANT, PERIOD, UNIT, lazy_table, line_column
 
-_COLUMNS = (
+_FIGURES = (
     Column("amount", "In euro", Measure.MONEY),
-    *(Column(RATE.name, "Pounds per euro", Measure.NUMBER), Column("amount_gbp", "In sterling", Measure.STERLING)),
+    Column(RATE.name, "Pounds per euro", Measure.NUMBER),
+    Column("amount_gbp", "In sterling", Measure.STERLING),
 )
 _CAPTION = (
     "Each line is converted at the rate of its period's first day [assumed]. An award that has a price in sterling "
@@ -25,48 +26,68 @@ _CAPTION = (
 )
 
 
-def sterling_table(table: Table, names: Collection[str], parameters: Parameters) -> Table:
-    """A row for each amount in the main table that is theirs, and is not zero."""
+class InSterling(NamedTuple):
+    """An amount in sterling, and the rate that gave it."""
 
-    def records() -> Iterator[tuple[Any, ...]]:
-        grain = grain_of(table.names)
-        lines = [one.name for one in table.columns if one.measure is Measure.MONEY]
-        for row in table.rows:
-            if (row.get("unit") or row.get("participant")) in names:
-                period = row.get(grain or "")
-                day = first_day(period, grain, parameters.calendar)
-                for line in filter(row.get, lines):
-                    rate, pounds = in_pounds(row, line, day, parameters)
-                    yield (
-                        period,
-                        row.get("participant"),
-                        row.get("unit"),
-                        line,
-                        row[line],
-                        rate,
-                        pounds and pounds / 100,
-                    )
+    rate: float | None  # None if the amount is fixed in sterling
+    pence: int | None  # None, as the rate is, for a day before the first rate
 
-    essential = ("period", "participant", "line", "amount", "amount_gbp")
+
+def sterling_table(main: Table, names: Collection[str], parameters: Parameters) -> Table:
+    """A table with a row for each amount that is paid in sterling, and is not zero.
+
+    Args:
+        main: the result's main table.
+        names: the units and participants that are paid in sterling.
+        parameters: hold the exchange rates.
+    """
     return lazy_table(
         "In euro and in sterling",
-        (PERIOD, PARTICIPANT, UNIT, line_column(table.columns), *_COLUMNS),
-        records(),
-        essential,
+        columns=(PERIOD, PARTICIPANT, UNIT, line_column(main.columns), *_FIGURES),
+        records=_records(main, names, parameters),
+        essential=("period", "participant", "line", "amount", "amount_gbp"),
         caption=_CAPTION,
     )
 
 
-def in_pounds(
-    row: Mapping[str, Any], line: str, day: date | None, parameters: Parameters
-) -> tuple[float | None, int | None]:
-    """The rate, and pence. Neither, for a day before the first rate."""
-    if row.get("currency") == "GBP" and f"{line}_local" in row:
-        return None, round(row[f"{line}_local"] * 100)
+def _records(main: Table, names: Collection[str], parameters: Parameters) -> Iterator[Record]:
+    grain = grain_of(main.names)
+    lines = [column.name for column in main.columns if column.measure is Measure.MONEY]
+    for row in main.rows:
+        unit = row.get("unit")
+        participant = row.get("participant")
+        if (unit or participant) not in names:
+            continue
+        period = row[grain] if grain else None
+        day = first_day(period, grain, parameters.calendar)
+        for line in lines:
+            if row[line]:
+                rate, pence = in_sterling(row, line, day, parameters)
+                pounds = pence / 100 if pence else pence
+                yield period, participant, unit, line, row[line], rate, pounds
+
+
+def in_sterling(row: Row, line: str, day: date | None, parameters: Parameters) -> InSterling:
+    """One amount of a row, in sterling.
+
+    Args:
+        row: a row of one of the result's tables.
+        line: the column that holds the amount, in euro.
+        day: the day whose rate applies. With none, the latest rate does.
+        parameters: hold the exchange rates.
+    """
+    is_priced_in_sterling = row.get("currency") == "GBP"
+    if is_priced_in_sterling and f"{line}_local" in row:
+        return InSterling(rate=None, pence=round(row[f"{line}_local"] * 100))
+
     rate = parameters[RATE.name].get(day or date.max)
     if rate is None:
-        return None, None
+        return InSterling(rate=None, pence=None)
+
+    euro = Fraction(str(row[line]))
+    fixed_pence = 0
     # A net amount is the sum of its parts, of which the capacity payment is fixed in sterling.
-    fixed = row["capacity_payment"] if line.startswith("net") and row.get("currency") == "GBP" else 0
-    own = round(row["capacity_payment_local"] * 100) if fixed else 0
-    return float(rate), own + cents((Fraction(str(row[line])) - Fraction(str(fixed))) * rate)
+    if is_priced_in_sterling and line.startswith("net") and row["capacity_payment"]:
+        euro -= Fraction(str(row["capacity_payment"]))
+        fixed_pence = round(row["capacity_payment_local"] * 100)
+    return InSterling(rate=float(rate), pence=fixed_pence + cents(euro * rate))

@@ -17,113 +17,193 @@ from auction.domain.series.periods import Calendar, CapacityYear, Span
 from auction.files.cells import times
 from auction.files.cells.cell import Fault
 
+_MILLION = 10**6  # a figure is written to six decimals at most
+_HALF_HOURS_A_DAY = 48
+
+
+class WrittenFigure(str):
+    """A figure as text, which keeps the number that it stands for so that nothing need read the text back."""
+
+    exact: Fraction | int
+
 
 class Step(NamedTuple):
+    """One figure of a trace, and how it was worked out."""
+
     figure: str
     subject: str | None  # a unit or a participant
     period: str | None
-    value: str
+    value: str  # from `fig` or `eur`, if it is a number
     paragraph: str
     version: str
     standing: str  # text, reading or assumed
     inputs: str
     arithmetic: str
 
+    @property
+    def cents(self) -> int | None:
+        """Its value to the cent, if that is a number."""
+        if isinstance(self.value, WrittenFigure):
+            return money.cents(Fraction(self.value.exact))
+        return None
+
 
 @dataclass(frozen=True)
 class Focus:
-    """Figures of any of these names, in any of these periods. With none of either, that one does not narrow."""
+    """The figures to trace: those of any of these names, in any of these periods.
+
+    No names means all of them, and so does no periods.
+    """
 
     names: frozenset[str]
     spans: tuple[Span, ...]  # in order, and apart
     labels: frozenset[str]  # of Billing Periods that have a name and no date
 
     def on(self, *names: str) -> bool:
+        """Whether any of these units or participants is wanted."""
         return not self.names or not self.names.isdisjoint(names)
 
     def during(self, span: Span | None, label: str | None = None) -> bool:
+        """Whether a period is wanted, by its `span` of time or by its `label`."""
         if not self.spans and not self.labels:
             return True
-        return label in self.labels or (span is not None and self._touches(span))
-
-    def _touches(self, span: Span) -> bool:
-        place = bisect_right(self.spans, span.start, key=lambda one: one.end)
+        if label in self.labels:
+            return True
+        if span is None:
+            return False
+        place = bisect_right(self.spans, span.start, key=lambda wanted: wanted.end)
         return place < len(self.spans) and self.spans[place].overlaps(span)
 
 
 def focus_on(
     wanted: Iterable[str | date], names: Collection[str], labels: Collection[str], calendar: Calendar
 ) -> Focus:
-    """Tell units and participants from times, days and months."""
-    chosen, spans, periods = set(), [], set()
-    for one in wanted:
-        text = str(one).strip()
+    """Sort what a user asked to trace into units and participants, and times, days and months.
+
+    Args:
+        wanted: each as it was given.
+        names: the result's units and participants.
+        labels: the names of its Billing Periods.
+        calendar: says when a Settlement Day starts.
+    """
+    chosen_names = set()
+    chosen_labels = set()
+    spans = []
+    for item in wanted:
+        text = str(item).strip()
         if text in names:
-            chosen.add(text)
-        elif span := _span(one if isinstance(one, date) else text, calendar):
+            chosen_names.add(text)
+            continue
+        span = _span(item if isinstance(item, date) else text, calendar)
+        if span:
             spans.append(span)
         elif text in labels:
-            periods.add(text)
+            chosen_labels.add(text)
         else:
-            forms = "give a time, day or month, such as 2027-01-12T17:30, 2027-01-12 or 2027-01"
-            cure = suggest(text, [*sorted(names), *labels]) if names and not text[:1].isdigit() else forms
-            raise InputError(Problem(f"cannot trace '{text}': it is no unit, participant or period here", cure))
-    apart: list[Span] = []
+            raise InputError(_untraceable(text, names, labels))
+    return Focus(frozenset(chosen_names), _merged(spans), frozenset(chosen_labels))
+
+
+def _untraceable(text: str, names: Collection[str], labels: Collection[str]) -> Problem:
+    if names and not re.match(r"\d", text):
+        cure = suggest(text, [*sorted(names), *labels])
+    else:
+        cure = "give a time, day or month, such as 2027-01-12T17:30, 2027-01-12 or 2027-01"
+    return Problem(f"cannot trace '{text}': it is no unit, participant or period here", cure)
+
+
+def _merged(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """The spans in order, with those that touch or overlap joined."""
+    merged: list[Span] = []
     for span in sorted(spans):
-        joins = apart and span.start <= apart[-1].end
-        apart.append(Span((last := apart.pop()).start, max(last.end, span.end)) if joins else span)
-    return Focus(frozenset(chosen), tuple(apart), frozenset(periods))
+        if merged and span.start <= merged[-1].end:
+            last = merged.pop()
+            merged.append(Span(last.start, max(last.end, span.end)))
+        else:
+            merged.append(span)
+    return tuple(merged)
 
 
 def _span(when: str | date, calendar: Calendar) -> Span | None:
+    """The time that a month, Capacity Year, day or moment covers. None if `when` is none of those."""
     if isinstance(when, str) and re.fullmatch(r"\d{4}-\d\d", when):
-        first = times.day(f"{when}-01")
-        return None if isinstance(first, Fault) else calendar.month(first)
-    if year := CapacityYear.named(str(when)):
-        return calendar.span(year.first_day, year.half_hours // 48)
-    if not (isinstance(when, datetime) or ":" in str(when)):
+        first_day = times.day(f"{when}-01")
+        return None if isinstance(first_day, Fault) else calendar.month(first_day)
+
+    year = CapacityYear.named(str(when))
+    if year:
+        return calendar.span(year.first_day, year.half_hours // _HALF_HOURS_A_DAY)
+
+    has_time = isinstance(when, datetime) or ":" in str(when)
+    if not has_time:
         day = times.day(when)
         return None if isinstance(day, Fault) else calendar.span(day)
+
     moment = times.instant(when)
     if isinstance(moment, Fault):
         return None
-    first_time, last_time = moment if isinstance(moment, times.Repeated) else (moment, moment)
-    return Span(int(first_time.timestamp()), int(last_time.timestamp()) + 1)
+    if isinstance(moment, times.Repeated):  # the clocks go back, so it covers both
+        summer, winter = moment
+        return Span(int(summer.timestamp()), int(winter.timestamp()) + 1)
+    return Span(int(moment.timestamp()), int(moment.timestamp()) + 1)
+
+
+def _written(digits: str, exact: Fraction | int) -> WrittenFigure:
+    text = WrittenFigure(f"-{digits}" if exact.numerator < 0 else digits)
+    text.exact = exact
+    return text
 
 
 def fig(number: Fraction | int) -> str:
-    """A figure in full; one that goes on past six decimals ends in an ellipsis."""
-    whole, rest = divmod(abs(number.numerator) * 10**6, number.denominator)
-    digits = f"{whole // 10**6:,}.{whole % 10**6:06d}"
-    return "-" * (number < 0) + (digits + "…" if rest else digits.rstrip("0").rstrip("."))
+    """A figure in full. One that goes on past six decimals ends in an ellipsis."""
+    millionths, rest = divmod(abs(number.numerator) * _MILLION, number.denominator)
+    whole, decimals = divmod(millionths, _MILLION)
+    digits = f"{whole:,}.{decimals:06d}"
+    if rest:
+        return _written(f"{digits}…", number)
+    return _written(digits.rstrip("0").rstrip("."), number)
 
 
 def term(number: Fraction | int) -> str:
-    """A figure that follows an operator."""
+    """A figure that follows an operator, and so is bracketed if it is negative."""
     return f"({fig(number)})" if number < 0 else fig(number)
 
 
 def eur(cents: int) -> str:
-    return f"{'-' * (cents < 0)}{abs(cents) // 100:,}.{abs(cents) % 100:02d}"
+    """Some cents, as euro with two decimals."""
+    whole, decimals = divmod(abs(cents), 100)
+    return _written(f"{whole:,}.{decimals:02d}", Fraction(cents, 100))
 
 
 def added(cents: Iterable[int]) -> str:
-    """A sum written out."""
+    """A sum of cents, written out."""
     return " + ".join(map(eur, cents)).replace("+ -", "− ") or "0.00"
 
 
 def rounded(amount: Fraction) -> str:
     """The end of a line of arithmetic, which shows the rounding where there is any."""
     cents = money.cents(amount)
-    return eur(cents) if amount * 100 == cents else f"{fig(amount)}, to the cent {eur(cents)}"
+    if amount * 100 == cents:
+        return eur(cents)
+    return f"{fig(amount)}, to the cent {eur(cents)}"
 
 
 def cited(entry: DatedValue[Fraction]) -> str:
+    """A parameter's value, with its standing."""
     return f"{fig(entry.value)} [{entry.standing}]"
 
 
 def shared(total: int, part: Fraction, whole: Fraction, given: int) -> str:
-    """The arithmetic of one share of some cents."""
+    """The arithmetic of one share of an amount.
+
+    Args:
+        total: the cents that are shared out.
+        part: this share's weight.
+        whole: the sum of all the weights.
+        given: the cents that this share got.
+    """
     exact = total * part / whole
-    ending = eur(given) if exact == given else f"{fig(exact / 100)}, by largest remainder {eur(given)}"
+    ending = eur(given)
+    if exact != given:
+        ending = f"{fig(exact / 100)}, by largest remainder {ending}"
     return f"{eur(total)} × {fig(part)} / {fig(whole)} = {ending}"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 from auction.bench.fairness import refuse_unfair
@@ -19,10 +18,12 @@ from auction.clearing.milp.standalone.libraries import reads_files
 from auction.domain.problems import InputError, Problem, suggest
 
 USUAL_SOLVERS = ("highs", "scip", "gurobi", "cplex", "cbc")
-_OWN: dict[str, Callable[[Options, int], Solver]] = {"highs": Highs, "scip": Scip, "cbc": Cbc, "glpk": Glpk}
+_CALLED_DIRECTLY: dict[str, Callable[[Options, int], Solver]] = {"highs": Highs, "scip": Scip, "cbc": Cbc, "glpk": Glpk}
 
 
 class Contender(NamedTuple):
+    """A solver with its options, under one formulation."""
+
     solver: Solver
     formulation: str  # one of the engine's, or "file"
 
@@ -32,7 +33,8 @@ class Contender(NamedTuple):
 
     @property
     def name(self) -> str:
-        return " ".join(filter(None, (self.solver.name, self.formulation, self.options)))
+        name = f"{self.solver.name} {self.formulation}"
+        return f"{name} {self.options}" if self.options else name
 
     @property
     def threads(self) -> int | None:
@@ -42,41 +44,71 @@ class Contender(NamedTuple):
             return None
         if isinstance(solver, Cbc):
             return solver.threads_used()
-        return 1 if isinstance(solver, Scip | Glpk) or solver.options.get("parallel") == "off" else solver.threads
+        if isinstance(solver, Scip | Glpk) or solver.options.get("parallel") == "off":
+            return 1
+        return solver.threads
 
 
-class Field(NamedTuple):
+class Entrants(NamedTuple):
+    """Who runs in a benchmark, and which solvers were asked for but are not installed."""
+
     contenders: list[Contender]
     versions: dict[str, str]  # of the solvers that are installed
     absent: list[str]
 
 
-def field(solvers: Sequence[str], formulations: Sequence[str], threads: int) -> Field:
-    """Each installed solver, given as NAME or NAME:OPTION=VALUE,..., under each formulation."""
+def field(solvers: Sequence[str], formulations: Sequence[str], threads: int) -> Entrants:
+    """The field of a benchmark: each installed solver under each formulation.
+
+    Args:
+        solvers: each as NAME or NAME:OPTION=VALUE,... If there are none, the usual ones.
+        formulations: if there are none, the engine's.
+        threads: for each solver.
+    """
+    known = (*FORMULATIONS, "file")
     for name in formulations:
-        if name not in (known := (*FORMULATIONS, "file")):
+        if name not in known:
             raise InputError(Problem(f"unknown formulation '{name}'", suggest(name, known)))
+
     asked = [_solver(text, threads) for text in solvers or USUAL_SOLVERS]
-    versions = {solver.name: version for solver in asked if (version := solver.version())}
+    versions = {}
+    for solver in asked:
+        version = solver.version()
+        if version:
+            versions[solver.name] = version
     absent = list(dict.fromkeys(solver.name for solver in asked if solver.name not in versions))
     if not versions:
         raise InputError(Problem(f"no solver to run: {', '.join(absent)} not installed", "add --solver highs"))
-    installed = [solver for solver in asked if solver.name in versions]
-    for solver in installed:
-        solver.check_options()
-        if "file" in formulations and not reads_files(solver):
-            cure = "use highs, scip, cbc or glpk, or gurobi or cplex with its Python package"
-            raise InputError(Problem(f"{solver.name} cannot be run on a model file", cure))
-    contenders = [Contender(solver, one) for solver in installed for one in formulations or FORMULATIONS]
-    return Field(list({contender.name: contender for contender in contenders}.values()), versions, absent)
+
+    contenders = {}  # by name, since one may be asked for twice
+    for solver in asked:
+        if solver.name in versions:
+            _check_can_run(solver, formulations)
+            for formulation in formulations or FORMULATIONS:
+                contender = Contender(solver, formulation)
+                contenders[contender.name] = contender
+    return Entrants(list(contenders.values()), versions, absent)
+
+
+def _check_can_run(solver: Solver, formulations: Sequence[str]) -> None:
+    solver.check_options()
+    if "file" in formulations and not reads_files(solver):
+        cure = "use highs, scip, cbc or glpk, or gurobi or cplex with its Python package"
+        raise InputError(Problem(f"{solver.name} cannot be run on a model file", cure))
 
 
 def _solver(text: str, threads: int) -> Solver:
-    name, _, listed = (part.strip() for part in text.partition(":"))
-    name, options = name.lower(), dict(_option(part) for part in listed.split(",") if part.strip())
-    if name not in (known := [*_OWN, *interfaces()]):
+    name, _, listed = text.partition(":")
+    name = name.strip().lower()
+    options = dict(_option(part) for part in listed.strip().split(",") if part.strip())
+
+    known = [*_CALLED_DIRECTLY, *interfaces()]
+    if name not in known:
         raise InputError(Problem(f"unknown solver '{name}'", suggest(name, known)))
-    solver = _OWN.get(name, partial(OtherSolver, name))(options, threads)
+    if name in _CALLED_DIRECTLY:
+        solver = _CALLED_DIRECTLY[name](options, threads)
+    else:
+        solver = OtherSolver(name, options, threads)
     refuse_unfair(solver)
     return solver
 

@@ -1,19 +1,12 @@
-"""What a benchmark shows, in sentences. The first is the headline, and claims no lead that noise could explain."""
+"""What a benchmark can conclude. Each kind of finding holds its figures, and puts them into words."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from auction.bench.spreads import Spread
-from auction.bench.standings import grouped
-from auction.domain.reportable import Rows
+from auction.domain.finding import Certainty, Finding
 from auction.domain.words import count, listed, number, percent
-
-if TYPE_CHECKING:
-    from auction.bench.against import Earlier
-    from auction.bench.results import Bench
 
 VERDICTS = {
     "faster": "faster",
@@ -24,92 +17,235 @@ VERDICTS = {
     "never-proven": "proven in neither",
     "another-model": "not the same model",
 }
-BUSY_SHARE = 0.85  # of a core. A run that had less was waiting for it
 _TASKS = {"file": "On the same model files", "direct": "On the whole model"}
 
 
-def findings(bench: Bench) -> list[str]:
-    ranked = grouped([row for row in bench.summary if row["ranked"]], "formulation")
-    said = [f"{_TASKS[name]}, {_ranking(rows)}" for (name,), rows in ranked.items()] or ["No solver is ranked."]
-    if bench.earlier:
-        said += _changes(bench, bench.earlier)
-    return [*said, *_faults(bench.runs), *_load(bench.runs), *_apart(bench)]
+class MeanTime(NamedTuple):
+    """A contender's mean seconds to a proof, and how many auctions it proved."""
 
-
-def _ranking(rows: Rows) -> str:
-    sound = [row for row in rows if not row["wrong"]]
-    if not (sound and sound[0]["proven"]):
-        return "no contender proved an auction and gave no wrong answer."
-    best, *others = sound
-    spread, mean = Spread(best["least_seconds"], best["most_seconds"]), _seconds(best["mean_seconds"])
-    close = [row for row in others if spread.overlaps(Spread(row["least_seconds"], row["most_seconds"]))]
-    if close:
-        each = [
-            f"{row['contender']} ({_seconds(row['mean_seconds'])}, {row['proven']} proven)" for row in (best, *close)
-        ]
-        return (
-            f"it is too close to call between {listed(each)}, in mean time over {count(best['auctions'], 'auction')}."
-        )
-    proves = f"proves {best['proven']} of {count(best['auctions'], 'auction')}, in a mean of {mean}"
-    if not others:
-        return f"{best['contender']} {proves}."
-    second = f"{others[0]['contender']} takes {_seconds(others[0]['mean_seconds'])}"
-    return f"{best['contender']} leads. It {proves}, and {second}."
+    contender: str
+    seconds: float
+    proven: int
 
 
 def _seconds(seconds: float) -> str:
-    return f"{number(seconds, 3 if seconds < 1 else 1)} s"
+    decimals = 3 if seconds < 1 else 1
+    return f"{number(seconds, decimals)} s"
 
 
-def _changes(bench: Bench, earlier: Earlier) -> Iterator[str]:
-    for (contender,), rows in grouped(bench.against, "contender").items():
-        was, now = rows[0]["earlier_solver_version"], rows[0]["solver_version"]
-        verdicts = Counter(row["verdict"] for row in rows)
-        tally = listed((f"{words} on {verdicts[code]}" for code, words in VERDICTS.items() if verdicts[code]), 7)
-        versions = f"version {now} in both" if was == now else f"version {was}, now {now}"
-        yield f"Against the earlier run, {contender} ({versions}): {tally} of {count(len(rows), 'auction')}."
-    if new := len(bench.medians) - len(bench.against):
-        yield f"The earlier run has nothing to compare with {count(new, 'row')} of this one."
-    differ = [
-        key.replace("_", " ") for key in ("time_limit", "threads") if earlier.settings[key] != bench.settings[key]
-    ]
-    if differ := differ + ["machine"] * (earlier.machine != bench.machine):
-        yield f"The two runs differ in {listed(differ)}, so a change may not be the solver's."
+@dataclass(frozen=True)
+class NoSolverRanked(Finding):
+    """Every run timed our own search, or a solver whose limits cannot be set."""
+
+    code = "no-solver-ranked"
+
+    def sentence(self) -> str:
+        return "No solver is ranked."
 
 
-def _faults(runs: Rows) -> Iterator[str]:
-    if wrong := [run["contender"] for run in runs if run["status"] == "wrong"]:
-        yield f"Wrong answers came from {listed(dict.fromkeys(wrong))}."
-    elif any(run["welfare"] is not None for run in runs):
-        yield "Every answer passed the audit, and none that was called optimal was beaten."
-    elif any(run["incumbent"] is not None for run in runs):
-        yield "No answer or bound contradicts the best welfare that is known."
-    if broken := [run["contender"] for run in runs if run["status"] in ("failed", "hung", "crashed")]:
-        yield f"No answer came from {count(len(broken), 'run')}, of {listed(dict.fromkeys(broken))}."
-    if tied := [
-        run["contender"] for run in runs if run["status"] == "optimal" and run["ties"] not in (None, "settled")
-    ]:
-        yield (
-            f"{count(len(tied), 'run')}, of {listed(dict.fromkeys(tied))}, proved welfare but did not finish the ties. "
+@dataclass(frozen=True)
+class NoSoundContender(Finding):
+    """Under one formulation, each contender proved nothing or gave a wrong answer."""
+
+    code = "no-sound-contender"
+    formulation: str
+
+    def sentence(self) -> str:
+        return f"{_TASKS[self.formulation]}, no contender proved an auction and gave no wrong answer."
+
+
+@dataclass(frozen=True)
+class CloseContenders(Finding):
+    """Noise could explain the differences between the fastest contenders."""
+
+    code = "close-contenders"
+    formulation: str
+    auctions: int
+    means: tuple[MeanTime, ...]
+    certainty: Certainty = field(default=Certainty.TOO_CLOSE, kw_only=True)
+
+    def sentence(self) -> str:
+        contenders = [f"{mean.contender} ({_seconds(mean.seconds)}, {mean.proven} proven)" for mean in self.means]
+        return (
+            f"{_TASKS[self.formulation]}, it is too close to call between {listed(contenders)}, "
+            f"in mean time over {count(self.auctions, 'auction')}."
+        )
+
+
+@dataclass(frozen=True)
+class FastestContender(Finding):
+    """One contender leads by more than noise, or is the only one that gave no wrong answer."""
+
+    code = "fastest-contender"
+    formulation: str
+    auctions: int
+    first: MeanTime
+    second: MeanTime | None
+    certainty: Certainty = field(default=Certainty.ESTIMATED, kw_only=True)
+
+    def sentence(self) -> str:
+        opening = f"{_TASKS[self.formulation]}, {self.first.contender}"
+        proves = f"proves {self.first.proven} of {count(self.auctions, 'auction')}"
+        mean = f"in a mean of {_seconds(self.first.seconds)}"
+        if self.second is None:
+            return f"{opening} {proves}, {mean}."
+        second = f"{self.second.contender} takes {_seconds(self.second.seconds)}"
+        return f"{opening} leads. It {proves}, {mean}, and {second}."
+
+
+@dataclass(frozen=True)
+class SinceEarlierRun(Finding):
+    """How one contender compares with itself in an earlier run."""
+
+    code = "since-earlier-run"
+    contender: str
+    earlier_version: str
+    version: str
+    verdicts: tuple[str, ...]  # a key of `VERDICTS` for each auction
+    certainty: Certainty = field(default=Certainty.ESTIMATED, kw_only=True)
+
+    def sentence(self) -> str:
+        tallies = []
+        for verdict, words in VERDICTS.items():
+            if verdict in self.verdicts:
+                tallies.append(f"{words} on {self.verdicts.count(verdict)}")
+        if self.earlier_version == self.version:
+            versions = f"version {self.version} in both"
+        else:
+            versions = f"version {self.earlier_version}, now {self.version}"
+        return (
+            f"Against the earlier run, {self.contender} ({versions}): "
+            f"{listed(tallies, len(VERDICTS))} of {count(len(self.verdicts), 'auction')}."
+        )
+
+
+@dataclass(frozen=True)
+class NotInEarlierRun(Finding):
+    """Some contenders, or some auctions, were not in the earlier run."""
+
+    code = "not-in-earlier-run"
+    rows: int
+
+    def sentence(self) -> str:
+        return f"The earlier run has nothing to compare with {count(self.rows, 'row')} of this one."
+
+
+@dataclass(frozen=True)
+class RunsDiffer(Finding):
+    """The earlier run had other settings, or another machine."""
+
+    code = "runs-differ"
+    settings: tuple[str, ...]
+
+    def sentence(self) -> str:
+        names = [setting.replace("_", " ") for setting in self.settings]
+        return f"The two runs differ in {listed(names)}, so a change may not be the solver's."
+
+
+@dataclass(frozen=True)
+class WrongAnswers(Finding):
+    """Some answers were disproved."""
+
+    code = "wrong-answers"
+    contenders: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"Wrong answers came from {listed(self.contenders)}."
+
+
+@dataclass(frozen=True)
+class NoWrongAnswer(Finding):
+    """No answer was disproved. A clearing's is audited, and that of a file only held to the best welfare."""
+
+    code = "no-wrong-answer"
+    audited: bool
+
+    def sentence(self) -> str:
+        if self.audited:
+            return "Every answer passed the audit, and none that was called optimal was beaten."
+        return "No answer or bound contradicts the best welfare that is known."
+
+
+@dataclass(frozen=True)
+class RunsWithoutAnswer(Finding):
+    """Some runs failed, hung or crashed."""
+
+    code = "runs-without-answer"
+    runs: int
+    contenders: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"No answer came from {count(self.runs, 'run')}, of {listed(self.contenders)}."
+
+
+@dataclass(frozen=True)
+class TiesUnfinished(Finding):
+    """Some runs proved the welfare, and stopped in the ties."""
+
+    code = "ties-unfinished"
+    runs: int
+    contenders: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return (
+            f"{count(self.runs, 'run')}, of {listed(self.contenders)}, proved welfare but did not finish the ties. "
             "That does not count against them."
         )
 
 
-def _load(runs: Rows) -> Iterator[str]:
-    timed = [run for run in runs if run.get("cpu_seconds")]
-    cpu, wall = (sum(run[key] for run in timed) for key in ("cpu_seconds", "total_seconds"))
-    if wall > 1 and cpu < BUSY_SHARE * wall:
-        yield f"The machine was busy: runs had {percent(round(cpu / wall, 2))} of a core, so their times are too long."
+@dataclass(frozen=True)
+class BusyMachine(Finding):
+    """The runs had to wait for a core."""
+
+    code = "busy-machine"
+    share_of_core: float
+
+    def sentence(self) -> str:
+        share = percent(round(self.share_of_core, 2))
+        return f"The machine was busy: runs had {share} of a core, so their times are too long."
 
 
-def _apart(bench: Bench) -> Iterator[str]:
-    asked = bench.settings["threads"]
-    if tuned := [row for row in bench.summary if row["formulation"] == "tuned"]:
-        quickest = _seconds(min(row["mean_seconds"] for row in tuned))
-        yield f"Tuned runs (at best {quickest}) are not ranked: they time our own search, and seldom a solver."
-    if unlimited := [run["solver"] for run in bench.runs if run["threads"] is None]:
-        yield f"Not ranked, as we cannot set their limits or check their options: {listed(dict.fromkeys(unlimited))}."
-    if fewer := [run["contender"] for run in bench.runs if run["threads"] not in (None, asked)]:
-        yield f"On one thread, and not {asked}: {listed(dict.fromkeys(fewer))}."
-    if bench.absent:
-        yield f"Not installed, and skipped: {listed(bench.absent)}."
+@dataclass(frozen=True)
+class TunedNotRanked(Finding):
+    """Runs of our own search are left out of the ranking."""
+
+    code = "tuned-not-ranked"
+    least_mean_seconds: float
+
+    def sentence(self) -> str:
+        quickest = _seconds(self.least_mean_seconds)
+        return f"Tuned runs (at best {quickest}) are not ranked: they time our own search, and seldom a solver."
+
+
+@dataclass(frozen=True)
+class UnlimitedNotRanked(Finding):
+    """Solvers that cannot be held to the shared limits are left out of the ranking."""
+
+    code = "unlimited-not-ranked"
+    solvers: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"Not ranked, as we cannot set their limits or check their options: {listed(self.solvers)}."
+
+
+@dataclass(frozen=True)
+class OnOneThread(Finding):
+    """Some contenders could not use the threads that they were allowed."""
+
+    code = "on-one-thread"
+    allowed: int
+    contenders: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"On one thread, and not {self.allowed}: {listed(self.contenders)}."
+
+
+@dataclass(frozen=True)
+class SolversAbsent(Finding):
+    """Some solvers that were asked for are not installed."""
+
+    code = "solvers-absent"
+    solvers: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"Not installed, and skipped: {listed(self.solvers)}."

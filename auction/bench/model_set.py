@@ -34,20 +34,29 @@ _MANIFEST = TableSpec(
 
 
 def write_set(results: Iterable[tuple[str, Result]], folder: Path) -> Rows:
-    """The model of each named result, in both formats. Gives the manifest's rows."""
+    """Write the model of each named result to a folder, in both formats, with a manifest. Gives the manifest's rows."""
     rows = []
     for name, result in results:
         rows += write_models(name, result, [folder / f"{slug(name)}{suffix}" for suffix in export.COMMENT_MARKS])
     with (folder / MANIFEST).open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(rows[0])
-        writer.writerows([neutralise(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows)
+        for row in rows:
+            writer.writerow([neutralise(cell) if isinstance(cell, str) else cell for cell in row.values()])
     return rows
 
 
 def write_models(name: str, result: Result, files: Sequence[Path]) -> Rows:
-    """One model in some formats, and a row of the manifest for each. An optimum that is not proven is left blank."""
-    model, scenario, welfare = export.with_chords(result), result.scenario, euro(result.totals.objective)
+    """Write one model in some formats, and give a manifest's row for each. An optimum that is not proven is left blank.
+
+    Args:
+        name: what the auction is called in the manifest.
+        result: its clearing.
+        files: where to write. Each suffix gives a format.
+    """
+    model = export.with_chords(result)
+    scenario = result.scenario
+    welfare = euro(result.totals.objective)
     proven = result.run["proof_seconds"] is not None
     for file in files:
         export.write(model, file, minimise=True)
@@ -61,7 +70,7 @@ def write_models(name: str, result: Result, files: Sequence[Path]) -> Rows:
             "auction": name,
             "pairs": len(scenario.pairs),
             "variables": len(model.variables),
-            "integers": sum(variable.is_integer() for variable in model.variables),
+            "integers": model.integer_count(),
             "rows": len(model.rows),
             "bytes": file.stat().st_size,
             "rules": scenario.rules.name,
@@ -73,18 +82,20 @@ def write_models(name: str, result: Result, files: Sequence[Path]) -> Rows:
 
 
 def is_set(source: str) -> bool:
-    """A scenario's folder may hold a manifest of its owner's."""
-    return os.path.isfile(Path(source, MANIFEST)) and not any(Path(source).glob("[Oo]ffers*"))  # noqa: PTH113 - never raises
+    """Whether this is a folder that `export` wrote. A scenario's folder may hold a manifest of its owner's."""
+    has_manifest = os.path.isfile(Path(source, MANIFEST))  # noqa: PTH113 - unlike `Path.is_file`, it never raises
+    return has_manifest and not any(Path(source).glob("[Oo]ffers*"))
 
 
 def read_set(folder: Path) -> Rows:
     """The manifest's rows, each with a whole path. Of a model in both formats, only the .mps is kept."""
-    found = ProblemLog()
-    table = read_table(folder / MANIFEST, _MANIFEST, found)
-    found.raise_errors()
+    problems = ProblemLog()
+    table = read_table(folder / MANIFEST, _MANIFEST, problems)
+    problems.raise_errors()
     models: dict[str, dict[str, Any]] = {}
     for index, row in enumerate(table.records()):
-        file, name = folder / row["file"], row["auction"] or Path(row["file"]).stem
+        file = folder / row["file"]
+        name = row["auction"] or Path(row["file"]).stem
         if file.suffix not in export.COMMENT_MARKS or not file.is_file():
             table.error(index, "file", f"there is no .lp or .mps file '{row['file']}'", "export the set again")
         elif _digest(file) != row["sha256"]:
@@ -92,7 +103,7 @@ def read_set(folder: Path) -> Rows:
         elif name not in models or file.suffix == ".mps":
             optimum = None if row["optimum"] is None else float(row["optimum"])
             models[name] = {**row, "auction": name, "file": file, "optimum": optimum}
-    found.raise_errors()
+    problems.raise_errors()
     if not models:
         raise InputError(Problem("it lists no model", "export the set again", str(folder / MANIFEST)))
     return list(models.values())

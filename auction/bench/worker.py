@@ -40,7 +40,7 @@ class SolverJob(NamedTuple):
         return CpuMeter(pid, runs_programs=not isinstance(self.solver, Highs | Scip))
 
 
-class Marked(Solver):
+class _MarkedSolver(Solver):
     """A solver whose log says what each solve is for."""
 
     def __init__(self, solver: Solver) -> None:
@@ -104,13 +104,14 @@ def clear(scenario: Scenario, solver: Solver, formulation: engine.Formulation, t
         formulation: the engine's route.
         time_limit: in seconds.
     """
-    result = engine.clear(scenario, time_limit=time_limit, formulation=formulation, solver=Marked(solver))
+    result = engine.clear(scenario, time_limit=time_limit, formulation=formulation, solver=_MarkedSolver(solver))
     run = result.run
     objective = euro(result.totals.objective)
+
     ending = {"status": result.status} if run["fault"] is None else _fault(**run["fault"])
     if run["proof_seconds"] is not None:  # so whatever went amiss, went amiss in the ties
-        ties = {"optimal": "settled", "time-limit": "time-limit"}.get(result.status, "failed")
-        ending |= {"status": "optimal", "ties": ties}
+        ending["status"] = "optimal"
+        ending["ties"] = {"optimal": "settled", "time-limit": "time-limit"}.get(result.status, "failed")
     return {
         **ending,
         "proof_seconds": run["proof_seconds"],

@@ -71,35 +71,62 @@ def bench(
         if not 0 < time_limit < float("inf"):
             raise InputError(Problem(f"the time limit is {time_limit:g}", "give a number of seconds above zero"))
         sources = scenarios or []
-        if lone := [source for source in sources if Path(source).suffix.lower() in (".lp", ".mps")]:
-            cure = "give its scenario with --formulation file, or a folder that export --out wrote"
-            raise InputError(Problem("a model file alone has no optimum to judge answers by", cure, lone[0]))
+        formulations = formulations or []
+        _refuse_lone_model_files(sources)
         sets = [source for source in sources if is_set(source)]
-        if sets and (rules or reading or set(formulations or ()) - {"file"}):
-            cure = "leave out --formulation, --rules and --reading"
-            raise InputError(Problem("a set of model files can only be solved as it stands", cure, sets[0]))
-        earlier = None if against is None else read_earlier(against)
-        read = [*sources, *([] if against is None else [str(against if against.is_dir() else against.parent)])]
-        if out and out.exists() and any(Path(path).is_dir() and out.samefile(path) for path in read):
-            raise InputError(Problem("this folder holds the input", "write to another", str(out)))
-        given = {name: load(name) for name in sources if name not in sets}
-        warn(warning for scenario in given.values() for warning in scenario.warnings)
-        given |= drawn(families or [], pairs or [], seeds, levels or [])
-        auctions: dict[str, Auction] = {name: under(scenario, rules, reading) for name, scenario in given.items()}
+        if sets:
+            if rules or reading or any(name != "file" for name in formulations):
+                cure = "leave out --formulation, --rules and --reading"
+                raise InputError(Problem("a set of model files can only be solved as it stands", cure, sets[0]))
+            formulations = ["file"]
+
+        earlier = None
+        inputs = list(sources)
+        if against is not None:
+            earlier = read_earlier(against)
+            inputs.append(str(against if against.is_dir() else against.parent))
+        if out is not None:
+            _refuse_to_overwrite(out, inputs)
+
+        loaded = {name: load(name) for name in sources if name not in sets}
+        warn(warning for scenario in loaded.values() for warning in scenario.warnings)
+        loaded |= drawn(families or [], pairs or [], seeds, levels or [])
+        auctions: dict[str, Auction] = {name: under(scenario, rules, reading) for name, scenario in loaded.items()}
         _add_models(auctions, sets)
         if not auctions:
             raise InputError(Problem("there is no auction to run", "give a scenario, --level easy, or --family t4"))
-        entrants, done = field(solvers or [], ["file"] if sets else formulations or [], threads), count()
+
+        entrants = field(solvers or [], formulations, threads)
+        done = count()
         with progress("Benchmarking", len(auctions) * len(entrants.contenders) * repeats) as update:
             result = race(auctions, entrants, time_limit, repeats, lambda doing: update(done=next(done), doing=doing))
-        emit(replace(result, earlier=earlier), as_json, out, [*read, rules])
+        emit(replace(result, earlier=earlier), as_json, out, [*inputs, rules])
+
+
+def _refuse_lone_model_files(sources: list[str]) -> None:
+    from auction.domain.problems import InputError, Problem
+
+    for source in sources:
+        if Path(source).suffix.lower() in (".lp", ".mps"):
+            cure = "give its scenario with --formulation file, or a folder that export --out wrote"
+            raise InputError(Problem("a model file alone has no optimum to judge answers by", cure, source))
+
+
+def _refuse_to_overwrite(out: Path, inputs: list[str]) -> None:
+    """Said before the runs, which may take hours."""
+    from auction.domain.problems import InputError, Problem
+
+    if out.exists() and any(Path(path).is_dir() and out.samefile(path) for path in inputs):
+        raise InputError(Problem("this folder holds the input", "write to another", str(out)))
 
 
 def _add_models(auctions: dict[str, Auction], sets: list[str]) -> None:
-    """Two sets may hold one auction, as under two rule sets."""
+    """Add the models of some sets. Two may hold one auction, as under two rule sets."""
     from auction.bench.model_set import read_set
 
     for folder in dict.fromkeys(sets):
         for model in read_set(Path(folder)):
             name = model["auction"]
-            auctions[f"{name} ({folder})" if name in auctions else name] = model
+            if name in auctions:
+                name = f"{name} ({folder})"
+            auctions[name] = model

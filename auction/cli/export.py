@@ -30,7 +30,9 @@ if TYPE_CHECKING:
 MUST_MINIMISE = ["cbc", "glpk"]
 
 
-class Written(NamedTuple):
+class _Exported(NamedTuple):
+    """What was written: whether every optimum is proven, and what to print with and without --json."""
+
     proven: bool
     document: dict[str, Any]
     text: str
@@ -71,21 +73,24 @@ def export(
         from auction.study.synthetic.sets import drawn
 
         auctions = drawn(families or [], pairs or [], seeds, levels or [])
-        if (file is None) == (out is None) or (file and auctions) or not (scenario or auctions):
+        wants_file = file is not None and out is None and bool(scenario) and not auctions
+        wants_set = out is not None and file is None and bool(scenario or auctions)
+        if not (wants_file or wants_set):
             cure = "give SCENARIO and FILE for one model, or --family or --level with --out for a set"
             raise InputError(Problem("it is not clear what to export", cure))
         if scenario is not None:
-            auctions[Path(scenario).stem or "auction"] = load(
-                scenario, offers=offers, constraints=constraints, demand=demand
-            )
+            name = Path(scenario).stem or "auction"
+            auctions[name] = load(scenario, offers=offers, constraints=constraints, demand=demand)
         elif offers or constraints or demand:
             raise InputError(Problem("a table is given, but no scenario that it belongs to", "name the scenario"))
         auctions = {name: under(auction, rules, reading) for name, auction in auctions.items()}
+
         inputs = [path for path in (scenario, rules, offers, constraints, demand) if path]
         if file is not None:
-            written = _one(next(iter(auctions.values())), file, inputs, time_limit, minimise)
+            written = _export_file(next(iter(auctions.values())), file, inputs, time_limit, minimise)
         elif out is not None:
-            written = _set(auctions, out, inputs, time_limit)
+            written = _export_set(auctions, out, inputs, time_limit)
+
         if as_json:
             print_json({"format": 1, "status": "optimal" if written.proven else "time-limit", **written.document})
         else:
@@ -94,7 +99,9 @@ def export(
         raise typer.Exit(TIME_LIMIT)
 
 
-def _one(auction: Scenario, file: Path, inputs: list[str | Path], time_limit: float | None, minimise: bool) -> Written:
+def _export_file(
+    auction: Scenario, file: Path, inputs: list[str | Path], time_limit: float | None, minimise: bool
+) -> _Exported:
     from auction.clearing.clock import Clock
     from auction.clearing.milp.export import COMMENT_MARKS, with_cuts, write
     from auction.cli.clear import cleared
@@ -104,6 +111,7 @@ def _one(auction: Scenario, file: Path, inputs: list[str | Path], time_limit: fl
 
     if file.suffix.lower() not in COMMENT_MARKS:
         raise InputError(Problem("the kind of model file is not known", "end its name with .lp or .mps", str(file)))
+
     result = cleared(auction, time_limit)
     left = None if time_limit is None else time_limit - result.run["seconds"]["total"]
     with writing(file, inputs) as draft, progress("Finding the final cuts") as update:
@@ -111,21 +119,29 @@ def _one(auction: Scenario, file: Path, inputs: list[str | Path], time_limit: fl
         write(model, draft, minimise=minimise)
     welfare = euro(result.totals.objective)
     optimum = 0 - welfare if minimise else welfare
-    unread = [] if minimise or file.suffix.lower() != ".mps" else MUST_MINIMISE
-    text = (
-        f"Its optimum is {optimum:,.2f} euro a year."
-        if proven
-        else "Time ran out, so its bounds and cuts may be loose."
-    )
+    cannot_read = MUST_MINIMISE if file.suffix.lower() == ".mps" and not minimise else []
+
+    if proven:
+        text = f"Wrote {file}. Its optimum is {optimum:,.2f} euro a year."
+    else:
+        text = f"Wrote {file}. Time ran out, so its bounds and cuts may be loose."
     if minimise:
         text += "\nIt minimises, so welfare is the negative of its objective."
-    if unread:
+    if cannot_read:
         text += "\nIt maximises, which CBC ignores and GLPK refuses in an .mps file. For those two, add --minimise."
-    document = {"file": str(file), "objective": welfare, "optimum": optimum, "need_minimise": unread}
-    return Written(proven, document | {"sense": "minimise" if minimise else "maximise"}, f"Wrote {file}. {text}")
+    document = {
+        "file": str(file),
+        "objective": welfare,
+        "optimum": optimum,
+        "need_minimise": cannot_read,
+        "sense": "minimise" if minimise else "maximise",
+    }
+    return _Exported(proven, document, text)
 
 
-def _set(auctions: dict[str, Scenario], out: Path, inputs: list[str | Path], time_limit: float | None) -> Written:
+def _export_set(
+    auctions: dict[str, Scenario], out: Path, inputs: list[str | Path], time_limit: float | None
+) -> _Exported:
     from auction.api import clear_with_progress
     from auction.bench.model_set import MANIFEST, write_set
     from auction.domain.words import count, listed
@@ -141,6 +157,7 @@ def _set(auctions: dict[str, Scenario], out: Path, inputs: list[str | Path], tim
         rows = write_set(results(), stage)
     text = f"Wrote {count(len(auctions), 'model')} to {out}, each as .lp and .mps, with {MANIFEST}."
     text += "\nEach minimises, so welfare is the negative of its objective."
-    if unproven := [row["auction"] for row in rows if row["optimum"] is None]:
+    unproven = [row["auction"] for row in rows if row["optimum"] is None]
+    if unproven:
         text += f"\nThe optimum is not proven, and is left blank, for: {listed(dict.fromkeys(unproven))}."
-    return Written(not unproven, {"folder": str(out), "manifest": rows}, text)
+    return _Exported(not unproven, {"folder": str(out), "manifest": rows}, text)

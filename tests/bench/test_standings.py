@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import auction
+from auction.bench import findings
 from auction.bench.against import read_earlier
-from auction.bench.findings import findings
 from auction.bench.judging import judge_clearings, judge_files
 from auction.bench.results import Bench
+from auction.domain.finding import Certainty
 from tests.clearing.auctions import BASE, auction_of, pair
 
 VERSIONS = dict.fromkeys(("sem-auction", "python", "pyomo"), "1")
@@ -33,7 +34,8 @@ def bench_of(times, limit=9.9, **changes):
 
 
 def test_means_and_the_profile_count_the_unproven_against_a_contender():
-    x, y = "X direct", "Y direct"
+    x = "X direct"
+    y = "Y direct"
     bench = bench_of(
         {("a", x): [0.9, 0.8, 1.7], ("b", x): [3.9] * 3, ("a", y): [0.3] * 3, ("b", y): [0.1, "wrong", 0.1]}
     )
@@ -56,8 +58,16 @@ def test_means_and_the_profile_count_the_unproven_against_a_contender():
     ],
 )
 def test_a_lead_is_called_only_where_spreads_do_not_overlap(x, y, leads):
-    headline = findings(bench_of({("a", "X direct"): x, ("a", "Y direct"): y}))[0]
+    headline = bench_of({("a", "X direct"): x, ("a", "Y direct"): y}).findings[0]
     assert ("X direct leads" in headline, "too close to call" in headline) == (leads, not leads)
+
+
+def test_a_finding_holds_its_figures_and_how_sure_it_is():
+    lead = bench_of({("a", "X direct"): [1], ("a", "Y direct"): [5]}).conclusions[0]
+    assert isinstance(lead, findings.FastestContender) and lead.certainty is Certainty.ESTIMATED
+    assert (lead.first, lead.second) == (("X direct", pytest.approx(1), 1), ("Y direct", pytest.approx(5), 1))
+    close = bench_of({("a", "X direct"): [1], ("a", "Y direct"): [1.1]}).conclusions[0]
+    assert close.certainty is Certainty.TOO_CLOSE
 
 
 @given(st.lists(st.floats(0.001, 9), min_size=4, max_size=4))
@@ -65,23 +75,23 @@ def test_our_search_and_a_solver_that_we_cannot_hold_never_take_the_headline(tim
     names = ("X tuned", "Z direct", "X direct", "Y direct")
     bench = bench_of({("a", name): [time] * 2 for name, time in zip(names, times, strict=True)}, Z={"threads": None})
     assert {row["contender"] for row in bench.summary[:2]} == {"X direct", "Y direct"}
-    assert "tuned" not in findings(bench)[0] and "Z" not in findings(bench)[0]
+    assert "tuned" not in bench.findings[0] and "Z" not in bench.findings[0]
 
 
 def test_with_our_search_alone_no_solver_is_ranked():
-    assert findings(bench_of({("a", "X tuned"): [1], ("a", "Y tuned"): [9]}))[0] == "No solver is ranked."
+    assert bench_of({("a", "X tuned"): [1], ("a", "Y tuned"): [9]}).findings[0] == "No solver is ranked."
 
 
 def test_unfinished_ties_and_fewer_threads_are_told_and_change_no_rank():
     bench = bench_of({("a", "X direct"): [1], ("a", "Y direct"): [5]}, X={"ties": "time-limit"}, Y={"threads": 2})
-    said = " ".join(findings(replace(bench, settings=bench.settings | {"threads": 2})))
+    said = " ".join(replace(bench, settings=bench.settings | {"threads": 2}).findings)
     assert "X direct leads" in said and "did not finish the ties" in said and "one thread, and not 2: X direct." in said
     assert [(row["proven"], row["ties_settled"]) for row in bench.summary] == [(1, 0), (1, 1)]
 
 
 @pytest.mark.parametrize(("cpu", "busy"), [(9.5, False), (6, True)])
 def test_a_busy_machine_is_told(cpu, busy):
-    said = findings(bench_of({("a", "X file"): [9]}, X={"cpu_seconds": cpu, "total_seconds": 10}))
+    said = bench_of({("a", "X file"): [9]}, X={"cpu_seconds": cpu, "total_seconds": 10}).findings
     assert any("runs had 60% of a core" in sentence for sentence in said) == busy
 
 
@@ -97,7 +107,7 @@ def test_each_auction_gets_a_verdict_against_an_earlier_run(tmp_path):
     compared = replace(new, earlier=read_earlier(tmp_path))
     assert [row["verdict"] for row in compared.against] == list(cases)
     assert compared.against[0]["ratio"] == 0.25
-    assert "The two runs differ in time limit, so a change may not be the solver's." in findings(compared)
+    assert "The two runs differ in time limit, so a change may not be the solver's." in compared.findings
 
 
 def test_a_run_of_the_first_release_is_compared_by_its_time_before_ties(tmp_path):

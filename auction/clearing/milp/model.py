@@ -28,12 +28,14 @@ class Infeasible(Exception):
 
 class Model:
     def __init__(self, book: Book, bounds: Bounds) -> None:
-        self.book, self.bounds = book, bounds
+        self.book = book
+        self.bounds = bounds
         self.pyomo = ConcreteModel("auction")
         self.variables: list[Term] = []
         self.rows: list[Term] = []
         self.numbers = {area.name: k for k, area in enumerate(book.scenario.areas, 1)}
-        self.least_kw, self.most_kw = book.area_kw(bounds.low), book.area_kw(bounds.high)
+        self.least_kw = book.area_kw(bounds.low)
+        self.most_kw = book.area_kw(bounds.high)
         self.shares = {
             i: self.variable("x", i + 1, bounds.low[i] / size, bounds.high[i] / size, binary=not book.flexible[i])
             for i in bounds.open()
@@ -45,7 +47,8 @@ class Model:
         if family is None:
             self.pyomo.add_component(name, family := Var(AnyIndex, dense=False))
         variable = family[index]
-        variable.domain, variable.bounds = Binary if binary else Reals, (low, high)
+        variable.domain = Binary if binary else Reals
+        variable.bounds = (low, high)
         self.variables.append(variable)
         return variable
 
@@ -68,13 +71,18 @@ class Model:
         self.pyomo.del_component("goal")
         self.pyomo.goal = Objective(expr=goal, sense=maximize)
 
+    def integer_count(self) -> int:
+        """How many variables are binary or integer."""
+        return len([variable for variable in self.variables if variable.is_integer()])
+
     def share(self, i: int) -> Term:
         """The part of a pair that clears, from 0 to 1."""
         return self.shares[i] if i in self.shares else self.bounds.low[i] / self.book.sizes[i]
 
     def extra_mw(self, pairs: Iterable[int]) -> Term:
         """The MW that these pairs clear above their lower bounds. Leaving out what is settled keeps rows small."""
-        sizes, low = self.book.sizes, self.bounds.low
+        sizes = self.book.sizes
+        low = self.bounds.low
         chosen = [i for i in pairs if i in self.shares]
         return quicksum(mw(sizes[i]) * self.shares[i] for i in chosen) - mw(sum(low[i] for i in chosen))
 

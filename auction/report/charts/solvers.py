@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 from auction.domain.reportable import Rows
 from auction.domain.result import TOLERANCE
@@ -13,17 +14,23 @@ from auction.report.view import Chart
 
 
 def profile(rows: Rows, contenders: Sequence[str]) -> Chart:
-    """On a logarithmic axis, with every line carried to its right end."""
-    end, traces = max([2, *(1.3 * row["ratio"] for row in rows if row["contender"] in contenders)]), []
+    """The performance profile of some contenders, on a logarithmic axis, with every line carried to its right end."""
+    ratios = [row["ratio"] for row in rows if row["contender"] in contenders]
+    right_end = max(2, 1.3 * max(ratios, default=0))
+
+    traces = []
     for index, name in enumerate(contenders):
-        steps = {1: 0} | dict(sorted((row["ratio"], row["share"]) for row in rows if row["contender"] == name))
-        steps[end] = max(steps.values())
-        tips = [
-            plots.hover(name, f"{percent(share)} of auctions within {number(ratio, 2)} times the fastest")
-            for ratio, share in steps.items()
-        ]
-        traces.append(plots.line(name, list(steps), [100 * share for share in steps.values()], index, tips, "hv"))
-    ticks = [step * 10**power for power in range(7) for step in ((1, 2, 5) if end < 300 else (1,))]
+        steps = sorted((row["ratio"], row["share"]) for row in rows if row["contender"] == name)
+        share_within = {1: 0, **dict(steps)}
+        share_within[right_end] = max(share_within.values())
+        tips = []
+        for ratio, share in share_within.items():
+            tips.append(plots.hover(name, f"{percent(share)} of auctions within {number(ratio, 2)} times the fastest"))
+        percentages = [100 * share for share in share_within.values()]
+        traces.append(plots.line(name, list(share_within), percentages, index, tips, "hv"))
+
+    leading_digits = (1, 2, 5) if right_end < 300 else (1,)
+    ticks = [digit * 10**power for power in range(7) for digit in leading_digits]
     across = plots.axis("Time, as a multiple of the fastest", type="log", tickvals=ticks)
     plot = plots.plot(traces, across, plots.axis("Auctions solved, %", range=[-3, 103]), showlegend=True)
     caption = "The share of auctions that each solves within so many times the fastest. Higher is better."
@@ -31,28 +38,34 @@ def profile(rows: Rows, contenders: Sequence[str]) -> Chart:
 
 
 def convergence(name: str, auction: str, progress: Rows, contenders: Sequence[str]) -> Chart:
-    """The gap against time, in the first repeat. A gap within the tolerance is drawn at it, as the axis has no zero."""
-    known = [
-        point
-        for point in progress
-        if (point["auction"], point["repeat"]) == (auction, 1) and None not in (point["incumbent"], point["bound"])
-    ]
+    """The gap against time, in the first repeat. A gap within the tolerance is drawn at it, as the axis has no zero.
+
+    Args:
+        name: the chart's.
+        auction: the name of the auction to show.
+        progress: the incumbents and bounds of every run.
+        contenders: those to show, in the order of their colours.
+    """
+    first_repeat = [point for point in progress if point["auction"] == auction and point["repeat"] == 1]
+    with_gap = [point for point in first_repeat if point["incumbent"] is not None and point["bound"] is not None]
     traces = []
-    for contender, group in groupby(known, lambda point: point["contender"]):
+    for contender, points in groupby(with_gap, lambda point: point["contender"]):
         if contender in contenders:
-            points = list(group)
-            gaps = [max(TOLERANCE, point["bound"] - point["incumbent"]) for point in points]
-            tips = [
-                plots.hover(contender, f"After {number(point['seconds'], 2)} s", *_figures(point)) for point in points
-            ]
-            times, ends = [point["seconds"] for point in points], {"size": [0] * (len(points) - 1) + [8]}
-            index = contenders.index(contender)
-            traces.append(plots.line(contender, times, gaps, index, tips, "hv", mode="lines+markers", marker=ends))
+            traces.append(_gap_line(contender, list(points), contenders.index(contender)))
+
     upright = plots.axis("Gap, € a year", type="log", tickvals=[100**power for power in range(7)])
     plot = plots.plot(traces, plots.axis("Wall time, s", rangemode="tozero"), upright, showlegend=True)
     caption = f"How far each solver's bound lies above its incumbent. At {money(TOLERANCE)} it claims a proof."
     return Chart(name, f"Convergence on {auction}", plot, caption, half_width=True)
 
 
-def _figures(point: dict[str, float]) -> list[str]:
-    return [f"Incumbent {money(point['incumbent'])}", f"Bound {money(point['bound'])}"]
+def _gap_line(contender: str, points: Rows, colour: int) -> dict[str, Any]:
+    times = [point["seconds"] for point in points]
+    gaps = [max(TOLERANCE, point["bound"] - point["incumbent"]) for point in points]
+    tips = []
+    for point in points:
+        after = f"After {number(point['seconds'], 2)} s"
+        incumbent = f"Incumbent {money(point['incumbent'])}"
+        tips.append(plots.hover(contender, after, incumbent, f"Bound {money(point['bound'])}"))
+    only_the_last = {"size": [0] * (len(points) - 1) + [8]}
+    return plots.line(contender, times, gaps, colour, tips, "hv", mode="lines+markers", marker=only_the_last)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from auction.bench.findings import VERDICTS, findings
+from auction.bench.findings import VERDICTS
 from auction.bench.race import MODEL, PHASES
 from auction.bench.results import Bench
 from auction.bench.spreads import DOUBT, DOUBT_OF_ONE_RUN, SHIFT_SECONDS
@@ -36,32 +36,61 @@ def _counts(*names: str) -> list[Column]:
     return [Column(name, name.replace("_", " ").capitalize(), Measure.COUNT) for name in names]
 
 
+def _plain_seconds(*names: str) -> list[Column]:
+    return [_seconds(name, name.capitalize()) for name in names]
+
+
 def _texts(*names: str) -> list[Column]:
     return [Column(name, name.replace("_", " ").capitalize()) for name in names]
 
 
 _NAMES = _texts("auction", "contender")
-_REPEAT, _PEAK = Column("repeat", "Repeat", Measure.LABEL), Column("peak_mb", "Peak memory, MB", Measure.COUNT)
-_GAP, _INCUMBENT, _BOUND = (Column(name, name.capitalize(), Measure.MONEY) for name in ("gap", "incumbent", "bound"))
+_REPEAT = Column("repeat", "Repeat", Measure.LABEL)
+_PEAK = Column("peak_mb", "Peak memory, MB", Measure.COUNT)
+_GAP = Column("gap", "Gap", Measure.MONEY)
+_INCUMBENT = Column("incumbent", "Incumbent", Measure.MONEY)
+_BOUND = Column("bound", "Bound", Measure.MONEY)
 _CPU = _seconds("cpu", "CPU", "Of the whole run, ties included, over all its threads and processes.")
 _SUMMARY = (
-    *_texts("contender", "ranked", "formulation"), *_counts("auctions", "proven", "wrong"), _seconds("mean", "Mean"),
+    *_texts("contender", "ranked", "formulation"),
+    *_counts("auctions", "proven", "wrong"),
+    _seconds("mean", "Mean"),
     Column("scaled", "Scaled", Measure.RATIO, "Its mean over the least mean."),
     _seconds("least", "From", "With To, the range that noise allows. Ranges that overlap are too close to call."),
-    _seconds("most", "To"), Column("spread_share", "Spread", Measure.SHARE), *_counts("ties_settled", "threads"), _PEAK,
-)  # fmt: skip
+    _seconds("most", "To"),
+    Column("spread_share", "Spread", Measure.SHARE),
+    *_counts("ties_settled", "threads"),
+    _PEAK,
+)
 _MEDIANS = (
-    *_NAMES, *_counts("pairs", "nodes", "threads"), common.STATUS, _CPU, _GAP, _PEAK, _seconds("ties", "On ties"),
-    *(_seconds(name, name.capitalize()) for name in ("median", "least", "most")),
+    *_NAMES,
+    *_counts("pairs", "nodes", "threads"),
+    common.STATUS,
+    _CPU,
+    _GAP,
+    _PEAK,
+    _seconds("ties", "On ties"),
+    *_plain_seconds("median", "least", "most"),
     *_texts("ties", "formulation", "solver_version", "digest"),
-)  # fmt: skip
+)
 _RUNS = (
-    *_NAMES, _REPEAT, common.STATUS, *_counts("pairs", "threads", *MODEL), _CPU, _PEAK, _GAP, _INCUMBENT, _BOUND,
-    *(_seconds(name, name.capitalize()) for name in ("proof", "total", *PHASES)),
-    common.WELFARE, common.VIOLATION_COST, common.RULES, common.READING,
+    *_NAMES,
+    _REPEAT,
+    common.STATUS,
+    *_counts("pairs", "threads", *MODEL),
+    _CPU,
+    _PEAK,
+    _GAP,
+    _INCUMBENT,
+    _BOUND,
+    *_plain_seconds("proof", "total", *PHASES),
+    common.WELFARE,
+    common.VIOLATION_COST,
+    common.RULES,
+    common.READING,
     *_texts("ties", "remark", "solver", "solver_version", "formulation", "options", "digest", "log"),
     *_texts("versions", "machine"),
-)  # fmt: skip
+)
 _PROFILE = (
     *_texts("contender"),
     Column("ratio", "Times the fastest", Measure.RATIO),
@@ -76,52 +105,40 @@ _PROGRESS = (
     _BOUND,
 )
 _AGAINST = (
-    *_NAMES, _seconds("earlier_median", "Earlier"), _seconds("median", "Now"),
-    Column("ratio", "Ratio", Measure.RATIO), Column("verdict", "Verdict", words=VERDICTS),
+    *_NAMES,
+    _seconds("earlier_median", "Earlier"),
+    _seconds("median", "Now"),
+    Column("ratio", "Ratio", Measure.RATIO),
+    Column("verdict", "Verdict", words=VERDICTS),
     *_texts("earlier_status", "status", "earlier_solver_version", "solver_version"),
-)  # fmt: skip
+)
 
 
 def view(bench: Bench) -> View:
-    tables, document = bench.tables(), bench.to_dict()
-    ranked, apart = ([row for row in bench.summary if row["ranked"] is wanted] for wanted in (True, False))
-    leading = [row["contender"] for row in bench.summary if row["formulation"] == bench.summary[0]["formulation"]]
-    unproven = list(
-        {(run["auction"], run["contender"]): run for run in bench.runs if run["status"] != "optimal"}.values()
-    )
-    totals = ("contender", "proven", "wrong", "mean_seconds", "scaled", "least_seconds", "most_seconds", "ties_settled")
-    each = (
-        "auction",
-        "contender",
-        "status",
-        "median_seconds",
-        "cpu_seconds",
-        "nodes",
-        "ties",
-        "ties_seconds",
-        "peak_mb",
-    )
+    """The report of a benchmark."""
+    tables = bench.tables()
+    document = bench.to_dict()
+    statuses = [run["status"] for run in bench.runs]
+    headline_formulation = bench.summary[0]["formulation"]
+    compared = [row["contender"] for row in bench.summary if row["formulation"] == headline_formulation]
     return View(
         subject="Benchmark of solvers",
         title=document["name"],
         notices=[*synthetic_notice(*bench.descriptions), "Times hold for this machine, and its load at the time."],
-        answer=findings(bench),
+        answer=bench.findings,
         figures=[
-            KeyFigure("Runs", len(bench.runs), Measure.COUNT),
-            KeyFigure("Proven", sum(run["status"] == "optimal" for run in bench.runs), Measure.COUNT),
-            KeyFigure("Wrong", sum(run["status"] == "wrong" for run in bench.runs), Measure.COUNT),
+            KeyFigure("Runs", len(statuses), Measure.COUNT),
+            KeyFigure("Proven", statuses.count("optimal"), Measure.COUNT),
+            KeyFigure("Wrong", statuses.count("wrong"), Measure.COUNT),
         ],
         flags=[],
         details=[
-            Table("", "Ranked by the time to a proof", ranked, _SUMMARY, shown=totals, brief=30, spare=totals[:4:-1]),
-            Table("", "Not ranked", apart, _SUMMARY, shown=(*totals[:4], "ties_settled"), brief=30),
-            _times(bench, leading),
-            Table("against", "Against the earlier run", bench.against, _AGAINST, shown=[c.name for c in _AGAINST[:6]]),
-            Table("", "Not proven", unproven, _RUNS, shown=("auction", "contender", "status", "gap", "remark")),
-            lambda: _charts(bench, tables["profile"], leading),
-            Table(
-                "medians", "Each contender on each auction", bench.medians, _MEDIANS, shown=each, brief=0, folded=True
-            ),
+            *_rankings(bench),
+            _times(bench, compared),
+            _against(bench),
+            _not_proven(bench),
+            lambda: _charts(bench, tables["profile"], compared),
+            _medians(bench),
             Table("summary", "Each contender", bench.summary, _SUMMARY, shown=()),
             Table("runs", "Runs", tables["runs"], _RUNS, shown=()),
             Table("profile", "Performance profile", tables["profile"], _PROFILE, shown=()),
@@ -132,30 +149,67 @@ def view(bench: Bench) -> View:
     )
 
 
-def _times(bench: Bench, contenders: list[str]) -> Table:
-    """An auction to a row and a contender to a column."""
-    rows: list[dict[str, Any]] = [
-        {"auction": auction, "pairs": medians[0]["pairs"]}
-        | {
-            row["contender"]: f"{row['median_seconds']:,.2f}" if row["status"] == "optimal" else row["status"]
-            for row in medians
-        }
-        for (auction,), medians in grouped(bench.medians, "auction").items()
+def _rankings(bench: Bench) -> list[Table]:
+    """The contenders that are ranked, and those that are not."""
+    ranked = [row for row in bench.summary if row["ranked"]]
+    unranked = [row for row in bench.summary if not row["ranked"]]
+    totals = ("contender", "proven", "wrong", "mean_seconds")
+    shown = (*totals, "scaled", "least_seconds", "most_seconds", "ties_settled")
+    spare = ("ties_settled", "most_seconds", "least_seconds")
+    return [
+        Table("", "Ranked by the time to a proof", ranked, _SUMMARY, shown=shown, brief=30, spare=spare),
+        Table("", "Not ranked", unranked, _SUMMARY, shown=(*totals, "ties_settled"), brief=30),
     ]
+
+
+def _against(bench: Bench) -> Table:
+    shown = ["auction", "contender", "earlier_median_seconds", "median_seconds", "ratio", "verdict"]
+    return Table("against", "Against the earlier run", bench.against, _AGAINST, shown=shown)
+
+
+def _not_proven(bench: Bench) -> Table:
+    """The last unproven run of each contender on each auction."""
+    unproven = [run for run in bench.runs if run["status"] != "optimal"]
+    last_runs = [repeats[-1] for repeats in grouped(unproven, "auction", "contender").values()]
+    return Table("", "Not proven", last_runs, _RUNS, shown=("auction", "contender", "status", "gap", "remark"))
+
+
+def _medians(bench: Bench) -> Table:
+    figures = ("median_seconds", "cpu_seconds", "nodes", "ties", "ties_seconds", "peak_mb")
+    shown = ("auction", "contender", "status", *figures)
+    title = "Each contender on each auction"
+    return Table("medians", title, bench.medians, _MEDIANS, shown=shown, brief=0, folded=True)
+
+
+def _times(bench: Bench, contenders: list[str]) -> Table:
+    """Median times, with an auction to a row and a contender to a column. One auction needs no such table."""
+    rows: list[dict[str, Any]] = []
+    for auction, medians in grouped(bench.medians, "auction").items():
+        row = {"auction": auction, "pairs": medians[0]["pairs"]}
+        for median in medians:
+            is_proven = median["status"] == "optimal"
+            row[median["contender"]] = f"{median['median_seconds']:,.2f}" if is_proven else median["status"]
+        rows.append(row)
+    if len(rows) == 1:
+        rows = []
     columns = [*_texts("auction"), *_counts("pairs"), *(Column(name, name, Measure.LABEL) for name in contenders)]
-    return Table("", "Median seconds to a proof", rows if len(rows) > 1 else [], columns, brief=24, spare=("pairs",))
+    return Table("", "Median seconds to a proof", rows, columns, brief=24, spare=("pairs",))
 
 
 def _charts(bench: Bench, profile: Rows, contenders: list[str]) -> list[Chart]:
-    """Convergence is shown on the auctions that took longest."""
+    """The performance profile, and convergence on the auctions that took longest."""
+    charts = []
+    if profile:
+        charts.append(solvers.profile(profile, contenders))
+
+    medians = grouped([row for row in bench.medians if row["contender"] in contenders], "auction")
+    slowest_first = sorted(medians, key=lambda auction: -sum(row["median_seconds"] for row in medians[auction]))
     traced = {point["auction"] for point in bench.progress if point["contender"] in contenders}
-    auctions = grouped([row for row in bench.medians if row["contender"] in contenders], "auction")
-    slowest = sorted(auctions, key=lambda key: -sum(row["median_seconds"] for row in auctions[key]))
-    shown = [name for (name,) in slowest if name in traced][:MOST_CONVERGENCE_CHARTS]
-    return [solvers.profile(profile, contenders)] * bool(profile) + [
-        solvers.convergence(f"convergence_{place}" if place > 1 else "convergence", name, bench.progress, contenders)
-        for place, name in enumerate(shown, 1)
-    ]
+    shown = [auction for auction in slowest_first if auction in traced][:MOST_CONVERGENCE_CHARTS]
+    for place, auction in enumerate(shown, 1):
+        name = "convergence" if place == 1 else f"convergence_{place}"
+        charts.append(solvers.convergence(name, auction, bench.progress, contenders))
+    return charts
 
 
 def _method(repeats: int, threads: int, absolute_gap: float, time_limit: float) -> str:

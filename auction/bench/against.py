@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,11 @@ class EarlierBench(NamedTuple):
     medians: Rows
     settings: dict[str, Any]
     machine: str
+
+    def with_digests(self, renamed: Mapping[str, str]) -> EarlierBench:
+        """The same, with each digest of an older recipe replaced by today's for the same auction."""
+        medians = [row | {"digest": renamed.get(row["digest"], row["digest"])} for row in self.medians]
+        return self._replace(medians=medians)
 
 
 def read_earlier(folder: Path) -> EarlierBench:

@@ -96,6 +96,9 @@ def bench(
         if not auctions:
             raise InputError(Problem("there is no auction to run", "give a scenario, --level easy, or --family t4"))
 
+        if earlier is not None:
+            earlier = earlier.with_digests(_renamed_digests(auctions))
+
         entrants = field(solvers or [], formulations, threads)
         done = count()
         with progress("Benchmarking", len(auctions) * len(entrants.contenders) * repeats) as update:
@@ -118,6 +121,20 @@ def _refuse_to_overwrite(out: Path, inputs: list[str]) -> None:
 
     if out.exists() and any(Path(path).is_dir() and out.samefile(path) for path in inputs):
         raise InputError(Problem("this folder holds the input", "write to another", str(out)))
+
+
+def _renamed_digests(auctions: dict[str, Auction]) -> dict[str, str]:
+    """Each scenario's digest, by the one under which version 0.1.0 stored its runs."""
+    from auction.domain.scenario import Scenario
+    from auction.study.running.released_digest import released_scenario_digest
+
+    renamed = {}
+    for auction in auctions.values():
+        if isinstance(auction, Scenario):
+            released = released_scenario_digest(auction)
+            if released is not None:
+                renamed[released] = auction.digest
+    return renamed
 
 
 def _add_models(auctions: dict[str, Auction], sets: list[str]) -> None:

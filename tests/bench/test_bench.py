@@ -86,6 +86,20 @@ def test_a_mistake_is_told_before_anything_runs(command, words, said):
     assert said in ran.err
 
 
+RELEASED_DIGEST = "a9a350654a73dfea8f844f42c05744acc7b8258ad774b5486bf9b54a199b1494"  # what version 0.1.0 gave SMALL
+
+
+@pytest.mark.parametrize(("digest", "is_same"), [(RELEASED_DIGEST, True), ("0" * 64, False)])
+def test_a_run_stored_under_the_released_digest_is_known_for_the_same_auction(
+    command, raced, tmp_path, digest, is_same
+):
+    stored = raced[1] | {"runs": [raced[1]["runs"][0] | {"digest": digest}]}
+    (tmp_path / "result.json").write_text(json.dumps(stored))
+    ran = command("bench", *SMALL, *ONCE, "--formulation", "direct", "--against", tmp_path, "--json")
+    (row,) = json.loads(ran.out)["against"]
+    assert (row["verdict"] != "another-model") == is_same
+
+
 class Hangs(Highs):
     def solve(self, model, request, clock):
         time.sleep(600)

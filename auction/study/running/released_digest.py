@@ -60,6 +60,14 @@ def released_digest(study: Study, asked: tuple[object, ...]) -> str | None:
     return hashlib.sha256(text.encode("ascii", errors="backslashreplace")).hexdigest()
 
 
+def released_scenario_digest(scenario: Scenario) -> str | None:
+    """The digest that version 0.1.0 gave this scenario, or None if that version cannot have read it."""
+    try:
+        return _scenario_digest(scenario)
+    except _Newer:
+        return None
+
+
 def _parts(study: Study, asked: tuple[object, ...]) -> tuple[object, ...]:
     _check_fields(study)
     cases = [case._replace(rules=replace(case.rules, description="", source="")) for case in study.cases]

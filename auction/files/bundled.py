@@ -4,6 +4,8 @@ from pathlib import Path
 
 
 def bundled(folder: str) -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
+    """Where a bundled folder is: inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).resolve().parent.parent
-    return package / folder if (package / folder).is_dir() else package.parent / folder
+    if (package / folder).is_dir():
+        return package / folder
+    return package.parent / folder

@@ -29,22 +29,36 @@ _QUANTITIES = (
     ColumnSpec("pair", Whole(least=1), default=None, aliases=("pair number", "pair no")),
     ColumnSpec("cleared_mw", Number("MW"), aliases=("cleared quantity", "awarded_mw")),
 )
-_PRICE, _MONEY = Number("EUR/MW/yr", sterling=True), Number("EUR", sterling=True)
-_KINDS: tuple[tuple[str, Kind, tuple[str, ...]], ...] = (
-    ("offered_mw", Number("MW"), ("offered quantity",)),
-    ("offer_price", _PRICE, ("offered price", "bid price")),
-    ("paid_price", _PRICE, ("awarded price", "award price", "capacity payment price")),
-    ("paid_price_local", _PRICE, ()),
-    ("clearing_price", _PRICE, ("auction clearing price",)),
-    ("annual_payment", _MONEY, ("first year payment",)),
-    ("contract_payment", _MONEY, ()),
-    ("years", Number("years"), ("duration", "capacity duration", "awarded duration", "contract years")),
-    ("tier", Number(), ()),
-    ("flexible", YesNo(), ()),
-    *((name, Text(), ()) for name in ("area", "ground", "reason", "currency", "kind", "participant", "technology")),
+_PRICE = Number("EUR/MW/yr", sterling=True)
+_MONEY = Number("EUR", sterling=True)
+
+
+def _optional(name: str, kind: Kind, *aliases: str) -> ColumnSpec:
+    return ColumnSpec(name, kind, default=None, aliases=aliases)
+
+
+# What a row may say besides its MW. The audit checks whichever of these it finds.
+_FIGURES = (
+    _optional("offered_mw", Number("MW"), "offered quantity"),
+    _optional("offer_price", _PRICE, "offered price", "bid price"),
+    _optional("paid_price", _PRICE, "awarded price", "award price", "capacity payment price"),
+    _optional("paid_price_local", _PRICE),
+    _optional("clearing_price", _PRICE, "auction clearing price"),
+    _optional("annual_payment", _MONEY, "first year payment"),
+    _optional("contract_payment", _MONEY),
+    _optional("years", Number("years"), "duration", "capacity duration", "awarded duration", "contract years"),
+    _optional("tier", Number()),
+    _optional("flexible", YesNo()),
+    _optional("area", Text()),
+    _optional("ground", Text()),
+    _optional("reason", Text()),
+    _optional("currency", Text()),
+    _optional("kind", Text()),
+    _optional("participant", Text()),
+    _optional("technology", Text()),
 )
-_FIGURES = tuple(ColumnSpec(name, kind, default=None, aliases=aliases) for name, kind, aliases in _KINDS)
-_NAMES = ("rules", "reading")
+_FIRST_AWARD_ROW = 2  # row 1 holds the headings
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte order marks, UTF-16's zero bytes, and white space
 
 
 def _awards(*figures: ColumnSpec) -> TableSpec:
@@ -52,54 +66,105 @@ def _awards(*figures: ColumnSpec) -> TableSpec:
 
 
 def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:
-    """From a JSON result, a table, a workbook with a sheet `awards`, or a folder with awards.csv."""
-    log, spec, document, unread = ProblemLog(), _awards(), None, []
-    cells: Grid | None = None
+    """Read a claimed outcome.
+
+    Args:
+        path: a JSON result, a table, a workbook with a sheet `awards`, or a folder with awards.csv.
+        scenario: the auction whose outcome it claims to be.
+    """
+    log = ProblemLog()
+    spec = _awards()
     if os.path.isdir(path):  # noqa: PTH112 - never raises
-        found, unread = Source(Path(path)).find(spec, log), ["the folder's other files"]
-        cells = None if found is None else grid(found, spec)
-    elif _is_json(data := delimited.read_bytes(Path(path), limits.RESULT_BYTES, str(path)), Path(path)):
-        document = parse_result(data, str(path))
-        cells = awards_grid(document, spec, str(path))
-    else:
-        cells, unread = file_grid(data, spec, str(path)), ["any other sheet"] * is_workbook(data)
-    table = read_table(cells, spec, log)
+        source = Source(Path(path)).find(spec, log)
+        cells = None if source is None else grid(source, spec)
+        return _table_claim(cells, scenario, log, unread=["the folder's other files"])
+
+    data = delimited.read_bytes(Path(path), limits.RESULT_BYTES, str(path))
+    if _is_json(data, Path(path)):
+        return _json_claim(parse_result(data, str(path)), str(path), scenario, log)
+
+    cells = file_grid(data, spec, str(path))
+    unread = ["any other sheet"] if is_workbook(data) else []
+    return _table_claim(cells, scenario, log, unread)
+
+
+def _table_claim(cells: Grid | None, scenario: Scenario, log: ProblemLog, unread: list[str]) -> Claim:
+    table = read_table(cells, _awards(), log)
     kw = _by_pair(table, scenario)
     log.raise_errors()
-    if document is None:
-        rows, headings = _figures(table, cells)
-        return Claim(kw, rows, (*headings, *unread), warnings=tuple(log.warnings))
-    rules, reading = (value if isinstance(value := document.get(key), str) else None for key in _NAMES)
-    said = [{key: value for key, value in row.items() if key not in ("unit", "pair")} for row in document["awards"]]
-    places = zip(table["unit"], table["pair"], table.row_numbers, strict=True)
-    rows = tuple(ClaimedRow(unit, pair, said[number - 2]) for unit, pair, number in places)  # row 1 is the headings
-    return Claim(kw, rows, (), document, rules, reading, tuple(log.warnings))
+
+    rows, unread_headings = _figures(table, cells)
+    return Claim(kw=kw, rows=rows, unread=(*unread_headings, *unread), warnings=tuple(log.warnings))
 
 
-def _figures(table: ReadTable, cells: Grid | None) -> tuple[tuple[ClaimedRow, ...], list[str]]:
-    """What else each row says, and the headings that were not read. A column that cannot be read is no error."""
-    tables = [read_table(cells, _awards(*_FIGURES), ProblemLog())]
-    if not tables[0].ok:
-        present = [column for column in _FIGURES if tables[0].has(column.name)]
-        tables = [read_table(cells, _awards(column), ProblemLog()) for column in present]
-    rows = tuple(ClaimedRow(unit, pair, {}) for unit, pair in zip(table["unit"], table["pair"], strict=True))
-    assert table.header
-    read = {match.position for match in table.header.matches.values()}
-    for each in tables:
-        if not each.ok or not each.header or list(each.row_numbers) != list(table.row_numbers):
+def _json_claim(document: dict[str, Any], file: str, scenario: Scenario, log: ProblemLog) -> Claim:
+    spec = _awards()
+    table = read_table(awards_grid(document, spec, file), spec, log)
+    kw = _by_pair(table, scenario)
+    log.raise_errors()
+
+    rows = []
+    for unit, pair, row_number in zip(table["unit"], table["pair"], table.row_numbers, strict=True):
+        award = document["awards"][row_number - _FIRST_AWARD_ROW]
+        figures = {key: value for key, value in award.items() if key not in ("unit", "pair")}
+        rows.append(ClaimedRow(unit, pair, figures))
+    return Claim(
+        kw=kw,
+        rows=tuple(rows),
+        document=document,
+        rules=_text_or_none(document.get("rules")),
+        reading=_text_or_none(document.get("reading")),
+        warnings=tuple(log.warnings),
+    )
+
+
+def _text_or_none(value: object) -> str | None:
+    return value if isinstance(value, str) else None
+
+
+def _figures(quantities: ReadTable, cells: Grid | None) -> tuple[tuple[ClaimedRow, ...], list[str]]:
+    """What each row says besides its MW, and the headings that were not read."""
+    assert quantities.header
+    rows = tuple(ClaimedRow(unit, pair, {}) for unit, pair in zip(quantities["unit"], quantities["pair"], strict=True))
+    positions_read = {match.position for match in quantities.header.matches.values()}
+
+    for table in _figure_tables(cells):
+        has_same_rows = list(table.row_numbers) == list(quantities.row_numbers)
+        if not (table.ok and table.header and has_same_rows):
             continue
-        for name in (column.name for column in _FIGURES if each.has(column.name)):
-            read.add(each.header.matches[name].position)
-            signs, headed = each.currencies.get(name) or [None] * len(each), each.heading_currency(name)
-            for row, value, sign in zip(rows, each[name], signs, strict=True):
-                if value is not None:
-                    row.figures[name] = StatedAmount(value, currency) if (currency := sign or headed) else value
-    return rows, [text for position, text in enumerate(table.header.texts) if text and position not in read]
+        for column in _FIGURES:
+            if table.has(column.name):
+                positions_read.add(table.header.matches[column.name].position)
+                _add_figure(rows, table, column.name)
+
+    headings = quantities.header.texts
+    unread = [text for position, text in enumerate(headings) if text and position not in positions_read]
+    return rows, unread
+
+
+def _figure_tables(cells: Grid | None) -> list[ReadTable]:
+    """All the optional columns read at once, or else one at a time: a column that cannot be read is no error."""
+    whole = read_table(cells, _awards(*_FIGURES), ProblemLog())
+    if whole.ok:
+        return [whole]
+    return [read_table(cells, _awards(column), ProblemLog()) for column in _FIGURES if whole.has(column.name)]
+
+
+def _add_figure(rows: tuple[ClaimedRow, ...], table: ReadTable, column: str) -> None:
+    """Copy one column into the rows, with the currency that its cells or its heading state."""
+    signs = table.currencies.get(column) or [None] * len(table)
+    heading_currency = table.heading_currency(column)
+    for row, value, sign in zip(rows, table[column], signs, strict=True):
+        if value is None:
+            continue
+        currency = sign or heading_currency
+        row.figures[column] = StatedAmount(value, currency) if currency else value
 
 
 def _is_json(data: bytes, path: Path) -> bool:
-    start = data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")
-    return not is_workbook(data) and (path.suffix.lower() == ".json" or start.startswith(b"{"))
+    if is_workbook(data):
+        return False
+    return path.suffix.lower() == ".json" or data[:100].lstrip(_BEFORE_JSON).startswith(b"{")
 
 
 def parse_result(data: bytes, file: str) -> dict[str, Any]:
@@ -125,35 +190,78 @@ def parse_result(data: bytes, file: str) -> dict[str, Any]:
 
 
 def awards_grid(document: dict[str, Any], spec: TableSpec, file: str) -> Grid:
-    """A result's awards as a table with these columns, for `read_table`."""
+    """A result's awards as a table, for `read_table`.
+
+    Args:
+        document: what `parse_result` gave.
+        spec: the columns wanted. An optional one that no award has is left out.
+        file: its name, for messages.
+    """
     awards = document["awards"]
-    names = [column.name for column in spec.columns if column.required or any(column.name in row for row in awards)]
-    return Grid(file, [names, *([python_cell(award.get(name)) for name in names] for award in awards)], PYTHON)
+    names = []
+    for column in spec.columns:
+        if column.required or any(column.name in award for award in awards):
+            names.append(column.name)
+
+    rows: list[list[Any]] = [names]
+    for award in awards:
+        rows.append([python_cell(award.get(name)) for name in names])
+    return Grid(file, rows, PYTHON)
 
 
 def _by_pair(table: ReadTable, scenario: Scenario) -> tuple[Fraction, ...]:
-    """A row with no pair is for the whole unit, and its MW fill the unit's pairs in order."""
-    offers: dict[str, list[int]] = {}
+    """The claimed kW of each of the scenario's pairs. The MW of a row for a whole unit fill its pairs in order."""
+    offers: dict[str, list[int]] = {}  # each unit's places among the scenario's pairs
     for place, pair in enumerate(scenario.pairs):
         offers.setdefault(pair.unit.name, []).append(place)
+
     kw = [Fraction(0)] * len(scenario.pairs)
-    rows: dict[int, int] = {}
-    for index, (name, number, mw) in enumerate(zip(table["unit"], table["pair"], table["cleared_mw"], strict=True)):
-        if name is not None and name not in offers:
-            table.error(index, "unit", f"unknown unit {shown(name)}", table.log.suggest(name, offers))
-        elif name is None or (index, "pair") in table.faulty:
+    first_rows: dict[int, int] = {}  # by place
+    for index, claimed_mw in enumerate(table["cleared_mw"]):
+        places = _places_named(table, index, offers)
+        if not places:
             continue
-        elif number is not None and number > len(offers[name]):
-            cure = f"its pairs are 1 to {len(offers[name])}, in rising price"
-            table.error(index, "pair", f"unit {shown(name)} has no pair {number}", cure)
-        else:
-            places = offers[name] if number is None else [offers[name][number - 1]]
-            if (first := min(rows.setdefault(place, index) for place in places)) != index:
-                what = shown(name) if number is None else f"pair {number} of {shown(name)}"
-                cure = "give one row for the whole unit, or one for each pair with its number in the column pair"
-                table.error(index, "unit", f"{what} is also in row {table.row(first)}", cure)
-            left = kilowatts(mw or Fraction(0))
-            for place in places:
-                kw[place] = left if place == places[-1] else min(left, Fraction(scenario.pairs[place].kw))
-                left -= kw[place]
+        _check_claimed_once(table, index, places, first_rows)
+
+        left_kw = kilowatts(claimed_mw or Fraction(0))
+        *cheaper, dearest = places
+        for place in cheaper:
+            kw[place] = min(left_kw, Fraction(scenario.pairs[place].kw))
+            left_kw -= kw[place]
+        kw[dearest] = left_kw  # even if that is too much, which is for the audit to say
     return tuple(kw)
+
+
+def _places_named(table: ReadTable, index: int, offers: dict[str, list[int]]) -> list[int]:
+    """The pairs that a row is about: one, or all of its unit's. Empty if the row is faulty."""
+    name = table["unit"][index]
+    number = table["pair"][index]
+    if name is None:
+        return []
+    if name not in offers:
+        table.error(index, "unit", f"unknown unit {shown(name)}", table.log.suggest(name, offers))
+        return []
+    if (index, "pair") in table.faulty:
+        return []
+    if number is None:
+        return offers[name]
+    if number > len(offers[name]):
+        cure = f"its pairs are 1 to {len(offers[name])}, in rising price"
+        table.error(index, "pair", f"unit {shown(name)} has no pair {number}", cure)
+        return []
+    return [offers[name][number - 1]]
+
+
+def _check_claimed_once(table: ReadTable, index: int, places: list[int], first_rows: dict[int, int]) -> None:
+    for place in places:
+        first_rows.setdefault(place, index)
+    first = min(first_rows[place] for place in places)
+    if first == index:
+        return
+
+    subject = shown(table["unit"][index])
+    number = table["pair"][index]
+    if number is not None:
+        subject = f"pair {number} of {subject}"
+    cure = "give one row for the whole unit, or one for each pair with its number in the column pair"
+    table.error(index, "unit", f"{subject} is also in row {table.row(first)}", cure)

@@ -25,32 +25,38 @@ class ProblemLog:
         self._compared = 0
 
     def error(self, problem: Problem) -> None:
+        """Note something that makes the input unusable. Past the limit, errors are only counted."""
         self.error_count += 1
         if len(self.errors) < limits.PROBLEMS:
             self.errors.append(problem)
 
     def warn(self, problem: Problem) -> None:
+        """Note something doubtful, which does not stop the input from being used."""
         if len(self.warnings) < limits.PROBLEMS:
             self.warnings.append(problem)
         elif len(self.warnings) == limits.PROBLEMS:
             self.warnings.append(Problem("more warnings are not listed"))
 
     def checkpoint(self) -> Callable[[], None]:
-        """Gives a function that forgets the problems found from now on."""
-        errors, warnings, count = len(self.errors), len(self.warnings), self.error_count
+        """A function that forgets every problem noted after this call."""
+        errors_listed = len(self.errors)
+        warnings_listed = len(self.warnings)
+        error_count = self.error_count
 
         def forget() -> None:
-            del self.errors[errors:], self.warnings[warnings:]
-            self.error_count = count
+            del self.errors[errors_listed:]
+            del self.warnings[warnings_listed:]
+            self.error_count = error_count
 
         return forget
 
     def suggest(self, name: str, known: Collection[str]) -> str:
         """The cure for an unknown name, at a bounded cost however many names are wrong."""
-        if (name, len(known)) not in self._cures and self._compared < _COMPARISONS:
-            self._compared += len(known) * (1 + len(name) // 20)
-            self._cures[name, len(known)] = suggest(name, known)
-        return self._cures.get((name, len(known)), "check its spelling")
+        key = (name, len(known))  # the count tells one list of names from another
+        if key not in self._cures and self._compared < _COMPARISONS:
+            self._compared += len(known) * (1 + len(name) // 20)  # a long name costs more to compare
+            self._cures[key] = suggest(name, known)
+        return self._cures.get(key, "check its spelling")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -65,8 +71,14 @@ class ProblemLog:
         """Raise all errors, if there are any, file by file and row by row."""
         if not self.errors:
             return
-        files = {file: place for place, file in enumerate(dict.fromkeys(problem.file for problem in self.errors))}
-        problems = sorted(dict.fromkeys(self.errors), key=lambda problem: (files[problem.file], problem.row or 0))
-        if unlisted := self.error_count - len(self.errors):
+
+        file_order: dict[str | None, int] = {}
+        for problem in self.errors:
+            file_order.setdefault(problem.file, len(file_order))
+        problems = list(dict.fromkeys(self.errors))
+        problems.sort(key=lambda problem: (file_order[problem.file], problem.row or 0))
+
+        unlisted = self.error_count - len(self.errors)
+        if unlisted:
             problems.append(Problem(f"{unlisted:,} more problems are not listed", "mend these and run again"))
         raise InputError(*problems)

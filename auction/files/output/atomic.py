@@ -10,17 +10,32 @@ import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from auction.domain.problems import InputError, Problem
 from auction.files.formats.grid import TABLE_SUFFIXES
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
+_DISK_FULL = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
+
+class _FileMove(NamedTuple):
+    """A finished file, and where it belongs."""
+
+    staged: Path
+    target: Path
+
 
 @contextmanager
 def writing(path: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = True) -> Iterator[Path]:
-    """Gives a place to write one file, with the same name. It moves to `path` only if the block ends well."""
+    """Give a place to write one file, with the same name. It moves to `path` only if the block ends well.
+
+    Args:
+        path: where the file belongs.
+        inputs: the files and folders that were read, which are never written over.
+        clobber: whether an existing file may be replaced.
+    """
     target = Path(path)
     if target.name in ("", ".."):
         raise InputError(Problem("it is a folder", "give the name of a file", str(target)))
@@ -32,104 +47,130 @@ def writing(path: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = Tr
 def writing_folder(
     folder: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = True, stale: Iterable[Path] = ()
 ) -> Iterator[Path]:
-    """Gives a folder to write in. All its files move to `folder`, or none does.
+    """Give a folder to write in. All its files move to `folder`, or none does.
 
-    Once they have, the `stale` files there go, unless they are inputs. Other files are left alone.
+    Args:
+        folder: where the files belong. Other files there are left alone.
+        inputs: the files and folders that were read, which are never written over or removed.
+        clobber: whether existing files may be replaced.
+        stale: files of an earlier run in `folder`. Any that is not written again is removed, once the rest have moved.
     """
     sources = [Path(source) for source in inputs]
     with _staged(Path(folder), Path(folder), sources, clobber) as stage:
         yield stage
-        gone = [file for file in stale if not (stage / file.relative_to(folder)).exists()]
-    for file in gone:
+        left_over = [file for file in stale if not (stage / file.relative_to(folder)).exists()]
+    for file in left_over:
         with suppress(OSError):
-            if not any(
-                source.exists() and (file.samefile(source) or file.parent.samefile(source)) for source in sources
-            ):
-                file.unlink()
-                for parent in file.relative_to(folder).parents[:-1]:
-                    (folder / parent).rmdir()  # only if it is now empty
+            _remove_unless_input(file, Path(folder), sources)
+
+
+def _remove_unless_input(file: Path, folder: Path, inputs: list[Path]) -> None:
+    """Remove a file, and the subfolders of `folder` that this leaves empty."""
+    for source in inputs:
+        if source.exists() and (file.samefile(source) or file.parent.samefile(source)):
+            return
+    file.unlink()
+    for subfolder in file.relative_to(folder).parents[:-1]:
+        (folder / subfolder).rmdir()  # raises, unless it is empty
 
 
 @contextmanager
 def _staged(folder: Path, named: Path, inputs: Iterable[AnyPath], clobber: bool) -> Iterator[Path]:
-    made: list[Path] = []
+    """Give a hidden folder to write in, and then move its files to `folder`. An error names `named`."""
+    new_folders: list[Path] = []
     work = folder / f".writing-{secrets.token_hex(4)}"  # beside the targets, since only there is a move atomic
+    stage = work / "new"
     try:
         try:
-            _make_folder(folder, made)
-            (work / "new").mkdir(parents=True)
-            yield work / "new"
-            files = sorted(file for file in (work / "new").rglob("*") if file.is_file())
-            moves = [(file, folder / file.relative_to(work / "new")) for file in files]
-            sources = [Path(source) for source in inputs if Path(source).exists()]
-            for file, target in moves:
-                _check(target, sources, clobber)
-                with file.open("rb+") as stream:
-                    os.fsync(stream.fileno())  # a full disk may show only now
-            _move_all(moves, work, made)
-            made.clear()
+            _make_folder(folder, new_folders)
+            stage.mkdir(parents=True)
+            yield stage
+            _move_all(_checked_moves(stage, folder, inputs, clobber), work, new_folders)
+            new_folders.clear()  # they hold the output, and stay
         finally:
             shutil.rmtree(work, ignore_errors=True)
-            for empty in reversed(made):
+            for empty in reversed(new_folders):
                 with suppress(OSError):
                     empty.rmdir()
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
-        cure = "free some space" if full else "close it in other programs, or choose another place"
+        is_full = error.errno in _DISK_FULL
+        cure = "free some space" if is_full else "close it in other programs, or choose another place"
         raise InputError(Problem(f"nothing was written ({error.strerror or error})", cure, str(named))) from error
 
 
-def _make_folder(folder: Path, made: list[Path]) -> None:
+def _checked_moves(stage: Path, folder: Path, inputs: Iterable[AnyPath], clobber: bool) -> list[_FileMove]:
+    """A move for each staged file, once it is on the disk and its target may be written."""
+    files = sorted(file for file in stage.rglob("*") if file.is_file())
+    sources = [Path(source) for source in inputs if Path(source).exists()]
+    moves = []
+    for file in files:
+        target = folder / file.relative_to(stage)
+        _check_target(target, sources, clobber)
+        with file.open("rb+") as stream:
+            os.fsync(stream.fileno())  # a full disk may show only now
+        moves.append(_FileMove(file, target))
+    return moves
+
+
+def _make_folder(folder: Path, new_folders: list[Path]) -> None:
+    """Make a folder and its parents, adding those that are new to `new_folders`."""
     for path in (*reversed(folder.parents), folder):
-        if not path.is_dir():
-            try:
-                path.mkdir()
-                made.append(path)
-            except FileExistsError:
-                if not path.is_dir():
-                    raise InputError(Problem("it is a file, not a folder", "choose another name", str(path))) from None
+        if path.is_dir():
+            continue
+        try:
+            path.mkdir()
+            new_folders.append(path)
+        except FileExistsError:
+            if not path.is_dir():  # or else another process has just made it
+                raise InputError(Problem("it is a file, not a folder", "choose another name", str(path))) from None
 
 
-def _check(target: Path, inputs: list[Path], clobber: bool) -> None:
+def _check_target(target: Path, inputs: list[Path], clobber: bool) -> None:
     exists = target.exists()
     if not clobber and (exists or target.is_symlink()):
         raise InputError(Problem("it exists already", "choose another name", str(target)))
     if exists and not stat.S_ISREG(target.stat().st_mode):
         raise InputError(Problem("it exists, and is not a file", "choose another name", str(target)))
-    is_readable = target.suffix.lower() in (*TABLE_SUFFIXES, ".toml")
+
+    # A new table in a folder of inputs could be read as input next time, so it is refused like an old one.
+    could_be_input = target.suffix.lower() in (*TABLE_SUFFIXES, ".toml")
     for source in inputs:
-        if source.is_dir():
-            # A new table there could be read as input next time, so it is refused like an old one.
-            if is_readable and target.parent.exists() and target.parent.samefile(source):
-                raise InputError(Problem("this folder holds the input", "write to another", str(target.parent)))
-            if not (exists and any(_is_table_link(file, target) for file in source.iterdir())):
-                continue
-        elif not (exists and target.samefile(source)):
-            continue
-        raise InputError(Problem("it is an input, and is never overwritten", "write somewhere else", str(target)))
+        if could_be_input and source.is_dir() and target.parent.exists() and target.parent.samefile(source):
+            raise InputError(Problem("this folder holds the input", "write to another", str(target.parent)))
+        if exists and _is_input(target, source):
+            raise InputError(Problem("it is an input, and is never overwritten", "write somewhere else", str(target)))
 
 
-def _is_table_link(file: Path, target: Path) -> bool:
-    return file.is_symlink() and file.exists() and file.samefile(target)
+def _is_input(target: Path, source: Path) -> bool:
+    """Whether an existing file is this input, or is what a link in this folder of inputs points to."""
+    if not source.is_dir():
+        return target.samefile(source)
+    return any(file.is_symlink() and file.exists() and file.samefile(target) for file in source.iterdir())
 
 
-def _move_all(moves: list[tuple[Path, Path]], work: Path, made: list[Path]) -> None:
-    """Each old file is set aside until all new ones are in place, so that a failure or Ctrl-C can put it back."""
+def _move_all(moves: list[_FileMove], work: Path, new_folders: list[Path]) -> None:
+    """Move the files. Old ones wait in `work` until all are in place, so that a failure or Ctrl-C can put them back."""
     if len(moves) == 1:
-        _make_folder(moves[0][1].parent, made)
-        moves[0][0].replace(moves[0][1])
+        move = moves[0]
+        _make_folder(move.target.parent, new_folders)
+        move.staged.replace(move.target)
         return
+
     try:
-        for number, (file, target) in enumerate(moves):
-            _make_folder(target.parent, made)
-            if os.path.lexists(target):
-                target.replace(work / str(number))
-            file.replace(target)
+        for number, move in enumerate(moves):
+            _make_folder(move.target.parent, new_folders)
+            if os.path.lexists(move.target):
+                move.target.replace(work / str(number))
+            move.staged.replace(move.target)
     except BaseException:
-        for number, (file, target) in enumerate(moves):
+        for number, move in enumerate(moves):
             with suppress(OSError):
-                if os.path.lexists(work / str(number)):
-                    (work / str(number)).replace(target)
-                elif not file.exists():
-                    target.unlink()
+                _undo(move, old_file=work / str(number))
         raise
+
+
+def _undo(move: _FileMove, old_file: Path) -> None:
+    if os.path.lexists(old_file):
+        old_file.replace(move.target)
+    elif not move.staged.exists():  # it has moved, and replaced nothing
+        move.target.unlink()

@@ -18,28 +18,45 @@ from auction.files.cells.times import irish_text
 from auction.files.tables.columns import Choice, ColumnSpec, Kind, Number, TableSpec, Text, Whole, YesNo
 
 _SPARE_ROWS = 2_000  # beneath a table, with its drop-down lists
+_LONGEST_LIST = 255  # characters in a drop-down list, the most that Excel allows
+_INEXACT_IN_EXCEL = 10**15  # a whole number from here on would lose digits
 
 
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
-    """With a byte order mark where a name needs one, since Excel reads UTF-8 only then."""
-    rows = [list(columns), *zip(*(map(_csv_cell, values) for values in columns.values()), strict=True)]
+    """Write a table from its columns. A byte order mark is added if a name needs UTF-8, or Excel would misread it."""
+    cells = [map(_csv_cell, values) for values in columns.values()]
+    rows = [list(columns), *zip(*cells, strict=True)]
     is_ascii = all(cell.isascii() for row in rows for cell in row)
     with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as stream:
         csv.writer(stream, lineterminator="\n").writerows(rows)
 
 
 def _csv_cell(value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "" if value is None else neutralise(value) if isinstance(value, str) else decimal_text(value)
+    if isinstance(value, str):
+        return neutralise(value)
+    return decimal_text(value)
 
 
 def write_toml(path: Path, values: Mapping[str, Any], notes: Mapping[str, str]) -> None:
-    """A setting with no value is written as a comment, to show that it can be set."""
+    """Write a file of settings.
+
+    Args:
+        path: the file.
+        values: by setting. One with no value is written as a comment, to show that it can be set.
+        notes: a comment to go above some of them.
+    """
     lines = []
     for key, value in values.items():
-        lines += ["", f"# {notes[key]}"] if key in notes else []
-        lines.append(f"# {key} =" if value is None or value == "" else f"{key} = {_toml_value(value)}")
+        if key in notes:
+            lines += ["", f"# {notes[key]}"]
+        if value is None or value == "":
+            lines.append(f"# {key} =")
+        else:
+            lines.append(f"{key} = {_toml_value(value)}")
     path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
 
 
@@ -65,42 +82,78 @@ def new_workbook(target: Path | BytesIO) -> Iterator[Any]:
 def add_table(
     book: Any, spec: TableSpec, columns: Mapping[str, Sequence[Any]], lists: Mapping[str, str] | None = None
 ) -> None:
-    """A sheet for a table. `lists` gives, for some columns, the range of cells that holds their choices."""
-    sheet, declared = book.add_worksheet(spec.name), {column.name: column for column in spec.columns}
-    bold, as_text = _heading_format(book), book.add_format({"num_format": "@"})
+    """Add a sheet for a table.
+
+    Args:
+        book: an XlsxWriter workbook.
+        spec: gives the sheet's name, and each column's note and allowed values.
+        columns: the values, by heading.
+        lists: for some columns, the range of cells that holds their choices.
+    """
+    sheet = book.add_worksheet(spec.name)
     sheet.freeze_panes(1, 0)
+    declared = {column.name: column for column in spec.columns}
+    lists = lists or {}
+    heading_format = _heading_format(book)
+    text_format = book.add_format({"num_format": "@"})  # so that 007 or 1-2 stays as it is typed
+
     for position, (name, values) in enumerate(columns.items()):
         column = declared.get(name)
-        longest = max((len(str(value)) for value in values if isinstance(value, str | date)), default=0)
-        is_text = column and isinstance(column.kind, Text)  # so that 007 or 1-2 stays as it is typed
-        sheet.set_column(position, position, min(40, max(10, len(name), longest) + 2), as_text if is_text else None)
-        sheet.write_string(0, position, name, bold)
+        sheet.set_column(position, position, _width(name, values), text_format if _holds_text(column) else None)
+        sheet.write_string(0, position, name, heading_format)
         for row, value in enumerate(values, 1):
             _write(sheet, row, position, value)
-        if column and column.note:
+        if column is None:
+            continue
+
+        if column.note:
             sheet.write_comment(0, position, column.note, {"x_scale": 2})
-        source = (lists or {}).get(name)
-        if column and (check := {"validate": "list", "source": source} if source else _validation(column.kind)):
-            sheet.data_validation(1, position, len(values) + _SPARE_ROWS, position, check)
+        validation = {"validate": "list", "source": lists[name]} if name in lists else _validation(column.kind)
+        if validation:
+            sheet.data_validation(1, position, len(values) + _SPARE_ROWS, position, validation)
+
+
+def _width(heading: str, values: Sequence[Any]) -> int:
+    """A column's width, in characters."""
+    longest = max((len(str(value)) for value in values if isinstance(value, str | date)), default=0)
+    return min(40, max(10, len(heading), longest) + 2)
+
+
+def _holds_text(column: ColumnSpec | None) -> bool:
+    return column is not None and isinstance(column.kind, Text)
 
 
 def add_settings(book: Any, name: str, values: Mapping[str, Any], declared: Sequence[ColumnSpec] = ()) -> Any:
-    """A sheet with a row for each setting: its name, its value and a note."""
-    sheet, columns = book.add_worksheet(name), {column.name: column for column in declared}
+    """Add a sheet with a row for each setting: its name, its value and a note. Returns the sheet.
+
+    Args:
+        book: an XlsxWriter workbook.
+        name: of the sheet.
+        values: by setting. A list is written in one cell.
+        declared: gives the notes and allowed values of some settings.
+    """
+    sheet = book.add_worksheet(name)
     sheet.set_column(0, 1, 24)
     sheet.set_column(2, 2, 70)
     sheet.write_row(0, 0, ("setting", "value", "note"), _heading_format(book))
-    left, as_text = book.add_format({"align": "left"}), book.add_format({"num_format": "@"})
+    columns = {column.name: column for column in declared}
+    left_aligned = book.add_format({"align": "left"})
+    text_format = book.add_format({"num_format": "@"})
+
     for row, (key, value) in enumerate(values.items(), 1):
         column = columns.get(key)
-        is_text = isinstance(value, list) or (column and isinstance(column.kind, Text))
         sheet.write_string(row, 0, key)
-        value = ", ".join(map(str, value)) if isinstance(value, list) else value
-        _write(sheet, row, 1, value, as_text if is_text else left)
-        if column:
-            sheet.write_string(row, 2, column.note)
-            if check := _validation(column.kind):
-                sheet.data_validation(row, 1, row, 1, check)
+        if isinstance(value, list):
+            _write(sheet, row, 1, ", ".join(map(str, value)), text_format)
+        else:
+            _write(sheet, row, 1, value, text_format if _holds_text(column) else left_aligned)
+        if column is None:
+            continue
+
+        sheet.write_string(row, 2, column.note)
+        validation = _validation(column.kind)
+        if validation:
+            sheet.data_validation(row, 1, row, 1, validation)
     return sheet
 
 
@@ -109,7 +162,7 @@ def _heading_format(book: Any) -> Any:
 
 
 def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
-    """Never `sheet.write`, which would make a formula or a link of a user's text."""
+    """Write one cell. Never by `sheet.write`, which would make a formula or a link of a user's text."""
     if value is None or value == "":
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, bool):
@@ -118,18 +171,23 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> 
         write_text(sheet, row, column, irish_text(value), style)
     elif isinstance(value, str | date):
         write_text(sheet, row, column, str(value), style)
-    elif isinstance(value, int) and abs(value) >= 10**15:
+    elif isinstance(value, int) and abs(value) >= _INEXACT_IN_EXCEL:
         sheet.write_string(row, column, str(value), style)
     else:
         sheet.write_number(row, column, float(value), style)
 
 
 def _validation(kind: Kind) -> dict[str, Any] | None:
+    """What Excel should allow in a cell of this kind, as XlsxWriter takes it. None for anything."""
     if isinstance(kind, YesNo):
         return {"validate": "list", "source": ["yes", "no"]}
-    if isinstance(kind, Choice) and len(",".join(kind.choices)) <= 255:  # the most that Excel allows
+    if isinstance(kind, Choice) and len(",".join(kind.choices)) <= _LONGEST_LIST:
         return {"validate": "list", "source": list(kind.choices)}
     if isinstance(kind, Number) and kind.least is not None and kind.most is not None:
-        bounds = {"minimum": float(kind.least), "maximum": float(kind.most)}
-        return {"validate": "integer" if isinstance(kind, Whole) else "decimal", "criteria": "between", **bounds}
+        return {
+            "validate": "integer" if isinstance(kind, Whole) else "decimal",
+            "criteria": "between",
+            "minimum": float(kind.least),
+            "maximum": float(kind.most),
+        }
     return None

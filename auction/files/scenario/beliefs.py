@@ -6,8 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from auction.domain.bidders.beliefs import CHANCES, Belief, Beliefs, Triangle
+from auction.domain.bidders.beliefs import Belief, Beliefs, Triangle
 from auction.domain.bidders.selectors import SELECTORS, chosen, names_in, unknown_names
+from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
 from auction.files import limits
 from auction.files.formats.grid import TableSource, grid
@@ -76,60 +77,114 @@ COMMON_SPREAD = ColumnSpec(
 
 
 def is_study(home: Source) -> bool:
-    return home.holds(STUDY_SHEET) if home.workbook else (home.path / STUDY_FILE).is_file()
+    """Whether a folder or a workbook holds a study's settings."""
+    if home.workbook:
+        return home.holds(STUDY_SHEET)
+    return (home.path / STUDY_FILE).is_file()
 
 
 def study_settings(home: Source, log: ProblemLog) -> Settings:
-    sheet = home.find(STUDY_SHEET, log) if home.workbook else None
-    return from_sheet(grid(sheet, STUDY_SHEET), log) if sheet else read_toml(home.path / STUDY_FILE, log)
+    """Read the settings of the study in a folder or a workbook, noting faults in the log."""
+    if home.workbook:
+        sheet = home.find(STUDY_SHEET, log)
+        if sheet:
+            return from_sheet(grid(sheet, STUDY_SHEET), log)
+    return read_toml(home.path / STUDY_FILE, log)
 
 
 def central_case(scenario: Scenario, home: Source, log: ProblemLog) -> Scenario:
-    """Where a folder or a workbook is a study of its own offers, its beliefs say what rivals ask."""
+    """The scenario with rivals' offers as they are believed likeliest, if its home is a study of these very offers.
+
+    Args:
+        scenario: as its tables give it. It is returned unchanged if there is no such study.
+        home: the folder or workbook that it came from.
+        log: takes the problems.
+    """
     if not (home.holds(BELIEFS) and is_study(home)):
         return scenario
     settings = study_settings(home, log)
-    if settings.values.keys() & {"scenario", "synthetic"}:
+    if "scenario" in settings.values or "synthetic" in settings.values:  # the study is of another auction
         return scenario
+
     beliefs = read_beliefs(home.find(BELIEFS, log), settings, scenario)
     log.raise_errors()
     return replace(beliefs.central(scenario), warnings=tuple(log.warnings))
 
 
 def read_bidder(settings: Settings, scenario: Scenario) -> str:
-    """The participant whose study it is, as the offers spell it."""
-    name = settings.get(BIDDER.name, BIDDER.kind, "")
-    known = sorted({unit.participant for unit in scenario.units.values()} - {""})
-    found = [one for one in known if one == name] or [one for one in known if one.casefold() == name.casefold()]
-    if name and not found:
-        settings.error(BIDDER.name, f"unknown participant '{name}'", settings.log.suggest(name, known))
-    return found[0] if found else ""
+    """The participant whose study it is, as the scenario's offers spell it. Empty if the settings name none."""
+    name: str = settings.get(BIDDER.name, BIDDER.kind, "")
+    participants = sorted({unit.participant for unit in scenario.units.values()} - {""})
+    if not name or name in participants:
+        return name
+    for participant in participants:
+        if participant.casefold() == name.casefold():
+            return participant
+    settings.error(BIDDER.name, f"unknown participant '{name}'", settings.log.suggest(name, participants))
+    return ""
 
 
 def read_beliefs(source: TableSource | None, settings: Settings, scenario: Scenario) -> Beliefs:
-    """`settings` are the study's. Faults go to their log."""
-    table, bidder = read_table(source, BELIEFS, settings.log), read_bidder(settings, scenario)
+    """Read a table of beliefs.
+
+    Args:
+        source: the table, or None if it is missing.
+        settings: the study's. Faults go to their log.
+        scenario: the auction whose units the beliefs select.
+    """
+    table = read_table(source, BELIEFS, settings.log)
+    bidder = read_bidder(settings, scenario)
     rivals = [pair for pair in scenario.pairs if not bidder or pair.unit.participant != bidder]
-    rows = []
-    for index, row in enumerate(table.records() if table.ok else ()):
-        where = {key: names for key in SELECTORS if (names := names_in(row[key] or ""))}
-        for key, message, cure in (unknown := list(unknown_names(where, scenario))):
-            table.error(index, key, message, cure)
-        if not unknown and not any(map(chosen(where, scenario.areas), rivals)):
+
+    beliefs = []
+    if table.ok:
+        for index, row in enumerate(table.records()):
+            beliefs.append(_belief(table, index, row, scenario, rivals))
+    common_spread = settings.get(COMMON_SPREAD.name, COMMON_SPREAD.kind, COMMON_SPREAD.default)
+    return Beliefs(tuple(beliefs), bidder, common_spread)
+
+
+def _belief(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenario, rivals: list[Pair]) -> Belief:
+    where = {}
+    for selector in SELECTORS:
+        names = names_in(row[selector] or "")
+        if names:
+            where[selector] = names
+
+    unknown = list(unknown_names(where, scenario))
+    for column, message, cure in unknown:
+        table.error(index, column, message, cure)
+    if not unknown:
+        is_selected = chosen(where, scenario.areas)
+        if not any(is_selected(pair) for pair in rivals):
             table.error(index, None, "this belief matches no rival's unit", "loosen its selectors, or delete the row")
-        rows.append(Belief(where, _prices(table, index, row, scenario), *(row[chance] for chance in CHANCES)))
-    return Beliefs(tuple(rows), bidder, settings.get(COMMON_SPREAD.name, COMMON_SPREAD.kind, COMMON_SPREAD.default))
+
+    return Belief(
+        where=where,
+        price=_prices(table, index, row, scenario),
+        takes_part=row["takes_part"],
+        inflexible=row["inflexible"],
+        exempt=row["exempt"],
+    )
 
 
 def _prices(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenario) -> Triangle | None:
-    low, likely, high = (row[name] for name in Triangle._fields)
+    """A row's range of prices. A blank end is the likely price."""
+    low = row["low"]
+    likely = row["likely"]
+    high = row["high"]
     if likely is None:
         if low is not None or high is not None:
             table.error(index, "likely", "a range needs a likely price", "give one, or clear low and high")
         return None
-    span = Triangle(likely if low is None else low, likely, likely if high is None else high)
-    if list(span) != sorted(span):
+
+    if low is None:
+        low = likely
+    if high is None:
+        high = likely
+    _, top_of_demand = scenario.curve.corners[0]
+    if not low <= likely <= high:
         table.error(index, "likely", "the likely price is not between low and high", "put the three in order")
-    elif 0 < span.high < 500 and scenario.curve.corners[0][1] >= 100 * span.high:
+    elif 0 < high < 500 and top_of_demand >= 100 * high:
         table.warn(index, "high", "these prices are far below the demand curve", "give euro per MW, and not per kW")
-    return span
+    return Triangle(low, likely, high)

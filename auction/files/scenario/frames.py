@@ -15,7 +15,7 @@ from auction.files.formats.settings import Settings
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build
 from auction.files.scenario.tables import TABLES, columns_of, settings_of
-from auction.files.tables.columns import Number, Whole, YesNo
+from auction.files.tables.columns import Kind, Number, Whole, YesNo
 from auction.files.tables.renaming import as_written
 
 if TYPE_CHECKING:
@@ -29,46 +29,76 @@ def replaced(
     constraints: TableSource | None,
     settings: Mapping[str, Any],
 ) -> Scenario:
-    """The tables that stay are read again as they were typed, so a new exchange rate or cap applies to them."""
-    kept = settings_of(scenario) if scenario else {}
-    given = Settings(kept | dict(settings), None, ProblemLog())
-    given.check_format()
+    """A scenario with some of its tables or settings replaced.
+
+    The tables that stay are read again as they were typed, so a new exchange rate or cap applies to them.
+
+    Args:
+        scenario: the one to start from. With None, `offers` and `demand` must be given.
+        offers: a new table, or None to keep the scenario's.
+        demand: likewise.
+        constraints: likewise.
+        settings: those that change.
+    """
+    kept_settings = settings_of(scenario) if scenario else {}
+    all_settings = Settings(kept_settings | dict(settings), None, ProblemLog())
+    all_settings.check_format()
     if scenario is None:
-        for name, table in (("offers", offers), ("demand", demand)):
-            if table is None:
-                given.error(None, f"no {name}", "give a DataFrame")
-        return build(offers, demand, constraints, given)
-    new = {"offers": offers, "demand": demand, "constraints": constraints}
-    tables = [as_grid(scenario, name) if table is None else table for name, table in new.items()]
+        if offers is None:
+            all_settings.error(None, "no offers", "give a DataFrame")
+        if demand is None:
+            all_settings.error(None, "no demand", "give a DataFrame")
+        return build(offers, demand, constraints, all_settings)
+
+    given = {"offers": offers, "demand": demand, "constraints": constraints}
+    tables = {name: as_grid(scenario, name) if table is None else table for name, table in given.items()}
     with as_written():
-        found = build(tables[0], tables[1], tables[2], given)
-    earlier = {read.table: read for read in scenario.tables_read}
-    reads = [earlier.get(read.table) if new[read.table] is None else read for read in found.tables_read]
-    return replace(found, tables_read=tuple(filter(None, reads)))
+        rebuilt = build(tables["offers"], tables["demand"], tables["constraints"], all_settings)
+
+    # A table that stays keeps the record of how the user's own file was read.
+    earlier_reads = {read.table: read for read in scenario.tables_read}
+    reads = []
+    for read in rebuilt.tables_read:
+        if given[read.table] is not None:
+            reads.append(read)
+        elif read.table in earlier_reads:
+            reads.append(earlier_reads[read.table])
+    return replace(rebuilt, tables_read=tuple(reads))
 
 
 def as_grid(scenario: Scenario, table: str) -> Grid:
     """One of a scenario's tables, as `replaced` takes it."""
     columns = columns_of(scenario, table)
-    rows = zip(*(map(python_cell, values) for values in columns.values()), strict=True)
+    cells = [map(python_cell, values) for values in columns.values()]
+    rows = zip(*cells, strict=True)
     return Grid(frame_label(TABLES[table]), [list(columns), *rows], PYTHON, is_ours=True)
 
 
 def to_frame(scenario: Scenario, table: str) -> DataFrame:
+    """One of a scenario's tables, as a DataFrame that reads back the same."""
     from pandas import DataFrame, Series
 
     kinds = {column.name: column.kind for column in TABLES[table].columns}
     series = {}
     for name, values in columns_of(scenario, table).items():
-        kind = kinds[name]
-        if isinstance(kind, Number) and not isinstance(kind, Whole):
-            # Floats hold all that a file can. A price worked out in code, such as a third, stays a fraction.
-            dtype = "float64" if all(map(_is_float, values)) else "object"
-        else:
-            dtype = "int64" if isinstance(kind, Whole) else "bool" if isinstance(kind, YesNo) else "str"
-        series[name] = Series(values, dtype=dtype)
+        series[name] = Series(values, dtype=_dtype(kinds[name], values))
     return DataFrame(series)
 
 
-def _is_float(number: Fraction | None) -> bool:
-    return number is None or getattr(numeral(float(number)), "with_point", None) == number
+def _dtype(kind: Kind, values: list[Any]) -> str:
+    if isinstance(kind, Whole):
+        return "int64"
+    if isinstance(kind, Number):
+        # Floats hold all that a file can. A price worked out in code, such as a third, stays a fraction.
+        return "float64" if all(map(_survives_as_float, values)) else "object"
+    if isinstance(kind, YesNo):
+        return "bool"
+    return "str"
+
+
+def _survives_as_float(number: Fraction | None) -> bool:
+    """Whether the nearest float would be read back as exactly this number."""
+    if number is None:
+        return True
+    read_back = numeral(float(number))
+    return getattr(read_back, "with_point", None) == number

@@ -6,6 +6,7 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -20,10 +21,10 @@ from auction.files.cells.cell import shown
 from auction.files.formats.grid import name_key
 from auction.files.formats.settings import FORMAT, Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Choice, Number, Text, YesNo
+from auction.files.tables.columns import Choice, Kind, Number, Text, YesNo
 
 PROSE = Text(longest=20_000)
-_KINDS = {
+_KINDS: dict[str, Kind] = {
     "name": Text(),
     "description": PROSE,
     "source": PROSE,
@@ -34,6 +35,7 @@ _KINDS = {
 
 
 def bundled_rule_sets() -> list[str]:
+    """The names of the rule sets that ship with the product."""
     return list(_bundled())
 
 
@@ -51,45 +53,70 @@ def _bundled_rule_set(name: str) -> RuleSet:
 
 
 def is_bundled(rules: RuleSet) -> bool:
+    """Whether this is one of the bundled rule sets, unchanged."""
     return rules.name in _bundled() and rules == _bundled_rule_set(rules.name)
 
 
 def rule_set(rules: str | os.PathLike[str] | RuleSet, *, beside: Path | None = None) -> RuleSet:
-    """A bundled rule set by name, or one from a file. A relative path starts from `beside`, if that is given."""
+    """Find a rule set.
+
+    Args:
+        rules: the name of a bundled one, the path of a file, or a rule set, which is returned as it is.
+        beside: the folder from which a relative path starts. By default the current one.
+    """
     if isinstance(rules, RuleSet):
         return rules
     if not isinstance(rules, str | os.PathLike):
         raise InputError(Problem(f"unknown rule set {shown(rules)}", suggest("", _bundled())))
+
+    if isinstance(rules, str):
+        for name in _bundled():
+            if name_key(name) == name_key(rules):
+                return _bundled_rule_set(name)
+
     text = os.fspath(rules)
-    if isinstance(rules, str) and (named := [name for name in _bundled() if name_key(name) == name_key(text)]):
-        return _bundled_rule_set(named[0])
+    folder = beside or Path()
     for spelling in (text, text.replace("\\", "/"), f"{text}.toml"):
-        path = _in_any_case((beside or Path()) / spelling)
+        path = _in_any_case(folder / spelling)
         if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
-            log = ProblemLog()
-            settings = read_toml(path, log)
-            if settings.is_read and not settings.values:
-                settings.error(None, "it is empty", 'give at least tier_by, such as tier_by = "duration"')
-            found = own_rule_set(settings, path.stem)
-            log.raise_errors()
-            return found
+            return _from_file(path)
+
     if text.lower().endswith(".toml"):
-        raise InputError(Problem(f"no rule-set file '{(beside or Path()) / text}'", "check its path"))
-    cure = suggest(text, _bundled())
-    listed = f" The rule sets are {', '.join(_bundled())}" if cure.endswith("?") else ""
-    raise InputError(Problem(f"unknown rule set {shown(text)}", f"{cure}{listed}, or give a .toml file"))
+        raise InputError(Problem(f"no rule-set file '{folder / text}'", "check its path"))
+    raise InputError(Problem(f"unknown rule set {shown(text)}", _cure_for_unknown(text)))
+
+
+def _cure_for_unknown(name: str) -> str:
+    """The nearest bundled name if one is near, and in any case all of them."""
+    names = ", ".join(_bundled())
+    nearest = get_close_matches(name.casefold()[:200], _bundled(), n=1)
+    if nearest:
+        return f"did you mean '{nearest[0]}'? The rule sets are {names}, or give a .toml file"
+    return f"use one of {names}, or give a .toml file"
+
+
+def _from_file(path: Path) -> RuleSet:
+    log = ProblemLog()
+    settings = read_toml(path, log)
+    if settings.is_read and not settings.values:
+        settings.error(None, "it is empty", 'give at least tier_by, such as tier_by = "duration"')
+    rules = own_rule_set(settings, path.stem)
+    log.raise_errors()
+    return rules
 
 
 def _in_any_case(path: Path) -> Path:
-    """A scenario made on Windows may name its file in another letter case."""
+    """The file of this name in any letter case, as a scenario made on Windows may have named it."""
     with suppress(OSError, ValueError):
         if not path.exists():
-            found = [file for file in path.parent.iterdir() if file.name.casefold() == path.name.casefold()]
-            return found[0] if len(found) == 1 else path
+            namesakes = [file for file in path.parent.iterdir() if file.name.casefold() == path.name.casefold()]
+            if len(namesakes) == 1:
+                return namesakes[0]
     return path
 
 
 def reading(name: str) -> Reading:
+    """The reading of this name, in any letter case."""
     for known in READINGS:
         if known == str(name).strip().casefold():
             return known
@@ -109,7 +136,10 @@ def own_rule_set(settings: Settings, default_name: str) -> RuleSet:
 def _from_settings(settings: Settings, default_name: str) -> RuleSet:
     settings.allow(*_KINDS, "tier_bounds")
     defaults = RuleSet(default_name)
-    values = {key: settings.get(key, kind, getattr(defaults, key)) for key, kind in _KINDS.items()}  # type: ignore[arg-type]
+    values = {}
+    for key, kind in _KINDS.items():
+        values[key] = settings.get(key, kind, getattr(defaults, key))
+
     rules = RuleSet(**values, tier_bounds=_bounds(settings))
     if rules.tier_bounds and rules.tier_by != "duration":
         settings.error("tier_bounds", "tier_bounds has no effect", 'delete it, or set tier_by = "duration"')
@@ -117,19 +147,30 @@ def _from_settings(settings: Settings, default_name: str) -> RuleSet:
 
 
 def _bounds(settings: Settings) -> tuple[int, ...]:
-    given = settings.values.get("tier_bounds", [])
-    if isinstance(given, str):  # a sheet's cell: "3, 5, 7"
-        given = [
-            int(part) if re.fullmatch(r"[0-9]{1,3}", part) else part for part in re.findall(r"[^\s,;\[\]]+", given)
-        ]
-    bounds = given if isinstance(given, list) else [given]
-    are_years = all(type(bound) in (int, float, Fraction) and bound in range(1, MOST_YEARS + 1) for bound in bounds)
-    if are_years and bounds == sorted(set(bounds)):
+    """The longest duration in each tier but the last."""
+    bounds = _as_list(settings.values.get("tier_bounds", []))
+    if all(map(_is_duration, bounds)) and bounds == sorted(set(bounds)):
         return tuple(map(int, bounds))
     cure = f"list whole years from 1 to {MOST_YEARS}, rising, such as [3, 5, 7]"
     settings.error("tier_bounds", "tier_bounds is not a rising list of durations", cure)
     return ()
 
 
+def _as_list(value: Any) -> list[Any]:
+    """A setting as a list, whether it is one, or a single value, or a sheet's cell such as "3, 5, 7"."""
+    if isinstance(value, list):
+        return value
+    if not isinstance(value, str):
+        return [value]
+    parts = re.findall(r"[^\s,;\[\]]+", value)
+    return [int(part) if re.fullmatch(r"[0-9]{1,3}", part) else part for part in parts]
+
+
+def _is_duration(value: Any) -> bool:
+    return type(value) in (int, float, Fraction) and value in range(1, MOST_YEARS + 1)
+
+
 def to_settings(rules: RuleSet) -> dict[str, Any]:
-    return {"format": FORMAT, **{key: getattr(rules, key) for key in _KINDS}, "tier_bounds": list(rules.tier_bounds)}
+    """A rule set as its file or sheet holds it."""
+    values = {key: getattr(rules, key) for key in _KINDS}
+    return {"format": FORMAT, **values, "tier_bounds": list(rules.tier_bounds)}

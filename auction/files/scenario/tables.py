@@ -263,32 +263,51 @@ TABLES = {spec.name: spec for spec in (OFFERS, CONSTRAINTS, DEMAND)}
 
 def columns_of(scenario: Scenario, table: str) -> dict[str, list[Any]]:
     """One of a scenario's tables as it would be typed: MW and prices as fractions, sterling offers in sterling."""
-
-    def local(unit: offers.Unit, price: Fraction | None) -> Fraction | None:
-        return None if price is None else scenario.local_price(unit, price)
-
-    rows: list[tuple[Any, ...]]
     if table == "offers":
-        rows = [
-            (u.name, u.area, _mw(p.kw), local(u, p.price), p.flexible, p.years, p.exempt, p.kind,
-             p.clean, u.currency, u.participant, u.technology, local(u, p.cost), local(u, u.price_cap))
-            for p in scenario.pairs
-            for u in (p.unit,)
-        ]  # fmt: skip
-    elif table == "constraints":
-        rows = [
-            (a.name, a.parent, _mw(a.required_kw), _mw(a.maximum_kw), a.shortfall_price, a.excess_price)
-            for a in scenario.areas
-        ]
-    else:
-        rows = [(_mw(kw), price) for kw, price in scenario.curve.corners]
-    names = [column.name for column in TABLES[table].columns if column.name not in ("cumulative_mw", "awarded_mw")]
-    columns = {name: [row[position] for row in rows] for position, name in enumerate(names)}
-    unused = {name for name in ("cost", "unit_price_cap") if all(cell is None for cell in columns.get(name, ()))}
-    return {name: cells for name, cells in columns.items() if name not in unused}
+        return _offer_columns(scenario)
+    if table == "constraints":
+        return {
+            "area": [area.name for area in scenario.areas],
+            "parent": [area.parent for area in scenario.areas],
+            "required_mw": [_mw(area.required_kw) for area in scenario.areas],
+            "maximum_mw": [_mw(area.maximum_kw) for area in scenario.areas],
+            "shortfall_price": [area.shortfall_price for area in scenario.areas],
+            "excess_price": [area.excess_price for area in scenario.areas],
+        }
+    return {
+        "mw": [_mw(kw) for kw, _ in scenario.curve.corners],
+        "price": [price for _, price in scenario.curve.corners],
+    }
+
+
+def _offer_columns(scenario: Scenario) -> dict[str, list[Any]]:
+    def local(pair: offers.Pair, price: Fraction | None) -> Fraction | None:
+        return None if price is None else scenario.local_price(pair.unit, price)
+
+    pairs = scenario.pairs
+    columns: dict[str, list[Any]] = {
+        "unit": [pair.unit.name for pair in pairs],
+        "area": [pair.unit.area for pair in pairs],
+        "mw": [_mw(pair.kw) for pair in pairs],
+        "price": [local(pair, pair.price) for pair in pairs],
+        "flexible": [pair.flexible for pair in pairs],
+        "years": [pair.years for pair in pairs],
+        "exempt": [pair.exempt for pair in pairs],
+        "kind": [pair.kind for pair in pairs],
+        "clean": [pair.clean for pair in pairs],
+        "currency": [pair.unit.currency for pair in pairs],
+        "participant": [pair.unit.participant for pair in pairs],
+        "technology": [pair.unit.technology for pair in pairs],
+    }
+    if any(pair.cost is not None for pair in pairs):
+        columns["cost"] = [local(pair, pair.cost) for pair in pairs]
+    if any(pair.unit.price_cap is not None for pair in pairs):
+        columns["unit_price_cap"] = [local(pair, pair.unit.price_cap) for pair in pairs]
+    return columns
 
 
 def settings_of(scenario: Scenario) -> dict[str, Any]:
+    """A scenario's settings, by name."""
     return {column.name: getattr(scenario, column.name) for column in SETTINGS}
 
 

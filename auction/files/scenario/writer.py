@@ -25,14 +25,17 @@ _RULES_FILE = "rules.toml"
 def is_new_workbook(path: Path) -> bool:
     """Whether to write a workbook at this path, rather than a folder. Raises if it can be neither."""
     suffix = path.suffix.lower()
-    if suffix in TABLE_SUFFIXES and suffix != ".xlsx":
+    is_workbook = suffix == ".xlsx"
+    if suffix in TABLE_SUFFIXES and not is_workbook:
         raise InputError(Problem(f"cannot write a {suffix} file", "give a folder, or an .xlsx file", str(path)))
-    if os.path.isdir(path) and suffix != ".xlsx" and os.access(path, os.R_OK):  # noqa: PTH112 - never raises
+
+    is_readable_folder = os.path.isdir(path) and os.access(path, os.R_OK)  # noqa: PTH112 - never raises
+    if is_readable_folder and not is_workbook:
         if any(not file.name.startswith(".") for file in path.iterdir()):
             raise InputError(Problem("it exists already, and is not empty", "choose another name", str(path)))
     elif os.path.lexists(path):
         raise InputError(Problem("it exists already", "choose another name", str(path)))
-    return suffix == ".xlsx"
+    return is_workbook
 
 
 def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
@@ -51,22 +54,27 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 
 def workbook_bytes(scenario: Scenario) -> bytes:
-    with templates.new_workbook(data := BytesIO()) as book:
+    """A scenario as the bytes of a workbook."""
+    data = BytesIO()
+    with templates.new_workbook(data) as book:
         add_scenario_sheets(book, scenario)
     return data.getvalue()
 
 
 def add_scenario_sheets(book: Any, scenario: Scenario) -> None:
     """Add offers, constraints, demand, settings and, for a rule set of the user's own, rules to an XlsxWriter book."""
-    areas = f"=constraints!$A$2:$A${limits.AREAS + 1}"
-    lists = {"offers": {"area": areas}, "constraints": {"parent": areas}}
+    area_names = f"=constraints!$A$2:$A${limits.AREAS + 1}"
+    lists = {"offers": {"area": area_names}, "constraints": {"parent": area_names}}
     for name, spec in TABLES.items():
         templates.add_table(book, spec, _table(scenario, name), lists.get(name))
+
     settings = _settings(scenario, RULES_SHEET.name)
     sheet = templates.add_settings(book, "settings", settings, SETTINGS)
-    row = list(settings).index("rules") + 1
+    rules_row = list(settings).index("rules") + 1
+    # The list only suggests, since the cell may name a file.
     choices = {"validate": "list", "source": rule_sets.bundled_rule_sets(), "show_error": False}
-    sheet.data_validation(row, 1, row, 1, choices)
+    sheet.data_validation(rules_row, 1, rules_row, 1, choices)
+
     if not rule_sets.is_bundled(scenario.rules):
         templates.add_settings(book, RULES_SHEET.name, rule_sets.to_settings(scenario.rules))
 
@@ -79,5 +87,6 @@ def _table(scenario: Scenario, name: str) -> dict[str, list[Any]]:
 
 
 def _settings(scenario: Scenario, own_rules: str) -> dict[str, Any]:
+    """The settings to write. `own_rules` is the file or sheet that will hold a rule set that is not bundled."""
     rules = scenario.rules.name if rule_sets.is_bundled(scenario.rules) else own_rules
     return {"format": FORMAT, **settings_of(scenario), "rules": rules}

@@ -1,0 +1,160 @@
+"""From the constraints table to a tree of areas, net of earlier awards."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from auction.domain.areas import Area
+from auction.domain.money import mw
+from auction.domain.words import listed, megawatts
+from auction.files import limits
+from auction.files.cells.cell import shown
+from auction.files.cells.values import NOTHING
+from auction.files.tables.headings import heading
+from auction.files.tables.renaming import IGNORE, option
+from auction.files.tables.table import ReadTable
+
+AREA_WITHOUT_OFFERS = "area-without-offers"  # the code of a warning
+_LABELS = {"level", "id", "code", "no", "number", "rank", "order", "yr", "version"}  # figures that are not quantities
+
+
+class AreasRead(NamedTuple):
+    """What the constraints table holds."""
+
+    areas: tuple[Area, ...] | None  # None if not even their names could be read
+    ancestors: dict[int, set[int]]  # the areas around each inner area, all by their index in the table
+
+
+def read_areas(table: ReadTable) -> AreasRead:
+    """The areas of a constraints table. Faults go to its log."""
+    if not table.has("area") or (not table.ok and not len(table)):
+        return AreasRead(None, {})
+
+    _check_requirements_were_read(table)
+    indexes = _indexes_by_name(table)
+    parents = _parents(table, indexes)
+    _check_awards(table, parents)
+    areas = tuple(_area(table, index, parents) for index in indexes.values())
+    return AreasRead(areas, _ancestors(table, parents))
+
+
+def check_served(table: ReadTable, read: AreasRead, offered_in: set[str | None]) -> None:
+    """Warn of a requirement with no offers. It is often a totals row, or an area whose inner ones lack their parent.
+
+    Args:
+        table: the constraints, which have no errors.
+        read: what `read_areas` made of them.
+        offered_in: the areas that the offers name.
+    """
+    areas = read.areas or ()
+    served = set()
+    for index, area in enumerate(areas):
+        if area.name in offered_in:
+            served.add(index)
+            served.update(read.ancestors.get(index, ()))
+
+    for index, area in enumerate(areas):
+        if area.required_kw and index not in served:
+            message = f"no offer lies in {shown(area.name)}, so it will end short"
+            table.warn(index, "area", message, code=AREA_WITHOUT_OFFERS)
+
+
+def _check_requirements_were_read(table: ReadTable) -> None:
+    """Refuse a table with no requirements if a column that was not read may hold them."""
+    if not table.header or table.has("required_mw"):
+        return
+    suspects = [text for text in table.unread_figures if _LABELS.isdisjoint(heading(text).stem)]
+    if not suspects and not table.has("maximum_mw"):
+        suspects = list(table.header.unread.values())
+    if not suspects:
+        return
+
+    suspect = suspects[0]
+    cure = (
+        f"if {shown(suspect)} is that column, say so by {option(table.spec.name, suspect, 'required_mw')}"
+        f"; or if there are no requirements, ={IGNORE}"
+    )
+    table.error(None, None, "no column 'required_mw', so every requirement would be 0", cure)
+
+
+def _indexes_by_name(table: ReadTable) -> dict[str, int]:
+    """Each area's index in the table, by its case-folded name."""
+    indexes: dict[str, int] = {}
+    for index, name in enumerate(table["area"]):
+        if name is None:
+            continue
+        first = indexes.setdefault(name.casefold(), index)
+        if first != index:
+            message = f"area {shown(name)} is also in row {table.row(first)}"
+            table.error(index, "area", message, "give each area one row")
+    return indexes
+
+
+def _parents(table: ReadTable, indexes: dict[str, int]) -> dict[int, int]:
+    """The parent of each inner area, both by their index in the table."""
+    parents = {}
+    for index, name in enumerate(table["parent"]):
+        if name is None:
+            continue
+        if name.casefold() in indexes:
+            parents[index] = indexes[name.casefold()]
+        elif name.casefold() not in NOTHING:
+            names = [table["area"][known] for known in indexes.values()]
+            table.error(index, "parent", f"unknown area {shown(name)}", table.log.suggest(name, names))
+    return parents
+
+
+def _area(table: ReadTable, index: int, parents: dict[int, int]) -> Area:
+    required_kw = table["required_mw"][index] or 0
+    maximum_kw = table["maximum_mw"][index]
+    awarded_kw = table["awarded_mw"][index] or 0
+    if maximum_kw is not None and maximum_kw < required_kw:
+        table.warn(index, "maximum_mw", "the maximum is below the requirement, so one of them will be violated")
+
+    return Area(
+        name=table["area"][index],
+        parent=table["area"][parents[index]] if index in parents else None,
+        required_kw=max(0, required_kw - awarded_kw),
+        maximum_kw=None if maximum_kw is None else max(0, maximum_kw - awarded_kw),
+        shortfall_price=table["shortfall_price"][index],
+        excess_price=table["excess_price"][index],
+    )
+
+
+def _check_awards(table: ReadTable, parents: dict[int, int]) -> None:
+    """Warn where an area's earlier awards are less than those of the areas inside it, which they should include."""
+    awarded_kw = [kw or 0 for kw in table["awarded_mw"]]
+    children: dict[int, list[int]] = {}
+    for index, parent in parents.items():
+        children.setdefault(parent, []).append(index)
+
+    for parent, inner in children.items():
+        inner_kw = sum(awarded_kw[index] for index in inner)
+        if inner_kw > awarded_kw[parent]:
+            names = listed(shown(table["area"][index]) for index in inner if awarded_kw[index])
+            around = f"{megawatts(mw(awarded_kw[parent]))} in {shown(table['area'][parent])} around it"
+            message = f"{megawatts(mw(inner_kw))} are awarded in {names}, but only {around}"
+            table.warn(parent, "awarded_mw", message, "an area's awarded_mw includes that of the areas inside it")
+
+
+def _ancestors(table: ReadTable, parents: dict[int, int]) -> dict[int, set[int]]:
+    """The areas around each inner area, by index. A cycle or too many levels is an error."""
+    if parents.keys().isdisjoint(parents.values()):  # two levels, as is usual, are not worth a slower start
+        return {index: {parent} for index, parent in parents.items()}
+    import networkx as nx
+
+    tree = nx.DiGraph((parent, index) for index, parent in parents.items())
+    cycles = list(nx.simple_cycles(tree))
+    for first in sorted(min(cycle) for cycle in cycles):
+        outwards = list(nx.dfs_preorder_nodes(tree.reverse(copy=False), first))[: limits.LEVELS]
+        circle = " in ".join(shown(table["area"][index]) for index in [*outwards, first])
+        table.error(first, "parent", f"a cycle of areas, {circle}", "leave the outermost area's parent blank")
+    if cycles:
+        return {}
+
+    levels = list(nx.topological_generations(tree))
+    if len(levels) > limits.LEVELS:
+        for index in levels[limits.LEVELS]:
+            table.error(index, "parent", f"areas nest more than {limits.LEVELS} levels deep", "that is the limit")
+        return {}
+    return {index: nx.ancestors(tree, index) for index in parents}

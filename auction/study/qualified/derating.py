@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from fractions import Fraction
+from math import inf
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from auction.domain.money import KW_PER_MW
 from auction.domain.problems import InputError, Problem
@@ -14,7 +14,7 @@ from auction.files.formats.grid import name_key
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
 from auction.files.tables.table import read_table
-from auction.study.synthetic.plants import read_factors
+from auction.study.synthetic.factors import Technology, read_factors
 
 HOURS = ColumnSpec(
     "hours",
@@ -35,36 +35,73 @@ DERATING = TableSpec(
 )
 
 
+class _SizeBand(NamedTuple):
+    """One row of a de-rating table."""
+
+    from_mw: Fraction
+    to_mw: Fraction | None
+    hours: Fraction | None  # of storage, at least
+    factor: Fraction
+
+    def covers(self, nameplate_mw: Fraction, hours: Fraction | None) -> bool:
+        if nameplate_mw < self.from_mw or (self.to_mw and nameplate_mw > self.to_mw):
+            return False
+        if self.hours is None:
+            return True
+        return hours is not None and self.hours <= hours
+
+    def precedence(self) -> tuple[Fraction | float, ...]:
+        """Least for the band that prevails: the longest storage, then the lowest top, then the highest bottom."""
+        hours = self.hours or 0
+        top = inf if self.to_mw is None else self.to_mw
+        return (-hours, top, -self.from_mw)
+
+
 class Derating:
     """A table with size bands and hours of storage, or a TOML file of the form that plant lists take."""
 
     def __init__(self, path: Path, log: ProblemLog) -> None:
-        self._curves = read_factors([path], log)[0] if path.suffix.lower() == ".toml" else {}
-        self._bands: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        if not self._curves:
-            table = read_table(path, DERATING, log)
-            seen: dict[tuple[object, ...], Fraction] = {}
-            for index, row in enumerate(table.records() if table.ok else ()):
-                key = name_key(row["technology"]), row["from_mw"], row["to_mw"], row["hours"]
-                if seen.setdefault(key, row["factor"]) != row["factor"]:
-                    table.error(index, "factor", "an earlier row gives this band another factor", "delete one")
-                self._bands[key[0]].append(row)
-            log.raise_errors()
+        self._technologies: dict[str, Technology] = {}
+        self._bands: dict[str, list[_SizeBand]] = {}
+        if path.suffix.lower() == ".toml":
+            self._technologies = read_factors([path], log).technologies
+        if not self._technologies:
+            self._bands = _read_bands(path, log)
 
     def kw(self, technology: str, nameplate_mw: Fraction, hours: Fraction | None) -> int:
-        """A size on the edge of two bands is in the lower. Hours take the longest row that they reach."""
-        if curve := self._curves.get(name_key(technology)):
-            return curve.derated_kw(nameplate_mw)
-        rows = [
-            row
-            for row in self._bands.get(name_key(technology), ())
-            if row["from_mw"] <= nameplate_mw <= (row["to_mw"] or nameplate_mw)
-            and (row["hours"] is None or (hours is not None and row["hours"] <= hours))
-        ]
-        if not rows:
+        """A unit's de-rated kW. Raises an `InputError` if no factor covers it.
+
+        Args:
+            technology: its class.
+            nameplate_mw: its size. One on the edge of two bands is in the lower.
+            hours: of storage, if it has any. They take the longest row that they reach.
+        """
+        key = name_key(technology)
+        if key in self._technologies:
+            return self._technologies[key].derated_kw(nameplate_mw)
+
+        bands = [band for band in self._bands.get(key, ()) if band.covers(nameplate_mw, hours)]
+        if not bands:
             storage = "no hours of storage" if hours is None else f"{number(hours)} hours of storage"
             message = f"no de-rating factor for '{technology}' at {megawatts(nameplate_mw)}, with {storage}"
             raise InputError(Problem(message, "add a row to the de-rating table, or give the unit's de-rated MW"))
-        best = min(rows, key=lambda row: (-(row["hours"] or 0), row["to_mw"] is None, row["to_mw"], -row["from_mw"]))
-        factor: Fraction = best["factor"]
-        return round(nameplate_mw * factor * KW_PER_MW)
+        band = min(bands, key=_SizeBand.precedence)
+        return round(nameplate_mw * band.factor * KW_PER_MW)
+
+
+def _read_bands(path: Path, log: ProblemLog) -> dict[str, list[_SizeBand]]:
+    """The rows of a de-rating table, by the `name_key` of their technology."""
+    table = read_table(path, DERATING, log)
+    log.raise_errors()
+
+    bands: dict[str, list[_SizeBand]] = {}
+    first_factors: dict[tuple[object, ...], Fraction] = {}
+    for index, row in enumerate(table.records()):
+        technology = name_key(row["technology"])
+        band = _SizeBand(from_mw=row["from_mw"], to_mw=row["to_mw"], hours=row["hours"], factor=row["factor"])
+        first_factor = first_factors.setdefault((technology, band.from_mw, band.to_mw, band.hours), band.factor)
+        if band.factor != first_factor:
+            table.error(index, "factor", "an earlier row gives this band another factor", "delete one")
+        bands.setdefault(technology, []).append(band)
+    log.raise_errors()
+    return bands

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from auction.domain.curve import usual_demand
 from auction.domain.money import KW_PER_MW
@@ -24,10 +25,10 @@ from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpe
 _SHEET = TableSpec(
     "parameters", (ColumnSpec("setting", Text()), ColumnSpec("value", Text())), aliases=("settings", "auction")
 )
-_OWN = {
-    "requirement_mw": Kilowatts(least=Fraction(1, KW_PER_MW)),
-    "net_cone": Number("EUR/MW/yr", least=1, most=limits.PRICE),
-}
+# The two settings from which the usual demand curve is made. A scenario has neither.
+_CURVE_SETTINGS = ("requirement_mw", "net_cone")
+_REQUIREMENT = Kilowatts(least=Fraction(1, KW_PER_MW))
+_PRICE = Number("EUR/MW/yr", least=1, most=limits.PRICE)
 _ALIASES = {
     "requirement": "requirement_mw",
     "capacity_requirement": "requirement_mw",
@@ -41,42 +42,79 @@ _NO_OFFERS = Grid("no offers", [["unit", "mw", "price", "flexible"]], ",")
 def read_parameters(
     path: Path, constraints: TableSource | None, demand: TableSource | None, name: str, log: ProblemLog
 ) -> Scenario:
-    """From TOML, or a table of settings. A workbook may hold the sheets `constraints` and `demand` too."""
-    home = Source(path) if path.suffix.lower() in WORKBOOK_SUFFIXES else None
-    sheet = home.find(_SHEET, log) if home and home.holds(_SHEET) else path
-    settings = read_toml(path, log) if ".toml" in path.name.lower() else from_sheet(grid(sheet or path, _SHEET), log)
-    if home is not None:
-        constraints = constraints or home.find(CONSTRAINTS, log, required=False)
-        demand = demand or home.find(DEMAND, log, required=False)
-    for alias, key in _ALIASES.items():
-        for held in (settings.values, settings.rows, settings.labels) if key not in settings.values else ():
-            if alias in held:
-                held[key] = held.pop(alias)  # type: ignore[assignment]
-    settings.allow("columns", *_OWN, *(column.name for column in SETTINGS))
+    """Read an auction's parameters.
+
+    Args:
+        path: TOML, or a table of settings. A workbook may hold the sheets `constraints` and `demand` too.
+        constraints: a table of areas, to use in place of the workbook's.
+        demand: a demand curve, likewise. With none, the usual curve is made from the requirement and Net CONE.
+        name: for the scenario, unless the settings give one.
+        log: takes the problems.
+    """
+    workbook = Source(path) if path.suffix.lower() in WORKBOOK_SUFFIXES else None
+    settings = _read_settings(path, workbook, log)
+    if workbook is not None:
+        constraints = constraints or workbook.find(CONSTRAINTS, log, required=False)
+        demand = demand or workbook.find(DEMAND, log, required=False)
+    _rename_aliases(settings)
+    settings.allow("columns", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
     log.raise_errors()
-    requirement, net_cone = (settings.get(key, kind, None) for key, kind in _OWN.items())
-    for key in _OWN:
-        if settings.values.pop(key, None) is None and demand is None:
+
+    requirement_kw = settings.get("requirement_mw", _REQUIREMENT, None)
+    net_cone = settings.get("net_cone", _PRICE, None)
+    for key in _CURVE_SETTINGS:
+        given = settings.values.pop(key, None)
+        if given is None and demand is None:
             settings.error(key, f"no setting '{key}'", "add it, or give the curve with --demand")
-    for key, times in _USUAL_CAPS.items():
-        if net_cone is not None and key not in settings.values:
-            settings.values[key] = net_cone * times
-            message = f"{key} is taken as {float(times):g} times Net CONE, {money(net_cone * times)}"
-            log.warn(Problem(message, "set it, if this auction's differs", settings.file))
+    if net_cone is not None:
+        _assume_caps(settings, net_cone)
     log.raise_errors()
-    if isinstance(rules := settings.values.get("rules"), str) and (beside := path.parent / rules).is_file():
-        settings.values["rules"] = str(beside)
+
+    rules = settings.values.get("rules")
+    if isinstance(rules, str) and (path.parent / rules).is_file():
+        settings.values["rules"] = str(path.parent / rules)
     settings.values.setdefault("name", name)
-    scenario = build(_NO_OFFERS, demand or _usual_curve(settings, requirement, net_cone), constraints, settings)
+    demand = demand or _usual_curve(settings, requirement_kw, net_cone)
+    scenario = build(_NO_OFFERS, demand, constraints, settings)
+
     log.warnings[:] = [problem for problem in log.warnings if problem.file != _NO_OFFERS.file]
     return replace(scenario, warnings=())
 
 
+def _read_settings(path: Path, workbook: Source | None, log: ProblemLog) -> Settings:
+    if ".toml" in path.name.lower():
+        return read_toml(path, log)
+    sheet = None
+    if workbook is not None and workbook.holds(_SHEET):
+        sheet = workbook.find(_SHEET, log)
+    return from_sheet(grid(sheet or path, _SHEET), log)
+
+
+def _rename_aliases(settings: Settings) -> None:
+    """Give settings our names, keeping the rows and labels by which errors point to them."""
+    by_setting: list[dict[str, Any]] = [settings.values, settings.rows, settings.labels]
+    for alias, key in _ALIASES.items():
+        if key in settings.values:
+            continue
+        for mapping in by_setting:
+            if alias in mapping:
+                mapping[key] = mapping.pop(alias)
+
+
+def _assume_caps(settings: Settings, net_cone: Fraction) -> None:
+    for key, times in _USUAL_CAPS.items():
+        if key not in settings.values:
+            settings.values[key] = net_cone * times
+            message = f"{key} is taken as {float(times):g} times Net CONE, {money(net_cone * times)}"
+            settings.log.warn(Problem(message, "set it, if this auction's differs", settings.file))
+
+
 def _usual_curve(settings: Settings, requirement_kw: int, net_cone: Fraction) -> Grid:
-    cap = settings.get("price_cap", _OWN["net_cone"])
+    cap = settings.get("price_cap", _PRICE)
     if cap is not None and cap < net_cone:
         settings.error("net_cone", "Net CONE is above the price cap", "check both")
     settings.log.raise_errors()
+
     corners = usual_demand(requirement_kw, net_cone, cap).corners
     rows = [[python_cell(Fraction(kw, KW_PER_MW)), python_cell(price)] for kw, price in corners]
     return Grid("the usual demand curve", [["mw", "price"], *rows], PYTHON)

@@ -1,4 +1,4 @@
-"""The published list of qualified units, and a bidder's own offers for some of them."""
+"""The published list of qualified units, read as offers that have no prices yet."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from auction.domain.areas import Area
-from auction.domain.money import mw
-from auction.domain.offers import MOST_YEARS, Pair
+from auction.domain.offers import MOST_YEARS
 from auction.domain.problems import InputError
 from auction.domain.scenario import Scenario
-from auction.domain.words import count, listed, megawatts
+from auction.domain.words import count, listed
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.problem_log import ProblemLog
@@ -22,14 +21,14 @@ from auction.files.scenario.tables import OFFERS, settings_of
 from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpec
 from auction.files.tables.table import ReadTable, read_table
 from auction.study.qualified.derating import HOURS, Derating
-from auction.study.synthetic.plants import says_derated
+from auction.study.synthetic.factors import says_derated
 
 _OFFERED = {column.name: column for column in OFFERS.columns}
 _LONGEST = {"existing": 1, "refurbished": LONGEST_REFURBISHMENT, "new": MOST_YEARS}
-_OF_UNIT = ("area", "participant", "technology", "currency")
 
 
 def _listed(name: str, *aliases: str, **changes: Any) -> ColumnSpec:
+    """A column of the offers table, with the other headings that it has in a qualified list."""
     return replace(_OFFERED[name], aliases=(*_OFFERED[name].aliases, *aliases), **changes)
 
 
@@ -51,11 +50,15 @@ QUALIFIED = TableSpec(
         _listed("kind", "status", "existing or new", "new or existing", "existing new", default=None),
         _listed(
             "years",
-            *(
-                f"{most} {what}"
-                for most in ("longest", "max", "maximum")
-                for what in ("years", "duration", "capacity duration")
-            ),
+            "longest years",
+            "longest duration",
+            "longest capacity duration",
+            "max years",
+            "max duration",
+            "max capacity duration",
+            "maximum years",
+            "maximum duration",
+            "maximum capacity duration",
             default=None,
         ),
         _listed("exempt", default=None),
@@ -69,154 +72,147 @@ QUALIFIED = TableSpec(
 )
 
 
-def read_qualified(path: Path, derating: Path | None, auction: Scenario, log: ProblemLog) -> tuple[Scenario, set[str]]:
-    """The auction with a pair, not yet priced, for each row. Also which of `exempt` and `flexible` the list states."""
+class QualifiedList(NamedTuple):
+    """What a list of qualified units gives."""
+
+    auction: Scenario  # with a pair for each row, not yet priced
+    stated_columns: set[str]  # which of `exempt` and `flexible` the list gives for every row
+
+
+def read_qualified(path: Path, derating: Path | None, auction: Scenario, log: ProblemLog) -> QualifiedList:
+    """Read a list of qualified units into an auction.
+
+    Args:
+        path: the list.
+        derating: factors for the units that have only a nameplate size.
+        auction: its parameters, with no offers.
+        log: takes the problems.
+    """
     table = read_table(path, QUALIFIED, log)
     if table.ok and not len(table):
         table.error(None, None, "there are no units", "give a row for each")
     log.raise_errors()
+
     _derate(table, derating)
     _fill_durations(table)
     log.raise_errors()
-    if not auction.areas and (named := list(dict.fromkeys(filter(None, table["area"])))):
-        message = (
-            f"{listed(named)} {'has' if len(named) == 1 else 'have'} no requirement, and so no exempt offer can win"
-        )
-        table.warn(None, "area", message, "give the areas' limits with --constraints")
-        auction = replace(
-            auction, areas=tuple(Area(name) for name in {n.casefold(): n for n in reversed(named)}.values())[::-1]
-        )
-    stated = {name for name in ("exempt", "flexible") if table.has(name) and None not in table[name]}
-    rows = {(name, kind): index for index, (name, kind) in enumerate(zip(table["unit"], table["kind"], strict=True))}
-    for index, (name, kind) in enumerate(zip(table["unit"], table["kind"], strict=True)):
-        if rows[name, kind] != index:
-            message = f"unit {shown(name)} has {kind} capacity in row {table.row(rows[name, kind])} too"
-            table.error(index, "unit", message, "give one row for each kind of a unit's capacity")
+
+    if not auction.areas:
+        auction = replace(auction, areas=_unconstrained_areas(table))
+    stated_columns = {name for name in ("exempt", "flexible") if table.has(name) and None not in table[name]}
+    _check_one_row_a_kind(table)
     log.raise_errors()
-    # Prices of a cent or two put a unit's existing MW before its new ones, until beliefs price them.
-    table.columns |= {
-        "price": [Fraction(list(_LONGEST).index(kind), 100) for kind in table["kind"]],
-        "cost": [None] * len(table),
-        "cumulative_mw": [None] * len(table),
-        "exempt": list(map(bool, table["exempt"])),
-        "flexible": [flexible is not False for flexible in table["flexible"]],
-    }
-    assert table.header is not None
-    table.header.matches.setdefault("mw", table.header.matches.get("nameplate_mw") or table.header.matches["unit"])
+
+    _complete_as_offers(table)
     pairs = read_pairs(table, auction.areas, settings_of(auction), rate_is_awaited=False)
     log.raise_errors()
-    return replace(auction, pairs=tuple(pairs)), stated
+    return QualifiedList(replace(auction, pairs=tuple(pairs)), stated_columns)
+
+
+def _unconstrained_areas(table: ReadTable) -> tuple[Area, ...]:
+    """An area with no requirement for each that the list names, in any letter case."""
+    names = list(dict.fromkeys(name for name in table["area"] if name))
+    if names:
+        verb = "has" if len(names) == 1 else "have"
+        message = f"{listed(names)} {verb} no requirement, and so no exempt offer can win"
+        table.warn(None, "area", message, "give the areas' limits with --constraints")
+
+    areas: dict[str, Area] = {}
+    for name in names:
+        # An area keeps its first spelling, and stands where its last one does.
+        areas[name.casefold()] = areas.pop(name.casefold(), Area(name))
+    return tuple(areas.values())
+
+
+def _check_one_row_a_kind(table: ReadTable) -> None:
+    capacities = list(zip(table["unit"], table["kind"], strict=True))
+    last_rows = {capacity: index for index, capacity in enumerate(capacities)}
+    for index, (name, kind) in enumerate(capacities):
+        last = last_rows[name, kind]
+        if last != index:
+            message = f"unit {shown(name)} has {kind} capacity in row {table.row(last)} too"
+            table.error(index, "unit", message, "give one row for each kind of a unit's capacity")
+
+
+def _complete_as_offers(table: ReadTable) -> None:
+    """Add what a table of offers has and the list lacks, so that it can be read as one."""
+    # Prices of a cent or two put a unit's existing MW before its new ones, until beliefs price them.
+    prices = {"existing": Fraction(0), "refurbished": Fraction(1, 100), "new": Fraction(2, 100)}
+    table.columns |= {
+        "price": [prices[kind] for kind in table["kind"]],
+        "cost": [None] * len(table),
+        "cumulative_mw": [None] * len(table),
+        "exempt": [bool(exempt) for exempt in table["exempt"]],
+        "flexible": [flexible is not False for flexible in table["flexible"]],
+    }
+    # De-rating has filled the column `mw`, whether or not the list had one.
+    assert table.header is not None
+    matches = table.header.matches
+    matches.setdefault("mw", matches.get("nameplate_mw") or matches["unit"])
 
 
 def _derate(table: ReadTable, path: Path | None) -> None:
-    """De-rated MW are kept as given. A unit with none is left out."""
-    factors, kws = None if path is None else Derating(path, table.log), table["mw"]
+    """Give each row its de-rated kW. Those that the list gives are kept, and a unit with none is left out."""
+    factors = None if path is None else Derating(path, table.log)
     if not table.has("mw") and not table.has("nameplate_mw"):
-        return table.error(None, None, "no column 'mw'", "add each unit's de-rated MW, or 'nameplate_mw'")
+        table.error(None, None, "no column 'mw'", "add each unit's de-rated MW, or 'nameplate_mw'")
+        return
     if factors and not table.has("nameplate_mw"):
         if not says_derated(table, "mw"):
             cure = "head it 'nameplate_mw' to de-rate it, or leave out --derating"
-            return table.error(None, "mw", "it is not clear whether these MW are de-rated already", cure)
+            table.error(None, "mw", "it is not clear whether these MW are de-rated already", cure)
+            return
         table.warn(None, "mw", "these MW are de-rated already, so the de-rating table is not used")
+
     for index, row in enumerate(table.records()):
         if row["mw"] is not None:
             continue
         if row["nameplate_mw"] is None:
             table.error(index, "mw", "no quantity is given", "give the de-rated MW")
-        elif factors is None:
+            continue
+        if factors is None:
             cure = "give de-rated MW in a column 'mw', or your own factors with --derating"
-            return table.error(index, "nameplate_mw", "nameplate MW cannot be offered", cure)
-        else:
-            try:
-                kws[index] = factors.kw(row["technology"], row["nameplate_mw"], row["hours"])
-            except InputError as error:
-                table.error(index, "technology", error.problems[0].message, error.problems[0].cure)
-    if empty := [name for name, kw in zip(table["unit"], kws, strict=True) if kw == 0]:
-        table.warn(None, "mw", f"left out, with no de-rated MW: {listed(empty)}")
-        kept = [index for index, kw in enumerate(kws) if kw != 0]
-        table.columns = {name: [values[index] for index in kept] for name, values in table.columns.items()}
-        table.currencies = {name: [values[index] for index in kept] for name, values in table.currencies.items()}
-        table.row_numbers = [table.row(index) for index in kept]
-    return None
+            table.error(index, "nameplate_mw", "nameplate MW cannot be offered", cure)
+            return
+        try:
+            table["mw"][index] = factors.kw(row["technology"], row["nameplate_mw"], row["hours"])
+        except InputError as error:
+            problem = error.problems[0]
+            table.error(index, "technology", problem.message, problem.cure)
+    _drop_empty_units(table)
+
+
+def _drop_empty_units(table: ReadTable) -> None:
+    empty = [name for name, kw in zip(table["unit"], table["mw"], strict=True) if kw == 0]
+    if not empty:
+        return
+    table.warn(None, "mw", f"left out, with no de-rated MW: {listed(empty)}")
+    kept = [index for index, kw in enumerate(table["mw"]) if kw != 0]
+
+    def kept_of(values: list[Any]) -> list[Any]:
+        return [values[index] for index in kept]
+
+    table.columns = {name: kept_of(values) for name, values in table.columns.items()}
+    table.currencies = {name: kept_of(signs) for name, signs in table.currencies.items()}
+    table.row_numbers = [table.row(index) for index in kept]
 
 
 def _fill_durations(table: ReadTable) -> None:
-    """Where one of kind and duration is blank, the other suggests it."""
-    kinds, durations, guessed = table["kind"], table["years"], Counter[str]()
-    for index, (kind, years) in enumerate(zip(kinds, durations, strict=True)):
-        kinds[index] = kind or ("new" if (years or 1) > 1 else "existing")
-        durations[index] = years or _LONGEST[kinds[index]]
-        if kinds[index] != "existing" and None in (kind, years):
-            guessed[f"{kinds[index]}, for {count(durations[index], 'year')}"] += 1
-    for what, how_many in guessed.items():
-        table.warn(None, None, f"taken as {what}: {count(how_many, 'unit')}", "give each a kind and years to be sure")
+    """Give each row a kind and a duration. Where one is blank, the other suggests it."""
+    guesses: Counter[str] = Counter()
+    for index in range(len(table)):
+        kind = table["kind"][index]
+        years = table["years"][index]
+        is_guessed = kind is None or years is None
+        if kind is None:
+            kind = "new" if years is not None and years > 1 else "existing"
+        if years is None:
+            years = _LONGEST[kind]
 
+        table["kind"][index] = kind
+        table["years"][index] = years
+        if is_guessed and kind != "existing":
+            guesses[f"{kind}, for {count(years, 'year')}"] += 1
 
-def with_own_offers(path: Path, auction: Scenario, log: ProblemLog) -> tuple[Scenario, str]:
-    """The auction with the bidder's real offers, and the bidder. The list fills what its table leaves out."""
-    table = read_table(path, OFFERS, log)
-    if table.ok and not len(table):
-        table.error(None, None, "there are no offers", "give a row for each of your pairs, or leave out --mine")
-    log.raise_errors()
-    qualified: dict[str, list[Pair]] = {}
-    for pair in auction.pairs:
-        qualified.setdefault(pair.unit.name, []).append(pair)
-    for index, name in enumerate(table["unit"]):
-        if name not in qualified:
-            table.error(index, "unit", f"unit {shown(name)} is not in the qualified list", log.suggest(name, qualified))
-        else:
-            _fill_from_list(table, index, qualified[name])
-    log.raise_errors()
-    bidder = _bidder(table)
-    own = read_pairs(table, None, settings_of(auction), rate_is_awaited=False)
-    log.raise_errors()
-    offered = Counter[str]()
-    for pair in own:
-        offered[pair.unit.name] += pair.kw
-    for name, kw in offered.items():
-        if kw != (most := sum(pair.kw for pair in qualified[name])):
-            message = f"unit {shown(name)} offers {megawatts(mw(kw))}, and is qualified for {megawatts(mw(most))}"
-            table.warn(table["unit"].index(name), "mw", message, "check both")
-    if missing := [n for n, unit in auction.units.items() if unit.participant == bidder and n not in offered]:
-        table.warn(
-            None, None, f"no offer is given for {listed(missing)}, of {bidder}", "until one is, its price is assumed"
-        )
-    if not table.has("exempt") and (barred := [p.unit.name for p in own if p.years > 1 and not p.exempt]):
-        message = f"{listed(dict.fromkeys(barred))} cannot win above the clearing price, having no exemption"
-        table.warn(None, None, message, "if that is wrong, add a column 'exempt'")
-    log.raise_errors()
-    own = [
-        replace(p, unit=replace(p.unit, price_cap=p.unit.price_cap or auction.units[p.unit.name].price_cap))
-        for p in own
-    ]
-    return replace(auction, pairs=(*own, *(pair for pair in auction.pairs if pair.unit.name not in offered))), bidder
-
-
-def _fill_from_list(table: ReadTable, index: int, qualified: list[Pair]) -> None:
-    name, unit = table["unit"][index], qualified[0].unit
-    for column in _OF_UNIT:
-        given, known = table[column][index] if table.has(column) else None, getattr(unit, column)
-        if given and known and given.casefold() != known.casefold() and column in ("area", "participant"):
-            message = f"unit {shown(name)} has {column} {shown(given)} here, but {shown(known)} in the qualified list"
-            table.error(index, column, message, "make them agree")
-        if column != "currency" or not given:
-            table[column][index] = known or given or _OFFERED[column].default
-    alike = [pair for pair in qualified if not table.has("kind") or pair.kind == table["kind"][index]] or qualified
-    if len(alike) > 1:
-        table.error(index, "kind", f"unit {shown(name)} has capacity of two kinds", "say which in a column 'kind'")
-    for column in ("kind", "years", "exempt", "clean"):
-        if not table.has(column):
-            table[column][index] = getattr(alike[0], column)
-    if table["years"][index] > alike[0].years:
-        message = f"unit {shown(name)} is qualified for {count(alike[0].years, 'year')} at most"
-        table.error(index, "years", message, "shorten the offer, or mend the list")
-
-
-def _bidder(table: ReadTable) -> str:
-    """Units that have no owner in either file become one participant's, so that their margins add up."""
-    names = list(dict.fromkeys(filter(None, table["participant"]))) or ["Mine"]
-    if len(names) > 1:
-        cure = "give them one owner in the qualified list, since their margins are added up"
-        table.error(None, "participant", f"these offers belong to {listed(names)}", cure)
-    table.columns["participant"] = [names[0]] * len(table)
-    return str(names[0])
+    for guess, units in guesses.items():
+        table.warn(None, None, f"taken as {guess}: {count(units, 'unit')}", "give each a kind and years to be sure")

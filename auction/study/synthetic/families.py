@@ -32,23 +32,32 @@ HARD_FAMILIES = {
     "hard-knapsack": "inflexible pairs under one maximum make a hard knapsack",
 }
 FEWEST_PAIRS = 20
+USUAL_PAIRS = 380
 
 
-def synthetic(family: str, seed: int, *, pairs: int = 380) -> Scenario:
-    """An auction of exactly this many pairs."""
-    known = FAMILIES | HARD_FAMILIES
-    if family not in known:
-        raise InputError(Problem(f"unknown family of synthetic auctions '{family}'", suggest(family, known)))
+def synthetic(family: str, seed: int, *, pairs: int = USUAL_PAIRS) -> Scenario:
+    """Draw a synthetic auction.
+
+    Args:
+        family: one of `FAMILIES` or `HARD_FAMILIES`.
+        seed: which draw. The same seed always gives the same auction.
+        pairs: exactly how many pairs it has.
+    """
+    descriptions = FAMILIES | HARD_FAMILIES
+    if family not in descriptions:
+        raise InputError(Problem(f"unknown family of synthetic auctions '{family}'", suggest(family, descriptions)))
     if not FEWEST_PAIRS <= pairs <= MOST_PAIRS:
         raise InputError(Problem(f"a synthetic auction of {pairs:,} pairs", f"use {FEWEST_PAIRS} to {MOST_PAIRS:,}"))
     return replace(
         _drawn(Dice(family, seed), family, pairs),
         name=f"synthetic-{family}-{seed}",
-        description=f"Every unit, participant and offer is synthetic. Family {family}: {known[family]}.",
+        description=f"Every unit, participant and offer is synthetic. Family {family}: {descriptions[family]}.",
     )
 
 
 def _drawn(dice: Dice, family: str, pairs: int) -> Scenario:
     if family in HARD:
         return HARD[family](dice, pairs)
-    return habitual_auction(dice, family, pairs) if family in HABITS else fleet_auction(dice, family, pairs)
+    if family in HABITS:
+        return habitual_auction(dice, family, pairs)
+    return fleet_auction(dice, family, pairs)

@@ -1,0 +1,150 @@
+"""A bidder's own offers for some of the qualified units. The list fills in what its table leaves out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from auction.domain.money import mw
+from auction.domain.offers import Pair, Unit
+from auction.domain.scenario import Scenario
+from auction.domain.words import count, listed, megawatts
+from auction.files.cells.cell import shown
+from auction.files.problem_log import ProblemLog
+from auction.files.scenario.offers import read_pairs
+from auction.files.scenario.tables import OFFERS, settings_of
+from auction.files.tables.table import ReadTable, read_table
+
+_DEFAULTS = {column.name: column.default for column in OFFERS.columns}
+
+
+class OwnOffers(NamedTuple):
+    """An auction of qualified units, some of which have the bidder's real offers."""
+
+    auction: Scenario
+    bidder: str
+    priced_units: set[str]
+
+
+def with_own_offers(path: Path, auction: Scenario, log: ProblemLog) -> OwnOffers:
+    """Put a bidder's offers in place of its units' rows of the qualified list.
+
+    Args:
+        path: a table of offers.
+        auction: with a pair for each row of the list.
+        log: takes the problems.
+    """
+    table = read_table(path, OFFERS, log)
+    if table.ok and not len(table):
+        table.error(None, None, "there are no offers", "give a row for each of your pairs, or leave out --mine")
+    log.raise_errors()
+
+    qualified: dict[str, list[Pair]] = {}
+    for pair in auction.pairs:
+        qualified.setdefault(pair.unit.name, []).append(pair)
+    for index, name in enumerate(table["unit"]):
+        if name in qualified:
+            _fill_unit(table, index, auction.units[name])
+            _fill_terms(table, index, qualified[name])
+        else:
+            table.error(index, "unit", f"unit {shown(name)} is not in the qualified list", log.suggest(name, qualified))
+    log.raise_errors()
+
+    bidder = _bidder(table)
+    offers = read_pairs(table, None, settings_of(auction), rate_is_awaited=False)
+    log.raise_errors()
+
+    priced_units = {pair.unit.name for pair in offers}
+    _check_quantities(table, offers, qualified)
+    _check_all_priced(table, auction, bidder, priced_units)
+    _check_exemptions(table, offers)
+
+    pairs = [_with_listed_cap(pair, auction) for pair in offers]
+    pairs += [pair for pair in auction.pairs if pair.unit.name not in priced_units]
+    return OwnOffers(replace(auction, pairs=tuple(pairs)), bidder, priced_units)
+
+
+def _fill_unit(table: ReadTable, index: int, unit: Unit) -> None:
+    """Give a row what the list says of its unit. Only for the currency does the row's own word prevail."""
+    for column in ("area", "participant", "technology", "currency"):
+        here = table[column][index] if table.has(column) else None
+        in_list = getattr(unit, column)
+        if column == "currency" and here:
+            continue
+
+        must_agree = column in ("area", "participant")
+        if must_agree and here and in_list and here.casefold() != in_list.casefold():
+            message = (
+                f"unit {shown(unit.name)} has {column} {shown(here)} here, but {shown(in_list)} in the qualified list"
+            )
+            table.error(index, column, message, "make them agree")
+        table[column][index] = in_list or here or _DEFAULTS[column]
+
+
+def _fill_terms(table: ReadTable, index: int, qualified: list[Pair]) -> None:
+    """Give a row the terms that its table has no column for, from its unit's capacity of the same kind."""
+    name = table["unit"][index]
+    candidates = qualified
+    if table.has("kind"):
+        same_kind = [pair for pair in qualified if pair.kind == table["kind"][index]]
+        candidates = same_kind or qualified
+    if len(candidates) > 1:
+        table.error(index, "kind", f"unit {shown(name)} has capacity of two kinds", "say which in a column 'kind'")
+
+    capacity = candidates[0]
+    for column in ("kind", "years", "exempt", "clean"):
+        if not table.has(column):
+            table[column][index] = getattr(capacity, column)
+    if table["years"][index] > capacity.years:
+        message = f"unit {shown(name)} is qualified for {count(capacity.years, 'year')} at most"
+        table.error(index, "years", message, "shorten the offer, or mend the list")
+
+
+def _bidder(table: ReadTable) -> str:
+    """The one participant that makes these offers. Units with no owner become its, so that their margins add up."""
+    owners: list[str] = list(dict.fromkeys(name for name in table["participant"] if name))
+    if len(owners) > 1:
+        cure = "give them one owner in the qualified list, since their margins are added up"
+        table.error(None, "participant", f"these offers belong to {listed(owners)}", cure)
+    bidder = owners[0] if owners else "Mine"
+    table.columns["participant"] = [bidder] * len(table)
+    return bidder
+
+
+def _check_quantities(table: ReadTable, offers: list[Pair], qualified: dict[str, list[Pair]]) -> None:
+    offered_kw: Counter[str] = Counter()
+    for pair in offers:
+        offered_kw[pair.unit.name] += pair.kw
+
+    for name, kw in offered_kw.items():
+        qualified_kw = sum(pair.kw for pair in qualified[name])
+        if kw != qualified_kw:
+            message = (
+                f"unit {shown(name)} offers {megawatts(mw(kw))}, and is qualified for {megawatts(mw(qualified_kw))}"
+            )
+            table.warn(table["unit"].index(name), "mw", message, "check both")
+
+
+def _check_all_priced(table: ReadTable, auction: Scenario, bidder: str, priced_units: set[str]) -> None:
+    owned = [name for name, unit in auction.units.items() if unit.participant == bidder]
+    unpriced = [name for name in owned if name not in priced_units]
+    if unpriced:
+        message = f"no offer is given for {listed(unpriced)}, of {bidder}"
+        table.warn(None, None, message, "until one is, its price is assumed")
+
+
+def _check_exemptions(table: ReadTable, offers: list[Pair]) -> None:
+    """Warn of multi-year offers that lack an exemption, unless the bidder has said so itself."""
+    if table.has("exempt"):
+        return
+    barred = dict.fromkeys(pair.unit.name for pair in offers if pair.years > 1 and not pair.exempt)
+    if barred:
+        message = f"{listed(barred)} cannot win above the clearing price, having no exemption"
+        table.warn(None, None, message, "if that is wrong, add a column 'exempt'")
+
+
+def _with_listed_cap(pair: Pair, auction: Scenario) -> Pair:
+    cap = pair.unit.price_cap or auction.units[pair.unit.name].price_cap
+    return replace(pair, unit=replace(pair.unit, price_cap=cap))

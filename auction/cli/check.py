@@ -1,10 +1,10 @@
-"""`check`."""
+"""The command `check`."""
 
 from __future__ import annotations
 
 from inspect import Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -22,14 +22,21 @@ from auction.cli.common import (
     warn,
 )
 from auction.cli.settle import SetOption, SkipGapsOption, assigned, cleared, with_table_options
+from auction.domain.problems import InputError, Problem, problem_rows
+from auction.domain.words import count, listed, megawatts
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from auction.domain.problems import TableRead
     from auction.files.problem_log import ProblemLog
 
 FORMAT = 1
+
+
+class _Checked(NamedTuple):
+    """What was read, if it had no errors."""
+
+    facts: dict[str, Any]  # for the JSON
+    summary: str  # the same, in words
 
 
 def check(
@@ -49,39 +56,25 @@ def check(
 ) -> None:
     """List every problem in a scenario or in settlement's inputs, and show how each table was read."""
     with guarded(as_json):
-        from auction.domain.problems import InputError, Problem, problem_rows
-        from auction.domain.words import count, listed
         from auction.files.problem_log import ProblemLog
 
-        log, given = ProblemLog(), {name: file for name, file in files.items() if file}
-        facts: dict[str, Any] = {}
-        summary, errors = "", list[Problem]()
+        settlement_files = {name: file for name, file in files.items() if file}
+        log = ProblemLog()
+        checked = None
+        raised: tuple[Problem, ...] = ()
         try:
-            if scenario is None and not given:
+            if scenario is None and not settlement_files:
                 raise InputError(Problem("nothing to check", "give a scenario, or a table as by --prices FILE"))
-            if given or not (offers or _is_auction(scenario)):
-                from auction.settlement.checking import check_input
-
-                if found := check_input(scenario, given, assigned(assignments or []), skip_gaps, cleared):
-                    names, log = found
-                    facts = {"name": scenario or listed([file.name for file in given.values()]), "settles": names}
-                    summary = f"They are read as by {listed([f'`settle {name}`' for name in names])}." * bool(names)
-            if scenario is not None and not facts:
-                facts, summary = _auction(scenario, rules, reading, (offers, constraints, demand), log)
+            if settlement_files or not (offers or _is_auction(scenario)):
+                checked, log = _settlement(scenario, settlement_files, assignments or [], skip_gaps)
+            if checked is None and scenario is not None:
+                tables = {"offers": offers, "constraints": constraints, "demand": demand}
+                checked = _auction(scenario, rules, reading, tables, log)
         except InputError as error:
-            errors = list(error.problems)
-        warn(log.warnings, most=None)
-        if errors := log.errors + errors:
-            facts = {}
-            note("\n".join(f"error: {problem}" for problem in errors))
-        if as_json:
-            problems = {"errors": problem_rows(errors), "warnings": problem_rows(log.warnings)}
-            print_json(
-                {"format": FORMAT, **problems, **facts, "tables": [one.to_dict() for one in log.tables.values()]}
-            )
-        else:
-            verdict = f"{facts.get('name')}: no errors, {count(len(log.warnings), 'warning')}."
-            _show([] if errors else [verdict, *filter(None, [summary])], log.tables.values())
+            raised = error.problems
+
+        errors = [*log.errors, *raised]
+        _report(None if errors else checked, errors, log, as_json)
         if errors:
             raise typer.Exit(BAD_INPUT)
 
@@ -90,51 +83,103 @@ check.__signature__ = with_table_options(Signature.from_callable(check, eval_str
 
 
 def _is_auction(source: str | None) -> bool:
-    """A quick test, which spares a folder of offers the loading of settlement."""
+    """Whether this is plainly a folder of offers: a quick test, which spares it the loading of settlement."""
     from auction.files.formats.sources import locate
 
     return source is not None and (locate(source) / "offers.csv").exists()
 
 
+def _settlement(
+    source: str | None, files: dict[str, Path], assignments: list[str], skip_gaps: bool
+) -> tuple[_Checked | None, ProblemLog]:
+    """Check settlement's inputs, and give the log of doing so. None if there are no such inputs."""
+    from auction.files.problem_log import ProblemLog
+    from auction.settlement.checking import check_input
+
+    inputs = check_input(source, files, assigned(assignments), skip_gaps, cleared)
+    if not inputs:
+        return None, ProblemLog()
+
+    rule_names, log = inputs
+    name = source or listed([file.name for file in files.values()])
+    commands = [f"`settle {rule}`" for rule in rule_names]
+    summary = f"They are read as by {listed(commands)}." if commands else ""
+    return _Checked({"name": name, "settles": rule_names}, summary), log
+
+
 def _auction(
-    source: str, rules: str | None, reading: str | None, tables: tuple[Any, Any, Any], log: ProblemLog
-) -> tuple[dict[str, Any], str]:
-    """Its facts for the JSON, and in words."""
+    source: str, rules: str | None, reading: str | None, tables: dict[str, Path | None], log: ProblemLog
+) -> _Checked:
+    """Check a scenario, and the rule set and reading that were asked for."""
     from auction.domain.money import mw
-    from auction.domain.words import count, megawatts
     from auction.files.problem_log import ProblemLog
     from auction.files.scenario import rule_sets
     from auction.files.scenario.loading import read
 
-    chosen_rules = chosen_reading = None
-    with log.collecting():
-        chosen_rules = None if rules is None else rule_sets.rule_set(rules)
-    with log.collecting():
-        chosen_reading = None if reading is None else rule_sets.reading(reading)
-    own = ProblemLog()
-    log.warnings, log.tables = own.warnings, own.tables
-    found = read(source, *tables, own)
-    rule_set, offered = (chosen_rules or found.rules).name, mw(sum(pair.kw for pair in found.pairs))
-    sizes = {"units": len(found.units), "pairs": len(found.pairs), "areas": len(found.areas)}
-    names = {"name": found.name, "rules": rule_set, "reading": chosen_reading or found.reading}
-    return {**names, **sizes, "offered_mw": offered}, (
-        f"{count(sizes['pairs'], 'pair')} from {count(sizes['units'], 'unit')} offer {megawatts(offered)}, "
-        f"with {count(sizes['areas'], 'area')}. Demand ends at {megawatts(mw(found.curve.end_kw))}. "
-        f"Rules {rule_set}, reading {names['reading']}."
+    chosen_rules = None
+    if rules is not None:
+        with log.collecting():
+            chosen_rules = rule_sets.rule_set(rules)
+    chosen_reading = None
+    if reading is not None:
+        with log.collecting():
+            chosen_reading = rule_sets.reading(reading)
+
+    # The scenario's errors are kept apart, so that a wrong option does not cut its reading short.
+    scenario_log = ProblemLog()
+    log.warnings = scenario_log.warnings
+    log.tables = scenario_log.tables
+    scenario = read(source, tables["offers"], tables["constraints"], tables["demand"], scenario_log)
+
+    facts: dict[str, Any] = {
+        "name": scenario.name,
+        "rules": (chosen_rules or scenario.rules).name,
+        "reading": chosen_reading or scenario.reading,
+        "units": len(scenario.units),
+        "pairs": len(scenario.pairs),
+        "areas": len(scenario.areas),
+        "offered_mw": mw(sum(pair.kw for pair in scenario.pairs)),
+    }
+    summary = (
+        f"{count(facts['pairs'], 'pair')} from {count(facts['units'], 'unit')} offer {megawatts(facts['offered_mw'])}, "
+        f"with {count(facts['areas'], 'area')}. Demand ends at {megawatts(mw(scenario.curve.end_kw))}. "
+        f"Rules {facts['rules']}, reading {facts['reading']}."
     )
+    return _Checked(facts, summary)
 
 
-def _show(opening: list[str], tables: Iterable[TableRead]) -> None:
+def _report(checked: _Checked | None, errors: list[Problem], log: ProblemLog, as_json: bool) -> None:
+    """Print the problems, what was read if it had no errors, and how each table was read."""
     from auction.report.render.console import open_console
 
-    lines = list(opening)
-    for read in tables:
-        sources = [f"from '{column.source}'" for column in read.columns]
-        left = max((len(column.name) for column in read.columns), default=0)
-        middle = min(40, max(map(len, sources), default=0))
-        lines += ["", f"{read.table}: {read.origin()}"]
-        for column, source in zip(read.columns, sources, strict=True):
-            lines.append(f"  {column.name:{left}}  {source:{middle}}  {column.meaning}".rstrip())
-        lines += [f"  {line}" for line in read.left_out()]
-    if lines:
-        open_console().print("\n".join(lines).lstrip("\n"), soft_wrap=True)
+    warn(log.warnings, most=None)
+    if errors:
+        note("\n".join(f"error: {problem}" for problem in errors))
+    if as_json:
+        document = {"format": FORMAT, "errors": problem_rows(errors), "warnings": problem_rows(log.warnings)}
+        if checked:
+            document |= checked.facts
+        document["tables"] = [table.to_dict() for table in log.tables.values()]
+        print_json(document)
+        return
+
+    paragraphs = []
+    if checked:
+        verdict = f"{checked.facts['name']}: no errors, {count(len(log.warnings), 'warning')}."
+        paragraphs.append(f"{verdict}\n{checked.summary}" if checked.summary else verdict)
+    paragraphs += [_how_read(table) for table in log.tables.values()]
+    if paragraphs:
+        open_console().print("\n\n".join(paragraphs), soft_wrap=True)
+
+
+def _how_read(table: TableRead) -> str:
+    """Where a table came from, then a line for each column, then what was left out."""
+    sources = [f"from '{column.source}'" for column in table.columns]
+    name_width = max((len(column.name) for column in table.columns), default=0)
+    source_width = min(40, max(map(len, sources), default=0))
+
+    lines = [f"{table.table}: {table.origin()}"]
+    for column, source in zip(table.columns, sources, strict=True):
+        lines.append(f"  {column.name:{name_width}}  {source:{source_width}}  {column.meaning}".rstrip())
+    lines += [f"  {line}" for line in table.left_out()]
+    return "\n".join(lines)

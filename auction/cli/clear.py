@@ -1,4 +1,4 @@
-"""`clear`."""
+"""The command `clear`."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import typer
 
 from auction.cli.common import (
     TIME_LIMIT,
+    CertifyOption,
     ConstraintsOption,
     DemandOption,
     JsonOption,
@@ -30,9 +31,6 @@ if TYPE_CHECKING:
 FormulationOption = Annotated[
     str, typer.Option(metavar="NAME", help="tuned, or direct: the whole model for HiGHS, with no search.")
 ]
-CertifyOption = Annotated[
-    bool, typer.Option(help="Have HiGHS solve the whole MILP too, and write and check a proof: 5 s more at most.")
-]
 
 
 def clear(
@@ -44,7 +42,7 @@ def clear(
     constraints: ConstraintsOption = None,
     demand: DemandOption = None,
     formulation: FormulationOption = "tuned",
-    certify: CertifyOption = True,
+    certify: CertifyOption = CERTIFY.default,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -52,7 +50,8 @@ def clear(
     with guarded(as_json):
         from auction.api import load, under
 
-        auction = under(load(scenario, offers=offers, constraints=constraints, demand=demand), rules, reading)
+        auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
+        auction = under(auction, rules, reading)
         result = cleared(auction, time_limit, formulation, certify)
         emit(result, as_json, out, [scenario, rules, offers, constraints, demand])
     if result.status != "optimal":
@@ -60,6 +59,14 @@ def clear(
 
 
 def cleared(scenario: Scenario, time_limit: float | None, formulation: str = "tuned", certify: bool = False) -> Result:
+    """Clear an auction for a command, showing its warnings and the progress.
+
+    Args:
+        scenario: under the rules that are wanted.
+        time_limit: in seconds, or None.
+        formulation: "tuned" or "direct".
+        certify: whether to gather independent evidence for the outcome.
+    """
     from auction.api import clear_with_progress
 
     warn(scenario.warnings)

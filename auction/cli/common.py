@@ -6,38 +6,64 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import update_wrapper
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
+from auction.domain.problems import ClearingError, InputError, Problem
+from auction.domain.question import Option, ValueType
+from auction.study import options
+
 if TYPE_CHECKING:
-    from auction.domain.problems import Problem
     from auction.domain.reportable import Reportable
 
-BREACH, BAD_INPUT, TIME_LIMIT, OUR_FAULT, INTERRUPTED = 1, 2, 3, 4, 130
+# Exit statuses.
+BREACH = 1
+BAD_INPUT = 2
+TIME_LIMIT = 3
+OUR_FAULT = 4
+INTERRUPTED = 130
+
+
+def typer_option(option: Option) -> Any:
+    """An option as Typer declares it. A flag that is on by default has a `--no-` form."""
+    flag = option.command_flag
+    if option.holds is ValueType.FLAG and option.default:
+        flag += "/--no-" + flag.removeprefix("--")
+    return typer.Option(flag, metavar=option.metavar, help=option.help)
+
+
 STUDY_EXIT = {"optimal": 0, "time-limit": TIME_LIMIT, "failed": OUR_FAULT}
 ERRORS_FORMAT = 1
 _MOST_WARNINGS = 20
 
 
 def _writable(folder: Path | None) -> Path | None:
-    """A mistaken `--out` is told at once, and not after an hour of solving."""
-    if folder is not None:
-        nearest = next((path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)), folder)
-        if not os.path.isdir(nearest):  # noqa: PTH112 - never raises
-            raise typer.BadParameter(f"{nearest} is not a folder; give a folder, or a new name")
-        if not os.access(nearest, os.W_OK | os.X_OK):
-            raise typer.BadParameter(f"{nearest} cannot be written to; choose another folder")
+    """Check `--out`, so that a mistake is told at once, and not after an hour of solving."""
+    if folder is None:
+        return None
+    nearest = _nearest_existing(folder)
+    if not os.path.isdir(nearest):  # noqa: PTH112 - never raises
+        raise typer.BadParameter(f"{nearest} is not a folder; give a folder, or a new name")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise typer.BadParameter(f"{nearest} cannot be written to; choose another folder")
+    return folder
+
+
+def _nearest_existing(folder: Path) -> Path:
+    for path in (folder, *folder.absolute().parents):
+        if os.path.lexists(path):
+            return path
     return folder
 
 
 def _rename(context: typer.Context, pairs: list[str] | None) -> list[str]:
-    """`--column` holds for every table that is read until the command ends."""
+    """Apply `--column` to every table that is read until the command ends."""
     if pairs:
-        from auction.domain.problems import InputError
         from auction.files.tables.renaming import renaming
 
         try:
@@ -47,9 +73,7 @@ def _rename(context: typer.Context, pairs: list[str] | None) -> list[str]:
     return pairs or []  # older versions of Typer cannot convert None
 
 
-ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A folder, a workbook, or the name of a bundled scenario.")
-]
+ScenarioArgument = Annotated[str, typer.Argument(metavar=options.SCENARIO.metavar, help=options.SCENARIO.help)]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the summary.")]
 OutOption = Annotated[
     Path | None,
@@ -57,23 +81,12 @@ OutOption = Annotated[
         "--out", metavar="FOLDER", callback=_writable, help="Also write a page, a workbook, JSON and CSV tables there."
     ),
 ]
-RulesOption = Annotated[
-    str | None,
-    typer.Option("--rules", metavar="NAME_OR_FILE", help="The rule set. By default the scenario's, or cmc-07-24."),
-]
-ReadingOption = Annotated[
-    str | None,
-    typer.Option(
-        "--reading", metavar="NAME", help="Which areas can call on an exempt pair: particular, innermost or outermost."
-    ),
-]
-TimeLimitOption = Annotated[
-    float | None,
-    typer.Option("--time-limit", metavar="SECONDS", help="Stop then, and report the best outcome found, with its gap."),
-]
-EachTimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="SECONDS", help="Stop each clearing then, proven or not.")
-]
+RulesOption = Annotated[str | None, typer_option(options.RULES)]
+ReadingOption = Annotated[str | None, typer_option(options.READING)]
+CertifyOption = Annotated[bool, typer_option(options.CERTIFY)]
+_ONE_TIME_LIMIT = replace(options.TIME_LIMIT, help="Stop then, and report the best outcome found, with its gap.")
+TimeLimitOption = Annotated[float | None, typer_option(_ONE_TIME_LIMIT)]
+EachTimeLimit = Annotated[float | None, typer_option(options.TIME_LIMIT)]
 OffersOption = Annotated[Path | None, typer.Option("--offers", metavar="FILE", help="Use this table of offers.")]
 ConstraintsOption = Annotated[
     Path | None, typer.Option("--constraints", metavar="FILE", help="Use this table of constraints.")
@@ -91,12 +104,12 @@ DemandOption = Annotated[Path | None, typer.Option("--demand", metavar="FILE", h
 
 
 def with_column_option(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The command, with `--column`."""
+    """The command, with `--column`. That option acts through its callback, so the command never sees it."""
 
-    def renamed(*, _columns: object = None, **options: Any) -> Any:
-        return command(**options)
+    def wrapper(*, _columns: object = None, **values: Any) -> Any:
+        return command(**values)
 
-    return with_option(renamed, command, "_columns", ColumnOption)
+    return with_option(wrapper, command, "_columns", ColumnOption)
 
 
 def with_option(
@@ -110,10 +123,11 @@ def with_option(
         name: the new option's parameter.
         annotation: its type and its `typer.Option`.
     """
-    own = signature(command, eval_str=True)
+    declared = signature(command, eval_str=True)
     option = Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    parameters = [*declared.parameters.values(), option]
     update_wrapper(wrapper, command)
-    wrapper.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
+    wrapper.__signature__ = declared.replace(parameters=parameters)  # type: ignore[attr-defined]
     return wrapper
 
 
@@ -127,8 +141,6 @@ def run(app: typer.Typer) -> None:
         # Typer does not export the class of its usage errors, and has moved it between versions.
         if not hasattr(error, "format_message"):
             raise
-        from auction.domain.problems import Problem
-
         refuse([Problem(error.format_message().rstrip("."), "see --help")], as_json=True)
         sys.exit(BAD_INPUT)
 
@@ -136,36 +148,30 @@ def run(app: typer.Typer) -> None:
 @contextmanager
 def guarded(as_json: bool) -> Iterator[None]:
     """Turn whatever goes wrong inside into a message and an exit status."""
-    from auction.domain.problems import ClearingError, InputError, Problem
-
     try:
         yield
     except typer.Exit:
         raise
     except InputError as error:
-        status, problems = BAD_INPUT, error.problems
+        refuse(error.problems, as_json)
+        raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
-        status, problems = INTERRUPTED, (Problem("interrupted"),)
+        refuse([Problem("interrupted")], as_json)
+        raise typer.Exit(INTERRUPTED) from None
     except BrokenPipeError:
-        _abandon_output()
-        return
+        _abandon_output(sys.stdout)
     except Exception as error:
         if not isinstance(error, ClearingError):
             import traceback
 
             note(traceback.format_exc().rstrip())
         cure = "this is a fault of sem-auction and not of your input; please report it"
-        status, problems = OUR_FAULT, (Problem(str(error) or type(error).__name__, cure),)
-    else:
-        return
-    refuse(problems, as_json)
-    raise typer.Exit(status)
+        refuse([Problem(str(error) or type(error).__name__, cure)], as_json)
+        raise typer.Exit(OUR_FAULT) from None
 
 
 def refuse(problems: Iterable[Problem], as_json: bool) -> None:
     """Every problem on standard error and, with `--json`, as the document's `errors`."""
-    from auction.domain.problems import problem_rows
-
     problems = list(problems)
     note("\n".join(f"error: {problem}" for problem in problems))
     if as_json:
@@ -201,6 +207,7 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[..., Non
 
 
 def print_json(document: dict[str, Any]) -> None:
+    """Print a document on standard output."""
     from auction.report.render.document import to_json
 
     text = to_json(document)
@@ -209,15 +216,24 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
-    """Write the reports, then print the summary or the JSON. `inputs` are the files and folders that were read."""
+    """Write a result's reports, then print its summary or its JSON.
+
+    Args:
+        result: of any command.
+        as_json: whether to print the JSON in place of the summary.
+        out: a folder for the reports, or None for none.
+        inputs: the files and folders that were read, which are never written over.
+    """
     from auction.report.views import view_of
 
     view = None if as_json else view_of(result)
     if out is not None:
         from auction.report.render.folder import write_folder
 
+        input_paths = [Path(path) for path in inputs if path is not None]
         with progress("Writing the reports"):
-            page = write_folder(result, out, [Path(path) for path in inputs if path is not None], view)
+            page = write_folder(result, out, input_paths, view)
+
     if view is None:
         print_json(result.to_dict())
     else:
@@ -232,19 +248,17 @@ def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[s
 
 @contextmanager
 def _reader_may_leave() -> Iterator[None]:
-    """As in `sem-auction ... | head`. That is no error, and the exit status still tells of the result."""
+    """Allow the output to be closed early, as by `| head`. The exit status still tells of the result."""
     try:
         yield
         sys.stdout.flush()
     except BrokenPipeError:
-        _abandon_output()
+        _abandon_output(sys.stdout)
     except OSError as error:
-        from auction.domain.problems import InputError, Problem
-
-        _abandon_output()
+        _abandon_output(sys.stdout)
         raise InputError(Problem(f"cannot write the output: {error.strerror}", "send it somewhere else")) from error
 
 
-def _abandon_output(stream: Any = None) -> None:
-    """Python flushes its streams as it exits, and would complain of the closed pipe again."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), (stream or sys.stdout).fileno())
+def _abandon_output(stream: TextIO) -> None:
+    """Send a stream to nowhere. Python flushes it as it exits, and would complain of the closed pipe again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

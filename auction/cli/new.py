@@ -1,4 +1,4 @@
-"""`new`."""
+"""The command `new`."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from auction.domain.scenario import Scenario
 
 FORMAT = 1
-_ONE = "give one or the other"
+_ONE_OR_THE_OTHER = "give one or the other"
+_NEXT_COMMAND = {"auction": "clear", "study": "sweep", "settlement": "settle RULE"}
 
 
 def new(
@@ -54,55 +55,49 @@ def new(
 ) -> None:
     """Write a scenario or a study to edit, as a folder or a workbook. It never overwrites."""
     with guarded(as_json):
-        from auction.domain.problems import InputError, Problem
         from auction.files.scenario import examples
         from auction.files.scenario.writer import is_new_workbook, write_scenario
-        from auction.report.render.console import open_console
 
         is_family = synthetic is not None or pairs is not None
         is_drawn = is_family or plants is not None or seed is not None
-        for is_wrong, message, cure in (
-            (origin is not None and is_drawn, "--from copies, and the other options draw", _ONE),
-            (plants and is_family, "--plants takes neither --synthetic nor --pairs", _ONE),
-            (qualified and (is_drawn or origin is not None), "--qualified neither copies nor draws an auction", _ONE),
-            (
-                derating and not (plants or qualified),
-                "--derating is for a list of units",
-                "add --plants or --qualified",
-            ),
-            (qualified and not parameters, "--qualified needs the auction's parameters", "add --parameters FILE"),
-            (
-                not qualified and (parameters or constraints or demand or mine),
-                "no list of units",
-                "add --qualified FILE",
-            ),
-        ):
-            if is_wrong:
-                raise InputError(Problem(message, cure))
-        is_new_workbook(path)
+        if origin is not None and is_drawn:
+            raise InputError(Problem("--from copies, and the other options draw", _ONE_OR_THE_OTHER))
+        if plants and is_family:
+            raise InputError(Problem("--plants takes neither --synthetic nor --pairs", _ONE_OR_THE_OTHER))
+        if qualified and (is_drawn or origin is not None):
+            raise InputError(Problem("--qualified neither copies nor draws an auction", _ONE_OR_THE_OTHER))
+        if derating and not (plants or qualified):
+            raise InputError(Problem("--derating is for a list of units", "add --plants or --qualified"))
+        if qualified and not parameters:
+            raise InputError(Problem("--qualified needs the auction's parameters", "add --parameters FILE"))
+        if not qualified and (parameters or constraints or demand or mine):
+            raise InputError(Problem("no list of units", "add --qualified FILE"))
+        is_new_workbook(path)  # raises if the path is taken, before any work is done
+
         if qualified and parameters:
             from auction.study.qualified.starting import write_dry_run
 
-            tables = {"constraints": constraints, "demand": demand, "mine": mine, "derating": derating}
-            warn(write_dry_run(path, qualified, parameters, **tables))
+            warnings = write_dry_run(
+                path, qualified, parameters, constraints=constraints, demand=demand, mine=mine, derating=derating
+            )
+            warn(warnings)
             kind = "study"
         elif origin is not None:
             kind = _copy(origin, path)
         else:
-            made = _drawn(synthetic, plants, seed or 0, pairs, derating) if is_drawn else examples.starter(path)
-            warn(made.warnings)
-            write_scenario(made, path)
+            scenario = _drawn(synthetic, plants, seed or 0, pairs, derating) if is_drawn else examples.starter(path)
+            warn(scenario.warnings)
+            write_scenario(scenario, path)
             kind = "auction"
+
         if as_json:
             print_json({"format": FORMAT, "path": str(path), "kind": kind})
-            return
-        command = {"auction": "clear", "study": "sweep", "settlement": "settle RULE"}[kind]
-        quoted = f'"{path}"' if " " in str(path) else path
-        edit = "Rivals' prices in it are assumed. Edit its beliefs" if qualified else "Edit it"
-        open_console().print(f"Wrote {path}. {edit}, then run: sem-auction {command} {quoted}", soft_wrap=True)
+        else:
+            _say_what_next(path, kind, has_assumed_prices=qualified is not None)
 
 
 def _copy(origin: str, path: Path) -> str:
+    """Copy an example or a user's own input, and say which kind it was."""
     from auction.files.formats.sources import locate
     from auction.files.scenario import examples
     from auction.files.scenario.writer import is_new_workbook
@@ -111,16 +106,25 @@ def _copy(origin: str, path: Path) -> str:
     from auction.study.draws.study_file import locate_study
 
     source = locate(origin)
-    if (study := locate_study(source)) and (source.is_file() or is_new_workbook(path)):
+    study = locate_study(source)
+    if study and (source.is_file() or is_new_workbook(path)):  # from folder to folder, the files are simply copied
         copy_study(study, path)
         return "study"
     return examples.copy(source, path, SPECS)
 
 
 def _drawn(family: str | None, plants: Path | None, seed: int, pairs: int | None, derating: Path | None) -> Scenario:
-    from auction.study.synthetic.families import synthetic
+    from auction.study.synthetic.families import USUAL_PAIRS, synthetic
     from auction.study.synthetic.plants import from_plants
 
     if plants:
         return from_plants(plants, seed, derating=derating)
-    return synthetic(family or "t4", seed, **({} if pairs is None else {"pairs": pairs}))
+    return synthetic(family or "t4", seed, pairs=USUAL_PAIRS if pairs is None else pairs)
+
+
+def _say_what_next(path: Path, kind: str, has_assumed_prices: bool) -> None:
+    from auction.report.render.console import open_console
+
+    quoted = f'"{path}"' if " " in str(path) else path
+    edit = "Rivals' prices in it are assumed. Edit its beliefs" if has_assumed_prices else "Edit it"
+    open_console().print(f"Wrote {path}. {edit}, then run: sem-auction {_NEXT_COMMAND[kind]} {quoted}", soft_wrap=True)

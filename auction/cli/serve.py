@@ -1,4 +1,4 @@
-"""`serve`."""
+"""The command `serve`."""
 
 from __future__ import annotations
 
@@ -33,7 +33,9 @@ def serve(
                 # A browser in the terminal would not return until it was closed.
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-        start = None if scenario is None else load(scenario)
-        warn(start.warnings if start else ())
+        start = None
+        if scenario is not None:
+            start = load(scenario)
+            warn(start.warnings)
         with suppress(KeyboardInterrupt):
             server.serve(start, port, announce)

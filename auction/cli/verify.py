@@ -1,4 +1,4 @@
-"""`verify`."""
+"""The command `verify`."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from auction.cli.clear import CertifyOption, cleared
+from auction.cli.clear import cleared
 from auction.cli.common import (
     BREACH,
     TIME_LIMIT,
+    CertifyOption,
     ConstraintsOption,
     DemandOption,
     JsonOption,
@@ -24,6 +25,8 @@ from auction.cli.common import (
     guarded,
     warn,
 )
+from auction.domain.problems import InputError, Problem
+from auction.study.options import CERTIFY
 
 if TYPE_CHECKING:
     from auction.domain.scenario import Scenario
@@ -40,7 +43,7 @@ def verify(
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
     demand: DemandOption = None,
-    certify: CertifyOption = True,
+    certify: CertifyOption = CERTIFY.default,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -53,8 +56,11 @@ def verify(
         auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
         claim = read_claim(result, auction)
         warn(claim.warnings)
-        auction = under(auction, rules or _claimed_rules(claim.rules, auction, result), reading or claim.reading)
-        verdict = verified(cleared(auction, time_limit, certify=certify), claim)
+
+        chosen_rules = rules or _claimed_rules(claim.rules, auction, result)
+        auction = under(auction, chosen_rules, reading or claim.reading)
+        best = cleared(auction, time_limit, certify=certify)
+        verdict = verified(best, claim)
         emit(verdict, as_json, out, [scenario, result, rules, offers, constraints, demand])
     if verdict.breaches:
         raise typer.Exit(BREACH)
@@ -63,8 +69,7 @@ def verify(
 
 
 def _claimed_rules(name: str | None, scenario: Scenario, result: Path) -> str | None:
-    """A result names its rule set. Only a bundled name is followed: a path in a result is not ours to open."""
-    from auction.domain.problems import InputError, Problem
+    """The bundled rule set that a result names, if not the scenario's. A path in a result is not ours to open."""
     from auction.files.scenario.rule_sets import bundled_rule_sets
 
     if name is None or name == scenario.rules.name:

@@ -20,7 +20,7 @@ from auction.report.render.document import finite
 from auction.report.render.folder import folder_files
 from auction.report.render.page import chart_data, table_data
 from auction.report.terms import Glossary
-from auction.report.view import Chart, Table
+from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import what_if
 from auction.study.explain.explanation import explain
 from auction.study.explain.findings import wins_at
@@ -34,32 +34,59 @@ _unpickled = lru_cache(maxsize=2)(pickle.loads)
 
 
 def starting_point(tell: Tell, start: bytes) -> bytes:
-    """The outcome with no edits, for the server to keep: this process ends whenever a job is cancelled."""
+    """The outcome with no edits, pickled for the server to keep: this process ends whenever a job is cancelled."""
     return pickle.dumps(_cleared(tell, _unpickled(start)))
 
 
 def outcome(tell: Tell, starting: bytes, edits: Sequence[Edit]) -> bytes:
+    """The edited auction against its starting point, as JSON for the page.
+
+    Args:
+        tell: reports progress.
+        starting: what `starting_point` gave.
+        edits: the user's changes.
+    """
     before: Result = _unpickled(starting)
     after = _cleared(tell, edited(before.scenario, edits)) if edits else before
-    view, changes = what_if.view(before, after), [sentence(before.scenario, edit) for edit in edits]
-    shown = [one for one in view.built if isinstance(one, Chart) or one.rows]
-    captions = [one.caption for one in shown]
+    view = what_if.view(before, after)
+    details = [detail for detail in view.built if isinstance(detail, Chart) or detail.rows]
     return _json(
-        changes=changes,
+        changes=[sentence(before.scenario, edit) for edit in edits],
         title=view.title,
         notices=view.notices,
-        answer=[one for one in view.answer if one],
-        figures=[
-            {"label": one.label, "shown": one.shown, "value": one.value, "alarming": one.alarming, "change": change}
-            for one, change in what_if.changes(view.figures, before)
-        ],
+        answer=[line for line in view.answer if line],
+        figures=[_figure(figure, change) for figure, change in what_if.changes(before, after)],
         remarks=view.remarks,
-        details={one.name: {"title": one.title, "caption": one.caption, **_drawn(one)} for one in shown},
-        terms=Glossary(view.terms).define([*view.opening, *view.remarks, *captions, _ON_THE_PAGE]),
+        details={detail.name: _drawn(detail) for detail in details},
+        terms=_terms(view, details),
     )
 
 
+def _figure(figure: KeyFigure, change: str) -> dict[str, Any]:
+    return {
+        "label": figure.label,
+        "shown": figure.shown,
+        "value": figure.value,
+        "alarming": figure.alarming,
+        "change": change,
+    }
+
+
+def _terms(view: View, details: list[Chart | Table]) -> Any:
+    """The definitions of the terms that the page uses."""
+    captions = [detail.caption for detail in details]
+    return Glossary(view.terms).define([*view.opening, *view.remarks, *captions, _ON_THE_PAGE])
+
+
 def unit(tell: Tell, start: bytes, edits: Sequence[Edit], name: str) -> bytes:
+    """Why each of a unit's pairs fared as it did, and the prices at which it wins, as JSON for the page.
+
+    Args:
+        tell: reports progress.
+        start: the starting scenario, pickled.
+        edits: the user's changes.
+        name: the unit's.
+    """
     tell("finding the prices at which it wins")
     found = explain(edited(_unpickled(start), edits), name)._unit
     assert found
@@ -67,14 +94,28 @@ def unit(tell: Tell, start: bytes, edits: Sequence[Edit], name: str) -> bytes:
 
 
 def workbook(_: Tell, start: bytes, edits: Sequence[Edit]) -> bytes:
+    """The edited auction, as a workbook of inputs.
+
+    Args:
+        start: the starting scenario, pickled.
+        edits: the user's changes.
+    """
     return workbook_bytes(_described(start, edits))
 
 
 def report(tell: Tell, start: bytes, edits: Sequence[Edit]) -> bytes:
-    """All that `clear --out` writes, zipped."""
+    """All that `clear --out` would write for the edited auction, zipped.
+
+    Args:
+        tell: reports progress.
+        start: the starting scenario, pickled.
+        edits: the user's changes.
+    """
     result = _cleared(tell, _described(start, edits))
     tell("gathering the evidence")
-    files, packed = folder_files(certified(result)), io.BytesIO()
+    files = folder_files(certified(result))
+
+    packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in files.items():
             archive.writestr(name, data)
@@ -82,7 +123,7 @@ def report(tell: Tell, start: bytes, edits: Sequence[Edit]) -> bytes:
 
 
 def _described(start: bytes, edits: Sequence[Edit]) -> Scenario:
-    """A file that leaves the room says that it was changed, and how."""
+    """The edited auction, with a name and a description that say how it was changed, since a file is passed on."""
     scenario: Scenario = _unpickled(start)
     if not edits:
         return scenario
@@ -96,10 +137,15 @@ def _cleared(tell: Tell, scenario: Scenario) -> Result:
 
 
 def _drawn(detail: Chart | Table) -> dict[str, Any]:
-    return {**chart_data(detail), "buttons": list(detail.views)} if isinstance(detail, Chart) else table_data(detail)
+    """A chart or a table, as the page's script draws it."""
+    heading = {"title": detail.title, "caption": detail.caption}
+    if isinstance(detail, Chart):
+        return {**heading, **chart_data(detail), "buttons": list(detail.views)}
+    return {**heading, **table_data(detail)}
 
 
 def _json(**document: Any) -> bytes:
+    """A document as JSON. Looking for infinities is slow, so it is done only if there is one."""
     try:
         return json.dumps(document, allow_nan=False).encode()
     except ValueError:

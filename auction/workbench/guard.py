@@ -37,15 +37,19 @@ class Guard:
             await send(message)
 
         refusal = self._refusal(HTTPConnection(scope))
-        await (PlainTextResponse(refusal, 403) if refusal else self.app)(scope, receive, with_headers)
+        responder = PlainTextResponse(refusal, 403) if refusal else self.app
+        await responder(scope, receive, with_headers)
 
     def _refusal(self, request: HTTPConnection) -> str:
-        host, port = request.headers.get("host", ""), "" if self.port == 80 else f":{self.port}"
+        """Why a request is refused. Empty if it may pass."""
+        host = request.headers.get("host", "")
+        port = "" if self.port == 80 else f":{self.port}"
         # Another site's name can be made to resolve to the loopback address.
         if host not in (LOOPBACK + port, "localhost" + port):
             return "The workbench answers only at the address that it printed."
         if request.headers.get("origin", f"http://{host}") != f"http://{host}":
             return "The workbench answers only its own page."
-        if not compare_digest(request.query_params.get("token", "").encode(errors="replace"), self.token.encode()):
+        token = request.query_params.get("token", "")
+        if not compare_digest(token.encode(errors="replace"), self.token.encode()):
             return "Open the whole address that the workbench printed, with its token. Each start has a new one."
         return ""

@@ -14,17 +14,16 @@ from auction.workbench.opening import examples
 
 @cache
 def page() -> str:
-    def own(name: str) -> str:
-        return (Path(__file__).parent / "templates" / name).read_text(encoding="utf-8")
-
-    return (
-        Environment(autoescape=True)
-        .from_string(own("workbench.html"))
-        .render(
-            examples=examples(),
-            most_bytes=limits.FILE_BYTES,
-            style=asset("page.css") + own("workbench.css"),
-            plotly=plotly_js(),
-            script=asset("widgets.js") + own("requests.js") + own("controls.js") + own("outcome.js"),
-        )
+    """The page's HTML, with its style and scripts inside it."""
+    template = Environment(autoescape=True).from_string(_template("workbench.html"))
+    return template.render(
+        examples=examples(),
+        most_bytes=limits.FILE_BYTES,
+        style=asset("page.css") + _template("workbench.css"),
+        plotly=plotly_js(),
+        script=asset("widgets.js") + _template("requests.js") + _template("controls.js") + _template("outcome.js"),
     )
+
+
+def _template(name: str) -> str:
+    return (Path(__file__).parent / "templates" / name).read_text(encoding="utf-8")

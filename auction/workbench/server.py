@@ -6,7 +6,7 @@ import json
 import secrets
 import socket
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import uvicorn
 from starlette.applications import Starlette
@@ -27,15 +27,27 @@ from auction.workbench.worker import Cancelled, Worker
 
 T = TypeVar("T")
 
-_JSON, _WORKBOOK = "application/json", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_JSON = "application/json"
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class _PageRequest(NamedTuple):
+    """What the page asks about the open auction."""
+
+    auction: Opened
+    edits: tuple[Edit, ...]
+    body: dict[str, Any]
 
 
 class Workbench:
+    """The open auction, and the routes by which the page asks about it. The worker does whatever may be slow."""
+
     def __init__(self, worker: Worker, scenario: Scenario | None) -> None:
         self._worker = worker
         self._open = None if scenario is None else Opened(scenario)
 
     def app(self) -> Starlette:
+        """The web application, which is to be served only behind a `Guard`."""
         routes = [
             Route("/", lambda _: HTMLResponse(page())),
             Route("/state", self._state),
@@ -72,57 +84,65 @@ class Workbench:
         return await self._state(request)
 
     async def _answer(self, request: Request) -> Response:
-        auction, edits, asked = await self._question(request)
-        revision = asked.get("revision", auction.revision)
+        auction, edits, body = await self._read(request)
+        revision = body.get("revision", auction.revision)
         if not isinstance(revision, int) or revision < auction.revision:
             raise Cancelled  # it was overtaken on its way here
         edited(auction.scenario, edits)  # so that only sound edits are kept, and before a slow clearing
-        auction.edits, auction.revision = edits, revision
+        auction.edits = edits
+        auction.revision = revision
+
         if auction.starting_point is None:
             auction.starting_point = await self._run(answers.starting_point, auction.start)
             if auction is not self._open or auction.revision != revision:
-                raise Cancelled
-        return Response(await self._run(answers.outcome, auction.starting_point, edits), media_type=_JSON)
+                raise Cancelled  # it was overtaken while it waited
+        outcome = await self._run(answers.outcome, auction.starting_point, edits)
+        return Response(outcome, media_type=_JSON)
 
     async def _unit(self, request: Request) -> Response:
-        auction, edits, asked = await self._question(request)
-        return Response(await self._run(answers.unit, auction.start, edits, str(asked.get("unit"))), media_type=_JSON)
+        auction, edits, body = await self._read(request)
+        reasons = await self._run(answers.unit, auction.start, edits, str(body.get("unit")))
+        return Response(reasons, media_type=_JSON)
 
     async def _scenario(self, request: Request) -> Response:
-        auction, edits, _ = await self._question(request)
-        return Response(await self._run(answers.workbook, auction.start, edits), media_type=_WORKBOOK)
+        auction, edits, _ = await self._read(request)
+        workbook = await self._run(answers.workbook, auction.start, edits)
+        return Response(workbook, media_type=_WORKBOOK)
 
     async def _report(self, request: Request) -> Response:
-        auction, edits, _ = await self._question(request)
-        return Response(await self._run(answers.report, auction.start, edits), media_type="application/zip")
+        auction, edits, _ = await self._read(request)
+        archive = await self._run(answers.report, auction.start, edits)
+        return Response(archive, media_type="application/zip")
 
-    async def _question(self, request: Request) -> tuple[Opened, tuple[Edit, ...], dict[str, Any]]:
-        """Each question holds all of its edits, so no answer depends on the order in which questions arrive."""
-        body = await _body(request, limits.SETTINGS_BYTES, None)
+    async def _read(self, request: Request) -> _PageRequest:
+        """Read a request. Each holds all of its edits, so no answer depends on the order in which they arrive."""
+        data = await _body(request, limits.SETTINGS_BYTES, None)
         try:
-            asked = json.loads(body)
+            body = json.loads(data)
         except (ValueError, RecursionError):
-            asked = None
-        if not isinstance(asked, dict):
+            body = None
+        if not isinstance(body, dict):
             raise InputError(Problem("the request is not understood", "reload the page"))
-        if self._open is None or asked.get("auction") != self._open.id:
+        if self._open is None or body.get("auction") != self._open.id:
             raise InputError(Problem("another tab has opened another auction", "reload the page"))
-        return self._open, edits_from(asked.get("edits", [])), asked
+        return _PageRequest(self._open, edits_from(body.get("edits", [])), body)
 
     async def _run(self, job: Callable[..., T], *arguments: Any) -> T:
         return await run_in_threadpool(self._worker.run, job, *arguments)
 
 
-async def _body(request: Request, most: int, file: str | None) -> bytes:
+async def _body(request: Request, most_bytes: int, file: str | None) -> bytes:
+    """A request's body, which is refused as soon as it passes the limit."""
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > most:
-            raise InputError(Problem(f"it is larger than {most // limits.MB} MB", "that is the limit", file))
+        if len(body) > most_bytes:
+            raise InputError(Problem(f"it is larger than {most_bytes // limits.MB} MB", "that is the limit", file))
     return bytes(body)
 
 
 def _refused(_: Request, error: Exception) -> Response:
+    """The response to bad input, to a fault of ours, or to a job that was cancelled."""
     if isinstance(error, InputError):
         return JSONResponse({"errors": problem_rows(error.problems)}, 400)
     if isinstance(error, ClearingError):
@@ -142,21 +162,27 @@ class _Server(uvicorn.Server):
 
 
 def serve(scenario: Scenario | None, port: int, announce: Callable[[str], None]) -> None:
-    """Listen until Ctrl-C. Port 0 is any free one. `announce` gets the address, once it can be opened."""
+    """Run the workbench until Ctrl-C.
+
+    Args:
+        scenario: the auction to start from, if any.
+        port: on the loopback address. 0 is any free one.
+        announce: called with the page's address, once it can be opened.
+    """
+    listener = _listen(port)
+    _, port = listener.getsockname()
+    token = secrets.token_urlsafe(24)
+    worker = Worker()
     try:
-        listener = socket.create_server((LOOPBACK, port))
-    except OSError as error:
-        cure = "give another --port, or none"
-        raise InputError(Problem(f"cannot listen on port {port} ({error.strerror})", cure)) from error
-    # Without this, each small answer waits about 40 ms behind its own headers.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    port, token, worker = listener.getsockname()[1], secrets.token_urlsafe(24), Worker()
-    try:
-        app = Guard(Workbench(worker, scenario).app(), port, token)
-        # An access log would hold the token, and the names of files.
-        quiet: dict[str, Any] = {"access_log": False, "log_level": "warning", "server_header": False}
         config = uvicorn.Config(
-            app, lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=2, **quiet
+            Guard(Workbench(worker, scenario).app(), port, token),
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=2,
+            access_log=False,  # it would hold the token, and the names of files
+            log_level="warning",
+            server_header=False,
         )
         server = _Server(config)
         server.worker = worker
@@ -165,3 +191,14 @@ def serve(scenario: Scenario | None, port: int, announce: Callable[[str], None])
     finally:
         worker.close()
         listener.close()
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        cure = "give another --port, or none"
+        raise InputError(Problem(f"cannot listen on port {port} ({error.strerror})", cure)) from error
+    # Without this, each small answer waits about 40 ms behind its own headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

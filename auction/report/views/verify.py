@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from auction.domain.columns import Column, Measure
@@ -17,9 +18,13 @@ from auction.report.views.shared import story
 from auction.report.views.shared.basis import auction_basis
 
 _FIGURES = (
-    common.CLEARING_PRICE, common.CLEARED_MW, common.VIOLATION_COST, common.WELFARE, common.ANNUAL_PAYMENT,
+    common.CLEARING_PRICE,
+    common.CLEARED_MW,
+    common.VIOLATION_COST,
+    common.WELFARE,
+    common.ANNUAL_PAYMENT,
     common.CONTRACT_PAYMENT,
-)  # fmt: skip
+)
 _BREACHES = (Column("rule", "Rule"), common.UNIT, common.PAIR, common.AREA, Column("message", "What is wrong"))
 _DIFFERENCES = (
     common.UNIT,
@@ -30,41 +35,17 @@ _DIFFERENCES = (
 
 
 def view(verdict: Verdict) -> View:
-    tables, best, claimed = verdict.tables(), verdict.best, verdict.claimed
-    breaches, differences = tables["breaches"], tables["differences"]
-    ours = "best" if best.status == "optimal" else "best found"
-    outcomes = [_row(name, result) for name, result in (("claimed", claimed), (ours, best)) if result]
-    untrue = any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches)
-    stack_title = f"The {'claimed' if claimed else ours} outcome against the demand curve"
-    figures = [KeyFigure("Breaches", len(breaches), Measure.COUNT)]
-    if claimed:
-        figures += [
-            KeyFigure("Pairs that differ", len(differences), Measure.COUNT),
-            KeyFigure("Welfare given up a year", verdict.gap, Measure.MONEY),
-            KeyFigure("Needless violation cost", verdict.violation_gap, Measure.MONEY),
-        ]
+    """The report of an audit."""
+    best = verdict.best
+    tables = verdict.tables()
     return View(
         subject="Audit of a claimed outcome",
         title=story.title(best.scenario),
         notices=story.notices(best.scenario),
-        answer=[
-            _standing(verdict),
-            f"The audit found {count(len(breaches), 'breach', 'breaches') if breaches else 'no breach'}.",
-            "What it reports about itself is not all true." if untrue else "",
-            f"Not checked: {listed(verdict.unread, 12)}." if verdict.unread else "",
-            f"Our own clearing, to which it is compared, is proven optimal. {best.evidence}"
-            if best.status == "optimal"
-            else "Our own clearing did not finish, and is not proven best.",
-        ],
-        figures=[*figures, KeyFigure("Clearing price", best.clearing_price, Measure.CAPACITY_PRICE)],
-        flags=story.flags(claimed) if claimed else [],
-        details=[
-            Table("breaches", "Breaches", breaches, _BREACHES, brief=30, spare=["area"]),
-            Table("outcomes", "The outcomes in figures", outcomes, (Column("outcome", "Outcome"), *_FIGURES), brief=0),
-            lambda: [_differences(differences, ours)] if differences else [],
-            Table("differences", "The pairs that differ", differences, _DIFFERENCES),
-            lambda: [replace(stacks.offer_stack(claimed or best), title=stack_title)] if best.outcome else [],
-        ],
+        answer=_answer(verdict),
+        figures=_key_figures(verdict, tables["differences"]),
+        flags=story.flags(verdict.claimed) if verdict.claimed else [],
+        details=_details(verdict, tables),
         basis=[
             ("Method", "The claimed MW are audited in exact arithmetic, then ranked against a clearing of our own."),
             *auction_basis(best.scenario, best.run),
@@ -73,11 +54,66 @@ def view(verdict: Verdict) -> View:
     )
 
 
+def _answer(verdict: Verdict) -> list[str]:
+    breaches = count(len(verdict.breaches), "breach", "breaches") if verdict.breaches else "no breach"
+    lines = [_standing(verdict), f"The audit found {breaches}."]
+    if any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches):
+        lines.append("What it reports about itself is not all true.")
+    if verdict.unread:
+        lines.append(f"Not checked: {listed(verdict.unread, 12)}.")
+    if verdict.best.status == "optimal":
+        lines.append(f"Our own clearing, to which it is compared, is proven optimal. {verdict.best.evidence}")
+    else:
+        lines.append("Our own clearing did not finish, and is not proven best.")
+    return lines
+
+
+def _key_figures(verdict: Verdict, differences: Rows) -> list[KeyFigure]:
+    figures = [KeyFigure("Breaches", len(verdict.breaches), Measure.COUNT)]
+    if verdict.claimed:
+        figures += [
+            KeyFigure("Pairs that differ", len(differences), Measure.COUNT),
+            KeyFigure("Welfare given up a year", verdict.gap, Measure.MONEY),
+            KeyFigure("Needless violation cost", verdict.violation_gap, Measure.MONEY),
+        ]
+    figures.append(KeyFigure("Clearing price", verdict.best.clearing_price, Measure.CAPACITY_PRICE))
+    return figures
+
+
+def _details(verdict: Verdict, tables: dict[str, Rows]) -> list[Any]:
+    """The tables and charts. A chart is given as a function, so that the terminal does not wait for it."""
+    ours = "best" if verdict.best.status == "optimal" else "best found"
+    outcomes = {}
+    if verdict.claimed:
+        outcomes["claimed"] = verdict.claimed
+    outcomes[ours] = verdict.best
+    outcome_rows = [_row(name, result) for name, result in outcomes.items()]
+    differences = tables["differences"]
+
+    details: list[Any] = [
+        Table("breaches", "Breaches", tables["breaches"], _BREACHES, brief=30, spare=["area"]),
+        Table("outcomes", "The outcomes in figures", outcome_rows, (Column("outcome", "Outcome"), *_FIGURES), brief=0),
+    ]
+    if differences:
+        details.append(partial(_differences, differences, ours))
+    details.append(Table("differences", "The pairs that differ", differences, _DIFFERENCES))
+    if verdict.best.outcome:
+        drawn = "claimed" if verdict.claimed else ours
+        details.append(partial(_stack, drawn, outcomes[drawn]))
+    return details
+
+
+def _stack(name: str, result: Result) -> Chart:
+    return replace(stacks.offer_stack(result), title=f"The {name} outcome against the demand curve")
+
+
 def _standing(verdict: Verdict) -> str:
     """Whether a claimed outcome is lawful, and how far it is from the best."""
     if verdict.gap is None or verdict.violation_gap is None:
         return "The outcome is not lawful: it breaks an absolute rule."
-    if areas := [str(breach.area) for breach in verdict.breaches if breach.rule == "needless-violation"]:
+
+    areas = [str(breach.area) for breach in verdict.breaches if breach.rule == "needless-violation"]
+    if areas:
         cost = f"its violations cost {money(verdict.violation_gap)} too much"
         return f"The outcome keeps the absolute rules, but breaches F.8.2.3 in {listed(areas)}: {cost}."
     if verdict.is_best is None:
@@ -94,11 +130,16 @@ def _row(name: str, result: Result) -> dict[str, Any]:
 
 
 def _differences(differences: Rows, ours: str) -> Chart:
-    rows, note = plots.largest([row | {"more": row["claimed_mw"] - row["best_mw"]} for row in differences], "more")
-    names = [f"{row['unit']}, pair {row['pair']}" for row in rows]
-    tips = [
-        plots.hover(name, f"{megawatts(row['claimed_mw'])} claimed", f"{megawatts(row['best_mw'])} in the {ours}")
-        for name, row in zip(names, rows, strict=True)
-    ]
+    """A chart of the pairs whose claimed MW differ most from ours."""
+    with_gaps = [row | {"more": row["claimed_mw"] - row["best_mw"]} for row in differences]
+    rows, note = plots.largest(with_gaps, "more")
+    names = []
+    tips = []
+    for row in rows:
+        name = f"{row['unit']}, pair {row['pair']}"
+        claimed = f"{megawatts(row['claimed_mw'])} claimed"
+        best = f"{megawatts(row['best_mw'])} in the {ours}"
+        names.append(name)
+        tips.append(plots.hover(name, claimed, best))
     plot = plots.ranked(names, {"Difference": [row["more"] for row in rows]}, f"Claimed less {ours}, MW", tips)
-    return Chart("differences", f"Where it differs from the {ours} outcome", plot, note)
+    return Chart(name="differences", title=f"Where it differs from the {ours} outcome", plot=plot, caption=note)

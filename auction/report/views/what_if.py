@@ -3,64 +3,71 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.money import KW_PER_MW, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
-from auction.domain.words import count, listed, millions
+from auction.domain.words import count, listed, millions, money
 from auction.report.charts import stacks
-from auction.report.view import KeyFigure, Table, View
+from auction.report.view import Detail, KeyFigure, Table, View
 from auction.report.views import clear
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
 
 _CHANGES = (common.CLEARED_MW.change()._replace(summed=True), common.ANNUAL_PAYMENT.change()._replace(summed=True))
 _UNITS = (
-    common.UNIT, *_CHANGES, Column("before_mw", "Cleared at the start", Measure.MW),
-    Column("cleared_mw", "Cleared now", Measure.MW), common.PARTICIPANT, common.AREA,
-)  # fmt: skip
+    common.UNIT,
+    *_CHANGES,
+    Column("before_mw", "Cleared at the start", Measure.MW),
+    Column("cleared_mw", "Cleared now", Measure.MW),
+    common.PARTICIPANT,
+    common.AREA,
+)
 
 
 def view(before: Result, after: Result) -> View:
-    scenario, units = after.scenario, [] if after is before else _unit_rows(before, after)
-    lead = story.price(after) if after is before else _consumers(before, after)
-    constraints, broken = story.constraints(after), story.violations(after)
-    moved = [row for row in units if row["cleared_mw_change"]]
+    """The report of an edited auction's result against the starting one. With no edits, they are the same object."""
+    scenario = after.scenario
+    units = [] if after is before else _unit_rows(before, after)
+    new_warnings = [warning for warning in scenario.warnings if warning not in before.scenario.warnings]
     return View(
         subject="What if",
         title=story.title(scenario),
         notices=story.notices(scenario),
-        answer=[
-            f"{constraints} {lead}" if broken else lead,
-            *([] if after is before else [_winners(moved), story.price(after)]),
-            story.winners(after),
-            "" if broken else constraints,
-            story.proof(after),
-        ],
-        figures=_figures(after),
+        answer=_answer(before, after, units),
+        figures=[figure for figure, _ in changes(before, after)],
         flags=story.flags(after),
-        details=[
-            *([stacks.offer_stack(after)] if after.outcome else []),
-            Table(
-                "units", "Who gains and who loses", units, _UNITS, "Against the starting point. Changed awards first."
-            ),
-            Table("participants", "By participant", _participant_rows(units), (common.PARTICIPANT, *_CHANGES)),
-            replace(clear.areas(after, after._constraint_rows()), caption=clear.NET),
-        ],
+        details=_details(after, units),
         basis=[],
-        warnings=[f"Input: {warning}" for warning in scenario.warnings if warning not in before.scenario.warnings],
+        warnings=[f"Input: {warning}" for warning in new_warnings],
     )
 
 
-def changes(figures: Sequence[KeyFigure], before: Result) -> Iterator[tuple[KeyFigure, str]]:
-    """Each figure, with its change from the starting point in words."""
-    was = {figure.label: figure.value or 0 for figure in _figures(before)}
-    for figure in figures:
-        change = round((figure.value or 0) - was.get(figure.label, 0), 0 if figure.measure.currency else 3)
-        yield figure, figure._replace(value=change, signed=True).text.removesuffix("/MW/year") if change else ""
+def changes(before: Result, after: Result) -> list[tuple[KeyFigure, str]]:
+    """The key figures of `after`, each with its change from `before` in words."""
+    figures = []
+    for figure, earlier in zip(_figures(after), _figures(before), strict=True):
+        figures.append((figure, _change(figure, earlier.value or 0)))
+
+    earlier_mw = {(broken.area, broken.is_shortfall): broken.mw for broken in story.violations(before)}
+    for broken in clear.alarming(after):
+        figure = clear.alarm(broken)
+        figures.append((figure, _change(figure, earlier_mw.get((broken.area, broken.is_shortfall), 0))))
+    return figures
+
+
+def _change(figure: KeyFigure, earlier: float) -> str:
+    """How far a figure has moved, with its sign. Empty if it has not."""
+    places = 0 if figure.measure.currency else 3
+    change = round((figure.value or 0) - earlier, places)
+    if not change:
+        return ""
+    if figure.measure is Measure.CAPACITY_PRICE:
+        return money(change, signed=True)  # its unit stands beside the figure already
+    return figure._replace(value=change, signed=True).text
 
 
 def _figures(result: Result) -> list[KeyFigure]:
@@ -69,49 +76,91 @@ def _figures(result: Result) -> list[KeyFigure]:
         KeyFigure("First-year payment", result.annual_payment, Measure.MONEY),
         KeyFigure("Payment over all years", result.contract_payment, Measure.MONEY),
         KeyFigure("Cleared", result.cleared_mw, Measure.MW),
-        *clear.alarms(result),
     ]
+
+
+def _answer(before: Result, after: Result, units: Rows) -> list[str]:
+    lines = []
+    if after is not before:
+        lines += [_consumers(before, after), _winners(units)]
+    lines += [story.price(after), story.winners(after)]
+
+    constraints = story.constraints(after)
+    if story.violations(after):
+        lines[0] = f"{constraints} {lines[0]}"  # a broken constraint comes first
+    else:
+        lines.append(constraints)
+    lines.append(story.proof(after))
+    return lines
+
+
+def _details(after: Result, units: Rows) -> list[Detail]:
+    details: list[Detail] = []
+    if after.outcome:
+        details.append(stacks.offer_stack(after))
+    caption = "Against the starting point. Changed awards first."
+    details.append(Table("units", "Who gains and who loses", units, _UNITS, caption=caption))
+    details.append(Table("participants", "By participant", _participant_rows(units), (common.PARTICIPANT, *_CHANGES)))
+    details.append(replace(clear.areas(after, after._constraint_rows()), caption=clear.NET))
+    return details
 
 
 def _consumers(before: Result, after: Result) -> str:
-    first, whole = (
-        f"{millions(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
-        for change in map(
-            round, (after.annual_payment - before.annual_payment, after.contract_payment - before.contract_payment)
-        )
-    )
+    first = _more_or_less(after.annual_payment - before.annual_payment)
+    whole = _more_or_less(after.contract_payment - before.contract_payment)
     return f"With your changes, consumers pay {first} in the first year, and {whole} over this auction's contracts."
 
 
-def _winners(moved: Rows) -> str:
-    sides = (
-        ([row["unit"] for row in moved if row["cleared_mw_change"] * sign > 0], way)
-        for sign, way in ((1, "more"), (-1, "less"))
-    )
-    said = [
-        f"{listed(names, 3) if len(names) <= 3 else count(len(names), 'unit')} clear{'s' * (len(names) == 1)} {way}"
-        for names, way in sides
-        if names
-    ]
-    return f"{'; '.join(said) or 'No unit clears more or less'}. Every other offer is held as it was."
+def _more_or_less(change: float) -> str:
+    euro = round(change)
+    if euro > 0:
+        return f"{millions(euro)} more"
+    if euro < 0:
+        return f"{millions(-euro)} less"
+    return "the same"
+
+
+def _winners(units: Rows) -> str:
+    gainers = [row["unit"] for row in units if row["cleared_mw_change"] > 0]
+    losers = [row["unit"] for row in units if row["cleared_mw_change"] < 0]
+    clauses = []
+    if gainers:
+        clauses.append(f"{_who_clears(gainers)} more")
+    if losers:
+        clauses.append(f"{_who_clears(losers)} less")
+    moves = "; ".join(clauses) or "No unit clears more or less"
+    return f"{moves}. Every other offer is held as it was."
+
+
+def _who_clears(names: list[str]) -> str:
+    if len(names) == 1:
+        return f"{names[0]} clears"
+    if len(names) <= 3:
+        return f"{listed(names, 3)} clear"
+    return f"{count(len(names), 'unit')} clear"
 
 
 def _unit_rows(before: Result, after: Result) -> Rows:
-    (was_kw, was_paid), (kw, paid) = _by_unit(before), _by_unit(after)
-    rows: Rows = [
-        {
+    """The units whose MW or payment changed: first those whose MW did, and then by the size of the change."""
+    kw_before, paid_before = _by_unit(before)
+    kw_after, paid_after = _by_unit(after)
+    rows = []
+    for name, unit in before.scenario.units.items():
+        kw_change = kw_after[name] - kw_before[name]
+        payment_change = round(paid_after.get(name, 0) - paid_before.get(name, 0), 2)
+        if not kw_change and not payment_change:
+            continue
+        row: dict[str, Any] = {
             "unit": name,
             "participant": unit.participant,
             "area": unit.area,
-            "before_mw": mw(was_kw[name]),
-            "cleared_mw": mw(kw[name]),
-            "cleared_mw_change": mw(kw[name] - was_kw[name]),
-            "annual_payment_change": change,
+            "before_mw": mw(kw_before[name]),
+            "cleared_mw": mw(kw_after[name]),
+            "cleared_mw_change": mw(kw_change),
+            "annual_payment_change": payment_change,
         }
-        for name, unit in before.scenario.units.items()
-        if (change := round(paid.get(name, 0) - was_paid.get(name, 0), 2)) or kw[name] != was_kw[name]
-    ]
-    return sorted(rows, key=lambda row: (not row["cleared_mw_change"], -abs(row["annual_payment_change"])))
+        rows.append(row)
+    return sorted(rows, key=lambda row: (row["cleared_mw_change"] == 0, -abs(row["annual_payment_change"])))
 
 
 def _by_unit(result: Result) -> tuple[Counter[str], dict[str, float]]:
@@ -119,19 +168,24 @@ def _by_unit(result: Result) -> tuple[Counter[str], dict[str, float]]:
     kw: Counter[str] = Counter()
     paid: dict[str, float] = {}
     for award in result.outcome:
-        if award.kw:
-            kw[name := award.pair.unit.name] += award.kw
-            price = award.paid_price
-            paid[name] = paid.get(name, 0) + price.numerator * award.kw / (price.denominator * KW_PER_MW)
+        if not award.kw:
+            continue
+        name = award.pair.unit.name
+        price = award.paid_price
+        payment = price.numerator * award.kw / (price.denominator * KW_PER_MW)
+        kw[name] += award.kw
+        paid[name] = paid.get(name, 0) + payment
     return kw, paid
 
 
 def _participant_rows(units: Rows) -> Rows:
-    """None, unless the auction names its participants."""
-    totals: dict[str, dict[str, float]] = {}
-    for row in units if any(row["participant"] for row in units) else ():
-        total = totals.setdefault(row["participant"] or row["unit"], {column.name: 0 for column in _CHANGES})
-        for key in total:
-            total[key] = round(total[key] + row[key], 3)
-    rows: Rows = [{"participant": name, **total} for name, total in totals.items()]
-    return sorted(rows, key=lambda row: -row["annual_payment_change"])
+    """The units' changes added up by participant, greatest gain first. Empty if none has a participant."""
+    if not any(row["participant"] for row in units):
+        return []
+    totals: dict[str, dict[str, Any]] = {}
+    for row in units:
+        name = row["participant"] or row["unit"]
+        total = totals.setdefault(name, {"participant": name, "cleared_mw_change": 0, "annual_payment_change": 0})
+        for column in _CHANGES:
+            total[column.name] = round(total[column.name] + row[column.name], 3)
+    return sorted(totals.values(), key=lambda row: -row["annual_payment_change"])

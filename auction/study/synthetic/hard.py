@@ -118,7 +118,7 @@ def _pair(number: int, area: str, kw: int, price: int | Fraction) -> Pair:
 
 
 def _covering(dice: Dice, offers: Sequence[Pair], areas: Sequence[Area]) -> Scenario:
-    """An auction in which each area requires about half of what it is offered, and a greater share than those inside."""
+    """An auction whose areas each require about half of what is offered there, and a greater share than inner ones."""
     around = chains(areas)
     offered_kw = {area.name: 0 for area in areas}
     for pair in offers:

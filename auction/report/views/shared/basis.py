@@ -14,7 +14,7 @@ from auction.report.cells import as_text
 if TYPE_CHECKING:
     from auction.study.costs import Outlook
 
-Basis = list[tuple[str, str]]
+Basis = list[tuple[str, str]]  # each a heading and its text
 
 _READINGS = {
     "particular": "an exempt pair can be called on by the outermost area with a requirement, or by an inner area "
@@ -46,17 +46,16 @@ _STANDING = [
 
 
 def rules_basis(rule_sets: Iterable[RuleSet], readings: Iterable[str]) -> Basis:
-    return [
-        *(("Rule set", _rule_set(rules)) for rules in dict.fromkeys(rule_sets)),
-        *(("Reading", f"{name}: {_READINGS[name]}.") for name in dict.fromkeys(readings)),
-        *_STANDING,
-    ]
+    """Each of these rule sets and readings once, and then the standing of the rules that they share."""
+    basis = [("Rule set", _rule_set(rules)) for rules in dict.fromkeys(rule_sets)]
+    basis += [("Reading", f"{name}: {_READINGS[name]}.") for name in dict.fromkeys(readings)]
+    return basis + _STANDING
 
 
 def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
-    rules = rules_basis([scenario.rules], [scenario.reading])
+    """All that one clearing rests on: the scenario's rules and input, and the result's `run` block."""
     return [
-        *rules,
+        *rules_basis([scenario.rules], [scenario.reading]),
         input_basis(scenario),
         *tables_basis(scenario),
         *run_basis({**run, "input_digest": scenario.digest}),
@@ -64,8 +63,11 @@ def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
 
 
 def tables_basis(*scenarios: Scenario) -> Basis:
-    """How each table was read."""
-    return list(dict.fromkeys((f"Table {read.table}", str(read)) for one in scenarios for read in one.tables_read))
+    """How each table was read. One that several scenarios share is given once."""
+    basis = []
+    for scenario in scenarios:
+        basis += [(f"Table {read.table}", str(read)) for read in scenario.tables_read]
+    return list(dict.fromkeys(basis))
 
 
 def run_basis(run: Mapping[str, Any]) -> Basis:
@@ -76,6 +78,7 @@ def run_basis(run: Mapping[str, Any]) -> Basis:
 
 
 def cost_basis(outlook: Outlook) -> tuple[str, str]:
+    """What a present value assumes."""
     price = outlook.replacement_price
     replaced = "the first case's clearing price" if price is None else f"{money(price)} per MW a year"
     return (
@@ -92,12 +95,19 @@ def _flat(value: Any) -> str:
 
 
 def _rule_set(rules: RuleSet) -> str:
-    source = f" Source: {rules.source.rstrip('.')}." if rules.source else ""
-    return f"{rules.name}: {rules.description.rstrip('.') or 'a rule set with no description'}.{source}"
+    description = rules.description.rstrip(".") or "a rule set with no description"
+    text = f"{rules.name}: {description}."
+    if rules.source:
+        text += f" Source: {rules.source.rstrip('.')}."
+    return text
 
 
 def input_basis(scenario: Scenario) -> tuple[str, str]:
-    size = f"{count(len(scenario.pairs), 'pair')} from {count(len(scenario.units), 'unit')}"
+    """A scenario's description, size and settings."""
+    pairs = count(len(scenario.pairs), "pair")
+    units = count(len(scenario.units), "unit")
+    areas = count(len(scenario.areas), "area")
     settings = f"Clearance ratio {number(scenario.clearance_ratio, 6)}, seed {scenario.seed} for ties"
-    rate = f", £{number(scenario.gbp_per_eur, 6)} to the euro" if scenario.gbp_per_eur else ""
-    return "Input", f"{scenario.description} {size}, in {count(len(scenario.areas), 'area')}. {settings}{rate}.".strip()
+    if scenario.gbp_per_eur:
+        settings += f", £{number(scenario.gbp_per_eur, 6)} to the euro"
+    return "Input", f"{scenario.description} {pairs} from {units}, in {areas}. {settings}.".strip()

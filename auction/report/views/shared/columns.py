@@ -45,7 +45,18 @@ PRESENT_VALUE = Column("present_value", "Present value", Measure.MONEY)
 
 # What `study.costs` gives of an outcome, and of its difference from another.
 FIGURES = (
-    CLEARING_PRICE, CLEARED_MW, SHORTFALL_MW, EXCESS_MW, VIOLATION_COST, WELFARE, ANNUAL_PAYMENT, ANNUAL_PREMIUM,
-    CONTRACT_PAYMENT, CONTRACT_PREMIUM, OUT_OF_MERIT_MW, LOCK_IN, PRESENT_VALUE,
-)  # fmt: skip
+    CLEARING_PRICE,
+    CLEARED_MW,
+    SHORTFALL_MW,
+    EXCESS_MW,
+    VIOLATION_COST,
+    WELFARE,
+    ANNUAL_PAYMENT,
+    ANNUAL_PREMIUM,
+    CONTRACT_PAYMENT,
+    CONTRACT_PREMIUM,
+    OUT_OF_MERIT_MW,
+    LOCK_IN,
+    PRESENT_VALUE,
+)
 CHANGES = tuple(column.change() for column in FIGURES)

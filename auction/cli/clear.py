@@ -23,6 +23,7 @@ from auction.cli.common import (
     progress,
     warn,
 )
+from auction.study.options import CERTIFY
 
 if TYPE_CHECKING:
     from auction.domain.result import Result

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
-from auction.domain.problems import ClearingError, InputError, Problem
+from auction.domain.problems import ClearingError, InputError, Problem, problem_rows
 from auction.domain.question import Option, ValueType
 from auction.study import options
 

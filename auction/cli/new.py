@@ -15,6 +15,7 @@ from auction.cli.common import (
     print_json,
     warn,
 )
+from auction.domain.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from auction.domain.scenario import Scenario

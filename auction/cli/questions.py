@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auction.cli.common import STUDY_EXIT, JsonOption, OutOption, emit, guarded, note, progress, warn
+from auction.cli.common import STUDY_EXIT, JsonOption, OutOption, emit, guarded, note, progress, typer_option, warn
 from auction.domain.problems import Problem
 from auction.domain.question import Option, Question, ValueType
 
@@ -43,14 +43,6 @@ def command_for(question: Question) -> Callable[..., None]:
     if question.resumes:
         command.__doc__ += " If it is interrupted, the same command resumes."
     return command
-
-
-def typer_option(option: Option) -> Any:
-    """An option as Typer declares it. A flag that is on by default has a `--no-` form."""
-    flag = option.command_flag
-    if option.holds is ValueType.FLAG and option.default:
-        flag += "/--no-" + flag.removeprefix("--")
-    return typer.Option(flag, metavar=option.metavar, help=option.help)
 
 
 def _parameter(option: Option, declaration: Any) -> Parameter:

@@ -103,7 +103,7 @@ class Result(Reportable):
         """One row for each area."""
         from pandas import DataFrame
 
-        return DataFrame(self._constraint_rows())
+        return DataFrame(constraint_rows(self))
 
     def other_files(self) -> dict[str, bytes]:
         return self.proof_files or {}
@@ -111,7 +111,7 @@ class Result(Reportable):
     def tables(self) -> dict[str, Rows]:
         return {
             "awards": self._award_rows(),
-            "constraints": self._constraint_rows(),
+            "constraints": constraint_rows(self),
             "flags": [flag._asdict() for flag in self.flags],
         }
 
@@ -167,21 +167,23 @@ class Result(Reportable):
             rows.append(row)
         return rows
 
-    def _constraint_rows(self) -> Rows:
-        rows = []
-        for area in self.scenario.areas:
-            kw = self.totals.area_kw[area.name]
-            row = {
-                "area": area.name,
-                "parent": area.parent,
-                "required_mw": mw(area.required_kw),
-                "maximum_mw": None if area.maximum_kw is None else mw(area.maximum_kw),
-                "cleared_mw": mw(kw),
-                "shortfall_mw": mw(area.shortfall_kw(kw)),
-                "excess_mw": mw(area.excess_kw(kw)),
-            }
-            rows.append(row)
-        return rows
+
+def constraint_rows(result: Result) -> Rows:
+    """A result's table of constraints, for a caller that cannot wait for its awards too."""
+    rows = []
+    for area in result.scenario.areas:
+        kw = result.totals.area_kw[area.name]
+        row = {
+            "area": area.name,
+            "parent": area.parent,
+            "required_mw": mw(area.required_kw),
+            "maximum_mw": None if area.maximum_kw is None else mw(area.maximum_kw),
+            "cleared_mw": mw(kw),
+            "shortfall_mw": mw(area.shortfall_kw(kw)),
+            "excess_mw": mw(area.excess_kw(kw)),
+        }
+        rows.append(row)
+    return rows
 
 
 def _float(price: Price) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
@@ -57,8 +58,9 @@ class Located:
         self.log.error_count += max(0, len(indices) - limits.PROBLEMS)
         self.faulty.update((index, column) for index in indices[: limits.ROWS])
 
-    def warn(self, index: int | None, column: str | None, message: str, cure: str = "") -> None:
-        self.log.warn(self._problem(index, column, message, cure))
+    def warn(self, index: int | None, column: str | None, message: str, cure: str = "", *, code: str = "") -> None:
+        problem = self._problem(index, column, message, cure)
+        self.log.warn(replace(problem, code=code))
 
     def at_header(self, message: str, cure: str) -> Problem:
         return Problem(message, cure, self.file, self.header.row + 1 if self.header else None)

@@ -14,7 +14,7 @@ from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.words import count, megawatts, millions
 from auction.report.charts import plots, stacks
-from auction.report.view import Chart, KeyFigure, Plot, Table, View
+from auction.report.view import Chart, KeyFigure, LazyDetail, Plot, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
 from auction.report.views.shared.basis import auction_basis
@@ -113,14 +113,14 @@ def _figures(result: Result, groups: dict[Fate, list[Award]]) -> list[KeyFigure]
     return figures
 
 
-def _details(result: Result, groups: dict[Fate, list[Award]]) -> list[Any]:
+def _details(result: Result, groups: dict[Fate, list[Award]]) -> list[LazyDetail]:
     """The charts and tables. One given as a function is built only for a page or a workbook, not for the terminal."""
     tables = result.tables()
     causes = Causes(result)
     all_awards = partial(_awards, result, tables["awards"], causes)
     commitments = partial(_commitments, groups)
 
-    details: list[Any] = []
+    details: list[LazyDetail] = []
     if result.outcome:
         details.append(partial(stacks.offer_stack, result))
     details.append(areas(result, tables["constraints"]))

@@ -12,7 +12,7 @@ from auction.domain.result import Result
 from auction.domain.verdict import Verdict
 from auction.domain.words import count, listed, megawatts, money
 from auction.report.charts import plots, stacks
-from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.view import Chart, KeyFigure, LazyDetail, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
 from auction.report.views.shared.basis import auction_basis
@@ -80,7 +80,7 @@ def _key_figures(verdict: Verdict, differences: Rows) -> list[KeyFigure]:
     return figures
 
 
-def _details(verdict: Verdict, tables: dict[str, Rows]) -> list[Any]:
+def _details(verdict: Verdict, tables: dict[str, Rows]) -> list[LazyDetail]:
     """The tables and charts. A chart is given as a function, so that the terminal does not wait for it."""
     ours = "best" if verdict.best.status == "optimal" else "best found"
     outcomes = {}
@@ -90,7 +90,7 @@ def _details(verdict: Verdict, tables: dict[str, Rows]) -> list[Any]:
     outcome_rows = [_row(name, result) for name, result in outcomes.items()]
     differences = tables["differences"]
 
-    details: list[Any] = [
+    details: list[LazyDetail] = [
         Table("breaches", "Breaches", tables["breaches"], _BREACHES, brief=30, spare=["area"]),
         Table("outcomes", "The outcomes in figures", outcome_rows, (Column("outcome", "Outcome"), *_FIGURES), brief=0),
     ]

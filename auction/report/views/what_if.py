@@ -9,7 +9,7 @@ from typing import Any
 from auction.domain.columns import Column, Measure
 from auction.domain.money import KW_PER_MW, mw
 from auction.domain.reportable import Rows
-from auction.domain.result import Result
+from auction.domain.result import Result, constraint_rows
 from auction.domain.words import count, listed, millions, money
 from auction.report.charts import stacks
 from auction.report.view import Detail, KeyFigure, Table, View
@@ -101,7 +101,7 @@ def _details(after: Result, units: Rows) -> list[Detail]:
     caption = "Against the starting point. Changed awards first."
     details.append(Table("units", "Who gains and who loses", units, _UNITS, caption=caption))
     details.append(Table("participants", "By participant", _participant_rows(units), (common.PARTICIPANT, *_CHANGES)))
-    details.append(replace(clear.areas(after, after._constraint_rows()), caption=clear.NET))
+    details.append(replace(clear.areas(after, constraint_rows(after)), caption=clear.NET))
     return details
 
 

@@ -8,7 +8,6 @@ import typer
 
 from auction.cli.common import (
     TIME_LIMIT,
-    CertifyOption,
     ConstraintsOption,
     DemandOption,
     JsonOption,
@@ -21,6 +20,7 @@ from auction.cli.common import (
     emit,
     guarded,
     progress,
+    typer_option,
     warn,
 )
 from auction.study.options import CERTIFY
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from auction.domain.result import Result
     from auction.domain.scenario import Scenario
 
+CertifyOption = Annotated[bool, typer_option(CERTIFY)]
 FormulationOption = Annotated[
     str, typer.Option(metavar="NAME", help="tuned, or direct: the whole model for HiGHS, with no search.")
 ]

@@ -27,6 +27,10 @@ BAD_INPUT = 2
 TIME_LIMIT = 3
 OUR_FAULT = 4
 INTERRUPTED = 130
+STUDY_EXIT = {"optimal": 0, "time-limit": TIME_LIMIT, "failed": OUR_FAULT}
+
+ERRORS_FORMAT = 1
+_MOST_WARNINGS = 20
 
 
 def typer_option(option: Option) -> Any:
@@ -35,11 +39,6 @@ def typer_option(option: Option) -> Any:
     if option.holds is ValueType.FLAG and option.default:
         flag += "/--no-" + flag.removeprefix("--")
     return typer.Option(flag, metavar=option.metavar, help=option.help)
-
-
-STUDY_EXIT = {"optimal": 0, "time-limit": TIME_LIMIT, "failed": OUR_FAULT}
-ERRORS_FORMAT = 1
-_MOST_WARNINGS = 20
 
 
 def _writable(folder: Path | None) -> Path | None:
@@ -83,7 +82,6 @@ OutOption = Annotated[
 ]
 RulesOption = Annotated[str | None, typer_option(options.RULES)]
 ReadingOption = Annotated[str | None, typer_option(options.READING)]
-CertifyOption = Annotated[bool, typer_option(options.CERTIFY)]
 _ONE_TIME_LIMIT = replace(options.TIME_LIMIT, help="Stop then, and report the best outcome found, with its gap.")
 TimeLimitOption = Annotated[float | None, typer_option(_ONE_TIME_LIMIT)]
 EachTimeLimit = Annotated[float | None, typer_option(options.TIME_LIMIT)]

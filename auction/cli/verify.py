@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from auction.cli.clear import cleared
+from auction.cli.clear import CertifyOption, cleared
 from auction.cli.common import (
     BREACH,
     TIME_LIMIT,
-    CertifyOption,
     ConstraintsOption,
     DemandOption,
     JsonOption,

@@ -224,7 +224,7 @@ def _notable(groups: dict[Fate, list[Award]], causes: Causes) -> list[Award]:
 
 def _explained(awards: Iterable[tuple[Award, dict[str, Any]]], causes: Causes) -> Rows:
     """Awards' rows in reading order, with any sterling price, and a sentence for each surprise."""
-    rows = []
+    rows: Rows = []
     for award, row in awards:
         paid_gbp = row["paid_price_local"] if award.kw and row["currency"] == "GBP" else None
         why = causes.why(award).sentence if causes.surprises(award) else None

@@ -161,7 +161,8 @@ def _kw(dice: Dice, habit: Habit, is_large: bool) -> int:
     if not habit.factors:
         if is_large:
             return dice.whole(100_000, 400_000)
-        return round(1_500 + 70_000 * dice.between(0, 1) ** 2.5)
+        share: float = dice.between(0, 1) ** 2.5  # most units are small
+        return round(1_500 + 70_000 * share)
     if is_large:
         return dice.pick(_LARGE_MW) * dice.pick(habit.factors[:2])  # the two highest factors
     return dice.pick(_SMALL_MW) * dice.pick(habit.factors)

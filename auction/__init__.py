@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from auction.domain.scenario import Scenario
     from auction.study.bid.bidding import bid
     from auction.study.compare.comparison import Comparison, compare
-    from auction.study.explain.explanation import Explanation, explain
+    from auction.study.explain.explanation import explain
+    from auction.study.explain.result import Explanation
     from auction.study.power.market_power import power
     from auction.study.respond.responding import respond
     from auction.study.sequence.sequencing import sequence
@@ -47,7 +48,7 @@ _HOMES = {
     "load": "auction.api",
     "Comparison": "auction.study.compare.comparison",
     "compare": "auction.study.compare.comparison",
-    "Explanation": "auction.study.explain.explanation",
+    "Explanation": "auction.study.explain.result",
     "explain": "auction.study.explain.explanation",
     "Sweep": "auction.study.sweep.summary",
     "sweep": "auction.study.sweep.sweeping",

@@ -17,7 +17,7 @@ SIGNATURES = {
     auction.compare: "scenario, other=None, *, rules=(), readings=(), discount_rate=0.05, replacement_price=None, "
     "horizon=10, time_limit=None, certify=False",
     auction.explain: "scenario, unit=None, *, area=None, rules=None, reading=None, cost=None, years=(), "
-    "time_limit=None, certify=False",
+    "time_limit=None, certify=False, progress=None",
     auction.sweep: "study, *, workers=None, scheduler=None, journal=None, restart=False, progress=None, certify=False",
     auction.bid: "source, participant=None, *, rules=None, reading=None, step=5000, durations=False, draws=None, "
     "discount_rate=None, replacement_price=None, time_limit=None, certify=True, workers=None, scheduler=None, "

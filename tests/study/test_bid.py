@@ -208,7 +208,7 @@ def test_an_odd_cost_is_warned_of(cost, said):
         ("Oka", {}, "unknown participant 'Oka'.*Oak"),
         ("PEAKER", {}, "is a unit.*name Oak"),
         (None, {}, "no participant"),
-        ("Oak", {"draws": 0}, "0 draws"),
+        ("Oak", {"draws": 0}, "the number of draws is 0"),
         ("Oak", {"step": 1}, "levels"),
     ],
 )

@@ -2,53 +2,94 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, megawatts, millions, percent
 from auction.report.charts import plots
 from auction.report.view import Chart
-from auction.study.bid.figures import Point, UnitFigures
+from auction.study.bid.figures import BidPoint, UnitFigures
 from auction.study.bid.findings import asks
 
 
 def margin_curve(central: Scenario, unit: UnitFigures, has_others: bool) -> Chart:
-    """Changes from the offer as it stands, so that a small unit's effect is not lost beside the whole margin."""
-    kept, own = unit.kept, unit.kept.offer[0].unit
-    changes = [change for p in unit.curve for change in (p.margin - kept.margin, p.own_margin - kept.own_margin)]
-    divisor, money_unit = plots.euro_scale(changes)
+    """The margin at each bid, less that of the offer as it stands, so that a small unit's effect is not lost.
 
-    def x(point: Point) -> float:
-        return float(central.local_price(own, point.offer[0].price))
+    Args:
+        central: the study's central auction, for its exchange rate.
+        unit: the unit's bids, and what they earn.
+        has_others: whether its owner has other units.
+    """
+    drawn = _MarginTraces(central, unit, has_others)
+    traces = [
+        *drawn.lines(),
+        drawn.mark("As offered", unit.kept, {"color": plots.INK, "symbol": "diamond-open", "size": 12}),
+        drawn.mark("Recommended", unit.chosen, {"color": plots.VERMILION, "size": 10}),
+    ]
+    symbol = "£" if unit.kept.offer[0].unit.currency == "GBP" else "€"
+    across = plots.axis(f"Bid, {symbol}/MW/year", nticks=6)
+    upwards = plots.axis(f"Change in margin, {drawn.money_unit}")
 
-    def tip(point: Point) -> str:
+    caption = "Against its offer as it stands"
+    if has_others:
+        caption += ", with the other units bidding as recommended"
+    return Chart(
+        name=f"margin: {unit.name}",
+        title=f"Margin against the bid of {unit.name}",
+        plot=plots.plot(traces, across, upwards, showlegend=True),
+        caption=f"{caption}.",
+        half_width=True,
+    )
+
+
+class _MarginTraces:
+    """The lines and marks of one unit's chart, on one scale."""
+
+    def __init__(self, central: Scenario, unit: UnitFigures, has_others: bool) -> None:
+        self._central = central
+        self._unit = unit
+        self._has_others = has_others
+        changes = [point.margin - unit.kept.margin for point in unit.curve]
+        changes += [point.own_margin - unit.kept.own_margin for point in unit.curve]
+        self._divisor, self.money_unit = plots.euro_scale(changes)
+
+    def lines(self) -> list[dict[str, Any]]:
+        """A line for each duration. At the recommended duration, another shows the unit apart from the others."""
+        durations = list(dict.fromkeys(point.years for point in self._unit.curve))
+        whose = "All units" if self._has_others else "Margin"
+        traces = []
+        for index, years in enumerate(durations):
+            point_by_bid = {self._bid(point): point for point in self._unit.line(years)}
+            bids = sorted(point_by_bid)
+            points = [point_by_bid[bid] for bid in bids]
+            tips = [self._tip(point) for point in points]
+            suffix = f", {count(years, 'year')}" if len(durations) > 1 else ""
+            traces.append(plots.line(whose + suffix, bids, [self._height(point) for point in points], index, tips))
+
+            if self._has_others and years == self._unit.chosen.years:
+                alone = [(point.own_margin - self._unit.kept.own_margin) / self._divisor for point in points]
+                dotted = {"color": plots.GREY, "dash": "dot", "width": 2}
+                traces.append(plots.line(f"This unit alone{suffix}", bids, alone, 0, tips, line=dotted, mode="lines"))
+        return traces
+
+    def mark(self, name: str, point: BidPoint, marker: dict[str, Any]) -> dict[str, Any]:
+        """One bid, marked out."""
+        return plots.points(name, [self._bid(point)], [self._height(point)], marker, [self._tip(point)])
+
+    def _bid(self, point: BidPoint) -> float:
+        first = point.offer[0]
+        return float(self._central.local_price(first.unit, first.price))
+
+    def _height(self, point: BidPoint) -> float:
+        return (point.margin - self._unit.kept.margin) / self._divisor
+
+    def _tip(self, point: BidPoint) -> str:
+        wins = f"Wins {megawatts(point.mw)}"
+        if point.chance is not None:
+            wins += f" on average, in {percent(point.chance)} of draws"
         return plots.hover(
-            f"{asks(central, point)} for {count(point.years, 'year')}",
-            f"Wins {megawatts(point.mw)}"
-            + ("" if point.chance is None else f" on average, in {percent(point.chance)} of draws"),
+            f"{asks(self._central, point)} for {count(point.years, 'year')}",
+            wins,
             f"Margin of all units {millions(round(point.margin))}, of this unit {millions(round(point.own_margin))}",
             "" if point.margin_p5 is None else f"5th percentile {millions(round(point.margin_p5))}",
         )
-
-    traces = []
-    durations = list(dict.fromkeys(point.years for point in unit.curve))
-    for index, years in enumerate(durations):
-        line = sorted({x(point): point for point in unit.curve[:-1] if point.years == years}.values(), key=x)
-        name, tips = f", {count(years, 'year')}" * (len(durations) > 1), list(map(tip, line))
-        heights = [(point.margin - kept.margin) / divisor for point in line]
-        traces.append(
-            plots.line(f"{'All units' if has_others else 'Margin'}{name}", list(map(x, line)), heights, index, tips)
-        )
-        if has_others and years == unit.chosen.years:
-            alone = [(point.own_margin - kept.own_margin) / divisor for point in line]
-            style = {"color": plots.GREY, "dash": "dot", "width": 2}
-            traces.append(
-                plots.line(f"This unit alone{name}", list(map(x, line)), alone, 0, tips, line=style, mode="lines")
-            )
-    for name, point, marker in (
-        ("As offered", kept, {"color": plots.INK, "symbol": "diamond-open", "size": 12}),
-        ("Recommended", unit.chosen, {"color": plots.VERMILION, "size": 10}),
-    ):
-        traces.append(plots.points(name, [x(point)], [(point.margin - kept.margin) / divisor], marker, [tip(point)]))
-    across = plots.axis(f"Bid, {'£' if own.currency == 'GBP' else '€'}/MW/year", nticks=6)
-    plot = plots.plot(traces, across, plots.axis(f"Change in margin, {money_unit}"), showlegend=True)
-    caption = "Against its offer as it stands" + ", with the other units bidding as recommended" * has_others
-    return Chart(f"margin: {unit.name}", f"Margin against the bid of {unit.name}", plot, f"{caption}.", half_width=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
@@ -27,6 +27,8 @@ _TERMS = {
     "residual supply": "The supply without a participant, over the requirement. Below 1, the participant is pivotal.",
 }
 _MOST_BARS = 10
+_ISLAND = "The island"
+_ISLAND_REQUIREMENT = "The island's requirement is the MW that the demand curve asks at the clearing price."
 _SUPPLY = Column("supply_mw", "Supply", Measure.MW, "The MW offered and not barred.")
 _OFFERED = common.CLEARED_MW._replace(heading="Clears as offered")
 _AT_CAP = Column("wins_at_cap_mw", "Clears at the cap", Measure.MW)
@@ -35,82 +37,59 @@ _EFFECTS = (
     Column("annual_payment_change", "Consumers pay", Measure.MONEY, "In the first year.", signed=True),
 )
 _AREAS = (
-    common.AREA, common.REQUIRED_MW, _SUPPLY, Column("hhi", "HHI", Measure.COUNT),
+    common.AREA,
+    common.REQUIRED_MW,
+    _SUPPLY,
+    Column("hhi", "HHI", Measure.COUNT),
     Column("pivotal_participants", "Pivotal participants", Measure.COUNT),
     Column("failing_three_pivotal", "Failing the three-pivotal test", Measure.COUNT),
-)  # fmt: skip
+)
 _PARTICIPANTS = (
-    common.AREA, common.PARTICIPANT, _SUPPLY, Column("share", "Share", Measure.SHARE),
-    Column("rsi", "Residual supply", Measure.RATIO), Column("pivotal", "Pivotal"),
-    Column("three_pivotal", "Without two more", Measure.RATIO), Column("fails_three_pivotal", "Fails that test"),
-    _OFFERED, _AT_CAP,
-)  # fmt: skip
+    common.AREA,
+    common.PARTICIPANT,
+    _SUPPLY,
+    Column("share", "Share", Measure.SHARE),
+    Column("rsi", "Residual supply", Measure.RATIO),
+    Column("pivotal", "Pivotal"),
+    Column("three_pivotal", "Without two more", Measure.RATIO),
+    Column("fails_three_pivotal", "Fails that test"),
+    _OFFERED,
+    _AT_CAP,
+)
 _AT_CAPS = (common.PARTICIPANT, _OFFERED, _AT_CAP, common.CLEARING_PRICE, *_EFFECTS)
 _GATES = (
-    common.AREA, common.UNIT, common.PARTICIPANT, Column("cap", "Cap", Measure.CAPACITY_PRICE),
-    Column("holding_mw", "In the gate", Measure.MW), Column("waiting_mw", "Waiting behind it", Measure.MW),
-    _OFFERED, _AT_CAP, *_EFFECTS,
-)  # fmt: skip
+    common.AREA,
+    common.UNIT,
+    common.PARTICIPANT,
+    Column("cap", "Cap", Measure.CAPACITY_PRICE),
+    Column("holding_mw", "In the gate", Measure.MW),
+    Column("waiting_mw", "Waiting behind it", Measure.MW),
+    _OFFERED,
+    _AT_CAP,
+    *_EFFECTS,
+)
 
 
 def view(power: MarketPower) -> View:
-    tables, scenario, winners = power.tables(), power.scenario, gate_winners(power.gate_rows)
-    pivotal = {one.participant for one in power.participant_rows if one.pivotal}
-    dearest = max((one.annual_payment_change for one in power.at_caps_rows), default=None)
+    """The report of market power."""
+    scenario = power.scenario
+    tables = power.tables()
+    winners = gate_winners(power.gate_rows)
     return View(
         subject="Market power",
         title=story.title(scenario),
         notices=[*story.notices(scenario), INCENTIVES_ONLY],
         answer=power.findings,
-        figures=[
-            KeyFigure("Units that win at the cap by a gate", len(winners), Measure.COUNT, alarming=bool(winners)),
-            KeyFigure("Pivotal participants", len(pivotal), Measure.COUNT, alarming=bool(pivotal)),
-            KeyFigure("Highest HHI", max(one.hhi for one in power.area_rows), Measure.COUNT),
-            KeyFigure("Most that one participant's caps add to cost", dearest, Measure.MONEY, signed=True),
-        ],
+        figures=_key_figures(power, winners),
         flags=[],
         details=[
-            lambda: [
-                *_effects("gates", "If one gate holder asks its cap", [one.unit for one in winners], winners),
-                *_effects(
-                    "caps",
-                    "If one participant asks its caps",
-                    [o.participant for o in power.at_caps_rows],
-                    power.at_caps_rows,
-                ),
-            ],
-            Table(
-                "",
-                "Gate holders that win at their cap",
-                [one._asdict() for one in winners],
-                _GATES,
-                "Each row has that unit alone at its cap. Later tiers in the area must wait until it clears.",
-                brief=6,
-                spare=("holding_mw", "waiting_mw", "cap", "participant", "cleared_mw"),
-            ),
-            Table("gates", "Every holder of each gate", tables["gates"], _GATES, brief=0, folded=True),
-            Table(
-                "at_caps",
-                "If one participant asks the caps for all its units",
-                tables["at_caps"],
-                _AT_CAPS,
-                "Every rival's offer stays as it is.",
-                brief=5,
-                spare=("cleared_mw", "clearing_price"),
-            ),
+            lambda: _effect_charts(power, winners),
+            *_cap_tables(tables, winners),
             lambda: _residual_supply(power.participant_rows),
-            Table("", "The usual screens", _named(tables["areas"]), _AREAS, spare=("supply_mw", "required_mw")),
-            Table(
-                "", "Each participant in each area", _named(tables["participants"]), _PARTICIPANTS, brief=0, folded=True
-            ),
-            Table("areas", "Areas", tables["areas"], _AREAS, shown=()),
-            Table("participants", "Participants", tables["participants"], _PARTICIPANTS, shown=()),
+            *_screen_tables(tables),
         ],
         basis=[
-            (
-                "Screens, assumed",
-                "The island's requirement is the MW that the demand curve asks at the clearing price.",
-            ),
+            ("Screens, assumed", _ISLAND_REQUIREMENT),
             *margin_basis(scenario, power.outlook),
             ("Evidence", str(power.run.evidence)),
             *auction_basis(scenario, {}),
@@ -120,42 +99,127 @@ def view(power: MarketPower) -> View:
     )
 
 
-def _named(rows: Rows) -> Rows:
-    return [{**row, "area": row["area"] or "The island"} for row in rows]
+def _key_figures(power: MarketPower, winners: Sequence[GateHolder]) -> list[KeyFigure]:
+    pivotal = {row.participant for row in power.participant_rows if row.pivotal}
+    most_added = max((row.annual_payment_change for row in power.at_caps_rows), default=None)
+    return [
+        KeyFigure("Units that win at the cap by a gate", len(winners), Measure.COUNT, alarming=bool(winners)),
+        KeyFigure("Pivotal participants", len(pivotal), Measure.COUNT, alarming=bool(pivotal)),
+        KeyFigure("Highest HHI", max(area.hhi for area in power.area_rows), Measure.COUNT),
+        KeyFigure("Most that one participant's caps add to cost", most_added, Measure.MONEY, signed=True),
+    ]
 
 
-def _effects(name: str, title: str, names: Sequence[str], rows: Sequence[AtCaps | GateHolder]) -> list[Chart]:
-    shown = rows[:_MOST_BARS]
-    gains, costs = [one.margin_change for one in shown], [one.annual_payment_change for one in shown]
+def _cap_tables(tables: dict[str, Rows], winners: Sequence[GateHolder]) -> list[Table]:
+    """What asking the caps wins, for gate holders and for participants."""
+    return [
+        Table(
+            name="",
+            title="Gate holders that win at their cap",
+            rows=[winner._asdict() for winner in winners],
+            columns=_GATES,
+            caption="Each row has that unit alone at its cap. Later tiers in the area must wait until it clears.",
+            brief=6,
+            spare=("holding_mw", "waiting_mw", "cap", "participant", "cleared_mw"),
+        ),
+        Table(
+            name="gates", title="Every holder of each gate", rows=tables["gates"], columns=_GATES, brief=0, folded=True
+        ),
+        Table(
+            name="at_caps",
+            title="If one participant asks the caps for all its units",
+            rows=tables["at_caps"],
+            columns=_AT_CAPS,
+            caption="Every rival's offer stays as it is.",
+            brief=5,
+            spare=("cleared_mw", "clearing_price"),
+        ),
+    ]
+
+
+def _screen_tables(tables: dict[str, Rows]) -> list[Table]:
+    """The usual screens: to be read, with the island named, and as the files have them."""
+    return [
+        Table(
+            name="",
+            title="The usual screens",
+            rows=_with_island_named(tables["areas"]),
+            columns=_AREAS,
+            spare=("supply_mw", "required_mw"),
+        ),
+        Table(
+            name="",
+            title="Each participant in each area",
+            rows=_with_island_named(tables["participants"]),
+            columns=_PARTICIPANTS,
+            brief=0,
+            folded=True,
+        ),
+        Table(name="areas", title="Areas", rows=tables["areas"], columns=_AREAS, shown=()),
+        Table(name="participants", title="Participants", rows=tables["participants"], columns=_PARTICIPANTS, shown=()),
+    ]
+
+
+def _with_island_named(rows: Rows) -> Rows:
+    return [{**row, "area": row["area"] or _ISLAND} for row in rows]
+
+
+def _effect_charts(power: MarketPower, winners: Sequence[GateHolder]) -> list[Chart]:
+    by_unit = {winner.unit: winner for winner in winners}
+    by_participant = {row.participant: row for row in power.at_caps_rows}
+    return [
+        *_effects("gates", "If one gate holder asks its cap", by_unit),
+        *_effects("caps", "If one participant asks its caps", by_participant),
+    ]
+
+
+def _effects(name: str, title: str, effects: Mapping[str, AtCaps | GateHolder]) -> list[Chart]:
+    """What owners gain and consumers pay, for those that gain most. There is no chart if all of that is zero."""
+    names = list(effects)[:_MOST_BARS]
+    gains = [effects[who].margin_change for who in names]
+    costs = [effects[who].annual_payment_change for who in names]
     if not any(gains + costs):
         return []
-    divisor, unit = plots.euro_scale(gains + costs)
-    tips = [
-        plots.hover(
-            who,
-            f"Clears {megawatts(one.wins_at_cap_mw)}, against {megawatts(one.cleared_mw)} as offered",
-            f"Owner's margin {millions(one.margin_change, signed=True)}",
-            f"First-year cost {millions(one.annual_payment_change, signed=True)}",
-        )
-        for who, one in zip(names, shown, strict=False)
-    ]
-    series = {"Owner gains, all years": gains, "Consumers pay, first year": costs}
-    plot = plots.ranked(names[: len(shown)], {k: [a / divisor for a in v] for k, v in series.items()}, unit, tips)
-    caption = f"The {len(shown)} of {len(rows):,} that gain most." if len(rows) > len(shown) else ""
-    return [Chart(name, title, plot, caption, half_width=True)]
+
+    divisor, money_unit = plots.euro_scale(gains + costs)
+    series = {
+        "Owner gains, all years": [gain / divisor for gain in gains],
+        "Consumers pay, first year": [cost / divisor for cost in costs],
+    }
+    tips = [_effect_tip(who, effects[who]) for who in names]
+    plot = plots.ranked(names, series, money_unit, tips)
+    caption = f"The {len(names)} of {len(effects):,} that gain most." if len(effects) > len(names) else ""
+    return [Chart(name=name, title=title, plot=plot, caption=caption, half_width=True)]
+
+
+def _effect_tip(who: str, effect: AtCaps | GateHolder) -> str:
+    return plots.hover(
+        who,
+        f"Clears {megawatts(effect.wins_at_cap_mw)}, against {megawatts(effect.cleared_mw)} as offered",
+        f"Owner's margin {millions(effect.margin_change, signed=True)}",
+        f"First-year cost {millions(effect.annual_payment_change, signed=True)}",
+    )
 
 
 def _residual_supply(participants: Sequence[ParticipantPower]) -> list[Chart]:
-    largest = list({one.area: one for one in reversed(participants) if one.rsi is not None}.values())[::-1]
-    largest = sorted(largest, key=lambda one: one.rsi or 0)[: plots.MOST_BARS]
+    """Each area's supply without its largest participants, the tightest first. There is none if nothing is required."""
+    largest_by_area: dict[str | None, ParticipantPower] = {}
+    for row in participants:  # within an area, the largest comes first
+        if row.rsi is not None:
+            largest_by_area.setdefault(row.area, row)
+    if not largest_by_area:
+        return []
+
+    largest = sorted(largest_by_area.values(), key=lambda row: row.rsi or 0)[: plots.MOST_BARS]
     series = {
-        "Without the largest participant": [one.rsi or 0 for one in largest],
-        "Without the three largest": [one.three_pivotal or 0 for one in largest],
+        "Without the largest participant": [row.rsi or 0 for row in largest],
+        "Without the three largest": [row.three_pivotal or 0 for row in largest],
     }
     tips = [
-        plots.hover(place(o.area), f"Largest: {o.participant}", f"{number(o.rsi or 0, 2)} without it") for o in largest
+        plots.hover(place(row.area), f"Largest: {row.participant}", f"{number(row.rsi or 0, 2)} without it")
+        for row in largest
     ]
-    plot = plots.ranked([one.area or "The island" for one in largest], series, "Supply, times required", tips)
+    plot = plots.ranked([row.area or _ISLAND for row in largest], series, "Supply, times required", tips)
     plot["layout"]["shapes"] = [plots.rule("Just enough", x=1)]
     caption = "Left of the line, the rest of the supply could not meet the requirement."
-    return [Chart("residual_supply", "Residual supply", plot, caption)] if largest else []
+    return [Chart(name="residual_supply", title="Residual supply", plot=plot, caption=caption)]

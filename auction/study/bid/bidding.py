@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from time import perf_counter
 
-from auction.domain.problems import InputError, Problem
+from auction.domain.question import Progress, check
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
+from auction.study.answer import RunBlock
+from auction.study.bid.descriptor import DRAWS
 from auction.study.bid.figures import BidFigures
-from auction.study.bid.portfolio import Portfolio, for_participant, in_draw, one_case
-from auction.study.bid.recommendation import Recommendation
+from auction.study.bid.participant import for_participant, one_case
+from auction.study.bid.portfolio import Portfolio, in_draw
+from auction.study.bid.result import Recommendation
 from auction.study.bid.search import BidSearch
-from auction.study.bidding.bids import STEP, Bids, Choices, owners
+from auction.study.bid.tally import gather
+from auction.study.bidding.bids import Bids, Choices, owners
 from auction.study.bidding.market import Clearings, Market
-from auction.study.cases import Source, check_time_limit
+from auction.study.cases import Source
 from auction.study.costs import Outlook
 from auction.study.draws.keeping import check_kept
 from auction.study.draws.plan import Study
 from auction.study.draws.study_file import open_study
-from auction.study.evidence import certify_each
-from auction.study.options import MOST_RUNS
+from auction.study.evidence import Certified, certify_each
+from auction.study.options import STEP, TIME_LIMIT
 from auction.study.running.runner import Running, open_runner
-
-_MOST_DRAWS = MOST_RUNS // 2
 
 
 def bid(
@@ -33,7 +36,7 @@ def bid(
     *,
     rules: RuleSet | Source | None = None,
     reading: str | None = None,
-    step: float = STEP,
+    step: float = STEP.default,
     durations: bool = False,
     draws: int | None = None,
     discount_rate: float | None = None,
@@ -44,50 +47,92 @@ def bid(
     scheduler: str | None = None,
     journal: Source | None = None,
     restart: bool = False,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress | None = None,
 ) -> Recommendation:
-    """The bids that give a participant the greatest mean margin, in a scenario or over a study's draws.
+    """Find the bids that give a participant the greatest mean margin, in a scenario or over a study's draws.
 
-    `participant` is by default the study's bidder. Bids are `step` apart (€/MW/year), and with `durations` may be for
-    shorter contracts. `draws`, `discount_rate`, `replacement_price` and `time_limit` replace the study's own. `certify`
-    tests the outcomes behind the headline figures as `clear` does. The rest are as in `sweep`.
+    Args:
+        source: a study's file or folder, or a scenario.
+        participant: whose units bid. By default the study's bidder.
+        rules: a rule set's name or file. By default the scenario's.
+        reading: which areas can call on an exempt pair. By default the scenario's.
+        step: between the bids that are tried, in €/MW/year.
+        durations: whether shorter contracts are tried too.
+        draws: in place of the study's number.
+        discount_rate: for margins, a year: 0.05 for 5%. By default the study's.
+        replacement_price: what a MW earns after a shortened contract. By default the study's, or the clearing price.
+        time_limit: the most seconds for each clearing. By default the study's.
+        certify: whether to test the outcomes behind the headline figures, as `clear` does.
+        workers: how many local processes. By default one a core.
+        scheduler: the address of a Dask cluster, to run on instead.
+        journal: the file in which finished runs are saved. By default one in the user's cache.
+        restart: whether to discard the runs saved so far.
+        progress: called with the number of runs finished, and of those asked for so far.
     """
-    study = _with_options(open_study(source), draws, discount_rate, replacement_price, time_limit)
+    began = perf_counter()
+    study = open_study(source)
+    check((TIME_LIMIT, time_limit), (DRAWS, draws))
+    study = _with_outlook(study, discount_rate, replacement_price)
+    if draws is not None:
+        study = replace(study, draws=int(draws))
+    if time_limit is not None:
+        study = replace(study, time_limit=float(time_limit))
+
     study, owner = for_participant(one_case(study, rules, reading), participant)
-    choices = Choices.of(step, durations, [study.central.rules])
-    portfolio = Portfolio(owner, tuple(unit for unit in owners(study.central)[owner] if unit in study.fixed), choices)
-    choices.levels(study.central, portfolio.units)  # refuses a step that is too small
+    portfolio = _portfolio(study, owner, Choices.of(step, durations, [study.central.rules]))
     check_kept(study)
+
+    how = Running(workers=workers, scheduler=scheduler, journal=journal, restart=restart, progress=progress)
     # The search's path depends on every draw, so saved runs serve only the very same question.
     asked = ("bid", portfolio, study.draws, study.time_limit)
-    digest = study.digest(*asked)
-    with open_runner(study, asked, Running(workers, scheduler, journal, restart, progress), f"bid {owner}") as runner:
+    with open_runner(study, asked, how, f"bid {owner}") as runner:
         search = BidSearch(study, portfolio, runner)
         bids = search.best_bids()
-        figures = BidFigures(study, portfolio, bids, search.fresh(bids))
-        certified = certify_each(_headline(study, bids, figures) if certify else (), study.time_limit)
-        run = {**runner.facts(), "input_digest": digest, "certified": certified._asdict()}
-    return Recommendation(dict(search.counts), tuple(runner.warnings), study, portfolio, figures, run)
+        figures = gather(study, portfolio, bids, search.fresh_draws(bids))
+        # The saved runs are removed as this block ends, so an interruption here loses none.
+        evidence = certify_each(_headlined(study, bids, figures), study.time_limit) if certify else Certified()
+
+    return Recommendation(
+        name=study.name,
+        study=study,
+        portfolio=portfolio,
+        earnings=figures,
+        bids_tried=search.counts["tried"],
+        warnings=tuple(runner.warnings),
+        input_files=tuple(study.inputs),
+        run=RunBlock(
+            input_digest=study.digest(*asked),
+            seconds=perf_counter() - began,
+            evidence=evidence,
+            clearings=search.counts["clearings"],
+            unproven_clearings=search.counts["time_limit"],
+            resumed_runs=runner.resumed_runs,
+        ),
+    )
 
 
-def _headline(study: Study, bids: Bids, figures: BidFigures) -> Iterator[Result]:
+def _with_outlook(study: Study, discount_rate: object, replacement_price: object) -> Study:
+    """The study, with whichever of these is given in place of its own."""
+    if discount_rate is None:
+        discount_rate = study.outlook.discount_rate
+    if replacement_price is None:
+        replacement_price = study.outlook.replacement_price
+    return replace(study, outlook=Outlook.of(discount_rate, replacement_price, study.outlook.horizon))
+
+
+def _portfolio(study: Study, owner: str, choices: Choices) -> Portfolio:
+    units = tuple(unit for unit in owners(study.central)[owner] if unit in study.fixed)
+    choices.levels(study.central, units)  # refuses a step that is too small
+    return Portfolio(owner, units, choices)
+
+
+def _headlined(study: Study, bids: Bids, figures: BidFigures) -> Iterator[Result]:
     """With these bids and as offered, the outcomes of the draws at the median and the 5th percentile of margin."""
-    margins = figures.by_draw["chosen_margin"]
-    ranked = sorted(range(study.draws), key=margins.__getitem__)
-    for draw in {ranked[study.draws // 2], ranked[study.draws // 20]}:
-        market = Market(study.trial(draw).scenarios[0], study.outlook, Clearings(study.time_limit))
-        for some in (in_draw(study.central, market.scenario, bids), {}):
-            yield market.clear(market.scenario_with(some))
-
-
-def _with_options(
-    study: Study, draws: int | None, rate: float | None, price: float | None, time_limit: float | None
-) -> Study:
-    check_time_limit(time_limit)
-    draws = study.draws if draws is None else draws
-    if draws not in range(1, _MOST_DRAWS + 1):
-        raise InputError(Problem(f"{draws} draws", f"give a whole number from 1 to {_MOST_DRAWS:,}"))
-    was = study.outlook
-    rate_and_price = (was.discount_rate if rate is None else rate), (was.replacement_price if price is None else price)
-    limit = study.time_limit if time_limit is None else float(time_limit)
-    return replace(study, draws=int(draws), outlook=Outlook.of(*rate_and_price, was.horizon), time_limit=limit)
+    ranked = sorted(range(study.draws), key=lambda draw: figures.by_draw.margin[draw])
+    median = ranked[study.draws // 2]
+    fifth_percentile = ranked[study.draws // 20]
+    for draw in {median, fifth_percentile}:
+        drawn = study.trial(draw).scenarios[0]
+        market = Market(drawn, study.outlook, Clearings(study.time_limit))
+        yield market.clear(market.scenario_with(in_draw(study.central, drawn, bids)))
+        yield market.clear(market.scenario_with({}))

@@ -8,10 +8,9 @@ reported was cleared on both sides.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import floor
 from typing import NamedTuple
 
@@ -23,19 +22,22 @@ from auction.study.explain.regimes import Regimes
 
 _GUESSES = 8  # after this many, every other step halves the range, so that a poor guess cannot crawl
 _REFINEMENTS = 6  # further clearings that give shape to a flexible pair's curve
+_ANY_LONG_DURATION = 0  # in place of the years, in the key of a probe that serves all durations over a year
 
 
 def is_sibling(other: Unit, unit: Unit) -> bool:
-    """Whether it is another unit of the same participant."""
+    """Whether `other` is another unit of the same participant as `unit`."""
     return bool(unit.participant) and other.participant == unit.participant and other.name != unit.name
 
 
 class _Probe(NamedTuple):
+    """The auction, cleared with the pair at one bid."""
+
     bid: int
     kw: int
     objective: Money
     total_kw: int
-    siblings: tuple[int, ...]  # the kW of each pair of its owner's other units
+    siblings_kw: tuple[int, ...]  # for each pair of its owner's other units
 
 
 @dataclass
@@ -44,91 +46,132 @@ class Rivals:
 
     scenario: Scenario
     clear: Clearings
-    known: dict[tuple[int, int], _Probe] = field(default_factory=dict)
+    probes: dict[tuple[int, int], _Probe] = field(default_factory=dict)  # by bid and years
 
 
-class Bids:
-    """One pair's bid, moved in whole euro while all else stays."""
+class PairBids:
+    """One pair's bid, moved in whole euro while its rivals stay as they are."""
 
     def __init__(self, rivals: Rivals, pair: Pair) -> None:
-        self._rivals, self._pair, rest = rivals, pair, rivals.scenario
+        rest = rivals.scenario
+        self._rivals = rivals
+        self._pair = pair
         self.regimes = Regimes(rest, pair)
-        self._rival_costs = {p.price for p in rest.pairs} | {rest.rules.cost(p) for p in rest.pairs if p.exempt}
+        self._rival_costs = {rival.price for rival in rest.pairs}
+        self._rival_costs.update(rest.rules.cost(rival) for rival in rest.pairs if rival.exempt)
 
     def winning(self, low: int, high: int) -> list[tuple[int, int]]:
-        """The ranges of bid in which the pair clears something."""
-        ranges: list[tuple[int, int]] = []
-        won = False
-        for bid, kw in sorted(self._trace(low, high, enough=1).items()):
-            if kw:
-                ranges.append((ranges.pop()[0] if won else bid, bid))
-            won = kw > 0
+        """The ranges of bid, from `low` to `high`, in which the pair clears something."""
+        kw_by_bid = self._trace(low, high, enough_kw=1)
+        ranges = []
+        for wins, run in groupby(sorted(kw_by_bid), key=lambda bid: kw_by_bid[bid] > 0):
+            if wins:
+                bids = list(run)
+                ranges.append((bids[0], bids[-1]))
         return ranges
 
-    def curve(self, low: int, high: int) -> list[tuple[int, int]]:
-        """Points of (bid, kW). What clears between two neighbours lies between what clears at each."""
-        points = self._trace(low, high, enough=self._pair.kw)
-        for _ in range(_REFINEMENTS):
-            gaps = [((b - a - 1) * (points[a] - points[b]), a, b) for a, b in pairwise(sorted(points))]
-            doubt, a, b = max(gaps, default=(0, 0, 0))
-            if doubt <= 0:
-                break
-            bid = min(max(self._crossing(self._probe(a), self._probe(b)), a + 1), b - 1)
-            points[bid] = self._probe(bid).kw
-        for a, b in pairwise(sorted(points)):
-            for bid in self.regimes.bends:
-                if a < bid < b:
-                    points[bid] = points[a] if points[a] == points[b] else self._probe(bid).kw
-        return sorted(points.items())
+    def curve(self, low: int, high: int) -> dict[int, int]:
+        """The kW at some rising bids from `low` to `high`. Between two of them, it clears between their kW."""
+        kw_by_bid = self._trace(low, high, enough_kw=self._pair.kw)
+        self._refine(kw_by_bid)
+        self._add_bends(kw_by_bid)
+        return dict(sorted(kw_by_bid.items()))
 
-    def siblings(self, points: list[tuple[int, int]]) -> Iterator[tuple[int, ...]]:
-        """What its owner's other pairs clear at each point of its curve.
+    def siblings_kw(self, curve: dict[int, int]) -> dict[int, tuple[int, ...]]:
+        """What its owner's other pairs clear at each bid of its curve.
 
         Within a regime, an outcome in which the pair clears in full holds at every lower bid, and one in which it
         clears nothing at every higher bid.
         """
-        for first, last in self.regimes.between(points[0][0], points[-1][0]):
-            inside = [(bid, kw) for bid, kw in points if first <= bid <= last]
-            full = max((bid for bid, kw in inside if kw == self._pair.kw), default=first)
-            empty = min((bid for bid, kw in inside if not kw), default=last)
-            for bid, kw in inside:
-                yield self._probe(full if kw == self._pair.kw else bid if kw else empty).siblings
+        siblings_by_bid = {}
+        for first, last in self.regimes.between(min(curve), max(curve)):
+            bids = [bid for bid in curve if first <= bid <= last]
+            in_full = [bid for bid in bids if curve[bid] == self._pair.kw]
+            losing = [bid for bid in bids if not curve[bid]]
+            for bid in bids:
+                if curve[bid] == self._pair.kw:
+                    same_outcome_at = in_full[-1]
+                elif not curve[bid]:
+                    same_outcome_at = losing[0]
+                else:
+                    same_outcome_at = bid
+                siblings_by_bid[bid] = self._probe(same_outcome_at).siblings_kw
+        return siblings_by_bid
 
-    def _trace(self, low: int, high: int, enough: int) -> dict[int, int]:
-        """kW at the ends of each regime and either side of each last win. `enough` kW at its top settles a regime."""
-        points: dict[int, int] = {}
-        winning = True
+    # Where it stops winning
+
+    def _trace(self, low: int, high: int, enough_kw: int) -> dict[int, int]:
+        """The kW at the ends of each regime, and on either side of each last win."""
+        kw_by_bid: dict[int, int] = {}
+        was_winning = True
         for first, last in self.regimes.between(low, high):
-            if self.regimes.is_long_and_dear(first) and not self._pair.exempt:
-                points |= {first: 0, last: 0}  # barred
-            elif winning and (kw := self._probe(last).kw) >= enough:
-                points |= {first: kw, last: kw}
-            elif not self._probe(first).kw:
-                points |= {first: 0, last: 0}
-            else:
-                points |= self._narrow(self._probe(first), self._probe(last))
-            winning = points[last] > 0
-        return points
+            kw_by_bid.update(self._trace_regime(first, last, enough_kw, was_winning))
+            was_winning = kw_by_bid[last] > 0
+        return kw_by_bid
+
+    def _trace_regime(self, first: int, last: int, enough_kw: int, was_winning: bool) -> dict[int, int]:
+        """A regime is settled by `enough_kw` at its top, or by nothing at its foot. The likelier is tried first."""
+        is_barred = self.regimes.is_long_and_dear(first) and not self._pair.exempt
+        if is_barred:
+            return {first: 0, last: 0}
+        if was_winning:
+            kw = self._probe(last).kw
+            if kw >= enough_kw:
+                return {first: kw, last: kw}
+        if not self._probe(first).kw:
+            return {first: 0, last: 0}
+        return self._narrow(self._probe(first), self._probe(last))
 
     def _narrow(self, wins: _Probe, top: _Probe) -> dict[int, int]:
-        points = {wins.bid: wins.kw, top.bid: top.kw}
+        """Close in on the last win, if the pair loses at the top. Gives the kW at every bid that was cleared."""
+        kw_by_bid = {wins.bid: wins.kw, top.bid: top.kw}
         while not top.kw and top.bid - wins.bid > 1:
-            halve = len(points) > _GUESSES and len(points) % 2
-            guess = (wins.bid + top.bid) // 2 if halve else self._last_win(wins, top)
-            probe = self._probe(min(max(guess, wins.bid + 1), top.bid - 1))
-            points[probe.bid] = probe.kw
-            wins, top = (probe, top) if probe.kw else (wins, probe)
-        return points
+            should_halve = len(kw_by_bid) > _GUESSES and len(kw_by_bid) % 2 == 1
+            guess = (wins.bid + top.bid) // 2 if should_halve else self._guess_last_win(wins, top)
+            probe = self._probe(_strictly_between(guess, wins.bid, top.bid))
+            kw_by_bid[probe.bid] = probe.kw
+            if probe.kw:
+                wins = probe
+            else:
+                top = probe
+        return kw_by_bid
 
-    def _last_win(self, wins: _Probe, loses: _Probe) -> int:
-        """A guess at the highest winning bid."""
-        curve, cost = self._rivals.scenario.curve, self._cost(wins.bid)
-        if wins.kw < self._pair.kw and curve.price_at(wins.total_kw + 1) <= cost <= curve.price_at(wins.total_kw - 1):
+    def _guess_last_win(self, wins: _Probe, loses: _Probe) -> int:
+        demand = self._rivals.scenario.curve
+        cost = self._cost(wins.bid)
+        is_on_demand_curve = demand.price_at(wins.total_kw + 1) <= cost <= demand.price_at(wins.total_kw - 1)
+        if wins.kw < self._pair.kw and is_on_demand_curve:
             # The pair is sliding down the demand curve, where crossing lines would only halve the distance each time.
-            first_kw = curve.price_at(wins.total_kw - wins.kw + Fraction(1, 2))
-            if wins.bid < (bid := wins.bid + floor((first_kw - cost) / self._slope(wins.bid))) <= loses.bid:
+            worth_of_first_kw = demand.price_at(wins.total_kw - wins.kw + Fraction(1, 2))
+            bid = wins.bid + floor((worth_of_first_kw - cost) / self._slope(wins.bid))
+            if wins.bid < bid <= loses.bid:
                 return bid
         return self._crossing(wins, loses)
+
+    # The shape of its curve
+
+    def _refine(self, kw_by_bid: dict[int, int]) -> None:
+        """Add a few points, each where most is unknown: in the gap whose width times its fall is the greatest."""
+        for _ in range(_REFINEMENTS):
+            gaps = []
+            for left, right in pairwise(sorted(kw_by_bid)):
+                unknown = (right - left - 1) * (kw_by_bid[left] - kw_by_bid[right])
+                if unknown > 0:
+                    gaps.append((unknown, left, right))
+            if not gaps:
+                return
+            _, left, right = max(gaps)
+            bid = _strictly_between(self._crossing(self._probe(left), self._probe(right)), left, right)
+            kw_by_bid[bid] = self._probe(bid).kw
+
+    def _add_bends(self, kw_by_bid: dict[int, int]) -> None:
+        """Add the bids at which its pay bends, so that straight lines between the points show it truly."""
+        for left, right in pairwise(sorted(kw_by_bid)):
+            is_level = kw_by_bid[left] == kw_by_bid[right]
+            for bid in self.regimes.bends(left, right):
+                kw_by_bid[bid] = kw_by_bid[left] if is_level else self._probe(bid).kw
+
+    # Outcomes, and their lines
 
     def _crossing(self, more: _Probe, less: _Probe) -> int:
         """The last bid at which the outcome with more of the pair is as good as the one with less."""
@@ -138,20 +181,37 @@ class Bids:
         return floor((lead + more.kw * more.bid - less.kw * less.bid) / (more.kw - less.kw))
 
     def _cost(self, bid: int, extra: int = 0) -> Price:
+        """The pair's cost in the objective if it asked `extra` more than this bid, and stayed in this bid's regime."""
         pair = replace(self._pair, price=Fraction(bid + extra))
-        return self._rivals.scenario.rules.cost(pair) if self.regimes.is_long_and_dear(bid) else pair.price
+        if self.regimes.is_long_and_dear(bid):
+            return self._rivals.scenario.rules.cost(pair)
+        return pair.price
 
     def _slope(self, bid: int) -> Fraction:
-        return self._cost(bid, 1) - self._cost(bid)
+        """What one euro more adds to its cost."""
+        return self._cost(bid, extra=1) - self._cost(bid)
 
     def _probe(self, bid: int) -> _Probe:
         # Up to the clearing price all durations over a year pose one problem, unless there is a tie to break.
-        distinct = self.regimes.is_long_and_dear(bid) or bid in self._rival_costs or self._pair.years == 1
-        key = (bid, self._pair.years if distinct else 0)
-        if key not in self._rivals.known:
-            rest, pair = self._rivals.scenario, replace(self._pair, price=Fraction(bid))
-            result = self._rivals.clear(replace(rest, pairs=(*rest.pairs, pair)))
-            kw = next(award.kw for award in result.outcome if award.pair is pair)
-            siblings = tuple(award.kw for award in result.outcome if is_sibling(award.pair.unit, pair.unit))
-            self._rivals.known[key] = _Probe(bid, kw, result.totals.objective, result.totals.cleared_kw, siblings)
-        return self._rivals.known[key]
+        duration_matters = self._pair.years == 1 or self.regimes.is_long_and_dear(bid) or bid in self._rival_costs
+        key = (bid, self._pair.years if duration_matters else _ANY_LONG_DURATION)
+        if key not in self._rivals.probes:
+            self._rivals.probes[key] = self._clear_at(bid)
+        return self._rivals.probes[key]
+
+    def _clear_at(self, bid: int) -> _Probe:
+        rest = self._rivals.scenario
+        pair = replace(self._pair, price=Fraction(bid))
+        result = self._rivals.clear(replace(rest, pairs=(*rest.pairs, pair)))
+        return _Probe(
+            bid=bid,
+            kw=next(award.kw for award in result.outcome if award.pair is pair),
+            objective=result.totals.objective,
+            total_kw=result.totals.cleared_kw,
+            siblings_kw=tuple(award.kw for award in result.outcome if is_sibling(award.pair.unit, pair.unit)),
+        )
+
+
+def _strictly_between(bid: int, low: int, high: int) -> int:
+    """The nearest bid to this one that is above `low` and below `high`."""
+    return min(max(bid, low + 1), high - 1)

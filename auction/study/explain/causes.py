@@ -10,6 +10,7 @@ from auction.clearing.explain.reasons import Reasons
 from auction.clearing.rules.book import Book
 from auction.domain.awards import Award
 from auction.domain.money import KW_PER_MW, Price, mw
+from auction.domain.offers import Pair
 from auction.domain.result import Result
 from auction.domain.words import count, listed, megawatts, money
 
@@ -17,6 +18,8 @@ _MOST_NAMED = 3
 
 
 class Why(NamedTuple):
+    """Why a pair fared as it did."""
+
     sentence: str
     blockers: Sequence[Award] = ()  # the pairs in its way
 
@@ -25,160 +28,231 @@ class Causes:
     """Puts the reasons of one result into words."""
 
     def __init__(self, result: Result) -> None:
-        self._result, self._book = result, Book(result.scenario)
-        self._place = {id(award): i for i, award in enumerate(result.outcome)}
-        self._untaken: dict[tuple[str, int], list[Award]] = {}
+        self._result = result
+        self._book = Book(result.scenario)
+        self._index_by_id = {id(award): i for i, award in enumerate(result.outcome)}
+        # Many pairs ask about the same gate or area, so each answer is kept.
         self._gates: dict[tuple[str, int], set[int]] = {}
-        self._dear: dict[str | None, list[Award]] = {}
+        self._untaken: dict[tuple[str, int], list[Award]] = {}
+        self._dear_winners: dict[str | None, list[Award]] = {}
 
     def why(self, award: Award) -> Why:
-        """What it asked, and what came of that."""
-        pair, price = award.pair, self._result.totals.clearing_price
-        side = "above" if pair.price > price else "below" if pair.price < price else "at"
+        """What an award's pair asked, and what came of that."""
+        pair = award.pair
         asked = f"{self._name(award)} asked {money(pair.price)} for {count(pair.years, 'year')}"
+        side = _side(pair.price, self._result.totals.clearing_price)
         fate = Why(self._cleared(award)) if award.kw else self._not_cleared(award)
-        return fate._replace(sentence=f"{asked}, {side} the clearing price. {fate.sentence}")
+        return Why(f"{asked}, {side} the clearing price. {fate.sentence}", fate.blockers)
 
     def surprises(self, award: Award) -> bool:
-        """Whether its price alone would have led a reader to expect something else."""
+        """Whether an award's price alone would have led a reader to expect something else."""
         if award.reason in ("out-of-merit", "behind-own-pair"):
             return award.pair.price <= self._dearest
         return award.reason != "in-merit"
 
     def held_back_by(self, award: Award) -> list[Award]:
-        """The cleared pairs of later tiers that had to wait for this one."""
-        i, unit = self._place[id(award)], award.pair.unit.name
-        held = (others for (area, tier), others in self._called_on.items() if i in self._in_gate(area, tier))
-        return [other for others in held for other in others if other.pair.unit.name != unit]
+        """The cleared pairs of other units, in later tiers, that had to wait for this award."""
+        held = []
+        for (area, tier), called in self._called_on.items():
+            if self._index(award) in self._gate(area, tier):
+                held += [other for other in called if other.pair.unit.name != award.pair.unit.name]
+        return held
 
     def holds_gate(self, award: Award, area: str, against: Award) -> bool:
-        """Whether a pair is in an area's gate to the tier of another unit's pair."""
-        gate = self._in_gate(area, against.tier) if against.tier and against.pair.unit != award.pair.unit else ()
-        return self._place[id(award)] in gate
+        """Whether a pair is in an area's gate to the tier of another unit's pair.
 
-    def _in_gate(self, area: str, tier: int) -> set[int]:
-        if (area, tier) not in self._gates:
-            self._gates[area, tier] = set(self._book.gate(area, tier))
-        return self._gates[area, tier]
+        Args:
+            award: the pair, in this result.
+            area: whose gate it is.
+            against: the other pair, which may be of another result.
+        """
+        if not against.tier or against.pair.unit == award.pair.unit:
+            return False
+        return self._index(award) in self._gate(area, against.tier)
+
+    # A pair that cleared
 
     def _cleared(self, award: Award) -> str:
-        part = "" if award.kw == award.pair.kw else f" of the {megawatts(mw(award.pair.kw))} offered"
-        won = f"It won {megawatts(mw(award.kw))}{part}"
+        won = f"It won {megawatts(mw(award.kw))}"
+        if award.kw != award.pair.kw:
+            won += f" of the {megawatts(mw(award.pair.kw))} offered"
+
         if award.reason == "in-merit":
             return f"{won}, and is paid the clearing price of {money(award.paid_price)}."
         if award.reason == "marginal":
-            return f"{won}: {self._limit(award)}."
+            return f"{won}: {self._why_no_more(award)}."
         if award.reason == "constraint":
-            short = self._reasons.shortfalls_without(self._place[id(award)])
-            gaps = listed(f"{area} {megawatts(mw(kw))}" for area, kw in short.items())
+            shortfalls = self._reasons.shortfalls_without(self._index(award))
+            gaps = listed(f"{area} {megawatts(mw(kw))}" for area, kw in shortfalls.items())
             return f"{won}, because taking it out of this outcome would leave {gaps} short."
-        if award.reason == "opens-gate" and (waiting := self.held_back_by(award)):
-            areas = listed(dict.fromkeys(str(other.ground) for other in waiting))
-            return f"{won} only to open a gate: {areas} had to take it before {self._names(waiting)}."
-        called = f" {award.ground} could call on it, as its gate was open." if award.ground else ""
-        return f"{won}, although no area needed it, because the outcome is better with it.{called}"
+        if award.reason == "opens-gate":
+            waiting = self.held_back_by(award)
+            if waiting:
+                areas = listed(dict.fromkeys(str(other.ground) for other in waiting))
+                return f"{won} only to open a gate: {areas} had to take it before {self._names(waiting)}."
 
-    def _limit(self, award: Award) -> str:
+        said = f"{won}, although no area needed it, because the outcome is better with it."
+        if award.ground:
+            said += f" {award.ground} could call on it, as its gate was open."
+        return said
+
+    def _why_no_more(self, award: Award) -> str:
         """Why a pair stopped part of the way."""
-        held, around = self._result.totals.area_kw, self._book.chains[award.pair.unit.area]
-        if met := [area.name for area in around if held[area.name] == area.required_kw]:
-            return f"that meets the requirement of {met[0]}"
-        if full := [area.name for area in around if held[area.name] == area.maximum_kw]:
-            return f"that takes {full[0]} to its maximum"
+        area_kw = self._result.totals.area_kw
+        areas = self._book.chains[award.pair.unit.area]
+        for area in areas:
+            if area_kw[area.name] == area.required_kw:
+                return f"that meets the requirement of {area.name}"
+        for area in areas:
+            if area_kw[area.name] == area.maximum_kw:
+                return f"that takes {area.name} to its maximum"
         return "any more would have cost more than it is worth"
 
+    # A pair that did not
+
     def _not_cleared(self, award: Award) -> Why:
-        pair, i = award.pair, self._place[id(award)]
-        ahead = self._result.outcome[self._book.offer_of[i].start : i]
         if award.reason == "barred":
-            if pair.years > 1 and not pair.exempt:
-                return Why("A contract of several years at that price needs an exemption, and it has none.")
-            barred = [other for other in ahead if other.tier is None]
-            return Why(f"It stands in its offer behind {self._names(barred)}, and so is barred too.", barred)
+            return self._barred(award)
         if award.reason == "behind-own-pair":
-            unfilled = [other for other in ahead if other.kw < other.pair.kw]
+            unfilled = [other for other in self._ahead_in_offer(award) if other.kw < other.pair.kw]
             return Why(f"An offer clears in order, and {self._names(unfilled)} did not clear in full.", unfilled)
         if award.reason == "no-ground":
             return Why("An exempt pair clears only where an area with a requirement calls on it, and it is in none.")
         if award.reason == "gate-closed":
             return self._behind_gate(award)
         if award.reason == "maximum":
-            return Why(self._past_maximum(award))
+            return Why(self._past_maximum(award.pair))
         if award.reason == "tie-lost":
-            taken = self._taken_at.get(pair.price, [])
-            rivals = self._names(taken) or "another pair at the same cost"
-            return Why(f"It lost a tie with {rivals}, on size, cleanness, duration or lot.", taken)
+            winners = self._winners_by_price.get(award.pair.price, [])
+            rivals = self._names(winners) if winners else "another pair at the same cost"
+            return Why(f"It lost a tie with {rivals}, on size, cleanness, duration or lot.", winners)
         return self._outdone(award)
 
-    def _past_maximum(self, award: Award) -> str:
-        least, held = 1 if award.pair.flexible else award.pair.kw, self._result.totals.area_kw
-        full = [one.name for one in self._book.chains[award.pair.unit.area] if one.excess_kw(held[one.name] + least)]
-        return f"It would have taken {listed(full)} past the maximum." if full else ""
+    def _barred(self, award: Award) -> Why:
+        if award.pair.years > 1 and not award.pair.exempt:
+            return Why("A contract of several years at that price needs an exemption, and it has none.")
+        barred = [other for other in self._ahead_in_offer(award) if other.tier is None]
+        return Why(f"It stands in its offer behind {self._names(barred)}, and so is barred too.", barred)
+
+    def _past_maximum(self, pair: Pair) -> str:
+        """The maximums that even the least of a pair would break. Empty if there are none."""
+        area_kw = self._result.totals.area_kw
+        areas = self._book.chains[pair.unit.area]
+        broken = [area.name for area in areas if area.excess_kw(area_kw[area.name] + _least_kw(pair))]
+        return f"It would have taken {listed(broken)} past the maximum." if broken else ""
 
     def _behind_gate(self, award: Award) -> Why:
-        """The innermost gate that is closed to it, if one is."""
-        tier = award.tier or 0
-        for area, _ in self._book.grounds[award.pair.unit.area] if tier else ():
-            if (area.name, tier) not in self._untaken:
-                gate = (self._result.outcome[i] for i in self._book.gate(area.name, tier))
-                unfilled = (other for other in gate if other.kw < other.pair.kw)
-                self._untaken[area.name, tier] = sorted(unfilled, key=lambda other: other.kw - other.pair.kw)
-            if waiting := self._untaken[area.name, tier]:
-                own = award.pair.years > 1 and award.pair.exempt and self._book.scenario.rules.tier(award.pair) == tier
-                placed = "Its exemption puts it in" if own else "It follows a cheaper pair of its offer into"
-                named = [f"{self._name(other)} ({_terms(other)})" for other in waiting[:_MOST_NAMED]]
+        """The innermost gate that is closed to it. Empty if none is."""
+        if not award.tier:
+            return Why("")
+        for ground in self._book.grounds[award.pair.unit.area]:
+            area = ground.area.name
+            untaken = self._untaken_in_gate(area, award.tier)
+            if untaken:
+                named = [f"{self._name(other)} ({_untaken_terms(other)})" for other in untaken[:_MOST_NAMED]]
                 return Why(
-                    f"{placed} tier {tier}, so {area.name} had first to take {self._gate(tier)}. It did not take "
-                    f"{_with_rest(named, len(waiting))}, so the gate stayed closed.",
-                    waiting,
+                    f"{self._how_placed(award)} tier {award.tier}, so {area} had first to take "
+                    f"{self._gate_in_words(award.tier)}. It did not take {_with_rest(named, len(untaken))}, "
+                    "so the gate stayed closed.",
+                    untaken,
                 )
         return Why("")
 
-    def _gate(self, tier: int) -> str:
-        rules, first = self._book.scenario.rules, "every one-year pair"
+    def _how_placed(self, award: Award) -> str:
+        pair = award.pair
+        if pair.years > 1 and pair.exempt and self._book.scenario.rules.tier(pair) == award.tier:
+            return "Its exemption puts it in"
+        return "It follows a cheaper pair of its offer into"
+
+    def _gate_in_words(self, tier: int) -> str:
+        rules = self._book.scenario.rules
         if tier == 1:
-            return first
+            return "every one-year pair"
         if rules.tier_by == "refurbishment":
-            return f"{first} and every exempt refurbishment"
-        return f"{first} and every exempt pair of up to {count(rules.tier_bounds[tier - 2], 'year')}"
+            return "every one-year pair and every exempt refurbishment"
+        longest_ahead = rules.tier_bounds[tier - 2]
+        return f"every one-year pair and every exempt pair of up to {count(longest_ahead, 'year')}"
 
     def _outdone(self, award: Award) -> Why:
-        pair, price, waiting = award.pair, self._book.price, self._behind_gate(award).blockers
-        said = [self._past_maximum(award) or self._worth(award)]
-        if waiting and (inner := self._book.grounds[pair.unit.area][0]).only_if_needed:
-            said.append(f"{inner.area.name} may call on it only if short without it. A wider area's gate was closed.")
-        needy = (area.name for area in self._book.chains[pair.unit.area] if area.required_kw)
-        area = next(filter(self._dear_in, needy), None)
-        if pair.price <= price and self._above_kw:
-            said.append(f"Winners above the clearing price had met {megawatts(mw(self._above_kw))} of the demand.")
-        elif area is not None:
-            said.append(f"Above the clearing price, {area} took {self._names(self._dear_in(area))}.")
-        elif price < pair.price < self._dearest:
-            said.append("The dearer pairs that won are outside any area that it could have helped.")
-        return Why(" ".join(said), [*(() if area is None else self._dear_in(area)), *waiting])
+        """Why a pair lost although no rule kept it out: what it was worth, and what was taken instead."""
+        pair = award.pair
+        clearing_price = self._book.price
+        said = [self._past_maximum(pair) or self._worth(pair)]
 
-    def _worth(self, award: Award) -> str:
-        """What the demand curve would give for it, on top of all that cleared."""
-        pair, curve, total = award.pair, self._book.curve, self._result.totals.cleared_kw
-        kw = 1 if pair.flexible else pair.kw
-        worth = (curve.area_to(total + kw) - curve.area_to(total)) * KW_PER_MW / kw
+        untaken = self._behind_gate(award).blockers
+        if untaken:
+            innermost = self._book.grounds[pair.unit.area][0]
+            if innermost.only_if_needed:
+                said.append(
+                    f"{innermost.area.name} may call on it only if short without it. A wider area's gate was closed."
+                )
+
+        area = self._innermost_with_dear_winners(pair)
+        taken_instead = [] if area is None else self._dear_winners_in(area)
+        if pair.price <= clearing_price and self._dear_kw:
+            said.append(f"Winners above the clearing price had met {megawatts(mw(self._dear_kw))} of the demand.")
+        elif taken_instead:
+            said.append(f"Above the clearing price, {area} took {self._names(taken_instead)}.")
+        elif clearing_price < pair.price < self._dearest:
+            said.append("The dearer pairs that won are outside any area that it could have helped.")
+        return Why(" ".join(said), [*taken_instead, *untaken])
+
+    def _worth(self, pair: Pair) -> str:
+        """What the demand curve would give for a pair, on top of all that cleared."""
+        curve = self._book.curve
+        bought_kw = self._result.totals.cleared_kw
+        kw = _least_kw(pair)
+        worth = (curve.area_to(bought_kw + kw) - curve.area_to(bought_kw)) * KW_PER_MW / kw
         if round(worth) >= pair.price:
             return "The outcome is better without it."
         what = "more capacity" if pair.flexible else f"its {megawatts(mw(kw))}, all or nothing,"
         value = f"only {money(round(worth))} per MW" if worth else "nothing"
-        return f"With {megawatts(mw(total))} bought, {what} would be worth {value} to consumers."
+        return f"With {megawatts(mw(bought_kw))} bought, {what} would be worth {value} to consumers."
 
-    def _dear_in(self, area: str | None) -> list[Award]:
+    # Looking things up in the outcome
+
+    def _index(self, award: Award) -> int:
+        return self._index_by_id[id(award)]
+
+    def _ahead_in_offer(self, award: Award) -> Sequence[Award]:
+        i = self._index(award)
+        return self._result.outcome[self._book.offer_of[i].start : i]
+
+    def _gate(self, area: str, tier: int) -> set[int]:
+        """The pairs that an area must take in full before it calls on this tier."""
+        if (area, tier) not in self._gates:
+            self._gates[area, tier] = set(self._book.gate(area, tier))
+        return self._gates[area, tier]
+
+    def _untaken_in_gate(self, area: str, tier: int) -> list[Award]:
+        """Those of them that did not clear in full, the one with most left over first."""
+        if (area, tier) not in self._untaken:
+            in_gate = [self._result.outcome[i] for i in self._book.gate(area, tier)]
+            unfilled = [award for award in in_gate if award.kw < award.pair.kw]
+            self._untaken[area, tier] = sorted(unfilled, key=lambda award: award.kw - award.pair.kw)
+        return self._untaken[area, tier]
+
+    def _innermost_with_dear_winners(self, pair: Pair) -> str | None:
+        """The innermost area around a pair that has a requirement, and took something above the clearing price."""
+        for area in self._book.chains[pair.unit.area]:
+            if area.required_kw and self._dear_winners_in(area.name):
+                return area.name
+        return None
+
+    def _dear_winners_in(self, area: str | None) -> list[Award]:
         """What an area, or the island, took above the clearing price, the largest first."""
-        if area not in self._dear:
-            outcome, price = self._result.outcome, self._book.price
-            inside = outcome if area is None else (outcome[i] for i in self._book.members[area])
-            self._dear[area] = sorted((a for a in inside if a.kw and a.pair.price > price), key=lambda a: -a.kw)
-        return self._dear[area]
+        if area not in self._dear_winners:
+            inside: Sequence[Award] = self._result.outcome
+            if area is not None:
+                inside = [self._result.outcome[i] for i in self._book.members[area]]
+            dear = [award for award in inside if award.kw and award.pair.price > self._book.price]
+            self._dear_winners[area] = sorted(dear, key=lambda award: -award.kw)
+        return self._dear_winners[area]
 
     def _name(self, award: Award) -> str:
-        alone = len(self._book.offer_of[self._place[id(award)]]) == 1
-        return award.pair.unit.name if alone else f"{award.pair.unit.name} pair {award.number}"
+        unit = award.pair.unit.name
+        is_only_pair = len(self._book.offer_of[self._index(award)]) == 1
+        return unit if is_only_pair else f"{unit} pair {award.number}"
 
     def _names(self, awards: Sequence[Award]) -> str:
         return _with_rest([self._name(award) for award in awards[:_MOST_NAMED]], len(awards))
@@ -189,7 +263,7 @@ class Causes:
 
     @cached_property
     def _called_on(self) -> dict[tuple[str, int], list[Award]]:
-        """By area and tier."""
+        """The pairs that each area called on, in each tier."""
         called: dict[tuple[str, int], list[Award]] = {}
         for award in self._result.outcome:
             if award.ground and award.tier:
@@ -197,28 +271,45 @@ class Causes:
         return called
 
     @cached_property
-    def _above_kw(self) -> int:
-        return sum(award.kw for award in self._dear_in(None))
+    def _dear_kw(self) -> int:
+        """All that cleared above the clearing price."""
+        return sum(award.kw for award in self._dear_winners_in(None))
 
     @cached_property
-    def _taken_at(self) -> dict[Price, list[Award]]:
-        taken: dict[Price, list[Award]] = {}
+    def _winners_by_price(self) -> dict[Price, list[Award]]:
+        winners: dict[Price, list[Award]] = {}
         for award in self._result.outcome:
             if award.kw:
-                taken.setdefault(award.pair.price, []).append(award)
-        return taken
+                winners.setdefault(award.pair.price, []).append(award)
+        return winners
 
     @cached_property
     def _dearest(self) -> Price:
-        """The highest price that is paid."""
-        return max([self._book.price, *self._taken_at])
+        """The highest price that a winner asked, and no less than the clearing price."""
+        return max([self._book.price, *self._winners_by_price])
 
 
-def _terms(award: Award) -> str:
+def _side(price: Price, clearing_price: Price) -> str:
+    if price > clearing_price:
+        return "above"
+    if price < clearing_price:
+        return "below"
+    return "at"
+
+
+def _least_kw(pair: Pair) -> int:
+    """The least that a pair can clear, short of nothing."""
+    return 1 if pair.flexible else pair.kw
+
+
+def _untaken_terms(award: Award) -> str:
     pair = award.pair
     size = f"the last {megawatts(mw(pair.kw - award.kw))}" if award.kw else megawatts(mw(pair.kw))
     return f"{size} at {money(pair.price)} for {count(pair.years, 'year')}"
 
 
 def _with_rest(names: list[str], how_many: int) -> str:
-    return listed([*names, *[f"{how_many - len(names):,} more"] * (how_many > len(names))])
+    """These names in a list, and then the number of any that were not named."""
+    if how_many > len(names):
+        return listed([*names, f"{how_many - len(names):,} more"])
+    return listed(names)

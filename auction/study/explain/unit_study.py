@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
@@ -10,125 +10,171 @@ from math import ceil, floor
 from auction.domain.awards import Award
 from auction.domain.bidders.caps import cap_of
 from auction.domain.money import KW_PER_MW, Money, Price, euro, mw
-from auction.domain.offers import MOST_YEARS, Pair, Unit
+from auction.domain.offers import MOST_YEARS, Unit
+from auction.domain.payment import paid_price
 from auction.domain.result import Result
-from auction.files import limits
+from auction.domain.scenario import Scenario
 from auction.study.bidding.bids import cost_of
 from auction.study.bidding.margins import Valuation
 from auction.study.bidding.market import Clearings
-from auction.study.costs import as_typed
-from auction.study.explain.bid_curve import Bids, Rivals, is_sibling
+from auction.study.explain.bid_curve import PairBids, Rivals, is_sibling
 from auction.study.explain.causes import Causes
-from auction.study.explain.findings import CurvePoint, PairFindings, Pivotal, UnitFindings
+from auction.study.explain.pivotal import how_pivotal
+from auction.study.explain.records import CurvePoint, ExplainedPair, ExplainedUnit
 
-_LONGEST = {"existing": 1, "refurbished": 5, "new": MOST_YEARS}
+_LONGEST_BY_KIND = {"existing": 1, "refurbished": 5, "new": MOST_YEARS}
 
 
 class UnitStudy:
+    """Clears an auction again with one unit's offer changed.
+
+    Args:
+        result: the auction as it was offered.
+        unit: the one to change.
+        clear: what clears and counts.
+        valuation: for margins.
+    """
+
     def __init__(self, result: Result, unit: Unit, clear: Clearings, valuation: Valuation) -> None:
-        self._result, self._unit, self._clear, self._valuation = result, unit, clear, valuation
-        self._scenario = scenario = result.scenario
+        self._result = result
+        self._scenario = result.scenario
+        self._unit = unit
+        self._clear = clear
+        self._valuation = valuation
         self._awards = [award for award in result.outcome if award.pair.unit == unit]
         self._offer = [award.pair for award in self._awards]
-        self._absent = Rivals(scenario.without(unit.name), clear)
-        # With no stated cap, the top of the demand curve stands for one, as it does in the real auction.
-        highest = max(scenario.curve.corners[0][1], *(pair.price for pair in scenario.pairs))
-        self._ceiling = ceil(highest) if scenario.price_cap is None else floor(scenario.price_cap)
+        self._offered_kw = sum(pair.kw for pair in self._offer)
+        self._siblings = [award for award in result.outcome if is_sibling(award.pair.unit, unit)]
+        self._other_units = Rivals(self._scenario.without(unit.name), clear)
+        self._highest_bid = _highest_bid(self._scenario)
 
-    def findings(self, cost: float | None, years: list[int]) -> UnitFindings:
-        kw = sum(pair.kw for pair in self._offer)
-        own_cost = sum((cost_of(p) * p.kw for p in self._offer), Fraction(0)) / kw if cost is None else as_typed(cost)
+    def explained(self, given_cost: Price | None, years: Sequence[int]) -> ExplainedUnit:
+        """All that there is to say of the unit.
+
+        Args:
+            given_cost: for margins, in €/MW/year. By default the mean of its pairs' costs.
+            years: the durations of its bid curve. With none, those that matter to it.
+        """
+        cost = self._mean_cost() if given_cost is None else given_cost
         pairs = self.pairs(Causes(self._result))
-        existing = any(pair.kind == "existing" for pair in self._offer)
-        existing_cap = self._scenario.existing_price_cap if existing else None
-        cap, pivotal = None if existing_cap is None else float(existing_cap), self._pivotal()
-        durations = sorted(set(map(int, years)) or self._durations())
-        curve = [point for one in durations for point in self._curve(kw, one, own_cost)]
-        is_bare = cost is None and all(pair.cost is None for pair in self._offer)
-        own_cap = float(max(cap_of(self._scenario, pair) for pair in self._offer))
-        return UnitFindings(self._unit, euro(own_cost), is_bare, self._ceiling, cap, own_cap, pivotal, pairs, curve)
+        pivotal = how_pivotal(self._result, self._offer, self._other_units, self._highest_bid)
+        bid_curve = []
+        for duration in sorted(set(years) or self._durations()):
+            bid_curve += self._curve(duration, cost)
 
-    def pairs(self, causes: Causes) -> list[PairFindings]:
+        return ExplainedUnit(
+            unit=self._unit,
+            cost=euro(cost),
+            cost_is_its_price=given_cost is None and all(pair.cost is None for pair in self._offer),
+            highest_bid=self._highest_bid,
+            existing_price_cap=self._existing_price_cap(),
+            cap=float(max(cap_of(self._scenario, pair) for pair in self._offer)),
+            pivotal=pivotal,
+            pairs=pairs,
+            bid_curve=bid_curve,
+        )
+
+    def pairs(self, causes: Causes) -> list[ExplainedPair]:
+        """Each of the unit's pairs, with its reason from the causes of the result, and the bids at which it wins."""
         return [self._pair(award, causes) for award in self._awards]
 
-    def _pair(self, award: Award, causes: Causes) -> PairFindings:
-        pair, place = award.pair, award.number - 1
-        # A pair that passed a neighbour would be another pair of another offer.
-        low = floor(self._offer[place - 1].price) + 1 if place else 0
-        high = self._ceiling if pair is self._offer[-1] else ceil(self._offer[place + 1].price) - 1
-        rivals = self._absent
+    def _pair(self, award: Award, causes: Causes) -> ExplainedPair:
+        rivals = self._other_units
         if len(self._offer) > 1:
-            others = tuple(other for other in self._scenario.pairs if other is not pair)
-            rivals = Rivals(replace(self._scenario, pairs=others), self._clear)
-        why, blockers = causes.why(award)
-        named = [f"{other.pair.unit.name} pair {other.number}" for other in blockers]
-        return PairFindings(award, why, named, (low, high), Bids(rivals, pair).winning(low, high))
+            other_pairs = tuple(pair for pair in self._scenario.pairs if pair is not award.pair)
+            rivals = Rivals(replace(self._scenario, pairs=other_pairs), self._clear)
+        low, high = self._bids_in_order(place=award.number - 1)
+        why = causes.why(award)
+        return ExplainedPair(
+            award=award,
+            why=why.sentence,
+            blocked_by=[f"{other.pair.unit.name} pair {other.number}" for other in why.blockers],
+            searched_from=low,
+            searched_to=high,
+            winning=PairBids(rivals, award.pair).winning(low, high),
+        )
+
+    def _bids_in_order(self, place: int) -> tuple[int, int]:
+        """The lowest and highest bids that keep a pair's place. One that passed a neighbour would be another pair."""
+        low = 0
+        if place > 0:
+            low = floor(self._offer[place - 1].price) + 1
+        high = self._highest_bid
+        if place + 1 < len(self._offer):
+            high = ceil(self._offer[place + 1].price) - 1
+        return low, high
+
+    def _mean_cost(self) -> Price:
+        return sum((cost_of(pair) * pair.kw for pair in self._offer), Fraction(0)) / self._offered_kw
+
+    def _existing_price_cap(self) -> float | None:
+        """The cap on existing capacity, if there is one and the unit offers any."""
+        cap = self._scenario.existing_price_cap
+        if cap is None or all(pair.kind != "existing" for pair in self._offer):
+            return None
+        return float(cap)
 
     def _durations(self) -> set[int]:
         """Its own, one year, and the longest that it may ask for in each tier."""
-        longest = max(max(_LONGEST[pair.kind], pair.years) for pair in self._offer)
-        bounds = (bound for bound in self._scenario.rules.tier_bounds if bound < longest)
-        return {1, longest, self._offer[0].years, *bounds}
+        longest = max(max(_LONGEST_BY_KIND[pair.kind], pair.years) for pair in self._offer)
+        tier_bounds = [bound for bound in self._scenario.rules.tier_bounds if bound < longest]
+        return {1, longest, self._offer[0].years, *tier_bounds}
 
-    def _curve(self, kw: int, years: int, cost: Price) -> Iterator[CurvePoint]:
-        whole = replace(self._offer[0], kw=kw, years=years, flexible=all(pair.flexible for pair in self._offer))
-        bids, value = Bids(self._absent, whole), self._valuation.margin
+    def _curve(self, years: int, cost: Price) -> list[CurvePoint]:
+        """What its whole MW would earn as one pair of this duration, at each bid."""
+        is_flexible = all(pair.flexible for pair in self._offer)
+        whole = replace(self._offer[0], kw=self._offered_kw, years=years, flexible=is_flexible)
+        bids = PairBids(self._other_units, whole)
+        kw_by_bid = bids.curve(0, self._highest_bid)
+        siblings_kw = bids.siblings_kw(kw_by_bid) if self._siblings else {}
+
+        # A shorter contract than it offered still bears its cost for all the years that it offered.
         costed = replace(whole, cost=cost, years=max(years, *(pair.years for pair in self._offer)))
-        own_now = sum(value(replace(a.pair, cost=cost), a.kw, a.paid_price) for a in self._awards)
-        siblings = [award for award in self._result.outcome if is_sibling(award.pair.unit, self._unit)]
-
-        def others_change(price: Price, kws: tuple[int, ...]) -> Money:
-            now = (value(a.pair, kw, max(price, a.pair.price)) for a, kw in zip(siblings, kws, strict=True))
-            return sum(now, -others_now)
-
-        others_now = sum((value(award.pair, award.kw, award.paid_price) for award in siblings), Fraction(0))
-        points = bids.curve(0, self._ceiling)
-        for (bid, cleared), kws in zip(points, bids.siblings(points) if siblings else [()] * len(points), strict=True):
-            price = bids.regimes.clearing_price(bid)
-            paid = max(price, Fraction(bid)) if cleared else Fraction(0)
-            margin = (paid - cost) * cleared / KW_PER_MW
-            own, others = value(costed, cleared, paid, years) - own_now, others_change(price, kws)
-            figures = map(euro, (margin, margin * years, own, others, own + others))
-            yield CurvePoint(years, bid, mw(cleared), float(paid), float(price), *figures)
-
-    def _pivotal(self) -> Pivotal:
-        rest, was = self._absent.scenario, self._result.totals.area_kw
-        without = self._clear(rest)
-        short = {
-            area.name: mw(kw)
-            for area in rest.areas
-            if (kw := area.shortfall_kw(without.totals.area_kw[area.name])) > area.shortfall_kw(was[area.name])
-        }
-        won, causes = self._won_at(self._ceiling)
-        held = [other for award in won for other in causes.held_back_by(award)]
-        if won and not short and not held:
-            held = self._stand_ins(without)
-        return Pivotal(
-            short_without=short,
-            holds_gate=sorted({other.ground for other in held if other.ground is not None}),
-            holds_back=sorted({other.pair.unit.name for other in held}),
-            cleared_mw_at_highest_bid=mw(sum(award.kw for award in won)),
-            clearing_price_without=without.clearing_price,
+        own_as_offered = self._margin_as_offered(cost)
+        others_as_offered = self._siblings_margin(
+            self._result.totals.clearing_price, [award.kw for award in self._siblings]
         )
 
-    def _stand_ins(self, without: Result) -> list[Award]:
-        """The pairs that would take its place were it absent, but wait behind it however much it asks."""
-        won, causes = self._won_at(limits.PRICE)
-        return [
-            other
-            for other in without.outcome
-            if other.ground and any(causes.holds_gate(award, other.ground, other) for award in won)
-        ]
+        points = []
+        for bid, kw in kw_by_bid.items():
+            price = bids.regimes.clearing_price(bid)
+            paid = paid_price(price, Fraction(bid)) if kw else Fraction(0)
+            annual_margin = (paid - cost) * kw / KW_PER_MW
+            own_change = self._valuation.margin(costed, kw, paid, years) - own_as_offered
+            others_change = self._siblings_margin(price, siblings_kw.get(bid, ())) - others_as_offered
+            points.append(
+                CurvePoint(
+                    years=years,
+                    bid=bid,
+                    cleared_mw=mw(kw),
+                    paid_price=float(paid),
+                    clearing_price=float(price),
+                    annual_margin=euro(annual_margin),
+                    contract_margin=euro(annual_margin * years),
+                    own_change=euro(own_change),
+                    others_change=euro(others_change),
+                    owner_change=euro(own_change + others_change),
+                )
+            )
+        return points
 
-    def _won_at(self, bid: int) -> tuple[list[Award], Causes]:
-        """What it clears with its offer raised to this bid, and the causes of that outcome."""
-        rest = self._absent.scenario
-        result = self._clear(replace(rest, pairs=(*rest.pairs, *self._raised_to(bid))))
-        return [award for award in result.outcome if award.kw and award.pair.unit == self._unit], Causes(result)
+    def _margin_as_offered(self, cost: Price) -> Money:
+        margin = Fraction(0)
+        for award in self._awards:
+            margin += self._valuation.margin(replace(award.pair, cost=cost), award.kw, award.paid_price)
+        return margin
 
-    def _raised_to(self, bid: int) -> list[Pair]:
-        """Its offer with pairs a cent apart, the last at this bid."""
-        top = max(Fraction(bid), self._offer[-1].price)
-        return [
-            replace(pair, price=max(pair.price, top - Fraction(i, 100))) for i, pair in enumerate(reversed(self._offer))
-        ]
+    def _siblings_margin(self, clearing_price: Price, cleared: Sequence[int]) -> Money:
+        """The margin of its owner's other units, if their pairs clear these kW at this clearing price."""
+        margin = Fraction(0)
+        for award, kw in zip(self._siblings, cleared, strict=True):
+            margin += self._valuation.margin(award.pair, kw, paid_price(clearing_price, award.pair.price))
+        return margin
+
+
+def _highest_bid(scenario: Scenario) -> int:
+    """With no stated cap, the top of the demand curve stands for one, as it does in the real auction."""
+    if scenario.price_cap is not None:
+        return floor(scenario.price_cap)
+    _, top_of_curve = scenario.curve.corners[0]
+    return ceil(max(top_of_curve, *(pair.price for pair in scenario.pairs)))

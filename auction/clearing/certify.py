@@ -16,6 +16,7 @@ from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.solver import ATTEMPTS, Effort
 from auction.clearing.proof import check_proof, prover
 from auction.clearing.proof.document import CHECKED_RULES, as_text, document
+from auction.clearing.proof.nodes import Beaten
 from auction.clearing.rules.absolute import RULES
 from auction.clearing.rules.audit import is_lawful
 from auction.clearing.rules.book import Book, Cleared
@@ -94,7 +95,7 @@ def _proof(book: Book, cleared: list[int], clock: Clock) -> str:
         check_proof.check(text, clock.left)
     except OutOfTime:
         raise _NoProof("none was found in the time allowed") from None
-    except prover.Beaten as beaten:
+    except Beaten as beaten:
         _require_unbeaten(book, cleared, beaten.cleared, "the prover")
         raise _NoProof("the violation cost is the least only to within €1") from None
     except check_proof.Refused as refusal:

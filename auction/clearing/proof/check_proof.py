@@ -4,9 +4,22 @@ Status 0 means that the outcome in the file is lawful, that no lawful outcome ha
 with the same has over 1 euro a year more Net Social Welfare. Ties are outside the proof. Status 1 means not proven.
 
 The file holds the auction, the outcome, and steps. `Auction` states the rules, with their paragraphs in the Capacity
-Market Code and proposal CMC_07_24. `refute` supposes that a better outcome exists and follows the steps, which divide
-the possibilities into cases and show each to be empty. No step is trusted: a poor one just leaves its case open.
-All arithmetic is exact. Pairs are numbered by their row from 0, and areas from 1: area 0 is the whole island.
+Market Code and proposal CMC_07_24, and gives each outcome a score. A `Case` is the set of lawful outcomes that keep to
+some bounds. A counterexample is one of them that scores below the target of a `Goal`: at first, a euro better than the
+file's outcome.
+
+THE INVARIANT: no step takes the last counterexample out of a case. So a case that ends empty never held one.
+
+The first case holds every lawful outcome, but for the order of identical units (`find_twins`). There are four kinds of
+step, and each keeps the invariant whatever figures the file gives it. A poor step just leaves its case open.
+
+    a split   drops one side of an either-or, once steps of its own have emptied that side    (`Case.suppose`)
+    grounds   drops only unlawful outcomes, in which a pair clears with no ground             (`Case.groundless`)
+    prices    drops only outcomes that a lower bound puts at or above the target              (`Case.narrow`)
+    floor     drops nothing: it proves a bound on one area, for later `prices` steps to use   (`follow`)
+
+To review this file, start from `check` at its end. All arithmetic is exact. `i` and `j` are pairs, numbered by their
+row from 0. `a` is an area, numbered from 1, and area 0 is the whole island.
 """
 
 import copy
@@ -23,8 +36,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = 1
+ISLAND = 0  # as an area
+BARRED = -1  # as a tier
+NO_MAXIMUM = 10**30  # kW
 MOST_SUMS = 2**26  # totals in one step
-Goal = tuple[int, int, int]  # an area (the scope), the price around it (outer), and a target
 
 
 class Refused(Exception):
@@ -32,27 +47,31 @@ class Refused(Exception):
 
 
 def require(holds: object, otherwise: str) -> None:
+    """Refuse the file unless something holds."""
     if not holds:
         raise Refused(otherwise)
 
 
-def fields(row: Any, names: str) -> list[Any]:
-    """A row's values. A key that is not known here may be a rule that is not checked here."""
+def require_keys(row: Any, names: str) -> None:
+    """Refuse a row with other keys than these. One that is not known here may be a rule that is not checked here."""
     require(isinstance(row, dict) and set(row) == set(names.split()), f"expected just these keys: {names}")
-    return [row[name] for name in names.split()]
 
 
 def whole(value: Any, least: int = 0, most: int = 10**15) -> int:
+    """A value of the file that must be a whole number from `least` to `most`."""
     require(type(value) is int and least <= value <= most, f"expected a whole number from {least} to {most}")
     return int(value)
 
 
 def exact(text: Any) -> Fraction:
+    """A value of the file that must be a decimal or a fraction, as text."""
     require(isinstance(text, str) and re.fullmatch(r"[0-9]{1,60}([./][0-9]{1,60})?", text), "expected an exact number")
     return Fraction(text)
 
 
 class Pair(NamedTuple):
+    """One price-quantity pair."""
+
     unit: str
     area: int
     kw: int
@@ -68,284 +87,512 @@ class Auction:
 
     def __init__(self, document: Any, tick: Callable[[], object] = lambda: None) -> None:
         self.tick = tick  # called often, so that a caller can give up
-        version, rules, areas, demand, offers, _ = fields(document, "format rules areas demand offers steps")
-        require(whole(version) == FORMAT and type(areas) is type(offers) is list, "its format is not known here")
+        require_keys(document, "format rules areas demand offers steps")
+        has_lists = type(document["areas"]) is list and type(document["offers"]) is list
+        require(whole(document["format"]) == FORMAT and has_lists, "its format is not known here")
+        self.read_rules(document["rules"])
+        longest = max(len(document["areas"]), len(document["demand"]), len(self.tier_bounds))
+        require(self.ratio <= 1 and longest <= 1000, "it is out of range")
+        self.read_areas(document["areas"])
+        self.read_offers(document["offers"], document["rules"]["gbp_per_eur"])
+        self.scale_prices(self.read_demand(document["demand"]))
+        self.place_pairs()
+        self.weigh_violations()
+
+    def read_rules(self, rules: Any) -> None:
         names = "reading clearance_ratio gbp_per_eur tier_by tier_bounds cost_times_years penalty_per_year"
-        self.reading, ratio, rate, self.tier_by, bounds, self.times_years, penalty = fields(rules, names)
+        require_keys(rules, names)
+        self.reading = rules["reading"]
+        self.tier_by = rules["tier_by"]
+        self.times_years = rules["cost_times_years"]
         require(self.reading in ("particular", "innermost", "outermost"), "unknown reading")
         require(self.tier_by in ("duration", "refurbishment", "none") and type(self.times_years) is bool, "bad rules")
-        self.ratio, self.per_year, self.tier_bounds = exact(ratio), exact(penalty), [whole(bound) for bound in bounds]
-        require(self.ratio <= 1 and max(len(areas), len(demand), len(bounds)) <= 1000, "it is out of range")
-        self.read_offers(offers, self.read_areas(areas), rate)
-        corners = [(whole(kw), exact(price)) for kw, price in (fields(row, "kw price") for row in demand)]
-        require(all(q0 <= q1 and p0 >= p1 for (q0, p0), (q1, p1) in pairwise(corners)), "the demand curve must fall")
-        # Each stretch of the curve: where it starts, its width, its first price, and half of its fall for each kW.
-        stretches = pairwise([(0, corners[0][1]), *corners])
-        curve = [(q0, q1 - q0, p0, (p0 - p1) / (2 * (q1 - q0))) for (q0, p0), (q1, p1) in stretches if q1 > q0]
-        # From here on a price is a whole number, euro per MW times `scale`, and money is a price times kW.
+        self.ratio = exact(rules["clearance_ratio"])
+        self.per_year = exact(rules["penalty_per_year"])
+        self.tier_bounds = [whole(bound) for bound in rules["tier_bounds"]]
+
+    def read_areas(self, rows: list[Any]) -> None:
+        """Fill lists by area, each of which starts with the island. Quantities are net of earlier awards."""
+        self.area_named: dict[str | None, int] = {None: ISLAND}
+        self.parent = [-1]
+        self.chain = [[ISLAND]]  # the area and those around it, innermost first
+        self.required = [0]
+        self.maximum = [NO_MAXIMUM]
+        self.short_price = [Fraction(0)]
+        self.excess_price = [Fraction(0)]
+        for a, row in enumerate(rows, 1):
+            require_keys(row, "area parent required_kw maximum_kw shortfall_price excess_price")
+            in_order = row["area"] not in self.area_named and row["parent"] in self.area_named
+            require(in_order, "each area must be listed once, after its parent")
+            self.area_named[row["area"]] = a
+            self.parent.append(self.area_named[row["parent"]])
+            self.chain.append([a, *self.chain[self.parent[a]]])
+            self.required.append(whole(row["required_kw"]))
+            self.maximum.append(NO_MAXIMUM if row["maximum_kw"] is None else whole(row["maximum_kw"]))
+            self.short_price.append(exact(row["shortfall_price"]))
+            self.excess_price.append(exact(row["excess_price"]))
+        self.inside: list[list[int]] = [[] for _ in self.chain]  # the area and those within it, outermost first
+        for a, chain in enumerate(self.chain):
+            for around in chain:
+                self.inside[around].append(a)
+
+    def read_offers(self, rows: list[Any], gbp_per_eur: Any) -> None:
+        """Fill lists by pair, and find each area's pairs. A unit's pairs must stand together, in rising price."""
+        self.pairs: list[Pair] = []
+        self.residents: list[list[int]] = [[] for _ in self.chain]  # by area: the pairs in it, and in no inner area
+        offers: dict[str, range] = {}
+        for i, row in enumerate(rows):
+            self.tick()
+            pair = self.read_pair(i, row, gbp_per_eur)
+            first = i
+            follows = True
+            if pair.unit in offers:
+                first = offers[pair.unit].start
+                before = self.pairs[-1]
+                follows = before.unit == pair.unit and before.area == pair.area and before.price < pair.price
+            offers[pair.unit] = range(first, i + 1)
+            require(follows and whole(row["pair"]) == i - first + 1, f"row {i} must follow its unit's cheaper pairs")
+            self.pairs.append(pair)
+            self.residents[pair.area].append(i)
+        self.offer = [offers[pair.unit] for pair in self.pairs]  # all the pairs of the same unit
+        self.size = [pair.kw for pair in self.pairs]
+        self.cleared = [whole(row["cleared_kw"]) for row in rows]
+        self.members = [[i for a in inside for i in self.residents[a]] for inside in self.inside]  # by area: all in it
+
+    def read_pair(self, i: int, row: Any, gbp_per_eur: Any) -> Pair:
+        require_keys(row, "unit pair area kw price price_gbp flexible years exempt kind cleared_kw")
+        pair = Pair(
+            unit=row["unit"],
+            area=self.area_named[row["area"]],
+            kw=whole(row["kw"], 1),
+            price=exact(row["price"]),
+            flexible=row["flexible"],
+            years=whole(row["years"], 1, 10),
+            exempt=row["exempt"],
+            kind=row["kind"],
+        )
+        require(type(pair.flexible) is type(pair.exempt) is bool and type(pair.unit) is str, f"row {i} is damaged")
+        require(pair.kind in ("existing", "new", "refurbished"), f"row {i} is of an unknown kind")
+        if row["price_gbp"] is not None:
+            require(pair.price == exact(row["price_gbp"]) / exact(gbp_per_eur), f"row {i} is wrongly converted")
+        return pair
+
+    def read_demand(self, rows: Any) -> list[tuple[int, int, Fraction, Fraction]]:
+        """Each stretch of the curve: where it starts, its width, its top price, and half of its fall for each kW."""
+        corners = []
+        for row in rows:
+            require_keys(row, "kw price")
+            corners.append((whole(row["kw"]), exact(row["price"])))
+        _, first_price = corners[0]
+        stretches = []
+        for (start, top), (end, foot) in pairwise([(0, first_price), *corners]):
+            require(start <= end and top >= foot, "the demand curve must fall")
+            if end > start:
+                stretches.append((start, end - start, top, (top - foot) / (2 * (end - start))))
+        return stretches
+
+    def scale_prices(self, curve: list[tuple[int, int, Fraction, Fraction]]) -> None:
+        """From here on a price is a whole number, euro per MW times `scale`, and money is a price times kW."""
         prices = [self.per_year, *self.short_price, *self.excess_price, *(pair.price for pair in self.pairs)]
-        self.scale = lcm(*{price.denominator for price in prices + [p for stretch in curve for p in stretch[2:]]})
+        for _, _, top, half_fall in curve:
+            prices += [top, half_fall]
+        self.scale = lcm(*{price.denominator for price in prices})
         require(self.scale.bit_length() < 10_000, "its prices are too fine")
         self.curve = [(start, width, self.scaled(top), self.scaled(half)) for start, width, top, half in curve]
         self.euro = 1000 * self.scale
-        self.place_pairs()
-        # F.8.2.3(iii) [text]: violations come before welfare. One score holds both, since the least step in violation
-        # cost is weighted to exceed any difference in welfare by over a euro.
-        spread = sum(cost * kw for cost, kw in zip(self.cost, self.size, strict=True)) + self.worth(sum(self.size))
-        weight = (spread + self.euro) // (gcd(*map(self.scaled, self.short_price + self.excess_price)) or 1) + 1
-        self.short = [weight * self.scaled(price) for price in self.short_price]
-        self.excess = [weight * self.scaled(price) for price in self.excess_price]
 
     def scaled(self, price: Fraction) -> int:
         return price.numerator * (self.scale // price.denominator)
 
-    def read_areas(self, rows: list[Any]) -> dict[str | None, int]:
-        """Quantities are net of earlier awards. `chain` is an area and those around it; `inside`, those within it."""
-        number: dict[str | None, int] = {None: 0}
-        self.parent, self.chain, self.required, self.maximum = [-1], [[0]], [0], [10**30]
-        self.short_price, self.excess_price = [Fraction(0)], [Fraction(0)]
-        keys = "area parent required_kw maximum_kw shortfall_price excess_price"
-        for a, (name, parent, required, maximum, short, excess) in enumerate((fields(row, keys) for row in rows), 1):
-            require(name not in number and parent in number, "each area must be listed once, after its parent")
-            number[name] = a
-            self.parent.append(number[parent])
-            self.chain.append([a, *self.chain[number[parent]]])
-            self.required.append(whole(required))
-            self.maximum.append(10**30 if maximum is None else whole(maximum))
-            self.short_price.append(exact(short))
-            self.excess_price.append(exact(excess))
-        self.inside = [[b for b, chain in enumerate(self.chain) if a in chain] for a in number.values()]
-        return number
-
-    def read_offers(self, rows: list[Any], areas: dict[str | None, int], gbp_per_eur: Any) -> None:
-        """`offer` gives each pair its unit's. An area's `members` lie in it, and its `residents` in no inner area."""
-        self.pairs: list[Pair] = []
-        self.residents: list[list[int]] = [[] for _ in self.chain]
-        offers: dict[str, range] = {}
-        keys = "unit pair area kw price price_gbp flexible years exempt kind cleared_kw"
-        for i, row in enumerate(rows):
-            self.tick()
-            unit, number, area, kw, price, gbp, flexible, years, exempt, kind, _ = fields(row, keys)
-            pair = Pair(unit, areas[area], whole(kw, 1), exact(price), flexible, whole(years, 1, 10), exempt, kind)
-            require(type(flexible) is type(exempt) is bool and type(unit) is str, f"row {i} is damaged")
-            require(kind in ("existing", "new", "refurbished"), f"row {i} is of an unknown kind")
-            require(gbp is None or pair.price == exact(gbp) / exact(gbp_per_eur), f"row {i} is wrongly converted")
-            follows = unit not in offers or (self.pairs[-1][:2] == pair[:2] and self.pairs[-1].price < pair.price)
-            offers[unit] = range(offers[unit].start if unit in offers else i, i + 1)
-            require(follows and whole(number) == len(offers[unit]), f"row {i} must follow its unit's cheaper pairs")
-            self.pairs.append(pair)
-            self.residents[pair.area].append(i)
-        self.offer, self.size = [offers[pair.unit] for pair in self.pairs], [pair.kw for pair in self.pairs]
-        self.members = [[i for a in inside for i in self.residents[a]] for inside in self.inside]
-        self.cleared = [whole(row["cleared_kw"]) for row in rows]
-
     def demanded(self, price: int) -> int:
         """The most kW, rounded up, at which the demand curve is at or above this price."""
-        reached = ((start, width, top - price, 2 * half) for start, width, top, half in self.curve if top >= price)
-        return max(
-            (start + (min(kw, -(-drop // fall)) if fall else kw) for start, kw, drop, fall in reached), default=0
-        )
+        most = 0
+        for start, width, top, half_fall in self.curve:
+            if top >= price:
+                most = start + width
+                if half_fall:
+                    kw_to_price = -((price - top) // (2 * half_fall))  # negated twice, to round up
+                    most = min(most, start + kw_to_price)
+        return most
 
     def worth(self, kw: int) -> int:
         """[assumed] The area under the demand curve up to this total. Welfare is this, less the cost of what clears."""
-        taken = ((min(kw - start, width), top, half) for start, width, top, half in self.curve if kw > start)
-        return sum(part * (top - half * part) for part, top, half in taken)
+        area = 0
+        for start, width, top, half_fall in self.curve:
+            if kw > start:
+                taken = min(kw - start, width)
+                area += taken * (top - half_fall * taken)
+        return area
 
-    def place_pairs(self) -> None:
-        # [assumed] The clearing price: schedule pairs in rising price while the demand curve is at or above them.
-        clearing_price, scheduled = 0, 0
-        prices = [self.scaled(pair.price) for pair in self.pairs]
+    def clearing_price(self, prices: list[int]) -> int:
+        """[assumed] Schedule pairs in rising price while the demand curve is at or above them: the last one's price."""
+        last_price = 0
+        scheduled = 0
         for price, kw in sorted(zip(prices, self.size, strict=True)):
             if scheduled < self.demanded(price):
-                clearing_price, scheduled = price, scheduled + kw
+                last_price = price
+                scheduled += kw
+        return last_price
+
+    def place_pairs(self) -> None:
+        """Give each pair its tier and cost, by where it stands against the clearing price."""
+        prices = [self.scaled(pair.price) for pair in self.pairs]
+        clearing_price = self.clearing_price(prices)
         self.price: Fraction = Fraction(clearing_price, self.scale)
         # [assumed] A pair priced below the clearance ratio times the clearing price is due to clear in full.
         self.due = [price * self.ratio.denominator < clearing_price * self.ratio.numerator for price in prices]
-        # F.8.4.4(f) and F.4.1.9 [text]: a pair of over a year above that price is barred (tier -1), or with an
-        # exemption has the tier and cost that the rule set gives. [reading] Those behind it wait at least as long.
-        self.tier, self.cost = [0] * len(prices), prices.copy()
+        self.tier = [0] * len(prices)
+        self.cost = prices.copy()
         for i, pair in enumerate(self.pairs):
-            own, ahead = 0, self.tier[i - 1] if i > self.offer[i].start else 0
             if pair.years > 1 and prices[i] > clearing_price:
-                by_duration = 1 + sum(pair.years > bound for bound in self.tier_bounds)
-                tiers = {"duration": by_duration, "refurbishment": 1 if pair.kind == "refurbished" else 2, "none": 0}
-                own = tiers[self.tier_by] if pair.exempt else -1
-                years = pair.years if self.times_years else 1
-                self.cost[i] = prices[i] * years + self.scaled(self.per_year) * pair.years
-            self.tier[i] = -1 if -1 in (own, ahead) else max(own, ahead)
+                self.tier[i] = self.tier_above_price(pair)
+                if self.times_years:
+                    self.cost[i] *= pair.years
+                self.cost[i] += self.scaled(self.per_year) * pair.years
+            if i > self.offer[i].start:  # [reading] it waits at least as long as the cheaper pairs of its offer
+                both = (self.tier[i - 1], self.tier[i])
+                self.tier[i] = BARRED if BARRED in both else max(both)
+
+    def tier_above_price(self, pair: Pair) -> int:
+        """F.8.4.4(f) and F.4.1.9 [text]: a pair of over a year above the clearing price waits, if it is exempt."""
+        if not pair.exempt:
+            return BARRED
+        if self.tier_by == "duration":
+            return 1 + len([bound for bound in self.tier_bounds if pair.years > bound])
+        if self.tier_by == "refurbishment":
+            return 1 if pair.kind == "refurbished" else 2
+        return 0
+
+    def weigh_violations(self) -> None:
+        """F.8.2.3(iii) [text]: violations come before welfare. One score holds both, since the least step in violation
+        cost is weighted to exceed any difference in welfare by over a euro."""
+        spread = sum(cost * kw for cost, kw in zip(self.cost, self.size, strict=True)) + self.worth(sum(self.size))
+        least_step = gcd(*map(self.scaled, self.short_price + self.excess_price)) or 1
+        weight = (spread + self.euro) // least_step + 1
+        self.short = [weight * self.scaled(price) for price in self.short_price]
+        self.excess = [weight * self.scaled(price) for price in self.excess_price]
 
     def gate(self, a: int, tier: int) -> list[int]:
         """F.8.4.4(f)(i) and (ii) [text]: an area is open to a tier when its one-year and exempt pairs of lower tiers
         have all cleared in full. [reading] One-year pairs hold back every tier, even where tier 1 is empty."""
-        return [j for j in self.members[a] if 0 <= self.tier[j] < tier and (self.tier[j] or self.pairs[j].years == 1)]
+        lower = [j for j in self.members[a] if 0 <= self.tier[j] < tier]
+        return [j for j in lower if self.tier[j] > 0 or self.pairs[j].years == 1]
 
     def grounds(self, i: int) -> list[tuple[int, bool]]:
         """F.8.4.4(f) [reading]: the areas that may call on a pair, innermost first, and whether each must need it."""
         callers = [a for a in self.chain[self.pairs[i].area] if self.required[a] > 0]
-        inner = [] if self.reading == "outermost" else [(a, self.reading == "particular") for a in callers[:-1]]
-        return inner + [(a, False) for a in callers[-1:]]
+        if not callers:
+            return []
+        *inner, outermost = callers
+        if self.reading == "outermost":
+            inner = []
+        return [(a, self.reading == "particular") for a in inner] + [(outermost, False)]
 
     def room(self, a: int, i: int) -> int:
         """[reading] An area needs a pair if it would fall short with that pair cut back: by a kW if flexible, or else
         wholly. So its pairs of that tier or lower, less those behind the pair in its offer, total at most this."""
-        return self.required[a] + (0 if self.pairs[i].flexible else self.size[i] - 1)
+        cut = 1 if self.pairs[i].flexible else self.size[i]
+        return self.required[a] + cut - 1
 
     def penalty(self, a: int, kw: int) -> int:
         """What an area's total adds to the score. F.8.4.4(e) and F.8.2.3(i) [text]: each violation times its price."""
-        short, over = max(0, self.required[a] - kw), max(0, kw - self.maximum[a])
-        return self.short[a] * short + self.excess[a] * over if a else -self.worth(kw)
+        if a == ISLAND:
+            return -self.worth(kw)
+        return self.short[a] * max(0, self.required[a] - kw) + self.excess[a] * max(0, kw - self.maximum[a])
 
-    def score(self, cleared: list[int], scope: int = 0) -> int:
+    def score(self, cleared: list[int], scope: int = ISLAND) -> int:
         """Weighted violation cost less welfare, so that lower is better. An area's score is its own part of that."""
-        penalties = sum(self.penalty(a, sum(cleared[i] for i in self.members[a])) for a in self.inside[scope])
-        return penalties + sum(self.cost[i] * cleared[i] for i in self.members[scope])
+        score = sum(self.cost[i] * cleared[i] for i in self.members[scope])
+        for a in self.inside[scope]:
+            score += self.penalty(a, sum(cleared[i] for i in self.members[a]))
+        return score
 
     def require_lawful(self, cleared: list[int]) -> None:
         """The absolute rules, which outrank every constraint (F.8.2.3(ii)(A)). The first three are [assumed]."""
-        only = Case(self)
-        only.low = only.high = cleared
         for i, (pair, kw) in enumerate(zip(self.pairs, cleared, strict=True)):
             require(kw in (0, pair.kw) or (pair.flexible and kw < pair.kw), f"row {i} clears what it did not offer")
-            require(not kw or i == self.offer[i][0] or cleared[i - 1] == self.size[i - 1], f"row {i} is out of turn")
-            require(kw == pair.kw or not self.due[i], f"row {i} is under the clearance ratio, and must clear")
-            require(not kw or self.tier[i] >= 0, f"row {i} is barred")
-        for i in only.groundless([i for i, kw in enumerate(cleared) if kw]):
+            if kw and i > self.offer[i].start:
+                require(cleared[i - 1] == self.size[i - 1], f"row {i} is out of turn")
+            if self.due[i]:
+                require(kw == pair.kw, f"row {i} is under the clearance ratio, and must clear")
+            if kw:
+                require(self.tier[i] != BARRED, f"row {i} is barred")
+        alone = Case(self)  # with bounds that meet, the test for grounds is exact
+        alone.low = cleared
+        alone.high = cleared
+        for i in alone.groundless([i for i, kw in enumerate(cleared) if kw]):
             raise Refused(f"row {i} clears with no ground")
 
 
+class Goal(NamedTuple):
+    """To show, of every outcome in a case:  the score of `scope` - `outer` × its kW  ≥  `target`."""
+
+    scope: int  # an area
+    outer: int  # the price that it is paid for each kW
+    target: int
+
+
+class PairGroup(NamedTuple):
+    """Some inflexible pairs, and the least and most kW that they clear together."""
+
+    pairs: frozenset[int]
+    least: int
+    most: int
+
+
+def find_twins(auction: Auction) -> dict[int, int]:
+    """For each pair, the same pair of the last unit before it that differs from its own in name alone.
+
+    Such units can swap awards, and the outcome is as lawful and scores the same. So if there is a counterexample, there
+    is one in which the earlier unit clears at least as much, pair by pair. Cases hold only outcomes in that order.
+    """
+    twin_before: dict[int, int] = {}
+    last_with: dict[object, range] = {}
+    for offer in dict.fromkeys(auction.offer):
+        terms = tuple(auction.pairs[i][1:] for i in offer)  # every field but the first, which is the name
+        if terms in last_with:
+            twin_before.update(zip(offer, last_with[terms], strict=True))
+        last_with[terms] = offer
+    return twin_before
+
+
 class Case:
-    """The lawful outcomes that keep to some suppositions. It is `empty` once they are seen to contradict."""
+    """The lawful outcomes that keep to some bounds. It is `empty` once the bounds are seen to contradict."""
 
     def __init__(self, auction: Auction) -> None:
-        self.auction, self.empty = auction, False
+        self.auction = auction
+        self.empty = False
         self.low = [kw if due else 0 for kw, due in zip(auction.size, auction.due, strict=True)]  # each pair's kW
-        self.high = [kw if tier >= 0 else 0 for kw, tier in zip(auction.size, auction.tier, strict=True)]
-        self.least, self.most = [0] * len(auction.chain), [sum(auction.size)] * len(auction.chain)  # each area's kW
-        self.group: tuple[frozenset[int], int, int] = frozenset(), 0, 0  # some pairs, and their least and most kW
+        self.high = [0 if tier == BARRED else kw for kw, tier in zip(auction.size, auction.tier, strict=True)]
+        self.least = [0] * len(auction.chain)  # each area's kW
+        self.most = [sum(auction.size)] * len(auction.chain)
+        self.group = PairGroup(frozenset(), 0, 0)
         self.shut: list[tuple[int, int]] = []  # an area, and a tier to which it is not open
-        self.floors: dict[int, tuple[int, int]] = {}  # (p, f): the area's score, less p for each kW, is at least f
-        # Units that differ in name alone can swap awards, so suppose that the earlier clears at least as much.
-        self.twin_before: dict[int, int] = {}
-        seen: dict[object, range] = {}
-        for offer in dict.fromkeys(auction.offer):
-            terms = tuple(auction.pairs[i][1:] for i in offer)
-            self.twin_before.update(zip(offer, seen.get(terms, ()), strict=False))
-            seen[terms] = offer
+        self.floors: dict[int, Goal] = {}  # by area: a goal that is proven for this case
+        self.twin_before = find_twins(auction)
         self.twin_after = {before: i for i, before in self.twin_before.items()}
 
     def fork(self) -> "Case":
+        """A copy that can be narrowed on its own."""
         case = copy.copy(self)
-        vars(case).update({key: vars(self)[key].copy() for key in ("low", "high", "least", "most", "shut", "floors")})
+        for name in ("low", "high", "least", "most", "shut", "floors"):
+            setattr(case, name, getattr(self, name).copy())
         return case
 
+    # Splits. Every outcome is on one side or the other, and each method draws only what its side implies.
+
+    def suppose(self, what: str, subject: Any, above: bool, value: int) -> None:
+        """Keep one side: a pair, an area's total or a sum is above a value or is not; a gate is open or is not."""
+        if what == "pair" and above:
+            self.at_least(subject, value + 1)
+        elif what == "pair":
+            self.at_most(subject, value)
+        elif what == "total":
+            self.suppose_total(subject, above, value)
+        elif what == "sum":
+            self.suppose_sum(frozenset(subject), above, value)
+        elif above:  # the area's gate is open to the tier `value`
+            for j in self.auction.gate(subject, value):
+                self.at_least(j, self.auction.size[j])
+        else:
+            self.shut.append((subject, value))
+
     def at_least(self, i: int, kw: int) -> None:
-        """An inflexible pair clears whole, and any pair only after the cheaper ones of its offer."""
+        """A pair clears this much. So it is full if inflexible, as are its cheaper pairs. Its earlier twins follow."""
         while i >= 0 and kw > self.low[i]:
             for j in range(self.auction.offer[i].start, i + 1):
                 self.low[j] = kw if j == i and self.auction.pairs[i].flexible else self.auction.size[j]
-                self.empty |= self.low[j] > self.high[j] or kw > self.high[i]
+                if self.low[j] > self.high[j] or kw > self.high[i]:
+                    self.empty = True
             i = self.twin_before.get(i, -1)
 
     def at_most(self, i: int, kw: int) -> None:
+        """A pair is not full. So it clears nothing if inflexible, nor do its dearer pairs. Its later twins follow."""
         while i >= 0 and kw < self.high[i]:
             for j in range(i, self.auction.offer[i].stop):
                 self.high[j] = kw if j == i and self.auction.pairs[i].flexible else 0
-                self.empty |= self.low[j] > self.high[j]
+                if self.low[j] > self.high[j]:
+                    self.empty = True
             i = self.twin_after.get(i, -1)
 
-    def suppose(self, what: str, k: Any, above: bool, value: int) -> None:
-        """That a pair, an area's total or a sum of pairs is above a value, or is not. Or that a gate is open or not."""
-        if what == "pair":
-            self.at_least(k, value + 1) if above else self.at_most(k, value)
-        elif what == "total":
-            self.least[k] = max(self.least[k], value + 1) if above else self.least[k]
-            self.most[k] = self.most[k] if above else min(self.most[k], value)
-            self.empty |= self.least[k] > self.most[k]
-        elif what == "sum":
-            self.suppose_sum(frozenset(k), above, value)
-        elif above:
-            for j in self.auction.gate(k, value):
-                self.at_least(j, self.auction.size[j])
+    def suppose_total(self, a: int, above: bool, value: int) -> None:
+        if above:
+            self.least[a] = max(self.least[a], value + 1)
         else:
-            self.shut.append((k, value))
+            self.most[a] = min(self.most[a], value)
+        if self.least[a] > self.most[a]:
+            self.empty = True
 
     def suppose_sum(self, pairs: frozenset[int], above: bool, value: int) -> None:
-        """Inflexible pairs make only some totals: bit k of `sums` is set where a choice of them adds k steps."""
+        """Inflexible pairs make only some totals, so their sum lies between the first and last of those on its side.
+
+        A case keeps one group. To forget the one before only widens the case, which loses no counterexample.
+        """
+        base = sum(self.low[i] for i in pairs)
         sizes = sorted(self.auction.size[i] for i in pairs if self.low[i] < self.high[i])
-        base, step, sums = sum(self.low[i] for i in pairs), gcd(*sizes) or 1, 1
+        step = gcd(*sizes) or 1
         require(sum(sizes) < step * MOST_SUMS and not any(self.auction.pairs[i].flexible for i in pairs), "a bad sum")
+        sums = 1  # bit k is set where some choice of the pairs totals base + k × step
         for size in sizes:
             self.auction.tick()
             sums |= sums << (size // step)
-        cut = min(max(0, (value - base) // step + 1), sums.bit_length())  # the first bit that is above the value
-        sums = (sums >> cut) << cut if above else sums & ((1 << cut) - 1)
-        least, most = base + step * ((sums & -sums).bit_length() - 1), base + step * (sums.bit_length() - 1)
-        if pairs == self.group[0]:
-            least, most = max(least, self.group[1]), min(most, self.group[2])
-        self.group, self.empty = (pairs, least, most), self.empty or not sums or least > most
 
-    def rivals(self, a: int, tier: int) -> tuple[int, int] | None:
-        """None if an area cannot be open to a tier. Otherwise the least that its pairs of that tier or lower total
-        once it is, found twice: from the bounds of those pairs, and from the bound of the whole area."""
-        auction, gate = self.auction, self.auction.gate(a, tier)
-        holds_shut_gate = any(a in auction.chain[b] and tier >= t for b, t in self.shut)
-        if holds_shut_gate or any(self.high[j] < auction.size[j] for j in gate):
-            return None
-        lower = sum([self.low[j] for j in auction.members[a] if auction.tier[j] <= tier])
-        higher = sum([self.high[j] for j in auction.members[a] if auction.tier[j] > tier])
-        return lower + sum([auction.size[j] - self.low[j] for j in gate]), self.least[a] - higher
+        first_above = min(max(0, (value - base) // step + 1), sums.bit_length())
+        if above:
+            sums = (sums >> first_above) << first_above
+        else:
+            sums &= (1 << first_above) - 1
+        lowest_bit = sums & -sums
+        least = base + step * (lowest_bit.bit_length() - 1)
+        most = base + step * (sums.bit_length() - 1)
+
+        if pairs == self.group.pairs:
+            least = max(least, self.group.least)
+            most = min(most, self.group.most)
+        self.group = PairGroup(pairs, least, most)
+        if not sums or least > most:
+            self.empty = True
+
+    # Grounds. A ground is ruled out only where no outcome of the case can have it.
+
+    def close_groundless(self, scope: int) -> None:
+        """The step `grounds`: a pair that can have no ground clears nothing in any lawful outcome."""
+        may_clear = [i for i in self.auction.members[scope] if self.high[i]]
+        for i in list(self.groundless(may_clear)):
+            self.at_most(i, 0)
 
     def groundless(self, pairs: list[int]) -> Iterator[int]:
-        """F.8.4.4(f) [text]: a pair of tier 1 or above clears only on a ground that is open to its tier and, where
-        the reading asks it, needs the pair. Those of these pairs that can have none in this case."""
+        """Those of these pairs that can have no ground in this case. F.8.4.4(f) [text]: a pair of tier 1 or above
+        clears only on a ground that is open to its tier and, where the reading asks it, needs the pair."""
         auction = self.auction
-        rivals: dict[tuple[int, int], tuple[int, int] | None] = {}
-        for i, tier in [(i, auction.tier[i]) for i in pairs if auction.tier[i] > 0]:
+        held: dict[tuple[int, int], tuple[int, int] | None] = {}  # by area and tier, so as to find each once
+        for i in [i for i in pairs if auction.tier[i] > 0]:
             auction.tick()
-            behind = [j for j in range(i + 1, auction.offer[i].stop) if auction.tier[j] == tier]
-            own = 0 if self.low[i] else 1 if auction.pairs[i].flexible else auction.size[i]  # more, were it to clear
+            tier = auction.tier[i]
             for a, only_if_needed in auction.grounds(i):
-                totals = rivals[a, tier] = rivals[a, tier] if (a, tier) in rivals else self.rivals(a, tier)
-                if totals:
-                    by_pairs = totals[0] + own - sum(self.low[j] for j in behind)
-                    by_area = totals[1] - sum(self.high[j] for j in behind)
-                    if not only_if_needed or max(by_pairs, by_area) <= auction.room(a, i):
-                        break
-            else:
+                if (a, tier) not in held:
+                    held[a, tier] = self.held_once_open(a, tier) if self.can_open(a, tier) else None
+                totals = held[a, tier]
+                if totals is not None and (not only_if_needed or self.can_need(a, i, *totals)):
+                    break
+            else:  # no area can be its ground
                 yield i
 
-    def narrow(self, scope: int, outer: int, target: int, prices: list[int | None], fee: int) -> int:
-        """Let each area pay any price for the kW in it, and be paid the price of the area around it. Let the group
-        charge its pairs any fee. The payments cancel, so the score is a sum of terms: one for each pair, each area and
-        the group. Their least values add up to a bound, and no pair can stray so far as to lift that to the target."""
-        auction, low, high, margins, paid = self.auction, self.low, self.high, [], {self.auction.parent[scope]: outer}
-        bound, uncharged = min(-fee * kw for kw in self.group[1:]), set(self.group[0] if fee else ())
-        for a, price in zip(auction.inside[scope], prices, strict=True):
-            around, least, most = paid.get(auction.parent[a]), self.least[a], self.most[a]
-            if around is not None and price is None:  # its floor stands for the area and all within it
-                bound += self.floors[a][1] + min((self.floors[a][0] - around) * kw for kw in (least, most))
-            elif around is not None and price is not None:
-                require(type(price) is int, "a price must be a whole number")
-                # An area's term is convex, so it is least at an end, at a kink, or where demand meets the price.
-                paid[a], met = price, 0 if a else auction.demanded(price - around)
-                places = (least, most, *((auction.required[a], auction.maximum[a]) if a else (met - 1, met)))
-                bound += min(auction.penalty(a, kw) + (price - around) * kw for kw in places if least <= kw <= most)
-                for i in auction.residents[a]:
-                    margin = auction.cost[i] - price + (fee if i in uncharged else 0)
-                    bound += margin * (low[i] if margin > 0 else high[i])
-                    if margin and low[i] < high[i]:
-                        margins.append((i, margin, low[i], high[i]))
-                uncharged.difference_update(auction.residents[a] if fee else ())
-        require(not uncharged, "a fee falls on a pair that has no price")
-        self.empty |= bound >= target
-        for i, margin, least, most in () if self.empty else margins:
-            if (stray := (target - 1 - bound) // abs(margin)) < most - least:
-                self.at_most(i, least + stray) if margin > 0 else self.at_least(i, most - stray)
+    def can_open(self, a: int, tier: int) -> bool:
+        """Whether a gate may be open. It holds the gates of inner areas and lower tiers, so it is shut if one is."""
+        for shut_area, shut_tier in self.shut:
+            if a in self.auction.chain[shut_area] and tier >= shut_tier:
+                return False
+        return all(self.high[j] >= self.auction.size[j] for j in self.auction.gate(a, tier))
+
+    def held_once_open(self, a: int, tier: int) -> tuple[int, int]:
+        """Two lower bounds on the kW of an area's pairs of this tier or lower, where its gate is open: their own lows
+        with the gate's pairs full, and the area's least total without the most that higher tiers could give."""
+        auction = self.auction
+        lower = sum([self.low[j] for j in auction.members[a] if auction.tier[j] <= tier])
+        to_fill_gate = sum([auction.size[j] - self.low[j] for j in auction.gate(a, tier)])
+        higher = sum([self.high[j] for j in auction.members[a] if auction.tier[j] > tier])
+        return lower + to_fill_gate, self.least[a] - higher
+
+    def can_need(self, a: int, i: int, by_pairs: int, by_area: int) -> bool:
+        """Whether an area may need a pair that clears. Both bounds of `held_once_open` are turned into lower bounds on
+        the total that `Auction.room` limits, so if either is over that limit, every outcome is."""
+        auction = self.auction
+        if not self.low[i]:  # it is supposed to clear, which its low does not yet count
+            by_pairs += 1 if auction.pairs[i].flexible else auction.size[i]
+        for j in range(i + 1, auction.offer[i].stop):
+            if auction.tier[j] == auction.tier[i]:
+                by_pairs -= self.low[j]
+                by_area -= self.high[j]
+        return max(by_pairs, by_area) <= auction.room(a, i)
+
+    # Prices
+
+    def narrow(self, goal: Goal, prices: list[int | None], fee: int) -> int:
+        """The step `prices`: find a lower bound, and drop what it puts at or above the target. Gives the bound.
+
+        Let each area pay any price for the kW in it, and be paid the price of the area around it. Let the group charge
+        its pairs any fee. Those payments cancel in every outcome, so what the goal measures is a sum of terms: one for
+        each area, each pair and the group. No outcome is below the sum of each term's least value, whatever the prices.
+        """
+        bound, paid = self.least_of_areas(goal, prices)
+        margins = self.margins(paid, fee)
+        bound += self.least_of_pairs(margins)
+        bound += min(-fee * self.group.least, -fee * self.group.most)  # the group's term is minus the fees it takes
+        if bound >= goal.target:
+            self.empty = True
+        if not self.empty:
+            self.limit_pairs(margins, spare=goal.target - 1 - bound)
         return bound
+
+    def least_of_areas(self, goal: Goal, prices: list[int | None]) -> tuple[int, dict[int, int]]:
+        """The least that the areas' terms add up to, and the price of each area that has one."""
+        least = 0
+        paid: dict[int, int] = {}
+        for a, price in zip(self.auction.inside[goal.scope], prices, strict=True):
+            around = goal.outer if a == goal.scope else paid.get(self.auction.parent[a])
+            if around is None:  # it lies within an area that a floor stands for
+                continue
+            if price is None:
+                least += self.least_by_floor(a, around)
+            else:
+                require(type(price) is int, "a price must be a whole number")
+                paid[a] = price
+                least += self.least_of_area(a, price - around)
+        return least, paid
+
+    def least_of_area(self, a: int, premium: int) -> int:
+        """The least of an area's term: its penalty, plus `premium` for each kW. That is convex, so it is least at an
+        end of its range, at a kink of the penalty, or on the island where the demand curve meets the premium."""
+        auction = self.auction
+        if a == ISLAND:
+            met = auction.demanded(premium)  # rounded up, so the kW before may be the better
+            turns = [met - 1, met]
+        else:
+            turns = [auction.required[a], auction.maximum[a]]
+        totals = [kw for kw in (self.least[a], self.most[a], *turns) if self.least[a] <= kw <= self.most[a]]
+        return min(auction.penalty(a, kw) + premium * kw for kw in totals)
+
+    def least_by_floor(self, a: int, around: int) -> int:
+        """The least of one term for an area and all within it: its score, less `around` for each kW. Its floor puts
+        that at or above  target + (outer - around) × kW,  a straight line, which is least at an end of its range."""
+        floor = self.floors[a]
+        slope = floor.outer - around
+        return floor.target + min(slope * self.least[a], slope * self.most[a])
+
+    def margins(self, paid: dict[int, int], fee: int) -> dict[int, int]:
+        """What each kW adds to a pair's term: its cost, less its area's price, plus the fee if it is in the group."""
+        cost = self.auction.cost
+        margins = {}
+        for a, price in paid.items():
+            for i in self.auction.residents[a]:
+                margins[i] = cost[i] - price
+        if fee:
+            for i in self.group.pairs:
+                require(i in margins, "a fee falls on a pair that has no price")  # the fees would not cancel
+                margins[i] += fee
+        return margins
+
+    def least_of_pairs(self, margins: dict[int, int]) -> int:
+        """The least that the pairs' terms add up to: each is at its low if its margin is above zero, else its high."""
+        return sum([margin * (self.low[i] if margin > 0 else self.high[i]) for i, margin in margins.items()])
+
+    def limit_pairs(self, margins: dict[int, int], spare: int) -> None:
+        """Each kW that a pair strays from the end at which it was counted lifts an outcome above the bound by its
+        margin, and no other term can make up for that. A counterexample is at most `spare` above the bound."""
+        low = self.low.copy()  # the ends as they were counted, since limiting one pair moves others
+        high = self.high.copy()
+        for i, margin in margins.items():
+            if low[i] < high[i] and abs(margin) * (high[i] - low[i]) > spare:
+                stray = spare // abs(margin)
+                if margin > 0:
+                    self.at_most(i, low[i] + stray)
+                else:
+                    self.at_least(i, high[i] - stray)
 
 
 def refute(case: Case, goal: Goal, steps: Any) -> None:
-    """Show that no outcome of a case gives an area a score, less `outer` for each of its kW, below the target."""
+    """Show that a `case` holds no counterexample to a `goal`, by following `steps` that must leave it empty."""
     require(type(steps) is list, "expected a list of steps")
     for step in steps:
         require(not case.empty, "it has a step after the end of a case")
@@ -354,27 +601,40 @@ def refute(case: Case, goal: Goal, steps: Any) -> None:
 
 
 def follow(case: Case, goal: Goal, step: Any, refute: Callable[[Case, Goal, Any], None]) -> None:
+    """Take one step.
+
+    Args:
+        case: narrowed in place.
+        goal: what a counterexample fails.
+        step: as the file gives it.
+        refute: follows the steps within this one. A check always gives the `refute` above.
+    """
     case.auction.tick()
+    last_pair = len(case.low) - 1
+    last_area = len(case.least) - 1
     match step:
-        case ["pair" | "total" | "sum" | "gate" as what, k, bool(above), value, within]:
-            for index in k if what == "sum" else [k]:
-                whole(index, 0, len(case.low if what in ("pair", "sum") else case.least) - 1)
-            (side := case.fork()).suppose(what, k, above, whole(value))
-            refute(side, goal, within)  # one side is empty, so go on with the other
-            case.suppose(what, k, not above, value)
-        case ["floor", a, int(price), int(floor), within]:  # proven once, and used in every case within this one
-            refute(case.fork(), (whole(a, 0, len(case.least) - 1), price, floor), within)
-            case.floors[a] = price, floor
+        case ["pair" | "total" | "sum" | "gate" as what, subject, bool(above), value, within]:
+            indices = subject if what == "sum" else [subject]
+            for index in indices:
+                whole(index, 0, last_pair if what in ("pair", "sum") else last_area)
+            side = case.fork()
+            side.suppose(what, subject, above, whole(value))
+            refute(side, goal, within)
+            case.suppose(what, subject, not above, value)  # any counterexample is on this other side
+        case ["floor", a, int(price), int(target), within]:
+            floor = Goal(whole(a, 0, last_area), price, target)
+            refute(case.fork(), floor, within)
+            case.floors[a] = floor  # it holds of every outcome in this case, and so in every case within it
         case ["prices", list(prices), int(fee)]:
-            case.narrow(*goal, prices, fee)
+            case.narrow(goal, prices, fee)
         case ["grounds"]:
-            for i in list(case.groundless([i for i in case.auction.members[goal[0]] if case.high[i]])):
-                case.at_most(i, 0)
+            case.close_groundless(goal.scope)
         case _:
             raise Refused("it has a step of an unknown kind")
 
 
 def unique(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object, unless it gives a key twice: a reader might then see one value, and the check the other."""
     require(len(dict(items)) == len(items), "a key is given twice")
     return dict(items)
 
@@ -382,21 +642,25 @@ def unique(items: list[tuple[str, Any]]) -> dict[str, Any]:
 def check(text: str | bytes, tick: Callable[[], object] = lambda: None) -> Auction:
     """The auction whose outcome a file proves to be the best. Raises `Refused`."""
     try:
-        auction = Auction(document := json.loads(text, object_pairs_hook=unique), tick)
+        document = json.loads(text, object_pairs_hook=unique)
+        auction = Auction(document, tick)
         auction.require_lawful(auction.cleared)
-        refute(Case(auction), (0, 0, auction.score(auction.cleared) - auction.euro), document["steps"])
+        goal = Goal(scope=ISLAND, outer=0, target=auction.score(auction.cleared) - auction.euro)
+        refute(Case(auction), goal, document["steps"])
     except (ArithmeticError, LookupError, MemoryError, RecursionError, TypeError, ValueError) as error:
         raise Refused(f"the file is damaged ({type(error).__name__})") from error
     return auction
 
 
 def give_up() -> None:
+    """End the program, from the watchdog's thread."""
     print("Not proven: 30 seconds have passed, and a real proof takes a few", flush=True)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    (watchdog := threading.Timer(30, give_up)).start()
+    watchdog = threading.Timer(30, give_up)
+    watchdog.start()
     try:
         require(len(sys.argv) == 2, "give one file: python check_proof.py proof.json")
         proven = check(Path(sys.argv[1]).read_bytes())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,25 +16,8 @@ CHECKED_RULES = frozenset({"quantity", "inflexible", "offer-order", "clearance-r
 
 
 def document(scenario: Scenario, cleared: Sequence[int]) -> dict[str, Any]:
-    """With no steps yet."""
-    rules, around = scenario.rules, chains(scenario.areas)
-    offers: list[dict[str, Any]] = []
-    for pair, kw in zip(scenario.pairs, cleared, strict=True):
-        unit = pair.unit
-        sterling = unit.currency == "GBP" and scenario.gbp_per_eur
-        offers.append({
-            "unit": unit.name,
-            "pair": offers[-1]["pair"] + 1 if offers and offers[-1]["unit"] == unit.name else 1,
-            "area": unit.area,
-            "kw": pair.kw,
-            "price": str(pair.price),
-            "price_gbp": str(scenario.local_price(unit, pair.price)) if sterling else None,
-            "flexible": pair.flexible,
-            "years": pair.years,
-            "exempt": pair.exempt,
-            "kind": pair.kind,
-            "cleared_kw": kw,
-        })  # fmt: skip
+    """The content of `proof.json` for a scenario and the kW of each of its pairs, with no steps yet."""
+    rules = scenario.rules
     return {
         "format": FORMAT,
         "rules": {
@@ -45,29 +29,64 @@ def document(scenario: Scenario, cleared: Sequence[int]) -> dict[str, Any]:
             "cost_times_years": rules.cost_times_years,
             "penalty_per_year": str(rules.penalty_per_year),
         },
-        "areas": [
-            {
-                "area": area.name,
-                "parent": area.parent,
-                "required_kw": area.required_kw,
-                "maximum_kw": area.maximum_kw,
-                "shortfall_price": str(area.shortfall_price),
-                "excess_price": str(area.excess_price),
-            }
-            for area in sorted(scenario.areas, key=lambda area: (len(around[area.name]), area.name))
-        ],
+        "areas": _area_rows(scenario),
         "demand": [{"kw": kw, "price": str(price)} for kw, price in scenario.curve.corners],
-        "offers": offers,
+        "offers": _offer_rows(scenario, cleared),
         "steps": [],
     }
 
 
+def _area_rows(scenario: Scenario) -> list[dict[str, Any]]:
+    """The areas, outermost first, since the checker must meet each after its parent."""
+    chain_of = chains(scenario.areas)
+    outermost_first = sorted(scenario.areas, key=lambda area: (len(chain_of[area.name]), area.name))
+    return [
+        {
+            "area": area.name,
+            "parent": area.parent,
+            "required_kw": area.required_kw,
+            "maximum_kw": area.maximum_kw,
+            "shortfall_price": str(area.shortfall_price),
+            "excess_price": str(area.excess_price),
+        }
+        for area in outermost_first
+    ]
+
+
+def _offer_rows(scenario: Scenario, cleared: Sequence[int]) -> list[dict[str, Any]]:
+    rows = []
+    pairs_so_far: Counter[str] = Counter()
+    for pair, kw in zip(scenario.pairs, cleared, strict=True):
+        unit = pair.unit
+        pairs_so_far[unit.name] += 1
+        price_gbp = None
+        if unit.currency == "GBP" and scenario.gbp_per_eur:
+            price_gbp = str(scenario.local_price(unit, pair.price))
+        row = {
+            "unit": unit.name,
+            "pair": pairs_so_far[unit.name],
+            "area": unit.area,
+            "kw": pair.kw,
+            "price": str(pair.price),
+            "price_gbp": price_gbp,
+            "flexible": pair.flexible,
+            "years": pair.years,
+            "exempt": pair.exempt,
+            "kind": pair.kind,
+            "cleared_kw": kw,
+        }
+        rows.append(row)
+    return rows
+
+
 def as_text(proof: dict[str, Any]) -> str:
-    """JSON with a line for each row and each outermost step."""
+    """A proof as JSON, with a line for each row and each outermost step."""
+    members = [f' "{key}": {_value_as_text(value)}' for key, value in proof.items()]
+    return "{\n" + ",\n".join(members) + "\n}\n"
 
-    def lines(value: Any) -> str:
-        if isinstance(value, list) and value:
-            return "[\n" + ",\n".join(f"  {json.dumps(row)}" for row in value) + "\n ]"
+
+def _value_as_text(value: Any) -> str:
+    if not isinstance(value, list) or not value:
         return json.dumps(value)
-
-    return "{\n" + ",\n".join(f' "{key}": {lines(value)}' for key, value in proof.items()) + "\n}\n"
+    lines = [f"  {json.dumps(row)}" for row in value]
+    return "[\n" + ",\n".join(lines) + "\n ]"

@@ -3,41 +3,39 @@
 The outcome is given, so each case has only to be refuted. Areas with prices of their own are nearly independent, and
 one tree over them all would be the product of their trees. So such an area first gets a floor: its least score at the
 price around it, from a tree of its own (Lagrangian decomposition). The outcome that reaches the floor is its witness.
+
+As in the checker, `i` and `j` are pairs and `a` is an area.
 """
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import dataclass, field
-from itertools import count
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from auction.clearing.proof import branching, check_proof
 from auction.clearing.proof.branching import Split, between, total
-from auction.clearing.proof.check_proof import Auction, Case
+from auction.clearing.proof.check_proof import ISLAND, Auction, Case, Goal
+from auction.clearing.proof.nodes import Beaten, NodeBound, ProofNode, Steps, Witness, WorkingGoal
 from auction.clearing.proof.relaxation import ProofRelaxation, Relaxed
 
-Steps: TypeAlias = list[list[Any]]
 
+class ProofStrategy(NamedTuple):
+    """How readily the prover uses floors and sums."""
 
-class Strategy(NamedTuple):
     largest: float  # an area gets a floor only if it has at most this share of the pairs in scope
     patience: int  # the splits of its total after which its floor is given up
     wide: bool  # whether tied pairs are summed over all areas at their price, or only within the area of one
 
 
 # Each suits some auctions far better than the others do, so they take turns, with a doubling number of nodes.
-STRATEGIES = (Strategy(1, 2, True), Strategy(0, 0, True), Strategy(1, 1, False), Strategy(0.5, 12, False))
+STRATEGIES = (
+    ProofStrategy(largest=1, patience=2, wide=True),
+    ProofStrategy(largest=0, patience=0, wide=True),
+    ProofStrategy(largest=1, patience=1, wide=False),
+    ProofStrategy(largest=0.5, patience=12, wide=False),
+)
 FIRST_NODES = 500
 TIED = 3  # inflexible pairs at the marginal price, from which their sum is split in place of each pair
 DEEPEST = 200  # cases within cases, well short of what Python can read back
-
-
-class Beaten(Exception):
-    """An outcome scores below the target."""
-
-    def __init__(self, cleared: list[int]) -> None:
-        self.cleared = cleared
 
 
 class _TooLong(Exception):
@@ -46,26 +44,31 @@ class _TooLong(Exception):
 
 def prove(auction: Auction) -> Steps:
     """Steps for the auction's outcome, which is lawful. Raises `Beaten`, or whatever the auction's `tick` raises."""
-    case, relaxation = Case(auction), ProofRelaxation(auction)
+    case = Case(auction)
+    relaxation = ProofRelaxation(auction)
     guide = _twins_in_order(case, auction.cleared)
-    goal = Goal(0, 0, auction.score(guide) - auction.euro, guide)
-    for turn in count():
-        rounds, k = divmod(turn, len(STRATEGIES))
-        with suppress(_TooLong):
-            steps = _Prover(relaxation, guide, STRATEGIES[k], FIRST_NODES << rounds).refute(
-                ProofNode(case.fork(), goal)
-            )
-            _trim(case, (0, 0, goal.target), steps)
+    goal = WorkingGoal(scope=ISLAND, outer=0, target=auction.score(guide) - auction.euro, best=guide)
+    nodes = FIRST_NODES
+    while True:
+        for strategy in STRATEGIES:
+            prover = _Prover(relaxation, guide, strategy, nodes)
+            try:
+                steps = prover.refute(ProofNode(case.fork(), goal))
+            except _TooLong:
+                continue
+            _trim(case, goal.as_it_stands(), steps)
             return steps
-    raise AssertionError
+        nodes *= 2
 
 
-def _trim(case: Case, goal: check_proof.Goal, steps: Steps) -> None:
-    """A floor falls as its tree is written, so some of its cases end sooner than they did. The checker allows no
-    step that it would not read."""
-    for n, step in enumerate(steps):
+def _trim(case: Case, goal: Goal, steps: Steps) -> None:
+    """Delete the steps after the end of each case, since the checker allows none that it would not read.
+
+    A floor falls as its tree is written, so some of its cases end sooner than they did.
+    """
+    for position, step in enumerate(steps):
         if case.empty:
-            del steps[n:]
+            del steps[position:]
             return
         check_proof.follow(case, goal, step, _trim)
 
@@ -77,224 +80,267 @@ def _twins_in_order(case: Case, cleared: list[int]) -> list[int]:
         twins = [first]
         while twins[-1] in case.twin_after:
             twins.append(case.twin_after[twins[-1]])
-        for i, kw in zip(twins, sorted((cleared[i] for i in twins), reverse=True), strict=True):
+        largest_first = sorted((cleared[i] for i in twins), reverse=True)
+        for i, kw in zip(twins, largest_first, strict=True):
             ordered[i] = kw
     return ordered
 
 
-@dataclass
-class Goal:
-    """To show that nothing gives an area a score, less `outer` for each kW, below the target."""
-
-    scope: int
-    outer: int
-    target: int
-    best: list[int] | None = None
-    yields: bool = False  # whether an outcome below the target lowers it, or else raises `Beaten`
-
-    def offer(self, auction: Auction, cleared: list[int]) -> bool:
-        score = auction.score(cleared, self.scope) - self.outer * total(auction.members[self.scope], cleared)
-        if score >= self.target:
-            return False
-        if not self.yields:
-            raise Beaten(cleared)
-        self.target, self.best = score, cleared
-        return True
-
-
-class Witness(NamedTuple):
-    cleared: list[int]
-    kw: int
-    fenced: bool = False  # whether the area's total has been narrowed around it
-
-
-@dataclass
-class ProofNode:
-    """A case, and the steps that have been taken in it."""
-
-    case: Case
-    goal: Goal
-    depth: int = 0
-    witnesses: dict[int, Witness] = field(default_factory=dict)  # of the areas that a floor stands for
-    strained: tuple[int, ...] = ()  # those areas, once for each split of their total
-    steps: Steps = field(default_factory=list)
-
-
-class Bound(NamedTuple):
-    relaxed: Relaxed  # with each witness in its area
-    slack: int  # from the bound up to the target
-    step: list[Any]
-    grouped: bool  # whether the bounds of the case's group were in the way
-
-
 class _Prover:
-    def __init__(self, relaxation: ProofRelaxation, guide: list[int], strategy: Strategy, nodes: int) -> None:
-        self.auction, self.relaxation, self.guide = relaxation.auction, relaxation, guide
-        self.strategy, self.nodes = strategy, nodes
+    """One strategy's turn. A method that gives a split gives None where it took some other step instead."""
+
+    def __init__(self, relaxation: ProofRelaxation, guide: list[int], strategy: ProofStrategy, nodes: int) -> None:
+        self.auction = relaxation.auction
+        self.relaxation = relaxation
+        self.guide = guide  # the outcome that is being proven
+        self.strategy = strategy
+        self.nodes_left = nodes
 
     def refute(self, node: ProofNode) -> Steps:
-        """Each split refutes the side without the best known outcome, and goes on in the other. So few cases nest."""
-        auction, case, goal = self.auction, node.case, node.goal
-        while not case.empty:
-            auction.tick()
-            self.nodes -= 1
-            if self.nodes < 0 or node.depth > DEEPEST:
+        """Write steps until the node's case is empty."""
+        while not node.case.empty:
+            self.auction.tick()
+            self.nodes_left -= 1
+            if self.nodes_left < 0 or node.depth > DEEPEST:
                 raise _TooLong
-            node.witnesses = {a: each for a, each in node.witnesses.items() if branching.fits(case, a, each.cleared)}
-            if (bound := self._bound(node)) and (split := self._advance(node, bound)):
-                above = not split.is_above(auction, goal.best or self.guide)
-                side = ProofNode(split.side(case, above), goal, node.depth + 1, node.witnesses.copy(), node.strained)
-                node.steps.append([split.what, split.k, above, split.value, self.refute(side)])
-                case.suppose(split.what, split.k, not above, split.value)
+            for a, witness in list(node.witnesses.items()):
+                if not branching.fits(node.case, a, witness.cleared):
+                    del node.witnesses[a]
+
+            bound = self._bound(node)
+            if bound is None:
+                continue
+            split = self._advance(node, bound)
+            if split is None:
+                continue
+
+            # Refute the side without the best known outcome, and go on in the other, so that few cases nest.
+            above = not split.is_above(self.auction, node.goal.best or self.guide)
+            side = ProofNode(
+                case=split.side(node.case, above),
+                goal=node.goal,
+                depth=node.depth + 1,
+                witnesses=node.witnesses.copy(),
+                strained=node.strained,
+            )
+            node.steps.append([split.what, split.subject, above, split.value, self.refute(side)])
+            node.case.suppose(split.what, split.subject, not above, split.value)
         return node.steps
 
-    def _priced(self, case: Case, goal: Goal, relaxed: Relaxed, fee: int = 0) -> tuple[int, list[Any]]:
-        prices = [relaxed.prices.get(a) for a in self.auction.inside[goal.scope]]
-        return goal.target - case.narrow(goal.scope, goal.outer, goal.target, prices, fee), ["prices", prices, fee]
+    # Bounds
 
-    def _bound(self, node: ProofNode) -> Bound | None:
+    def _relax(self, node: ProofNode, case: Case) -> Relaxed:
+        return self.relaxation.solve(case, node.goal.scope, node.goal.outer, node.witnesses)
+
+    def _narrow(self, case: Case, goal: WorkingGoal, relaxed: Relaxed, fee: int = 0) -> tuple[int, list[Any]]:
+        """Narrow a case by a relaxation's prices. Gives the slack up to the target, and the step."""
+        prices = [relaxed.prices.get(a) for a in self.auction.inside[goal.scope]]
+        slack = goal.target - case.narrow(goal.as_it_stands(), prices, fee)
+        return slack, ["prices", prices, fee]
+
+    def _bound(self, node: ProofNode) -> NodeBound | None:
         """Relax the case and narrow it by the prices. None if that has closed it, or calls for relaxing it again."""
-        auction, case, goal = self.auction, node.case, node.goal
-        relaxed, fee = self.relaxation.solve(case, goal.scope, goal.outer, node.witnesses), 0
-        group, least, most = case.group
-        kw = total(group, relaxed.cleared)
-        grouped = relaxed.feasible and not least <= kw <= most and self._all_priced(group, relaxed)
+        case = node.case
+        relaxed = self._relax(node, case)
+        fee = 0
+
+        group = case.group
+        kw = total(group.pairs, relaxed.cleared)
+        grouped = relaxed.feasible and not group.least <= kw <= group.most and self._all_priced(group.pairs, relaxed)
         if grouped:
-            chosen = branching.choice(case, group, min(max(kw, least), most))
-            if chosen is None:  # pairs have been fixed since, so the nearest sum is further off
-                pairs, value = sorted(group), most if kw > most else least - 1
-                node.steps.append(["sum", pairs, kw > most, value, []])  # that side contradicts the group's bounds
-                case.suppose("sum", pairs, kw < least, value)
+            too_much = kw > group.most
+            chosen = branching.choice(case, group.pairs, group.most if too_much else group.least)
+            if chosen is None:
+                self._tighten_group(node, too_much)
                 return None
-            held = case.fork()
-            for i, own in chosen.items():
-                held.low[i] = held.high[i] = own
-            within = self.relaxation.solve(held, goal.scope, goal.outer, node.witnesses)
-            # With one price for the whole group, a fee that cancels its margin makes the bound that of `within`.
-            paid = {within.prices[auction.pairs[i].area] for i in group if case.low[i] < case.high[i]}
-            if len(paid) <= 1:
-                relaxed, fee = within, max(paid, default=within.prices[goal.scope]) - auction.cost[min(group)]
-        before = case.low.copy(), case.high.copy()
-        slack, step = self._priced(case, goal, relaxed, fee)
+            relaxed, fee = self._with_group_held(node, relaxed, chosen)
+
+        before = (case.low.copy(), case.high.copy())
+        slack, step = self._narrow(case, node.goal, relaxed, fee)
         for a, witness in node.witnesses.items():
-            for i in auction.members[a]:
+            for i in self.auction.members[a]:
                 relaxed.cleared[i] = witness.cleared[i]
         if case.empty or before != (case.low, case.high):
             node.steps.append(step)
-            if case.empty or not branching.pairs_fit(case, goal.scope, relaxed.cleared):
+            if case.empty or not branching.pairs_fit(case, node.goal.scope, relaxed.cleared):
                 return None
         if not relaxed.feasible:
             raise _TooLong
-        return Bound(relaxed, slack, step, grouped)
+        return NodeBound(relaxed=relaxed, slack=slack, step=step, grouped=grouped)
+
+    def _tighten_group(self, node: ProofNode, at_top: bool) -> None:
+        """Split again at one end of the group's range, which its pairs cannot make since some have been fixed."""
+        group = node.case.group
+        pairs = sorted(group.pairs)
+        value = group.most if at_top else group.least - 1
+        node.steps.append(["sum", pairs, at_top, value, []])  # that side contradicts the group's bounds
+        node.case.suppose("sum", pairs, not at_top, value)
+
+    def _with_group_held(self, node: ProofNode, relaxed: Relaxed, chosen: dict[int, int]) -> tuple[Relaxed, int]:
+        """The relaxation with the group's pairs as chosen, and the fee that makes the bound reach it.
+
+        That fee cancels the group's margin, so it takes one price for the whole group. Otherwise nothing changes.
+        """
+        case = node.case
+        held = case.fork()
+        for i, kw in chosen.items():
+            held.low[i] = kw
+            held.high[i] = kw
+        within = self._relax(node, held)
+        paid = {within.prices[self.auction.pairs[i].area] for i in case.group.pairs if case.low[i] < case.high[i]}
+        if len(paid) > 1:
+            return relaxed, 0
+        price = max(paid, default=within.prices[node.goal.scope])
+        return within, price - self.auction.cost[min(case.group.pairs)]
 
     def _all_priced(self, pairs: frozenset[int], relaxed: Relaxed) -> bool:
         return all(self.auction.pairs[i].area in relaxed.prices for i in pairs)
 
-    def _advance(self, node: ProofNode, bound: Bound) -> Split | None:
+    # The next step
+
+    def _advance(self, node: ProofNode, bound: NodeBound) -> Split | None:
         """Take the next step that needs no split, or else choose the split."""
-        auction, case, scope, relaxed = self.auction, node.case, node.goal.scope, bound.relaxed
+        auction = self.auction
+        scope = node.goal.scope
+        relaxed = bound.relaxed
         cleared = relaxed.cleared
-        if lawless := branching.groundless(case, scope, cleared):
-            if any(True for _ in case.groundless(lawless)):
-                branching.close_groundless(case, scope)
-                node.steps.append(["grounds"])
-                return None
-            if stale := [a for a, each in node.witnesses.items() if branching.groundless(case, a, each.cleared)]:
-                del node.witnesses[stale[0]]
-                return None
-        splits = branching.on_grounds(case, scope, cleared, lawless) + branching.out_of_turn(auction, scope, cleared)
+
+        groundless = branching.groundless(node.case, scope, cleared)
+        if groundless and self._drop_groundless(node, groundless):
+            return None
+        splits = branching.on_grounds(node.case, scope, cleared, groundless)
+        splits += branching.out_of_turn(auction, scope, cleared)
         for split in splits:
-            if self._apart(node, relaxed, split.area(auction)) is None or self._is_one_sided(node, split):
+            if self._area_to_floor(node, relaxed, split.area(auction)) is None or self._is_one_sided(node, split):
                 return split
-        size, pairs = auction.size, auction.pairs
-        parts = [i for i in auction.members[scope] if 0 < cleared[i] < size[i] and not pairs[i].flexible]
-        troubled = [*(split.area(auction) for split in splits), *(pairs[i].area for i in parts)]
-        if areas := sorted({a for home in troubled if (a := self._apart(node, relaxed, home)) is not None}):
-            self._lay_floors(node, bound, areas)
+
+        size = auction.size
+        in_part = [i for i in auction.members[scope] if 0 < cleared[i] < size[i] and not auction.pairs[i].flexible]
+        troubled = [split.area(auction) for split in splits] + [auction.pairs[i].area for i in in_part]
+        candidates = {self._area_to_floor(node, relaxed, home) for home in troubled}
+        to_floor = sorted(a for a in candidates if a is not None)
+        if to_floor:
+            self._lay_floors(node, bound, to_floor)
             return None
-        if not (parts or lawless) and branching.fits(case, scope, cleared) and node.goal.offer(auction, cleared):
+
+        is_lawful = not in_part and not groundless and branching.fits(node.case, scope, cleared)
+        if is_lawful and node.goal.offer(auction, cleared):
             return None
-        if loose := [a for a, witness in node.witnesses.items() if not witness.fenced]:
-            for a in loose:
+
+        unfenced = [a for a, witness in node.witnesses.items() if not witness.fenced]
+        if unfenced:
+            for a in unfenced:
                 self._fence(node, bound, a)
             return None
-        return self._on_part(node, bound, parts) if parts else self._on_witness(node, relaxed)
+        if in_part:
+            return self._on_part(node, bound, in_part)
+        return self._on_witness(node, relaxed)
 
-    # Floors
-
-    def _apart(self, node: ProofNode, relaxed: Relaxed, home: int) -> int | None:
-        """The outermost area from here outwards, within the scope, that has a price of its own and may get a floor."""
-        auction, scope = self.auction, node.goal.scope
-        chain = auction.chain[home]
-        for a in reversed(chain[: chain.index(scope)]):
-            if a in node.witnesses:
-                break
-            if (
-                relaxed.prices[a] != relaxed.prices[auction.parent[a]]
-                and len(auction.members[a]) <= self.strategy.largest * len(auction.members[scope])
-                and node.strained.count(a) < self.strategy.patience
-            ):
-                return a
-        return None
+    def _drop_groundless(self, node: ProofNode, groundless: list[int]) -> bool:
+        """Close the pairs that the case leaves no ground, or else drop a witness that has one. False if neither."""
+        case = node.case
+        if next(case.groundless(groundless), None) is not None:
+            case.close_groundless(node.goal.scope)
+            node.steps.append(["grounds"])
+            return True
+        for a, witness in node.witnesses.items():
+            if branching.groundless(case, a, witness.cleared):
+                del node.witnesses[a]
+                return True
+        return False
 
     def _is_one_sided(self, node: ProofNode, split: Split) -> bool:
         """Whether prices close one side at once. Such a split costs nothing, and saves its work in every floor."""
-        goal = node.goal
-        for above in (False, True) if split.what != "pair" else ():
+        if split.what == "pair":
+            return False
+        for above in (False, True):
             side = split.side(node.case, above)
-            branching.close_groundless(side, split.k)
+            side.close_groundless(split.subject)
             if not side.empty:
-                self._priced(side, goal, self.relaxation.solve(side, goal.scope, goal.outer, node.witnesses))
+                self._narrow(side, node.goal, self._relax(node, side))
             if side.empty:
                 return True
         return False
 
-    def _lay_floors(self, node: ProofNode, bound: Bound, areas: list[int]) -> None:
-        auction, case, relaxed, slack = self.auction, node.case, bound.relaxed, bound.slack
+    # Floors
+
+    def _area_to_floor(self, node: ProofNode, relaxed: Relaxed, home: int) -> int | None:
+        """The outermost area from here outwards, within the scope, that has a price of its own and may get a floor."""
+        auction = self.auction
+        scope = node.goal.scope
+        chain = auction.chain[home]
+        for a in reversed(chain[: chain.index(scope)]):
+            if a in node.witnesses:
+                break
+            has_own_price = relaxed.prices[a] != relaxed.prices[auction.parent[a]]
+            is_small = len(auction.members[a]) <= self.strategy.largest * len(auction.members[scope])
+            if has_own_price and is_small and node.strained.count(a) < self.strategy.patience:
+                return a
+        return None
+
+    def _lay_floors(self, node: ProofNode, bound: NodeBound, areas: list[int]) -> None:
+        """Prove a floor for each area. None need be higher than would use up the slack, and so close the case."""
+        auction = self.auction
+        case = node.case
+        slack = bound.slack
         for a in areas:
-            price = relaxed.prices[auction.parent[a]]
-            inner = Goal(a, price, 0, yields=True)
+            price = bound.relaxed.prices[auction.parent[a]]
             unfloored = self.relaxation.solve(case, a, price, ())
-            inner.target = enough = auction.score(unfloored.cleared, a) - price * unfloored.totals[a] + slack
+            enough = auction.score(unfloored.cleared, a) - price * unfloored.totals[a] + slack
+            floor = WorkingGoal(scope=a, outer=price, target=enough, can_fall=True)
             for known in (node.goal.best, self.guide):
                 if known and branching.is_lawful(case, a, known):
-                    inner.offer(auction, known)
-            within = self.refute(ProofNode(case.fork(), inner, node.depth + 1))
-            node.steps.append(["floor", a, price, inner.target, within])
-            case.floors[a], slack = (price, inner.target), enough - inner.target
-            node.witnesses = {b: each for b, each in node.witnesses.items() if a not in auction.chain[b]}
-            if inner.best is None:
-                self._close(node, relaxed, a)
+                    floor.offer(auction, known)
+
+            within = self.refute(ProofNode(case.fork(), floor, node.depth + 1))
+            node.steps.append(["floor", a, price, floor.target, within])
+            case.floors[a] = floor.as_it_stands()
+            slack = enough - floor.target
+
+            for inner in auction.inside[a]:
+                node.witnesses.pop(inner, None)
+            if floor.best is None:
+                self._close(node, bound.relaxed, a)
                 return
-            node.witnesses[a] = Witness(inner.best, total(auction.members[a], inner.best))
+            node.witnesses[a] = Witness(floor.best, total(auction.members[a], floor.best))
 
     def _close(self, node: ProofNode, relaxed: Relaxed, floored: int) -> None:
-        """With an area's floor at the target. Where that falls short after all, the area gets no further floor."""
+        """Close a case by a floor that uses up its slack. Where that falls short, the area gets no further floor."""
         prices = {a: price for a, price in relaxed.prices.items() if a != floored and a not in node.witnesses}
-        node.steps.append(self._priced(node.case, node.goal, relaxed._replace(prices=prices))[1])
+        _, step = self._narrow(node.case, node.goal, relaxed._replace(prices=prices))
+        node.steps.append(step)
         node.strained += (floored,)
 
-    def _fence(self, node: ProofNode, bound: Bound, a: int) -> None:
-        """A floor is a straight line, so the area now seems to offer any total. Refute those far from its witness."""
-        auction, case, witness = self.auction, node.case, node.witnesses[a]
-        price, (at, floor) = bound.relaxed.prices[auction.parent[a]], case.floors[a]
-        least = floor + min((at - price) * kw for kw in (case.least[a], case.most[a]))
-        for above in (True, False):
-            reach = 0
-            while reach < (case.most[a] - witness.kw if above else witness.kw - case.least[a]):
-                split = Split("total", a, witness.kw + reach if above else witness.kw - reach - 1)
-                try:
-                    goal = Goal(a, price, least + bound.slack)
-                    within = self.refute(ProofNode(split.side(case, above), goal, node.depth + 2))
-                except Beaten as beaten:  # guess from its loss how far off the slack is used up
-                    kw = total(auction.members[a], beaten.cleared)
-                    loss = auction.score(beaten.cleared, a) - price * kw - least
-                    reach = abs(kw - witness.kw) * min(1000, max(2, bound.slack // max(1, loss) + 1))
-                else:
-                    closing = [["floor", a, price, goal.target, within], bound.step]
-                    node.steps.append(["total", a, above, split.value, closing])
-                    case.suppose("total", a, not above, split.value)
-        node.witnesses[a] = witness._replace(fenced=True)
+    def _fence(self, node: ProofNode, bound: NodeBound, a: int) -> None:
+        """Refute an area's totals that are far from its witness. Its floor, a straight line, seems to offer any."""
+        price = bound.relaxed.prices[self.auction.parent[a]]
+        least_score = node.case.least_by_floor(a, price)
+        self._fence_side(node, bound, Goal(a, price, least_score + bound.slack), above=True)
+        self._fence_side(node, bound, Goal(a, price, least_score + bound.slack), above=False)
+        node.witnesses[a] = node.witnesses[a]._replace(fenced=True)
+
+    def _fence_side(self, node: ProofNode, bound: NodeBound, floor: Goal, above: bool) -> None:
+        """Drop the totals on one side of the witness, from as near it as a floor that uses up the slack holds."""
+        case = node.case
+        a = floor.scope
+        witness_kw = node.witnesses[a].kw
+        room = case.most[a] - witness_kw if above else witness_kw - case.least[a]
+        reach = 0
+        while reach < room:
+            split = Split("total", a, witness_kw + reach if above else witness_kw - reach - 1)
+            try:
+                within = self.refute(ProofNode(split.side(case, above), WorkingGoal(*floor), node.depth + 2))
+            except Beaten as beaten:  # guess from its loss how far off the slack is used up
+                kw = total(self.auction.members[a], beaten.cleared)
+                least_score = floor.target - bound.slack
+                loss = self.auction.score(beaten.cleared, a) - floor.outer * kw - least_score
+                times_further = bound.slack // max(1, loss) + 1
+                reach = abs(kw - witness_kw) * min(1000, max(2, times_further))
+            else:
+                closing = [["floor", a, floor.outer, floor.target, within], bound.step]
+                node.steps.append(["total", a, above, split.value, closing])
+                case.suppose("total", a, not above, split.value)
+                return
 
     def _on_witness(self, node: ProofNode, relaxed: Relaxed) -> Split | None:
         """Part the total that the relaxation takes from a floor from that of its witness."""
@@ -309,28 +355,44 @@ class _Prover:
 
     # Inflexible pairs
 
-    def _on_part(self, node: ProofNode, bound: Bound, parts: list[int]) -> Split | None:
-        """An inflexible pair is cleared in part. Where others tie with it, either they make its total or none do."""
-        auction, case, relaxed, cleared = self.auction, node.case, bound.relaxed, bound.relaxed.cleared
-        i = max(parts, key=auction.size.__getitem__)
-        price = relaxed.prices[auction.pairs[i].area]
-        reach = auction.inside[0 if self.strategy.wide else auction.pairs[i].area]
-        alike = [j for a in reach if relaxed.prices.get(a) == price for j in auction.residents[a]]
-        tied = [j for j in alike if auction.cost[j] == price and case.low[j] < case.high[j]]
-        tied = [j for j in tied if not auction.pairs[j].flexible]
+    def _on_part(self, node: ProofNode, bound: NodeBound, in_part: list[int]) -> Split | None:
+        """Split on the largest inflexible pair that is cleared in part, or on the sum of those that tie with it."""
+        case = node.case
+        relaxed = bound.relaxed
+        i = max(in_part, key=self.auction.size.__getitem__)
+        tied = self._tied_with(case, relaxed, i)
         if bound.grouped or len(tied) < TIED or i not in tied or not branching.can_sum(case, tied):
             return Split("pair", i, 0)
-        if case.group[0] >= set(tied) and self._all_priced(case.group[0], relaxed):
-            tied = list(case.group[0])
-        if branching.choice(case, tied, total(tied, cleared)) is None:
-            return Split("sum", tuple(sorted(tied)), total(tied, cleared))
+
+        if case.group.pairs >= set(tied) and self._all_priced(case.group.pairs, relaxed):
+            tied = list(case.group.pairs)
+        tied_kw = total(tied, relaxed.cleared)
+        if branching.choice(case, tied, tied_kw) is None:
+            return Split("sum", tuple(sorted(tied)), tied_kw)
         if any(relaxed.totals[a] != witness.kw for a, witness in node.witnesses.items()):
             return self._on_witness(node, relaxed)
-        for a in auction.chain[auction.pairs[i].area] if len(parts) == 1 else ():
-            near = [j for j in tied if a in auction.chain[auction.pairs[j].area]]  # to move few areas' totals
-            if chosen := branching.choice(case, near, total(near, cleared)):
-                made = [chosen.get(j, kw) for j, kw in enumerate(cleared)]
-                if branching.is_lawful(case, node.goal.scope, made) and node.goal.offer(auction, made):
-                    return None
-                break
+        if len(in_part) == 1 and self._offer_whole_pairs(node, relaxed.cleared, i, tied):
+            return None
         return Split("pair", i, 0)
+
+    def _tied_with(self, case: Case, relaxed: Relaxed, i: int) -> list[int]:
+        """The open inflexible pairs whose cost, and whose area's price, is the price in this pair's area."""
+        auction = self.auction
+        home = auction.pairs[i].area
+        price = relaxed.prices[home]
+        tied = []
+        for a in auction.inside[ISLAND if self.strategy.wide else home]:
+            if relaxed.prices.get(a) == price:
+                tied += [j for j in auction.residents[a] if auction.cost[j] == price]
+        return [j for j in tied if case.low[j] < case.high[j] and not auction.pairs[j].flexible]
+
+    def _offer_whole_pairs(self, node: ProofNode, cleared: list[int], i: int, tied: list[int]) -> bool:
+        """Make the same total of whole tied pairs, and say whether that outcome lowers the target."""
+        auction = self.auction
+        for a in auction.chain[auction.pairs[i].area]:  # innermost first, to move few areas' totals
+            near = [j for j in tied if a in auction.chain[auction.pairs[j].area]]
+            chosen = branching.choice(node.case, near, total(near, cleared))
+            if chosen:
+                made = [chosen.get(j, kw) for j, kw in enumerate(cleared)]
+                return branching.is_lawful(node.case, node.goal.scope, made) and node.goal.offer(auction, made)
+        return False

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from importlib.resources import files
+from operator import mul
 from threading import Thread
 from typing import Any
 
@@ -27,46 +28,64 @@ SECONDS = 5.0  # for both kinds, which run side by side
 
 
 class _NoProof(Exception):
-    """Its message completes "there is no checked proof, because"."""
+    """No proof could be given. The message completes "there is no checked proof, because"."""
 
 
 def certified(
     result: Result, time_limit: float | None = None, on_progress: Callable[[str], None] | None = None
 ) -> Result:
-    """The same result with its evidence. Raises `ClearingError` if either kind shows the result to be wrong."""
-    evidence: dict[str, Any] = {"milp": "failed" if result.status == "unproven" else "unfinished", "proof": "none"}
+    """The same result with its evidence. Raises `ClearingError` if either kind shows the result to be wrong.
+
+    Args:
+        result: a clearing. One that is not proven optimal gets no evidence, and says why.
+        time_limit: seconds, if fewer than `SECONDS` remain.
+        on_progress: called with a few words on what is being done.
+    """
+    evidence: dict[str, Any] = {"milp": "unfinished", "proof": "none"}
     if result.status != "optimal":
+        if result.status == "unproven":
+            evidence["milp"] = "failed"
         evidence["no_proof_because"] = "the clearing itself did not finish"
         return replace(result, run={**result.run, "evidence": evidence})
 
     clock = Clock(SECONDS if time_limit is None else min(time_limit, SECONDS), on_progress)
-    book, cleared, proof_files = Book(result.scenario), [award.kw for award in result.outcome], None
+    book = Book(result.scenario)
+    cleared = [award.kw for award in result.outcome]
+    proof_files = None
     milp = _WholeMilp(book, cleared, clock.part(quiet=True))
     milp.start()
     try:
         clock.tell("writing a proof")
         try:
-            text = _proof(book, cleared, clock)
-            checker = files(check_proof.__package__).joinpath("check_proof.py")
-            proof_files = {"proof.json": text.encode(), "check_proof.py": checker.read_bytes()}
+            proof_files = _proof_files(book, cleared, clock)
             evidence["proof"] = "checked"
         except _NoProof as why:
             evidence["no_proof_because"] = str(why)
-        seconds = {"proof": clock.elapsed()}
+        proof_seconds = clock.elapsed()
+
         while milp.is_alive() and clock.overdue() < 2 * process.GRACE:
             clock.tell("solving the whole MILP")
             milp.join(process.POLL)
-        evidence |= {"milp": milp.verdict, "seconds": seconds | {"milp": milp.seconds or clock.elapsed()}}
+        evidence["milp"] = milp.verdict
+        evidence["seconds"] = {"proof": proof_seconds, "milp": milp.seconds or clock.elapsed()}
     finally:
         milp.clock.stop()
+
     if milp.best:
         _require_unbeaten(book, cleared, milp.best.cleared, "HiGHS")
     return replace(result, run={**result.run, "evidence": evidence}, proof_files=proof_files)
 
 
-def beats(book: Book, one: Cleared, other: Cleared) -> str | None:
-    """What an outcome has that makes it better than another, by more than the tolerance of "optimal"."""
-    ours, theirs = book.rank(one), book.rank(other)
+def beats(book: Book, cleared: Cleared, other: Cleared) -> str | None:
+    """What an outcome has that makes it better than another by more than the tolerance of "optimal", if anything.
+
+    Args:
+        book: the auction.
+        cleared: the outcome.
+        other: the one that it may beat.
+    """
+    ours = book.rank(cleared)
+    theirs = book.rank(other)
     if theirs.violation_cost - ours.violation_cost > TOLERANCE:
         return "a lower violation cost"
     if theirs.violation_cost >= ours.violation_cost and theirs.net_cost - ours.net_cost > TOLERANCE:
@@ -75,8 +94,16 @@ def beats(book: Book, one: Cleared, other: Cleared) -> str | None:
 
 
 def _require_unbeaten(book: Book, cleared: Cleared, rival: Cleared, finder: str) -> None:
-    if (better := beats(book, rival, cleared)) and is_lawful(book, rival):
+    better = beats(book, rival, cleared)
+    if better and is_lawful(book, rival):
         raise ClearingError(f"{finder} found a lawful outcome with {better} than the one that we held to be the best")
+
+
+def _proof_files(book: Book, cleared: list[int], clock: Clock) -> dict[str, bytes]:
+    """A checked proof and its checker, by file name. Raises `_NoProof`."""
+    text = _proof(book, cleared, clock)
+    checker = files(check_proof.__package__).joinpath("check_proof.py")
+    return {"proof.json": text.encode(), "check_proof.py": checker.read_bytes()}
 
 
 def _proof(book: Book, cleared: list[int], clock: Clock) -> str:
@@ -106,30 +133,38 @@ def _proof(book: Book, cleared: list[int], clock: Clock) -> str:
 
 
 def _knows_the_rules(auction: check_proof.Auction, book: Book, cleared: list[int]) -> bool:
-    """A rule that is added to the product alone shows as a new absolute rule, or as a change in what is derived."""
+    """Whether the checker states the same auction as the book.
+
+    A rule that is added to the product alone shows as a new absolute rule, or as another price, tier, cost or welfare.
+    """
     if any(rule.name not in CHECKED_RULES and rule.binds(book) for rule in RULES):
         return False
-    net_cost = sum(map(int.__mul__, auction.cost, cleared)) - auction.worth(sum(cleared))
-    return (
-        auction.price == book.price
-        and auction.tier == [-1 if tier is None else tier for tier in book.tiers]
-        and [cost * book.scale for cost in auction.cost] == [cost * auction.scale for cost in book.costs]
-        and Fraction(net_cost, auction.euro) == book.rank(cleared).net_cost
-    )
+    tiers = [check_proof.BARRED if tier is None else tier for tier in book.tiers]
+    same_costs = [cost * book.scale for cost in auction.cost] == [cost * auction.scale for cost in book.costs]
+    net_cost = sum(map(mul, auction.cost, cleared)) - auction.worth(sum(cleared))
+    same_welfare = Fraction(net_cost, auction.euro) == book.rank(cleared).net_cost
+    return auction.price == book.price and auction.tier == tiers and same_costs and same_welfare
 
 
 class _WholeMilp(Thread):
-    """Violations and then welfare, from nothing: no pair is fixed, and the outcome is used only to compare."""
+    """A thread that has HiGHS solve the whole MILP, for violations and then welfare.
+
+    It starts from nothing: no pair is fixed, and our outcome is used only to compare.
+    """
 
     def __init__(self, book: Book, cleared: Cleared, clock: Clock) -> None:
         super().__init__(daemon=True)
-        self._book, self._cleared, self.clock = book, cleared, clock
+        self._book = book
+        self._cleared = cleared
+        self.clock = clock
         self.best: Incumbent | None = None
-        self.verdict, self.seconds = "unfinished", 0.0
+        self.verdict = "unfinished"
+        self.seconds = 0.0
 
     def run(self) -> None:
         try:
-            self.verdict = "agrees" if any(map(self._agrees, range(ATTEMPTS))) else "failed"
+            agrees = any(self._agrees(attempt) for attempt in range(ATTEMPTS))
+            self.verdict = "agrees" if agrees else "failed"
         except OutOfTime:
             pass
         except Exception:  # the result stands without this evidence, and says so
@@ -141,7 +176,8 @@ class _WholeMilp(Thread):
         process.warm()
         from auction.clearing.milp.stages import Stages
 
-        self.best = best = Incumbent(self._book)
+        best = Incumbent(self._book)
+        self.best = best
         try:
             stages = Stages(best, self._book.bounds, Highs(), self.clock, Effort(), attempt)
             stages.least_violation()

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from math import inf
+from typing import Any, TypeAlias
 
 from auction.clearing.explain.flags import BETWEEN_OFFERS
 from auction.clearing.rules.audit import valid_grounds
 from auction.clearing.rules.book import Book
 from auction.domain.awards import REASONS
+from auction.domain.payment import paid_price
 from auction.domain.result import TOLERANCE, Result
 from auction.domain.verdict import Claim, ClaimBreach, ClaimedRow, StatedAmount
 from auction.domain.version import VERSION
@@ -18,128 +20,219 @@ FIGURES = ("clearing_price", "cleared_mw", "welfare", "violation_cost", "annual_
 _LABELS = ("format", "name", "capacity_year", "rules", "reading", "status", "run")
 _IN_EITHER_CURRENCY = ("offer_price", "paid_price", "clearing_price", "annual_payment", "contract_payment")
 _SUMMED = ("offered_mw", "cleared_mw", "annual_payment", "contract_payment")
+_AVERAGED = ("paid_price", "paid_price_local")
+
+# For each figure of a pair: its true value, and then any other that is a fair way to put it.
+Accepted: TypeAlias = dict[str, list[Any]]
 
 
 class ClaimedFigures:
-    """A figure that is absent claims nothing. Only a result of this same version is held to our own conventions."""
+    """Checks the figures of a lawful claim.
+
+    A figure that is absent claims nothing. Only a result of this same version is held to our own conventions.
+
+    Args:
+        book: the auction.
+        claimed: the claimed quantities, with their true figures.
+        best: our own clearing.
+        claim: what was said.
+    """
 
     def __init__(self, book: Book, claimed: Result, best: Result, claim: Claim) -> None:
-        self._book, self._claimed, self._best, self._claim = book, claimed, best, claim
+        self._book = book
+        self._claimed = claimed
+        self._best = best
+        self._claim = claim
         self._true = claimed.to_dict()
         self._grounds = valid_grounds(book, [award.kw for award in claimed.outcome])
-        run = (claim.document or {}).get("run")
-        versions = run.get("versions") if isinstance(run, dict) else None
-        self._ours = isinstance(versions, dict) and versions.get("sem-auction") == VERSION
-        self.unread = dict.fromkeys(claim.unread)  # complete once `breaches` has run
+        self._is_ours = _written_by_this_version(claim.document)
+        self.unread = dict.fromkeys(claim.unread)  # an ordered set, complete once `breaches` has run
 
     def breaches(self) -> Iterator[ClaimBreach]:
+        """Each figure that is not true, and each row that one of our own results lacks."""
         offers = {self._book.pairs[offer.start].unit.name: offer for offer in self._book.offers}
         for row in self._claim.rows:
             offer = offers[row.unit]
-            for text in self._of_row(row, offer if row.pair is None else [offer[row.pair - 1]]):
-                yield ClaimBreach("misreported", text, row.unit, row.pair)
-        given = {(row.unit, row.pair) for row in self._claim.rows}
-        for award in self._claimed.outcome if self._ours else ():
-            if (award.pair.unit.name, award.number) not in given:
-                yield ClaimBreach("misreported", "has no row", award.pair.unit.name, award.number)
+            pairs = offer if row.pair is None else [offer[row.pair - 1]]
+            for message in self._of_row(row, pairs):
+                yield ClaimBreach(rule="misreported", message=message, unit=row.unit, pair=row.pair)
+        if self._is_ours:
+            yield from self._missing_rows()
         if self._claim.document:
             yield from self._of_document(self._claim.document)
 
+    # Awards
+
+    def _missing_rows(self) -> Iterator[ClaimBreach]:
+        given = {(row.unit, row.pair) for row in self._claim.rows}
+        for award in self._claimed.outcome:
+            unit = award.pair.unit.name
+            if (unit, award.number) not in given:
+                yield ClaimBreach(rule="misreported", message="has no row", unit=unit, pair=award.number)
+
     def _of_row(self, row: ClaimedRow, pairs: Sequence[int]) -> Iterator[str]:
+        """What is wrong in a row that stands for these pairs."""
         accepted = [self._accepted(i) for i in pairs]
-        won = [each for each in accepted if each["cleared_mw"][0]]
         for key, given in row.figures.items():
-            if key not in accepted[0] or (key == "reason" and not self._ours and str(given) not in REASONS):
+            is_their_own_reason = key == "reason" and not self._is_ours and str(given) not in REASONS
+            if key not in accepted[0] or is_their_own_reason:
                 self.unread[key] = None
                 continue
-            values = (won or accepted)[0][key]
-            if key in _SUMMED:
-                values = [sum(each[key][0] for each in accepted)]
-            elif any(each[key][0] != values[0] for each in won or accepted):  # a row for a unit whose pairs differ
-                if key not in ("paid_price", "paid_price_local") or not won:
-                    self.unread[f"{key} of {row.unit}, whose pairs differ in it"] = None
-                    continue
-                weights = [each["cleared_mw"][0] for each in won]
-                values = [sum(each[key][0] * mw for each, mw in zip(won, weights, strict=True)) / sum(weights)]
-            elif not won:
-                values = [value for each in accepted for value in each[key]]
+            values = _accepted_together(key, accepted)
+            if values is None:
+                self.unread[f"{key} of {row.unit}, whose pairs differ in it"] = None
+                continue
             if key in _IN_EITHER_CURRENCY:
                 values = self._in_currency(values, given, pairs[0])
-            yield from _difference(key, given.value if isinstance(given, StatedAmount) else given, values, self._ours)
+            figure = given.value if isinstance(given, StatedAmount) else given
+            yield from _difference(key, figure, values, exactly=self._is_ours)
 
-    def _accepted(self, i: int) -> dict[str, list[Any]]:
-        """For each figure of a pair, the true value and then any other that is a fair way to put it."""
-        award, book, row = self._claimed.outcome[i], self._book, self._true["awards"][i]
-        accepted = {key: [value] for key, value in row.items() if key != "assumed"}
+    def _accepted(self, i: int) -> Accepted:
+        """The values that are accepted for each figure of one pair."""
+        book = self._book
+        award = self._claimed.outcome[i]
+        accepted = {key: [value] for key, value in self._true["awards"][i].items() if key != "assumed"}
         accepted["clearing_price"] = [self._claimed.clearing_price]
         accepted["annual_payment"] = [float(award.annual_payment)]
         accepted["contract_payment"] = [float(award.annual_payment * award.pair.years)]
         accepted["area"] += [area.name for area in book.chains[book.homes[i]]]
         accepted["ground"] += self._grounds.get(i, [])
         if not award.kw:
-            price = max(book.price, award.pair.price)  # what it would have been paid
-            accepted["paid_price"] += [float(price), None]
-            accepted["paid_price_local"] += [float(book.scenario.local_price(award.pair.unit, price)), None]
+            would_be_paid = paid_price(book.price, award.pair.price)
+            accepted["paid_price"] += [float(would_be_paid), None]
+            accepted["paid_price_local"] += [float(book.scenario.local_price(award.pair.unit, would_be_paid)), None]
             accepted["years"].append(0)
         return accepted
 
-    def _in_currency(self, euro: list[Any], given: Any, i: int) -> list[Any]:
-        """Where no currency is stated, a sterling unit's figure may be in either."""
-        rate, stated = self._book.scenario.gbp_per_eur, given.currency if isinstance(given, StatedAmount) else None
-        sterling = [value and value * float(rate) for value in euro] if rate else []
+    def _in_currency(self, in_euro: list[Any], given: Any, i: int) -> list[Any]:
+        """Accepted amounts in the currency that was stated. With none, a sterling unit's figure may be in either."""
+        rate = self._book.scenario.gbp_per_eur
+        in_sterling = []
+        if rate:
+            in_sterling = [None if amount is None else amount * float(rate) for amount in in_euro]
+
+        stated = given.currency if isinstance(given, StatedAmount) else None
+        if stated == "GBP" and not rate:
+            return [f"€{in_euro[0]:,.2f}, and the scenario has no rate for sterling"]
         if stated == "GBP":
-            return sterling or [f"€{euro[0]:,.2f}, and the scenario has no rate for sterling"]
-        return euro + sterling if not stated and self._book.pairs[i].unit.currency == "GBP" else euro
+            return in_sterling
+        if not stated and self._book.pairs[i].unit.currency == "GBP":
+            return in_euro + in_sterling
+        return in_euro
+
+    # The rest of a JSON result
 
     def _of_document(self, said: Mapping[str, Any]) -> Iterator[ClaimBreach]:
-        true, checked = self._true, {*FIGURES, *_LABELS, "awards", "gap", "violation_gap"}
-        texts = [text for key in FIGURES if key in said for text in _difference(key, said[key], [true[key]])]
-        if self._ours:
+        checked = {*FIGURES, *_LABELS, "awards", "gap", "violation_gap"}
+        messages: list[str] = []
+        for key in FIGURES:
+            if key in said:
+                messages += _difference(key, said[key], [self._true[key]])
+        if self._is_ours:
             checked.add("flags")
-            # A result that was stored before that flag was added is as true as it ever was.
-            if said.get("flags") not in (true["flags"], [f for f in true["flags"] if f["kind"] != BETWEEN_OFFERS]):
-                texts.append("the flags are not those of this outcome")
-        yield from (ClaimBreach("misreported", text) for text in [*texts, *self._of_gaps(said)])
+            messages += self._of_flags(said.get("flags"))
+        messages += self._of_gaps(said)
+        for message in messages:
+            yield ClaimBreach("misreported", message)
+
         rows = said.get("constraints", [])
         if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
             checked.add("constraints")
             yield from self._of_areas(rows)
-        self.unread |= dict.fromkeys(key for key in said if key not in checked)
+        for key in said:
+            if key not in checked:
+                self.unread[key] = None
+
+    def _of_flags(self, given: Any) -> Iterator[str]:
+        true_flags = self._true["flags"]
+        # A result that was stored before this flag was added is as true as it ever was.
+        earlier_flags = [flag for flag in true_flags if flag["kind"] != BETWEEN_OFFERS]
+        if given not in (true_flags, earlier_flags):
+            yield "the flags are not those of this outcome"
 
     def _of_gaps(self, said: Mapping[str, Any]) -> Iterator[str]:
-        """A gap is the most that may be missing, so it may be too large but not too small."""
-        ours, theirs = self._best.totals, self._claimed.totals
+        """What is wrong with the gaps. A gap is the most that may be missing, so it may be too large but not small."""
+        ours = self._best.totals
+        theirs = self._claimed.totals
         needless = theirs.violation_cost - ours.violation_cost
-        for key, least in (("violation_gap", needless), ("gap", 0 if needless else ours.objective - theirs.objective)):
-            if not isinstance(given := said.get(key, float("inf")), int | float):
+        welfare_missed = 0 if needless else ours.objective - theirs.objective
+        says_optimal = said.get("status") == "optimal"
+        for key, least in (("violation_gap", needless), ("gap", welfare_missed)):
+            given = said.get(key, inf)
+            if not isinstance(given, int | float):
                 self.unread[key] = None
-            elif said.get("status") != "optimal" and not given >= least - TOLERANCE:
+            elif not says_optimal and not given >= least - TOLERANCE:  # written so, to catch NaN as well
                 yield f"{key} is given as {given}, but is at least {float(least):.2f}"
-            elif said.get("status") == "optimal" and key in said and not 0 <= given <= TOLERANCE:
+            elif says_optimal and key in said and not 0 <= given <= TOLERANCE:
                 yield f"{key} is given as {given}, but the status is optimal"
 
     def _of_areas(self, rows: list[dict[str, Any]]) -> Iterator[ClaimBreach]:
-        true = {row["area"]: row for row in self._true["constraints"]}
+        true_rows = {row["area"]: row for row in self._true["constraints"]}
         for row in rows:
-            if (name := str(row.get("area"))) not in true:
+            name = str(row.get("area"))
+            if name not in true_rows:
                 yield ClaimBreach("misreported", f"{name} is no area of the scenario")
                 continue
-            self.unread |= dict.fromkeys(f"{key} of the areas" for key in row if key not in true[name])
-            for text in (t for key in row if key in true[name] for t in _difference(key, row[key], [true[name][key]])):
-                yield ClaimBreach("misreported", f"{name}: {text}", area=name)
-        for name in sorted(true.keys() - {str(row.get("area")) for row in rows}) if self._ours else ():
-            yield ClaimBreach("misreported", f"{name} has no row", area=name)
+            for key, given in row.items():
+                if key not in true_rows[name]:
+                    self.unread[f"{key} of the areas"] = None
+                    continue
+                for message in _difference(key, given, [true_rows[name][key]]):
+                    yield ClaimBreach("misreported", f"{name}: {message}", area=name)
+
+        if self._is_ours:
+            named = {str(row.get("area")) for row in rows}
+            for name in sorted(true_rows.keys() - named):
+                yield ClaimBreach("misreported", f"{name} has no row", area=name)
+
+
+def _written_by_this_version(document: Mapping[str, Any] | None) -> bool:
+    match document:
+        case {"run": {"versions": {"sem-auction": version}}}:
+            return bool(version == VERSION)
+    return False
+
+
+def _accepted_together(key: str, pairs: list[Accepted]) -> list[Any] | None:
+    """The values accepted for a figure in one row that stands for all these pairs. None if no one value can be true.
+
+    Where any of them cleared, only those that did count, but in a sum.
+    """
+    if key in _SUMMED:
+        return [sum(_true_value(pair, key) for pair in pairs)]
+
+    winners = [pair for pair in pairs if _true_value(pair, "cleared_mw")]
+    counted = winners or pairs
+    first = counted[0]
+    if any(_true_value(pair, key) != _true_value(first, key) for pair in counted):
+        if not winners or key not in _AVERAGED:
+            return None
+        weighted = sum(_true_value(pair, key) * _true_value(pair, "cleared_mw") for pair in winners)
+        return [weighted / sum(_true_value(pair, "cleared_mw") for pair in winners)]
+
+    if winners:
+        return first[key]
+    return [value for pair in pairs for value in pair[key]]
+
+
+def _true_value(accepted: Accepted, key: str) -> Any:
+    return accepted[key][0]
 
 
 def _difference(key: str, given: Any, values: list[Any], exactly: bool = False) -> Iterator[str]:
-    if not any(_is_same(key, given, value, exactly) for value in values[: 1 if exactly else None]):
-        yield f"{key} is given as {_shown(given)}, but is {_shown(values[0])}"
+    """A message, if a figure is none of the accepted values. To match `exactly` it must be the first, the true one."""
+    true_value = values[0]
+    accepted = [true_value] if exactly else values
+    if not any(_is_same(key, given, value, exactly) for value in accepted):
+        yield f"{key} is given as {_shown(given)}, but is {_shown(true_value)}"
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, float | Fraction):
         return f"{round(float(value), 6):,.15g}"
-    return "blank" if value is None or value == "" else str(value)
+    if value is None or value == "":
+        return "blank"
+    return str(value)
 
 
 def _is_same(key: str, given: Any, value: Any, exactly: bool) -> bool:

@@ -6,28 +6,39 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 from time import perf_counter
+from typing import NamedTuple
 
 
 class OutOfTime(Exception):
     """The time limit came before the proof."""
 
 
+class _Alarm(NamedTuple):
+    due: float
+    action: Callable[[], None]
+
+
 class Clock:
+    """A time limit that work asks about as it goes. It also passes on progress, and times each phase."""
+
     def __init__(self, limit: float | None = None, on_progress: Callable[[str], None] | None = None) -> None:
-        self.seconds: dict[str, float] = {}
+        self.seconds: dict[str, float] = {}  # by phase
         self._phase: str | None = None
-        self._started = self._marked = perf_counter()
+        self._started = perf_counter()
+        self._phase_started = self._started
         self._deadline = inf if limit is None else self._started + limit
         self._on_progress = on_progress
-        self._alarm: tuple[float, Callable[[], None]] | None = None
+        self._alarm: _Alarm | None = None
 
     def elapsed(self) -> float:
+        """The seconds since the start."""
         return perf_counter() - self._started
 
     def left(self) -> float:
         """The seconds that remain. Raises `OutOfTime` when none do."""
-        if self._alarm and perf_counter() >= self._alarm[0]:
-            (_, action), self._alarm = self._alarm, None
+        if self._alarm and perf_counter() >= self._alarm.due:
+            action = self._alarm.action
+            self._alarm = None
             action()
         left = self._deadline - perf_counter()
         if left <= 0:
@@ -36,7 +47,7 @@ class Clock:
 
     def after(self, seconds: float, action: Callable[[], None]) -> None:
         """Do this once, in the thread that first asks what is `left` after so many seconds more."""
-        self._alarm = perf_counter() + seconds, action
+        self._alarm = _Alarm(perf_counter() + seconds, action)
 
     def overdue(self) -> float:
         """The seconds since the limit, which are negative before it."""
@@ -47,12 +58,14 @@ class Clock:
         self._deadline = -inf
 
     def part(self, quiet: bool = False) -> Clock:
-        """A clock with the same start and limit, that can be stopped alone."""
+        """A clock with the same start and limit, that can be stopped alone. A `quiet` one tells nothing."""
         part = Clock(None, None if quiet else self._on_progress)
-        part._started, part._deadline = self._started, self._deadline
+        part._started = self._started
+        part._deadline = self._deadline
         return part
 
     def tell(self, doing: str) -> None:
+        """Pass on what is being done, if anyone listens."""
         if self._on_progress:
             self._on_progress(doing)
 
@@ -66,8 +79,11 @@ class Clock:
             self._switch(outer)
 
     def _switch(self, name: str | None) -> str | None:
-        now, outer = perf_counter(), self._phase
-        if outer:
-            self.seconds[outer] = self.seconds.get(outer, 0.0) + now - self._marked
-        self._phase, self._marked = name, now
-        return outer
+        """Charge the time so far to the current phase and start another. Gives the phase that ended."""
+        now = perf_counter()
+        ended = self._phase
+        if ended:
+            self.seconds[ended] = self.seconds.get(ended, 0.0) + now - self._phase_started
+        self._phase = name
+        self._phase_started = now
+        return ended

@@ -26,6 +26,7 @@ FORMULATIONS: tuple[Formulation, ...] = get_args(Formulation)
 
 
 def formulation_named(name: str) -> Formulation:
+    """The formulation of this name. Raises `InputError` if there is none."""
     if name not in FORMULATIONS:
         raise InputError(Problem(f"unknown formulation '{name}'", suggest(name, FORMULATIONS)))
     return name
@@ -39,15 +40,29 @@ def clear(
     solver: Solver | None = None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Result:
-    clock, effort, solver = Clock(time_limit, on_progress), Effort(), solver or Highs()
+    """Clear an auction, and audit and explain its outcome.
+
+    Args:
+        scenario: the auction.
+        time_limit: the seconds after which the best outcome so far is given.
+        formulation: `tuned` for the search, or `direct` for the MILP alone.
+        solver: for the MILP. By default, HiGHS.
+        on_progress: called with a few words on what is being done.
+    """
+    clock = Clock(time_limit, on_progress)
+    effort = Effort()
+    solver = solver or Highs()
     with clock.phase("reduce"):
         best = Incumbent(Book(scenario))
     stop = prove(best, formulation, solver, clock, effort)
-    fault = (
-        {"message": str(stop), "unsound": isinstance(stop, UnsoundAnswer)} if isinstance(stop, ClearingError) else None
-    )
+
+    fault = None
+    if isinstance(stop, ClearingError):
+        fault = {"message": str(stop), "unsound": isinstance(stop, UnsoundAnswer)}
     with clock.phase("audit"):
-        result = audited(best.book, best.cleared, best.gaps() if stop else None, failed=bool(fault))
+        gaps = best.gaps() if stop else None
+        result = audited(best.book, best.cleared, gaps, failed=fault is not None)
+
     versions = {"sem-auction": VERSION, "python": python_version(), "pyomo": installed("pyomo")}
     result.run.update(
         formulation=formulation,
@@ -60,24 +75,35 @@ def clear(
     return result
 
 
-class Outcome(NamedTuple):
+class BareOutcome(NamedTuple):
+    """The kW of each pair, with no reasons, flags or totals."""
+
     book: Book
     cleared: list[int]
     proven: bool
 
 
-def outcome(scenario: Scenario, time_limit: float | None = None) -> Outcome:
+def outcome(scenario: Scenario, time_limit: float | None = None) -> BareOutcome:
     """The kW of each pair, audited but not explained, for a study that clears thousands of times."""
-    clock, best = Clock(time_limit), Incumbent(Book(scenario))
+    clock = Clock(time_limit)
+    best = Incumbent(Book(scenario))
     stop = prove(best, "tuned", Highs(), clock, Effort())
     require_lawful(best.book, best.cleared)
-    return Outcome(best.book, best.cleared, stop is None)
+    return BareOutcome(best.book, best.cleared, proven=stop is None)
 
 
 def prove(
     best: Incumbent, formulation: Formulation, solver: Solver, clock: Clock, effort: Effort
 ) -> OutOfTime | ClearingError | None:
-    """Improve an incumbent until it is the best outcome. Gives what stopped that, if anything did."""
+    """Improve an incumbent until it is the best outcome. Gives what stopped that, if anything did.
+
+    Args:
+        best: the incumbent, changed in place.
+        formulation: `tuned` uses the search, where that supports every rule that binds.
+        solver: for the MILP.
+        clock: has the time limit.
+        effort: where the MILP's size and work are counted.
+    """
     try:
         if formulation == "tuned" and branch_and_bound.supports(best.book):
             tuned.settle(best, solver, clock, effort)
@@ -85,5 +111,6 @@ def prove(
             tuned.direct(best, best.book.bounds, solver, clock, effort)
     except (OutOfTime, ClearingError) as stop:
         return stop
-    best.proven_at = best.proven_at or clock.elapsed()
+    if not best.proven_at:
+        best.proven_at = clock.elapsed()
     return None

@@ -10,23 +10,40 @@ from auction.clearing.rules import audit
 from auction.clearing.rules.book import Book, Cleared
 from auction.domain.money import Money
 from auction.domain.problems import ClearingError
-from auction.domain.result import Result
+from auction.domain.result import Result, Status
 
 
 def require_lawful(book: Book, cleared: Cleared) -> None:
+    """Raise `ClearingError` if an outcome breaks an absolute rule."""
     for breach in audit.breaches(book, cleared):
         raise ClearingError(f"the outcome failed its audit: {book.pairs[breach.pair].unit.name} {breach.message}")
 
 
 def audited(book: Book, cleared: Cleared, unproven: tuple[Money, Money] | None = None, failed: bool = False) -> Result:
-    """`unproven` holds the gaps in violation cost and in welfare, where time ran out or the solver `failed`."""
+    """The result of an outcome, once it has passed the audit.
+
+    Args:
+        book: the auction.
+        cleared: each pair's kW.
+        unproven: the gaps in violation cost and in welfare, if the outcome is not proven the best.
+        failed: whether that is because the solver failed, and not because time ran out.
+    """
     require_lawful(book, cleared)
     reasons = Reasons(book, cleared)
     awards = reasons.awards()
-    violation_gap, gap = (ceil(amount * 100) / 100 for amount in unproven or (0, 0))
+
+    status: Status = "optimal"
+    violation_gap = 0.0
+    gap = 0.0
+    if unproven:
+        status = "time-limit"
+        violation_gap, gap = map(_up_to_the_cent, unproven)
+    if failed:
+        status = "unproven"
+
     return Result(
         scenario=book.scenario,
-        status="unproven" if failed else "time-limit" if unproven else "optimal",
+        status=status,
         gap=gap,
         violation_gap=violation_gap,
         outcome=awards,
@@ -34,3 +51,8 @@ def audited(book: Book, cleared: Cleared, unproven: tuple[Money, Money] | None =
         flags=flags(reasons, awards),
         run={},
     )
+
+
+def _up_to_the_cent(gap: Money) -> float:
+    """A gap is an upper bound, so it is never rounded down."""
+    return ceil(gap * 100) / 100

@@ -127,7 +127,9 @@ def test_no_step_ever_loses_a_lawful_outcome():
 def _true_step(rng, case, outcome):
     rules = case.auction
     i, a, tier = rng.randrange(len(outcome)), rng.randrange(len(rules.chain)), rng.randint(1, 3)
-    lumps = case.group.pairs if rng.random() < 0.5 else [j for j, p in enumerate(rules.pairs) if not p.flexible][i % 3 :]
+    lumps = (
+        case.group.pairs if rng.random() < 0.5 else [j for j, p in enumerate(rules.pairs) if not p.flexible][i % 3 :]
+    )
     for what, k, pairs in rng.sample([("pair", i, [i]), ("total", a, rules.members[a]), ("sum", lumps, lumps)], 1):
         kw = sum(outcome[j] for j in pairs)
         value = max(0, kw + rng.randint(-2, 1))

@@ -13,6 +13,8 @@ from auction.clearing.rules.book import Book
 
 
 class AbsoluteRule(NamedTuple):
+    """One absolute rule, and where it matters."""
+
     name: str  # as in a `Breach`
     binds: Callable[[Book], bool] = lambda _: True  # whether it can rule out any outcome of this auction
 

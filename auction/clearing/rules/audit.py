@@ -12,6 +12,8 @@ from auction.domain.result import Totals
 
 
 class Breach(NamedTuple):
+    """A pair that breaks an absolute rule."""
+
     pair: int
     rule: str
     message: str
@@ -24,7 +26,9 @@ def breaches(book: Book, cleared: Cleared) -> Iterator[Breach]:
 
 
 def _of_each_pair(book: Book, cleared: Cleared) -> Iterator[Breach]:
-    sizes, low = book.sizes, book.bounds.low
+    """Breaches of the rules that look no further than a pair's own offer."""
+    sizes = book.sizes
+    low = book.bounds.low
     for i, kw in enumerate(cleared):
         if kw != sizes[i]:
             if not 0 <= kw < sizes[i]:
@@ -50,6 +54,7 @@ CHECKS = [_of_each_pair, _of_grounds]
 
 
 def is_lawful(book: Book, cleared: Cleared) -> bool:
+    """Whether an outcome keeps every absolute rule."""
     return next(breaches(book, cleared), None) is None
 
 
@@ -57,14 +62,17 @@ class Gates:
     """F.8.4.4(f) for one outcome: which gates are open, and which pairs an area needs."""
 
     def __init__(self, book: Book, cleared: Cleared) -> None:
-        self._book, self._cleared = book, cleared
+        self._book = book
+        self._cleared = cleared
         self._open: dict[tuple[str, int], bool] = {}
         self._kw: dict[tuple[str, int], int] = {}
 
     def is_open(self, area: str, tier: int) -> bool:
+        """Whether every pair that holds this tier back in the area has cleared in full."""
         if (area, tier) not in self._open:
-            cleared, sizes = self._cleared, self._book.sizes
-            self._open[area, tier] = not [j for j in self._book.gate(area, tier) if cleared[j] < sizes[j]]
+            sizes = self._book.sizes
+            not_full = [j for j in self._book.gate(area, tier) if self._cleared[j] < sizes[j]]
+            self._open[area, tier] = not not_full
         return self._open[area, tier]
 
     def _kw_up_to(self, area: str, tier: int) -> int:
@@ -73,37 +81,53 @@ class Gates:
         return self._kw[area, tier]
 
     def needs(self, area: str, i: int) -> bool:
-        """[reading] The area's own and lower tiers would fall short, were this pair cut back with those behind it."""
+        """[reading] Whether the area's pairs up to this one's tier would fall short, were it cut back."""
         book = self._book
-        rivals = self._kw_up_to(area, book.tiers[i] or 0) - sum(self._cleared[j] for j in book.behind_in_tier(i))
-        return rivals <= book.need_limit(area, i)
+        behind_kw = sum(self._cleared[j] for j in book.behind_in_tier(i))  # those would go with it
+        held_kw = self._kw_up_to(area, book.tiers[i] or 0) - behind_kw
+        return held_kw <= book.need_limit(area, i)
+
+    def grounds_of(self, i: int) -> list[str]:
+        """The areas that can stand as the ground of a cleared pair of tier 1 or above, innermost first."""
+        book = self._book
+        areas = []
+        for area, only_if_needed in book.grounds[book.homes[i]]:
+            if not self.is_open(area.name, book.tiers[i] or 0):
+                continue
+            if not only_if_needed or self.needs(area.name, i):
+                areas.append(area.name)
+        return areas
 
 
 def valid_grounds(book: Book, cleared: Cleared) -> dict[int, list[str]]:
     """For each cleared pair of tier 1 or above, the areas that can stand as its ground, innermost first."""
     gates = Gates(book, cleared)
-    return {
-        i: [
-            area.name
-            for area, only_if_needed in book.grounds[book.homes[i]]
-            if gates.is_open(area.name, book.tiers[i] or 0) and (not only_if_needed or gates.needs(area.name, i))
-        ]
-        for i in book.tiered
-        if cleared[i] > 0
-    }
+    return {i: gates.grounds_of(i) for i in book.tiered if cleared[i] > 0}
 
 
 def totals(book: Book, cleared: Cleared) -> Totals:
-    """[assumed] A cleared pair is paid the greater of the clearing price and its own, for its offered years."""
-    area_kw, rank, floor = book.area_kw(cleared), book.rank(cleared), book.whole_price
-    paid = [kw * (price if price > floor else floor) for kw, price in zip(cleared, book.prices, strict=True)]
+    """An outcome's figures, exactly."""
+    area_kw = book.area_kw(cleared)
+    rank = book.rank(cleared)
+    offered_cost = book.money(sum(map(mul, book.prices, cleared)))
+
+    # [assumed] A cleared pair is paid the greater of the clearing price and its own, for its offered years.
+    # The audit states that for itself, so that it is a check on `domain/payment.py`.
+    annual_payment = 0
+    contract_payment = 0
+    for pair, price, kw in zip(book.pairs, book.prices, cleared, strict=True):
+        if kw:
+            payment = kw * max(book.whole_price, price)
+            annual_payment += payment
+            contract_payment += payment * pair.years
+
     return Totals(
         clearing_price=book.price,
         cleared_kw=area_kw[None],
         area_kw={area.name: area_kw[area.name] for area in book.scenario.areas},
         violation_cost=rank.violation_cost,
-        welfare=book.curve.area_to(area_kw[None]) - book.money(sum(map(mul, book.prices, cleared))),
+        welfare=book.curve.area_to(area_kw[None]) - offered_cost,
         objective=-rank.net_cost,
-        annual_payment=book.money(sum(paid)),
-        contract_payment=book.money(sum(amount * pair.years for amount, pair in zip(paid, book.pairs, strict=True))),
+        annual_payment=book.money(annual_payment),
+        contract_payment=book.money(contract_payment),
     )

@@ -35,25 +35,38 @@ TERMS = {
 
 
 class Glossary:
-    """Gives out each definition once, as a report is read from top to bottom."""
+    """Gives out the definition of each of some `terms` once, as a report is read from top to bottom."""
 
     def __init__(self, terms: Mapping[str, str]) -> None:
-        self._left = dict(terms)
-        self._given: set[tuple[str, str]] = set()
+        self._undefined = dict(terms)
+        self._given_meanings: set[tuple[str, str]] = set()
 
     def define(self, texts: Iterable[str], meanings: Iterable[tuple[str, str]] = ()) -> list[tuple[str, str]]:
-        """The terms that are new in these texts, and those that their definitions lean on. Then any new `meanings`."""
-        own = [one for one in dict.fromkeys(meanings) if one not in self._given]
-        self._given.update(own)
-        text, found = "\n".join([*texts, *(meaning for _, meaning in own)]), []
-        while new := [term for term in self._left if _appears(term, text)]:
-            defined = [(capital(term), self._left.pop(term)) for term in new]
-            found += defined
-            text = "\n".join(meaning for _, meaning in defined)
-        return [*found, *own]
+        """The definitions that a part of a report needs, and that no earlier part has had.
+
+        Args:
+            texts: its words. Each term in them is defined, and so is each term that those definitions use.
+            meanings: its columns' headings, each with its meaning. These follow the terms.
+        """
+        new_meanings = [meaning for meaning in dict.fromkeys(meanings) if meaning not in self._given_meanings]
+        self._given_meanings.update(new_meanings)
+
+        definitions = []
+        unread = [*texts, *(meaning for _, meaning in new_meanings)]
+        while unread:
+            text = "\n".join(unread)
+            unread = []
+            for term in [term for term in self._undefined if _appears(term, text)]:
+                definition = self._undefined.pop(term)
+                definitions.append((capital(term), definition))
+                unread.append(definition)
+        return definitions + new_meanings
 
 
 def _appears(term: str, text: str) -> bool:
-    """Also in the plural, and "exempt" in "exemption". A symbol such as DOP only in its own letter case."""
-    text = text if term != term.lower() else text.lower()
-    return term in text and bool(re.search(rf"(?<![\w-]){re.escape(term)}(?:ion)?s?(?![\w-])", text))
+    """Whether a text has a term, or its plural, or "exemption" for "exempt". A term with capitals must match them."""
+    if term == term.lower():
+        text = text.lower()
+    if term not in text:  # much quicker than the pattern
+        return False
+    return bool(re.search(rf"(?<![\w-]){re.escape(term)}(?:ion)?s?(?![\w-])", text))

@@ -26,7 +26,7 @@ def test_a_clearing_writes_a_page_a_workbook_json_and_its_tables(command, odd, t
 
 
 def test_a_results_own_files_go_with_the_rest_also_into_the_scenarios_folder(command, odd, monkeypatch):
-    monkeypatch.setattr("auction.domain.result.Result._files", lambda _: {"a.json": b"1", "logs/b.log": b"2"})
+    monkeypatch.setattr("auction.domain.result.Result.other_files", lambda _: {"a.json": b"1", "logs/b.log": b"2"})
     assert [command("clear", odd, "--out", odd).status for _ in range(2)] == [0, 0]
     assert (odd / "a.json").read_bytes() + (odd / "logs" / "b.log").read_bytes() == b"12"
 

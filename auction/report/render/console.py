@@ -13,14 +13,31 @@ from rich.text import Text
 # Control characters other than the line feed, and the marks that reverse the direction of text.
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _IN_ASCII = {
-    "€": "EUR ", "£": "GBP ", "×": "x", "−": "-", "–": "-", "—": "-", "…": "...", "·": "|", "•": "*", "→": "->",
-    "≤": "<=", "≥": ">=", "±": "+/-", "Σ": "sum ", "÷": "/", "‘": "'", "’": "'", "“": '"', "”": '"',
-}  # fmt: skip
+    "€": "EUR ",
+    "£": "GBP ",
+    "×": "x",
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "…": "...",
+    "·": "|",
+    "•": "*",
+    "→": "->",
+    "≤": "<=",
+    "≥": ">=",
+    "±": "+/-",
+    "Σ": "sum ",
+    "÷": "/",
+    "‘": "'",
+    "’": "'",
+    "“": '"',
+    "”": '"',
+}
 _PIPED_WIDTH = 120
 
 
 class _PlainConsole(Console):
-    """Every `str` that it prints, alone or in a table, comes out as text that the terminal can show."""
+    """A console on which every `str`, alone or in a table, comes out as text that the terminal can show."""
 
     def render_str(self, text: str, **options: Any) -> Text:
         return super().render_str(_printable(text, self.encoding), **options)
@@ -38,8 +55,15 @@ def open_console(*, stderr: bool = False) -> Console:
 
 
 def _printable(text: str, encoding: str) -> str:
-    text = _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
-    return text if _encodes(text, encoding) else "".join(_nearest(character, encoding) for character in text)
+    text = _CONTROLS.sub(lambda match: _escaped(match[0]), text)
+    if _encodes(text, encoding):
+        return text
+    return "".join(_nearest(character, encoding) for character in text)
+
+
+def _escaped(character: str) -> str:
+    """A character as Python would write it within quotes."""
+    return ascii(character).strip("'")
 
 
 def _nearest(character: str, encoding: str) -> str:
@@ -47,7 +71,7 @@ def _nearest(character: str, encoding: str) -> str:
     if _encodes(character, encoding):
         return character
     bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return _IN_ASCII.get(character) or bare or ascii(character)[1:-1]
+    return _IN_ASCII.get(character) or bare or _escaped(character)
 
 
 def _encodes(text: str, encoding: str) -> bool:

@@ -22,27 +22,42 @@ from auction.report.views import view_of
 
 
 def folder_files(result: Reportable, view: View | None = None) -> dict[str, bytes]:
-    """All that `--out` writes, by its path within the folder."""
-    view, tables = view or view_of(result), result.tables()
-    tables |= {table.name: list(table.rows) for table in view.tables if table.name and table.name not in tables}
-    headings = {table.name: [column.name for column in table.columns] for table in view.tables}
-    own = {f"{file_name(name)}.csv": _csv(keys(rows) or headings.get(name, []), rows) for name, rows in tables.items()}
-    own |= result.other_files()
+    """All that `--out` writes for a `result`, by its path within the folder. Give the `view` if it is made already."""
+    view = view or view_of(result)
+    tables = result.tables()
+    for table in view.tables:
+        if table.name and table.name not in tables:
+            tables[table.name] = list(table.rows)
+
+    declared = {table.name: table.names for table in view.tables}  # the headings of a table with no rows
+    listed = {}  # the files that vary from one command to the next, which the page lists
+    for name, rows in tables.items():
+        listed[f"{file_name(name)}.csv"] = _csv(keys(rows) or declared.get(name, []), rows)
+    listed |= result.other_files()
+
     return {
         "result.json": to_json(result.to_dict()).encode(),
-        **own,
+        **listed,
         "report.xlsx": workbook(view, tables),
-        "report.html": stale.with_list(page(view), own).encode(errors="replace"),
+        "report.html": stale.with_list(page(view), listed).encode(errors="replace"),
     }
 
 
 def write_folder(result: Reportable, folder: Path, inputs: Sequence[Path] = (), view: View | None = None) -> Path:
-    """Gives the page's path. `inputs` are the files and folders that the result was read from."""
+    """Write all of a result's files, and return the path of its page.
+
+    Args:
+        result: what to write.
+        folder: where to write it.
+        inputs: the files and folders that the result was read from, which must not be overwritten.
+        view: the result's view, if it is made already.
+    """
     files = folder_files(result, view)
     if isinstance(result, Result):
         # No file of a clearing can be taken for a table of its scenario, so it may lie beside them.
         ours = {"proof", "check_proof", *(Path(name).stem for name in files)}
-        inputs = [file for path in inputs for file in (_scenario_files(path, ours) if path.is_dir() else [path])]
+        inputs = _scenario_files(inputs, ours)
+
     with writing_folder(folder, inputs=inputs, stale=stale.left_in(folder)) as stage:
         for name, content in files.items():
             (stage / name).parent.mkdir(parents=True, exist_ok=True)
@@ -50,22 +65,37 @@ def write_folder(result: Reportable, folder: Path, inputs: Sequence[Path] = (), 
     return folder / "report.html"
 
 
-def _scenario_files(folder: Path, ours: Container[str]) -> list[Path]:
-    return [file for file in folder.iterdir() if file.is_file() and file.stem not in ours]
+def _scenario_files(inputs: Sequence[Path], ours: Container[str]) -> list[Path]:
+    """The inputs, with each folder replaced by those of its files that a clearing did not write."""
+    files = []
+    for path in inputs:
+        if path.is_dir():
+            files += [file for file in path.iterdir() if file.is_file() and file.stem not in ours]
+        else:
+            files.append(path)
+    return files
 
 
 def _csv(names: list[str], rows: Rows) -> bytes:
-    """With a byte order mark, without which Excel misreads every fada."""
-    writer = csv.writer(text := io.StringIO(newline=""))
-    writer.writerows([map(neutralise, names)] if names else [])
-    writer.writerows(zip(*(_cells([row.get(name) for row in rows]) for name in names), strict=True))
+    """A CSV file. It has a byte order mark, without which Excel misreads every fada."""
+    text = io.StringIO(newline="")
+    writer = csv.writer(text)
+    if names:
+        writer.writerow(map(neutralise, names))
+    columns = [_csv_column(name, rows) for name in names]
+    writer.writerows(zip(*columns, strict=True))
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def _cells(column: list[Any]) -> list[Any]:
-    if set(map(type, column)) <= {int, float}:
-        return column
-    return [
-        one if isinstance(one, int | float) and not isinstance(one, bool) else neutralise(as_text(one))
-        for one in column
-    ]
+def _csv_column(name: str, rows: Rows) -> list[Any]:
+    values = [row.get(name) for row in rows]
+    if set(map(type, values)) <= {int, float}:  # most long columns, which then need no call for each cell
+        return values
+    return [_csv_cell(value) for value in values]
+
+
+def _csv_cell(value: Any) -> Any:
+    """A number as it is, and anything else as text that no spreadsheet takes for a formula."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value
+    return neutralise(as_text(value))

@@ -9,31 +9,42 @@ from auction.report.cells import texts
 from auction.report.charts import plots
 from auction.report.render.page import render
 from auction.report.terms import Glossary
-from auction.report.view import Chart, Table
+from auction.report.view import Chart, Table, View
 from auction.report.views import view_of
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_MOST_ROWS, _MOST_FLAGS = 6, 3
+_MOST_ROWS = 6
+_MOST_FLAGS = 3
 
 
 def summary_html(result: Reportable) -> str:
+    """What a notebook shows for a result: its answer, its key figures, and the head of its first table."""
     view = view_of(result)
-    table = next((one for one in view.details if isinstance(one, Table) and one.filled(one.rows)), None)
+    table = _first_table(view)
     rows = table.rows[:_MOST_ROWS] if table else []
     columns = texts(table, rows) if table else []
     terms = Glossary(view.terms).define([*view.opening, *(column.heading for column in columns)])
-    values = {"table": table, "columns": columns, "shown": len(rows), "most_flags": _MOST_FLAGS, "terms": terms}
-    return render("notebook.html", view=view, **values)
+    return render(
+        "notebook.html", view=view, table=table, columns=columns, shown=len(rows), most_flags=_MOST_FLAGS, terms=terms
+    )
+
+
+def _first_table(view: View) -> Table | None:
+    for detail in view.details:
+        if isinstance(detail, Table) and detail.filled(detail.rows):
+            return detail
+    return None
 
 
 def figures(result: Reportable) -> dict[str, Figure]:
+    """The charts of a result's page, by name."""
     return {chart.name: _figure(chart) for chart in view_of(result).charts}
 
 
 def _figure(chart: Chart) -> Figure:
-    """On the page, a chart's title stands outside it."""
+    """A chart as a figure that holds its own title, which on the page stands outside it."""
     from plotly.graph_objects import Figure
 
     title = {"text": plots.inert(chart.title), "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}}

@@ -12,10 +12,18 @@ _SECONDS_BETWEEN_LOG_LINES = 10.0
 
 
 class Meter:
-    """A bar on a terminal, and a line now and then in a log."""
+    """Shows how far some work has got: as a bar on a terminal, and as a line now and then in a log.
+
+    Args:
+        label: what the work is.
+        total: the number of its steps, if that is known.
+    """
 
     def __init__(self, label: str, total: int | None) -> None:
-        self._label, self._done, self._total, self._doing = label, 0, total, ""
+        self._label = label
+        self._total = total
+        self._done = 0
+        self._doing = ""
         self._start = time.monotonic()
         self._over = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
@@ -29,17 +37,37 @@ class Meter:
         self._thread.join()
 
     def update(self, done: int | None = None, total: int | None = None, *, doing: str = "") -> None:
-        self._done = self._done if done is None else done
-        self._total, self._doing = total or self._total, doing or self._doing
+        """Record some progress. Whatever is not given stays as it was.
+
+        Args:
+            done: the number of steps that are done.
+            total: the number of steps in all.
+            doing: the name of the present stage.
+        """
+        if done is not None:
+            self._done = done
+        if total:
+            self._total = total
+        if doing:
+            self._doing = doing
 
     def _watch(self) -> None:
-        if not self._over.wait(_QUIET_SECONDS):
-            with suppress(OSError):  # the work matters more than its progress
-                self._draw() if sys.stderr.isatty() else self._log()
+        if self._over.wait(_QUIET_SECONDS):
+            return
+        with suppress(OSError):  # the work matters more than its progress
+            if sys.stderr.isatty():
+                self._draw()
+            else:
+                self._log()
 
     def _state(self) -> str:
-        done = f"{self._done:,} of {self._total:,}" if self._total else ""
-        return ", ".join(filter(None, (self._doing, done, f"{time.monotonic() - self._start:,.0f} s")))
+        parts = []
+        if self._doing:
+            parts.append(self._doing)
+        if self._total:
+            parts.append(f"{self._done:,} of {self._total:,}")
+        parts.append(f"{time.monotonic() - self._start:,.0f} s")
+        return ", ".join(parts)
 
     def _draw(self) -> None:
         from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
@@ -48,7 +76,8 @@ class Meter:
 
         console = open_console(stderr=True)
         label = TextColumn("{task.description}", markup=False)
-        columns = label, BarColumn(), TextColumn("{task.fields[state]}", markup=False), TimeRemainingColumn()
+        state = TextColumn("{task.fields[state]}", markup=False)
+        columns = (label, BarColumn(), state, TimeRemainingColumn())
         with Progress(*columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False) as bar:
             task = bar.add_task(console.render_str(self._label).plain, total=self._total, state="")
             while not self._over.wait(0.1):

@@ -197,7 +197,8 @@ class MeritOrder:
         edges = island.edges
 
         def ends_above_the_curve(k: int) -> bool:
-            return score.worth_of_next(edges[k + 1] - 1) < _rate(steps[k])
+            rate, _, _, _ = steps[k]
+            return score.worth_of_next(edges[k + 1] - 1) < rate
 
         marginal = bisect_left(range(len(steps)), True, key=ends_above_the_curve)
         cleared = bounds.low.copy()

@@ -24,7 +24,7 @@ class Split(NamedTuple):
     def area(self, auction: Auction) -> int:
         """The area that it concerns. A sum has none."""
         if self.what == "pair":
-            return auction.pairs[self.subject].area
+            return auction.pairs[int(self.subject)].area
         return int(self.subject)
 
     def is_above(self, auction: Auction, cleared: list[int]) -> bool:

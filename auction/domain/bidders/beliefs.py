@@ -29,6 +29,7 @@ class Triangle(NamedTuple):
     high: Fraction
 
     def quantile(self, share: float) -> float:
+        """The value that this share of throws falls below."""
         low, likely, high = map(float, self)
         if share * (high - low) < likely - low:
             return low + sqrt(share * (high - low) * (likely - low))
@@ -36,7 +37,7 @@ class Triangle(NamedTuple):
 
 
 class Belief(NamedTuple):
-    """Of one group of rivals. None leaves a thing to earlier beliefs, or else as the offers table has it."""
+    """A belief about one group of rivals. None leaves a thing to earlier beliefs, or else to the offers table."""
 
     where: Where
     price: Triangle | None = None  # of a unit's first pair. The rest keep their distance from it
@@ -44,71 +45,130 @@ class Belief(NamedTuple):
     inflexible: Fraction | None = None
     exempt: Fraction | None = None
 
+    @property
+    def is_random(self) -> bool:
+        """Whether it leaves anything to chance."""
+        if self.price is not None and self.price.low < self.price.high:
+            return True
+        chances = [getattr(self, name) for name in CHANCES]
+        return any(chance is not None and 0 < chance < 1 for chance in chances)
+
+    def over(self, earlier: Belief) -> Belief:
+        """This belief, with an earlier one in the cells that it leaves empty."""
+        return Belief(
+            where={},
+            price=earlier.price if self.price is None else self.price,
+            takes_part=earlier.takes_part if self.takes_part is None else self.takes_part,
+            inflexible=earlier.inflexible if self.inflexible is None else self.inflexible,
+            exempt=earlier.exempt if self.exempt is None else self.exempt,
+        )
+
+
+class _Throws(NamedTuple):
+    """A unit's luck: a number from 0 to 1 for each thing that may be believed of it."""
+
+    price: float
+    takes_part: float
+    inflexible: float
+    exempt: float
+
 
 @dataclass(frozen=True)
 class Beliefs:
+    """All that a bidder believes of its rivals. A later row overrides an earlier one, in the cells that it fills."""
+
     rows: tuple[Belief, ...]
     bidder: str = ""  # the participant whose offers are known
     common_spread: Fraction = Fraction(0)  # the most by which all rivals' prices move together, as a share
 
     @property
     def is_random(self) -> bool:
-        return bool(self.common_spread) or any(
-            (row.price is not None and row.price.low < row.price.high)
-            or any(0 < (getattr(row, chance) or 0) < 1 for chance in CHANCES)
-            for row in self.rows
-        )
+        """Whether they leave anything to chance."""
+        return bool(self.common_spread) or any(row.is_random for row in self.rows)
 
     def common_move(self, share: float) -> float:
         """The factor on every rival's price, at this quantile."""
-        return round(Triangle(1 - self.common_spread, Fraction(1), 1 + self.common_spread).quantile(share), 6)
+        factors = Triangle(1 - self.common_spread, Fraction(1), 1 + self.common_spread)
+        return round(factors.quantile(share), 6)
 
     def central(self, scenario: Scenario) -> Scenario:
-        """Each rival at its likely price, and on the likelier side of each chance. At evens, it is yes."""
+        """The auction with each rival at its likely price, and on the likelier side of each chance. At evens, yes."""
         return self.drawn(scenario, None, 1)
 
     def drawn(self, scenario: Scenario, luck: Luck | None, common: float, fixed: Collection[str] = ()) -> Scenario:
-        """One auction. The `fixed` units, and the bidder's, stay as they are."""
-        tests = [chosen(row.where, scenario.areas) for row in self.rows]
+        """One auction that these beliefs allow.
+
+        Args:
+            scenario: the offers as written.
+            luck: each unit's random numbers, or None for what is likeliest.
+            common: the factor on every rival's price.
+            fixed: the names of units that stay as they are. So do the bidder's.
+        """
+        selected = [(row, chosen(row.where, scenario.areas)) for row in self.rows]
         pairs: list[Pair] = []
         assumed = set()
-        for unit, group in groupby(scenario.pairs, lambda pair: pair.unit):
+        for unit, written in groupby(scenario.pairs, lambda pair: pair.unit):
             if unit.name in fixed or (self.bidder and unit.participant == self.bidder):
-                pairs += group
+                pairs += written
                 continue
-            offer = [(pair, self._of([test(pair) for test in tests])) for pair in group]
-            pairs += repriced(_offer(scenario, offer, luck and luck(unit.name), common))
+            offer = [(pair, _belief_about(pair, selected)) for pair in written]
+            throw = luck(unit.name) if luck else None
+            pairs += repriced(_offer(scenario, offer, throw, common))
             assumed.add(unit.name)
-        said = scenario.description if ASSUMED in scenario.description else f"{scenario.description} {ASSUMED}".strip()
-        return replace(scenario, pairs=tuple(pairs), assumed=scenario.assumed | assumed, description=said)
 
-    def _of(self, meets: list[bool]) -> Belief:
-        """A later row overrides an earlier one, in the cells that it fills."""
-        cells = zip(*(row[1:] for row, met in zip(self.rows, meets, strict=True) if met), strict=True)
-        return Belief({}, *(next((cell for cell in reversed(column) if cell is not None), None) for column in cells))
+        description = scenario.description
+        if ASSUMED not in description:
+            description = f"{description} {ASSUMED}".strip()
+        return replace(scenario, pairs=tuple(pairs), assumed=scenario.assumed | assumed, description=description)
+
+
+def _belief_about(pair: Pair, rows: list[tuple[Belief, Callable[[Pair], bool]]]) -> Belief:
+    """All the rows that select a pair, as one belief."""
+    belief = Belief({})
+    for row, selects in rows:
+        if selects(pair):
+            belief = row.over(belief)
+    return belief
 
 
 def _offer(
     scenario: Scenario, offer: list[tuple[Pair, Belief]], throw: Callable[[], float] | None, common: float
 ) -> Iterator[tuple[Pair, Price, Price]]:
-    """A unit's throws serve all its pairs, and are made whatever is believed, so that an edit moves no other draw."""
-    share, *throws = (throw() if throw else 0.5 for _ in range(1 + len(CHANCES)))
-    firsts: dict[Triangle, Price] = {}
+    """Each pair of a unit that takes part, with the price wanted for it and its cap.
+
+    A unit's throws serve all its pairs, and are made whatever is believed, so that an edit moves no other draw.
+    """
+    throws = _Throws(*(throw() if throw else 0.5 for _ in _Throws._fields))
+    first_written: dict[Triangle, Price] = {}  # the written price of the first pair under each belief
     for pair, belief in offer:
-        takes_part, inflexible, exempt = (
-            None if chance is None else chance > 0 and thrown <= chance
-            for thrown, chance in zip(throws, belief[2:], strict=True)
-        )
-        if takes_part is False:
+        if belief.takes_part is not None and not _comes_up(belief.takes_part, throws.takes_part):
             continue
+
         price = pair.price
-        if (span := belief.price) is not None:
-            first = Fraction(round(span.quantile(share))) if throw and span.low < span.high else span.likely
-            price += first - firsts.setdefault(span, pair.price)
+        if belief.price is not None:
+            first_believed = belief.price.likely
+            if throw and belief.price.low < belief.price.high:
+                first_believed = Fraction(round(belief.price.quantile(throws.price)))
+            price += first_believed - first_written.setdefault(belief.price, pair.price)
         if common != 1:
             price = Fraction(round(float(price) * common))
-        flexible = pair.flexible if inflexible is None else not inflexible
-        exempt = pair.exempt if exempt is None else exempt and pair.years > 1
-        if (flexible, exempt) != (pair.flexible, pair.exempt):
-            pair = replace(pair, flexible=flexible, exempt=exempt)
+
+        pair = _with_terms(pair, belief, throws)
         yield pair, price, cap_of(scenario, pair)
+
+
+def _with_terms(pair: Pair, belief: Belief, throws: _Throws) -> Pair:
+    """A pair, as flexible and as exempt as its unit's luck makes it."""
+    flexible = pair.flexible
+    if belief.inflexible is not None:
+        flexible = not _comes_up(belief.inflexible, throws.inflexible)
+    exempt = pair.exempt
+    if belief.exempt is not None:
+        exempt = _comes_up(belief.exempt, throws.exempt) and pair.years > 1
+    if flexible == pair.flexible and exempt == pair.exempt:
+        return pair
+    return replace(pair, flexible=flexible, exempt=exempt)
+
+
+def _comes_up(chance: Fraction, thrown: float) -> bool:
+    return chance > 0 and thrown <= chance

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from operator import itemgetter
 
 from auction.domain.money import Price
 from auction.domain.offers import Pair
@@ -12,14 +13,19 @@ from auction.domain.scenario import Scenario
 
 CENT = Fraction(1, 100)
 
+_price = itemgetter(1)  # of a pair with a price beside it
+
 
 def cap_of(scenario: Scenario, pair: Pair) -> Price:
-    """An existing pair that the scenario prices above the existing cap is taken to hold a cap of its own."""
-    if (own := pair.unit.price_cap) is None and pair.kind == "existing" and scenario.existing_price_cap is not None:
-        own = max(scenario.existing_price_cap, pair.price)
-    if scenario.price_cap is None:
-        return scenario.curve.corners[0][1] if own is None else own
-    return scenario.price_cap if own is None else min(own, scenario.price_cap)
+    """The most that a pair may ask: the lower of the auction's cap and its own, or with neither the top of the curve.
+
+    An existing pair that the scenario prices above the existing cap is taken to hold a cap of its own.
+    """
+    pair_cap = pair.unit.price_cap
+    if pair_cap is None and pair.kind == "existing" and scenario.existing_price_cap is not None:
+        pair_cap = max(scenario.existing_price_cap, pair.price)
+    caps = [cap for cap in (pair_cap, scenario.price_cap) if cap is not None]
+    return min(caps, default=scenario.curve.price_at(0))
 
 
 def kept_apart(prices: Iterable[Price]) -> list[Price]:
@@ -36,8 +42,12 @@ def kept_apart(prices: Iterable[Price]) -> list[Price]:
 
 def repriced(offer: Iterable[tuple[Pair, Price, Price | None]]) -> list[Pair]:
     """A lawful offer from each pair, the price wanted for it and its cap. Pairs held at one cap keep their order."""
-    wanted = sorted(offer, key=lambda one: one[1])
-    held = [(pair, price if cap is None else min(price, cap)) for pair, price, cap in wanted]
-    held.sort(key=lambda one: one[1])
-    prices = zip(held, kept_apart(price for _, price in held), strict=True)
-    return [pair if price == pair.price else replace(pair, price=price) for (pair, _), price in prices]
+    held: list[tuple[Pair, Price]] = []
+    for pair, price, cap in sorted(offer, key=_price):
+        held.append((pair, price if cap is None else min(price, cap)))
+    held.sort(key=_price)
+
+    pairs = []
+    for (pair, _), price in zip(held, kept_apart(map(_price, held)), strict=True):
+        pairs.append(pair if price == pair.price else replace(pair, price=price))
+    return pairs

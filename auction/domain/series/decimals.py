@@ -17,7 +17,7 @@ _MOST_PLACES = 9
 
 
 class Decimals(NamedTuple):
-    """Each number is exactly `values / 10**places`."""
+    """A column in which each number is exactly `values / 10**places`."""
 
     values: Integers  # 0 where blank. Fractions stand among them only for numbers that no decimal gives
     places: int
@@ -25,18 +25,24 @@ class Decimals(NamedTuple):
 
     @staticmethod
     def of(numbers: Sequence[Fraction | None]) -> Decimals:
+        """A column of these numbers. None is a blank."""
         blank = np.array([number is None for number in numbers], np.bool_)
         common = lcm(*{number.denominator for number in numbers if number})
-        places = next((places for places in range(_MOST_PLACES + 1) if 10**places % common == 0), None)
+        places = _places_for(common)
         if places is None:
             return Decimals(np.array([number or 0 for number in numbers], object), 0, blank)
         whole = [number.numerator * 10**places // number.denominator if number else 0 for number in numbers]
-        return Decimals(np.array(whole, kind_for(max(map(abs, whole), default=0))), places, blank)
+        kind = kind_for(max(map(abs, whole), default=0))
+        return Decimals(np.array(whole, kind), places, blank)
 
     def at(self, row: int) -> Fraction | None:
-        return None if self.blank[row] else Fraction(self.values.item(row), 10**self.places)
+        """The number in one row, or None if it is blank."""
+        if self.blank[row]:
+            return None
+        return Fraction(self.values.item(row), 10**self.places)
 
     def take(self, rows: Any) -> Decimals:
+        """The column of these rows, given as NumPy indexes them."""
         return Decimals(self.values[rows], self.places, self.blank[rows])
 
     def scaled(self, places: int) -> Integers:
@@ -44,28 +50,40 @@ class Decimals(NamedTuple):
         return times(self.values, 10 ** (places - self.places))
 
     def plus(self, other: Decimals) -> Decimals:
+        """The sum, row by row. It is blank where either is."""
         places = max(self.places, other.places)
         return Decimals(self.scaled(places) + other.scaled(places), places, self.blank | other.blank)
 
     def minus(self, other: Decimals) -> Decimals:
+        """The difference, row by row. It is blank where either is."""
         return self.plus(other._replace(values=-other.values))
 
     def by(self, other: Decimals) -> Decimals:
-        values = self.values.astype(kind_for(largest(self.values) * largest(other.values))) * other.values
+        """The product, row by row. It is blank where either is."""
+        kind = kind_for(largest(self.values) * largest(other.values))
+        values = self.values.astype(kind) * other.values
         return Decimals(values, self.places + other.places, self.blank | other.blank)
 
     def otherwise(self, other: Decimals) -> Decimals:
-        """With the other's number in each blank."""
+        """This column, with the other's number in each blank."""
         places = max(self.places, other.places)
-        return Decimals(
-            np.where(self.blank, other.scaled(places), self.scaled(places)), places, self.blank & other.blank
-        )
+        values = np.where(self.blank, other.scaled(places), self.scaled(places))
+        return Decimals(values, places, self.blank & other.blank)
 
     def floats(self) -> list[float | None]:
+        """The numbers as floats, with None for a blank."""
         floats: list[float | None] = (self.values / 10**self.places).astype(float).tolist()
         for row in np.flatnonzero(self.blank).tolist():
             floats[row] = None
         return floats
+
+
+def _places_for(denominator: int) -> int | None:
+    """The fewest decimal places that give a fraction with this denominator exactly. None if it takes too many."""
+    for places in range(_MOST_PLACES + 1):
+        if 10**places % denominator == 0:
+            return places
+    return None
 
 
 def kind_for(largest: int) -> Any:
@@ -74,12 +92,15 @@ def kind_for(largest: int) -> Any:
 
 
 def largest(values: Integers) -> int:
+    """A whole number above the size of every value."""
     return int(max(values.max(initial=0), -values.min(initial=0))) + 1
 
 
 def times(values: Integers, factor: int) -> Integers:
-    """With no overflow."""
-    if factor == 1 or values.dtype == object:
-        return values if factor == 1 else values * factor
+    """Each value times a factor, with no overflow."""
+    if factor == 1:
+        return values
+    if values.dtype == object:
+        return values * factor
     product: Integers = values.astype(kind_for(largest(values) * factor)) * factor
     return product

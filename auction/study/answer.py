@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from auction.domain.finding import Finding, Unproven
+from auction.domain.finding import Certainty, Finding, Unproven
 from auction.domain.problems import Problem
 from auction.domain.reportable import Reportable
 from auction.domain.version import VERSION
@@ -71,10 +71,14 @@ class Answer(Reportable):
 
     @property
     def conclusions(self) -> list[Finding]:
-        """The findings as data, after a warning if any clearing was not proven."""
+        """The findings as data. If any clearing was not proven, a warning leads, and all but premises are unproven."""
         if self.status == "optimal":
             return self.own_conclusions()
-        return [Unproven(), *self.own_conclusions()]
+        findings: list[Finding] = [Unproven()]
+        for finding in self.own_conclusions():
+            is_premise = finding.certainty is Certainty.ASSUMED
+            findings.append(finding if is_premise else replace(finding, certainty=Certainty.UNPROVEN))
+        return findings
 
     @property
     def findings(self) -> list[str]:

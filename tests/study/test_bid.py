@@ -8,6 +8,7 @@ from statistics import fmean
 import pytest
 
 import auction
+from auction.domain.finding import Certainty
 from auction.files.scenario.writer import write_scenario
 from auction.report.views import view_of
 from auction.study.bidding.bids import owners
@@ -79,7 +80,10 @@ def largest_owner(scenario):
 
 @pytest.mark.parametrize("seed", range(14))
 def test_no_single_change_of_bid_beats_the_answer(seed):
-    scenario, is_free = owned_auction(seed), seed % 2 == 0
+    check_no_single_change_beats_the_answer(owned_auction(seed), is_free=seed % 2 == 0)
+
+
+def check_no_single_change_beats_the_answer(scenario, is_free):
     found = bid(scenario, largest_owner(scenario), durations=is_free)
     asked = recommended(found)
     best = margin_with(scenario, asked)
@@ -221,3 +225,44 @@ def test_a_grid_has_no_mean_to_maximise(study):
     path = study('scenario = "five-year-gate"\n[[vary]]\nwhat = "required_mw"\narea = "Dublin"\nset = [100, 200]')
     with pytest.raises(auction.InputError, match="draw them as a choice"):
         bid(path, "NEW")
+
+
+@pytest.mark.parametrize(("certify", "outcomes"), [(True, 2), (False, 0)])
+def test_the_outcomes_with_these_bids_and_as_offered_are_certified(certify, outcomes):
+    found = bid(refurbishment_holds_the_gate(), "NEW", step=10_000, certify=certify)
+    assert found.run.evidence == (outcomes, outcomes, outcomes)
+    assert found.run.clearings == found.counts["clearings"] > 0
+
+
+def certainties(found):
+    return {finding.code: finding.certainty for finding in found.conclusions}
+
+
+def test_with_nothing_drawn_the_findings_are_exact_and_the_premises_assumed():
+    sure = certainties(bid(refurbishment_holds_the_gate(), "NEW", step=10_000))
+    assert sure["change-bids"] is sure["units-bid"] is Certainty.EXACT
+    assert sure["rivals-known"] is sure["incentives-only"] is Certainty.ASSUMED
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "certainty"),
+    [(5, 9, Certainty.ESTIMATED), (-5, 9, Certainty.TOO_CLOSE), (None, None, Certainty.TOO_CLOSE)],
+)
+def test_a_gain_over_draws_is_estimated_unless_its_sign_cannot_be_told(unsure, low, high, certainty):
+    found = bid(*unsure)
+    gain = found.earnings.gain | {"mean_low": low, "mean_high": high}
+    sure = certainties(replace(found, earnings=replace(found.earnings, gain=gain)))
+    assert (sure["change-bids"], sure["low-margin"]) == (certainty, Certainty.ESTIMATED)
+
+
+def test_no_finding_is_exact_if_a_clearing_was_not_proven():
+    found = bid("five-year-gate", "REFURB", time_limit=0, step=50_000)
+    assert set(certainties(found).values()) == {Certainty.UNPROVEN, Certainty.ASSUMED}
+
+
+def test_the_digest_changes_with_all_that_changes_the_bids():
+    scenario = refurbishment_holds_the_gate()
+    changes = [{}, {"step": 50_000}, {"durations": True}, {"discount_rate": 0.1}, {"rules": "cmc-v11"}]
+    answers = [bid(scenario, "NEW", **change) for change in changes]
+    answers += [bid(scenario, "REFURB"), bid(replace(scenario, price_cap=Fraction(140_000)), "NEW")]
+    assert len({answer.run.input_digest for answer in answers}) == len(answers)

@@ -12,6 +12,7 @@ from auction.clearing.rules.book import Book
 from auction.domain.curve import Curve
 from auction.domain.rules import READINGS
 from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
+from auction.study.explain.descriptor import QUESTION
 from auction.study.explain.regimes import Regimes
 from tests.clearing import auctions
 from tests.study.small import CAP, gated_auction, small_auction
@@ -167,3 +168,33 @@ def test_all_that_is_wrong_with_a_request_is_told_at_once():
     with pytest.raises(auction.InputError) as raised:
         auction.explain("five-year-gate", "REFRUB", cost=float("nan"), years=[11])
     assert len(raised.value.problems) == 3 and "did you mean 'REFURB'?" in str(raised.value)
+
+
+@pytest.mark.parametrize(("certify", "outcomes"), [(True, 1), (False, 0)])
+def test_the_outcome_as_offered_is_certified_if_that_is_asked(certify, outcomes):
+    assert auction.explain("five-year-gate", "REFURB", certify=certify).run.evidence == (outcomes, outcomes, outcomes)
+
+
+def test_the_digest_changes_with_all_that_changes_the_explanation():
+    scenario = auction.load("five-year-gate")
+    changes = [{}, {"cost": 60_000}, {"years": 1}, {"rules": "cmc-v11"}]
+    answers = [auction.explain(scenario, "REFURB", **change) for change in changes]
+    answers += [auction.explain(scenario, "NEW"), auction.explain(scenario, "Dublin")]
+    answers.append(auction.explain(replace(scenario, price_cap=Fraction(140_000)), "REFURB"))
+    assert len({answer.run.input_digest for answer in answers}) == len(answers)
+    assert auction.explain(scenario, "REFURB", years=[1, 1]).run.input_digest == answers[2].run.input_digest
+
+
+@pytest.mark.parametrize("name", ["REFURB", "Dublin"])
+def test_progress_is_told_of_each_step(name):
+    told = []
+    auction.explain("five-year-gate", name, progress=lambda finished, total: told.append((finished, total)))
+    assert len(told) > 1 and told == [(step + 1, len(told)) for step in range(len(told))]
+
+
+def test_the_question_takes_a_name_as_an_area_only_if_told_to():
+    scenario = auctions.auction_of([auctions.BASE, auctions.pair("D", 100, 90_000, "D")], [auctions.area("D", 100)])
+    asked = {"scenario": scenario, "unit": "D", "certify": False}
+    assert QUESTION.ask(asked).to_dict()["unit"] == "D"
+    as_area = QUESTION.ask(asked | {"is_area": True}).to_dict()
+    assert (as_area["unit"], as_area["area"]) == (None, "D")

@@ -48,7 +48,10 @@ def test_dublin_has_no_pivotal_participant_while_a_unit_there_wins_at_its_cap(tm
 
 @pytest.mark.parametrize("seed", range(8))
 def test_what_the_caps_win_is_what_a_clearing_gives(seed):
-    written = owned_auction(seed)
+    check_what_the_caps_win(owned_auction(seed))
+
+
+def check_what_the_caps_win(written):
     found, before = power(written, certify=False), auction.clear(written)
     for owner, units in owners(written).items():
         capped = [
@@ -74,3 +77,14 @@ def test_with_no_demand_the_island_has_no_ratio(tmp_path):
 def test_the_outcomes_behind_the_headline_are_certified():
     evidence = power(refurbishment_holds_the_gate()).to_dict()["run"]["evidence"]
     assert evidence["outcomes"] == evidence["proof_checked"] == 2  # as offered, and with REFURB at its cap
+
+
+def test_the_digest_changes_with_each_cap_and_the_discount_rate():
+    scenario = refurbishment_holds_the_gate()
+    lower_caps = [
+        replace(scenario, price_cap=Fraction(140_000)),
+        replace(scenario, existing_price_cap=Fraction(60_000)),
+    ]
+    answers = [power(written, certify=False) for written in (scenario, *lower_caps)]
+    answers.append(power(scenario, discount_rate=0.1, certify=False))
+    assert len({answer.run.input_digest for answer in answers}) == 4

@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from auction.domain.result import Result
     from auction.domain.scenario import Scenario
     from auction.study.bid.bidding import bid
-    from auction.study.compare.comparison import Comparison, compare
+    from auction.study.compare.comparison import compare
+    from auction.study.compare.result import Comparison
     from auction.study.explain.explanation import explain
     from auction.study.explain.result import Explanation
     from auction.study.power.market_power import power
     from auction.study.respond.responding import respond
     from auction.study.sequence.sequencing import sequence
-    from auction.study.sweep.summary import Sweep
+    from auction.study.sweep.result import Sweep
     from auction.study.sweep.sweeping import sweep
 
 __all__ = [
@@ -46,11 +47,11 @@ _HOMES = {
     "Scenario": "auction.domain.scenario",
     "clear": "auction.api",
     "load": "auction.api",
-    "Comparison": "auction.study.compare.comparison",
+    "Comparison": "auction.study.compare.result",
     "compare": "auction.study.compare.comparison",
     "Explanation": "auction.study.explain.result",
     "explain": "auction.study.explain.explanation",
-    "Sweep": "auction.study.sweep.summary",
+    "Sweep": "auction.study.sweep.result",
     "sweep": "auction.study.sweep.sweeping",
     "bid": "auction.study.bid.bidding",
     "sequence": "auction.study.sequence.sequencing",

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import atexit
 import gc
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -27,9 +25,6 @@ app.command()(check.check)
 app.command()(verify.verify)
 app.command()(export.export)
 for question in QUESTIONS.values():
-    if find_spec(f"auction.cli.studies.{question.name}"):  # its result is not yet an `Answer`
-        app.command()(getattr(import_module(f"auction.cli.studies.{question.name}"), question.name))
-        continue
     asks = command_for(question)
     app.command()(with_write_run(asks) if question.name == "sweep" else asks)
 app.command()(settle.settle)

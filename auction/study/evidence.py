@@ -16,6 +16,16 @@ class Certified(NamedTuple):
     milp_agrees: int = 0
     proof_checked: int = 0
 
+    @staticmethod
+    def among(results: Iterable[Result]) -> Certified:
+        """The counts for these distinct results, each of which has its evidence."""
+        gathered = [result.run["evidence"] for result in results]
+        return Certified(
+            outcomes=len(gathered),
+            milp_agrees=[evidence["milp"] for evidence in gathered].count("agrees"),
+            proof_checked=[evidence["proof"] for evidence in gathered].count("checked"),
+        )
+
     def __str__(self) -> str:
         if not self.outcomes:
             return "No outcome was certified apart from the search that found it. Each has passed the audit."
@@ -31,9 +41,4 @@ def certify_each(results: Iterable[Result], time_limit: float | None) -> Certifi
     from auction.clearing.certify import certified
 
     distinct = {result.scenario.digest: result for result in results if result.status == "optimal"}
-    gathered = [certified(result, time_limit).run["evidence"] for result in distinct.values()]
-    return Certified(
-        outcomes=len(gathered),
-        milp_agrees=[evidence["milp"] for evidence in gathered].count("agrees"),
-        proof_checked=[evidence["proof"] for evidence in gathered].count("checked"),
-    )
+    return Certified.among(certified(result, time_limit) for result in distinct.values())

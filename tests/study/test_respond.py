@@ -61,7 +61,7 @@ def test_a_cycle_is_a_range_with_its_mean():
     found = respond(undercutting(), choices="prices", step=10_000, rounds=40, **QUICK)
     case, moves = found.tables()["cases"][0], found.moves.query("rules == 'cmc-v11'")
     assert case["ending"] == "cycle" and case["regret"] > 1000
-    states = found._responses[0].states
+    states = found.played_cases[0].response.states
     payments = [auction.clear(found.scenario("cmc-v11", move=move)).annual_payment for move in states]
     assert payments == list(moves.annual_payment)[-len(states) :]
     assert case["annual_payment_low"] == min(payments) < max(payments) == case["annual_payment_high"]

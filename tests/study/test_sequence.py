@@ -86,7 +86,7 @@ def test_a_difference_in_later_clearing_prices_is_told_apart():
 def test_one_year_is_a_clearing(seed):
     written = owned_auction(seed)
     found, result = sequence(written, rules=written.rules, years=1, certify=False), auction.clear(written)
-    assert found._runs[0][0].result == result
+    assert found.sequence_cases[0].auctions[0].result == result
     assert (found.years.cost[0], found.years.clearing_price[0]) == (result.annual_payment, result.clearing_price)
 
 
@@ -171,7 +171,7 @@ def test_the_points_of_a_grid_are_never_averaged(varied):
         ({"lift": "Dublin:11"}, "from 1 to 10"),
         ({"lift": "Dublyn:3"}, "unknown area"),
         ({"lift": ["Dublin:3", "Dublin:4"]}, "two different years"),
-        ({"years": 0}, "0 years"),
+        ({"years": 0}, "the number of years is 0: give 1 to 50"),
         ({"returning_price": 150_001}, "returning_price"),
     ],
 )

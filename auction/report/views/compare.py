@@ -2,80 +2,92 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from auction.domain.columns import Column, Measure
+from auction.domain.finding import Unproven
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, megawatts, millions, money
-from auction.report.charts import plots
+from auction.domain.words import count, listed, millions
+from auction.report.charts import comparison as charts
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
-from auction.report.views.shared.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
-from auction.study.compare.comparison import Comparison
-from auction.study.compare.findings import HELD_FIXED, Difference, findings
+from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.study.compare.findings import HeldFixed, find
+from auction.study.compare.records import CaseDifference
+from auction.study.compare.result import Comparison
 from auction.study.explain.causes import Causes
 
-_MOST_CHARTED = 8  # pairs of cases
+_MOST_SHOWN = 8  # cases among the key figures, and pairs of cases in charts
 _CASES = (common.CASE, Column("scenario", "Scenario"), common.RULES, common.READING, common.STATUS, *common.FIGURES)
 _DIFFERENCES = (
-    common.CASE, common.AGAINST, common.WINNERS_CHANGE, Column("units_gaining", "Units gaining", Measure.COUNT),
-    Column("units_losing", "Units losing", Measure.COUNT), *common.CHANGES,
-    Column("break_even_price", "Break-even replacement price", Measure.CAPACITY_PRICE), Column("cheaper", "Cheaper"),
+    common.CASE,
+    common.AGAINST,
+    common.WINNERS_CHANGE,
+    Column("units_gaining", "Units gaining", Measure.COUNT),
+    Column("units_losing", "Units losing", Measure.COUNT),
+    *common.CHANGES,
+    Column("break_even_price", "Break-even replacement price", Measure.CAPACITY_PRICE),
+    Column("cheaper", "Cheaper"),
     Column("depends_on_reading", "Depends on the reading"),
-)  # fmt: skip
+)
 _CHANGED = {"gains": "gained", "loses": "lost", "more": "larger", "less": "smaller", "terms": "pay changes"}
-_PAY = (common.ANNUAL_PAYMENT, common.CONTRACT_PAYMENT)
 _UNITS = (
-    common.CASE, common.AGAINST, common.UNIT, common.PARTICIPANT, common.TECHNOLOGY, common.AREA, common.YEARS,
+    common.CASE,
+    common.AGAINST,
+    common.UNIT,
+    common.PARTICIPANT,
+    common.TECHNOLOGY,
+    common.AREA,
+    common.YEARS,
     Column("change", "Award", words=_CHANGED),
-    Column("mw_before", "Before", Measure.MW), Column("mw_after", "After", Measure.MW),
-    Column("mw_change", "Change", Measure.MW, signed=True), *(column.change() for column in _PAY),
+    Column("mw_before", "Before", Measure.MW),
+    Column("mw_after", "After", Measure.MW),
+    Column("mw_change", "Change", Measure.MW, signed=True),
+    common.ANNUAL_PAYMENT.change(),
+    common.CONTRACT_PAYMENT.change(),
     Column("why", "Why"),
-)  # fmt: skip
+)
+_GROUP_FIGURES = (common.CLEARED_MW, common.ANNUAL_PAYMENT, common.CONTRACT_PAYMENT)
+_GROUP_CHANGES = tuple(column.change() for column in _GROUP_FIGURES)
 _GROUPS = (
-    common.CASE, Column("by", "By", words={"years": "duration"}), Column("group", "Group"), common.CLEARED_MW, *_PAY,
-    *(column.change() for column in (common.CLEARED_MW, *_PAY)),
-)  # fmt: skip
+    common.CASE,
+    Column("by", "By", words={"years": "duration"}),
+    Column("group", "Group"),
+    *_GROUP_FIGURES,
+    *_GROUP_CHANGES,
+)
 _YEARS = (
-    common.CASE, common.YEAR, Column("committed_mw", "Under contract", Measure.MW),
-    Column("committed_payment", "Contract payment", Measure.MONEY), Column("premium", "Premium", Measure.MONEY),
-    Column("replacement_mw", "Replaced", Measure.MW), Column("replacement_cost", "Cost of replacing", Measure.MONEY),
-    Column("total_cost", "Total cost", Measure.MONEY), common.PRESENT_VALUE,
-)  # fmt: skip
+    common.CASE,
+    common.YEAR,
+    Column("committed_mw", "Under contract", Measure.MW),
+    Column("committed_payment", "Contract payment", Measure.MONEY),
+    Column("premium", "Premium", Measure.MONEY),
+    Column("replacement_mw", "Replaced", Measure.MW),
+    Column("replacement_cost", "Cost of replacing", Measure.MONEY),
+    Column("total_cost", "Total cost", Measure.MONEY),
+    common.PRESENT_VALUE,
+)
 _READINGS = (
-    common.CASE, common.AGAINST, common.READING, common.WINNERS_CHANGE, common.GAINERS, common.LOSERS, *common.CHANGES,
-)  # fmt: skip
-_SPARE = ("participant", "change", "against", "contract_payment_change", "area")
+    common.CASE,
+    common.AGAINST,
+    common.READING,
+    common.WINNERS_CHANGE,
+    common.GAINERS,
+    common.LOSERS,
+    *common.CHANGES,
+)
 
 
 def view(comparison: Comparison) -> View:
-    tables, scenarios = comparison.tables(), [result.scenario for result in comparison.results]
-    differences, outlook = comparison._differences, comparison._outlook
-    several, answer = len(differences) > 1, comparison.findings
-    told = {one.case: list(findings(one, outlook)) for one in differences}
-    if several:
-        # The opening would run to pages, so each case's costs go beside its chart.
-        unproven = answer[:1] if comparison.status != "optimal" else []
-        values = {case["case"]: case["present_value"] for case in tables["cases"]}
-        answer = [
-            *unproven,
-            _range(values, outlook.horizon),
-            *(" ".join(said[:2]) for said in told.values()),
-            HELD_FIXED,
-        ]
-    moved = {row["case"] for row in tables["units"] if row["mw_change"]}
-    charted = [one for one in differences if one.case in moved][:_MOST_CHARTED]
-    moved_groups = (row for row in tables["groups"] if row["cleared_mw_change"] or row["annual_payment_change"])
-    groups = sorted(moved_groups, key=lambda row: -abs(row["annual_payment_change"]))
-    figures = ["case", *(one.name for one in common.FIGURES if any(case[one.name] for case in tables["cases"]))]
-    units = [one.name for one in _UNITS[0 if several else 2 :] if one.name not in ("technology", "mw_change")]
-    by = [*["case"] * several, "by", "group", *(one.name for one in _GROUPS if one.signed)]
-    named_flags = [
-        f"{case['case']}: {flag}"
-        for case, result in zip(tables["cases"], comparison.results, strict=True)
-        for flag in [*[story.constraints(result)] * bool(story.violations(result)), *story.flags(result)]
-    ]
+    """What the report of a comparison holds."""
+    tables = comparison.tables()
+    scenarios = [result.scenario for result in comparison.results]
+    if _has_several(comparison):
+        answer = _short_answer(comparison, tables["cases"])
+        figures = _present_values(tables["cases"])
+    else:
+        answer = comparison.findings
+        figures = _key_changes(comparison.case_differences[0])
+
     return View(
         subject="Comparison of auction outcomes",
         title=comparison.name,
@@ -84,145 +96,156 @@ def view(comparison: Comparison) -> View:
             *dict.fromkeys(map(story.rules_notice, scenarios)),
         ],
         answer=answer,
-        figures=_present_values(tables["cases"]) if several else _figures(differences[0]),
-        flags=named_flags,
+        figures=figures,
+        flags=_flags(comparison),
         details=[
-            Table("cases", "The cases side by side", tables["cases"], _CASES, shown=figures, brief=99, across=True),
+            _cases_table(tables["cases"]),
             Table("differences", "Differences", tables["differences"], _DIFFERENCES, shown=()),
-            lambda: [_gains(one, tables["units"], " ".join(told[one.case][1:]) if several else "") for one in charted],
-            Table(
-                "units",
-                "Units whose award changes",
-                _told(comparison, tables),
-                _UNITS,
-                shown=units,
-                spare=_SPARE,
-                sentence="why",
-            ),
-            lambda: _costs(tables["years"]),
+            lambda: _gains_charts(comparison),
+            _units_table(comparison, tables["units"]),
+            lambda: charts.costs_by_year(tables["years"]),
             Table("years", "Cost by year, in figures", tables["years"], _YEARS, brief=0, folded=True),
             Table("readings", "Under each reading", tables["readings"], _READINGS, brief=0),
-            Table(
-                "groups", "Changes by participant, technology, area and duration", groups, _GROUPS, shown=by, brief=8
-            ),
+            _groups_table(comparison, tables["groups"]),
         ],
-        basis=[
-            *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
-            cost_basis(outlook),
-            *((f"Evidence, {case.label}", case.costs.result.evidence) for case in comparison._cases),
-            *dict.fromkeys(map(input_basis, scenarios)),
-            *tables_basis(*scenarios),
-            *(
-                ("Input digest", f"{s.digest} ({case['case']})")
-                for case, s in zip(tables["cases"], scenarios, strict=True)
-            ),
-            *run_basis({"versions": comparison.results[0].run["versions"]}),
-        ],
+        basis=_basis(comparison),
         inputs=scenarios[0],
     )
 
 
-def _told(comparison: Comparison, tables: dict[str, Rows]) -> Rows:
-    """The units whose award changes, each with what became of its first pair that needs a word."""
-    told = {}
-    for case, result in zip(tables["cases"], comparison.results, strict=True):
-        causes, changed = Causes(result), {row["unit"] for row in tables["units"] if row["case"] == case["case"]}
-        for award in reversed(result.outcome):
-            if award.pair.unit.name in changed and causes.surprises(award):
-                told[case["case"], award.pair.unit.name] = f"Under {case['case']}, {causes.why(award).sentence}"
-    return [row | {"why": told.get((row["case"], row["unit"]))} for row in tables["units"]]
+def _has_several(comparison: Comparison) -> bool:
+    """Whether there is more than one difference to tell of."""
+    return len(comparison.case_differences) > 1
 
 
-def _range(values: dict[str, float], horizon: int) -> str:
-    low, *_, high = sorted(values.values())
-    least, most = (listed(case for case in values if values[case] == end) for end in (low, high))
+def _short_answer(comparison: Comparison, cases: Rows) -> list[str]:
+    """The opening for several differences. In full it would run to pages, so each one's costs go beside its chart."""
+    answer = []
+    if comparison.status != "optimal":
+        answer.append(Unproven().sentence())
+    answer.append(_range_of_costs(cases, comparison.outlook.horizon))
+    for difference in comparison.case_differences:
+        what_consumers_pay, who_wins, *_ = find(difference, comparison.outlook)
+        answer.append(f"{what_consumers_pay.sentence()} {who_wins.sentence()}")
+    answer.append(HeldFixed().sentence())
+    return answer
+
+
+def _range_of_costs(cases: Rows, horizon: int) -> str:
+    lowest = min(case["present_value"] for case in cases)
+    highest = max(case["present_value"] for case in cases)
     span = f"over {count(horizon, 'year')}"
-    if low == high:
-        return f"All {len(values)} cases cost the same {span}."
-    return f"Present value {span} is lowest under {least}, and {millions(high - low)} higher under {most}."
+    if lowest == highest:
+        return f"All {len(cases)} cases cost the same {span}."
+    cheapest = listed(case["case"] for case in cases if case["present_value"] == lowest)
+    dearest = listed(case["case"] for case in cases if case["present_value"] == highest)
+    return f"Present value {span} is lowest under {cheapest}, and {millions(highest - lowest)} higher under {dearest}."
 
 
-def _figures(difference: Difference) -> list[KeyFigure]:
-    (gainers, losers, changes), even = difference.contrast, difference.break_even_price
-    short = changes.shortfall_mw_change
+def _key_changes(difference: CaseDifference) -> list[KeyFigure]:
+    contrast = difference.contrast
+    changes = contrast.changes
+    break_even = None if difference.break_even_price is None else round(difference.break_even_price)
+
+    figures = []
+    shortfall = changes.shortfall_mw_change
+    if shortfall:
+        figures.append(KeyFigure("Change in shortfall", shortfall, Measure.MW, signed=True, alarming=shortfall > 0))
     return [
-        *[KeyFigure("Change in shortfall", short, Measure.MW, True, short > 0)] * bool(short),
-        KeyFigure("Units gaining", len(gainers), Measure.COUNT),
-        KeyFigure("Units losing", len(losers), Measure.COUNT),
-        KeyFigure("Change in first-year payment", changes.annual_payment_change, Measure.MONEY, True),
-        KeyFigure("Change in present value", changes.present_value_change, Measure.MONEY, True),
-        KeyFigure("Change in lock-in", changes.out_of_merit_mw_years_change, Measure.MW_YEARS, True),
-        KeyFigure("Break-even replacement price", None if even is None else round(even), Measure.CAPACITY_PRICE),
+        *figures,
+        KeyFigure("Units gaining", len(contrast.gainers), Measure.COUNT),
+        KeyFigure("Units losing", len(contrast.losers), Measure.COUNT),
+        KeyFigure("Change in first-year payment", changes.annual_payment_change, Measure.MONEY, signed=True),
+        KeyFigure("Change in present value", changes.present_value_change, Measure.MONEY, signed=True),
+        KeyFigure("Change in lock-in", changes.out_of_merit_mw_years_change, Measure.MW_YEARS, signed=True),
+        KeyFigure("Break-even replacement price", break_even, Measure.CAPACITY_PRICE),
     ]
 
 
 def _present_values(cases: Rows) -> list[KeyFigure]:
-    return [KeyFigure(f"Present value, {case['case']}", case["present_value"], Measure.MONEY) for case in cases[:8]]
-
-
-def _gains(difference: Difference, units: Rows, told: str) -> Chart:
-    """`told` is the caption of one of several."""
-    case, against = difference.case, difference.against
-    own = [row for row in units if (row["case"], row["against"]) == (case, against)]
-    rows, note = plots.largest(own, "mw_change")
-    tips = [
-        plots.hover(
-            row["unit"],
-            row["participant"] or "",
-            f"{megawatts(row['mw_before'])} before, {megawatts(row['mw_after'])} after",
-            f"First-year payment {millions(row['annual_payment_change'], signed=True)}",
-        )
-        for row in rows
-    ]
-    changes = {"Change": [row["mw_change"] for row in rows]}
-    plot = plots.ranked([row["unit"] for row in rows], changes, "Change in award, MW", tips)
-    title = f"Who gains and who loses under {case}" if told else "Who gains and who loses"
-    caption = told or f"{case} against {against}."
-    return Chart(f"gains: {case} against {against}", title, plot, f"{caption} {note}", half_width=bool(told))
-
-
-def _costs(years: Rows) -> list[Chart]:
-    """Each case's cost, and its difference from the first, which is too small to read from the whole."""
-    by_case: dict[str, Rows] = {}
-    for row in years:
-        by_case.setdefault(row["case"], []).append(row)
-    if not by_case:
-        return []
-    (first, base), *_ = by_case.items()
-    totals = {case: [row["total_cost"] for row in rows] for case, rows in by_case.items()}
-    gaps = {
-        case: [cost - other for cost, other in zip(costs, totals[first], strict=True)] for case, costs in totals.items()
-    }
-    numbers = [row["year"] for row in base]
-    like_for_like = "Contract payments, and the cost of replacing capacity whose contract has ended."
     return [
-        Chart("cost_by_year", "Cost by year", _by_year(numbers, totals, "Cost"), like_for_like, half_width=True),
-        Chart(
-            "cost_difference",
-            "Difference by year",
-            _by_year(numbers, gaps, "Extra cost"),
-            f"The same, less the cost under {first}. Below zero, consumers pay less.",
-            half_width=True,
-        ),
+        KeyFigure(f"Present value, {case['case']}", case["present_value"], Measure.MONEY)
+        for case in cases[:_MOST_SHOWN]
     ]
 
 
-def _by_year(years: list[int], amounts: dict[str, list[float]], title: str) -> dict[str, Any]:
-    divisor, unit = plots.euro_scale([amount for series in amounts.values() for amount in series])
-    traces = [
-        plots.bars(
-            case,
-            years,
-            [amount / divisor for amount in series],
-            plots.colour(index),
-            [plots.hover(case, f"Year {year}: {money(amount)}") for year, amount in zip(years, series, strict=True)],
-        )
-        for index, (case, series) in enumerate(amounts.items())
-        if index or title == "Cost"
-    ]
-    return plots.plot(
-        traces,
-        plots.axis("Contract year", showgrid=False, dtick=-(-len(years) // 12)),
-        plots.axis(f"{title}, {unit}"),
-        showlegend=True,
+def _flags(comparison: Comparison) -> list[str]:
+    flags = []
+    for case in comparison.compared_cases:
+        if story.violations(case.result):
+            flags.append(f"{case.label}: {story.constraints(case.result)}")
+        flags += [f"{case.label}: {flag}" for flag in story.flags(case.result)]
+    return flags
+
+
+def _cases_table(cases: Rows) -> Table:
+    """A figure that is zero in every case is left to the files."""
+    figures = [column.name for column in common.FIGURES if any(case[column.name] for case in cases)]
+    return Table("cases", "The cases side by side", cases, _CASES, shown=["case", *figures], brief=99, across=True)
+
+
+def _units_table(comparison: Comparison, units: Rows) -> Table:
+    hidden = {"technology", "mw_change"}
+    if not _has_several(comparison):
+        hidden |= {"case", "against"}
+    reasons = _reasons(comparison, units)
+    return Table(
+        "units",
+        "Units whose award changes",
+        [row | {"why": reasons.get((row["case"], row["unit"]))} for row in units],
+        _UNITS,
+        shown=[column.name for column in _UNITS if column.name not in hidden],
+        spare=("participant", "change", "against", "contract_payment_change", "area"),
+        sentence="why",
     )
+
+
+def _reasons(comparison: Comparison, units: Rows) -> dict[tuple[str, str], str]:
+    """By case and changed unit, what became of its first pair whose fate needs explaining."""
+    reasons = {}
+    for case in comparison.compared_cases:
+        causes = Causes(case.result)
+        changed = {row["unit"] for row in units if row["case"] == case.label}
+        for award in case.result.outcome:
+            unit = award.pair.unit.name
+            if unit in changed and (case.label, unit) not in reasons and causes.surprises(award):
+                reasons[case.label, unit] = f"Under {case.label}, {causes.why(award).sentence}"
+    return reasons
+
+
+def _groups_table(comparison: Comparison, groups: Rows) -> Table:
+    changed = [row for row in groups if row["cleared_mw_change"] or row["annual_payment_change"]]
+    changed.sort(key=lambda row: -abs(row["annual_payment_change"]))
+    shown = ["by", "group", *(column.name for column in _GROUP_CHANGES)]
+    if _has_several(comparison):
+        shown.insert(0, "case")
+    title = "Changes by participant, technology, area and duration"
+    return Table("groups", title, changed, _GROUPS, shown=shown, brief=8)
+
+
+def _gains_charts(comparison: Comparison) -> list[Chart]:
+    """A chart for each difference in which some MW move. One of several has its findings for a caption."""
+    gains = []
+    for difference in comparison.case_differences:
+        if not any(unit.mw_change for unit in difference.units):
+            continue
+        caption = ""
+        if _has_several(comparison):
+            _what_consumers_pay, *others = find(difference, comparison.outlook)
+            caption = " ".join(finding.sentence() for finding in others)
+        gains.append(charts.gains(difference, caption))
+    return gains[:_MOST_SHOWN]
+
+
+def _basis(comparison: Comparison) -> Basis:
+    cases = comparison.compared_cases
+    scenarios = [case.result.scenario for case in cases]
+    return [
+        *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
+        cost_basis(comparison.outlook),
+        *((f"Evidence, {case.label}", case.result.evidence) for case in cases),
+        *dict.fromkeys(map(input_basis, scenarios)),
+        *tables_basis(*scenarios),
+        *(("Input digest", f"{case.result.scenario.digest} ({case.label})") for case in cases),
+        *run_basis({"versions": comparison.run.versions}),
+    ]

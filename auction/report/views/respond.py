@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from auction.domain.columns import Column, Measure
-from auction.domain.words import count, millions, money
-from auction.report.charts import plots
+from auction.domain.reportable import Rows
+from auction.domain.words import money
+from auction.report.charts import responses as charts
 from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
-from auction.report.views.shared.basis import cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
-from auction.study.respond.findings import Response, ResponseCase, ResponseDifference, price_setters
-from auction.study.respond.question import FREEDOMS
-from auction.study.respond.responses import FIGURES, Responses
+from auction.study.respond.findings import find_price_setters
+from auction.study.respond.records import FIGURES, EndFigure, Response, ResponseCase
+from auction.study.respond.result import Responses
+from auction.study.respond.settings import FREEDOMS
 
 _TERMS = {
     "round": "One turn for each unit to change its bid, and then one for each participant to move all its units.",
@@ -24,7 +26,6 @@ _TERMS = {
     "regret": "The most that any owner could still gain by one more move.",
 }
 _CHOICES = Column("choices", "Bidders choose", words=FREEDOMS)
-_CHOSEN = {"prices": "Prices chosen", "prices-and-durations": "Durations too"}  # short enough for an axis
 _WHY = Column(
     "why",
     "Why it pays",
@@ -37,94 +38,96 @@ _WHY = Column(
         "avoids-loss": "gives up an award that loses money",
     },
 )
-_ENDS = {"_as_offered": ", as offered", "": "", "_low": ", lowest", "_high": ", highest"}
-_MEASURES = [column for column in common.FIGURES if column.name in FIGURES]
+_FIGURES = [column for column in common.FIGURES if column.name in FIGURES]
 
 
-def _spans(columns: Sequence[Column]) -> list[Column]:
-    return [
-        one._replace(name=one.name + end, heading=one.heading + said) for one in columns for end, said in _ENDS.items()
-    ]
+def _with_ranges(figures: Sequence[Column]) -> list[Column]:
+    """Four columns for each figure: as offered, at the end, lowest and highest."""
+    endings = {"_as_offered": ", as offered", "": "", "_low": ", lowest", "_high": ", highest"}
+    columns = []
+    for figure in figures:
+        for suffix, words in endings.items():
+            columns.append(figure._replace(name=figure.name + suffix, heading=figure.heading + words))
+    return columns
 
 
 _CASES = (
-    Column("case", "Case"), common.RULES, _CHOICES, Column("ending", "Ending"),
-    Column("rounds", "Rounds", Measure.COUNT), Column("moves", "Moves", Measure.COUNT),
-    Column("regret", "Regret", Measure.MONEY), *_spans(_MEASURES),
-)  # fmt: skip
+    Column("case", "Case"),
+    common.RULES,
+    _CHOICES,
+    Column("ending", "Ending"),
+    Column("rounds", "Rounds", Measure.COUNT),
+    Column("moves", "Moves", Measure.COUNT),
+    Column("regret", "Regret", Measure.MONEY),
+    *_with_ranges(_FIGURES),
+)
 _DIFFERENCES = (
-    common.RULES, common.AGAINST, _CHOICES,
+    common.RULES,
+    common.AGAINST,
+    _CHOICES,
     Column("consumers_pay", "Consumers pay", words={"same": "the same", "either": "too close to call"}),
-    *_spans([column.change() for column in _MEASURES]),
-)  # fmt: skip
+    *_with_ranges([column.change() for column in _FIGURES]),
+)
 _UNITS = (
-    common.RULES, _CHOICES, common.UNIT, common.PARTICIPANT, common.AREA,
-    Column("price_before", "Asked", Measure.CAPACITY_PRICE), Column("price_after", "Now asks", Measure.CAPACITY_PRICE),
-    Column("years_before", "Years", Measure.LABEL), Column("years_after", "Years now", Measure.LABEL),
-    Column("mw_before", "Cleared", Measure.MW), Column("mw_after", "Now clears", Measure.MW),
-    Column("margin_change", "Change in its margin", Measure.MONEY, signed=True), _WHY,
-)  # fmt: skip
+    common.RULES,
+    _CHOICES,
+    common.UNIT,
+    common.PARTICIPANT,
+    common.AREA,
+    Column("price_before", "Asked", Measure.CAPACITY_PRICE),
+    Column("price_after", "Now asks", Measure.CAPACITY_PRICE),
+    Column("years_before", "Years", Measure.LABEL),
+    Column("years_after", "Years now", Measure.LABEL),
+    Column("mw_before", "Cleared", Measure.MW),
+    Column("mw_after", "Now clears", Measure.MW),
+    Column("margin_change", "Change in its margin", Measure.MONEY, signed=True),
+    _WHY,
+)
 _MOVES = (
-    common.RULES, _CHOICES, Column("move", "Move", Measure.LABEL), Column("round", "Round", Measure.LABEL),
-    common.PARTICIPANT, common.UNIT, Column("level", "Level", Measure.CAPACITY_PRICE), common.YEARS,
-    Column("gain", "Owner's gain", Measure.MONEY), _WHY, common.CLEARING_PRICE, common.ANNUAL_PAYMENT,
-)  # fmt: skip
+    common.RULES,
+    _CHOICES,
+    Column("move", "Move", Measure.LABEL),
+    Column("round", "Round", Measure.LABEL),
+    common.PARTICIPANT,
+    common.UNIT,
+    Column("level", "Level", Measure.CAPACITY_PRICE),
+    common.YEARS,
+    Column("gain", "Owner's gain", Measure.MONEY),
+    _WHY,
+    common.CLEARING_PRICE,
+    common.ANNUAL_PAYMENT,
+)
 _OFFERS = (
-    common.RULES, _CHOICES, common.UNIT, common.PAIR, Column("price", "Asks", Measure.CAPACITY_PRICE), common.YEARS,
+    common.RULES,
+    _CHOICES,
+    common.UNIT,
+    common.PAIR,
+    Column("price", "Asks", Measure.CAPACITY_PRICE),
+    common.YEARS,
     common.CLEARED_MW,
-)  # fmt: skip
+)
 
 
 def view(responses: Responses) -> View:
-    tables, cases, differences = responses.tables(), responses._cases, responses._differences
-    scenarios = [case.response.as_offered.scenario for case in cases]
-    written, outlook = scenarios[0], responses._outlook
-    labelled = [{"case": _label(case.response), **row} for case, row in zip(cases, tables["cases"], strict=True)]
-    varied = [
-        f"{one.name}{end}"
-        for one in _MEASURES
-        for end in _ENDS
-        if one.name != "cleared_mw"
-        and any(any(case.spans[one.name]) for case in cases)
-        and (end in ("", "_as_offered") or any(case.spans[one.name].low != case.spans[one.name].high for case in cases))
-    ]
-    movers = [
-        Table(
-            "",
-            f"Who moves under {one.rules}, with {FREEDOMS[one.choices]} chosen",
-            [row for row in tables["units"] if (row["rules"], row["choices"]) == (one.rules, one.choices)],
-            _UNITS,
-            "The largest changes come first. A price is that of the unit's first pair whose change matters, and the "
-            "reason is that of its most gainful move.",
-            shown=[column.name for column in _UNITS[2:] if one.choices != "prices" or "years" not in column.name],
-            brief=4,
-            spare=("area", "participant", "mw_before", "margin_change", "years_before"),
-        )
-        for one, _ in cases
-    ]
+    """What the report of these responses holds."""
+    tables = responses.tables()
+    cases = responses.played_cases
+    written = responses.written
+    movers = [_movers_table(case.response, tables["units"]) for case in cases]
     return View(
         subject="Bidders who respond",
         title=story.title(written),
         notices=[
             *story.synthetic_notice(written.description),
-            *dict.fromkeys(map(story.rules_notice, scenarios)),
+            *dict.fromkeys(story.rules_notice(case.response.as_offered.scenario) for case in cases),
             INCENTIVES_ONLY,
         ],
         answer=responses.findings,
-        figures=_figures(cases, differences),
-        flags=list(price_setters(cases)),
+        figures=_key_figures(responses),
+        flags=[finding.sentence() for finding in find_price_setters(cases)],
         details=[
-            lambda: [*([_ranges(differences)] if differences else []), *_paths(cases)],
-            Table(
-                "",
-                "Before and after bidders respond",
-                labelled,
-                _CASES,
-                "After a cycle a figure is its mean, and after an unsettled play it is the last.",
-                shown=["case", "ending", "rounds", "moves", "regret", *varied],
-                brief=0,
-                across=True,
-            ),
+            lambda: _charts(responses),
+            _before_and_after_table(cases, tables["cases"]),
             *(table for table in movers if table.rows),
             Table("cases", "Cases", tables["cases"], _CASES, shown=()),
             Table("differences", "Differences", tables["differences"], _DIFFERENCES, shown=()),
@@ -134,28 +137,14 @@ def view(responses: Responses) -> View:
                 "Every move",
                 tables["moves"],
                 _MOVES,
-                "Each pair of the unit asks the level, or its cost if that is more, up to its cap. With no unit named, "
-                "all the participant's units move. With no level, the unit returns to its first offer.",
+                caption="Each pair of the unit asks the level, or its cost if that is more, up to its cap. With no "
+                "unit named, all the participant's units move. With no level, the unit returns to its first offer.",
                 brief=0,
                 folded=True,
             ),
             Table("bids", "Last offers", tables["bids"], _OFFERS, shown=()),
         ],
-        basis=[
-            (
-                "Responses, assumed",
-                f"{responses._asked} Units take turns in order of name. Each knows every offer, and takes the bid that "
-                f"most raises its owner's margin, if that gains over {money(LEAST_GAIN)}. A settled state is one "
-                "equilibrium of possibly many: start from the caps to look for another.",
-            ),
-            *margin_basis(written, outlook),
-            cost_basis(outlook),
-            ("Evidence", str(responses._evidence)),
-            *rules_basis((one.rules for one in scenarios), [written.reading]),
-            input_basis(written),
-            *tables_basis(written),
-            *run_basis({"input_digest": written.digest}),
-        ],
+        basis=_basis(responses),
         inputs=written,
         terms=TERMS | BIDDING_TERMS | _TERMS,
     )
@@ -165,73 +154,96 @@ def _label(response: Response) -> str:
     return f"{response.rules}, {FREEDOMS[response.choices]}"
 
 
-def _figures(cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference]) -> list[KeyFigure]:
+def _key_figures(responses: Responses) -> list[KeyFigure]:
+    """The change under the second rule set. With only one rule set, its cost."""
+    if not responses.case_differences:
+        cases = responses.played_cases
+        figures = [KeyFigure("First-year cost, as offered", cases[0].payment.as_offered, Measure.MONEY)]
+        for case in cases:
+            figures += _amounts(f"Cost, {_label(case.response)}", case.payment, signed=False)
+        return figures
+
+    first = responses.case_differences[0]
+    label = f"First-year change under {first.rules}, as offered"
+    figures = [KeyFigure(label, first.payment.as_offered, Measure.MONEY, signed=True)]
+    for difference in responses.case_differences:
+        if difference.rules == first.rules:
+            figures += _amounts(f"Change, {FREEDOMS[difference.choices]} chosen", difference.payment, signed=True)
+    return figures
+
+
+def _amounts(label: str, figure: EndFigure, signed: bool) -> list[KeyFigure]:
     """A range shows as its two ends, and never as one number."""
-    spans = {f"Cost, {_label(case.response)}": case.spans["annual_payment"] for case in cases}
-    if own := [one for one in differences if one.rules == differences[0].rules]:
-        spans = {f"Change, {FREEDOMS[one.choices]} chosen": one.spans["annual_payment"] for one in own}
-    first = f"First-year change under {own[0].rules}, as offered" if own else "First-year cost, as offered"
-    amounts = {first: next(iter(spans.values())).as_offered}
-    for label, (_, value, low, high) in spans.items():
-        amounts |= {label: value} if low == high else {f"{label}: from": low, f"{label}: to": high}
-    return [KeyFigure(label, amount, Measure.MONEY, signed=bool(own)) for label, amount in amounts.items()]
-
-
-def _ranges(differences: Sequence[ResponseDifference]) -> Chart:
-    names = ["As offered", *dict.fromkeys(_CHOSEN[one.choices] for one in differences)]
-    by_rules: dict[str, list[tuple[float, float, float]]] = {}
-    for one in differences:
-        before, *after = one.spans["annual_payment"]
-        by_rules.setdefault(one.rules, [(before, before, before)]).append((after[0], after[1], after[2]))
-    divisor, unit = plots.euro_scale([end for spans in by_rules.values() for span in spans for end in span])
-    traces = [
-        plots.points(
-            rules,
-            [value / divisor for value, _, _ in spans],
-            [place + 0.15 * (index - (len(by_rules) - 1) / 2) for place in range(len(spans))],
-            {"color": plots.colour(index), "size": 11},
-            [
-                plots.hover(rules, name, " to ".join(dict.fromkeys(millions(end, signed=True) for end in span[1:])))
-                for name, span in zip(names, spans, strict=True)
-            ],
-            error_x={
-                "array": [(high - value) / divisor for value, _, high in spans],
-                "arrayminus": [(value - low) / divisor for value, low, _ in spans],
-                "color": plots.colour(index),
-            },
-        )
-        for index, (rules, spans) in enumerate(by_rules.items())
+    if not figure.is_range:
+        return [KeyFigure(label, figure.value, Measure.MONEY, signed=signed)]
+    return [
+        KeyFigure(f"{label}: from", figure.low, Measure.MONEY, signed=signed),
+        KeyFigure(f"{label}: to", figure.high, Measure.MONEY, signed=signed),
     ]
-    x = plots.axis(f"Change in first-year cost, {unit}", rangemode="tozero")
-    y = plots.named_axis("", names, range=[len(names) - 0.5, -0.5])
-    caption = f"Against {differences[0].against}. Right of zero, consumers pay more. A bar is a range of outcomes."
-    return Chart("difference", "What the rule change costs", plots.plot(traces, x, y, 240, showlegend=True), caption)
 
 
-def _paths(cases: Sequence[ResponseCase]) -> list[Chart]:
-    divisor, unit = plots.euro_scale([case.spans["annual_payment"].high for case in cases])
-    charts = []
-    for name, title, axis, per in (
-        ("annual_payment", "Cost, move by move", f"First-year cost, {unit}", divisor),
-        ("clearing_price", "Clearing price, move by move", "€ per MW a year", 1),
-    ):
-        traces = []
-        for index, (response, spans) in enumerate(cases):
-            amounts = [spans[name].as_offered, *(getattr(move, name) for move in response.moves)]
-            said = [
-                "As offered",
-                *(f"Round {m.round}: {m.unit or m.participant} {_WHY.words[m.why]}" for m in response.moves),
-            ]
-            tips = [
-                plots.hover(_label(response), text, millions(amount))
-                for text, amount in zip(said, amounts, strict=True)
-            ]
-            shape = "hv" if response.moves else "linear"
-            traces.append(
-                plots.line(_label(response), range(len(amounts)), [a / per for a in amounts], index, tips, shape)
-            )
-        most = max(len(case.response.moves) for case in cases)
-        x = plots.axis("Moves made", showgrid=False, **({"dtick": 1} if most < 8 else {}))
-        caption = f"The longest play has {count(most, 'move')}."
-        charts.append(Chart(name, title, plots.plot(traces, x, plots.axis(axis), 380, showlegend=True), caption, True))
-    return charts
+def _charts(responses: Responses) -> list[Chart]:
+    paths = charts.paths({_label(case.response): case for case in responses.played_cases}, _WHY)
+    if not responses.case_differences:
+        return paths
+    return [charts.ranges(responses.case_differences), *paths]
+
+
+def _before_and_after_table(cases: Sequence[ResponseCase], rows: Rows) -> Table:
+    """It leaves out a figure that is always zero, and the ends of a range where there is none."""
+    shown = ["case", "ending", "rounds", "moves", "regret"]
+    for column in _FIGURES:
+        figures = [case.figures[column.name] for case in cases]
+        if column.name == "cleared_mw" or not any(any(figure) for figure in figures):
+            continue
+        shown += [f"{column.name}_as_offered", column.name]
+        if any(figure.is_range for figure in figures):
+            shown += [f"{column.name}_low", f"{column.name}_high"]
+
+    return Table(
+        "",
+        "Before and after bidders respond",
+        [{"case": _label(case.response), **row} for case, row in zip(cases, rows, strict=True)],
+        _CASES,
+        caption="After a cycle a figure is its mean, and after an unsettled play it is the last.",
+        shown=shown,
+        brief=0,
+        across=True,
+    )
+
+
+def _movers_table(response: Response, units: Rows) -> Table:
+    hidden = {"rules", "choices"}
+    if response.choices == "prices":
+        hidden |= {"years_before", "years_after"}
+    return Table(
+        "",
+        f"Who moves under {response.rules}, with {FREEDOMS[response.choices]} chosen",
+        [row for row in units if row["rules"] == response.rules and row["choices"] == response.choices],
+        _UNITS,
+        caption="The largest changes come first. A price is that of the unit's first pair whose change matters, and "
+        "the reason is that of its most gainful move.",
+        shown=[column.name for column in _UNITS if column.name not in hidden],
+        brief=4,
+        spare=("area", "participant", "mw_before", "margin_change", "years_before"),
+    )
+
+
+def _basis(responses: Responses) -> Basis:
+    written = responses.written
+    rule_sets = [case.response.as_offered.scenario.rules for case in responses.played_cases]
+    assumed = (
+        f"{responses.settings} Units take turns in order of name. Each knows every offer, and takes the bid that most "
+        f"raises its owner's margin, if that gains over {money(LEAST_GAIN)}. A settled state is one equilibrium of "
+        "possibly many: start from the caps to look for another."
+    )
+    return [
+        ("Responses, assumed", assumed),
+        *margin_basis(written, responses.outlook),
+        cost_basis(responses.outlook),
+        ("Evidence", str(responses.run.evidence)),
+        *rules_basis(rule_sets, [written.reading]),
+        input_basis(written),
+        *tables_basis(written),
+        *run_basis(responses.run.to_dict()),
+    ]

@@ -1,128 +1,244 @@
-"""How one case of a comparison differs from another, in figures and in plain words."""
+"""How one case differs from another: the findings of `compare`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
+from auction.domain.finding import Certainty, Finding
 from auction.domain.money import Price
 from auction.domain.words import count, listed, money, more_or_less, moves, percent
+from auction.study.compare.records import CaseDifference, Changes, Contrast
 from auction.study.costs import Outlook
 
-HELD_FIXED = (
-    "Bids are held fixed here, and so is the price of later years. Either can turn the sign: see respond, power and "
-    "sequence."
-)
+_MOST_NAMED = 3  # gainers or losers, under each reading
 
 
-class Changes(NamedTuple):
-    """In MW and euro. The names are those of `Costs.changes`."""
+@dataclass(frozen=True)
+class ConsumersPay(Finding):
+    """What consumers pay under a case less under its baseline, in the first year and over the horizon."""
 
-    clearing_price_change: float
-    cleared_mw_change: float
-    shortfall_mw_change: float
-    excess_mw_change: float
-    violation_cost_change: float
-    welfare_change: float
-    annual_payment_change: float
-    annual_premium_change: float
-    contract_payment_change: float
-    contract_premium_change: float
-    out_of_merit_mw_change: float
-    out_of_merit_mw_years_change: float
-    present_value_change: float
-
-
-class Contrast(NamedTuple):
-    """One outcome less another."""
-
-    gainers: list[str]
-    losers: list[str]
-    changes: Changes
-
-
-class Difference(NamedTuple):
+    code = "consumers-pay"
     case: str
     against: str
     same_offers: bool
-    contrast: Contrast
-    units: list[str]  # all whose award differs, by the size of the change
-    break_even_price: Price | None
-    cheaper: str  # below or above that price; else always, never or equal
-    by_reading: dict[str, Contrast]  # empty where the reading is the very thing compared
-    depends_on_reading: bool
+    first_year_change: float
+    present_value_change: float
+    horizon: int
+    holds_under_every_reading: bool  # the sign of the change in present value
+
+    def sentence(self) -> str:
+        who = "With the same offers, consumers" if self.same_offers else "Consumers"
+        if not self.first_year_change and not self.present_value_change:
+            return f"{who} pay the same under {self.case} as under {self.against}."
+
+        under = f"under {self.case} than under {self.against}"
+        at_first = more_or_less(self.first_year_change)
+        in_all = f"{more_or_less(self.present_value_change)} in present value over {count(self.horizon, 'year')}"
+        if self.first_year_change * self.present_value_change < 0:
+            return f"{who} pay {at_first} in the first year {under}, but {in_all}."
+
+        direction = "more" if self.first_year_change + self.present_value_change > 0 else "less"
+        text = f"{who} pay {direction} {under}: {at_first} in the first year, and {in_all}."
+        if not self.holds_under_every_reading:
+            text += " Under another reading, that does not hold."
+        return text
 
 
-def findings(difference: Difference, outlook: Outlook) -> Iterator[str]:
-    changes = difference.contrast.changes
-    yield _for_consumers(difference, outlook)
-    if difference.units:
-        yield f"{difference.case} against {difference.against}: {_who(difference)}."
-        yield from _at_what_cost(difference, outlook)
-    else:
-        yield f"{difference.case} makes the same awards as {difference.against}."
-    if changes.shortfall_mw_change or changes.excess_mw_change:
-        yield (
-            f"Over all areas, shortfall {moves(changes.shortfall_mw_change, 'MW')} and excess "
-            f"{moves(changes.excess_mw_change, 'MW')}."
+@dataclass(frozen=True)
+class SameAwards(Finding):
+    """No unit's MW or pay differs."""
+
+    code = "same-awards"
+    case: str
+    against: str
+
+    def sentence(self) -> str:
+        return f"{self.case} makes the same awards as {self.against}."
+
+
+@dataclass(frozen=True)
+class AwardsChange(Finding):
+    """Who gains an award and who loses one, the largest first."""
+
+    code = "awards-change"
+    case: str
+    against: str
+    gainers: tuple[str, ...]
+    losers: tuple[str, ...]
+    others: int  # units that win in both, but with other MW or pay
+
+    def sentence(self) -> str:
+        parts = []
+        if self.gainers:
+            verb = "gains an award" if len(self.gainers) == 1 else "gain awards"
+            parts.append(f"{listed(self.gainers)} {verb}")
+        if self.losers:
+            verb = "loses its award" if len(self.losers) == 1 else "lose theirs"
+            parts.append(f"{listed(self.losers)} {verb}")
+
+        noun = "other unit"
+        if not parts:
+            parts.append("the same units win")
+            noun = "unit"
+        if self.others:
+            parts.append(f"the MW or pay of {count(self.others, noun)} changes")
+        return f"{self.case} against {self.against}: {'; '.join(parts)}."
+
+
+@dataclass(frozen=True)
+class CostAndLockIn(Finding):
+    """The changes in first-year cost, welfare and lock-in."""
+
+    code = "cost-and-lock-in"
+    changes: Changes
+
+    def sentence(self) -> str:
+        changes = self.changes
+        return (
+            f"First-year cost {moves(changes.annual_payment_change)}, and welfare {moves(changes.welfare_change)}. "
+            f"Lock-in above the clearing price {moves(changes.out_of_merit_mw_years_change, 'MW-years')}, and the "
+            f"premium paid for it {moves(changes.contract_premium_change)}."
         )
-    if difference.by_reading:
-        yield _by_reading(difference) if difference.depends_on_reading else "This holds under all three readings."
 
 
-def _for_consumers(difference: Difference, outlook: Outlook) -> str:
+@dataclass(frozen=True)
+class LikeForLike(Finding):
+    """The change in present value, when both cases hold the same MW over one horizon."""
+
+    code = "like-for-like"
+    changes: Changes
+    outlook: Outlook
+
+    def sentence(self) -> str:
+        changes = self.changes
+        outlook = self.outlook
+        text = (
+            f"Like for like over {count(outlook.horizon, 'year')}, replacing capacity at "
+            f"{money(outlook.replacement_price or 0)} and discounting at {percent(outlook.discount_rate)}, present "
+            f"value {moves(changes.present_value_change)}."
+        )
+        if changes.contract_payment_change == changes.annual_payment_change:
+            return text
+        return (
+            f"The total of contracts {moves(changes.contract_payment_change)}, but that counts the years after a "
+            f"contract ends as free. {text}"
+        )
+
+
+@dataclass(frozen=True)
+class BreakEven(Finding):
+    """The replacement price at which the two present values meet, if there is one."""
+
+    code = "break-even"
+    case: str
+    price: Price | None
+    cheaper: str  # below or above that price; with none, always or never
+
+    def sentence(self) -> str:
+        if self.price is None:
+            direction = "cheaper" if self.cheaper == "always" else "dearer"
+            return f"{self.case} is {direction} at any replacement price."
+        price = money(round(self.price))
+        return f"They break even at a replacement price of {price}: {self.case} is cheaper {self.cheaper} it."
+
+
+@dataclass(frozen=True)
+class ViolationsChange(Finding):
+    """The changes in shortfall and excess, over all areas."""
+
+    code = "violations-change"
+    shortfall_mw_change: float
+    excess_mw_change: float
+
+    def sentence(self) -> str:
+        shortfall = moves(self.shortfall_mw_change, "MW")
+        excess = moves(self.excess_mw_change, "MW")
+        return f"Over all areas, shortfall {shortfall} and excess {excess}."
+
+
+@dataclass(frozen=True)
+class UnderEachReading(Finding):
+    """Whether the main differences depend on the reading, and how."""
+
+    code = "under-each-reading"
+    depends_on_reading: bool
+    by_reading: dict[str, Contrast]
+
+    def sentence(self) -> str:
+        if not self.depends_on_reading:
+            return "This holds under all three readings."
+        readings_by_clause: dict[str, list[str]] = {}  # so that no clause is said twice
+        for reading, contrast in self.by_reading.items():
+            readings_by_clause.setdefault(_clause(contrast), []).append(reading)
+        parts = [f"Under {listed(readings)}, {clause}." for clause, readings in readings_by_clause.items()]
+        return " ".join(["This depends on the reading.", *parts])
+
+
+@dataclass(frozen=True)
+class HeldFixed(Finding):
+    """What a comparison holds fixed."""
+
+    code = "held-fixed"
+    certainty: Certainty = field(default=Certainty.ASSUMED, kw_only=True)
+
+    def sentence(self) -> str:
+        return (
+            "Bids are held fixed here, and so is the price of later years. Either can turn the sign: see respond, "
+            "power and sequence."
+        )
+
+
+def find(difference: CaseDifference, outlook: Outlook) -> list[Finding]:
+    """The findings on one difference, under this outlook: first what consumers pay, then who wins, then the rest."""
     changes = difference.contrast.changes
-    first, whole = changes.annual_payment_change, changes.present_value_change
-    who = "With the same offers, consumers" if difference.same_offers else "Consumers"
-    under = f"under {difference.case} {'than' if first or whole else 'as'} under {difference.against}"
-    if not (first or whole):
-        return f"{who} pay the same {under}."
-    now, later = more_or_less(first), f"{more_or_less(whole)} in present value over {count(outlook.horizon, 'year')}"
-    if first * whole < 0:
-        return f"{who} pay {now} in the first year {under}, but {later}."
-    said = f"{who} pay {'more' if first + whole > 0 else 'less'} {under}: {now} in the first year, and {later}."
-    values = (one.changes.present_value_change for one in difference.by_reading.values())
-    return said + " Under another reading, that does not hold." * any(
-        value * whole <= 0 < abs(whole) for value in values
+    findings: list[Finding] = [_consumers_pay(difference, outlook)]
+    if difference.units:
+        findings += [_awards_change(difference), CostAndLockIn(changes), LikeForLike(changes, outlook)]
+        if difference.cheaper != "equal":
+            findings.append(BreakEven(difference.case, difference.break_even_price, difference.cheaper))
+    else:
+        findings.append(SameAwards(difference.case, difference.against))
+
+    if changes.shortfall_mw_change or changes.excess_mw_change:
+        findings.append(ViolationsChange(changes.shortfall_mw_change, changes.excess_mw_change))
+    if difference.by_reading:
+        findings.append(UnderEachReading(difference.depends_on_reading, difference.by_reading))
+    return findings
+
+
+def _consumers_pay(difference: CaseDifference, outlook: Outlook) -> ConsumersPay:
+    changes = difference.contrast.changes
+    change = changes.present_value_change
+    under_readings = [contrast.changes.present_value_change for contrast in difference.by_reading.values()]
+    return ConsumersPay(
+        case=difference.case,
+        against=difference.against,
+        same_offers=difference.same_offers,
+        first_year_change=changes.annual_payment_change,
+        present_value_change=change,
+        horizon=outlook.horizon,
+        holds_under_every_reading=change == 0 or all(other * change > 0 for other in under_readings),
     )
 
 
-def _who(difference: Difference) -> str:
-    gainers, losers = (sorted(names, key=difference.units.index) for names in difference.contrast[:2])
-    others = len(difference.units) - len(gainers) - len(losers)
-    parts = [
-        gainers and f"{listed(gainers)} {'gains an award' if len(gainers) == 1 else 'gain awards'}",
-        losers and f"{listed(losers)} {'loses its award' if len(losers) == 1 else 'lose theirs'}",
-        not gainers and not losers and "the same units win",
-        others and f"the MW or pay of {count(others, 'other unit' if gainers or losers else 'unit')} changes",
-    ]
-    return "; ".join(part for part in parts if isinstance(part, str))
-
-
-def _at_what_cost(difference: Difference, outlook: Outlook) -> Iterator[str]:
-    changes, case, cheaper = difference.contrast.changes, difference.case, difference.cheaper
-    yield (
-        f"First-year cost {moves(changes.annual_payment_change)}, and welfare {moves(changes.welfare_change)}. Lock-in "
-        f"above the clearing price {moves(changes.out_of_merit_mw_years_change, 'MW-years')}, and the premium paid for "
-        f"it {moves(changes.contract_premium_change)}."
+def _awards_change(difference: CaseDifference) -> AwardsChange:
+    gainers = tuple(row.unit for row in difference.units if row.change == "gains")
+    losers = tuple(row.unit for row in difference.units if row.change == "loses")
+    return AwardsChange(
+        case=difference.case,
+        against=difference.against,
+        gainers=gainers,
+        losers=losers,
+        others=len(difference.units) - len(gainers) - len(losers),
     )
-    contracts = changes.contract_payment_change
-    caveat = f"The total of contracts {moves(contracts)}, but that counts the years after a contract ends as free. "
-    yield (
-        f"{caveat if contracts != changes.annual_payment_change else ''}Like for like over "
-        f"{count(outlook.horizon, 'year')}, replacing capacity at {money(outlook.replacement_price or 0)} and "
-        f"discounting at {percent(outlook.discount_rate)}, present value {moves(changes.present_value_change)}."
-    )
-    if (price := difference.break_even_price) is not None:
-        yield f"They break even at a replacement price of {money(round(price))}: {case} is cheaper {cheaper} it."
-    elif cheaper != "equal":
-        yield f"{case} is {'cheaper' if cheaper == 'always' else 'dearer'} at any replacement price."
 
 
-def _by_reading(difference: Difference) -> str:
-    alike: dict[str, list[str]] = {}
-    for reading, (gainers, losers, changes) in difference.by_reading.items():
-        who = "; ".join(f"{verb} {listed(names, 3)}" for verb, names in (("in:", gainers), ("out:", losers)) if names)
-        said = f"present value {moves(changes.present_value_change)} ({who or 'the same winners'})"
-        alike.setdefault(said, []).append(reading)
-    return "This depends on the reading. " + " ".join(f"Under {listed(names)}, {s}." for s, names in alike.items())
+def _clause(contrast: Contrast) -> str:
+    """What happens under one reading."""
+    parts = []
+    if contrast.gainers:
+        parts.append(f"in: {listed(contrast.gainers, _MOST_NAMED)}")
+    if contrast.losers:
+        parts.append(f"out: {listed(contrast.losers, _MOST_NAMED)}")
+    who = "; ".join(parts) or "the same winners"
+    return f"present value {moves(contrast.changes.present_value_change)} ({who})"

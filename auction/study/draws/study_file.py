@@ -34,11 +34,11 @@ from auction.study.draws.variations import Variation
 from auction.study.draws.vary_table import listed_names, read_variations, vary_tables
 from auction.study.draws.watching import read_watched
 from auction.study.options import DISCOUNT_RATE, HORIZON, MOST_RUNS, REPLACEMENT_PRICE
-from auction.study.sweep.trials import OWN_COLUMNS, watched_columns
+from auction.study.sweep.columns import OWN_COLUMNS, watched_columns
 from auction.study.synthetic.families import synthetic
 
 _KEYS = (*SETTINGS, "scenario", "synthetic", "pairs", "beliefs", "readings", "against", "vary")
-_QUESTIONS = ("respond", "sequence")  # each is a table of the study, and a package that holds `question.read`
+_QUESTIONS = ("respond", "sequence")  # each is a table of the study, and a package that holds `settings.read`
 
 
 def read_study(source: cases.Source) -> Study:
@@ -332,7 +332,7 @@ class _Reader:
 
     @staticmethod
     def _question(name: str, table: Settings, base: Scenario) -> TrialQuestion:
-        question: TrialQuestion = import_module(f"auction.study.{name}.question").read(table, base)
+        question: TrialQuestion = import_module(f"auction.study.{name}.settings").read(table, base)
         return question
 
     def _check_columns(self, study: Study) -> None:

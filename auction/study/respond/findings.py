@@ -1,163 +1,213 @@
-"""What came of letting bidders respond, in figures and in plain words."""
+"""What comes of letting bidders respond: the findings of `respond`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from auction.domain.finding import Certainty, Finding
 from auction.domain.money import Money, mw
-from auction.domain.result import Result
 from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, number
-from auction.study.bidding.market import Clearings
-from auction.study.respond.moves import MoveMade
-from auction.study.respond.question import FREEDOMS, new_kw
+from auction.study.respond.records import Direction, EndFigure, Response, ResponseCase, ResponseDifference
 from auction.study.respond.rounds import Ending
+from auction.study.respond.settings import FREEDOMS, NewCapacity, new_capacity
 
 
 @dataclass(frozen=True)
-class Response:
-    """One rule set, with one kind of freedom."""
+class PayOnceBiddersRespond(Finding):
+    """Whether consumers pay more in the first year under one rule set than under the first."""
 
+    code = "pay-once-bidders-respond"
+    rules: str
+    against: str
+    direction: Direction | None  # None if it depends on what bidders choose
+
+    def sentence(self) -> str:
+        start = "Once bidders respond,"
+        between = f"in the first year under {self.rules} than under {self.against}"
+        if self.direction is None:
+            return f"Whether consumers pay more {between} depends on how bidders respond."
+        if self.direction == "same":
+            return f"{start} consumers pay the same in the first year under {self.rules} as under {self.against}."
+        if self.direction == "either":
+            return f"{start} it is too close to call whether consumers pay more {between}."
+        return f"{start} consumers pay {self.direction} {between}."
+
+
+@dataclass(frozen=True)
+class PaymentByFreedom(Finding):
+    """One rule set's change in first-year cost: as offered, and with each kind of freedom."""
+
+    code = "payment-by-freedom"
+    differences: tuple[ResponseDifference, ...]
+
+    def sentence(self) -> str:
+        parts = [f"As offered, they pay {more_or_less(self.differences[0].payment.as_offered)}."]
+        for difference in self.differences:
+            payment = difference.payment
+            amount = more_or_less(payment.value)
+            if payment.is_range:
+                amount = f"from {more_or_less(payment.low)} to {more_or_less(payment.high)}"
+            if payment.direction == "either":
+                amount += ", which is too close to call"
+            parts.append(f"When bidders choose {FREEDOMS[difference.choices]}, they pay {amount}.")
+            if difference.is_unsettled:
+                parts.append("Those bids were still moving when play stopped, so that may not last.")
+        return " ".join(parts)
+
+
+@dataclass(frozen=True)
+class LockInByFreedom(Finding):
+    """One rule set's change in lock-in: as offered, and with each kind of freedom."""
+
+    code = "lock-in-by-freedom"
+    differences: tuple[ResponseDifference, ...]
+
+    def sentence(self) -> str:
+        parts = [f"{number(self.differences[0].lock_in.as_offered, 0, signed=True)} as offered"]
+        for difference in self.differences:
+            lock_in = difference.lock_in
+            amount = number(lock_in.low, 0, signed=True)
+            if round(lock_in.low) != round(lock_in.high):
+                amount += f" to {number(lock_in.high, 0, signed=True)}"
+            parts.append(f"{amount} with {FREEDOMS[difference.choices]} chosen")
+        return f"The change in lock-in, in MW-years, is {'; '.join(parts)}."
+
+
+@dataclass(frozen=True)
+class PlayEnds(Finding):
+    """How one play ends, and what the first year then costs."""
+
+    code = "play-ends"
+    rules: str
     choices: str
     ending: Ending
+    moves: int
     rounds: int
     last_rounds: int  # the length of the cycle, or the rounds that an unsettled range covers
     regret: Money
-    as_offered: Result
-    states: dict[int, Result]  # after each move of those rounds, by its number
-    moves: list[MoveMade]
-    price_setters: list[str]  # units that lose, and yet set the price for their owner, in any of those states
-    clearings: Clearings
-    bids_tried: int
-    offers_tried: int  # bids that make the same offer count once
+    payment: EndFigure
 
-    @property
-    def rules(self) -> str:
-        return self.as_offered.scenario.rules.name
-
-    @property
-    def end(self) -> Result:
-        return self.states[max(self.states)]
-
-
-class EndFigure(NamedTuple):
-    """A figure once bidders have responded: settled, the mean over a cycle, or the last of an unsettled play."""
-
-    as_offered: float
-    value: float
-    low: float
-    high: float
-
-    def less(self, other: EndFigure) -> EndFigure:
-        """Two plays do not keep step, so any state of one may meet any state of the other."""
-        ends = (
-            self.as_offered - other.as_offered,
-            self.value - other.value,
-            self.low - other.high,
-            self.high - other.low,
-        )
-        return EndFigure(*(round(end, 3) for end in ends))
-
-    @property
-    def verdict(self) -> str:
-        """Of a difference."""
-        return "more" if self.low > 0 else "less" if self.high < 0 else "same" if self.low == self.high else "either"
-
-
-class ResponseCase(NamedTuple):
-    response: Response
-    spans: dict[str, EndFigure]  # by the names of `Costs.figures`
-
-
-class ResponseDifference(NamedTuple):
-    rules: str
-    against: str
-    choices: str
-    spans: dict[str, EndFigure]
-    is_unsettled: bool  # either play is
-
-
-def findings(cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference]) -> Iterator[str]:
-    for rules in dict.fromkeys(one.rules for one in differences):
-        yield from _contrast([one for one in differences if one.rules == rules])
-    yield from map(_ending, cases)
-    if shortened := [said for case in cases if (said := _shortened(case.response))]:
-        yield f"New capacity does not always ask for its longest contract: {'; '.join(shortened)}."
-    elif any(case.response.choices != "prices" and _new_kw(case.response)[0] for case in cases):
-        yield "With durations free, all the new capacity that wins in the end still asks for its longest contract."
-
-
-def price_setters(cases: Sequence[ResponseCase]) -> Iterator[str]:
-    for response, _ in cases:
-        if units := response.price_setters:
-            yield (
-                f"Under {response.rules} with {FREEDOMS[response.choices]} chosen, the clearing price is set by an "
-                f"offer that loses, to its owner's gain: that of {listed(units)}. This rests on the assumed price rule."
+    def sentence(self) -> str:
+        start = f"Under {self.rules} with {FREEDOMS[self.choices]} chosen,"
+        cost = millions(self.payment.value)
+        spread = f"from {millions(self.payment.low)} to {millions(self.payment.high)}"
+        as_offered = f"({millions(self.payment.as_offered)} as offered)"
+        if self.ending == "settled":
+            how = f"bids settle after {count(self.moves, 'move')}" if self.moves else "nobody moves"
+            return f"{start} {how}, and the first year costs {cost} {as_offered}."
+        if self.ending == "cycle":
+            return (
+                f"{start} bids never settle: they repeat every {count(self.last_rounds, 'round')}. The first year "
+                f"costs {spread}, with a mean of {cost} {as_offered}."
             )
-
-
-def _contrast(differences: Sequence[ResponseDifference]) -> Iterator[str]:
-    rules, against, _, spans, _ = differences[0]
-    verdicts = {one.spans["annual_payment"].verdict for one in differences}
-    between = f"in the first year under {rules} than under {against}"
-    if verdicts in ({"more"}, {"less"}):
-        yield f"Once bidders respond, consumers pay {verdicts.pop()} {between}."
-    elif verdicts == {"same"}:
-        yield f"Once bidders respond, consumers pay the same in the first year under {rules} as under {against}."
-    elif verdicts == {"either"}:
-        yield f"Once bidders respond, it is too close to call whether consumers pay more {between}."
-    else:
-        yield f"Whether consumers pay more {between} depends on how bidders respond."
-    parts = [f"As offered, they pay {more_or_less(spans['annual_payment'].as_offered)}."]
-    for one in differences:
-        span, start = one.spans["annual_payment"], f"When bidders choose {FREEDOMS[one.choices]}, they pay"
-        if span.low == span.high:
-            parts.append(f"{start} {more_or_less(span.value)}.")
-        else:
-            close = ", which is too close to call" * (span.verdict == "either")
-            parts.append(f"{start} from {more_or_less(span.low)} to {more_or_less(span.high)}{close}.")
-        parts += ["Those bids were still moving when play stopped, so that may not last."] * one.is_unsettled
-    yield " ".join(parts)
-    locked = [one.spans["out_of_merit_mw_years"] for one in differences]
-    if any(map(any, locked)):
-        told = (
-            f"{_mw_years(span.low, span.high)} with {FREEDOMS[one.choices]} chosen"
-            for one, span in zip(differences, locked, strict=True)
-        )
-        yield f"The change in lock-in, in MW-years, is {_mw_years(locked[0].as_offered)} as offered; {'; '.join(told)}."
-
-
-def _mw_years(*ends: float) -> str:
-    return " to ".join(dict.fromkeys(number(end, 0, signed=True) for end in ends))
-
-
-def _ending(case: ResponseCase) -> str:
-    response, (before, value, low, high) = case.response, case.spans["annual_payment"]
-    start, moves = f"Under {response.rules} with {FREEDOMS[response.choices]} chosen,", len(response.moves)
-    was, spread = f"{millions(before)} as offered", f"from {millions(low)} to {millions(high)}"
-    if response.ending == "settled":
-        how = f"bids settle after {count(moves, 'move')}" if moves else "nobody moves"
-        return f"{start} {how}, and the first year costs {millions(value)} ({was})."
-    if response.ending == "cycle":
         return (
-            f"{start} bids never settle: they repeat every {count(response.last_rounds, 'round')}. The first year "
-            f"costs {spread}, with a mean of {millions(value)} ({was})."
+            f"{start} play stops unsettled after {count(self.rounds, 'round')}, when one move could still gain "
+            f"{money(round(self.regret))}. The first year then costs {cost}, and {spread} over the last "
+            f"{count(self.last_rounds, 'round')} {as_offered}."
         )
-    gain = money(round(response.regret))
-    return (
-        f"{start} play stops unsettled after {count(response.rounds, 'round')}, when one move could still gain {gain}. "
-        f"The first year then costs {millions(value)}, and {spread} over the last "
-        f"{count(response.last_rounds, 'round')} ({was})."
+
+
+@dataclass(frozen=True)
+class ShorterContracts(Finding):
+    """Under which rule sets some new capacity that wins asks for less than its longest contract."""
+
+    code = "shorter-contracts"
+    by_rules: dict[str, NewCapacity]  # empty if under none
+
+    def sentence(self) -> str:
+        if not self.by_rules:
+            return "With durations free, all the new capacity that wins in the end still asks for its longest contract."
+        parts = []
+        for rules, new in self.by_rules.items():
+            shortened = megawatts(mw(new.shortened_kw))
+            cleared = megawatts(mw(new.cleared_kw))
+            parts.append(f"under {rules}, {shortened} of the {cleared} that win ask for less")
+        return f"New capacity does not always ask for its longest contract: {'; '.join(parts)}."
+
+
+@dataclass(frozen=True)
+class LoserSetsPrice(Finding):
+    """In some end state, an offer that loses sets the clearing price, which its owner's winners are paid."""
+
+    code = "loser-sets-price"
+    rules: str
+    choices: str
+    units: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return (
+            f"Under {self.rules} with {FREEDOMS[self.choices]} chosen, the clearing price is set by an offer that "
+            f"loses, to its owner's gain: that of {listed(self.units)}. This rests on the assumed price rule."
+        )
+
+
+def find(cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference]) -> list[Finding]:
+    """The findings on these cases and differences: each rule set against the first, and then how each play ends."""
+    by_rules: dict[str, list[ResponseDifference]] = {}
+    for difference in differences:
+        by_rules.setdefault(difference.rules, []).append(difference)
+
+    findings: list[Finding] = []
+    for of_one_rule_set in by_rules.values():
+        findings += _against_the_first(tuple(of_one_rule_set))
+    findings += [_play_ends(case) for case in cases]
+    findings += _shorter_contracts([case.response for case in cases])
+    return findings
+
+
+def find_price_setters(cases: Sequence[ResponseCase]) -> list[LoserSetsPrice]:
+    """A finding for each of these cases in which an offer that loses sets the price."""
+    findings = []
+    for response, _figures in cases:
+        if response.price_setters:
+            units = tuple(response.price_setters)
+            certainty = _certainty(response.ending == "settled")
+            findings.append(LoserSetsPrice(response.rules, response.choices, units, certainty=certainty))
+    return findings
+
+
+def _certainty(is_settled: bool) -> Certainty:
+    return Certainty.EXACT if is_settled else Certainty.ESTIMATED
+
+
+def _against_the_first(differences: tuple[ResponseDifference, ...]) -> list[Finding]:
+    """The findings on one rule set, which has a difference for each kind of freedom."""
+    directions = {difference.payment.direction for difference in differences}
+    direction = differences[0].payment.direction if len(directions) == 1 else None
+    certainty = _certainty(all(difference.is_settled for difference in differences))
+    of_payment = Certainty.TOO_CLOSE if "either" in directions else certainty
+
+    findings: list[Finding] = [
+        PayOnceBiddersRespond(differences[0].rules, differences[0].against, direction, certainty=of_payment),
+        PaymentByFreedom(differences, certainty=of_payment),
+    ]
+    if any(any(difference.lock_in) for difference in differences):
+        findings.append(LockInByFreedom(differences, certainty=certainty))
+    return findings
+
+
+def _play_ends(case: ResponseCase) -> PlayEnds:
+    response = case.response
+    return PlayEnds(
+        rules=response.rules,
+        choices=response.choices,
+        ending=response.ending,
+        moves=len(response.moves),
+        rounds=response.rounds,
+        last_rounds=response.last_rounds,
+        regret=response.regret,
+        payment=case.payment,
+        certainty=_certainty(response.ending == "settled"),
     )
 
 
-def _new_kw(response: Response) -> tuple[int, int]:
-    return new_kw(response.as_offered.scenario, response.end)
-
-
-def _shortened(response: Response) -> str:
-    cleared, shortened = _new_kw(response)
-    if not shortened:
-        return ""
-    return f"under {response.rules}, {megawatts(mw(shortened))} of the {megawatts(mw(cleared))} that win ask for less"
+def _shorter_contracts(responses: Sequence[Response]) -> list[ShorterContracts]:
+    """The finding on durations, if they were free and any new capacity wins."""
+    free = [response for response in responses if response.choices == "prices-and-durations"]
+    by_rules = {response.rules: new_capacity(response.as_offered.scenario, response.end) for response in free}
+    if not any(new.cleared_kw for new in by_rules.values()):
+        return []
+    shortened = {rules: new for rules, new in by_rules.items() if new.shortened_kw}
+    certainty = _certainty(all(response.ending == "settled" for response in free))
+    return [ShorterContracts(shortened, certainty=certainty)]

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass
 from time import perf_counter
 
+from auction.domain.identity import digest
 from auction.domain.problems import ClearingError
+from auction.domain.question import Progress, check
+from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.study import cases
-from auction.study.bidding.bids import STEP
+from auction.study.answer import RunBlock
 from auction.study.bidding.market import Clearings, Market
-from auction.study.costs import DISCOUNT_RATE, HORIZON, Outlook
+from auction.study.costs import Outlook
 from auction.study.evidence import Certified, certify_each
-from auction.study.respond.findings import Response
-from auction.study.respond.moves import losing_price_setters, told
-from auction.study.respond.question import ROUNDS, Responding
-from auction.study.respond.responses import Responses
+from auction.study.options import DISCOUNT_RATE, HORIZON, STEP, TIME_LIMIT
+from auction.study.respond.descriptor import ROUNDS, START
+from auction.study.respond.figures import costed, differences_among
+from auction.study.respond.moves import explained, losing_price_setters
+from auction.study.respond.records import Response
+from auction.study.respond.result import Responses
+from auction.study.respond.settings import Responding
 from auction.study.running.workers import Workers
 
 
@@ -26,68 +32,129 @@ def respond(
     rules: cases.Rules = (),
     reading: str | None = None,
     choices: Sequence[str] | str = (),
-    step: float = STEP,
-    rounds: int = ROUNDS,
-    start: str = "offers",
-    discount_rate: float = DISCOUNT_RATE,
+    step: float = STEP.default,
+    rounds: int = ROUNDS.default,
+    start: str = START.default,
+    discount_rate: float = DISCOUNT_RATE.default,
     replacement_price: float | None = None,
     time_limit: float | None = None,
     certify: bool = True,
     workers: int | None = None,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress | None = None,
 ) -> Responses:
     """Let each unit in turn take the bid that is best for its owner, under each rule set, until none would move.
 
-    `rules` are cmc-v11 and cmc-07-24 by default, and the first is the baseline. `choices` is `prices`,
-    `prices-and-durations`, or by default both. Levels of bid are `step` euro apart. Play starts from the `offers` or
-    the `caps`, and stops after `rounds` at most. `time_limit` bounds each clearing. `progress` is called with the
-    number of cases finished and the total.
+    Args:
+        scenario: a `Scenario`, or its folder, workbook or bundled name.
+        rules: rule sets, their names or their files. The first is the baseline. By default cmc-v11 and cmc-07-24.
+        reading: which areas can call on an exempt pair. By default the scenario's.
+        choices: what bidders choose: `prices`, or `prices-and-durations`. By default each in turn.
+        step: between the levels that a unit can bid, in €/MW/year.
+        rounds: play stops after so many, settled or not.
+        start: play starts from the `offers`, or from the `caps`.
+        discount_rate: a year: 0.05 for 5%.
+        replacement_price: paid for capacity whose contract ends, in €/MW/year. By default the clearing price.
+        time_limit: the most seconds for each clearing.
+        certify: whether to test each case's first and last outcome, as `clear` does.
+        workers: the number of local processes. By default one a core.
+        progress: called with the number of cases finished, and the total.
     """
     began = perf_counter()
-    cases.check_time_limit(time_limit)
-    outlook, asked = Outlook.of(discount_rate, replacement_price, HORIZON), Responding.of(choices, step, rounds, start)
+    check((TIME_LIMIT, time_limit))
+    outlook = Outlook.of(discount_rate, replacement_price, HORIZON.default)
+    settings = Responding.of(choices, step, rounds, start)
     written = cases.under_each(cases.scenario_of(scenario), rules or cases.BEFORE_AND_AFTER, reading)
-    asked.check(written[0])
-    total, found, tell = len(written) * len(asked.freedoms), dict[int, Response](), progress or (lambda *_: None)
-    with Workers(workers) as pool:
-        tell(0, total)
-        # The last cases have the most choices and the most tiers, so they start first.
-        for number, one in pool.run(partial(_case, written, asked, outlook, time_limit), range(total)[::-1], total):
-            if one is None:
-                raise ClearingError("a worker died each time that it was tried: use --workers 1")
-            found[number] = one
-            tell(len(found), total)
-    responses = [found[number] for number in range(total)]
-    headlined = [result for one in responses for result in (one.as_offered, one.end)]
-    evidence = certify_each(headlined, time_limit) if certify else Certified()
-    return Responses(responses, asked, outlook, evidence, perf_counter() - began)
+    settings.check_levels(written[0])
 
+    plays = _Plays(written=written, settings=settings, outlook=outlook, time_limit=time_limit)
+    responses = _play_all(plays, workers, progress)
+    played_cases = costed(responses, outlook)
 
-def _case(
-    written: Sequence[Scenario], asked: Responding, outlook: Outlook, time_limit: float | None, number: int
-) -> Response:
-    freedom, scenario = asked.freedoms[number // len(written)], written[number % len(written)]
-    market = Market(scenario, outlook, clear := Clearings(time_limit))
-    game, play = asked.play(market, freedom, [one.rules for one in written])
-    regret, as_offered = game.regret(play.end), clear(scenario)
-    last = clear(market.scenario_with(play.start)) if play.start else as_offered
-    kept, moves = play.states, []
-    states = {0: last} if 0 in kept else {}
-    for move, step in enumerate(play.steps, 1):
-        before, last = last, clear(market.scenario_with(step.after))
-        moves.append(told(market, move, step, before, last))
-        states |= {move: last} if move in kept else {}
-    return Response(
-        choices=freedom,
-        ending=play.ending,
-        rounds=play.rounds,
-        last_rounds=play.rounds - play.first_round + 1,
-        regret=regret,
-        as_offered=as_offered,
-        states=states,
-        moves=moves,
-        price_setters=sorted({unit for state in states.values() for unit in losing_price_setters(market, state)}),
-        clearings=clear,
-        bids_tried=market.tried,
-        offers_tried=market.distinct,
+    evidence = Certified()
+    if certify:
+        headlined = [result for response in responses for result in (response.as_offered, response.end)]
+        evidence = certify_each(headlined, time_limit)
+
+    return Responses(
+        name=written[0].name,
+        settings=settings,
+        outlook=outlook,
+        played_cases=played_cases,
+        case_differences=differences_among(played_cases),
+        run=RunBlock(
+            input_digest=digest(cases=[case.digest for case in written], settings=settings, outlook=outlook),
+            seconds=perf_counter() - began,
+            evidence=evidence,
+            clearings=sum(response.clearings.count for response in responses),
+            unproven_clearings=sum(response.clearings.unproven for response in responses),
+            counts={
+                "bids_tried": sum(response.bids_tried for response in responses),
+                "offers_tried": sum(response.offers_tried for response in responses),
+            },
+        ),
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Plays:
+    """All that a worker needs to play any case. Cases count from 0: by kind of freedom, and then by rule set."""
+
+    written: Sequence[Scenario]  # the auction as offered, under each rule set
+    settings: Responding
+    outlook: Outlook
+    time_limit: float | None
+
+    def play(self, case: int) -> Response:
+        """Play one case, and clear in full after each move, to tell why it paid."""
+        freedom_place, rules_place = divmod(case, len(self.written))
+        freedom = self.settings.freedoms[freedom_place]
+        clearings = Clearings(self.time_limit)
+        market = Market(self.written[rules_place], self.outlook, clearings)
+        game, play = self.settings.play(market, freedom, [scenario.rules for scenario in self.written])
+        regret = game.regret(play.end)
+
+        as_offered = clearings(market.scenario)
+        latest = clearings(market.scenario_with(play.start)) if play.start else as_offered
+        end_moves = play.states.keys()
+        states: dict[int, Result] = {}
+        if not play.steps:
+            states[0] = latest
+        moves = []
+        for number, step in enumerate(play.steps, 1):
+            before = latest
+            latest = clearings(market.scenario_with(step.after))
+            moves.append(explained(market, number, step, before, latest))
+            if number in end_moves:
+                states[number] = latest
+
+        price_setters = {unit for state in states.values() for unit in losing_price_setters(market, state)}
+        return Response(
+            choices=freedom,
+            ending=play.ending,
+            rounds=play.rounds,
+            last_rounds=play.rounds - play.first_round + 1,
+            regret=regret,
+            as_offered=as_offered,
+            states=states,
+            moves=moves,
+            price_setters=sorted(price_setters),
+            clearings=clearings,
+            bids_tried=market.tried,
+            offers_tried=market.distinct,
+        )
+
+
+def _play_all(plays: _Plays, workers: int | None, progress: Progress | None) -> list[Response]:
+    total = len(plays.written) * len(plays.settings.freedoms)
+    responses: dict[int, Response] = {}
+    with Workers(workers) as pool:
+        if progress:
+            progress(0, total)
+        # The last cases have the most choices and the most tiers, so they start first.
+        for case, response in pool.run(plays.play, reversed(range(total)), total):
+            if response is None:
+                raise ClearingError("a worker died each time that it was tried: use --workers 1")
+            responses[case] = response
+            if progress:
+                progress(len(responses), total)
+    return [responses[case] for case in range(total)]

@@ -1,9 +1,12 @@
-"""What a run of auctions costs consumers, year by year and in all, and why two runs differ. In MW and euro."""
+"""What a run of auctions costs consumers, year by year and in all, and why two runs differ. In MW and euro.
+
+Saved runs hold a `YearCost` and a `Total` as lists, so their fields must keep their order.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,6 +17,8 @@ _ROUNDING = 0.03  # euro: the most that is left of four amounts, each to the cen
 
 
 class YearCost(NamedTuple):
+    """What one year costs, under its own auction's contracts and those still running from earlier ones."""
+
     clearing_price: float
     carried_mw: float  # under contracts from earlier auctions
     cleared_mw: float  # in the year's own auction
@@ -21,12 +26,12 @@ class YearCost(NamedTuple):
     carried_cost: float
     cost: float
     premium: float  # what contracts are paid above the clearing price of the auction that awarded them
-    stranded: float
+    stranded: float  # paid above this year's price, under contracts whose area no longer has a requirement
     present_value: float
 
 
 class Total(NamedTuple):
-    """Every sum of money but `cost` is a present value."""
+    """What all the years cost. Every sum of money but `cost` is a present value."""
 
     cost: float
     present_value: float
@@ -38,8 +43,15 @@ class Total(NamedTuple):
     outlasting_premium: float  # the part of that above the last clearing price
 
 
+class Account(NamedTuple):
+    """What a run of auctions costs."""
+
+    years: list[YearCost]
+    total: Total
+
+
 class CostSplit(NamedTuple):
-    """One run less another. The three parts add up to the change in present value."""
+    """One run's costs less another's. The three parts `from_` add up to the change in present value."""
 
     present_value_change: float
     from_premiums: float
@@ -51,89 +63,115 @@ class CostSplit(NamedTuple):
     overall_change: float  # with that premium, so that the years after the last are not counted as free
 
 
-class Account(NamedTuple):
-    years: list[YearCost]
-    total: Total
-
-
 def account(run: Sequence[AuctionYear], discount_rate: Fraction) -> Account:
+    """What a run of auctions costs, with later years discounted at this rate."""
     years = [_year_cost(year, discount_rate) for year in run]
-    last, price = run[-1], run[-1].result.totals.clearing_price
-    later = [
-        (contract, _discount(discount_rate, number))
-        for contract in (*last.carried, *last.won)
-        for number in range(last.number + 1, contract.last_year + 1)
-    ]
+
+    last = run[-1]
+    last_price = last.result.totals.clearing_price
+    later_payments: list[tuple[int, Price]] = []  # kW and a discounted price, for each contract and later year
+    later_premiums: list[tuple[int, Price]] = []
+    for contract in last.running:
+        for year in range(last.number + 1, contract.last_year + 1):
+            discount = _discount(discount_rate, year)
+            later_payments.append((contract.kw, contract.paid_price * discount))
+            later_premiums.append((contract.kw, (contract.paid_price - last_price) * discount))
+
     total = Total(
         cost=round(sum(year.cost for year in years), 2),
-        present_value=_present((year.cost for year in years), discount_rate),
-        premium=_present((year.premium for year in years), discount_rate),
-        stranded=_present((year.stranded for year in years), discount_rate),
+        present_value=_present_value((year.cost for year in years), discount_rate),
+        premium=_present_value((year.premium for year in years), discount_rate),
+        stranded=_present_value((year.stranded for year in years), discount_rate),
         shortfall_mw_years=round(sum(year.shortfall_mw for year in years), 3),
-        outlasting_mw_years=mw(sum(contract.kw for contract, _ in later)),
-        outlasting_value=euro(_paid((c.kw, c.paid_price * discount) for c, discount in later)),
-        outlasting_premium=euro(_paid((c.kw, (c.paid_price - price) * discount) for c, discount in later)),
+        outlasting_mw_years=mw(sum(kw for kw, _price in later_payments)),
+        outlasting_value=euro(_paid(later_payments)),
+        outlasting_premium=euro(_paid(later_premiums)),
     )
     return Account(years, total)
 
 
 def split(case: Account, against: Account, discount_rate: Fraction) -> CostSplit:
-    """Apart from premiums, a year's cost is its MW times the mean clearing price at which they were bought."""
+    """Why one run costs more than another: premiums, clearing prices, or the MW bought.
 
-    def of_mw(now: YearCost, was: YearCost) -> float:
-        held = was.carried_mw + was.cleared_mw
-        price = (was.cost - was.premium) / held if held else now.clearing_price
-        return price * (now.carried_mw + now.cleared_mw - held)
-
-    def of_prices(now: YearCost, was: YearCost) -> float:
-        rest = now.cost - now.premium - (was.cost - was.premium) - of_mw(now, was)
-        return rest if abs(rest) >= _ROUNDING else 0
-
-    def present(part: Callable[[YearCost, YearCost], float]) -> float:
-        return _present(map(part, case.years, against.years), discount_rate)
-
-    change = present(lambda now, was: now.cost - was.cost)
-    later = round(case.total.outlasting_premium - against.total.outlasting_premium, 2)
+    Args:
+        case: the run that is measured.
+        against: its baseline.
+        discount_rate: a year.
+    """
+    years = list(zip(case.years, against.years, strict=True))
+    change = _present_value((year.cost - base.cost for year, base in years), discount_rate)
+    later_change = round(case.total.outlasting_premium - against.total.outlasting_premium, 2)
     return CostSplit(
-        change,
-        present(lambda now, was: now.premium - was.premium),
-        present(of_prices),
-        present(of_mw),
-        present(lambda now, was: now.stranded - was.stranded),
-        round(case.total.shortfall_mw_years - against.total.shortfall_mw_years, 3),
-        later,
-        round(change + later, 2),
+        present_value_change=change,
+        from_premiums=_present_value((year.premium - base.premium for year, base in years), discount_rate),
+        from_clearing_prices=_present_value((_from_prices(year, base) for year, base in years), discount_rate),
+        from_mw_bought=_present_value((_from_mw(year, base) for year, base in years), discount_rate),
+        stranded_change=_present_value((year.stranded - base.stranded for year, base in years), discount_rate),
+        shortfall_mw_years_change=round(case.total.shortfall_mw_years - against.total.shortfall_mw_years, 3),
+        outlasting_premium_change=later_change,
+        overall_change=round(change + later_change, 2),
     )
 
 
+def _from_mw(year: YearCost, base: YearCost) -> float:
+    """The cost of a year's extra MW, at the mean clearing price at which the baseline bought its own."""
+    base_mw = base.carried_mw + base.cleared_mw
+    price = (base.cost - base.premium) / base_mw if base_mw else year.clearing_price
+    return price * (year.carried_mw + year.cleared_mw - base_mw)
+
+
+def _from_prices(year: YearCost, base: YearCost) -> float:
+    """What is left of a year's difference, once premiums and extra MW are taken out."""
+    rest = year.cost - year.premium - (base.cost - base.premium) - _from_mw(year, base)
+    return rest if abs(rest) >= _ROUNDING else 0
+
+
 def _year_cost(year: AuctionYear, discount_rate: Fraction) -> YearCost:
-    totals, running = year.result.totals, [*year.carried, *year.won]
-    carried = _paid((contract.kw, contract.paid_price) for contract in year.carried)
-    required = {area.name for area in year.gross.areas if area.required_kw}
-    stranded = [contract for contract in running if contract.caller is not None and contract.caller not in required]
+    totals = year.result.totals
+    carried_cost = _paid((contract.kw, contract.paid_price) for contract in year.carried)
+    cost = carried_cost + totals.annual_payment
+    shortfall_kw = sum(area.shortfall_kw(totals.area_kw[area.name]) for area in year.result.scenario.areas)
     return YearCost(
         clearing_price=float(totals.clearing_price),
         carried_mw=mw(sum(contract.kw for contract in year.carried)),
         cleared_mw=mw(totals.cleared_kw),
-        shortfall_mw=mw(sum(area.shortfall_kw(totals.area_kw[area.name]) for area in year.result.scenario.areas)),
-        carried_cost=euro(carried),
-        cost=euro(carried + totals.annual_payment),
-        premium=euro(_paid((contract.kw, contract.premium) for contract in running if contract.premium)),
-        stranded=euro(_paid((c.kw, max(Fraction(0), c.paid_price - totals.clearing_price)) for c in stranded)),
-        present_value=euro((carried + totals.annual_payment) * _discount(discount_rate, year.number)),
+        shortfall_mw=mw(shortfall_kw),
+        carried_cost=euro(carried_cost),
+        cost=euro(cost),
+        premium=euro(_paid((contract.kw, contract.premium) for contract in year.running if contract.premium)),
+        stranded=euro(_stranded(year)),
+        present_value=euro(cost * _discount(discount_rate, year.number)),
     )
 
 
+def _stranded(year: AuctionYear) -> Money:
+    """What is paid above the year's clearing price, under contracts whose area no longer has a requirement."""
+    price = year.result.totals.clearing_price
+    with_requirement = {area.name for area in year.gross.areas if area.required_kw}
+    excesses = []
+    for contract in year.running:
+        is_unneeded = contract.caller is not None and contract.caller not in with_requirement
+        if is_unneeded and contract.paid_price > price:
+            excesses.append((contract.kw, contract.paid_price - price))
+    return _paid(excesses)
+
+
 def _paid(amounts: Iterable[tuple[int, Price]]) -> Money:
-    by_price = Counter[Price]()
+    """The sum of kW times price. Most share one price, so adding the kW first spares arithmetic in fractions."""
+    kw_by_price = Counter[Price]()
     for kw, price in amounts:
-        by_price[price] += kw
-    return sum((price * kw for price, kw in by_price.items()), Fraction(0)) / KW_PER_MW
+        kw_by_price[price] += kw
+    return sum((price * kw for price, kw in kw_by_price.items()), Fraction(0)) / KW_PER_MW
 
 
 def _discount(rate: Fraction, year: int) -> Fraction:
+    """What a euro of this year is worth in year 1."""
     return (1 + rate) ** (1 - year)
 
 
-def _present(amounts: Iterable[float], rate: Fraction) -> float:
-    return euro(sum((Fraction(amount) * _discount(rate, year) for year, amount in enumerate(amounts, 1)), Fraction(0)))
+def _present_value(amounts: Iterable[float], rate: Fraction) -> float:
+    """Of an amount for each year, from year 1."""
+    total = Fraction(0)
+    for year, amount in enumerate(amounts, 1):
+        total += Fraction(amount) * _discount(rate, year)
+    return euro(total)

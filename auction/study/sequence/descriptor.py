@@ -54,4 +54,5 @@ QUESTION = Question(
     ),
     function="auction.study.sequence.sequencing:sequence",
     doing="Clearing",
+    resumes=True,
 )

@@ -1,127 +1,256 @@
-"""What consecutive auctions come to, in figures and in plain words."""
+"""What consecutive auctions come to: the findings of `sequence`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
+from auction.domain.finding import Certainty, Finding
 from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
-from auction.study.sequence.accounts import Account, CostSplit
-from auction.study.statistics import Interval
+from auction.study.sequence.accounts import CostSplit, Total
+from auction.study.sequence.records import (
+    ByLiftYear,
+    Removal,
+    SequenceCase,
+    SequenceDifference,
+    deadline,
+    paying_years,
+)
 
 
-class SequenceCase(NamedTuple):
-    label: str
-    rules: str
-    account: Account  # over several draws, the mean
+@dataclass(frozen=True)
+class PayOverTheYears(Finding):
+    """What consumers pay in present value under a case, less under its baseline."""
 
-
-class SequenceDifference(NamedTuple):
+    code = "pay-over-the-years"
     case: str
     against: str
+    years: int
+    change: float
+    from_premiums: float
+    low: float | None  # this and `high` are the 95% interval, where the change is a mean over draws
+    high: float | None
+
+    def sentence(self) -> str:
+        than = "than" if self.change else "as"
+        text = (
+            f"Over {count(self.years, 'year')}, consumers pay {more_or_less(self.change)} in present value under "
+            f"{self.case} {than} under {self.against}"
+        )
+        if self.low is not None and self.high is not None:
+            interval = f"{millions(self.low, signed=True)} to {millions(self.high, signed=True)}"
+            text += f", on average (95% interval {interval})"
+            if self.low < 0 < self.high:
+                text += ", which is too close to call"
+        text += "."
+        if self.change * self.from_premiums < 0:
+            text += f" On premiums alone, they pay {more_or_less(self.from_premiums)}."
+        return text
+
+
+@dataclass(frozen=True)
+class PartsOfTheDifference(Finding):
+    """How much of a difference comes from premiums, from clearing prices and from the MW bought."""
+
+    code = "parts-of-the-difference"
     split: CostSplit
-    interval: Interval  # 95%, of the mean change in present value over draws
+
+    def sentence(self) -> str:
+        amounts = {
+            "premiums above the clearing price": self.split.from_premiums,
+            "later clearing prices": self.split.from_clearing_prices,
+            "the MW bought": self.split.from_mw_bought,
+        }
+        parts = [f"{millions(amount, signed=True)} from {cause}" for cause, amount in amounts.items() if amount]
+        return f"The difference is {listed(parts)}."
 
 
-class Removal(NamedTuple):
-    """One difference again, with an area's requirement removed in each year in turn."""
+@dataclass(frozen=True)
+class LaterPricesWeighMost(Finding):
+    """The year in which two clearing prices differ most. Prices move in steps, so a few MW can shift all pay."""
 
-    case: str
-    against: str
-    area: str
-    splits: dict[int | None, CostSplit]  # by the first year without it, rising. None, for never, is last
+    code = "later-prices-weigh-most"
+    year: int
+    carried_mw_apart: float
+    clearing_price: float
+    baseline_price: float
 
-    @property
-    def overall(self) -> dict[int | None, float]:
-        return {year: split.overall_change for year, split in self.splits.items()}
-
-    @property
-    def on_premiums(self) -> dict[int | None, float]:
-        return {year: split.from_premiums + split.outlasting_premium_change for year, split in self.splits.items()}
-
-
-def deadline(changes: Mapping[int | None, float]) -> int | None:
-    """The year by which the requirement must go for the case to cost less, if it is as simple as that."""
-    paying = [year for year, change in changes.items() if change < 0]
-    return paying[-1] if paying and paying == list(changes)[: len(paying)] else None
-
-
-def findings(
-    cases: Sequence[SequenceCase], differences: Sequence[SequenceDifference], removals: Sequence[Removal]
-) -> Iterator[str]:
-    span = f"Over {count(len(cases[0].account.years), 'year')}"
-    for difference in differences:
-        yield from _contrast(span, difference, {case.label: case.account for case in cases})
-        yield from (_removal(one) for one in removals if one[:2] == difference[:2])
-    for label, _, (_, total) in cases:
-        stranded = f", of which {millions(total.stranded)} is stranded" * bool(total.stranded)
-        later = (
-            f" Contracts that outlast the last year are owed a further {millions(total.outlasting_value)}, for "
-            f"{number(total.outlasting_mw_years, 0)} MW-years."
-        )
-        yield (
-            f"{span}, consumers pay {millions(total.present_value)} in present value under {label}{stranded}."
-            + later * bool(total.outlasting_mw_years)
+    def sentence(self) -> str:
+        return (
+            "Later prices weigh most, and are the least sure part: the price rule is assumed, and no bidder reacts. In "
+            f"year {self.year} the two differ by {megawatts(self.carried_mw_apart)} under earlier contracts, and the "
+            f"clearing price is {money(round(self.clearing_price))} against {money(round(self.baseline_price))}."
         )
 
 
-def _contrast(span: str, difference: SequenceDifference, accounts: Mapping[str, Account]) -> Iterator[str]:
-    case, against, split, (low, high) = difference
-    change = split.present_value_change
-    how = more_or_less(change)
-    lead = f"{span}, consumers pay {how} in present value under {case} {'than' if change else 'as'} under {against}"
-    if low is not None and high is not None:
-        lead += f", on average (95% interval {millions(low, signed=True)} to {millions(high, signed=True)})"
-        lead += ", which is too close to call" * (low < 0 < high)
-    is_opposed = change * split.from_premiums < 0
-    yield f"{lead}." + f" On premiums alone, they pay {more_or_less(split.from_premiums)}." * is_opposed
-    parts = {
-        "premiums above the clearing price": split.from_premiums,
-        "later clearing prices": split.from_clearing_prices,
-        "the MW bought": split.from_mw_bought,
-    }
-    if told := [f"{millions(amount, signed=True)} from {name}" for name, amount in parts.items() if amount]:
-        yield f"The difference is {listed(told)}."
-    if told and max(parts.values(), key=abs) == split.from_clearing_prices:
-        yield _fragile(accounts[case], accounts[against])
-    if split.stranded_change:
-        yield f"Stranded cost {moves(split.stranded_change)}."
-    if split.shortfall_mw_years_change:
-        yield f"The two do not buy the same security: shortfall {moves(split.shortfall_mw_years_change, 'MW-years')}."
-    if split.outlasting_premium_change:
-        turns = " That turns the sign." * (change * split.overall_change < 0)
-        yield (
+@dataclass(frozen=True)
+class StrandedChange(Finding):
+    """The change in stranded cost."""
+
+    code = "stranded-change"
+    change: float
+
+    def sentence(self) -> str:
+        return f"Stranded cost {moves(self.change)}."
+
+
+@dataclass(frozen=True)
+class SecurityDiffers(Finding):
+    """The change in shortfall, over all areas and years."""
+
+    code = "security-differs"
+    mw_years_change: float
+
+    def sentence(self) -> str:
+        return f"The two do not buy the same security: shortfall {moves(self.mw_years_change, 'MW-years')}."
+
+
+@dataclass(frozen=True)
+class WithLaterPremiums(Finding):
+    """The difference once premiums after the last year are counted."""
+
+    code = "with-later-premiums"
+    overall_change: float
+    turns_the_sign: bool
+
+    def sentence(self) -> str:
+        text = (
             "Counting what contracts are paid above the clearing price after the last year, the difference is "
-            f"{millions(split.overall_change, signed=True)}.{turns}"
+            f"{millions(self.overall_change, signed=True)}."
         )
+        if self.turns_the_sign:
+            text += " That turns the sign."
+        return text
 
 
-def _fragile(case: Account, against: Account) -> str:
-    """The clearing price moves in steps, so a few MW can shift what the whole fleet is paid."""
-    years = enumerate(zip(case.years, against.years, strict=True), 1)
-    year, (now, was) = max(years, key=lambda one: abs(one[1][0].clearing_price - one[1][1].clearing_price))
-    return (
-        "Later prices weigh most, and are the least sure part: the price rule is assumed, and no bidder reacts. In "
-        f"year {year} the two differ by {megawatts(abs(now.carried_mw - was.carried_mw))} under earlier contracts, "
-        f"and the clearing price is {money(round(now.clearing_price))} against {money(round(was.clearing_price))}."
+@dataclass(frozen=True)
+class PaysIfLifted(Finding):
+    """When an area's requirement must go, for a case to cost less than its baseline."""
+
+    code = "pays-if-lifted"
+    removal: Removal
+
+    def sentence(self) -> str:
+        removal = self.removal
+        requirement = f"{removal.area}'s requirement"
+        text = f"{removal.case} {_when_it_pays(removal.overall, requirement)}."
+        if paying_years(removal.on_premiums) != paying_years(removal.overall):
+            text += f" On premiums alone, it {_when_it_pays(removal.on_premiums, 'it')}."
+        return text
+
+
+@dataclass(frozen=True)
+class CostOfTheYears(Finding):
+    """What one case costs in all, and what its contracts are owed after the last year."""
+
+    code = "cost-of-the-years"
+    case: str
+    years: int
+    total: Total
+
+    def sentence(self) -> str:
+        total = self.total
+        text = (
+            f"Over {count(self.years, 'year')}, consumers pay {millions(total.present_value)} in present value under "
+            f"{self.case}"
+        )
+        if total.stranded:
+            text += f", of which {millions(total.stranded)} is stranded"
+        text += "."
+        if total.outlasting_mw_years:
+            text += (
+                f" Contracts that outlast the last year are owed a further {millions(total.outlasting_value)}, for "
+                f"{number(total.outlasting_mw_years, 0)} MW-years."
+            )
+        return text
+
+
+def find(
+    cases: Sequence[SequenceCase], differences: Sequence[SequenceDifference], certainty: Certainty
+) -> list[Finding]:
+    """The findings on each difference, and then each case's cost.
+
+    Args:
+        cases: all of them.
+        differences: each case against its baseline.
+        certainty: how sure the figures are: exact, or estimated from draws.
+    """
+    findings: list[Finding] = []
+    for difference in differences:
+        findings.append(_pay_over_the_years(difference, certainty))
+        findings += _causes(difference, certainty)
+        findings += [PaysIfLifted(removal, certainty=certainty) for removal in difference.removals]
+    for case in cases:
+        findings.append(CostOfTheYears(case.label, len(case.account.years), case.account.total, certainty=certainty))
+    return findings
+
+
+def _pay_over_the_years(difference: SequenceDifference, certainty: Certainty) -> PayOverTheYears:
+    if difference.low is not None and difference.high is not None and difference.low < 0 < difference.high:
+        certainty = Certainty.TOO_CLOSE
+    return PayOverTheYears(
+        case=difference.case.label,
+        against=difference.against.label,
+        years=len(difference.case.account.years),
+        change=difference.split.present_value_change,
+        from_premiums=difference.split.from_premiums,
+        low=difference.low,
+        high=difference.high,
+        certainty=certainty,
     )
 
 
-def _removal(removal: Removal) -> str:
-    need = f"{removal.area}'s requirement"
-    overall, on_premiums = _when(removal.overall, need), _when(removal.on_premiums, "it")
-    is_alike = overall == _when(removal.on_premiums, need)
-    return f"{removal.case} {overall}." + f" On premiums alone, it {on_premiums}." * (not is_alike)
+def _causes(difference: SequenceDifference, certainty: Certainty) -> list[Finding]:
+    """Where a difference comes from, and what else differs."""
+    split = difference.split
+    findings: list[Finding] = []
+    parts = (split.from_premiums, split.from_clearing_prices, split.from_mw_bought)
+    if any(parts):
+        findings.append(PartsOfTheDifference(split, certainty=certainty))
+        if max(parts, key=abs) == split.from_clearing_prices:
+            findings.append(_widest_price_gap(difference, certainty))
+
+    if split.stranded_change:
+        findings.append(StrandedChange(split.stranded_change, certainty=certainty))
+    if split.shortfall_mw_years_change:
+        findings.append(SecurityDiffers(split.shortfall_mw_years_change, certainty=certainty))
+    if split.outlasting_premium_change:
+        turns_the_sign = split.present_value_change * split.overall_change < 0
+        findings.append(WithLaterPremiums(split.overall_change, turns_the_sign, certainty=certainty))
+    return findings
 
 
-def _when(changes: Mapping[int | None, float], need: str) -> str:
-    paying = [year for year, change in changes.items() if change < 0]
+def _widest_price_gap(difference: SequenceDifference, certainty: Certainty) -> LaterPricesWeighMost:
+    years = list(zip(difference.case.account.years, difference.against.account.years, strict=True))
+    gaps = [abs(year.clearing_price - base.clearing_price) for year, base in years]
+    widest = gaps.index(max(gaps))
+    year, base = years[widest]
+    return LaterPricesWeighMost(
+        year=widest + 1,
+        carried_mw_apart=abs(year.carried_mw - base.carried_mw),
+        clearing_price=year.clearing_price,
+        baseline_price=base.clearing_price,
+        certainty=certainty,
+    )
+
+
+def _when_it_pays(changes: ByLiftYear, requirement: str) -> str:
+    """The end of a sentence about a case. `requirement` is the words for what the network removes."""
+    paying = paying_years(changes)
     if len(paying) == len(changes):
-        return f"costs less in whichever year the network removes {need}, and if it never does"
+        return f"costs less in whichever year the network removes {requirement}, and if it never does"
     if not paying:
-        return f"does not cost less, in whichever year the network removes {need}"
-    if (year := deadline(changes)) is not None:
-        return f"costs less only if the network removes {need} by year {year}"
+        return f"does not cost less, in whichever year the network removes {requirement}"
+    latest = deadline(changes)
+    if latest is not None:
+        return f"costs less only if the network removes {requirement} by year {latest}"
+
+    conditions = []
     years = [str(year) for year in paying if year is not None]
-    when = [f"removes {need} in year {listed(years, len(years)).replace(' and ', ' or ')}"] * bool(years)
-    return f"costs less only if the network {', or '.join(when + [f'never removes {need}'] * (None in paying))}"
+    if len(years) == 1:
+        conditions.append(f"removes {requirement} in year {years[0]}")
+    elif years:
+        conditions.append(f"removes {requirement} in year {', '.join(years[:-1])} or {years[-1]}")
+    if None in paying:
+        conditions.append(f"never removes {requirement}")
+    return f"costs less only if the network {', or '.join(conditions)}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from math import fsum
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -11,84 +10,146 @@ from typing import Any, NamedTuple
 from auction.domain.reportable import Rows
 from auction.domain.words import capital
 from auction.study.draws import wording
+from auction.study.draws.plan import Study
+from auction.study.sweep.columns import subjects
 from auction.study.sweep.runs import Runs
-from auction.study.sweep.tables import subjects
 
 _FEW_VALUES = 6  # a random factor with more is cut into thirds
 _CLEAR_F = 5  # an F statistic that chance passes under 3 times in 100, whatever the number of groups
+_NO_SHARE = 1e-9  # a share of the variance that is only rounding
 
 
-class Level(NamedTuple):
+class FactorLevel(NamedTuple):
+    """The runs in which a factor has one value, or lies in one range, and their mean outcome."""
+
     words: str  # such as "at 1,891 MW"
     runs: int
     mean: float
 
 
 class Driver(NamedTuple):
+    """How one outcome goes with one factor."""
+
     outcome: str  # a column of the runs
     case: str
-    factor: str
-    subject: str
+    factor: str  # its column
+    subject: str  # the factor, in words
     explained: float  # the share of the outcome's variance that lies between the levels
     is_clear: bool  # of chance
-    levels: list[Level]
+    levels: list[FactorLevel]
 
     def rows(self) -> Rows:
-        head = {
-            "outcome": self.outcome,
-            "case": self.case,
-            "factor": self.factor,
-            "what": capital(self.subject),
-        }
-        tail = {"explained": self.explained, "clear_of_chance": self.is_clear}
-        return [{**head, "level": one.words, "runs": one.runs, "mean": one.mean, **tail} for one in self.levels]
+        """A row for each level, for the table `drivers`."""
+        return [
+            {
+                "outcome": self.outcome,
+                "case": self.case,
+                "factor": self.factor,
+                "what": capital(self.subject),
+                "level": level.words,
+                "runs": level.runs,
+                "mean": level.mean,
+                "explained": self.explained,
+                "clear_of_chance": self.is_clear,
+            }
+            for level in self.levels
+        ]
 
 
 def drivers(runs: Runs) -> list[Driver]:
-    """For the last case: the outcome that matters most to the study first, and its strongest factor first."""
-    study, case = runs.study, len(runs.study.cases) - 1
-    own = [f"{one.prefix}_{'mw' if one.unit else 'margin'}" for one in subjects(study)[:1]]
-    outcomes = [*own, "winners_change"] if study.participants else ["winners_change", *own]
-    return [
-        driver
-        for outcome in (*outcomes, "clearing_price", "annual_payment")
-        for driver in sorted(_of_outcome(runs, outcome, case), key=lambda one: (not one.is_clear, -one.explained))
-    ]
+    """The drivers of these runs' last case: the outcome that matters most first, and its strongest factor first."""
+    ranked = []
+    for outcome in _outcomes(runs.study):
+        ranked += sorted(_drivers_of(runs, outcome), key=lambda driver: (not driver.is_clear, -driver.explained))
+    return ranked
 
 
-def _of_outcome(runs: Runs, outcome: str, case: int) -> Iterator[Driver]:
-    study, among = runs.study, runs.having(outcome, runs.of(case))
+def _outcomes(study: Study) -> list[str]:
+    """The columns to explain, by how much they matter to the study."""
+    outcomes = ["winners_change"]
+    if study.participants:
+        outcomes.insert(0, f"{subjects(study)[0].prefix}_margin")
+    elif study.watch:
+        outcomes.append(f"{subjects(study)[0].prefix}_mw")
+    return [*outcomes, "clearing_price", "annual_payment"]
+
+
+def _drivers_of(runs: Runs, outcome: str) -> list[Driver]:
+    study = runs.study
+    among = runs.having(outcome, runs.of(len(study.cases) - 1))
     values = runs.values(outcome, among)
     if len(set(values)) < 2:
-        return
-    mean, draws = fmean(values), runs.independent(among)
-    total = fsum((value - mean) ** 2 for value in values)
+        return []
+    mean = fmean(values)
+    all_squares = fsum((value - mean) ** 2 for value in values)
+    draws = runs.independent(among)
+    trials = [runs.trial_of(run) for run in among]
+
+    of_outcome = []
     for factor, by_trial in runs.factors.items():
-        groups = _groups(runs, factor, [by_trial[i // len(study.cases)] for i in among], values)
-        if (count := len(groups)) > 1:
-            share = min(1, fsum(len(group) * (fmean(group) - mean) ** 2 for group in groups.values()) / total)
-            # The points of a grid share their draws, so a difference between them is no accident of drawing.
-            is_clear = factor in study.grid_factors or (
-                draws > 2 * count and share * (draws - count) > _CLEAR_F * (1 - share) * (count - 1)
+        groups = _groups(study, factor, [by_trial[trial] for trial in trials], values)
+        if len(groups) < 2:
+            continue
+        squares_between = fsum(len(group) * (fmean(group) - mean) ** 2 for group in groups.values())
+        share = min(1, squares_between / all_squares)
+        # The points of a grid share their draws, so a difference between them is no accident of drawing.
+        is_clear = factor in study.grid_factors or _passes_f_test(share, len(groups), draws)
+        of_outcome.append(
+            Driver(
+                outcome=outcome,
+                case=study.cases[-1].label,
+                factor=factor,
+                subject=wording.subject(study, factor),
+                explained=round(share, 6),
+                is_clear=is_clear and share > _NO_SHARE,
+                levels=[FactorLevel(words, len(group), round(fmean(group), 6)) for words, group in groups.items()],
             )
-            levels = [Level(words, len(group), round(fmean(group), 6)) for words, group in groups.items()]
-            label, subject = study.cases[case].label, wording.subject(study, factor)
-            yield Driver(outcome, label, factor, subject, round(share, 6), is_clear and share > 1e-9, levels)
+        )
+    return of_outcome
 
 
-def _groups(runs: Runs, factor: str, settings: list[Any], values: list[float]) -> dict[str, list[float]]:
-    groups: dict[Any, list[float]] = defaultdict(list)
+def _passes_f_test(share: float, groups: int, draws: int) -> bool:
+    """Whether F = (share / (groups - 1)) / ((1 - share) / (draws - groups)) is more than chance would give."""
+    if draws <= 2 * groups:
+        return False
+    return share * (draws - groups) > _CLEAR_F * (1 - share) * (groups - 1)  # multiplied out, as the share may be 1
+
+
+def _groups(study: Study, factor: str, settings: list[Any], values: list[float]) -> dict[str, list[float]]:
+    """An outcome's `values`, grouped by the factor's `settings` in the same runs. Each group is named in words."""
+    by_setting: dict[Any, list[float]] = defaultdict(list)
     for setting, value in zip(settings, values, strict=True):
-        groups[setting].append(value)
-    is_number = all(type(setting) in (int, float) for setting in groups)
-    if factor in runs.study.grid_factors or len(groups) <= _FEW_VALUES or not is_number:
-        order = sorted(groups, key=None if is_number else str) if factor not in runs.study.grid_factors else groups
-        return {f"at {wording.level(runs.study, factor, setting)}": groups[setting] for setting in order}
+        by_setting[setting].append(value)
+
+    are_numbers = all(type(setting) in (int, float) for setting in by_setting)  # yes and no are not
+    if factor in study.grid_factors:
+        order = list(by_setting)
+    elif not are_numbers:
+        order = sorted(by_setting, key=str)
+    elif len(by_setting) <= _FEW_VALUES:
+        order = sorted(by_setting)
+    else:
+        return _thirds(study, factor, settings, values)
+    return {f"at {wording.level(study, factor, setting)}": by_setting[setting] for setting in order}
+
+
+def _thirds(study: Study, factor: str, settings: list[float], values: list[float]) -> dict[str, list[float]]:
     ordered = sorted(settings)
-    low, high = ordered[len(ordered) // 3], ordered[2 * len(ordered) // 3]
-    first, second = (wording.level(runs.study, factor, round(cut, 3)) for cut in (low, high))
-    names = f"below {first}", f"from {first} to {second}", f"above {second}"
-    thirds: dict[str, list[float]] = {name: [] for name in names}
-    for setting, group in groups.items():
-        thirds[names[(setting >= low) + (setting > high)]] += group
-    return {name: group for name, group in thirds.items() if group}
+    low = ordered[len(ordered) // 3]
+    high = ordered[2 * len(ordered) // 3]
+
+    below = []
+    between = []
+    above = []
+    for setting, value in zip(settings, values, strict=True):
+        if setting < low:
+            below.append(value)
+        elif setting <= high:
+            between.append(value)
+        else:
+            above.append(value)
+
+    low_words = wording.level(study, factor, round(low, 3))
+    high_words = wording.level(study, factor, round(high, 3))
+    thirds = {f"below {low_words}": below, f"from {low_words} to {high_words}": between, f"above {high_words}": above}
+    return {words: group for words, group in thirds.items() if group}

@@ -1,20 +1,47 @@
-"""What a sweep finds, in plain words."""
+"""The kinds of finding that a sweep has."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-from auction.domain.columns import Column, Measure
-from auction.domain.words import count, listed, megawatts, millions, money, moves, number, percent
+from auction.domain.columns import Column
+from auction.domain.finding import Certainty, Finding
+from auction.domain.words import count, listed, megawatts, millions, money, moves, percent
+from auction.study.draws.keeping import of_kept
+from auction.study.draws.plan import Study
 from auction.study.sweep.drivers import Driver
 
-_MOST_LEVELS = 7
+_MOST_LEVELS = 7  # with more, only the lowest and the highest mean are given
 
 
-class MeanContrast(NamedTuple):
-    """One case against another, over the auctions that both cleared. The names are those of the summary."""
+@dataclass(frozen=True)
+class UnsolvedRuns(Finding):
+    """Some runs failed, or reached the time limit."""
 
+    code = "unsolved-runs"
+    runs: int
+    failed: int
+    time_limit: int
+    first_error: str | None
+    certainty: Certainty = field(default=Certainty.UNPROVEN, kw_only=True)
+
+    def sentence(self) -> str:
+        text = (
+            f"Of {count(self.runs, 'run')}, {self.failed:,} failed and {self.time_limit:,} reached the time limit. "
+            "They are in the table of runs, and in none of the statistics."
+        )
+        if self.first_error:
+            text += f" The first failure: {self.first_error}"
+        return text
+
+
+@dataclass(frozen=True)
+class MeanContrast(Finding):
+    """One case against another, over the auctions that both cleared. The names are those of the table `summary`."""
+
+    code = "mean-contrast"
     case: str
     against: str
     compared: int
@@ -25,94 +52,168 @@ class MeanContrast(NamedTuple):
     present_value_change: float
     out_of_merit_mw_years_change: float
 
-
-def of_unsolved(runs: int, failed: int, cut_short: int, first_error: str | None) -> str:
-    return (
-        f"Of {count(runs, 'run')}, {failed:,} failed and {cut_short:,} reached the time limit. They are in the table "
-        "of runs, and in none of the statistics." + (f" The first failure: {first_error}" if first_error else "")
-    )
-
-
-def of_contrast(one: MeanContrast) -> str:
-    low, high = one.winners_change_low, one.winners_change_high
-    interval = "" if low is None or high is None else f" (95% interval {percent(low)} to {percent(high)})"
-    return (
-        f"{one.case} against {one.against}: the winners change in {percent(one.winners_change)} of "
-        f"{count(one.compared, 'auction')}{interval}. On average over all of them, first-year cost "
-        f"{moves(round(one.annual_payment_change))}, present value {moves(round(one.present_value_change))} and "
-        f"lock-in {moves(round(one.out_of_merit_mw_years_change, 1), 'MW-years')}."
-    )
+    def sentence(self) -> str:
+        how_often = f"{percent(self.winners_change)} of {count(self.compared, 'auction')}"
+        if self.winners_change_low is not None and self.winners_change_high is not None:
+            how_often += f" (95% interval {percent(self.winners_change_low)} to {percent(self.winners_change_high)})"
+        return (
+            f"{self.case} against {self.against}: the winners change in {how_often}. On average over all of them, "
+            f"first-year cost {moves(round(self.annual_payment_change))}, present value "
+            f"{moves(round(self.present_value_change))} and lock-in "
+            f"{moves(round(self.out_of_merit_mw_years_change, 1), 'MW-years')}."
+        )
 
 
-def of_driver(driver: Driver, owner: str) -> str:
-    """`owner` is the unit or participant that the outcome belongs to, if it is not the auction's."""
-    kinds: dict[str, tuple[str, Callable[[float], str]]] = {
-        "winners_change": (f"How often {driver.case} changes the winners", percent),
-        "clearing_price": ("The clearing price", lambda price: money(round(price))),
-        "annual_payment": ("The first-year cost", lambda amount: millions(round(amount))),
-    }
-    own = (
-        (f"{owner}'s award", megawatts)
-        if driver.outcome.endswith("_mw")
-        else (f"{owner}'s margin", kinds["annual_payment"][1])
-    )
-    what, figure = kinds.get(driver.outcome, own)
-    levels = driver.levels
-    if len(levels) > _MOST_LEVELS:
-        levels = [min(levels, key=lambda one: one.mean), max(levels, key=lambda one: one.mean)]
-    said = listed((f"{figure(one.mean)} {one.words}" for one in levels), _MOST_LEVELS)
-    is_mean = driver.outcome != "winners_change" and any(one.runs > 1 for one in levels)
-    ends = " it runs between" * (levels is not driver.levels)
-    return f"{what} depends most on {driver.subject}:{' on average' * is_mean}{ends} {said}."
+@dataclass(frozen=True)
+class DependsMostOn(Finding):
+    """The factor that the study's main outcome depends on most."""
+
+    code = "depends-most-on"
+    driver: Driver
+    owner: str  # the unit or participant that the outcome belongs to, if it is not the auction's
+
+    def sentence(self) -> str:
+        driver = self.driver
+        levels = driver.levels
+        is_shortened = len(levels) > _MOST_LEVELS
+        if is_shortened:
+            levels = [min(levels, key=lambda level: level.mean), max(levels, key=lambda level: level.mean)]
+
+        text = f"{self._outcome()} depends most on {driver.subject}:"
+        if driver.outcome != "winners_change" and any(level.runs > 1 for level in levels):
+            text += " on average"
+        if is_shortened:
+            text += " it runs between"
+        means = [f"{self._amount(level.mean)} {level.words}" for level in levels]
+        return f"{text} {listed(means, _MOST_LEVELS)}."
+
+    def _outcome(self) -> str:
+        outcome = self.driver.outcome
+        if outcome == "winners_change":
+            return f"How often {self.driver.case} changes the winners"
+        if outcome == "clearing_price":
+            return "The clearing price"
+        if outcome == "annual_payment":
+            return "The first-year cost"
+        return f"{self.owner}'s award" if outcome.endswith("_mw") else f"{self.owner}'s margin"
+
+    def _amount(self, mean: float) -> str:
+        outcome = self.driver.outcome
+        if outcome == "winners_change":
+            return percent(mean)
+        if outcome == "clearing_price":
+            return money(round(mean))
+        return megawatts(mean) if outcome.endswith("_mw") else millions(round(mean))
 
 
-def of_price(row: Mapping[str, Any], draws: int) -> str:
-    low, median, high = (money(round(row[rank])) for rank in ("p5", "p50", "p95"))
-    if low == high:
-        return f"The clearing price is {median} in at least nine in ten of the {count(draws, 'draw')}."
-    return (
-        f"Over {count(draws, 'draw')}, the median clearing price is {median}, and nine in ten lie from {low} to {high}."
-    )
+@dataclass(frozen=True)
+class PriceSpread(Finding):
+    """The clearing price over the draws."""
+
+    code = "price-spread"
+    draws: int
+    p5: float
+    median: float
+    p95: float
+
+    def sentence(self) -> str:
+        draws = count(self.draws, "draw")
+        median = money(round(self.median))
+        if round(self.p5) == round(self.p95):
+            return f"The clearing price is {median} in at least nine in ten of the {draws}."
+        spread = f"from {money(round(self.p5))} to {money(round(self.p95))}"
+        return f"Over {draws}, the median clearing price is {median}, and nine in ten lie {spread}."
 
 
-def of_watched(row: Mapping[str, Any], under: str) -> str:
-    """A row of the table `watched`."""
-    name, is_random = row["unit"] or row["participant"], row["chance"] is not None
+@dataclass(frozen=True)
+class WatchedEarns(Finding):
+    """What a watched unit or participant wins, or with draws can expect."""
 
-    def amount(key: str, rank: str = "") -> str:
-        euro, sterling = millions(round(row[key + rank])), row.get(f"{key}_gbp{rank}")
-        return euro if sterling is None else f"{euro} ({millions(round(sterling)).replace('€', '£')})"
+    code = "watched-earns"
+    row: Mapping[str, Any]  # of the table `watched`
+    names_its_case: bool
 
-    if not row["mw"]:
-        return f"{name} wins nothing{' in any draw' * is_random}{under}."
-    pay = f"{amount('annual_payment')} in the first year, and a margin of {amount('margin')}"
-    earns = f"{megawatts(round(row['mw'], 1))}, {pay}"
-    if not is_random:
-        return f"{name} wins {earns}{under}."
-    chance = f"wins in {percent(row['chance'])} of draws, and " if row["unit"] else ""
-    lows = f"{amount('annual_payment', '_p5')} in the first year, and a margin of {amount('margin', '_p5')}"
-    return f"{name} {chance}can expect {earns}{under}. The 5th percentiles are {lows}."
+    def sentence(self) -> str:
+        row = self.row
+        name = row["unit"] or row["participant"]
+        under = f" under {row['case']}" if self.names_its_case else ""
+        is_random = row["chance"] is not None
+        if not row["mw"]:
+            ever = " in any draw" if is_random else ""
+            return f"{name} wins nothing{ever}{under}."
+
+        earnings = f"{megawatts(round(row['mw'], 1))}, {self._pay()}"
+        if not is_random:
+            return f"{name} wins {earnings}{under}."
+        chance = f"wins in {percent(row['chance'])} of draws, and " if row["unit"] else ""
+        return f"{name} {chance}can expect {earnings}{under}. The 5th percentiles are {self._pay('_p5')}."
+
+    def _pay(self, rank: str = "") -> str:
+        """Its mean revenue and margin, or those at the percentile whose columns end in `rank`."""
+        revenue = self._amount("annual_payment", rank)
+        return f"{revenue} in the first year, and a margin of {self._amount('margin', rank)}"
+
+    def _amount(self, figure: str, rank: str) -> str:
+        text = millions(round(self.row[figure + rank]))
+        sterling = self.row.get(f"{figure}_gbp{rank}")
+        if sterling is not None:
+            text += f" ({millions(round(sterling), 'GBP')})"
+        return text
 
 
-def of_past_cap(most: int, auctions: int, out_of: int) -> str:
-    return (
-        f"The study lifts up to {count(most, 'pair')} past the price cap that {'it has' if most == 1 else 'each has'}, "
-        f"in {auctions:,} of {count(out_of, 'auction')}. A unit needs a cap of its own to ask that. To hold prices at "
-        "the caps, set hold_at_cap in the variation."
-    )
+@dataclass(frozen=True)
+class MeanAnswer(Finding):
+    """The mean of a cost that a further question gives, or of the change in it."""
+
+    code = "mean-answer"
+    column: Column
+    case: str
+    against: str | None  # None unless it is a change
+    mean: float
+    low: float | None  # this and `high` are its 95% interval, where there are draws
+    high: float | None
+
+    def sentence(self) -> str:
+        cases = self.case if self.against is None else f"{self.case} against {self.against}"
+        text = f"{self.column.heading}, {cases}: {self._amount(self.mean)}"
+        if self.low is not None and self.high is not None:
+            text += f" on average (95% interval {self._amount(self.low)} to {self._amount(self.high)})"
+        text += "."
+        if self.certainty is Certainty.TOO_CLOSE:
+            text += " That is too close to call."
+        return text
+
+    def _amount(self, value: float) -> str:
+        return millions(round(value), signed=self.column.signed)
 
 
-def of_answer(column: Column, case: str, row: Mapping[str, Any]) -> str:
-    """The mean of a figure that a further question gives, with its interval where there is one."""
+@dataclass(frozen=True)
+class DrawsKept(Finding):
+    """Only draws with some clearing prices count."""
 
-    def figure(value: float) -> str:
-        if column.measure is Measure.SHARE:
-            return percent(min(1, max(0, value)))
-        if column.measure is Measure.MONEY:
-            return millions(round(value), signed=column.signed)
-        return f"{number(value, 1, signed=column.signed)} {column.measure.unit}".strip()
+    code = "draws-kept"
+    study: Study = field(repr=False)
+    share_kept: float | None
+    certainty: Certainty = field(default=Certainty.ASSUMED, kw_only=True)
 
-    low, high = row.get("mean_low"), row.get("mean_high")
-    interval = "" if low is None or high is None else f" on average (95% interval {figure(low)} to {figure(high)})"
-    doubt = " That is too close to call." if interval and column.signed and low < 0 < high else ""  # type: ignore[operator]
-    return f"{column.heading}, {case}: {figure(row['mean'])}{interval}.{doubt}"
+    def sentence(self) -> str:
+        return " ".join(of_kept(self.study, self.share_kept))
+
+
+@dataclass(frozen=True)
+class PairsPastCap(Finding):
+    """The study's variations lift some pairs above their price caps."""
+
+    code = "pairs-past-cap"
+    most_pairs: int  # in any one auction
+    auctions: int
+    out_of: int
+    certainty: Certainty = field(default=Certainty.ASSUMED, kw_only=True)
+
+    def sentence(self) -> str:
+        has = "it has" if self.most_pairs == 1 else "each has"
+        return (
+            f"The study lifts up to {count(self.most_pairs, 'pair')} past the price cap that {has}, in "
+            f"{self.auctions:,} of {count(self.out_of, 'auction')}. A unit needs a cap of its own to ask that. To hold "
+            "prices at the caps, set hold_at_cap in the variation."
+        )

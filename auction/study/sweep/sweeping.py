@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from time import perf_counter
 
+from auction.domain.identity import digest
+from auction.domain.question import Progress
 from auction.domain.result import Result
+from auction.study.answer import RunBlock
 from auction.study.cases import Source
 from auction.study.draws.keeping import check_kept
 from auction.study.draws.plan import Study
 from auction.study.draws.study_file import read_study
-from auction.study.evidence import certify_each
+from auction.study.evidence import Certified, certify_each
+from auction.study.options import RESTART
 from auction.study.running.runner import Running, open_runner
-from auction.study.sweep.summary import Sweep
-from auction.study.sweep.trials import run_trial, total_of
+from auction.study.sweep.columns import total_of
+from auction.study.sweep.result import Sweep
+from auction.study.sweep.runs import Runs
+from auction.study.sweep.trials import run_trial
 
 
 def sweep(
@@ -22,40 +28,75 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     journal: Source | None = None,
-    restart: bool = False,
-    progress: Callable[[int, int], object] | None = None,
+    restart: bool = RESTART.default,
+    progress: Progress | None = None,
     certify: bool = False,
 ) -> Sweep:
     """Clear every variation that a study describes. The same call resumes one that was interrupted.
 
-    It uses all cores, or `workers` of them, or the Dask cluster at the address `scheduler`. Finished runs are saved in
-    the file `journal`; by default in the user's cache folder, until all have succeeded. `restart` discards saved runs.
-    `progress` is called with the number of runs finished and the total. `certify` tests, as `clear` does, the runs
-    with the least, median and greatest headline figure.
+    Args:
+        study: a study's file, folder or workbook, or a bundled name.
+        workers: the number of local processes. By default one a core.
+        scheduler: the address of a Dask cluster to use instead.
+        journal: the file in which finished runs are saved. By default they are kept in the user's cache folder, until
+            all have succeeded.
+        restart: whether to discard the runs saved so far.
+        progress: called with the number of runs finished, and the total.
+        certify: whether to test, as `clear` does, the runs with the least, median and greatest headline figure.
     """
-    return run_study(read_study(study), Running(workers, scheduler, journal, restart, progress), certify)
+    began = perf_counter()
+    plan = read_study(study)
+    check_kept(plan)
+
+    how = Running(workers=workers, scheduler=scheduler, journal=journal, restart=restart, progress=progress)
+    with open_runner(plan, (), how) as runner:
+        runs = Runs(plan, runner.run(run_trial, range(plan.trials)))
+        # The saved runs are still there, should this be interrupted.
+        evidence = certify_each(_headline_results(runs), plan.time_limit) if certify else Certified()
+
+    # A saved run does not count the clearings of its further questions, so each run counts as one.
+    statuses = runs.texts["status"]
+    return Sweep(
+        name=plan.name,
+        description=plan.description,
+        study=plan,
+        all_runs=runs,
+        warnings=tuple(runner.warnings),
+        input_files=plan.inputs,
+        run=RunBlock(
+            input_digest=digest(runs=plan.digest(), draws=plan.draws),
+            seconds=perf_counter() - began,
+            evidence=evidence,
+            clearings=len(statuses) - statuses.count("failed"),
+            unproven_clearings=statuses.count("time-limit"),
+            resumed_runs=runner.resumed_runs,
+        ),
+    )
 
 
-def run_study(study: Study, how: Running, certify: bool = False) -> Sweep:
-    check_kept(study)
-    with open_runner(study, (), how) as runner:
-        records = runner.run(run_trial, range(study.trials))
-        run: dict[str, Any] = {"input_digest": study.digest()}
-        result = Sweep(study, records, run, runner.warnings)
-        certified = certify_each(_headline(result) if certify else (), study.time_limit)
-        run |= {**runner.facts(), "certified": certified._asdict()}
-    return result
-
-
-def _headline(result: Sweep) -> Iterator[Result]:
-    """Of the last case, by the outcome that the study is most about, with the runs that they are set against."""
+def _headline_results(runs: Runs) -> Iterator[Result]:
+    """Clear again the last case's runs with the least, median and greatest headline figure, and their baselines."""
     from auction.clearing.engine import clear
 
-    study, runs = result._study, result._runs
-    case, against = len(study.cases) - 1, study.cases[-1].against
-    own = [f"{total_of(name)}_margin" for name in study.participants]
-    column = own[0] if own else "annual_payment" if against is None else "present_value_change"
-    ranked = sorted(runs.having(column, runs.of(case)), key=runs.numbers[column].__getitem__)
-    for i in {ranked[k] for k in (0, len(ranked) // 2, -1) if ranked}:
-        for run in (i,) if against is None else (i, i - case + against):
-            yield clear(study.scenario(run + 1), time_limit=study.time_limit)
+    study = runs.study
+    case = len(study.cases) - 1
+    column = _headline_column(study)
+    ranked = sorted(runs.having(column, runs.of(case)), key=lambda run: runs.numbers[column][run])
+    if not ranked:
+        return
+
+    chosen = {ranked[0], ranked[len(ranked) // 2], ranked[-1]}
+    baseline = study.cases[case].against
+    if baseline is not None:
+        chosen |= {run - case + baseline for run in chosen}
+    for run in sorted(chosen):
+        yield clear(study.scenario(run + 1), time_limit=study.time_limit)
+
+
+def _headline_column(study: Study) -> str:
+    """The figure that a study is most about."""
+    if study.participants:
+        return f"{total_of(study.participants[0])}_margin"
+    if study.cases[-1].against is None:
+        return "annual_payment"
+    return "present_value_change"

@@ -26,11 +26,14 @@ _ASSUMED = (Column("what", "What"), Column("range", "Range"), Column("distributi
 
 
 def assumed_notice(study: Study) -> list[str]:
-    said = "Rivals' prices are assumed. They are drawn from the beliefs listed below, and are no one's offers."
-    return [said] if study.beliefs else story.assumed_notice(study.base)
+    """The notice that a study's offers are assumed, if they are."""
+    if study.beliefs:
+        return ["Rivals' prices are assumed. They are drawn from the beliefs listed below, and are no one's offers."]
+    return story.assumed_notice(study.base)
 
 
 def assumptions(rows: Rows) -> Table:
+    """The table of what a study assumes, from its rows. The terminal shows them all."""
     return Table("assumed", "What the study assumes", rows, _ASSUMED, brief=rows, lines=_assumption)
 
 
@@ -39,16 +42,20 @@ def _assumption(row: dict[str, Any]) -> list[str]:
 
 
 def margin_basis(outlook: Outlook) -> tuple[str, str]:
+    """What a margin rests on, under this outlook."""
     price = outlook.replacement_price
+    afterwards = "the clearing price as offered" if price is None else money(price)
     return (
         "Margin",
-        f"Assumed: MW times pay less cost, in each year that the pair has in the scenario, discounted at "
+        "Assumed: MW times pay less cost, in each year that the pair has in the scenario, discounted at "
         f"{percent(outlook.discount_rate)}. A pair with no cost given is taken to cost its offer price. After a "
-        f"shortened contract it earns {'the clearing price as offered' if price is None else money(price)}.",
+        f"shortened contract it earns {afterwards}.",
     )
 
 
 def evidence_basis(run: Mapping[str, Any], which: str) -> tuple[str, str]:
-    """`which` outcomes were put to the test, if any were."""
+    """The evidence in a document's `run`. `which` says what outcomes were put to the test, if any were."""
     certified = Certified(**run.get("certified", {}))
-    return "Evidence", f"{which}. {certified}" if certified.outcomes else str(certified)
+    if not certified.outcomes:
+        return "Evidence", str(certified)
+    return "Evidence", f"{which}. {certified}"

@@ -1,0 +1,148 @@
+"""Which findings a sweep has, and in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from auction.domain.columns import Column
+from auction.domain.finding import Certainty, Finding
+from auction.domain.reportable import Rows
+from auction.study.draws.plan import Study
+from auction.study.sweep.columns import subjects
+from auction.study.sweep.drivers import Driver
+from auction.study.sweep.findings import (
+    DependsMostOn,
+    DrawsKept,
+    MeanAnswer,
+    MeanContrast,
+    PairsPastCap,
+    PriceSpread,
+    WatchedEarns,
+)
+from auction.study.sweep.runs import Runs
+
+_COSTS = ("annual_payment", "present_value")  # a further question's column gets a finding if its name ends so
+_MOST_SUBJECTS = 3  # that get a finding
+
+
+def find(runs: Runs, statistics: Mapping[str, Rows], drivers: Sequence[Driver]) -> list[Finding]:
+    """A sweep's findings. With a grid, what the outcome depends on leads. Without one, a bidder's own figures do.
+
+    Args:
+        runs: all its runs.
+        statistics: its tables, by name.
+        drivers: what its outcomes depend on, the strongest first.
+    """
+    study = runs.study
+    contrasts = mean_contrasts(study, statistics["summary"])
+    depends = _depends_most_on(study, drivers)
+
+    findings: list[Finding]
+    if study.grid_factors:  # each point's figures are in the tables
+        findings = [*depends, *contrasts]
+    else:
+        comparisons = [*contrasts, *_answers(study, statistics, as_changes=bool(contrasts))]
+        expectations = [*_watched(study, statistics["watched"]), *_price(runs, statistics["spreads"])]
+        if study.participants:
+            findings = [*expectations, *comparisons, *depends]
+        else:
+            findings = [*comparisons, *expectations, *depends]
+
+    if study.is_random and runs.share_kept is not None:
+        findings.append(DrawsKept(study, runs.share_kept))
+    past_cap = [pairs for pairs in runs.past_cap if pairs]
+    if past_cap:
+        findings.append(PairsPastCap(most_pairs=max(past_cap), auctions=len(past_cap), out_of=study.trials))
+    return findings
+
+
+def mean_contrasts(study: Study, summary: Rows) -> list[MeanContrast]:
+    """Each case of a study against its baseline, from the table `summary`."""
+    return [
+        MeanContrast(
+            case=row["case"],
+            against=row["against"],
+            compared=row["compared"],
+            winners_change=row["winners_change"],
+            winners_change_low=row["winners_change_low"],
+            winners_change_high=row["winners_change_high"],
+            annual_payment_change=row["annual_payment_change"],
+            present_value_change=row["present_value_change"],
+            out_of_merit_mw_years_change=row["out_of_merit_mw_years_change"],
+            certainty=_certainty(study),
+        )
+        for row in summary
+        if row["compared"]
+    ]
+
+
+def _certainty(study: Study) -> Certainty:
+    return Certainty.ESTIMATED if study.is_random else Certainty.EXACT
+
+
+def _depends_most_on(study: Study, drivers: Sequence[Driver]) -> list[DependsMostOn]:
+    """The first driver that is clear of chance, if any is."""
+    clear = [driver for driver in drivers if driver.is_clear]
+    if not clear:
+        return []
+    watched = subjects(study)
+    owner = watched[0].name if watched else ""
+    return [DependsMostOn(clear[0], owner, certainty=_certainty(study))]
+
+
+def _watched(study: Study, rows: Rows) -> list[WatchedEarns]:
+    """The first few participants that are watched, or with none the first few units."""
+    watched = subjects(study)
+    if study.participants:
+        watched = [subject for subject in watched if subject.unit is None]
+    named = {(subject.participant, subject.unit) for subject in watched[:_MOST_SUBJECTS]}
+    return [
+        WatchedEarns(row, names_its_case=len(study.cases) > 1, certainty=_certainty(study))
+        for row in rows
+        if (row["participant"], row["unit"]) in named
+    ]
+
+
+def _price(runs: Runs, spreads: Rows) -> list[PriceSpread]:
+    """The clearing price under the first case, if there are draws."""
+    prices = [row for row in spreads if row["measure"] == "clearing_price"]
+    if not prices:
+        return []
+    row = prices[0]
+    draws = len(runs.proven(runs.of(0)))
+    return [PriceSpread(draws=draws, p5=row["p5"], median=row["p50"], p95=row["p95"], certainty=Certainty.ESTIMATED)]
+
+
+def _answers(study: Study, statistics: Mapping[str, Rows], as_changes: bool) -> list[MeanAnswer]:
+    """What consumers pay under each further question, or the change in it."""
+    findings = []
+    for question in study.questions:
+        for column in question.columns:
+            if column.name.endswith(_COSTS):
+                findings += _means_of(column.change() if as_changes else column, statistics)
+    return findings
+
+
+def _means_of(column: Column, statistics: Mapping[str, Rows]) -> list[MeanAnswer]:
+    """A column's mean under each case that has one. A run does not say whether its bids settled, so none is exact."""
+    spreads = {row["case"]: row for row in statistics["spreads"] if row["measure"] == column.name}
+    findings = []
+    for row in statistics["summary"]:
+        if row[column.name] is None:
+            continue
+        spread = spreads.get(row["case"], {"mean": row[column.name], "mean_low": None, "mean_high": None})
+        low = spread["mean_low"]
+        high = spread["mean_high"]
+        is_too_close = column.signed and low is not None and low < 0 < high
+        findings.append(
+            MeanAnswer(
+                column=column,
+                case=row["case"],
+                against=row["against"] if column.signed else None,
+                mean=spread["mean"],
+                low=low,
+                high=high,
+                certainty=Certainty.TOO_CLOSE if is_too_close else Certainty.ESTIMATED,
+            )
+        )
+    return findings

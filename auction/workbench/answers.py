@@ -88,9 +88,9 @@ def unit(tell: Tell, start: bytes, edits: Sequence[Edit], name: str) -> bytes:
         name: the unit's.
     """
     tell("finding the prices at which it wins")
-    found = explain(edited(_unpickled(start), edits), name).explained_unit
-    assert found
-    return _json(pairs=[{"why": pair.why, "wins": f"It wins {wins_at(pair)}."} for pair in found.pairs])
+    findings = explain(edited(_unpickled(start), edits), name).explained_unit
+    assert findings
+    return _json(pairs=[{"why": pair.why, "wins": f"It wins {wins_at(pair)}."} for pair in findings.pairs])
 
 
 def workbook(_: Tell, start: bytes, edits: Sequence[Edit]) -> bytes:

@@ -6,7 +6,9 @@ import pytest
 from openpyxl import load_workbook
 
 import auction
+from auction.files.scenario.areas import AREA_WITHOUT_OFFERS
 from auction.study.draws.study_file import read_study
+from auction.study.qualified.starting import write_dry_run
 from tests.study.sweeps import outcome
 
 FILES = {
@@ -250,3 +252,14 @@ def test_the_notes_that_we_write_bring_no_warning(command, tmp_path):
     assert command("sweep", copy, "--write-run", 1, drawn := tmp_path / "drawn").err.count("warning") == 0
     assert "note" in (drawn / "offers.csv").read_text(encoding="utf-8-sig").splitlines()[0]
     assert auction.load(copy).warnings == auction.load(drawn).warnings == ()
+
+
+def test_an_area_with_a_requirement_and_no_qualified_unit_is_warned_of(tmp_path):
+    (tmp_path / "units.csv").write_text("unit,area,mw\nA,North,60\n")
+    (tmp_path / "areas.csv").write_text("area,required_mw\nNorth,50\nSouth,20\n")
+    (tmp_path / "parameters.toml").write_text("requirement_mw = 70\nnet_cone = 100000\n")
+    warnings = write_dry_run(
+        tmp_path / "study", tmp_path / "units.csv", tmp_path / "parameters.toml", constraints=tmp_path / "areas.csv"
+    )
+    unserved = [str(warning) for warning in warnings if warning.code == AREA_WITHOUT_OFFERS]
+    assert unserved == ["no offer lies in 'South', so it will end short"]

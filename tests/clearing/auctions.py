@@ -85,14 +85,16 @@ def _drawn(rng, count, size, flexible_share):
         else [None, *parents, *parents]
     )
     prices = rng.choice([[0, 40_000, 40_000, 40_000, 90_000], range(0, 150_001, 10_000), range(0, 160_000, 1237)])
-    long_share, pairs = rng.choice([0, 0.3, 0.6]), []
+    long_share = rng.choice([0, 0.3, 0.6])
+    pairs = []
     while len(pairs) < count:
         unit = Unit(f"U{len(pairs)}", rng.choice(homes))
         for price in sorted({rng.choice(prices) for _ in range(rng.choice([1, 1, 1, 2, 3]))})[: count - len(pairs)]:
             flexible = rng.random() < flexible_share
             years = rng.choice([2, 4, 5, 6, 10]) if rng.random() < long_share else 1
             kind = "existing" if years == 1 else rng.choice(["new", "refurbished"])
-            exempt, clean = rng.random() < 0.9, rng.random() < 0.3
+            exempt = rng.random() < 0.9
+            clean = rng.random() < 0.3
             pairs.append(Pair(unit, size(flexible), Fraction(price), flexible, years, exempt, kind, clean))
 
     def supply(name):
@@ -106,10 +108,12 @@ def _drawn(rng, count, size, flexible_share):
         short, over = rng.choices([0, 10_000, 300_000, 1_000_000, 1_000_000, 1_000_000], k=2)
         areas.append(Area(name, parent, required, maximum, Fraction(short), Fraction(over)))
     knee = rng.randint(1, supply(None) * 2 // 3 + 1)
-    step_to, end = rng.choice([150_000, 90_000, 40_000, 0]), knee + rng.randint(0, supply(None) // 2)
+    step_to = rng.choice([150_000, 90_000, 40_000, 0])
+    end = knee + rng.randint(0, supply(None) // 2)
     curve = Curve(((knee, Fraction(150_000)), (knee, Fraction(step_to)), (end, Fraction(rng.choice([0, step_to])))))
     ratio = Fraction(rng.choice([0, 0, 0, 0, 1, 2]), 2)
-    rules, reading = rng.choice(RULE_SETS), rng.choice([*READINGS, "particular"])
+    rules = rng.choice(RULE_SETS)
+    reading = rng.choice([*READINGS, "particular"])
     return Scenario(tuple(pairs), tuple(areas), curve, rules, reading, clearance_ratio=ratio, seed=rng.randint(0, 9))
 
 
@@ -121,7 +125,8 @@ def needy(seed):
         home = rng.choice(["Mid", "In", "In"])
         for price in sorted(rng.sample(range(10_000, 140_000, 10_000), rng.choice([1, 1, 2]))):
             flexible = rng.random() < 0.4
-            size, years = rng.randint(1, 3 if flexible else 6), rng.choice([1, 3, 5, 5, 10, 10])
+            size = rng.randint(1, 3 if flexible else 6)
+            years = rng.choice([1, 3, 5, 5, 10, 10])
             pairs.append(pair(f"U{k}", size / 1000, price, home, flexible=flexible, years=years))
     areas = [
         area("Out", rng.randint(1, 20) / 1000, rng.choice([None, 0.025])),
@@ -137,10 +142,8 @@ def crowded(seed):
     rng = Random(f"crowded:{seed}")
     pairs = []
     for k in range(rng.randint(9, 11)):
-        home, price = (
-            rng.choice(["In", "In", "Out", "Out", "Apart", "Apart"]),
-            rng.choice([55_000] * 7 + [50_000, 60_000]),
-        )
+        home = rng.choice(["In", "In", "Out", "Out", "Apart", "Apart"])
+        price = rng.choice([55_000] * 7 + [50_000, 60_000])
         flexible = rng.random() < (0.05 if price == 55_000 else 0.7)
         pairs.append(pair(f"U{k}", rng.randint(1, 3 if flexible else 19) / 1000, price, home, flexible=flexible))
 
@@ -164,7 +167,8 @@ def fleets(seed, pairs=9, step=1):
         design = [(price, rng.choice([1, 1, 1, 3, 5, 10]), rng.random() < 0.2) for price in prices]
         kws = [step * (rng.randint(1, 2) if flexible else rng.choice(sizes)) for _, _, flexible in design]
         for _ in range(rng.choice([1, 1, 2, 3])):
-            unit, clean = Unit(f"U{len(offers)}", rng.choice(homes)), rng.random() < 0.2
+            unit = Unit(f"U{len(offers)}", rng.choice(homes))
+            clean = rng.random() < 0.2
             for size, (price, years, flexible) in list(zip(kws, design, strict=True))[: pairs - len(offers)]:
                 kind = "existing" if years == 1 else "new"
                 offers.append(Pair(unit, size, Fraction(price), flexible, years, years > 1, kind, clean))

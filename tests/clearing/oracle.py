@@ -7,31 +7,38 @@ from itertools import groupby, product
 
 class Oracle:
     def __init__(self, scenario):
-        self.scenario, self.pairs = scenario, scenario.pairs
+        self.scenario = scenario
+        self.pairs = scenario.pairs
         self.areas = {area.name: area for area in scenario.areas}
         self.offers = [list(own) for _, own in groupby(range(len(self.pairs)), lambda i: self.pairs[i].unit.name)]
         self.price = self._clearing_price()
-        self.tiers, self.costs = {}, {}
+        self.tiers = {}
+        self.costs = {}
         for offer in self.offers:
             tier = 0
             for i in offer:
                 pair = self.pairs[i]
                 waits = pair.years > 1 and pair.price > self.price
-                own = (scenario.rules.tier(pair) if pair.exempt else None) if waits else 0
+                own = 0
+                if waits:
+                    own = scenario.rules.tier(pair) if pair.exempt else None
                 tier = self.tiers[i] = None if tier is None or own is None else max(tier, own)
                 self.costs[i] = scenario.rules.cost(pair) if waits else pair.price
         self.members = {name: [i for i, p in enumerate(self.pairs) if name in self._around(p)] for name in self.areas}
         self.order = sorted(range(len(self.pairs)), key=self._priority)
 
     def _clearing_price(self):
-        scheduled, price = 0, Fraction(0)
+        scheduled = 0
+        price = Fraction(0)
         for pair in sorted(self.pairs, key=lambda pair: pair.price):
             if self.scenario.curve.kw_at(pair.price) > scheduled:
-                scheduled, price = scheduled + pair.kw, pair.price
+                scheduled = scheduled + pair.kw
+                price = pair.price
         return price
 
     def _around(self, pair):
-        names, name = [], pair.unit.area
+        names = []
+        name = pair.unit.area
         while name is not None:
             names.append(name)
             name = self.areas[name].parent
@@ -54,7 +61,8 @@ class Oracle:
         return [way for way in ways if all(way[k] == self.pairs[offer[k]].kw for k in due)]
 
     def _has_ground(self, i, cleared):
-        pair, tier = self.pairs[i], self.tiers[i]
+        pair = self.pairs[i]
+        tier = self.tiers[i]
         callers = [name for name in self._around(pair) if self.areas[name].required_kw]
         for name in callers[-1:] if self.scenario.reading == "outermost" else callers:
             placed = [j for j in self.members[name] if self.tiers[j] is not None]
@@ -73,7 +81,8 @@ class Oracle:
         return min(lawful, key=self._standing)
 
     def _standing(self, cleared):
-        total, curve = sum(cleared), self.scenario.curve
+        total = sum(cleared)
+        curve = self.scenario.curve
         violations = sum(a.violation_cost(sum(cleared[i] for i in self.members[a.name])) for a in self.areas.values())
         cost = sum(self.costs[i] * kw for i, kw in enumerate(cleared) if kw) / Fraction(1000)
         beyond = max(0, total - curve.end_kw)

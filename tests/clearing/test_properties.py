@@ -20,20 +20,23 @@ def test_the_order_of_rows_changes_nothing(scenario, rng):
     areas = rng.sample(scenario.areas, len(scenario.areas))
     rng.shuffle(offers)
     shuffled = replace(scenario, pairs=tuple(pair for offer in offers for pair in offer), areas=tuple(areas))
-    before, after = auction.clear(scenario), auction.clear(shuffled)
+    before = auction.clear(scenario)
+    after = auction.clear(shuffled)
     assert (winners(after), after.totals) == (winners(before), before.totals)
 
 
 @given(auctions, st.data())
 def test_splitting_a_flexible_pair_into_units_at_one_price_changes_no_total(scenario, data):
-    alone = [own[0] for _, run in groupby(scenario.pairs, lambda pair: pair.unit) if len(own := list(run)) == 1]
+    offers = [list(pairs) for _, pairs in groupby(scenario.pairs, lambda pair: pair.unit)]
+    alone = [offer[0] for offer in offers if len(offer) == 1]
     candidates = [pair for pair in alone if pair.flexible and pair.kw > 1]
     assume(candidates)
     whole = data.draw(st.sampled_from(candidates))
     kw = data.draw(st.integers(1, whole.kw - 1))
     parts = replace(whole, kw=kw), replace(whole, kw=whole.kw - kw, unit=replace(whole.unit, name="PART"))
     split = replace(scenario, pairs=(*(pair for pair in scenario.pairs if pair is not whole), *parts))
-    before, after = auction.clear(scenario).totals, auction.clear(split).totals
+    before = auction.clear(scenario).totals
+    after = auction.clear(split).totals
     for figure in ("clearing_price", "cleared_kw", "violation_cost", "objective"):
         assert getattr(after, figure) == getattr(before, figure)
 

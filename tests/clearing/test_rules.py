@@ -167,9 +167,11 @@ def test_every_reference_case_has_its_expected_winners(reference, tmp_path):
     book = tomllib.loads((reference / "cases.toml").read_text(encoding="utf-8"))
     assert book["case"]
     for number, case in enumerate(book["case"]):
-        (folder := tmp_path / str(number)).mkdir()
+        folder = tmp_path / str(number)
+        folder.mkdir()
         for table in ("offers", "constraints", "demand"):
-            if text := case.get(table, book.get(table)):
+            text = case.get(table, book.get(table))
+            if text:
                 (folder / f"{table}.csv").write_text(text, encoding="utf-8")
         for under, expected in case["expect"].items():
             assert winners(auction.clear(auction.load(folder), *under.split("/"))) == expected, (case["name"], under)

@@ -96,10 +96,13 @@ def test_the_best_outcome_is_proven_and_no_worse_one():
 
 def test_it_calls_lawful_just_what_the_rules_allow():
     for family, seed in SMALL:
-        scenario, rng = family(seed), Random(seed)
-        rules, lawful = Auction(document(scenario, best_of(scenario))), standings(scenario)
+        scenario = family(seed)
+        rng = Random(seed)
+        rules = Auction(document(scenario, best_of(scenario)))
+        lawful = standings(scenario)
         for outcome in rng.choices(list(lawful), k=25):
-            changed, i = list(outcome), rng.randrange(len(outcome))
+            changed = list(outcome)
+            i = rng.randrange(len(outcome))
             changed[i] = rng.choice([0, 1, scenario.pairs[i].kw, scenario.pairs[i].kw, scenario.pairs[i].kw + 1])
             try:
                 rules.require_lawful(changed)
@@ -112,7 +115,8 @@ def test_it_calls_lawful_just_what_the_rules_allow():
 def test_no_step_ever_loses_a_lawful_outcome():
     """Whatever the steps say: suppose only what is true of an outcome, and set the target just above its score."""
     for family, seed in SMALL:
-        scenario, rng = family(seed), Random(seed)
+        scenario = family(seed)
+        rng = Random(seed)
         rules = Auction(document(scenario, best_of(scenario)))
         for outcome in rng.choices(list(standings(scenario)), k=6):
             case = Case(rules)
@@ -126,7 +130,9 @@ def test_no_step_ever_loses_a_lawful_outcome():
 
 def _true_step(rng, case, outcome):
     rules = case.auction
-    i, a, tier = rng.randrange(len(outcome)), rng.randrange(len(rules.chain)), rng.randint(1, 3)
+    i = rng.randrange(len(outcome))
+    a = rng.randrange(len(rules.chain))
+    tier = rng.randint(1, 3)
     lumps = (
         case.group.pairs if rng.random() < 0.5 else [j for j, p in enumerate(rules.pairs) if not p.flexible][i % 3 :]
     )
@@ -146,14 +152,18 @@ def _true_step(rng, case, outcome):
 
     at = price()
     case.floors[a] = Goal(a, at, score(a, at))
-    scope, outer, fee = rng.choice([0, rng.randrange(len(rules.chain))]), rng.choice([0, price()]), price()
+    scope = rng.choice([0, rng.randrange(len(rules.chain))])
+    outer = rng.choice([0, price()])
+    fee = price()
     prices = [None if b in case.floors and rng.random() < 0.3 else price() for b in rules.inside[scope]]
     with suppress(Refused):  # a fee on a pair with no price
         case.narrow(Goal(scope, outer, score(scope, outer) + 1), prices, rng.choice([0, fee]))
 
 
 def _changed(rng, scenario):
-    pairs, areas, i = list(scenario.pairs), list(scenario.areas), rng.randrange(len(scenario.pairs))
+    pairs = list(scenario.pairs)
+    areas = list(scenario.areas)
+    i = rng.randrange(len(scenario.pairs))
     changes = {"price": pairs[i].price * rng.choice([0, 2]) + rng.randint(1, 999), "years": rng.choice([1, 5, 10])}
     changes |= {"exempt": not pairs[i].exempt, "flexible": not pairs[i].flexible, "kind": "refurbished"}
     match rng.randrange(5):
@@ -169,7 +179,8 @@ def _changed(rng, scenario):
 def test_a_proof_does_not_survive_a_change_of_auction_that_unseats_its_outcome():
     unseated = 0
     for family, seed in SMALL[::2]:
-        scenario, rng = dear(family(seed)), Random(seed)
+        scenario = dear(family(seed))
+        rng = Random(seed)
         outcome = best_of(scenario)
         steps = proof_of(scenario, outcome)["steps"]
         for other in (_changed(rng, scenario) for _ in range(4)):
@@ -216,7 +227,8 @@ def test_a_tree_with_any_branch_cut_off_is_refused():
         assert not holds(proof | {"steps": []})
         for step in proof["steps"]:
             if step[0] in ("pair", "total", "sum", "gate") and step[-1]:
-                within, step[-1] = step[-1], []
+                within = step[-1]
+                step[-1] = []
                 cut += 1
                 assert not holds(proof)
                 step[-1] = within
@@ -238,7 +250,8 @@ def test_damage_is_refused_cleanly_and_never_passes_off_a_worse_outcome():
         is_worse = rules.score(least) > rules.score(rules.cleared) + rules.euro
         for damaged in (proof, worse):
             for holder, key, path in rng.choices(list(_places(damaged)), k=20):
-                kept, holder[key] = holder[key], rng.choice(JUNK)
+                kept = holder[key]
+                holder[key] = rng.choice(JUNK)
                 passed = holds(damaged)  # anything but `Refused` fails the test
                 assert not (passed and damaged is worse and is_worse and path[0] == "steps")
                 holder[key] = kept

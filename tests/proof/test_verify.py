@@ -111,7 +111,8 @@ def test_what_cannot_be_checked_is_listed_and_spoils_nothing_else(audit):
 
 def test_our_results_pass_and_no_tampered_one_does(audit):
     for seed in range(60):
-        scenario, rng = (middling if seed % 4 == 0 else tiny)(seed), Random(seed)
+        scenario = (middling if seed % 4 == 0 else tiny)(seed)
+        rng = Random(seed)
         document = auction.clear(scenario).to_dict()
         verdict = audit(document, scenario)
         assert (verdict.breaches, verdict.is_best, verdict.gap, verdict.unread) == ((), True, 0, ())

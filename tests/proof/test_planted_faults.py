@@ -18,7 +18,7 @@ def drop_a_gate_branch(patch):
 def loosen_a_bound(patch):
     """A branch's bound then claims a tenth more than is so, and good branches are thrown away."""
     node = branch_and_bound.Node
-    patch.setattr(branch_and_bound, "Node", lambda floor, *rest: node(floor + abs(floor) // 10, *rest))
+    patch.setattr(branch_and_bound, "Node", lambda floor, **rest: node(floor + abs(floor) // 10, **rest))
 
 
 @pytest.mark.parametrize("plant", [drop_a_gate_branch, loosen_a_bound])

@@ -32,7 +32,7 @@ class Branch:
     above: Mapping[AreaTier, int] = field(default_factory=dict)
 
     def caps(self, book: Book) -> Caps:
-        """A limit on some tiers is a cap on the area, once later tiers are allowed all that they may clear."""
+        """The cap on each area. A limit on some tiers is one, once later tiers are allowed all that they may clear."""
         most: dict[str, int] = {}
         least: dict[str, int] = {}
         for (area, tier), kw in self.at_most.items():
@@ -44,10 +44,13 @@ class Branch:
 
     def admits(self, book: Book, cleared: Cleared) -> bool:
         """Whether an answer keeps to the bounds and caps."""
-        if not (all(map(le, self.bounds.low, cleared)) and all(map(le, cleared, self.bounds.high))):
+        if not all(map(le, self.bounds.low, cleared)) or not all(map(le, cleared, self.bounds.high)):
             return False
-        caps = self.caps(book).items()
-        return not any(cap.breach_kw(sum(map(cleared.__getitem__, book.members[area]))) for area, cap in caps)
+        for area, cap in self.caps(book).items():
+            area_kw = sum(map(cleared.__getitem__, book.members[area]))
+            if cap.breach_kw(area_kw):
+                return False
+        return True
 
 
 def merit(relaxation: Relaxation, scores: list[int]) -> float:
@@ -67,26 +70,49 @@ class Conflict(NamedTuple):
 
 
 def conflicts(book: Book, branch: Branch, cleared: Cleared) -> dict[Conflict, int]:
-    """Where an answer breaks F.8.4.4(f), each with a pair to split on."""
+    """Where an answer breaks F.8.4.4(f), each with a pair to split on.
+
+    Args:
+        book: the auction.
+        branch: the branch that the answer lies in.
+        cleared: the answer.
+    """
     groundless = [i for i, areas in valid_grounds(book, cleared).items() if not areas]
+    if not groundless:
+        return {}
     # A pair is needed whenever the one behind it is, so only the last that an offer clears in a tier matters.
-    last = [i for i in groundless if not any(cleared[j] for j in book.behind_in_tier(i))] or groundless[-1:]
-    last.sort(key=lambda i: (book.tiers[i], 0 if book.flexible[i] else book.sizes[i]))
-    largest, gates = {(book.homes[i], book.tiers[i] or 0): i for i in last}, Gates(book, cleared)
-    found = {}
+    candidates = [i for i in groundless if not any(cleared[j] for j in book.behind_in_tier(i))]
+    if not candidates:
+        candidates = [groundless[-1]]
+    candidates.sort(key=lambda i: (book.tiers[i], 0 if book.flexible[i] else book.sizes[i]))
+    largest = {(book.homes[i], book.tiers[i] or 0): i for i in candidates}
+
+    gates = Gates(book, cleared)
+    pair_of = {}
     for (home, tier), i in reversed(largest.items()):
         grounds = list(_grounds_left(book, branch, i))
-        found[Conflict(home, tier, bool(grounds) and not gates.is_open(grounds[-1], tier), len(grounds))] = i
-    return found
+        jumps = bool(grounds) and not gates.is_open(grounds[-1], tier)
+        pair_of[Conflict(area=home, tier=tier, jumps=jumps, grounds=len(grounds))] = i
+    return pair_of
 
 
 def split_on_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
-    """Parts of a branch, none of which admits an answer in which this pair has no ground."""
+    """Parts of a branch, none of which admits an answer in which a pair has no ground.
+
+    Args:
+        book: the auction.
+        branch: the branch to split.
+        cleared: the answer.
+        i: the pair.
+    """
     parts: list[Branch] = []
     admitting = [branch]
     while admitting:
         for part in _split_on_a_ground(book, admitting.pop(), cleared, i):
-            (admitting if part.admits(book, cleared) else parts).append(part)
+            if part.admits(book, cleared):
+                admitting.append(part)
+            else:
+                parts.append(part)
     return parts
 
 
@@ -94,9 +120,12 @@ def _split_on_a_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> 
     """Decide the outermost ground that is left to the pair: by its gate if the answer jumps that, else by its need."""
     if any(cleared[j] for j in book.behind_in_tier(i)):  # only a part of the next pair can be needed when this is not
         return split_on_pair(book, branch, i + 1, 0)
-    if parts := _split_on_innermost_gate(book, branch, i, cleared):
+    parts = _split_on_innermost_gate(book, branch, i, cleared)
+    if parts:
         return _tidied(book, parts)
-    area, tier = next(_grounds_left(book, branch, i)), book.tiers[i] or 0
+
+    area = next(_grounds_left(book, branch, i))
+    tier = book.tiers[i] or 0
     if not Gates(book, cleared).is_open(area, tier):
         return _tidied(book, _split_on_gate(book, branch, i, area))
     for j in book.behind_in_tier(i):
@@ -108,19 +137,33 @@ def _split_on_a_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> 
         needless = replace(branch, bounds=branch.bounds.copy(), above={**branch.above, (area, tier): room})
         return _tidied(book, [needed, needless])
 
-    # The cap was loose, by what a later tier might have cleared and did not.
+    return _split_on_later_tier(book, branch, cleared, area, tier)
+
+
+def _split_on_later_tier(book: Book, branch: Branch, cleared: Cleared, area: str, tier: int) -> list[Branch]:
+    """Tighten an area's cap, which was loose by what a later tier might have cleared and did not."""
     for j in sorted(book.after_tier(area, tier), key=book.flexible.__getitem__):
         if cleared[j] < branch.bounds.high[j]:
             for ground in _grounds_left(book, branch, j):
                 if not Gates(book, branch.bounds.low).is_open(ground, book.tiers[j] or 0):
                     return _tidied(book, _split_on_gate(book, branch, j, ground))
-            return split_on_pair(book, branch, j, cleared[j] and (cleared[j] + branch.bounds.high[j]) // 2)
+            if cleared[j] == 0:
+                return split_on_pair(book, branch, j, 0)
+            return split_on_pair(book, branch, j, (cleared[j] + branch.bounds.high[j]) // 2)
     return []  # the best answer here breaks the cap, so every one does
 
 
 def split_on_pair(book: Book, branch: Branch, i: int, kw: int) -> list[Branch]:
-    """The outcomes in which a pair clears more than this, and those in which it does not."""
-    more, less = branch.bounds.copy(), branch.bounds.copy()
+    """The outcomes in which a pair clears more than some kW, and those in which it does not.
+
+    Args:
+        book: the auction.
+        branch: the branch to split.
+        i: the pair. Its twins that come before it clear no less, and those after it no more.
+        kw: where to split.
+    """
+    more = branch.bounds.copy()
+    less = branch.bounds.copy()
     twins = alike(book, i)
     for j in twins[: twins.index(i) + 1]:
         book.at_least(more, j, kw + 1)
@@ -131,7 +174,8 @@ def split_on_pair(book: Book, branch: Branch, i: int, kw: int) -> list[Branch]:
 
 def _split_on_innermost_gate(book: Book, branch: Branch, i: int, cleared: Cleared) -> list[Branch]:
     """No gate opens before those inside it. So a pair that jumps its innermost one opens it, or has no ground."""
-    tier, grounds = book.tiers[i] or 0, list(_grounds_left(book, branch, i))
+    tier = book.tiers[i] or 0
+    grounds = list(_grounds_left(book, branch, i))
     if not grounds or all(cleared[j] == book.sizes[j] for j in book.gate(grounds[-1], tier)):
         return []
     shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, **dict.fromkeys(grounds, tier)})
@@ -149,8 +193,8 @@ def _split_on_gate(book: Book, branch: Branch, i: int, area: str) -> list[Branch
     tier = book.tiers[i] or 0
     opened = _opened(book, branch, area, tier)
     shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, area: tier})
-    met = sum(opened.low[j] for j in book.up_to_tier(area, tier - 1)) >= book.chains[area][0].required_kw
-    if met and any(ground.area.name == area and ground.only_if_needed for ground in book.grounds[book.homes[i]]):
+    is_met = sum(opened.low[j] for j in book.up_to_tier(area, tier - 1)) >= book.chains[area][0].required_kw
+    if is_met and any(ground.area.name == area and ground.only_if_needed for ground in book.grounds[book.homes[i]]):
         return [shut]  # the open gate alone would meet the area, which then needs nothing more
     return [replace(branch, bounds=opened), shut]
 
@@ -162,8 +206,9 @@ def _grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:
         if branch.shut.get(area.name, tier + 1) <= tier:
             continue
         past_need = branch.above.get((area.name, tier), -1) >= book.need_limit(area.name, i)
-        if not (only_if_needed and past_need and not any(branch.bounds.high[j] for j in book.behind_in_tier(i))):
-            yield area.name
+        if only_if_needed and past_need and not any(branch.bounds.high[j] for j in book.behind_in_tier(i)):
+            continue
+        yield area.name
 
 
 def _tidied(book: Book, parts: list[Branch]) -> list[Branch]:

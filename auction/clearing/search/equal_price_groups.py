@@ -19,23 +19,40 @@ from auction.clearing.search.work_budget import WorkBudget
 
 
 class Groups:
+    """The equal-price groups of a relaxation.
+
+    Args:
+        relaxation: that of a branch.
+        pinned: areas that are each a zone of their own, though their totals could move at no loss.
+    """
+
     def __init__(self, relaxation: Relaxation, pinned: set[str]) -> None:
-        """A `pinned` area is a zone of its own, though its total could move at no loss."""
-        self.relaxation, self.book = relaxation, relaxation.merit_order.score.book
-        book, rates, (low, high) = self.book, relaxation.reduced_costs, relaxation.bounds
+        book = relaxation.merit_order.score.book
+        self.book = book
+        self.relaxation = relaxation
         self.groups: dict[str | None, list[int]] = {}  # by the outermost area of the zone, in order of priority
         self.windows: dict[str, Window] = {}  # of the other areas of a zone that hold some of its group
-        self.zones: dict[str | None, str | None] = {None: None}
+        self.zones: dict[str | None, str | None] = {None: None}  # the outermost area of each area's zone
+
+        rates = relaxation.reduced_costs
+        low, high = relaxation.bounds
         marginal = [i for i in book.priority if not rates[i] and low[i] < high[i] and i not in book.out_of_turn]
-        if len(marginal) < tuning.GROUP:
-            return
+        if len(marginal) >= tuning.GROUP:
+            self._find_groups(marginal, pinned)
+
+    def _find_groups(self, marginal: list[int], pinned: set[str]) -> None:
+        book = self.book
         lossless = {name: window for name, window in self._lossless() if name not in pinned}
         for area in reversed(book.areas):
             self.zones[area.name] = self.zones[area.parent] if area.name in lossless else area.name
+
+        by_zone = defaultdict(list)
         for i in marginal:
-            self.groups.setdefault(self.zones[book.homes[i]], []).append(i)
-        self.groups = {zone: group for zone, group in self.groups.items() if len(group) >= tuning.GROUP}
-        for home in {book.homes[i] for group in self.groups.values() for i in group}:
+            by_zone[self.zones[book.homes[i]]].append(i)
+        self.groups = {zone: group for zone, group in by_zone.items() if len(group) >= tuning.GROUP}
+
+        homes = {book.homes[i] for group in self.groups.values() for i in group}
+        for home in homes:
             for area in book.chains[home]:
                 if area.name == self.zones[home]:
                     break
@@ -50,43 +67,72 @@ class Groups:
                     yield area.name, Window(start, stop)
 
     def weights(self, binding: set[str], sign: int) -> TieWeights:
-        """With a pool for each part of a group that the dynamic program takes apart."""
-        book, pools = self.book, defaultdict(list)
+        """Tie weights with a pool for each part of a group that the dynamic program takes apart.
+
+        Args:
+            binding: the areas that it takes apart.
+            sign: 1 to favour the greatest totals of the `premises`, and -1 the least.
+        """
+        book = self.book
+        pools = defaultdict(list)
         for zone, group in self.groups.items():
             for i in group:
-                pools[next((a.name for a in book.chains[book.homes[i]] if a.name in binding), None), zone].append(i)
+                binding_around = (area.name for area in book.chains[book.homes[i]] if area.name in binding)
+                pools[next(binding_around, None), zone].append(i)
         return TieWeights(book, list(pools.values()), self.premises(), sign)
 
     def premises(self) -> list[list[int]]:
         """The sets of pairs whose totals decide which subsets will do: each group, what else counts toward each
         window, and the pairs that wait on one of the group."""
-        book, pooled = self.book, {i for group in self.groups.values() for i in group}
+        book = self.book
+        pooled = {i for group in self.groups.values() for i in group}
         waiting = [[i + 1] for i in sorted(pooled) if i + 1 in book.offer_of[i]]
-        own = {name: set(self.groups[self.zones[name]]) for name in self.windows}
-        beside = [[i for i in book.members[name] if i not in own[name]] for name in sorted(self.windows)]
+        beside = []
+        for name in sorted(self.windows):
+            group = set(self.groups[self.zones[name]])
+            beside.append([i for i in book.members[name] if i not in group])
         return [*self.groups.values(), *waiting, *beside]
 
     def made_whole(self, spread: list[int], sums: SuffixSums, work: WorkBudget) -> list[int]:
-        """The first outcome that differs only within groups, and keeps their totals. Raises `NoSubset`."""
-        book, (low, high), cleared = self.book, self.relaxation.bounds, spread.copy()
+        """The first outcome that differs only within groups, and keeps their totals. Raises `NoSubset`.
+
+        Args:
+            spread: an outcome in which each group's total is spread as if its pairs were flexible.
+            sums: the bitsets that are known.
+            work: the budget.
+        """
+        book = self.book
+        low, high = self.relaxation.bounds
+        cleared = spread.copy()
         for zone, group in self.groups.items():
-            total, free = sum(spread[i] for i in group), []
-            for i in group:
-                offer = book.offer_of[i]
-                cleared[i] = high[i] if i + 1 in offer and cleared[i + 1] else low[i]
-                if cleared[i] < high[i] and (i == offer.start or cleared[i - 1] == book.sizes[i - 1]):
-                    free.append(i)
-            floors, total = book.area_kw(cleared), total - sum(cleared[i] for i in group)
-            windows: dict[str | None, Window] = {
-                name: Window(start - floors[name], stop - floors[name])
-                for name, (start, stop) in self.windows.items()
-                if self.zones[name] == zone
-            }
+            free = self._take_out(group, cleared)
+            wanted_kw = sum(spread[i] - cleared[i] for i in group)
+            area_kw = book.area_kw(cleared)
+            windows: dict[str | None, Window] = {}
+            for name, window in self.windows.items():
+                if self.zones[name] == zone:
+                    windows[name] = Window(window.low - area_kw[name], window.high - area_kw[name])
+            windows[None] = Window(wanted_kw, wanted_kw)
+
             items = [(high[i] - low[i], book.flexible[i], book.homes[i]) for i in free]
             try:
-                taken = first_subset(items, {**windows, None: Window(total, total)}, book.chains, sums, work)
+                taken = first_subset(items, windows, book.chains, sums, work)
             except NoSubset as failed:
                 raise NoSubset(failed.areas or {name for name in windows if name is not None}) from None
             for i, kw in zip(free, taken, strict=True):
                 cleared[i] += kw
         return cleared
+
+    def _take_out(self, group: list[int], cleared: list[int]) -> list[int]:
+        """Lower each pair of a group as far as its offer allows. Gives those that are then free to rise."""
+        book = self.book
+        low, high = self.relaxation.bounds
+        free = []
+        for i in group:
+            offer = book.offer_of[i]
+            next_pair_clears = i + 1 in offer and cleared[i + 1] > 0
+            cleared[i] = high[i] if next_pair_clears else low[i]
+            has_its_turn = i == offer.start or cleared[i - 1] == book.sizes[i - 1]
+            if cleared[i] < high[i] and has_its_turn:
+                free.append(i)
+        return free

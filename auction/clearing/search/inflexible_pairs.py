@@ -15,17 +15,20 @@ from auction.clearing.search.work_budget import TooHard, WorkBudget
 
 
 class SplitOn(NamedTuple):
+    """A method's advice to split the branch on this pair."""
+
     pair: int
 
 
 # None if nothing can match the incumbent. An outcome that jumps a gate is only a bound.
-Answer: TypeAlias = Solved | SplitOn | None
+MethodResult: TypeAlias = Solved | SplitOn | None
 
 
 def indispensable(relaxation: Relaxation) -> int | None:
     """A split pair without which some area must fall shorter. Splitting on it mends prices, and one side soon ends."""
     book = relaxation.merit_order.score.book
-    if not (split := book.split_pairs(relaxation.cleared)):
+    split = book.split_pairs(relaxation.cleared)
+    if not split:
         return None
     supply = book.area_kw(relaxation.bounds.high)
     for i in sorted(split, key=lambda i: -len(book.chains[book.homes[i]])):
@@ -40,11 +43,14 @@ class InflexiblePairs:
     """What the branches of one search share. The more splits there have been, the more steps each method gets."""
 
     def __init__(self, best: Incumbent, work: WorkBudget) -> None:
-        self.best, self.book, self.work = best, best.book, work
+        self.best = best
+        self.book = best.book
+        self.work = work
         self.program = Program(best.merit_order, work)
         self.quick_steps = tuning.QUICK_STEPS + tuning.QUICK_STEPS_PER_PAIR * len(self.book.pairs)
 
-    def best_outcome(self, relaxation: Relaxation, may_split: bool) -> Answer:
+    def best_outcome(self, relaxation: Relaxation, may_split: bool) -> MethodResult:
+        """Try each method on a relaxed branch, but a split only if `may_split`. Raises `TooHard` if none applies."""
         attempt = Attempt(self, relaxation, may_split)
         for method in METHODS:
             with suppress(TooHard):
@@ -56,32 +62,43 @@ class Attempt:
     """The methods for one branch. Each raises `TooHard` where its premise fails, or its steps run out."""
 
     def __init__(self, shared: InflexiblePairs, relaxation: Relaxation, may_split: bool) -> None:
-        self.shared, self.book, self.relaxation, self.may_split = shared, shared.book, relaxation, may_split
+        self.shared = shared
+        self.book = shared.book
+        self.relaxation = relaxation
+        self.may_split = may_split
 
-    def quick_program(self) -> Answer:
-        """Few pairs are near a margin, but for those at exactly its price."""
-        shared, more = self.shared, max(0, len(binding(self.relaxation)) - tuning.FEW_AREAS)
+    def quick_program(self) -> MethodResult:
+        """A short run of the dynamic program. It will do if few pairs are near a margin, but for those at its price."""
+        shared = self.shared
+        further_areas = max(0, len(binding(self.relaxation)) - tuning.FEW_AREAS)
+        steps = shared.quick_steps + tuning.QUICK_STEPS_PER_AREA * further_areas
         try:
-            steps = shared.quick_steps + tuning.QUICK_STEPS_PER_AREA * more
             return shared.program.best_outcome(self.relaxation, shared.best.score, steps)
         except TooHard:
             shared.quick_steps = min(tuning.SOME_STEPS, shared.quick_steps + tuning.QUICK_STEPS)
             raise
 
-    def reduced_knapsack(self) -> Answer:
-        """What reduced costs leave open is a knapsack."""
-        best, relaxation, clock = self.shared.best, self.relaxation, self.shared.work.clock
-        near = [best.merit_order.score.of(cleared, relaxation.caps) for cleared in fixing.rounded(relaxation)]
-        ceiling = min([best.score, *near])
+    def reduced_knapsack(self) -> MethodResult:
+        """A knapsack's table, if what reduced costs leave open is a knapsack."""
+        best = self.shared.best
+        relaxation = self.relaxation
+        clock = self.shared.work.clock
+        rounded_scores = [best.merit_order.score.of(cleared, relaxation.caps) for cleared in fixing.rounded(relaxation)]
+        ceiling = min([best.score, *rounded_scores])
         cleared = knapsack.best_outcome(relaxation, fixing.within_gap(relaxation, ceiling), ceiling, clock)
         return None if cleared is None else Solved(cleared)
 
-    def split_large(self) -> Answer:
-        """The relaxation splits a large pair, and its prices are wrong on one side at least. Strong branching."""
-        book, relaxation = self.book, self.relaxation
-        merit_order, sizes = relaxation.merit_order, sorted(book.sizes[i] for i in relaxation.bounds.open())
+    def split_large(self) -> MethodResult:
+        """Strong branching, if the relaxation splits a large pair and its prices are wrong on one side at least."""
+        if not self.may_split:
+            raise TooHard
+        book = self.book
+        relaxation = self.relaxation
+        merit_order = relaxation.merit_order
+        sizes = sorted(book.sizes[i] for i in relaxation.bounds.open())
+
         merits = {}
-        for i in book.split_pairs(relaxation.cleared) if self.may_split else ():
+        for i in book.split_pairs(relaxation.cleared):
             if book.sizes[i] > tuning.LARGE * sizes[len(sizes) // 2]:
                 parts = split_on_pair(book, Branch(relaxation.bounds), i, 0)
                 scores = [merit_order.relax(part.bounds, relaxation.caps, relaxation).score for part in parts]
@@ -91,8 +108,8 @@ class Attempt:
             raise TooHard
         return SplitOn(max(merits, key=merits.__getitem__))
 
-    def long_program(self) -> Answer:
-        """Nothing quicker applies."""
+    def long_program(self) -> MethodResult:
+        """A long run of the dynamic program, when nothing quicker applies."""
         return self.shared.program.best_outcome(self.relaxation, self.shared.best.score, tuning.LONG_STEPS)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from auction.clearing.merit_order import MeritOrder, Relaxation
+from auction.clearing.rules.book import Bounds
 from auction.clearing.search import fixing, tuning
 from auction.clearing.search.dp.binding_areas import Task, binding, least_loss
 from auction.clearing.search.dp.tie_weights import TieWeights
@@ -27,110 +28,161 @@ class Solved(NamedTuple):
 
 
 class _Pooled(NamedTuple):
+    """The groups that a run of the program pooled, and the areas that bound it."""
+
     groups: Groups
-    names: set[str]  # of the areas that bound the program
+    binding_areas: set[str]
 
 
 class Program:
+    """The dynamic program of one search. It keeps what later branches can use again."""
+
     def __init__(self, merit_order: MeritOrder, work: WorkBudget) -> None:
-        self.merit_order, self.book, self.work = merit_order, merit_order.score.book, work
-        self.weights, self.sums = TieWeights(self.book), SuffixSums(work)
+        self.merit_order = merit_order
+        self.book = merit_order.score.book
+        self.work = work
+        self.weights = TieWeights(self.book)
+        self.sums = SuffixSums(work)
         self._last_loss: dict[str | None, int] = {}
 
     def best_outcome(self, relaxation: Relaxation, ceiling: int, steps: int) -> Solved | None:
-        """None if every outcome scores above the ceiling. Raises `TooHard`."""
-        found = self._solve(relaxation, ceiling, steps)
-        if found is None:
+        """The best outcome of a branch. Raises `TooHard`.
+
+        Args:
+            relaxation: that of the branch.
+            ceiling: if every outcome scores above this, the result is None.
+            steps: the most work for each run of the program.
+        """
+        solution = self._solve(relaxation, ceiling, steps)
+        if solution is None:
             return None
-        cleared, pooled = found
+        cleared, pooled = solution
         if pooled is None:
             return Solved(cleared)
-        return Solved(cleared, lambda: cleared if self._is_rigid(pooled, cleared) else self._greedy(pooled, cleared))
+
+        def settle() -> list[int]:
+            return cleared if self._is_rigid(pooled, cleared) else self._greedy(pooled, cleared)
+
+        return Solved(cleared, settle)
 
     def _solve(self, relaxation: Relaxation, ceiling: int, steps: int) -> tuple[list[int], _Pooled | None] | None:
+        """An outcome of the least score, and what was pooled to find it. Areas are put in until it breaks no limit."""
         book = self.book
         if relaxation.score > ceiling:
             return None
         if not book.split_pairs(relaxation.cleared) and book.first_out_of_turn(relaxation.cleared) is None:
             return relaxation.cleared, None
+
         pinned: set[str] = set()
         groups = Groups(relaxation, pinned)
-        names = binding(relaxation) - set(groups.windows)
+        binding_areas = binding(relaxation) - set(groups.windows)
         while True:
-            names |= {zone for zone in groups.zones.values() if zone is not None}
-            weights = groups.weights(names, 1) if groups.groups else self.weights
-            if (spread := self._run(relaxation, names, weights, ceiling, steps)) is None:
+            binding_areas |= {zone for zone in groups.zones.values() if zone is not None}
+            weights = groups.weights(binding_areas, 1) if groups.groups else self.weights
+            spread = self._run(relaxation, binding_areas, weights, ceiling, steps)
+            if spread is None:
                 return None
-            totals = book.area_kw(spread)
-            losing = {
-                a.name for a in book.areas if relaxation.area_loss(a.name, totals[a.name] - relaxation.area_kw[a.name])
-            }
-            if crossed := losing - names - set(groups.windows):
-                names |= crossed
-            elif outside := losing & names & set(groups.windows):
-                groups = Groups(relaxation, pinned := pinned | outside)
-                names |= binding(relaxation) - set(groups.windows)
+
+            losing = self._losing_areas(relaxation, spread)
+            windowed = set(groups.windows)
+            crossed = losing - binding_areas - windowed
+            out_of_window = losing & binding_areas & windowed
+            if crossed:
+                binding_areas |= crossed
+            elif out_of_window:
+                pinned = pinned | out_of_window
+                groups = Groups(relaxation, pinned)
+                binding_areas |= binding(relaxation) - set(groups.windows)
             elif not groups.groups:
                 return spread, None
             else:
                 try:
-                    cleared = groups.made_whole(spread, self.sums, self.work)
-                    return cleared, _Pooled(groups, names)
+                    return groups.made_whole(spread, self.sums, self.work), _Pooled(groups, binding_areas)
                 except NoSubset as failed:
-                    assert not set(groups.windows) <= names
-                    names |= (failed.areas - names) or set(groups.windows)
+                    assert not windowed <= binding_areas
+                    blamed = failed.areas - binding_areas
+                    binding_areas |= blamed or windowed
+
+    def _losing_areas(self, relaxation: Relaxation, cleared: list[int]) -> set[str]:
+        """The areas whose total in an outcome loses something against the relaxation's."""
+        totals = self.book.area_kw(cleared)
+        losing = set()
+        for area in self.book.areas:
+            shift = totals[area.name] - relaxation.area_kw[area.name]
+            if relaxation.area_loss(area.name, shift):
+                losing.add(area.name)
+        return losing
 
     def _run(
-        self, relaxation: Relaxation, names: set[str], weights: TieWeights, ceiling: int, steps: int
+        self, relaxation: Relaxation, binding_areas: set[str], weights: TieWeights, ceiling: int, steps: int
     ) -> list[int] | None:
         with self.work.part(steps) as work:
-            return least_loss(
-                Task(relaxation, weights, self.sums, work, self._last_loss), names, ceiling - relaxation.score
-            )
+            task = Task(relaxation=relaxation, weights=weights, sums=self.sums, work=work, last_loss=self._last_loss)
+            return least_loss(task, binding_areas, ceiling - relaxation.score)
 
     def _is_rigid(self, pooled: _Pooled, cleared: list[int]) -> bool:
         """Whether all the best outcomes ask the same of the groups. Otherwise another might allow a better subset.
 
         The first and the last of them, in any one order, are alike only if all of them are.
         """
-        (groups, names), relaxation = pooled, pooled.groups.relaxation
-        score, rates = self.merit_order.score.of(cleared, relaxation.caps), relaxation.reduced_costs
+        groups, binding_areas = pooled
+        relaxation = groups.relaxation
+        score = self.merit_order.score.of(cleared, relaxation.caps)
+        rates = relaxation.reduced_costs
         if score == relaxation.score and all(rates[i] for i in self.book.out_of_turn):
             return True  # only the groups can move at no loss, and their totals cannot
-        last = self._run(relaxation, names, groups.weights(names, -1), score, tuning.LONG_STEPS)
-        return last is not None and all(sum(cleared[i] - last[i] for i in pairs) == 0 for pairs in groups.premises())
+        last = self._run(relaxation, binding_areas, groups.weights(binding_areas, -1), score, tuning.LONG_STEPS)
+        if last is None:
+            return False
+        return all(sum(cleared[i] - last[i] for i in pairs) == 0 for pairs in groups.premises())
 
     def _greedy(self, first: _Pooled, cleared: list[int]) -> list[int]:
         """Give each pair in turn the most that any outcome of this score allows, until the program can do the rest."""
-        groups, relaxation = first.groups, first.groups.relaxation
-        book, caps = self.book, relaxation.caps
-        score = self.merit_order.score.of(cleared, caps)
+        book = self.book
+        relaxation = first.groups.relaxation
+        score = self.merit_order.score.of(cleared, relaxation.caps)
         bounds = fixing.within_gap(relaxation, score)
-        exact_below = min(book.costs[group[0]] for group in groups.groups.values())  # the program ranked these first
-        most: dict[Hashable, int] = {}  # what one pair cannot have, nor can another that could swap with it
+        cheapest_group = min(book.costs[group[0]] for group in first.groups.groups.values())
+        most_kw: dict[Hashable, int] = {}  # what one pair cannot have, nor can another that could swap with it
+
         for i in book.priority:
-            step, offer = book.sizes[i], book.offer_of[i]
-            shape = [(book.sizes[j], book.flexible[j], book.costs[j], bounds.low[j], bounds.high[j]) for j in offer]
-            key = (book.homes[i], i - offer.start, *shape)
-            if (kw := cleared[i] if book.costs[i] < exact_below else most.get(key, step)) < bounds.high[i]:
-                book.at_most(bounds, i, kw)
+            kind = self._kind(i, bounds)
+            is_ranked = book.costs[i] < cheapest_group  # the program settled the ties of these
+            limit = cleared[i] if is_ranked else most_kw.get(kind, book.sizes[i])
+            if limit < bounds.high[i]:
+                book.at_most(bounds, i, limit)
+
+            # Ask for all of the pair, then for one kW more than it has, and then bisect.
+            step = book.sizes[i]
             while cleared[i] < bounds.high[i]:
-                kw, more = min(cleared[i] + step, bounds.high[i]), bounds.copy()
-                book.at_least(more, i, kw)
-                found = (
-                    None
-                    if more.is_empty()
-                    else self._solve(self.merit_order.relax(more, caps, relaxation), score, tuning.LONG_STEPS)
-                )
-                if found is None:
+                kw = min(cleared[i] + step, bounds.high[i])
+                solution = self._solve_with_at_least(relaxation, bounds, i, kw, score)
+                if solution is None:
                     book.at_most(bounds, i, kw - 1)
                     step = 1 if step == book.sizes[i] else (kw - cleared[i] + 1) // 2
                 else:
-                    cleared, pooled = found
+                    cleared, pooled = solution
                     if pooled is None or self._is_rigid(pooled, cleared):
                         return cleared
                     step = (bounds.high[i] - cleared[i] + 1) // 2
-            most[key] = cleared[i]
+
+            most_kw[kind] = cleared[i]
             if cleared[i]:
                 book.at_least(bounds, i, cleared[i])
         return cleared
+
+    def _kind(self, i: int, bounds: Bounds) -> Hashable:
+        """What two pairs share if their offers could swap within the bounds."""
+        book = self.book
+        offer = book.offer_of[i]
+        shape = [(book.sizes[j], book.flexible[j], book.costs[j], bounds.low[j], bounds.high[j]) for j in offer]
+        return (book.homes[i], i - offer.start, *shape)
+
+    def _solve_with_at_least(
+        self, relaxation: Relaxation, bounds: Bounds, i: int, kw: int, ceiling: int
+    ) -> tuple[list[int], _Pooled | None] | None:
+        narrower = bounds.copy()
+        self.book.at_least(narrower, i, kw)
+        if narrower.is_empty():
+            return None
+        return self._solve(self.merit_order.relax(narrower, relaxation.caps, relaxation), ceiling, tuning.LONG_STEPS)

@@ -12,23 +12,27 @@ from auction.clearing.rules.book import Book
 
 
 def alike(book: Book, i: int) -> list[int]:
-    """This pair, and the same pair of each unit that could swap with its own, in order of priority."""
+    """Pair `i`, and the same pair of each unit that could swap with its own, in order of priority."""
     offer = book.offer_of[i]
-    shape, k = _shape(book, offer), i - offer.start
-    same = {
-        j
-        for j in book.residents[book.homes[i]]
-        if book.sizes[j] == book.sizes[i]
-        and j - book.offer_of[j].start == k
-        and _shape(book, book.offer_of[j]) == shape
-    }
+    shape = _shape(book, offer)
+    same = set()
+    for j in book.residents[book.homes[i]]:
+        if book.sizes[j] == book.sizes[i]:
+            other_offer = book.offer_of[j]
+            if j - other_offer.start == i - offer.start and _shape(book, other_offer) == shape:
+                same.add(j)
     return [j for j in book.priority if j in same]
 
 
 def _shape(book: Book, offer: range) -> list[Hashable]:
-    """Offers of one pair may differ in cost. Longer ones must have the same order of priority at every pair."""
-    pairs, low = book.pairs, book.bounds.low
-    shape: list[Hashable] = [
-        (book.sizes[j], book.flexible[j], book.tiers[j], pairs[j].years == 1, low[j]) for j in offer
-    ]
-    return shape if len(offer) == 1 else [*shape, *((book.costs[j], pairs[j].clean, pairs[j].years) for j in offer)]
+    """All that two offers must share to be able to swap.
+
+    Offers of one pair may differ in cost. Longer ones must have the same order of priority at every pair.
+    """
+    shape: list[Hashable] = []
+    for j in offer:
+        pair = book.pairs[j]
+        shape.append((book.sizes[j], book.flexible[j], book.tiers[j], pair.years == 1, book.bounds.low[j]))
+        if len(offer) > 1:
+            shape.append((book.costs[j], pair.clean, pair.years))
+    return shape

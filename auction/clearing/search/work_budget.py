@@ -16,9 +16,11 @@ class WorkBudget:
     """Counts steps of about a microsecond, and not seconds, so the route to a result is the same on every machine."""
 
     def __init__(self, steps: int, clock: Clock) -> None:
-        self.steps, self.clock = steps, clock
+        self.steps = steps
+        self.clock = clock
 
     def spend(self, steps: int) -> None:
+        """Take some steps. Raises `TooHard` if too few are left, and `OutOfTime` if no time is."""
         self.clock.left()
         if steps > self.steps:
             raise TooHard
@@ -27,7 +29,8 @@ class WorkBudget:
     @contextmanager
     def part(self, steps: int) -> Iterator[WorkBudget]:
         """A smaller budget, paid for out of this one."""
-        part = WorkBudget(given := min(steps, self.steps), self.clock)
+        given = min(steps, self.steps)
+        part = WorkBudget(given, self.clock)
         try:
             yield part
         finally:

@@ -16,7 +16,7 @@ from auction.clearing.search.dp.area_penalty import AreaPenalty
 from auction.clearing.search.dp.convex import ConvexLoss, CostToGo, LossTable, cone, hull, of_merit_order
 from auction.clearing.search.dp.deviations import Deviation, Deviations
 from auction.clearing.search.dp.marginal_pairs import MarginalPairs
-from auction.clearing.search.dp.states import Found, States
+from auction.clearing.search.dp.states import MovesWithin, States
 from auction.clearing.search.dp.tie_weights import TieWeights
 from auction.clearing.search.reachable_sums import SuffixSums
 from auction.clearing.search.work_budget import WorkBudget
@@ -25,6 +25,8 @@ Choice: TypeAlias = tuple[ConvexLoss, list[Deviation]]
 
 
 class Task(NamedTuple):
+    """What all the binding areas share in one run of the program."""
+
     relaxation: Relaxation
     weights: TieWeights
     sums: SuffixSums
@@ -33,42 +35,66 @@ class Task(NamedTuple):
 
 
 def binding(relaxation: Relaxation) -> set[str]:
-    """The areas that bind from the start."""
+    """The areas that bind from the start: those whose total sits where its rate changes."""
     score = relaxation.merit_order.score
-    return {
-        name
-        for name, kw in relaxation.area_kw.items()
-        if name is not None and any(0 < start == kw for start, _, _ in score.stretches(name, relaxation.caps))
-    }
+    names = set()
+    for name, kw in relaxation.area_kw.items():
+        if name is None or kw == 0:
+            continue
+        if any(start == kw for start, _, _ in score.stretches(name, relaxation.caps)):
+            names.add(name)
+    return names
 
 
 def least_loss(task: Task, names: set[str], ceiling: int) -> list[int] | None:
-    """The best outcome with only these areas binding. None if every one loses more than the ceiling."""
+    """The best outcome with only some areas binding.
+
+    Args:
+        task: the branch, and what its areas share.
+        names: the areas that bind.
+        ceiling: if every outcome loses more than this, the result is None.
+    """
     moved: set[int] = set()
-    if not (best := BindingArea(None, names, task, moved).least(ceiling)):
+    best = BindingArea(None, names, task, moved).least(ceiling)
+    if best is None:
         return None
     return task.weights.decode(task.relaxation.bounds, task.relaxation.cleared, best.tie, moved)
 
 
 class BindingArea:
+    """The program of one binding area, with those of the binding areas inside it.
+
+    Args:
+        name: the area, or None for the island.
+        names: all the areas that bind.
+        task: the branch, and what its areas share.
+        moved: gathers every pair that a move may have changed.
+    """
+
     def __init__(self, name: str | None, names: set[str], task: Task, moved: set[int]) -> None:
-        """`names` are the areas that bind, and `moved` gathers every pair that a move may have changed."""
-        self.name, self.task, self.relaxation, self.moved = name, task, task.relaxation, moved
+        self.name = name
+        self.task = task
+        self.relaxation = task.relaxation
+        self.moved = moved
         self.score = task.relaxation.merit_order.score
-        book, (low, high) = self.score.book, task.relaxation.bounds
+        book = self.score.book
+        low, high = task.relaxation.bounds
+
         self.inner: list[BindingArea] = []
-        pairs, merged = [], [name]
-        for area in merged:
+        pairs = []
+        merged = [name]
+        for area in merged:  # which grows as it goes
             pairs += [i for i in book.residents[area] if low[i] < high[i]]
             for child in book.children[area]:
                 if child in names:
                     self.inner.append(BindingArea(child, names, task, moved))
                 else:
                     merged.append(child)
+
         self.moves = Deviations(task.relaxation, pairs, task.weights)
         self.total = AreaPenalty(task.relaxation, name, task.weights)
         self.floor = 0  # no outcome loses less, in this area and those inside it
-        self._alone = Found([], -1)  # its moves as if nothing lay outside
+        self._alone = MovesWithin([], -1)  # its moves as if nothing lay outside
         self._beam = tuning.FIRST_BEAM
 
     def least(self, ceiling: int) -> Deviation | None:
@@ -83,76 +109,115 @@ class BindingArea:
         return self._deepen(inside, ceiling)
 
     def _deepen(self, inside: int, ceiling: int) -> Deviation | None:
-        """A narrow beam finds a good move, whose loss is then the budget for the proof."""
-        first = self.score.euros(tuning.FIRST_BUDGET)
-        extra = first + self.task.last_loss.get(self.name, 0)
+        """Raise the budget, and widen the beam, until the best move is proven. Inner areas lose `inside` at least.
+
+        A narrow beam finds a good move, whose loss is then the budget for the proof.
+        """
+        first_budget = self.score.euros(tuning.FIRST_BUDGET)
+        margin = 0 if self.name is None else first_budget  # what is over the ceiling serves the area around this one
+        extra = first_budget + self.task.last_loss.get(self.name, 0)
         while True:
-            # What is over the ceiling serves the area around this one.
-            budget = min(inside + extra, ceiling + (0 if self.name is None else first))
-            moves, complete = self._alone = self._within(budget, self._beam, self.total.convex)
-            best = min(moves, key=lambda move: (move.least_loss(), move.tie), default=None)
-            if best and best.least_loss() <= min(budget, ceiling):
-                self.floor = ceiling = best.least_loss()
+            budget = min(inside + extra, ceiling + margin)
+            self._alone = self._within(budget, self._beam, self.total.convex)
+            best = min(self._alone.moves, key=lambda move: (move.least_loss(), move.tie), default=None)
+            if best is not None and best.least_loss() <= min(budget, ceiling):
+                ceiling = best.least_loss()
+                self.floor = ceiling
                 self.task.last_loss[self.name] = ceiling - inside
-                if ceiling <= complete:
+                if ceiling <= self._alone.complete:
                     return best
-            elif complete >= ceiling:
+            elif self._alone.complete >= ceiling:
                 return None
+
             if budget >= ceiling:
                 self._beam *= tuning.BEAM_GROWTH
-            extra *= tuning.BUDGET_GROWTH if extra < self.score.euros(tuning.LARGE_BUDGET) else tuning.LARGE_GROWTH
+            if extra < self.score.euros(tuning.LARGE_BUDGET):
+                extra *= tuning.BUDGET_GROWTH
+            else:
+                extra *= tuning.LARGE_GROWTH
 
-    def _for_outside(self, budget: int, beam: int, outside: LossTable) -> Found:
+    def moves_given(self, budget: int, beam: int, outside: LossTable) -> MovesWithin:
+        """Its moves, for the area around it to choose from.
+
+        Args:
+            budget: the most loss, here and outside together.
+            beam: the least width of the beam.
+            outside: a bound on what each shift of this area loses outside it.
+        """
         if self._alone.complete + outside.base >= budget:
-            return Found(self._alone.moves, budget)
+            return MovesWithin(self._alone.moves, budget)
         total = outside.plus(LossTable(*self.total.convex, budget))
-        return self._within(budget, max(beam, self._beam), total) if total else Found([], budget)
+        if total is None:
+            return MovesWithin([], budget)
+        return self._within(budget, max(beam, self._beam), total)
 
-    def _within(self, budget: int, beam: int, total: ConvexLoss) -> Found:
+    def _within(self, budget: int, beam: int, total: ConvexLoss) -> MovesWithin:
         """The undominated moves that, with what their total loses here and outside, stay within the budget."""
         spare = budget - total.base - sum(area.floor for area in self.inner)
         if spare < 0:
-            return Found([], budget)
+            return MovesWithin([], budget)
         early, margin, late = self._choices(self._worth_spending(spare, total.span(budget)))
-        own = [*(convex for convex, _ in early), *([margin.convex] if margin else []), *(convex for convex, _ in late)]
+        offer_losses = [convex for convex, _ in early]
+        if margin is not None:
+            offer_losses.append(margin.convex)
+        offer_losses += [convex for convex, _ in late]
 
-        inner, convex, complete = [], [area._relaxed for area in self.inner], budget
+        # Each inner area lists its moves against a bound on all the rest, and then has a tighter bound itself.
+        inner_moves = []
+        inner_losses = [area.relaxed_loss for area in self.inner]
+        complete = budget
         for k, area in enumerate(self.inner):
-            self.task.work.spend(50 + len(own) + len(convex))
-            outside = CostToGo(total, [*convex[:k], *convex[k + 1 :], *own], budget).after(-1)
-            moves, reach = area._for_outside(budget, beam, outside)
-            complete = min(complete, reach)
-            if not moves:
-                return Found([], complete)
-            inner.append(moves)
-            convex[k] = hull(moves)
+            self.task.work.spend(50 + len(offer_losses) + len(inner_losses))
+            others = [*inner_losses[:k], *inner_losses[k + 1 :], *offer_losses]
+            listed = area.moves_given(budget, beam, CostToGo(total, others, budget).after(-1))
+            complete = min(complete, listed.complete)
+            if not listed.moves:
+                return MovesWithin([], complete)
+            inner_moves.append(listed.moves)
+            inner_losses[k] = hull(listed.moves)
 
-        states = States(CostToGo(total, convex + own, budget), budget, beam, self.task.weights, self.task.work)
-        for moves in (*inner, *(moves for _, moves in early)):
+        cost_to_go = CostToGo(total, inner_losses + offer_losses, budget)
+        states = States(cost_to_go, budget, beam, self.task.weights, self.task.work)
+        for moves in inner_moves:
             states.take(moves)
-        if margin:
+        for _, moves in early:
+            states.take(moves)
+        if margin is not None:
             margin.join(states, budget, beam // 2)
         for _, moves in late:
             states.take(moves)
-        return Found(list(self.total.priced(states.states)), min(complete, states.complete))
+        return MovesWithin(list(self.total.priced(states.states)), min(complete, states.complete))
 
     def _choices(self, spare: int) -> tuple[list[Choice], MarginalPairs | None, list[Choice]]:
-        """The cheapest go first. What is left can then only repair a shift dearly, which drops most states."""
+        """The choices to make before the marginal pairs, those pairs, and the choices to make after them.
+
+        The cheapest go first. What is left can then only repair a shift dearly, which drops most states.
+        """
         offers = self.moves.offers_within(spare)
         merit_order = self.moves.merit_order(offers, spare)
-        self.moved.update([i for offer in offers for i in offer], [move.pair for move in merit_order if move.width])
+        self.moved.update(*offers)
+        self.moved.update([move.pair for move in merit_order if move.width])
         self.task.work.spend(20 * len(offers))
         choices = self.moves.of_offers(offers, merit_order, spare)
         margin = self._marginal(choices)
+
         early: list[Choice] = []
         late: list[Choice] = []
-        for convex, moves in sorted(((cone(moves), moves) for moves in choices.values()), key=_cheapest_rate):
-            (early if margin and margin.comes_after(convex, spare) else late).append((convex, moves))
-        return early, margin, [*late, (of_merit_order(merit_order), merit_order)]
+        bounded = [(cone(moves), moves) for moves in choices.values()]
+        for convex, moves in sorted(bounded, key=_cheapest_rate):
+            if margin is not None and margin.comes_after(convex, spare):
+                early.append((convex, moves))
+            else:
+                late.append((convex, moves))
+        late.append((of_merit_order(merit_order), merit_order))
+        return early, margin, late
 
     def _marginal(self, choices: dict[range, list[Deviation]]) -> MarginalPairs | None:
         """Takes from the choices the pooled pairs whose offers can do nothing else within the budget."""
-        book, cleared, (low, high), pairs = self.score.book, self.relaxation.cleared, self.relaxation.bounds, []
+        book = self.score.book
+        cleared = self.relaxation.cleared
+        low, high = self.relaxation.bounds
+        pairs = []
         for i in self.moves.pooled:
             moves = choices.get(book.offer_of[i], ())
             if not any(move.loss or move.rate for move in moves):
@@ -169,12 +234,20 @@ class BindingArea:
         if self.inner or not self.moves.can_stay:
             return spare
         merit_order = LossTable(*of_merit_order(self.moves.merit_order(set(), spare)), spare)
-        return min(spare, max(spare if (loss := merit_order.loss(shift)) is None else loss for shift in shifts))
+        losses = []
+        for shift in shifts:
+            loss = merit_order.loss(shift)
+            if loss is None:
+                return spare
+            losses.append(loss)
+        return min(spare, max(losses))
 
     @cached_property
-    def _relaxed(self) -> ConvexLoss:
+    def relaxed_loss(self) -> ConvexLoss:
+        """A bound on its loss, for use once its floor is known."""
         return self.total.relaxed().no_lower_than(self.floor)
 
 
 def _cheapest_rate(choice: Choice) -> tuple[int, ...]:
-    return min(choice[0].below + choice[0].above, default=(0,))
+    convex, _ = choice
+    return min(convex.below + convex.above, default=(0,))

@@ -22,92 +22,127 @@ class ConvexLoss(NamedTuple):
 
     def span(self, budget: int) -> tuple[int, int]:
         """The least and greatest shift within a budget that is at least the base."""
-        return self.origin - _reach(self.below, budget - self.base), self.origin + _reach(
-            self.above, budget - self.base
-        )
+        rise = budget - self.base
+        return self.origin - _reach(self.below, rise), self.origin + _reach(self.above, rise)
 
     def no_lower_than(self, floor: int) -> ConvexLoss:
-        return ConvexLoss(
-            _flattened(self.below, floor - self.base), _flattened(self.above, floor - self.base), self.origin, floor
-        )
+        """The same loss, with its bottom raised to a floor that is at least the base."""
+        rise = floor - self.base
+        return ConvexLoss(_flattened(self.below, rise), _flattened(self.above, rise), origin=self.origin, base=floor)
 
 
 def _reach(pieces: list[Piece], rise: int) -> int:
+    """How many kW along some pieces it takes for the loss to rise by this much."""
     reach = 0
     for rate, kw in pieces:
         if rate * kw > rise:
             return reach + rise // rate
-        reach, rise = reach + kw, rise - rate * kw
+        reach += kw
+        rise -= rate * kw
     return reach
 
 
 def _flattened(pieces: list[Piece], rise: int) -> list[Piece]:
+    """Some pieces, made flat for as long as their loss is within a rise."""
     flat = 0
     for k, (rate, kw) in enumerate(pieces):
         if rate * kw > rise:
-            more = -(-rise // rate)
+            more = -(-rise // rate)  # rounded up
             return [(0, flat + more), (rate, kw - more), *pieces[k + 1 :]]
-        flat, rise = flat + kw, rise - rate * kw
+        flat += kw
+        rise -= rate * kw
     return [(0, flat)]
 
 
 def cone(moves: Sequence[Deviation]) -> ConvexLoss:
     """A quick bound under some moves: one straight line to each side of no shift."""
-    ends = _ends(moves)
-    below, above = (
-        [(loss // -kw, -kw) for kw, loss in ends if kw < 0],
-        [(loss // kw, kw) for kw, loss in ends if kw > 0],
-    )
-    below, above = ([(min(side)[0], max([kw for _, kw in side]))] if side else [] for side in (below, above))
-    return ConvexLoss(below, above)
+    below = []
+    above = []
+    for kw, loss in _ends(moves):
+        if kw < 0:
+            below.append((loss // -kw, -kw))
+        elif kw > 0:
+            above.append((loss // kw, kw))
+    return ConvexLoss(_line_under(below), _line_under(above))
+
+
+def _line_under(pieces: list[Piece]) -> list[Piece]:
+    """One piece with the least rate and the greatest length of any of these."""
+    if len(pieces) < 2:
+        return pieces
+    rates, lengths = zip(*pieces, strict=True)
+    return [(min(rates), max(lengths))]
 
 
 def of_merit_order(merit_order: Sequence[Deviation]) -> ConvexLoss:
     """A merit order's loss, exactly."""
     return ConvexLoss(
-        [(-m.rate, m.width) for m in merit_order if m.shift < 0],
-        [(m.rate, m.width) for m in merit_order if m.shift >= 0],
+        [(-move.rate, move.width) for move in merit_order if move.shift < 0],
+        [(move.rate, move.width) for move in merit_order if move.shift >= 0],
     )
 
 
 def hull(moves: Sequence[Deviation]) -> ConvexLoss:
-    """The tightest convex bound under some moves."""
+    """The tightest convex bound under some moves, by Andrew's monotone chain. Each x is a shift, and each y a loss."""
     points: list[tuple[int, int]] = []
     for x, y in sorted(_ends(moves)):
         if points and points[-1][0] == x:
             continue
         while len(points) > 1:
-            (x0, y0), (x1, y1) = points[-2:]
-            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+            x0, y0 = points[-2]
+            x1, y1 = points[-1]
+            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):  # the slope rises at the last point
                 break
             points.pop()
         points.append((x, y))
-    k = min(range(len(points)), key=lambda k: points[k][1])
-    below, above = (
-        [((y1 - y0) // abs(x1 - x0), abs(x1 - x0)) for (x0, y0), (x1, y1) in pairwise(side)]
-        for side in (points[k::-1], points[k:])
-    )
-    return ConvexLoss(below, above, *points[k])
+
+    losses = [loss for _, loss in points]
+    lowest = losses.index(min(losses))
+    origin, base = points[lowest]
+    return ConvexLoss(_pieces_along(points[lowest::-1]), _pieces_along(points[lowest:]), origin=origin, base=base)
+
+
+def _pieces_along(points: list[tuple[int, int]]) -> list[Piece]:
+    """The pieces between points that lead away from the lowest, with their rates rounded down."""
+    pieces = []
+    for (x0, y0), (x1, y1) in pairwise(points):
+        kw = abs(x1 - x0)
+        pieces.append(((y1 - y0) // kw, kw))
+    return pieces
 
 
 def _ends(moves: Sequence[Deviation]) -> list[tuple[int, int]]:
+    """The shift and the loss at each end of some moves."""
     ends = [(move.shift, move.loss) for move in moves]
     return ends + [(move.shift + move.width, move.loss + move.rate * move.width) for move in moves if move.width]
 
 
 class LossTable:
-    """A convex loss laid out for looking up. It ends where the loss has passed a budget."""
+    """A convex loss laid out for looking up: from each of `edges` it has one of `losses`, and rises at one of `rates`.
+
+    It takes the fields of a `ConvexLoss`, and ends where the loss has passed the `budget`.
+    """
 
     def __init__(self, below: Iterable[Piece], above: Iterable[Piece], origin: int, base: int, budget: int) -> None:
-        left, right = _within(below, budget - base), _within(above, budget - base)
-        pieces = [*[(-rate, kw) for rate, kw in reversed(left)], *right]
-        self.origin, self.base = origin, base
+        left = _within(below, budget - base)
+        right = _within(above, budget - base)
+        pieces = [(-rate, kw) for rate, kw in reversed(left)] + right
+        self.origin = origin
+        self.base = base
         self.rates = [rate for rate, _ in pieces] + [0]
-        self.edges = list(accumulate([kw for _, kw in pieces], initial=origin - sum([kw for _, kw in left])))
-        self.losses = list(accumulate([r * kw for r, kw in pieces], initial=base + sum([r * kw for r, kw in left])))
+        first_edge = origin - sum([kw for _, kw in left])
+        first_loss = base + sum([rate * kw for rate, kw in left])
+        self.edges = list(accumulate([kw for _, kw in pieces], initial=first_edge))
+        self.losses = list(accumulate([rate * kw for rate, kw in pieces], initial=first_loss))
 
     def loss(self, shift: int, width: int = 0, rate: int = 0) -> int | None:
-        """With a move's own further loss, at its best point. None where that is past the budget."""
+        """This loss at a move's best point, with the move's own further loss. None where that is past the budget.
+
+        Args:
+            shift: where the move starts.
+            width: how many kW further it may go.
+            rate: its loss for each of those.
+        """
         at = min(max(self.meeting(rate), shift), shift + width) if width else shift
         if not self.edges[0] <= at <= self.edges[-1]:
             return None
@@ -120,34 +155,50 @@ class LossTable:
 
     def plus(self, other: LossTable) -> ConvexLoss | None:
         """Both losses at the same shift. None if no shift is within both budgets."""
-        first, last = max(self.edges[0], other.edges[0]), min(self.edges[-1], other.edges[-1])
+        first = max(self.edges[0], other.edges[0])
+        last = min(self.edges[-1], other.edges[-1])
         if first > last:
             return None
         edges = sorted({kw for kw in (*self.edges, *other.edges) if first <= kw <= last})
-        pieces = [
-            (self.rates[bisect_right(self.edges, kw) - 1] + other.rates[bisect_right(other.edges, kw) - 1], stop - kw)
-            for kw, stop in pairwise(edges)
-        ]
-        k = bisect_left(pieces, (0, 0))
-        base = (self.loss(edges[k]) or 0) + (other.loss(edges[k]) or 0)
-        return ConvexLoss([(-rate, kw) for rate, kw in reversed(pieces[:k])], pieces[k:], edges[k], base)
+        pieces = []
+        for start, stop in pairwise(edges):
+            rate = self.rates[bisect_right(self.edges, start) - 1]
+            other_rate = other.rates[bisect_right(other.edges, start) - 1]
+            pieces.append((rate + other_rate, stop - start))
+
+        lowest = bisect_left(pieces, (0, 0))
+        origin = edges[lowest]
+        base = (self.loss(origin) or 0) + (other.loss(origin) or 0)
+        below = [(-rate, kw) for rate, kw in reversed(pieces[:lowest])]
+        return ConvexLoss(below, pieces[lowest:], origin=origin, base=base)
 
 
 def _within(pieces: Iterable[Piece], budget: int) -> list[Piece]:
-    kept, loss = [], 0
+    """The first pieces, up to the one that takes the loss past a budget."""
+    kept = []
+    loss = 0
     for piece in pieces:
         kept.append(piece)
-        loss += piece[0] * piece[1]
+        rate, kw = piece
+        loss += rate * kw
         if loss > budget:
             break
     return kept
 
 
 class CostToGo:
-    """A convex lower bound on the cost to go: the infimal convolution of the choices not yet made and the penalty."""
+    """A convex lower bound on the cost to go: the infimal convolution of the choices not yet made and the penalty.
+
+    Args:
+        total: the penalty on the total shift.
+        choices: a bound on the loss of each, in the order that they are made.
+        budget: the most loss.
+    """
 
     def __init__(self, total: ConvexLoss, choices: Sequence[ConvexLoss], budget: int) -> None:
-        self._total, self._budget, last = total, budget, len(choices)
+        self._total = total
+        self._budget = budget
+        last = len(choices)
         self._offsets = [(k, choice) for k, choice in enumerate(choices) if choice.origin or choice.base]
         self._below = [(piece, last) for piece in total.below]
         self._above = [(piece, last) for piece in total.above]
@@ -158,6 +209,7 @@ class CostToGo:
         self._above.sort()
 
     def after(self, done: int) -> LossTable:
+        """The cost to go once the choice at this index is made. With -1, before any is."""
         later = [choice for k, choice in self._offsets if k > done]
         return LossTable(
             (piece for piece, k in self._below if k > done),

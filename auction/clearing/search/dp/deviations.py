@@ -18,7 +18,10 @@ Weight: TypeAlias = Callable[[int], int]  # of a pair's kW in ties; see `tie_wei
 
 
 class Deviation(NamedTuple):
-    """A shift in kW, and then up to `width` kW more of one flexible pair. A move with no width is a single point."""
+    """A shift in kW, and then up to `width` kW more of one flexible pair. A move with no width is a single point.
+
+    Inner loops build it without keywords, which would take a good deal longer.
+    """
 
     shift: int
     width: int
@@ -28,25 +31,43 @@ class Deviation(NamedTuple):
     tie: int  # among equal losses, the lower wins
 
     def least_loss(self) -> int:
+        """Its loss at its better end."""
         return self.loss + min(0, self.rate * self.width)
 
 
-NO_DEVIATION = Deviation(0, 0, 0, -1, 0, 0)
+NO_PAIR = -1  # that of a single point
+NO_DEVIATION = Deviation(shift=0, width=0, rate=0, pair=NO_PAIR, loss=0, tie=0)
 
 
 class Deviations:
-    """The moves of some open pairs, which all count toward one total."""
+    """The moves of some open pairs, which all count toward one total.
+
+    Args:
+        relaxation: what they depart from.
+        pairs: the open pairs.
+        weight: of each pair in ties.
+    """
 
     def __init__(self, relaxation: Relaxation, pairs: list[int], weight: TieWeights) -> None:
-        self.book = book = relaxation.merit_order.score.book
-        self.relaxation, self.flexible, self.weight, flexible = relaxation, book.flexible, weight, book.flexible
-        cleared, (low, high), rates = relaxation.cleared, relaxation.bounds, relaxation.reduced_costs
+        book = relaxation.merit_order.score.book
+        flexible = book.flexible
+        self.book = book
+        self.relaxation = relaxation
+        self.flexible = flexible
+        self.weight = weight
+
+        cleared = relaxation.cleared
+        low, high = relaxation.bounds
+        rates = relaxation.reduced_costs
         places = relaxation.merit_order.places
         # Where a rule set makes a dearer pair cost less, the merit order may have taken an offer out of turn.
         self._out_of_turn = {book.offer_of[i] for i in pairs if i in book.out_of_turn}
         self._inflexible = sorted([(abs(rates[i]) * book.sizes[i], i) for i in pairs if not flexible[i]])
+        # Whether to move nothing is lawful.
         self.can_stay = not self._out_of_turn and all(cleared[i] in (low[i], high[i]) for _, i in self._inflexible)
         self.pooled = sorted(weight.pooled.intersection(pairs), key=places.__getitem__)
+
+        # The flexible pairs that can move each way, in merit order.
         loose = [i for i in pairs if flexible[i] and i not in weight.pooled]
         self._rising = sorted([(rates[i], places[i], i) for i in loose if cleared[i] < high[i]])
         self._falling = sorted([(-rates[i], -places[i], i) for i in loose if cleared[i] > low[i]])
@@ -61,64 +82,100 @@ class Deviations:
         return offers
 
     def of_offers(self, offers: set[range], merit_order: list[Deviation], budget: int) -> dict[range, list[Deviation]]:
-        """A flexible pair stays at its better end if the merit order does the same for less, all through the budget."""
-        adding = [move.rate for move in merit_order if move.shift >= 0 and move.loss + move.rate * move.width > budget]
-        shedding = [move.rate for move in merit_order if move.shift < 0 and move.loss > budget]
+        """The moves of each of some offers.
+
+        A flexible pair stays at its better end if the merit order does the same for less, all through the budget.
+
+        Args:
+            offers: those in which an inflexible pair might change.
+            merit_order: the moves of all the others.
+            budget: the most loss.
+        """
+        last_adding_rates = [
+            move.rate for move in merit_order if move.shift >= 0 and move.loss + move.rate * move.width > budget
+        ]
+        last_shedding_rates = [move.rate for move in merit_order if move.shift < 0 and move.loss > budget]
         choices = {offer: self._of_offer(offer, budget) for offer in offers}
         for moves in choices.values():
             for k, (shift, width, rate, i, loss, tie) in enumerate(moves):
-                if width and adding and rate > adding[0]:
-                    moves[k] = Deviation(shift, 0, 0, -1, loss, tie)
-                elif width and shedding and rate < shedding[0]:
-                    moves[k] = Deviation(shift + width, 0, 0, -1, loss + rate * width, tie - self.weight(i) * width)
+                if width and last_adding_rates and rate > last_adding_rates[0]:
+                    moves[k] = Deviation(shift, 0, 0, NO_PAIR, loss, tie)
+                elif width and last_shedding_rates and rate < last_shedding_rates[0]:
+                    moves[k] = Deviation(
+                        shift + width, 0, 0, NO_PAIR, loss + rate * width, tie - self.weight(i) * width
+                    )
         return {offer: list(dict.fromkeys(moves)) for offer, moves in choices.items()}
 
     def _of_offer(self, offer: range, budget: int) -> list[Deviation]:
         """Each quantity that an offer can lawfully clear: its pairs fill in turn, and only flexible ones in part."""
-        cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
+        cleared = self.relaxation.cleared
+        low, high = self.relaxation.bounds
+        rates = self.relaxation.reduced_costs
         pairs = [i for i in offer if low[i] < high[i]]
-        shift = loss = tie = 0
+        shift = 0
+        loss = 0
+        tie = 0
         for i in pairs:
-            if kw := low[i] - cleared[i]:
-                shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
-        moves, covered = [], False
+            kw = low[i] - cleared[i]
+            if kw:
+                shift += kw
+                loss += rates[i] * kw
+                tie -= self.weight(i) * kw
+
+        moves = []
+        covered = False  # whether the last move's width ends at this point
         for i in pairs:
             kw = high[i] - low[i]
             if self.flexible[i]:
                 moves.append(Deviation(shift, kw, rates[i], i, loss, tie))
             elif not covered:
-                moves.append(Deviation(shift, 0, 0, -1, loss, tie))
+                moves.append(Deviation(shift, 0, 0, NO_PAIR, loss, tie))
             covered = self.flexible[i]
-            shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
+            shift += kw
+            loss += rates[i] * kw
+            tie -= self.weight(i) * kw
         if not covered:
-            moves.append(Deviation(shift, 0, 0, -1, loss, tie))
+            moves.append(Deviation(shift, 0, 0, NO_PAIR, loss, tie))
         return [move for move in moves if move.least_loss() <= budget]
 
     def merit_order(self, offers: set[range], budget: int) -> list[Deviation]:
         """The flexible pairs of all other offers, as one. They are interchangeable, so only merit order can be best."""
-        cleared, (low, high), rates = self.relaxation.cleared, self.relaxation.bounds, self.relaxation.reduced_costs
+        cleared = self.relaxation.cleared
+        low, high = self.relaxation.bounds
+        rates = self.relaxation.reduced_costs
         moves = []
         for steps, sign in ((self._rising, 1), (self._falling, -1)):
-            shift = loss = tie = 0
+            limits = high if sign > 0 else low
+            shift = 0
+            loss = 0
+            tie = 0
             for i in self._free(steps, offers, sign):
-                kw = (high[i] if sign > 0 else low[i]) - cleared[i]
-                before = shift, loss, tie
-                shift, loss, tie = shift + kw, loss + rates[i] * kw, tie - self.weight(i) * kw
-                start = before if sign > 0 else (shift, loss, tie)
-                moves.append(Deviation(start[0], abs(kw), rates[i], i, start[1], start[2]))
+                kw = limits[i] - cleared[i]
+                # A move is stated from its lower end: before a rise, and after a fall.
+                if sign > 0:
+                    moves.append(Deviation(shift, kw, rates[i], i, loss, tie))
+                shift += kw
+                loss += rates[i] * kw
+                tie -= self.weight(i) * kw
+                if sign < 0:
+                    moves.append(Deviation(shift, -kw, rates[i], i, loss, tie))
                 if loss > budget:
                     break
         return moves or [NO_DEVIATION]
 
     def _by_weight(self, steps: list[tuple[int, int, int]], sign: int) -> Iterator[int]:
-        """Weights are long numbers, so they are worked out only for equal rates, and only as far as needed."""
+        """The pairs of some steps, with equal rates in tie order. Weights are long, so they are made only as needed."""
         for _, level in groupby(steps, itemgetter(0)):
             pairs = [i for _, _, i in level]
-            yield from sorted(pairs, key=self.weight, reverse=sign > 0) if self.weight.pools and pairs[1:] else pairs
+            if self.weight.pools and len(pairs) > 1:
+                pairs.sort(key=self.weight, reverse=sign > 0)
+            yield from pairs
 
     def _free(self, steps: list[tuple[int, int, int]], offers: set[range], sign: int) -> Iterator[int]:
         """Those of these pairs that no inflexible pair of their own offer holds back."""
-        cleared, (low, high), flexible = self.relaxation.cleared, self.relaxation.bounds, self.flexible
+        cleared = self.relaxation.cleared
+        low, high = self.relaxation.bounds
+        flexible = self.flexible
         for i in self._by_weight(steps, sign):
             offer = self.book.offer_of[i]
             if offer in offers:

@@ -16,7 +16,7 @@ from auction.clearing.search.dp.deviations import NO_DEVIATION, Deviation, Weigh
 from auction.clearing.search.work_budget import WorkBudget
 
 
-class Found(NamedTuple):
+class MovesWithin(NamedTuple):
     """Deviations within a budget. A beam may have left some out, but none that loses `complete` or less."""
 
     moves: list[Deviation]
@@ -24,75 +24,106 @@ class Found(NamedTuple):
 
 
 class States:
-    """The best ways to take one move from each choice so far. Only the `beam` most promising go on."""
+    """The best ways to take one move from each choice so far.
+
+    A state is a plain tuple with the fields of a `Deviation`, since millions are made.
+
+    Args:
+        cost_to_go: a bound on the loss of the choices that are left.
+        budget: the most loss.
+        beam: how many of the most promising states go on.
+        weight: of each pair in ties.
+        work: the budget of steps.
+    """
 
     def __init__(self, cost_to_go: CostToGo, budget: int, beam: int, weight: Weight, work: WorkBudget) -> None:
-        self._cost_to_go, self._budget, self._beam, self._weight, self._work = (
-            cost_to_go,
-            budget,
-            beam,
-            weight,
-            work,
-        )
+        self._cost_to_go = cost_to_go
+        self._budget = budget
+        self._beam = beam
+        self._weight = weight
+        self._work = work
         self._done = 0
         self.states: Sequence[tuple[int, ...]] = [NO_DEVIATION]
         self.complete = budget
 
     def finish(self) -> LossTable:
-        """For the choices after the next."""
+        """The cost to go of the choices after the next."""
         return self._cost_to_go.after(self._done)
 
     def take(self, moves: Sequence[Deviation]) -> None:
+        """Make the next choice, from among these moves."""
         if self.states:
             self.keep(self.sums(self.states, moves))
 
     def sums(self, states: Sequence[tuple[int, ...]], moves: Sequence[Deviation]) -> Iterator[tuple[int, ...]]:
+        """Each of some states with each of some moves, for `keep`."""
         self._work.spend(10 + len(states) * len(moves))
         return _sums(states, moves, self._weight)
 
     def keep(self, sums: Iterable[tuple[int, ...]]) -> None:
-        finish, budget, beam = self.finish(), self._budget, self._beam
-        rates, edges, losses = finish.rates, finish.edges, finish.losses
-        first, last = edges[0], edges[-1]
+        """End a choice: the best of these sums become the states."""
+        finish = self.finish()
+        budget = self._budget
+        rates = finish.rates
+        edges = finish.edges
+        losses = finish.losses
+        first = edges[0]
+        last = edges[-1]
+
+        # This is the search's innermost loop, so `LossTable.loss` is written out in it.
         kept: dict[tuple[int, int, int, int], tuple[int, int, int]] = {}
-        lowest: dict[int, int] = {}  # where each rate meets the finish. The states share a few rates
-        for shift, width, rate, pair, loss, tie, more_tie in sums:
-            at, bound = shift, loss
+        meetings: dict[int, int] = {}  # where each rate meets the finish. The states share a few rates
+        for shift, width, rate, pair, loss, state_tie, move_tie in sums:
+            at = shift
+            bound = loss
             if width:
-                if (meeting := lowest.get(rate)) is None:
-                    meeting = lowest[rate] = finish.meeting(rate)
+                meeting = meetings.get(rate)
+                if meeting is None:
+                    meeting = finish.meeting(rate)
+                    meetings[rate] = meeting
                 if meeting > shift:
                     at = meeting if meeting < shift + width else shift + width
                     bound += rate * (at - shift)
             if first <= at <= last:
                 k = bisect_right(edges, at) - 1
-                if (bound := bound + losses[k] + rates[k] * (at - edges[k])) <= budget:
-                    key, standing = (shift, width, rate, pair), (bound, tie + more_tie, loss)
+                bound += losses[k] + rates[k] * (at - edges[k])
+                if bound <= budget:
+                    key = (shift, width, rate, pair)
+                    standing = (bound, state_tie + move_tie, loss)
                     if kept.setdefault(key, standing) > standing:
                         kept[key] = standing
-        if len(kept) > beam:
+
+        if len(kept) > self._beam:
             ranked = sorted(kept.items(), key=itemgetter(1))
-            self.complete, kept = min(self.complete, ranked[beam][1][0] - 1), dict(ranked[:beam])
+            _, (least_dropped_bound, _, _) = ranked[self._beam]
+            self.complete = min(self.complete, least_dropped_bound - 1)
+            kept = dict(ranked[: self._beam])
         self.states = [(*key, loss, tie) for key, (_, tie, loss) in kept.items()]
         self._done += 1
 
 
 def _sums(states: Sequence[tuple[int, ...]], moves: Sequence[Deviation], weight: Weight) -> Iterator[tuple[int, ...]]:
     """Each state with each move. The two ties are left apart: they are long numbers, and most sums are dropped."""
-    has_widths = any(move.width for move in moves)
-    filled = [(state, state[5] - weight(state[3]) * state[1] if has_widths and state[1] else 0) for state in states]
+    # A full tie is the tie at the far end of a width. A state's is needed only beside a move that has a width too.
+    if any(move.width for move in moves):
+        full_ties = [tie - weight(pair) * width if width else tie for _, width, _, pair, _, tie in states]
+    else:
+        full_ties = [0] * len(states)
+    with_full_ties = list(zip(states, full_ties, strict=True))
+
     for shift, width, rate, pair, loss, tie in moves:
         full_tie = tie - weight(pair) * width if width else tie
-        for (at, own_width, own_rate, own_pair, own_loss, own_tie), own_full_tie in filled:
-            at, both = at + shift, own_loss + loss
+        for (state_shift, state_width, state_rate, state_pair, state_loss, state_tie), state_full_tie in with_full_ties:
+            at = state_shift + shift
+            both = state_loss + loss
             if not width:
-                yield at, own_width, own_rate, own_pair, both, own_tie, tie
-            elif not own_width:
-                yield at, width, rate, pair, both, own_tie, tie
+                yield at, state_width, state_rate, state_pair, both, state_tie, tie
+            elif not state_width:
+                yield at, width, rate, pair, both, state_tie, tie
             # Of two flexible pairs, the better fills before the other starts.
-            elif rate < own_rate or (rate == own_rate and weight(pair) > weight(own_pair)):
-                yield at, width, rate, pair, both, own_tie, tie
-                yield at + width, own_width, own_rate, own_pair, both + rate * width, own_tie, full_tie
+            elif rate < state_rate or (rate == state_rate and weight(pair) > weight(state_pair)):
+                yield at, width, rate, pair, both, state_tie, tie
+                yield at + width, state_width, state_rate, state_pair, both + rate * width, state_tie, full_tie
             else:
-                yield at, own_width, own_rate, own_pair, both, own_tie, tie
-                yield at + own_width, width, rate, pair, both + own_rate * own_width, own_full_tie, tie
+                yield at, state_width, state_rate, state_pair, both, state_tie, tie
+                yield at + state_width, width, rate, pair, both + state_rate * state_width, state_full_tie, tie

@@ -108,7 +108,7 @@ def clear(scenario: Scenario, solver: Solver, formulation: engine.Formulation, t
     run = result.run
     objective = euro(result.totals.objective)
 
-    ending = {"status": result.status} if run["fault"] is None else _fault(**run["fault"])
+    ending: dict[str, Any] = {"status": result.status} if run["fault"] is None else _fault(**run["fault"])
     if run["proof_seconds"] is not None:  # so whatever went amiss, went amiss in the ties
         ending["status"] = "optimal"
         ending["ties"] = {"optimal": "settled", "time-limit": "time-limit"}.get(result.status, "failed")

@@ -24,17 +24,18 @@ from auction.clearing.milp.highs import Highs
 from auction.clearing.milp.model import MONEY_UNIT, Model
 from auction.clearing.milp.stages import Effort, Stages
 from auction.clearing.rules.book import Book
+from auction.domain.curve import Curve
 from auction.domain.money import KW_PER_MW
 from auction.domain.result import Result
 
 COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 # Near the optimum, chords are short, so that the file's landscape there is the auction's.
-_CHORD_ENDS_KW = (0, *(side * 16 * 4**k for k in range(6) for side in (-1, 1)))
+_CHORD_DISTANCES_KW = (0, 16, 64, 256, 1024, 4096, 16384)
 _CHORDS_ON_A_SLOPE = 16
 
 
 def with_cuts(result: Result, clock: Clock) -> tuple[Formulation, bool]:
-    """Cuts are added until HiGHS proves that the model's optimum is no higher. False if the time limit came first."""
+    """The model with cuts, and whether HiGHS proved within the clock's limit that its optimum is the result's."""
     book = Book(result.scenario)
     best = Incumbent(book)
     best.offer([award.kw for award in result.outcome])
@@ -49,18 +50,16 @@ def with_cuts(result: Result, clock: Clock) -> tuple[Formulation, bool]:
 
 
 def with_chords(result: Result) -> Formulation:
-    """No outcome is worth more here than in the auction, and the result is worth the same."""
+    """The model with chords. No outcome is worth more in it than in the auction, and the result is worth the same."""
     book = Book(result.scenario)
+    curve = book.curve
     model = Formulation(book, book.bounds, [award.kw for award in result.outcome])
     model.impose(model.least_violation)
-    curve, least, most = book.curve, model.least_kw[None], model.most_kw[None]
-    ends = {least, max(most, least + 1), curve.end_kw}
-    for q0, p0, q1, p1 in curve.segments():
-        ends.add(q0)
-        if p0 > p1:
-            ends.update(q0 + (q1 - q0) * k // _CHORDS_ON_A_SLOPE for k in range(_CHORDS_ON_A_SLOPE))
-            ends.update(kw for offset in _CHORD_ENDS_KW if q0 < (kw := result.totals.cleared_kw + offset) < q1)
-    for start, end in pairwise(sorted(kw for kw in ends if least <= kw <= max(most, least + 1))):
+
+    least = model.least_kw[None]
+    most = max(model.most_kw[None], least + 1)
+    ends = {least, most, *_chord_ends(curve, result.totals.cleared_kw)}
+    for start, end in pairwise(sorted(kw for kw in ends if least <= kw <= most)):
         slope = (curve.area_to(end) - curve.area_to(start)) / Fraction(end - start, KW_PER_MW)
         height = curve.area_to(start) - curve.area_to(least) - slope * Fraction(start - least, KW_PER_MW)
         line = float(height / MONEY_UNIT) + float(slope / MONEY_UNIT) * model.extra[None]
@@ -68,9 +67,30 @@ def with_chords(result: Result) -> Formulation:
     return model
 
 
+def _chord_ends(curve: Curve, cleared_kw: int) -> Iterator[int]:
+    """The corners of the curve, and points on each slope: some evenly spaced, and some near the total that cleared."""
+    yield curve.end_kw
+    for start_kw, start_price, end_kw, end_price in curve.segments():
+        yield start_kw
+        if start_price > end_price:
+            for k in range(_CHORDS_ON_A_SLOPE):
+                yield start_kw + (end_kw - start_kw) * k // _CHORDS_ON_A_SLOPE
+            for distance in _CHORD_DISTANCES_KW:
+                for kw in (cleared_kw - distance, cleared_kw + distance):
+                    if start_kw < kw < end_kw:
+                        yield kw
+
+
 def write(model: Formulation, path: Path, *, minimise: bool) -> None:
-    """In the format of the path's suffix. The objective is welfare in euro a year or, to minimise, its negative."""
-    book, suffix = model.book, path.suffix.lower()
+    """Write the welfare stage, with a legend. Its objective is welfare in euro a year.
+
+    Args:
+        model: the model, with its cuts or chords.
+        path: where to write. Its suffix gives the format.
+        minimise: whether to minimise the negative of welfare instead.
+    """
+    book = model.book
+    suffix = path.suffix.lower()
     model.maximise(MONEY_UNIT * model.welfare() + float(-book.rank(book.bounds.low).net_cost))
     write_bare(model, path, minimise=minimise)
     legend = "".join(f"{COMMENT_MARKS[suffix]} {line}\n" for line in _legend(model, minimise))
@@ -78,15 +98,23 @@ def write(model: Formulation, path: Path, *, minimise: bool) -> None:
 
 
 def write_bare(model: Model, path: Path, *, minimise: bool) -> dict[int, str]:
-    """The model with the goal that it has. Gives the name of each column, by the `id` of its variable.
+    """Write a model with the goal that it has. Gives the name of each column, by the `id` of its variable.
 
-    CBC ignores the sense of an .mps file and GLPK refuses it, so one that minimises states none.
+    Args:
+        model: the model.
+        path: where to write. Its suffix gives the format.
+        minimise: whether to minimise the negative of the goal. CBC ignores the sense of an .mps file and GLPK
+            refuses it, so such a file then states none.
     """
-    kind, goal = path.suffix.lower()[1:], model.pyomo.goal
-    options, gain = {"symbolic_solver_labels": True}, goal.expr
+    kind = path.suffix.lower().removeprefix(".")
+    goal = model.pyomo.goal
+    options = {"symbolic_solver_labels": True}
+    gain = goal.expr
     if minimise:
-        goal.expr, goal.sense = -gain, minimize
-        options |= {"skip_objective_sense": True} if kind == "mps" else {}
+        goal.expr = -gain
+        goal.sense = minimize
+        if kind == "mps":
+            options["skip_objective_sense"] = True
     pyomo.repn.plugins.load()
     _, symbols = WriterFactory(kind)(model.pyomo, str(path), lambda _: True, options)
     model.maximise(gain)

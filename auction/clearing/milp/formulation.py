@@ -19,6 +19,8 @@ Rule = TypeVar("Rule", bound=Callable[..., Rows])
 
 
 class Described(NamedTuple):
+    """A constraint, as the generated page states it."""
+
     name: str
     paragraph: str
     standing: str
@@ -30,37 +32,62 @@ CONSTRAINTS: list[Described] = []
 
 
 def constraint(paragraph: str, standing: str, maths: str) -> Callable[[Rule], Rule]:
+    """Mark a method as a constraint. Its docstring gives its meaning.
+
+    Args:
+        paragraph: the one that it comes from.
+        standing: text, reading or assumed.
+        maths: its formula, in LaTeX.
+    """
+
     def describe(rule: Rule) -> Rule:
-        CONSTRAINTS.append(Described(rule.__name__, paragraph, standing, maths, " ".join((rule.__doc__ or "").split())))
+        meaning = " ".join((rule.__doc__ or "").split())
+        CONSTRAINTS.append(
+            Described(name=rule.__name__, paragraph=paragraph, standing=standing, maths=maths, meaning=meaning)
+        )
         return rule
 
     return describe
 
 
-class Violation(NamedTuple):
+class _ViolationTerm(NamedTuple):
+    """The variable for one shortfall or excess, with its price."""
+
     price: Fraction
     change: Term  # in kW, from that of the centre
 
 
 class Formulation(Model):
+    """The MILP of an auction.
+
+    Args:
+        book: the auction.
+        bounds: the outcomes to model.
+        centre: one of them. Violations count from its own, since their whole cost can be too large for a float to
+            hold to the kW, and HiGHS then gives wrong optima, or crashes.
+    """
+
     def __init__(self, book: Book, bounds: Bounds, centre: Cleared) -> None:
-        """Violations count from those of `centre`, an outcome within the bounds. Their whole cost can be too large
-        for a float to hold to the kW, and HiGHS then gives wrong optima, or crashes."""
         super().__init__(book, bounds)
         self._centre_kw = book.area_kw(centre)
         self.gates: dict[tuple[str, int], Term] = {}
         self.needs: dict[tuple[str, int], Term] = {}
-        self.violations: list[Violation] = []
+        self.violations: list[_ViolationTerm] = []
         self.cuts: set[int] = set()
         self._tier_kw: dict[tuple[str, int], tuple[int, int]] = {}
-        self.extra = {
-            name: self.variable("Q", self.numbers.get(name or "", 0), 0, mw(self.most_kw[name] - least))
-            for name, least in self.least_kw.items()
-            if name is None or self.most_kw[name] > least
-        }
-        self.worth = self.variable("W", 0, None, None)
+
+        self.extra: dict[
+            str | None, Term
+        ] = {}  # the MW above their least, of the island and of each area that can move
+        for name, least in self.least_kw.items():
+            if name is None or self.most_kw[name] > least:
+                self.extra[name] = self.variable("Q", self._number(name), 0, mw(self.most_kw[name] - least))
+        self.worth = self.variable("W", 0, None, None)  # of the island's extra MW, under the demand curve
         for rule in self.always():
             self.impose(rule)
+
+    def _number(self, area: str | None) -> int:
+        return 0 if area is None else self.numbers[area]
 
     def always(self) -> list[Callable[[], Rows]]:
         """The constraints of every stage."""
@@ -77,15 +104,17 @@ class Formulation(Model):
     def offer_order(self) -> Rows:
         """A pair clears only when the cheaper pair before it has cleared in full. Where either of them is
         inflexible, its own binary serves as f."""
-        book, (low, high) = self.book, self.bounds
-        for i in sorted({j for k in self.shares for j in (k - 1, k) if j >= 0}):
+        book = self.book
+        low, high = self.bounds
+        before_an_open_pair = {i - 1 for i in self.shares if i > 0}
+        for i in sorted(before_an_open_pair.union(self.shares)):
             if i + 1 in book.offer_of[i] and high[i + 1] and low[i] < book.sizes[i]:
-                full = self.binary("f", i + 1) if book.flexible[i] and book.flexible[i + 1] else None
-                if full is None:
-                    yield (i + 1, 0), self.share(i + 1) <= self.share(i)
-                else:
+                if book.flexible[i] and book.flexible[i + 1]:
+                    full = self.binary("f", i + 1)
                     yield (i + 1, 0), self.share(i + 1) <= full
                     yield (i + 1, 1), full <= self.share(i)
+                else:
+                    yield (i + 1, 0), self.share(i + 1) <= self.share(i)
 
     @constraint("F.8.4.4(f)", "text", r"x_i \le \sum_{a \in F_i} g_{a,t_i} + \sum_{a \in N_i} n_{a,i}")
     def ground(self) -> Rows:
@@ -94,10 +123,12 @@ class Formulation(Model):
         book = self.book
         for i in book.tiered:
             if self.bounds.high[i]:
-                grounds = [
-                    self._needed(area, i) if only_if_needed else self._open(area.name, book.tiers[i] or 0)
-                    for area, only_if_needed in book.grounds[book.homes[i]]
-                ]
+                grounds = []
+                for area, only_if_needed in book.grounds[book.homes[i]]:
+                    if only_if_needed:
+                        grounds.append(self._needed(area, i))
+                    else:
+                        grounds.append(self._open(area.name, book.tiers[i] or 0))
                 if not any(_is(ground, 1) for ground in grounds):
                     yield i + 1, self.share(i) <= quicksum(grounds)
 
@@ -122,7 +153,8 @@ class Formulation(Model):
         # stops rounding from making that look infeasible.
         slack = min(1e-7, 0.01 * self.book.scale / max([1, *self.book.costs]))
         for (area, i), needed in self.needs.items():
-            number, tier = self.numbers[area], self.book.tiers[i] or 0
+            number = self.numbers[area]
+            tier = self.book.tiers[i] or 0
             room, reach = self._room(self.book.chains[area][0], i)
             if (area, tier) not in ungated:
                 ungated[area, tier] = self.variable("U", (number, tier), 0, None)
@@ -139,8 +171,8 @@ class Formulation(Model):
             if area.name in self.extra:
                 inside[area.parent].append(self.extra[area.name])
         for name, total in self.extra.items():
-            own = self.extra_mw(self.book.residents[name])
-            yield self.numbers.get(name or "", 0), total == own + quicksum(inside[name])
+            residents = self.extra_mw(self.book.residents[name])
+            yield self._number(name), total == residents + quicksum(inside[name])
 
     @constraint("F.8.4.4(e)(i)", "text", r"Q_a + s_a \ge R_a")
     def minimum(self) -> Rows:
@@ -179,7 +211,9 @@ class Formulation(Model):
     def demand_cut(self, totals_kw: Iterable[int]) -> Rows:
         """The area under the demand curve is concave, so each line through two neighbouring kW lies above it at
         every whole kW. Lines are added where the solver lands, until it lands on one."""
-        least, most, curve = self.least_kw[None], self.most_kw[None], self.book.curve
+        least = self.least_kw[None]
+        most = self.most_kw[None]
+        curve = self.book.curve
         base = curve.area_to(least)
         for kw in sorted({min(max(kw, least), most) for kw in totals_kw} - self.cuts):
             self.cuts.add(kw)
@@ -191,12 +225,13 @@ class Formulation(Model):
     def rival(self, at_bound: list[int], cleared: Cleared) -> Rows:
         """Some pair leaves the bound at which the best outcome has it. If that always loses welfare, those pairs are
         in no tie."""
-        sizes, low = self.book.sizes, self.bounds.low
-        yield (
-            len(at_bound),
-            quicksum((1 if cleared[i] == low[i] else -1) * (sizes[i] * self.shares[i] - cleared[i]) for i in at_bound)
-            >= 1,
-        )
+        sizes = self.book.sizes
+        low = self.bounds.low
+        moves_kw = []
+        for i in at_bound:
+            direction = 1 if cleared[i] == low[i] else -1
+            moves_kw.append(direction * (sizes[i] * self.shares[i] - cleared[i]))
+        yield len(at_bound), quicksum(moves_kw) >= 1
 
     @constraint("ties", "assumed", r"W - \sum_i c_i q_i x_i \ge N^* - \eta")
     def best_welfare(self, welfare: float, slack: float) -> Rows:
@@ -239,8 +274,11 @@ class Formulation(Model):
     # The variables of F.8.4.4(f), as plain 0 or 1 where the bounds settle them
 
     def _open(self, area: str, tier: int) -> Term:
+        """Whether an area's gate is open to a tier."""
         if (area, tier) not in self.gates:
-            gate, sizes, (low, high) = self.book.gate(area, tier), self.book.sizes, self.bounds
+            gate = self.book.gate(area, tier)
+            sizes = self.book.sizes
+            low, high = self.bounds
             if any(high[j] < sizes[j] for j in gate):
                 self.gates[area, tier] = 0
             elif all(low[j] == sizes[j] for j in gate):
@@ -250,9 +288,11 @@ class Formulation(Model):
         return self.gates[area, tier]
 
     def _needed(self, area: Area, i: int) -> Term:
+        """Whether an area needs a pair, with its gate open."""
         opened = self._open(area.name, self.book.tiers[i] or 0)
         room, reach = self._room(area, i)
-        if _is(opened, 0) or room < (0 if self.bounds.low[i] else 1):
+        least_room = 0 if self.bounds.low[i] else 1  # for the pair to clear at all
+        if _is(opened, 0) or room < least_room:
             return 0
         if reach <= room:
             return opened
@@ -260,28 +300,34 @@ class Formulation(Model):
         return self.needs[area.name, i]
 
     def _ungated(self, area: str, tier: int) -> list[int]:
+        """The pairs of an area, up to a tier, that its gate does not hold."""
         gate = set(self.book.gate(area, tier))
         return [j for j in self.book.up_to_tier(area, tier) if j not in gate]
 
     def _room(self, area: Area, i: int) -> tuple[int, int]:
         """With the gate open: the extra kW that leave the area needing a pair, and the extra kW that could clear."""
-        book, (low, high), tier = self.book, self.bounds, self.book.tiers[i] or 0
+        book = self.book
+        low, high = self.bounds
+        tier = self.book.tiers[i] or 0
         if (area.name, tier) not in self._tier_kw:
             ungated = self._ungated(area.name, tier)
             gated = sum(book.sizes[j] for j in book.gate(area.name, tier))
             self._tier_kw[area.name, tier] = gated + sum(low[j] for j in ungated), gated + sum(high[j] for j in ungated)
         least, most = self._tier_kw[area.name, tier]
         for j in book.behind_in_tier(i):
-            least, most = least - low[j], most - high[j]
+            least -= low[j]
+            most -= high[j]
         return book.need_limit(area.name, i) - least, most - least
 
     def _violation(self, name: str, area: Area, price: Fraction, kw_at: Callable[[int], int]) -> Term:
+        """Add the variable for a shortfall or an excess, which `kw_at` gives for each total. Gives it in kW."""
         least, most = sorted((kw_at(self.least_kw[area.name]), kw_at(self.most_kw[area.name])))
         centre = kw_at(self._centre_kw[area.name])
         change = self.variable(name, self.numbers[area.name], least - centre, most - centre)
-        self.violations.append(Violation(price, change))
+        self.violations.append(_ViolationTerm(price, change))
         return centre + change
 
 
 def _is(term: Term, number: int) -> bool:
+    """Whether a term is this plain number, and no variable."""
     return isinstance(term, int) and term == number

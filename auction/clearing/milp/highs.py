@@ -38,6 +38,8 @@ REPORT_SECONDS = 0.2
 
 
 class Highs(Solver):
+    """HiGHS, the solver that every install has."""
+
     name = "highs"
     limits = ("mip_abs_gap", "time_limit", "threads")
 
@@ -48,11 +50,14 @@ class Highs(Solver):
         _with_options({**EXACT, **self.options})
 
     def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
-        for options in [{}, *SECOND_TRIES[:-1]][request.attempt :]:
+        first_try: Options = {}
+        *tries, last_try = [first_try, *SECOND_TRIES]
+        for options in tries[request.attempt :]:  # a later attempt at the clearing skips what has failed
             with suppress(ClearingError):
-                if (answer := self._attempt(model, request, clock, options)).ending is not Ending.INFEASIBLE:
-                    return answer
-        return self._attempt(model, request, clock, SECOND_TRIES[-1])
+                reply = self._attempt(model, request, clock, options)
+                if reply.ending is not Ending.INFEASIBLE:
+                    return reply
+        return self._attempt(model, request, clock, last_try)
 
     def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> SolverReply:
         with clock.phase("build"):
@@ -62,38 +67,48 @@ class Highs(Solver):
 
 
 def _run(report: Callable[[Solution], None], arrays: Matrix, options: Options) -> Solution:
+    """Solve, in the solver's process."""
     import highspy
 
     highs = _with_options(options)
-    so_far = Solution()
-    reported = perf_counter()
     _load(highs, arrays)
-
-    def improved(event: Any) -> None:
-        nonlocal so_far
-        report(so_far := so_far._replace(values=event.data_out.mip_solution.tolist()))
-
-    def polled(event: Any) -> None:
-        nonlocal so_far, reported
-        if perf_counter() > reported + REPORT_SECONDS:
-            out = event.data_out
-            reported = perf_counter()
-            report(so_far := so_far._replace(bound=out.mip_dual_bound, nodes=out.mip_node_count))
-
-    highs.cbMipImprovingSolution.subscribe(improved)
-    highs.cbMipInterrupt.subscribe(polled)
+    _report_progress(highs, report)
     highs.run()
     highspy.Highs.resetThreadScheduler(False)  # so that the next solve may have another count of threads
+
     status = highs.getModelStatus()
-    info = highs.getInfo()
-    if (ending := ENDINGS.get(status.name)) is None:
+    if status.name not in ENDINGS:
         raise ClearingError(f"HiGHS failed: {highs.modelStatusToString(status)}")
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible or ending is Ending.OPTIMAL
-    values = list(highs.getSolution().col_value) if found else None
+    ending = ENDINGS[status.name]
+    info = highs.getInfo()
+    has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible or ending is Ending.OPTIMAL
+    values = list(highs.getSolution().col_value) if has_solution else None
     if any(arrays.integer):
-        return Solution(ending, values, info.mip_dual_bound, max(0, info.mip_node_count))
+        return Solution(ending=ending, values=values, bound=info.mip_dual_bound, nodes=max(0, info.mip_node_count))
     # A model with no integers is solved as an LP, which sets no MIP bound.
-    return Solution(ending, values, info.objective_function_value if ending is Ending.OPTIMAL else inf)
+    bound = info.objective_function_value if ending is Ending.OPTIMAL else inf
+    return Solution(ending=ending, values=values, bound=bound)
+
+
+def _report_progress(highs: highspy.Highs, report: Callable[[Solution], None]) -> None:
+    """Have each better solution reported, and the bound now and then, so that a solve that is killed loses little."""
+    so_far = Solution()
+    reported_at = perf_counter()
+
+    def on_solution(event: Any) -> None:
+        nonlocal so_far
+        so_far = so_far._replace(values=event.data_out.mip_solution.tolist())
+        report(so_far)
+
+    def on_poll(event: Any) -> None:
+        nonlocal so_far, reported_at
+        if perf_counter() > reported_at + REPORT_SECONDS:
+            reported_at = perf_counter()
+            so_far = so_far._replace(bound=event.data_out.mip_dual_bound, nodes=event.data_out.mip_node_count)
+            report(so_far)
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_poll)
 
 
 def _with_options(options: Options) -> highspy.Highs:
@@ -119,8 +134,8 @@ def _load(highs: highspy.Highs, arrays: Matrix) -> None:
     lp.col_upper_ = arrays.column_high
     lp.row_lower_ = arrays.row_low
     lp.row_upper_ = arrays.row_high
-    kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
-    lp.integrality_ = [kinds[integer] for integer in arrays.integer]
+    kinds = highspy.HighsVarType
+    lp.integrality_ = [kinds.kInteger if integer else kinds.kContinuous for integer in arrays.integer]
     rows = lp.a_matrix_
     rows.format_ = highspy.MatrixFormat.kRowwise
     rows.start_ = arrays.starts

@@ -27,12 +27,13 @@ class Matrix:
 
 
 def matrix(model: Model) -> Matrix:
+    """A model's goal and active rows, as they stand."""
     from pyomo.repn.standard_repn import generate_standard_repn  # a solver's process needs only `Matrix`
 
     column = {id(variable): k for k, variable in enumerate(model.variables)}
     bounds = [variable.bounds for variable in model.variables]
     goal = generate_standard_repn(model.pyomo.goal.expr, quadratic=False)
-    made = Matrix(
+    arrays = Matrix(
         column_low=[-inf if low is None else low for low, _ in bounds],
         column_high=[inf if high is None else high for _, high in bounds],
         integer=[variable.is_integer() for variable in model.variables],
@@ -40,14 +41,14 @@ def matrix(model: Model) -> Matrix:
         offset=goal.constant,
     )
     for variable, gain in zip(goal.linear_vars, goal.linear_coefs, strict=True):
-        made.gains[column[id(variable)]] = gain
+        arrays.gains[column[id(variable)]] = gain
     for row in model.rows:
         if row.active:
             low, body, high = row.to_bounded_expression(evaluate_bounds=True)
             terms = generate_standard_repn(body, quadratic=False)
-            made.row_low.append(-inf if low is None else low - terms.constant)
-            made.row_high.append(inf if high is None else high - terms.constant)
-            made.columns += [column[id(variable)] for variable in terms.linear_vars]
-            made.values += terms.linear_coefs
-            made.starts.append(len(made.columns))
-    return made
+            arrays.row_low.append(-inf if low is None else low - terms.constant)
+            arrays.row_high.append(inf if high is None else high - terms.constant)
+            arrays.columns += [column[id(variable)] for variable in terms.linear_vars]
+            arrays.values += terms.linear_coefs
+            arrays.starts.append(len(arrays.columns))
+    return arrays

@@ -27,25 +27,37 @@ class Infeasible(Exception):
 
 
 class Model:
+    """The variables and rows for the outcomes of an auction's `book` that lie within some `bounds`."""
+
     def __init__(self, book: Book, bounds: Bounds) -> None:
         self.book = book
         self.bounds = bounds
         self.pyomo = ConcreteModel("auction")
         self.variables: list[Term] = []
         self.rows: list[Term] = []
-        self.numbers = {area.name: k for k, area in enumerate(book.scenario.areas, 1)}
+        self.numbers = {area.name: k for k, area in enumerate(book.scenario.areas, 1)}  # the island is 0
         self.least_kw = book.area_kw(bounds.low)
         self.most_kw = book.area_kw(bounds.high)
-        self.shares = {
-            i: self.variable("x", i + 1, bounds.low[i] / size, bounds.high[i] / size, binary=not book.flexible[i])
-            for i in bounds.open()
-            for size in (book.sizes[i],)
-        }
+        self.shares: dict[int, Term] = {}  # the variable of each open pair
+        for i in bounds.open():
+            least = bounds.low[i] / book.sizes[i]
+            most = bounds.high[i] / book.sizes[i]
+            self.shares[i] = self.variable("x", i + 1, least, most, binary=not book.flexible[i])
 
     def variable(self, name: str, index: Index, low: float | None, high: float | None, binary: bool = False) -> Term:
+        """Add a variable.
+
+        Args:
+            name: that of its family.
+            index: its place in the family.
+            low: its lower bound, if any.
+            high: its upper bound, if any.
+            binary: whether it is 0 or 1.
+        """
         family = getattr(self.pyomo, name, None)
         if family is None:
-            self.pyomo.add_component(name, family := Var(AnyIndex, dense=False))
+            family = Var(AnyIndex, dense=False)
+            self.pyomo.add_component(name, family)
         variable = family[index]
         variable.domain = Binary if binary else Reals
         variable.bounds = (low, high)
@@ -53,21 +65,30 @@ class Model:
         return variable
 
     def binary(self, name: str, index: Index) -> Term:
+        """Add a variable that is 0 or 1, at an index of the named family."""
         return self.variable(name, index, 0, 1, binary=True)
 
     def add(self, name: str, index: Index, relation: Term) -> None:
-        """Add a row. One with no variable in it is simply true or false, and Pyomo refuses both."""
+        """Add a row.
+
+        Args:
+            name: that of its family.
+            index: its place in the family.
+            relation: the row. One with no variable in it is simply true or false, and Pyomo refuses both.
+        """
         if relation is True:
             return
         if relation is False:
             raise Infeasible
         family = getattr(self.pyomo, name, None)
         if family is None:
-            self.pyomo.add_component(name, family := Constraint(AnyIndex))
+            family = Constraint(AnyIndex)
+            self.pyomo.add_component(name, family)
         family[index] = relation
         self.rows.append(family[index])
 
     def maximise(self, goal: Term) -> None:
+        """Make this the goal, in place of any other."""
         self.pyomo.del_component("goal")
         self.pyomo.goal = Objective(expr=goal, sense=maximize)
 
@@ -83,8 +104,8 @@ class Model:
         """The MW that these pairs clear above their lower bounds. Leaving out what is settled keeps rows small."""
         sizes = self.book.sizes
         low = self.bounds.low
-        chosen = [i for i in pairs if i in self.shares]
-        return quicksum(mw(sizes[i]) * self.shares[i] for i in chosen) - mw(sum(low[i] for i in chosen))
+        open_pairs = [i for i in pairs if i in self.shares]
+        return quicksum(mw(sizes[i]) * self.shares[i] for i in open_pairs) - mw(sum(low[i] for i in open_pairs))
 
     def cleared(self) -> list[int]:
         """The solver's outcome on the kW grid. A binary of 0.9999999 is 1, and an unused variable its lower bound."""

@@ -48,7 +48,7 @@ def interfaces() -> list[str]:
 
 
 class OtherSolver(Solver):
-    """One with no dialect keeps its own gap and threads, and has no outcome to give when it is stopped."""
+    """A solver, by Pyomo's name. One with no dialect keeps its own gap and threads, and gives nothing if stopped."""
 
     def __init__(self, name: str, options: Options | None = None, threads: int = 1, verbose: bool = False) -> None:
         super().__init__(options, threads, verbose)
@@ -58,7 +58,10 @@ class OtherSolver(Solver):
 
     def version(self) -> str | None:
         solver = self._installed()
-        return None if solver is None else ".".join(map(str, solver.version() or ())) or "unknown"
+        if solver is None:
+            return None
+        numbers = solver.version()
+        return ".".join(map(str, numbers)) if numbers else "unknown"
 
     def check_options(self) -> None:
         """Pyomo can tell only by a solve, and only where the solver complains."""
@@ -83,8 +86,9 @@ class OtherSolver(Solver):
     def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
         options = {**self.dialect.exact, **self.limited(request, clock)}
         if self.limits:
-            seconds = float(options[self.limits[1]])
-            options[self.limits[1]] = max(seconds - HAND_OVER_SECONDS, seconds / 2)
+            _, time_option, _ = self.limits
+            seconds = float(options[time_option])
+            options[time_option] = max(seconds - HAND_OVER_SECONDS, seconds / 2)
         return self.apart(model, clock, self._run, model.pyomo, model.variables, options, request.gap)
 
     def _run(
@@ -95,23 +99,30 @@ class OtherSolver(Solver):
             ended = str(results.solver.termination_condition)
             if ended not in ENDINGS:
                 raise ClearingError(f"{self.name} ended with '{ended}'")
-            if found := ended in ("optimal", "maxTimeLimit") and len(results.solution) > 0:
+            has_solution = ended in ("optimal", "maxTimeLimit") and len(results.solution) > 0
+            if has_solution:
                 for variable in variables:
                     variable.set_value(None)
                 model.solutions.load_from(results, default_variable_value=0)
-        goal = pyo.value(model.goal) if found else None
+
+        if not has_solution:
+            return Solution(ending=ENDINGS[ended], values=None, bound=self._bound(results, None), nodes=None)
+        goal = pyo.value(model.goal)
         # A claim to be optimal is a bound, and the audit tests it.
-        bound = goal + gap if goal is not None and ended == "optimal" else self._bound(results, goal)
-        return Solution(ENDINGS[ended], [variable.value for variable in variables] if found else None, bound, None)
+        bound = goal + gap if ended == "optimal" else self._bound(results, goal)
+        values = [variable.value for variable in variables]
+        return Solution(ending=ENDINGS[ended], values=values, bound=bound, nodes=None)
 
     def _bound(self, results: Any, goal: float | None) -> float:
-        """Its own. Some interfaces give it the wrong sign, so an unknown one needs a solution to check it by."""
+        """The solver's bound. Some interfaces give it the wrong sign, so an unknown one needs a goal to check it by."""
         bound = results.problem.upper_bound
         if not (isinstance(bound, int | float) and isfinite(bound)):
             return inf
-        return bound if (bool(self.limits) if goal is None else bound >= goal) else inf
+        is_credible = bool(self.limits) if goal is None else bound >= goal
+        return bound if is_credible else inf
 
     def _installed(self) -> Any:
+        """The first of its interfaces that is installed, or None."""
         with _quiet():
             solvers = map(pyo.SolverFactory, self.dialect.interfaces)
             return next((solver for solver in solvers if solver.available(exception_flag=False)), None)

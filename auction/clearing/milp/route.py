@@ -20,19 +20,35 @@ T = TypeVar("T")
 
 
 def settle(best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort) -> None:
-    """Improve an incumbent until it is the best outcome within the bounds, ties included."""
+    """Improve an incumbent until it is the best outcome within some bounds, ties included.
+
+    Args:
+        best: the incumbent.
+        bounds: they hold it.
+        solver: the solver to ask.
+        clock: the time limit.
+        effort: gathers what the solver does.
+    """
     _after_welfare(ties.settle, best, bounds, solver, clock, effort)
 
 
 def narrow(best: Incumbent, solver: Solver, clock: Clock, effort: Effort) -> Bounds:
-    """Bounds that hold every outcome of the greatest welfare, and little else."""
+    """Bounds that hold every outcome of the greatest welfare, and little else.
+
+    Args:
+        best: the incumbent, which is improved to that welfare.
+        solver: the solver to ask.
+        clock: the time limit.
+        effort: gathers what the solver does.
+    """
     return _after_welfare(ties.narrowed, best, best.book.bounds, solver, clock, effort)
 
 
 def _after_welfare(
     last_stage: Callable[[Stages], T], best: Incumbent, bounds: Bounds, solver: Solver, clock: Clock, effort: Effort
 ) -> T:
-    known = best.least_violation_cost, best.least_net_cost
+    """Prove the least violation cost and the greatest welfare, and then give the result of a last stage."""
+    floors_before = best.least_violation_cost, best.least_net_cost
 
     def attempt(number: int) -> T:
         while True:
@@ -42,15 +58,19 @@ def _after_welfare(
                     stages.least_violation()
                     stages.most_welfare()
             except ClearingError:
-                best.least_violation_cost, best.least_net_cost = known
+                best.least_violation_cost, best.least_net_cost = floors_before
                 raise
-            proven, best.proven_at = best.book.rank(best.cleared), clock.elapsed()
+            proven = best.book.rank(best.cleared)
+            best.proven_at = clock.elapsed()
             with clock.phase("ties"):
                 answer = last_stage(stages)
             # The later solves are a second opinion. If one beat the proof, that proof was the solver's mistake.
-            if best.book.rank(best.cleared)[:2] >= (proven.violation_cost, proven.net_cost - TOLERANCE):
+            rank = best.book.rank(best.cleared)
+            if (rank.violation_cost, rank.net_cost) >= (proven.violation_cost, proven.net_cost - TOLERANCE):
                 return answer
-            best.least_violation_cost, best.least_net_cost, best.proven_at = Fraction(0), None, None
+            best.least_violation_cost = Fraction(0)
+            best.least_net_cost = None
+            best.proven_at = None
 
     for number in range(ATTEMPTS - 1):
         with suppress(ClearingError):

@@ -28,6 +28,8 @@ ENDINGS = {
 
 
 class Scip(Solver):
+    """SCIP, which searches on one thread."""
+
     name = "scip"
     limits = ("limits/absgap", "limits/time", "lp/threads")
 
@@ -41,18 +43,20 @@ class Scip(Solver):
         with_options(self.options)
 
     def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
-        answer = self._attempt(model, request, clock, SECOND_TRY if request.attempt else {})
-        return self._attempt(model, request, clock, SECOND_TRY) if answer.ending is Ending.INFEASIBLE else answer
+        reply = self._attempt(model, request, clock, SECOND_TRY if request.attempt else {})
+        if reply.ending is Ending.INFEASIBLE:
+            return self._attempt(model, request, clock, SECOND_TRY)
+        return reply
 
     def _attempt(self, model: Model, request: Request, clock: Clock, options: Options) -> SolverReply:
         with clock.phase("build"):
             arrays = matrix(model)
-        return self.apart(
-            model, clock, _run, arrays, {**EXACT, **options, **self.limited(request, clock)}, self.verbose
-        )
+        settings = {**EXACT, **options, **self.limited(request, clock)}
+        return self.apart(model, clock, _run, arrays, settings, self.verbose)
 
 
 def _run(_report: Callable[[Solution], None], arrays: Matrix, options: Options, verbose: bool) -> Solution:
+    """Solve, in the solver's process."""
     clock = Clock()
     scip = with_options({**options, "misc/catchctrlc": False}, verbose)
     columns = load(scip, arrays)
@@ -62,10 +66,11 @@ def _run(_report: Callable[[Solution], None], arrays: Matrix, options: Options, 
         raise ClearingError(f"SCIP failed: {scip.getStatus()}")
     values = [scip.getVal(column) for column in columns] if scip.getNSols() else None
     bound = inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
-    return Solution(ENDINGS[scip.getStatus()], values, bound, scip.getNTotalNodes())
+    return Solution(ending=ENDINGS[scip.getStatus()], values=values, bound=bound, nodes=scip.getNTotalNodes())
 
 
 def with_options(options: Options, verbose: bool = False) -> Any:
+    """An empty SCIP model with these options, which prints its log if `verbose`."""
     import pyscipopt
 
     scip = pyscipopt.Model()
@@ -80,14 +85,15 @@ def with_options(options: Options, verbose: bool = False) -> Any:
 
 
 def load(scip: Any, arrays: Matrix) -> list[Any]:
+    """Put a model's arrays into an empty SCIP model. Gives its columns."""
     from pyscipopt import ExprCons, quicksum
 
-    columns = [
-        scip.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=gain)
-        for integer, low, high, gain in zip(
-            arrays.integer, arrays.column_low, arrays.column_high, arrays.gains, strict=True
-        )
-    ]
+    columns = []
+    for k, gain in enumerate(arrays.gains):
+        kind = "I" if arrays.integer[k] else "C"
+        low = _finite(arrays.column_low[k])
+        high = _finite(arrays.column_high[k])
+        columns.append(scip.addVar(vtype=kind, lb=low, ub=high, obj=gain))
     scip.addObjoffset(arrays.offset)
     scip.setMaximize()
     for row, (low, high) in enumerate(zip(arrays.row_low, arrays.row_high, strict=True)):

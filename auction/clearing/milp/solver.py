@@ -28,19 +28,23 @@ class UnsoundAnswer(ClearingError):
 
 
 class Ending(Enum):
+    """How a solve ended. Any other ending is a `ClearingError`."""
+
     OPTIMAL = "optimal"
     TIME_LIMIT = "time-limit"
     INFEASIBLE = "infeasible"
 
 
 class Request(NamedTuple):
+    """What one solve is to reach, and what it is for."""
+
     gap: float  # absolute, in the units of the goal. The relative gap is always zero
     stage: Literal["violations", "welfare", "ties"] = "ties"
     attempt: int = 0  # at the whole clearing. A solver that has other settings uses them for a later one
 
 
 class SolverReply(NamedTuple):
-    """Any other ending is a `ClearingError`. Where `found`, the model's variables hold the solution."""
+    """What a solver answers. Where it has `found` a solution, the model's variables hold that."""
 
     ending: Ending
     found: bool
@@ -59,7 +63,7 @@ class Solution(NamedTuple):
 
 @cache
 def installed(package: str) -> str:
-    """Its version, without the time that it takes to load."""
+    """The version of a package, without the time that it takes to load."""
     from importlib.metadata import version
 
     return version(package)
@@ -78,16 +82,25 @@ class Effort:
 
 
 class Solver(ABC):
+    """A MILP solver.
+
+    Args:
+        options: the user's, in the solver's own names.
+        threads: how many it may use.
+        verbose: whether it writes its own log to standard output.
+    """
+
     name: str
     limits: tuple[str, ...]  # its options for the absolute gap, the time limit and the threads, which are ours to set
 
     def __init__(self, options: Options | None = None, threads: int = 1, verbose: bool = False) -> None:
-        """When `verbose`, the solver writes its own log to standard output."""
-        self.options, self.threads, self.verbose = dict(options or {}), threads, verbose
+        self.options = dict(options or {})
+        self.threads = threads
+        self.verbose = verbose
 
     @abstractmethod
     def version(self) -> str | None:
-        """None if it is not installed."""
+        """Its version, or None if it is not installed."""
 
     @abstractmethod
     def check_options(self) -> None:
@@ -99,11 +112,27 @@ class Solver(ABC):
         return {**self.options, **dict(zip(self.limits, values, strict=False))}
 
     def apart(self, model: Model, clock: Clock, function: Callable[..., Solution], *arguments: Any) -> SolverReply:
-        """Call a function in a process that can be stopped, and give the model its solution."""
-        ending, values, bound, nodes = process.call(function, arguments, clock, Solution(), self.verbose)
-        for variable, value in zip(model.variables, values or (), strict=False):
-            variable.set_value(value, skip_validation=True)
-        return SolverReply(ending, values is not None, bound, nodes)
+        """Solve in a process that can be stopped, and give the model its solution.
+
+        Args:
+            model: the model whose variables take the solution.
+            clock: the time limit.
+            function: called there as `function(report, *arguments)`. It may `report` its best solution so far.
+            arguments: what it needs.
+        """
+        solution = process.call(function, arguments, clock, Solution(), self.verbose)
+        if solution.values is not None:
+            for variable, value in zip(model.variables, solution.values, strict=False):
+                variable.set_value(value, skip_validation=True)
+        found = solution.values is not None
+        return SolverReply(ending=solution.ending, found=found, bound=solution.bound, nodes=solution.nodes)
 
     @abstractmethod
-    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply: ...
+    def solve(self, model: Model, request: Request, clock: Clock) -> SolverReply:
+        """Maximise a model's goal.
+
+        Args:
+            model: the model, whose variables take the solution.
+            request: the gap to reach.
+            clock: the time limit.
+        """

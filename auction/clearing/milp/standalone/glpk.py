@@ -7,7 +7,7 @@ from pathlib import Path
 
 from auction.clearing.milp.solver import Ending, Options
 from auction.clearing.milp.standalone.logs import last_progress
-from auction.clearing.milp.standalone.program import Report, StandaloneSolver
+from auction.clearing.milp.standalone.program import FileReport, StandaloneSolver
 from auction.domain.problems import InputError, Problem, suggest
 
 _SWITCHES = (
@@ -19,7 +19,11 @@ _NUMBERS = ("mipgap", "proxy")
 
 
 class Glpk(StandaloneSolver):
-    name, executable, version_flag = "glpk", "glpsol", "--version"
+    """The GNU Linear Programming Kit."""
+
+    name = "glpk"
+    executable = "glpsol"
+    version_flag = "--version"
     limits = ("absolute gap", "tmlim", "threads")
 
     def check_options(self) -> None:
@@ -38,23 +42,28 @@ class Glpk(StandaloneSolver):
         words = ["--lp" if model.suffix == ".lp" else "--freemps", str(model), "--write", str(solution)]
         seconds = max(1, ceil(float(limits["tmlim"]) - 0.3))  # whole ones, that end before it would be stopped
         for name, value in {**self.options, "tmlim": seconds}.items():
-            words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
+            words.append(f"--{name}")
+            if value is not True:
+                words.append(str(value))
         return words
 
-    def report(self, log: str, solution: Path) -> Report | None:
+    def report(self, log: str, solution: Path) -> FileReport | None:
         if "HAS NO PRIMAL FEASIBLE" in log or "HAS NO INTEGER FEASIBLE" in log:
-            return Report(Ending.INFEASIBLE, None, None)
+            return FileReport(Ending.INFEASIBLE, incumbent=None, bound=None)
         if not solution.exists():
             return None
+
+        # Its "s" line has the status, and each "j" line a column. "o" is optimal, and "f" feasible.
         lines = [line.split() for line in solution.read_text(encoding="ascii").splitlines()]
         _, kind, _, _, *status, objective = next(line for line in lines if line[0] == "s")
         # A model with no integers has a basic solution, whose lines hold a status before the value.
-        values = tuple(float(line[2 if kind == "mip" else 3]) for line in lines if line[0] == "j")
+        value_place = 2 if kind == "mip" else 3
+        values = tuple(float(line[value_place]) for line in lines if line[0] == "j")
         if status in (["o"], ["f", "f"]):
-            return Report(Ending.OPTIMAL, float(objective), float(objective), values=values)
+            return FileReport(Ending.OPTIMAL, incumbent=float(objective), bound=float(objective), values=values)
         if "TIME LIMIT EXCEEDED" not in log:
             return None
         bound = last_progress(self.name, log).bound
         if status == ["f"]:
-            return Report(Ending.TIME_LIMIT, float(objective), bound, values=values)
-        return Report(Ending.TIME_LIMIT, None, bound)
+            return FileReport(Ending.TIME_LIMIT, incumbent=float(objective), bound=bound, values=values)
+        return FileReport(Ending.TIME_LIMIT, incumbent=None, bound=bound)

@@ -22,7 +22,7 @@ from auction.processes import RunningProgram, output_of
 OVERRUN_SECONDS = 0.8  # for a program to notice its limit and write its solution
 
 
-class Report(NamedTuple):
+class FileReport(NamedTuple):
     """How the solve of a file ended, in the file's own objective."""
 
     ending: Ending
@@ -49,7 +49,7 @@ class StandaloneSolver(Solver):
         """
 
     @abstractmethod
-    def report(self, log: str, solution: Path) -> Report | None:
+    def report(self, log: str, solution: Path) -> FileReport | None:
         """How a solve ended, from its log and its solution's file. None if the log tells of no ending that we know."""
 
     def version(self) -> str | None:
@@ -78,7 +78,7 @@ class StandaloneSolver(Solver):
         bound = inf if report.bound is None else -report.bound
         return SolverReply(ending=report.ending, found=bool(report.values), bound=bound, nodes=report.nodes)
 
-    def solve_file(self, file: Path, request: Request, clock: Clock) -> Report:
+    def solve_file(self, file: Path, request: Request, clock: Clock) -> FileReport:
         """Run the program on a model file.
 
         Args:
@@ -96,7 +96,7 @@ class StandaloneSolver(Solver):
         called_infeasible = report is not None and report.ending is Ending.INFEASIBLE
         half_the_time_is_gone = clock.overdue() > -seconds / 2
         if stopped or (called_infeasible and half_the_time_is_gone):
-            return Report(Ending.TIME_LIMIT, *last_progress(self.name, log))
+            return FileReport(Ending.TIME_LIMIT, *last_progress(self.name, log))
         if report is None:
             raise ClearingError(f"{self.name} ended with: {' '.join(log.strip().splitlines()[-3:])}")
         return report

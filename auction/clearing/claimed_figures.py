@@ -45,7 +45,7 @@ class ClaimedFigures:
         self._claim = claim
         self._true = claimed.to_dict()
         self._grounds = valid_grounds(book, [award.kw for award in claimed.outcome])
-        self._is_ours = _written_by_this_version(claim.document)
+        self._is_ours = _keeps_our_conventions(claim.document)
         self.unread = dict.fromkeys(claim.unread)  # an ordered set, complete once `breaches` has run
 
     def breaches(self) -> Iterator[ClaimBreach]:
@@ -186,10 +186,11 @@ class ClaimedFigures:
                 yield ClaimBreach("misreported", f"{name} has no row", area=name)
 
 
-def _written_by_this_version(document: Mapping[str, Any] | None) -> bool:
+def _keeps_our_conventions(document: Mapping[str, Any] | None) -> bool:
+    """Whether a result was written by a version whose reasons, flags and rows are the same as this one's."""
     match document:
         case {"run": {"versions": {"sem-auction": version}}}:
-            return bool(version == VERSION)
+            return version in ("0.1.0", VERSION)
     return False
 
 

@@ -84,7 +84,7 @@ RulesOption = Annotated[str | None, typer_option(options.RULES)]
 ReadingOption = Annotated[str | None, typer_option(options.READING)]
 _ONE_TIME_LIMIT = replace(options.TIME_LIMIT, help="Stop then, and report the best outcome found, with its gap.")
 TimeLimitOption = Annotated[float | None, typer_option(_ONE_TIME_LIMIT)]
-EachTimeLimit = Annotated[float | None, typer_option(options.TIME_LIMIT)]
+
 OffersOption = Annotated[Path | None, typer.Option("--offers", metavar="FILE", help="Use this table of offers.")]
 ConstraintsOption = Annotated[
     Path | None, typer.Option("--constraints", metavar="FILE", help="Use this table of constraints.")

@@ -8,7 +8,6 @@ from typing import TypeAlias
 
 Number: TypeAlias = float | Fraction
 
-UNPROVEN = "The time limit came before the proof in some clearings, so these findings may be wrong."
 _SIGNS = {"EUR": "€", "GBP": "£"}
 
 

@@ -9,13 +9,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, TypeAlias
 
-from auction.domain.question import check
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import load
-from auction.study.options import TIME_LIMIT
 
 Source: TypeAlias = str | PathLike[str]
 Rules: TypeAlias = Sequence[RuleSet | Source] | RuleSet | Source  # one rule set or several
@@ -95,11 +93,6 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
         folder = Path(scratch, "scenario")
         write_scenario(scenario, folder)
         return {file.name: file.read_bytes() for file in folder.iterdir()}
-
-
-def check_time_limit(seconds: float | None) -> None:
-    """Refuse a time limit that is no number of seconds."""
-    check((TIME_LIMIT, seconds))
 
 
 def rules_and_readings(

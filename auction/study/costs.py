@@ -13,13 +13,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction.domain.money import KW_PER_MW, Money, Price, euro, mw
-from auction.domain.question import Limits, check
+from auction.domain.question import check
 from auction.domain.result import Result
 from auction.study import options
-
-DISCOUNT_RATE = options.DISCOUNT_RATE.default
-HORIZON = options.HORIZON.default
-DEAREST = options.DEAREST
 
 
 @dataclass(frozen=True)
@@ -53,11 +49,6 @@ class Outlook:
 def as_typed(value: object) -> Fraction:
     """A number as its user typed it: 0.1 is one tenth, and not the float nearest to that."""
     return Fraction(str(value))
-
-
-def is_within(value: object, low: float, high: float) -> bool:
-    """Whether this is a number, of any type, from `low` to `high`."""
-    return Limits(low, high, "").admit(value)
 
 
 class CommittedYear(NamedTuple):

@@ -17,7 +17,7 @@ from auction.domain.money import Price
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
-from auction.study.cases import Case as Case
+from auction.study.cases import Case
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
 from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, pairs_past_cap

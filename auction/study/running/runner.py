@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import lru_cache, partial
 from pathlib import Path
-from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
 
 from auction.domain.problems import Problem
-from auction.domain.question import Progress as Progress
+from auction.domain.question import Progress
 from auction.domain.version import VERSION
 from auction.study.cases import Source
 from auction.study.draws.plan import Study
@@ -44,7 +43,6 @@ class Runner:
         self._progress = progress
         # Packed once, and unpacked once by each worker: doing so for each trial would rival the clearing.
         self._packed = pickle.dumps(study)
-        self._start = perf_counter()
         self._asked = 0  # trials, as are those resumed
         self._resumed = 0
         self.warnings = list(study.base.warnings)
@@ -81,14 +79,6 @@ class Runner:
     def resumed_runs(self) -> int:
         """How many of the runs asked for so far were already saved."""
         return self._resumed * len(self._study.cases)
-
-    def facts(self) -> dict[str, Any]:
-        """All that may differ between two runnings of one study."""
-        return {
-            "versions": {"sem-auction": VERSION},
-            "seconds": {"total": perf_counter() - self._start},
-            "resumed_runs": self._resumed * len(self._study.cases),
-        }
 
     def _read(self, turn: int) -> Record:
         record = self._journal.record(turn)

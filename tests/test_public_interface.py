@@ -15,7 +15,7 @@ SIGNATURES = {
     auction.load: "source, *, offers=None, constraints=None, demand=None, columns=None",
     auction.clear: "scenario, rules=None, reading=None, time_limit=None, *, formulation='tuned', certify=False",
     auction.compare: "scenario, other=None, *, rules=(), readings=(), discount_rate=0.05, replacement_price=None, "
-    "horizon=10, time_limit=None, certify=False",
+    "horizon=10, time_limit=None, certify=False, progress=None",
     auction.explain: "scenario, unit=None, *, area=None, rules=None, reading=None, cost=None, years=(), "
     "time_limit=None, certify=False, progress=None",
     auction.sweep: "study, *, workers=None, scheduler=None, journal=None, restart=False, progress=None, certify=False",

@@ -205,3 +205,16 @@ def test_the_bundled_studies_are_found_by_name_and_say_that_they_are_synthetic()
     assert bundled_studies()
     for name in bundled_studies():
         assert "synthetic" in read_study(name).description
+
+
+def test_a_factor_that_only_chance_links_to_the_outcome_is_not_called_its_cause(study):
+    # Demand sets the cost. Dublin's maximum is always more than it has, so it can change nothing.
+    varied = (
+        "{ name = 'demand', what = 'demand_mw', add = { uniform = [-300, 300] } }, "
+        "{ name = 'maximum', what = 'maximum_mw', area = 'Dublin', set = { uniform = [600, 900] } }"
+    )
+    sweep = auction.sweep(study(f"{SCENARIO}rules = ['cmc-07-24']\ndraws = 30\nvary = [{varied}]"), workers=1)
+    of_cost = {row["factor"]: row for row in sweep.tables()["drivers"] if row["outcome"] == "annual_payment"}
+    assert of_cost["demand"]["clear_of_chance"]
+    assert of_cost["maximum"]["explained"] > 0.001
+    assert not of_cost["maximum"]["clear_of_chance"]

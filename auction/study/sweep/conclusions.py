@@ -142,6 +142,7 @@ def _means_of(column: Column, statistics: Mapping[str, Rows]) -> list[MeanAnswer
                 mean=spread["mean"],
                 low=low,
                 high=high,
+                is_too_close=is_too_close,
                 certainty=Certainty.TOO_CLOSE if is_too_close else Certainty.ESTIMATED,
             )
         )

@@ -172,6 +172,7 @@ class MeanAnswer(Finding):
     mean: float
     low: float | None  # this and `high` are its 95% interval, where there are draws
     high: float | None
+    is_too_close: bool  # it is a change, and zero is within that interval
 
     def sentence(self) -> str:
         cases = self.case if self.against is None else f"{self.case} against {self.against}"
@@ -179,7 +180,7 @@ class MeanAnswer(Finding):
         if self.low is not None and self.high is not None:
             text += f" on average (95% interval {self._amount(self.low)} to {self._amount(self.high)})"
         text += "."
-        if self.certainty is Certainty.TOO_CLOSE:
+        if self.is_too_close:
             text += " That is too close to call."
         return text
 

@@ -1,4 +1,4 @@
-"""Today's `bid`, `explain` and `power` against the documents that release 0.1.0 wrote for the same commands."""
+"""Each question's document against the one that release 0.1.0 wrote for the same command."""
 
 import json
 
@@ -6,9 +6,18 @@ import pytest
 
 from tests.study.sweeps import SAMPLE
 
-COMMANDS = {"bid": ("Birch", "--step", 25_000, "--workers", 1), "explain": ("REFURB-1",), "power": ()}
+AUCTION = SAMPLE / "auction"
+COMMANDS = {
+    "bid": (AUCTION, "Birch", "--step", 25_000, "--workers", 1),
+    "compare": (AUCTION, "--no-certify"),
+    "explain": (AUCTION, "REFURB-1"),
+    "power": (AUCTION,),
+    "respond": (AUCTION, "--step", 50_000, "--workers", 1, "--no-certify"),
+    "sequence": (AUCTION, "--years", 3, "--no-certify"),
+    "sweep": (SAMPLE / "study.toml", "--workers", 1, "--no-certify"),
+}
 # These must be there, but may differ: they tell how the work was done, or are words.
-FREE_TO_DIFFER = {"versions", "seconds", "input_digest", "clearings", "tried", "findings", "why"}
+FREE_TO_DIFFER = {"versions", "seconds", "proof_seconds", "input_digest", "clearings", "tried", "findings", "why"}
 
 
 def assert_has_all(today, stored, path):
@@ -29,5 +38,5 @@ def assert_has_all(today, stored, path):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_document_has_every_released_key_and_the_same_figures(command, name):
     stored = json.loads((SAMPLE / "results" / f"{name}.json").read_text(encoding="utf-8"))
-    today = json.loads(command(name, SAMPLE / "auction", *COMMANDS[name], "--json").out)
+    today = json.loads(command(name, *COMMANDS[name], "--json").out)
     assert_has_all(today, stored, (name,))

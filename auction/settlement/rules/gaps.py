@@ -10,6 +10,8 @@ from auction.domain.series.periods import HALF_HOUR, Instant, Span, iso
 
 
 class Log(Protocol):
+    """Where a formula records errors, warnings and gaps in the data."""
+
     def error(self, problem: Problem) -> None: ...
     def warn(self, problem: Problem) -> None: ...
     def gap(self, span: Span, what: str, file: str | None, unit: str | None = None) -> None: ...
@@ -17,6 +19,7 @@ class Log(Protocol):
 
 
 def during(span: Span) -> str:
+    """A span of time in words, for a message."""
     return f"from {iso(span.start)} to {iso(span.end)}"
 
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
 from auction.domain.money import Money, cents
+from auction.domain.offers import Unit
 from auction.domain.series.dated import Parameters
 from auction.domain.series.periods import HALF_HOUR, CapacityYear, Instant, Span, iso
 from auction.settlement.results.trace import Focus
@@ -17,34 +21,79 @@ from auction.settlement.rules.capacity.formula import (
     capacity_payment,
     unlimited_charges,
 )
-from auction.settlement.rules.capacity.positions import Parts
+from auction.settlement.rules.capacity.positions import ChargeParts, EnergyEarnings
 from auction.settlement.rules.shares import payee
 
-_NOTHING = Parts(ZERO, ZERO, ZERO)
+
+class PeriodAmounts(NamedTuple):
+    """One unit's amounts in one day or half-hour, in signed cents."""
+
+    period: str
+    unit: Unit
+    payment: int
+    lines: ChargeParts[int]
+    earnings: EnergyEarnings[Money] | None  # in euro, and not yet rounded
 
 
 def detail(
     months: Sequence[Month], market: EnergyPrices, parameters: Parameters, focus: Focus, *, daily: bool
-) -> Iterator[tuple[str, Month, list[int]]]:
-    """Each period in focus, with its payment, its three charges and any earnings, in cents."""
+) -> Iterator[PeriodAmounts]:
+    """The amounts of each unit and period in focus.
+
+    Args:
+        months: The settled months.
+        market: What they were settled against.
+        parameters: Their calendar says which day a half-hour is in.
+        focus: The units and times that are wanted.
+        daily: Whether a period is a day, and not a half-hour.
+    """
     calendar = parameters.calendar
-    wanted = [start for start in sorted(market.prices) if focus.during(Span(start, start + HALF_HOUR))]
-    in_month = {first: list(its) for first, its in groupby(wanted, lambda start: calendar.day(start).replace(day=1))}
-    for month in (one for one in months if one.first_day in in_month and focus.on(one.unit.name, payee(one.unit))):
-        charged, year = dict(_by_half_hour(month, market)), CapacityYear.of(month.first_day)
-        for period, group in groupby(in_month[month.first_day], (lambda at: str(calendar.day(at))) if daily else iso):
-            starts = list(group)
-            charges = (-sum(its, ZERO) for its in zip(*(charged.get(start, _NOTHING) for start in starts), strict=True))
-            earned = market.positions.earnings([month.unit.name], starts, market.prices)[0] if market.positions else ()
-            amounts = (capacity_payment(month.option.annual, len(starts), year), *charges, *earned)
-            yield period, month, list(map(cents, amounts))
+
+    def period_of(start: Instant) -> str:
+        return str(calendar.day(start)) if daily else iso(start)
+
+    starts_in_month: dict[date, list[Instant]] = defaultdict(list)
+    for start in sorted(market.prices):
+        if focus.during(Span(start, start + HALF_HOUR)):
+            starts_in_month[calendar.day(start).replace(day=1)].append(start)
+
+    for month in months:
+        if month.first_day in starts_in_month and focus.on(month.unit.name, payee(month.unit)):
+            charges = _by_half_hour(month, market)
+            for period, starts in groupby(starts_in_month[month.first_day], period_of):
+                yield _amounts(period, list(starts), month, charges, market)
 
 
-def _by_half_hour(month: Month, market: EnergyPrices) -> Iterator[tuple[Instant, Parts[Money]]]:
-    """On the day that a limit is reached, the earliest half-hours are the ones charged."""
-    for (day,), *_, left in by_day(month, market):
+def _amounts(
+    period: str,
+    starts: Sequence[Instant],
+    month: Month,
+    charges: Mapping[Instant, ChargeParts[Money]],
+    market: EnergyPrices,
+) -> PeriodAmounts:
+    payment = capacity_payment(month.option.annual, len(starts), CapacityYear.of(month.first_day))
+    charged = [charges[start] for start in starts if start in charges]
+    lines = ChargeParts(
+        day_ahead=cents(-sum((parts.day_ahead for parts in charged), ZERO)),
+        balancing=cents(-sum((parts.balancing for parts in charged), ZERO)),
+        non_performance=cents(-sum((parts.non_performance for parts in charged), ZERO)),
+    )
+    earnings = None
+    if market.positions:
+        earnings = market.positions.earnings([month.unit.name], starts, market.prices)[0]
+    return PeriodAmounts(period=period, unit=month.unit, payment=cents(payment), lines=lines, earnings=earnings)
+
+
+def _by_half_hour(month: Month, market: EnergyPrices) -> dict[Instant, ChargeParts[Money]]:
+    """The month's charges by half-hour. On the day that a limit is reached, the earliest are the ones charged."""
+    mws = {month.unit.name: month.option.mw}
+    charges = {}
+    for charge in by_day(month, market):
+        day = charge.days[0]
+        left_in_day = charge.non_performance
         for start in day.charged:
-            (parts,) = unlimited_charges([day._replace(charged=[start])], {month.unit.name: month.option.mw}, market)
-            charged = min(parts.non_performance, left)
-            left -= charged
-            yield start, parts._replace(non_performance=charged)
+            unlimited = unlimited_charges([day._replace(charged=[start])], mws, market)[0]
+            charged = min(unlimited.non_performance, left_in_day)
+            left_in_day -= charged
+            charges[start] = unlimited._replace(non_performance=charged)
+    return charges

@@ -3,56 +3,52 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
-from fractions import Fraction
 from typing import Any, Self
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.series.periods import DAY
-from auction.domain.table import Table
+from auction.domain.table import Record, Table
 from auction.domain.words import capital, listed, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, HeadlineFigure
-from auction.settlement.results.tables import IMBALANCE_PRICE, PARTICIPANT, START, WEEK, amount, largest, lazy_table
-from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
+from auction.settlement.results.tables import IMBALANCE_PRICE, PARTICIPANT, WEEK, amount, largest, lazy_table
+from auction.settlement.results.trace import Focus, Step
 from auction.settlement.results.traceable import table_property
-from auction.settlement.rules.capacity.result import Options
-from auction.settlement.rules.capacity.steps import DESIGN, capacity_steps
-from auction.settlement.rules.chain.formula import FUNDS, LINES, ChainInputs, ChainOutcome, Versions, falls_due
-from auction.settlement.rules.deferral.result import (
-    ESSENTIAL,
-    PAYOUT,
-    DeferralSettlement,
-    deferral_steps,
-    payouts,
+from auction.settlement.rules.capacity.steps import capacity_steps
+from auction.settlement.rules.capacity.tables import SettledAwards
+from auction.settlement.rules.chain.formula import (
+    CAPACITY_LINES,
+    LINES,
+    ChainInputs,
+    ChainOutcome,
+    Documents,
+    Versions,
+    falls_due,
 )
-from auction.settlement.rules.scarcity.result import (
-    assumptions,
-    price_table,
-    prices_over_time,
-    reserve_table,
-    scarcity_steps,
-)
-from auction.settlement.rules.shares import payee
-from auction.settlement.rules.teg.result import activation_table, daily_table, half_hour_table, teg_steps
+from auction.settlement.rules.chain.steps import document_steps, line_in_words
+from auction.settlement.rules.deferral.formula import payouts
+from auction.settlement.rules.deferral.result import DeferralSettlement
+from auction.settlement.rules.deferral.steps import deferral_steps
+from auction.settlement.rules.deferral.tables import AMOUNT, ESSENTIAL, PAYOUT_COLUMNS, payout_figures
+from auction.settlement.rules.scarcity.result import assumptions, price_table, prices_over_time, reserve_table
+from auction.settlement.rules.scarcity.steps import scarcity_steps
+from auction.settlement.rules.shares import in_euro, payee
+from auction.settlement.rules.teg.formula import DayTotal
+from auction.settlement.rules.teg.result import activation_table, daily_table, half_hour_table
+from auction.settlement.rules.teg.steps import teg_steps
 
 
 class ChainSettlement(DeferralSettlement):
+    """Each participant's statement in each Billing Period, with the workings of every rule behind it."""
+
     units_caption = "Before any deferral, which falls on participants and not on units."
     stacked_tables = ("years", "delays")
     is_charted = True
     is_delay = False
     rests_on = ("capacity_settlement",)
-
-    def __init__(self, run: Run, inputs: ChainInputs, versions: Versions, outcome: ChainOutcome) -> None:
-        super().__init__(run, outcome.deferred)
-        self._inputs, self._versions, self._outcome = inputs, versions, outcome
-        self.options = Options(outcome.market, outcome.months)
-        self.measure = "Net payments" if outcome.not_yet_due else self.measure
-        self.measure += ", with energy earnings" * self._has_positions
 
     not_yet_due = table_property("not_yet_due", "The capacity lines that fall due after the data ends.")
     years = table_property("years", "Each holder's totals in each Capacity Year.")
@@ -63,179 +59,205 @@ class ChainSettlement(DeferralSettlement):
     half_hours = table_property("half_hours", "Each unit's TEG compensation, by half-hour.")
     daily = table_property("daily", "Each unit's total daily amounts.")
 
+    def __init__(self, run: Run, inputs: ChainInputs, versions: Versions, outcome: ChainOutcome) -> None:
+        super().__init__(run, outcome.deferred)
+        self._inputs = inputs
+        self._versions = versions
+        self._outcome = outcome
+        self.settled_awards = SettledAwards(outcome.market, outcome.months)
+        if outcome.not_yet_due:
+            self.measure = "Net payments"
+        if self.settled_awards.has_positions:
+            self.measure += ", with energy earnings"
+
     @property
     def headline(self) -> list[HeadlineFigure]:
-        totals = self.totals()
-        return [
-            HeadlineFigure(
-                "Half-hours lifted by scarcity", sum(new > old for new, old in self._outcome.prices.values())
-            ),
-            HeadlineFigure(
-                "Capacity payments", sum(month.payment for month in self._outcome.months) / 100, Measure.MONEY
-            ),
-            HeadlineFigure("Difference charges", self.options.charge / 100, Measure.MONEY),
-            *[HeadlineFigure("Not yet due to holders, net", self._holders_wait_for / 100, Measure.MONEY)]
-            * bool(self._outcome.not_yet_due),
-            *[HeadlineFigure("Energy earnings", self.options.earned / 100, Measure.MONEY)] * self._has_positions,
-            HeadlineFigure("TEG compensation", totals["ctegac"], Measure.MONEY),
-            *super().headline,
+        awards = self.settled_awards
+        lifted = [price for price in self._outcome.prices.values() if price.lifted > price.unlifted]
+        figures = [
+            HeadlineFigure("Half-hours lifted by scarcity", len(lifted)),
+            HeadlineFigure("Capacity payments", awards.payment / 100, Measure.MONEY),
+            HeadlineFigure("Difference charges", awards.charge / 100, Measure.MONEY),
         ]
+        if self._outcome.not_yet_due:
+            figures.append(HeadlineFigure("Not yet due to holders, net", self._not_yet_due_to_holders, Measure.MONEY))
+        if awards.has_positions:
+            figures.append(HeadlineFigure("Energy earnings", awards.earned / 100, Measure.MONEY))
+        figures.append(HeadlineFigure("TEG compensation", self.totals()["ctegac"], Measure.MONEY))
+        return figures + super().headline
+
+    def totals(self) -> dict[str, Any]:
+        line_totals = _line_totals(self._outcome.documents)
+        return {
+            "rule_versions": self._versions._asdict(),
+            "capacity_settlement": "monthly" if self._inputs.is_monthly else "weekly",
+            **{line: line_totals[line] / 100 for line in LINES},
+            **super().totals(),
+        }
+
+    # Sentences
+
+    def lead(self) -> str:
+        if None in self._inputs.capital.values():
+            return f"Payments of {millions(self._payments_due)} are due. With no capital, deferral is not worked out."
+        return super().lead()
+
+    def remarks(self) -> list[str]:
+        sentences = assumptions(self.run, self._outcome.pricing)
+        if self._outcome.not_yet_due:
+            later_weeks = listed(map(str, self._outcome.not_yet_due))
+            sentences.append(
+                f"Capacity is settled after each month, so {millions(self._not_yet_due_to_holders)} net of difference "
+                f"charges is not yet due to holders. It falls due in Billing Period {later_weeks}."
+            )
+
+        first_priced_day = self.run.parameters.calendar.day(min(self._outcome.prices))
+        month_before = first_priced_day.replace(day=1) - DAY
+        due = falls_due(month_before)
+        if self._inputs.is_monthly and due in self._inputs.capital:
+            sentences.append(
+                f"Capacity for {month_before:%Y-%m} falls due in Billing Period {due}, but has no prices: "
+                "it is counted only if documents has it."
+            )
+        return sentences
+
+    def contrast(self, baseline: Self) -> list[str]:
+        sentences = [self.settled_awards.contrast(baseline.settled_awards), *super().contrast(baseline)]
+        if self._outcome.not_yet_due:
+            sentences.append("Each participant's total includes the capacity lines that are not yet due.")
+        if self.settled_awards.has_positions:
+            sentences.append(
+                "Each total includes energy earnings too. Any that daily or documents also hold are counted twice in "
+                "the totals, but not in the change."
+            )
+        return sentences + assumptions(self.run, self._outcome.pricing)
+
+    # Amounts, for comparisons and charts
+
+    def amounts(self) -> Iterator[Amount]:
+        yield from super().amounts()
+        for sunday, documents in self._outcome.not_yet_due.items():
+            for participant, lines in documents.items():
+                yield Amount(period=str(sunday), participant=participant, unit=None, cents=lines.total())
+        if self.settled_awards.has_positions:
+            for month in self._outcome.months:
+                yield Amount(period=month.label, participant=payee(month.unit), unit=None, cents=month.earned)
+
+    def unit_amounts(self) -> Iterator[Amount]:
+        for month in self._outcome.months:
+            cents = month.payment + month.charge + month.earned
+            yield Amount(period=None, participant=payee(month.unit), unit=month.unit.name, cents=cents)
+        for total in self._day_totals:
+            yield Amount(period=None, participant=payee(total.unit), unit=total.unit.name, cents=total.cday)
+
+    def subjects(self) -> set[str]:
+        return super().subjects() | set(self.owners())
 
     @property
     def timed_column(self) -> Column:
         return IMBALANCE_PRICE
 
-    @property
-    def _has_positions(self) -> bool:
-        return self._outcome.market.positions is not None
-
-    @property
-    def _holders_wait_for(self) -> int:
-        later = [lines for week in self._outcome.not_yet_due.values() for lines in week.values()]
-        return sum(lines[line] for lines in later for line in FUNDS.values())
-
-    def lead(self) -> str:
-        if None not in self._inputs.capital.values():
-            return super().lead()
-        return f"Payments of {millions(self.headline[-4].value)} are due. With no capital, deferral is not worked out."
-
-    def remarks(self) -> list[str]:
-        said, calendar = assumptions(self.run, self._outcome.pricing), self.run.parameters.calendar
-        if later := list(self._outcome.not_yet_due):
-            said.append(
-                f"Capacity is settled after each month, so {millions(self._holders_wait_for / 100)} net of difference "
-                f"charges is not yet due to holders. It falls due in Billing Period {listed(map(str, later))}."
-            )
-        earlier = calendar.day(min(self._outcome.prices)).replace(day=1) - DAY
-        if self._inputs.is_monthly and falls_due(earlier) in self._inputs.capital:
-            said.append(
-                f"Capacity for {earlier:%Y-%m} falls due in Billing Period {falls_due(earlier)}, but has no prices: "
-                "it is counted only if documents has it."
-            )
-        return said
-
-    def contrast(self, baseline: Self) -> list[str]:
-        said = [self.options.contrast(baseline.options), *super().contrast(baseline)]
-        later = "Each participant's total includes the capacity lines that are not yet due."
-        earned = (
-            "Each total includes energy earnings too. Any that daily or documents also hold are counted twice in the "
-            "totals, but not in the change."
-        )
-        said += [later] * bool(self._outcome.not_yet_due) + [earned] * self._has_positions
-        return [*said, *assumptions(self.run, self._outcome.pricing)]
-
-    def amounts(self) -> Iterator[Amount]:
-        yield from super().amounts()
-        for sunday, documents in self._outcome.not_yet_due.items():
-            yield from (Amount(str(sunday), name, None, lines.total()) for name, lines in documents.items())
-        for month in self._outcome.months if self._has_positions else ():
-            yield Amount(f"{month.first_day:%Y-%m}", payee(month.unit), None, month.earned)
-
-    def detailed_tables(self, focus: Focus) -> dict[str, Table]:
-        """Not by day, since a date in a statement stands for its Billing Period."""
-        return {
-            name: one
-            for name, one in self.options.in_detail(self.run.parameters, focus).items()
-            if START in one.columns
-        }
-
     def over_time(self) -> Rows:
         return prices_over_time(self._outcome.prices)
 
-    def totals(self) -> dict[str, Any]:
-        documents = [lines for week in self._outcome.documents.values() for lines in week.values()]
-        totals = {line: sum(lines[line] for lines in documents) / 100 for line in LINES}
-        period = "monthly" if self._inputs.is_monthly else "weekly"
-        return {"rule_versions": self._versions._asdict(), "capacity_settlement": period, **totals, **super().totals()}
+    # Tables
 
     def rule_tables(self) -> dict[str, Table]:
-        outcome, teg = self._outcome, self._inputs.teg
-        compensation = outcome.compensation
-        workings = {
-            "prices": price_table(outcome.prices),
-            "scarcity": reserve_table(outcome.pricing),
-            "capacity": self.options.by_month(),
-            "years": self.options.by_year(),
-            "half_hours": half_hour_table(teg.readings, compensation)
-            if teg and compensation
-            else lazy_table("", (), ()),
-            "daily": daily_table(compensation.days if compensation else ()),
-        }
-        columns = (WEEK, PARTICIPANT, *(amount(line, capital(_words(line))) for line in LINES))
+        compensation = self._outcome.compensation
+        tables = super().rule_tables()
+        tables["rows"] = lazy_table(
+            "Statements",
+            (WEEK, PARTICIPANT, *_line_columns(LINES), *PAYOUT_COLUMNS),
+            self._statement_records(),
+            essential=ESSENTIAL,
+            notable=largest("cpda"),
+        )
+        tables["not_yet_due"] = lazy_table(
+            "Not yet due",
+            (WEEK, PARTICIPANT, *_line_columns(CAPACITY_LINES), AMOUNT),
+            self._not_yet_due_records(),
+            essential=(*self.key_columns, "amount"),
+            notable=largest("amount"),
+        )
+        tables["activations"] = activation_table(compensation.activations if compensation else ())
+        for name, table in self._workings().items():
+            tables[name] = replace(table, folded=True)
+        return tables
+
+    def detailed_tables(self, focus: Focus) -> dict[str, Table]:
+        """Capacity by half-hour, and not by day, since a date in a statement stands for its Billing Period."""
+        return self.settled_awards.in_detail(self.run.parameters, focus, daily=False)
+
+    def _workings(self) -> dict[str, Table]:
+        """The tables of the rules that come before the statements."""
+        if self._inputs.teg and self._outcome.compensation:
+            half_hours = half_hour_table(self._inputs.teg.readings, self._outcome.compensation)
+        else:
+            half_hours = lazy_table("", columns=(), records=())
         return {
-            **super().rule_tables(),
-            "rows": lazy_table(
-                "Statements", columns + PAYOUT, self._statements(), self.key_columns + ESSENTIAL, largest("cpda")
-            ),
-            "not_yet_due": lazy_table(
-                "Not yet due",
-                (*columns[:6], PAYOUT[0]),
-                self._later(),
-                (*self.key_columns, "amount"),
-                largest("amount"),
-            ),
-            "activations": activation_table(compensation.activations if compensation else ()),
-            **{name: replace(table, folded=True) for name, table in workings.items()},
+            "prices": price_table(self._outcome.prices),
+            "scarcity": reserve_table(self._outcome.pricing),
+            "capacity": self.settled_awards.by_month(),
+            "years": self.settled_awards.by_year(),
+            "half_hours": half_hours,
+            "daily": daily_table(self._day_totals),
         }
 
-    def _statements(self) -> Iterator[tuple[Any, ...]]:
-        for documents, deferred in zip(self._outcome.documents.values(), self._deferred, strict=True):
-            for participant, *figures in sorted(payouts(deferred)):
-                lines = [documents[participant][line] if participant in documents else 0 for line in LINES]
-                yield deferred.week.name, participant, *(cents / 100 for cents in (*lines, *figures))
+    def _statement_records(self) -> Iterator[Record]:
+        for documents, deferred in zip(self._outcome.documents.values(), self._outcome.deferred, strict=True):
+            for payout in sorted(payouts(deferred)):
+                lines = documents.get(payout.participant, Counter())  # one who is only repaid has no document
+                figures = in_euro(lines[line] for line in LINES)
+                yield deferred.week.name, payout.participant, *figures, *payout_figures(payout)
 
-    def _later(self) -> Iterator[tuple[Any, ...]]:
+    def _not_yet_due_records(self) -> Iterator[Record]:
         for sunday, documents in self._outcome.not_yet_due.items():
             for participant, lines in sorted(documents.items()):
-                yield str(sunday), participant, *(lines[line] / 100 for line in LINES[:4]), lines.total() / 100
+                figures = in_euro(lines[line] for line in CAPACITY_LINES)
+                yield str(sunday), participant, *figures, lines.total() / 100
 
-    def unit_amounts(self) -> Iterator[Amount]:
-        for month in self._outcome.months:
-            yield Amount(None, payee(month.unit), month.unit.name, month.payment + month.charge + month.earned)
-        for total in self._outcome.compensation.days if self._outcome.compensation else ():
-            yield Amount(None, payee(total.unit), total.unit.name, total.cday)
-
-    def subjects(self) -> set[str]:
-        return super().subjects() | {one.unit for one in self.unit_amounts() if one.unit}
+    # The trace
 
     def trace_steps(self, focus: Focus) -> Iterator[Step]:
-        run, outcome, versions = self.run, self._outcome, self._versions
+        parameters = self.run.parameters
+        inputs = self._inputs
+        outcome = self._outcome
+        versions = self._versions
+
         if outcome.pricing:  # of all the prices, a unit's trace needs only those that scarcity changed
-            yield from scarcity_steps(run, outcome.pricing, outcome.prices, focus, lifts_only=bool(focus.names))
-        yield from capacity_steps(run.parameters, versions.scarcity, *self.options, focus)
-        if self._inputs.teg and outcome.compensation:
-            yield from teg_steps(run, versions.teg, self._inputs.teg.readings, outcome.compensation, focus)
+            yield from scarcity_steps(parameters, outcome.pricing, outcome.prices, focus, lifts_only=bool(focus.names))
+        yield from capacity_steps(parameters, versions.scarcity, outcome.market, outcome.months, focus)
+        if inputs.teg and outcome.compensation:
+            yield from teg_steps(parameters.calendar, versions.teg, inputs.teg.readings, outcome.compensation, focus)
+
         deferred = dict(zip(outcome.documents, outcome.deferred, strict=True))
         for sunday, documents in (outcome.documents | outcome.not_yet_due).items():
-            if focus.during(run.parameters.calendar.span(sunday, 7)):
-                for participant in sorted(filter(focus.on, documents)):
-                    yield from self._document_steps(sunday, participant, documents[participant])
+            if focus.during(parameters.calendar.span(sunday, 7)):
+                for name in sorted(filter(focus.on, documents)):
+                    yield from document_steps(
+                        self.rules, sunday, name, documents[name], outcome.accruals, inputs.demand
+                    )
             if sunday in deferred:
                 yield from deferral_steps(versions.deferral, deferred[sunday], focus)
 
-    def _document_steps(self, sunday: date, participant: str, document: Counter[str]) -> Iterator[Step]:
-        lines = {line: document[line] for line in LINES if document[line]}
-        accruals = [one for one in self._outcome.accruals if one.due == sunday and participant in one.lines]
+    @property
+    def _not_yet_due_to_holders(self) -> float:
+        line_totals = _line_totals(self._outcome.not_yet_due)
+        return (line_totals["capacity_payment"] + line_totals["difference_charge"]) / 100
 
-        def step(figure: str, cents: int, paragraph: str, inputs: str, arithmetic: str) -> Step:
-            when = str(sunday)
-            return Step(figure, participant, when, eur(cents), paragraph, self.rules, "assumed", inputs, arithmetic)
-
-        for line in (line for line in LINES[:4] if line in lines):
-            figure, weekly = _words(line).capitalize(), {one.week: one.lines[participant][line] for one in accruals}
-            for week, _, accrued in accruals if line in FUNDS else ():
-                demand, total = self._inputs.demand[week], -sum(one[FUNDS[line]] for one in accrued.values())
-                own, whole = demand.get(participant, Fraction(0)), sum(demand.values(), Fraction(0))
-                inputs = f"all {_words(FUNDS[line])}s of the week from {week} {eur(-total)}; "
-                inputs += f"demand {fig(own)} of {fig(whole)} MWh"
-                yield step(figure, weekly[week], DESIGN, inputs, shared(total, own, whole, weekly[week]))
-            if len(weekly) > 1 or line not in FUNDS:
-                inputs = f"what arose in the weeks from {listed(map(str, weekly), 6)}"
-                yield step(figure, lines[line], DESIGN, inputs, f"{added(weekly.values())} = {eur(lines[line])}")
-        due = sum(lines.values())
-        inputs = "; ".join(f"{_words(line)} {eur(cents)}" for line, cents in lines.items()) or "no amounts"
-        yield step("Settlement Document", due, "G.5.7.5", inputs, f"{added(lines.values())} = {eur(due)}")
+    @property
+    def _day_totals(self) -> Sequence[DayTotal]:
+        return self._outcome.compensation.days if self._outcome.compensation else ()
 
 
-def _words(line: str) -> str:
-    return "TEG compensation" if line == "ctegac" else line.replace("_", " ")
+def _line_totals(documents: Documents) -> Counter[str]:
+    """Each line in cents, over all Billing Periods and participants."""
+    totals: Counter[str] = Counter()
+    for by_participant in documents.values():
+        for lines in by_participant.values():
+            totals.update(lines)
+    return totals
+
+
+def _line_columns(lines: Sequence[str]) -> list[Column]:
+    return [amount(line, capital(line_in_words(line))) for line in lines]

@@ -23,9 +23,17 @@ SUPPLIERS = InputTable(
     holds="Suppliers' demand.",
 )
 CAPACITY_SETTLEMENT = Parameter("capacity_settlement", Choice(("monthly", "weekly")), optional=True, dated=False)
-_TABLES = {
-    table.name: table for rule in (capacity.RULE, *_PARTS) for table in rule.tables if table is not deferral.MARKET
-}
+
+
+def _tables_of_parts() -> list[InputTable]:
+    """Each table of the rules in the chain, once. The chain works out the market's totals itself."""
+    tables = {}
+    for rule in (capacity.RULE, *_PARTS):
+        for table in rule.tables:
+            if table is not deferral.MARKET:
+                tables[table.name] = table
+    return list(tables.values())
+
 
 RULE = Rule(
     name="all",
@@ -46,14 +54,18 @@ RULE = Rule(
         *deferral.RULE.notes,
     ),
     measure=deferral.RULE.measure,
-    tables=(*_TABLES.values(), SUPPLIERS),
+    tables=(*_tables_of_parts(), SUPPLIERS),
     known_by=(SUPPLIERS,),
     versions=("before", "after", *_ALONE, "as-drafted", "v1"),
     compared=("before", *_ALONE, "after"),
     parameters=(
         *scarcity.CURVE_AND_FLOOR,
         *capacity.STRIKE_AND_LIMITS,
-        *(*scarcity.ASSUMED, capacity.AWARDS_HOLD, deferral.AWCA, deferral.POT, CAPACITY_SETTLEMENT),
+        *scarcity.ASSUMED,
+        capacity.AWARDS_HOLD,
+        deferral.AWCA,
+        deferral.POT,
+        CAPACITY_SETTLEMENT,
     ),
     parts=_PARTS,
 )

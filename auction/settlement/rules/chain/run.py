@@ -15,14 +15,18 @@ from auction.settlement.rules.teg.run import warn_if_bulky
 
 
 def settle(job: Job) -> Iterator[Settlement]:
-    chosen = {version: chain.Versions(**job.rule.versions_of_parts(version)) for version in job.versions}
-    wanted = {versions.scarcity for versions in chosen.values()}
-    inputs, job.parameters = read_chain(job.given, job.parameters, wanted, job.clear)
-    as_given = inputs.reserve is not None and is_as_given(inputs.reserve, wanted)
-    if inputs.reserve and as_given and wanted != {"after"}:
-        job.given.log.warn(the_same_in_every_version(inputs.reserve))
+    """Settle the whole chain under each version that the job asks for."""
+    versions_of = {version: chain.Versions(**job.rule.versions_of_parts(version)) for version in job.versions}
+    scarcity_versions = {versions.scarcity for versions in versions_of.values()}
+    inputs, job.parameters = read_chain(job.given, job.parameters, scarcity_versions, job.clear)
+
+    if inputs.reserve and is_as_given(inputs.reserve, scarcity_versions):
+        if scarcity_versions != {"after"}:
+            job.given.log.warn(the_same_in_every_version(inputs.reserve))
+        versions_of = {name: versions._replace(scarcity=scarcity.AS_GIVEN) for name, versions in versions_of.items()}
+
     for run in job.runs():
-        versions = chosen[run.version]._replace(scarcity=scarcity.AS_GIVEN) if as_given else chosen[run.version]
+        versions = versions_of[run.version]
         outcome = chain.settle(inputs, versions, run.parameters, run.log)
-        warn_if_bulky(outcome.compensation, run)
+        warn_if_bulky(outcome.compensation, run.log)
         yield ChainSettlement(run, inputs, versions, outcome)

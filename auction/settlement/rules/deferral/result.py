@@ -4,53 +4,26 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from fractions import Fraction
-from itertools import accumulate
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
-from auction.domain.columns import Column, Measure
+from auction.domain.columns import Measure
 from auction.domain.table import Table
 from auction.domain.words import count, millions
 from auction.settlement.job import Run
 from auction.settlement.results.base import Amount, ChartedColumns, HeadlineFigure, Settlement
-from auction.settlement.results.tables import PARTICIPANT, WEEK, amount, largest, lazy_table
-from auction.settlement.results.trace import Focus, Step, added, eur, fig, shared
+from auction.settlement.results.trace import Focus, Step
 from auction.settlement.results.traceable import table_property
-from auction.settlement.rules.deferral.formula import Deferred, Delay, delays
-from auction.settlement.rules.deferral.rule import REST, SURPLUS
+from auction.settlement.rules.deferral.formula import Deferred, Delay, Payout, delays, payouts
+from auction.settlement.rules.deferral.rule import REST, REST_PAYMENTS, SURPLUS
+from auction.settlement.rules.deferral.steps import deferral_steps
+from auction.settlement.rules.deferral.tables import delay_table, document_table, ledger_table, period_table
 
-PAYOUT = (
-    *(amount("amount", "Amount"), amount("cpda", "Deferred, CPDA")),
-    *(amount("paid", "Paid"), amount("repaid", "Repaid")),
-)
-_DELAYS = (
-    *(PARTICIPANT, amount("deferred", "Deferred"), amount("repaid", "Repaid"), amount("outstanding", "Still owed")),
-    Column("mean_weeks", "Mean wait, weeks", Measure.RATIO, "Over each euro that was repaid."),
-    Column("longest_weeks", "Longest wait, weeks", Measure.COUNT),
-)
-ESSENTIAL = ("amount", "cpda", "paid")
-_LEDGER = {"deferred": "Deferred", "repaid": "Repaid", "outstanding": "Still owed"}
-_PERIODS = {
-    "payments": "Payments",
-    "charges": "Charges",
-    "available_working_capital": "Working capital, AWCA",
-    "shortfall": "Shortfall",
-    "repaid": "Repaid",
-    "outstanding": "Still owed",
-}
-
-
-class Payout(NamedTuple):
-    """One participant in one Billing Period, in cents."""
-
-    participant: str
-    amount: int
-    cpda: int
-    paid: int
-    repaid: int  # on earlier credit notes, on top of `paid`
+_MOST_REMARKED = 3  # participants whose delays get a sentence each
 
 
 class DeferralSettlement(Settlement):
+    """What each participant is paid when it is due, what is deferred, and when that is repaid."""
+
     key_columns = ("billing_period", "participant")
     compared_column = "paid"
     stacked_tables: ClassVar[tuple[str, ...]] = ("delays",)
@@ -59,27 +32,27 @@ class DeferralSettlement(Settlement):
     is_delay = True
     is_charted = False  # a period's net total says nothing
 
-    def __init__(self, run: Run, deferred: Sequence[Deferred]) -> None:
-        super().__init__(run)
-        self._deferred, self.all_delays = deferred, delays(deferred)
-
     periods = table_property("periods", "Each Billing Period's payments, charges, shortfall and repayments.")
     ledger = table_property("ledger", "Each issue and each repayment of a credit note, in order.")
-
     delays = table_property("delays", "What each participant had deferred, and how long it waited.")
+
+    def __init__(self, run: Run, settled: Sequence[Deferred]) -> None:
+        super().__init__(run)
+        self._settled = settled
+        self.all_delays = delays(settled)
+        # Without the two that stand for the rest of the market.
+        self.own_delays = [delay for delay in self.all_delays if delay.participant not in REST]
 
     @property
     def shortfall(self) -> float:
         """The total that was deferred, over all Billing Periods."""
-        return sum(deferred.week.shortfall for deferred in self._deferred) / 100
+        return sum(deferred.week.shortfall for deferred in self._settled) / 100
 
     @property
     def headline(self) -> list[HeadlineFigure]:
         totals = self.totals()
         return [
-            HeadlineFigure(
-                "Payments due", sum(sum(one.week.payments.values()) for one in self._deferred) / 100, Measure.MONEY
-            ),
+            HeadlineFigure("Payments due", self._payments_due, Measure.MONEY),
             HeadlineFigure("Shortfall", totals["shortfall"], Measure.MONEY),
             HeadlineFigure("Repaid", totals["repaid"], Measure.MONEY),
             HeadlineFigure("Still owed", totals["outstanding"], Measure.MONEY),
@@ -88,188 +61,125 @@ class DeferralSettlement(Settlement):
     def totals(self) -> dict[str, Any]:
         return {
             "shortfall": self.shortfall,
-            "repaid": sum(deferred.repaid.total() for deferred in self._deferred) / 100,
-            "outstanding": self._deferred[-1].outstanding / 100,
+            "repaid": sum(deferred.repaid.total() for deferred in self._settled) / 100,
+            "outstanding": self._owed_at_end,
         }
 
     def rule_tables(self) -> dict[str, Table]:
-        records = (
-            (deferred.week.name, participant, *(cents / 100 for cents in figures))
-            for deferred in self._deferred
-            for participant, *figures in payouts(deferred)
-        )
-        totals = [Column(name, heading, Measure.MONEY) for name, heading in _PERIODS.items()]
-        notes = [Column(name, heading, Measure.MONEY) for name, heading in _LEDGER.items()]
         return {
-            "rows": lazy_table(
-                "Settlement Documents",
-                (WEEK, PARTICIPANT, *PAYOUT),
-                records,
-                self.key_columns + ESSENTIAL,
-                largest("cpda"),
-            ),
-            "periods": lazy_table(
-                "Billing Periods",
-                (WEEK, *totals),
-                map(_period_record, self._deferred),
-                ("billing_period", "payments", "shortfall", "repaid", "outstanding"),
-            ),
-            "ledger": lazy_table(
-                "Ledger of credit notes",
-                (WEEK, PARTICIPANT, Column("issued", "Issued"), *notes),
-                self._ledger_records(),
-            ),
-            "delays": lazy_table(
-                "What is deferred, and for how long",
-                _DELAYS,
-                map(_delay_record, self.own_delays),
-                ("participant", "deferred", "repaid", "outstanding", "longest_weeks"),
-            ),
+            "rows": document_table(self._settled),
+            "periods": period_table(self._settled),
+            "ledger": ledger_table(self._settled),
+            "delays": delay_table(self.own_delays),
         }
 
     def lead(self) -> str:
-        due, deferred, _, owed = (figure.value for figure in self.headline[-4:])
-        if not deferred:
-            return f"Payments of {millions(due)} are due, and none is deferred."
-        rest = f"{millions(owed)} is still owed at the end" if owed else "all of it is repaid"
-        return f"Of {millions(due)} in payments due, {millions(deferred)} is deferred, and {rest}."
+        due = millions(self._payments_due)
+        if not self.shortfall:
+            return f"Payments of {due} are due, and none is deferred."
+        lead = f"Of {due} in payments due, {millions(self.shortfall)} is deferred"
+        if self._owed_at_end:
+            return f"{lead}, and {millions(self._owed_at_end)} is still owed at the end."
+        return f"{lead}, and all of it is repaid."
 
     def remarks(self) -> list[str]:
-        """Beside the market's totals, the documents are one's own."""
-        if len({name for one in self._deferred for name in one.week.amounts}) == 1:
+        participants = {name for deferred in self._settled for name in deferred.week.amounts}
+        if len(participants) == 1:
             return ["This counts one participant alone. The shortfall is the whole market's, so it may be quite wrong."]
-        own = [f"{one.participant} has {_repayment([one])}" for one in self.own_delays[:3]]
-        return [*(own or ["None of your payments is deferred."]) * self._has_totals, *self.outlook()]
 
-    @property
-    def _has_totals(self) -> bool:
-        return REST[0] in self._deferred[0].week.amounts
-
-    @property
-    def own_delays(self) -> list[Delay]:
-        return [delay for delay in self.all_delays if delay.participant not in REST]
+        sentences = []
+        if self._has_market_totals:
+            for delay in self.own_delays[:_MOST_REMARKED]:
+                sentences.append(f"{delay.participant} has {_deferral_in_words([delay])}")
+            if not self.own_delays:
+                sentences.append("None of your payments is deferred.")
+        return sentences + self.outlook()
 
     def outlook(self) -> list[str]:
+        """A sentence on the weeks after the data: what was assumed of them, or how to assume something."""
         if SURPLUS not in self.run.rule.parameters:
             return []
-        if surplus := self.run.parameters[SURPLUS.name].get():
+        surplus = self.run.parameters[SURPLUS.name].get()
+        if surplus:
             return [f"After the data, a surplus of {millions(float(surplus))} a week is your assumption."]
-        ask = f"To see for how long, add later weeks, or assume a weekly surplus by --set {SURPLUS.name}=AMOUNT."
-        return [ask] * bool(self._deferred[-1].outstanding)
+        if self._owed_at_end:
+            return [f"To see for how long, add later weeks, or assume a weekly surplus by --set {SURPLUS.name}=AMOUNT."]
+        return []
 
     def contrast(self, baseline: Self) -> list[str]:
-        if not (self.all_delays or baseline.all_delays):
+        if not self.all_delays and not baseline.all_delays:
             return []
         sentences = [
             "Money that is deferred is delayed, not lost: it becomes a credit note, repaid when there are funds."
         ]
-        whose = "you have" if self._has_totals else "participants have"
-        sentences += [f"{_under(one)}, {whose} {_repayment(one.own_delays)}" for one in (baseline, self)]
-        return [*sentences, *dict.fromkeys(baseline.outlook() + self.outlook())]
-
-    def _ledger_records(self) -> Iterator[tuple[Any, ...]]:
-        for week, cpda, repayments, _ in self._deferred:
-            for participant, cents in sorted(cpda.items()):
-                if cents:
-                    yield week.name, participant, week.name, -cents / 100, 0.0, -cents / 100
-            for note in repayments:
-                yield week.name, note.participant, note.issued, 0.0, note.repaid / 100, (note.owed - note.repaid) / 100
+        who_has = "you have" if self._has_market_totals else "participants have"
+        for result in (baseline, self):
+            sentences.append(f"{_under(result)}, {who_has} {_deferral_in_words(result.own_delays)}")
+        outlooks = dict.fromkeys(baseline.outlook() + self.outlook())
+        return [*sentences, *outlooks]
 
     def amounts(self) -> Iterator[Amount]:
-        for deferred in self._deferred:
-            own = (one for one in payouts(deferred) if one.participant not in REST)
-            yield from (Amount(deferred.week.name, one.participant, None, one.paid) for one in own)
+        for deferred in self._settled:
+            for payout in _own_payouts(deferred):
+                yield Amount(period=deferred.week.name, participant=payout.participant, unit=None, cents=payout.paid)
 
     def still_owed(self) -> dict[str, float]:
-        changes = (
-            sum(-one.cpda - one.repaid for one in payouts(week) if one.participant not in REST)
-            for week in self._deferred
-        )
-        return {one.week.name or "": owed / 100 for one, owed in zip(self._deferred, accumulate(changes), strict=True)}
+        owed = 0
+        owed_after = {}
+        for deferred in self._settled:
+            for payout in _own_payouts(deferred):
+                owed += -payout.cpda - payout.repaid
+            owed_after[deferred.week.name or ""] = owed / 100
+        return owed_after
 
     def period_labels(self) -> Collection[str]:
-        return [deferred.week.name for deferred in self._deferred if deferred.week.name]
+        return [deferred.week.name for deferred in self._settled if deferred.week.name]
 
     def trace_steps(self, focus: Focus) -> Iterator[Step]:
-        for deferred in self._deferred:
+        for deferred in self._settled:
             yield from deferral_steps(self.rules, deferred, focus)
 
+    @property
+    def _payments_due(self) -> float:
+        return sum(deferred.week.total_payments for deferred in self._settled) / 100
 
-def payouts(deferred: Deferred) -> Iterator[Payout]:
-    """Those with a document, in its order, and then those who are only repaid."""
-    repaid = deferred.repaid
-    for participant in {**deferred.week.amounts, **repaid}:
-        due, cpda = deferred.week.amounts.get(participant, 0), deferred.cpda.get(participant, 0)
-        yield Payout(participant, due, cpda, due + cpda, repaid[participant])
+    @property
+    def _owed_at_end(self) -> float:
+        return self._settled[-1].outstanding / 100
+
+    @property
+    def _has_market_totals(self) -> bool:
+        """Whether the market's totals were given, so that the documents are the user's own."""
+        return REST_PAYMENTS in self._settled[0].week.amounts
+
+
+def _own_payouts(deferred: Deferred) -> list[Payout]:
+    """A week's payouts, without those that stand for the rest of the market."""
+    return [payout for payout in payouts(deferred) if payout.participant not in REST]
 
 
 def _under(result: Settlement) -> str:
-    return f"Under '{result.rules}'" if result.heading == result.rules else f"At {result.heading}"
+    """The opening of a sentence on one side of a comparison, which is of versions or of a parameter's values."""
+    if result.heading == result.rules:
+        return f"Under '{result.rules}'"
+    return f"At {result.heading}"
 
 
-def _repayment(delays: Sequence[Delay]) -> str:
-    deferred, waits = sum(one.deferred for one in delays), sum((one.waits for one in delays), Counter[int]())
+def _deferral_in_words(delays: Sequence[Delay]) -> str:
+    """The end of a sentence: how much is deferred in all, and how soon it is repaid."""
+    deferred = sum(delay.deferred for delay in delays)
+    waits: Counter[int] = Counter()
+    for delay in delays:
+        waits += delay.waits
+    if not deferred:
+        return "nothing deferred."
+
+    lead = f"{millions(deferred / 100)} deferred"
     if not waits:
-        return (
-            f"{millions(deferred / 100)} deferred, and none is repaid before the data ends."
-            if deferred
-            else "nothing deferred."
-        )
-    owed, wait = deferred - waits.total(), f"within {count(max(waits), 'week')}"
-    if not owed:
-        return f"{millions(deferred / 100)} deferred, and all is repaid {wait}."
-    return (
-        f"{millions(deferred / 100)} deferred: {millions(waits.total() / 100)} is repaid {wait}, and "
-        f"{millions(owed / 100)} is still owed when the data ends."
-    )
-
-
-def _delay_record(delay: Delay) -> tuple[Any, ...]:
-    repaid = delay.waits.total()
-    mean = round(sum(weeks * cents for weeks, cents in delay.waits.items()) / repaid, 2) if repaid else None
-    owed = (delay.deferred - repaid) / 100
-    return delay.participant, delay.deferred / 100, repaid / 100, owed, mean, max(delay.waits, default=None)
-
-
-def _period_record(deferred: Deferred) -> tuple[Any, ...]:
-    week, payments = deferred.week, sum(deferred.week.payments.values())
-    charges, repaid = sum(week.amounts.values()) - payments, deferred.repaid.total()
-    figures = (payments, charges, week.capital, week.shortfall, repaid, deferred.outstanding)
-    return (week.name, *(None if cents is None else cents / 100 for cents in figures))
-
-
-def deferral_steps(version: str, deferred: Deferred, focus: Focus) -> Iterator[Step]:
-    week = deferred.week
-    chosen = [payout for payout in payouts(deferred) if focus.on(payout.participant)]
-    if not chosen or week.capital is None or not focus.during(week.span, week.name):
-        return
-
-    def step(figure: str, subject: str | None, cents: int, basis: tuple[str, str], inputs: str, sum_: str) -> Step:
-        return Step(figure, subject, week.name, eur(cents), basis[0], version, basis[1], inputs, sum_)
-
-    net, payments = sum(week.amounts.values()), sum(week.payments.values())
-    inputs = f"payments {eur(payments)}; charges {eur(net - payments)}; AWCA {eur(week.capital)}"
-    arithmetic = f"max({eur(net)} − max({eur(week.capital)}, 0), 0) = {eur(week.shortfall)}"
-    yield step("Shortfall", None, week.shortfall, ("F.22.3.1(a)", "reading"), inputs, arithmetic)
-
-    generated = sum((week.generation.get(participant, Fraction(0)) for participant in week.payments), Fraction(0))
-    for name, due, cpda, paid, _ in chosen:
-        if name in deferred.cpda and version == "after":
-            inputs = f"shortfall {eur(week.shortfall)}; its payment {eur(due)}; all payments {eur(payments)}"
-            arithmetic = shared(-week.shortfall, Fraction(due, 100), Fraction(payments, 100), cpda)
-            yield step("CPDA", name, cpda, ("F.22.3.1", "text"), inputs, arithmetic)
-        elif name in deferred.cpda:
-            own = week.generation[name]
-            inputs = f"shortfall {eur(week.shortfall)}; it generated {fig(own)} MWh of the payees' {fig(generated)}"
-            arithmetic = shared(-week.shortfall, own, generated, cpda)
-            yield step("CPDA", name, cpda, ("F.22.3.1(c), G.2.7", "text"), inputs, arithmetic)
-        inputs = f"Settlement Document {eur(due)}; CPDA {eur(cpda)}"
-        yield step("Paid", name, paid, ("F.22.3.1", "text"), inputs, f"{added([due, cpda])} = {eur(paid)}")
-        for note in (note for note in deferred.repayments if note.participant == name):
-            inputs = (
-                f"surplus left {eur(note.available)}; its note of {note.issued} {eur(note.owed)}; "
-                f"all notes of that week {eur(note.owed_to_all)}"
-            )
-            funds = min(note.available, note.owed_to_all)
-            arithmetic = shared(funds, Fraction(note.owed, 100), Fraction(note.owed_to_all, 100), note.repaid)
-            yield step("Repaid", name, note.repaid, ("credit note", "reading"), inputs, arithmetic)
+        return f"{lead}, and none is repaid before the data ends."
+    repaid = waits.total()
+    how_soon = f"within {count(max(waits), 'week')}"
+    if repaid == deferred:
+        return f"{lead}, and all is repaid {how_soon}."
+    owed = millions((deferred - repaid) / 100)
+    return f"{lead}: {millions(repaid / 100)} is repaid {how_soon}, and {owed} is still owed when the data ends."

@@ -34,7 +34,11 @@ MARKET = InputTable(
     holds="The market's total payments and charges, beside your own documents.",
 )
 
-REST = ("Rest of the market: payments", "Rest of the market: charges")
+# The market's totals, less the documents that are given, are settled as two more participants.
+REST_PAYMENTS = "Rest of the market: payments"
+REST_CHARGES = "Rest of the market: charges"
+REST = (REST_PAYMENTS, REST_CHARGES)
+
 AWCA = Parameter("available_working_capital", EURO, "€", optional=True, dated=False)
 POT = Parameter("working_capital", Choice(("refilled", "one-pot"), {"pot": "one-pot"}), optional=True, dated=False)
 SURPLUS = Parameter("later_surplus", replace(EURO, least=1), "€ a week", optional=True, dated=False)

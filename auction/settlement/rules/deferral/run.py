@@ -12,6 +12,7 @@ from auction.settlement.rules.deferral.result import DeferralSettlement
 
 
 def settle(job: Job) -> Iterator[Settlement]:
+    """Work out payment deferral under each version that the job asks for."""
     weeks = read_weeks(job.given, job.parameters.calendar)
     for run in job.runs():
         yield DeferralSettlement(run, deferral.defer(weeks, run.version, run.log))

@@ -78,6 +78,6 @@ RULE = Rule(
     parameters=(
         *CURVE_AND_FLOOR,
         *ASSUMED,
-        *(one._replace(optional=True) for one in (*STRIKE_AND_LIMITS, AWARDS_HOLD)),
+        *(parameter._replace(optional=True) for parameter in (*STRIKE_AND_LIMITS, AWARDS_HOLD)),
     ),
 )

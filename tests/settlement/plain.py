@@ -10,20 +10,26 @@ DUBLIN = ZoneInfo("Europe/Dublin")
 
 def capacity(awards, prices, yearly="1.5", weekly="0.75"):
     """From (unit, MW, price) and (aware time, price): cents paid and charged, by month and unit."""
-    mw, annual, expected = defaultdict(Decimal), defaultdict(Decimal), {}
+    mw = defaultdict(Decimal)
+    annual = defaultdict(Decimal)
+    expected = {}
     for unit, quantity, price in awards:
         mw[unit] += Decimal(str(quantity))
         annual[unit] += Decimal(str(quantity)) * Decimal(str(price))
     half_hours = []
     for time, price in prices:
         day = time.astimezone(DUBLIN).date()
-        year, sunday = day.year - (day.month < 10), day - timedelta((day.weekday() + 1) % 7)
+        year = day.year - (day.month < 10)
+        sunday = day - timedelta((day.weekday() + 1) % 7)
         length = (date(year + 1, 10, 1) - date(year, 10, 1)).days * 48
         half_hours.append((f"{day:%Y-%m}", year, sunday, length, Decimal(str(price)) - 500))
     with localcontext(prec=60):
         for unit in mw:
-            paid, charged, used = defaultdict(Decimal), defaultdict(Decimal), defaultdict(Decimal)
-            in_year, in_week = annual[unit] * Decimal(yearly), annual[unit] * Decimal(weekly)
+            paid = defaultdict(Decimal)
+            charged = defaultdict(Decimal)
+            used = defaultdict(Decimal)
+            in_year = annual[unit] * Decimal(yearly)
+            in_week = annual[unit] * Decimal(weekly)
             for month, year, sunday, length, excess in half_hours:
                 paid[month] += annual[unit] / length
                 if excess > 0:
@@ -47,6 +53,7 @@ def position(mw, sold, metered, day_ahead, imbalance, following=1):
     obligation = mw * following / 2
     traded = min(max(sold, 0), obligation)
     balanced = min(max(metered - traded, 0), obligation - traded)
-    over_day_ahead, over_imbalance = max(day_ahead - 500, 0), max(imbalance - 500, 0)
+    over_day_ahead = max(day_ahead - 500, 0)
+    over_imbalance = max(imbalance - 500, 0)
     charges = traded * over_day_ahead, balanced * over_imbalance, (obligation - traded - balanced) * over_imbalance
     return *(-Decimal(charge) for charge in charges), sold * day_ahead, (metered - sold) * imbalance

@@ -43,9 +43,11 @@ def tables():
     offers = auction.load("t4-all-island").offers
     plant = offers[offers.technology.isin(FIRST_PRICE) & (offers.kind == "existing")]
     plant = plant.groupby(["unit", "participant", "technology"], as_index=False).mw.sum()
-    units, daily = [], []
+    units = []
+    daily = []
     for unit in plant.itertuples():
-        size, price = round(unit.mw / 0.85), round(draw.uniform(*FIRST_PRICE[unit.technology]), 2)
+        size = round(unit.mw / 0.85)
+        price = round(draw.uniform(*FIRST_PRICE[unit.technology]), 2)
         load = draw.choice([1, 1, 1, 0.95, 0.8, 0.5])  # some are held back by the network
         units += [(f"{start:%Y-%m-%d %H:%M}", unit.unit, size, round(size * load / 2, 3), price) for start in ACTIVE]
         for day in ("2029-01-09", "2029-01-10"):

@@ -45,7 +45,8 @@ def assert_balanced(result):
         total = {name: sum(cents(week[name])) for name in [*LINES, "paid", "cpda", "repaid"]}
         assert total["capacity_payment"] + total["capacity_charge"] == 0
         assert total["difference_charge"] + total["difference_payment"] == 0
-        unfunded, capital = total["ctegac"] + total["other_daily"] + total["other"], period.available_working_capital
+        unfunded = total["ctegac"] + total["other_daily"] + total["other"]
+        capital = period.available_working_capital
         assert total["paid"] == min(unfunded, max(round(capital * 100), 0))
         assert total["cpda"] == -round(period.shortfall * 100)
     later = result.not_yet_due
@@ -137,7 +138,8 @@ def test_the_chains_money_balances(draw, first, rules, period):
     def figures(count, low, high):
         return [round(draw.uniform(low, high), 2) for _ in range(count)]
 
-    times, names = starts(first, 8), ["A", "B", "C"]
+    times = starts(first, 8)
+    names = ["A", "B", "C"]
     weeks = sorted({str(time.date() - pd.Timedelta(days=time.isoweekday() % 7)) for time in times})
     awards = {"unit": names, "participant": ["P", "P", "Q"], "cleared_mw": figures(3, 1, 400)}
     readings = {"available_mw": figures(24, 0, 400), "metered_mwh": figures(24, 1, 150), "first_inc_price": 90}

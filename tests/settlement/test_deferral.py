@@ -107,7 +107,9 @@ versions = st.sampled_from(["before", "after"])
 def test_reductions_sum_to_the_shortfall_and_after_never_turns_a_payment_into_a_charge(week, rules, generation):
     amounts, capital = week
     rows = one_week(amounts, capital, generation[: len(amounts)], rules=rules).rows
-    due, cpda, paid = cents(rows.amount), cents(rows.cpda), cents(rows.paid)
+    due = cents(rows.amount)
+    cpda = cents(rows.cpda)
+    paid = cents(rows.paid)
     shortfall = max(sum(due) - max(round(capital * 100), 0), 0)
     assert sum(cpda) == -shortfall
     basis = due if rules == "after" else generation

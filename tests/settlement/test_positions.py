@@ -87,7 +87,8 @@ def decimals(low, high, places):
     return st.integers(low * 10**places, high * 10**places).map(lambda whole: Decimal(whole).scaleb(-places))
 
 
-ENERGY, PRICE = decimals(-20, 250, 3), decimals(-200, 3000, 2)
+ENERGY = decimals(-20, 250, 3)
+PRICE = decimals(-200, 3000, 2)
 HALF_HOURS = st.lists(st.tuples(ENERGY, ENERGY, PRICE, PRICE, decimals(0, 1, 2)), min_size=1, max_size=8)
 FIRSTS = st.sampled_from(["2027-01-09 22:00", "2026-10-25 00:00", "2027-07-14 22:00"])
 
@@ -99,7 +100,7 @@ def test_the_three_parts_agree_with_the_plain_calculation_and_sum_to_the_charge(
     tables = position(*columns, mw=mw, first=first)
     tables["prices"]["load_following"] = following
     (row,) = settlement.capacity(**tables).rows.to_dict("records")
-    expected = map(sum, zip(*(plain.position(mw, *one) for one in half_hours), strict=True))
+    expected = map(sum, zip(*(plain.position(mw, *figures) for figures in half_hours), strict=True))
     assert cents(row[name] for name in PARTS + EARNINGS) == list(map(plain.to_cents, expected))
     assert sum(cents(row[name] for name in PARTS)) == round(row["difference_charge"] * 100)
 
@@ -108,7 +109,7 @@ def test_the_three_parts_agree_with_the_plain_calculation_and_sum_to_the_charge(
 @given(decimals(1, 400, 3), HALF_HOURS, st.sampled_from([10, 87_600]))
 def test_a_unit_that_delivers_its_obligation_pays_no_non_performance_charge(mw, half_hours, paid):
     sold, spare, day_ahead, imbalance, _ = map(list, zip(*half_hours, strict=True))
-    tables = position(sold, [mw / 2 + abs(one) for one in spare], day_ahead, imbalance, mw=mw, paid=paid)
+    tables = position(sold, [mw / 2 + abs(mwh) for mwh in spare], day_ahead, imbalance, mw=mw, paid=paid)
     assert figures(tables, ["non_performance_charge", "stop_loss_relief"]) == [0, 0]
 
 

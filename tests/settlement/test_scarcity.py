@@ -143,14 +143,15 @@ def test_half_an_assumption_is_not_made_whole_by_a_guess():
 
 def test_reserve_for_the_short_periods_alone_gives_what_the_whole_does():
     available = [200 if place in (3, 4, 40) else 2000 for place in range(48)]
-    whole, awards = reserve(available), table("unit,cleared_mw,paid_price", "G,100,87600")
+    whole = reserve(available)
+    awards = table("unit,cleared_mw,paid_price", "G,100,87600")
     short = whole[whole.rr_available_mw < 400]
     for rule in ("scarcity", "all"):
         changes = [
-            settlement.compare(rule, reserve=one, awards=awards, prices=prices("2027-01-12 17:00", [600] * 8))
-            for one in (whole, short)
+            settlement.compare(rule, reserve=given, awards=awards, prices=prices("2027-01-12 17:00", [600] * 8))
+            for given in (whole, short)
         ]
-        assert [one.participants.change.tolist() for one in changes] == [[-35_000]] * 2
+        assert [change.participants.change.tolist() for change in changes] == [[-35_000]] * 2
     alone = settlement.scarcity(short)
     assert alone.rows.prs.tolist() == [2000] * 3 and "only the periods that were short" in warnings(alone)
     assert "a gap: no reserve" in refusal(settlement.scarcity, whole.drop(index=7))

@@ -67,7 +67,7 @@ def test_the_worked_example(rules, expected):
 )
 def test_activation_periods(rows, expected):
     result = settlement.teg(dispatch(*rows), units(), PRICES)
-    assert [f"{one.start:%H:%M}-{one.end:%H:%M}" for one in result.activations.itertuples()] == expected
+    assert [f"{row.start:%H:%M}-{row.end:%H:%M}" for row in result.activations.itertuples()] == expected
     assert result.rows.ctegac.sum() == 112_500 * result.activations.half_hours.sum()
     assert not result.warnings
 
@@ -146,7 +146,7 @@ def test_gaps_that_no_activation_needs_do_not_stop_it():
 
 
 def test_too_many_half_hours_stay_out_of_json_and_files_and_it_says_so(monkeypatch):
-    for limit in ("results.base.JSON_ROWS", "results.base.SHEET_ROWS", "rules.teg.run.SHEET_ROWS"):
+    for limit in ("results.base.JSON_ROWS", "results.traceable.SHEET_ROWS", "rules.teg.run.SHEET_ROWS"):
         monkeypatch.setattr(f"auction.settlement.{limit}", 1)
     result = settlement.teg(dispatch("17:00,T,5,no", "18:00,T,0,no"), units(), PRICES)
     document = result.to_dict()
@@ -157,7 +157,10 @@ def test_too_many_half_hours_stay_out_of_json_and_files_and_it_says_so(monkeypat
 @settings(max_examples=50)
 @given(st.dictionaries(st.tuples(st.integers(0, 47), st.sampled_from("TU")), st.tuples(st.booleans(), st.booleans())))
 def test_activation_agrees_with_a_walk_by_five_minutes(changes):
-    times, state, is_open, expected = starts(FIRST, 48, 5), {}, False, set()
+    times = starts(FIRST, 48, 5)
+    state = {}
+    is_open = False
+    expected = set()
     for tick, time in enumerate(times):
         state |= {unit: its for (at, unit), its in changes.items() if at == tick}
         is_open = any(runs and (is_open or not test) for runs, test in state.values())
@@ -168,17 +171,21 @@ def test_activation_agrees_with_a_walk_by_five_minutes(changes):
 
 
 def test_a_large_file_over_a_clock_change_agrees_with_plain_decimals(tmp_path):
-    draw, lines, expected = random.Random(7), [UNITS], Counter()
+    draw = random.Random(7)
+    lines = [UNITS]
+    expected = Counter()
     times = starts("2026-10-23", 194)
     pimb = [Decimal(draw.randrange(-5000, 90_000)) / 100 for _ in times]
     for time, price in zip(times, pimb, strict=True):
         for unit in range(45):
-            qaa, qm = Decimal(draw.randrange(4000)) / 10, Decimal(draw.randrange(-999, 150_000)) / 1000
+            qaa = Decimal(draw.randrange(4000)) / 10
+            qm = Decimal(draw.randrange(-999, 150_000)) / 1000
             pinc = Decimal(draw.randrange(-2000, 30_000)) / 100
             lines.append(f"{time:%Y-%m-%d %H:%M},G{unit},{qaa},{qm},{pinc}")
             amount = Decimal(max(price - pinc, 0) * max(qaa / 2 - qm, 0) * 100)
             expected[str(time.date()), f"G{unit}"] += int(amount.quantize(1, ROUND_HALF_UP))
-    (file := tmp_path / "units.csv").write_text("\n".join(lines))
+    file = tmp_path / "units.csv"
+    file.write_text("\n".join(lines))
     assert file.stat().st_size > 300_000  # so that it is read by columns
     always = table("time,unit,dispatch_mw", "2026-10-23 00:00,T,5", "2026-10-27 00:00,T,0")
     rows = settlement.teg(always, file, prices("2026-10-23", list(map(str, pimb)))).rows

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from auction.domain.problems import Problem
 from auction.settlement.inputs.prices import Prices, read_prices
 from auction.settlement.job import Job
-from auction.settlement.results.base import SHEET_ROWS, Settlement
+from auction.settlement.results.base import Settlement
+from auction.settlement.results.traceable import SHEET_ROWS
 from auction.settlement.rules.gaps import Log, during
 from auction.settlement.rules.teg import formula as teg
 from auction.settlement.rules.teg.inputs import read_teg

@@ -13,10 +13,14 @@ import typer
 
 from auction.cli.common import BREACH, JsonOption, OutOption, emit, guarded, progress, warn
 from auction.settlement.catalogue import RULES, TABLES, rule_named
+from auction.settlement.rule import DEFAULT_VERSION
 
 if TYPE_CHECKING:
     from auction.domain.result import Result
     from auction.settlement import Settlement, SettlementComparison
+
+_RANGE = re.compile(r"\s*(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)\s*")  # LOW..HIGH
+_STEPS = 4  # from the low end of a range to the high
 
 SkipGapsOption = Annotated[
     bool, typer.Option("--skip-gaps", help="Settle without missing prices or periods, and list them.")
@@ -76,39 +80,42 @@ def settle(
         from auction.domain.problems import InputError, Problem
         from auction.settlement.runs import settle_cases, settle_versions
 
+        versions = rules or []
+        is_comparison = compare or bool(vary) or len(versions) > 1
         if auction and files["awards"]:
             raise InputError(Problem("both --auction and --awards give the awards", "leave one out"))
-        is_comparison = bool(compare or vary or len(rules or ()) > 1)
         if against and is_comparison:
-            raise InputError(
-                Problem("--against checks one version", "leave out --compare and --vary, and give one --rules")
-            )
-        clear = cache(cleared)
-        options: dict[str, Any] = {
-            "parameters": [parameters, assigned(assignments or [])],
-            "skip_gaps": skip_gaps,
-            "clear": clear,
-        }
+            cure = "leave out --compare and --vary, and give one --rules"
+            raise InputError(Problem("--against checks one version", cure))
+
+        clear = cache(cleared)  # --vary reads the input once for each value
+        layers = [parameters, assigned(assignments or [])]
+        options: dict[str, Any] = {"parameters": layers, "skip_gaps": skip_gaps, "clear": clear}
+        result: Settlement | SettlementComparison
         with progress("Settling"):
             tables = {**files, "awards": clear(auction)} if auction else files
-            result: Settlement | SettlementComparison
             if is_comparison:
-                asked = rules or (rule_named(rule).to_compare(()) if compare else ())
-                result = settle_cases(rule, source, tables, asked, _varied(vary) if vary else None, **options)
+                if compare and not versions:
+                    versions = rule_named(rule).to_compare(())
+                varied = _varied(vary) if vary else None
+                result = settle_cases(rule, source, tables, versions, varied, **options)
             else:
+                versions = versions or [DEFAULT_VERSION]
                 (result,) = settle_versions(
-                    rule, source, tables, rules or ["after"], against=against, tolerance=tolerance, **options
+                    rule, source, tables, versions, against=against, tolerance=tolerance, **options
                 )
+
         warn(result.warnings)
-        inputs = [source, parameters, auction, against, *files.values()]
-        emit(result.with_trace(trace) if trace else result, as_json, out, inputs)
+        if trace:
+            result = result.with_trace(trace)
+        emit(result, as_json, out, [source, parameters, auction, against, *files.values()])
         if against and result.table("differences").rows:
             raise typer.Exit(BREACH)
 
 
 def with_table_options(signature: Signature) -> Signature:
-    """In place of `**files`, an option for each table of any rule."""
-    options = list(signature.parameters.values())[:-1]
+    """A command's signature with an option for each table of any rule, in place of its `**files`."""
+    options = [option for option in signature.parameters.values() if option.kind is not Parameter.VAR_KEYWORD]
     for name, table in sorted(TABLES.items()):
         flags = (f"--{name.replace('_', '-')}", *table.other_options)
         option = typer.Option(*flags, metavar="FILE", help=table.holds, rich_help_panel="Files that replace one table")
@@ -120,21 +127,33 @@ settle.__signature__ = with_table_options(Signature.from_callable(settle, eval_s
 
 
 def cleared(scenario: str | Path) -> Result:
+    """The outcome of a scenario, given by its path or its bundled name."""
     from auction.api import clear, load
 
     return clear(load(scenario))
 
 
 def assigned(assignments: list[str]) -> dict[str, str]:
-    parts = [(name.strip().replace("-", "_"), value) for name, _, value in (one.partition("=") for one in assignments)]
-    for name in (name for name, value in parts if dict(parts)[name] != value):
-        warn([f"{name} is set twice, and the last value holds: to compare them, use --vary {name}=A,B"])
-    return dict(parts)
+    """The values that `--set` gives, by the names of their parameters."""
+    pairs = [_name_and_value(assignment) for assignment in assignments]
+    values = dict(pairs)
+    for name, value in pairs:
+        if value != values[name]:
+            warn([f"{name} is set twice, and the last value holds: to compare them, use --vary {name}=A,B"])
+    return values
+
+
+def _name_and_value(assignment: str) -> tuple[str, str]:
+    name, _, value = assignment.partition("=")
+    return name.strip().replace("-", "_"), value
 
 
 def _varied(text: str) -> dict[str, list[str]]:
-    ((name, values),) = assigned([text]).items()
-    if ends := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)\s*", values):
-        low, high = map(Decimal, ends.groups())
-        return {name: [f"{(low + (high - low) * step / 4).normalize():f}" for step in range(5)]}
-    return {name: [value.strip() for value in values.split(",")]}
+    """The parameter that `--vary` names, with its values: those listed, or even steps over a range."""
+    name, values = _name_and_value(text)
+    ends = _RANGE.fullmatch(values)
+    if not ends:
+        return {name: [value.strip() for value in values.split(",")]}
+    low, high = map(Decimal, ends.groups())
+    steps = [low + (high - low) * step / _STEPS for step in range(_STEPS + 1)]
+    return {name: [f"{value.normalize():f}" for value in steps]}

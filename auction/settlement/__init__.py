@@ -26,7 +26,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Each name loads on first use, so that `sem-auction --help` pays for none of them."""
+    """Load a public name on its first use, so that `sem-auction --help` pays for none of them."""
     if name not in __all__:
         raise AttributeError(f"module 'auction.settlement' has no attribute {name!r}")
     return getattr(import_module("auction.settlement.api"), name)

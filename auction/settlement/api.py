@@ -37,12 +37,31 @@ def settle(
     tolerance: float = 0,
     **tables: Awards | None,
 ) -> Settlement:
-    """Settle a rule from a folder, a workbook, a file or a bundled example. Other keywords replace its tables.
+    """Settle one version of a rule.
 
-    With a statement as `against`, the result's `differences` lists its lines that are off by more than `tolerance`.
+    Args:
+        rule: `scarcity`, `teg`, `deferral`, `dop`, `capacity`, or `all` for the whole chain.
+        source: a folder, a workbook, one table's file, or a bundled example's name.
+        rules: the version, such as `before` or `after`.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+        columns: your own headings, each with the name of the column that it stands for.
+        against: a statement. The result's `differences` then lists its lines that differ from ours.
+        tolerance: the largest difference from the statement that is not listed.
+        tables: DataFrames or paths that replace the source's tables, named as their files are.
     """
-    options: dict[str, Any] = {"skip_gaps": skip_gaps, "columns": columns, "against": against, "tolerance": tolerance}
-    return settle_versions(rule, source, tables, [rules], parameters=[parameters], **options)[0]
+    (result,) = settle_versions(
+        rule,
+        source,
+        tables,
+        [rules],
+        parameters=[parameters],
+        skip_gaps=skip_gaps,
+        columns=columns,
+        against=against,
+        tolerance=tolerance,
+    )
+    return result
 
 
 def compare(
@@ -56,15 +75,28 @@ def compare(
     vary: Mapping[str, Sequence[Any]] | None = None,
     **tables: Awards | None,
 ) -> SettlementComparison:
-    """Settle versions of a rule, or the values in `vary` of one parameter, from the same inputs as `settle`."""
+    """Settle several versions of a rule, or several values of one parameter, and set them side by side.
+
+    Args:
+        rule: `scarcity`, `teg`, `deferral`, `dop`, `capacity`, or `all` for the whole chain.
+        source: a folder, a workbook, one table's file, or a bundled example's name.
+        rules: the versions, the baseline first. By default, the usual ones for the rule.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+        columns: your own headings, each with the name of the column that it stands for.
+        vary: one parameter's name, with the values to compare.
+        tables: DataFrames or paths that replace the source's tables, named as their files are.
+    """
     asked = [rules] if isinstance(rules, str) else rules
     return settle_cases(
         rule, source, tables, asked, vary, parameters=[parameters], skip_gaps=skip_gaps, columns=columns
     )
 
 
-def _one(rule: str, rules: str, parameters: Overrides, skip_gaps: bool, /, **tables: Awards | None) -> Any:
-    return settle_versions(rule, None, tables, [rules], parameters=[parameters], skip_gaps=skip_gaps)[0]
+def _settle_tables(rule: str, rules: str, parameters: Overrides, skip_gaps: bool, /, **tables: Awards | None) -> Any:
+    """Settle one version from tables alone. The result is of the rule's own class."""
+    (result,) = settle_versions(rule, None, tables, [rules], parameters=[parameters], skip_gaps=skip_gaps)
+    return result
 
 
 def scarcity(
@@ -75,8 +107,16 @@ def scarcity(
     parameters: Overrides = None,
     skip_gaps: bool = False,
 ) -> ScarcitySettlement:
-    """The Reserve Scarcity Price (Mod_01_26): `before`, `after` or `as-drafted`."""
-    result: ScarcitySettlement = _one("scarcity", rules, parameters, skip_gaps, reserve=reserve, curve=curve)
+    """Settle the Reserve Scarcity Price (Mod_01_26).
+
+    Args:
+        reserve: the reserve that is available and required in each five-minute period.
+        curve: the scarcity curve, in place of the default.
+        rules: `before`, `after` or `as-drafted`.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+    """
+    result: ScarcitySettlement = _settle_tables("scarcity", rules, parameters, skip_gaps, reserve=reserve, curve=curve)
     return result
 
 
@@ -90,24 +130,54 @@ def teg(
     parameters: Overrides = None,
     skip_gaps: bool = False,
 ) -> TegSettlement:
-    """Compensation while Temporary Emergency Generation runs (Mod_07_24 v2): `before`, `after` or `v1`."""
-    result: TegSettlement = _one("teg", rules, parameters, skip_gaps, teg=teg, units=units, prices=prices, daily=daily)
+    """Settle the compensation while Temporary Emergency Generation runs (Mod_07_24 v2).
+
+    Args:
+        teg: the dispatch of the emergency generators.
+        units: each other unit's availability, output and first incremental price, by half-hour.
+        prices: the imbalance prices.
+        daily: each unit's other daily amounts.
+        rules: `before`, `after` or `v1`.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+    """
+    result: TegSettlement = _settle_tables(
+        "teg", rules, parameters, skip_gaps, teg=teg, units=units, prices=prices, daily=daily
+    )
     return result
 
 
 def deferral(
     documents: Frame, capital: Frame, *, rules: str = "after", parameters: Overrides = None, skip_gaps: bool = False
 ) -> DeferralSettlement:
-    """Payment deferral (Mod_04_25) and its ledger of credit notes: `before` or `after`."""
-    result: DeferralSettlement = _one("deferral", rules, parameters, skip_gaps, documents=documents, capital=capital)
+    """Settle payment deferral (Mod_04_25), with its ledger of credit notes.
+
+    Args:
+        documents: each participant's Settlement Documents.
+        capital: the working capital that is available.
+        rules: `before` or `after`.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+    """
+    result: DeferralSettlement = _settle_tables(
+        "deferral", rules, parameters, skip_gaps, documents=documents, capital=capital
+    )
     return result
 
 
 def dop(
     periods: Frame, bids: Frame, *, rules: str = "after", parameters: Overrides = None, skip_gaps: bool = False
 ) -> Settlement:
-    """The Dispatch Offer Price of a Predictable Price Taker (Part A, 5.30): `before` or `after`."""
-    result: Settlement = _one("dop", rules, parameters, skip_gaps, periods=periods, bids=bids)
+    """Work out the Dispatch Offer Price of a Predictable Price Taker (Part A, 5.30).
+
+    Args:
+        periods: each unit's quantities and the market's price, by period.
+        bids: each unit's pairs of price and quantity.
+        rules: `before` or `after`.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+    """
+    result: Settlement = _settle_tables("dop", rules, parameters, skip_gaps, periods=periods, bids=bids)
     return result
 
 
@@ -121,8 +191,18 @@ def capacity(
     positions: Frame | None = None,
     day_ahead: Frame | None = None,
 ) -> CapacitySettlement:
-    """Capacity payments and difference charges, for an auction's result or a table of awards."""
-    result: CapacitySettlement = _one(
+    """Settle capacity payments and difference charges.
+
+    Args:
+        awards: an auction's result, or a table of awards.
+        prices: the imbalance prices.
+        rules: the version.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+        positions: what each unit sold day-ahead and metered, by half-hour.
+        day_ahead: the day-ahead prices, which positions need.
+    """
+    result: CapacitySettlement = _settle_tables(
         "capacity", rules, parameters, skip_gaps, awards=awards, prices=prices, positions=positions, day_ahead=day_ahead
     )
     return result
@@ -136,6 +216,14 @@ def chain(
     skip_gaps: bool = False,
     **tables: Frame | None,
 ) -> ChainSettlement:
-    """From awards and market data to each participant's statement. Tables are keywords, named as their files are."""
-    result: ChainSettlement = _one("all", rules, parameters, skip_gaps, awards=awards, **tables)
+    """Settle the whole chain, from awards and market data to each participant's statement.
+
+    Args:
+        awards: an auction's result, or a table of awards.
+        rules: the version, such as `after` or `teg-only`, or one for each rule, as `scarcity=as-drafted,teg=v1`.
+        parameters: values that replace the defaults: a mapping, a TOML file, or a table of dated values.
+        skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
+        tables: DataFrames or paths, named as their files are.
+    """
+    result: ChainSettlement = _settle_tables("all", rules, parameters, skip_gaps, awards=awards, **tables)
     return result

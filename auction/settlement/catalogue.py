@@ -14,21 +14,22 @@ if TYPE_CHECKING:
     from auction.settlement.results.base import Settlement
 
 _FOLDERS = ("scarcity", "teg", "deferral", "dop", "capacity", "chain")
+_PACKAGE_NAMES = [f"auction.settlement.rules.{folder}" for folder in _FOLDERS]
+_PACKAGES: dict[Rule, str] = {import_module(f"{package}.rule").RULE: package for package in _PACKAGE_NAMES}
 
-_PACKAGES: dict[Rule, str] = {
-    import_module(f"{package}.rule").RULE: package for package in map("auction.settlement.rules.{}".format, _FOLDERS)
-}
 RULES = {rule.name: rule for rule in _PACKAGES}
 TABLES = {table.name: table for rule in _PACKAGES for table in rule.tables}
 SPECS = {**TABLES, PARAMETERS.name: PARAMETERS}
 
 
 def rule_named(name: str) -> Rule:
+    """The rule of this name."""
     if str(name) not in RULES:
         raise InputError(Problem(f"unknown rule '{name}'", suggest(str(name), RULES)))
     return RULES[name]
 
 
 def run(job: Job) -> list[Settlement]:
-    """Only now are the rule's formula and its libraries loaded."""
-    return list(import_module(f"{_PACKAGES[job.rule]}.run").settle(job))
+    """Settle each version of a job. The rule's formula and its libraries are not loaded until this."""
+    module = import_module(f"{_PACKAGES[job.rule]}.run")
+    return list(module.settle(job))

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import TypeAlias
 
 from auction.domain.result import Result
-from auction.domain.series.dated import DatedValue, Parameters
-from auction.settlement.inputs.given import Given
+from auction.domain.series.dated import Parameters
+from auction.settlement.inputs.given import Conversion, Given
 from auction.settlement.rule import Rule
 from auction.settlement.run_log import RunLog
 
@@ -28,13 +27,13 @@ class Run:
     parameters: Parameters
     log: RunLog
     in_sterling: Collection[str]  # units and participants
-    conversions: Collection[
-        tuple[str | None, DatedValue[Fraction]]
-    ]  # each file with sterling, and each rate that it took
+    conversions: Collection[Conversion]
 
 
 @dataclass
 class Job:
+    """What a rule is asked to settle: its input, and the versions."""
+
     rule: Rule
     name: str
     description: str
@@ -42,16 +41,31 @@ class Job:
     parameters: Parameters
     versions: Sequence[str]
     clear: Clear
-    can_clear: bool
+    can_clear: bool  # whether `clear` gives an auction
 
     def runs(self) -> Iterator[Run]:
-        """Reading is over: raise its errors, or give each version its own copy of the log."""
+        """A run for each version, with its own copy of the log. Reading is then over, so its errors are raised."""
         self.given.log.raise_errors()
-        # Reports look in the description for the label of synthetic data, and an auction's must reach them too.
-        auctions = [used.scenario.description for used in self.given.used if isinstance(used, Result)]
-        described = [self.description, *(auctions if "synthetic" not in self.description.casefold() else ())]
-        about = (self.rule, self.name, " ".join(described).strip(), self.given.digest())
+        description = self._full_description()
+        digest = self.given.digest()
         return (
-            Run(*about, version, self.parameters, self.given.log.fork(), self.given.in_sterling, self.given.conversions)
+            Run(
+                rule=self.rule,
+                name=self.name,
+                description=description,
+                digest=digest,
+                version=version,
+                parameters=self.parameters,
+                log=self.given.log.fork(),
+                in_sterling=self.given.in_sterling,
+                conversions=self.given.conversions,
+            )
             for version in self.versions
         )
+
+    def _full_description(self) -> str:
+        """The input's description and any auction's, since reports look there for the label of synthetic data."""
+        parts = [self.description]
+        if "synthetic" not in self.description.casefold():
+            parts += [used.scenario.description for used in self.given.used if isinstance(used, Result)]
+        return " ".join(parts).strip()

@@ -32,6 +32,8 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Rule:
+    """One settlement rule: its tables, parameters and versions, and the words for it."""
+
     name: str
     title: str
     status: str  # how far it is from being in force
@@ -45,7 +47,13 @@ class Rule:
     parameters: tuple[Parameter, ...] = ()
     parts: tuple[Rule, ...] = ()  # rules within it, whose versions can be mixed
 
+    @property
+    def table_names(self) -> list[str]:
+        """The names of the tables that it reads."""
+        return [table.name for table in self.tables]
+
     def check_version(self, version: object) -> None:
+        """Raise an `InputError` unless the rule has this version."""
         if not isinstance(version, str):
             cure = "give one name; `compare` takes several"
             raise InputError(Problem(f"{version!r} is not the name of a version", cure))
@@ -55,23 +63,29 @@ class Rule:
             raise InputError(Problem(f"unknown version '{version}' of {self.name}", suggest(version, self.versions)))
 
     def versions_of_parts(self, version: str) -> dict[str, str]:
-        """From a name, such as `teg-only`, or a list, such as `scarcity=as-drafted,teg=v1`."""
+        """Each part's version, from a name such as `teg-only`, or a list such as `scarcity=as-drafted,teg=v1`."""
         parts = {part.name: part for part in self.parts}
         if version.removesuffix("-only") in parts:
             return {name: "after" if version == f"{name}-only" else "before" for name in parts}
-        chosen = {name: version if version in part.versions else DEFAULT_VERSION for name, part in parts.items()}
-        for choice in version.split(",") if "=" in version else ():
-            name, _, its = (word.strip() for word in choice.partition("="))
+        if "=" not in version:
+            return {name: version if version in part.versions else DEFAULT_VERSION for name, part in parts.items()}
+
+        chosen = dict.fromkeys(parts, DEFAULT_VERSION)
+        for choice in version.split(","):
+            name, _, part_version = map(str.strip, choice.partition("="))
             if name not in parts:
                 raise InputError(Problem(f"'{name}' is not a rule with versions in the chain", suggest(name, parts)))
-            parts[name].check_version(its)
-            chosen[name] = its
+            parts[name].check_version(part_version)
+            chosen[name] = part_version
         return chosen
 
     def to_compare(self, asked: Sequence[str]) -> list[str]:
-        """One version alone is set against the usual baseline."""
+        """The versions to compare, the baseline first. One version alone is set against the usual baseline."""
         usual = self.compared or self.versions
         versions = list(dict.fromkeys(asked or usual))
-        if len(versions) == 1:
-            return [usual[0], DEFAULT_VERSION if versions[0] == usual[0] else versions[0]]
-        return versions
+        if len(versions) > 1:
+            return versions
+        baseline = usual[0]
+        if versions == [baseline]:
+            return [baseline, DEFAULT_VERSION]
+        return [baseline, *versions]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Keys(NamedTuple):
-    """Whose each row is, and when. None is repeated."""
+    """The unit and the start of each row of a table. No two rows have the same."""
 
     names: Sequence[str]
     unit: Integers  # each row's place in `names`
@@ -31,74 +31,117 @@ class Keys(NamedTuple):
 
 
 class ByUnit(NamedTuple):
+    """One figure for each unit and half-hour."""
+
     keys: Keys
     figures: Decimals
     file: str | None
 
     @staticmethod
     def of(figures: Mapping[tuple[str, Instant], Fraction | None], file: str) -> ByUnit:
-        names: dict[str, int] = {}
-        unit = np.array([names.setdefault(name, len(names)) for name, _ in figures], np.int64)
+        """The `figures` of a `file`, by unit and start, as arrays."""
+        places: dict[str, int] = {}
+        unit = np.array([places.setdefault(name, len(places)) for name, _ in figures], np.int64)
         start = np.array([start for _, start in figures], np.int64)
-        return ByUnit(Keys(list(names), unit, start), Decimals.of(list(figures.values())), file)
+        return ByUnit(Keys(list(places), unit, start), Decimals.of(list(figures.values())), file)
 
     def beside(self, rows: Keys) -> Decimals:
         """Its figure for each of another table's rows; blank where it has none."""
-        place = {name: number for number, name in enumerate(self.keys.names)}
-        unit, width = np.array([place.get(name, -1) for name in rows.names])[rows.unit], len(place) + 1
-        own, wanted = self.keys.start * width + self.keys.unit, rows.start * width + unit
-        order = np.argsort(own, kind="stable")
-        found = order[np.searchsorted(own, wanted, sorter=order).clip(max=len(own) - 1)]
-        values, places, blank = self.figures.take(found)
-        absent = own[found] != wanted
-        return Decimals(np.where(absent, 0, values), places, blank | absent)
+        # A start and a unit make one number, which can be searched for. A unit that it lacks is -1, and matches none.
+        places = {name: place for place, name in enumerate(self.keys.names)}
+        wanted_unit = np.array([places.get(name, -1) for name in rows.names])[rows.unit]
+        width = len(places) + 1
+        held = self.keys.start * width + self.keys.unit
+        wanted = rows.start * width + wanted_unit
+
+        order = np.argsort(held, kind="stable")
+        nearest = order[np.searchsorted(held, wanted, sorter=order).clip(max=len(held) - 1)]
+        absent = held[nearest] != wanted
+        figures = self.figures.take(nearest)
+        return Decimals(np.where(absent, 0, figures.values), figures.places, figures.blank | absent)
 
 
 def keys_of(table: Bulk, length: int = HALF_HOUR) -> Keys:
-    """A period that is repeated, or off the boundary, is an error. A table with no units is one series."""
-    start, has_units = table.times("start"), table.has("unit")
-    codes, names = table.coded("unit") if has_units else (np.zeros(len(start), np.int32), [""])
-    key = start % length  # then reused, since fresh memory for millions of rows costs more than the sums
-    if key.any():
-        for index in np.flatnonzero(key)[: limits.PROBLEMS].tolist():
-            table.error(index, "start", *off_boundary(int(start[index]), length))
-        return Keys(names, codes, start)
-    ordered = np.add(np.multiply(start, len(names), out=key), codes, out=key)
-    ordered.sort(kind="stable")  # quickest on rows that are nearly in order
-    if (ordered[1:] == ordered[:-1]).any():
-        order = np.lexsort((codes, start))
-        for at in np.flatnonzero(ordered[1:] == ordered[:-1])[: limits.PROBLEMS].tolist():
-            first, index = int(order[at]), int(order[at + 1])
-            when = iso(int(start[index]))
-            what = f"{when} for unit '{names[codes[index]]}'" if has_units else f"the period {when}"
-            table.error(index, "start", f"{what} is repeated: row {table.row(first)} has it too", "keep one row")
-    return Keys(names, codes, start)
+    """The keys of a `table` whose periods have this `length` in seconds. A table with no units is one series.
+
+    A period that is repeated, or off the boundary, is an error.
+    """
+    start = table.times("start")
+    if table.has("unit"):
+        unit, names = table.coded("unit")
+        keys = Keys(names, unit, start)
+    else:
+        keys = Keys([""], np.zeros(len(start), np.int32), start)
+
+    remainders = start % length
+    if remainders.any():
+        for index in np.flatnonzero(remainders)[: limits.PROBLEMS].tolist():
+            message, cure = off_boundary(int(start[index]), length)
+            table.error(index, "start", message, cure)
+    else:
+        _refuse_repeats(table, keys, scratch=remainders)
+    return keys
+
+
+def _refuse_repeats(table: Bulk, keys: Keys, scratch: Integers) -> None:
+    """Report each repeated key. It works in `scratch`, since fresh memory for millions of rows costs more than sums."""
+    np.multiply(keys.start, len(keys.names), out=scratch)
+    scratch += keys.unit
+    scratch.sort(kind="stable")  # quickest on rows that are nearly in order
+    repeats = np.flatnonzero(scratch[1:] == scratch[:-1])
+    if len(repeats) == 0:
+        return
+
+    order = np.lexsort((keys.unit, keys.start))
+    for place in repeats[: limits.PROBLEMS].tolist():
+        first = int(order[place])
+        second = int(order[place + 1])
+        when = iso(int(keys.start[second]))
+        what = f"{when} for unit '{keys.names[keys.unit[second]]}'" if table.has("unit") else f"the period {when}"
+        table.error(second, "start", f"{what} is repeated: row {table.row(first)} has it too", "keep one row")
 
 
 def read_meters(given: Given, units: Collection[str], lacking: str | None) -> ByUnit | None:
-    """The readings that the file `lacking` does not have itself."""
-    found = given.reports(METERS) or given.find(METERS)
-    if found is None:
+    """Meter readings, from the table `meters` or from SEMO's meter data. None after an error.
+
+    Args:
+        given: the run's tables.
+        units: those whose readings are wanted from published data.
+        lacking: the file that has no readings of its own, which an error names.
+    """
+    holder = given.reports(METERS) or given.find(METERS)
+    if holder is None:
         cure = "add it; or give meters.csv, or SEMO's meter data, by --meters"
-        given.log.error(Problem(f"no column '{METERED.name}'", cure, lacking, None, METERED.name))
+        given.log.error(Problem(f"no column '{METERED.name}'", cure, lacking, column=METERED.name))
         return None
+
     with given.log.collecting():
-        if (path := path_of(found)) and (published := read_meter_data(path, units, given.log)) is not None:
+        path = path_of(holder)
+        published = read_meter_data(path, units, given.log) if path else None
+        if published is not None:
             return ByUnit.of(published, str(path))
-        if (table := given.read_bulk(METERS)) is not None:
+        table = given.read_bulk(METERS)
+        if table is not None:
             return ByUnit(keys_of(table), table.numbers(METERED.name), table.file)
     return None
 
 
 def own_or_metered(given: Given, table: Bulk, keys: Keys, units: Collection[str]) -> ByUnit | None:
-    """A table's own column of readings, unless it has none or `meters` is given in its place."""
+    """A table's own column of meter readings, unless it has none or `meters` is given in its place.
+
+    Args:
+        given: the run's tables.
+        table: the table that needs readings.
+        keys: that table's keys.
+        units: those whose readings are wanted from published data.
+    """
     if table.has(METERED.name) and METERS.name not in given.direct:
         return ByUnit(keys, table.numbers(METERED.name), table.file)
     return read_meters(given, units, table.file)
 
 
-def path_of(found: object) -> Path | None:
-    """Where a table is a file or a folder of its own, and so may be a published report."""
-    if isinstance(found, Sheet) and not found.workbook:
-        return found.path
-    return found if isinstance(found, Path) else None
+def path_of(holder: object) -> Path | None:
+    """The path of a table's input, if that is a file or a folder of its own, and so may be a published report."""
+    if isinstance(holder, Sheet) and not holder.workbook:
+        return holder.path
+    return holder if isinstance(holder, Path) else None

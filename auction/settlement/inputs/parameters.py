@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from auction.domain.curve import Curve
 from auction.domain.money import Price
@@ -26,98 +26,158 @@ from auction.settlement.catalogue import RULES
 from auction.settlement.inputs.tables import HOUR, PARAMETERS, PRICE, RATE
 
 CURVE = "scarcity_curve"
-KNOWN = {one.name: one for one in (HOUR, RATE, *(one for rule in RULES.values() for one in rule.parameters))}
+_OF_RULES = [parameter for rule in RULES.values() for parameter in rule.parameters]
+KNOWN = {parameter.name: parameter for parameter in (HOUR, RATE, *_OF_RULES)}
+
+
+class MisplacedPoint(NamedTuple):
+    """A point of a scarcity curve that is out of order."""
+
+    place: int
+    column: str
+    message: str
+    cure: str
 
 
 def layer(given: Any, log: ProblemLog) -> Settings:
-    """One set of overrides: a mapping, a TOML file, or a table of name, value and from."""
+    """One set of overrides, `given` as a mapping, a TOML file, or a table of name, value and from."""
+    if isinstance(given, str):
+        given = Path(given)
+
     if isinstance(given, Mapping):
         settings = Settings(dict(given), "parameters", log)
-    elif isinstance(given, str | Path) and Path(given).suffix.lower() == ".toml":
-        settings = read_toml(Path(given), log)
+    elif isinstance(given, Path) and given.suffix.lower() == ".toml":
+        settings = read_toml(given, log)
     else:
-        table = read_table(Path(given) if isinstance(given, str) else given, PARAMETERS, log)
-        entries = defaultdict(list)
-        for record in table.records() if table.ok else ():
-            entries[record["name"]].append({key: record[key] for key in ("value", "from", "source")})
-        settings = Settings(dict(entries), table.file, log)
+        settings = _from_table(given, log)
     settings.allow(*KNOWN)
     return settings
 
 
+def _from_table(given: Any, log: ProblemLog) -> Settings:
+    table = read_table(given, PARAMETERS, log)
+    entries = defaultdict(list)
+    if table.ok:
+        for row in table.records():
+            entries[row["name"]].append({"value": row["value"], "from": row["from"], "source": row["source"]})
+    return Settings(dict(entries), table.file, log)
+
+
 def parameters(layers: Iterable[Settings], log: ProblemLog) -> Parameters:
-    """Later layers take over from earlier ones, each from its own first day."""
+    """The defaults under some `layers`. Each layer takes over from those before it, from its own first day."""
     dated: dict[str, Dated[Any]] = {name: Dated(()) for name in KNOWN}
-    for settings in (read_toml(bundled("models") / "settlement" / "parameters.toml", log), *layers):
+    bundled_layer = read_toml(bundled("models") / "settlement" / "parameters.toml", log)
+    for settings in (bundled_layer, *layers):
         for name in KNOWN.keys() & settings.values.keys():
-            if entries := _entries(name, settings, log):
+            entries = _entries(name, settings, log)
+            if entries:
                 dated[name] = dated[name].overlaid(entries)
-    return Parameters(Calendar(dated.pop(HOUR.name).on(date.max)), dated)
+    day_start_hour = dated.pop(HOUR.name).on(date.max)
+    return Parameters(Calendar(day_start_hour), dated)
+
+
+@cache
+def defaults() -> Parameters:
+    """The parameters when a user sets none."""
+    return parameters((), ProblemLog())
 
 
 def _entries(name: str, settings: Settings, log: ProblemLog) -> list[DatedValue[Any]]:
-    """A value alone, or a list of tables with `value` and `from`. Nothing, if any is at fault."""
-    given, errors = settings.values[name], log.error_count
-    is_dated = isinstance(given, list | tuple) and given and all(isinstance(one, Mapping) for one in given)
-    entries = []
-    for fields in given if is_dated else [given if isinstance(given, Mapping) else {"value": given}]:
-        entry = Settings({key: one for key, one in fields.items() if one is not None}, settings.file, log)
-        entry.allow("value", "from", "standing", "source")
-        raw = fields.get("value")
-        value = _curve(raw, settings, log) if name == CURVE else _one(name, raw, KNOWN[name].kind, settings, log)
-        since, standing = entry.get("from", Day(), date.min), entry.get("standing", Text(), YOURS)
-        entries.append(DatedValue(value, since, standing, entry.get("source", Text(), settings.file or "")))
-    if len({entry.since for entry in entries}) < len(entries):
+    """The dated values that one layer gives a parameter. Nothing, if any is at fault."""
+    errors_before = log.error_count
+    entries = [_entry(name, fields, settings, log) for fields in _as_tables(settings.values[name])]
+
+    first_days = {entry.since for entry in entries}
+    if len(first_days) < len(entries):
         settings.error(name, f"two values of {name} hold from the same day", "give each its own `from`")
-    if not KNOWN[name].dated and any(entry.since != date.min for entry in entries):
+    if not KNOWN[name].dated and first_days != {date.min}:
         settings.error(name, f"{name} cannot change with the date", "leave out `from`")
-    return entries if log.error_count == errors else []
+    return entries if log.error_count == errors_before else []
 
 
-def _one(name: str, raw: Any, kind: Kind, settings: Settings, log: ProblemLog) -> Any:
-    errors = log.error_count
+def _as_tables(given: Any) -> Sequence[Mapping[str, Any]]:
+    """A parameter as a list of tables of `value` and `from`. A user may also give one such table, or a bare value."""
+    if isinstance(given, Mapping):
+        return [given]
+    if isinstance(given, list | tuple) and given and all(isinstance(item, Mapping) for item in given):
+        return given
+    return [{"value": given}]
+
+
+def _entry(name: str, fields: Mapping[str, Any], settings: Settings, log: ProblemLog) -> DatedValue[Any]:
+    entry = Settings({key: value for key, value in fields.items() if value is not None}, settings.file, log)
+    entry.allow("value", "from", "standing", "source")
+    if name == CURVE:
+        value = _curve(fields.get("value"), settings, log)
+    else:
+        value = _value(name, fields.get("value"), KNOWN[name].kind, settings, log)
+    return DatedValue(
+        value=value,
+        since=entry.get("from", Day(), date.min),
+        standing=entry.get("standing", Text(), YOURS),
+        source=entry.get("source", Text(), settings.file or ""),
+    )
+
+
+def _value(name: str, raw: Any, kind: Kind, settings: Settings, log: ProblemLog) -> Any:
+    """Read one raw value as a kind. None after an error."""
+    errors_before = log.error_count
     alone = copy(settings)  # with its rows and its decimal mark
     alone.values = {name: raw}
     value = alone.get(name, kind, None)
-    if value is None and log.error_count == errors:
+    if value is None and log.error_count == errors_before:
         settings.error(name, f"{name} has no value", "give it one, or leave it out")
     return value
 
 
 def _curve(raw: Any, settings: Settings, log: ProblemLog) -> Curve | None:
-    if not (isinstance(raw, list | tuple) and raw and all(isinstance(p, list | tuple) and len(p) == 2 for p in raw)):
+    if not _is_list_of_points(raw):
         settings.error(CURVE, f"{CURVE} is not a list of points", "write [[0, 3000], [500, 500]], or use a curve table")
         return None
-    errors = log.error_count
-    corners = [
-        (_one(CURVE, mw, Kilowatts(), settings, log), _one(CURVE, price, PRICE, settings, log)) for mw, price in raw
-    ]
-    if log.error_count > errors:
+
+    errors_before = log.error_count
+    corners = []
+    for raw_mw, raw_price in raw:
+        kw = _value(CURVE, raw_mw, Kilowatts(), settings, log)
+        price = _value(CURVE, raw_price, PRICE, settings, log)
+        corners.append((kw, price))
+    if log.error_count > errors_before:
         return None
-    for _, _, message, cure in disorder(corners):
-        settings.error(CURVE, message, cure)
+
+    for point in disorder(corners):
+        settings.error(CURVE, point.message, point.cure)
     return Curve(tuple(corners))
 
 
-def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[tuple[int, str, str, str]]:
-    """Each point of a scarcity curve that is out of order: its index, its column, what is wrong and the cure."""
-    for index, ((kw0, p0), (kw1, p1)) in enumerate(pairwise(corners), 1):
-        if kw1 <= kw0:
-            message = f"the curve is out of order: {kw1 / 1000:g} MW follows {kw0 / 1000:g} MW"
-            yield index, "mw", message, "list its points in rising MW, each once"
-        elif p1 > p0:
-            message = f"the curve is out of order: its price rises from {float(p0):g} to {float(p1):g}"
-            yield index, "price", message, "more reserve cannot be dearer; check both points"
+def _is_list_of_points(raw: Any) -> bool:
+    if not isinstance(raw, list | tuple) or not raw:
+        return False
+    return all(isinstance(point, list | tuple) and len(point) == 2 for point in raw)
+
+
+def disorder(corners: Sequence[tuple[int, Price]]) -> Iterable[MisplacedPoint]:
+    """The points of a scarcity curve, each in kW and a price, that are out of order."""
+    for place, ((last_kw, last_price), (kw, price)) in enumerate(pairwise(corners), start=1):
+        if kw <= last_kw:
+            yield MisplacedPoint(
+                place=place,
+                column="mw",
+                message=f"the curve is out of order: {kw / 1000:g} MW follows {last_kw / 1000:g} MW",
+                cure="list its points in rising MW, each once",
+            )
+        elif price > last_price:
+            yield MisplacedPoint(
+                place=place,
+                column="price",
+                message=f"the curve is out of order: its price rises from {float(last_price):g} to {float(price):g}",
+                cure="more reserve cannot be dearer; check both points",
+            )
 
 
 def in_words(name: str, value: Fraction | float) -> str:
-    """A figure with its parameter's unit."""
-    figure, unit = number(float(value), 8), KNOWN[name].unit
-    return (
-        f"{'-' * (value < 0)}€{figure.lstrip('-')}{unit[1:]}" if unit.startswith("€") else f"{figure} {unit}".rstrip()
-    )
-
-
-@cache
-def defaults() -> Parameters:
-    return parameters((), ProblemLog())
+    """A `value` of the parameter `name`, with its unit."""
+    unit = KNOWN[name].unit
+    if not unit.startswith("€"):
+        return f"{number(float(value), 8)} {unit}".rstrip()
+    sign = "-" if value < 0 else ""
+    return f"{sign}€{number(abs(float(value)), 8)}{unit.removeprefix('€')}"

@@ -2,49 +2,44 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from auction.domain.money import Price
 from auction.domain.problems import ColumnRead, Problem, TableRead
 from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Instant, Span, gaps, half_hour_of, iso
 from auction.domain.words import count, listed
 from auction.files.cells.cell import shown
-from auction.files.cells.time_headings import length_of, time_heading
 from auction.files.formats import semopx
-from auction.files.formats.grid import TABLE_SUFFIXES, Sheet
+from auction.files.formats.grid import Sheet
 from auction.files.formats.market_reports import FIVE_MINUTE, HALF_HOURLY, Published, read_reports, xml_files
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.moments import usual_step
-from auction.files.tables.renaming import option
-from auction.files.tables.table import ReadTable, read_table
-from auction.settlement.inputs.given import Given, instants, off_boundary
+from auction.settlement.inputs.given import Given, off_boundary
+from auction.settlement.inputs.price_tables import STAND_IN, PricePeriods, from_folder, from_table, price_column
 from auction.settlement.inputs.series import PRICES
 from auction.settlement.rules.scarcity.formula import half_hour_means
 from auction.settlement.run_log import RunLog
 
-_HOUR, _QUARTER = 3600, 900
-_DAY_AHEAD = re.compile(r"day.?ahead|eurprices|\b(?:dam?|spot)[_ ]", re.IGNORECASE)
-_STAND_IN = "these are day-ahead prices, and they stand in for imbalance prices"
-
-Periods: TypeAlias = list[tuple[Published, int]]  # each with its length in seconds
-
 
 class Prices(NamedTuple):
+    """A price in euro for each half-hour that has one."""
+
     by_start: dict[Instant, Price]
     span: Span  # from the first row to the last, whether or not they have a price
     file: str | None
     load_following: Mapping[Instant, Fraction] = {}
-    what: str = "imbalance price"
+    what: str = "imbalance price"  # its name in a message
 
     def gaps(self) -> Iterable[Span]:
-        return gaps([self.span.start - HALF_HOUR, *sorted(self.by_start), self.span.end], HALF_HOUR)
+        """The stretches of its span that have no price."""
+        before_first = self.span.start - HALF_HOUR
+        return gaps([before_first, *sorted(self.by_start), self.span.end], HALF_HOUR)
 
     def require_whole(self, log: RunLog) -> None:
+        """Report each gap to the log, and the lack of any price."""
         for gap in self.gaps():
             log.gap(gap, self.what, self.file)
         if not self.by_start:
@@ -52,164 +47,160 @@ class Prices(NamedTuple):
 
 
 def read_prices(given: Given, spec: TableSpec = PRICES, *, required: bool = True) -> Prices | None:
-    """An hour's price holds in both its halves, and shorter periods give a half-hour their mean. A blank is a gap."""
-    log, found = given.log, given.find(spec)
-    path = found.path if isinstance(found, Sheet) else found if isinstance(found, Path) else None
-    if (
-        found is None
-        and required
-        and given.folder
-        and not xml_files(given.folder)
-        and semopx.result_files(given.folder)
-    ):
-        given.used.append(path := given.folder)
-    periods: Periods = []
-    file, errors = str(path), log.error_count
+    """Read a series of prices. None if there is none, or if it has errors, which go to the log.
+
+    An hour's price holds in both its halves, and shorter periods give a half-hour their mean. A blank is a gap.
+
+    Args:
+        given: the run's tables.
+        spec: the table of imbalance prices, or that of day-ahead prices.
+        required: whether it is an error to have none.
+    """
+    log = given.log
+    path = _path(given, spec, required=required)
+    errors_before = log.error_count
     with log.collecting():
-        if path and not xml_files(path) and (results := semopx.result_files(path)):
-            periods = _from_results(results, spec, file, log)
-        elif path and path.is_dir() and not xml_files(path):
-            periods = _from_tables(path, spec, given)
-        elif (spec is PRICES or path) and (reports := given.reports(spec)):
-            periods, file = _from_reports(reports, spec, log, required=required or found is not None), str(reports)
-        elif (table := given.read(spec, required=required)) is not None:
-            periods, file = _from_table(table, given), table.file
-    if not periods or log.error_count > errors:
+        periods, file = _read_periods(given, spec, path, required=required)
+    if log.error_count > errors_before or not periods:
         return None
-    return _half_hourly(periods, file, log)._replace(what="imbalance price" if spec is PRICES else "day-ahead price")
+    what = "imbalance price" if spec is PRICES else "day-ahead price"
+    return _half_hourly(periods, file, what, log)
 
 
-def _from_reports(path: Path, spec: TableSpec, log: ProblemLog, *, required: bool) -> Periods:
+def _path(given: Given, spec: TableSpec, *, required: bool) -> Path | None:
+    """The file or folder that holds the prices. An input folder that lacks the table may hold SEMOpx's results."""
+    table = given.find(spec)
+    if isinstance(table, Sheet):
+        return table.path
+    if isinstance(table, Path):
+        return table
+    folder = given.folder
+    if table is None and required and folder and not xml_files(folder) and semopx.result_files(folder):
+        given.used.append(folder)
+        return folder
+    return None
+
+
+def _read_periods(given: Given, spec: TableSpec, path: Path | None, *, required: bool) -> tuple[PricePeriods, str]:
+    """The periods, from whichever kind of source there is, and the name of that source."""
+    if path and not xml_files(path):
+        results = semopx.result_files(path)
+        if results:
+            return _from_results(results, spec, str(path), given.log), str(path)
+        if path.is_dir():
+            return from_folder(path, spec, given), str(path)
+
+    if spec is PRICES or path:
+        reports = given.reports(spec)
+        if reports:
+            is_expected = required or given.find(spec) is not None
+            return _from_reports(reports, spec, given.log, required=is_expected), str(reports)
+
+    table = given.read(spec, required=required)
+    if table is None:
+        return [], ""
+    return from_table(table, given), table.file
+
+
+def _from_reports(path: Path, spec: TableSpec, log: ProblemLog, *, required: bool) -> PricePeriods:
+    """Imbalance prices from SEMO's XML reports: the half-hourly ones, or else those for five minutes."""
+    place = str(path)
     if spec is not PRICES:
-        log.error(
-            Problem("no day-ahead prices: XML reports are not read for them", "give SEMOpx's CSV files", str(path))
-        )
+        log.error(Problem("no day-ahead prices: XML reports are not read for them", "give SEMOpx's CSV files", place))
         return []
-    errors, reports = log.error_count, read_reports(path, log)
-    name, length = (HALF_HOURLY, HALF_HOUR) if reports[HALF_HOURLY] else (FIVE_MINUTE, PRICING_PERIOD)
-    if reports[name]:
-        log.tables[spec.name] = _published(
-            spec, str(path), len(reports[name]), f"StartTime of {name}", "its imbalance price"
-        )
-    elif log.error_count == errors and required:
-        others = (
-            f": {listed(sorted(reports.keys() - {HALF_HOURLY, FIVE_MINUTE}))} is not a report that we read for this"
-        )
-        cure = f"give prices.csv, or the reports {HALF_HOURLY} or {FIVE_MINUTE}"
-        log.error(Problem("no imbalance prices" + others * (len(reports) > 2), cure, str(path)))
-    return [(period, length) for period in reports[name]]
 
-
-def _from_results(files: Sequence[Path], spec: TableSpec, place: str, log: ProblemLog) -> Periods:
-    """A folder of SEMOpx's results holds the intraday auctions' too, for the same periods."""
-    chosen = [file for file in files if semopx.auction_of(file) == semopx.DAY_AHEAD]
-    if not chosen:
-        message = f"it is the result of {shown(semopx.auction_of(files[0]))}, and not of the day-ahead auction"
-        (log.warn if spec is PRICES else log.error)(Problem(message, f"give those of {semopx.DAY_AHEAD}", place))
-    elif len(chosen) < len(files):
-        log.warn(Problem(f"not read: {count(len(files) - len(chosen), 'result')} of other auctions", "", place))
-    if chosen and spec is PRICES:
-        log.warn(Problem(_STAND_IN, "", place))
-    periods = [period for file in chosen or files for period in semopx.index_prices(file)]
-    log.tables[spec.name] = _published(spec, place, len(periods), "SEMOpx's times", "Index prices")
-    return periods
-
-
-def _published(spec: TableSpec, file: str, rows: int, times: str, prices: str) -> TableRead:
-    columns = ColumnRead("start", times, zone="UTC"), ColumnRead(spec.columns[1].name, prices, "EUR/MWh", "EUR")
-    return TableRead(spec.name, file, rows, columns)
-
-
-def _from_tables(folder: Path, spec: TableSpec, given: Given) -> Periods:
-    """One series in several files, such as an export for each year."""
-    files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in TABLE_SUFFIXES]
-    if not (files := [file for file in files if not file.name.startswith((".", "~$"))]):
-        given.log.error(Problem("no prices", "put tables, SEMO's reports or SEMOpx's results in it", str(folder)))
-    periods: Periods = []
-    for number, file in enumerate(files):
-        if (table := read_table(file, spec, given.log)).ok:
-            periods += _from_table(table, given)
-            given.log.tables[f"{spec.name} {number}"] = given.log.tables.pop(spec.name)
-    return periods
-
-
-def _from_table(table: ReadTable, given: Given) -> Periods:
-    name, starts = table.spec.columns[1].name, instants(table["start"])
-    assert table.header
-    heading = table.header.texts[table.header.matches[name].position]
-    if table.spec is PRICES and _DAY_AHEAD.search(heading):
-        table.warn(None, None, _STAND_IN)
-    usual = (
-        HALF_HOUR if all(table.lengths) else _usual_length(table, starts, given.log, [heading, *table.header.titles])
-    )
-    periods: Periods = []
-    in_pounds = table.sterling(name)
-    for index, (start, price, length) in enumerate(zip(starts, table[name], table.lengths, strict=True)):
-        figures = (
-            {} if price is None else {"price": given.to_euro(price, start, table.file) if in_pounds[index] else price}
-        )
-        if table.has("load_following") and price is not None:
-            figures["load_following"] = table["load_following"][index]
-            if figures["load_following"] is None:
-                table.error(index, "load_following", "the cell is blank", "give every period a factor, or none")
-        if (length or usual) not in (PRICING_PERIOD, _QUARTER, HALF_HOUR, _HOUR):
-            table.error(
-                index, "start", f"a period of {(length or 0) / 60:g} minutes", "give periods of 5, 15, 30 or 60"
+    errors_before = log.error_count
+    reports = read_reports(path, log)
+    for name, length in ((HALF_HOURLY, HALF_HOUR), (FIVE_MINUTE, PRICING_PERIOD)):
+        if reports[name]:
+            rows = len(reports[name])
+            log.tables[spec.name] = _as_read(
+                spec, place, rows, times=f"StartTime of {name}", prices="its imbalance price"
             )
-        periods.append((Published(start, figures, table.file, table.row(index)), length or usual))
+            return [(period, length) for period in reports[name]]
+
+    if required and log.error_count == errors_before:
+        message = "no imbalance prices"
+        others = sorted(reports.keys() - {HALF_HOURLY, FIVE_MINUTE})
+        if others:
+            message += f": {listed(others)} is not a report that we read for this"
+        log.error(Problem(message, f"give prices.csv, or the reports {HALF_HOURLY} or {FIVE_MINUTE}", place))
+    return []
+
+
+def _from_results(files: Sequence[Path], spec: TableSpec, place: str, log: ProblemLog) -> PricePeriods:
+    """Day-ahead prices from SEMOpx's results. A folder of them holds the intraday auctions' too."""
+    day_ahead = [file for file in files if semopx.auction_of(file) == semopx.DAY_AHEAD]
+    if day_ahead:
+        others = len(files) - len(day_ahead)
+        if others:
+            log.warn(Problem(f"not read: {count(others, 'result')} of other auctions", file=place))
+        if spec is PRICES:
+            log.warn(Problem(STAND_IN, file=place))
+    else:
+        message = f"it is the result of {shown(semopx.auction_of(files[0]))}, and not of the day-ahead auction"
+        problem = Problem(message, f"give those of {semopx.DAY_AHEAD}", place)
+        if spec is PRICES:  # any auction's prices would only stand in
+            log.warn(problem)
+        else:
+            log.error(problem)
+
+    periods: PricePeriods = []
+    for file in day_ahead or files:
+        periods += semopx.index_prices(file)
+    log.tables[spec.name] = _as_read(spec, place, len(periods), times="SEMOpx's times", prices="Index prices")
     return periods
 
 
-def _usual_length(table: ReadTable, starts: Sequence[Instant], log: RunLog, texts: Sequence[str]) -> int:
-    """Where a table does not say how long its periods are. Half-hours that are all missing are no gap, but hours."""
-    step, known = usual_step(starts), set(starts)
-    inside = sum(start % HALF_HOUR > 0 for start in starts)
-    if step == _QUARTER and 3 * inside >= len(starts) and not any(start % _QUARTER for start in starts):
-        table.warn(None, "start", "the prices are read as quarter-hourly, and each half-hour has the mean of its two")
-        return _QUARTER
-    if inside > max(len(starts) / 2, 2):
-        return PRICING_PERIOD
-    assert table.header
-    source = table.header.texts[table.header.matches["start"].position]
-    is_on_hours = not any(start % _HOUR for start in starts)
-    is_said = _HOUR in map(length_of, texts) or time_heading(source).says("hour")
-    if is_on_hours and ((step == _HOUR and len(known) > 2) or is_said):
-        cure = f"if they are half-hours with gaps, say so by {option(table.spec.name, source, 'start (30 minutes)')}"
-        table.warn(None, "start", "the prices are read as hourly, and each holds in both its half-hours", cure)
-        return _HOUR
-    lone = {start for start in known if not start % _HOUR and start + _HOUR in known and start + HALF_HOUR not in known}
-    if first := min((start for start in lone if is_on_hours or {start + _HOUR, start + 2 * _HOUR} <= lone), default=0):
-        message = f"the prices from {iso(first)} may be hourly, and are read as half-hours with a gap after each"
-        told = option(table.spec.name, source, "start (60 minutes)")
-        cure = f"if they are hourly, say so by {told}" if is_on_hours else "if so, add a column 'end' or 'duration'"
-        cure += ": to skip those gaps would halve their charges"
-        (table.warn if log.skip_gaps else table.error)(None, "start", message, cure)
-    return HALF_HOUR
+def _as_read(spec: TableSpec, file: str, rows: int, *, times: str, prices: str) -> TableRead:
+    """The account of how published files were read. `times` and `prices` say where in them those were found."""
+    columns = (
+        ColumnRead("start", times, zone="UTC"),
+        ColumnRead(price_column(spec), prices, unit="EUR/MWh", currency="EUR"),
+    )
+    return TableRead(table=spec.name, file=file, rows=rows, columns=columns)
 
 
-def _half_hourly(periods: Periods, file: str, log: ProblemLog) -> Prices:
+def _half_hourly(periods: PricePeriods, file: str, what: str, log: ProblemLog) -> Prices:
+    """Cut periods into pieces of one length, and give each half-hour the mean of its pieces."""
     step = HALF_HOUR if all(length >= HALF_HOUR for _, length in periods) else PRICING_PERIOD
-    pieces = [
-        one._replace(start=start) for one, length in periods for start in range(one.start, one.start + length, step)
-    ]
-    ordered, starts = in_order(pieces, step, log), [half_hour_of(piece.start) for piece in pieces]
+    pieces = []
+    for period, length in periods:
+        for start in range(period.start, period.start + length, step):
+            pieces.append(period._replace(start=start))
+    ordered = in_order(pieces, step, log)
 
     def series(name: str) -> dict[Instant, Fraction]:
-        found = {piece.start: piece.figures[name] for piece in ordered if name in piece.figures}
-        return half_hour_means(found.items()) if step == PRICING_PERIOD else found
+        figures = {piece.start: piece.figures[name] for piece in ordered if name in piece.figures}
+        return half_hour_means(figures.items()) if step == PRICING_PERIOD else figures
 
-    return Prices(series("price"), Span(min(starts), max(starts) + HALF_HOUR), file, series("load_following"))
+    starts = [half_hour_of(piece.start) for piece in pieces]
+    return Prices(
+        by_start=series("price"),
+        span=Span(min(starts), max(starts) + HALF_HOUR),
+        file=file,
+        load_following=series("load_following"),
+        what=what,
+    )
 
 
 def in_order(periods: Iterable[Published], length: int, log: ProblemLog) -> list[Published]:
-    """One series by time. A period that is repeated, or off the boundary, is an error."""
+    """One series, by time.
+
+    Args:
+        periods: in any order.
+        length: that of each, in seconds.
+        log: takes an error for each period that is repeated, or off the boundary.
+    """
     by_start: dict[Instant, Published] = {}
     for period in periods:
-        first = by_start.setdefault(period.start, period)
         if period.start % length:
-            log.error(Problem(*off_boundary(period.start, length), period.file, period.row, "start"))
-        elif first is not period:
+            message, cure = off_boundary(period.start, length)
+            log.error(Problem(message, cure, file=period.file, row=period.row, column="start"))
+            continue
+        first = by_start.setdefault(period.start, period)
+        if first is not period:
             where = f"row {first.row}" if first.file == period.file else first.file
             message = f"the period {iso(period.start)} is repeated: {where} has it too"
-            log.error(Problem(message, "keep one", period.file, period.row, "start"))
-    return [by_start[start] for start in sorted(by_start) if not start % length]
+            log.error(Problem(message, "keep one", file=period.file, row=period.row, column="start"))
+    return [by_start[start] for start in sorted(by_start)]

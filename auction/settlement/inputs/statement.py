@@ -16,6 +16,21 @@ from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.tables import OWNER, START, UNIT
 
+_PERIOD_NAMES = (
+    START.name,
+    *START.aliases,
+    "trading_period",
+    "settlement_period",
+    "day",
+    "date",
+    "settlement_day",
+    "settlement_date",
+    "billing_period",
+    "week",
+    "month",
+    "capacity_period",
+    "capacity_year",
+)
 STATEMENT = TableSpec(
     "statement",
     (
@@ -23,10 +38,7 @@ STATEMENT = TableSpec(
             "period",
             Text(dates=True),
             default=None,
-            aliases=(
-                *(START.name, *START.aliases, "trading_period", "settlement_period", "day", "date", "settlement_day"),
-                *("settlement_date", "billing_period", "week", "month", "capacity_period", "capacity_year"),
-            ),
+            aliases=_PERIOD_NAMES,
         ),
         replace(UNIT, default=None),
         OWNER,
@@ -38,20 +50,39 @@ STATEMENT = TableSpec(
 
 
 class Statement(NamedTuple):
+    """Someone else's figures, to set beside ours."""
+
     table: ReadTable
     tolerance: Fraction  # a difference no larger than this is not listed
     zone: Zone  # of its times that have no offset
 
 
 def read_statement(given: Given, source: Any, tolerance: object) -> Statement:
-    log = given.log
-    most = Settings({"tolerance": tolerance}, None, log).get("tolerance", Number("EUR", least=0), Fraction(0))
-    given.used.append(source := Path(source) if isinstance(source, str) else source)
-    table = read_table(source, STATEMENT, log)
-    if table.ok and not len(table):
+    """Read a statement. Its faults go to the log.
+
+    Args:
+        given: the run's tables, whose digest takes the statement in.
+        source: a path or a DataFrame.
+        tolerance: the largest difference that is not listed, as the user gave it.
+    """
+    settings = Settings({"tolerance": tolerance}, None, given.log)
+    allowed = settings.get("tolerance", Number("EUR", least=0), Fraction(0))
+
+    if isinstance(source, str):
+        source = Path(source)
+    given.used.append(source)
+    table = read_table(source, STATEMENT, given.log)
+    if table.ok and len(table) == 0:
         table.error(None, None, "it has no rows", "add some beneath the headings")
-    match = table.header.matches.get("period") if table.header else None
-    zone = time_heading(table.header.texts[match.position]).zone if table.header and match else None
+    return Statement(table, allowed, _zone(table))
+
+
+def _zone(table: ReadTable) -> Zone:
+    """The time zone that the heading of the periods names, or else Irish time."""
+    if not table.header or "period" not in table.header.matches:
+        return IRISH
+    heading = table.header.texts[table.header.matches["period"].position]
+    zone = time_heading(heading).zone
     if isinstance(zone, Fault):
         table.error(None, "period", zone.message, zone.cure)
-    return Statement(table, most, zone if isinstance(zone, Zone) else IRISH)
+    return zone if isinstance(zone, Zone) else IRISH

@@ -163,7 +163,7 @@ def _arithmetic(key: FigureKey, entry: StatementEntry, steps: StepIndex) -> str:
 
 
 def _sum_of_rows(rows: Sequence[MatchedRow], total: int) -> str:
-    terms = []
+    terms: list[str] = []
     for matched in rows:
         if not matched.cents:
             continue

@@ -23,18 +23,30 @@ class Problem:
     code: str = ""  # what kind of problem it is, wherever logic needs to know. Nothing reads the message
 
     def __str__(self) -> str:
-        places = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
-        where = ", ".join(place for place in places if place)
-        return ": ".join(part for part in (where, self.message, self.cure) if part)
+        places = []
+        if self.file:
+            places.append(self.file)
+        if self.row:
+            places.append(f"row {self.row}")
+        if self.column:
+            places.append(f"column {self.column}")
+        parts = (", ".join(places), self.message, self.cure)
+        return ": ".join(part for part in parts if part)
 
 
 def problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
     """Problems as JSON shows them."""
-    return [{"file": p.file, "row": p.row, "column": p.column, "message": p.message, "cure": p.cure} for p in problems]
+    keys = ("file", "row", "column", "message", "cure")
+    rows = []
+    for problem in problems:
+        rows.append({key: getattr(problem, key) for key in keys})
+    return rows
 
 
 @dataclass(frozen=True)
 class ColumnRead:
+    """How one column was read: from which heading, and in what unit, currency or zone."""
+
     name: str  # ours
     source: str  # the user's heading, or headings
     unit: str | None = None  # as written, before any conversion
@@ -44,11 +56,24 @@ class ColumnRead:
 
     @property
     def meaning(self) -> str:
-        return ", ".join(part for part in (self.unit or self.currency, self.zone, self.note) if part)
+        """What its cells were taken to be, in a few words."""
+        parts = (self.unit or self.currency, self.zone, self.note)
+        return ", ".join(part for part in parts if part)
+
+    def described(self) -> str:
+        """Its name, with the user's heading if that differs, and its meaning."""
+        text = self.name
+        if self.source != self.name:
+            text += f" from '{self.source}'"
+        if self.meaning:
+            text += f" ({self.meaning})"
+        return text
 
 
 @dataclass(frozen=True, order=True)
 class SkippedRow:
+    """A row that was not read as data, and why."""
+
     row: int
     reason: str
 
@@ -65,30 +90,37 @@ class TableRead:
     heading_row: int | None = None  # None for a published report, which has no headings
     not_read: tuple[str, ...] = ()  # headings
     skipped: tuple[SkippedRow, ...] = ()
+    encoding: str | None = None  # of a text file, such as "UTF-8" or "Windows-1252"
 
     def to_dict(self) -> dict[str, Any]:
+        """The record as JSON shows it."""
         return {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
 
     def origin(self) -> str:
-        """With the file's name alone, since a report is passed on and a path says who made it."""
-        sheet, heading = (
-            self.sheet and f"sheet {self.sheet}",
-            self.heading_row and f"headings in row {self.heading_row}",
-        )
-        parts = (PurePath(self.file).name, sheet, heading)
+        """Where the rows came from. The file goes by its name alone, since a path says who made a report."""
+        parts = [PurePath(self.file).name]
+        if self.sheet:
+            parts.append(f"sheet {self.sheet}")
+        if self.heading_row:
+            parts.append(f"headings in row {self.heading_row}")
+        if self.encoding:
+            parts.append(f"read as {self.encoding}")
         return f"{count(self.rows, 'row')} from {', '.join(part for part in parts if part)}."
 
     def left_out(self) -> list[str]:
-        rows = [f"row {one.row} ({one.reason})" for one in self.skipped]
-        found = {"Not read": [f"'{heading}'" for heading in self.not_read], "Skipped": rows}
-        return [f"{label}: {listed(items, 8)}." for label, items in found.items() if items]
+        """A sentence on the columns that were not read, and one on the rows that were skipped, where there are any."""
+        sentences = []
+        if self.not_read:
+            headings = [f"'{heading}'" for heading in self.not_read]
+            sentences.append(f"Not read: {listed(headings, 8)}.")
+        if self.skipped:
+            rows = [f"row {skipped.row} ({skipped.reason})" for skipped in self.skipped]
+            sentences.append(f"Skipped: {listed(rows, 8)}.")
+        return sentences
 
     def __str__(self) -> str:
-        columns = [
-            one.name + f" from '{one.source}'" * (one.source != one.name) + f" ({one.meaning})" * bool(one.meaning)
-            for one in self.columns
-        ]
-        return " ".join([self.origin(), f"Columns: {'; '.join(columns)}.", *self.left_out()])
+        columns = "; ".join(column.described() for column in self.columns)
+        return " ".join([self.origin(), f"Columns: {columns}.", *self.left_out()])
 
 
 class InputError(ValueError):
@@ -107,9 +139,16 @@ class ClearingError(RuntimeError):
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The cure for an unknown name."""
+    """The cure for an unknown name: the nearest of those that are known, or else a list of them."""
     by_folded = {choice.casefold(): choice for choice in known}
-    if close := get_close_matches(name.casefold()[:200], by_folded, n=1):
+    close = get_close_matches(name.casefold()[:200], by_folded, n=1)
+    if close:
         return f"did you mean '{by_folded[close[0]]}'?"
+
     choices = list(by_folded.values())
-    return f"use one of {', '.join(choices[:12])}{', …' * (len(choices) > 12)}" if choices else "none is defined"
+    if not choices:
+        return "none is defined"
+    cure = f"use one of {', '.join(choices[:12])}"
+    if len(choices) > 12:
+        cure += ", …"
+    return cure

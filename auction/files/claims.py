@@ -15,7 +15,7 @@ from auction.domain.verdict import Claim, ClaimedRow, StatedAmount
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import PYTHON, kilowatts
-from auction.files.formats import delimited
+from auction.files.formats import decoding, delimited
 from auction.files.formats.grid import Grid, file_grid, grid, is_workbook, python_cell
 from auction.files.formats.settings import later_format
 from auction.files.formats.sources import Source
@@ -171,7 +171,7 @@ def parse_result(data: bytes, file: str) -> dict[str, Any]:
     """The document that `clear --json` printed. PowerShell saves it as UTF-16."""
     cure = "give what `sem-auction clear --json` prints"
     try:
-        document = json.loads(delimited.decode(data, file))
+        document = json.loads(decoding.decode(data, file))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

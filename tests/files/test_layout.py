@@ -57,7 +57,7 @@ def test_an_ordinary_layout_gives_the_clean_result_and_no_warning(load, text):
         (f"{HEAD}\nA,1,1,maybe", "neither yes nor no"),
         ("", "it is empty"),
         ("A,1,1,no", "no row of headings"),
-        (f"{HEAD}\nDún,1,1,y\n".encode() + "Bán,1,1,y".encode("cp1252"), "two encodings"),
+        (f"{HEAD}\nÁth,1,1,y\n".encode() + "Bán,1,1,y".encode("cp1252"), "two encodings"),
     ],
 )
 def test_a_layout_that_could_mislead_is_refused_with_its_cause(refused, text, words):

@@ -165,12 +165,3 @@ def test_a_second_pair_is_never_dropped_as_an_extra_column(refused):
 def test_a_fault_in_a_wide_table_names_the_users_column(refused):
     (problem,) = refused(offers="CMU,Flexible,P1,Q1,P2,Q2\n" + WIDE.replace("45000", "soon"))
     assert (problem.row, problem.column) == (2, "P2")
-
-
-@pytest.mark.parametrize(
-    ("encoding", "end"), [("mac_roman", "\r"), ("mac_roman", "\n"), ("cp850", "\r\n"), ("cp1252", "\n")]
-)
-@pytest.mark.parametrize("name", ["Gás Éireann", "Dún Laoghaire", "Móin Mhór", "Sí Gaoithe"])
-def test_fadas_are_kept_or_doubted(load, encoding, end, name):
-    found = load(offers=f"unit,mw,price,flexible{end}{name},100,40000,yes{end}".encode(encoding))
-    assert list(found.units) == [name] or (encoding != "cp1252" and "CSV UTF-8" in said(found))

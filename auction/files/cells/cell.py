@@ -13,19 +13,17 @@ from typing import Any, TypeAlias
 
 @dataclass(frozen=True)
 class Fault:
-    """Stands for a cell that has no usable value."""
+    """What stands for a cell that has no usable value: what is wrong, and how to mend it."""
 
     message: str
     cure: str = ""
+    code: str = ""  # what kind of fault it is, wherever logic needs to know
 
 
 # Blank is "". A true or false cell is the text TRUE or FALSE, since True and 1 would be one key in a dict.
 Cell: TypeAlias = str | int | float | Fraction | Decimal | datetime | date | Fault
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
-# What a fada, € or £ becomes in the wrong encoding, and no name holds.
-GARBLED = re.compile("[‡ƒœŽ‚¡¢Û˙⁄‰\ufffd\u2500-\u25ff]|Ã[\x80-\xbf‰“š]|(?<=[a-z])[ÈÌ]|(?<=[a-zA-Z])·(?=[a-z])")
-ODD_MARK = re.compile("[A-Za-z](?:—[a-z]|’[a-rt-z]|’(?![A-Za-z]))(?<!s’)")  # or a Mac's ó and í, as Windows shows them
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 # The error values of Excel in English, German, French, Spanish, Italian and Dutch, and of LibreOffice.
@@ -42,7 +40,11 @@ def tidy(text: str) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not (cell.strip() if cell.isascii() else tidy(cell))
+    """Whether a cell shows nothing."""
+    if not isinstance(cell, str):
+        return False
+    visible = cell.strip() if cell.isascii() else tidy(cell)
+    return not visible
 
 
 def prepared(cell: Cell, *, from_csv: bool = False) -> Cell:
@@ -50,13 +52,18 @@ def prepared(cell: Cell, *, from_csv: bool = False) -> Cell:
     if not isinstance(cell, str):
         return cell
     text = tidy(cell)
-    if text[:1] in "#E" and _ERROR.fullmatch(text):
+    if not text:
+        return text
+
+    initial = text[0]  # tested first, since this runs for every distinct cell
+    if initial in "#E" and _ERROR.fullmatch(text):
         return Fault(f"the cell shows {text}", "mend its formula, or type the value")
-    if from_csv and text[:1] in "'=":
-        if quoted := _TEXT_FORMULA.fullmatch(text):
+    if from_csv and initial == "=":
+        quoted = _TEXT_FORMULA.fullmatch(text)
+        if quoted:
             return tidy(quoted[1])
-        if text[:1] == "'" and _FORMULA.match(text):
-            return text[1:]
+    if from_csv and initial == "'" and _FORMULA.match(text):
+        return text.removeprefix("'")
     return text
 
 
@@ -66,25 +73,43 @@ def neutralise(text: str) -> str:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    """XlsxWriter takes text of the form <r>…</r> for its own markup, and would not escape it."""
+    """Write text to a worksheet, where it stays text.
+
+    Args:
+        sheet: An XlsxWriter worksheet.
+        row: The cell's row, from 0.
+        column: Its column, from 0.
+        text: What it should show.
+        style: Its XlsxWriter format, if any.
+    """
     if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *([style] if style else []))
+        # XlsxWriter takes this for its own markup, and would not escape it. In pieces, it does.
+        styles = [style] if style else []
+        sheet.write_rich_string(row, column, "<", "r", text.removeprefix("<r"), *styles)
     else:
         sheet.write_string(row, column, text, style)
 
 
 def shown(cell: object) -> str:
-    """A cell as a message quotes it: short, and with nothing that a terminal would obey."""
+    """A cell as a message quotes it: `shown_bare`, in quotation marks."""
+    return f"'{shown_bare(cell)}'"
+
+
+def shown_bare(cell: object) -> str:
+    """A cell's text, cut short, and with nothing that a terminal would obey."""
     try:
         text = repr(float(cell)) if isinstance(cell, Fraction) and cell.denominator > 1 else str(cell)
     except (ValueError, OverflowError):
         text = "a huge number"
     if isinstance(cell, float):
         text = text.removesuffix(".0")
-    text = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text[:61])
-    return f"'{text[:60]}…'" if len(text) > 60 else f"'{text}'"
+    text = "".join(letter if letter.isprintable() else ascii(letter).strip("'") for letter in text[:61])
+    return f"{text[:60]}…" if len(text) > 60 else text
 
 
 def column_letters(index: int) -> str:
-    """A for 0, AA for 26."""
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    """A column's letters in a spreadsheet: A for 0, AA for 26."""
+    last = chr(ord("A") + index % 26)
+    if index < 26:
+        return last
+    return column_letters(index // 26 - 1) + last

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from auction.files import limits
 from auction.files.cells import units
-from auction.files.cells.cell import Cell, Fault, shown
+from auction.files.cells.cell import Cell, Fault, shown, tidy
 
-POINT, COMMA = ".", ","
+POINT = "."
+COMMA = ","
 
 _PLAIN = re.compile(r"(-?[0-9]{1,15})(?:\.([0-9]{1,12}))?")
 _SIGN = r"€|£|euros?|eur|gbp|stg"
@@ -43,27 +44,44 @@ class Numeral(NamedTuple):
     @property
     def mark(self) -> str | None:
         """The decimal mark that this cell proves."""
-        return COMMA if self.with_point is None else POINT if self.with_comma is None else None
+        if self.with_point is None:
+            return COMMA
+        if self.with_comma is None:
+            return POINT
+        return None
 
     @property
     def is_ambiguous(self) -> bool:
+        """Whether it is one number with a decimal point, and another with a decimal comma."""
         return self.with_point is not self.with_comma and self.mark is None
+
+    @property
+    def readings(self) -> list[Fraction]:
+        """The numbers that it may be."""
+        return [number for number in (self.with_point, self.with_comma) if number is not None]
+
+
+def untidy_numeral(cell: Cell) -> Numeral | Fault:
+    """Read a cell as it stands in its table as a number."""
+    return numeral(tidy(cell) if isinstance(cell, str) else cell)
 
 
 def numeral(cell: Cell) -> Numeral | Fault:
-    """Read a tidy cell that is not blank."""
+    """Read a tidy cell that is not blank as a number."""
     if isinstance(cell, Fault):
         return cell
     if isinstance(cell, str):
-        if len(cell) <= limits.DIGITS and (plain := _PLAIN.fullmatch(cell)):
-            whole, part = plain.groups()
-            if part is None:
-                value = Fraction(int(whole))
-                return Numeral(value, value)
-            digits = int(whole + part)
-            grouped = len(part) == 3 and len(lead := whole.lstrip("-")) <= 3 and lead[0] != "0"
-            return Numeral(Fraction(digits, 10 ** len(part)), Fraction(digits) if grouped else None)
-        return _dressed(cell)
+        plain = _PLAIN.fullmatch(cell) if len(cell) <= limits.DIGITS else None
+        if plain is None:
+            return _dressed(cell)
+        whole, decimals = plain.groups()
+        if decimals is None:
+            value = Fraction(int(whole))
+            return Numeral(value, value)
+        digits = int(whole + decimals)
+        with_comma = Fraction(digits) if len(decimals) == 3 and _could_be_thousands(whole) else None
+        return Numeral(Fraction(digits, 10 ** len(decimals)), with_comma)
+
     if isinstance(cell, int | Fraction):
         number = Fraction(cell) if -_TOO_LARGE < cell < _TOO_LARGE else None
     elif isinstance(cell, float | Decimal):
@@ -71,6 +89,12 @@ def numeral(cell: Cell) -> Numeral | Fault:
     else:
         return Fault(f"{shown(cell)} is a date, not a number", "format the cell as a number, and type it again")
     return _too_large(cell) if number is None else Numeral(number, number)
+
+
+def _could_be_thousands(whole: str) -> bool:
+    """Whether these figures could stand before a separator of thousands, as the 46 of 46.150 could."""
+    figures = whole.lstrip("-")
+    return len(figures) <= 3 and not figures.startswith("0")
 
 
 def exact(number: Decimal) -> Fraction | None:
@@ -91,33 +115,55 @@ def decimal_text(number: Fraction | int) -> str:
 
 
 def _dressed(text: str) -> Numeral | Fault:
+    """Read a number with more than plain figures: separators, a currency, a unit, brackets or a power of ten."""
     if _NO_MONEY.fullmatch(text):
         text = text.replace("-", "0")
-    found = _DRESSED.fullmatch(text.translate(_TYPOGRAPHY).lower()) if len(text) <= 100 else None
-    if not found or not found["digits"].strip(".,' "):
+    parts = _DRESSED.fullmatch(text.translate(_TYPOGRAPHY).lower()) if len(text) <= 100 else None
+    if not parts or not parts["digits"].strip(".,' "):
         return _not_a_number(text)
-    signs = [sign for sign in found.group("minus", "minus2", "minus3", "open", "open2") if sign]
-    closes = [bracket for bracket in found.group("close", "close2") if bracket]
-    if len(signs) > 1 or len(closes) != signs.count("(") or (found["before"] and found["after"]):
+    signs = [sign for sign in parts.group("minus", "minus2", "minus3", "open", "open2") if sign]
+    closes = [bracket for bracket in parts.group("close", "close2") if bracket]
+    if len(signs) > 1 or len(closes) != signs.count("(") or (parts["before"] and parts["after"]):
         return _not_a_number(text)
-    power = max(-999, min(999, int(found["power"] or 0)))
+
     minus = "-" if signs and signs != ["+"] else ""
-    readings: list[Fraction | None] = []
+    readings = {}
     for mark in (POINT, COMMA):
-        parts = _GROUPED[mark].fullmatch(found["digits"])
-        if not parts or (parts[2] and found["power"]):
-            readings.append(None)
-            continue
-        whole = parts[1].replace(parts[2], "") if parts[2] else parts[1]
-        if (value := exact(Decimal(f"{minus}0{whole}.{parts[3] or 0}e{power}"))) is None:
-            return _too_large(text)
-        readings.append(value)
-    point, comma = readings
-    if point is None and comma is None:
+        magnitude = _magnitude(parts["digits"], parts["power"], mark)
+        if magnitude is not None:
+            readings[mark] = exact(Decimal(minus + magnitude))
+            if readings[mark] is None:
+                return _too_large(text)
+    if not readings:
         return _not_a_number(text)
-    sign = found["before"] or found["after"]
-    currency = ("EUR" if sign[0] in "€e" else "GBP") if sign else units.currency(units.words(found["unit"] or ""))
-    return Numeral(point, point if point == comma else comma, currency, (found["unit"] or "").strip())
+
+    with_point = readings.get(POINT)
+    with_comma = readings.get(COMMA)
+    if with_comma == with_point:
+        with_comma = with_point  # one object, so that the quick `is` shows that they agree
+    unit = parts["unit"] or ""
+    currency = _currency(parts["before"] or parts["after"], unit)
+    return Numeral(with_point=with_point, with_comma=with_comma, currency=currency, unit=unit.strip())
+
+
+def _magnitude(digits: str, power: str | None, mark: str) -> str | None:
+    """Figures as `Decimal` reads them, if they can have this decimal mark."""
+    grouped = _GROUPED[mark].fullmatch(digits)
+    if not grouped:
+        return None
+    whole, separator, decimals = grouped.groups()
+    if separator and power:
+        return None
+    if separator:
+        whole = whole.replace(separator, "")
+    exponent = max(-999, min(999, int(power or 0)))
+    return f"0{whole}.{decimals or 0}e{exponent}"
+
+
+def _currency(sign: str | None, unit: str) -> str | None:
+    if not sign:
+        return units.currency(units.words(unit))
+    return "EUR" if sign.startswith(("€", "eur")) else "GBP"
 
 
 def _not_a_number(text: str) -> Fault:

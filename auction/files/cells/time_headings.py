@@ -30,8 +30,11 @@ _FORMAT = re.compile(
     r"\b([dmy])[dmy]{0,3}(?:[-/. ][dmy]{1,4}){2}t?|h?h[:.]mm(?:[:.]ss)?|iso[- ]?(?:8601)?|24[- ]?h\w*", re.I
 )
 _LENGTH = re.compile(
-    r"\b(?:pt(\d\d?)m|(\d\d?)[- ]?min\w*|(half|quarter)[- ]?hour\w*|hourly|pt1h|1 ?h(?:our|r)?)\b", re.I
+    r"\b(?:pt(?P<iso>\d\d?)m|(?P<minutes>\d\d?)[- ]?min\w*|(?P<fraction>half|quarter)[- ]?hour\w*"
+    r"|hourly|pt1h|1 ?h(?:our|r)?)\b",
+    re.IGNORECASE,
 )
+_DENIAL_OR_JOIN = re.compile(r",? ?\bnot (?:in )?\w+(?: time)?|(?<=time)(?=utc)", re.IGNORECASE)  # "not UTC", "timeutc"
 _DAY_START = re.compile(r"\bfrom (?:([01]?\d|2[0-3]):00|midnight)", re.IGNORECASE)
 # In a bracket: a proper name, an abbreviation, or words about a clock.
 _ZONE_LIKE = re.compile(
@@ -41,40 +44,71 @@ _ZONE_LIKE = re.compile(
 
 
 class TimeHeading(NamedTuple):
+    """What one heading says of the times beneath it."""
+
     part: Part | None  # None if it has a word that is not about time
-    stem: tuple[str, ...]
-    asides: tuple[str, ...]
+    stem: tuple[str, ...]  # its words outside brackets
+    asides: tuple[str, ...]  # and inside them
     zone: Zone | Fault | None
     length: int | None  # of a period, in seconds
     day_start: int | None  # the hour at which period 1 starts
     month_first: bool
 
     def says(self, *words: str) -> bool:
+        """Whether it has any of these words."""
         return any(word in self.stem or word in self.asides for word in words)
 
     def is_of(self, part: Part) -> bool:
+        """Whether it has a word for this part of a time."""
         return self.says(*_PARTS[part])
 
     @property
     def unknown(self) -> list[str]:
+        """The words in its brackets that are not understood."""
         return [word for word in self.asides if word not in _KNOWN]
 
 
 @lru_cache(maxsize=4096)
 def time_heading(text: str) -> TimeHeading:
-    zone, rest = zones.find(re.sub(r"(?i),? ?\bnot (?:in )?\w+(?: time)?|(?<=time)(?=utc)", " ", text[:200]))
-    month_first = any((found[1] or "").lower() == "m" for found in _FORMAT.finditer(rest))
-    day_start, length = _DAY_START.search(rest), length_of(rest := _FORMAT.sub(" ", rest))
-    rest = _LENGTH.sub(lambda found: " period " if found[3] else " ", _DAY_START.sub(" ", rest))
+    """Take a heading apart. Its zone, date format and period are taken out first, and the words left name the part."""
+    zone, rest = zones.find(_DENIAL_OR_JOIN.sub(" ", text[:200]))
+    month_first = any(first_letter.lower() == "m" for first_letter in _FORMAT.findall(rest))
+    day_start = _DAY_START.search(rest)
+    rest = _FORMAT.sub(" ", rest)
+    length = length_of(rest)
+    rest = _DAY_START.sub(" ", rest)
+    rest = _LENGTH.sub(lambda phrase: " period " if phrase["fraction"] else " ", rest)
+
     outside, brackets = units.bracketed(rest)
-    stem, asides = tuple(units.words(outside)), tuple(units.words(" ".join(brackets)))
+    inside = " ".join(brackets)
+    stem = tuple(units.words(outside))
+    asides = tuple(units.words(inside))
     unknown = [word for word in asides if word not in _KNOWN]
-    if found := unknown and zone is None and zones.of_city(" ".join(unknown)):
-        zone, asides = found, tuple(word for word in asides if word in _KNOWN)
-    elif any(set(unknown) & set(units.words(like) or unknown) for like in _ZONE_LIKE.findall(" ".join(brackets))):
+    city_zone = zones.of_city(" ".join(unknown)) if unknown and zone is None else None
+    if city_zone:
+        zone = city_zone
+        asides = tuple(word for word in asides if word in _KNOWN)
+    elif unknown and _may_name_zone(inside, unknown):
         zone = Fault(f"the time zone in {shown(text)} is not one that is known")
-    hour = int(day_start[1] or 0) if day_start else None
-    return TimeHeading(_part(stem, asides, zone), stem, asides, zone, length, hour, month_first)
+
+    return TimeHeading(
+        part=_part(stem, asides, zone),
+        stem=stem,
+        asides=asides,
+        zone=zone,
+        length=length,
+        day_start=int(day_start[1] or 0) if day_start else None,
+        month_first=month_first,
+    )
+
+
+def _may_name_zone(text: str, unknown: list[str]) -> bool:
+    """Whether a bracket's text has something like a zone's name that is not understood."""
+    for phrase in _ZONE_LIKE.findall(text):
+        words = units.words(phrase)
+        if not words or not set(unknown).isdisjoint(words):
+            return True
+    return False
 
 
 def _part(stem: tuple[str, ...], asides: tuple[str, ...], zone: Zone | Fault | None) -> Part | None:
@@ -90,6 +124,11 @@ def _part(stem: tuple[str, ...], asides: tuple[str, ...], zone: Zone | Fault | N
 
 def length_of(text: str) -> int | None:
     """The seconds of the period that a text names, as "hourly" and "PT15M" do."""
-    if not (found := _LENGTH.search(text)):
+    phrase = _LENGTH.search(text)
+    if not phrase:
         return None
-    return 60 * int(found[1] or found[2] or {"half": 30, "quarter": 15}.get((found[3] or "").lower(), 60))
+    if phrase["fraction"]:
+        minutes = 30 if phrase["fraction"].casefold() == "half" else 15
+    else:
+        minutes = int(phrase["iso"] or phrase["minutes"] or 60)
+    return 60 * minutes

@@ -42,9 +42,12 @@ _BARE_INTERVAL = re.compile(r"(.* )?([012]?\d)([0-5]\d)? ?[-–] ?([012]?\d)(?(3
 _SHORT_END = re.compile(r"(?!\d{4}).* (\d\d?):00-(\d\d?)", re.ASCII)  # 14/01/2027 09:00-10
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", re.ASCII)
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d{1,20})?", re.ASCII)
+_MONTH_AND_DAY = re.compile(r"(?<![\d:./-])(\d\d?)([-/.])(\d\d?)(?=\2\d\d)")
+_SUMMER_OFFSETS = {"ist": 1, "bst": 1, "west": 1, "cest": 2}  # in hours
 _FIRST_SERIAL = datetime(1899, 12, 30)
 _DAYS_TO_1904 = 1462
-NO_SUCH_TIME = "does not exist in"
+NO_SUCH_TIME = "no-such-time"  # the code of the fault of a time that the clock skips
+HOUR = 3600  # in seconds
 DAY = 86_400
 PERIODS = (300, 900, 1800, 3600)  # the lengths that a series may have, in seconds
 _CURE = "write it day first or year first, such as 31/01/2026 17:30 or 2026-01-31 17:30"
@@ -58,6 +61,7 @@ class Repeated(NamedTuple):
 
 
 def day(cell: Cell) -> date | Fault:
+    """The day in a cell. Its time, if it has one, must be midnight where it was written or in Ireland."""
     moment = written(cell)
     if isinstance(moment, Fault):
         return moment
@@ -69,29 +73,37 @@ def day(cell: Cell) -> date | Fault:
 
 
 def instant(cell: Cell, zone: Zone = zones.IRISH) -> datetime | Repeated | Fault:
-    """A time in UTC. One with no offset of its own is in `zone`."""
+    """A cell's time in UTC. One with no offset of its own is in `zone`."""
     moment = written(cell)
     return moment if isinstance(moment, Fault) else in_zone(moment, zone)
 
 
 @lru_cache(maxsize=1024)
 def _steady_day(day: date, clock: tzinfo) -> tuple[datetime, datetime] | None:
-    """Its midnight on the clock and in UTC, unless the clock changes that day. A long series has few days."""
-    first, last = datetime(day.year, day.month, day.day), datetime(day.year, day.month, day.day, 23, 59, 59, fold=1)
-    offset = clock.utcoffset(first) or timedelta()
-    return (first, first.replace(tzinfo=UTC) - offset) if offset == clock.utcoffset(last) else None
+    """A day's midnight on the clock and in UTC, unless the clock changes that day. A long series has few days."""
+    midnight = datetime(day.year, day.month, day.day)
+    last_second = datetime(day.year, day.month, day.day, 23, 59, 59, fold=1)
+    offset = clock.utcoffset(midnight) or timedelta()
+    if offset != clock.utcoffset(last_second):
+        return None
+    return midnight, midnight.replace(tzinfo=UTC) - offset
 
 
 def in_zone(moment: datetime, zone: Zone) -> datetime | Repeated | Fault:
+    """A time on a zone's clock, in UTC. One with an offset of its own keeps it."""
     if moment.tzinfo:
         return moment.astimezone(UTC)
-    if zone.only_at is None and (steady := _steady_day(moment.date(), zone.clock)):
-        return steady[1] + (moment - steady[0])
+    steady = _steady_day(moment.date(), zone.clock) if zone.only_at is None else None
+    if steady:
+        midnight, midnight_in_utc = steady
+        return midnight_in_utc + (moment - midnight)
+
     as_utc = moment.replace(tzinfo=UTC)
-    before, after = (zone.clock.utcoffset(moment.replace(fold=fold)) or timedelta() for fold in (0, 1))
+    before = zone.clock.utcoffset(moment.replace(fold=0)) or timedelta()  # the offset before any change, and after
+    after = zone.clock.utcoffset(moment.replace(fold=1)) or timedelta()
     if before < after:
         cure = "clocks go forward over that hour. If the times are UTC, add (UTC) to the heading"
-        return Fault(f"'{moment:%Y-%m-%d %H:%M}' {NO_SUCH_TIME} {zone.name}", cure)
+        return Fault(f"'{moment:%Y-%m-%d %H:%M}' does not exist in {zone.name}", cure, code=NO_SUCH_TIME)
     if zone.only_at is None:
         return as_utc - before if before == after else Repeated(as_utc - before, as_utc - after)
     if zone.only_at not in (before, after):
@@ -101,23 +113,36 @@ def in_zone(moment: datetime, zone: Zone) -> datetime | Repeated | Fault:
 
 
 def restated(cell: Cell, *, month_first: bool, from_1904: bool) -> Cell:
-    """A date from a column that has its month first, or from a workbook that counts its days from 1904."""
-    if from_1904 and not isinstance(cell, str) and (days := _serial(cell)):
-        return days + _DAYS_TO_1904
-    if month_first and isinstance(cell, str):
-        return re.sub(r"(?<![\d:./-])(\d\d?)([-/.])(\d\d?)(?=\2\d\d)", r"\3\2\1", cell)
-    return cell
+    """A date in the form that is read by default.
+
+    Args:
+        cell: The date as it was written.
+        month_first: Whether its column has the month first.
+        from_1904: Whether its workbook counts days from 1904.
+    """
+    if isinstance(cell, str):
+        return _MONTH_AND_DAY.sub(r"\3\2\1", cell) if month_first else cell
+    days = _serial(cell) if from_1904 else None
+    return days + _DAYS_TO_1904 if days else cell
 
 
 def time_of_day(cell: Cell) -> int | None:
     """Seconds from midnight, of 17:30 or of the part of a day that a spreadsheet holds for it."""
     if isinstance(cell, float) and 0 <= cell < 1:
         return round(cell * DAY)
-    if not isinstance(cell, str) or not (found := _TIME_OF_DAY.fullmatch(cell)):
+    parts = _TIME_OF_DAY.fullmatch(cell) if isinstance(cell, str) else None
+    if not parts:
         return None
-    hour = int(found[1]) % 12 + 12 * (found[4] in "pP") if found[4] and int(found[1]) <= 12 else int(found[1])
-    seconds = 3600 * hour + 60 * int(found[2]) + int(found[3] or 0)
+    hour, minute, second, half = parts.groups()
+    seconds = HOUR * _hour_of_24(int(hour), half) + 60 * int(minute) + int(second or 0)
     return seconds if seconds <= DAY else None
+
+
+def _hour_of_24(hour: int, half: str | None) -> int:
+    """An hour on the 24-hour clock. `half` is any am or pm that follows it."""
+    if not half or hour > 12:
+        return hour
+    return hour % 12 + 12 if half.startswith(("p", "P")) else hour % 12
 
 
 def interval(cell: Cell, *, even_iso: bool = False) -> tuple[str, str] | None:
@@ -127,26 +152,43 @@ def interval(cell: Cell, *, even_iso: bool = False) -> tuple[str, str] | None:
     """
     if not isinstance(cell, str) or len(cell) > 100 or (cell[-6:-5] != "-" and _ISO.fullmatch(cell)):
         return None
-    if ":" not in cell and (bare := _BARE_INTERVAL.fullmatch(cell)):  # 0900-0930, or the hours 17 - 18
-        cell = f"{bare[1] or ''}{bare[2]}:{bare[3] or '00'} - {bare[4]}:{bare[5] or '00'}"
-    elif (short := _SHORT_END.fullmatch(cell)) and int(short[2]) == int(short[1]) + 1:
-        cell += ":00"
-    if not (found := _INTERVAL.fullmatch(cell)):
+    label = _with_minutes(cell)
+    parts = _INTERVAL.fullmatch(label)
+    if not parts:
         return None
-    first, last = found[1], found[3]
-    if first.lower().endswith(("utc", "gmt")) and found[2] == "-" and time_of_day(last) is not None:
-        return None
+    first, joiner, last = parts.groups()
     if time_of_day(first) is None and not is_time(first):
         return None
-    if found[2] == "-" and _ISO.fullmatch(cell) and (end := time_of_day(last)) is not None:
-        start = time_of_day(first[11:]) or 0
-        if not even_iso and (cell[10] == "T" or len(first) > len("2027-01-14 17:00")):
-            return (first, last) if end > 12 * 3600 else None  # no zone is so far behind
-        return (first, last) if (end - start) % DAY in PERIODS or end > 12 * 3600 else None
-    return first, last
+
+    end = time_of_day(last) if joiner == "-" else None
+    if end is None:  # so it cannot be an offset
+        return first, last
+    if first.lower().endswith(("utc", "gmt")):
+        return None
+    if not _ISO.fullmatch(label) or end > 12 * HOUR:  # no zone is so far behind
+        return first, last
+
+    is_strict_iso = "T" in label or len(first) > len("2027-01-14 17:00")
+    if is_strict_iso and not even_iso:
+        return None
+    start = time_of_day(first[len("2027-01-14 ") :]) or 0
+    return (first, last) if (end - start) % DAY in PERIODS else None
+
+
+def _with_minutes(label: str) -> str:
+    """A label with both ends as hours and minutes, from 0900-0930, 17 - 18 or 14/01/2027 09:00-10."""
+    bare = _BARE_INTERVAL.fullmatch(label) if ":" not in label else None
+    if bare:
+        day, first_hour, first_minute, last_hour, last_minute = bare.groups()
+        return f"{day or ''}{first_hour}:{first_minute or '00'} - {last_hour}:{last_minute or '00'}"
+    hours = _SHORT_END.fullmatch(label)
+    if hours and int(hours[2]) == int(hours[1]) + 1:
+        return f"{label}:00"
+    return label
 
 
 def is_time(text: str) -> bool:
+    """Whether a text is a date, with or without a time of day."""
     return not isinstance(written(text), Fault)
 
 
@@ -159,16 +201,23 @@ def irish_text(moment: datetime) -> str:
 
 
 def resolve(rows: Iterable[tuple[int, Hashable, Repeated]], *, newest_first: bool) -> dict[int, datetime]:
-    """Settle times in a repeated hour, given as (index, series, time), by their order within each series."""
+    """Settle times in a repeated hour by their order within each series, and give each one's instant by its index.
+
+    Args:
+        rows: The index, the series and the time of each row in such an hour.
+        newest_first: Whether the table's other times run backwards.
+    """
     nights: dict[tuple[Hashable, date], list[tuple[int, Repeated]]] = {}
     for index, series, time in rows:
         nights.setdefault((series, time.winter.date()), []).append((index, time))
+
     settled = {}
     for night in nights.values():
         backwards = night[::-1]
         if newest_first and len(_steps_back(backwards)) <= 1:
             night = backwards
-        steps, seen = _steps_back(night), set()
+        steps = _steps_back(night)
+        seen = set()
         for place, (index, time) in enumerate(night):
             # One step back is the clock change. In any other order, only a time's second showing tells.
             is_winter = place >= steps[0] if len(steps) == 1 else time in seen
@@ -178,19 +227,25 @@ def resolve(rows: Iterable[tuple[int, Hashable, Repeated]], *, newest_first: boo
 
 
 def _steps_back(night: list[tuple[int, Repeated]]) -> list[int]:
-    return [place for place, (before, after) in enumerate(pairwise(night), 1) if after[1] <= before[1]]
+    """The places of the rows whose time is no later than the one before."""
+    times = [time for _, time in night]
+    return [place for place, (before, after) in enumerate(pairwise(times), 1) if after <= before]
 
 
 def doubt(cells: Sequence[Cell]) -> tuple[int, str] | None:
-    """A cell that its column leaves open to another reading, and how it was read."""
+    """The place of the first date that its column leaves open to another reading, and how it was read."""
     first = None
     for index, cell in enumerate(cells):
-        found = _NUMERIC.match(cell) if isinstance(cell, str) else None
-        if found and int(found[1]) > 12:
+        numeric = _NUMERIC.match(cell) if isinstance(cell, str) else None
+        if numeric and int(numeric[1]) > 12:  # it proves that the day comes first
             return None
-        if first is None and (_serial(cell) or (found and int(found[1]) != int(found[2]))):
+        if first is None and (_serial(cell) or (numeric and int(numeric[1]) != int(numeric[2]))):
             first = index
-    if first is None or isinstance(moment := written(cells[first]), Fault):
+    if first is None:
+        return None
+
+    moment = written(cells[first])
+    if isinstance(moment, Fault):
         return None
     return first, f"{shown(cells[first])} is read as {moment.day} {_MONTHS[moment.month - 1].title()} {moment.year}"
 
@@ -204,63 +259,94 @@ def _serial(cell: Cell) -> float | None:
 
 def written(cell: Cell) -> datetime | Fault:
     """The cell's own date, time and offset, to the nearest second: a spreadsheet's times drift by less."""
-    if isinstance(cell, Fault):
-        return cell
-    moment: datetime | Fault
-    if isinstance(cell, str) and ":" in cell:  # the usual case, so first
-        moment = _parsed(cell)
-    elif isinstance(cell, datetime):
-        moment = cell
-    elif isinstance(cell, date):
-        moment = datetime(cell.year, cell.month, cell.day)
-    elif days := _serial(cell):
-        moment = _FIRST_SERIAL + timedelta(seconds=round(days * DAY))
-    elif isinstance(cell, str):
-        moment = _parsed(cell)
-    elif 19700101 <= cell <= 21991231 and cell == int(cell):
-        moment = _parsed(str(int(cell)))
-    else:
-        return Fault(f"{shown(cell)} is a number, not a date", "format the cell as a date")
+    is_usual = isinstance(cell, str) and ":" in cell
+    moment = _parsed(str(cell)) if is_usual else _without_clock_text(cell)
     if isinstance(moment, Fault):
         return moment
+
     if moment.year not in _YEARS:
         return Fault(f"{shown(cell)} is not in the years {_YEARS[0]} to {_YEARS[-1]}", _CURE)
-    if (offset := moment.utcoffset()) and abs(offset) > zones.FURTHEST:
+    offset = moment.utcoffset()
+    if offset and abs(offset) > zones.FURTHEST:
         return Fault(f"{shown(cell)} ends with an offset that no time zone has", "give each period's start alone")
-    return (moment + timedelta(microseconds=500_000)).replace(microsecond=0) if moment.microsecond else moment
+    if moment.microsecond:
+        return (moment + timedelta(microseconds=500_000)).replace(microsecond=0)
+    return moment
+
+
+def _without_clock_text(cell: Cell) -> datetime | Fault:
+    """The time in a cell that is not text with a colon: a date, a count of days, or a number such as 20270114."""
+    if isinstance(cell, Fault | datetime):
+        return cell
+    if isinstance(cell, date):
+        return datetime(cell.year, cell.month, cell.day)
+    days = _serial(cell)
+    if days:
+        return _FIRST_SERIAL + timedelta(seconds=round(days * DAY))
+    if isinstance(cell, str):
+        return _parsed(cell)
+    if 19700101 <= cell <= 21991231 and cell == int(cell):
+        return _parsed(str(int(cell)))
+    return Fault(f"{shown(cell)} is a number, not a date", "format the cell as a date")
 
 
 def _parsed(text: str) -> datetime | Fault:
     if _ISO.fullmatch(text):  # the usual form, many times quicker
         with suppress(ValueError):
             return datetime.fromisoformat(text)
-    lower = text[:100].lower()
-    found = next((match for form in _FORMS if (match := re.fullmatch(form, lower, re.ASCII))), None)
-    if not found or (found["hour"] and not (found["minute"] or found["half"])):
+    parts = _date_parts(text[:100].lower())
+    if not parts or (parts["hour"] and not (parts["minute"] or parts["half"])):
         return Fault(f"{shown(text)} is not a date", _CURE)
-    year, name = int(found["year"]), found["month"]
-    if len(found["year"]) == 2:
+
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
         year += 2000 if year < 70 else 1900
-    named = (number for number, month in enumerate(_MONTHS, 1) if month.startswith(name))
-    month = int(name) if name.isdigit() else next(named, 0)
-    hour, minute, second = (int(part or 0) for part in found.group("hour", "minute", "second"))
-    if found["half"] and hour <= 12:
-        hour = hour % 12 + (12 if found["half"][0] == "p" else 0)
-    end_of_day = (hour, minute, second) == (24, 0, 0)
+    month = _month_number(parts["month"])
+    day_of_month = int(parts["day"])
+    hour = _hour_of_24(int(parts["hour"] or 0), parts["half"])
+    minute = int(parts["minute"] or 0)
+    second = int(parts["second"] or 0)
+    extra_seconds = float((parts["part"] or "0").replace(",", "."))
+    extra_days = 0
+    if (hour, minute, second) == (24, 0, 0):
+        hour = 0
+        extra_days = 1
+
     try:
-        moment = datetime(year, month, int(found["day"]), 0 if end_of_day else hour, minute, second, 0, _zone(found))
-        moment += timedelta(days=end_of_day, seconds=float((found["part"] or "0").replace(",", ".")))
-        return moment.replace(fold=found["zone"] in ("cet", "wet"))  # of an hour that comes twice, the winter one
+        moment = datetime(year, month, day_of_month, hour, minute, second, 0, _zone(parts))
+        moment += timedelta(days=extra_days, seconds=extra_seconds)
     except (ValueError, OverflowError):
-        month_first = month > 12 >= int(found["day"])
-        return Fault(f"{shown(text)} {'has its month first' if month_first else 'is not a real date or time'}", _CURE)
+        fault = "has its month first" if month > 12 >= day_of_month else "is not a real date or time"
+        return Fault(f"{shown(text)} {fault}", _CURE)
+    if parts["zone"] in ("cet", "wet"):
+        return moment.replace(fold=1)  # of an hour that comes twice, the winter one
+    return moment
 
 
-def _zone(found: re.Match[str]) -> tzinfo | None:
-    if found["sign"]:
-        offset = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
-        return timezone(offset if found["sign"] == "+" else -offset)
-    if found["zone"] in ("cet", "wet"):  # often written all year, for the clock
-        return ZoneInfo("Europe/Brussels") if found["zone"] == "cet" else IRISH_TIME
-    hours = {"ist": 1, "bst": 1, "west": 1, "cest": 2}.get(found["zone"], 0)
-    return timezone(timedelta(hours=hours)) if found["zone"] else None
+def _date_parts(text: str) -> re.Match[str] | None:
+    for form in _FORMS:
+        parts = re.fullmatch(form, text, re.ASCII)
+        if parts:
+            return parts
+    return None
+
+
+def _month_number(month: str) -> int:
+    """The number of a month that is given in figures, or by the start of its name. 0 if there is none."""
+    if month.isdigit():
+        return int(month)
+    return next((number for number, name in enumerate(_MONTHS, 1) if name.startswith(month)), 0)
+
+
+def _zone(parts: re.Match[str]) -> tzinfo | None:
+    """The zone or offset that follows a time, if any does."""
+    if not parts["zone"]:
+        return None
+    if parts["sign"]:
+        offset = timedelta(hours=int(parts["hours"]), minutes=int(parts["minutes"] or 0))
+        return timezone(offset if parts["sign"] == "+" else -offset)
+    if parts["zone"] == "cet":  # this and WET are often written all year, for the clock
+        return ZoneInfo("Europe/Brussels")
+    if parts["zone"] == "wet":
+        return IRISH_TIME
+    return timezone(timedelta(hours=_SUMMER_OFFSETS.get(parts["zone"], 0)))

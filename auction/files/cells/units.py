@@ -28,6 +28,8 @@ UNITS = {*_POWER, *_ENERGY, *_CURRENCIES, *_FOREIGN, *WEAK_UNITS, "cent", "%"}
 
 MEASURES = {*_POWER, *_ENERGY}
 
+_MEASURE_SYMBOLS = {"kw": "kW", "mw": "MW", "gw": "GW", "kwh": "kWh", "mwh": "MWh", "gwh": "GWh"}
+_MULTIPLE_NAMES = {"k": "thousand", "000": "thousand", "m": "million", "bn": "billion", "%": "%"}
 _SPELLINGS = {
     spelling: word
     for word, spellings in {
@@ -75,10 +77,14 @@ _PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?fals
 
 
 def words(text: str) -> list[str]:
-    """The words that matter, in lower case and one spelling."""
-    text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text).replace("GBp", "gbx")).casefold().replace("_", " ")
-    text = _PENCE.sub(" gbp cent ", _CENTS.sub(" cent ", text.replace("p.a.", "pa")))
-    text = _PHRASES.sub(" ", _PER_YEAR.sub(r"\1 yr", _JOINED.sub(r"\1 \2", text)))
+    """The words of a text that matter, in lower case and one spelling."""
+    text = unicodedata.normalize("NFKC", text).replace("GBp", "gbx")  # pence, which only its case tells from pounds
+    text = _CAMEL.sub(" ", text).casefold().replace("_", " ").replace("p.a.", "pa")
+    text = _CENTS.sub(" cent ", text)
+    text = _PENCE.sub(" gbp cent ", text)
+    text = _JOINED.sub(r"\1 \2", text)
+    text = _PER_YEAR.sub(r"\1 yr", text)
+    text = _PHRASES.sub(" ", text)
     return [_SPELLINGS.get(word, word) for word in _WORD.findall(text)]
 
 
@@ -90,12 +96,16 @@ def bracketed(text: str) -> tuple[str, list[str]]:
 
 def stranger(bracket: str) -> str | None:
     """A word in a heading's bracket that is part of a unit, and is not understood: the "qtr" of €/MW/qtr."""
-    for clause in re.split("[,;] ", re.sub(r"(?<!\d)(?:19|20)\d\d(?:[/-]\d{2,4})?", " ", bracket.casefold())):
-        if scaling := _SCALING.search(clause):
+    without_years = re.sub(r"(?<!\d)(?:19|20)\d\d(?:[/-]\d{2,4})?", " ", bracket.casefold())
+    for clause in re.split("[,;] ", without_years):
+        scaling = _SCALING.search(clause)
+        if scaling:
             return scaling[0]
-        found = words(clause)
-        has_unit = not UNITS.isdisjoint(found)
-        for word in (word for word in found if word not in UNITS and not _QUALIFIERS.fullmatch(word)):
+        clause_words = words(clause)
+        has_unit = not UNITS.isdisjoint(clause_words)
+        for word in clause_words:
+            if word in UNITS or _QUALIFIERS.fullmatch(word):
+                continue
             divides = re.search(rf"(?:/|\bper) ?{re.escape(word)}", clause)
             is_divided = re.search(rf"{re.escape(word)} ?(?:/|per\b)", clause)
             if has_unit and (divides or is_divided or len(word) <= 4 or not word.isalpha()):
@@ -108,32 +118,42 @@ def stranger(bracket: str) -> str | None:
 @lru_cache(maxsize=1024)
 def scale(written: tuple[str, ...], wanted: str) -> Fraction | None:
     """What to multiply by, to turn figures in the written units into the wanted ones. None if they do not fit."""
-    target, factor = words(wanted), Fraction(1)
+    if len(MEASURES.intersection(written)) > 1:
+        return None
+    target = words(wanted)
     is_money = "eur" in target
+    factor = Fraction(1)
     for word in set(written):
         sizes = _POWER if word in _POWER else _ENERGY
         if word in sizes and sizes.keys() & target:
-            factor *= 1 / sizes[word] if is_money else sizes[word]
+            factor *= 1 / sizes[word] if is_money else sizes[word]  # money is per the measure
         elif word in _MULTIPLES and (is_money or word == "000"):
             factor *= _MULTIPLES[word]
         elif word == "%" and not target:
             factor /= 100
         elif not (word in target or (word in _CURRENCIES and is_money) or (word == "yr" and target == ["mw"])):
             return None
-    sizes_named = MEASURES.intersection(written)
-    return factor if len(sizes_named) <= 1 else None
+    return factor
 
 
 def spelt(written: Iterable[str], wanted: str) -> str:
-    """A unit in full, as a heading could give it: EUR/kW/yr, for a capacity price that was written per kW."""
+    """The wanted unit in full, with what was written put in: EUR/kW/yr, for a capacity price written per kW."""
     named = set(written)
-    money = f"{currency(named) or 'EUR'}{' cents' * ('cent' in named)}"
-    measure = next((word[0].upper().replace("K", "k") + "W" + word[2:] for word in sorted(named & MEASURES)), None)
-    parts = [
-        money if part == "EUR" else measure or part if part.startswith("MW") else part for part in wanted.split("/")
-    ]
-    sizes = {"k": "thousand", "000": "thousand", "m": "million", "bn": "billion", "%": "%"}
-    return " ".join([*(sizes[word] for word in sorted(named) if word in sizes), "/".join(parts)]).strip()
+    money = currency(named) or "EUR"
+    if "cent" in named:
+        money += " cents"
+    measures = sorted(named & MEASURES)
+
+    parts = []
+    for part in wanted.split("/"):
+        if part == "EUR":
+            parts.append(money)
+        elif part.startswith("MW") and measures:
+            parts.append(_MEASURE_SYMBOLS[measures[0]])
+        else:
+            parts.append(part)
+    multiples = [_MULTIPLE_NAMES[word] for word in sorted(named) if word in _MULTIPLE_NAMES]
+    return " ".join([*multiples, "/".join(parts)]).strip()
 
 
 def currency(written: Iterable[str]) -> str | None:

@@ -18,7 +18,8 @@ from auction.files.tables.columns import Choice, ColumnSpec, Day, Kilowatts, Num
 from auction.files.tables.headings import Match
 
 # A table's dialect is its delimiter, or one of these.
-WORKBOOK, PYTHON = "workbook", "python"
+WORKBOOK = "workbook"
+PYTHON = "python"
 
 BLANK = Fault("the cell is blank", "give it a value")
 _DASH = Fault("a dash could be zero, or no value", "write a number, or leave the cell blank")
@@ -35,7 +36,7 @@ _NOISE_KW = Fraction(1, 10**6)
 
 @dataclass
 class Values:
-    """One entry for each distinct cell: its value, or a `Fault`."""
+    """What was read from one column, with an entry for each distinct cell: its value, or a `Fault`."""
 
     values: list[Any]
     currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
@@ -45,34 +46,62 @@ class Values:
     is_undecided: bool = False  # a cell was refused because nothing tells its decimal mark
 
 
+def is_csv(dialect: str) -> bool:
+    """Whether a table of this dialect comes from a text file."""
+    return dialect not in (WORKBOOK, PYTHON)
+
+
 def read_columns(
     cells: Mapping[str, Sequence[Cell]],
     matches: Mapping[str, Match],
     dialect: str,
     marks_elsewhere: set[str],
 ) -> dict[str, Values]:
-    """Read the distinct cells of each column. Adds the table's decimal marks to those of the input's other tables."""
-    from_csv = dialect not in (WORKBOOK, PYTHON)
+    """Read the distinct cells of each of a table's columns.
+
+    Args:
+        cells: Those cells, by column.
+        matches: Each column's heading and declaration.
+        dialect: The file's delimiter, or `WORKBOOK` or `PYTHON`.
+        marks_elsewhere: The decimal marks of the input's other tables. This table's are added.
+    """
+    from_csv = is_csv(dialect)
     read: dict[str, Values] = {}
-    numbers: dict[str, _Numbers] = {}
+    number_columns: dict[str, _NumberColumn] = {}
     for name, distinct in cells.items():
         match = matches[name]
-        ready = [prepared(cell, from_csv=from_csv) for cell in distinct]
         if isinstance(match.column.kind, Number):
-            ready = ["0" if cell in _ACCOUNTING_ZERO else tidied for cell, tidied in zip(distinct, ready, strict=True)]
-            numbers[name] = _Numbers(ready, match, match.column.kind)
+            ready = ["0" if cell in _ACCOUNTING_ZERO else prepared(cell, from_csv=from_csv) for cell in distinct]
+            number_columns[name] = _NumberColumn(ready, match, match.column.kind)
         else:
-            parse = _parser(match)
-            blanks = ("",) if match.column.needs_value else ("", *_DASHES)
-            read[name] = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in ready])
-            if isinstance(match.column.kind, Day) and (doubt := times.doubt(ready)):
-                read[name].guesses.append(doubt)
-    marks = {mark for column in numbers.values() for mark in column.marks}
-    if not marks:
-        marks = {mark for column in numbers.values() if (mark := column.customary_mark(dialect))}
-    for name, column in numbers.items():
-        read[name] = column.values(dialect, marks, marks_elsewhere)
-    marks_elsewhere |= marks
+            read[name] = _read_other([prepared(cell, from_csv=from_csv) for cell in distinct], match)
+
+    table_marks = _table_marks(list(number_columns.values()), dialect)
+    for name, column in number_columns.items():
+        read[name] = column.values(dialect, table_marks, marks_elsewhere)
+    marks_elsewhere |= table_marks
+    return read
+
+
+def _table_marks(columns: Sequence[_NumberColumn], dialect: str) -> set[str]:
+    """The decimal marks that a table's cells prove, or else those that custom gives them."""
+    proved: set[str] = set()
+    for column in columns:
+        proved.update(column.proofs)
+    if proved:
+        return proved
+    customary = [column.customary_mark(dialect) for column in columns]
+    return {mark for mark in customary if mark}
+
+
+def _read_other(cells: Sequence[Cell], match: Match) -> Values:
+    """Read a column that is not of numbers."""
+    parse = _parser(match)
+    blanks = ("",) if match.column.needs_value else ("", *_DASHES)
+    read = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in cells])
+    doubt = times.doubt(cells) if isinstance(match.column.kind, Day) else None
+    if doubt:
+        read.guesses.append(doubt)
     return read
 
 
@@ -91,7 +120,8 @@ def _parser(match: Match) -> Callable[[Cell], Any]:
     if isinstance(kind, YesNo):
         return lambda cell: _yes_or_no(cell, match.column.name)
     assert isinstance(kind, Choice)
-    spellings = {_key(word): word for word in kind.choices} | {_key(a): word for a, word in kind.aliases.items()}
+    spellings = {_key(word): word for word in kind.choices}
+    spellings |= {_key(alias): word for alias, word in kind.aliases.items()}
     return lambda cell: _choice(cell, match.column.name, kind, spellings)
 
 
@@ -131,26 +161,29 @@ def _choice(cell: Cell, name: str, kind: Choice, spellings: Mapping[str, str]) -
     return spellings.get(_key(text)) or Fault(f"unknown {name} {shown(text)}", suggest(text[:40], kind.choices))
 
 
-class _Numbers:
+class _NumberColumn:
     """A column of numbers. All its cells have one decimal mark, which any of them may prove."""
 
     def __init__(self, cells: Sequence[Cell], match: Match, kind: Number) -> None:
-        self.cells, self.match, self.kind = cells, match, kind
+        self.cells = cells
+        self.match = match
+        self.kind = kind
         self.scale = match.scale or Fraction(1)
         self.is_scaled = self.scale != 1
         self.is_round = kind.unit in ("EUR", "EUR/MW/yr") and not self.is_scaled  # nobody writes these to three places
         self.currency = match.currency
+        self.is_undecided = False
+
         self.numerals = [None if self._is_nothing(cell) else numeral(cell) for cell in cells]
         self.proofs: dict[str, int] = {}  # for each mark, the first cell that proves it
         self.doubts: dict[str, int] = {}  # for each mark, the first cell such as 1,234 that holds it
         for index, read in enumerate(self.numerals):
             if isinstance(read, Numeral) and read.with_point is not read.with_comma:
-                if mark := read.mark:
+                mark = read.mark
+                if mark:
                     self.proofs.setdefault(mark, index)
                 else:
                     self.doubts.setdefault(POINT if POINT in str(cells[index]) else COMMA, index)
-        self.marks = set(self.proofs)
-        self.is_undecided = False
 
     def _is_nothing(self, cell: Cell) -> bool:
         """A dash is also how accounts show zero, so it is blank only where blank means zero, or is a gap in prices."""
@@ -162,42 +195,70 @@ class _Numbers:
 
     def _has_usual_point(self, dialect: str) -> bool:
         """Between commas, and in Python, 1.234 has a decimal point. A sign after it is continental."""
-        is_usual = dialect in (",", PYTHON) and POINT in self.doubts
-        return is_usual and not str(self.cells[self.doubts[POINT]]).rstrip(")").endswith("€")
+        if dialect not in (",", PYTHON) or POINT not in self.doubts:
+            return False
+        doubtful = str(self.cells[self.doubts[POINT]])
+        return not doubtful.rstrip(")").endswith("€")
 
     def customary_mark(self, dialect: str) -> str | None:
         """The decimal mark that custom gives to this column's doubtful cells."""
         if self._has_usual_point(dialect):
             return POINT
-        if self.is_round:
-            thousands, decimal = (POINT, COMMA) if dialect == ";" else (COMMA, POINT)
-            # A program that writes 30000 with no separator would not give 46.150 one.
-            is_bare = thousands == POINT and any(isinstance(cell, str) and _BARE.search(cell) for cell in self.cells)
-            has_units = any(isinstance(read, Numeral) and "k" in read.unit for read in self.numerals)
-            return decimal if self.doubts.keys() == {thousands} and not (is_bare or has_units) else None
-        return None
+        separator = POINT if dialect == ";" else COMMA  # of thousands
+        if not self.is_round or self.doubts.keys() != {separator}:
+            return None
+        if any(isinstance(read, Numeral) and "k" in read.unit for read in self.numerals):
+            return None
+        if separator == COMMA:
+            return POINT
+        # A program that writes 30000 with no separator would not give 46.150 one.
+        has_bare_thousands = any(isinstance(cell, str) and _BARE.search(cell) for cell in self.cells)
+        return None if has_bare_thousands else COMMA
 
     def values(self, dialect: str, table_marks: set[str], other_marks: set[str]) -> Values:
-        mark, guess = min(self.proofs, key=self.proofs.__getitem__, default=None), None
+        """The column's values. If no cell proves its mark, the table's may, or else the other tables'."""
+        guesses = []
+        mark = next(iter(self.proofs), None)  # the first that is proved
         if mark is None and self.doubts:
-            custom = self.customary_mark(dialect)
-            hints = (table_marks or other_marks) | ({custom} if custom else set())
-            if self._has_usual_point(dialect):
-                hints = {POINT} | table_marks | other_marks
-            if len(hints) == 1:
-                (mark,) = hints
-                if self.is_round or COMMA in self.doubts or not self._has_usual_point(dialect):
-                    index = min(self.doubts.values())
-                    guess = index, f"{shown(self.cells[index])} is read as {self._reading(index, mark)}"
+            mark = self._inferred_mark(dialect, table_marks, other_marks)
+            goes_without_saying = self._has_usual_point(dialect) and not self.is_round and COMMA not in self.doubts
+            if mark and not goes_without_saying:
+                index = min(self.doubts.values())
+                guesses.append((index, f"{shown(self.cells[index])} is read as {self._reading(index, mark)}"))
+
         values = [self._value(index, mark) for index in range(len(self.cells))]
-        signs = [read.currency if isinstance(read, Numeral) else None for read in self.numerals]
-        guesses = [guess] if guess else []
-        has_units = any(isinstance(read, Numeral) and read.unit for read in self.numerals)
-        if (fallback := self.match.column.fallback) is not None:
-            for index, (cell, read) in enumerate(zip(self.cells, self.numerals, strict=True)):
-                if read is None and str(cell).casefold() in NOTHING:
-                    guesses.append((index, f"{shown(cell)} is read as {decimal_text(fallback)}"))
-        return Values(values, signs if self.kind.sterling else [], guesses, [], has_units, self.is_undecided)
+        signs = []
+        if self.kind.sterling:
+            signs = [read.currency if isinstance(read, Numeral) else None for read in self.numerals]
+        return Values(
+            values=values,
+            currencies=signs,
+            guesses=guesses + self._defaulted(),
+            has_units=any(isinstance(read, Numeral) and read.unit for read in self.numerals),
+            is_undecided=self.is_undecided,
+        )
+
+    def _inferred_mark(self, dialect: str, table_marks: set[str], other_marks: set[str]) -> str | None:
+        """The mark on which custom and the other columns agree, if they do."""
+        if self._has_usual_point(dialect):
+            hints = {POINT} | table_marks | other_marks
+        else:
+            hints = set(table_marks or other_marks)
+            custom = self.customary_mark(dialect)
+            if custom:
+                hints.add(custom)
+        return hints.pop() if len(hints) == 1 else None
+
+    def _defaulted(self) -> list[tuple[int, str]]:
+        """A warning for each cell such as "n/a" that is given the column's default."""
+        default = self.match.column.fallback
+        if default is None:
+            return []
+        warnings = []
+        for index, (cell, read) in enumerate(zip(self.cells, self.numerals, strict=True)):
+            if read is None and str(cell).casefold() in NOTHING:
+                warnings.append((index, f"{shown(cell)} is read as {decimal_text(default)}"))
+        return warnings
 
     def _reading(self, index: int, mark: str) -> str:
         read = self.numerals[index]
@@ -205,11 +266,14 @@ class _Numbers:
         return decimal_text((read.with_point if mark == POINT else read.with_comma) or 0)
 
     def _value(self, index: int, mark: str | None) -> Any:
-        read, cell = self.numerals[index], self.cells[index]
+        """One cell's value or fault. It runs for every distinct cell, so its steps are in line."""
+        read = self.numerals[index]
+        cell = self.cells[index]
         if read is None:
             return _blank(self.match.column)
         if isinstance(read, Fault):
             return _DASH if cell in _DASHES else read
+
         if mark is None and read.is_ambiguous:
             small, large = sorted((read.with_point or Fraction(0), read.with_comma or Fraction(0)), key=abs)
             self.is_undecided = True
@@ -219,26 +283,39 @@ class _Numbers:
         if number is None:
             other = shown(self.cells[self.proofs[mark or POINT]])
             return Fault(f"{shown(cell)} and {other} use different decimal marks", "use one mark throughout the column")
+
         if read.unit:
             written = tuple(units.words(read.unit))
             factor = units.scale(written, self.kind.unit) if written else None
-            cure = f"convert it to {self.kind.unit}" if self.kind.unit else "give a plain number"
             if factor is None or (self.is_scaled and factor != self.scale):
-                return Fault(f"{shown(cell)} is not a number{self.kind.unit and ' of '}{self.kind.unit}", cure)
+                return self._in_other_unit(cell)
             number *= factor
         elif self.is_scaled:
             number *= self.scale
+
         if read.currency and "EUR" not in self.kind.unit and not (read.currency == "GBP" and self.kind.sterling):
             return Fault(f"{shown(cell)} is money, and this column is not", "check that it is in the right column")
         if (read.currency or self.currency) == "GBP" and not self.kind.sterling:
             return Fault(f"{shown(cell)} is in sterling", "convert it to euro")
         return fitted(number, self.kind, cell)
 
+    def _in_other_unit(self, cell: Cell) -> Fault:
+        if self.kind.unit:
+            return Fault(f"{shown(cell)} is not a number of {self.kind.unit}", f"convert it to {self.kind.unit}")
+        return Fault(f"{shown(cell)} is not a number", "give a plain number")
+
 
 def fitted(number: Fraction, kind: Number, cell: Cell) -> Fraction | int | Fault:
-    """A number as its kind holds it, if it is within bounds."""
+    """A number as its kind holds it, or a fault if it is out of bounds.
+
+    Args:
+        number: The number, in the kind's unit.
+        kind: The kind of its column.
+        cell: As it was written, for a message.
+    """
     top, bottom = number.as_integer_ratio()  # comparing fractions would take longer than reading them
-    least, most = kind.least, kind.most
+    least = kind.least
+    most = kind.most
     if least is not None and top * least.denominator < least.numerator * bottom:
         return Fault(f"{shown(cell)} is too low", f"the least is {decimal_text(least)} {kind.unit}".rstrip())
     if most is not None and top * most.denominator > most.numerator * bottom:
@@ -247,7 +324,7 @@ def fitted(number: Fraction, kind: Number, cell: Cell) -> Fraction | int | Fault
         kw, rest = divmod(top * KW_PER_MW, bottom)
         if rest and kilowatts(number).denominator > 1:
             return Fault(f"{shown(cell)} is finer than a kW", "round it to three decimal places of a MW")
-        return kw + (2 * rest > bottom)
+        return kw + 1 if 2 * rest > bottom else kw
     if isinstance(kind, Whole):
         return top if bottom == 1 else Fault(f"{shown(cell)} is not whole", "round it")
     return number

@@ -17,6 +17,8 @@ _SIGNS = {"eur": "€", "gbp": "£", "usd": "$"}
 
 
 class ShownUnit(NamedTuple):
+    """What a cell's format shows before and after its figures."""
+
     before: str
     after: str
     factor: float  # from the stored number to the one that is shown
@@ -25,34 +27,61 @@ class ShownUnit(NamedTuple):
         """A number as its cell shows it, but never with three decimals, which could pass for thousands."""
         if not isinstance(cell, int | float) or not abs(cell) <= limits.PRICE:
             return cell
-        whole, _, part = f"{cell * self.factor:.{limits.PLACES}f}".partition(".")
-        part = part.rstrip("0")
-        return f"{self.before}{whole}.{part}{'0' * (len(part) == 3)}".rstrip(".") + self.after
+        whole, _, decimals = f"{cell * self.factor:.{limits.PLACES}f}".partition(".")
+        decimals = decimals.rstrip("0")
+        if len(decimals) == 3:
+            decimals += "0"
+        figures = f"{whole}.{decimals}" if decimals else whole
+        return f"{self.before}{figures}{self.after}"
 
 
 @lru_cache(maxsize=256)
 def from_code(code: str) -> ShownUnit | None:
-    """Of a format such as #,##0," MW", whose last comma divides by a thousand."""
-    text = marks = ""
+    """The unit of a format such as #,##0," MW", whose last comma divides by a thousand."""
+    text = ""  # what it shows, with a space for each figure
+    marks = ""  # its characters that are not quoted
     for piece in _PIECE.finditer(code[:255]):
-        if (plain := piece[4] or "") == ";":
+        quoted, escaped, currency, mark = piece.groups(default="")
+        if mark == ";":  # the formats of negative numbers and text follow
             break
-        marks += plain
-        text += piece[1] or piece[2] or piece[3] or (" " if plain in "0#?.,@Ee+-()" else plain)
-    thousands = re.search(r"[0#?](,+)(?![,0#?])", marks)
-    return _unit(text, 100.0 ** ("%" in marks) / 1000 ** len(thousands[1][:3] if thousands else ""))
+        marks += mark
+        if quoted or escaped or currency:
+            text += quoted + escaped + currency
+        elif mark in "0#?.,@Ee+-()":
+            text += " "
+        else:
+            text += mark
+
+    factor = 100.0 if "%" in marks else 1.0
+    trailing_commas = re.search(r"[0#?](,+)(?![,0#?])", marks)
+    if trailing_commas:
+        factor /= 1000 ** min(3, len(trailing_commas[1]))
+    return _unit(text, factor)
 
 
 def from_text(shown: str, stored: float, *, is_percentage: bool) -> ShownUnit | None:
-    """Of a cell whose file holds the text that it shows."""
+    """The unit of a cell whose file holds the text that it shows.
+
+    Args:
+        shown: That text.
+        stored: The cell's number.
+        is_percentage: Whether the file marks it as a percentage.
+    """
     if is_percentage:
         return _unit("%", 100.0)
-    if not (figures := _FIGURES.search(shown)) or not _unit(text := _FIGURES.sub(" ", shown, 1), 1.0):
+    figures = _FIGURES.search(shown)
+    if not figures:
         return None
+    text = _FIGURES.sub(" ", shown, 1)
+    if not _unit(text, 1.0):
+        return None
+
     read = numeral(" ".join(figures[0].split()))
-    readings = [one for one in read[:2] if one is not None] if isinstance(read, Numeral) else []
-    fitting = (size for size in (1.0, 1e-3, 1e-6) if any(abs(abs(stored) * size - one) <= 0.5 for one in readings))
-    return _unit(text, next(fitting, 1.0))
+    readings = read.readings if isinstance(read, Numeral) else []
+    for factor in (1.0, 1e-3, 1e-6):
+        if any(abs(abs(stored) * factor - reading) <= 0.5 for reading in readings):
+            return _unit(text, factor)
+    return _unit(text, 1.0)
 
 
 @lru_cache(maxsize=256)
@@ -60,9 +89,12 @@ def _unit(text: str, factor: float) -> ShownUnit | None:
     """A euro sign alone says nothing: it is often the format of a whole column, sterling rows and all."""
     words = units.words(text[:100])
     known = [word for word in words if word in units.UNITS]
-    if not known or (known == ["eur"] and not units.stranger(text)):
+    has_stranger = bool(units.stranger(text))
+    if not known or (known == ["eur"] and not has_stranger):
         return None
-    rest = ["k" if word == "000" else word for word in (words if units.stranger(text) else known) if word not in _SIGNS]
-    return ShownUnit(
-        "".join(_SIGNS.get(word, "") for word in dict.fromkeys(known)), " " * bool(rest) + "/".join(rest), factor
-    )
+
+    signs = "".join(_SIGNS.get(word, "") for word in dict.fromkeys(known))
+    kept = words if has_stranger else known
+    rest = ["k" if word == "000" else word for word in kept if word not in _SIGNS]
+    after = f" {'/'.join(rest)}" if rest else ""
+    return ShownUnit(signs, after, factor)

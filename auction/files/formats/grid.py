@@ -16,9 +16,9 @@ from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells.cell import Cell, Fault, shown
 from auction.files.cells.values import PYTHON, WORKBOOK
-from auction.files.formats import delimited
+from auction.files.formats import decoding, delimited
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.header import best_row
+from auction.files.tables.header_rows import best_row
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -42,11 +42,14 @@ class Looks(NamedTuple):
 
 
 class Grid(NamedTuple):
+    """The cells of one file, sheet or DataFrame, as they stand."""
+
     file: str
     rows: Sequence[Sequence[Cell]]
     dialect: str  # a delimiter, WORKBOOK or PYTHON
     looks: Looks = Looks()
     is_ours: bool = False  # it has our headings and units already, whatever the user says of theirs
+    encoding: str | None = None  # of a text file, by its usual name
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Sheet:
 
     @property
     def file(self) -> str:
+        """Its name, for messages."""
         return self.workbook.label(self.name) if self.workbook else str(self.path)
 
 
@@ -66,10 +70,12 @@ TableSource: TypeAlias = "Sheet | Grid | str | os.PathLike[str] | DataFrame"
 
 
 def is_workbook(start: bytes) -> bool:
+    """Whether a file that starts with these bytes is a workbook, new or old."""
     return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def open_workbook(data: bytes, file: str) -> Workbook:
+    """The workbook in `data`, called `file`. Its readers are imported only here."""
     from auction.files.formats.workbook import Workbook
 
     return Workbook(data, file)
@@ -81,11 +87,12 @@ def name_key(name: str) -> str:
 
 
 def name_keys(spec: TableSpec) -> list[str]:
+    """The `name_key` of each name that a table's file or sheet may have, best first."""
     return [name_key(name) for name in (spec.name, *spec.aliases)]
 
 
 def grid(source: TableSource, spec: TableSpec) -> Grid:
-    """Raises `InputError` if the source cannot be read at all."""
+    """The cells of a table's source. Raises `InputError` if it cannot be read at all."""
     if isinstance(source, Grid):
         return source
     if isinstance(source, str | os.PathLike):
@@ -100,52 +107,97 @@ def grid(source: TableSource, spec: TableSpec) -> Grid:
 
 
 def file_grid(data: bytes, spec: TableSpec, file: str) -> Grid:
-    """A CSV file; or of a workbook, the sheet with the table's name, or else the only one that shows anything."""
-    if not is_workbook(data):
-        rows, delimiter, remarks = delimited.read_rows(data, spec, file)
-        return Grid(file, rows, delimiter, Looks(remarks=remarks))
-    book = open_workbook(data, file)
-    names = [name for key in name_keys(spec) for name in book.names if name_key(name) == key]
-    if not names or book.hidden.issuperset(names):
-        filled = [name for name in book.names if len(book.names) == 1 or book.read(name)[0]]
-        visible = [name for name in filled if name not in book.hidden]
-        if not names and len(visible or filled) != 1:
-            cure = f"give the table's sheet that name. The sheets are {', '.join(map(shown, filled[:10])) or 'empty'}"
-            raise InputError(Problem(f"no sheet '{spec.name}'", cure, file))
-        if names and len(visible) == 1 and _fits(book, visible[0], names[0], spec):
-            return _sheet_grid(book, visible[0], spec, names[0])
-        names = names or visible or filled
-    return _sheet_grid(book, min(names, key=book.hidden.__contains__), spec)
+    """The cells of a CSV file, or of the table's sheet in a workbook.
+
+    Args:
+        data: The file's bytes.
+        spec: The table's declaration.
+        file: Its name, for messages.
+    """
+    if is_workbook(data):
+        return _workbook_grid(open_workbook(data, file), spec)
+    encoding = decoding.encoding_of(data, file)
+    rows, delimiter = delimited.read_rows(decoding.decode_as(data, encoding, file), spec, file)
+    name = decoding.ENCODING_NAMES[encoding]
+    remarks = []
+    if encoding == decoding.MAC:
+        remarks.append(f"its letters are read as {name} text: check the names, or {decoding.SAVE_AS_UTF8}")
+    return Grid(file=file, rows=rows, dialect=delimiter, looks=Looks(remarks=remarks), encoding=name)
+
+
+def _workbook_grid(book: Workbook, spec: TableSpec) -> Grid:
+    """The sheet with the table's name, or else the only one that shows anything."""
+    named = []
+    for key in name_keys(spec):
+        named += [name for name in book.names if name_key(name) == key]
+    for name in named:
+        if name not in book.hidden:
+            return _sheet_grid(book, name, spec)
+
+    filled = [name for name in book.names if len(book.names) == 1 or book.read(name).rows]
+    visible = [name for name in filled if name not in book.hidden]
+    if named:
+        hidden = named[0]
+        if len(visible) == 1 and _fits(book, visible[0], hidden, spec):
+            return _sheet_grid(book, visible[0], spec, passed_over=hidden)
+        return _sheet_grid(book, hidden, spec)
+
+    candidates = visible or filled
+    if len(candidates) != 1:
+        cure = f"give the table's sheet that name. The sheets are {', '.join(map(shown, filled[:10])) or 'empty'}"
+        raise InputError(Problem(f"no sheet '{spec.name}'", cure, book.file))
+    return _sheet_grid(book, candidates[0], spec)
 
 
 def _sheet_grid(book: Workbook, name: str, spec: TableSpec, passed_over: str = "") -> Grid:
-    """A hidden sheet gives way to a visible one with the same columns and a name like its own: it may be stale."""
     if name in book.hidden:
-        like = [one for one in book.names if one not in book.hidden and name_key(name) in name_key(one)]
-        if len(like := [one for one in like if _fits(book, one, name, spec)]) > 1:
-            message = f"the sheet {shown(name)} is hidden, and {shown(like[0])} and {shown(like[1])} are like it"
-            raise InputError(
-                Problem(message, f"name the one to read '{spec.name}', and rename the hidden one", book.file)
-            )
-        name, passed_over = (like[0], name) if like else (name, "")
+        successor = _visible_successor(book, name, spec)
+        if successor is not None:
+            return _sheet_grid(book, successor, spec, passed_over=name)
+
     rows, looks = book.read(name, spec.most_rows)
-    remarks = [f"this sheet is read, and not the hidden sheet {shown(passed_over)}"] if passed_over else looks.remarks
-    return Grid(book.label(name), rows, WORKBOOK, looks._replace(remarks=remarks))
+    if passed_over:
+        looks = looks._replace(remarks=[f"this sheet is read, and not the hidden sheet {shown(passed_over)}"])
+    return Grid(file=book.label(name), rows=rows, dialect=WORKBOOK, looks=looks)
+
+
+def _visible_successor(book: Workbook, hidden: str, spec: TableSpec) -> str | None:
+    """The visible sheet with a hidden one's columns and a name like its own. The hidden one may then be stale."""
+    alike = []
+    for name in book.names:
+        if name not in book.hidden and name_key(hidden) in name_key(name) and _fits(book, name, hidden, spec):
+            alike.append(name)
+    if len(alike) > 1:
+        message = f"the sheet {shown(hidden)} is hidden, and {shown(alike[0])} and {shown(alike[1])} are like it"
+        cure = f"name the one to read '{spec.name}', and rename the hidden one"
+        raise InputError(Problem(message, cure, book.file))
+    return alike[0] if alike else None
 
 
 def _fits(book: Workbook, visible: str, hidden: str, spec: TableSpec) -> bool:
     """Whether a visible sheet has the table's columns, and few that the hidden one lacks. Offers have demand's too."""
-    found = [(rows := book.read(name)[0], *best_row(rows, spec)) for name in (visible, hidden)]
-    extra = [sum(cell != "" for cell in rows[index]) - named if named else 0 for rows, named, index in found]
-    return found[0][1] >= 2 and extra[0] <= max(extra[1], found[0][1] - 1)
+    named, others = _count_headings(book, visible, spec)
+    _, others_of_hidden = _count_headings(book, hidden, spec)
+    return named >= 2 and others <= max(others_of_hidden, named - 1)
+
+
+def _count_headings(book: Workbook, sheet: str, spec: TableSpec) -> tuple[int, int]:
+    """How many of the table's columns a sheet's header names, and how many other headings it has."""
+    rows = book.read(sheet).rows
+    named, index = best_row(rows, spec)
+    if not named:
+        return 0, 0
+    headings = [cell for cell in rows[index] if cell != ""]
+    return named, len(headings) - named
 
 
 def frame_label(spec: TableSpec) -> str:
+    """What messages call a table that was given as a DataFrame."""
     return f"the {spec.name} frame"
 
 
 def flat_frame(frame: object, spec: TableSpec) -> DataFrame:
-    """A frame whose named index levels are columns."""
+    """The table's frame, with its named index levels as columns. Raises `InputError` if it is no DataFrame."""
     from pandas import DataFrame, DatetimeIndex
 
     if not isinstance(frame, DataFrame):
@@ -158,21 +210,27 @@ def flat_frame(frame: object, spec: TableSpec) -> DataFrame:
 
 
 def frame_headings(frame: DataFrame) -> list[Cell]:
-    """pandas renames a repeated heading to `price.1`, which would hide that it is repeated."""
+    """A frame's headings. pandas renames a repeated one to `price.1`, which is undone, so that it is seen."""
     names = [str(name) for name in frame.columns]
-    return [name[:-2] if name.endswith(".1") and name[:-2] in names else name for name in names]
+    headings: list[Cell] = []
+    for name in names:
+        original = name.removesuffix(".1")
+        headings.append(original if original in names else name)
+    return headings
 
 
 def frame_cells(column: Any) -> list[Cell]:
     """The cells of a pandas Series or Index."""
-    if str(column.dtype).lower() in ("float32", "float16"):  # as they print, not as they widen
-        values = [float(str(value)) for value in column.to_numpy(str(column.dtype).lower(), na_value=float("nan"))]
+    dtype = str(column.dtype).lower()
+    if dtype in ("float32", "float16"):  # as they print, not as they widen
+        values = [float(str(value)) for value in column.to_numpy(dtype, na_value=float("nan"))]
     else:
         values = column.tolist()
     return ["" if gap else python_cell(value) for value, gap in zip(values, column.isna().tolist(), strict=True)]
 
 
 def python_cell(value: Any) -> Cell:
+    """Any Python value as a cell, or a fault if no cell could hold it."""
     if type(value) is str:
         return value
     if isinstance(value, bool):

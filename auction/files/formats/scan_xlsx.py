@@ -24,155 +24,212 @@ _STRIKE = re.compile(rb"""<(?:\w+:)?strike(?: val=["'](?:1|true)["'])? ?/?>""")
 _SHARED_CELL = re.compile(rb"""t=["']s["'][^<]*<(?:\w+:)?v>(\d{1,9})""")
 
 
-def _elements(data: bytes) -> list[tuple[str, dict[str, str]]]:
-    """Each element of a small part, without namespace prefixes."""
+def _elements(data: bytes, wanted: str) -> list[dict[str, str]]:
+    """The attributes of each element with the wanted tag in a small part, without namespace prefixes."""
     if data.count(b"<") > limits.ROWS:
         raise TooLargeError("it has too many sheets or names")
-    found: list[tuple[str, dict[str, str]]] = []
-    parse_xml(data, lambda tag, given: found.append((_local(tag), {_local(key): given[key] for key in given})))
-    return found
+    elements = []
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if _local(tag) == wanted:
+            elements.append({_local(key): value for key, value in attributes.items()})
+
+    parse_xml(data, start)
+    return elements
 
 
 @lru_cache(maxsize=256)
 def _local(name: str) -> str:
+    """A name without its namespace prefix."""
     return name.rpartition(":")[2]
 
 
 @lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
+    """0 for A, and 26 for AA."""
     if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
         raise ValueError("not a cell reference")
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def _place(reference: str) -> Place:
     letters = reference.rstrip("0123456789")
-    if (row := int(reference[len(letters) :])) < 1:
+    row = int(reference[len(letters) :])
+    if row < 1:
         raise ValueError("not a cell reference")
     return row - 1, _column(letters)
 
 
 class Xlsx:
-    """The sheets of an .xlsx or .xlsm file."""
+    """The sheets of an .xlsx or .xlsm file, which is a zip archive of XML parts."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         self._parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
-        book = _elements(self._read("xl/workbook.xml"))
-        links = _elements(self._read("xl/_rels/workbook.xml.rels"))
-        targets = {link["Id"]: link["Target"] for tag, link in links if tag == "Relationship"}
-        self.sheets = {sheet["name"]: targets[sheet["id"]] for tag, sheet in book if tag == "sheet"}
+
+        book = self._read("xl/workbook.xml")
+        links = _elements(self._read("xl/_rels/workbook.xml.rels"), "Relationship")
+        targets = {link["Id"]: link["Target"] for link in links}
+        self.sheets = {sheet["name"]: targets[sheet["id"]] for sheet in _elements(book, "sheet")}
         # A program that writes formulas without working them out saves a 0, and asks for a recalculation.
-        self._is_stale = any(tag == "calcPr" and given.get("fullCalcOnLoad") in _TRUE for tag, given in book)
-        self._from_1904 = any(tag == "workbookPr" and given.get("date1904") in _TRUE for tag, given in book)
+        self._is_stale = any(options.get("fullCalcOnLoad") in _TRUE for options in _elements(book, "calcPr"))
+        self._from_1904 = any(options.get("date1904") in _TRUE for options in _elements(book, "workbookPr"))
+
         strings = self._read("xl/sharedstrings.xml") if "xl/sharedstrings.xml" in self._parts else b""
         if strings.count(b"<") > 4 * limits.CELLS:
             raise TooLargeError(f"it has more than {limits.CELLS:,} cells")
-        texts = re.split(rb"<(?:\w+:)?si\b", strings)[1:]
-        self._lengths = list(map(len, texts))
-        self._styles = _Styles(self._read("xl/styles.xml") if "xl/styles.xml" in self._parts else b"<none/>")
+        _, *shared_texts = re.split(rb"<(?:\w+:)?si\b", strings)
+        self._text_lengths = list(map(len, shared_texts))
+
+        self._styles = _CellStyles(self._read("xl/styles.xml") if "xl/styles.xml" in self._parts else b"<none/>")
         if b"strike" in strings:
-            self._styles.struck_texts = {str(index) for index, text in enumerate(texts) if _STRIKE.search(text)}
+            self._styles.struck_texts = {str(index) for index, text in enumerate(shared_texts) if _STRIKE.search(text)}
 
     def _read(self, part: str) -> bytes:
         return self._archive.read(self._parts[part.lower()])
 
     def scan(self, sheet: str, most_rows: int) -> Scan:
-        """Stops early at a sheet with more rows of values than its table may have."""
+        """Scan one sheet. It stops early if there are more rows of values than its table may have."""
         target = self.sheets[sheet].lstrip("/")
-        data = self._read(part := posixpath.normpath(target if target.startswith("xl/") else f"xl/{target}"))
-        if max(self._lengths, default=0) > 100:  # calamine copies a shared text for each cell that holds it
-            size = sum(self._lengths[int(found[1])] for found in _SHARED_CELL.finditer(data))
+        part = posixpath.normpath(target if target.startswith("xl/") else f"xl/{target}")
+        data = self._read(part)
+        if max(self._text_lengths, default=0) > 100:  # calamine copies a shared text for each cell that holds it
+            size = sum(self._text_lengths[int(cell[1])] for cell in _SHARED_CELL.finditer(data))
             if size > limits.UNPACKED_BYTES:
                 raise TooLargeError(f"it has more than {limits.UNPACKED_BYTES // limits.MB} MB of text")
+
         cells = _XlsxCells(self._is_stale, self._styles, most_rows)
         parse_xml(data, cells.start, cells.end, cells.text)
-        cells.scan.shapes, cells.scan.from_1904 = self._shapes(part), self._from_1904
+        cells.scan.shapes = self._shapes(part)
+        cells.scan.from_1904 = self._from_1904
         return cells.scan
 
-    def _shapes(self, sheet: str) -> list[str]:
-        folder, name = posixpath.split(sheet)
-        links = _elements(self._read(own)) if (own := f"{folder}/_rels/{name}.rels").lower() in self._parts else []
-        targets = {link.get("Target", "") for _, link in links if link.get("Type", "").endswith("/drawing")}
-        parts = {posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower() for target in targets}
-        texts = [""]
+    def _shapes(self, sheet_part: str) -> list[str]:
+        """The text of each shape in a sheet's drawings."""
+        folder, name = posixpath.split(sheet_part)
+        links_part = f"{folder}/_rels/{name}.rels"
+        links = _elements(self._read(links_part), "Relationship") if links_part.lower() in self._parts else []
+        drawings = set()
+        for link in links:
+            if link.get("Type", "").endswith("/drawing"):
+                path = posixpath.normpath(posixpath.join(folder, link.get("Target", "")))
+                drawings.add(path.lstrip("/").lower())
 
-        def start(tag: str, _: dict[str, str]) -> None:
-            if _local(tag) == "txBody":
-                texts.append("")
-            texts[-1] += " " * (_local(tag) == "p")
-            inside[0] = _local(tag) == "t"
-
-        def text(found: str) -> None:
-            texts[-1] += found if inside[0] and len(texts[-1]) < limits.TEXT else ""
-
-        inside = [False]
-        for part in sorted(parts & self._parts.keys()):
-            parse_xml(self._read(part), start, text=text)
-        return texts
+        shapes = _ShapeTexts()
+        for part in sorted(drawings & self._parts.keys()):
+            parse_xml(self._read(part), shapes.start, text=shapes.text)
+        return shapes.texts
 
 
-class _Styles:
+class _ShapeTexts:
+    """Follows a drawing's XML, and gathers the text of each shape."""
+
+    def __init__(self) -> None:
+        self.texts = [""]
+        self.in_text = False
+
+    def start(self, tag: str, _: dict[str, str]) -> None:
+        tag = _local(tag)
+        if tag == "txBody":
+            self.texts.append("")
+        elif tag == "p":
+            self.texts[-1] += " "
+        self.in_text = tag == "t"
+
+    def text(self, text: str) -> None:
+        if self.in_text and len(self.texts[-1]) < limits.TEXT:
+            self.texts[-1] += text
+
+
+class _CellStyles:
     """By each style's number: the unit that it shows, and whether it is struck out."""
 
     def __init__(self, data: bytes) -> None:
+        self._format_codes = dict(_PERCENT)
+        self._font_is_struck: list[bool] = []
+        self._styles: list[dict[str, str]] = []
+        self._open_tags = [""]
+        parse_xml(data, self._start, self._end)
+
         self.units: dict[str, ShownUnit] = {}
         self.struck: set[str] = set()
         self.struck_texts: set[str] = set()  # shared texts, in whole or in part
-        codes, fonts, styles, parents = dict(_PERCENT), list[bool](), list[dict[str, str]](), [""]
-
-        def start(tag: str, given: dict[str, str]) -> None:
-            if parents[-1] == "numFmts":
-                codes[given.get("numFmtId", "")] = given.get("formatCode", "")
-            elif parents[-1] == "cellXfs":
-                styles.append(given)
-            elif parents[-1] == "fonts":
-                fonts.append(False)
-            elif parents[-2:] == ["fonts", "font"] and _local(tag) == "strike":
-                fonts[-1] = given.get("val", "1") in _TRUE
-            parents.append(_local(tag))
-
-        def end(_: str) -> None:
-            parents.pop()
-
-        parse_xml(data, start, end)
-        struck_fonts = {str(number) for number, is_struck in enumerate(fonts) if is_struck}
-        for number, style in enumerate(styles):
-            if unit := from_code(codes.get(style.get("numFmtId", ""), "")):
+        struck_fonts = {str(number) for number, is_struck in enumerate(self._font_is_struck) if is_struck}
+        for number, style in enumerate(self._styles):
+            unit = from_code(self._format_codes.get(style.get("numFmtId", ""), ""))
+            if unit:
                 self.units[str(number)] = unit
             if style.get("fontId") in struck_fonts:
                 self.struck.add(str(number))
 
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        parent = self._open_tags[-1]
+        if parent == "numFmts":
+            self._format_codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
+        elif parent == "cellXfs":
+            self._styles.append(attributes)
+        elif parent == "fonts":
+            self._font_is_struck.append(False)
+        elif self._open_tags[-2:] == ["fonts", "font"] and _local(tag) == "strike":
+            self._font_is_struck[-1] = attributes.get("val", "1") in _TRUE
+        self._open_tags.append(_local(tag))
+
+    def _end(self, _: str) -> None:
+        self._open_tags.pop()
+
 
 class _XlsxCells:
-    def __init__(self, is_stale: bool, styles: _Styles, most_rows: int) -> None:
-        self.scan, self.is_stale, self.styles = Scan(), is_stale, styles
-        self.most_rows = most_rows
-        self.filled: set[int] = set()
-        self.row = self.column = -1
-        self.kind = self.value = self.style = ""
-        self.has_formula = self.has_value = self.in_value = False
+    """Follows a sheet's XML, element by element. Its methods run for every cell, so they call few others."""
 
-    def start(self, tag: str, given: dict[str, str]) -> None:
+    def __init__(self, is_stale: bool, styles: _CellStyles, most_rows: int) -> None:
+        self.scan = Scan()
+        self.is_stale = is_stale
+        self.styles = styles
+        self.most_rows = most_rows
+        self.filled_rows: set[int] = set()
+
+        # The cell at hand
+        self.row = -1
+        self.column = -1
+        self.kind = ""  # "s" for a shared text, "e" for an error, and so on
+        self.style = ""
+        self.value = ""
+        self.has_formula = False
+        self.has_value = False
+        self.in_value = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = _local(tag)
-        if tag == "c":
-            self.row, self.column = _place(given["r"]) if "r" in given else (self.row, self.column + 1)
-            self.kind, self.value, self.has_formula, self.has_value = given.get("t", ""), "", False, False
-            self.style = given.get("s", "0")
-        elif tag in ("v", "is"):
-            self.has_value = self.in_value = True
+        if tag == "c":  # a cell
+            if "r" in attributes:
+                self.row, self.column = _place(attributes["r"])
+            else:
+                self.column += 1
+            self.kind = attributes.get("t", "")
+            self.style = attributes.get("s", "0")
+            self.value = ""
+            self.has_formula = False
+            self.has_value = False
+        elif tag in ("v", "is"):  # its value, or its own text
+            self.has_value = True
+            self.in_value = True
         elif tag == "f":
-            self.has_formula, self.has_value = True, False  # calamine drops a value that comes before its formula
+            self.has_formula = True
+            self.has_value = False  # calamine drops a value that comes before its formula
         elif tag == "row":
-            self.row, self.column = int(given["r"]) - 1 if "r" in given else self.row + 1, -1
-            if given.get("hidden") in _TRUE:
+            self.row = int(attributes["r"]) - 1 if "r" in attributes else self.row + 1
+            self.column = -1
+            if attributes.get("hidden") in _TRUE:
                 self.scan.hidden_rows.add(self.row)
-        elif tag == "col" and given.get("hidden") in _TRUE:
-            self.scan.hidden_columns.append(range(int(given["min"]) - 1, int(given["max"])))
-        elif tag == "strike" and self.kind == "inlineStr" and given.get("val", "1") in _TRUE:
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            self.scan.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+        elif tag == "strike" and self.kind == "inlineStr" and attributes.get("val", "1") in _TRUE:
             self.scan.struck_rows.add(self.row)
-        elif tag == "mergeCell" and ":" in given["ref"]:
-            first, last = given["ref"].split(":")
+        elif tag == "mergeCell" and ":" in attributes["ref"]:
+            first, last = attributes["ref"].split(":")
             self.scan.merged.append((_place(first), _place(last)))
 
     def text(self, text: str) -> None:
@@ -183,12 +240,13 @@ class _XlsxCells:
         self.in_value = False
         if _local(tag) != "c" or not (self.has_value or self.has_formula):
             return
-        place = self.row, self.column
-        self.scan.reach(*place)
-        if self.value and self.row not in self.filled:
-            self.filled.add(self.row)
-            if len(self.filled) > self.most_rows + 2 * limits.HEADER_ROW:  # with room for titles and notes
+        self.scan.reach(self.row, self.column)
+        if self.value and self.row not in self.filled_rows:
+            self.filled_rows.add(self.row)
+            if len(self.filled_rows) > self.most_rows + 2 * limits.HEADER_ROW:  # with room for titles and notes
                 raise TooLargeError(f"more than {self.most_rows:,} rows")
+
+        place = (self.row, self.column)
         if self.style in self.styles.units:
             self.scan.units.append((place, self.styles.units[self.style]))
         if self.style in self.styles.struck or (self.kind == "s" and self.value in self.styles.struck_texts):
@@ -197,5 +255,6 @@ class _XlsxCells:
             self.scan.put([place], error_cell(place, self.value))
         elif self.has_formula:
             is_saved = self.has_value and (self.value or self.kind in ("str", "inlineStr"))
-            if not is_saved or (self.is_stale and self.value == "0" and self.kind != "s"):
+            is_placeholder = self.is_stale and self.value == "0" and self.kind != "s"
+            if not is_saved or is_placeholder:
                 self.scan.put([place], unsaved_formula(place))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -14,15 +14,15 @@ from typing import Any
 
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
-from auction.files.cells.cell import Fault, is_blank, prepared, shown, tidy
+from auction.files.cells.cell import Cell, Fault, is_blank, prepared, shown, tidy
 from auction.files.cells.numbers import exact, numeral
 from auction.files.cells.times import Repeated
-from auction.files.cells.values import PYTHON, read_columns
-from auction.files.formats import delimited
+from auction.files.cells.values import PYTHON, is_csv, read_columns
+from auction.files.formats import decoding, delimited
 from auction.files.formats.grid import Grid, python_cell
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import REQUIRED, ColumnSpec, Kind, Whole
-from auction.files.tables.headings import Match, heading
+from auction.files.tables.headings import EXACT, Match, heading
 from auction.files.tables.renaming import renaming
 
 FORMAT = 1
@@ -33,42 +33,59 @@ _HEADINGS = {"setting", "settings", "key", "name", "parameter", "option", "item"
 
 
 class Settings:
-    """Named values, and where they came from. `values` holds them as given."""
+    """Named values, and where they came from.
+
+    Args:
+        values: The values as they were given, by name.
+        file: Their file or sheet, for messages.
+        log: Takes their faults.
+    """
 
     def __init__(self, values: Mapping[str, Any], file: str | None, log: ProblemLog) -> None:
-        self.values, self.file, self.log = dict(values), file, log
+        self.values = dict(values)
+        self.file = file
+        self.log = log
         self.rows: dict[str, int] = {}
         self.labels: dict[str, str] = {}  # a sheet's own wording, which may hold units
         self.dialect = PYTHON
         self.is_read = True  # False if the file could not be read at all
 
     def error(self, key: str | None, message: str, cure: str = "") -> None:
-        self.log.error(Problem(message, cure, self.file, self.rows.get(key or "")))
+        """Note an error, at the row of this key if it has one."""
+        self.log.error(Problem(message, cure, file=self.file, row=self.rows.get(key or "")))
 
     def allow(self, *keys: str) -> None:
-        """Every other key is an error."""
+        """Note an error for every key but these."""
         for key in self.values:
             if key not in keys and key != "format":
                 self.error(key, f"unknown setting {shown(key)}", self.log.suggest(key, keys))
 
     def get(self, key: str, kind: Kind, default: Any = REQUIRED) -> Any:
-        """The value, read as a table's cell would be. After a fault, the default or None."""
+        """One setting, read as a table's cell would be. After a fault, the default or None.
+
+        Args:
+            key: Its name.
+            kind: The kind of value.
+            default: Its value if it is absent. Without one, it is required.
+        """
         column = ColumnSpec(key, kind, default=default)
         if key not in self.values:
             if column.required:
                 self.error(key, f"no setting '{key}'", "add it")
             return column.fallback
-        match = Match(column, 0, heading(self.labels.get(key, "")), 0)
+        match = Match(column=column, position=0, heading=heading(self.labels.get(key, "")), rank=EXACT)
         if match.scale is None:
             self.error(key, f"{shown(self.labels[key])} is in other units", f"name it {key}")
             return column.fallback
-        read = read_columns({key: [python_cell(self.values[key])]}, {key: match}, self.dialect, set())[key]
+
+        cell = python_cell(self.values[key])
+        read = read_columns({key: [cell]}, {key: match}, self.dialect, set())[key]
         (value,) = read.values
         if isinstance(value, Fault):
             self.error(key, f"{key}: {value.message}", value.cure)
             return column.fallback
         for _, guess in read.guesses:
-            self.log.warn(Problem(f"{key}: {guess}", "", self.file, self.rows.get(key)))
+            self.log.warn(Problem(f"{key}: {guess}", file=self.file, row=self.rows.get(key)))
         return value.summer if isinstance(value, Repeated) else value
 
     @contextmanager
@@ -82,31 +99,35 @@ class Settings:
             yield
 
     def check_format(self) -> None:
-        """A later format raises at once, since nothing else in its files can be trusted."""
+        """Raise at once for a later format, since nothing else in its files can be trusted."""
         version = self.get("format", Whole(least=1), FORMAT)
         if version > FORMAT:
             raise LaterFormatError(later_format(version, self.file))
 
 
 class LaterFormatError(InputError):
-    pass
+    """The input was saved by a later version, in a format that this one does not read."""
 
 
 def later_format(version: int, file: str | None) -> Problem:
+    """The problem with a file that is in this later version of the format."""
     message = f"it is in format {version}, from a later version of sem-auction; this one reads format {FORMAT}"
     return Problem(message, "upgrade sem-auction", file)
 
 
 def read_toml(path: str | os.PathLike[str], log: ProblemLog) -> Settings:
-    """A TOML file. One that cannot be read gives no values, and an error in `log`."""
-    settings = Settings({}, str(path), log)
+    """The settings in a TOML file. One that cannot be read gives no values, and an error in `log`."""
+    file = str(path)
+    settings = Settings({}, file, log)
     settings.is_read = False
     with log.collecting():
-        text = delimited.decode(delimited.read_bytes(Path(path), limits.SETTINGS_BYTES, str(path)), str(path))
+        text = decoding.decode(delimited.read_bytes(Path(path), limits.SETTINGS_BYTES, file), file)
         text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text brings non-breaking spaces
-        settings.values, settings.is_read = _parsed(text, str(path)), True
+        settings.values = _parsed(text, file)
+        settings.is_read = True
         for number, line in enumerate(text.split("\n"), 1):
-            settings.rows.setdefault(line.partition("=")[0].strip(), number)
+            key, _, _ = line.partition("=")
+            settings.rows.setdefault(key.strip(), number)
     settings.check_format()
     return settings
 
@@ -118,11 +139,20 @@ def _parsed(text: str, file: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=_exact)
     except (ValueError, RecursionError) as error:
-        place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
-        reason = f"{place[1][:1].lower()}{place[1][1:200]}" if place else "a value is too long or too deeply nested"
-        cure = 'write each line as key = value, with text in straight quotes ("so") and numbers such as 165000.5'
-        row = int(place[2]) if place and place[2] else None
-        raise InputError(Problem(f"not valid TOML ({reason})", cure, file, row)) from None
+        raise InputError(_not_toml(error, file)) from None
+
+
+def _not_toml(error: Exception, file: str) -> Problem:
+    """tomllib gives the line of a fault only in the words of its message."""
+    reason = "a value is too long or too deeply nested"
+    row = None
+    parts = re.fullmatch(r"(.)(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
+    if parts:
+        initial, rest, line = parts.groups()
+        reason = initial.lower() + rest[:199]
+        row = int(line) if line else None
+    cure = 'write each line as key = value, with text in straight quotes ("so") and numbers such as 165000.5'
+    return Problem(f"not valid TOML ({reason})", cure, file=file, row=row)
 
 
 def _exact(text: str) -> Fraction | Fault:
@@ -134,34 +164,66 @@ def _exact(text: str) -> Fraction | Fault:
 
 
 def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
-    """A name and then its value in each row. Titles, a row of headings and notes to the right are passed over."""
+    """The settings in a sheet with a name and then its value in each row. Its faults go to `log`.
+
+    Titles, a row of headings and notes to the right are passed over.
+    """
     settings = Settings({}, sheet.file, log)
     settings.dialect = sheet.dialect
     for remark in sheet.looks.remarks:
-        log.warn(Problem(remark, "", sheet.file))
-    filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if not all(map(is_blank, row))]
-    if len(filled) > limits.SETTINGS:
+        log.warn(Problem(remark, file=sheet.file))
+    rows = {number: row for number, row in enumerate(sheet.rows, 1) if not all(map(is_blank, row))}
+    if len(rows) > limits.SETTINGS:
         raise InputError(Problem(f"more than {limits.SETTINGS:,} rows", "give one for each setting", sheet.file))
-    places = [[index for index, cell in enumerate(row) if not is_blank(cell)] for _, row in filled]
-    left, right = min((tuple(found[:2]) for found in places if len(found) > 1), default=(0, 1))
-    for (number, row), found in zip(filled, places, strict=True):
-        label, cell = (row[index] if index < len(row) else "" for index in (left, right))
-        if len(found) == 1 and (line := _LINE.fullmatch(tidy(str(row[found[0]])))):
-            label, cell = line[1], line[2].strip('"')
-        label, value = tidy(str(label)), prepared(cell, from_csv=len(sheet.dialect) == 1)
+
+    columns = _name_and_value_columns(list(rows.values()))
+    for number, row in rows.items():
+        label, cell = _label_and_cell(row, columns)
         key = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*\)", "", label[:200].casefold())))
-        if value == "" and key and len(found) > 1 and not isinstance(numeral(prepared(row[found[1]])), Fault):
-            message = f"not read: {shown(row[found[1]])}, which is not in the column of values"
-            log.warn(Problem(message, "move it there", sheet.file, number))
-        if value == "" or label.startswith("#") or (key in _HEADINGS and str(value).casefold() in _VALUES):
+        value = prepared(cell, from_csv=is_csv(sheet.dialect))
+        if value == "":
+            if key:
+                _warn_of_stray_number(settings, number, row)
             continue
+        if label.startswith("#") or (key in _HEADINGS and str(value).casefold() in _VALUES):
+            continue
+
         if number - 1 in sheet.looks.struck_rows:
-            log.warn(Problem("the row is struck out, but is read", "to leave it out, delete it", sheet.file, number))
+            message = "the row is struck out, but is read"
+            log.warn(Problem(message, "to leave it out, delete it", file=sheet.file, row=number))
         if key == "columns" and key in settings.values:
             value = f"{settings.values[key]};{value}"
         elif key in settings.values:
-            log.error(Problem(f"{shown(key)} is set twice", "delete one", sheet.file, number))
-        settings.values[key], settings.rows[key] = value, number
+            log.error(Problem(f"{shown(key)} is set twice", "delete one", file=sheet.file, row=number))
+        settings.values[key] = value
+        settings.rows[key] = number
         settings.labels[key] = "".join(re.findall(r"\(.*\)", label[:200]))
     settings.check_format()
     return settings
+
+
+def _name_and_value_columns(rows: Sequence[Sequence[Cell]]) -> tuple[int, int]:
+    """The leftmost two columns that any row fills first."""
+    candidates = []
+    for row in rows:
+        filled = [position for position, cell in enumerate(row) if not is_blank(cell)]
+        if len(filled) > 1:
+            candidates.append((filled[0], filled[1]))
+    return min(candidates, default=(0, 1))
+
+
+def _label_and_cell(row: Sequence[Cell], columns: tuple[int, int]) -> tuple[str, Cell]:
+    filled = [cell for cell in row if not is_blank(cell)]
+    toml_line = _LINE.fullmatch(tidy(str(filled[0]))) if len(filled) == 1 else None
+    if toml_line:
+        return toml_line[1], toml_line[2].strip('"')
+    label, cell = (row[position] if position < len(row) else "" for position in columns)
+    return tidy(str(label)), cell
+
+
+def _warn_of_stray_number(settings: Settings, number: int, row: Sequence[Cell]) -> None:
+    """A setting with no value may have its number in another column."""
+    filled = [cell for cell in row if not is_blank(cell)]
+    if len(filled) > 1 and not isinstance(numeral(prepared(filled[1])), Fault):
+        message = f"not read: {shown(filled[1])}, which is not in the column of values"
+        settings.log.warn(Problem(message, "move it there", file=settings.file, row=number))

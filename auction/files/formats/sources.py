@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from difflib import get_close_matches
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
@@ -24,22 +25,27 @@ from auction.files.formats.grid import (
 from auction.files.formats.settings import LaterFormatError, Settings, from_sheet, read_toml
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import ColumnSpec, TableSpec, Text
-from auction.files.tables.headings import is_near
+from auction.files.tables.matching import is_near
+
+if TYPE_CHECKING:
+    from auction.files.formats.workbook import Workbook
 
 
 def bundled_examples() -> dict[str, Path]:
     """The scenarios, settlement examples and studies that ship with the product, by name."""
-    found: dict[str, Path] = {}
+    examples: dict[str, Path] = {}
     folders = [bundled("scenarios")] if bundled("scenarios").is_dir() else []
-    for folder in folders:
-        for path in sorted(folder.iterdir()):
+    while folders:
+        for path in sorted(folders.pop(0).iterdir()):
             if path.suffix == ".toml":
-                found[path.stem] = path
-            elif (path.is_dir() and any(path.glob("*.csv"))) or (path.is_dir() and (path / "study.toml").is_file()):
-                found[path.name] = path
-            elif path.is_dir():
+                examples[path.stem] = path
+            elif not path.is_dir():
+                continue
+            elif any(path.glob("*.csv")) or (path / "study.toml").is_file():
+                examples[path.name] = path
+            else:
                 folders.append(path)
-    return found
+    return examples
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
@@ -50,78 +56,89 @@ def locate(source: str | os.PathLike[str]) -> Path:
     path = Path(os.path.expanduser(name))  # noqa: PTH111 - Path.expanduser raises on an unknown ~name
     if name and os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         return path
+
     examples = bundled_examples()
-    if found := examples.get(path.as_posix().removeprefix("scenarios/")):
-        return found
+    example = examples.get(path.as_posix().removeprefix("scenarios/"))
+    if example:
+        return example
+    cure = f"the bundled names are {', '.join(sorted(examples))}"
     close = get_close_matches(path.name[:100], examples, n=1)
-    cure = f"{f'did you mean {close[0]!r}? ' if close else ''}the bundled names are {', '.join(sorted(examples))}"
+    if close:
+        cure = f"did you mean {close[0]!r}? {cure}"
     raise InputError(Problem(f"'{name}' is no folder, workbook or bundled name", cure))
 
 
 class Source:
-    """The tables of one folder or workbook."""
+    """The tables of one folder or workbook. `sheets` holds each with the `name_key` of its name.
+
+    Args:
+        path: The folder or workbook.
+        data: A workbook's bytes, if it is not on disk. `path` is then only its name.
+    """
 
     def __init__(self, path: Path, data: bytes | None = None) -> None:
-        """With `data`, the workbook is those bytes, and `path` only its name."""
-        self.path, self.is_on_disk = path, data is None
-        self.workbook = None
-        try:
-            if data is None and path.is_dir():
-                files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
-                self._files = [file for file in files if not file.is_dir()]
-                self.sheets = [(_stem(file), Sheet(file)) for file in self._files if _is_table(file)]
-                return
-        except OSError as error:
-            raise InputError(Problem(f"cannot read it ({error.strerror})", "check who may", str(path))) from None
-        data = delimited.read_bytes(path, limits.FILE_BYTES, str(path)) if data is None else data
-        if len(data) > limits.FILE_BYTES:
-            raise delimited.too_large(limits.FILE_BYTES, str(path))
-        if not is_workbook(data):
-            if path.suffix.lower() in WORKBOOK_SUFFIXES:
-                raise InputError(Problem("it is damaged, or is not a workbook", "save it again as .xlsx", str(path)))
-            raise InputError(
-                Problem("it is neither a folder nor a workbook", "give the folder that holds it", str(path))
-            )
-        self.workbook, self._files = open_workbook(data, str(path)), []
-        self.sheets = [
-            (_stem(Path(name.replace("/", ""))), Sheet(path, self.workbook, name)) for name in self.workbook.names
-        ]
+        self.path = path
+        self.is_on_disk = data is None
+        self.workbook: Workbook | None = None
+        folder_files = _folder_files(path) if data is None else None
+        self._files = folder_files or []
+        self.sheets = [(_stem(file), Sheet(file)) for file in self._files if _is_table(file)]
+        if folder_files is None:
+            self.workbook = _workbook(path, data)
+            for name in self.workbook.names:
+                self.sheets.append((_stem(Path(name.replace("/", ""))), Sheet(path, self.workbook, name)))
 
     def holds(self, spec: TableSpec) -> bool:
+        """Whether a file or sheet has this table's name."""
         return any(key in name_keys(spec) for key, _ in self.sheets)
 
     def find(self, spec: TableSpec, log: ProblemLog, *, required: bool = True) -> Sheet | None:
-        """The file or sheet with the table's name. A near miss is never passed over in silence."""
-        keys = name_keys(spec)
-        for key in keys:
-            if found := [sheet for name, sheet in self.sheets if name == key]:
-                hidden = self.workbook.hidden if self.workbook else ()
-                if len(found := [sheet for sheet in found if sheet.name not in hidden] or found) > 1:
-                    both = " and ".join(shown(_name(sheet)) for sheet in found[:2])
-                    log.error(Problem(f"{both} both give {spec.name}", "remove or rename one", str(self.path)))
-                return found[0]
-        wanted = f"sheet '{spec.name}'" if self.workbook else f"{spec.name}.csv"
-        near = [sheet for name, sheet in self.sheets if is_near(name, keys[0])]
-        like = near or [sheet for name, sheet in self.sheets if keys[0] in name]
-        cure = f"if {shown(_name(like[0]))} is that table, rename it" if like else "add it"
-        if required or near:
-            log.error(
-                Problem(f"no {wanted}", cure + "; if not, name it less like that" * (not required), str(self.path))
-            )
-        elif like:
-            log.warn(Problem(f"no {wanted}", cure, str(self.path)))
+        """The file or sheet with the table's name. A near miss is never passed over in silence.
+
+        Args:
+            spec: The table's declaration.
+            log: Is told if there are two, or none.
+            required: Whether its absence is an error even with no near miss.
+        """
+        hidden = self.workbook.hidden if self.workbook else ()
+        for wanted_key in name_keys(spec):
+            named = [sheet for key, sheet in self.sheets if key == wanted_key]
+            candidates = [sheet for sheet in named if sheet.name not in hidden] or named
+            if len(candidates) > 1:
+                both = " and ".join(shown(_name(sheet)) for sheet in candidates[:2])
+                log.error(Problem(f"{both} both give {spec.name}", "remove or rename one", str(self.path)))
+            if candidates:
+                return candidates[0]
+        self._report_absent(spec, log, required=required)
         return None
 
+    def _report_absent(self, spec: TableSpec, log: ProblemLog, *, required: bool) -> None:
+        wanted_key = name_key(spec.name)
+        mistyped = [sheet for key, sheet in self.sheets if is_near(key, wanted_key)]
+        alike = mistyped or [sheet for key, sheet in self.sheets if wanted_key in key]
+        message = f"no sheet '{spec.name}'" if self.workbook else f"no {spec.name}.csv"
+        cure = f"if {shown(_name(alike[0]))} is that table, rename it" if alike else "add it"
+        if required:
+            log.error(Problem(message, cure, str(self.path)))
+        elif mistyped:
+            log.error(Problem(message, f"{cure}; if not, name it less like that", str(self.path)))
+        elif alike:
+            log.warn(Problem(message, cure, str(self.path)))
+
     def settings(self, name: str, log: ProblemLog) -> Settings:
-        """NAME.toml, or a table called NAME or `settings`. With none of them, there are no settings."""
+        """The settings in NAME.toml, or in a table called NAME or `settings`. With none of these, there are none."""
         spec = TableSpec("settings", (ColumnSpec("setting", Text()), ColumnSpec("value", Text())), aliases=(name,))
         tomls = [file for file in self._files if ".toml" in file.name.casefold()]
-        if found := [file for file in tomls if file.name.casefold().removesuffix(".txt") == f"{name}.toml"]:
-            return read_toml(found[0], log)
         for file in tomls:
-            if any(is_near(name_key(file.name.partition(".")[0]), key) for key in name_keys(spec)):
+            if file.name.casefold().removesuffix(".txt") == f"{name}.toml":
+                return read_toml(file, log)
+        for file in tomls:
+            stem, _, _ = file.name.partition(".")
+            if any(is_near(name_key(stem), key) for key in name_keys(spec)):
                 log.error(Problem(f"no {name}.toml", f"if {shown(file.name)} is it, rename it", str(self.path)))
-        if sheet := self.find(spec, log, required=False):
+
+        sheet = self.find(spec, log, required=False)
+        if sheet:
             try:
                 return from_sheet(grid(sheet, spec), log)
             except LaterFormatError:
@@ -132,7 +149,30 @@ class Source:
 
 
 def open_source(source: str | os.PathLike[str]) -> Source:
+    """The tables at a path, or of the bundled example of that name."""
     return Source(locate(source))
+
+
+def _folder_files(path: Path) -> list[Path] | None:
+    """The files in a folder, but for hidden ones and Excel's lock files. None if it is no folder."""
+    try:
+        if not path.is_dir():
+            return None
+        return sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")) and not file.is_dir())
+    except OSError as error:
+        raise InputError(Problem(f"cannot read it ({error.strerror})", "check who may", str(path))) from None
+
+
+def _workbook(path: Path, data: bytes | None) -> Workbook:
+    if data is None:
+        data = delimited.read_bytes(path, limits.FILE_BYTES, str(path))
+    if len(data) > limits.FILE_BYTES:
+        raise delimited.too_large(limits.FILE_BYTES, str(path))
+    if is_workbook(data):
+        return open_workbook(data, str(path))
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        raise InputError(Problem("it is damaged, or is not a workbook", "save it again as .xlsx", str(path)))
+    raise InputError(Problem("it is neither a folder nor a workbook", "give the folder that holds it", str(path)))
 
 
 def _is_table(file: Path) -> bool:

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
@@ -15,9 +16,10 @@ from auction.domain.series.periods import HALF_HOUR, Instant, iso
 from auction.domain.words import count, listed
 from auction.files import limits
 from auction.files.cells.cell import shown
-from auction.files.formats import semopx
-from auction.files.formats.delimited import decode, read_bytes
+from auction.files.formats import decoding, semopx
+from auction.files.formats.delimited import read_bytes
 from auction.files.formats.market_reports import (
+    ReportPlace,
     exact_number,
     parse_report,
     report_name,
@@ -31,138 +33,205 @@ METER_DATA = "PUB_DailyMeterData"  # the name goes on with how many days later i
 _METER_FIELDS = ("ResourceName", "StartTime", "MeteredMW")
 
 Energy: TypeAlias = dict[tuple[str, Instant], Fraction]  # MWh, by unit and half-hour
+_Records: TypeAlias = Iterator[tuple[int, Mapping[str, str]]]  # each one's row, and its fields
 
 
 def read_meter_data(path: Path, units: Collection[str], log: ProblemLog) -> Energy | None:
-    """These units' readings, from a report, a folder of them or a CSV file of their fields. None for any other table.
+    """Units' meter readings as SEMO publishes them. None if the path holds any other table.
 
     Despite its name, MeteredMW is the energy of the half-hour in MWh.
+
+    Args:
+        path: A report, a folder of them, or a CSV file of their fields.
+        units: The units whose readings are wanted.
+        log: Takes warnings, and the record of what was read.
     """
-    if (reports := _meter_reports(path)) is None:
+    encoding = None
+    if path.is_dir() or path.suffix.lower() == ".xml":
+        reports = {str(file): _xml_records(file) for file in _meter_reports(path)}
+    elif _is_meter_csv(path):
+        records, encoding = _csv_records(path)
+        reports = {str(path): records}
+    else:
         return None
-    found: Energy = {}
-    named, replaced, wanted = set(), 0, set(units)
-    for file, records in reports:
-        own: Energy = {}
-        for row, record in records:
-            named.add(name := record.get("ResourceName", ""))
-            if name in wanted and record.get("MeteredMW", "").strip():
-                at = Problem("", "", file, row)
-                start = _half_hour(record.get("StartTime", ""), at)
-                if (name, start) in own:
-                    raise InputError(Problem(f"{iso(start)} for unit '{name}' is repeated", "keep one", file, row))
-                own[name, start] = exact_number(record["MeteredMW"], at)
-        replaced += sum(found.get(key, mwh) != mwh for key, mwh in own.items())
-        found |= own
-    if not found:
-        cure = f"name each unit as ResourceName does: {listed(sorted(named))}"
+
+    wanted = set(units)
+    readings: Energy = {}
+    names_met: set[str] = set()
+    replaced = 0
+    for file, records in reports.items():
+        latest = _readings(file, records, wanted, names_met)
+        replaced += len([key for key, mwh in latest.items() if readings.get(key, mwh) != mwh])
+        readings |= latest
+    if not readings:
+        cure = f"name each unit as ResourceName does: {listed(sorted(names_met))}"
         raise InputError(Problem(f"no meter reading for {listed(sorted(wanted))}", cure, str(path)))
     if replaced:
-        log.warn(Problem(f"reports differ in {count(replaced, 'reading')}; the later is used", "", str(path)))
-    _note(log, "meters", path, found, _METER_FIELDS, ColumnRead("metered_mwh", "MeteredMW", "MWh"))
-    return found
+        log.warn(Problem(f"reports differ in {count(replaced, 'reading')}; the later is used", file=str(path)))
+
+    columns = (
+        ColumnRead("start", "StartTime", zone="UTC"),
+        ColumnRead("unit", "ResourceName"),
+        ColumnRead("metered_mwh", "MeteredMW", unit="MWh"),
+    )
+    log.tables["meters"] = TableRead(
+        table="meters", file=str(path), rows=len(readings), columns=columns, encoding=encoding
+    )
+    return readings
 
 
-def _meter_reports(path: Path) -> list[tuple[str, Iterator[tuple[int, Mapping[str, str]]]]] | None:
-    """Each file's numbered records, the earliest published first."""
-    if not (path.is_dir() or path.suffix.lower() == ".xml"):
-        if not set(_METER_FIELDS) <= set(_first_line(path).replace('"', "").split(",")):
-            return None
-        lines = decode(read_bytes(path, limits.BULK_FILE_BYTES, str(path)), str(path)).splitlines()
-        return [(str(path), enumerate(csv.DictReader(lines, restval=""), 2))]
-    published, others = {}, set()
+def _readings(file: str, records: _Records, wanted: Collection[str], names_met: set[str]) -> Energy:
+    """The wanted units' readings in one file. Every unit that it names is added to `names_met`."""
+    readings: Energy = {}
+    for row, record in records:
+        name = record.get("ResourceName", "")
+        names_met.add(name)
+        if name not in wanted or not record.get("MeteredMW", "").strip():
+            continue
+        place = ReportPlace(file, row)
+        start = _half_hour(record.get("StartTime", ""), place)
+        if (name, start) in readings:
+            raise place.error(f"{iso(start)} for unit '{name}' is repeated", "keep one")
+        readings[name, start] = exact_number(record["MeteredMW"], place)
+    return readings
+
+
+def _meter_reports(path: Path) -> list[Path]:
+    """The reports of meter data at a path, the earliest published first."""
+    publish_times = {}
+    other_kinds = set()
     for file in xml_files(path):
         root = parse_report(file)
-        if (dataset := report_name(root)).startswith(METER_DATA):
-            published[file] = root.get("PublishTime", "")
+        kind = report_name(root)
+        if kind.startswith(METER_DATA):
+            publish_times[file] = root.get("PublishTime", "")
         else:
-            others.add(dataset)
-    if not published:
-        what = unsupported(others) if others else "no report"
-        raise InputError(Problem(f"no meter readings: {what}", f"give SEMO's {METER_DATA}D1, or a table", str(path)))
-    return [(str(file), _records(file)) for file in sorted(published, key=published.__getitem__)]
+            other_kinds.add(kind)
+    if not publish_times:
+        cause = unsupported(other_kinds) if other_kinds else "no report"
+        raise InputError(Problem(f"no meter readings: {cause}", f"give SEMO's {METER_DATA}D1, or a table", str(path)))
+    return sorted(publish_times, key=lambda file: publish_times[file])
 
 
-def _records(file: Path) -> Iterator[tuple[int, Mapping[str, str]]]:
-    """Parsed again and only now, since a year of reports would not fit in memory together."""
-    yield from enumerate((element.attrib for element in parse_report(file)), 1)
+def _xml_records(file: Path) -> _Records:
+    """A report is parsed again when its turn comes, since a year of them would not fit in memory together."""
+    for row, element in enumerate(parse_report(file), 1):
+        yield row, element.attrib
+
+
+def _is_meter_csv(file: Path) -> bool:
+    if file.suffix.lower() != ".csv" or not file.is_file():
+        return False
+    lines = decoding.opening_text(read_bytes(file, limits.BULK_FILE_BYTES, str(file), first=1000)).splitlines()
+    return bool(lines) and set(_METER_FIELDS) <= set(lines[0].replace('"', "").split(","))
+
+
+def _csv_records(file: Path) -> tuple[_Records, str]:
+    """A CSV file's records, and the name of its encoding."""
+    data = read_bytes(file, limits.BULK_FILE_BYTES, str(file))
+    encoding = decoding.encoding_of(data, str(file))
+    lines = decoding.decode_as(data, encoding, str(file)).splitlines()
+    return enumerate(csv.DictReader(lines, restval=""), 2), decoding.ENCODING_NAMES[encoding]
 
 
 def read_day_ahead_volumes(path: Path, units: Collection[str], log: ProblemLog) -> Energy | None:
-    """What these units sold, from a SEMOpx market result or a folder of them. None for any other table.
+    """What units sold day-ahead, as SEMOpx publishes it. None if the path holds any other table.
 
     A result gives each order's cleared MW, with a sale below zero. It lists every order, so a unit that it leaves out
     on one day, and names on another, sold nothing that day.
+
+    Args:
+        path: A market result, or a folder of them.
+        units: The units whose sales are wanted.
+        log: Takes warnings, and the record of what was read.
     """
-    if not (files := semopx.result_files(path)) and (xml_files(path) or not path.is_dir()):
+    files = semopx.result_files(path)
+    if not files and (xml_files(path) or not path.is_dir()):
         return None
-    auctions = {file: semopx.auction_of(file) for file in files}
-    if semopx.DAY_AHEAD not in auctions.values():
-        others = f", only {listed(sorted(set(map(shown, auctions.values()))))}" if auctions else ""
-        cure = "give SEMOpx's results of that auction; intraday trades are not settled"
-        raise InputError(Problem(f"no result of the day-ahead auction {semopx.DAY_AHEAD}{others}", cure, str(path)))
+
     sold: Energy = {}
-    covered: dict[Instant, Path] = {}
-    for file in (file for file in files if auctions[file] == semopx.DAY_AHEAD):
-        starts, own = _volumes(file, set(units))
-        if repeated := starts & covered.keys():
+    covered: dict[Instant, Path] = {}  # the file of each half-hour
+    for file in _day_ahead_results(files, path):
+        starts, sold_in_file = _volumes(file, set(units))
+        repeated = starts & covered.keys()
+        if repeated:
             message = f"the period {iso(min(repeated))} is repeated: {covered[min(repeated)]} has it too"
             raise InputError(Problem(message, "keep one", str(file)))
         covered |= dict.fromkeys(starts, file)
-        sold |= own
+        sold |= sold_in_file
     if not sold:
         cure = "name each unit as its line Portfolio does, such as GU_400000"
         raise InputError(Problem(f"no day-ahead volume for {listed(sorted(units))}", cure, str(path)))
-    if idle := [name for name, rows in Counter(name for name, _ in sold).items() if rows < len(covered)]:
-        log.warn(Problem(f"{listed(idle)} had no order on some days, and so sold nothing then", "", str(path)))
-    volume = ColumnRead("day_ahead_mwh", "its orders' volumes", "MW", note="a sale is below zero")
-    _note(log, "positions", path, sold, ("Portfolio", "SEMOpx's times"), volume)
-    return {(name, start): Fraction(0) for name in idle for start in covered} | sold
+
+    columns = (
+        ColumnRead("start", "SEMOpx's times", zone="UTC"),
+        ColumnRead("unit", "Portfolio"),
+        ColumnRead("day_ahead_mwh", "its orders' volumes", unit="MW", note="a sale is below zero"),
+    )
+    log.tables["positions"] = TableRead(table="positions", file=str(path), rows=len(sold), columns=columns)
+
+    half_hours_by_unit = Counter(name for name, _ in sold)
+    idle = [name for name, half_hours in half_hours_by_unit.items() if half_hours < len(covered)]
+    if idle:
+        log.warn(Problem(f"{listed(idle)} had no order on some days, and so sold nothing then", file=str(path)))
+    return dict.fromkeys(product(idle, covered), Fraction(0)) | sold
+
+
+def _day_ahead_results(files: Sequence[Path], path: Path) -> list[Path]:
+    auctions = {file: semopx.auction_of(file) for file in files}
+    day_ahead = [file for file, auction in auctions.items() if auction == semopx.DAY_AHEAD]
+    if day_ahead:
+        return day_ahead
+    message = f"no result of the day-ahead auction {semopx.DAY_AHEAD}"
+    if auctions:
+        message += f", only {listed(sorted(set(map(shown, auctions.values()))))}"
+    cure = "give SEMOpx's results of that auction; intraday trades are not settled"
+    raise InputError(Problem(message, cure, str(path)))
 
 
 def _volumes(file: Path, units: Collection[str]) -> tuple[set[Instant], Energy]:
-    """The half-hours of one result, and each unit's sum over its orders."""
-    lines = [*semopx.result_lines(file), [""], [""]]
+    """The half-hours of one result, and each unit's sum over its orders.
+
+    A line "Portfolio" names a unit. Each of its orders, like the index prices, is three lines: a title, times, figures.
+    """
+    lines = [*semopx.result_lines(file), [""], [""]]  # so that the last title has two lines beneath it
+    start_of = cache(lambda text: _half_hour(text, ReportPlace(str(file))))
     starts: set[Instant] = set()
     sold: Energy = defaultdict(Fraction)
-    instant, unit, minutes = cache(lambda text: _half_hour(text, Problem("", "", str(file)))), None, ""
-    for row, (kind, *cells) in enumerate(lines[:-2]):
-        is_order = unit in units and kind.casefold().endswith(" order")
+    unit = None
+    minutes = ""
+    for index, (kind, *cells) in enumerate(lines[:-2]):
         if kind == "Portfolio":
-            unit, minutes = [*cells, "", "", ""][1:3]
-        elif kind == "Index prices":
-            unit, minutes = None, cells[0] if cells else ""
-        if kind == "Index prices" or is_order:
-            if minutes not in ("30", "60"):
-                raise InputError(Problem(f"periods of {shown(minutes)} minutes", "give 30 or 60", str(file), row + 1))
-            times, volumes = lines[row + 1], lines[row + 2]
-            halves = [range(instant(time), instant(time) + 60 * int(minutes), HALF_HOUR) for time in times]
-            starts.update(*halves)
-            if is_order and len(volumes) != len(times):
-                message = f"{len(volumes)} volumes of unit '{unit}' for {count(len(times), 'period')}"
-                raise InputError(Problem(message, "download the result again", str(file), row + 3))
-            for its, volume in zip(halves, volumes if is_order else (), strict=False):
-                mw = exact_number(volume.replace(",", "."), Problem("", "", str(file), row + 3))
-                for start in its:
-                    sold[str(unit), start] -= mw / 2
+            _, unit, minutes, *_ = [*cells, "", "", ""]
+            continue
+        if kind == "Index prices":
+            unit = None
+            minutes = cells[0] if cells else ""
+        elif not (unit in units and kind.casefold().endswith(" order")):
+            continue
+
+        if minutes not in ("30", "60"):
+            raise ReportPlace(str(file), index + 1).error(f"periods of {shown(minutes)} minutes", "give 30 or 60")
+        periods = [range(start, start + 60 * int(minutes), HALF_HOUR) for start in map(start_of, lines[index + 1])]
+        starts.update(*periods)
+        if unit is not None:
+            _add_order(sold, unit, periods, lines[index + 2], ReportPlace(str(file), index + 3))
     return starts, sold
 
 
-def _note(log: ProblemLog, table: str, path: Path, found: Energy, keys: Sequence[str], figure: ColumnRead) -> None:
-    columns = (ColumnRead("start", keys[1], zone="UTC"), ColumnRead("unit", keys[0]), figure)
-    log.tables[table] = TableRead(table, str(path), len(found), columns)
+def _add_order(sold: Energy, unit: str, periods: Sequence[range], volumes: Sequence[str], place: ReportPlace) -> None:
+    """Add an order's MW to each half-hour of its periods, as MWh sold."""
+    if len(volumes) != len(periods):
+        message = f"{len(volumes)} volumes of unit '{unit}' for {count(len(periods), 'period')}"
+        raise place.error(message, "download the result again")
+    for half_hours, volume in zip(periods, volumes, strict=True):
+        mw = exact_number(volume.replace(",", "."), place)
+        for start in half_hours:
+            sold[unit, start] -= mw / 2
 
 
-def _half_hour(text: str, at: Problem) -> Instant:
-    if (start := utc_instant(text, at)) % HALF_HOUR:
-        raise InputError(
-            Problem(f"{shown(text)} is not the start of a half-hour", "download it again", at.file, at.row)
-        )
+def _half_hour(text: str, place: ReportPlace) -> Instant:
+    start = utc_instant(text, place)
+    if start % HALF_HOUR:
+        raise place.error(f"{shown(text)} is not the start of a half-hour", "download it again")
     return start
-
-
-def _first_line(file: Path) -> str:
-    if file.suffix.lower() != ".csv" or not file.is_file():
-        return ""
-    start = read_bytes(file, limits.BULK_FILE_BYTES, str(file), first=1000)
-    return [*start.decode("utf-8-sig", "replace").splitlines(), ""][0]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
@@ -12,65 +11,20 @@ from typing import Any, Protocol
 
 from auction.domain.problems import InputError, Problem, SkippedRow
 from auction.files import limits
-from auction.files.cells.cell import Cell, Fault, column_letters, is_blank, shown, tidy
+from auction.files.cells.cell import Cell, column_letters, is_blank, shown, tidy
 from auction.files.cells.values import PYTHON
-from auction.files.problem_log import ProblemLog
 from auction.files.tables import rows
-from auction.files.tables.columns import Number, TableSpec, Text
+from auction.files.tables.columns import Number, Text
 from auction.files.tables.header import Header
+from auction.files.tables.located import Located
 from auction.files.tables.rows import Role
 
-_SPLIT = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
-
-
-class Located:
-    """Rows that know where they came from, so that a later check can name the place."""
-
-    def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
-        self.spec, self.log = spec, log
-        self.file = spec.name
-        self.ok = False  # it was found, and read without error
-        self.header: Header | None = None
-        self.row_numbers: Any = ()
-        self.faulty: set[tuple[int, str]] = set()  # by index and column
-        self.skipped: list[SkippedRow] = []
-        self.notes: list[str] = []  # the text of the notes among them
-        self.unread_figures: list[str] = []  # the headings of columns of numbers that are not read
-
-    def __len__(self) -> int:
-        return len(self.row_numbers)
-
-    def has(self, column: str) -> bool:
-        return self.header is not None and column in self.header.matches
-
-    def row(self, index: int) -> int:
-        """The row's number, as a spreadsheet shows it."""
-        return int(self.row_numbers[index])
-
-    def error(self, index: int | None, column: str | None, message: str, cure: str = "") -> None:
-        self.ok = False
-        self.log.error(self._problem(index, column, message, cure))
-
-    def refuse(self, column: str, indices: Sequence[int], faults: Iterable[Fault]) -> None:
-        """An error for each of these cells. Those past the most that are listed are only counted."""
-        for index, fault in zip(indices[: limits.PROBLEMS], faults, strict=False):
-            self.error(index, column, fault.message, fault.cure)
-        self.log.error_count += max(0, len(indices) - limits.PROBLEMS)
-        self.faulty.update((index, column) for index in indices[: limits.ROWS])
-
-    def warn(self, index: int | None, column: str | None, message: str, cure: str = "", *, code: str = "") -> None:
-        problem = self._problem(index, column, message, cure)
-        self.log.warn(replace(problem, code=code))
-
-    def at_header(self, message: str, cure: str) -> Problem:
-        return Problem(message, cure, self.file, self.header.row + 1 if self.header else None)
-
-    def _problem(self, index: int | None, column: str | None, message: str, cure: str) -> Problem:
-        return Problem(message, cure, self.file, None if index is None else self.row(index), column)
+_SPLIT_NUMBER = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
+_MOST_SUSPECTS = limits.ROWS // 10
 
 
 class Body(Protocol):
-    """The rows that are not blank, by their index in `Located.row_numbers`."""
+    """The rows that are not blank, by their index in `Located.row_numbers`. A `position` is a column's, from 0."""
 
     width: int
 
@@ -80,13 +34,17 @@ class Body(Protocol):
     def join(self, position: int, others: Sequence[int]) -> None:
         """If there are others, each cell at `position` becomes a tuple: itself, then theirs in its row."""
 
-    def distinct(self, position: int) -> Sequence[Any]: ...
+    def distinct(self, position: int) -> Sequence[Any]:
+        """A column's cells, each once."""
 
-    def row(self, index: int) -> Sequence[Cell]: ...
+    def row(self, index: int) -> Sequence[Cell]:
+        """The cells of one row."""
 
-    def cell(self, index: int, position: int) -> Cell: ...
+    def cell(self, index: int, position: int) -> Cell:
+        """One cell."""
 
-    def where(self, position: int, test: Callable[[Cell], bool]) -> Sequence[int]: ...
+    def where(self, position: int, test: Callable[[Cell], bool]) -> Sequence[int]:
+        """The rows whose cell in this column passes the test."""
 
     def tally(self, position: int, without: Collection[int]) -> Iterable[tuple[Cell, int]]:
         """Cells and their counts, which add up as the column does without these rows."""
@@ -96,33 +54,71 @@ class Body(Protocol):
 
 
 def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
-    """Drop the rows that are not data, and note the faults of the others' shape."""
+    """Drop the rows that are not data, and note the faults of the others' shape.
+
+    Args:
+        table: Takes the problems, and the numbers of the rows that are left.
+        header: The table's header.
+        body: The rows beneath it.
+        dialect: The file's delimiter, or `WORKBOOK` or `PYTHON`.
+    """
     most = table.spec.most_rows or len(table)
-    skipped = _not_data(table, header, body) if 0 < len(table) <= most + limits.HEADER_ROW else {}
+    skipped: dict[int, str] = {}
+    if 0 < len(table) <= most + limits.HEADER_ROW:
+        roles = _roles_other_than_data(table, header, body)
+        _report_skipped(table, body, roles)
+        skipped = {index: role.value for index, role in roles.items()}
     if len(table) - len(skipped) > most:
         table.row_numbers = ()
         raise InputError(Problem(f"more than {most:,} rows", "that is the limit", table.file))
+
     if dialect != PYTHON:
-        _check_strays(table, header, body, set(skipped), dialect)
+        _check_unheaded_columns(table, header, body, skipped)
+        _check_shifted_rows(table, header, body, skipped, dialect)
     if dialect == ",":
         _check_split_numbers(table, header, body, {table.row(index) for index in skipped})
     drop(table, body, skipped)
 
 
 def drop(table: Located, body: Body, reasons: Mapping[int, str]) -> None:
-    if reasons:
-        table.skipped += [SkippedRow(table.row(index), why) for index, why in islice(reasons.items(), limits.PROBLEMS)]
-        table.row_numbers = body.drop(reasons.keys(), table.row_numbers)
+    """Leave rows out, and record why.
+
+    Args:
+        table: Keeps the record.
+        body: Its rows.
+        reasons: Why each is left out, by its index.
+    """
+    if not reasons:
+        return
+    for index, reason in islice(reasons.items(), limits.PROBLEMS):
+        table.skipped.append(SkippedRow(table.row(index), reason))
+    table.row_numbers = body.drop(reasons.keys(), table.row_numbers)
 
 
-def _not_data(table: Located, header: Header, body: Body) -> dict[int, str]:
-    last, matches = len(table) - 1, header.matches.values()
+def _suspects(table: Located, header: Header, body: Body) -> set[int]:
+    """The rows that may not be data. Only these are looked at one by one."""
+    last = len(table) - 1
+    matches = header.matches.values()
     needed = {match.position for match in matches if match.column.needs_value}
+
     suspects = {last}
-    for at in {0, *(match.position for match in matches)}:
-        suspects.update(body.where(at, partial(rows.is_suspect, heading=header.texts[at], needs_value=at in needed)))
-    if len(suspects) > limits.ROWS // 10:  # a hint in a name, such as "Total"; notes and totals lack a value
-        suspects = {last, *(index for at in needed for index in body.where(at, is_blank)[: limits.ROWS // 10])}
+    for position in {0, *(match.position for match in matches)}:
+        test = partial(rows.is_suspect, heading=header.texts[position], needs_value=position in needed)
+        suspects.update(body.where(position, test))
+    if len(suspects) <= _MOST_SUSPECTS:
+        return suspects
+
+    # So many means that a name holds a hint, such as "Total". Real notes and totals lack a value.
+    suspects = {last}
+    for position in needed:
+        suspects.update(body.where(position, is_blank)[:_MOST_SUSPECTS])
+    return suspects
+
+
+def _roles_other_than_data(table: Located, header: Header, body: Body) -> dict[int, Role]:
+    last = len(table) - 1
+    suspects = _suspects(table, header, body)
+    text_positions = [match.position for match in header.matches.values() if isinstance(match.column.kind, Text)]
 
     @cache
     def sums(name: str) -> set[Fraction]:
@@ -131,13 +127,19 @@ def _not_data(table: Located, header: Header, body: Body) -> dict[int, str]:
 
     @cache
     def uses(cell: Cell) -> int:
-        texts = (match.position for match in matches if isinstance(match.column.kind, Text))
-        return sum(len(body.where(at, lambda other: other == cell)) for at in texts)
+        return sum(len(body.where(position, lambda other: other == cell)) for position in text_positions)
 
-    roles = {i: rows.role(body.row(i), header, is_last=i == last, sums=sums, uses=uses) for i in sorted(suspects)}
-    skipped = {index: role.value for index, role in roles.items() if role is not Role.DATA}
-    for index in skipped:
-        filled, role = [tidy(str(cell)) for cell in body.row(index) if not is_blank(cell)], roles[index]
+    roles: dict[int, Role] = {}
+    for index in sorted(suspects):
+        role = rows.role(body.row(index), header, is_last=index == last, sums=sums, uses=uses)
+        if role is not Role.DATA:
+            roles[index] = role
+    return roles
+
+
+def _report_skipped(table: Located, body: Body, roles: Mapping[int, Role]) -> None:
+    for index, role in roles.items():
+        filled = [tidy(str(cell)) for cell in body.row(index) if not is_blank(cell)]
         if role is Role.DOUBTFUL_TOTAL:
             message = f"{shown(filled[0])} looks like a totals row, but is not the sum of the others"
             table.error(index, None, message, "delete the row, or give it another name")
@@ -145,43 +147,71 @@ def _not_data(table: Located, header: Header, body: Body) -> dict[int, str]:
             table.warn(index, None, "skipped a totals row")
         elif role is Role.NOTE:
             table.warn(index, None, f"skipped the note {shown(filled[0])}")
-            table.notes += [" ".join(filled)][: limits.HEADER_ROW - len(table.notes)]
-    again = [index for index in skipped if roles[index] is Role.HEADINGS]
-    if again and any(index not in skipped for index in range(again[0], len(table))):
+            if len(table.notes) < limits.HEADER_ROW:
+                table.notes.append(" ".join(filled))
+
+    headings_again = [index for index, role in roles.items() if role is Role.HEADINGS]
+    if headings_again and any(index not in roles for index in range(headings_again[0], len(table))):
         message = "the headings come again, and the rows beneath them are read as more of the same table"
-        table.warn(again[0], None, message, "if they are a second table, move it elsewhere")
-    return skipped
+        table.warn(headings_again[0], None, message, "if they are a second table, move it elsewhere")
 
 
-def _check_strays(table: Located, header: Header, body: Body, skipped: set[int], dialect: str) -> None:
-    """Cells under no heading. Past the header's end, they show that a delimiter inside a value has shifted the row."""
-    width, shifted = len(header.texts), dict[int, Cell]()
-    unheaded = {at for at, text in enumerate(header.texts) if not text} - {m.position for m in header.matches.values()}
-    for at in range(1, min(body.width, limits.COLUMNS + 1)):
-        filled = body.where(at, lambda cell: not is_blank(cell)) if at >= width or at in unheaded else ()
-        found = [index for index in filled[: limits.PROBLEMS + len(skipped)] if index not in skipped]
-        if at >= width:
-            shifted = {index: body.cell(index, at) for index in found} | shifted
-        elif found:
-            message = f"not read: {shown(body.cell(found[0], at))}, in a column with no heading"
-            table.warn(found[0], column_letters(at), message)
-    for index, cell in shifted.items():
+def _filled_rows(body: Body, position: int, skipped: Collection[int]) -> list[int]:
+    """The first rows of data that have something in this column."""
+    filled = body.where(position, lambda cell: not is_blank(cell))
+    return [index for index in filled[: limits.PROBLEMS + len(skipped)] if index not in skipped]
+
+
+def _check_unheaded_columns(table: Located, header: Header, body: Body, skipped: Collection[int]) -> None:
+    """Warn of cells under a blank heading. The first column may be an index, so it is let be."""
+    read = {match.position for match in header.matches.values()}
+    for position in range(1, min(len(header.texts), body.width)):
+        if header.texts[position] or position in read:
+            continue
+        filled = _filled_rows(body, position, skipped)
+        if filled:
+            message = f"not read: {shown(body.cell(filled[0], position))}, in a column with no heading"
+            table.warn(filled[0], column_letters(position), message)
+
+
+def _check_shifted_rows(table: Located, header: Header, body: Body, skipped: Collection[int], dialect: str) -> None:
+    """Refuse cells past the header's end. They show that a delimiter inside a value has shifted the row."""
+    width = len(header.texts)
+    left_over: dict[int, Cell] = {}  # the first such cell of each row
+    for position in range(width, min(body.width, limits.COLUMNS + 1)):
+        cells = {index: body.cell(index, position) for index in _filled_rows(body, position, skipped)}
+        left_over = cells | left_over
+
+    for index, cell in left_over.items():
         message = f"{len(body.row(index))} cells under {width} headings, with {shown(cell)} left over"
         cure = f"put quotation marks around any value that holds {shown(dialect)}, or head the last column"
         table.error(index, None, message, cure)
 
 
-def _check_split_numbers(table: Located, header: Header, body: Body, skipped: set[int]) -> None:
+def _check_split_numbers(table: Located, header: Header, body: Body, skipped_numbers: set[int]) -> None:
     """Without quotation marks 46,150 is two cells. In a row that ends with a blank, only its length shows that."""
-    width, lengths, found = len(header.texts), list[int](), list[Problem]()
-    numbers = {name: match.position for name, match in header.matches.items() if isinstance(match.column.kind, Number)}
-    for number, row in (entry for entry in body.longer(width) if entry[0] not in skipped):
+    width = len(header.texts)
+    number_columns = [match for match in header.matches.values() if isinstance(match.column.kind, Number)]
+    lengths: list[int] = []
+    problems: list[Problem] = []
+    for number, row in body.longer(width):
+        if number in skipped_numbers:
+            continue
         lengths.append(len(row))
-        for name, at in numbers.items() if len(found) < limits.PROBLEMS else ():
-            if _SPLIT.fullmatch(text := f"{row[at]},{row[at + 1]}") and all(map(is_blank, row[width:])):
+        if len(problems) >= limits.PROBLEMS:
+            continue
+        for match in number_columns:
+            text = f"{row[match.position]},{row[match.position + 1]}"
+            if _SPLIT_NUMBER.fullmatch(text) and all(map(is_blank, row[width:])):
                 message = f"{len(row)} cells under {width} headings, so {shown(text)} may be one number"
                 cure = "write it without the comma, or end the row where the headings end"
-                found.append(Problem(message, cure, table.file, number, name))
-    is_habit = lengths == lengths[:1] * (len(table) - len(skipped))  # every row ends with a comma
-    for problem in found[:1] if is_habit else found:
-        (table.log.warn if is_habit else table.log.error)(problem)
+                problems.append(Problem(message, cure, file=table.file, row=number, column=match.column.name))
+    if not problems:
+        return
+
+    every_row_ends_with_a_comma = len(set(lengths)) == 1 and len(lengths) == len(table) - len(skipped_numbers)
+    if every_row_ends_with_a_comma:
+        table.log.warn(problems[0])
+    else:
+        for problem in problems:
+            table.log.error(problem)

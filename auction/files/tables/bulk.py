@@ -7,11 +7,12 @@ significant digits exactly, and no number keeps more.
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from datetime import datetime
 from fractions import Fraction
-from math import ceil, floor, lcm
+from math import ceil, floor
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,8 @@ from auction.domain.series.decimals import Decimals
 from auction.files import limits
 from auction.files.cells import times
 from auction.files.cells.cell import Fault
-from auction.files.cells.values import PYTHON, fitted
-from auction.files.formats import delimited
+from auction.files.cells.values import PYTHON, Values, fitted
+from auction.files.formats import decoding, delimited
 from auction.files.formats.grid import (
     Grid,
     Looks,
@@ -35,82 +36,91 @@ from auction.files.formats.grid import (
     is_workbook,
 )
 from auction.files.problem_log import ProblemLog
-from auction.files.tables import bulk_columns
-from auction.files.tables.body import Located, keep_data
-from auction.files.tables.bulk_columns import LargeCsv, RawColumn, RawColumns
+from auction.files.tables.body import keep_data
+from auction.files.tables.bulk_arrays import Coded, coded, column_array, float_decimals, with_other_cells
+from auction.files.tables.bulk_columns import RawColumn, RawColumns, frame_columns
+from auction.files.tables.bulk_csv import LargeCsv
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Time
-from auction.files.tables.header import Header, find_header
+from auction.files.tables.header import Header
+from auction.files.tables.header_search import find_header
+from auction.files.tables.located import Located
 from auction.files.tables.meaning import read_values
 from auction.files.tables.table import is_other_table, read_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 SMALL_BYTES = 300_000  # up to here, row by row is as quick
 SMALL_ROWS = 2_000
 
 _SIGNS = {None: 0, "EUR": 1, "GBP": 2}
-_INT64 = 2**63 - 1
-_BATCH = 50_000  # rows whose working arrays stay in the cache
-
-
-class Coded(NamedTuple):
-    """Each row's value is `values[code]`. No value is there twice."""
-
-    codes: NDArray[np.int32]
-    values: list[Any]
 
 
 class Bulk(Located):
-    """Columns as arrays. They are whole only if `ok`."""
+    """A table's columns as arrays. They are whole only if `ok`."""
 
     def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
         super().__init__(spec, log)
-        self._columns: dict[str, Any] = {}
-        self._signs: dict[str, NDArray[np.int8]] = {}
+        self.arrays: dict[str, Any] = {}  # of the columns that the user gave, as `column_array` makes them
+        self.signs: dict[str, NDArray[np.int8]] = {}  # the currency sign in each row's cell, coded by `_SIGNS`
 
     def times(self, column: str) -> NDArray[np.int64]:
-        """Seconds since 1970 in UTC; 0 where blank."""
-        return np.asarray(self._get(column))
+        """A column of times, as seconds since 1970 in UTC; 0 where blank."""
+        return np.asarray(self._array(column))
 
     def numbers(self, column: str) -> Decimals:
-        return Decimals(*self._get(column))
+        """A column of numbers."""
+        return Decimals(*self._array(column))
 
     def coded(self, column: str) -> Coded:
-        return Coded(*self._get(column))
+        """A column of any other kind."""
+        return Coded(*self._array(column))
 
     def sterling(self, column: str) -> NDArray[np.bool_]:
         """Whether each figure is in pounds: by its own sign, or else its heading, or else its row's currency."""
-        headed = self.header.matches[column].currency if self.header and self.has(column) else None
-        found = np.full(len(self), headed == "GBP")
+        headed = self.heading_currency(column)
         if self.has("currency") and not headed:
-            codes, values = self.coded("currency")
-            found = np.array([value == "GBP" for value in values], np.bool_)[codes]
-        signs = self._signs.get(column)
-        return found if signs is None else np.where(signs, signs == _SIGNS["GBP"], found)
+            codes, currencies = self.coded("currency")
+            in_pounds = np.array([currency == "GBP" for currency in currencies], np.bool_)[codes]
+        else:
+            in_pounds = np.full(len(self), headed == "GBP")
 
-    def _get(self, name: str) -> Any:
-        if name not in self._columns:
+        signs = self.signs.get(column)
+        if signs is None:
+            return in_pounds
+        return np.where(signs, signs == _SIGNS["GBP"], in_pounds)
+
+    def _array(self, name: str) -> Any:
+        """A column that is absent has its default in every row."""
+        if name not in self.arrays:
             column = next(column for column in self.spec.columns if column.name == name)
-            self._columns[name] = _array(column, np.zeros(len(self), np.int32), [column.fallback])
-        return self._columns[name]
+            self.arrays[name] = column_array(column, np.zeros(len(self), np.int32), [column.fallback])
+        return self.arrays[name]
 
 
 def read_bulk(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> Bulk:
-    """Read a table of any size, noting its faults in `log`. With no source, it is empty and not `ok`."""
-    bulk, before = Bulk(spec, log), log.error_count
+    """Read a table of any size.
+
+    Args:
+        source: A file, a sheet or a DataFrame. With None, the table is empty and not `ok`.
+        spec: The table's declaration.
+        log: Takes its faults.
+    """
+    bulk = Bulk(spec, log)
     if source is None:
         return bulk
-    source = Sheet(Path(source)) if isinstance(source, str | os.PathLike) else source
+    if isinstance(source, str | os.PathLike):
+        source = Sheet(Path(source))
+
+    errors_before = log.error_count
     with log.collecting():
         if isinstance(source, Sheet) and _is_large_csv(source):
             _from_csv(bulk, source)
-        elif not isinstance(source, Sheet | Grid) and len(frame := flat_frame(source, spec)) > SMALL_ROWS:
-            bulk.file = frame_label(spec)
-            top = [frame_headings(frame), frame_cells(frame.iloc[0])]
-            header = bulk.header = find_header(top, spec, bulk.file, log)
-            if not is_other_table(spec, header):
-                _fill(bulk, header, RawColumns(bulk_columns.from_frame(frame, header)), PYTHON)
-        else:
+        elif isinstance(source, Sheet | Grid):
             _from_table(bulk, source)
-    bulk.ok = log.error_count == before
+        else:
+            _from_frame(bulk, source)
+    bulk.ok = log.error_count == errors_before
     return bulk
 
 
@@ -121,139 +131,118 @@ def _is_large_csv(sheet: Sheet) -> bool:
 
 
 def _from_table(bulk: Bulk, source: TableSource) -> None:
+    """Read row by row, and turn the result into arrays."""
     table = read_table(source, bulk.spec, bulk.log)
-    bulk.file, bulk.header, bulk.row_numbers = table.file, table.header, table.row_numbers
+    bulk.file = table.file
+    bulk.header = table.header
+    bulk.row_numbers = table.row_numbers
     for name, signs in table.currencies.items():
-        bulk._signs[name] = np.array([_SIGNS[sign] for sign in signs], np.int8)
-    for column in (match.column for match in table.header.matches.values()) if table.header and len(table) else ():
-        known: dict[Any, int] = {}
-        codes = np.array([known.setdefault(value, len(known)) for value in table[column.name]], np.int32)
-        bulk._columns[column.name] = _array(column, codes, list(known))
+        bulk.signs[name] = _coded_signs(signs)
+    if table.header and len(table):
+        for match in table.header.matches.values():
+            codes, values = coded(table[match.column.name])
+            bulk.arrays[match.column.name] = column_array(match.column, codes, values)
+
+
+def _from_frame(bulk: Bulk, source: DataFrame) -> None:
+    frame = flat_frame(source, bulk.spec)
+    if len(frame) <= SMALL_ROWS:
+        _from_table(bulk, source)
+        return
+
+    bulk.file = frame_label(bulk.spec)
+    top_rows = [frame_headings(frame), frame_cells(frame.iloc[0])]
+    header = find_header(top_rows, bulk.spec, bulk.file, bulk.log)
+    bulk.header = header
+    if not is_other_table(bulk.spec, header):
+        _fill(bulk, header, frame_columns(frame, header), PYTHON)
 
 
 def _from_csv(bulk: Bulk, sheet: Sheet) -> None:
     bulk.file = sheet.file
     try:
-        csv = LargeCsv(sheet.path, sheet.file, bulk_columns.encoding_of(sheet.path, sheet.file))
-        with csv.open() as stream:
-            text = stream.read(delimited.SAMPLE)
-        csv.delimiter, start = delimited.find_delimiter(text, bulk.spec)
-        csv.has_sep_line = start > 0
-        sample = list(delimited.sample_rows(text[start:], csv.delimiter))
-        header = bulk.header = find_header(sample, bulk.spec, bulk.file, bulk.log)
+        csv = LargeCsv(sheet.path, sheet.file, bulk.spec)
+        bulk.encoding = decoding.ENCODING_NAMES[csv.encoding]
+        header = find_header(csv.sample, bulk.spec, bulk.file, bulk.log)
+        bulk.header = header
         if is_other_table(bulk.spec, header):
             return
-        raw, mark = csv.columns(header, sample)
+        body = csv.body(header)
     except OSError as error:
         raise InputError(Problem(f"cannot read it ({error.strerror})", "copy it, and try again", sheet.file)) from None
-    body, width = RawColumns(raw, csv, mark), len(header.texts)
-    for position in raw:
-        for index in body.where(position, lambda cell: delimited.holds_rows(str(cell), csv.delimiter, width))[:1]:
-            raise delimited.open_quote(bulk.file, header.first_row + index + 1)
     _fill(bulk, header, body, csv.delimiter)
 
 
 def _fill(bulk: Bulk, header: Header, body: RawColumns, dialect: str) -> None:
-    first, kept = header.first_row + 1, body.filled()
-    bulk.row_numbers = range(first, first + len(kept)) if kept.all() else np.flatnonzero(kept) + first
-    body.keep(kept)
+    first_number = header.first_row + 1
+    filled = body.filled()
+    if filled.all():
+        bulk.row_numbers = range(first_number, first_number + len(filled))
+    else:
+        bulk.row_numbers = np.flatnonzero(filled) + first_number
+    body.keep(filled)
     keep_data(bulk, header, body, dialect)
-    read = read_values(bulk, header, body, dialect, Looks())
-    named = {name: body.columns[match.position] for name, match in header.matches.items()}
+    values = read_values(bulk, header, body, dialect, Looks())
+
+    # Each raw column is let go as soon as it is stored. Times go last: a repeated hour is settled by the others.
+    raw = {name: body.columns[match.position] for name, match in header.matches.items()}
     body.columns.clear()
-    for name in sorted(named, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
-        column, declared = named.pop(name), header.matches[name].column
-        own = slice(len(read[name].values) - len(column.cells), None)  # past the cell that proves the decimal mark
-        values = read[name].values[own]
-        if any(signs := read[name].currencies[own]):
-            bulk._signs[name] = np.array([_SIGNS[sign] for sign in (*signs, None)], np.int8)[column.codes]
-        if column.floats is not None and isinstance(declared.kind, Number):
-            bulk._columns[name] = _mixed(bulk, name, declared.kind, column, column.floats, values)
-        else:
-            bulk._columns[name] = _array(declared, column.codes, values)
-        if isinstance(declared.kind, Time):
-            _settle_repeated_hour(bulk, name, column, values)
+    for name in sorted(raw, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
+        _store(bulk, header.matches[name].column, raw.pop(name), values[name])
 
 
-def _array(column: ColumnSpec, codes: NDArray[np.int32], values: list[Any]) -> Any:
+def _store(bulk: Bulk, column: ColumnSpec, raw: RawColumn, read: Values) -> None:
+    first = len(read.values) - len(raw.cells)  # past the cell that `RawColumns.distinct` may have put in front
+    values = read.values[first:]
+    signs = read.currencies[first:]
+    if any(signs):
+        bulk.signs[column.name] = _coded_signs([*signs, None])[raw.codes]
+
+    if raw.floats is not None and isinstance(column.kind, Number):
+        plain = float_decimals(raw.floats)
+        _check_bounds(bulk, column.name, column.kind, plain, raw.codes)
+        bulk.arrays[column.name] = with_other_cells(plain, raw.codes, values)
+    else:
+        bulk.arrays[column.name] = column_array(column, raw.codes, values)
     if isinstance(column.kind, Time):
-        moments = (value.summer if isinstance(value, times.Repeated) else value for value in values)
-        return np.array([0 if moment is None else moment.timestamp() for moment in moments], np.int64)[codes]
-    if type(column.kind) is Number:
-        return _decimals(codes, values)
-    known: dict[Any, int] = {}
-    renumber = np.array([known.setdefault(value, len(known)) for value in values], np.int32)
-    return Coded(codes if len(known) == len(values) else renumber[codes], list(known))
+        _settle_repeated_hour(bulk, column.name, raw.codes, values)
 
 
-def _decimals(codes: NDArray[np.int32], values: list[Any], places: int = 0) -> Decimals:
-    """With at least this many places. A code of -1 gives 0."""
-    denominator = lcm(*{value.denominator for value in values if value is not None})
-    while 10**places % denominator and places < 2 * limits.PLACES:
-        places += 1
-    scaled = [0 if value is None else value.numerator * 10**places // value.denominator for value in [*values, 0]]
-    fits = max(map(abs, scaled)) <= _INT64
-    blank = np.array([value is None for value in [*values, 0]])
-    return Decimals(np.array(scaled, np.int64 if fits else object)[codes], places, blank[codes])
+def _coded_signs(signs: Iterable[str | None]) -> NDArray[np.int8]:
+    return np.array([_SIGNS[sign] for sign in signs], np.int8)
 
 
-def _mixed(
-    bulk: Bulk, name: str, kind: Number, column: RawColumn, floats: NDArray[np.float64], values: list[Any]
-) -> Decimals:
-    """A column of plain numbers, and perhaps other cells."""
-    plain, places = _scaled(floats)
-    outside = np.zeros(len(plain), np.bool_)
+def _check_bounds(bulk: Bulk, name: str, kind: Number, plain: Decimals, codes: NDArray[np.int32]) -> None:
+    """Refuse the plain numbers that are out of range. Other cells were checked as they were read."""
+    unit = 10**plain.places
+    outside = np.zeros(len(plain.values), np.bool_)
     if kind.least is not None:
-        outside |= plain < ceil(kind.least * 10**places)
+        outside |= plain.values < ceil(kind.least * unit)
     if kind.most is not None:
-        outside |= plain > floor(kind.most * 10**places)
-    faulty = np.flatnonzero(outside & (column.codes < 0)).tolist()
-    faults = (fitted(number := Fraction(int(plain[index]), 10**places), kind, number) for index in faulty)
-    bulk.refuse(name, faulty, (fault for fault in faults if isinstance(fault, Fault)))
-    if not values:
-        return Decimals(plain, places, np.zeros(len(plain), np.bool_))
-    others = _decimals(column.codes, values, places)
-    factor = 10 ** (others.places - places)
-    if factor > 1 and max(1, int(np.abs(plain).max())) * factor > _INT64:
-        plain = plain.astype(object)
-    return others._replace(values=plain * factor + others.values)
+        outside |= plain.values > floor(kind.most * unit)
+
+    faulty = np.flatnonzero(outside & (codes < 0)).tolist()
+    numbers = (Fraction(int(plain.values[index]), unit) for index in faulty)
+    verdicts = (fitted(number, kind, number) for number in numbers)
+    bulk.refuse(name, faulty, (verdict for verdict in verdicts if isinstance(verdict, Fault)))
 
 
-def _scaled(floats: NDArray[np.float64]) -> tuple[NDArray[Any], int]:
-    """Floats as whole numbers of the fewest decimal places, rounded as `numbers.exact` rounds."""
-    largest = float(max(floats.max(initial=0), -floats.min(initial=0)))
-    trial = floats[:: max(1, len(floats) // 1000)]
-    for places in range(limits.PLACES + 1):
-        unit = 10.0**places
-        if largest * unit < 10**limits.DIGITS and (np.rint(trial * unit) / unit == trial).all():
-            scaled = np.empty(len(floats), np.int64)
-            for at in range(0, len(floats), _BATCH):
-                scaled[at : at + _BATCH] = whole = np.rint((part := floats[at : at + _BATCH]) * unit)
-                if len(trial := part[whole / unit != part]):
-                    break
-            else:
-                return scaled, places
-    # There is noise, or there are too many digits. Each number is rounded at its own last significant digit.
-    powers = 10.0 ** np.arange(limits.DIGITS - limits.PLACES, limits.DIGITS)
-    dropped = np.searchsorted(powers, np.abs(floats), side="right")
-    digits = np.rint(floats * 10.0 ** (limits.PLACES - dropped)).astype(np.int64)
-    scaled = digits.astype(np.int64 if largest < 9e6 else object) * 10**dropped
-    common, places = int(np.gcd.reduce(scaled)), limits.PLACES
-    while places and common % 10 ** (limits.PLACES - places + 1) == 0:
-        places -= 1
-    scaled //= 10 ** (limits.PLACES - places)
-    return (scaled.astype(np.int64) if largest * 10**places < 9e18 else scaled), places
-
-
-def _settle_repeated_hour(bulk: Bulk, name: str, column: RawColumn, values: list[Any]) -> None:
-    if not any(flags := [isinstance(value, times.Repeated) for value in values]):
+def _settle_repeated_hour(bulk: Bulk, name: str, codes: NDArray[np.int32], values: list[Any]) -> None:
+    """Give each time in the hour that comes twice its instant, by the order of its series' rows."""
+    is_repeated = [isinstance(value, times.Repeated) for value in values]
+    if not any(is_repeated):
         return
-    repeated = np.flatnonzero(np.array(flags)[column.codes])
+    indices = np.flatnonzero(np.array(is_repeated)[codes])
     seconds = bulk.times(name)
-    plain = np.array([isinstance(value, datetime) for value in values])[column.codes]
-    newest_first = plain.any() and seconds[np.argmax(plain)] > seconds[-1 - np.argmax(plain[::-1])]
-    series = [bulk.coded(key).codes[repeated].tolist() for key in bulk.spec.series]
-    entries = zip(repeated.tolist(), column.codes[repeated].tolist(), *series, strict=True)
-    found = ((index, tuple(key), values[code]) for index, code, *key in entries)
-    for index, time in times.resolve(found, newest_first=bool(newest_first)).items():
+
+    is_certain = np.array([isinstance(value, datetime) for value in values])[codes]
+    first_certain = np.argmax(is_certain)
+    last_certain = -1 - np.argmax(is_certain[::-1])
+    newest_first = bool(is_certain.any() and seconds[first_certain] > seconds[last_certain])
+
+    series_codes = [bulk.coded(key).codes[indices].tolist() for key in bulk.spec.series]
+    repeated = []
+    for index, code, *series in zip(indices.tolist(), codes[indices].tolist(), *series_codes, strict=True):
+        repeated.append((index, tuple(series), values[code]))
+    for index, time in times.resolve(repeated, newest_first=newest_first).items():
         seconds[index] = time.timestamp()

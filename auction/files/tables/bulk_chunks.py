@@ -15,7 +15,9 @@ _BLOCK_CELLS = 18_000_000  # at worst, where each line of a block is blank
 _THREADS = 2
 
 
-class Layout(NamedTuple):
+class CsvLayout(NamedTuple):
+    """What pandas must be told of a file. Columns are given by position."""
+
     delimiter: str
     decimal_mark: str
     width: int
@@ -23,14 +25,15 @@ class Layout(NamedTuple):
     repeating: Sequence[int]  # those of them that hold few distinct cells, such as names and times
 
 
-Chunks: TypeAlias = Callable[[IO[str], Layout], Iterator[pd.DataFrame]]
+Chunks: TypeAlias = Callable[[IO[str], CsvLayout], Iterator[pd.DataFrame]]
 
 
-def in_turn(stream: IO[str], layout: Layout) -> Iterator[pd.DataFrame]:
+def in_turn(stream: IO[str], layout: CsvLayout) -> Iterator[pd.DataFrame]:
+    """The chunks of a stream with this layout, parsed one after another."""
     yield from pd.read_csv(stream, chunksize=_CHUNK_CELLS // layout.width, **_options(layout, ()))
 
 
-def in_threads(stream: IO[str], layout: Layout) -> Iterator[pd.DataFrame]:
+def in_threads(stream: IO[str], layout: CsvLayout) -> Iterator[pd.DataFrame]:
     """Blocks of whole lines, parsed side by side. A cut inside a quoted cell leaves it open: a `ParserError`."""
     categories = set(layout.repeating)
 
@@ -39,7 +42,8 @@ def in_threads(stream: IO[str], layout: Layout) -> Iterator[pd.DataFrame]:
             asked = categories.copy()
             chunk: pd.DataFrame = pd.read_csv(io.BytesIO(block), **_options(layout, asked))
             # Categories are quickest, but pandas makes numbers of them where it can, and 007 would become 7.
-            if not (changed := [position for position in asked if not is_text(chunk[position].cat.categories)]):
+            changed = [position for position in asked if not is_text(chunk[position].cat.categories)]
+            if not changed:
                 return chunk
             categories.difference_update(changed)
 
@@ -49,14 +53,16 @@ def in_threads(stream: IO[str], layout: Layout) -> Iterator[pd.DataFrame]:
             waiting.append(pool.submit(parsed, block.encode()))
             if len(waiting) > _THREADS:
                 yield waiting.popleft().result()
-        yield from (future.result() for future in waiting)
+        for future in waiting:
+            yield future.result()
 
 
 def is_text(cells: pd.Series[Any] | pd.Index[Any]) -> bool:
+    """Whether every cell that is not blank is text."""
     return pd.api.types.infer_dtype(cells) in ("string", "empty")
 
 
-def _options(layout: Layout, categories: Collection[int]) -> dict[str, Any]:
+def _options(layout: CsvLayout, categories: Collection[int]) -> dict[str, Any]:
     return {
         "sep": layout.delimiter,
         "decimal": layout.decimal_mark,

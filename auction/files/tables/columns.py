@@ -12,7 +12,7 @@ from auction.files import limits
 
 @dataclass(frozen=True)
 class Text:
-    """A name, read as `str`."""
+    """A column of names, read as `str`."""
 
     longest: int = limits.TEXT
     dates: bool = False  # a workbook's date is read too, as ISO 8601 text
@@ -20,7 +20,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of a few words, in any case, read as its spelling here."""
+    """A column of a few words, in any case. Each is read as its spelling in `choices`."""
 
     choices: tuple[str, ...]
     aliases: Mapping[str, str] = field(default_factory=dict, hash=False)
@@ -28,12 +28,15 @@ class Choice:
 
 @dataclass(frozen=True)
 class YesNo:
-    """Read as `bool`."""
+    """A column of yes and no, read as `bool`."""
 
 
 @dataclass(frozen=True)
 class Number:
-    """Read as an exact `Fraction` of `unit`: MW, MWh, EUR, EUR/MWh, EUR/MW/yr, years, or "" for none."""
+    """A column of numbers, each read as an exact `Fraction` of `unit`.
+
+    The unit is MW, MWh, EUR, EUR/MWh, EUR/MW/yr, years, or "" for none.
+    """
 
     unit: str = ""
     _: KW_ONLY
@@ -44,12 +47,12 @@ class Number:
 
 @dataclass(frozen=True)
 class Whole(Number):
-    """Read as `int`."""
+    """A column of whole numbers, read as `int`."""
 
 
 @dataclass(frozen=True)
 class Kilowatts(Number):
-    """Written in MW, as are its bounds, and read as a whole number of kW."""
+    """A column that is written in MW, as its bounds are, and read as whole kW."""
 
     unit: str = "MW"
     _: KW_ONLY
@@ -59,12 +62,12 @@ class Kilowatts(Number):
 
 @dataclass(frozen=True)
 class Time:
-    """Read as a `datetime` in UTC. Irish time, unless the table says otherwise. One called `start` opens a period."""
+    """A column of times, read as `datetime` in UTC. They are Irish time, unless the table says otherwise."""
 
 
 @dataclass(frozen=True)
 class Day:
-    """Read as a `date`."""
+    """A column of days, read as `date`."""
 
 
 Kind: TypeAlias = Text | Choice | YesNo | Number | Time | Day
@@ -78,6 +81,8 @@ REQUIRED: Final = ...  # in place of a default
 
 @dataclass(frozen=True)
 class ColumnSpec:
+    """The declaration of one column: our name for it, its kind, and the other headings that name it."""
+
     name: str
     kind: Kind
     _: KW_ONLY
@@ -92,27 +97,34 @@ class ColumnSpec:
 
     @property
     def required(self) -> bool:
+        """Whether the table must have this column."""
         return self.default is REQUIRED
 
     @property
     def needs_value(self) -> bool:
+        """Whether every row must have a value in it."""
         return self.required and not self.blank
 
     @property
     def is_money(self) -> bool:
+        """Whether it holds amounts or prices."""
         return isinstance(self.kind, Number) and self.kind.unit.startswith("EUR")
 
     @property
     def opens_period(self) -> bool:
+        """Whether each of its times is the start of a period."""
         return isinstance(self.kind, Time) and self.name == "start"
 
     @property
     def fallback(self) -> Any:
+        """The value of a blank cell: the default, or None if there is none."""
         return None if self.required else self.default
 
 
 @dataclass(frozen=True, eq=False)
 class TableSpec:
+    """The declaration of one table: its name and its columns."""
+
     name: str  # of its file or sheet
     columns: tuple[ColumnSpec, ...]
     _: KW_ONLY
@@ -120,3 +132,8 @@ class TableSpec:
     aliases: tuple[str, ...] = ()
     most_rows: int | None = None
     may_be_wide: bool = False  # a row may hold several numbered pairs: P1, Q1, P2, Q2
+
+    @property
+    def time_column(self) -> ColumnSpec | None:
+        """The column of times, if the table has one."""
+        return next((column for column in self.columns if isinstance(column.kind, Time)), None)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from fractions import Fraction
 
-from auction.files.cells.cell import Cell, Fault, is_blank, tidy
-from auction.files.cells.numbers import numeral
+from auction.files.cells.cell import Cell, is_blank, tidy
+from auction.files.cells.numbers import Numeral, untidy_numeral
 from auction.files.cells.times import is_time
 from auction.files.tables.columns import Day, Number, Text, Time
 from auction.files.tables.header import Header
@@ -23,6 +23,8 @@ _ROUNDING = Fraction(1, 100)
 
 
 class Role(Enum):
+    """What a row beneath the header is. The value is the reason that is given for skipping it."""
+
     DATA = "data"
     NOTHING = "blank"
     HEADINGS = "the headings again"
@@ -39,87 +41,154 @@ def role(
     sums: Callable[[str], set[Fraction]],
     uses: Callable[[Cell], int],
 ) -> Role:
-    """What a row is. `sums` gives what a column's other rows may add up to, and `uses` how often a name occurs."""
+    """Decide what a row is.
+
+    Args:
+        row: Its cells.
+        header: The table's header.
+        is_last: Whether it is the table's last row.
+        sums: Gives what the other rows of a column may add up to.
+        uses: Gives how often a name occurs in the table.
+    """
     filled = [cell for cell in row if not is_blank(cell)]
-    cells = {
-        name: row[match.position]
-        for name, match in header.matches.items()
-        if match.position < len(row) and not is_blank(row[match.position])
-    }
-    if cells and all(_repeats(cell, header, name) for name, cell in cells.items()):
+    cells = {}
+    for name, match in header.matches.items():
+        if match.position < len(row) and not is_blank(row[match.position]):
+            cells[name] = row[match.position]
+
+    if cells and all(_repeats_heading(cell, header, name) for name, cell in cells.items()):
         return Role.HEADINGS
     if all(isinstance(cell, str) and _RULED.fullmatch(cell) for cell in filled):
         return Role.NOTHING
     if not cells:
         return Role.NOTE
-    label = tidy(filled[0])[:200] if isinstance(filled[0], str) else ""
-    kinds = {name: header.matches[name].column.kind for name in cells}
-    figures = {
-        name: read
-        for name, cell in cells.items()
-        if isinstance(kinds[name], Number)
-        and not isinstance(read := numeral(tidy(cell) if isinstance(cell, str) else cell), Fault)
-    }
-    needed = [name for name, match in header.matches.items() if match.column.needs_value]
-    is_complete = all(name in figures or (name in cells and not isinstance(kinds[name], Number)) for name in needed)
-    others = [name for name in cells if name not in figures and cells[name] is not filled[0]]
 
-    def is_sum(*, even_zero: bool = False) -> bool:
-        return any(
-            abs(figure - total) <= _ROUNDING
-            for name, read in figures.items()
-            for figure in (read.with_point, read.with_comma)
-            if figure is not None and (figure or even_zero)
-            for total in sums(name)
-        )
+    suspect = _SuspectRow(filled, cells, header, sums)
+    return suspect.role_as_labelled_total(uses) or suspect.role_by_content(is_last=is_last)
 
-    if _MENTIONS_TOTAL.fullmatch(label):
-        is_name = any(cell is filled[0] and isinstance(kinds[name], Text) for name, cell in cells.items())
-        misplaced = not is_name and any(cell is filled[0] for cell in cells.values())
+
+class _SuspectRow:
+    """A row that has something in a column that is read, and may yet be a total or a note.
+
+    Args:
+        filled: Its cells that are not blank.
+        cells: Those of them in columns that are read, by column.
+        header: The table's header.
+        sums: As for `role`.
+    """
+
+    def __init__(
+        self, filled: Sequence[Cell], cells: Mapping[str, Cell], header: Header, sums: Callable[[str], set[Fraction]]
+    ) -> None:
+        self.cells = cells
+        self.sums = sums
+        self.first = filled[0]
+        self.label = _label(self.first)
+        self.is_one_cell = len(filled) == 1
+        self.kinds = {name: header.matches[name].column.kind for name in cells}
+
+        self.figures: dict[str, Numeral] = {}
+        for name, cell in cells.items():
+            read = untidy_numeral(cell) if isinstance(self.kinds[name], Number) else None
+            if isinstance(read, Numeral):
+                self.figures[name] = read
+
+        needed = [name for name, match in header.matches.items() if match.column.needs_value]
+        self.is_complete = all(map(self._has_value, needed))
+        self.has_other_text = any(name not in self.figures and cell is not self.first for name, cell in cells.items())
+
+    def _has_value(self, name: str) -> bool:
+        if name not in self.cells:
+            return False
+        return name in self.figures or not isinstance(self.kinds[name], Number)
+
+    def _is_sum(self, *, even_zero: bool = False) -> bool:
+        """Whether any of its figures is the sum of its column."""
+        for name, read in self.figures.items():
+            for figure in read.readings:
+                if (figure or even_zero) and any(abs(figure - total) <= _ROUNDING for total in self.sums(name)):
+                    return True
+        return False
+
+    def role_as_labelled_total(self, uses: Callable[[Cell], int]) -> Role | None:
+        """Its role if it is labelled as a total and is not data. Otherwise None."""
+        if not _MENTIONS_TOTAL.fullmatch(self.label):
+            return None
+        says_only_total = bool(_TOTAL.fullmatch(self.label))
+        kinds_under_label = [self.kinds[name] for name, cell in self.cells.items() if cell is self.first]
+        is_name = any(isinstance(kind, Text) for kind in kinds_under_label)
+        is_misplaced = bool(kinds_under_label) and not is_name
+
         # "Total Energy 1", with a quantity and a price, is an offer that lacks a cell.
-        is_offer = is_name and len(figures) > 1 and not _TOTAL.fullmatch(label) and not is_sum()
-        if (not is_complete or misplaced) and (not others or _TOTAL.fullmatch(label)) and not is_offer:
+        is_offer = is_name and len(self.figures) > 1 and not says_only_total and not self._is_sum()
+        cannot_be_data = not self.is_complete or is_misplaced
+        if cannot_be_data and (says_only_total or not self.has_other_text) and not is_offer:
             return Role.TOTAL
-        if not others and figures and _TOTAL.fullmatch(label) and uses(filled[0]) <= 1:
-            return Role.TOTAL if is_sum(even_zero=True) else Role.DOUBTFUL_TOTAL
-    if not figures and not others and _NOTE.match(label) and (":" in label or not is_complete):
-        return Role.NOTE
-    if any(isinstance(kinds[name], Time | Day) and is_time(tidy(str(cell))) for name, cell in cells.items()):
+        if says_only_total and self.figures and not self.has_other_text and uses(self.first) <= 1:
+            return Role.TOTAL if self._is_sum(even_zero=True) else Role.DOUBTFUL_TOTAL
+        return None
+
+    def role_by_content(self, *, is_last: bool) -> Role:
+        """Its role if it is not a labelled total: a note, data, or a last row of sums."""
+        is_marked_as_note = not self.figures and bool(_NOTE.match(self.label))
+        if is_marked_as_note and not self.has_other_text and (":" in self.label or not self.is_complete):
+            return Role.NOTE
+        for name, cell in self.cells.items():
+            if isinstance(self.kinds[name], Time | Day) and is_time(tidy(str(cell))):
+                return Role.DATA
+        if self.is_complete:  # where a name alone is a whole row, only a sentence is a note
+            return Role.NOTE if self.is_one_cell and _SENTENCE.search(self.label) else Role.DATA
+        if is_marked_as_note or (not self.figures and self.is_one_cell and _is_prose(self.label)):
+            return Role.NOTE
+        if is_last and len(self.figures) == len(self.cells) and self._is_sum():
+            return Role.TOTAL
         return Role.DATA
-    if is_complete:  # where a name alone is a whole row, only a sentence is a note
-        return Role.NOTE if len(filled) == 1 and _SENTENCE.search(label) else Role.DATA
-    if not figures and (_NOTE.match(label) or (len(filled) == 1 and _is_prose(label))):
-        return Role.NOTE
-    return Role.TOTAL if is_last and len(figures) == len(cells) and is_sum() else Role.DATA
 
 
 def is_suspect(cell: Cell, heading: str | None, needs_value: bool) -> bool:
-    """A quick test, true of some cell in every row that is not data."""
+    """A quick test, true of some cell in every row that is not data.
+
+    Args:
+        cell: The cell.
+        heading: Its column's heading.
+        needs_value: Whether its column may not be blank.
+    """
     if not isinstance(cell, str) or cell.replace(".", "", 1).isdigit():
         return False
-    return bool(cell and (cell == heading or _HINT.search(cell[:100]))) or (needs_value and is_blank(cell))
+    if cell and (cell == heading or _HINT.search(cell[:100])):
+        return True
+    return needs_value and is_blank(cell)
 
 
 def sums(counted: Iterable[tuple[Cell, int]]) -> set[Fraction]:
     """What cells, each with its count, add up to under either decimal mark."""
-    with_point = with_comma = Fraction(0)
+    with_point = Fraction(0)
+    with_comma = Fraction(0)
     for cell, count in counted:
-        if not isinstance(read := numeral(tidy(cell) if isinstance(cell, str) else cell), Fault):
+        read = untidy_numeral(cell)
+        if isinstance(read, Numeral):
             with_point += (read.with_point or 0) * count
             with_comma += (read.with_comma or 0) * count
     return {with_point, with_comma}
 
 
 def could_be_total(row: Sequence[Cell], is_last: bool) -> bool:
-    label = next((cell for cell in row if not is_blank(cell)), "")
-    return is_last or (isinstance(label, str) and bool(_MENTIONS_TOTAL.fullmatch(tidy(label)[:200])))
+    """Whether a row is the last, or has a label that speaks of a total."""
+    first = next((cell for cell in row if not is_blank(cell)), "")
+    return is_last or bool(_MENTIONS_TOTAL.fullmatch(_label(first)))
 
 
-def _repeats(cell: Cell, header: Header, name: str) -> bool:
+def _label(cell: Cell) -> str:
+    return tidy(cell)[:200] if isinstance(cell, str) else ""
+
+
+def _repeats_heading(cell: Cell, header: Header, name: str) -> bool:
     text = header.texts[header.matches[name].position]
     return len(header.matches) > 1 and isinstance(cell, str) and tidy(cell).casefold() == text.casefold()
 
 
 def _is_prose(label: str) -> bool:
-    """Words, not a lone name or time, nor a row with another delimiter."""
-    return " " in label and not label[0].isdigit() and label.count(";") < 2 and label.count(",") <= label.count(", ")
+    """Whether a label is words: not a lone name or time, nor a row with another delimiter."""
+    if " " not in label or label[0].isdigit():
+        return False
+    return label.count(";") < 2 and label.count(",") <= label.count(", ")

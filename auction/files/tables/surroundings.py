@@ -6,17 +6,17 @@ Each is understood, or reported. A zone is applied. What would change an amount 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from auction.files.cells import units, zones
 from auction.files.cells.cell import Fault, shown
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
 from auction.files.formats.grid import Looks
-from auction.files.tables.body import Located
 from auction.files.tables.columns import Number, Time
 from auction.files.tables.header import Header, quoted
 from auction.files.tables.headings import TOLD, Match
+from auction.files.tables.located import Located
 from auction.files.tables.moments import Stated
 from auction.files.tables.renaming import option
 
@@ -74,135 +74,231 @@ _SIZE = re.compile(r"(?:^(?=\w+$)|\b(?:in|are|units?) |\[|: ?)(?:[kmg]wh?|(?:kil
 _CUMULATIVE = re.compile(r"\b(?:cumulative|running totals?)\b", re.IGNORECASE)
 
 
-def _plain(texts: Iterable[str]) -> list[str]:
+def _affirmed(texts: Iterable[str]) -> list[str]:
+    """Each text without what it denies, such as "not UTC"."""
     return [_DENIED.sub(" ", text[:_LONGEST].replace("non-", "not ")) for text in texts]
 
 
 def stated_of_times(table: Located, header: Header, texts: Sequence[str], looks: Looks) -> Stated:
-    """`texts` are the titles, notes and shapes. The time at which a file was made is not its table's zone."""
-    said = _plain(texts)
-    named = {zone: text for text in said if (zone := _zone_in(_STAMP.sub(" ", text)))}
-    zone = (
-        next(iter(named), None) if len(named) < 2 else Fault(f"{quoted([*named.values()])} name different time zones")
+    """What the text around a table says of its times. The time at which a file was made is not its table's zone.
+
+    Args:
+        table: Takes the warnings.
+        header: Its header.
+        texts: Its titles, notes and shapes.
+        looks: What its sheet shows besides values.
+    """
+    affirmed = _affirmed(texts)
+    text_by_zone = {}
+    for text in affirmed:
+        named = _zone_in(_STAMP.sub(" ", text))
+        if named:
+            text_by_zone[named] = text
+    naming_texts = quoted(list(text_by_zone.values()))
+    zone = next(iter(text_by_zone), None)
+    if len(text_by_zone) > 1:
+        zone = Fault(f"{naming_texts} name different time zones")
+
+    time_matches = [match for match in header.matches.values() if isinstance(match.column.kind, Time)]
+    headed_zones = [time_heading(match.heading.text).zone for match in time_matches]
+    stamped = [text for text in affirmed if _STAMP.search(text)]
+    if any(headed_zones) and text_by_zone and headed_zones[0] not in text_by_zone:
+        table.warn(None, None, f"{naming_texts} names another time zone than the heading, which is followed")
+    elif headed_zones == [None] and not zone and stamped:
+        message = f"the zone in {shown(stamped[0])} is not taken for the table's"
+        table.warn(None, None, message, "head the times with theirs")
+
+    return Stated(
+        zone=zone,
+        are_ends=any(map(_ENDS.search, affirmed)),
+        month_first=any(re.search(r"\bmm?[-/.]dd?[-/.]yy", text, re.IGNORECASE) for text in affirmed),
+        from_1904=looks.from_1904,
     )
-    own = [time_heading(one.heading.text).zone for one in header.matches.values() if isinstance(one.column.kind, Time)]
-    if any(own) and named and own[0] not in named:
-        table.warn(
-            None, None, f"{quoted([*named.values()])} names another time zone than the heading, which is followed"
-        )
-    elif own == [None] and not zone and (stamped := [text for text in said if _STAMP.search(text)]):
-        table.warn(
-            None, None, f"the zone in {shown(stamped[0])} is not taken for the table's", "head the times with theirs"
-        )
-    month_first = any(re.search(r"\bmm?[-/.]dd?[-/.]yy", text, re.IGNORECASE) for text in said)
-    return Stated(zone, any(map(_ENDS.search, said)), month_first, looks.from_1904)
 
 
 def _zone_in(text: str) -> Zone | Fault | None:
-    found, label = zones.find(text, in_prose=True)[0], _SAYS_ZONE.search(text)
-    if label and (not found or "offset" in label[0].casefold()) and (name := (label[1] or label[2]).strip()):
-        return zones.named(name)
-    return found
+    zone, _ = zones.find(text, in_prose=True)
+    label = _SAYS_ZONE.search(text)
+    if label and (not zone or "offset" in label[0].casefold()):
+        name = (label[1] or label[2]).strip()
+        if name:
+            return zones.named(name)
+    return zone
 
 
 def says_cumulative(texts: Sequence[str]) -> bool | None:
     """Whether these titles call a table's quantities running totals, or each pair's own. None if they do not say."""
-    if any(map(_CUMULATIVE.search, _plain(texts))):
+    if any(map(_CUMULATIVE.search, _affirmed(texts))):
         return True
-    return False if any(re.search(r"cumulative|\bincrement", text, re.IGNORECASE) for text in texts) else None
+    if any(re.search(r"cumulative|\bincrement", text, re.IGNORECASE) for text in texts):
+        return False
+    return None
 
 
 def check_amounts(table: Located, header: Header, texts: Sequence[str]) -> None:
-    """A title that gives a column another unit or currency than its heading does."""
-    said = {_of_this_table(plain): text for plain, text in zip(_plain(texts), texts, strict=True)}
-    for name, one in header.matches.items():
-        kind, text = one.column.kind, header.theirs(one)
-        if not isinstance(kind, Number) or one.scale is None or (one.rank == TOLD and "(" in one.heading.text):
+    """Refuse a title that gives a column another unit or currency than its heading does.
+
+    Args:
+        table: Takes the errors.
+        header: Its header.
+        texts: Its titles, notes and shapes.
+    """
+    titles = {_of_this_table(affirmed): text for affirmed, text in zip(_affirmed(texts), texts, strict=True)}
+    for match in header.matches.values():
+        kind = match.column.kind
+        has_users_unit = match.rank == TOLD and "(" in match.heading.text
+        if isinstance(kind, Number) and match.scale is not None and not has_users_unit:
+            _check_one_currency(table, header, match)
+            _check_titles(table, header, match, kind, titles)
+
+    if table.spec.may_be_wide and "mw" in header.matches and "cumulative_mw" not in header.matches:
+        _check_offered_mw(table, header, header.matches["mw"], texts)
+
+
+def _check_one_currency(table: Located, header: Header, match: Match) -> None:
+    names_both = {"eur", "gbp"} <= set(match.heading.units)
+    leaves_it_open = "currency" in match.heading.asides and not match.currency
+    if match.column.is_money and (names_both or leaves_it_open) and "currency" not in header.matches:
+        message = f"the heading {shown(header.theirs(match))} does not name one currency"
+        table.error(None, match.column.name, message, "add a column 'currency'")
+
+
+def _check_titles(table: Located, header: Header, match: Match, kind: Number, titles: Mapping[str, str]) -> None:
+    """Refuse the first title that disagrees with a heading. `titles` are keyed by their clauses about this table."""
+    for clauses, title in titles.items():
+        size = _other_size(clauses, match, kind)
+        money = _other_currency(clauses, match, header)
+        if match.column.is_money and "kw" in size:
+            subject = "prices per kW"
+        elif size:
+            subject = "another unit"
+        elif money == ("gbp",):
+            subject = "sterling"
+        elif money:
+            subject = "another currency"
+        else:
             continue
-        is_open = {"eur", "gbp"} <= set(one.heading.units) or ("currency" in one.heading.asides and not one.currency)
-        if one.column.is_money and is_open and "currency" not in header.matches:
-            table.error(None, name, f"the heading {shown(text)} does not name one currency", "add a column 'currency'")
-        for plain, title in said.items():
-            size, money = _other_size(plain, one, kind), _other_currency(plain, one, header)
-            if size or money:
-                theirs, own = (*size, *money), units.spelt(one.heading.units, kind.unit)
-                what = "prices per kW" if one.column.is_money and "kw" in size else "another unit"
-                what = what if size else "sterling" if money == ("gbp",) else "another currency"
-                ours = "quantity" if name == "mw" and table.spec.may_be_wide else name
-                cure = f"if it is in {own} after all, say so by {option(table.spec.name, text, f'{ours} ({own})')}"
-                if units.scale(theirs, kind.unit) is not None:
-                    other = f"{ours} ({units.spelt(theirs if size else (*one.heading.units, *money), kind.unit)})"
-                    cure = f"if that holds for it, say so by {option(table.spec.name, text, other)}"
-                    cure += f"; if not, ={ours} ({own})"
-                table.error(
-                    None, name, f"{shown(title)} speaks of {what}, but the heading {shown(text)} does not", cure
-                )
-                break
-    mw = header.matches.get("mw") if table.spec.may_be_wide and "cumulative_mw" not in header.matches else None
-    if mw and not mw.is_told_own and says_cumulative(texts):
-        told = option(table.spec.name, header.theirs(mw), f"cumulative_mw{mw.told_units}")
-        cure = f"say which they are by {told}, or else =mw{mw.told_units}"
+        theirs = header.theirs(match)
+        message = f"{shown(title)} speaks of {subject}, but the heading {shown(theirs)} does not"
+
+        ours = "quantity" if match.column.name == "mw" and table.spec.may_be_wide else match.column.name
+        headed_unit = units.spelt(match.heading.units, kind.unit)
+        as_headed = f"{ours} ({headed_unit})"
+        if units.scale(size + money, kind.unit) is None:
+            cure = f"if it is in {headed_unit} after all, say so by {option(table.spec.name, theirs, as_headed)}"
+        else:
+            as_titled = f"{ours} ({units.spelt((size or match.heading.units) + money, kind.unit)})"
+            cure = f"if that holds for it, say so by {option(table.spec.name, theirs, as_titled)}; if not, ={as_headed}"
+        table.error(None, match.column.name, message, cure)
+        return
+
+
+def _check_offered_mw(table: Located, header: Header, mw: Match, texts: Sequence[str]) -> None:
+    """An offer's MW are each pair's own, and de-rated."""
+    if not mw.is_told_own and says_cumulative(texts):
+        flag = option(table.spec.name, header.theirs(mw), f"cumulative_mw{mw.told_units}")
+        cure = f"say which they are by {flag}, or else =mw{mw.told_units}"
         table.error(None, "mw", "a title or note speaks of cumulative quantities, but the heading does not", cure)
-    if mw and mw.rank != TOLD and _NAMEPLATE.search(mw.heading.text):
+    if mw.rank == TOLD:
+        return
+
+    nameplate_title = next(filter(_NAMEPLATE.search, texts), "")
+    if _NAMEPLATE.search(mw.heading.text):
         cure = f"give de-rated MW; or if they are, say so by {option(table.spec.name, header.theirs(mw), 'mw')}"
         table.error(None, "mw", f"{shown(mw.heading.text)} is not de-rated", cure)
-    elif mw and mw.rank != TOLD and (title := next(filter(_NAMEPLATE.search, texts), "")):
-        table.warn(None, "mw", f"the MW are read as de-rated, though {shown(title)} speaks of others")
+    elif nameplate_title:
+        table.warn(None, "mw", f"the MW are read as de-rated, though {shown(nameplate_title)} speaks of others")
 
 
 def _of_this_table(text: str) -> str:
     """The clauses that may speak of the table's own figures, without the amounts that they quote."""
     is_in_euro = re.search(r"(?:\bin |\()(?:eur|€)", text, re.IGNORECASE)
-
-    def kept(clause: str) -> str:
-        if _ELSEWHERE.search(clause) or (is_in_euro and re.search(r"\b(?:paid|settled|invoiced) in\b", clause)):
-            return ""
-        return " ".join(_IS_IN.findall(clause)) if _EXCHANGE.search(clause) else _AMOUNT.sub(" ", clause)
-
     if re.search(r"(?:in)?to (?:eur|€)|(?:euro?|€) equivalent", text, re.IGNORECASE):  # "Bid in £, converted to euro"
         text = _IS_IN.sub(" ", text)
-    return ": ".join(map(kept, _CLAUSES.split(text)))
+
+    kept = []
+    for clause in _CLAUSES.split(text):
+        if _ELSEWHERE.search(clause) or (is_in_euro and re.search(r"\b(?:paid|settled|invoiced) in\b", clause)):
+            kept.append("")
+        elif _EXCHANGE.search(clause):
+            kept.append(" ".join(_IS_IN.findall(clause)))
+        else:
+            kept.append(_AMOUNT.sub(" ", clause))
+    return ": ".join(kept)
 
 
-def _other_size(text: str, one: Match, kind: Number) -> tuple[str, ...]:
-    written = one.heading.units
-    if not one.column.is_money:
-        is_settled = not units.MEASURES.isdisjoint(written) and "(" in one.heading.text.replace("[", "(")
-        sizes = [tuple(units.words(found)[-1:]) for found in _SIZE.findall(text) if not is_settled]
-        phrases = [size for size in sizes if units.scale(size, kind.unit) is not None]
-    else:
-        has_size = not units.MEASURES.isdisjoint(written)
-        rates = _RATE.findall(text) if "/" in kind.unit and not has_size else []
-        multiples = [] if has_size or one.scale != 1 else _MULTIPLE.findall(text)
-        if kind.unit.endswith("/yr") and "yr" not in written:
-            multiples += map("".join, _PERIODIC.findall(text))
-        phrases = [tuple(units.words(" ".join([rate, *multiples[:1]]))) for rate in rates or [""] * bool(multiples)]
-    fits = any(units.scale(phrase, kind.unit) == one.scale for phrase in phrases)
-    return phrases[0] if phrases and not fits else ()
-
-
-def _other_currency(text: str, one: Match, header: Header) -> tuple[str, ...]:
-    if not one.column.is_money or one.currency:
+def _other_size(text: str, match: Match, kind: Number) -> tuple[str, ...]:
+    """The words of a unit that the text gives a column, unless it also gives the one that the heading does."""
+    named = _money_units(text, match, kind) if match.column.is_money else _quantity_units(text, match, kind)
+    if not named or any(units.scale(unit, kind.unit) == match.scale for unit in named):
         return ()
-    found = set(units.words(text))
-    others = [
-        word for word in found & units.OTHER_CURRENCIES if word == "usd" or len(word) != 3 or word.upper() in text
-    ]
-    return tuple(others[:1]) or ("gbp",) * ("gbp" in found and "currency" not in header.matches)
+    return named[0]
+
+
+def _quantity_units(text: str, match: Match, kind: Number) -> list[tuple[str, ...]]:
+    has_bracket = "(" in match.heading.text or "[" in match.heading.text
+    if has_bracket and not units.MEASURES.isdisjoint(match.heading.units):
+        return []
+    last_words = [tuple(units.words(phrase)[-1:]) for phrase in _SIZE.findall(text)]
+    return [unit for unit in last_words if units.scale(unit, kind.unit) is not None]
+
+
+def _money_units(text: str, match: Match, kind: Number) -> list[tuple[str, ...]]:
+    rates = []
+    multiples = []
+    if units.MEASURES.isdisjoint(match.heading.units):
+        if "/" in kind.unit:
+            rates = _RATE.findall(text)
+        if match.scale == 1:
+            multiples = _MULTIPLE.findall(text)
+    if kind.unit.endswith("/yr") and "yr" not in match.heading.units:
+        multiples += map("".join, _PERIODIC.findall(text))
+
+    if not multiples:
+        return [tuple(units.words(rate)) for rate in rates]
+    return [tuple(units.words(f"{rate} {multiples[0]}")) for rate in rates or [""]]
+
+
+def _other_currency(text: str, match: Match, header: Header) -> tuple[str, ...]:
+    """The word for a currency other than euro that the text gives a column, if it gives one."""
+    if not match.column.is_money or match.currency:
+        return ()
+    words = set(units.words(text))
+    for word in words & units.OTHER_CURRENCIES:
+        if word == "usd" or len(word) != 3 or word.upper() in text:  # TRY is a currency, and "try" is not
+            return (word,)
+    if "gbp" in words and "currency" not in header.matches:
+        return ("gbp",)
+    return ()
 
 
 def check_looks(table: Located, header: Header, looks: Looks) -> None:
-    """What a person who looks at the sheet would not count, though it is read; and the reverse."""
+    """Warn of what is read though a person who looks at the sheet would not count it, and of the reverse.
+
+    Args:
+        table: Takes the warnings.
+        header: Its header.
+        looks: What its sheet shows besides values.
+    """
     for message in looks.remarks:
         table.warn(None, None, message)
     for text in looks.shapes[:5]:
         table.warn(None, None, f"not read: the text box {shown(text)}")
-    for state, numbers in (("struck out", looks.struck_rows), ("hidden", looks.hidden_rows)):
-        if found := [index for index in range(len(table) if numbers else 0) if table.row(index) - 1 in numbers]:
-            more = f", as are {len(set(map(table.row, found))) - 1:,} more" * (
-                table.row(found[-1]) != table.row(found[0])
-            )
-            table.warn(found[0], None, f"the row is {state}, but is read{more}", "to leave a row out, delete it")
-    for name, one in header.matches.items():
-        if any(one.position in span for span in looks.hidden_columns):
-            table.warn(None, name, f"the column {shown(header.texts[one.position])} is hidden, but is read")
+    _warn_of_rows(table, looks.struck_rows, "struck out")
+    _warn_of_rows(table, looks.hidden_rows, "hidden")
+    for name, match in header.matches.items():
+        if any(match.position in span for span in looks.hidden_columns):
+            table.warn(None, name, f"the column {shown(header.texts[match.position])} is hidden, but is read")
+
+
+def _warn_of_rows(table: Located, sheet_rows: Collection[int], state: str) -> None:
+    if not sheet_rows:
+        return
+    indices = [index for index in range(len(table)) if table.row(index) - 1 in sheet_rows]
+    if not indices:
+        return
+    message = f"the row is {state}, but is read"
+    more = len(set(map(table.row, indices))) - 1
+    if more:
+        message += f", as are {more:,} more"
+    table.warn(indices[0], None, message, "to leave a row out, delete it")

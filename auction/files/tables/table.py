@@ -3,30 +3,32 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from auction.domain.problems import Problem, SkippedRow
 from auction.files.cells import times
 from auction.files.cells.cell import Cell, is_blank
 from auction.files.cells.numbers import COMMA
-from auction.files.cells.values import NOTHING
+from auction.files.cells.values import NOTHING, Values
 from auction.files.formats.grid import Grid, TableSource, grid
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.body import Located, keep_data
+from auction.files.tables.body import keep_data
 from auction.files.tables.columns import TableSpec, Time
-from auction.files.tables.header import Header, find_header
+from auction.files.tables.header import Header
+from auction.files.tables.header_search import find_header
+from auction.files.tables.located import Located
 from auction.files.tables.meaning import read_values
 from auction.files.tables.renaming import as_written
 from auction.files.tables.surroundings import says_cumulative
 
-_OF_A_PAIR = ("price", "mw", "cumulative_mw")
+_FIGURES_OF_A_PAIR = ("price", "mw", "cumulative_mw")
 
 
 class ReadTable(Located):
-    """Values by column. A cell that could not be read is None."""
+    """A table's values, by column. A cell that could not be read is None."""
 
     def __init__(self, spec: TableSpec, log: ProblemLog) -> None:
         super().__init__(spec, log)
@@ -40,68 +42,101 @@ class ReadTable(Located):
         return self.columns[column]
 
     def records(self) -> Iterator[dict[str, Any]]:
-        return (dict(zip(self.columns, values, strict=True)) for values in zip(*self.columns.values(), strict=True))
-
-    def heading_currency(self, column: str) -> str | None:
-        return self.header.matches[column].currency if self.header and self.has(column) else None
+        """Each row's values, by column."""
+        for values in zip(*self.columns.values(), strict=True):
+            yield dict(zip(self.columns, values, strict=True))
 
     def sterling(self, column: str) -> list[bool]:
         """Whether each figure is in pounds: by its own sign, or else its heading, or else its row's currency."""
-        none, headed = [None] * len(self), self.heading_currency(column)
-        pairs = zip(self.currencies.get(column, none), self.columns.get("currency", none), strict=True)
-        return [(sign or headed or currency) == "GBP" for sign, currency in pairs]
+        unstated = [None] * len(self)
+        signs = self.currencies.get(column, unstated)
+        headed = self.heading_currency(column)
+        by_row = self.columns.get("currency", unstated)
+        return [(sign or headed or currency) == "GBP" for sign, currency in zip(signs, by_row, strict=True)]
 
     def _problem(self, index: int | None, column: str | None, message: str, cure: str) -> Problem:
-        if (
-            self.header
-            and self.pairs
-            and index is not None
-            and (one := self.header.pairs[self.pairs[index]].get(column or ""))
-        ):
-            column = self.header.texts[one.position]
+        """In a wide table, a problem names the pair's own heading, such as P2."""
+        if self.header and self.pairs and index is not None:
+            pair = self.header.pairs[self.pairs[index]]
+            if column in pair:
+                column = self.header.texts[pair[column].position]
         return super()._problem(index, column, message, cure)
 
 
 def read_table(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> ReadTable:
-    """Read a table, noting its faults in `log`. With no source, it is empty and not `ok`."""
-    table, before = ReadTable(spec, log), log.error_count
-    if source is not None:
-        with log.collecting():
-            _fill(table, grid(source, spec))
-        table.ok = log.error_count == before
+    """Read a table, row by row.
+
+    Args:
+        source: A file, a sheet or a DataFrame. With None, the table is empty and not `ok`.
+        spec: The table's declaration.
+        log: Takes its faults.
+    """
+    table = ReadTable(spec, log)
+    if source is None:
+        return table
+    errors_before = log.error_count
+    with log.collecting():
+        _fill(table, grid(source, spec))
+    table.ok = log.error_count == errors_before
     return table
 
 
 def read_tables(sources: Sequence[tuple[TableSource | None, TableSpec]], log: ProblemLog) -> list[ReadTable]:
-    """Tables that were saved together, so that a decimal mark which any of them proves serves them all."""
+    """Read tables that were saved together, so that a decimal mark which any of them proves serves them all."""
     grids: list[Grid | None] = [None] * len(sources)
     for place, (source, spec) in enumerate(sources):
-        with log.collecting():
-            grids[place] = None if source is None else grid(source, spec)
-    forget = log.checkpoint()
-    tables = [read_table(cells, spec, log) for cells, (_, spec) in zip(grids, sources, strict=True)]
+        if source is not None:
+            with log.collecting():
+                grids[place] = grid(source, spec)
+
+    def read_all() -> list[ReadTable]:
+        return [read_table(cells, spec, log) for cells, (_, spec) in zip(grids, sources, strict=True)]
+
+    forget_problems = log.checkpoint()
+    tables = read_all()
     is_surprising = COMMA in log.decimal_marks.get(",", ())  # between commas, 1.234 was taken to have a point
-    if is_surprising or (any(table.is_undecided for table in tables[:-1]) and any(log.decimal_marks.values())):
-        forget()
-        tables = [read_table(cells, spec, log) for cells, (_, spec) in zip(grids, sources, strict=True)]
+    may_be_decided_since = any(table.is_undecided for table in tables[:-1]) and any(log.decimal_marks.values())
+    if is_surprising or may_be_decided_since:
+        forget_problems()
+        tables = read_all()
     return tables
 
 
+def is_other_table(spec: TableSpec, header: Header) -> bool:
+    """Whether so little of the header fits the table that its rows would only add noise to the errors."""
+    named = header.matches.keys() - {"currency"}
+    lacks_a_column = any(column.required and column.name not in header.matches for column in spec.columns)
+    return len(named) < 2 and lacks_a_column
+
+
 def _fill(table: ReadTable, cells: Grid) -> None:
-    spec, log = table.spec, table.log
     table.file = cells.file
+    table.encoding = cells.encoding
     with as_written() if cells.is_ours else nullcontext():
-        header = table.header = find_header(cells.rows, spec, cells.file, log)
-    if is_other_table(spec, header):
+        header = find_header(cells.rows, table.spec, cells.file, table.log)
+    table.header = header
+    if is_other_table(table.spec, header):
         return
-    below = enumerate(cells.rows[header.first_row :], header.first_row + 1)
-    numbered = {number: row for number, row in below if row.count("") < len(row)}
-    body, table.row_numbers = _Rows(numbered), list(numbered)
+
+    beneath = enumerate(cells.rows[header.first_row :], header.first_row + 1)
+    filled = {number: row for number, row in beneath if row.count("") < len(row)}
+    table.row_numbers = list(filled)
+    body = _RowBody(filled)
     keep_data(table, header, body, cells.dialect)
     if header.pairs:
         _lengthen(table, header, body)
-    values = read_values(table, header, body, cells.dialect, cells.looks)
-    table.columns, table.lengths = {c.name: [c.fallback] * len(table) for c in spec.columns}, [None] * len(table)
+        _follow_cumulative_title(table, header)
+
+    _store(table, header, body, read_values(table, header, body, cells.dialect, cells.looks))
+    for column in table.spec.columns:
+        if isinstance(column.kind, Time):
+            _settle_repeated_hour(table, table[column.name])
+
+
+def _store(table: ReadTable, header: Header, body: _RowBody, values: Mapping[str, Values]) -> None:
+    """Give each row the values of its cells. A column that is absent has its default."""
+    table.columns = {column.name: [column.fallback] * len(table) for column in table.spec.columns}
+    table.lengths = [None] * len(table)
     for name, read in values.items():
         position = header.matches[name].position
         table.columns[name] = body.spread(position, read.values)
@@ -109,55 +144,98 @@ def _fill(table: ReadTable, cells: Grid) -> None:
             table.currencies[name] = body.spread(position, read.currencies)
         if any(read.lengths):
             table.lengths = body.spread(position, read.lengths)
-        table.is_undecided |= read.is_undecided
-    for column in spec.columns:
-        if isinstance(column.kind, Time):
-            _settle_repeated_hour(table, table[column.name])
+        if read.is_undecided:
+            table.is_undecided = True
 
 
-def _lengthen(table: ReadTable, header: Header, body: _Rows) -> None:
-    """A row for each pair of a wide table, in the columns of its first pair. Unused pairs may be filled with zeros."""
-    first, rows, numbers, places = header.pairs[0], list[Sequence[Cell]](), list[int](), list[int]()
+def _lengthen(table: ReadTable, header: Header, body: _RowBody) -> None:
+    """Make a row for each pair of a wide table, in the columns of its first pair."""
+    first_pair = header.pairs[0]
+    rows: list[Sequence[Cell]] = []
+    row_numbers = []
+    pair_places = []
     for index, number in enumerate(table.row_numbers):
-        cells = [{name: body.cell(index, one.position) for name, one in pair.items()} for pair in header.pairs]
-        used = [n for n, pair in enumerate(cells) if not all(_is_unused(pair.get(name, "")) for name in _OF_A_PAIR)]
-        if not used:
+        used_pairs = _used_pairs(header, body, index)
+        if not used_pairs:
             table.warn(index, None, "skipped a row with no pairs")
             table.skipped.append(SkippedRow(number, "no pairs"))
-        for place in used:
-            own = {first[name].position: cell for name, cell in cells[place].items() if name in first}
-            rows.append([own.get(at, body.cell(index, at)) for at in range(body.width)])
-            numbers.append(number)
-            places.append(place)
-    if len(rows) > (table.spec.most_rows or len(rows)):
-        table.error(None, None, f"more than {table.spec.most_rows:,} pairs", "that is the limit")
+        for place, cells in used_pairs.items():
+            moved = {first_pair[name].position: cell for name, cell in cells.items() if name in first_pair}
+            rows.append([moved.get(position, body.cell(index, position)) for position in range(body.width)])
+            row_numbers.append(number)
+            pair_places.append(place)
+
+    most = table.spec.most_rows
+    if most and len(rows) > most:
+        table.error(None, None, f"more than {most:,} pairs", "that is the limit")
     body.replace(rows)
-    table.row_numbers, table.pairs = numbers, places
-    if "mw" in first and not first["mw"].is_told_own and says_cumulative([*header.titles, *table.notes]):
-        column = next(column for column in table.spec.columns if column.name == "cumulative_mw")
-        for pair in (pair for pair in (header.matches, *header.pairs) if "mw" in pair):
-            pair[column.name] = pair.pop("mw")._replace(column=column)
+    table.row_numbers = row_numbers
+    table.pairs = pair_places
+
+
+def _used_pairs(header: Header, body: _RowBody, index: int) -> dict[int, dict[str, Cell]]:
+    """The cells of each pair that a row uses, by the pair's place. Unused pairs may be filled with zeros."""
+    used = {}
+    for place, pair in enumerate(header.pairs):
+        cells = {name: body.cell(index, match.position) for name, match in pair.items()}
+        if not all(_is_unused(cells.get(name, "")) for name in _FIGURES_OF_A_PAIR):
+            used[place] = cells
+    return used
 
 
 def _is_unused(cell: Cell) -> bool:
     return is_blank(cell) or str(cell).strip().casefold() in ("0", "0.0", "0.00", "-", *NOTHING)
 
 
-class _Rows:
-    """A `Body` held row by row."""
+def _follow_cumulative_title(table: ReadTable, header: Header) -> None:
+    """Take a wide table's quantities as running totals if a title says so, unless the user says otherwise."""
+    quantity = header.pairs[0].get("mw")
+    if quantity is None or quantity.is_told_own or not says_cumulative([*header.titles, *table.notes]):
+        return
+    cumulative = next(column for column in table.spec.columns if column.name == "cumulative_mw")
+    for matches in (header.matches, *header.pairs):
+        if "mw" in matches:
+            matches[cumulative.name] = matches.pop("mw")._replace(column=cumulative)
 
-    def __init__(self, numbered: dict[int, Sequence[Cell]]) -> None:
-        self.numbered = numbered
-        self.width = max(map(len, numbered.values()), default=0)
+
+def _settle_repeated_hour(table: ReadTable, column: list[Any]) -> None:
+    """Give each time in the hour that comes twice its instant, by the order of its series' rows."""
+    repeated = []
+    for index, time in enumerate(column):
+        if isinstance(time, times.Repeated):
+            series = tuple(table[name][index] for name in table.spec.series)
+            repeated.append((index, series, time))
+    if not repeated:
+        return
+
+    certain = [time for time in column if isinstance(time, datetime)]
+    newest_first = bool(certain) and certain[0] > certain[-1]
+    for index, time in times.resolve(repeated, newest_first=newest_first).items():
+        column[index] = time
+
+
+class _ColumnCells(NamedTuple):
+    by_row: list[Any]
+    distinct: list[Any]
+
+
+class _RowBody:
+    """A `Body` held row by row. Its methods are described there."""
+
+    def __init__(self, rows_by_number: dict[int, Sequence[Cell]]) -> None:
+        self.width = max(map(len, rows_by_number.values()), default=0)
+        self._as_typed = rows_by_number
+        self._rows = list(rows_by_number.values())
         self._joined: dict[int, Sequence[int]] = {}
-        self.replace(list(numbered.values()))
+        self._columns: dict[int, _ColumnCells] = {}  # those that have been asked for
 
     def replace(self, rows: list[Sequence[Cell]]) -> None:
-        self.rows = rows
-        self._columns: dict[int, tuple[list[Any], list[Any]]] = {}  # each one's cells, and those that are distinct
+        """Hold these rows instead."""
+        self._rows = rows
+        self._columns = {}
 
     def drop(self, indices: Collection[int], row_numbers: Sequence[int]) -> list[int]:
-        self.replace([row for index, row in enumerate(self.rows) if index not in indices])
+        self.replace([row for index, row in enumerate(self._rows) if index not in indices])
         return [number for index, number in enumerate(row_numbers) if index not in indices]
 
     def join(self, position: int, others: Sequence[int]) -> None:
@@ -165,56 +243,48 @@ class _Rows:
             self._joined[position] = (position, *others)
             self._columns.pop(position, None)
 
-    def _column(self, position: int) -> tuple[list[Any], list[Any]]:
+    def _column(self, position: int) -> _ColumnCells:
         if position not in self._columns:
-            parts = [self._cells(at) for at in self._joined.get(position, [position])]
-            cells = parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
-            self._columns[position] = cells, list(dict.fromkeys(cells))
+            if position in self._joined:
+                parts = map(self._cells, self._joined[position])
+                cells = list(zip(*parts, strict=True))
+            else:
+                cells = self._cells(position)
+            self._columns[position] = _ColumnCells(cells, list(dict.fromkeys(cells)))
         return self._columns[position]
 
     def _cells(self, position: int) -> list[Any]:
         try:
-            return [row[position] for row in self.rows]
+            return [row[position] for row in self._rows]
         except IndexError:  # rows typed by hand may stop short
-            return [row[position] if position < len(row) else "" for row in self.rows]
+            return [row[position] if position < len(row) else "" for row in self._rows]
 
     def distinct(self, position: int) -> list[Any]:
-        return self._column(position)[1]
+        return self._column(position).distinct
 
     def spread(self, position: int, values: Sequence[Any]) -> list[Any]:
         """From a value for each distinct cell to one for each row."""
-        cells, distinct = self._column(position)
-        return list(map(dict(zip(distinct, values, strict=True)).__getitem__, cells))
+        column = self._column(position)
+        value_of = dict(zip(column.distinct, values, strict=True))
+        return [value_of[cell] for cell in column.by_row]
 
     def row(self, index: int) -> Sequence[Cell]:
-        return self.rows[index]
+        return self._rows[index]
 
     def cell(self, index: int, position: int) -> Cell:
-        cell: Cell = self._column(position)[0][index]
+        cell: Cell = self._column(position).by_row[index]
         return cell
 
     def where(self, position: int, test: Callable[[Cell], bool]) -> list[int]:
-        cells, distinct = self._column(position)
-        found = set(filter(test, distinct))
-        return [index for index, cell in enumerate(cells) if cell in found] if found else []
+        column = self._column(position)
+        passing = set(filter(test, column.distinct))
+        if not passing:
+            return []
+        return [index for index, cell in enumerate(column.by_row) if cell in passing]
 
     def tally(self, position: int, without: Collection[int]) -> Iterable[tuple[Cell, int]]:
-        return Counter(cell for index, cell in enumerate(self._column(position)[0]) if index not in without).items()
+        cells = self._column(position).by_row
+        return Counter(cell for index, cell in enumerate(cells) if index not in without).items()
 
     def longer(self, width: int) -> Iterable[tuple[int, Sequence[Cell]]]:
-        return (entry for entry in self.numbered.items() if len(entry[1]) > width)
-
-
-def is_other_table(spec: TableSpec, header: Header) -> bool:
-    """Whether so little of the header fits that its rows would only add noise to the errors."""
-    return len(header.matches.keys() - {"currency"}) < 2 and any(
-        c.required and c.name not in header.matches for c in spec.columns
-    )
-
-
-def _settle_repeated_hour(table: ReadTable, column: list[Any]) -> None:
-    indices = [index for index, time in enumerate(column) if isinstance(time, times.Repeated)]
-    repeated = [(index, tuple(table[name][index] for name in table.spec.series), column[index]) for index in indices]
-    plain = [time for time in column if isinstance(time, datetime)] if repeated else []
-    for index, time in times.resolve(repeated, newest_first=bool(plain) and plain[0] > plain[-1]).items():
-        column[index] = time
+        return ((number, row) for number, row in self._as_typed.items() if len(row) > width)

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from auction.files.cells import units, zones
 from auction.files.cells.cell import Cell, Fault, shown, tidy
-from auction.files.cells.numbers import Numeral, numeral
-from auction.files.tables.body import Body, Located
+from auction.files.cells.numbers import Numeral, numeral, untidy_numeral
+from auction.files.tables.body import Body
 from auction.files.tables.columns import Day, Kilowatts, Number, Time
 from auction.files.tables.header import Header, quoted
-from auction.files.tables.headings import TOLD, heading
+from auction.files.tables.headings import TOLD, Match, heading
+from auction.files.tables.located import Located
+from auction.files.tables.moments import OWN_OFFSETS
 from auction.files.tables.renaming import IGNORE, option
 
 ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
@@ -33,108 +35,160 @@ class _Bearing(NamedTuple):
 
 
 def check_unread(table: Located, header: Header, body: Body, zone_names: Iterable[str]) -> None:
-    """A column that is not read is told of. One whose name or cells say what other cells mean is an error."""
-    harmless, contested = [], set()
-    for first, other in header.rivals:
-        differ = (body.cell(row, first.position) != body.cell(row, other.position) for row in range(len(table)))
-        if first.scale != other.scale or first.currency != other.currency or any(differ):
-            contested.add(other.position)
-            texts = header.texts[first.position], header.texts[other.position]
-            cure = f"say which to leave out, as by {option(table.spec.name, texts[1], IGNORE)}"
-            cure = "delete or rename one" if texts[0].casefold() == texts[1].casefold() else cure
-            table.log.error(
-                table.at_header(f"two columns, {shown(texts[0])} and {shown(texts[1])}, give {first.column.name}", cure)
-            )
-    for position, text in (entry for entry in header.dropped.items() if entry[0] not in contested):
-        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in body.distinct(position)]
-        cells = [cell for cell in cells if cell != ""]
+    """Warn of the columns that are not read. One whose name or cells say what other cells mean is an error.
+
+    Args:
+        table: Takes the problems.
+        header: Its header.
+        body: Its rows of data.
+        zone_names: The zones in which its times were read.
+    """
+    contested = _check_rivals(table, header, body)
+    harmless = []
+    for position, text in header.dropped.items():
+        if position in contested:
+            continue
+        tidied = (tidy(cell) if isinstance(cell, str) else cell for cell in body.distinct(position))
+        cells = [cell for cell in tidied if cell != ""]
         is_notes = position not in header.unread
         if cells and not is_notes and all(isinstance(numeral(cell), Numeral) for cell in cells[:20]):
             table.unread_figures.append(text)
+
         bare = [_LEAD.sub("", cell) if isinstance(cell, str) else cell for cell in cells[:100]]
-        found = _gives_units(text, bare, header) or _gives_zones(bare, zone_names)
-        found = found or (None if is_notes else _gives_years(text, cells, table, header))
-        if found := found or _is_derated(text, position, header, body, table):
-            cure = f"{found.cure} {option(table.spec.name, text, found.name)}"
-            cure += f"; or if it has no bearing on this table, ={IGNORE}" * (found.name != IGNORE)
-            table.log.error(table.at_header(f"the column {shown(text)} {found.what}, and is not read", cure))
+        bearing = _gives_units(text, bare, header) or _gives_zones(bare, zone_names)
+        if not bearing and not is_notes:
+            bearing = _gives_years(text, cells, table, header)
+        if not bearing:
+            bearing = _is_derated(text, position, header, body, table)
+
+        if bearing:
+            _refuse(table, text, bearing)
         elif not is_notes or any(cell != ASSUMED_NOTE for cell in cells):
             harmless.append(text)
+
     if harmless:
-        table.log.warn(table.at_header(f"not read: column{'s' * (len(harmless) > 1)} {quoted(harmless)}", ""))
+        noun = "columns" if len(harmless) > 1 else "column"
+        table.log.warn(table.at_header(f"not read: {noun} {quoted(harmless)}", ""))
+
+
+def _check_rivals(table: Located, header: Header, body: Body) -> set[int]:
+    """Refuse two headings for one column, unless they say the same. Gives the positions of those refused."""
+    contested = set()
+    for first, other in header.rivals:
+        differ = (body.cell(row, first.position) != body.cell(row, other.position) for row in range(len(table)))
+        if first.scale == other.scale and first.currency == other.currency and not any(differ):
+            continue
+        contested.add(other.position)
+        first_text = header.texts[first.position]
+        other_text = header.texts[other.position]
+        if first_text.casefold() == other_text.casefold():
+            cure = "delete or rename one"
+        else:
+            cure = f"say which to leave out, as by {option(table.spec.name, other_text, IGNORE)}"
+        message = f"two columns, {shown(first_text)} and {shown(other_text)}, give {first.column.name}"
+        table.log.error(table.at_header(message, cure))
+    return contested
+
+
+def _refuse(table: Located, text: str, bearing: _Bearing) -> None:
+    cure = f"{bearing.cure} {option(table.spec.name, text, bearing.name)}"
+    if bearing.name != IGNORE:
+        cure += f"; or if it has no bearing on this table, ={IGNORE}"
+    table.log.error(table.at_header(f"the column {shown(text)} {bearing.what}, and is not read", cure))
 
 
 def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Header) -> _Bearing | None:
-    """The year of delivery, and not that in which a unit was built or a row was entered."""
-    stem, matches = set(heading(text).stem + heading(text).units), header.matches.values()
-    if any(isinstance(one.column.kind, Time | Day) for one in matches) or "capacity_year" in header.matches:
+    """The bearing of a year of delivery, and not of one in which a unit was built or a row was entered."""
+    matches = header.matches.values()
+    if any(isinstance(match.column.kind, Time | Day) for match in matches) or "capacity_year" in header.matches:
         return None
-    years = {found[0] for cell in cells if (found := _YEAR.search(str(cell)))}
-    spans = {found[1] for cell in cells if (found := _SPAN.search(str(cell)))}
-    is_of_year = stem <= _OF_A_YEAR and not stem.isdisjoint(_YEARS)
+    texts = list(map(str, cells))
+    years = {year[0] for year in map(_YEAR.search, texts) if year}
+    spans = {span[1] for span in map(_SPAN.search, texts) if span}
+    words = set(heading(text).stem + heading(text).units)
+    is_of_year = words <= _OF_A_YEAR and not words.isdisjoint(_YEARS)
+
     if any(column.name == "capacity_year" for column in table.spec.columns):
         if (years and is_of_year) or len(spans) > 1:
             return _Bearing("gives years", "if they are Capacity Years, say so by", "capacity_year")
-        if len(years) > 1 and not stem.isdisjoint(("start", "from", "end", "to", "expiry", "delivery")):
+        if len(years) > 1 and not words.isdisjoint(("start", "from", "end", "to", "expiry", "delivery")):
             return _Bearing("has dates in several years", "add a column 'capacity_year', or else say", IGNORE)
-    elif len(years if is_of_year else spans) > 1 and stem <= _OF_A_YEAR and any(one.column.is_money for one in matches):
+        return None
+
+    has_several = len(years if is_of_year else spans) > 1
+    if has_several and words <= _OF_A_YEAR and any(match.column.is_money for match in matches):
         cure = "keep the rows of one year. If all are for the same auction, say so by"
         return _Bearing("has more than one year", cure, IGNORE)
     return None
 
 
 def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing | None:
-    """Unless they agree with how a column is read, as EUR/MWh beside a price does."""
-    if text.casefold() in ("scale", "multiplier") and any(_figure(cell) not in (0, 1) for cell in cells[:100]):
+    """The bearing of a column of units, unless they agree with how a column is read, as EUR/MWh beside a price does."""
+    if text.casefold() in ("scale", "multiplier") and any(_figure(cell) not in (0, 1) for cell in cells):
         return _Bearing("scales other figures", "put the unit in their heading, and say", IGNORE)
-    written = [tuple(units.words(cell)) if isinstance(cell, str) and len(cell) < 30 else () for cell in cells[:100]]
-    if not all(map(_is_unit, cells, written)):
+    written = [tuple(units.words(cell)) if isinstance(cell, str) and len(cell) < 30 else () for cell in cells]
+    numbers = [match for match in header.matches.values() if isinstance(match.column.kind, Number)]
+    if not numbers or not all(map(_is_unit, cells, written)):
         return None
-    kinds = [(one, one.column.kind.unit) for one in header.matches.values() if isinstance(one.column.kind, Number)]
-    for cell, found in zip(cells, written, strict=False):
-        fits = (
-            units.scale(found, unit) == one.scale and units.currency(found) in (None, one.currency or "EUR")
-            for one, unit in kinds
-        )
-        if "%" in found or not kinds or any(fits) or (found == ("eur",) and not any(one.currency for one, _ in kinds)):
+
+    headings_name_currency = any(match.currency for match in numbers)
+    for cell, words in zip(cells, written, strict=True):
+        if "%" in words or any(_agrees(words, match) for match in numbers):
             continue
-        if units.currency(found) and len(found) == 1:
+        if words == ("eur",) and not headings_name_currency:
+            continue
+        if units.currency(words) and len(words) == 1:
             return _Bearing(f"gives currencies, such as {shown(cell)}", "if they are the rows', say so by", "currency")
         return _Bearing(f"gives units, such as {shown(cell)}", "put the unit in its figures' heading, and say", IGNORE)
     return None
 
 
+def _agrees(words: tuple[str, ...], match: Match) -> bool:
+    """Whether a column of numbers is read in the unit that these words name."""
+    assert isinstance(match.column.kind, Number)
+    has_same_scale = units.scale(words, match.column.kind.unit) == match.scale
+    return has_same_scale and units.currency(words) in (None, match.currency or "EUR")
+
+
 def _is_unit(cell: Cell, words: Sequence[str]) -> bool:
-    is_rate = "/" in str(cell) and len(words) == 2 and units.currency(words[:1])  # per something that is not known
-    return bool(is_rate) or (units.UNITS.issuperset(words) and not units.WEAK_UNITS.issuperset(words))
+    if "/" in str(cell) and len(words) == 2 and units.currency([words[0]]):  # money per something that is not known
+        return True
+    return units.UNITS.issuperset(words) and not units.WEAK_UNITS.issuperset(words)
 
 
-def _gives_zones(cells: Sequence[Cell], applied: Iterable[str]) -> _Bearing | None:
-    applied = set(applied) - {"as each time says"}
-    for cell in cells[:5] if applied else ():
-        zone, rest = zones.find(cell, in_prose=True) if isinstance(cell, str) else (None, "")
+def _gives_zones(cells: Sequence[Cell], zone_names: Iterable[str]) -> _Bearing | None:
+    """The bearing of a column of time zones other than those that were applied."""
+    applied = set(zone_names) - {OWN_OFFSETS}
+    if not applied:
+        return None
+    for cell in cells[:5]:
+        if not isinstance(cell, str):
+            continue
+        zone, rest = zones.find(cell, in_prose=True)
         if zone and rest.strip(" /()") in ("", "time") and (isinstance(zone, Fault) or zone.name not in applied):
-            return _Bearing(
-                f"gives time zones, such as {shown(cell)}", "if they are those of the times, say so by", "timezone"
-            )
+            cure = "if they are those of the times, say so by"
+            return _Bearing(f"gives time zones, such as {shown(cell)}", cure, "timezone")
     return None
 
 
 def _is_derated(text: str, position: int, header: Header, body: Body, table: Located) -> _Bearing | None:
-    """Offered MW are de-rated. A plain `MW` that passes a de-rated column beside it is the nameplate."""
-    one = header.matches.get("mw")
-    if not one or not isinstance(one.column.kind, Kilowatts) or one.rank == TOLD or one.heading.is_derated:
+    """The bearing of a de-rated column. Offered MW are de-rated, so a plain `MW` that passes it is the nameplate."""
+    mw = header.matches.get("mw")
+    if not mw or not isinstance(mw.column.kind, Kilowatts) or mw.rank == TOLD or mw.heading.is_derated:
         return None
     if not heading(text).is_derated:
         return None
     if re.search("factor|%", text, re.IGNORECASE):
         table.warn(None, "mw", f"the MW are read as already de-rated, and {shown(text)} is not applied to them")
         return None
-    if any(_figure(body.cell(row, one.position)) > _figure(body.cell(row, position)) > 0 for row in range(len(table))):
-        return _Bearing(f"has fewer MW than {shown(one.heading.text)}", "if these are the MW offered, say so by", "mw")
+    if any(_figure(body.cell(row, mw.position)) > _figure(body.cell(row, position)) > 0 for row in range(len(table))):
+        return _Bearing(f"has fewer MW than {shown(mw.heading.text)}", "if these are the MW offered, say so by", "mw")
     return None
 
 
 def _figure(cell: Cell) -> Fraction:
-    read = numeral(tidy(cell) if isinstance(cell, str) else cell)
-    return (read.with_point or read.with_comma or Fraction(0)) if isinstance(read, Numeral) else Fraction(0)
+    """A cell's number under either decimal mark, or 0."""
+    read = untidy_numeral(cell)
+    if isinstance(read, Fault):
+        return Fraction(0)
+    return read.with_point or read.with_comma or Fraction(0)

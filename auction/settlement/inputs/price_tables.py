@@ -14,7 +14,7 @@ from auction.files.cells.time_headings import length_of, time_heading
 from auction.files.formats.grid import TABLE_SUFFIXES
 from auction.files.formats.market_reports import Published
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.moments import usual_step
+from auction.files.tables.periods import usual_step
 from auction.files.tables.renaming import option
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given, instants

@@ -87,11 +87,10 @@ class ChainSettlement(DeferralSettlement):
         return figures + super().headline
 
     def totals(self) -> dict[str, Any]:
-        line_totals = _line_totals(self._outcome.documents)
         return {
             "rule_versions": self._versions._asdict(),
             "capacity_settlement": "monthly" if self._inputs.is_monthly else "weekly",
-            **{line: line_totals[line] / 100 for line in LINES},
+            **{line: _line_total(self._outcome.documents, line) / 100 for line in LINES},
             **super().totals(),
         }
 
@@ -242,21 +241,18 @@ class ChainSettlement(DeferralSettlement):
 
     @property
     def _not_yet_due_to_holders(self) -> float:
-        line_totals = _line_totals(self._outcome.not_yet_due)
-        return (line_totals["capacity_payment"] + line_totals["difference_charge"]) / 100
+        payments = _line_total(self._outcome.not_yet_due, "capacity_payment")
+        charges = _line_total(self._outcome.not_yet_due, "difference_charge")
+        return (payments + charges) / 100
 
     @property
     def _day_totals(self) -> Sequence[DayTotal]:
         return self._outcome.compensation.days if self._outcome.compensation else ()
 
 
-def _line_totals(documents: Documents) -> Counter[str]:
-    """Each line in cents, over all Billing Periods and participants."""
-    totals: Counter[str] = Counter()
-    for by_participant in documents.values():
-        for lines in by_participant.values():
-            totals.update(lines)
-    return totals
+def _line_total(documents: Documents, line: str) -> int:
+    """One line in cents, over all Billing Periods and participants."""
+    return sum(lines[line] for by_participant in documents.values() for lines in by_participant.values())
 
 
 def _line_columns(lines: Sequence[str]) -> list[Column]:

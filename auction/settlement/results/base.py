@@ -28,8 +28,7 @@ from auction.settlement.results.reconciliation import Reconciliation, reconcile
 from auction.settlement.results.sterling import sterling_table
 from auction.settlement.results.tables import END, START, UNIT, amount, lazy_table
 from auction.settlement.results.trace import Focus, Step, cited, fig, focus_on
-from auction.settlement.results.traceable import SHEET_ROWS as SHEET_ROWS
-from auction.settlement.results.traceable import Traceable, table_property
+from auction.settlement.results.traceable import SHEET_ROWS, Traceable, table_property
 
 if TYPE_CHECKING:
     from auction.settlement.inputs.statement import Statement

@@ -24,6 +24,7 @@ _HALF_HOURS_A_DAY = 48
 class WrittenFigure(str):
     """A figure as text, which keeps the number that it stands for so that nothing need read the text back."""
 
+    __slots__ = ("exact",)  # a trace may make millions
     exact: Fraction | int
 
 
@@ -149,19 +150,23 @@ def _span(when: str | date, calendar: Calendar) -> Span | None:
 
 
 def _written(digits: str, exact: Fraction | int) -> WrittenFigure:
-    text = WrittenFigure(f"-{digits}" if exact.numerator < 0 else digits)
+    text = WrittenFigure(digits)
     text.exact = exact
     return text
 
 
 def fig(number: Fraction | int) -> str:
     """A figure in full. One that goes on past six decimals ends in an ellipsis."""
-    millionths, rest = divmod(abs(number.numerator) * _MILLION, number.denominator)
+    numerator = number.numerator
+    denominator = number.denominator
+    if denominator == 1:
+        return _written(f"{numerator:,}", number)
+
+    millionths, rest = divmod(abs(numerator) * _MILLION, denominator)
     whole, decimals = divmod(millionths, _MILLION)
-    digits = f"{whole:,}.{decimals:06d}"
-    if rest:
-        return _written(f"{digits}…", number)
-    return _written(digits.rstrip("0").rstrip("."), number)
+    sign = "-" if numerator < 0 else ""
+    digits = f"{sign}{whole:,}.{decimals:06d}"
+    return _written(f"{digits}…" if rest else digits.rstrip("0"), number)
 
 
 def term(number: Fraction | int) -> str:
@@ -172,7 +177,8 @@ def term(number: Fraction | int) -> str:
 def eur(cents: int) -> str:
     """Some cents, as euro with two decimals."""
     whole, decimals = divmod(abs(cents), 100)
-    return _written(f"{whole:,}.{decimals:02d}", Fraction(cents, 100))
+    sign = "-" if cents < 0 else ""
+    return _written(f"{sign}{whole:,}.{decimals:02d}", Fraction(cents, 100))
 
 
 def added(cents: Iterable[int]) -> str:

@@ -15,6 +15,8 @@ from auction.report.terms import TERMS
 
 Plot: TypeAlias = dict[str, Any]  # a Plotly figure as plain data, since Plotly's classes are slow to import
 
+MOST_POINTS = 3
+
 
 class KeyFigure(NamedTuple):
     """One of the few figures at the head of a report."""
@@ -75,7 +77,7 @@ class View:
     subject: str  # what kind of report it is
     title: str
     notices: list[str]  # the standing of the rules and the data, which no reader may miss
-    answer: list[str]  # the first is the lead
+    answer: list[str]  # the lead, the points, and then further findings. Whatever is alarming comes first
     figures: list[KeyFigure]
     flags: list[str]
     # The terminal shows the tables. It never calls a function, so charts and long tables cost it nothing.
@@ -84,11 +86,31 @@ class View:
     inputs: Scenario | None = None  # goes into the workbook, which can then be cleared again
     terms: Mapping[str, str] = field(default_factory=lambda: TERMS)  # each is defined where it first appears
     warnings: Sequence[str] = ()  # about the input. They follow the flags, but a command has printed them already
+    assumptions: Sequence[str] = ()  # the two or three that matter most, a short sentence each
+
+    @property
+    def lead(self) -> str:
+        """The sentence that a reader would quote."""
+        return self.answer[0] if self.answer else ""
+
+    @property
+    def points(self) -> list[str]:
+        """The few findings that stand under the lead, on the first screen."""
+        return self._after_lead[:MOST_POINTS]
+
+    @property
+    def further(self) -> list[str]:
+        """The findings that a page gives below its first screen."""
+        return self._after_lead[MOST_POINTS:]
+
+    @property
+    def _after_lead(self) -> list[str]:
+        return [sentence for sentence in self.answer[1:] if sentence]
 
     @property
     def opening(self) -> list[str]:
         """All the words that come before the flags and the details."""
-        return [*self.notices, *self.answer, *(figure.label for figure in self.figures)]
+        return [*self.notices, *self.answer, *(figure.label for figure in self.figures), *self.assumptions]
 
     @property
     def remarks(self) -> list[str]:

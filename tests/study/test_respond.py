@@ -83,6 +83,23 @@ def test_an_unsettled_play_gives_its_last_outcome_and_what_is_left_to_gain():
     assert case["regret"] == pytest.approx(float(max(gains)), abs=0.01)
 
 
+def test_a_play_whose_last_allowed_round_leaves_nothing_to_gain_has_settled():
+    written = dublin(200, offer("FLEET", None, 1000, 50_000), offer("ALONE", "Dublin", 200, 60_000, 10))
+    responses = respond(written, choices="prices", step=10_000, rounds=1, **QUICK)
+    for case in responses.tables()["cases"]:
+        assert (case["ending"], case["moves"], case["regret"]) == ("settled", 1, 0)
+    assert "still moving" not in " ".join(responses.findings)
+
+
+def test_a_unit_that_clears_nothing_is_never_said_to_win():
+    reasons = set()
+    for seed in range(40):
+        responses = respond(owned_auction(seed), rules="cmc-07-24", choices="prices", step=STEP, rounds=3, **QUICK)
+        reasons |= {row["why"] for row in responses.tables()["units"] if not row["mw_after"]}
+    assert "won-at-first" in reasons
+    assert not reasons & {"paid-more", "wins-more", "holds-gate"}
+
+
 def test_starting_from_the_caps_can_settle_elsewhere():
     pairs = [offer(name, "Dublin", 200, 60_000, 10) for name in "AB"]
     asked = {"rules": "cmc-v11", "choices": "prices", "step": 30_000, **QUICK}

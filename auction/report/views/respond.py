@@ -35,7 +35,10 @@ _WHY = Column(
         "wins-more": "wins more MW",
         "makes-room": "makes room for its owner's other units",
         "paid-more": "still wins, and is paid more",
+        "others-paid-more": "its owner's other units are paid more",
         "avoids-loss": "gives up an award that loses money",
+        "moves-with-others": "only moves with its owner's other units",
+        "won-at-first": "won at first, and lost to later moves",
     },
 )
 _FIGURES = [column for column in common.FIGURES if column.name in FIGURES]

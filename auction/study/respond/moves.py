@@ -66,6 +66,8 @@ def _reason(owned_units: Sequence[str], moved_units: Sequence[str], before: Resu
     wins_less = any(new[i].kw < old[i].kw for i in owned)
     if wins_less and not is_paid_more:
         return "avoids-loss"
+    if not any(new[i].kw for i in moved):
+        return "others-paid-more"
     return "paid-more"
 
 

@@ -10,7 +10,17 @@ from auction.domain.result import Result
 from auction.study.bidding.market import Clearings
 from auction.study.respond.rounds import Ending
 
-MoveReason: TypeAlias = Literal["raises-price", "holds-gate", "wins-more", "makes-room", "paid-more", "avoids-loss"]
+MoveReason: TypeAlias = Literal[
+    "raises-price",
+    "holds-gate",
+    "wins-more",
+    "makes-room",
+    "paid-more",
+    "others-paid-more",
+    "avoids-loss",
+    "moves-with-others",  # this and the next are said only of a unit that clears nothing in the end
+    "won-at-first",
+]
 Direction: TypeAlias = Literal["more", "less", "same", "either"]
 
 FIGURES = (  # those of `Costs.figures` that are followed from the offers to the end

@@ -90,6 +90,8 @@ class Game:
                 return Play(start=start, steps=steps, ending="cycle", rounds=number, first_round=first_round)
             round_ending_in[offers] = number
 
+        if self._is_settled(bids):  # the last round allowed may also be the last that was needed
+            return Play(start=start, steps=steps, ending="settled", rounds=most_rounds, first_round=most_rounds)
         first_round = max(1, most_rounds - LAST_ROUNDS + 1)
         return Play(start=start, steps=steps, ending="unsettled", rounds=most_rounds, first_round=first_round)
 
@@ -101,6 +103,11 @@ class Game:
             if move is not None:
                 most = move.gain
         return most
+
+    def _is_settled(self, bids: Bids) -> bool:
+        """Whether no owner would move from these bids."""
+        moves = (self.market.best_move(turn.owner, bids, self._open_moves(turn, bids)) for turn in self._turns)
+        return all(move is None for move in moves)
 
     def _play_round(self, number: int, bids: Bids) -> list[PlayedMove]:
         played = []

@@ -11,6 +11,8 @@ from auction.study.bidding.margins import Valuation
 from auction.study.costs import Outlook, cleared_by_unit
 from auction.study.respond.records import EndFigure, MoveReason, Response, ResponseCase, ResponseDifference
 
+_OF_WINNERS = ("holds-gate", "wins-more", "paid-more")
+
 
 def case_row(case: ResponseCase) -> dict[str, Any]:
     """A case's ending and figures."""
@@ -77,7 +79,7 @@ def unit_rows(response: Response, outlook: Outlook) -> Rows:
                 "mw_before": mw(kw_before[unit]),
                 "mw_after": mw(kw_after[unit]),
                 "margin_change": euro(margin_changes[unit]),
-                "why": _main_reason(response, unit, before.unit.participant),
+                "why": _main_reason(response, unit, before.unit.participant, wins=kw_after[unit] > 0),
             }
         )
     return rows
@@ -107,8 +109,11 @@ def _changed_pairs(response: Response) -> dict[str, tuple[Pair, Pair]]:
     return changed
 
 
-def _main_reason(response: Response, unit: str, participant: str) -> MoveReason | None:
-    """The reason for the most gainful move of a unit, alone or with all its participant's."""
+def _main_reason(response: Response, unit: str, participant: str, *, wins: bool) -> MoveReason | None:
+    """The reason for the most gainful move of a unit, alone or with all its participant's.
+
+    A reason that tells of winning is not given for a unit that clears nothing in the end.
+    """
     moves = []
     for move in response.moves:
         is_joint = move.unit is None and move.participant == participant
@@ -116,4 +121,8 @@ def _main_reason(response: Response, unit: str, participant: str) -> MoveReason 
             moves.append(move)
     if not moves:
         return None
-    return max(moves, key=lambda move: move.gain).why
+
+    best = max(moves, key=lambda move: move.gain)
+    if wins or best.why not in _OF_WINNERS:
+        return best.why
+    return "moves-with-others" if best.unit is None else "won-at-first"

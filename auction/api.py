@@ -26,6 +26,7 @@ def clear(
     *,
     formulation: Literal["tuned", "direct"] = "tuned",
     certify: bool = False,
+    price_rule: str | None = None,
 ) -> Result:
     """Clear an auction to a proven optimum.
 
@@ -37,8 +38,9 @@ def clear(
         formulation: `tuned` is our own search. `direct` gives HiGHS the whole model, with no search.
         certify: whether to have HiGHS solve the whole model as well, and to write and check a proof. The result
             then has `evidence` and `proof_files`.
+        price_rule: `last-offer`, `curve` or `next-offer`. By default, the scenario's.
     """
-    scenario = under(scenario, rules, reading)
+    scenario = under(scenario, rules, reading, price_rule)
     return clear_with_progress(scenario, time_limit, formulation, on_progress=None, certify=certify)
 
 
@@ -87,13 +89,16 @@ def _seconds(time_limit: float | str | None) -> float | None:
     return seconds
 
 
-def under(scenario: Scenario, rules: str | PathLike[str] | None, reading: str | None) -> Scenario:
-    """The same auction under another rule set or reading.
+def under(
+    scenario: Scenario, rules: str | PathLike[str] | None, reading: str | None, price_rule: str | None = None
+) -> Scenario:
+    """The same auction under another rule set, reading or price rule.
 
     Args:
         scenario: the auction.
         rules: a bundled rule set's name, or a file. None keeps the scenario's.
         reading: a reading's name. None keeps the scenario's.
+        price_rule: a price rule's name. None keeps the scenario's.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"expected a Scenario, not {type(scenario).__name__}: call auction.load first")
@@ -101,4 +106,6 @@ def under(scenario: Scenario, rules: str | PathLike[str] | None, reading: str | 
         scenario = replace(scenario, rules=rule_sets.rule_set(rules))
     if reading is not None:
         scenario = replace(scenario, reading=rule_sets.reading(reading))
+    if price_rule is not None:
+        scenario = replace(scenario, price_rule=rule_sets.price_rule(price_rule))
     return scenario

@@ -40,7 +40,7 @@ class Result(Reportable):
 
     kind = "clear"
 
-    scenario: Scenario  # with the rule set and reading that were used
+    scenario: Scenario  # with the rule set, reading and price rule that were used
     status: Status
     gap: float  # the most welfare that may be missing, in euro a year
     violation_gap: float  # the most violation cost that may be needless
@@ -122,6 +122,7 @@ class Result(Reportable):
             "capacity_year": self.scenario.capacity_year,
             "rules": self.scenario.rules.name,
             "reading": self.scenario.reading,
+            "price_rule": self.scenario.price_rule,
             "status": self.status,
             "gap": self.gap,
             "violation_gap": self.violation_gap,

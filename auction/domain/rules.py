@@ -17,6 +17,15 @@ READINGS: tuple[Reading, ...] = get_args(Reading)
 DEFAULT_READING: Reading = "particular"
 DEFAULT_RULES = "cmc-07-24"
 
+# [assumed] The price where the demand curve crosses between two offers. `clearing/rules/price.py` works each out.
+PRICE_RULE_MEANINGS = {
+    "last-offer": "the dearest offer that the curve schedules",
+    "curve": "the curve's own price there",
+    "next-offer": "the cheapest offer that the curve leaves out",
+}
+PRICE_RULE_NAMES = tuple(PRICE_RULE_MEANINGS)
+DEFAULT_PRICE_RULE = "last-offer"
+
 
 @dataclass(frozen=True)
 class RuleSet:
@@ -29,6 +38,7 @@ class RuleSet:
     tier_bounds: tuple[int, ...] = ()  # the longest duration in each tier but the last, rising
     cost_times_years: bool = False
     penalty_per_year: Price = Fraction(0)
+    gate_cap: Price | None = None  # a pair that asks more is in no gate. Our own remedy, in no proposal
 
     def tier(self, exempt_pair: Pair) -> int:
         """F.8.4.4(f)(i) and (ii): how far back an Exempt Price-Quantity Pair waits."""

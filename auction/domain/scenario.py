@@ -15,7 +15,7 @@ from auction.domain.identity import digest, digest_of_rows
 from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
 from auction.domain.problems import InputError, Problem, TableRead, suggest
-from auction.domain.rules import DEFAULT_READING, Reading, RuleSet
+from auction.domain.rules import DEFAULT_PRICE_RULE, DEFAULT_READING, Reading, RuleSet
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -43,7 +43,7 @@ class Scenario:
     warnings: tuple[Problem, ...] = dataclasses.field(default=(), compare=False)
     tables_read: tuple[TableRead, ...] = dataclasses.field(default=(), compare=False)  # how each table was read
     assumed: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)  # units whose prices are beliefs
-    price_rule: str = "last-offer"  # a name in `clearing.rules.price.PRICE_RULES`
+    price_rule: str = DEFAULT_PRICE_RULE  # one of `PRICE_RULE_NAMES`
 
     def __post_init__(self) -> None:
         in_order = sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))
@@ -87,7 +87,7 @@ class Scenario:
         from auction.files.scenario.frames import replaced
 
         changed = replaced(self, offers, demand, constraints, settings)
-        return dataclasses.replace(changed, assumed=self.assumed, price_rule=self.price_rule)
+        return dataclasses.replace(changed, assumed=self.assumed)
 
     def without(self, *units: str | Iterable[str]) -> Scenario:
         """A copy in which these units make no offer.

@@ -7,7 +7,7 @@ from math import inf
 
 from auction.domain.offers import MOST_YEARS
 from auction.domain.question import Limits, Option, ValueType
-from auction.domain.rules import READINGS
+from auction.domain.rules import PRICE_RULE_NAMES, READINGS
 
 DEAREST = 10**9  # euro per MW a year
 PRICE_LIMITS = Limits(0, DEAREST, f"give €/MW/year, from 0 to {DEAREST:,}")
@@ -52,6 +52,14 @@ READING = Option(
     metavar="NAME",
     choices=READINGS,
     help="Which areas can call on an exempt pair: particular, innermost or outermost.",
+)
+PRICE_RULE = Option(
+    name="price_rule",
+    label="Price rule",
+    holds=ValueType.TEXT,
+    metavar="NAME",
+    choices=PRICE_RULE_NAMES,
+    help=f"What sets the price where demand crosses between two offers: {', '.join(PRICE_RULE_NAMES)}.",
 )
 
 DISCOUNT_RATE = Option(

@@ -44,8 +44,9 @@ def test_no_proof_is_claimed_of_a_price_that_the_checker_does_not_know(marked_up
     monkeypatch.setattr(certify._WholeMilp, "run", lambda self: None)
     evidence = auction.clear(marked_up, certify=True).run["evidence"]
     assert evidence["proof"] == "none"
-    assert "a rule that the checker does not know" in evidence["no_proof_because"]
+    assert "unknown price rule" in evidence["no_proof_because"]
 
 
-def test_a_copy_keeps_its_rule(marked_up):
-    assert marked_up.replace(seed=1).price_rule == marked_up.without("LONG").price_rule == "mark-up"
+def test_a_copy_keeps_its_rule():
+    on_curve = SCENARIO.replace(price_rule="curve")
+    assert on_curve.replace(seed=1).price_rule == on_curve.without("LONG").price_rule == "curve"

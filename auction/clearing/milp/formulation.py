@@ -134,7 +134,8 @@ class Formulation(Model):
 
     @constraint("F.8.4.4(f)(i) and (ii)", "text", r"g_{a,t} \le x_j \quad \forall j \in G_{a,t}")
     def gate(self) -> Rows:
-        """An area's gate opens to a tier only when its one-year and exempt pairs of lower tiers all clear in full."""
+        """An area's gate opens to a tier only when its one-year and exempt pairs of lower tiers all clear in full.
+        Under a gate cap, which is our own remedy and in no proposal, a pair that asks more is in no gate."""
         for (area, tier), opened in self.gates.items():
             if not isinstance(opened, int):
                 for j in self.book.gate(area, tier):

@@ -36,6 +36,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = 1
+FORMAT_WITH_CHOICES = 2  # its rules also have `price_rule` and `gate_cap`
+CENT = Fraction(1, 100)
 ISLAND = 0  # as an area
 BARRED = -1  # as a tier
 NO_MAXIMUM = 10**30  # kW
@@ -89,8 +91,9 @@ class Auction:
         self.tick = tick  # called often, so that a caller can give up
         require_keys(document, "format rules areas demand offers steps")
         has_lists = type(document["areas"]) is list and type(document["offers"]) is list
-        require(whole(document["format"]) == FORMAT and has_lists, "its format is not known here")
-        self.read_rules(document["rules"])
+        is_known = whole(document["format"]) in (FORMAT, FORMAT_WITH_CHOICES)
+        require(is_known and has_lists, "its format is not known here")
+        self.read_rules(document["rules"], document["format"])
         longest = max(len(document["areas"]), len(document["demand"]), len(self.tier_bounds))
         require(self.ratio <= 1 and longest <= 1000, "it is out of range")
         self.read_areas(document["areas"])
@@ -99,9 +102,14 @@ class Auction:
         self.place_pairs()
         self.weigh_violations()
 
-    def read_rules(self, rules: Any) -> None:
+    def read_rules(self, rules: Any, file_format: int) -> None:
         names = "reading clearance_ratio gbp_per_eur tier_by tier_bounds cost_times_years penalty_per_year"
+        if file_format == FORMAT_WITH_CHOICES:
+            names += " price_rule gate_cap"
         require_keys(rules, names)
+        self.price_rule = rules.get("price_rule", "last-offer")
+        require(self.price_rule in ("last-offer", "curve", "next-offer"), "unknown price rule")
+        self.gate_cap = None if rules.get("gate_cap") is None else exact(rules["gate_cap"])
         self.reading = rules["reading"]
         self.tier_by = rules["tier_by"]
         self.times_years = rules["cost_times_years"]
@@ -183,9 +191,9 @@ class Auction:
         for row in rows:
             require_keys(row, "kw price")
             corners.append((whole(row["kw"]), exact(row["price"])))
-        _, first_price = corners[0]
+        _, self.top_price = corners[0]
         stretches = []
-        for (start, top), (end, foot) in pairwise([(0, first_price), *corners]):
+        for (start, top), (end, foot) in pairwise([(0, self.top_price), *corners]):
             require(start <= end and top >= foot, "the demand curve must fall")
             if end > start:
                 stretches.append((start, end - start, top, (top - foot) / (2 * (end - start))))
@@ -196,6 +204,8 @@ class Auction:
         prices = [self.per_year, *self.short_price, *self.excess_price, *(pair.price for pair in self.pairs)]
         for _, _, top, half_fall in curve:
             prices += [top, half_fall]
+        if self.price_rule != "last-offer":  # the clearing price may then be no pair's
+            prices += [CENT, self.top_price]
         self.scale = lcm(*{price.denominator for price in prices})
         require(self.scale.bit_length() < 10_000, "its prices are too fine")
         self.curve = [(start, width, self.scaled(top), self.scaled(half)) for start, width, top, half in curve]
@@ -215,6 +225,13 @@ class Auction:
                     most = min(most, start + kw_to_price)
         return most
 
+    def height(self, kw: int) -> int:
+        """The highest price at which the curve demands this many kW. Zero for none, and past its end."""
+        for start, width, top, half_fall in self.curve:
+            if start < kw <= start + width:
+                return top - 2 * half_fall * (kw - start)
+        return 0
+
     def worth(self, kw: int) -> int:
         """[assumed] The area under the demand curve up to this total. Welfare is this, less the cost of what clears."""
         area = 0
@@ -224,7 +241,7 @@ class Auction:
                 area += taken * (top - half_fall * taken)
         return area
 
-    def clearing_price(self, prices: list[int]) -> int:
+    def last_offer(self, prices: list[int]) -> int:
         """[assumed] Schedule pairs in rising price while the demand curve is at or above them: the last one's price."""
         last_price = 0
         scheduled = 0
@@ -233,6 +250,19 @@ class Auction:
                 last_price = price
                 scheduled += kw
         return last_price
+
+    def clearing_price(self, prices: list[int]) -> int:
+        """[assumed] The last offer's price, unless the curve is still above it once all at that price are scheduled.
+        There `curve` takes the curve's price, to the cent below, and `next-offer` the next, up to the curve's top."""
+        last = self.last_offer(prices)
+        height = self.height(sum(kw for price, kw in zip(prices, self.size, strict=True) if price <= last))
+        if self.price_rule == "last-offer" or height <= last:
+            return last
+        dearer = [price for price in prices if price > last]
+        if self.price_rule == "next-offer" and dearer:
+            return min(*dearer, self.scaled(self.top_price))
+        in_cents = height - height % self.scaled(CENT)
+        return max(last, min([in_cents, *dearer]))
 
     def place_pairs(self) -> None:
         """Give each pair its tier and cost, by where it stands against the clearing price."""
@@ -274,8 +304,11 @@ class Auction:
 
     def gate(self, a: int, tier: int) -> list[int]:
         """F.8.4.4(f)(i) and (ii) [text]: an area is open to a tier when its one-year and exempt pairs of lower tiers
-        have all cleared in full. [reading] One-year pairs hold back every tier, even where tier 1 is empty."""
+        have all cleared in full. [reading] One-year pairs hold back every tier, even where tier 1 is empty.
+        A pair that asks more than a gate cap is in no gate. That cap is a remedy of ours, and in no proposal."""
         lower = [j for j in self.members[a] if 0 <= self.tier[j] < tier]
+        if self.gate_cap is not None:
+            lower = [j for j in lower if self.pairs[j].price <= self.gate_cap]
         return [j for j in lower if self.tier[j] > 0 or self.pairs[j].years == 1]
 
     def grounds(self, i: int) -> list[tuple[int, bool]]:

@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from auction.clearing.proof.check_proof import FORMAT
+from auction.clearing.proof.check_proof import FORMAT, FORMAT_WITH_CHOICES
 from auction.domain.areas import chains
+from auction.domain.rules import DEFAULT_PRICE_RULE
 from auction.domain.scenario import Scenario
 
 # The absolute rules that the checker states, by their names in `rules/absolute.py`.
@@ -18,7 +19,7 @@ CHECKED_RULES = frozenset({"quantity", "inflexible", "offer-order", "clearance-r
 def document(scenario: Scenario, cleared: Sequence[int]) -> dict[str, Any]:
     """The content of `proof.json` for a scenario and the kW of each of its pairs, with no steps yet."""
     rules = scenario.rules
-    return {
+    proof: dict[str, Any] = {
         "format": FORMAT,
         "rules": {
             "reading": scenario.reading,
@@ -34,6 +35,13 @@ def document(scenario: Scenario, cleared: Sequence[int]) -> dict[str, Any]:
         "offers": _offer_rows(scenario, cleared),
         "steps": [],
     }
+
+    # Only an auction that needs the later format gets it, so that the first checker still reads the rest.
+    if scenario.price_rule != DEFAULT_PRICE_RULE or rules.gate_cap is not None:
+        proof["format"] = FORMAT_WITH_CHOICES
+        proof["rules"]["price_rule"] = scenario.price_rule
+        proof["rules"]["gate_cap"] = None if rules.gate_cap is None else str(rules.gate_cap)
+    return proof
 
 
 def _area_rows(scenario: Scenario) -> list[dict[str, Any]]:

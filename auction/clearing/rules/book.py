@@ -268,8 +268,16 @@ class Book:
         """F.8.4.4(f): the one-year and exempt pairs of lower tiers, which all clear before the area takes this tier."""
         if (area, tier) not in self._gates:
             lower = self.up_to_tier(area, tier - 1)
-            self._gates[area, tier] = tuple([i for i in lower if self.tiers[i] or self.pairs[i].years == 1])
+            self._gates[area, tier] = tuple([i for i in lower if self.joins_gates(i)])
         return self._gates[area, tier]
+
+    def joins_gates(self, i: int) -> bool:
+        """Whether a pair holds back higher tiers: one of one year or of tier 1 or above, and not over any gate cap."""
+        pair = self.pairs[i]
+        gate_cap = self.scenario.rules.gate_cap
+        if gate_cap is not None and pair.price > gate_cap:
+            return False
+        return bool(self.tiers[i]) or pair.years == 1
 
     def after_tier(self, area: str, tier: int) -> list[int]:
         """The pairs in higher tiers than this, of an area with a requirement."""

@@ -32,7 +32,7 @@ def _shape(book: Book, offer: range) -> list[Hashable]:
     shape: list[Hashable] = []
     for j in offer:
         pair = book.pairs[j]
-        shape.append((book.sizes[j], book.flexible[j], book.tiers[j], pair.years == 1, book.bounds.low[j]))
+        shape.append((book.sizes[j], book.flexible[j], book.tiers[j], book.joins_gates(j), book.bounds.low[j]))
         if len(offer) > 1:
             shape.append((book.costs[j], pair.clean, pair.years))
     return shape

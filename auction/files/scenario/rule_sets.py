@@ -14,7 +14,7 @@ from typing import Any, get_args
 
 from auction.domain.offers import MOST_YEARS
 from auction.domain.problems import InputError, Problem, suggest
-from auction.domain.rules import READINGS, Reading, RuleSet, TierBy
+from auction.domain.rules import PRICE_RULE_NAMES, READINGS, Reading, RuleSet, TierBy
 from auction.files import limits
 from auction.files.bundled import bundled
 from auction.files.cells.cell import shown
@@ -31,6 +31,7 @@ _KINDS: dict[str, Kind] = {
     "tier_by": Choice(get_args(TierBy)),
     "cost_times_years": YesNo(),
     "penalty_per_year": Number("EUR/MW/yr", least=0, most=limits.PRICE),
+    "gate_cap": Number("EUR/MW/yr", least=0, most=limits.PRICE),
 }
 
 
@@ -121,6 +122,14 @@ def reading(name: str) -> Reading:
         if known == str(name).strip().casefold():
             return known
     raise InputError(Problem(f"unknown reading {shown(name)}", suggest(str(name), READINGS)))
+
+
+def price_rule(name: str) -> str:
+    """The price rule of this name, in any letter case."""
+    for known in PRICE_RULE_NAMES:
+        if name_key(known) == name_key(str(name)):
+            return known
+    raise InputError(Problem(f"unknown price rule {shown(name)}", suggest(str(name), PRICE_RULE_NAMES)))
 
 
 def own_rule_set(settings: Settings, default_name: str) -> RuleSet:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from auction.domain import offers
 from auction.domain.areas import DEFAULT_VIOLATION_PRICE
 from auction.domain.money import KW_PER_MW
-from auction.domain.rules import DEFAULT_READING, DEFAULT_RULES, READINGS
+from auction.domain.rules import DEFAULT_PRICE_RULE, DEFAULT_READING, DEFAULT_RULES, PRICE_RULE_NAMES, READINGS
 from auction.domain.scenario import Scenario
 from auction.files import limits
 from auction.files.scenario.rule_sets import PROSE
@@ -241,6 +241,12 @@ SETTINGS = (
     ColumnSpec("capacity_year", Text(), default=None, note="Such as 2028/29."),
     ColumnSpec("rules", Text(), default=DEFAULT_RULES, note="A bundled rule set, or the path of your own .toml file."),
     ColumnSpec("reading", Choice(READINGS), default=DEFAULT_READING, note="Which areas can call on an exempt pair."),
+    ColumnSpec(
+        "price_rule",
+        Choice(PRICE_RULE_NAMES),
+        default=DEFAULT_PRICE_RULE,
+        note="What sets the price where the demand curve crosses between two offers.",
+    ),
     ColumnSpec(
         "clearance_ratio",
         Number(least=0, most=1),

@@ -93,6 +93,8 @@ class Market:
         self.tried = 0  # the bids asked about: what trying every bid would clear
         self.distinct = 0  # the same, counting once those that make the same offers
         self.takes_shortcut = scenario.price_rule == ASSUMED_PRICE_RULE and payment.PAYMENT_RULE == ASSUMED_PAYMENT_RULE
+        if scenario.rules.gate_cap is not None:
+            self.takes_shortcut = False
 
         self._table = AskTable(scenario, self.valuation)
         self._shortcut = Dominance(self._table, self.clear.kw)

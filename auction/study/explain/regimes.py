@@ -31,6 +31,7 @@ class _RulesAtBid(NamedTuple):
     rivals_that_must_clear: int
     is_long_and_dear: bool
     must_clear: bool
+    is_over_gate_cap: bool
 
 
 class Regimes:
@@ -43,6 +44,7 @@ class Regimes:
 
     def __init__(self, rest: Scenario, pair: Pair) -> None:
         self._ratio = rest.clearance_ratio
+        self._gate_cap = rest.rules.gate_cap
         self._is_long = pair.years > 1
         self._rival_prices = sorted(rival.price for rival in rest.pairs)
         self._long_rival_prices = sorted(rival.price for rival in rest.pairs if rival.years > 1)
@@ -87,6 +89,7 @@ class Regimes:
             rivals_that_must_clear=bisect_left(self._rival_prices, must_clear_below),
             is_long_and_dear=self.is_long_and_dear(bid),
             must_clear=bid < must_clear_below,
+            is_over_gate_cap=self._gate_cap is not None and bid > self._gate_cap,
         )
 
 
@@ -117,6 +120,8 @@ class _ThreePieces:
         rivals = self._rest.pairs
         starts = {low, floor(self._in_merit) + 1, self._first_left_out}
         starts.update(ceil(rival.price) for rival in rivals if rival.years > 1)
+        if self._rest.rules.gate_cap is not None:
+            starts.add(floor(self._rest.rules.gate_cap) + 1)
         ratio = self._rest.clearance_ratio
         if ratio:
             starts.add(ceil(ratio * self._in_merit))

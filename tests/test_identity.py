@@ -66,7 +66,13 @@ CHANGES = {
         "shortfall_price": Fraction(1),
         "excess_price": Fraction(1),
     },
-    RuleSet: {"tier_by": "none", "tier_bounds": (5,), "cost_times_years": True, "penalty_per_year": Fraction(1)},
+    RuleSet: {
+        "tier_by": "none",
+        "tier_bounds": (5,),
+        "cost_times_years": True,
+        "penalty_per_year": Fraction(1),
+        "gate_cap": Fraction(0),
+    },
 }
 LABELS = {
     Scenario: {

@@ -27,7 +27,7 @@ _MANIFEST = TableSpec(
         ColumnSpec("file", Text()),
         ColumnSpec("sha256", Text()),
         ColumnSpec("optimum", Number("EUR", least=-(10**18), most=10**18), blank=True),
-        *(ColumnSpec(name, Text(), default=None) for name in ("auction", "rules", "reading", "about")),
+        *(ColumnSpec(name, Text(), default=None) for name in ("auction", "rules", "reading", "price_rule", "about")),
         *(ColumnSpec(name, Whole(), default=None) for name in ("pairs", "variables", "integers", "rows")),
     ),
 )
@@ -75,6 +75,7 @@ def write_models(name: str, result: Result, files: Sequence[Path]) -> Rows:
             "bytes": file.stat().st_size,
             "rules": scenario.rules.name,
             "reading": scenario.reading,
+            "price_rule": scenario.price_rule,
             "about": " ".join(scenario.description.split()),
         }
         for file in files

@@ -123,6 +123,7 @@ def _outcome(contender: Contender, auction: Auction, model: dict[str, Any], time
             "pairs": len(auction.pairs),
             "rules": auction.rules.name,
             "reading": auction.reading,
+            "price_rule": auction.price_rule,
             "sha256": auction.digest,
         }
     else:
@@ -180,6 +181,7 @@ def _row(name: str, run: _TimedRun, solver_version: str, log_path: str) -> dict[
         "options": contender.options,
         "rules": about["rules"],
         "reading": about["reading"],
+        "price_rule": about["price_rule"],
         **{key: outcome.get(key) for key in ("proof_seconds", "cpu_seconds", "ties", "incumbent", "bound")},
         "threads": contender.threads,
         "digest": about["sha256"],

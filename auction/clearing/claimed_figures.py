@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import inf
 from typing import Any, TypeAlias
 
-from auction.clearing.explain.flags import BETWEEN_OFFERS
+from auction.clearing.explain.flags import BETWEEN_OFFERS, SHORT_OF_DEMAND
 from auction.clearing.rules.audit import valid_grounds
 from auction.clearing.rules.book import Book
 from auction.domain.awards import REASONS
@@ -17,7 +17,7 @@ from auction.domain.verdict import Claim, ClaimBreach, ClaimedRow, StatedAmount
 from auction.domain.version import VERSION
 
 FIGURES = ("clearing_price", "cleared_mw", "welfare", "violation_cost", "annual_payment", "contract_payment")
-_LABELS = ("format", "name", "capacity_year", "rules", "reading", "status", "run")
+_LABELS = ("format", "name", "capacity_year", "rules", "reading", "price_rule", "status", "run")
 _IN_EITHER_CURRENCY = ("offer_price", "paid_price", "clearing_price", "annual_payment", "contract_payment")
 _SUMMED = ("offered_mw", "cleared_mw", "annual_payment", "contract_payment")
 _AVERAGED = ("paid_price", "paid_price_local")
@@ -130,7 +130,7 @@ class ClaimedFigures:
                 messages += _difference(key, said[key], [self._true[key]])
         if self._is_ours:
             checked.add("flags")
-            messages += self._of_flags(said.get("flags"))
+            messages += self._of_flags(said)
         messages += self._of_gaps(said)
         for message in messages:
             yield ClaimBreach("misreported", message)
@@ -143,11 +143,12 @@ class ClaimedFigures:
             if key not in checked:
                 self.unread[key] = None
 
-    def _of_flags(self, given: Any) -> Iterator[str]:
+    def _of_flags(self, said: Mapping[str, Any]) -> Iterator[str]:
+        given = said.get("flags")
         true_flags = self._true["flags"]
-        # A result that was stored before this flag was added is as true as it ever was.
-        earlier_flags = [flag for flag in true_flags if flag["kind"] != BETWEEN_OFFERS]
-        if given not in (true_flags, earlier_flags):
+        if "price_rule" not in said and _are_earlier_flags(given, true_flags):
+            return
+        if given != true_flags:
             yield "the flags are not those of this outcome"
 
     def _of_gaps(self, said: Mapping[str, Any]) -> Iterator[str]:
@@ -192,6 +193,24 @@ def _keeps_our_conventions(document: Mapping[str, Any] | None) -> bool:
         case {"run": {"versions": {"sem-auction": version}}}:
             return version in ("0.1.0", VERSION)
     return False
+
+
+def _are_earlier_flags(given: Any, true_flags: list[dict[str, Any]]) -> bool:
+    """Whether these are an outcome's flags as a result with no price rule has them.
+
+    Such a result words the flags about the demand curve otherwise, and may lack the one for a crossing.
+    """
+    if not isinstance(given, list) or not all(isinstance(flag, dict) for flag in given):
+        return False
+    expected = [_without_prices(flag) for flag in true_flags]
+    without_crossing = [flag for flag in expected if flag["kind"] != BETWEEN_OFFERS]
+    return [_without_prices(flag) for flag in given] in (expected, without_crossing)
+
+
+def _without_prices(flag: dict[str, Any]) -> dict[str, Any]:
+    if flag.get("kind") in (BETWEEN_OFFERS, SHORT_OF_DEMAND):
+        return flag | {"message": None}
+    return flag
 
 
 def _accepted_together(key: str, pairs: list[Accepted]) -> list[Any] | None:

@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from auction.cli.common import JsonOption, OutOption, ReadingOption, RulesOption, emit, guarded, progress, warn
+from auction.cli.common import (
+    JsonOption,
+    OutOption,
+    PriceRuleOption,
+    ReadingOption,
+    RulesOption,
+    emit,
+    guarded,
+    progress,
+    warn,
+)
 from auction.cli.synthetic import FamilyOption, LevelOption, PairsOption, SeedsOption
 
 if TYPE_CHECKING:
@@ -46,6 +56,7 @@ def bench(
     ] = None,
     rules: RulesOption = None,
     reading: ReadingOption = None,
+    price_rule: PriceRuleOption = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 60,
     threads: Annotated[int, typer.Option(metavar="COUNT", min=1, max=64, help="For each solver.")] = 1,
     repeats: Annotated[int, typer.Option(metavar="COUNT", min=1, help="Runs of each contender on each auction.")] = 3,
@@ -75,8 +86,8 @@ def bench(
         _refuse_lone_model_files(sources)
         sets = [source for source in sources if is_set(source)]
         if sets:
-            if rules or reading or any(name != "file" for name in formulations):
-                cure = "leave out --formulation, --rules and --reading"
+            if rules or reading or price_rule or any(name != "file" for name in formulations):
+                cure = "leave out --formulation, --rules, --reading and --price-rule"
                 raise InputError(Problem("a set of model files can only be solved as it stands", cure, sets[0]))
             formulations = ["file"]
 
@@ -91,7 +102,9 @@ def bench(
         loaded = {name: load(name) for name in sources if name not in sets}
         warn(warning for scenario in loaded.values() for warning in scenario.warnings)
         loaded |= drawn(families or [], pairs or [], seeds, levels or [])
-        auctions: dict[str, Auction] = {name: under(scenario, rules, reading) for name, scenario in loaded.items()}
+        auctions: dict[str, Auction] = {
+            name: under(scenario, rules, reading, price_rule) for name, scenario in loaded.items()
+        }
         _add_models(auctions, sets)
         if not auctions:
             raise InputError(Problem("there is no auction to run", "give a scenario, --level easy, or --family t4"))

@@ -14,6 +14,7 @@ from auction.cli.common import (
     DemandOption,
     JsonOption,
     OffersOption,
+    PriceRuleOption,
     ReadingOption,
     RulesOption,
     guarded,
@@ -46,6 +47,7 @@ def check(
     ] = None,
     rules: RulesOption = None,
     reading: ReadingOption = None,
+    price_rule: PriceRuleOption = None,
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
     demand: DemandOption = None,
@@ -69,7 +71,7 @@ def check(
                 checked, log = _settlement(scenario, settlement_files, assignments or [], skip_gaps)
             if checked is None and scenario is not None:
                 tables = {"offers": offers, "constraints": constraints, "demand": demand}
-                checked = _auction(scenario, rules, reading, tables, log)
+                checked = _auction(scenario, rules, reading, price_rule, tables, log)
         except InputError as error:
             raised = error.problems
 
@@ -108,9 +110,14 @@ def _settlement(
 
 
 def _auction(
-    source: str, rules: str | None, reading: str | None, tables: dict[str, Path | None], log: ProblemLog
+    source: str,
+    rules: str | None,
+    reading: str | None,
+    price_rule: str | None,
+    tables: dict[str, Path | None],
+    log: ProblemLog,
 ) -> _Checked:
-    """Check a scenario, and the rule set and reading that were asked for."""
+    """Check a scenario, and the rule set, reading and price rule that were asked for."""
     from auction.domain.money import mw
     from auction.files.problem_log import ProblemLog
     from auction.files.scenario import rule_sets
@@ -124,6 +131,10 @@ def _auction(
     if reading is not None:
         with log.collecting():
             chosen_reading = rule_sets.reading(reading)
+    chosen_price_rule = None
+    if price_rule is not None:
+        with log.collecting():
+            chosen_price_rule = rule_sets.price_rule(price_rule)
 
     # The scenario's errors are kept apart, so that a wrong option does not cut its reading short.
     scenario_log = ProblemLog()
@@ -135,6 +146,7 @@ def _auction(
         "name": scenario.name,
         "rules": (chosen_rules or scenario.rules).name,
         "reading": chosen_reading or scenario.reading,
+        "price_rule": chosen_price_rule or scenario.price_rule,
         "units": len(scenario.units),
         "pairs": len(scenario.pairs),
         "areas": len(scenario.areas),
@@ -143,7 +155,7 @@ def _auction(
     summary = (
         f"{count(facts['pairs'], 'pair')} from {count(facts['units'], 'unit')} offer {megawatts(facts['offered_mw'])}, "
         f"with {count(facts['areas'], 'area')}. Demand ends at {megawatts(mw(scenario.curve.end_kw))}. "
-        f"Rules {facts['rules']}, reading {facts['reading']}."
+        f"Rules {facts['rules']}, reading {facts['reading']}, price rule {facts['price_rule']}."
     )
     return _Checked(facts, summary)
 

@@ -13,6 +13,7 @@ from auction.cli.common import (
     JsonOption,
     OffersOption,
     OutOption,
+    PriceRuleOption,
     ReadingOption,
     RulesOption,
     ScenarioArgument,
@@ -39,6 +40,7 @@ def clear(
     scenario: ScenarioArgument,
     rules: RulesOption = None,
     reading: ReadingOption = None,
+    price_rule: PriceRuleOption = None,
     time_limit: TimeLimitOption = None,
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
@@ -53,7 +55,7 @@ def clear(
         from auction.api import load, under
 
         auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
-        auction = under(auction, rules, reading)
+        auction = under(auction, rules, reading, price_rule)
         result = cleared(auction, time_limit, formulation, certify)
         emit(result, as_json, out, [scenario, rules, offers, constraints, demand])
     if result.status != "optimal":

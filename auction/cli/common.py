@@ -82,6 +82,7 @@ OutOption = Annotated[
 ]
 RulesOption = Annotated[str | None, typer_option(options.RULES)]
 ReadingOption = Annotated[str | None, typer_option(options.READING)]
+PriceRuleOption = Annotated[str | None, typer_option(options.PRICE_RULE)]
 _ONE_TIME_LIMIT = replace(options.TIME_LIMIT, help="Stop then, and report the best outcome found, with its gap.")
 TimeLimitOption = Annotated[float | None, typer_option(_ONE_TIME_LIMIT)]
 

@@ -14,6 +14,7 @@ from auction.cli.common import (
     DemandOption,
     JsonOption,
     OffersOption,
+    PriceRuleOption,
     ReadingOption,
     RulesOption,
     guarded,
@@ -59,6 +60,7 @@ def export(
     ] = None,
     rules: RulesOption = None,
     reading: ReadingOption = None,
+    price_rule: PriceRuleOption = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each model's optimum.")] = None,
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
@@ -83,7 +85,7 @@ def export(
             auctions[name] = load(scenario, offers=offers, constraints=constraints, demand=demand)
         elif offers or constraints or demand:
             raise InputError(Problem("a table is given, but no scenario that it belongs to", "name the scenario"))
-        auctions = {name: under(auction, rules, reading) for name, auction in auctions.items()}
+        auctions = {name: under(auction, rules, reading, price_rule) for name, auction in auctions.items()}
 
         inputs = [path for path in (scenario, rules, offers, constraints, demand) if path]
         if file is not None:

@@ -16,6 +16,7 @@ from auction.cli.common import (
     JsonOption,
     OffersOption,
     OutOption,
+    PriceRuleOption,
     ReadingOption,
     RulesOption,
     ScenarioArgument,
@@ -38,6 +39,7 @@ def verify(
     ],
     rules: RulesOption = None,
     reading: ReadingOption = None,
+    price_rule: PriceRuleOption = None,
     time_limit: TimeLimitOption = None,
     offers: OffersOption = None,
     constraints: ConstraintsOption = None,
@@ -57,7 +59,7 @@ def verify(
         warn(claim.warnings)
 
         chosen_rules = rules or _claimed_rules(claim.rules, auction, result)
-        auction = under(auction, chosen_rules, reading or claim.reading)
+        auction = under(auction, chosen_rules, reading or claim.reading, price_rule or claim.price_rule)
         best = cleared(auction, time_limit, certify=certify)
         verdict = verified(best, claim)
         emit(verdict, as_json, out, [scenario, result, rules, offers, constraints, demand])

@@ -19,9 +19,9 @@ DEFAULT_RULES = "cmc-07-24"
 
 # [assumed] The price where the demand curve crosses between two offers. `clearing/rules/price.py` works each out.
 PRICE_RULE_MEANINGS = {
-    "last-offer": "the dearest offer that the curve schedules",
-    "curve": "the curve's own price there",
-    "next-offer": "the cheapest offer that the curve leaves out",
+    "last-offer": "the lower offer",
+    "curve": "the curve's own",
+    "next-offer": "the higher offer, up to the top of the curve",
 }
 PRICE_RULE_NAMES = tuple(PRICE_RULE_MEANINGS)
 DEFAULT_PRICE_RULE = "last-offer"

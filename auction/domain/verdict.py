@@ -40,6 +40,7 @@ class Claim:
     rules: str | None = None
     reading: str | None = None
     warnings: tuple[Problem, ...] = ()
+    price_rule: str | None = None
 
 
 class ClaimBreach(NamedTuple):
@@ -102,6 +103,7 @@ class Verdict(Reportable):
             "name": best["name"],
             "rules": best["rules"],
             "reading": best["reading"],
+            "price_rule": best["price_rule"],
             "status": best["status"],
             "passed": not self.breaches,
             "lawful": self.claimed is not None,

@@ -10,6 +10,7 @@ from typing import Any
 
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import FORMAT
+from auction.domain.rules import DEFAULT_PRICE_RULE
 from auction.domain.scenario import Scenario
 from auction.domain.verdict import Claim, ClaimedRow, StatedAmount
 from auction.files import limits
@@ -114,8 +115,16 @@ def _json_claim(document: dict[str, Any], file: str, scenario: Scenario, log: Pr
         document=document,
         rules=_text_or_none(document.get("rules")),
         reading=_text_or_none(document.get("reading")),
+        price_rule=_price_rule(document),
         warnings=tuple(log.warnings),
     )
+
+
+def _price_rule(document: dict[str, Any]) -> str | None:
+    """The price rule that a result names. One that names only a reading is from before there was a choice."""
+    if "price_rule" not in document and "reading" in document:
+        return DEFAULT_PRICE_RULE
+    return _text_or_none(document.get("price_rule"))
 
 
 def _text_or_none(value: object) -> str | None:

@@ -75,9 +75,18 @@ def under_each(scenario: Scenario, rules: Rules, reading: str | None) -> list[Sc
     return [case.applied(scenario) for case in expand([scenario], rules, reading or None)]
 
 
-def scenario_of(scenario: Scenario | Source) -> Scenario:
-    """A scenario as it is given, or else read from its folder, workbook or bundled name."""
-    return scenario if isinstance(scenario, Scenario) else load(scenario)
+def scenario_of(scenario: Scenario | Source, price_rule: str | None = None) -> Scenario:
+    """A scenario as it is given, or else read from its folder, workbook or bundled name.
+
+    Args:
+        scenario: the auction, or where it is.
+        price_rule: in place of its own.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load(scenario)
+    if price_rule is None:
+        return scenario
+    return replace(scenario, price_rule=rule_sets.price_rule(price_rule))
 
 
 def scenario_names(scenarios: Sequence[Scenario]) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from auction.clearing.explain.flags import BETWEEN_OFFERS
+from auction.clearing.explain.flags import BETWEEN_OFFERS, SHORT_OF_DEMAND
 from auction.clearing.milp import formulation, model
 from auction.domain.awards import REASONS
 
@@ -40,7 +40,7 @@ def test_the_rules_page_lists_every_reason_and_flag():
         r'Flag\(\s*"([\w-]+)"', (ROOT / "auction" / "clearing" / "explain" / "flags.py").read_text(encoding="utf-8")
     )
     listed = re.findall(r"(?m)^\| `([\w-]+)` \|", text[text.index("## Reasons") :])
-    assert set(listed) == {"reason", *REASONS, "kind", BETWEEN_OFFERS, *flags}
+    assert set(listed) == {"reason", *REASONS, "kind", BETWEEN_OFFERS, SHORT_OF_DEMAND, *flags}
 
 
 if __name__ == "__main__":

@@ -88,6 +88,7 @@ _RUNS = (
     common.VIOLATION_COST,
     common.RULES,
     common.READING,
+    common.PRICE_RULE,
     *_texts("ties", "remark", "solver", "solver_version", "formulation", "options", "digest", "log"),
     *_texts("versions", "machine"),
 )

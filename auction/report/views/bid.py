@@ -224,7 +224,7 @@ def _basis(answer: Recommendation) -> list[tuple[str, str]]:
     return [
         ("Method", _method(answer)),
         studies.margin_basis(answer.study.outlook),
-        *rules_basis([central.rules], [central.reading]),
+        *rules_basis([central.rules], [central.reading], answer.study.price_rules),
         input_basis(central),
         *tables_basis(central),
         studies.evidence_basis(run, certified),

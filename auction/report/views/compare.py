@@ -17,7 +17,15 @@ from auction.study.compare.result import Comparison
 from auction.study.explain.causes import Causes
 
 _MOST_SHOWN = 8  # cases among the key figures, and pairs of cases in charts
-_CASES = (common.CASE, Column("scenario", "Scenario"), common.RULES, common.READING, common.STATUS, *common.FIGURES)
+_CASES = (
+    common.CASE,
+    Column("scenario", "Scenario"),
+    common.RULES,
+    common.READING,
+    common.PRICE_RULE,
+    common.STATUS,
+    *common.FIGURES,
+)
 _DIFFERENCES = (
     common.CASE,
     common.AGAINST,
@@ -241,7 +249,11 @@ def _basis(comparison: Comparison) -> Basis:
     cases = comparison.compared_cases
     scenarios = [case.result.scenario for case in cases]
     return [
-        *rules_basis((scenario.rules for scenario in scenarios), (scenario.reading for scenario in scenarios)),
+        *rules_basis(
+            (scenario.rules for scenario in scenarios),
+            (scenario.reading for scenario in scenarios),
+            (scenario.price_rule for scenario in scenarios),
+        ),
         cost_basis(comparison.outlook),
         *((f"Evidence, {case.label}", case.result.evidence) for case in cases),
         *dict.fromkeys(map(input_basis, scenarios)),

@@ -245,7 +245,7 @@ def _basis(responses: Responses) -> Basis:
         *margin_basis(written, responses.outlook),
         cost_basis(responses.outlook),
         ("Evidence", str(responses.run.evidence)),
-        *rules_basis(rule_sets, [written.reading]),
+        *rules_basis(rule_sets, [written.reading], [written.price_rule]),
         input_basis(written),
         *tables_basis(written),
         *run_basis(responses.run.to_dict()),

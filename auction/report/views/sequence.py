@@ -106,7 +106,7 @@ def view(auctions: Auctions) -> View:
             ("Sequence, assumed", f"{auctions.settings} Bidders do not respond to the rules, or to earlier results."),
             ("Cost over time", f"Later years are discounted at {percent(study.outlook.discount_rate)} a year."),
             ("Evidence", str(auctions.run.evidence)),
-            *rules_basis(study.rule_sets, study.readings),
+            *rules_basis(study.rule_sets, study.readings, study.price_rules),
             input_basis(study.base),
             *tables_basis(study.base),
             *run_basis(auctions.run.to_dict()),

@@ -167,7 +167,7 @@ def _distributions(study: Study, solved: Rows) -> list[Chart]:
 def _basis(sweep: Sweep, base: Scenario | None) -> Basis:
     """`base` is the auction with nothing drawn. A family of synthetic auctions has none."""
     study = sweep.study
-    basis = [*rules_basis(study.rule_sets, study.readings), cost_basis(study.outlook)]
+    basis = [*rules_basis(study.rule_sets, study.readings, study.price_rules), cost_basis(study.outlook)]
     if study.watch:
         basis.append(studies.margin_basis(study.outlook))
     basis += [("Also asked", str(question)) for question in study.questions]

@@ -48,6 +48,7 @@ def bid(
     journal: Source | None = None,
     restart: bool = False,
     progress: Progress | None = None,
+    price_rule: str | None = None,
 ) -> Recommendation:
     """Find the bids that give a participant the greatest mean margin, in a scenario or over a study's draws.
 
@@ -68,9 +69,10 @@ def bid(
         journal: the file in which finished runs are saved. By default one in the user's cache.
         restart: whether to discard the runs saved so far.
         progress: called with the number of runs finished, and of those asked for so far.
+        price_rule: what sets the price between two offers. By default the study's or the scenario's.
     """
     began = perf_counter()
-    study = open_study(source)
+    study = open_study(source).under_price_rule(price_rule)
     check((TIME_LIMIT, time_limit), (DRAWS, draws))
     study = _with_outlook(study, discount_rate, replacement_price)
     if draws is not None:

@@ -43,6 +43,7 @@ QUESTION = Question(
     options=(
         options.RULES,
         options.READING,
+        options.PRICE_RULE,
         options.STEP,
         DURATIONS,
         DRAWS,

@@ -81,6 +81,7 @@ class Recommendation(Answer):
             "participant": self.portfolio.owner,
             "rules": study.central.rules.name,
             "reading": study.central.reading,
+            "price_rule": study.central.price_rule,
             "margin": self.margin,
             "margin_as_offered": self.margin_as_offered,
             "gain": dict(self.earnings.gain),

@@ -39,6 +39,7 @@ def compare(
     time_limit: float | None = None,
     certify: bool = False,
     progress: Progress | None = None,
+    price_rule: str | None = None,
 ) -> Comparison:
     """Clear a scenario, or two, under each rule set and reading, and measure the outcomes against the first.
 
@@ -55,13 +56,14 @@ def compare(
         time_limit: the most seconds for each clearing.
         certify: whether to give each case's result its evidence, as `clear` does.
         progress: called with the number of cases cleared, and the total.
+        price_rule: what sets the price between two offers. By default each scenario's.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
     outlook = Outlook.of(discount_rate, replacement_price, horizon)
-    scenarios = [cases.scenario_of(scenario)]
+    scenarios = [cases.scenario_of(scenario, price_rule)]
     if other is not None:
-        scenarios.append(cases.scenario_of(other))
+        scenarios.append(cases.scenario_of(other, price_rule))
     elif not cases.as_list(rules):
         rules = cases.BEFORE_AND_AFTER
     wanted = cases.expand(scenarios, rules, readings)

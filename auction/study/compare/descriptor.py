@@ -31,6 +31,7 @@ QUESTION = Question(
     options=(
         options.RULE_SETS,
         READINGS,
+        options.PRICE_RULE,
         options.DISCOUNT_RATE,
         options.REPLACEMENT_PRICE,
         options.HORIZON,

@@ -95,6 +95,7 @@ def _case_row(case: ComparedCase) -> dict[str, Any]:
         "scenario": case.scenario,
         "rules": case.result.scenario.rules.name,
         "reading": case.result.scenario.reading,
+        "price_rule": case.result.scenario.price_rule,
         "status": case.result.status,
         **case.costs.figures(),
     }

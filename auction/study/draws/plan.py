@@ -17,7 +17,7 @@ from auction.domain.money import Price
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
-from auction.study.cases import Case
+from auction.study.cases import Case, scenario_of
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
 from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, pairs_past_cap
@@ -112,6 +112,27 @@ class Study:
     def readings(self) -> list[Reading]:
         """Those of its cases, each once."""
         return list(dict.fromkeys(case.reading for case in self.cases))
+
+    @property
+    def price_rules(self) -> list[str]:
+        """Those under which it may clear an auction, each once."""
+        names = []
+        keeps_its_own = True
+        for variation in self.variations:
+            if variation.what == "price_rule":
+                names += [value for value in variation.values if value != UNCHANGED]
+                if variation.from_year == 1 and UNCHANGED not in variation.values:
+                    keeps_its_own = False
+        if keeps_its_own:
+            names.insert(0, self.base.price_rule)
+        return list(dict.fromkeys(names))
+
+    def under_price_rule(self, name: str | None) -> Study:
+        """The study with this price rule in every auction, in place of any that it varies. None changes nothing."""
+        if name is None:
+            return self
+        others = tuple(variation for variation in self.variations if variation.what != "price_rule")
+        return replace(self, base=scenario_of(self.base, name), variations=others)
 
     @property
     def points(self) -> int:
@@ -223,6 +244,7 @@ def _drawn(study: Study, draw: int | None, *, attempt: int = 0, number: int = 0,
     scenario = study.base
     if study.family is not None and key > 1:
         scenario = synthetic(study.family, synthetic_seed(study.seed, key), pairs=len(scenario.pairs))
+        scenario = replace(scenario, price_rule=study.base.price_rule)
     for step in steps:
         if step.variation.what in CAPS:
             scenario = step.variation.applied(scenario, step.of)

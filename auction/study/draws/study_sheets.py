@@ -117,6 +117,8 @@ def _value(settings: Settings, what: str, text: str) -> Any:
     """One of the values in a cell. It is read as a setting is, so that an error names its row."""
     if text.casefold() == UNCHANGED:
         return UNCHANGED
+    if what == "price_rule":
+        return text.casefold()
     if what == "tier_bounds":
         words = [word for word in text.replace(",", " ").split() if word != "none"]
         return [int(word) if word.isdecimal() else word for word in words]

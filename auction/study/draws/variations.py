@@ -21,7 +21,7 @@ from auction.study.draws.dice import Dice
 
 How: TypeAlias = Literal["set", "add", "scale"]
 Law: TypeAlias = Literal["grid", "uniform", "normal", "triangular", "choice", "chance"]
-Value: TypeAlias = Any  # a Fraction, a bool, a tuple of tier bounds, or UNCHANGED
+Value: TypeAlias = Any  # a Fraction, a bool, a tuple of tier bounds, a price rule's name, or UNCHANGED
 
 UNCHANGED = "unchanged"
 OF_AREAS = ("required_mw", "maximum_mw")
@@ -102,6 +102,8 @@ class Variation:
         value = value_for("")
         if self.what == "tier_bounds" or value == UNCHANGED:
             return scenario
+        if self.what == "price_rule":
+            return replace(scenario, price_rule=value)
         if self.what in CAPS:
             old_cap = getattr(scenario, self.what) or Fraction(0)
             return _with_cap(scenario, self.what, self._price(old_cap, value))

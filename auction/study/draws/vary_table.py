@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 from auction.domain.bidders.selectors import SELECTORS, chosen, is_among, names_in, unknown_names
 from auction.domain.offers import MOST_YEARS, Pair
 from auction.domain.problems import InputError, Problem, suggest
-from auction.domain.rules import RuleSet
+from auction.domain.rules import PRICE_RULE_NAMES, RuleSet
 from auction.domain.scenario import Scenario
 from auction.files import limits
 from auction.files.cells.values import PYTHON
@@ -54,6 +54,7 @@ THINGS = {
     "withdrawn": _Thing(("set",), None),
     "added": _Thing(("set",), None),
     "tier_bounds": _Thing(("set",), None),
+    "price_rule": _Thing(("set",), None),
 }
 
 
@@ -192,7 +193,7 @@ def _law(what: str, how: How, given: Any) -> tuple[Law, tuple[Value, ...]]:
         length = len(figures) if isinstance(figures, list) else None
         if law == "choice" and length is not None:
             return "choice", _values(what, how, figures)
-        if law == "chance" and not is_number and what != "tier_bounds":
+        if law == "chance" and not is_number and what not in ("tier_bounds", "price_rule"):
             return "chance", (_chance(how, figures),)
         if law in ("uniform", "normal") and is_number and length == 2:
             return law, _two_parameters(what, how, law, figures)
@@ -247,6 +248,10 @@ def _value(what: str, how: How, given: Any) -> Value:
         if not is_years or given != sorted(set(given)):
             raise _Refused(how, "bounds are lists of rising years, from 1 to 10", "write set = [[5], [3, 5, 7]]")
         return tuple(given)
+    if what == "price_rule":
+        if given not in PRICE_RULE_NAMES:
+            raise _Refused(how, f"unknown price rule '{shown(given)}'", suggest(str(given), PRICE_RULE_NAMES))
+        return given
     most = THINGS[what].most
     if most is None:
         if not isinstance(given, bool):

@@ -31,6 +31,7 @@ _SUBJECTS = {
     "withdrawn": "the withdrawal of {}",
     "added": "the entry of {}",
     "tier_bounds": "the tiers' bounds",
+    "price_rule": "the price rule",
 }
 _MOST_LISTED = 8
 _COMMON = "the common move in rivals' prices"

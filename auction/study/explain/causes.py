@@ -152,7 +152,8 @@ class Causes:
                 named = [f"{self._name(other)} ({_untaken_terms(other)})" for other in untaken[:_MOST_NAMED]]
                 return Why(
                     f"{self._how_placed(award)} tier {award.tier}, so {area} had first to take "
-                    f"{self._gate_in_words(award.tier)}. It did not take {_with_rest(named, len(untaken))}, "
+                    f"{self._gate_in_words(award.tier)}{self._cap_in_words()}. "
+                    f"It did not take {_with_rest(named, len(untaken))}, "
                     "so the gate stayed closed.",
                     untaken,
                 )
@@ -172,6 +173,10 @@ class Causes:
             return "every one-year pair and every exempt refurbishment"
         longest_ahead = rules.tier_bounds[tier - 2]
         return f"every one-year pair and every exempt pair of up to {count(longest_ahead, 'year')}"
+
+    def _cap_in_words(self) -> str:
+        gate_cap = self._book.scenario.rules.gate_cap
+        return "" if gate_cap is None else f", up to the gate cap of {money(gate_cap)}"
 
     def _outdone(self, award: Award) -> Why:
         """Why a pair lost although no rule kept it out: what it was worth, and what was taken instead."""

@@ -46,7 +46,16 @@ QUESTION = Question(
     "Or what an area's next MW costs.",
     guide="explain.md",
     inputs=(options.SCENARIO, UNIT),
-    options=(IS_AREA, options.RULES, options.READING, COST, YEARS, options.TIME_LIMIT, options.CERTIFY),
+    options=(
+        IS_AREA,
+        options.RULES,
+        options.READING,
+        options.PRICE_RULE,
+        COST,
+        YEARS,
+        options.TIME_LIMIT,
+        options.CERTIFY,
+    ),
     function="auction.study.explain.explanation:explain_named",
     doing="Searching bids",
 )

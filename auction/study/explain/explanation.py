@@ -45,6 +45,7 @@ def explain(
     time_limit: float | None = None,
     certify: bool = False,
     progress: Progress | None = None,
+    price_rule: str | None = None,
 ) -> Explanation:
     """Explain a unit's award and find the prices at which it wins, or find what an area's next MW costs.
 
@@ -59,10 +60,11 @@ def explain(
         time_limit: the most seconds for each clearing.
         certify: whether to test the outcome as offered, as `clear` does.
         progress: called with the number of units and rises in requirement finished, and the total.
+        price_rule: what sets the price between two offers. By default the scenario's.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
-    scenario = scenario_of(scenario)
+    scenario = scenario_of(scenario, price_rule)
     if rules is not None:
         scenario = replace(scenario, rules=rule_sets.rule_set(rules))
     if reading is not None:

@@ -63,6 +63,7 @@ class Explanation(Answer):
         return {
             "rules": self.result.scenario.rules.name,
             "reading": self.result.scenario.reading,
+            "price_rule": self.result.scenario.price_rule,
             "clearing_price": self.result.clearing_price,
             "area": self.area,
             "participant": self.participant,

@@ -8,7 +8,14 @@ QUESTION = Question(
     purpose="Screen for market power, and find who holds each gate and what asking the caps would win.",
     guide="rule-change.md",
     inputs=(options.SCENARIO,),
-    options=(options.RULES, options.READING, options.DISCOUNT_RATE, options.TIME_LIMIT, options.CERTIFY),
+    options=(
+        options.RULES,
+        options.READING,
+        options.PRICE_RULE,
+        options.DISCOUNT_RATE,
+        options.TIME_LIMIT,
+        options.CERTIFY,
+    ),
     function="auction.study.power.market_power:power",
     doing="Participants tried",
 )

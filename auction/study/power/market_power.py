@@ -45,6 +45,7 @@ def power(
     time_limit: float | None = None,
     certify: bool = True,
     progress: Progress | None = None,
+    price_rule: str | None = None,
 ) -> MarketPower:
     """Screen the island and each area for market power, and clear again with each participant at its caps.
 
@@ -56,11 +57,12 @@ def power(
         time_limit: the most seconds for each clearing.
         certify: whether to test the outcomes behind the headline figures, as `clear` does.
         progress: called with the number of participants finished, and the total.
+        price_rule: what sets the price between two offers. By default the scenario's.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
     outlook = Outlook.of(discount_rate, None, HORIZON.default)
-    written = cases.scenario_of(scenario)
+    written = cases.scenario_of(scenario, price_rule)
     (written,) = cases.under_each(written, rules or written.rules, reading)
     market = Market(written, outlook, Clearings(time_limit))
 

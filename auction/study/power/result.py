@@ -42,6 +42,7 @@ class MarketPower(Answer):
         return {
             "rules": self.scenario.rules.name,
             "reading": self.scenario.reading,
+            "price_rule": self.scenario.price_rule,
             "assumptions": {"discount_rate": float(self.outlook.discount_rate)},
         }
 

@@ -42,6 +42,7 @@ QUESTION = Question(
     options=(
         options.RULE_SETS,
         options.READING,
+        options.PRICE_RULE,
         CHOICES,
         options.STEP,
         ROUNDS,

@@ -41,6 +41,7 @@ def respond(
     certify: bool = True,
     workers: int | None = None,
     progress: Progress | None = None,
+    price_rule: str | None = None,
 ) -> Responses:
     """Let each unit in turn take the bid that is best for its owner, under each rule set, until none would move.
 
@@ -58,12 +59,13 @@ def respond(
         certify: whether to test each case's first and last outcome, as `clear` does.
         workers: the number of local processes. By default one a core.
         progress: called with the number of cases finished, and the total.
+        price_rule: what sets the price between two offers. By default the scenario's.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
     outlook = Outlook.of(discount_rate, replacement_price, HORIZON.default)
     settings = Responding.of(choices, step, rounds, start)
-    written = cases.under_each(cases.scenario_of(scenario), rules or cases.BEFORE_AND_AFTER, reading)
+    written = cases.under_each(cases.scenario_of(scenario, price_rule), rules or cases.BEFORE_AND_AFTER, reading)
     settings.check_levels(written[0])
 
     plays = _Plays(written=written, settings=settings, outlook=outlook, time_limit=time_limit)

@@ -82,6 +82,7 @@ class Responses(Answer):
         return {
             "findings": self.findings + price_setters,  # a report shows those apart, as flags
             "reading": self.written.reading,
+            "price_rule": self.written.price_rule,
             "assumptions": {
                 "step": float(self.settings.step),
                 "rounds": self.settings.rounds,

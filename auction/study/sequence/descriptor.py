@@ -43,6 +43,7 @@ QUESTION = Question(
     options=(
         options.RULE_SETS,
         options.READING,
+        options.PRICE_RULE,
         YEARS,
         LIFT,
         RETURNING_PRICE,

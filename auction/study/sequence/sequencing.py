@@ -40,6 +40,7 @@ def sequence(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    price_rule: str | None = None,
 ) -> Auctions:
     """Clear one auction for each of several Capacity Years, net of earlier contracts, under each rule set.
 
@@ -58,10 +59,11 @@ def sequence(
         workers: the number of local processes, for a study of many auctions. By default one a core.
         scheduler: the address of a Dask cluster to use instead.
         progress: called with the number of a study's runs finished, and the total.
+        price_rule: what sets the price between two offers. By default the study's or the scenario's.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
-    study = _with_cases(source, rules, reading)
+    study = _with_cases(source, rules, reading).under_price_rule(price_rule)
     if discount_rate is not None:
         study = replace(study, outlook=Outlook.of(discount_rate, None, study.outlook.horizon))
     if time_limit is not None:

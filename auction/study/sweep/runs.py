@@ -10,6 +10,7 @@ from sys import intern
 from typing import Any
 
 from auction.study.draws.plan import Study, shown
+from auction.study.draws.variations import UNCHANGED
 from auction.study.running.runner import Record
 from auction.study.sweep.columns import CHANGES, FIGURES, FLAGS, TEXTS, asked_columns, watched_columns
 from auction.study.sweep.trials import completed
@@ -116,6 +117,7 @@ class Runs:
         return {
             "run": run + 1,
             "draw": trial // self.study.points + 1,
+            "price_rule": self._price_rule(trial),
             **{name: values[trial] for name, values in self.factors.items()},
             "case": case.label,
             "against": self.against(place),
@@ -128,6 +130,16 @@ class Runs:
             "losers": self.texts["losers"][run],
             "error": self.texts["error"][run],
         }
+
+    def _price_rule(self, trial: int) -> str | None:
+        """The price rule of a trial: the last that a variation set, or else the scenario's."""
+        name = self.study.base.price_rule
+        for variation in self.study.variations:
+            if variation.what == "price_rule" and variation.times(year=1):
+                value = self.factors[variation.name][trial]
+                if value != UNCHANGED:
+                    name = value
+        return name
 
     def _add_trial(self, number: int, record: Record) -> None:
         study = self.study

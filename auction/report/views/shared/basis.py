@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from auction.domain.rules import RuleSet
+from auction.domain.rules import PRICE_RULE_MEANINGS, RuleSet
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
 from auction.domain.words import count, money, number, percent
@@ -45,17 +45,18 @@ _STANDING = [
 ]
 
 
-def rules_basis(rule_sets: Iterable[RuleSet], readings: Iterable[str]) -> Basis:
-    """Each of these rule sets and readings once, and then the standing of the rules that they share."""
+def rules_basis(rule_sets: Iterable[RuleSet], readings: Iterable[str], price_rules: Iterable[str]) -> Basis:
+    """Each of these rule sets, readings and price rules once, and then the standing of the rules that they share."""
     basis = [("Rule set", _rule_set(rules)) for rules in dict.fromkeys(rule_sets)]
     basis += [("Reading", f"{name}: {_READINGS[name]}.") for name in dict.fromkeys(readings)]
+    basis += [("Price rule", _price_rule(name)) for name in dict.fromkeys(price_rules)]
     return basis + _STANDING
 
 
 def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
     """All that one clearing rests on: the scenario's rules and input, and the result's `run` block."""
     return [
-        *rules_basis([scenario.rules], [scenario.reading]),
+        *rules_basis([scenario.rules], [scenario.reading], [scenario.price_rule]),
         input_basis(scenario),
         *tables_basis(scenario),
         *run_basis({**run, "input_digest": scenario.digest}),
@@ -99,7 +100,15 @@ def _rule_set(rules: RuleSet) -> str:
     text = f"{rules.name}: {description}."
     if rules.source:
         text += f" Source: {rules.source.rstrip('.')}."
+    if rules.gate_cap is not None:
+        text += f" A pair that asks over {money(rules.gate_cap)} holds no gate: a remedy of ours, in no proposal."
     return text
+
+
+def _price_rule(name: str) -> str:
+    return (
+        f"{name}, assumed: where the demand curve crosses between two offers, the price is {PRICE_RULE_MEANINGS[name]}."
+    )
 
 
 def input_basis(scenario: Scenario) -> tuple[str, str]:

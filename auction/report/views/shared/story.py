@@ -180,7 +180,10 @@ def tiers(rules: RuleSet) -> str:
 
     clauses = [f"tier {tier} holds {pairs}" for tier, pairs in enumerate(contents, 1)]
     every_tier = listed(clauses, len(clauses))
-    return f"A multi-year pair above the clearing price is barred unless it is exempt. Of exempt pairs, {every_tier}."
+    text = f"A multi-year pair above the clearing price is barred unless it is exempt. Of exempt pairs, {every_tier}."
+    if rules.gate_cap is not None:
+        text += f" No tier waits for a pair that asks over {money(rules.gate_cap)}, the gate cap."
+    return text
 
 
 def violations(result: Result) -> list[BrokenConstraint]:

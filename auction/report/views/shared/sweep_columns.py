@@ -43,6 +43,7 @@ RUNS = (
     common.AGAINST,
     common.RULES,
     common.READING,
+    common.PRICE_RULE,
     common.STATUS,
     *common.FIGURES,
     *common.CHANGES,

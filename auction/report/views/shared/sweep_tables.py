@@ -194,7 +194,8 @@ def percentiles(sweep: Sweep) -> Table:
 
 def runs(sweep: Sweep, rows: Rows) -> Table:
     """A sweep's runs, from their rows."""
-    all_columns = (*columns.RUNS, *columns.added_by_study(sweep))
+    usual = [column for column in columns.RUNS if column.name not in sweep.study.factors]  # the price rule may be one
+    all_columns = (*usual, *columns.added_by_study(sweep))
     return Table("runs", "Runs", rows, all_columns, shown=("run", *sweep.study.factors, *_SHOWN_OF_RUNS), folded=True)
 
 

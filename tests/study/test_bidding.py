@@ -10,7 +10,7 @@ from auction.domain.bidders.caps import cap_of, kept_apart
 from auction.domain.problems import InputError
 from auction.files.scenario.rule_sets import rule_set
 from auction.study.bidding.bids import Bid, Choices, owner_named, owners
-from auction.study.bidding.market import Market
+from auction.study.bidding.market import Market, Move
 from tests.study.bidders import OUTLOOK, STEP, dublin, offer, owned_auction, refurbishment_holds_the_gate, slow_margin
 
 
@@ -69,6 +69,8 @@ def test_skipping_clearings_changes_no_margin_and_no_best_move(seed):
         assert market.margins(owner, bids, moves) == slow
         assert all(market.ceiling(owner, {**bids, **move}) >= margin for move, margin in zip(moves, slow, strict=True))
         gain = max(slow) - slow_margin(scenario, market.scenario_with(bids), units)
-        assert searcher.best_move(owner, bids, moves) == ((moves[slow.index(max(slow))], gain) if gain > 1000 else None)
+        assert searcher.best_move(owner, bids, moves) == (
+            Move(moves[slow.index(max(slow))], gain) if gain > 1000 else None
+        )
         bids |= random.choice(moves)
     assert searcher.clear.count < searcher.tried

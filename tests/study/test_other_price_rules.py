@@ -11,7 +11,7 @@ import auction
 from auction.clearing.rules.price import PRICE_RULES, clearing_price, last_offer
 from auction.domain import payment
 from auction.study.bidding.bids import Choices, at_cap
-from auction.study.bidding.market import Market
+from auction.study.bidding.market import Market, Move
 from auction.study.explain import regimes
 from tests.study import test_bid, test_explain, test_power
 from tests.study.bidders import OUTLOOK, STEP, dublin, offer, owned_auction, slow_margin
@@ -68,7 +68,7 @@ def test_the_best_move_is_that_of_clearing_every_move(made_up, seed):
         moves = Choices.of(STEP).unit_moves(scenario, Random(seed).choice(units))
         margins = [slow_margin(scenario, market.scenario_with(move), units) for move in moves]
         gain = max(margins) - slow_margin(scenario, scenario, units)
-        expected = (moves[margins.index(max(margins))], gain) if gain > 1000 else None
+        expected = Move(moves[margins.index(max(margins))], gain) if gain > 1000 else None
         assert market.best_move(owner, {}, moves) == expected
 
 

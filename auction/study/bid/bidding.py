@@ -14,7 +14,8 @@ from auction.study.answer import RunBlock
 from auction.study.bid.descriptor import DRAWS
 from auction.study.bid.figures import BidFigures
 from auction.study.bid.participant import for_participant, one_case
-from auction.study.bid.portfolio import Portfolio, in_draw
+from auction.study.bid.portfolio import AdvisedOffers, Portfolio
+from auction.study.bid.progress import SearchProgress
 from auction.study.bid.result import Recommendation
 from auction.study.bid.search import BidSearch
 from auction.study.bid.tally import gather
@@ -68,7 +69,7 @@ def bid(
         scheduler: the address of a Dask cluster, to run on instead.
         journal: the file in which finished runs are saved. By default one in the user's cache.
         restart: whether to discard the runs saved so far.
-        progress: called with the number of runs finished, and of those asked for so far.
+        progress: called with the number of steps finished, and a total that does not change.
         price_rule: what sets the price between two offers. By default the study's or the scenario's.
     """
     began = perf_counter()
@@ -84,12 +85,14 @@ def bid(
     portfolio = _portfolio(study, owner, Choices.of(step, durations, [study.central.rules]))
     check_kept(study)
 
-    how = Running(workers=workers, scheduler=scheduler, journal=journal, restart=restart, progress=progress)
+    steps = SearchProgress(progress, study.draws)
+    how = Running(workers=workers, scheduler=scheduler, journal=journal, restart=restart, progress=steps.tell)
     # The search's path depends on every draw, so saved runs serve only the very same question.
     asked = ("bid", portfolio, study.draws, study.time_limit)
     with open_runner(study, asked, how, f"bid {owner}") as runner:
         search = BidSearch(study, portfolio, runner)
         bids = search.best_bids()
+        steps.end_search()
         figures = gather(study, portfolio, bids, search.fresh_draws(bids))
         # The saved runs are removed as this block ends, so an interruption here loses none.
         evidence = certify_each(_headlined(study, bids, figures), study.time_limit) if certify else Certified()
@@ -134,7 +137,7 @@ def _headlined(study: Study, bids: Bids, figures: BidFigures) -> Iterator[Result
     median = ranked[study.draws // 2]
     fifth_percentile = ranked[study.draws // 20]
     for draw in {median, fifth_percentile}:
-        drawn = study.trial(draw).scenarios[0]
-        market = Market(drawn, study.outlook, Clearings(study.time_limit))
-        yield market.clear(market.scenario_with(in_draw(study.central, drawn, bids)))
+        offers = AdvisedOffers(study, draw)
+        market = Market(offers.trial.scenarios[0], study.outlook, Clearings(study.time_limit))
+        yield market.clear(market.scenario_with(offers.of(bids)))
         yield market.clear(market.scenario_with({}))

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 
-from auction.domain.money import cents
 from auction.domain.offers import MOST_YEARS
 from auction.domain.scenario import Scenario
-from auction.study.bidding.bids import Bids, Choices
+from auction.study.bidding.bids import Bid, Bids, Choices, ExplicitOffer, Offers
+from auction.study.draws.plan import Study
 
 ALL = ""  # in place of a unit's name: all of them, moved to one level
 
@@ -47,20 +46,33 @@ class Portfolio:
         return at_full_durations + at_present_durations
 
 
-def in_draw(central: Scenario, drawn: Scenario, bids: Bids) -> Bids:
-    """Bids at a draw's exchange rate. A sterling unit's bid is the same in sterling at every rate.
+class AdvisedOffers:
+    """Turns bids into the very offers that would be advised, as one draw has them.
+
+    A bid's prices come from the central auction's costs and caps, so no draw's higher cap can raise them.
 
     Args:
-        central: the study's central auction.
-        drawn: the auction of one draw.
-        bids: in euro, at the central rate.
+        study: with the participant's offers fixed.
+        number: the draw's, from 0.
     """
-    if not central.gbp_per_eur or not drawn.gbp_per_eur or central.gbp_per_eur == drawn.gbp_per_eur:
-        return bids
 
-    factor = central.gbp_per_eur / drawn.gbp_per_eur
-    converted = dict(bids)
-    for unit, bid in bids.items():
-        if bid is not None and central.units[unit].currency == "GBP":
-            converted[unit] = bid._replace(level=Fraction(cents(bid.level * factor), 100))
-    return converted
+    def __init__(self, study: Study, number: int) -> None:
+        self.trial = replace(study, costed=study.fixed).trial(number)  # costs are as a sweep has them
+        self._study = study
+        self._number = number
+        self._drawn: dict[ExplicitOffer, ExplicitOffer] = {}
+
+    def of(self, bids: Offers) -> Offers:
+        """These bids as the draw's market takes them. An explicit offer is given as the central auction has it."""
+        offers: dict[str, ExplicitOffer | None] = {}
+        for unit, bid in bids.items():
+            if isinstance(bid, Bid):
+                bid = self._study.central_offers.of_unit(unit, bid)
+            offers[unit] = None if bid is None else self._in_draw(bid)
+        return offers
+
+    def _in_draw(self, offer: ExplicitOffer) -> ExplicitOffer:
+        if offer not in self._drawn:
+            pairs = self._study.offer_in_trial(offer.pairs, self._number, self.trial)
+            self._drawn[offer] = ExplicitOffer(pairs, offer.years)
+        return self._drawn[offer]

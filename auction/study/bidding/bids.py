@@ -31,7 +31,26 @@ class Bid(NamedTuple):
     years: int = MOST_YEARS  # no pair asks for more than it has in the scenario
 
 
+@dataclass(frozen=True)
+class ExplicitOffer:
+    """A unit's whole offer, in place of the scenario's and held to no cap or cost. With no pairs, it stays out.
+
+    The pairs come in rising price. Each has its own cost, and the duration over which its margin runs.
+    """
+
+    pairs: tuple[Pair, ...]
+    years: int = MOST_YEARS  # no pair asks for a longer contract. After it, a pair earns the replacement price
+
+    def __hash__(self) -> int:
+        return hash((self.years, *[pair.price.as_integer_ratio() for pair in self.pairs]))  # a fraction's hash is slow
+
+    def as_asked(self) -> list[Pair]:
+        """The pairs as the auction sees them, each with the contract that it asks for."""
+        return [pair if pair.years <= self.years else replace(pair, years=self.years) for pair in self.pairs]
+
+
 Bids: TypeAlias = Mapping[str, Bid | None]  # by unit. One that is absent, or None, offers as the scenario has it
+Offers: TypeAlias = Mapping[str, Bid | ExplicitOffer | None]  # the same, where a unit may state any offer
 
 
 def cost_of(pair: Pair) -> Price:
@@ -70,8 +89,8 @@ def pairs_of(scenario: Scenario, unit: str) -> list[Pair]:
     return [pair for pair in scenario.pairs if pair.unit.name == unit]
 
 
-def offer_for(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> list[Pair]:
-    """A unit's pairs under a bid. Each keeps its cost, which would otherwise follow its price.
+def explicit_offer(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> ExplicitOffer:
+    """The offer that a bid makes. Each pair keeps its cost, which would otherwise follow its price.
 
     Args:
         scenario: the auction, for its caps.
@@ -79,17 +98,36 @@ def offer_for(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> l
         bid: what it asks. None leaves its offer as it is.
     """
     if bid is None:
-        return list(written)
+        return ExplicitOffer(tuple(written))
 
     wanted = []
     for pair in written:
         no_less_than_cost = max(cost_of(pair), bid.level)
         wanted.append(min(no_less_than_cost, cap_of(scenario, pair)))
 
-    return [
-        replace(pair, price=price, years=min(pair.years, bid.years), cost=cost_of(pair))
-        for pair, price in zip(written, kept_apart(wanted), strict=True)
-    ]
+    prices = kept_apart(wanted)
+    pairs = [replace(pair, price=price, cost=cost_of(pair)) for pair, price in zip(written, prices, strict=True)]
+    return ExplicitOffer(tuple(pairs), bid.years)
+
+
+def offer_for(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> list[Pair]:
+    """The pairs of `explicit_offer`, as the auction sees them."""
+    return explicit_offer(scenario, written, bid).as_asked()
+
+
+class OffersByBid:
+    """The offers that bids make in one scenario. Each is worked out once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._offers: dict[tuple[str, tuple[int, int], int], ExplicitOffer] = {}
+
+    def of_unit(self, unit: str, bid: Bid) -> ExplicitOffer:
+        """The offer that a unit makes under a bid."""
+        key = (unit, bid.level.as_integer_ratio(), bid.years)  # quicker to hash than a fraction
+        if key not in self._offers:
+            self._offers[key] = explicit_offer(self._scenario, pairs_of(self._scenario, unit), bid)
+        return self._offers[key]
 
 
 def at_cap(scenario: Scenario, unit: str) -> Bid:

@@ -18,16 +18,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import compress, count
-from math import ceil
 from operator import ne
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from auction.clearing.rules.price import last_scheduled
 from auction.domain.curve import Curve
 from auction.domain.money import Price
-from auction.domain.payment import paid_price
 from auction.domain.scenario import Scenario
-from auction.study.bidding.asks import BARRED, Ask, AskTable
+from auction.study.bidding.asks import BARRED, Ask, AskTable, Scaled
 
 ClearedKw: TypeAlias = tuple[int, ...]  # for each of the scenario's pairs
 
@@ -38,7 +36,8 @@ _FEWEST_REMEMBERED = 50  # clearings, however large the auction
 class Regime(NamedTuple):
     """All that decides which outcomes are lawful."""
 
-    roles: tuple[int, ...]  # of each pair
+    shapes: tuple[int, ...]  # of each pair
+    roles: tuple[int, ...]
     must_clear: tuple[int, ...]  # the pairs under the clearance ratio
 
 
@@ -48,14 +47,14 @@ class PricedAsks(NamedTuple):
     asks: list[Ask]
     clearing_price: int
     regime: Regime
-    ranks: list[int]
+    ranks: list[tuple[Scaled, int]]
 
 
 class _PastClearing(NamedTuple):
     """A proven outcome, and what it was the outcome of."""
 
     regime: Regime
-    ranks: list[int]
+    ranks: list[tuple[Scaled, int]]
     kw: ClearedKw
 
 
@@ -86,33 +85,33 @@ class Dominance:
         self._table = table
         self._clear = clear
         self._curve = _RememberedCurve(table.scenario.curve.corners)
-        self._sizes = [pair.kw for pair in table.scenario.pairs]
         self._past: dict[int, list[_PastClearing]] = {}  # by the hash of the regime, least lately used first
-        self._room = max(_FEWEST_REMEMBERED, _REMEMBERED_PAIRS // (len(self._sizes) + 1))
+        self._room = max(_FEWEST_REMEMBERED, _REMEMBERED_PAIRS // (len(table.scenario.pairs) + 1))
 
     # Without clearing
 
     def priced(self, asks: list[Ask]) -> PricedAsks:
         """These asks, with the clearing price and the regime that they make."""
         prices = [ask.price for ask in asks]
-        clearing_price = last_scheduled(prices, self._table.price_scale, self._sizes, self._curve)
+        sizes = [ask.pair.kw for ask in asks]
+        clearing_price = last_scheduled(cast("list[int]", prices), self._table.price_scale, sizes, self._curve)
         roles = [ask.role if ask.price <= clearing_price else ask.dear_role for ask in asks]
         ranks = [ask.rank if ask.price <= clearing_price else ask.dear_rank for ask in asks]
 
         must_clear = []
-        must_clear_below = ceil(self._table.scenario.clearance_ratio * clearing_price)
+        must_clear_below = self._table.scenario.clearance_ratio * clearing_price
         if must_clear_below:
             must_clear = [i for i, price in enumerate(prices) if price < must_clear_below]
 
-        regime = Regime(tuple(roles), tuple(must_clear))
+        regime = Regime(tuple([ask.shape for ask in asks]), tuple(roles), tuple(must_clear))
         return PricedAsks(asks=asks, clearing_price=clearing_price, regime=regime, ranks=ranks)
 
-    def ceiling(self, priced: PricedAsks, owned: Sequence[int]) -> int:
-        """The most that the `owned` pairs could make under these asks, whatever clears."""
-        ceiling = 0
-        for i in owned:
-            if priced.regime.roles[i] != BARRED:
-                ceiling += self._sizes[i] * max(0, _margin_per_kw(priced, i))
+    def ceiling(self, priced: PricedAsks, owner: str) -> Scaled:
+        """The most that an owner's pairs could make under these asks, whatever clears."""
+        ceiling: Scaled = 0
+        for i, ask in enumerate(priced.asks):
+            if ask.owner == owner and priced.regime.roles[i] != BARRED:
+                ceiling += ask.pair.kw * max(0, _margin_per_kw(priced, i))
         return ceiling
 
     # By dominance, or else by clearing
@@ -132,36 +131,36 @@ class Dominance:
             self._remember(_PastClearing(priced.regime, priced.ranks, kw))
         return kw
 
-    def margin(self, priced: PricedAsks, owned: Sequence[int]) -> int:
-        """What the `owned` pairs make under these asks."""
+    def margin(self, priced: PricedAsks, owner: str) -> Scaled:
+        """What an owner's pairs make under these asks."""
         kw = self.cleared(priced)
-        return sum(kw[i] * _margin_per_kw(priced, i) for i in owned if kw[i])
+        return sum(kw[i] * _margin_per_kw(priced, i) for i, ask in enumerate(priced.asks) if ask.owner == owner)
 
     # Many sets of asks
 
-    def margins(self, candidates: Sequence[list[Ask]], owned: Sequence[int]) -> list[int]:
-        """What the `owned` pairs make under each of these candidate sets of asks."""
+    def margins(self, candidates: Sequence[list[Ask]], owner: str) -> list[Scaled]:
+        """What an owner's pairs make under each of these candidate sets of asks."""
         priced = [self.priced(asks) for asks in candidates]
-        margins = [0] * len(priced)
+        margins: list[Scaled] = [0] * len(priced)
         for place in _ends_first(priced, range(len(priced))):
-            margins[place] = self.margin(priced[place], owned)
+            margins[place] = self.margin(priced[place], owner)
         return margins
 
-    def best(self, candidates: Sequence[list[Ask]], owned: Sequence[int], to_beat: int) -> tuple[int, int] | None:
+    def best(self, candidates: Sequence[list[Ask]], owner: str, to_beat: Scaled) -> tuple[int, Scaled] | None:
         """The place and the margin of the first of the candidates that make most, if they make enough.
 
         Args:
             candidates: sets of asks.
-            owned: the indices of the pairs whose margin counts.
+            owner: whose margin counts.
             to_beat: the margin that a candidate must exceed.
         """
         priced = [self.priced(asks) for asks in candidates]
-        ceilings = [self.ceiling(candidate, owned) for candidate in priced]
+        ceilings = [self.ceiling(candidate, owner) for candidate in priced]
         hopeful = [place for place, ceiling in enumerate(ceilings) if ceiling > to_beat]
         best_place: int | None = None
         best_margin = to_beat
 
-        def would_lead(place: int, margin: int) -> bool:
+        def would_lead(place: int, margin: Scaled) -> bool:
             if margin == best_margin:
                 return best_place is not None and place < best_place
             return margin > best_margin
@@ -169,7 +168,7 @@ class Dominance:
         for place in _ends_first(priced, hopeful):
             if not would_lead(place, ceilings[place]):
                 continue
-            margin = self.margin(priced[place], owned)
+            margin = self.margin(priced[place], owner)
             if would_lead(place, margin):
                 best_place = place
                 best_margin = margin
@@ -183,7 +182,7 @@ class Dominance:
         moved = compress(count(), map(ne, past.ranks, priced.ranks))
         for i in moved:
             is_cheaper = priced.ranks[i] < past.ranks[i]
-            needed_kw = self._sizes[i] if is_cheaper else 0
+            needed_kw = priced.asks[i].pair.kw if is_cheaper else 0
             if past.kw[i] != needed_kw:
                 return False
         return past.regime == priced.regime  # two regimes may share a hash
@@ -200,15 +199,15 @@ class Dominance:
             del self._past[stalest]
 
 
-def _margin_per_kw(priced: PricedAsks, i: int) -> int:
+def _margin_per_kw(priced: PricedAsks, i: int) -> Scaled:
     ask = priced.asks[i]
-    return ask.slope * paid_price(priced.clearing_price, ask.price) + ask.intercept
+    return ask.slope * max(priced.clearing_price, ask.price) + ask.intercept
 
 
 def _ends_first(priced: Sequence[PricedAsks], places: Sequence[int]) -> Iterator[int]:
     """These places, in the order that lets dominance do most: in each regime the dearest, the cheapest, then halves."""
     by_regime: dict[Regime, list[int]] = {}
-    for place in sorted(places, key=lambda place: sum(priced[place].ranks)):
+    for place in sorted(places, key=lambda place: priced[place].ranks):
         by_regime.setdefault(priced[place].regime, []).append(place)
 
     for rising in by_regime.values():

@@ -14,13 +14,15 @@ from auction.domain.bidders.beliefs import Beliefs
 from auction.domain.columns import Column
 from auction.domain.identity import digest, stated_fields
 from auction.domain.money import Price
+from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
 from auction.domain.scenario import Scenario
+from auction.study.bidding.bids import OffersByBid
 from auction.study.cases import Case, scenario_of
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
-from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, pairs_past_cap
+from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, converted, pairs_past_cap
 from auction.study.options import MOST_RUNS
 from auction.study.synthetic.families import synthetic
 
@@ -161,6 +163,11 @@ class Study:
         premises = tuple(variation for variation in self.grid if not variation.is_axis)
         return _drawn(replace(self, variations=premises), draw=None).scenarios[0]
 
+    @cached_property
+    def central_offers(self) -> OffersByBid:
+        """The offers that bids make in the central auction."""
+        return OffersByBid(self.central)
+
     def digest(self, *asked: object) -> str:
         """The digest of all that can change a finished run, with whatever else is `asked` of the study.
 
@@ -201,6 +208,26 @@ class Study:
             return _drawn(self, draw, attempt=attempt, number=number, year=year)
         message = f"none of {_MOST_ATTEMPTS:,} draws had a clearing price that the study keeps"
         raise InputError(Problem(message, "widen the range, or change the beliefs"))
+
+    def offer_in_trial(self, offer: tuple[Pair, ...], number: int, trial: Trial) -> tuple[Pair, ...]:
+        """What a trial would make of a fixed unit's offer, had the scenario stated it.
+
+        Its prices stay the same in its own currency, unless the trial lowers a cap below them.
+
+        Args:
+            offer: the unit's pairs, in euro at the central auction's exchange rate.
+            number: the trial's, from 0.
+            trial: as `trial` gives it.
+        """
+        if not offer or not any(variation.reaches_fixed_offers for variation in self.variations):
+            return offer
+
+        unit = offer[0].unit
+        if unit.currency == "GBP" and self.central.gbp_per_eur and self.base.gbp_per_eur:
+            offer = tuple(converted(pair, self.central.gbp_per_eur / self.base.gbp_per_eur) for pair in offer)
+        alone = replace(self, base=replace(self.base, pairs=offer), beliefs=None)
+        drawn = _drawn(alone, number // self.points + 1, attempt=trial.attempts - 1, number=number)
+        return tuple(pair for pair in drawn.scenarios[0].pairs if pair.unit.name == unit.name)
 
     def candidate(self, draw: int, attempt: int) -> Trial:
         """An attempt at a draw, as it is judged for keeping: without the grid's axes, so that all points agree."""

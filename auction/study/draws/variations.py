@@ -28,6 +28,8 @@ OF_AREAS = ("required_mw", "maximum_mw")
 OF_PAIRS = ("price", "mw", "years", "exempt", "flexible", "withdrawn")
 CAPS = ("price_cap", "existing_price_cap")
 
+_NOT_OF_OFFERS = (*OF_AREAS, "added", "demand_mw", "demand_price", "tier_bounds")
+_OWNERS_CHOICES = ("price", "mw", "years", "flexible", "withdrawn")
 _PLACES = 10**6
 _LEAST_RATE = Fraction(1, 100)
 
@@ -52,6 +54,11 @@ class Variation:
     def is_axis(self) -> bool:
         """Whether it is an axis of the grid. A variation with one value is only a premise of the study."""
         return self.law == "grid" and len(self.values) > 1
+
+    @property
+    def reaches_fixed_offers(self) -> bool:
+        """Whether it can change an offer that is fixed, as a cap, the exchange rate or an exemption can."""
+        return self.what not in _NOT_OF_OFFERS + _OWNERS_CHOICES
 
     def times(self, year: int) -> int:
         """How often it applies to the auction of this year."""
@@ -246,13 +253,29 @@ def _at_rate(scenario: Scenario, rate: Fraction) -> Scenario:
     factor = (scenario.gbp_per_eur or rate) / rate
     pairs: list[Pair] = []
     for _, offer in _offers(scenario):
-        unit = offer[0].unit
-        if unit.currency == "GBP":
-            unit = replace(unit, price_cap=_times(unit.price_cap, factor))
-            moved = [replace(pair, unit=unit, cost=_times(pair.cost, factor)) for pair in offer]
-            offer = repriced((pair, pair.price * factor, cap_of(scenario, pair)) for pair in moved)
+        if offer[0].unit.currency == "GBP":
+            wanted = []
+            for pair in offer:
+                moved = converted(pair, factor)
+                if has_passed_its_cap(scenario, pair):
+                    cap = scenario.price_cap
+                else:
+                    cap = cap_of(scenario, replace(moved, price=pair.price))
+                wanted.append((moved, moved.price, cap))
+            offer = repriced(wanted)
         pairs += offer
     return replace(scenario, pairs=tuple(pairs), gbp_per_eur=rate)
+
+
+def has_passed_its_cap(scenario: Scenario, pair: Pair) -> bool:
+    """Whether a pair asks more than the cap stated for it. It is then taken to hold a higher one, in its currency."""
+    return pair.price > cap_of(scenario, replace(pair, price=Fraction(0)))
+
+
+def converted(pair: Pair, factor: Fraction) -> Pair:
+    """A sterling pair, once a pound is worth `factor` times as many euro."""
+    unit = replace(pair.unit, price_cap=_times(pair.unit.price_cap, factor))
+    return replace(pair, unit=unit, price=pair.price * factor, cost=_times(pair.cost, factor))
 
 
 def _times(price: Price | None, factor: Fraction) -> Price | None:

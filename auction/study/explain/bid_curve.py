@@ -77,6 +77,12 @@ class PairBids:
         self._add_bends(kw_by_bid)
         return dict(sorted(kw_by_bid.items()))
 
+    def kw_at(self, bid: int, curve: dict[int, int]) -> int:
+        """The kW at a bid that lies between two of its curve."""
+        below = curve[max(known for known in curve if known <= bid)]
+        above = curve[min(known for known in curve if known >= bid)]
+        return below if below == above else self._probe(bid).kw
+
     def siblings_kw(self, curve: dict[int, int]) -> dict[int, tuple[int, ...]]:
         """What its owner's other pairs clear at each bid of its curve.
 

@@ -181,12 +181,19 @@ class CostOfMoreRequired(Finding):
         more = f"{megawatts(step.extra_mw)} more required in {step.area}"
         if step.shortfall_mw_change == step.extra_mw and not step.cleared_mw_change:
             return f"{more} would go unmet."
+        unmet = megawatts(step.shortfall_mw_change)
         if not (step.cleared_mw_change or step.welfare_change or step.annual_payment_change):
-            return f"{more} costs nothing: it has {megawatts(step.cleared_mw - step.required_mw)} to spare."
-        return (
+            spare = megawatts(step.cleared_mw - step.required_mw)
+            if step.shortfall_mw_change > 0:
+                return f"With {more}, {unmet} would go unmet: it has only {spare} to spare."
+            return f"{more} costs nothing: it has {spare} to spare."
+        said = (
             f"With {more}, what clears there {moves(step.cleared_mw_change, 'MW')}, first-year cost "
             f"{moves(step.annual_payment_change)} and welfare {moves(step.welfare_change)}."
         )
+        if step.shortfall_mw_change > 0:
+            said += f" A further {unmet} would go unmet."
+        return said
 
 
 def of_unit(explained: ExplainedUnit, clearing_price: float, owners_units: int) -> list[Finding]:

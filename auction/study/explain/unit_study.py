@@ -46,6 +46,7 @@ class UnitStudy:
         self._offered_kw = sum(pair.kw for pair in self._offer)
         self._siblings = [award for award in result.outcome if is_sibling(award.pair.unit, unit)]
         self._other_units = Rivals(self._scenario.without(unit.name), clear)
+        self._cap = max(cap_of(self._scenario, pair) for pair in self._offer)
         self._highest_bid = _highest_bid(self._scenario)
 
     def explained(self, given_cost: Price | None, years: Sequence[int]) -> ExplainedUnit:
@@ -68,7 +69,7 @@ class UnitStudy:
             cost_is_its_price=given_cost is None and all(pair.cost is None for pair in self._offer),
             highest_bid=self._highest_bid,
             existing_price_cap=self._existing_price_cap(),
-            cap=float(max(cap_of(self._scenario, pair) for pair in self._offer)),
+            cap=float(self._cap),
             pivotal=pivotal,
             pairs=pairs,
             bid_curve=bid_curve,
@@ -126,6 +127,11 @@ class UnitStudy:
         whole = replace(self._offer[0], kw=self._offered_kw, years=years, flexible=is_flexible)
         bids = PairBids(self._other_units, whole)
         kw_by_bid = bids.curve(0, self._highest_bid)
+        at_cap = min(floor(self._cap), self._highest_bid)
+        adds_cap = at_cap not in kw_by_bid
+        if adds_cap:
+            kw_by_bid[at_cap] = bids.kw_at(at_cap, kw_by_bid)
+            kw_by_bid = dict(sorted(kw_by_bid.items()))
         siblings_kw = bids.siblings_kw(kw_by_bid) if self._siblings else {}
 
         # A shorter contract than it offered still bears its cost for all the years that it offered.
@@ -156,7 +162,7 @@ class UnitStudy:
                     owner_change=euro(own_change + others_change),
                 )
             )
-        return points
+        return _without_idle_point(points, at_cap) if adds_cap else points
 
     def _margin_as_offered(self, cost: Price) -> Money:
         margin = Fraction(0)
@@ -170,6 +176,16 @@ class UnitStudy:
         for award, kw in zip(self._siblings, cleared, strict=True):
             margin += self._valuation.margin(award.pair, kw, paid_price(clearing_price, award.pair.price))
         return margin
+
+
+def _without_idle_point(points: list[CurvePoint], cap: int) -> list[CurvePoint]:
+    """A curve less its point at the cap, unless the unit or its owner does better there than at any lower bid."""
+    *lower, at_cap = [point for point in points if point.bid <= cap]
+    is_best_for_unit = at_cap.own_change > max(point.own_change for point in lower)
+    is_best_for_owner = at_cap.owner_change > max(point.owner_change for point in lower)
+    if is_best_for_unit or is_best_for_owner:
+        return points
+    return [point for point in points if point is not at_cap]
 
 
 def _highest_bid(scenario: Scenario) -> int:

@@ -14,6 +14,7 @@ from auction.domain.identity import stated_fields
 from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
 from auction.study.draws.plan import Study
+from auction.study.draws.variations import CAPS, has_passed_its_cap
 
 # Each record as that version had it. Those named after "|" were left out of its text.
 _FIELDS = {
@@ -52,6 +53,8 @@ def released_digest(study: Study, asked: tuple[object, ...]) -> str | None:
         study: the study.
         asked: whatever else named the runs, in that version's order.
     """
+    if _is_corrected(study, asked):
+        return None
     try:
         text = _text(_parts(study, asked))
     except _Newer:
@@ -66,6 +69,26 @@ def released_scenario_digest(scenario: Scenario) -> str | None:
         return _scenario_digest(scenario)
     except _Newer:
         return None
+
+
+def _is_corrected(study: Study, asked: tuple[object, ...]) -> bool:
+    """Whether that version's runs of this study may hold figures that were wrong."""
+    base = study.base
+    sterling = [pair for pair in base.pairs if pair.unit.currency == "GBP"]
+    varied = {variation.what for variation in study.variations}
+    if "gbp_per_eur" in varied and sterling:
+        could_pass_a_cap = not varied.isdisjoint(("price", "existing_price_cap", "demand_price"))
+        if could_pass_a_cap or any(has_passed_its_cap(base, pair) for pair in sterling):
+            return True
+
+    if "bid" not in asked:
+        return False
+    drawn = {variation.what for variation in study.variations if variation.law != "grid"}
+    if "gbp_per_eur" in drawn and any(pair.unit.name in study.fixed for pair in sterling):
+        return True
+    if "demand_price" in drawn and base.price_cap is None:
+        return True
+    return not drawn.isdisjoint(CAPS)
 
 
 def _parts(study: Study, asked: tuple[object, ...]) -> tuple[object, ...]:

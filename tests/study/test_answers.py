@@ -87,7 +87,7 @@ def test_a_comparison_is_exact_but_for_its_premise():
 
 def test_a_play_is_exact_only_if_it_settles():
     for rounds, ending, certainty in ((1, "unsettled", Certainty.ESTIMATED), (12, "settled", Certainty.EXACT)):
-        responses = ask("respond", rules="cmc-v11", rounds=rounds)
+        responses = ask("respond", rules="cmc-v11", rounds=rounds, step=10_000, start="caps")
         assert list(responses.cases["ending"]) == [ending]
         assert certainties(responses)["play-ends"] is certainty
 

@@ -12,7 +12,7 @@ from auction import settlement
 from auction.cli import app
 
 SIGNATURES = {
-    auction.load: "source, *, offers=None, constraints=None, demand=None, columns=None",
+    auction.load: "source, *, offers=None, constraints=None, demand=None, columns=None, where=None",
     auction.clear: "scenario, rules=None, reading=None, time_limit=None, *, formulation='tuned', certify=False, "
     "price_rule=None",
     auction.compare: "scenario, other=None, *, rules=(), readings=(), discount_rate=0.05, replacement_price=None, "
@@ -41,9 +41,9 @@ SIGNATURES = {
     "day_ahead=None",
     settlement.chain: "awards, *, rules='after', parameters=None, skip_gaps=False, **tables",
     settlement.settle: "rule, source=None, *, rules='after', parameters=None, skip_gaps=False, columns=None, "
-    "against=None, tolerance=0, **tables",
+    "against=None, tolerance=0, where=None, **tables",
     settlement.compare: "rule, source=None, *, rules=(), parameters=None, skip_gaps=False, columns=None, vary=None, "
-    "**tables",
+    "where=None, **tables",
 }
 COMMANDS = {
     "clear": "scenario --rules --reading --price-rule --time-limit --offers --constraints --demand --formulation "
@@ -106,7 +106,7 @@ def test_a_command_keeps_its_arguments():
     assert commands.keys() == COMMANDS.keys()
     for name, command in commands.items():
         found = ["/".join(each.opts + each.secondary_opts) for each in command.params]
-        assert in_order_that_counts(found) == in_order_that_counts(COMMANDS[name].split())
+        assert in_order_that_counts(found) == in_order_that_counts([*COMMANDS[name].split(), "--where"])
 
 
 def in_order_that_counts(parameters):

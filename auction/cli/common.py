@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
+from auction.domain.cures import Surface, cures_for
 from auction.domain.problems import ClearingError, InputError, Problem, problem_rows
 from auction.domain.question import Option, ValueType
 from auction.study import options
@@ -63,13 +64,24 @@ def _nearest_existing(folder: Path) -> Path:
 def _rename(context: typer.Context, pairs: list[str] | None) -> list[str]:
     """Apply `--column` to every table that is read until the command ends."""
     if pairs:
-        from auction.files.tables.renaming import renaming
-
-        try:
-            context.with_resource(renaming(pairs, lambda problem: warn([problem])))
-        except InputError as error:
-            raise typer.BadParameter(str(error)) from None
+        _until_the_end(context, columns=pairs, where=None)
     return pairs or []  # older versions of Typer cannot convert None
+
+
+def _choose_rows(context: typer.Context, pairs: list[str] | None) -> list[str]:
+    """Apply `--where` likewise."""
+    if pairs:
+        _until_the_end(context, columns=None, where=pairs)
+    return pairs or []
+
+
+def _until_the_end(context: typer.Context, columns: list[str] | None, where: list[str] | None) -> None:
+    from auction.files.tables.renaming import renaming
+
+    try:
+        context.with_resource(renaming(columns, lambda problem: warn([problem]), where))
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 ScenarioArgument = Annotated[str, typer.Argument(metavar=options.SCENARIO.metavar, help=options.SCENARIO.help)]
@@ -99,16 +111,29 @@ ColumnOption = Annotated[
         help="Say which of our columns a heading is, as Bid=price, or Old=ignore. Repeat for more.",
     ),
 ]
+WhereOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where",
+        metavar="HEADING=VALUE",
+        callback=_choose_rows,
+        help="Keep only the rows that have this value under this heading, as Status=Qualified. Repeat for more.",
+    ),
+]
 DemandOption = Annotated[Path | None, typer.Option("--demand", metavar="FILE", help="Use this demand curve.")]
 
 
 def with_column_option(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The command, with `--column`. That option acts through its callback, so the command never sees it."""
+    """The command, with `--column` and `--where`. They act through their callbacks, so the command never sees them."""
 
-    def wrapper(*, _columns: object = None, **values: Any) -> Any:
+    def with_column(*, _columns: object = None, **values: Any) -> Any:
         return command(**values)
 
-    return with_option(wrapper, command, "_columns", ColumnOption)
+    def with_where(*, _where: object = None, **values: Any) -> Any:
+        with cures_for(Surface.COMMAND):
+            return with_column(**values)
+
+    return with_option(with_where, with_option(with_column, command, "_columns", ColumnOption), "_where", WhereOption)
 
 
 def with_option(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from difflib import get_close_matches
 from pathlib import PurePath
 from typing import Any
 
+from auction.domain.cures import Cure, Remedy
 from auction.domain.words import count, listed
 
 
@@ -21,6 +22,11 @@ class Problem:
     row: int | None = None
     column: str | None = None
     code: str = ""  # what kind of problem it is, wherever logic needs to know. Nothing reads the message
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """The alternatives of its cure that a program can apply. Any one of them is enough."""
+        return self.cure.remedies if isinstance(self.cure, Cure) else ()
 
     def __str__(self) -> str:
         places = []
@@ -79,6 +85,15 @@ class SkippedRow:
 
 
 @dataclass(frozen=True)
+class ChosenRows:
+    """The rows that the user chose by one column, and how many others that left out."""
+
+    heading: str
+    values: tuple[str, ...]
+    left_out: int
+
+
+@dataclass(frozen=True)
 class TableRead:
     """How one table was read, so that a user can check that it was understood."""
 
@@ -91,10 +106,14 @@ class TableRead:
     not_read: tuple[str, ...] = ()  # headings
     skipped: tuple[SkippedRow, ...] = ()
     encoding: str | None = None  # of a text file, such as "UTF-8" or "Windows-1252"
+    chosen: tuple[ChosenRows, ...] = ()
+    first_rows: tuple[tuple[str, ...], ...] = field(default=(), compare=False)  # the headings, then a few as typed
 
     def to_dict(self) -> dict[str, Any]:
         """The record as JSON shows it."""
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
+        record = asdict(self)
+        del record["first_rows"]
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in record.items()}
 
     def origin(self) -> str:
         """Where the rows came from. The file goes by its name alone, since a path says who made a report."""
@@ -108,8 +127,11 @@ class TableRead:
         return f"{count(self.rows, 'row')} from {', '.join(part for part in parts if part)}."
 
     def left_out(self) -> list[str]:
-        """A sentence on the columns that were not read, and one on the rows that were skipped, where there are any."""
+        """A sentence each on the rows that were chosen, the columns not read and the rows skipped, if there are any."""
         sentences = []
+        for choice in self.chosen:
+            values = " or ".join(f"'{value}'" for value in choice.values)
+            sentences.append(f"Left out: {count(choice.left_out, 'row')} whose '{choice.heading}' is not {values}.")
         if self.not_read:
             headings = [f"'{heading}'" for heading in self.not_read]
             sentences.append(f"Not read: {listed(headings, 8)}.")

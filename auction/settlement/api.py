@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from auction.domain.cures import Surface, cures_for
 from auction.domain.result import Result
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
@@ -35,6 +36,7 @@ def settle(
     columns: Mapping[str, str] | None = None,
     against: Frame | None = None,
     tolerance: float = 0,
+    where: Mapping[str, object] | None = None,
     **tables: Awards | None,
 ) -> Settlement:
     """Settle one version of a rule.
@@ -48,19 +50,22 @@ def settle(
         columns: your own headings, each with the name of the column that it stands for.
         against: a statement. The result's `differences` then lists its lines that differ from ours.
         tolerance: the largest difference from the statement that is not listed.
+        where: the value, or the list of values, that a row must have under a heading to be read.
         tables: DataFrames or paths that replace the source's tables, named as their files are.
     """
-    (result,) = settle_versions(
-        rule,
-        source,
-        tables,
-        [rules],
-        parameters=[parameters],
-        skip_gaps=skip_gaps,
-        columns=columns,
-        against=against,
-        tolerance=tolerance,
-    )
+    with cures_for(Surface.FUNCTION):
+        (result,) = settle_versions(
+            rule,
+            source,
+            tables,
+            [rules],
+            parameters=[parameters],
+            skip_gaps=skip_gaps,
+            columns=columns,
+            where=where,
+            against=against,
+            tolerance=tolerance,
+        )
     return result
 
 
@@ -73,6 +78,7 @@ def compare(
     skip_gaps: bool = False,
     columns: Mapping[str, str] | None = None,
     vary: Mapping[str, Sequence[Any]] | None = None,
+    where: Mapping[str, object] | None = None,
     **tables: Awards | None,
 ) -> SettlementComparison:
     """Settle several versions of a rule, or several values of one parameter, and set them side by side.
@@ -85,12 +91,22 @@ def compare(
         skip_gaps: whether to settle without missing prices or periods, and list them. Otherwise they are errors.
         columns: your own headings, each with the name of the column that it stands for.
         vary: one parameter's name, with the values to compare.
+        where: the value, or the list of values, that a row must have under a heading to be read.
         tables: DataFrames or paths that replace the source's tables, named as their files are.
     """
     asked = [rules] if isinstance(rules, str) else rules
-    return settle_cases(
-        rule, source, tables, asked, vary, parameters=[parameters], skip_gaps=skip_gaps, columns=columns
-    )
+    with cures_for(Surface.FUNCTION):
+        return settle_cases(
+            rule,
+            source,
+            tables,
+            asked,
+            vary,
+            parameters=[parameters],
+            skip_gaps=skip_gaps,
+            columns=columns,
+            where=where,
+        )
 
 
 def _settle_tables(rule: str, rules: str, parameters: Overrides, skip_gaps: bool, /, **tables: Awards | None) -> Any:

@@ -41,6 +41,7 @@ def settle_versions(
     against: Any = None,
     tolerance: object = 0,
     columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
     log: RunLog | None = None,
 ) -> list[Settlement]:
     """Settle some versions of a rule from one reading of the input.
@@ -56,6 +57,7 @@ def settle_versions(
         against: a statement to set beside each result.
         tolerance: the largest difference from the statement that is not listed.
         columns: the user's own headings.
+        where: the rows that they choose.
         log: takes the errors and warnings, for a caller that needs them even if reading fails.
     """
     descriptor = catalogue.rule_named(rule)
@@ -68,14 +70,14 @@ def settle_versions(
     settings = given.source.settings("settlement", log) if given.source else Settings({}, None, log)
     is_auction = given.source is not None and given.source.holds(_OFFERS)
     if not is_auction:  # a scenario's workbook has its own sheet of settings
-        settings.allow("name", "description", "auction", "columns", *overrides.KNOWN)
+        settings.allow("name", "description", "auction", "columns", "where", *overrides.KNOWN)
 
     named_auction = settings.get("auction", Text(), None)
     scenario = _scenario(path, named_auction, is_auction)
     name = settings.get("name", Text(), path.resolve().stem if path else "")
     description = settings.get("description", Text(), "")
 
-    with renaming(columns, log.warn), settings.renaming():
+    with renaming(columns, log.warn, where), settings.renaming():
         layers = [overrides.layer(layer, log) for layer in (given.find(PARAMETERS), *parameters) if layer is not None]
         given.parameters = overrides.parameters([settings, *layers], log)
         statement = None if against is None else read_statement(given, against, tolerance)

@@ -1,6 +1,5 @@
 """Price series as settlement reads them."""
 
-import re
 from datetime import datetime
 
 from auction.files.tables.renaming import renaming
@@ -29,5 +28,6 @@ def half_hours(first, *prices):
 
 
 def first_option(problem):
-    """What the first --column of a cure would be given."""
-    return [re.search(r'--column "([^"]+)"', problem.cure)[1]]
+    """The first remedy of a problem, as `columns` takes it."""
+    remedy = problem.remedies[0]
+    return [f"{remedy.key}={remedy.value}"]

@@ -62,7 +62,7 @@ def test_a_zone_that_is_not_understood_whole_is_refused_and_can_be_told(read, br
     text = f'"Time ({bracket})",price\n{ROWS}'
     problem = refusal(read, text)
     assert bracket in problem.message
-    assert read(text, [first_option(problem)[0].replace("ZONE", "UTC+2")])[0] == CENTRAL
+    assert read(text, [first_option(problem)[0].replace("Europe/Dublin", "UTC+2")])[0] == CENTRAL
 
 
 @pytest.mark.parametrize(

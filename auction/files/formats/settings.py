@@ -26,6 +26,7 @@ from auction.files.tables.headings import EXACT, Match, heading
 from auction.files.tables.renaming import renaming
 
 FORMAT = 1
+OF_HEADINGS = ("columns", "where")  # the settings that say how tables are read
 
 _LINE = re.compile(r"(\w+) ?= ?(.*)")  # a line of TOML, pasted into one cell
 _VALUES = ("value", "values", "val")
@@ -90,12 +91,14 @@ class Settings:
 
     @contextmanager
     def renaming(self) -> Iterator[None]:
-        """Within it, tables are read by the setting `columns`."""
+        """Within it, tables are read by the settings `columns` and `where`."""
         with ExitStack() as stack:
-            try:
-                stack.enter_context(renaming(self.values.get("columns"), self.log.warn))
-            except InputError as error:
-                self.error("columns", f"columns: {error.problems[0].message}", error.problems[0].cure)
+            for key in OF_HEADINGS:
+                given = dict.fromkeys(OF_HEADINGS) | {key: self.values.get(key)}
+                try:
+                    stack.enter_context(renaming(given["columns"], self.log.warn, given["where"]))
+                except InputError as error:
+                    self.error(key, f"{key}: {error.problems[0].message}", error.problems[0].cure)
             yield
 
     def check_format(self) -> None:
@@ -191,7 +194,7 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
         if number - 1 in sheet.looks.struck_rows:
             message = "the row is struck out, but is read"
             log.warn(Problem(message, "to leave it out, delete it", file=sheet.file, row=number))
-        if key == "columns" and key in settings.values:
+        if key in OF_HEADINGS and key in settings.values:
             value = f"{settings.values[key]};{value}"
         elif key in settings.values:
             log.error(Problem(f"{shown(key)} is set twice", "delete one", file=sheet.file, row=number))

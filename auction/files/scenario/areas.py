@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from auction.domain.areas import Area
+from auction.domain.cures import IGNORE, Remedy, offer
 from auction.domain.money import mw
 from auction.domain.words import listed, megawatts
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import NOTHING
 from auction.files.tables.headings import heading
-from auction.files.tables.renaming import IGNORE, option
 from auction.files.tables.table import ReadTable
 
 AREA_WITHOUT_OFFERS = "area-without-offers"  # the code of a warning
@@ -70,9 +70,9 @@ def _check_requirements_were_read(table: ReadTable) -> None:
         return
 
     suspect = suspects[0]
-    cure = (
-        f"if {shown(suspect)} is that column, say so by {option(table.spec.name, suspect, 'required_mw')}"
-        f"; or if there are no requirements, ={IGNORE}"
+    cure = offer(
+        Remedy(table.spec.name, suspect, "required_mw", f"if {shown(suspect)} is that column"),
+        Remedy(table.spec.name, suspect, IGNORE, "if there are no requirements"),
     )
     table.error(None, None, "no column 'required_mw', so every requirement would be 0", cure)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -90,6 +91,13 @@ def study_settings(home: Source, log: ProblemLog) -> Settings:
         if sheet:
             return from_sheet(grid(sheet, STUDY_SHEET), log)
     return read_toml(home.path / STUDY_FILE, log)
+
+
+def study_renaming(home: Source) -> AbstractContextManager[None]:
+    """A block in which tables are read by the `columns` and `where` of the study that a home holds, if it holds one."""
+    if not is_study(home):
+        return nullcontext()
+    return study_settings(home, ProblemLog()).renaming()  # their faults are told when the study itself is read
 
 
 def central_case(scenario: Scenario, home: Source, log: ProblemLog) -> Scenario:

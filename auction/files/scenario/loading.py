@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from auction.domain.cures import Surface, cures_for
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
@@ -20,7 +21,7 @@ from auction.files.formats.sources import Source, open_source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
 from auction.files.scenario.areas import AreasRead, check_served, read_areas
-from auction.files.scenario.beliefs import central_case
+from auction.files.scenario.beliefs import central_case, study_renaming
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS, TABLES
 from auction.files.tables.columns import TableSpec
@@ -37,6 +38,7 @@ def load(
     constraints: TableSource | None = None,
     demand: TableSource | None = None,
     columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
 ) -> Scenario:
     """Load a scenario. An `InputError` lists everything that is wrong with it.
 
@@ -46,9 +48,10 @@ def load(
         constraints: likewise, for its locational constraints.
         demand: likewise, for its demand curve.
         columns: which of your headings is which of ours, or is to be ignored: `{"Bid": "price", "Old": "ignore"}`.
+        where: the value, or the list of values, that a row must have under a heading: `{"Status": "Final"}`.
     """
     log = ProblemLog()
-    with renaming(columns, log.warn):
+    with cures_for(Surface.FUNCTION), renaming(columns, log.warn, where):
         scenario = read(source, offers, constraints, demand, log)
     return replace(scenario, warnings=tuple(log.warnings))
 
@@ -83,16 +86,17 @@ def read(
     home = source if isinstance(source, Source) else open_source(source)
     settings = home.settings("auction", log)
     settings.values.setdefault("name", name_of(home.path if home.workbook else home.path.resolve()))
-    scenario = build(
-        offers=home.find(OFFERS, log) if offers is None else offers,
-        demand=home.find(DEMAND, log) if demand is None else demand,
-        constraints=home.find(CONSTRAINTS, log, required=False) if constraints is None else constraints,
-        settings=settings,
-        home=home,
-    )
-    if offers is not None:
-        return scenario  # offers that are named stand as written, whatever a study believes
-    return central_case(scenario, home, log)
+    with study_renaming(home):
+        scenario = build(
+            offers=home.find(OFFERS, log) if offers is None else offers,
+            demand=home.find(DEMAND, log) if demand is None else demand,
+            constraints=home.find(CONSTRAINTS, log, required=False) if constraints is None else constraints,
+            settings=settings,
+            home=home,
+        )
+        if offers is not None:
+            return scenario  # offers that are named stand as written, whatever a study believes
+        return central_case(scenario, home, log)
 
 
 def name_of(path: Path) -> str:
@@ -150,7 +154,7 @@ def build(
 
 def _setting_values(settings: Settings) -> dict[str, Any]:
     """Every setting but `rules`, checked, by the name of its field in `Scenario`."""
-    settings.allow("columns", *(column.name for column in SETTINGS))
+    settings.allow("columns", "where", *(column.name for column in SETTINGS))
     values = {}
     for column in SETTINGS:
         if column.name != "rules":

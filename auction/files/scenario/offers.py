@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from auction.domain.areas import Area
+from auction.domain.cures import offer_heading
 from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
 from auction.files.cells.cell import shown
@@ -82,11 +83,11 @@ def read_pairs(
 def _check_columns(table: ReadTable, header: Header, areas: Sequence[Area] | None) -> None:
     if not table.has("mw") and not table.has("cumulative_mw"):
         message, cure = header.lacks("mw")
-        table.error(None, None, message, f"{cure}, or =cumulative_mw")
+        table.error(None, None, message, cure)
 
     if areas and not table.has("area") and len(table):
         message = "no column 'area', so no offer counts toward any constraint"
-        cure = 'add it, even if blank, or say which column it is by --column "offers:THEIRS=area"'
+        cure = offer_heading(table.spec.name, header.unread.values(), "area", by_hand="add it, even if blank")
         if header.unread:  # one of those columns may be it
             table.error(None, None, message, cure)
         else:

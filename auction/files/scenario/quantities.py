@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from auction.domain.cures import Remedy, offer
 from auction.domain.money import KW_PER_MW
 from auction.files.cells.cell import shown
 from auction.files.cells.numbers import decimal_text
-from auction.files.tables.renaming import option
 from auction.files.tables.surroundings import says_cumulative
 from auction.files.tables.table import ReadTable
 
@@ -38,10 +38,10 @@ def check_not_cumulative(table: ReadTable, offers: Iterable[list[int]]) -> None:
         return
 
     heading = header.theirs(match)
-    as_own = option(table.spec.name, heading, "mw" + match.told_units)
-    as_total = option(table.spec.name, heading, "cumulative_mw" + match.told_units)
+    as_own = Remedy(table.spec.name, heading, "mw" + match.told_units, "if each pair's own")
+    as_total = Remedy(table.spec.name, heading, "cumulative_mw" + match.told_units, "if cumulative")
     message = f"{shown(heading)} may be each pair's own MW, or cumulative"
-    table.log.error(table.at_header(message, f"say which by {as_own} or {as_total}"))
+    table.log.error(table.at_header(message, offer(as_own, as_total)))
 
 
 def _first_fall(kws: list[int], offers: list[list[int]]) -> int | None:

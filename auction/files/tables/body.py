@@ -9,18 +9,20 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any, Protocol
 
-from auction.domain.problems import InputError, Problem, SkippedRow
+from auction.domain.problems import ChosenRows, InputError, Problem, SkippedRow
 from auction.files import limits
-from auction.files.cells.cell import Cell, column_letters, is_blank, shown, tidy
+from auction.files.cells.cell import Cell, column_letters, is_blank, shown, shown_bare, tidy
 from auction.files.cells.values import PYTHON
 from auction.files.tables import rows
 from auction.files.tables.columns import Number, Text
-from auction.files.tables.header import Header
+from auction.files.tables.header import Header, quoted
 from auction.files.tables.located import Located
+from auction.files.tables.renaming import RowChoice, cell_text
 from auction.files.tables.rows import Role
 
 _SPLIT_NUMBER = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
 _MOST_SUSPECTS = limits.ROWS // 10
+_FIRST_ROWS = 5
 
 
 class Body(Protocol):
@@ -62,6 +64,7 @@ def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
         body: The rows beneath it.
         dialect: The file's delimiter, or `WORKBOOK` or `PYTHON`.
     """
+    table.first_rows = [tuple(map(shown_bare, body.row(index))) for index in range(min(len(table), _FIRST_ROWS))]
     most = table.spec.most_rows or len(table)
     skipped: dict[int, str] = {}
     if 0 < len(table) <= most + limits.HEADER_ROW:
@@ -78,6 +81,25 @@ def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
     if dialect == ",":
         _check_split_numbers(table, header, body, {table.row(index) for index in skipped})
     drop(table, body, skipped)
+    for position, choice in header.choices.items():
+        _keep_chosen(table, body, position, header.texts[position], choice)
+
+
+def _keep_chosen(table: Located, body: Body, position: int, heading: str, choice: RowChoice) -> None:
+    """Leave out the rows that the user does not choose by one column."""
+    present = {cell_text(cell).casefold(): cell_text(cell) for cell in body.distinct(position)}
+    wanted = {value.casefold() for value in choice.values}
+    absent = [value for value in choice.values if value.casefold() not in present]
+    if present and (absent or not wanted):
+        message = f"no row has {quoted(absent) or 'nothing'} under {shown(heading)}"
+        problem = table.at_header(message, f"choose among {quoted(list(present.values()))}")
+        if wanted.isdisjoint(present):
+            raise InputError(problem)
+        table.log.warn(problem)
+
+    others = body.where(position, lambda cell: cell_text(cell).casefold() not in wanted)
+    table.chosen.append(ChosenRows(heading, tuple(choice.values), len(others)))
+    table.row_numbers = body.drop(set(others), table.row_numbers)
 
 
 def drop(table: Located, body: Body, reasons: Mapping[int, str]) -> None:

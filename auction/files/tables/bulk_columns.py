@@ -224,14 +224,19 @@ def _repeated(code: int, count: int) -> NDArray[np.int32]:
     return np.broadcast_to(np.int32(code), count)
 
 
-def is_plain(match: Match) -> bool:
-    """Whether a plain number in this column means just what it says."""
-    return type(match.column.kind) is Number and match.scale == 1 and match.currency != "GBP"
+def plain_matches(header: Header) -> list[Match]:
+    """The columns in which a plain number means just what it says, and is not compared as text to choose rows."""
+    plain = []
+    for match in header.matches.values():
+        is_as_written = type(match.column.kind) is Number and match.scale == 1 and match.currency != "GBP"
+        if is_as_written and match.position not in header.choices:
+            plain.append(match)
+    return plain
 
 
 def frame_columns(frame: pd.DataFrame, header: Header) -> RawColumns:
     """The rows of a frame that are beneath its header."""
-    plain = {match.position for match in header.matches.values() if is_plain(match)}
+    plain = {match.position for match in plain_matches(header)}
     unread = header.others()
     columns = {}
     for position in range(len(header.texts)):

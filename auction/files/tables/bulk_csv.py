@@ -18,7 +18,7 @@ from auction.files.cells.cell import Cell, tidy
 from auction.files.cells.numbers import COMMA, POINT, Numeral, numeral
 from auction.files.formats import decoding, delimited
 from auction.files.tables.bulk_chunks import Chunks, CsvLayout, in_threads, in_turn
-from auction.files.tables.bulk_columns import ColumnBuilder, RawColumn, RawColumns, is_plain
+from auction.files.tables.bulk_columns import ColumnBuilder, RawColumn, RawColumns, plain_matches
 from auction.files.tables.columns import Number, TableSpec
 from auction.files.tables.header import Header
 
@@ -98,7 +98,7 @@ class LargeCsv:
         """A decimal mark, and the columns that pandas may read with it: those whose mark is not in doubt."""
         rows = self.sample[header.first_row :]
         proved: dict[str, set[int]] = {POINT: set(), COMMA: set()}
-        for match in filter(is_plain, header.matches.values()):
+        for match in plain_matches(header):
             typed = {row[match.position] for row in rows if match.position < len(row)}
             cells = set(map(tidy, typed)) - {""}
             marks = self._marks(cells)

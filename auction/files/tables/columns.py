@@ -132,6 +132,7 @@ class TableSpec:
     aliases: tuple[str, ...] = ()
     most_rows: int | None = None
     may_be_wide: bool = False  # a row may hold several numbered pairs: P1, Q1, P2, Q2
+    states_model: bool = False  # every column but a note must be understood
 
     @property
     def time_column(self) -> ColumnSpec | None:

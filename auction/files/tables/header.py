@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from auction.domain.cures import offer_heading
 from auction.files.cells.cell import shown
 from auction.files.cells.time_headings import Part
 from auction.files.tables.headings import Match, heading, unnumbered
+from auction.files.tables.renaming import RowChoice
 
 INDEX_HEADING = re.compile(r"|unnamed: ?\d+|index|level_0", re.IGNORECASE)  # as pandas heads an index
 
@@ -29,6 +31,7 @@ class TimePartColumn(NamedTuple):
 class Header:
     """The headings of a table, and what each is taken for. A position is a column's, from 0."""
 
+    table: str  # its name
     row: int  # the index of its first row
     first_row: int  # the index of the first row beneath it
     texts: tuple[str, ...]
@@ -38,6 +41,7 @@ class Header:
     beside: dict[Part, TimePartColumn] = field(default_factory=dict)
     rivals: list[tuple[Match, Match]] = field(default_factory=list)  # a match, and another with as good a claim
     ignored: set[int] = field(default_factory=set)  # at the user's word
+    choices: dict[int, RowChoice] = field(default_factory=dict)  # of the columns by which they choose rows
     has_whole_times: bool = False  # its first time has a date of its own
 
     def all_matches(self) -> list[Match]:
@@ -54,7 +58,7 @@ class Header:
     def others(self) -> dict[int, str]:
         """The headings that are not read, by position."""
         taken = {match.position for match in self.all_matches()}
-        taken.update(self.time_part_positions())
+        taken.update(self.time_part_positions(), self.choices)
         return {position: text for position, text in enumerate(self.texts) if text and position not in taken}
 
     def theirs(self, match: Match) -> str:
@@ -67,8 +71,7 @@ class Header:
     def lacks(self, column: str) -> tuple[str, str]:
         """The message for a column that is absent, and its cure."""
         message = f"no column '{column}' among {quoted([text for text in self.texts if text])}"
-        cure = f'add it, or say which column it is by --column "THEIRS={column}"'
-        return message, cure
+        return message, offer_heading(self.table, self.unread.values(), column)
 
     @property
     def dropped(self) -> dict[int, str]:

@@ -96,7 +96,7 @@ def assembled(rows: Sequence[Sequence[Cell]], index: int, spec: TableSpec) -> He
         top -= 1
 
     titles = [" ".join(filter(None, row_texts(row))) for row in rows[:top] if _is_filled(row)]
-    return Header(row=index, first_row=bottom + 1, texts=tuple(texts), titles=[*titles, *group_titles])
+    return Header(table=spec.name, row=index, first_row=bottom + 1, texts=tuple(texts), titles=[*titles, *group_titles])
 
 
 def _says_more(stacked: Sequence[str], single: Sequence[str], spec: TableSpec) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
+from auction.domain.cures import IGNORE, Remedy, offer, offer_heading
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import units, zones
@@ -21,7 +22,6 @@ from auction.files.tables.header import INDEX_HEADING, Header, TimePartColumn, q
 from auction.files.tables.header_rows import assembled, best_row, row_matches, row_texts
 from auction.files.tables.headings import ALIAS, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
 from auction.files.tables.matching import entry_of, resembles
-from auction.files.tables.renaming import IGNORE, option
 
 _TIME_ZONE = re.compile(r"utc|gmt|bst|ces?t|/", re.IGNORECASE)
 _QUANTITIES = ("mw", "cumulative_mw")
@@ -75,8 +75,9 @@ def _no_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> Pr
     candidates = [list(filter(None, row_texts(row))) for row in islice(filled, limits.HEADER_ROW)]
     if not candidates:
         return Problem("it is empty", f"head its columns {needed}", file)
-    cure = f"head its columns {needed}, or say which is which by --column THEIRS=OURS"
-    return Problem(f"no row of headings that are known, only {quoted(max(candidates, key=len))}", cure, file)
+    headings = max(candidates, key=len)
+    cure = offer_heading(spec.name, headings, spec.columns[0].name, by_hand=f"head its columns {needed}")
+    return Problem(f"no row of headings that are known, only {quoted(headings)}", cure, file)
 
 
 def _take_columns(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
@@ -197,10 +198,15 @@ def _zones_agree(part: TimeHeading, time: TimeHeading) -> bool:
 
 
 def _take_users_word(header: Header, spec: TableSpec) -> None:
-    """Note the columns that the user says to ignore, and which of their renamings were of use."""
+    """Note the columns that the user ignores or chooses rows by, and which of their renamings were of use."""
     renamed = {match.position for match in header.all_matches() if match.rank == TOLD}
     renamed.update(header.time_part_positions())
+    ours = {match.position: name for name, match in header.matches.items()}
     for position, text in enumerate(header.texts):
+        choice = renaming.choice_for(spec.name, text) or renaming.choice_for(spec.name, ours.get(position, text))
+        if choice:
+            choice.is_used = True
+            header.choices[position] = choice
         entry = entry_of(text, spec)
         if entry is None:
             continue
@@ -254,5 +260,7 @@ def _cure_for_near_miss(text: str, column: ColumnSpec, spec: TableSpec) -> str:
     is_opposite = re.match(rf"(?:in|un|non|not)[-_ ]?{column.name}", text.casefold())
     if is_opposite:
         return f"head it '{column.name}', and swap its yes and no"
-    flag = option(spec.name, text, column.name)
-    return f"did you mean '{column.name}'? Say so by {flag}; or if it is something else, ={IGNORE}"
+    return offer(
+        Remedy(spec.name, text, column.name, f"did you mean '{column.name}'? If so"),
+        Remedy(spec.name, text, IGNORE, "if it is something else"),
+    )

@@ -39,6 +39,8 @@ def how_read(
         not_read=tuple(header.others().values()),
         skipped=tuple(sorted(table.skipped)),
         encoding=table.encoding,
+        chosen=tuple(table.chosen),
+        first_rows=(header.texts, *table.first_rows),
     )
 
 

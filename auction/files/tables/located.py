@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from auction.domain.problems import Problem, SkippedRow
+from auction.domain.problems import ChosenRows, Problem, SkippedRow
 from auction.files import limits
 from auction.files.cells.cell import Fault
 from auction.files.problem_log import ProblemLog
@@ -34,6 +34,8 @@ class Located:
         self.row_numbers: Any = ()
         self.faulty: set[tuple[int, str]] = set()  # by index and column
         self.skipped: list[SkippedRow] = []
+        self.chosen: list[ChosenRows] = []
+        self.first_rows: list[tuple[str, ...]] = []
         self.notes: list[str] = []  # the text of the notes among them
         self.unread_figures: list[str] = []  # the headings of columns of numbers that are not read
 

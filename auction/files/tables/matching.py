@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import NamedTuple
 
+from auction.domain.cures import IGNORE
 from auction.files.cells import units
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
@@ -50,7 +51,7 @@ def match_heading(text: str, position: int, spec: TableSpec) -> Match | None:
     bare, pair = _without_pair(text, spec)
     entry = entry_of(text, spec)
     if entry:
-        if entry.ours.casefold() == renaming.IGNORE:
+        if entry.ours.casefold() == IGNORE:
             return None
         bare_ours, our_pair = _without_pair(entry.ours, spec)
         ours = _in_full(bare_ours) if our_pair else entry.ours

@@ -8,9 +8,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from auction.domain.cures import Remedy, offer
 from auction.files.cells import times, zones
 from auction.files.cells.cell import Cell, Fault, prepared, shown, shown_bare
 from auction.files.cells.time_headings import length_of, time_heading
@@ -20,7 +22,6 @@ from auction.files.cells.zones import Zone
 from auction.files.tables.header import Header
 from auction.files.tables.headings import TOLD, Match
 from auction.files.tables.periods import period_labels, period_length, period_number, usual_step
-from auction.files.tables.renaming import option
 
 OWN_OFFSETS = "as each time says"  # in place of a zone's name
 
@@ -129,10 +130,18 @@ class TimeColumn:
                 return heading.day_start
         return _TRADING_DAY_STARTS if self.date_heading.says("trading", "trade") else 0
 
-    def _options(self, *names: str) -> str:
-        """The flags that would give the column each of these names, and keep its zone."""
+    def _remedy(self, name: str, condition: str) -> Remedy:
+        """The remedy that gives the column this name, and keeps its zone."""
         zone = f" ({self.heading.zone.name})" if isinstance(self.heading.zone, Zone) else ""
-        return " or ".join(option(self.table, self.text, name + zone) for name in names)
+        return Remedy(self.table, self.text, name + zone, condition)
+
+    @cached_property
+    def _zone_cure(self) -> str:
+        name = self.match.column.name
+        return offer(
+            Remedy(self.table, self.text, f"{name} (Europe/Dublin)", "if the times are Irish"),
+            Remedy(self.table, self.text, f"{name} (UTC)", "if in UTC (and likewise in any zone)"),
+        )
 
     def read(self, cells: Sequence[Any]) -> Values:
         """The instant of each cell. With parts beside the time, each is a tuple: the time's own cell, then theirs."""
@@ -268,7 +277,7 @@ class TimeColumn:
         elif self.heading.says("hour", "he"):
             length = HOUR
         elif least == 1 and most in (23, 24, 25) and len(self._period_numbers) >= most:
-            cure = f"say which by {self._options('period (60 minutes)', 'period (30 minutes)')}"
+            cure = offer(self._remedy("period (60 minutes)", "if hours"), self._remedy("period (30 minutes)", "if not"))
             return Fault(f"periods 1 to {most} may be hours, or half-hours", cure)
         elif most <= 50:
             length = _HALF_HOUR
@@ -280,7 +289,7 @@ class TimeColumn:
         first = 1
         if self.heading.says("hour") and not self.are_ends:
             if least > 0 and most < 24 and not self.heading.is_of("start"):
-                cure = f"say which by {self._options('hour beginning', 'hour ending')}"
+                cure = offer(self._remedy("hour beginning", "if from 0"), self._remedy("hour ending", "if from 1"))
                 return Fault("hours may count from 0, or from 1", cure)
             if least == 0 or most < 24:
                 first = 0
@@ -359,8 +368,7 @@ class TimeColumn:
             if isinstance(time, Fault):
                 values.append(time)
             elif isinstance(zone, Fault) and not time.moment.tzinfo:
-                flag = option(self.table, self.text, f"{self.match.column.name} (ZONE)")
-                values.append(Fault(zone.message, f"say which by {flag}, such as UTC+1 or Europe/Dublin"))
+                values.append(Fault(zone.message, self._zone_cure))
             else:
                 values.append(self._instant(time, length or 0, zone if isinstance(zone, Zone) else zones.IRISH))
         return values
@@ -393,7 +401,7 @@ class TimeColumn:
     def _note_assumptions(self, clock_times: Sequence[_ClockTime | Fault]) -> None:
         cure = ""
         if self._period_numbers:
-            cure = f"; if not, say so by {self._options('period (from 23:00)')}, or the hour that it is"
+            cure = "; " + self._remedy("period (from 23:00)", "if it starts at another hour, such as 23:00").worded()
         for note in self.notes:
             self._note_at_first(clock_times, f"{shown(self.text)} is read so that {note}{cure}")
         if self.heading.unknown:
@@ -421,7 +429,7 @@ class TimeColumn:
         """Put a fault among `values` where times that are read as starts may be ends."""
         if self.are_ends:
             return
-        cure = f"say which by {self._options('end', 'start')}"
+        cure = offer(self._remedy("end", "if they are ends"), self._remedy("start", "if starts"))
         if self.stated.are_ends and self.match.rank != TOLD and "end" not in self.used:
             message = f"a title or note says that times end their periods, but {shown(self.text)} does not"
             values[0] = Fault(message, cure)

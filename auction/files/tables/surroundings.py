@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from auction.domain.cures import Remedy, offer
 from auction.files.cells import units, zones
 from auction.files.cells.cell import Fault, shown
 from auction.files.cells.time_headings import time_heading
@@ -18,7 +19,6 @@ from auction.files.tables.header import Header, quoted
 from auction.files.tables.headings import TOLD, Match
 from auction.files.tables.located import Located
 from auction.files.tables.moments import Stated
-from auction.files.tables.renaming import option
 
 _LONGEST = 500
 _DENIED = re.compile(
@@ -185,10 +185,13 @@ def _check_titles(table: Located, header: Header, match: Match, kind: Number, ti
         headed_unit = units.spelt(match.heading.units, kind.unit)
         as_headed = f"{ours} ({headed_unit})"
         if units.scale(size + money, kind.unit) is None:
-            cure = f"if it is in {headed_unit} after all, say so by {option(table.spec.name, theirs, as_headed)}"
+            cure = offer(Remedy(table.spec.name, theirs, as_headed, f"if it is in {headed_unit} after all"))
         else:
             as_titled = f"{ours} ({units.spelt((size or match.heading.units) + money, kind.unit)})"
-            cure = f"if that holds for it, say so by {option(table.spec.name, theirs, as_titled)}; if not, ={as_headed}"
+            cure = offer(
+                Remedy(table.spec.name, theirs, as_titled, "if that holds for it"),
+                Remedy(table.spec.name, theirs, as_headed, "if not"),
+            )
         table.error(None, match.column.name, message, cure)
         return
 
@@ -196,15 +199,17 @@ def _check_titles(table: Located, header: Header, match: Match, kind: Number, ti
 def _check_offered_mw(table: Located, header: Header, mw: Match, texts: Sequence[str]) -> None:
     """An offer's MW are each pair's own, and de-rated."""
     if not mw.is_told_own and says_cumulative(texts):
-        flag = option(table.spec.name, header.theirs(mw), f"cumulative_mw{mw.told_units}")
-        cure = f"say which they are by {flag}, or else =mw{mw.told_units}"
+        cure = offer(
+            Remedy(table.spec.name, header.theirs(mw), f"cumulative_mw{mw.told_units}", "if they are"),
+            Remedy(table.spec.name, header.theirs(mw), f"mw{mw.told_units}", "if not"),
+        )
         table.error(None, "mw", "a title or note speaks of cumulative quantities, but the heading does not", cure)
     if mw.rank == TOLD:
         return
 
     nameplate_title = next(filter(_NAMEPLATE.search, texts), "")
     if _NAMEPLATE.search(mw.heading.text):
-        cure = f"give de-rated MW; or if they are, say so by {option(table.spec.name, header.theirs(mw), 'mw')}"
+        cure = offer(Remedy(table.spec.name, header.theirs(mw), "mw", "if they are"), by_hand="give de-rated MW")
         table.error(None, "mw", f"{shown(mw.heading.text)} is not de-rated", cure)
     elif nameplate_title:
         table.warn(None, "mw", f"the MW are read as de-rated, though {shown(nameplate_title)} speaks of others")

@@ -77,6 +77,8 @@ def read_table(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> 
     errors_before = log.error_count
     with log.collecting():
         _fill(table, grid(source, spec))
+    if any(len(values) != len(table) for values in table.columns.values()):  # reading stopped short
+        table.row_numbers = ()
     table.ok = log.error_count == errors_before
     return table
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from auction.domain.cures import IGNORE, Remedy, offer
 from auction.files.cells import units, zones
 from auction.files.cells.cell import Cell, Fault, shown, tidy
 from auction.files.cells.numbers import Numeral, numeral, untidy_numeral
@@ -16,7 +17,6 @@ from auction.files.tables.header import Header, quoted
 from auction.files.tables.headings import TOLD, Match, heading
 from auction.files.tables.located import Located
 from auction.files.tables.moments import OWN_OFFSETS
-from auction.files.tables.renaming import IGNORE, option
 
 ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
 _LEAD = re.compile(r"^(?:all )?(?:price|time|amount|bid|offer)s? (?:is |are )?in ", re.IGNORECASE)
@@ -84,16 +84,20 @@ def _check_rivals(table: Located, header: Header, body: Body) -> set[int]:
         if first_text.casefold() == other_text.casefold():
             cure = "delete or rename one"
         else:
-            cure = f"say which to leave out, as by {option(table.spec.name, other_text, IGNORE)}"
+            cure = offer(
+                Remedy(table.spec.name, other_text, IGNORE, f"to read {shown(first_text)}"),
+                Remedy(table.spec.name, first_text, IGNORE, f"to read {shown(other_text)}"),
+            )
         message = f"two columns, {shown(first_text)} and {shown(other_text)}, give {first.column.name}"
         table.log.error(table.at_header(message, cure))
     return contested
 
 
 def _refuse(table: Located, text: str, bearing: _Bearing) -> None:
-    cure = f"{bearing.cure} {option(table.spec.name, text, bearing.name)}"
+    remedies = [Remedy(table.spec.name, text, bearing.name, bearing.cure)]
     if bearing.name != IGNORE:
-        cure += f"; or if it has no bearing on this table, ={IGNORE}"
+        remedies.append(Remedy(table.spec.name, text, IGNORE, "if it has no bearing on this table"))
+    cure = offer(*remedies)
     table.log.error(table.at_header(f"the column {shown(text)} {bearing.what}, and is not read", cure))
 
 
@@ -110,14 +114,14 @@ def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Heade
 
     if any(column.name == "capacity_year" for column in table.spec.columns):
         if (years and is_of_year) or len(spans) > 1:
-            return _Bearing("gives years", "if they are Capacity Years, say so by", "capacity_year")
+            return _Bearing("gives years", "if they are Capacity Years", "capacity_year")
         if len(years) > 1 and not words.isdisjoint(("start", "from", "end", "to", "expiry", "delivery")):
-            return _Bearing("has dates in several years", "add a column 'capacity_year', or else say", IGNORE)
+            return _Bearing("has dates in several years", "add a column 'capacity_year'; or else", IGNORE)
         return None
 
     has_several = len(years if is_of_year else spans) > 1
     if has_several and words <= _OF_A_YEAR and any(match.column.is_money for match in matches):
-        cure = "keep the rows of one year. If all are for the same auction, say so by"
+        cure = "keep the rows of one year. If all are for the same auction"
         return _Bearing("has more than one year", cure, IGNORE)
     return None
 
@@ -125,7 +129,7 @@ def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Heade
 def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing | None:
     """The bearing of a column of units, unless they agree with how a column is read, as EUR/MWh beside a price does."""
     if text.casefold() in ("scale", "multiplier") and any(_figure(cell) not in (0, 1) for cell in cells):
-        return _Bearing("scales other figures", "put the unit in their heading, and say", IGNORE)
+        return _Bearing("scales other figures", "once their heading has the unit", IGNORE)
     written = [tuple(units.words(cell)) if isinstance(cell, str) and len(cell) < 30 else () for cell in cells]
     numbers = [match for match in header.matches.values() if isinstance(match.column.kind, Number)]
     if not numbers or not all(map(_is_unit, cells, written)):
@@ -138,8 +142,8 @@ def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing |
         if words == ("eur",) and not headings_name_currency:
             continue
         if units.currency(words) and len(words) == 1:
-            return _Bearing(f"gives currencies, such as {shown(cell)}", "if they are the rows', say so by", "currency")
-        return _Bearing(f"gives units, such as {shown(cell)}", "put the unit in its figures' heading, and say", IGNORE)
+            return _Bearing(f"gives currencies, such as {shown(cell)}", "if they are the rows'", "currency")
+        return _Bearing(f"gives units, such as {shown(cell)}", "once its figures' heading has the unit", IGNORE)
     return None
 
 
@@ -166,7 +170,7 @@ def _gives_zones(cells: Sequence[Cell], zone_names: Iterable[str]) -> _Bearing |
             continue
         zone, rest = zones.find(cell, in_prose=True)
         if zone and rest.strip(" /()") in ("", "time") and (isinstance(zone, Fault) or zone.name not in applied):
-            cure = "if they are those of the times, say so by"
+            cure = "if they are those of the times"
             return _Bearing(f"gives time zones, such as {shown(cell)}", cure, "timezone")
     return None
 
@@ -182,7 +186,7 @@ def _is_derated(text: str, position: int, header: Header, body: Body, table: Loc
         table.warn(None, "mw", f"the MW are read as already de-rated, and {shown(text)} is not applied to them")
         return None
     if any(_figure(body.cell(row, mw.position)) > _figure(body.cell(row, position)) > 0 for row in range(len(table))):
-        return _Bearing(f"has fewer MW than {shown(mw.heading.text)}", "if these are the MW offered, say so by", "mw")
+        return _Bearing(f"has fewer MW than {shown(mw.heading.text)}", "if these are the MW offered", "mw")
     return None
 
 

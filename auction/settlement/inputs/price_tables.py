@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
 
+from auction.domain.cures import Remedy, offer
 from auction.domain.problems import Problem
 from auction.domain.series.periods import HALF_HOUR, PRICING_PERIOD, Instant, iso
 from auction.files.cells.time_headings import length_of, time_heading
@@ -15,7 +16,6 @@ from auction.files.formats.grid import TABLE_SUFFIXES
 from auction.files.formats.market_reports import Published
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.periods import usual_step
-from auction.files.tables.renaming import option
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given, instants
 from auction.settlement.inputs.series import PRICES
@@ -111,7 +111,7 @@ def _usual_length(table: ReadTable, starts: Sequence[Instant], *, skip_gaps: boo
     is_on_hours = not any(start % _HOUR for start in starts)
     looks_hourly = step == _HOUR and len(set(starts)) > 2
     if is_on_hours and (looks_hourly or _says_hourly(table)):
-        cure = f"if they are half-hours with gaps, say so by {_length_option(table, 30)}"
+        cure = offer(_length_remedy(table, 30, "if they are half-hours with gaps"))
         table.warn(None, "start", "the prices are read as hourly, and each holds in both its half-hours", cure)
         return _HOUR
 
@@ -143,17 +143,17 @@ def _first_doubtful_hour(starts: Sequence[Instant], is_on_hours: bool) -> Instan
 
 def _report_doubtful_hours(table: ReadTable, first: Instant, *, is_on_hours: bool, skip_gaps: bool) -> None:
     message = f"the prices from {iso(first)} may be hourly, and are read as half-hours with a gap after each"
+    message += ": to skip those gaps would halve their charges"
     if is_on_hours:
-        cure = f"if they are hourly, say so by {_length_option(table, 60)}"
+        cure = offer(_length_remedy(table, 60, "if they are hourly"))
     else:
-        cure = "if so, add a column 'end' or 'duration'"
-    cure += ": to skip those gaps would halve their charges"
+        cure = offer(by_hand="if they are hourly, add a column 'end' or 'duration'")
     if skip_gaps:
         table.warn(None, "start", message, cure)
     else:
         table.error(None, "start", message, cure)
 
 
-def _length_option(table: ReadTable, minutes: int) -> str:
-    """The option by which a user says how long a table's periods are."""
-    return option(table.spec.name, _heading(table, "start"), f"start ({minutes} minutes)")
+def _length_remedy(table: ReadTable, minutes: int, condition: str) -> Remedy:
+    """The remedy by which a user says how long a table's periods are."""
+    return Remedy(table.spec.name, _heading(table, "start"), f"start ({minutes} minutes)", condition)

@@ -12,6 +12,7 @@ from typing import Any
 
 from auction.domain.bidders.beliefs import ASSUMED, Beliefs
 from auction.domain.bidders.selectors import names_in
+from auction.domain.cures import Surface, cures_for
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.question import Option
 from auction.domain.scenario import Scenario
@@ -124,16 +125,17 @@ class _Reader:
     def study(self) -> Study:
         settings = self._settings
         asked = {name: self._table_of(name) for name in _QUESTIONS}
-        settings.allow(*_KEYS)
+        settings.allow(*_KEYS, "columns", "where")
         seed = self._get("seed")
         draws = self._get("draws")
         time_limit = self._get("time_limit")
         description = self._get("description")
         outlook = self._outlook()
-        base = self._base(seed)
-        beliefs = None if base is None else self._beliefs(base)
-        compared = self._cases(base, own_rules=beliefs is not None)
-        variations = self._variations(base, compared)
+        with cures_for(Surface.SETTINGS), settings.renaming():
+            base = self._base(seed)
+            beliefs = None if base is None else self._beliefs(base)
+            compared = self._cases(base, own_rules=beliefs is not None)
+            variations = self._variations(base, compared)
         if base is None or outlook is None:
             self._log.raise_errors()
         assert base is not None and outlook is not None

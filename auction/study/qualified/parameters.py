@@ -57,7 +57,7 @@ def read_parameters(
         constraints = constraints or workbook.find(CONSTRAINTS, log, required=False)
         demand = demand or workbook.find(DEMAND, log, required=False)
     _rename_aliases(settings)
-    settings.allow("columns", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
+    settings.allow("columns", "where", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
     log.raise_errors()
 
     requirement_kw = settings.get("requirement_mw", _REQUIREMENT, None)

@@ -35,7 +35,10 @@ if TYPE_CHECKING:
 def verify(
     scenario: ScenarioArgument,
     result: Annotated[
-        Path, typer.Argument(metavar="RESULT", help="Our JSON result, or a table of cleared_mw by unit or by pair.")
+        Path,
+        typer.Argument(
+            metavar="RESULT", help="Our JSON result, a proof.json, or a table of cleared_mw by unit or by pair."
+        ),
     ],
     rules: RulesOption = None,
     reading: ReadingOption = None,
@@ -48,20 +51,24 @@ def verify(
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
-    """Audit an outcome: is it lawful, and how far from the best?"""
+    """Audit an outcome or a proof: is it lawful, and how far from the best?"""
     with guarded(as_json):
         from auction.api import load, under
         from auction.clearing.verify import verify as verified
-        from auction.files.claims import read_claim
+        from auction.clearing.verify_proof import verify_proof
+        from auction.files.claims import read_claim, read_proof
 
         auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
-        claim = read_claim(result, auction)
-        warn(claim.warnings)
-
-        chosen_rules = rules or _claimed_rules(claim.rules, auction, result)
-        auction = under(auction, chosen_rules, reading or claim.reading, price_rule or claim.price_rule)
-        best = cleared(auction, time_limit, certify=certify)
-        verdict = verified(best, claim)
+        proof = read_proof(result)
+        if proof is not None:  # its rules are among the things to be checked, so they are not followed
+            auction = under(auction, rules, reading, price_rule)
+            verdict = verify_proof(cleared(auction, time_limit, certify=certify), proof)
+        else:
+            claim = read_claim(result, auction)
+            warn(claim.warnings)
+            chosen_rules = rules or _claimed_rules(claim.rules, auction, result)
+            auction = under(auction, chosen_rules, reading or claim.reading, price_rule or claim.price_rule)
+            verdict = verified(cleared(auction, time_limit, certify=certify), claim)
         emit(verdict, as_json, out, [scenario, result, rules, offers, constraints, demand])
     if verdict.breaches:
         raise typer.Exit(BREACH)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from auction.domain.money import euro, mw
 from auction.domain.problems import Problem
@@ -64,6 +64,15 @@ class Verdict(Reportable):
     claimed: Result | None  # the claimed quantities with their true figures; None where they are unlawful
     is_best: bool | None  # None where they are unlawful, or time ran out before anything beat them
     unread: tuple[str, ...] = ()  # what the claim holds that was not checked
+    # Where the claim is a proof. Only one that holds, and is of this auction, has its outcome audited.
+    proof: Literal["holds", "refused", "other-auction"] | None = None
+
+    @property
+    def is_lawful(self) -> bool | None:
+        """Whether the claimed outcome keeps the absolute rules. None for a proof whose outcome was not audited."""
+        if self.proof in ("refused", "other-auction"):
+            return None
+        return self.claimed is not None
 
     @property
     def violation_gap(self) -> float | None:
@@ -106,7 +115,8 @@ class Verdict(Reportable):
             "price_rule": best["price_rule"],
             "status": best["status"],
             "passed": not self.breaches,
-            "lawful": self.claimed is not None,
+            "proof": self.proof,
+            "lawful": self.is_lawful,
             "best": self.is_best,
             "gap": self.gap,
             "violation_gap": self.violation_gap,

@@ -89,6 +89,21 @@ def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:
     return _table_claim(cells, scenario, log, unread)
 
 
+def read_proof(path: Path) -> bytes | None:
+    """The bytes of a file that is a proof, sound or not. None if it is another kind of claim."""
+    if os.path.isdir(path):  # noqa: PTH112 - never raises
+        return None
+    data = delimited.read_bytes(path, limits.RESULT_BYTES, str(path))
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError):
+        document = None
+    if isinstance(document, dict) and "awards" in document:
+        return None
+    has_steps = isinstance(document, dict) and "steps" in document
+    return data if has_steps or path.name.casefold() == "proof.json" else None
+
+
 def _table_claim(cells: Grid | None, scenario: Scenario, log: ProblemLog, unread: list[str]) -> Claim:
     table = read_table(cells, _awards(), log)
     kw = _by_pair(table, scenario)

@@ -1,12 +1,13 @@
 """Auctions for the tests: written out by hand, or drawn from a seed."""
 
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.offers import Pair, Unit
-from auction.domain.rules import READINGS, RuleSet
+from auction.domain.rules import PRICE_RULE_NAMES, READINGS, RuleSet
 from auction.domain.scenario import Scenario
 from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
 
@@ -187,3 +188,25 @@ def fleets(seed, pairs=9, step=1):
     curve = Curve(((knee, Fraction(150_000)), (end, Fraction(0))))
     reading = rng.choice([*READINGS, "particular", "particular"])
     return Scenario(tuple(offers), tuple(areas), curve, rng.choice(RULE_SETS), reading, seed=rng.randint(0, 9))
+
+
+def with_choices(scenario, seed):
+    """An auction under some price rule and, mostly, a gate cap at or just under one of its prices."""
+    rng = Random(f"choices:{seed}")
+    gate_cap = None
+    if rng.random() < 0.7:
+        gate_cap = max(Fraction(0), rng.choice(scenario.pairs).price - rng.choice([0, 1]))
+    return replace(scenario, rules=replace(scenario.rules, gate_cap=gate_cap), price_rule=rng.choice(PRICE_RULE_NAMES))
+
+
+def varied(seed):
+    """As small as `tiny`, under other price rules and gate caps. The curve often passes between two offers."""
+    rng = Random(f"varied:{seed}")
+    scenario = rng.choice([tiny, needy, fleets])(seed)
+    if rng.random() < 0.7:
+        last_price = rng.choice(scenario.pairs).price
+        scheduled = sum(offered.kw for offered in scenario.pairs if offered.price <= last_price)
+        knee = max(0, scheduled - rng.randint(0, 2))
+        curve = Curve(((knee, Fraction(rng.choice([100_000, 150_000]))), (scheduled + rng.randint(0, 5), Fraction(0))))
+        scenario = replace(scenario, curve=curve)
+    return with_choices(scenario, seed)

@@ -34,7 +34,15 @@ class Oracle:
             if self.scenario.curve.kw_at(pair.price) > scheduled:
                 scheduled = scheduled + pair.kw
                 price = pair.price
-        return price
+        rule = self.scenario.price_rule
+        height = self.scenario.curve.price_at(sum(pair.kw for pair in self.pairs if pair.price <= price))
+        if rule == "last-offer" or not scheduled or height <= price:
+            return price
+        above = sorted(pair.price for pair in self.pairs if pair.price > price)
+        if rule == "next-offer" and above:
+            return min(above[0], self.scenario.curve.corners[0][1])
+        in_cents = max(price, height - height % Fraction(1, 100))
+        return min([in_cents, *above])
 
     def _around(self, pair):
         names = []
@@ -67,6 +75,8 @@ class Oracle:
         for name in callers[-1:] if self.scenario.reading == "outermost" else callers:
             placed = [j for j in self.members[name] if self.tiers[j] is not None]
             gate = [j for j in placed if self.tiers[j] < tier and (self.tiers[j] or self.pairs[j].years == 1)]
+            if self.scenario.rules.gate_cap is not None:
+                gate = [j for j in gate if self.pairs[j].price <= self.scenario.rules.gate_cap]
             if any(cleared[j] < self.pairs[j].kw for j in gate):
                 continue
             kept = [j for j in placed if self.tiers[j] <= tier and not (j > i and self.pairs[j].unit == pair.unit)]

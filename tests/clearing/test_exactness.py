@@ -8,7 +8,7 @@ import pytest
 import auction
 from auction.domain.rules import READINGS
 from auction.study.synthetic.families import FAMILIES, synthetic
-from tests.clearing.auctions import RULE_SETS, crowded, fleets, middling, needy, quantities, tiny
+from tests.clearing.auctions import RULE_SETS, crowded, fleets, middling, needy, quantities, tiny, varied, with_choices
 from tests.clearing.oracle import Oracle
 from tests.clearing.routes import ROUTES, route
 
@@ -30,12 +30,18 @@ def by_every_route(scenario, solves=True):
     return found
 
 
-@pytest.mark.parametrize("draw", [tiny, needy, crowded, fleets])
+@pytest.mark.parametrize("draw", [tiny, needy, crowded, fleets, varied])
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_every_route_finds_what_trying_every_outcome_finds(draw, first):
     for seed in range(first, first + 20):
         found = by_every_route(draw(seed), solves=seed % 3 == 0)
         assert found == dict.fromkeys(found, Oracle(draw(seed)).best()), seed
+
+
+def test_under_other_price_rules_and_gate_caps_the_routes_agree_on_larger_auctions():
+    for seed in range(12):
+        found = by_every_route(with_choices(middling(seed), seed))
+        assert found == dict.fromkeys(found, found["direct"]), seed
 
 
 @every_rule

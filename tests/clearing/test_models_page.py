@@ -37,7 +37,8 @@ def test_the_page_lists_the_variables_in_the_code():
 def test_the_rules_page_lists_every_reason_and_flag():
     text = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
     flags = re.findall(
-        r'Flag\(\s*"([\w-]+)"', (ROOT / "auction" / "clearing" / "explain" / "flags.py").read_text(encoding="utf-8")
+        r'Flag\(\s*(?:kind=)?"([\w-]+)"',
+        (ROOT / "auction" / "clearing" / "explain" / "flags.py").read_text(encoding="utf-8"),
     )
     listed = re.findall(r"(?m)^\| `([\w-]+)` \|", text[text.index("## Reasons") :])
     assert set(listed) == {"reason", *REASONS, "kind", BETWEEN_OFFERS, SHORT_OF_DEMAND, *flags}

@@ -11,6 +11,7 @@ SLOPE = ((1000, 150_000), (1500, 0))
 LONG = pair("LONG", 120, 95_000, "Dublin", years=10)
 
 # In each, the last pair by name has the reason.
+BETWEEN = ("price-between-offers", None)  # the wall stands just where BASE ends
 EXAMPLES = {
     "in-merit": auction_of([BASE]),
     "marginal": auction_of([pair("A", 1200, 50_000, flexible=True)]),
@@ -36,10 +37,11 @@ def test_each_reason_is_given_where_it_holds(reason):
 @pytest.mark.parametrize(
     ("scenario", "flags"),
     [
-        (EXAMPLES["constraint"], []),
-        (EXAMPLES["opens-gate"], [("gate-only", "Z")]),
+        (EXAMPLES["constraint"], [BETWEEN]),
+        (EXAMPLES["opens-gate"], [BETWEEN, ("gate-only", "Z")]),
         (EXAMPLES["passed-over"], [("price-set-by-uncleared", "LUMP")]),
-        (auction_of([BASE, LONG], [area("Dublin", "0.001")]), [("oversized", "LONG")]),
+        (auction_of([BASE, LONG], [area("Dublin", "0.001")]), [BETWEEN, ("oversized", "LONG")]),
+        (auction_of([pair("A", 1100, 50_000, flexible=True), pair("B", 10, 60_000)]), []),
         (auction_of([pair("A", 400, 50_000)], demand=SLOPE), [("short-of-demand", None)]),
         (
             auction_of([pair("A", "999.9", 10_000), pair("B", 50, 90_000, flexible=True)]),

@@ -12,6 +12,7 @@ from auction.clearing.claimed_figures import FIGURES
 from auction.clearing.verify import verify
 from auction.domain.offers import Unit
 from auction.files.claims import read_claim
+from auction.files.scenario.writer import write_scenario
 from tests.clearing.auctions import BASE, area, auction_of, middling, pair, tiny
 
 # STEPS clears 60 MW at the clearing price of 50,000, and 20 MW at its own 70,000. NORTH is paid £45,000.
@@ -134,20 +135,37 @@ def test_a_gap_may_not_be_understated(audit):
 BETWEEN = auction_of([pair("A", 1100, 20_000), pair("B", 100, 140_000)], demand=((1000, 150_000), (1500, 0)))
 
 
-def test_a_curve_that_crosses_between_two_offers_is_flagged_with_both_prices():
-    (flag,) = auction.clear(BETWEEN).flags
-    assert flag.kind == "price-between-offers"
-    assert "€20,000 and €140,000" in flag.message and flag.message.endswith("€120,000.")
-    step = auction_of(BETWEEN.pairs, demand=((1100, 150_000), (1100, 90_000), (1500, 0)))
-    assert auction.clear(step).flags[0].message.endswith("€90,000.")
-    for demand in (((1000, 150_000), (1100, 0)), ((1100, 150_000), (1100, 0)), ((1150, 150_000), (1150, 0))):
-        assert "price-between-offers" not in [
-            flag.kind for flag in auction.clear(auction_of(BETWEEN.pairs, (), demand)).flags
-        ]
+def as_stored(result, flags):
+    """A result as it was written before it had a price rule."""
+    document = result.to_dict() | {"flags": flags}
+    del document["price_rule"]
+    return document
 
 
-def test_a_result_from_before_that_flag_still_passes(audit):
-    assert not audit(auction.clear(BETWEEN).to_dict() | {"flags": []}, BETWEEN).breaches
+def test_a_result_with_no_price_rule_passes_with_the_flags_that_it_had(audit):
+    result = auction.clear(BETWEEN)
+    (flag,) = result.tables()["flags"]
+    for flags in ([], [flag | {"message": "The clearing price is the lower offer."}]):
+        verdict = audit(as_stored(result, flags), BETWEEN)
+        assert (verdict.breaches, verdict.unread) == ((), ())
+        assert audit(result.to_dict() | {"flags": flags}, BETWEEN).breaches
+    for flags in ([flag, flag], [flag | {"kind": "oversized"}], None, ["text"]):
+        assert audit(as_stored(result, flags), BETWEEN).breaches
+
+
+def test_the_command_follows_the_price_rule_of_a_result(command, tmp_path):
+    write_scenario(BETWEEN.replace(price_rule="next-offer"), tmp_path / "auction")
+    result = tmp_path / "result.json"
+    words = ("verify", tmp_path / "auction", result, "--no-certify", "--json")
+
+    result.write_text(json.dumps(auction.clear(BETWEEN, price_rule="curve").to_dict()))
+    ran = command(*words)
+    assert (ran.status, json.loads(ran.out)["price_rule"]) == (0, "curve")
+    assert command(*words, "--price-rule", "last-offer").status == 1
+
+    result.write_text(json.dumps(as_stored(auction.clear(BETWEEN), [])))
+    ran = command(*words)
+    assert (ran.status, json.loads(ran.out)["price_rule"]) == (0, "last-offer")
 
 
 def test_the_command_passes_all_that_clear_wrote_and_fails_it_under_other_rules(command, tmp_path):

@@ -133,7 +133,9 @@ def test_the_report_is_certified_and_its_proof_holds(page, tmp_path):
     assert (document["rules"], figures(page)) == ("cmc-v11", figures_of(document))
     assert document["run"]["evidence"]["proof"] == "checked"
     assert "The rule set is cmc-v11" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    subprocess.run([sys.executable, "check_proof.py", "proof.json"], cwd=tmp_path, check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-I", "check_proof.py", "proof.json"], cwd=tmp_path, check=True, capture_output=True
+    )
 
 
 def test_a_dropped_workbook_shows_its_problems_by_row_and_column_and_odd_names_stay_text(page, command, tmp_path):

@@ -1,7 +1,12 @@
-"""Check a proof that the outcome of a capacity auction is the best:  python check_proof.py proof.json
+"""Check a proof that the outcome of a capacity auction is the best:  python -I check_proof.py proof.json awards.csv
 
 Status 0 means that the outcome in the file is lawful, that no lawful outcome has a lower violation cost, and that none
-with the same has over 1 euro a year more Net Social Welfare. Ties are outside the proof. Status 1 means not proven.
+with the same has over 1 euro a year more Net Social Welfare. Welfare is at the rule set's costs, which for an exempt
+pair can be above its price. Ties are outside the proof. Status 1 means not proven.
+
+The proof is of the auction in the file, under the rules that are printed. With `awards.csv`, which is optional, status
+0 also means that those are its offers and its awards. `-I` keeps Python from importing files that lie beside this one,
+such as a `fractions.py`, in place of its own.
 
 The file holds the auction, the outcome, and steps. `Auction` states the rules, with their paragraphs in the Capacity
 Market Code and proposal CMC_07_24, and gives each outcome a score. A `Case` is the set of lawful outcomes that keep to
@@ -18,11 +23,14 @@ step, and each keeps the invariant whatever figures the file gives it. A poor st
     prices    drops only outcomes that a lower bound puts at or above the target              (`Case.narrow`)
     floor     drops nothing: it proves a bound on one area, for later `prices` steps to use   (`follow`)
 
-To review this file, start from `check` at its end. All arithmetic is exact. `i` and `j` are pairs, numbered by their
+To review this file, start from `main` at its end. All arithmetic is exact. `i` and `j` are pairs, numbered by their
 row from 0. `a` is an area, numbered from 1, and area 0 is the whole island.
 """
 
+import codecs
 import copy
+import csv
+import io
 import json
 import os
 import re
@@ -42,6 +50,8 @@ ISLAND = 0  # as an area
 BARRED = -1  # as a tier
 NO_MAXIMUM = 10**30  # kW
 MOST_SUMS = 2**26  # totals in one step
+MOST_SECONDS = 30
+AS_WRITTEN = "If a spreadsheet may have rounded or reformatted it, use the file as it was written"
 
 
 class Refused(Exception):
@@ -187,13 +197,13 @@ class Auction:
 
     def read_demand(self, rows: Any) -> list[tuple[int, int, Fraction, Fraction]]:
         """Each stretch of the curve: where it starts, its width, its top price, and half of its fall for each kW."""
-        corners = []
+        self.corners = []
         for row in rows:
             require_keys(row, "kw price")
-            corners.append((whole(row["kw"]), exact(row["price"])))
-        _, self.top_price = corners[0]
+            self.corners.append((whole(row["kw"]), exact(row["price"])))
+        _, self.top_price = self.corners[0]
         stretches = []
-        for (start, top), (end, foot) in pairwise([(0, self.top_price), *corners]):
+        for (start, top), (end, foot) in pairwise([(0, self.top_price), *self.corners]):
             require(start <= end and top >= foot, "the demand curve must fall")
             if end > start:
                 stretches.append((start, end - start, top, (top - foot) / (2 * (end - start))))
@@ -685,20 +695,133 @@ def check(text: str | bytes, tick: Callable[[], object] = lambda: None) -> Aucti
     return auction
 
 
+# What the proof is of. Nothing from here on bears on whether it holds.
+
+
+def rules_used(auction: Auction) -> dict[str, str]:
+    """The rules under which a proof was checked, by the names that a scenario and a rule set give them."""
+    return {
+        "price_rule": auction.price_rule,
+        "reading": auction.reading,
+        "clearance_ratio": shown(auction.ratio),
+        "tier_by": auction.tier_by,
+        "tier_bounds": str(auction.tier_bounds),
+        "cost_times_years": str(auction.times_years).lower(),
+        "penalty_per_year": shown(auction.per_year),
+        "gate_cap": "none" if auction.gate_cap is None else shown(auction.gate_cap),
+    }
+
+
+def shown(value: Fraction) -> str:
+    """A number, exactly: as a decimal where a short one is equal to it, and otherwise as a fraction."""
+    decimal = f"{float(value):.15g}"
+    return decimal if Fraction(decimal) == value else str(value)
+
+
+def awards_of(auction: Auction) -> dict[tuple[str, str], dict[str, Fraction | str]]:
+    """What `awards.csv` must say of each pair, by its unit and its number in the offer, and then by column."""
+    area_names = list(auction.area_named)
+    awards: dict[tuple[str, str], dict[str, Fraction | str]] = {}
+    for i, (pair, kw) in enumerate(zip(auction.pairs, auction.cleared, strict=True)):
+        awards[pair.unit, str(i - auction.offer[i].start + 1)] = {
+            "cleared_mw": Fraction(kw, 1000),
+            "offered_mw": Fraction(pair.kw, 1000),
+            "offer_price": pair.price,
+            "paid_price": max(pair.price, auction.price) if kw else Fraction(0),  # [assumed]
+            "area": str(area_names[pair.area] or ""),
+            "years": Fraction(pair.years),
+            "tier": "" if auction.tier[i] == BARRED else Fraction(auction.tier[i]),
+            "flexible": "yes" if pair.flexible else "no",
+            "kind": pair.kind,
+        }
+    return awards
+
+
+def read_table(data: bytes) -> list[list[str]]:
+    """The rows of a CSV file as we write it, or as a spreadsheet saves it again. Numbers may keep a decimal comma."""
+    require(not data.startswith((b"PK\x03\x04", b"\xd0\xcf")), "the awards are a workbook: save them as CSV UTF-8")
+    is_utf_16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if is_utf_16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")  # Excel's plain CSV, on Windows
+    first_line, _, _ = text.partition("\n")
+    delimiter = max(",;\t", key=first_line.count)
+    try:
+        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+    except csv.Error as error:
+        raise Refused(f"the awards cannot be read as CSV ({error})") from error
+    # We put an apostrophe before any text that a spreadsheet would run as a formula.
+    return [[re.sub(r"^'(?='*[=+\-@\t\r])", "", cell) for cell in row] for row in rows]
+
+
+def agrees(column: str, cell: str, proven: Fraction | str) -> bool:
+    """Whether a cell gives a proven value. A price may be rounded to the cent, as a spreadsheet may show it."""
+    if isinstance(proven, str):
+        return cell == proven
+    if not re.fullmatch(r"[0-9]{1,30}([.,][0-9]{1,30})?([eE][+-]?[0-9]{1,2})?", cell):
+        return False
+    slack = CENT / 2 if column.endswith("_price") else 0
+    return abs(Fraction(cell.replace(",", ".")) - proven) <= slack
+
+
+def require_awards(auction: Auction, data: bytes) -> list[str]:
+    """Refuse a table unless it has one row for each pair, with the proof's figures. Gives the columns compared."""
+    headings, *rows = read_table(data) or [[]]
+    named = [heading for heading in headings if heading]
+    is_headed = {"unit", "pair", "cleared_mw"} <= set(named) and len(set(named)) == len(named)
+    require(is_headed, "the awards' first row must name the columns unit, pair and cleared_mw, and none twice")
+
+    unseen = awards_of(auction)
+    compared = {}
+    for number, cells in enumerate(rows, 2):
+        if not any(cells):
+            continue
+        place = f"row {number} of the awards"
+        require(len(cells) == len(headings), f"{place} has {len(cells)} cells, under {len(headings)} headings")
+        row = dict(zip(headings, cells, strict=True))
+        name = f"pair {row['pair']!r} of unit {row['unit']!r}"
+        is_expected = (row["unit"], row["pair"]) in unseen
+        require(is_expected, f"{place} has {name}, which is repeated or is not in the proof. {AS_WRITTEN}")
+        for column, proven in unseen.pop((row["unit"], row["pair"])).items():
+            if column in row:
+                compared[column] = True
+                in_proof = repr(proven) if isinstance(proven, str) else f"{float(proven):.15g}"
+                difference = f"{column} {row[column]!r} for {name}, and the proof has {in_proof}"
+                require(agrees(column, row[column], proven), f"{place} has {difference}. {AS_WRITTEN}")
+    for unit, pair in unseen:
+        raise Refused(f"the awards have no row for pair {pair} of unit {unit!r}")
+    return list(compared)
+
+
+def main(files: list[str]) -> None:
+    """Check a proof, and any awards that are named after it, and say what was shown. Raises `Refused`."""
+    require(len(files) in (1, 2), "give one file or two: python -I check_proof.py proof.json awards.csv")
+    auction = check(Path(files[0]).read_bytes())
+    of_awards = "No awards were compared with it: name awards.csv after the proof to do so."
+    if len(files) == 2:
+        columns = require_awards(auction, Path(files[1]).read_bytes())
+        of_awards = f"The awards are the proof's, in these columns: {', '.join(['unit', 'pair', *columns])}."
+
+    outcome = f"{sum(auction.cleared) / 1000:,.3f} MW at a clearing price of {float(auction.price):,.2f}"
+    print(f"The proof holds: {outcome} is lawful, and the best outcome of {len(auction.pairs)} pairs, ties aside.")
+    print(of_awards)
+    print("Its areas' limits and its demand curve are those in the file. Its rules are:")
+    for name, value in rules_used(auction).items():
+        print(f"  {name} = {value}")
+
+
 def give_up() -> None:
     """End the program, from the watchdog's thread."""
-    print("Not proven: 30 seconds have passed, and a real proof takes a few", flush=True)
+    print(f"Not proven: {MOST_SECONDS} seconds have passed, and a real proof takes a few", flush=True)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    watchdog = threading.Timer(30, give_up)
+    watchdog = threading.Timer(MOST_SECONDS, give_up)
     watchdog.start()
     try:
-        require(len(sys.argv) == 2, "give one file: python check_proof.py proof.json")
-        proven = check(Path(sys.argv[1]).read_bytes())
-        outcome = f"{sum(proven.cleared) / 1000:,.3f} MW at a clearing price of {float(proven.price):,.2f}"
-        print(f"The proof holds: {outcome} is lawful, and the best outcome of {len(proven.pairs)} pairs, ties aside.")
+        main(sys.argv[1:])
     except (Refused, OSError, MemoryError) as refusal:
         sys.exit(f"Not proven: {refusal}")
     finally:

@@ -17,6 +17,11 @@ from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
 from auction.report.views.shared.basis import auction_basis
 
+_METHOD = "The claimed MW are audited in exact arithmetic, then ranked against a clearing of our own."
+_PROOF_METHOD = (
+    "The proof is checked, and its rules, offers, areas and demand curve are compared with the scenario's. Ties are "
+    "outside a proof, so its outcome is also compared with a clearing of our own."
+)
 _FIGURES = (
     common.CLEARING_PRICE,
     common.CLEARED_MW,
@@ -39,7 +44,7 @@ def view(verdict: Verdict) -> View:
     best = verdict.best
     tables = verdict.tables()
     return View(
-        subject="Audit of a claimed outcome",
+        subject="Audit of a proof" if verdict.proof else "Audit of a claimed outcome",
         title=story.title(best.scenario),
         notices=story.notices(best.scenario),
         answer=_answer(verdict),
@@ -47,7 +52,7 @@ def view(verdict: Verdict) -> View:
         flags=story.flags(verdict.claimed) if verdict.claimed else [],
         details=_details(verdict, tables),
         basis=[
-            ("Method", "The claimed MW are audited in exact arithmetic, then ranked against a clearing of our own."),
+            ("Method", _PROOF_METHOD if verdict.proof else _METHOD),
             *auction_basis(best.scenario, best.run),
         ],
         inputs=best.scenario,
@@ -56,8 +61,10 @@ def view(verdict: Verdict) -> View:
 
 def _answer(verdict: Verdict) -> list[str]:
     breaches = count(len(verdict.breaches), "breach", "breaches") if verdict.breaches else "no breach"
-    lines = [_standing(verdict), f"The audit found {breaches}."]
-    if any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches):
+    lines = [_of_proof(verdict) if verdict.proof else _standing(verdict), f"The audit found {breaches}."]
+    if any(breach.rule == "other-rules" for breach in verdict.breaches):
+        lines.append("If you meant the proof's rules, name them with --rules, --reading or --price-rule.")
+    if not verdict.proof and any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches):
         lines.append("What it reports about itself is not all true.")
     if verdict.unread:
         lines.append(f"Not checked: {listed(verdict.unread, 12)}.")
@@ -105,6 +112,17 @@ def _details(verdict: Verdict, tables: dict[str, Rows]) -> list[LazyDetail]:
 
 def _stack(name: str, result: Result) -> Chart:
     return replace(stacks.offer_stack(result), title=f"The {name} outcome against the demand curve")
+
+
+def _of_proof(verdict: Verdict) -> str:
+    """Whether a proof holds, and is of this auction."""
+    if verdict.proof == "refused":
+        return "The proof does not hold."
+    if verdict.proof == "other-auction":
+        return "The proof is not of this auction under these rules, so it shows nothing about it."
+    if verdict.breaches:
+        return "The proof's outcome is not this auction's: it is as good, but the rules for ties choose another."
+    return "The proof holds, and is of this auction under these rules."
 
 
 def _standing(verdict: Verdict) -> str:

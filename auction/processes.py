@@ -27,6 +27,7 @@ from typing import IO, Any, NamedTuple, Self
 
 _WATCH_SECONDS = 0.2  # between looks at the parent
 _LAST_LINES_SECONDS = 5  # for the rest of a stopped child's log to arrive
+_LOWEST_PRIORITY = 19  # as Unix counts niceness
 _LENGTH_BYTES = 8  # before each message
 _KEEPS_CPU_OF_ENDED_CHILDREN = sys.platform not in ("win32", "darwin")  # where psutil gives zero
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -290,6 +291,13 @@ def become_child(parent: int) -> None:
     if sys.platform != "win32":
         # Nothing forks. But under any other method Pyomo's import names a semaphore, which a killed child leaks.
         multiprocessing.set_start_method("fork", force=True)
+
+
+def give_way() -> None:
+    """Let this process, and all that it starts, run only when others have no use for a core."""
+    import psutil
+
+    psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else _LOWEST_PRIORITY)
 
 
 def _leave_with(parent: int) -> None:

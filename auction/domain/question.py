@@ -23,6 +23,7 @@ class ValueType(Enum):
     SCENARIO = "scenario"  # a folder, a workbook or a bundled name
     SOURCE = "source"  # the same, or a study
     RULES = "rules"  # the name of a bundled rule set, or a file
+    FILE = "file"  # a table, or another file that stands beside the scenario
     TEXT = "text"
     NUMBER = "number"
     WHOLE = "whole"

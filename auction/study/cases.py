@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple, TypeAlias
 
 from auction.domain.rules import Reading, RuleSet
@@ -96,12 +94,9 @@ def scenario_names(scenarios: Sequence[Scenario]) -> list[str]:
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """The files of a scenario's folder, by name, for `--out` to write with the rest."""
-    from auction.files.scenario.writer import write_scenario
+    from auction.files.scenario.writer import folder_bytes
 
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch, "scenario")
-        write_scenario(scenario, folder)
-        return {file.name: file.read_bytes() for file in folder.iterdir()}
+    return folder_bytes(scenario)
 
 
 def rules_and_readings(

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from auction.domain.problems import InputError, Problem
-from auction.files import limits
+from auction.files import limits, memory
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.header_rows import best_row
 
@@ -30,6 +30,14 @@ def read_bytes(path: Path, most: int, file: str, *, first: int = -1) -> bytes:
         file: Its name, for messages.
         first: How many bytes to read, if not all.
     """
+    held = memory.held_bytes(path)
+    if held is not None:
+        if len(held) > most:
+            raise too_large(most, file)
+        return held if first < 0 else held[:first]
+    if not memory.may_look_at(path):
+        raise InputError(Problem("it is not among your files", "drop it on the page", file))
+
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from auction.domain.problems import InputError, Problem
-from auction.files import limits
+from auction.files import limits, memory
 from auction.files.bundled import bundled
 from auction.files.cells.cell import shown
 from auction.files.formats import delimited
@@ -54,7 +54,9 @@ def locate(source: str | os.PathLike[str]) -> Path:
         raise InputError(Problem(f"a {type(source).__name__} is not a path", "give a folder, a workbook or a name"))
     name = os.fspath(source)
     path = Path(os.path.expanduser(name))  # noqa: PTH111 - Path.expanduser raises on an unknown ~name
-    if name and os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
+    if memory.held_bytes(path) is not None:
+        return path
+    if name and memory.may_look_at(path) and os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a long name
         return path
 
     examples = bundled_examples()
@@ -78,15 +80,18 @@ class Source:
 
     def __init__(self, path: Path, data: bytes | None = None) -> None:
         self.path = path
-        self.is_on_disk = data is None
+        self.is_on_disk = data is None and memory.may_look_at(path)
         self.workbook: Workbook | None = None
-        folder_files = _folder_files(path) if data is None else None
+        folder_files = _folder_files(path) if self.is_on_disk else None
         self._files = folder_files or []
         self.sheets = [(_stem(file), Sheet(file)) for file in self._files if _is_table(file)]
         if folder_files is None:
             self.workbook = _workbook(path, data)
             for name in self.workbook.names:
                 self.sheets.append((_stem(Path(name.replace("/", ""))), Sheet(path, self.workbook, name)))
+        gathered = memory.gathered_tables(path)
+        if gathered is not None:
+            self.sheets = [(name_key(name), sheet) for name, sheet in gathered.items()]
 
     def holds(self, spec: TableSpec) -> bool:
         """Whether a file or sheet has this table's name."""

@@ -8,13 +8,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from fractions import Fraction
-from io import BytesIO
+from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 
+from auction.files import memory
 from auction.files.cells.cell import neutralise, write_text
 from auction.files.cells.numbers import decimal_text
 from auction.files.cells.times import irish_text
+from auction.files.output.atomic import writing
 from auction.files.tables.columns import Choice, ColumnSpec, Kind, Number, TableSpec, Text, Whole, YesNo
 
 _SPARE_ROWS = 2_000  # beneath a table, with its drop-down lists
@@ -23,12 +25,18 @@ _INEXACT_IN_EXCEL = 10**15  # a whole number from here on would lose digits
 
 
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Write a table from its columns. A byte order mark is added if a name needs UTF-8, or Excel would misread it."""
+    """Write a table from its columns."""
+    path.write_bytes(csv_bytes(columns))
+
+
+def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
+    """A table as a CSV file. A byte order mark is added if a name needs UTF-8, or Excel would misread it."""
     cells = [map(_csv_cell, values) for values in columns.values()]
     rows = [list(columns), *zip(*cells, strict=True)]
-    is_ascii = all(cell.isascii() for row in rows for cell in row)
-    with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as stream:
-        csv.writer(stream, lineterminator="\n").writerows(rows)
+    stream = StringIO(newline="")
+    csv.writer(stream, lineterminator="\n").writerows(rows)
+    text = stream.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def _csv_cell(value: Any) -> str:
@@ -42,10 +50,14 @@ def _csv_cell(value: Any) -> str:
 
 
 def write_toml(path: Path, values: Mapping[str, Any], notes: Mapping[str, str]) -> None:
-    """Write a file of settings.
+    """Write a file of settings at this `path`. The `values` and `notes` are as for `toml_bytes`."""
+    path.write_bytes(toml_bytes(values, notes))
+
+
+def toml_bytes(values: Mapping[str, Any], notes: Mapping[str, str]) -> bytes:
+    """A file of settings.
 
     Args:
-        path: the file.
         values: by setting. One with no value is written as a comment, to show that it can be set.
         notes: a comment to go above some of them.
     """
@@ -57,7 +69,7 @@ def write_toml(path: Path, values: Mapping[str, Any], notes: Mapping[str, str]) 
             lines.append(f"# {key} =")
         else:
             lines.append(f"{key} = {_toml_value(value)}")
-    path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
+    return ("\n".join(lines) + "\n").encode()
 
 
 def _toml_value(value: Any) -> str:
@@ -77,6 +89,20 @@ def new_workbook(target: Path | BytesIO) -> Iterator[Any]:
     book.close()
     if isinstance(target, Path):
         target.write_bytes(data.getvalue())
+
+
+@contextmanager
+def new_workbook_file(path: Path) -> Iterator[Any]:
+    """An XlsxWriter workbook that becomes a new file, whole or not at all: among those in memory, if any are held."""
+    held = memory.in_force()
+    if held is None:
+        with writing(path, clobber=False) as file, new_workbook(file) as book:
+            yield book
+        return
+    data = BytesIO()
+    with new_workbook(data) as book:
+        yield book
+    held.files[path] = data.getvalue()
 
 
 def add_table(

@@ -14,7 +14,7 @@ from auction.files.formats.grid import Grid
 from auction.files.formats.settings import FORMAT, Settings
 from auction.files.formats.sources import Source
 from auction.files.output import templates
-from auction.files.output.atomic import writing, writing_folder
+from auction.files.output.atomic import writing_folder
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build, load, name_of
 from auction.files.scenario.tables import OFFERS
@@ -94,7 +94,7 @@ def _settlement_workbook(source: Source, path: Path, specs: Mapping[str, TableSp
         if auction.exists():
             settings["auction"] = str(auction.resolve())
 
-    with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
+    with templates.new_workbook_file(path) as book:
         for spec in specs.values():
             if source.holds(spec):
                 table = read_table(source.find(spec, log), spec, log)

@@ -9,11 +9,11 @@ from typing import Any
 
 from auction.domain.problems import InputError, Problem
 from auction.domain.scenario import Scenario
-from auction.files import limits
+from auction.files import limits, memory
 from auction.files.formats.grid import TABLE_SUFFIXES
 from auction.files.formats.settings import FORMAT
 from auction.files.output import templates
-from auction.files.output.atomic import writing, writing_folder
+from auction.files.output.atomic import writing_folder
 from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import RULES_SHEET
 from auction.files.scenario.tables import SETTINGS, TABLES, columns_of, settings_of
@@ -29,6 +29,9 @@ def is_new_workbook(path: Path) -> bool:
     if suffix in TABLE_SUFFIXES and not is_workbook:
         raise InputError(Problem(f"cannot write a {suffix} file", "give a folder, or an .xlsx file", str(path)))
 
+    if memory.in_force():
+        return is_workbook
+
     is_readable_folder = os.path.isdir(path) and os.access(path, os.R_OK)  # noqa: PTH112 - never raises
     if is_readable_folder and not is_workbook:
         if any(not file.name.startswith(".") for file in path.iterdir()):
@@ -41,16 +44,22 @@ def is_new_workbook(path: Path) -> bool:
 def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a new folder, or a new workbook if the path ends in .xlsx."""
     if is_new_workbook(Path(path)):
-        with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
+        with templates.new_workbook_file(Path(path)) as book:
             add_scenario_sheets(book, scenario)
         return
     with writing_folder(path, clobber=False) as folder:
-        for name in TABLES:
-            templates.write_csv(folder / f"{name}.csv", _table(scenario, name))
-        notes = {column.name: column.note for column in SETTINGS}
-        templates.write_toml(folder / "auction.toml", _settings(scenario, _RULES_FILE), notes)
-        if not rule_sets.is_bundled(scenario.rules):
-            templates.write_toml(folder / _RULES_FILE, rule_sets.to_settings(scenario.rules), {})
+        for name, data in folder_bytes(scenario).items():
+            (folder / name).write_bytes(data)
+
+
+def folder_bytes(scenario: Scenario) -> dict[str, bytes]:
+    """The files of a scenario's folder, by name."""
+    files = {f"{name}.csv": templates.csv_bytes(_table(scenario, name)) for name in TABLES}
+    notes = {column.name: column.note for column in SETTINGS}
+    files["auction.toml"] = templates.toml_bytes(_settings(scenario, _RULES_FILE), notes)
+    if not rule_sets.is_bundled(scenario.rules):
+        files[_RULES_FILE] = templates.toml_bytes(rule_sets.to_settings(scenario.rules), {})
+    return files
 
 
 def workbook_bytes(scenario: Scenario) -> bytes:

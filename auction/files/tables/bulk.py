@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from auction.domain.problems import InputError, Problem
 from auction.domain.series.decimals import Decimals
-from auction.files import limits
+from auction.files import limits, memory
 from auction.files.cells import times
 from auction.files.cells.cell import Fault
 from auction.files.cells.values import PYTHON, Values, fitted
@@ -125,6 +125,8 @@ def read_bulk(source: TableSource | None, spec: TableSpec, log: ProblemLog) -> B
 
 
 def _is_large_csv(sheet: Sheet) -> bool:
+    if not memory.may_look_at(sheet.path):
+        return False
     if sheet.workbook or not os.path.isfile(sheet.path) or sheet.path.stat().st_size <= SMALL_BYTES:  # noqa: PTH113
         return False
     return not is_workbook(delimited.read_bytes(sheet.path, limits.BULK_FILE_BYTES, sheet.file, first=8))

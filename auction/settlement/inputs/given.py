@@ -18,6 +18,7 @@ from auction.domain.result import Result
 from auction.domain.series.dated import DatedValue, Parameters
 from auction.domain.series.decimals import Decimals, Integers
 from auction.domain.series.periods import CapacityYear, Instant, iso
+from auction.files import memory
 from auction.files.formats.grid import Sheet
 from auction.files.formats.market_reports import parse_report, report_name, unsupported, xml_files
 from auction.files.formats.sources import Source
@@ -206,7 +207,10 @@ class Given:
                 return None
 
         for file in files:
-            if file.is_file():  # a pipe cannot be read twice
+            held = memory.held_bytes(file)
+            if held is not None:
+                digests.add(hashlib.sha256(held).hexdigest())
+            elif file.is_file():  # a pipe cannot be read twice
                 with file.open("rb") as stream:
                     digests.add(hashlib.file_digest(stream, "sha256").hexdigest())
         return hashlib.sha256("".join(sorted(digests)).encode()).hexdigest()

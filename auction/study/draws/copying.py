@@ -37,14 +37,14 @@ def copy_study(origin: Path, path: Path) -> None:
         message = "this study names files of entrants or of rules, which a workbook would leave behind"
         raise InputError(Problem(message, "copy it to a folder", str(origin)))
 
-    settings = {"name": study.name, **_as_sheet(written.values)}
+    settings = {"name": study.name, **as_sheet(written.values)}
     beliefs = [belief_row(belief) for belief in study.beliefs.rows] if study.beliefs else []
     vary = [vary_row(table) for table in written.values.get("vary", [])]
     base = None if study.family else replace(study.base, warnings=(), assumed=study.central.assumed)
     write_study(path, base, settings, beliefs, vary)
 
 
-def _as_sheet(values: dict[str, Any]) -> dict[str, Any]:
+def as_sheet(values: dict[str, Any]) -> dict[str, Any]:
     """A TOML file's settings as a sheet holds them: one cell each, and a table's keys after its name."""
     settings: dict[str, Any] = {}
     for key, value in values.items():

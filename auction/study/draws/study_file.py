@@ -16,6 +16,7 @@ from auction.domain.cures import Surface, cures_for
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.question import Option
 from auction.domain.scenario import Scenario
+from auction.files import memory
 from auction.files.bundled import bundled
 from auction.files.cells.values import PYTHON
 from auction.files.formats.grid import WORKBOOK_SUFFIXES
@@ -89,9 +90,10 @@ def locate_study(source: cases.Source) -> Path | None:
     """The TOML file or workbook of the study at this path or of this name. None if there is no such study."""
     try:
         path = Path(source).expanduser()
-        if (path / STUDY_FILE).is_file():
+        may_look = memory.may_look_at(path)
+        if may_look and (path / STUDY_FILE).is_file():
             return path / STUDY_FILE
-        is_file = path.is_file()
+        is_file = memory.held_bytes(path) is not None or (may_look and path.is_file())
     except (OSError, ValueError, RuntimeError):
         return None  # a name too long or too odd to be a path is simply not found
     if is_file:

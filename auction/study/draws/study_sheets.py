@@ -15,7 +15,7 @@ from auction.files.cells.numbers import decimal_text
 from auction.files.formats.grid import TableSource
 from auction.files.formats.settings import FORMAT, Settings
 from auction.files.output import templates
-from auction.files.output.atomic import writing, writing_folder
+from auction.files.output.atomic import writing_folder
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.beliefs import BELIEFS, BIDDER, COMMON_SPREAD, SELECTOR_COLUMNS, STUDY_FILE, STUDY_SHEET
 from auction.files.scenario.rule_sets import PROSE
@@ -178,7 +178,7 @@ def write_study(
     values = {"format": FORMAT, **dict.fromkeys(SETTINGS), **settings}
     believed = _by_column(BELIEFS, beliefs)
     if is_new_workbook(path):
-        with writing(path, clobber=False) as file, templates.new_workbook(file) as book:
+        with templates.new_workbook_file(path) as book:
             if beliefs:
                 templates.add_table(book, BELIEFS, believed)
             templates.add_settings(book, STUDY_SHEET.name, values, list(SETTINGS.values()))

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import BufferedRandom
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from auction.domain.problems import InputError, Problem
 
@@ -35,7 +35,7 @@ class RunsDigest(NamedTuple):
 class Journal:
     """An open file of saved runs. A record has its `trial`, its `time_limit`, and `runs`, each with a `status`."""
 
-    def __init__(self, file: BufferedRandom, time_limit: float | None) -> None:
+    def __init__(self, file: BinaryIO, time_limit: float | None) -> None:
         self._file = file
         self._places = array("q")  # of each trial's latest line
         self._standing = bytearray()

@@ -7,12 +7,14 @@ import pickle
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import lru_cache, partial
+from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from auction.domain.problems import Problem
 from auction.domain.question import Progress
 from auction.domain.version import VERSION
+from auction.files import memory
 from auction.study.cases import Source
 from auction.study.draws.plan import Study
 from auction.study.running.journal import Journal, RunsDigest, cached_journal, open_journal
@@ -99,6 +101,10 @@ def open_runner(study: Study, asked: tuple[object, ...], how: Running, task: str
     """
     digest = RunsDigest(study.digest(*asked), released_digest(study, asked))
     with Workers(how.workers, how.scheduler) as workers:
+        if memory.in_force():  # its input is kept off the disk, and so are its runs
+            yield Runner(study, workers, Journal(BytesIO(), study.time_limit), how.progress)
+            return
+
         stale: list[Path] = []
         if how.journal is None:
             path, stale = cached_journal(study.inputs[0] if study.inputs else digest.current, task, digest)

@@ -8,6 +8,7 @@ import pytest
 import auction
 from auction.clearing.rules.book import Book
 from auction.clearing.search.symmetry import alike
+from auction.report.views.shared.basis import auction_basis
 from tests.clearing.auctions import BASE, area, auction_of, pair, winners
 
 HOLDER = pair("HOLDER", 100, 130_000, "Town", years=5)
@@ -40,4 +41,4 @@ def test_units_on_either_side_of_the_cap_cannot_swap():
 def test_an_explanation_and_a_report_name_the_cap():
     scenario = capped([HOLDER, LONG, pair("SPARE", 100, 131_000, "Town")], 100, 135_000)
     assert "up to the gate cap of €135,000" in str(auction.explain(scenario, "LONG", years=10).to_dict())
-    assert "a remedy of ours, in no proposal" in auction.clear(scenario)._repr_html_()
+    assert "a remedy of ours, in no proposal" in dict(auction_basis(scenario, {}))["Rule set"]

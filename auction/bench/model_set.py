@@ -33,6 +33,11 @@ _MANIFEST = TableSpec(
 )
 
 
+def set_files(auctions: Iterable[str]) -> list[str]:
+    """The names of the files in a set of these auctions."""
+    return [MANIFEST, *(f"{slug(name)}{suffix}" for name in auctions for suffix in export.COMMENT_MARKS)]
+
+
 def write_set(results: Iterable[tuple[str, Result]], folder: Path) -> Rows:
     """Write the model of each named result to a folder, in both formats, with a manifest. Gives the manifest's rows."""
     rows = []

@@ -15,6 +15,7 @@ from auction.cli.common import (
     PriceRuleOption,
     ReadingOption,
     RulesOption,
+    check_out,
     emit,
     guarded,
     progress,
@@ -96,8 +97,7 @@ def bench(
         if against is not None:
             earlier = read_earlier(against)
             inputs.append(str(against if against.is_dir() else against.parent))
-        if out is not None:
-            _refuse_to_overwrite(out, inputs)
+        check_out(out, "bench", [*inputs, rules])
 
         loaded = {name: load(name) for name in sources if name not in sets}
         warn(warning for scenario in loaded.values() for warning in scenario.warnings)
@@ -126,14 +126,6 @@ def _refuse_lone_model_files(sources: list[str]) -> None:
         if Path(source).suffix.lower() in (".lp", ".mps"):
             cure = "give its scenario with --formulation file, or a folder that export --out wrote"
             raise InputError(Problem("a model file alone has no optimum to judge answers by", cure, source))
-
-
-def _refuse_to_overwrite(out: Path, inputs: list[str]) -> None:
-    """Said before the runs, which may take hours."""
-    from auction.domain.problems import InputError, Problem
-
-    if out.exists() and any(Path(path).is_dir() and out.samefile(path) for path in inputs):
-        raise InputError(Problem("this folder holds the input", "write to another", str(out)))
 
 
 def _renamed_digests(auctions: dict[str, Auction]) -> dict[str, str]:

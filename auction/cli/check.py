@@ -20,6 +20,7 @@ from auction.cli.common import (
     guarded,
     note,
     print_json,
+    print_text,
     warn,
 )
 from auction.cli.settle import SetOption, SkipGapsOption, assigned, cleared, with_table_options
@@ -162,7 +163,6 @@ def _auction(
 
 def _report(checked: _Checked | None, errors: list[Problem], log: ProblemLog, as_json: bool) -> None:
     """Print the problems, what was read if it had no errors, and how each table was read."""
-    from auction.report.render.console import open_console
 
     warn(log.warnings, most=None)
     if errors:
@@ -181,7 +181,7 @@ def _report(checked: _Checked | None, errors: list[Problem], log: ProblemLog, as
         paragraphs.append(f"{verdict}\n{checked.summary}" if checked.summary else verdict)
     paragraphs += [_how_read(table) for table in log.tables.values()]
     if paragraphs:
-        open_console().print("\n\n".join(paragraphs), soft_wrap=True)
+        print_text("\n\n".join(paragraphs))
 
 
 def _how_read(table: TableRead) -> str:

@@ -18,6 +18,7 @@ from auction.cli.common import (
     RulesOption,
     ScenarioArgument,
     TimeLimitOption,
+    check_out,
     emit,
     guarded,
     progress,
@@ -54,10 +55,12 @@ def clear(
     with guarded(as_json):
         from auction.api import load, under
 
+        inputs = [scenario, rules, offers, constraints, demand]
+        check_out(out, "clear", inputs)
         auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
         auction = under(auction, rules, reading, price_rule)
         result = cleared(auction, time_limit, formulation, certify)
-        emit(result, as_json, out, [scenario, rules, offers, constraints, demand])
+        emit(result, as_json, out, inputs)
     if result.status != "optimal":
         raise typer.Exit(TIME_LIMIT)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +11,7 @@ from dataclasses import replace
 from functools import update_wrapper
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TextIO
 
 import typer
 
@@ -21,6 +22,7 @@ from auction.study import options
 
 if TYPE_CHECKING:
     from auction.domain.reportable import Reportable
+    from auction.report.view import View
 
 # Exit statuses.
 BREACH = 1
@@ -176,22 +178,33 @@ def guarded(as_json: bool) -> Iterator[None]:
         yield
     except typer.Exit:
         raise
-    except InputError as error:
-        refuse(error.problems, as_json)
-        raise typer.Exit(BAD_INPUT) from None
-    except KeyboardInterrupt:
-        refuse([Problem("interrupted")], as_json)
-        raise typer.Exit(INTERRUPTED) from None
     except BrokenPipeError:
         _abandon_output(sys.stdout)
-    except Exception as error:
-        if not isinstance(error, ClearingError):
-            import traceback
+    except (Exception, KeyboardInterrupt) as error:
+        failure = _failure(error)
+        refuse(failure.problems, as_json)
+        raise typer.Exit(failure.status) from None
 
-            note(traceback.format_exc().rstrip())
-        cure = "this is a fault of sem-auction and not of your input; please report it"
-        refuse([Problem(str(error) or type(error).__name__, cure)], as_json)
-        raise typer.Exit(OUR_FAULT) from None
+
+class _Failure(NamedTuple):
+    """What went wrong, and the exit status that tells of it."""
+
+    problems: list[Problem]
+    status: int
+
+
+def _failure(error: BaseException) -> _Failure:
+    """What to say of an error. One that nothing foresaw has its traceback printed."""
+    if isinstance(error, InputError):
+        return _Failure(list(error.problems), BAD_INPUT)
+    if isinstance(error, KeyboardInterrupt):
+        return _Failure([Problem("interrupted")], INTERRUPTED)
+    if not isinstance(error, ClearingError):
+        import traceback
+
+        note("".join(traceback.format_exception(error)).rstrip())
+    cure = "this is a fault of sem-auction and not of your input; please report it"
+    return _Failure([Problem(str(error) or type(error).__name__, cure)], OUR_FAULT)
 
 
 def refuse(problems: Iterable[Problem], as_json: bool) -> None:
@@ -217,7 +230,7 @@ def note(text: str) -> None:
 
     try:
         open_console(stderr=True).print(text, soft_wrap=True)
-    except BrokenPipeError:
+    except OSError:  # there is nowhere left to tell of it
         _abandon_output(sys.stderr)
 
 
@@ -239,8 +252,32 @@ def print_json(document: dict[str, Any]) -> None:
         sys.stdout.write(text)
 
 
+def print_text(text: str) -> None:
+    """Print some lines on standard output, unwrapped."""
+    from auction.report.render.console import open_console
+
+    with _reader_may_leave():
+        open_console().print(text, soft_wrap=True)
+
+
+def check_out(out: Path | None, kind: str, inputs: Iterable[str | Path | None], rule: str = "") -> None:
+    """Refuse an `--out` folder in which any file is in the way, before the work starts.
+
+    Args:
+        out: the folder, or None for none.
+        kind: of the result that will be written there.
+        inputs: the files and folders that will be read, which are never written over.
+        rule: that of a settlement.
+    """
+    if out is not None:
+        from auction.report.render.file_names import file_names
+        from auction.report.render.folder import report_folder
+
+        report_folder(out, kind, file_names(kind, rule), _given_paths(inputs)).check()
+
+
 def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
-    """Write a result's reports, then print its summary or its JSON.
+    """Write a result's reports, then print its summary or its JSON. It is printed even if they cannot be written.
 
     Args:
         result: of any command.
@@ -251,23 +288,41 @@ def emit(result: Reportable, as_json: bool, out: Path | None, inputs: Iterable[s
     from auction.report.views import view_of
 
     view = None if as_json else view_of(result)
-    if out is not None:
-        from auction.report.render.folder import write_folder
+    if out is None:
+        _show(result, view, [])
+        return
 
-        input_paths = [Path(path) for path in inputs if path is not None]
+    from auction.report.render.folder import write_folder
+
+    try:
         with progress("Writing the reports"):
-            page = write_folder(result, out, input_paths, view)
+            page = write_folder(result, out, _given_paths(inputs), view)
+    except (Exception, KeyboardInterrupt) as error:
+        failure = _failure(error)
+        _show(result, view, failure.problems)
+        refuse(failure.problems, as_json=False)
+        raise typer.Exit(failure.status) from None
+    _show(result, view, [])
+    note(f"Wrote {page}, with the workbook, JSON and CSV tables beside it.")
 
+
+def _given_paths(inputs: Iterable[str | Path | None]) -> list[Path]:
+    return [Path(path) for path in inputs if path is not None]
+
+
+def _show(result: Reportable, view: View | None, unwritten: list[Problem]) -> None:
+    """Print a view or, with none, the result's JSON. That has `errors` too, if its reports were not written."""
     if view is None:
-        print_json(result.to_dict())
+        document = result.to_dict()
+        if unwritten:
+            document = {**document, "errors": problem_rows(unwritten)}
+        print_json(document)
     else:
         from auction.report.render.console import open_console
         from auction.report.render.terminal import show
 
         with _reader_may_leave():
             show(view, open_console())
-    if out is not None:
-        note(f"Wrote {page}, with the workbook, JSON and CSV tables beside it.")
 
 
 @contextmanager
@@ -276,11 +331,11 @@ def _reader_may_leave() -> Iterator[None]:
     try:
         yield
         sys.stdout.flush()
-    except BrokenPipeError:
-        _abandon_output(sys.stdout)
     except OSError as error:
         _abandon_output(sys.stdout)
-        raise InputError(Problem(f"cannot write the output: {error.strerror}", "send it somewhere else")) from error
+        is_closed_pipe = isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL  # as Windows tells of one
+        if not is_closed_pipe:
+            raise InputError(Problem(f"cannot write the output: {error.strerror}", "send it somewhere else")) from error
 
 
 def _abandon_output(stream: TextIO) -> None:

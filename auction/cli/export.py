@@ -19,6 +19,7 @@ from auction.cli.common import (
     RulesOption,
     guarded,
     print_json,
+    print_text,
     progress,
     warn,
 )
@@ -71,7 +72,6 @@ def export(
     with guarded(as_json):
         from auction.api import load, under
         from auction.domain.problems import InputError, Problem
-        from auction.report.render.console import open_console
         from auction.study.synthetic.sets import drawn
 
         auctions = drawn(families or [], pairs or [], seeds, levels or [])
@@ -96,7 +96,7 @@ def export(
         if as_json:
             print_json({"format": 1, "status": "optimal" if written.proven else "time-limit", **written.document})
         else:
-            open_console().print(written.text, soft_wrap=True)
+            print_text(written.text)
     if not written.proven:
         raise typer.Exit(TIME_LIMIT)
 
@@ -145,17 +145,19 @@ def _export_set(
     auctions: dict[str, Scenario], out: Path, inputs: list[str | Path], time_limit: float | None
 ) -> _Exported:
     from auction.api import clear_with_progress
-    from auction.bench.model_set import MANIFEST, write_set
+    from auction.bench.model_set import MANIFEST, set_files, write_set
     from auction.domain.words import count, listed
-    from auction.files.output.atomic import writing_folder
+    from auction.files.output.out_folder import OutFolder
 
     def results() -> Iterator[tuple[str, Result]]:
         for done, (name, auction) in enumerate(auctions.items()):
             update(done=done, doing=name)
             yield name, clear_with_progress(auction, time_limit, "tuned", None)
 
+    folder = OutFolder(path=out, names=set_files(auctions), inputs=list(map(Path, inputs)), is_report=False)
+    folder.check()
     warn(warning for auction in auctions.values() for warning in auction.warnings)
-    with writing_folder(out, inputs) as stage, progress("Exporting", len(auctions)) as update:
+    with folder.writing() as stage, progress("Exporting", len(auctions)) as update:
         rows = write_set(results(), stage)
     text = f"Wrote {count(len(auctions), 'model')} to {out}, each as .lp and .mps, with {MANIFEST}."
     text += "\nEach minimises, so welfare is the negative of its objective."

@@ -13,6 +13,7 @@ from auction.cli.common import (
     JsonOption,
     guarded,
     print_json,
+    print_text,
     warn,
 )
 from auction.domain.problems import InputError, Problem
@@ -124,8 +125,7 @@ def _drawn(family: str | None, plants: Path | None, seed: int, pairs: int | None
 
 
 def _say_what_next(path: Path, kind: str, has_assumed_prices: bool) -> None:
-    from auction.report.render.console import open_console
 
     quoted = f'"{path}"' if " " in str(path) else path
     edit = "Rivals' prices in it are assumed. Edit its beliefs" if has_assumed_prices else "Edit it"
-    open_console().print(f"Wrote {path}. {edit}, then run: sem-auction {_NEXT_COMMAND[kind]} {quoted}", soft_wrap=True)
+    print_text(f"Wrote {path}. {edit}, then run: sem-auction {_NEXT_COMMAND[kind]} {quoted}")

@@ -9,7 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auction.cli.common import STUDY_EXIT, JsonOption, OutOption, emit, guarded, note, progress, typer_option, warn
+from auction.cli.common import (
+    STUDY_EXIT,
+    JsonOption,
+    OutOption,
+    check_out,
+    emit,
+    guarded,
+    note,
+    progress,
+    typer_option,
+    warn,
+)
 from auction.domain.problems import Problem
 from auction.domain.question import Option, Question, ValueType
 
@@ -27,8 +38,12 @@ def command_for(question: Question) -> Callable[..., None]:
         as_json = values.pop("as_json")
         out = values.pop("out")
         with guarded(as_json):
-            answer = _ask(question, values, out)
-            emit(answer, as_json, out, [*answer.input_files, *_paths(question, values)])
+            from auction.study.running.journal import keeping_spent_runs
+
+            check_out(out, question.name, _paths(question, values))
+            with keeping_spent_runs():
+                answer = _ask(question, values, out)
+                emit(answer, as_json, out, [*answer.input_files, *_paths(question, values)])
         raise typer.Exit(STUDY_EXIT[answer.status])
 
     parameters = [

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auction.cli.common import BREACH, JsonOption, OutOption, emit, guarded, progress, warn
+from auction.cli.common import BREACH, JsonOption, OutOption, check_out, emit, guarded, progress, warn
 from auction.settlement.catalogue import RULES, TABLES, rule_named
 from auction.settlement.rule import DEFAULT_VERSION
 
@@ -88,6 +88,9 @@ def settle(
             cure = "leave out --compare and --vary, and give one --rules"
             raise InputError(Problem("--against checks one version", cure))
 
+        inputs = [source, parameters, auction, against, *files.values()]
+        check_out(out, "settle", inputs, rule_named(rule).name)
+
         clear = cache(cleared)  # --vary reads the input once for each value
         layers = [parameters, assigned(assignments or [])]
         options: dict[str, Any] = {"parameters": layers, "skip_gaps": skip_gaps, "clear": clear}
@@ -108,7 +111,7 @@ def settle(
         warn(result.warnings)
         if trace:
             result = result.with_trace(trace)
-        emit(result, as_json, out, [source, parameters, auction, against, *files.values()])
+        emit(result, as_json, out, inputs)
         if against and result.table("differences").rows:
             raise typer.Exit(BREACH)
 

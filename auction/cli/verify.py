@@ -21,6 +21,7 @@ from auction.cli.common import (
     RulesOption,
     ScenarioArgument,
     TimeLimitOption,
+    check_out,
     emit,
     guarded,
     warn,
@@ -58,6 +59,8 @@ def verify(
         from auction.clearing.verify_proof import verify_proof
         from auction.files.claims import read_claim, read_proof
 
+        inputs = [scenario, result, rules, offers, constraints, demand]
+        check_out(out, "verify", inputs)
         auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
         proof = read_proof(result)
         if proof is not None:  # its rules are among the things to be checked, so they are not followed
@@ -69,7 +72,7 @@ def verify(
             chosen_rules = rules or _claimed_rules(claim.rules, auction, result)
             auction = under(auction, chosen_rules, reading or claim.reading, price_rule or claim.price_rule)
             verdict = verified(cleared(auction, time_limit, certify=certify), claim)
-        emit(verdict, as_json, out, [scenario, result, rules, offers, constraints, demand])
+        emit(verdict, as_json, out, inputs)
     if verdict.breaches:
         raise typer.Exit(BREACH)
     if verdict.best.status != "optimal":

@@ -19,6 +19,7 @@ def test_a_clearing_writes_a_page_a_workbook_json_and_its_tables(command, odd, t
     out = tmp_path / "deep" / "out"
     ran = command("clear", odd, "--json", "--out", out)
     assert sorted(file.name for file in out.iterdir()) == [
+        ".sem-auction-files",
         *["area_results.csv", "awards.csv", "check_proof.py", "commitments.csv", "flags.csv", "proof.json"],
         *["report.html", "report.xlsx", "result.json"],
     ]
@@ -93,7 +94,8 @@ def test_a_fault_at_the_last_file_leaves_the_folder_as_it_was(
     before = contents(tmp_path)
     monkeypatch.setattr(Path, "write_bytes", fail)
     ran = command("clear", odd, "--out", tmp_path / "out")
-    assert (ran.status, ran.out, contents(tmp_path)) == (status, "", before)
+    assert (ran.status, contents(tmp_path)) == (status, before)
+    assert "clearing price" in ran.out
     assert "Traceback" not in ran.err
 
 

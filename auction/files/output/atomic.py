@@ -7,7 +7,7 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -45,37 +45,28 @@ def writing(path: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = Tr
 
 @contextmanager
 def writing_folder(
-    folder: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = True, stale: Iterable[Path] = ()
+    folder: AnyPath, inputs: Iterable[AnyPath] = (), *, clobber: bool = True, stale: Sequence[Path] = ()
 ) -> Iterator[Path]:
     """Give a folder to write in. All its files move to `folder`, or none does.
 
     Args:
         folder: where the files belong. Other files there are left alone.
-        inputs: the files and folders that were read, which are never written over or removed.
+        inputs: the files and folders that were read, which are never written over.
         clobber: whether existing files may be replaced.
-        stale: files of an earlier run in `folder`. Any that is not written again is removed, once the rest have moved.
+        stale: files in `folder` that are removed in the same step. The block may add to them.
     """
-    sources = [Path(source) for source in inputs]
-    with _staged(Path(folder), Path(folder), sources, clobber) as stage:
+    with _staged(Path(folder), Path(folder), inputs, clobber, stale) as stage:
         yield stage
-        left_over = [file for file in stale if not (stage / file.relative_to(folder)).exists()]
-    for file in left_over:
+    for file in stale:
         with suppress(OSError):
-            _remove_unless_input(file, Path(folder), sources)
-
-
-def _remove_unless_input(file: Path, folder: Path, inputs: list[Path]) -> None:
-    """Remove a file, and the subfolders of `folder` that this leaves empty."""
-    for source in inputs:
-        if source.exists() and (file.samefile(source) or file.parent.samefile(source)):
-            return
-    file.unlink()
-    for subfolder in file.relative_to(folder).parents[:-1]:
-        (folder / subfolder).rmdir()  # raises, unless it is empty
+            for subfolder in file.relative_to(folder).parents[:-1]:
+                (folder / subfolder).rmdir()  # raises, unless it is empty
 
 
 @contextmanager
-def _staged(folder: Path, named: Path, inputs: Iterable[AnyPath], clobber: bool) -> Iterator[Path]:
+def _staged(
+    folder: Path, named: Path, inputs: Iterable[AnyPath], clobber: bool, stale: Sequence[Path] = ()
+) -> Iterator[Path]:
     """Give a hidden folder to write in, and then move its files to `folder`. An error names `named`."""
     new_folders: list[Path] = []
     work = folder / f".writing-{secrets.token_hex(4)}"  # beside the targets, since only there is a move atomic
@@ -85,7 +76,7 @@ def _staged(folder: Path, named: Path, inputs: Iterable[AnyPath], clobber: bool)
             _make_folder(folder, new_folders)
             stage.mkdir(parents=True)
             yield stage
-            _move_all(_checked_moves(stage, folder, inputs, clobber), work, new_folders)
+            _move_all(_checked_moves(stage, folder, inputs, clobber), stale, work, new_folders)
             new_folders.clear()  # they hold the output, and stay
         finally:
             shutil.rmtree(work, ignore_errors=True)
@@ -105,7 +96,7 @@ def _checked_moves(stage: Path, folder: Path, inputs: Iterable[AnyPath], clobber
     moves = []
     for file in files:
         target = folder / file.relative_to(stage)
-        _check_target(target, sources, clobber)
+        check_target(target, sources, clobber)
         with file.open("rb+") as stream:
             os.fsync(stream.fileno())  # a full disk may show only now
         moves.append(_FileMove(file, target))
@@ -125,7 +116,14 @@ def _make_folder(folder: Path, new_folders: list[Path]) -> None:
                 raise InputError(Problem("it is a file, not a folder", "choose another name", str(path))) from None
 
 
-def _check_target(target: Path, inputs: list[Path], clobber: bool) -> None:
+def check_target(target: Path, inputs: list[Path], clobber: bool = True) -> None:
+    """Raise an `InputError` if a file must not be written.
+
+    Args:
+        target: the file.
+        inputs: the files and folders that were read, all of which exist.
+        clobber: whether an existing file may be replaced.
+    """
     exists = target.exists()
     if not clobber and (exists or target.is_symlink()):
         raise InputError(Problem("it exists already", "choose another name", str(target)))
@@ -148,15 +146,17 @@ def _is_input(target: Path, source: Path) -> bool:
     return any(file.is_symlink() and file.exists() and file.samefile(target) for file in source.iterdir())
 
 
-def _move_all(moves: list[_FileMove], work: Path, new_folders: list[Path]) -> None:
+def _move_all(moves: list[_FileMove], stale: Sequence[Path], work: Path, new_folders: list[Path]) -> None:
     """Move the files. Old ones wait in `work` until all are in place, so that a failure or Ctrl-C can put them back."""
-    if len(moves) == 1:
+    if len(moves) == 1 and not stale:
         move = moves[0]
         _make_folder(move.target.parent, new_folders)
         move.staged.replace(move.target)
         return
 
     try:
+        for number, file in enumerate(stale):
+            file.replace(work / f"stale-{number}")
         for number, move in enumerate(moves):
             _make_folder(move.target.parent, new_folders)
             if os.path.lexists(move.target):
@@ -166,6 +166,9 @@ def _move_all(moves: list[_FileMove], work: Path, new_folders: list[Path]) -> No
         for number, move in enumerate(moves):
             with suppress(OSError):
                 _undo(move, old_file=work / str(number))
+        for number, file in enumerate(stale):
+            with suppress(OSError):
+                (work / f"stale-{number}").replace(file)
         raise
 
 

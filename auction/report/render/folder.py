@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
+import os
 from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any
 
 from auction.domain.reportable import Reportable, Rows
-from auction.domain.result import Result
 from auction.files.cells.cell import neutralise
-from auction.files.output.atomic import writing_folder
+from auction.files.output.out_folder import LIST_NAME, OutFolder
 from auction.report.cells import as_text, keys
-from auction.report.render import stale
 from auction.report.render.document import to_json
+from auction.report.render.file_names import file_names
 from auction.report.render.page import page
 from auction.report.render.workbook import file_name, workbook
 from auction.report.view import View
@@ -30,17 +30,28 @@ def folder_files(result: Reportable, view: View | None = None) -> dict[str, byte
             tables[table.name] = list(table.rows)
 
     declared = {table.name: table.names for table in view.tables}  # the headings of a table with no rows
-    listed = {}  # the files that vary from one command to the next, which the page lists
+    files = {"result.json": to_json(result.to_dict()).encode()}
     for name, rows in tables.items():
-        listed[f"{file_name(name)}.csv"] = _csv(keys(rows) or declared.get(name, []), rows)
-    listed |= result.other_files()
+        files[f"{file_name(name)}.csv"] = _csv(keys(rows) or declared.get(name, []), rows)
+    files |= result.other_files()
+    files["report.xlsx"] = workbook(view, tables)
+    files["report.html"] = page(view).encode(errors="replace")
+    return files
 
-    return {
-        "result.json": to_json(result.to_dict()).encode(),
-        **listed,
-        "report.xlsx": workbook(view, tables),
-        "report.html": stale.with_list(page(view), listed).encode(errors="replace"),
-    }
+
+def report_folder(folder: Path, kind: str, names: Sequence[str], inputs: Sequence[Path]) -> OutFolder:
+    """The folder that a result will be written to.
+
+    Args:
+        folder: its path.
+        kind: of the result.
+        names: of the files that it may have, from `file_names`.
+        inputs: the files and folders that the result is read from, which must not be overwritten.
+    """
+    if kind == "clear":
+        # No file of a clearing can be taken for a table of its scenario, so it may lie beside them.
+        inputs = _scenario_files(inputs, {LIST_NAME, *names})
+    return OutFolder(path=folder, names=names, inputs=inputs)
 
 
 def write_folder(result: Reportable, folder: Path, inputs: Sequence[Path] = (), view: View | None = None) -> Path:
@@ -53,12 +64,8 @@ def write_folder(result: Reportable, folder: Path, inputs: Sequence[Path] = (), 
         view: the result's view, if it is made already.
     """
     files = folder_files(result, view)
-    if isinstance(result, Result):
-        # No file of a clearing can be taken for a table of its scenario, so it may lie beside them.
-        ours = {"proof", "check_proof", *(Path(name).stem for name in files)}
-        inputs = _scenario_files(inputs, ours)
-
-    with writing_folder(folder, inputs=inputs, stale=stale.left_in(folder)) as stage:
+    names = [*file_names(result.kind), *files]
+    with report_folder(folder, result.kind, names, inputs).writing() as stage:
         for name, content in files.items():
             (stage / name).parent.mkdir(parents=True, exist_ok=True)
             (stage / name).write_bytes(content)
@@ -69,8 +76,8 @@ def _scenario_files(inputs: Sequence[Path], ours: Container[str]) -> list[Path]:
     """The inputs, with each folder replaced by those of its files that a clearing did not write."""
     files = []
     for path in inputs:
-        if path.is_dir():
-            files += [file for file in path.iterdir() if file.is_file() and file.stem not in ours]
+        if os.path.isdir(path):  # noqa: PTH112 - never raises
+            files += [file for file in path.iterdir() if file.is_file() and file.name not in ours]
         else:
             files.append(path)
     return files

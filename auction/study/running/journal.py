@@ -13,6 +13,7 @@ import tempfile
 from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from io import BufferedRandom
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -23,6 +24,7 @@ FORMAT = 1
 _KIND = "sem-auction sweep"
 _LONGEST_HEADER = 1000
 _MOST_TRIALS = 10**8
+_kept_files: ContextVar[list[Path] | None] = ContextVar("kept_files", default=None)
 
 
 class RunsDigest(NamedTuple):
@@ -169,6 +171,29 @@ def cached_journal(study_file: str, task: str, digest: RunsDigest) -> tuple[Path
         with suppress(FileNotFoundError):
             (folder / f"{name}-{digest.released[:16]}.jsonl").rename(path)
     return path, [stale for stale in folder.glob(f"{name}-*.jsonl") if stale != path]
+
+
+def remove_spent(files: list[Path]) -> None:
+    """Remove the cached runs of a finished study. Within `keeping_spent_runs`, they wait for its end."""
+    kept = _kept_files.get()
+    if kept is not None:
+        kept.extend(files)
+        return
+    for file in files:
+        with suppress(OSError):
+            file.unlink()
+
+
+@contextmanager
+def keeping_spent_runs() -> Iterator[None]:
+    """Keep the cached runs of finished studies until this block ends well, so that a failure to report loses none."""
+    files: list[Path] = []
+    token = _kept_files.set(files)
+    try:
+        yield
+    finally:
+        _kept_files.reset(token)
+    remove_spent(files)
 
 
 def _cache_folders() -> Iterator[Path]:

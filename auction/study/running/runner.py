@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import pickle
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from io import BytesIO
 from pathlib import Path
@@ -17,7 +17,7 @@ from auction.domain.version import VERSION
 from auction.files import memory
 from auction.study.cases import Source
 from auction.study.draws.plan import Study
-from auction.study.running.journal import Journal, RunsDigest, cached_journal, open_journal
+from auction.study.running.journal import Journal, RunsDigest, cached_journal, open_journal, remove_spent
 from auction.study.running.released_digest import released_digest
 from auction.study.running.workers import Workers
 
@@ -119,9 +119,7 @@ def open_runner(study: Study, asked: tuple[object, ...], how: Running, task: str
     spent = list(stale)
     if how.journal is None and runner.is_proven:
         spent.append(path)
-    for file in spent:
-        with suppress(OSError):
-            file.unlink()
+    remove_spent(spent)
 
 
 def failed_run(error: Exception | str) -> dict[str, Any]:

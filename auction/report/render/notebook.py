@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 6
 _MOST_FLAGS = 3
+# Plotly's default buttons upload a chart's data, and so its offers. The layout goes wherever the figure does.
+_UPLOAD_BUTTONS = ["sendChartToCloud", "sendDataToCloud", "editInChartStudio"]
 
 
 def summary_html(result: Reportable) -> str:
@@ -50,5 +52,6 @@ def _figure(chart: Chart) -> Figure:
     title = {"text": plots.inert(chart.title), "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}}
     height = chart.plot["layout"]["height"] + 60
     figure = Figure(chart.plot).update_layout(title=title, height=height, margin={"t": 90}, template="none")
+    figure.update_layout(modebar_remove=_UPLOAD_BUTTONS)
     # On the page, the areas share the legend of the whole stack. Here each figure stands alone.
     return figure.update_traces(showlegend=True, selector={"type": "bar", "showlegend": False})

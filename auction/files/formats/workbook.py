@@ -130,7 +130,8 @@ class _Zipped:
 
     def read(self, sheet: str, most_rows: int) -> tuple[list[list[Cell]], Scan]:
         scan = self._scans.scan(sheet, most_rows) if isinstance(self._scans, Xlsx) else self._scans[sheet]
-        rows: list[list[Any]] = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        cells = self._book.get_sheet_by_name(sheet, load_merged_cells=False)  # the scan has them
+        rows: list[list[Any]] = cells.to_python(skip_empty_area=False)
         for row in rows:
             row[:] = [value if type(value) is float else _cell(value) for value in row]
         return rows, scan

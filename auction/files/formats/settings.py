@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import tomllib
@@ -29,6 +30,10 @@ FORMAT = 1
 OF_HEADINGS = ("columns", "where")  # the settings that say how tables are read
 
 _LINE = re.compile(r"(\w+) ?= ?(.*)")  # a line of TOML, pasted into one cell
+_PATH_KEYS = ("rules", "scenario", "beliefs", "offers")
+_ESCAPED = re.compile("[\b\t\n\f\r]")  # what TOML makes of a backslash and the letter after it
+_BACKSLASH = "between double quotes, TOML takes a backslash and the next letter for one special character"
+_BACKSLASH_CURE = "write a path with / in place of \\, or put it in single quotes"
 _VALUES = ("value", "values", "val")
 _HEADINGS = {"setting", "settings", "key", "name", "parameter", "option", "item", "field"}
 
@@ -127,6 +132,7 @@ def read_toml(path: str | os.PathLike[str], log: ProblemLog) -> Settings:
         text = decoding.decode(delimited.read_bytes(Path(path), limits.SETTINGS_BYTES, file), file)
         text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text brings non-breaking spaces
         settings.values = _parsed(text, file)
+        _check_paths(settings.values, text, Path(path))
         settings.is_read = True
         for number, line in enumerate(text.split("\n"), 1):
             key, _, _ = line.partition("=")
@@ -142,10 +148,27 @@ def _parsed(text: str, file: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=_exact)
     except (ValueError, RecursionError) as error:
-        raise InputError(_not_toml(error, file)) from None
+        raise InputError(_not_toml(error, text, file)) from None
 
 
-def _not_toml(error: Exception, file: str) -> Problem:
+def _check_paths(values: Mapping[str, Any], text: str, file: Path) -> None:
+    """Raise an `InputError` for a Windows path that TOML has read as something else."""
+    for key, value in values.items():
+        for entry in value if isinstance(value, list) else [value]:
+            if isinstance(entry, dict):
+                _check_paths(entry, text, file)
+            elif key in _PATH_KEYS and isinstance(entry, str) and _is_misread_path(entry, file.parent):
+                typed = _ESCAPED.sub(lambda match: json.dumps(match[0]).strip('"'), entry)
+                rows = [number for number, line in enumerate(text.split("\n"), 1) if typed in line]
+                message = f"{key}: {shown(typed)} is not found, because {_BACKSLASH}"
+                raise InputError(Problem(message, _BACKSLASH_CURE, file=str(file), row=next(iter(rows), None)))
+
+
+def _is_misread_path(path: str, folder: Path) -> bool:
+    return bool(_ESCAPED.search(path.strip())) and not os.path.exists(folder / tidy(path))  # noqa: PTH110 - never raises
+
+
+def _not_toml(error: Exception, text: str, file: str) -> Problem:
     """tomllib gives the line of a fault only in the words of its message."""
     reason = "a value is too long or too deeply nested"
     row = None
@@ -154,8 +177,16 @@ def _not_toml(error: Exception, file: str) -> Problem:
         initial, rest, line = parts.groups()
         reason = initial.lower() + rest[:199]
         row = int(line) if line else None
+    if row is not None and _has_lone_backslash(text.split("\n")[row - 1]):
+        return Problem(f"not valid TOML: {_BACKSLASH}", _BACKSLASH_CURE, file=file, row=row)
     cure = 'write each line as key = value, with text in straight quotes ("so") and numbers such as 165000.5'
     return Problem(f"not valid TOML ({reason})", cure, file=file, row=row)
+
+
+def _has_lone_backslash(line: str) -> bool:
+    """Whether a line has a backslash, after a double quote, that TOML does not allow."""
+    _, _, quoted = line.partition('"')
+    return "\\" in re.sub(r'\\[\\btnfr]|\\"(?=.*")', "", quoted)
 
 
 def _exact(text: str) -> Fraction | Fault:

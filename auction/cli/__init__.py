@@ -13,6 +13,7 @@ from auction.cli.common import run, with_column_option
 from auction.cli.questions import command_for
 from auction.cli.write_run import with_write_run
 from auction.domain.version import VERSION
+from auction.report.terms import TERMS_BY_COMMAND, as_help
 from auction.study.catalogue import QUESTIONS
 
 app = typer.Typer(
@@ -33,6 +34,8 @@ app.command()(new.new)
 app.command()(serve.serve)
 for command in app.registered_commands:
     command.callback = command.callback and with_column_option(command.callback)
+    if command.callback and command.callback.__name__ in TERMS_BY_COMMAND:
+        command.epilog = as_help(TERMS_BY_COMMAND[command.callback.__name__])
 
 
 def _show_version(wanted: bool) -> None:

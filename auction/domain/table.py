@@ -65,7 +65,8 @@ class Table:
     columns: Sequence[Column]  # every one that it may have
     caption: str = ""
     shown: Sequence[str] | None = None  # the columns to read, by default all. With none, it is only in the files
-    brief: int | Rows = 12  # what the terminal shows: so many rows, or these
+    brief: int | Rows = 12  # the most that the terminal shows: so many rows, or these
+    always_printed: bool = False  # the terminal shows its brief even if the screen is full, as for a trace
     spare: Sequence[str] = ()  # the columns that a narrow terminal drops, in that order
     sentence: str = ""  # a column of text that is set apart from the others, to be read as prose
     lines: Callable[[Row], Sequence[str]] | None = None  # a row as lines, where a terminal has no room

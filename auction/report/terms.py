@@ -1,4 +1,4 @@
-"""The words that a reader may not know. Every report defines each of them where it first appears."""
+"""The words that a reader may not know. A page defines each where it first appears, and `--help` lists them."""
 
 from __future__ import annotations
 
@@ -32,6 +32,80 @@ TERMS = {
     "present value": "The cost over the years, with later years discounted and contracts that end replaced.",
     "replacement price": "The price assumed for capacity that is bought again when its contract ends.",
 }
+STUDY_TERMS = TERMS | {
+    "draw": "One auction that could happen, with everything uncertain picked at random.",
+    "margin": "What an award earns above its cost, over all its years, discounted to the first.",
+    "contract value": "What an award is paid over all its years, undiscounted.",
+    "5th percentile": "One draw in twenty comes out below it.",
+    "grid": "The values that the study tries in turn. Each combination of them is a point.",
+}
+BIDDING_TERMS = {
+    "margin": "What an owner's awards earn over their costs, across all its units and years, as a present value.",
+    "present value": "Money of later years, discounted to what it is worth in the first.",
+}
+POWER_TERMS = {
+    **TERMS,
+    **BIDDING_TERMS,
+    "pivotal": "A participant without whose MW the rest of the supply could not meet the requirement.",
+    "HHI": "The sum of the squares of participants' shares of supply, in per cent: 10,000 is a monopoly.",
+    "three-pivotal-supplier test": "It fails if the requirement is no more than met without a participant and the two "
+    "largest others.",
+    "residual supply": "The supply without a participant, over the requirement. Below 1, the participant is pivotal.",
+}
+RESPOND_TERMS = {
+    **TERMS,
+    **BIDDING_TERMS,
+    "round": "One turn for each unit to change its bid, and then one for each participant to move all its units.",
+    "cycle": "The same bids come round again and again, so there is a range of outcomes and no single one.",
+    "regret": "The most that any owner could still gain by one more move.",
+}
+SEQUENCE_TERMS = TERMS | {
+    "present value": BIDDING_TERMS["present value"],
+    "premium": "What a contract is paid above the clearing price of the auction that awarded it.",
+    "stranded": "Paid above the year's clearing price, under a contract whose area no longer has a requirement.",
+}
+SETTLEMENT_TERMS = {
+    "strike": "The energy price above which the holder of an award pays the difference back.",
+    "difference charge": "What the holder of an award pays back when the energy price is above the strike price.",
+    "imbalance price": "The price, in each half-hour, of energy that was not traded in advance.",
+    "obligation": "The energy that a unit's award covers in a half-hour.",
+    "non-performance": "The part of its obligation that a unit neither sold day-ahead nor produced.",
+    "stop-loss": "A limit on what a unit is charged for not delivering, in a week and in a year.",
+    "Billing Period": "A week from Sunday, for which each participant gets one Settlement Document.",
+    "Capacity Year": "A year from 1 October.",
+    "credit note": "The market operator's promise to pay the rest of a reduced payment later.",
+    "Activation Period": "The half-hours in which Temporary Emergency Generation (TEG) runs.",
+    "TEG": "Temporary Emergency Generation: plant outside the market, run when supply would otherwise fall short.",
+    "TOR2": "Tertiary Operating Reserve band 2, which is quicker than Replacement Reserve (RR).",
+    "present value": "Future amounts, each discounted to one year and then added up.",
+}
+BENCH_TERMS = {
+    "contender": "A solver with its options, run on a file, on the whole model (direct), or after our search (tuned).",
+    "welfare": "What the capacity that clears is worth, less what it costs. The auction makes it as great as it can.",
+    "incumbent": "The welfare of the best outcome that a solver has found so far.",
+    "bound": "The most welfare that a solver has not yet ruled out.",
+    "gap": "The bound less the incumbent. Closing it proves that no outcome is better.",
+}
+
+# What each command's `--help` defines.
+TERMS_BY_COMMAND = {
+    "clear": TERMS,
+    "verify": TERMS,
+    "compare": TERMS,
+    "explain": STUDY_TERMS,
+    "sweep": STUDY_TERMS,
+    "bid": STUDY_TERMS,
+    "power": POWER_TERMS,
+    "respond": RESPOND_TERMS,
+    "sequence": SEQUENCE_TERMS,
+    "settle": SETTLEMENT_TERMS,
+    "bench": BENCH_TERMS,
+}
+
+
+def as_help(terms: Mapping[str, str]) -> str:
+    """Some terms and their definitions, a paragraph each, in the order of the alphabet."""
+    return "\n\n".join(f"{capital(term)}: {terms[term]}" for term in sorted(terms, key=str.casefold))
 
 
 class Glossary:

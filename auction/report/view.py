@@ -80,7 +80,7 @@ class View:
     answer: list[str]  # the lead, the points, and then further findings. Whatever is alarming comes first
     figures: list[KeyFigure]
     flags: list[str]
-    # The terminal shows the tables. It never calls a function, so charts and long tables cost it nothing.
+    # The terminal shows the tables that fit. It never calls a function, so charts and long tables cost it nothing.
     details: Sequence[LazyDetail]
     basis: list[tuple[str, str]]  # what it rests on
     inputs: Scenario | None = None  # goes into the workbook, which can then be cleared again
@@ -108,9 +108,14 @@ class View:
         return [sentence for sentence in self.answer[1:] if sentence]
 
     @property
+    def first_screen(self) -> list[str]:
+        """All the words that a page opens with."""
+        return [*self.notices, self.lead, *self.points, *(figure.label for figure in self.figures), *self.assumptions]
+
+    @property
     def opening(self) -> list[str]:
-        """All the words that come before the flags and the details."""
-        return [*self.notices, *self.answer, *(figure.label for figure in self.figures), *self.assumptions]
+        """Those words, and the further findings."""
+        return [*self.first_screen, *self.further]
 
     @property
     def remarks(self) -> list[str]:

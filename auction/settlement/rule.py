@@ -38,6 +38,8 @@ class Rule:
     title: str
     status: str  # how far it is from being in force
     notes: tuple[str, ...]  # each opens with its standing: [text], [reading] or [assumed]
+    assumes: tuple[str, ...] = ()  # the one or two of those that matter most, in a line each
+    modification: str = ""  # what its modification does, in a sentence. Empty if it has none
     measure: str  # the amounts by which participants gain and lose
     noun: str  # for a row of its main table
     tables: tuple[InputTable, ...]  # a lone file stands for the first

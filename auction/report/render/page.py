@@ -33,8 +33,9 @@ class _PageSection(NamedTuple):
 def page(view: View) -> str:
     """The HTML of a view's page."""
     glossary = Glossary(view.terms)
-    opening_terms = glossary.define(view.opening)
+    opening_terms = glossary.define(view.first_screen)
     flag_terms = glossary.define(view.remarks)
+    further_terms = glossary.define(view.further)
 
     sections = []
     data = []  # what the page's script draws in each section
@@ -51,6 +52,7 @@ def page(view: View) -> str:
         view=view,
         opening_terms=opening_terms,
         flag_terms=flag_terms,
+        further_terms=further_terms,
         details=sections,
         most_rows=MOST_ROWS,
         data=_script_data(data),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -42,21 +43,19 @@ def write_summary(book: Workbook, sheet: Worksheet, view: View, left_out: list[s
     for notice in view.notices:
         summary.paragraph(notice, font_color=_SOFT)
     summary.skip_row()
-    for sentence in view.answer:
-        if sentence:
-            summary.paragraph(sentence)
+    for sentence in [view.lead, *view.points]:
+        summary.paragraph(sentence)
 
     summary.heading("Key figures")
     for figure in view.figures:
         summary.figure(figure)
+    summary.section("Assumed", view.assumptions)
+    summary.section("Further findings", view.further)
     summary.define(glossary.define(view.opening))
 
     flags = left_out + _first_remarks(view)
-    if flags:
-        summary.heading("Worth knowing")
-        for flag in flags:
-            summary.paragraph(flag)
-        summary.define(glossary.define(flags))
+    summary.section("Worth knowing", flags)
+    summary.define(glossary.define(flags))
 
     terms = glossary.define(_words_in_tables(view))
     if terms:
@@ -104,6 +103,13 @@ class _SummaryWriter:
     def heading(self, text: str) -> None:
         self.skip_row()
         self.paragraph(text, bold=True, font_size=13, bottom=1)
+
+    def section(self, heading: str, paragraphs: Sequence[str]) -> None:
+        """Paragraphs under their heading, or nothing if there are none."""
+        if paragraphs:
+            self.heading(heading)
+        for text in paragraphs:
+            self.paragraph(text)
 
     def paragraph(self, text: str, label: str = "", **options: Any) -> None:
         """Text right across the sheet, or beside its label."""

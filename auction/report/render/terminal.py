@@ -1,9 +1,10 @@
-"""A view in the terminal: the answer, the key figures, the head of each table, and the flags."""
+"""A view on one screen of a terminal: the lead, the points, the key figures, and the tables that there is room for."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from textwrap import fill, wrap
+from textwrap import wrap
+from typing import NamedTuple
 
 from rich import box
 from rich.cells import cell_len
@@ -11,106 +12,139 @@ from rich.console import Console
 from rich.table import Table as Grid
 
 from auction.domain.table import Row, Table
-from auction.domain.words import count
-from auction.report.cells import TextColumn, texts, wording
-from auction.report.terms import Glossary
-from auction.report.view import View
+from auction.domain.words import count, listed
+from auction.report.cells import TextColumn, texts
+from auction.report.view import KeyFigure, View
 
-_MOST_FLAGS = 5
+SCREEN_LINES = 30
+_MOST_FLAGS = 3
+_LEAST_ROWS = 3  # fewer are not worth a table's headings
 _WRAPPED = 30  # the least width of a column of long text
 _GAP = 2  # between columns
-_MORE = "The page that --out FOLDER writes has the charts, every table, and what this rests on."
+_BETWEEN_FIGURES = "   "
+
+
+class _Paragraph(NamedTuple):
+    """Some text, or a grid, that starts on a line of its own."""
+
+    content: str | Grid = ""
+    style: str | None = None
+    is_wrapped: bool = True
 
 
 def show(view: View, console: Console) -> None:
-    """Print a `view` on a `console`."""
-    glossary = Glossary(view.terms)
-    _print_opening(view, console)
-    _print_terms(glossary.define(view.opening), console)
-    for detail in view.details:
-        if isinstance(detail, Table) and detail.shown != ():
-            _print_table(detail, glossary, console)
-    _print_flags(view.flags, glossary, console)
-    console.print(f"\n{_MORE}", style="dim")
+    """Print a `view` on a `console`. Only its tables give way to the size of the screen."""
+    opening = _opening(view, console.width)
+    closing = _closing(view)
+    room = SCREEN_LINES - _height([*opening, *closing], console)
+    for paragraph in [*opening, *_tables(view, room, console), *closing]:
+        console.print(paragraph.content, style=paragraph.style, soft_wrap=not paragraph.is_wrapped)
 
 
-def _print_opening(view: View, console: Console) -> None:
-    console.print(f"{view.subject}: {view.title}", style="bold")
-    for notice in view.notices:
-        console.print(notice)
-    console.print()
-
-    sentences = [sentence for sentence in view.answer if sentence]
-    for place, sentence in enumerate(sentences):
-        console.print(sentence, style="bold" if place == 0 else None)
-
-    if view.figures:
-        console.print()
-    for figure in view.figures:
-        console.print(f"{figure.label}: {figure.text}", style="bold red" if figure.alarming else None)
+def _height(paragraphs: list[_Paragraph], console: Console) -> int:
+    return sum(len(console.render_lines(paragraph.content, pad=False)) for paragraph in paragraphs)
 
 
-def _print_flags(flags: list[str], glossary: Glossary, console: Console) -> None:
-    if not flags:
-        return
-    console.print()
-    printed = flags[:_MOST_FLAGS]
-    for flag in printed:
-        console.print(f"Flag: {flag}", style="yellow")
-    more = len(flags) - len(printed)
-    if more:
-        console.print(f"… and {count(more, 'more flag')}.")
-    _print_terms(glossary.define(printed), console)
+def _opening(view: View, width: int) -> list[_Paragraph]:
+    paragraphs = [_Paragraph(f"{view.subject}: {view.title}", "bold")]
+    paragraphs += [_Paragraph(notice) for notice in view.notices]
+    paragraphs += [_Paragraph(), _Paragraph(view.lead, "bold")]
+    paragraphs += [_Paragraph(point) for point in view.points]
+
+    paragraphs.append(_Paragraph())
+    alarming = [figure for figure in view.figures if figure.alarming]
+    others = [figure for figure in view.figures if not figure.alarming]
+    paragraphs += [_Paragraph(line, "bold red") for line in _side_by_side(alarming, width)]
+    paragraphs += [_Paragraph(line) for line in _side_by_side(others, width)]
+
+    paragraphs += [_Paragraph(f"Assumed: {assumption}") for assumption in view.assumptions]
+    paragraphs += [_Paragraph(f"Flag: {flag}", "yellow") for flag in view.flags[:_MOST_FLAGS]]
+    return paragraphs
 
 
-def _print_terms(terms: list[tuple[str, str]], console: Console) -> None:
-    for term, meaning in terms:
-        console.print(fill(f"  * {term}: {meaning}", console.width, subsequent_indent="    "), style="dim")
+def _side_by_side(figures: list[KeyFigure], width: int) -> list[str]:
+    """Key figures, with as many on each line as fit."""
+    lines: list[str] = []
+    for figure in figures:
+        text = f"{figure.label}: {figure.text}"
+        if lines and cell_len(lines[-1] + _BETWEEN_FIGURES + text) <= width:
+            lines[-1] += _BETWEEN_FIGURES + text
+        else:
+            lines.append(text)
+    return lines
 
 
-def _print_table(table: Table, glossary: Glossary, console: Console) -> None:
-    rows = table.rows[: table.brief] if isinstance(table.brief, int) else table.brief
-    if not rows:
-        return
-    console.print(f"\n{table.title}".rstrip(), style="bold")
+def _closing(view: View) -> list[_Paragraph]:
+    """Where the rest is."""
+    rest = []
+    if view.further:
+        rest.append(count(len(view.further), "more finding"))
+    more_flags = len(view.flags) - _MOST_FLAGS
+    if more_flags > 0:
+        rest.append(count(more_flags, "more flag"))
+    rest += ["the charts", "every table"]
+    return [_Paragraph(), _Paragraph(f"--out FOLDER writes {listed(rest)}. --help defines the terms.", "dim")]
 
-    names: list[str] = []  # of the columns that are printed
+
+def _tables(view: View, room: int, console: Console) -> list[_Paragraph]:
+    """The tables that must be printed, and as much of the others as fits in so many lines."""
+    paragraphs = []
+    for table in view.details:
+        if not isinstance(table, Table) or table.shown == ():
+            continue
+        rows = table.rows[: table.brief] if isinstance(table.brief, int) else table.brief
+        if not rows:
+            continue
+
+        if table.always_printed:
+            printed = _table(table, rows, console.width, with_sentences=True)
+        else:
+            forms = _shorter_and_shorter(table, rows, room, console.width)
+            printed = next((form for form in forms if _height(form, console) <= room), [])
+        paragraphs += printed
+        room -= _height(printed, console)
+    return paragraphs
+
+
+def _shorter_and_shorter(table: Table, rows: Sequence[Row], room: int, width: int) -> Iterator[list[_Paragraph]]:
+    """The ways to print a table: with its sentences, then without them, and then with ever fewer rows."""
+    most = len(rows) if table.across else min(len(rows), room)
+    least = min(len(rows), _LEAST_ROWS)
+    if most == len(rows):
+        yield _table(table, rows, width, with_sentences=True)
+        yield _table(table, rows, width, with_sentences=False)
+
+    notable = table.notable(list(rows)) or rows
+    for kept in range(min(most, len(rows) - 1), least - 1, -1):
+        yield _table(table, notable[:kept], width, with_sentences=False)
+
+
+def _table(table: Table, rows: Sequence[Row], width: int, *, with_sentences: bool) -> list[_Paragraph]:
+    title = table.title
+    if len(rows) < len(table.rows):
+        title += f" ({len(rows):,} of {count(len(table.rows), 'row')})"
+    paragraphs = [_Paragraph(f"\n{title.strip()}".rstrip(), "bold")]
+
     if table.lines:
         for row in rows:
-            _print_lines(table.lines(row), console)
-    else:
-        columns = _fitted(table, rows, console.width)
-        names = [column.name for column in columns]
-        _print_columns(columns, console)
-        for row in rows:
-            if row.get(table.sentence):
-                console.print(row[table.sentence])
+            paragraphs += _lines(table.lines(row))
+        return paragraphs
 
-    more = len(table.rows) - len(rows)
-    if more > 0:
-        console.print(f"… and {count(more, 'more row')}, which --out FOLDER writes.", style="dim")
-
-    printed = [column for column in table.filled(rows) if table.across or column.name in names]
-    words = wording(table, rows, printed)
-    _print_terms(glossary.define(words.texts, words.meanings), console)
+    for place, part in enumerate(_parts(_fitted(table, rows, width), width)):
+        if place > 0:
+            paragraphs.append(_Paragraph())
+        paragraphs.append(_Paragraph(_grid(part, width)))
+    if with_sentences:
+        paragraphs += [_Paragraph(row[table.sentence]) for row in rows if row.get(table.sentence)]
+    return paragraphs
 
 
-def _print_lines(lines: Sequence[str], console: Console) -> None:
-    """Print one row as lines. Of several, the first is their heading."""
+def _lines(lines: Sequence[str]) -> list[_Paragraph]:
+    """One row as lines. Of several, the first is their heading."""
     first, *rest = lines
     if not rest:
-        console.print(first)
-        return
-    console.print(f"\n{first}", style="bold")
-    for line in rest:
-        console.print(line, soft_wrap=True)
-
-
-def _print_columns(columns: list[TextColumn], console: Console) -> None:
-    for place, part in enumerate(_parts(columns, console.width)):
-        if place > 0:
-            console.print()
-        console.print(_grid(part, console.width))
+        return [_Paragraph(first)]
+    return [_Paragraph(f"\n{first}", "bold"), *(_Paragraph(line, is_wrapped=False) for line in rest)]
 
 
 def _fitted(table: Table, rows: Sequence[Row], width: int) -> list[TextColumn]:

@@ -13,19 +13,13 @@ from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, money, number
 from auction.report.charts import solvers
-from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.terms import BENCH_TERMS
+from auction.report.view import MOST_POINTS, Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared.basis import run_basis
 from auction.report.views.shared.story import synthetic_notice
 
 MOST_CONVERGENCE_CHARTS = 5
-TERMS = {
-    "contender": "A solver with its options, run on a file, on the whole model (direct), or after our search (tuned).",
-    "welfare": "What the capacity that clears is worth, less what it costs. The auction makes it as great as it can.",
-    "incumbent": "The welfare of the best outcome that a solver has found so far.",
-    "bound": "The most welfare that a solver has not yet ruled out.",
-    "gap": "The bound less the incumbent. Closing it proves that no outcome is better.",
-}
 
 
 def _seconds(name: str, heading: str, meaning: str = "") -> Column:
@@ -126,13 +120,13 @@ def view(bench: Bench) -> View:
         subject="Benchmark of solvers",
         title=document["name"],
         notices=[*synthetic_notice(*bench.descriptions), "Times hold for this machine, and its load at the time."],
-        answer=bench.findings,
+        answer=bench.findings[: 1 + MOST_POINTS],
         figures=[
             KeyFigure("Runs", len(statuses), Measure.COUNT),
             KeyFigure("Proven", statuses.count("optimal"), Measure.COUNT),
-            KeyFigure("Wrong", statuses.count("wrong"), Measure.COUNT),
+            KeyFigure("Wrong", statuses.count("wrong"), Measure.COUNT, alarming="wrong" in statuses),
         ],
-        flags=[],
+        flags=bench.findings[1 + MOST_POINTS :],  # each qualifies the ranking, so none may wait for the page
         details=[
             *_rankings(bench),
             _times(bench, compared),
@@ -146,7 +140,8 @@ def view(bench: Bench) -> View:
             Table("progress", "Incumbent and bound over time", bench.progress, _PROGRESS, shown=()),
         ],
         basis=[("Method", _method(**bench.settings)), *run_basis(document["run"])],
-        terms=TERMS,
+        terms=BENCH_TERMS,
+        assumptions=_assumptions(**bench.settings),
     )
 
 
@@ -211,6 +206,13 @@ def _charts(bench: Bench, profile: Rows, contenders: list[str]) -> list[Chart]:
         name = "convergence" if place == 1 else f"convergence_{place}"
         charts.append(solvers.convergence(name, auction, bench.progress, contenders))
     return charts
+
+
+def _assumptions(repeats: int, threads: int, absolute_gap: float, time_limit: float) -> list[str]:
+    return [
+        f"{count(repeats, 'run')} each, on {count(threads, 'thread')}, to a gap of {money(absolute_gap)} a year.",
+        f"What is not proven counts as the time limit, {number(time_limit)} s.",
+    ]
 
 
 def _method(repeats: int, threads: int, absolute_gap: float, time_limit: float) -> str:

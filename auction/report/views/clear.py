@@ -17,7 +17,7 @@ from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, LazyDetail, Plot, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
-from auction.report.views.shared.basis import auction_basis
+from auction.report.views.shared.basis import auction_assumptions, auction_basis
 from auction.report.views.shared.story import BrokenConstraint, Fate
 from auction.study.explain.causes import Causes
 
@@ -79,23 +79,32 @@ def view(result: Result) -> View:
         subject="Capacity auction result",
         title=story.title(scenario),
         notices=story.notices(scenario),
-        answer=[*_headline(result), _merit(groups[Fate.OUT_OF_MERIT]), story.proof(result), result.evidence],
+        answer=_answer(result, groups),
         figures=_figures(result, groups),
         flags=story.flags(result),
         details=_details(result, groups),
         basis=auction_basis(scenario, result.run),
         inputs=scenario,
+        assumptions=auction_assumptions(scenario),
         warnings=[f"Input: {warning}" for warning in scenario.warnings],
     )
 
 
-def _headline(result: Result) -> list[str]:
-    """The price and the constraints. A broken constraint comes first."""
-    price = f"{story.price(result)} {story.winners(result)}"
-    constraints = story.constraints(result)
+def _answer(result: Result, groups: dict[Fate, list[Award]]) -> list[str]:
+    """The lead and the points. The lead has any broken constraint first, and says if the outcome is not proven."""
+    lead = [story.price(result), story.winners(result)]
+    merit = _merit(groups[Fate.OUT_OF_MERIT])
     if story.violations(result):
-        return [f"{constraints} {price}"]
-    return [price, constraints]
+        lead.insert(0, story.constraints(result))
+        points = [merit]
+    else:
+        points = [f"{story.constraints(result)} {merit}".strip()]
+
+    if result.status == "optimal":
+        points.append(story.proof(result))
+    else:
+        lead.append(story.proof(result))
+    return [" ".join(lead), *points, result.evidence]
 
 
 def _figures(result: Result, groups: dict[Fate, list[Award]]) -> list[KeyFigure]:
@@ -140,8 +149,8 @@ def alarming(result: Result) -> list[BrokenConstraint]:
 
 def alarm(broken: BrokenConstraint) -> KeyFigure:
     """A broken constraint as a key figure."""
-    kind = "Shortfall" if broken.is_shortfall else "Excess"
-    return KeyFigure(f"{kind} in {broken.area}", broken.mw, Measure.MW, alarming=True)
+    label = f"Shortfall in {broken.area}" if broken.is_shortfall else f"{broken.area} over its maximum"
+    return KeyFigure(label, broken.mw, Measure.MW, alarming=True)
 
 
 def _merit(out_of_merit: list[Award]) -> str:
@@ -168,7 +177,7 @@ def areas(result: Result, rows: Rows) -> Table:
         columns=_AREAS,
         caption=caption,
         brief=broken_first[:_MOST_AREAS],
-        spare=["parent"],
+        spare=["parent", "maximum_mw"],
     )
 
 

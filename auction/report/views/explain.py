@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from auction.domain.columns import Column, Measure
+from auction.domain.finding import Certainty, Finding
 from auction.domain.money import mw
 from auction.domain.reportable import Rows
 from auction.domain.words import count, millions, money, number
@@ -15,12 +16,13 @@ from auction.report.charts.bid_curves import AS_ONE_PAIR, bid_curves, winning_ra
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story, studies
-from auction.report.views.shared.basis import auction_basis
-from auction.study.explain.findings import wins_at
+from auction.report.views.shared.basis import auction_basis, price_assumption
+from auction.study.bidding.findings import ShowsIncentivesOnly
+from auction.study.explain.best_bid import BestBid, BestBidIsBelowCost, BestBidSetsPrice
+from auction.study.explain.findings import BidsNotChosen, WhetherPivotal, wins_at
 from auction.study.explain.records import CurvePoint, ExplainedPair, ExplainedUnit, NextMW
 from auction.study.explain.result import Explanation
 
-_MOST_TOLD_FIRST = 2  # pairs whose reasons open the report
 _MOST_IN_BRIEF = 12  # rows
 _NOT_SHOWN_AS_COLUMNS = ("why", "blocked_by", "searched_from", "searched_to")
 _PAIRS = (
@@ -91,16 +93,11 @@ def view(explanation: Explanation) -> View:
     """The report of an explanation."""
     result = explanation.result
     tables = explanation.tables()
-    lead, *other_findings = explanation.findings
-    reasons = []
-    if _opens_with_reasons(explanation):
-        reasons = [_reason_and_ranges(pair) for pair in explanation.explained_pairs]
-
     return View(
         subject=f"Explanation of {_kind_of_subject(explanation)}",
         title=f"{explanation.subject} in {story.title(result.scenario)}",
-        notices=story.notices(result.scenario),
-        answer=[lead, *reasons, *other_findings],
+        notices=[*story.notices(result.scenario), *_sentences(explanation, ShowsIncentivesOnly)],
+        answer=_answer(explanation),
         figures=_key_figures(explanation),
         flags=_flags(explanation),
         details=[
@@ -123,10 +120,48 @@ def view(explanation: Explanation) -> View:
         basis=_basis(explanation),
         inputs=result.scenario,
         terms=studies.TERMS,
+        assumptions=_assumptions(explanation),
     )
 
 
 # The opening
+
+
+def _answer(explanation: Explanation) -> list[str]:
+    """What clears, after any broken constraint. For a unit, the points are why, its best bid, and if it is pivotal."""
+    lead, *others = studies.results(explanation)
+    if explanation.status != "optimal":  # its first finding is only the warning
+        lead += f" {others.pop(0)}"
+    lead = f"{story.broken_constraints(explanation.result)} {lead}".strip()
+
+    best_bid = _sentences(explanation, BestBid, BestBidIsBelowCost, BestBidSetsPrice)
+    pivotal = _sentences(explanation, WhetherPivotal)
+    further = [sentence for sentence in others if sentence not in best_bid + pivotal]
+    further += _sentences(explanation, BidsNotChosen)
+    points = [_reason(explanation), " ".join(best_bid), *pivotal]
+    return [lead, *filter(None, points), *further]
+
+
+def _sentences(explanation: Explanation, *kinds: type[Finding]) -> list[str]:
+    """Its findings of these kinds, in words."""
+    return [finding.sentence() for finding in explanation.conclusions if isinstance(finding, kinds)]
+
+
+def _assumptions(explanation: Explanation) -> list[str]:
+    """What is assumed of costs and caps, and of the price."""
+    premises = []
+    for finding in explanation.conclusions:
+        if finding.certainty is Certainty.ASSUMED and not isinstance(finding, ShowsIncentivesOnly | BidsNotChosen):
+            premises.append(finding.sentence())
+    return [*premises, price_assumption(explanation.result.scenario)]
+
+
+def _reason(explanation: Explanation) -> str:
+    """Why a unit's first pair that did not simply clear in merit fared as it did. The table of pairs has the others."""
+    if explanation.explained_unit is None:
+        return ""
+    pairs = explanation.explained_pairs
+    return _reason_and_ranges(next((pair for pair in pairs if pair.award.reason != "in-merit"), pairs[-1]))
 
 
 def _kind_of_subject(explanation: Explanation) -> str:
@@ -138,8 +173,8 @@ def _kind_of_subject(explanation: Explanation) -> str:
 
 
 def _opens_with_reasons(explanation: Explanation) -> bool:
-    """Whether it is of one unit with so few pairs that their reasons follow the lead."""
-    return explanation.explained_unit is not None and len(explanation.explained_pairs) <= _MOST_TOLD_FIRST
+    """Whether it is of one unit with one pair, whose reason then follows the lead and is not repeated."""
+    return explanation.explained_unit is not None and len(explanation.explained_pairs) == 1
 
 
 def _reason_and_ranges(pair: ExplainedPair) -> str:
@@ -210,9 +245,11 @@ def _pairs_table(explanation: Explanation, plain_rows: Rows) -> Table:
     rows = []
     for row, pair in zip(plain_rows, explanation.explained_pairs, strict=True):
         rows.append(row | {"why": _reason_and_ranges(pair)})
-    brief: int | Rows = _MOST_IN_BRIEF
     if explanation.explained_unit is None:
         brief = [row for row in rows if row["reason"] != "in-merit"]
+    else:  # the terminal has just given one of the reasons
+        reason = _reason(explanation)
+        brief = [row | {"why": None} if row["why"] == reason else row for row in rows]
     return Table(
         name="pairs",
         title="Each pair",

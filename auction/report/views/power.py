@@ -8,33 +8,27 @@ from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import megawatts, millions, number
 from auction.report.charts import plots
-from auction.report.terms import TERMS
+from auction.report.terms import POWER_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
-from auction.report.views.shared.basis import auction_basis
-from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
+from auction.report.views.shared.basis import auction_basis, price_assumption
+from auction.report.views.shared.bidding import INCENTIVES_ONLY, cost_assumption, margin_basis
 from auction.study.power.findings import CONCENTRATED
 from auction.study.power.records import AtCaps, GateHolder, ParticipantPower, gate_winners, place
 from auction.study.power.result import MarketPower
 
-_TERMS = {
-    "pivotal": "A participant without whose MW the rest of the supply could not meet the requirement.",
-    "HHI": "The sum of the squares of participants' shares of supply, in per cent: 10,000 is a monopoly. Over "
-    f"{CONCENTRATED:,} is taken as highly concentrated.",
-    "three-pivotal-supplier test": "It fails if the requirement is no more than met without a participant and the two "
-    "largest others.",
-    "residual supply": "The supply without a participant, over the requirement. Below 1, the participant is pivotal.",
-}
 _MOST_BARS = 10
 _ISLAND = "The island"
 _ISLAND_REQUIREMENT = "The island's requirement is the MW that the demand curve asks at the clearing price."
+_CONCENTRATED = f"An HHI over {CONCENTRATED:,} is taken as highly concentrated."
+_ONE_AT_A_TIME = "One bidder asks its caps at a time, and every other offer stays as it is."
 _SUPPLY = Column("supply_mw", "Supply", Measure.MW, "The MW offered and not barred.")
 _OFFERED = common.CLEARED_MW._replace(heading="Clears as offered")
 _AT_CAP = Column("wins_at_cap_mw", "Clears at the cap", Measure.MW)
 _EFFECTS = (
-    Column("margin_change", "Owner gains", Measure.MONEY, "Over all its units and years.", signed=True),
-    Column("annual_payment_change", "Consumers pay", Measure.MONEY, "In the first year.", signed=True),
+    Column("margin_change", "Owner gains, all years", Measure.MONEY, "Over all its units.", signed=True),
+    Column("annual_payment_change", "Consumers pay, first year", Measure.MONEY, signed=True),
 )
 _AREAS = (
     common.AREA,
@@ -89,13 +83,14 @@ def view(power: MarketPower) -> View:
             *_screen_tables(tables),
         ],
         basis=[
-            ("Screens, assumed", _ISLAND_REQUIREMENT),
+            ("Screens, assumed", f"{_ISLAND_REQUIREMENT} {_CONCENTRATED}"),
             *margin_basis(scenario, power.outlook),
             ("Evidence", str(power.run.evidence)),
             *auction_basis(scenario, {}),
         ],
         inputs=scenario,
-        terms=TERMS | BIDDING_TERMS | _TERMS,
+        terms=POWER_TERMS,
+        assumptions=[_ONE_AT_A_TIME, cost_assumption(scenario), price_assumption(scenario)],
     )
 
 

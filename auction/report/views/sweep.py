@@ -9,12 +9,21 @@ from itertools import product
 from auction.domain.columns import Measure
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
-from auction.domain.words import count, listed
+from auction.domain.words import count, listed, percent
 from auction.report.charts import spreads
 from auction.report.view import Chart, KeyFigure, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story, studies, sweep_columns, sweep_tables
-from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.basis import (
+    Basis,
+    cost_basis,
+    input_basis,
+    price_assumption,
+    rules_basis,
+    run_basis,
+    tables_basis,
+)
+from auction.study.draws import wording
 from auction.study.draws.plan import Study
 from auction.study.sweep.columns import subjects
 from auction.study.sweep.conclusions import mean_contrasts
@@ -23,6 +32,7 @@ from auction.study.sweep.result import Sweep
 
 _MOST_CHANCES_CHARTED = 4
 _MOST_CONTRASTS = 7  # among the key figures
+_MOST_ASSUMPTIONS = 3
 _DRAWN = "Each auction is synthetic, drawn from a seed."
 
 
@@ -62,17 +72,32 @@ def view(sweep: Sweep) -> View:
         basis=_basis(sweep, base),
         inputs=base,
         terms=studies.TERMS,
+        assumptions=_assumptions(sweep),
     )
 
 
 def _answer(sweep: Sweep) -> list[str]:
     """The findings, with the first sentence set apart as the lead."""
-    findings = sweep.findings
+    findings = studies.results(sweep)
     if not findings:
         labels = [case.label for case in sweep.study.cases]
         findings = [f"{count(sweep.study.runs, 'auction')} cleared under {listed(labels)}."]
     first, *others = findings
     return [*story.sentences(first), *others]
+
+
+def _assumptions(sweep: Sweep) -> list[str]:
+    """The study's own premises, then what it varies, the price rule, and how later years are valued."""
+    study = sweep.study
+    premises = studies.premises(sweep)
+    usual = []
+    if study.variations:
+        varied = listed(dict.fromkeys(wording.subject(study, variation.name) for variation in study.variations), 3)
+        usual.append(f"The study's own values for {varied}. They are no forecast.")
+    usual.append(price_assumption(study.base))
+    usual.append(f"Later years are discounted at {percent(study.outlook.discount_rate)} a year.")
+    room = max(1, _MOST_ASSUMPTIONS - len(premises))
+    return premises + usual[:room]
 
 
 def _solved(runs: Rows) -> Rows:

@@ -15,7 +15,7 @@ from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, LazyDetail, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
-from auction.report.views.shared.basis import auction_basis
+from auction.report.views.shared.basis import auction_assumptions, auction_basis
 
 _METHOD = "The claimed MW are audited in exact arithmetic, then ranked against a clearing of our own."
 _PROOF_METHOD = (
@@ -56,16 +56,19 @@ def view(verdict: Verdict) -> View:
             *auction_basis(best.scenario, best.run),
         ],
         inputs=best.scenario,
+        assumptions=auction_assumptions(best.scenario),
     )
 
 
 def _answer(verdict: Verdict) -> list[str]:
     breaches = count(len(verdict.breaches), "breach", "breaches") if verdict.breaches else "no breach"
-    lines = [_of_proof(verdict) if verdict.proof else _standing(verdict), f"The audit found {breaches}."]
+    audit = f"The audit found {breaches}."
     if any(breach.rule == "other-rules" for breach in verdict.breaches):
-        lines.append("If you meant the proof's rules, name them with --rules, --reading or --price-rule.")
+        audit += " If you meant the proof's rules, name them with --rules, --reading or --price-rule."
     if not verdict.proof and any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches):
-        lines.append("What it reports about itself is not all true.")
+        audit += " What the outcome reports about itself is not all true."
+
+    lines = [_of_proof(verdict) if verdict.proof else _standing(verdict), audit]
     if verdict.unread:
         lines.append(f"Not checked: {listed(verdict.unread, 12)}.")
     if verdict.best.status == "optimal":
@@ -76,7 +79,7 @@ def _answer(verdict: Verdict) -> list[str]:
 
 
 def _key_figures(verdict: Verdict, differences: Rows) -> list[KeyFigure]:
-    figures = [KeyFigure("Breaches", len(verdict.breaches), Measure.COUNT)]
+    figures = [KeyFigure("Breaches", len(verdict.breaches), Measure.COUNT, alarming=bool(verdict.breaches))]
     if verdict.claimed:
         figures += [
             KeyFigure("Pairs that differ", len(differences), Measure.COUNT),
@@ -98,7 +101,7 @@ def _details(verdict: Verdict, tables: dict[str, Rows]) -> list[LazyDetail]:
     differences = tables["differences"]
 
     details: list[LazyDetail] = [
-        Table("breaches", "Breaches", tables["breaches"], _BREACHES, brief=30, spare=["area"]),
+        Table("breaches", "Breaches", tables["breaches"], _BREACHES, brief=30, always_printed=True, spare=["area"]),
         Table("outcomes", "The outcomes in figures", outcome_rows, (Column("outcome", "Outcome"), *_FIGURES), brief=0),
     ]
     if differences:

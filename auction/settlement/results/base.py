@@ -131,6 +131,10 @@ class Settlement(Traceable):
         """The sentences that follow the lead."""
         return []
 
+    def caveats(self) -> list[str]:
+        """Sentences on what its figures take as given or leave out, which no reader may miss."""
+        return []
+
     def contrast(self, baseline: Self) -> list[str]:
         """Sentences on what else a comparison with the baseline shows, and what it leaves out."""
         return []

@@ -7,7 +7,7 @@ async function drawAll() {
   for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
     addEventListener(event, () => {
       document.body.classList.toggle("printing", printing);
-      document.querySelectorAll(".flags details").forEach((more) => (more.open = printing));
+      document.querySelectorAll(".flags details, details.words").forEach((more) => (more.open = printing));
       redraws.forEach((redraw) => redraw(printing));
     });
   }

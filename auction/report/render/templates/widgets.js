@@ -130,8 +130,13 @@ function drawTable(section, { columns, rows, folded, sentences }) {
       restart();
       scroll.querySelector("[aria-sort] span").focus({ preventScroll: true });
     }
+    function sortByKey(event) {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      sort();
+    }
     // Not a button element, which Chromium leaves blank where a heading repeats on each printed sheet.
-    const button = { role: "button", tabIndex: 0, onclick: sort, onkeydown: (event) => event.key === "Enter" && sort() };
+    const button = { role: "button", tabIndex: 0, onclick: sort, onkeydown: sortByKey };
     const ariaSort = order?.index !== index ? null : order.sign > 0 ? "ascending" : "descending";
     const label = element("span", sortable ? button : {}, heading);
     return element("th", { scope: "col", className: right(index) ? "number" : "", ariaSort }, label, element("small", {}, unit));

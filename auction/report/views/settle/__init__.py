@@ -6,6 +6,7 @@ from functools import partial
 
 from auction.domain.words import capital, count
 from auction.report.charts import settlement as charts
+from auction.report.terms import SETTLEMENT_TERMS
 from auction.report.view import KeyFigure, LazyDetail, View
 from auction.report.views.settle import sentences, tables
 from auction.report.views.settle.basis import basis
@@ -13,21 +14,8 @@ from auction.report.views.shared import story
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
 
+_MOST_ASSUMPTIONS = 3
 _MANY_ROWS = 5_000  # more than a page shows, so those that differ get a table of their own
-_TERMS = {
-    "strike": "The energy price above which the holder of an award pays the difference back.",
-    "difference charge": "What the holder of an award pays back when the energy price is above the strike price.",
-    "imbalance price": "The price, in each half-hour, of energy that was not traded in advance.",
-    "obligation": "The energy that a unit's award covers in a half-hour.",
-    "non-performance": "The part of its obligation that a unit neither sold day-ahead nor produced.",
-    "stop-loss": "A limit on what a unit is charged for not delivering, in a week and in a year.",
-    "Billing Period": "A week from Sunday, for which each participant gets one Settlement Document.",
-    "Capacity Year": "A year from 1 October.",
-    "credit note": "The market operator's promise to pay the rest of a reduced payment later.",
-    "Activation Period": "The half-hours in which Temporary Emergency Generation (TEG) runs.",
-    "TOR2": "Tertiary Operating Reserve band 2, which is quicker than Replacement Reserve (RR).",
-    "present value": "Future amounts, each discounted to one year and then added up.",
-}
 
 
 def view(result: Settlement | SettlementComparison) -> View:
@@ -72,7 +60,7 @@ def _view(
     about_input = story.synthetic_notice(result.description)
     if result.name:
         about_input = [f"Input: {result.name}.", *about_input]
-    notices = [" ".join(about_input), main.run.rule.status]
+    notices = [" ".join(about_input), main.run.rule.status, sentences.version(result)]
 
     flags = []
     gaps = len(result.table("skipped").rows)
@@ -89,8 +77,17 @@ def _view(
         warnings=[_as_sentence(str(warning)) for warning in result.warnings],
         details=details,
         basis=basis(result, main),
-        terms=_TERMS,
+        terms=SETTLEMENT_TERMS,
+        assumptions=_assumptions(result, main),
     )
+
+
+def _assumptions(result: Settlement | SettlementComparison, main: Settlement) -> list[str]:
+    """Every caveat of this input, and then as many of the rule's own assumptions as there is room for."""
+    versions = [main] if isinstance(result, Settlement) else result.results.values()
+    caveats = list(dict.fromkeys(caveat for version in versions for caveat in version.caveats()))
+    room = max(1, _MOST_ASSUMPTIONS - len(caveats))
+    return [*caveats, *main.run.rule.assumes[:room]]
 
 
 def _as_sentence(warning: str) -> str:

@@ -9,8 +9,11 @@ from auction.report.views.settle.tables import figure_named
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
 from auction.settlement.results.reconciliation import Reconciliation
+from auction.settlement.rule import Rule
 
 _SIGN = "An amount is positive when it goes to the participant, and negative when the participant pays it."
+_NOT_MODIFIED = "No modification changes this rule."
+_VERSION_MEANINGS = {"before": ", with no modification", "after": ", as modified"}
 _NO_RATE = "Some are paid in sterling: set gbp_per_eur to see their lines in both currencies."
 
 
@@ -22,13 +25,12 @@ def of_one_version(result: Settlement, tables: dict[str, Rows]) -> list[str]:
         answer += _against_statement(result.reconciliation, tables["differences"])
     answer.append(result.lead() or _total(result, totals, len(tables["rows"])))
     answer += result.remarks()
-    answer.append(f"This is the version '{result.rules}'.")
+    if "sterling" not in tables and result.paid_in_sterling():
+        answer.append(_NO_RATE)
     if totals:
         answer.append(_SIGN)
     answer += _span(tables["rows"], result.over_time())
-    if "sterling" not in tables and result.paid_in_sterling():
-        answer.append(_NO_RATE)
-    return answer
+    return answer + _modifications(result.run.rule)
 
 
 def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[str]:
@@ -36,13 +38,35 @@ def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[
     versions = f"'{result.headings[result.proposed]}' and '{result.headings[result.baseline]}'"
     settled = count(len(tables["rows"]), result.main.run.rule.noun)
     differing = f"The versions {versions} differ in {result.changed_rows:,} of {settled}."
+    modifications = _modifications(result.main.run.rule)
     contrast = result.main.contrast(result.results[result.baseline])
     span = _span(tables["rows"], tables["timeline"])
 
     if not tables["participants"]:  # the count of rows that differ is then the news
-        return [differing, *contrast, *span]
+        return [differing, *contrast, *span, *modifications]
+    if result.main.run.rule.parts:
+        differing += " A total also counts what no statement holds yet, so it can change where the statement does not."
     sign = f"{_SIGN} A positive change leaves it with more."
-    return [*_who_gains(result, tables["participants"]), *contrast, differing, sign, *span]
+    return [*_who_gains(result, tables["participants"]), *contrast, differing, sign, *span, *modifications]
+
+
+def version(result: Settlement | SettlementComparison) -> str:
+    """Which version of its rule a result is, or that no modification changes that rule. Empty if there is no need."""
+    if isinstance(result, SettlementComparison):
+        has_modification = _modifications(result.main.run.rule)
+        return "" if has_modification else _NOT_MODIFIED
+
+    if _modifications(result.run.rule):
+        meaning = _VERSION_MEANINGS.get(result.rules, "")
+        return f"This is the version '{result.rules}'{meaning}."
+    if result.rules in _VERSION_MEANINGS:
+        return _NOT_MODIFIED
+    return f"{_NOT_MODIFIED} This is the version '{result.rules}'."
+
+
+def _modifications(rule: Rule) -> list[str]:
+    """What each modification of a rule, or of its parts, does."""
+    return [part.modification for part in (rule, *rule.parts) if part.modification]
 
 
 def _total(result: Settlement, totals: Rows, row_count: int) -> str:
@@ -94,7 +118,7 @@ def _who_gains(result: SettlementComparison, participants: Rows) -> list[str]:
         else:
             verb = "gains" if change > 0 else "loses"
             leaders.append(f"{name} {verb} most, {millions(abs(change))}.")
-    return [f"{result.measure}, {result.contrasted}: {listed(totals)}.", *leaders]
+    return [f"{result.measure}, {result.contrasted}: {listed(totals)}.", " ".join(leaders)]
 
 
 def _moves(change: float, participants: int, is_delay: bool) -> str:

@@ -30,7 +30,9 @@ def for_reading(result: Traceable, rows_by_name: dict[str, Rows]) -> dict[str, T
         table = reported[name]
         is_printed = name == "skipped" or (not table.folded and alone in (None, name))
         brief = _brief(table, rows) if is_printed else []
-        tables[name] = replace(table, rows=rows, columns=_columns(table, rows), brief=brief)
+        tables[name] = replace(
+            table, rows=rows, columns=_columns(table, rows), brief=brief, always_printed=name in (alone, "skipped")
+        )
 
     if "trace" in tables:
         steps = _MOST_STEPS if alone == "trace" else 0

@@ -22,6 +22,11 @@ _READINGS = {
     "innermost": "an exempt pair can be called on by any area around it that has a requirement, needed or not",
     "outermost": "an exempt pair can be called on only by the outermost area with a requirement",
 }
+_PRICES = {
+    "last-offer": "that of the dearest offer under the demand curve",
+    "curve": "where the demand curve crosses the offers",
+    "next-offer": "that of the first offer past the demand curve",
+}
 _STANDING = [
     (
         "From the drafting",
@@ -43,6 +48,19 @@ _STANDING = [
         "F.8.4.6, F.8.4.6A and F.8.4.7. This is a dry run, and not a result of the System Operators' software.",
     ),
 ]
+
+
+def auction_assumptions(scenario: Scenario) -> list[str]:
+    """What a scenario's outcome most depends on, of all that the drafting leaves open."""
+    assumptions = [price_assumption(scenario)]
+    if scenario.areas and any(pair.exempt for pair in scenario.pairs):
+        assumptions.append(f"The drafting is read as '{scenario.reading}' on which areas may call on an exempt pair.")
+    return assumptions
+
+
+def price_assumption(scenario: Scenario) -> str:
+    """How a scenario's clearing price is set, in a sentence."""
+    return f"The price is {_PRICES[scenario.price_rule]}. Dearer winners are paid as bid."
 
 
 def rules_basis(rule_sets: Iterable[RuleSet], readings: Iterable[str], price_rules: Iterable[str]) -> Basis:

@@ -210,6 +210,11 @@ def constraints(result: Result) -> str:
     return "Every locational constraint is met."
 
 
+def broken_constraints(result: Result) -> str:
+    """The locational constraints that a result breaks, in a sentence. Empty if it breaks none."""
+    return constraints(result) if violations(result) else ""
+
+
 def flags(result: Result) -> list[str]:
     """A result's flags in words. One of each kind comes before a second of any."""
     by_kind: dict[str, list[str]] = {}

@@ -6,34 +6,40 @@ from collections.abc import Mapping
 from typing import Any
 
 from auction.domain.columns import Column
+from auction.domain.finding import Certainty
 from auction.domain.reportable import Rows
 from auction.domain.words import money, percent
 from auction.report import terms
 from auction.report.view import Table
 from auction.report.views.shared import story
+from auction.study.answer import Answer
 from auction.study.costs import Outlook
 from auction.study.draws.plan import Study
 from auction.study.evidence import Certified
 
-TERMS = terms.TERMS | {
-    "draw": "One auction that could happen, with everything uncertain picked at random.",
-    "margin": "What an award earns above its cost, over all its years, discounted to the first.",
-    "contract value": "What an award is paid over all its years, undiscounted.",
-    "5th percentile": "One draw in twenty comes out below it.",
-    "grid": "The values that the study tries in turn. Each combination of them is a point.",
-}
+TERMS = terms.STUDY_TERMS
 _ASSUMED = (Column("what", "What"), Column("range", "Range"), Column("distribution", "Distribution"))
+
+
+def results(answer: Answer) -> list[str]:
+    """An answer's findings in words, without its premises."""
+    return [finding.sentence() for finding in answer.conclusions if finding.certainty is not Certainty.ASSUMED]
+
+
+def premises(answer: Answer) -> list[str]:
+    """Those of an answer's findings that state what it takes as given, in words."""
+    return [finding.sentence() for finding in answer.conclusions if finding.certainty is Certainty.ASSUMED]
 
 
 def assumed_notice(study: Study) -> list[str]:
     """The notice that a study's offers are assumed, if they are."""
     if study.beliefs:
-        return ["Rivals' prices are assumed. They are drawn from the beliefs listed below, and are no one's offers."]
+        return ["Rivals' prices are assumed. They are drawn from the study's beliefs, and are no one's offers."]
     return story.assumed_notice(study.base)
 
 
 def assumptions(rows: Rows) -> Table:
-    """The table of what a study assumes, from its rows. The terminal shows them all."""
+    """The table of what a study assumes, from its rows."""
     return Table("assumed", "What the study assumes", rows, _ASSUMED, brief=rows, lines=_assumption)
 
 

@@ -43,7 +43,7 @@ _SHOWN_EARNINGS = (
 
 
 def watched(sweep: Sweep) -> Table:
-    """What a sweep's watched units and participants earn. The terminal shows them all, however many they are."""
+    """What a sweep's watched units and participants earn."""
     study = sweep.study
     figures = []
     for column in (*columns.EARNINGS, *columns.STERLING):

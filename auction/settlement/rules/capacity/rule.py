@@ -89,6 +89,10 @@ RULE = Rule(
     measure="Capacity payments net of difference charges",
     status="These rules follow the market's design as it is commonly described, and not the operative text.",
     noun="unit-month",
+    assumes=(
+        "What was not sold day-ahead is charged at the imbalance price. Other trades are left out.",
+        "Stop-loss limits are each unit's, and count only the periods that are settled.",
+    ),
     notes=(
         "[assumed] An award is a reliability option, which holds for its years. With positions, what a unit sold "
         "day-ahead is charged at the day-ahead price, and the rest of its obligation at the imbalance price. With "

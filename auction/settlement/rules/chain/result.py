@@ -102,14 +102,16 @@ class ChainSettlement(DeferralSettlement):
         return super().lead()
 
     def remarks(self) -> list[str]:
-        sentences = assumptions(self.run, self._outcome.pricing)
-        if self._outcome.not_yet_due:
-            later_weeks = listed(map(str, self._outcome.not_yet_due))
-            sentences.append(
-                f"Capacity is settled after each month, so {millions(self._not_yet_due_to_holders)} net of difference "
-                f"charges is not yet due to holders. It falls due in Billing Period {later_weeks}."
-            )
+        if not self._outcome.not_yet_due:
+            return []
+        later_weeks = listed(map(str, self._outcome.not_yet_due))
+        return [
+            f"Capacity is settled after each month, so {millions(self._not_yet_due_to_holders)} net of difference "
+            f"charges is not yet due to holders. It falls due in Billing Period {later_weeks}."
+        ]
 
+    def caveats(self) -> list[str]:
+        sentences = assumptions(self.run, self._outcome.pricing)
         first_priced_day = self.run.parameters.calendar.day(min(self._outcome.prices))
         month_before = first_priced_day.replace(day=1) - DAY
         due = falls_due(month_before)
@@ -129,7 +131,7 @@ class ChainSettlement(DeferralSettlement):
                 "Each total includes energy earnings too. Any that daily or documents also hold are counted twice in "
                 "the totals, but not in the change."
             )
-        return sentences + assumptions(self.run, self._outcome.pricing)
+        return sentences
 
     # Amounts, for comparisons and charts
 

@@ -40,6 +40,10 @@ RULE = Rule(
     title="From awards to statements",
     status="Mod_01_26 and Mod_07_24 v2 are proposals, and Mod_04_25 was recommended. Their links are assumed.",
     noun="statement",
+    assumes=(
+        "Suppliers fund capacity payments and get difference charges, in proportion to demand.",
+        "TEG compensation falls on the market operator's working capital.",
+    ),
     notes=(
         "[assumed] Suppliers fund the capacity payments and receive the difference charges, in proportion to their "
         "demand. TEG compensation and the other daily amounts fall on the market operator's working capital.",

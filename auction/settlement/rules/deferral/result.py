@@ -83,10 +83,8 @@ class DeferralSettlement(Settlement):
         return f"{lead}, and all of it is repaid."
 
     def remarks(self) -> list[str]:
-        participants = {name for deferred in self._settled for name in deferred.week.amounts}
-        if len(participants) == 1:
-            return ["This counts one participant alone. The shortfall is the whole market's, so it may be quite wrong."]
-
+        if self._is_of_one_participant:
+            return []
         sentences = []
         if self._has_market_totals:
             for delay in self.own_delays[:_MOST_REMARKED]:
@@ -95,14 +93,23 @@ class DeferralSettlement(Settlement):
                 sentences.append("None of your payments is deferred.")
         return sentences + self.outlook()
 
-    def outlook(self) -> list[str]:
-        """A sentence on the weeks after the data: what was assumed of them, or how to assume something."""
-        if SURPLUS not in self.run.rule.parameters:
-            return []
+    def caveats(self) -> list[str]:
+        if self._is_of_one_participant:
+            return ["This counts one participant alone. The shortfall is the whole market's, so it may be quite wrong."]
         surplus = self.run.parameters[SURPLUS.name].get()
         if surplus:
             return [f"After the data, a surplus of {millions(float(surplus))} a week is your assumption."]
-        if self._owed_at_end:
+        return []
+
+    @property
+    def _is_of_one_participant(self) -> bool:
+        return len({name for deferred in self._settled for name in deferred.week.amounts}) == 1
+
+    def outlook(self) -> list[str]:
+        """A sentence on how to look past the data, if something is still owed and no later surplus is assumed."""
+        if SURPLUS not in self.run.rule.parameters:
+            return []
+        if self._owed_at_end and not self.run.parameters[SURPLUS.name].get():
             return [f"To see for how long, add later weeks, or assume a weekly surplus by --set {SURPLUS.name}=AMOUNT."]
         return []
 

@@ -49,6 +49,11 @@ RULE = Rule(
     measure="Paid when due",
     status="Mod_04_25 was recommended in November 2025.",
     noun="Settlement Document",
+    assumes=(
+        "The cap is on payments net of charges.",
+        "A later surplus repays the oldest credit notes first.",
+    ),
+    modification="Mod_04_25 cuts all payments by one share when funds are short, and not by metered generation.",
     notes=(
         "[text] After Mod_04_25, F.22.3.1 cuts every payment by the same share. Before it, those due a payment share "
         "the shortfall by metered generation (G.2.7).",

@@ -40,6 +40,11 @@ RULE = Rule(
     measure="Uninstructed imbalances",
     status="This rule belongs to the market before October 2018.",
     noun="unit-period",
+    assumes=(
+        "Where 4.134(a) and (b) both hold we take (a), and where neither does, the first price.",
+        "The form of the uninstructed imbalance, with its tolerance, discount and premium.",
+    ),
+    modification="The modification gives a price to dispatch above the market schedule, which had none.",
     notes=(
         "[text] Up to the market schedule, DOP is the System Marginal Price. Above it 4.134 applies; before the "
         "modification there was no price, and totals leave those periods out.",

@@ -80,13 +80,13 @@ class ScarcitySettlement(Settlement):
     def timed_column(self) -> Column:
         return IMBALANCE_PRICE if self._prices else _ADMINISTERED
 
-    def remarks(self) -> list[str]:
+    def caveats(self) -> list[str]:
         return assumptions(self.run, self._pricing)
 
     def contrast(self, baseline: Self) -> list[str]:
         if not self.settled_awards.months:
-            return [_NO_AWARDS, *self.remarks()]
-        return [self.settled_awards.contrast(baseline.settled_awards), *self.remarks()]
+            return [_NO_AWARDS]
+        return [self.settled_awards.contrast(baseline.settled_awards)]
 
     def over_time(self) -> Rows:
         if self._prices:

@@ -64,6 +64,11 @@ RULE = Rule(
     measure="Difference charges",
     status="Mod_01_26 is a proposal of March 2026, and not a decision.",
     noun="five-minute period",
+    assumes=(
+        "The scarcity price lifts the imbalance price, and a half-hour's is the mean of its six.",
+        "An Affected period takes the curve's top price.",
+    ),
+    modification="Mod_01_26 leaves TOR2 out of the reserve that sets the scarcity price, so that only RR counts.",
     notes=(
         "[text] E.4.2.2 gives the Reserve Scarcity Price, and E.4.3.1 the Affected periods.",
         "[reading] 'after' is the proposal's stated intent; 'as-drafted' keeps TOR2 as the requirement, as its "

@@ -72,6 +72,11 @@ RULE = Rule(
     measure="TEG compensation",
     status="Mod_07_24 v2 is a proposal of November 2024, and not a decision.",
     noun="unit-day",
+    assumes=(
+        "The drafting subtracts MWh from MW, so we count availability for half an hour.",
+        "Each half-hour counts once, though the drafting sums over the Activation Period twice.",
+    ),
+    modification="Mod_07_24 v2 pays units for what they could have produced while emergency generation (TEG) ran.",
     notes=(
         "[text] F.23.1 gives the Activation Periods, F.23.2 the compensation, and G.4.11.1 the total daily amount.",
         "[reading] The drafting subtracts MWh from MW, so availability counts for half an hour. It also sums over the "

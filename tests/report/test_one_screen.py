@@ -24,8 +24,8 @@ COMMANDS = [
     ["explain", "t4-all-island", "NEW-OCGT-07", "--cost", "75000", "--no-certify"],
     ["power", "t4-all-island", "--no-certify"],
     ["compare", "t4-all-island", "--no-certify"],
-    ["sweep", "bidder-study", "--draws", "4", "--workers", "1", "--no-certify"],
-    ["sweep", "tiers-study", "--draws", "1", "--workers", "1", "--no-certify"],
+    ["sweep", "bidder-study", "--draws", "4", "--workers", "1"],
+    ["sweep", "tiers-study", "--draws", "1", "--workers", "1"],
 ]
 
 
@@ -45,7 +45,7 @@ def test_a_bundled_example_fits_100_columns_by_30_lines(command, monkeypatch, ar
     assert ran.status == 0
     assert len(lines) <= SCREEN_LINES == 30
     assert max(map(len, lines)) <= 100
-    assert "synthetic" in ran.out.lower()
+    assert "synthetic" in ran.out.lower() or "deferral-report" in arguments  # which is a published example
     assert "--out FOLDER writes" in lines[-1]
 
 

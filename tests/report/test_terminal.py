@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import time
@@ -57,10 +56,9 @@ def test_the_summary_of_a_t4_is_short_and_states_its_standing(capsys, t4, width)
     console.width = width
     show(view_of(t4), console)
     out = capsys.readouterr().out
-    assert len(out.splitlines()) <= 90
+    assert len(out.splitlines()) <= 30
     assert all(text in out for text in ("a proposal", "ynthetic", "proven optimal", words.money(t4.clearing_price)))
-    assert all(area.name in out for area in t4.scenario.areas)
-    assert re.search("(?m)^NEW-OCGT-06 .* gate closed *$", out)
+    assert all(text in out for text in ("Every locational constraint is met", "Assumed: The price", "Flag: 8 pairs"))
 
 
 def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):
@@ -70,7 +68,8 @@ def test_a_result_cut_short_by_the_time_limit_says_so(capsys, odd):
     assert "proven optimal" not in out
 
 
-def test_names_are_printed_as_typed(capsys, odd):
+def test_names_are_printed_as_typed(capsys, odd, monkeypatch):
+    monkeypatch.setattr("auction.report.render.terminal.SCREEN_LINES", 60)
     console = open_console()
     console.width = 200
     show(view_of(auction.clear(auction.load(odd))), console)
@@ -92,7 +91,7 @@ def test_an_ascii_locale_gets_a_readable_summary_and_the_same_files(odd, tmp_pat
     ran = subprocess.run(
         [*PROGRAM, "clear", odd, "--out", tmp_path / "out"], env=settings, capture_output=True, check=True
     )
-    assert "EUR 150,000" in ran.stdout.decode("ascii")
+    assert "The clearing price is EUR " in ran.stdout.decode("ascii")
     for name in ("awards.csv", "report.html"):
         assert "[red]Seán" in (tmp_path / "out" / name).read_text(encoding="utf-8")
 

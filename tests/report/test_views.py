@@ -160,7 +160,7 @@ def test_any_small_auction_has_every_report(t4, tmp_path_factory, terms, demand_
         show(view_of(result), console)
     assert money(result.clearing_price) in shown.get()
     for each in (auction.compare(scenario), auction.explain(scenario, "U0")):
-        assert view_of(each).answer[0] in each.findings
+        assert view_of(each).lead.endswith(each.findings[0])
     folder = tmp_path_factory.getbasetemp() / "any"
     write_folder(result, folder)
     assert sum(table(folder, "awards")["Cleared"]["cells"]) == pytest.approx(result.cleared_mw)

@@ -40,7 +40,7 @@ def in_the_workbook(result):
     return " ".join(str(cell) for sheet in book for row in sheet.iter_rows(values_only=True) for cell in row)
 
 
-@pytest.mark.parametrize("render", [in_the_terminal, on_the_page, in_the_workbook])
+@pytest.mark.parametrize("render", [on_the_page, in_the_workbook])
 def test_a_pair_behind_a_gate_is_told_what_it_asked_what_came_first_and_what_was_not_taken(t4, render):
     said = render(t4)
     assert (

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import megawatts, millions, number
+from auction.domain.words import listed, megawatts, millions, number
 from auction.report.charts import plots
 from auction.report.terms import POWER_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
@@ -73,7 +73,7 @@ def view(power: MarketPower) -> View:
         subject="Market power",
         title=story.title(scenario),
         notices=[*story.notices(scenario), INCENTIVES_ONLY],
-        answer=power.findings,
+        answer=_answer(power),
         figures=_key_figures(power, winners),
         flags=[],
         details=[
@@ -92,6 +92,20 @@ def view(power: MarketPower) -> View:
         terms=POWER_TERMS,
         assumptions=[_ONE_AT_A_TIME, cost_assumption(scenario), price_assumption(scenario)],
     )
+
+
+def _answer(power: MarketPower) -> list[str]:
+    """The findings, led by any area that the auction as offered leaves short."""
+    lead, *others = power.findings
+    clauses = []
+    for area in power.area_rows:
+        cleared_mw = sum(row.cleared_mw for row in power.participant_rows if row.area == area.area)
+        shortfall_mw = round(area.required_mw - cleared_mw, 3)
+        if area.area is not None and shortfall_mw > 0:
+            clauses.append(story.BrokenConstraint(area.area, is_shortfall=True, mw=shortfall_mw).clause())
+    if clauses:
+        lead = f"As offered, {listed(clauses, 4)}. {lead}"
+    return [lead, *others]
 
 
 def _key_figures(power: MarketPower, winners: Sequence[GateHolder]) -> list[KeyFigure]:

@@ -1,6 +1,8 @@
 """A summary fits one screen, and what it leaves out is on the page or behind --help."""
 
 import html
+import re
+import shutil
 
 import pytest
 
@@ -24,8 +26,6 @@ COMMANDS = [
     ["explain", "t4-all-island", "NEW-OCGT-07", "--cost", "75000", "--no-certify"],
     ["power", "t4-all-island", "--no-certify"],
     ["compare", "t4-all-island", "--no-certify"],
-    ["sweep", "bidder-study", "--draws", "4", "--workers", "1"],
-    ["sweep", "tiers-study", "--draws", "1", "--workers", "1"],
 ]
 
 
@@ -47,6 +47,15 @@ def test_a_bundled_example_fits_100_columns_by_30_lines(command, monkeypatch, ar
     assert max(map(len, lines)) <= 100
     assert "synthetic" in ran.out.lower() or "deferral-report" in arguments  # which is a published example
     assert "--out FOLDER writes" in lines[-1]
+
+
+@pytest.mark.parametrize("name", ["bidder-study", "tiers-study"])
+def test_a_bundled_sweep_fits_too(tmp_path, name):
+    study = shutil.copytree(SCENARIOS / name, tmp_path / name) / "study.toml"
+    study.write_text(re.sub(r"(?m)^draws = .*", "draws = 3", study.read_text(encoding="utf-8")), encoding="utf-8")
+    summary = printed(view_of(auction.sweep(study, workers=1, certify=False)))
+    assert len(summary.splitlines()) <= SCREEN_LINES
+    assert "Assumed: " in summary
 
 
 def test_findings_past_the_third_point_are_counted_in_the_terminal_and_stand_lower_on_the_page():

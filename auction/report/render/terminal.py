@@ -116,7 +116,8 @@ def _shorter_and_shorter(table: Table, rows: Sequence[Row], room: int, width: in
 
     notable = table.notable(list(rows)) or rows
     for kept in range(min(most, len(rows) - 1), least - 1, -1):
-        yield _table(table, notable[:kept], width, with_sentences=False)
+        chosen = {id(row) for row in notable[:kept]}
+        yield _table(table, [row for row in rows if id(row) in chosen], width, with_sentences=False)
 
 
 def _table(table: Table, rows: Sequence[Row], width: int, *, with_sentences: bool) -> list[_Paragraph]:

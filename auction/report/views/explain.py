@@ -23,7 +23,6 @@ from auction.study.explain.findings import BidsNotChosen, WhetherPivotal, wins_a
 from auction.study.explain.records import CurvePoint, ExplainedPair, ExplainedUnit, NextMW
 from auction.study.explain.result import Explanation
 
-_MOST_IN_BRIEF = 12  # rows
 _NOT_SHOWN_AS_COLUMNS = ("why", "blocked_by", "searched_from", "searched_to")
 _PAIRS = (
     common.UNIT,
@@ -247,6 +246,8 @@ def _pairs_table(explanation: Explanation, plain_rows: Rows) -> Table:
         rows.append(row | {"why": _reason_and_ranges(pair)})
     if explanation.explained_unit is None:
         brief = [row for row in rows if row["reason"] != "in-merit"]
+    elif _opens_with_reasons(explanation):
+        brief = []
     else:  # the terminal has just given one of the reasons
         reason = _reason(explanation)
         brief = [row | {"why": None} if row["why"] == reason else row for row in rows]
@@ -268,7 +269,7 @@ def _ranges_table(explanation: Explanation, rows: Rows) -> Table:
         rows=rows,
         columns=_RANGES,
         shown=_shown(explanation, _RANGES),
-        brief=0 if explanation.explained_unit is None else _MOST_IN_BRIEF,
+        brief=0,
     )
 
 

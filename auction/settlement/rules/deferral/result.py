@@ -120,8 +120,8 @@ class DeferralSettlement(Settlement):
             "Money that is deferred is delayed, not lost: it becomes a credit note, repaid when there are funds."
         ]
         who_has = "you have" if self._has_market_totals else "participants have"
-        for result in (baseline, self):
-            sentences.append(f"{_under(result)}, {who_has} {_deferral_in_words(result.own_delays)}")
+        sides = [f"{_under(side)}, {who_has} {_deferral_in_words(side.own_delays)}" for side in (baseline, self)]
+        sentences.append(" ".join(sides))
         outlooks = dict.fromkeys(baseline.outlook() + self.outlook())
         return [*sentences, *outlooks]
 

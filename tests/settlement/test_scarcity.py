@@ -131,7 +131,7 @@ PUBLISHED = table("start,qstr_mw,qorr_mw", "2027-01-12 17:00,550,450", "2027-01-
 def test_published_totals_are_compared_on_stated_assumptions(assumed, after, drafted):
     compared = settlement.compare("scarcity", reserve=PUBLISHED, parameters=assumed)
     assert compared.rows[["before", "after", "as-drafted"]].T.to_numpy().tolist() == [[-1000] * 2, after, drafted]
-    assert "your assumption, and not data" in " ".join(view_of(compared).answer)
+    assert "your assumption, and not data" in " ".join(view_of(compared).assumptions)
     assert {row["name"] for row in compared.to_dict()["assumptions"]} == set(assumed)
     assert "[assumed]" in compared.results["after"].trace("2027-01-12 17:00").inputs[0]
 

@@ -269,7 +269,7 @@ def _ranges_table(explanation: Explanation, rows: Rows) -> Table:
         rows=rows,
         columns=_RANGES,
         shown=_shown(explanation, _RANGES),
-        brief=0,
+        brief=[row for row in rows if "low_gbp" in row],  # the sentences give the ranges only in euro
     )
 
 

@@ -16,20 +16,21 @@ SIGNATURES = {
     auction.clear: "scenario, rules=None, reading=None, time_limit=None, *, formulation='tuned', certify=False, "
     "price_rule=None",
     auction.compare: "scenario, other=None, *, rules=(), readings=(), discount_rate=0.05, replacement_price=None, "
-    "horizon=10, time_limit=None, certify=False, progress=None, price_rule=None",
+    "horizon=10, time_limit=None, certify=False, progress=None, price_rule=None, sensitivity=False, workers=None",
     auction.explain: "scenario, unit=None, *, area=None, rules=None, reading=None, cost=None, years=(), "
     "time_limit=None, certify=False, progress=None, price_rule=None",
     auction.sweep: "study, *, workers=None, scheduler=None, journal=None, restart=False, progress=None, certify=False",
     auction.bid: "source, participant=None, *, rules=None, reading=None, step=5000, durations=False, draws=None, "
     "discount_rate=None, replacement_price=None, time_limit=None, certify=True, workers=None, scheduler=None, "
-    "journal=None, restart=False, progress=None, price_rule=None",
+    "journal=None, restart=False, progress=None, price_rule=None, sensitivity=False",
     auction.respond: "scenario, *, rules=(), reading=None, choices=(), step=5000, rounds=12, start='offers', "
     "discount_rate=0.05, replacement_price=None, time_limit=None, certify=True, workers=None, progress=None, "
-    "price_rule=None",
+    "price_rule=None, sensitivity=False",
     auction.power: "scenario, *, rules=None, reading=None, discount_rate=0.05, time_limit=None, certify=True, "
     "progress=None, price_rule=None",
     auction.sequence: "source, *, rules=(), reading=None, years=None, lift=(), returning_price=None, "
-    "discount_rate=None, time_limit=None, certify=True, workers=None, scheduler=None, progress=None, price_rule=None",
+    "discount_rate=None, time_limit=None, certify=True, workers=None, scheduler=None, progress=None, price_rule=None, "
+    "sensitivity=False",
     auction.Scenario.from_frames: "offers, demand, constraints=None, **settings",
     auction.Scenario.replace: "self, *, offers=None, constraints=None, demand=None, **settings",
     auction.Scenario.without: "self, *units",
@@ -60,21 +61,24 @@ COMMANDS = {
     "--time-limit --offers --constraints --demand --json --column",
     "compare": "scenario other --rules --reading --price-rule --discount-rate --replacement-price --horizon "
     "--time-limit "
-    "--certify/--no-certify --json --out --column",
+    "--certify/--no-certify --sensitivity/--no-sensitivity --workers --json --out --column",
     "explain": "scenario unit --area --rules --reading --price-rule --cost --years --time-limit "
     "--certify/--no-certify --json --out "
     "--column",
     "sweep": "study --workers --scheduler --restart --write-run --certify/--no-certify --json --out --column",
     "bid": "source participant --rules --reading --price-rule --step --durations --draws --discount-rate "
     "--replacement-price "
-    "--time-limit --certify/--no-certify --workers --scheduler --restart --json --out --column",
+    "--time-limit --certify/--no-certify --sensitivity/--no-sensitivity "
+    "--workers --scheduler --restart --json --out --column",
     "respond": "scenario --rules --reading --price-rule --choices --step --rounds --start --discount-rate "
     "--replacement-price "
-    "--time-limit --certify/--no-certify --workers --json --out --column",
+    "--time-limit --certify/--no-certify --sensitivity/--no-sensitivity "
+    "--workers --json --out --column",
     "power": "scenario --rules --reading --price-rule --discount-rate --time-limit --certify/--no-certify --json "
     "--out --column",
     "sequence": "source --rules --reading --price-rule --years --lift --returning-price --discount-rate --time-limit "
-    "--certify/--no-certify --workers --scheduler --json --out --column",
+    "--certify/--no-certify --sensitivity/--no-sensitivity "
+    "--workers --scheduler --json --out --column",
     "settle": "rule source --rules --compare --trace --skip-gaps --set --vary --against --tolerance --parameters "
     "--auction --json --out --awards/--result --bids --capital --curve --daily --day-ahead --documents --market "
     "--meters --participants --periods --positions --prices --reserve --suppliers --teg --units/--availability "

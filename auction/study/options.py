@@ -120,6 +120,13 @@ CERTIFY = Option(
     default=True,
     help="Have HiGHS solve the whole MILP too, and write and check a proof: 5 s more at most.",
 )
+SENSITIVITY = Option(
+    name="sensitivity",
+    label="Try other assumptions",
+    holds=ValueType.FLAG,
+    default=True,
+    help="Work out each difference again under other assumptions, to see whether its sign holds.",
+)
 WORKERS = Option(
     name="workers",
     label="Workers",

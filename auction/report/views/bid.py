@@ -9,7 +9,7 @@ from auction.report.charts import spreads
 from auction.report.charts.margins import margin_curve
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
-from auction.report.views.shared import story, studies
+from auction.report.views.shared import sensitivity, story, studies
 from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
 from auction.study.bid.figures import UnitFigures
 from auction.study.bid.findings import asks
@@ -105,6 +105,7 @@ def view(answer: Recommendation) -> View:
         warnings=[str(warning) for warning in answer.warnings],
         details=[
             _units_table(answer, unit_rows),
+            *sensitivity.details(answer),
             lambda: [*_margin_curves(answer), *_distributions(answer, tables["draws"])],
             Table(
                 name="",
@@ -172,6 +173,9 @@ def _key_figures(answer: Recommendation) -> list[KeyFigure]:
     margin = answer.earnings.margin
     as_offered = answer.earnings.margin_as_offered
     price = answer.earnings.price
+    for gain in answer.sensitivities:
+        if not gain.is_sure:  # two margins side by side would give its sign
+            return [*sensitivity.key_figures(gain), KeyFigure("Margin as offered", as_offered["mean"], Measure.MONEY)]
     if not answer.study.is_random:
         return [
             KeyFigure("Margin", round(margin["mean"]), Measure.MONEY),

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from auction.domain.columns import Column, Measure
-from auction.domain.finding import Unproven
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, millions
+from auction.domain.words import count, listed, millions, money, percent
 from auction.report.charts import comparison as charts
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
-from auction.report.views.shared import story
+from auction.report.views.shared import sensitivity, story
 from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
-from auction.study.compare.findings import HeldFixed, find
-from auction.study.compare.records import CaseDifference
+from auction.study.compare.findings import find_details
 from auction.study.compare.result import Comparison
 from auction.study.explain.causes import Causes
 
@@ -91,10 +89,10 @@ def view(comparison: Comparison) -> View:
     scenarios = [result.scenario for result in comparison.results]
     if _has_several(comparison):
         answer = _short_answer(comparison, tables["cases"])
-        figures = _present_values(tables["cases"])
+        figures = _figures_of_several(comparison, tables["cases"])
     else:
         answer = comparison.findings
-        figures = _key_changes(comparison.case_differences[0])
+        figures = _key_changes(comparison)
 
     return View(
         subject="Comparison of auction outcomes",
@@ -106,12 +104,14 @@ def view(comparison: Comparison) -> View:
         answer=answer,
         figures=figures,
         flags=_flags(comparison),
+        assumptions=_assumptions(comparison),
         details=[
+            *sensitivity.details(comparison),
             _cases_table(tables["cases"]),
             Table("differences", "Differences", tables["differences"], _DIFFERENCES, shown=()),
             lambda: _gains_charts(comparison),
             _units_table(comparison, tables["units"]),
-            lambda: charts.costs_by_year(tables["years"]),
+            lambda: _cost_charts(comparison, tables["years"]),
             Table("years", "Cost by year, in figures", tables["years"], _YEARS, brief=0, folded=True),
             Table("readings", "Under each reading", tables["readings"], _READINGS, brief=0),
             _groups_table(comparison, tables["groups"]),
@@ -127,16 +127,24 @@ def _has_several(comparison: Comparison) -> bool:
 
 
 def _short_answer(comparison: Comparison, cases: Rows) -> list[str]:
-    """The opening for several differences. In full it would run to pages, so each one's costs go beside its chart."""
-    answer = []
-    if comparison.status != "optimal":
-        answer.append(Unproven().sentence())
-    answer.append(_range_of_costs(cases, comparison.outlook.horizon))
+    """The opening for several differences. In full it would run to pages, so each one's details go beside its chart."""
+    details = set()
     for difference in comparison.case_differences:
-        what_consumers_pay, who_wins, *_ = find(difference, comparison.outlook)
-        answer.append(f"{what_consumers_pay.sentence()} {who_wins.sentence()}")
-    answer.append(HeldFixed().sentence())
+        details |= set(map(type, find_details(difference, comparison.sensitivities, comparison.outlook)))
+    answer = [finding.sentence() for finding in comparison.conclusions if type(finding) not in details]
+    if not comparison.sensitivities:
+        answer.insert(-1, _range_of_costs(cases, comparison.outlook.horizon))
     return answer
+
+
+def _assumptions(comparison: Comparison) -> list[str]:
+    outlook = comparison.outlook
+    return [
+        "No bidder changes an offer in answer to the change.",
+        f"Capacity whose contract ends is replaced at {money(round(outlook.replacement_price or 0))}, and later years "
+        f"are discounted at {percent(outlook.discount_rate)}.",
+        sensitivity.price_rule_assumption(result.scenario.price_rule for result in comparison.results),
+    ]
 
 
 def _range_of_costs(cases: Rows, horizon: int) -> str:
@@ -150,24 +158,42 @@ def _range_of_costs(cases: Rows, horizon: int) -> str:
     return f"Present value {span} is lowest under {cheapest}, and {millions(highest - lowest)} higher under {dearest}."
 
 
-def _key_changes(difference: CaseDifference) -> list[KeyFigure]:
+def _key_changes(comparison: Comparison) -> list[KeyFigure]:
+    """The figures of the only difference. One whose sign does not hold shows as a range."""
+    [difference] = comparison.case_differences
     contrast = difference.contrast
     changes = contrast.changes
-    break_even = None if difference.break_even_price is None else round(difference.break_even_price)
 
     figures = []
     shortfall = changes.shortfall_mw_change
     if shortfall:
         figures.append(KeyFigure("Change in shortfall", shortfall, Measure.MW, signed=True, alarming=shortfall > 0))
-    return [
-        *figures,
-        KeyFigure("Units gaining", len(contrast.gainers), Measure.COUNT),
-        KeyFigure("Units losing", len(contrast.losers), Measure.COUNT),
-        KeyFigure("Change in first-year payment", changes.annual_payment_change, Measure.MONEY, signed=True),
-        KeyFigure("Change in present value", changes.present_value_change, Measure.MONEY, signed=True),
-        KeyFigure("Change in lock-in", changes.out_of_merit_mw_years_change, Measure.MW_YEARS, signed=True),
-        KeyFigure("Break-even replacement price", break_even, Measure.CAPACITY_PRICE),
-    ]
+    figures.append(KeyFigure("Units gaining", len(contrast.gainers), Measure.COUNT))
+    figures.append(KeyFigure("Units losing", len(contrast.losers), Measure.COUNT))
+
+    by_quantity = {varied.quantity.name: varied for varied in comparison.sensitivities}
+    for column in (common.ANNUAL_PAYMENT, common.PRESENT_VALUE, common.LOCK_IN):
+        change = column.change()
+        if by_quantity:
+            figures += sensitivity.key_figures(by_quantity[column.name], change.heading)
+        else:
+            figures.append(KeyFigure(change.heading, getattr(changes, change.name), column.measure, signed=True))
+
+    if not by_quantity or by_quantity["present_value"].is_sure:
+        break_even = None if difference.break_even_price is None else round(difference.break_even_price)
+        figures.append(KeyFigure("Break-even replacement price", break_even, Measure.CAPACITY_PRICE))
+    return figures
+
+
+def _figures_of_several(comparison: Comparison, cases: Rows) -> list[KeyFigure]:
+    """Each case's present value, unless that would rank cases whose order does not hold."""
+    present_values = [varied for varied in comparison.sensitivities if varied.quantity.name == "present_value"]
+    if all(varied.is_sure for varied in present_values):
+        return _present_values(cases)
+    figures = []
+    for varied in present_values[: _MOST_SHOWN // 2]:
+        figures += sensitivity.key_figures(varied, f"Change in present value, {varied.case}")
+    return figures
 
 
 def _present_values(cases: Rows) -> list[KeyFigure]:
@@ -231,6 +257,13 @@ def _groups_table(comparison: Comparison, groups: Rows) -> Table:
     return Table("groups", title, changed, _GROUPS, shown=shown, brief=8)
 
 
+def _cost_charts(comparison: Comparison, years: Rows) -> list[Chart]:
+    costs, differences = charts.costs_by_year(years)
+    if all(varied.is_sure for varied in comparison.sensitivities):
+        return [costs, differences]
+    return [costs, sensitivity.as_assumed(differences)]
+
+
 def _gains_charts(comparison: Comparison) -> list[Chart]:
     """A chart for each difference in which some MW move. One of several has its findings for a caption."""
     gains = []
@@ -239,8 +272,8 @@ def _gains_charts(comparison: Comparison) -> list[Chart]:
             continue
         caption = ""
         if _has_several(comparison):
-            _what_consumers_pay, *others = find(difference, comparison.outlook)
-            caption = " ".join(finding.sentence() for finding in others)
+            details = find_details(difference, comparison.sensitivities, comparison.outlook)
+            caption = " ".join([f"Against {difference.against}.", *(finding.sentence() for finding in details)])
         gains.append(charts.gains(difference, caption))
     return gains[:_MOST_SHOWN]
 
@@ -255,6 +288,7 @@ def _basis(comparison: Comparison) -> Basis:
             (scenario.price_rule for scenario in scenarios),
         ),
         cost_basis(comparison.outlook),
+        sensitivity.basis(comparison.sensitivities),
         *((f"Evidence, {case.label}", case.result.evidence) for case in cases),
         *dict.fromkeys(map(input_basis, scenarios)),
         *tables_basis(*scenarios),

@@ -11,7 +11,7 @@ from auction.report.charts import responses as charts
 from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
-from auction.report.views.shared import story
+from auction.report.views.shared import sensitivity, story
 from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
@@ -19,6 +19,7 @@ from auction.study.respond.findings import find_price_setters
 from auction.study.respond.records import FIGURES, EndFigure, Response, ResponseCase
 from auction.study.respond.result import Responses
 from auction.study.respond.settings import FREEDOMS
+from auction.study.sensitivity.verdicts import FIRST_YEAR
 
 _TERMS = {
     "round": "One turn for each unit to change its bid, and then one for each participant to move all its units.",
@@ -126,9 +127,16 @@ def view(responses: Responses) -> View:
             INCENTIVES_ONLY,
         ],
         answer=responses.findings,
-        figures=_key_figures(responses),
+        figures=_varied_figures(responses) if responses.sensitivities else _key_figures(responses),
         flags=[finding.sentence() for finding in find_price_setters(cases)],
+        assumptions=[
+            f"Bidders know every offer, start from the {responses.settings.start}, and move in steps of "
+            f"{money(responses.settings.step)}.",
+            "A pair with no stated cost is taken to cost what it offered.",
+            sensitivity.price_rule_assumption([written.price_rule]),
+        ],
         details=[
+            *sensitivity.details(responses),
             lambda: _charts(responses),
             _before_and_after_table(cases, tables["cases"]),
             *(table for table in movers if table.rows),
@@ -175,6 +183,16 @@ def _key_figures(responses: Responses) -> list[KeyFigure]:
     return figures
 
 
+def _varied_figures(responses: Responses) -> list[KeyFigure]:
+    """The change in first-year cost under the second rule set. One whose sign does not hold shows as a range."""
+    rules = responses.case_differences[0].rules
+    figures = []
+    for varied in responses.sensitivities:
+        if varied.case == rules and varied.quantity == FIRST_YEAR:
+            figures += sensitivity.key_figures(varied, f"First-year change, {FREEDOMS[str(varied.choices)]} chosen")
+    return figures
+
+
 def _amounts(label: str, figure: EndFigure, signed: bool) -> list[KeyFigure]:
     """A range shows as its two ends, and never as one number."""
     if not figure.is_range:
@@ -189,7 +207,10 @@ def _charts(responses: Responses) -> list[Chart]:
     paths = charts.paths({_label(case.response): case for case in responses.played_cases}, _WHY)
     if not responses.case_differences:
         return paths
-    return [charts.ranges(responses.case_differences), *paths]
+    ranges = charts.ranges(responses.case_differences)
+    if not all(varied.is_sure for varied in responses.sensitivities):
+        ranges = sensitivity.as_assumed(ranges)
+    return [ranges, *paths]
 
 
 def _before_and_after_table(cases: Sequence[ResponseCase], rows: Rows) -> Table:
@@ -244,6 +265,7 @@ def _basis(responses: Responses) -> Basis:
         ("Responses, assumed", assumed),
         *margin_basis(written, responses.outlook),
         cost_basis(responses.outlook),
+        sensitivity.basis(responses.sensitivities),
         ("Evidence", str(responses.run.evidence)),
         *rules_basis(rule_sets, [written.reading], [written.price_rule]),
         input_basis(written),

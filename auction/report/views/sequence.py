@@ -11,7 +11,7 @@ from auction.report.charts import sequences
 from auction.report.terms import TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
-from auction.report.views.shared import story, studies
+from auction.report.views.shared import sensitivity, story, studies
 from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.shared.bidding import BIDDING_TERMS
 from auction.study.draws import wording
@@ -101,11 +101,13 @@ def view(auctions: Auctions) -> View:
         answer=auctions.findings,
         figures=_key_figures(auctions),
         flags=_flags(auctions),
-        details=[lambda: _charts(auctions), *_tables(auctions)],
+        assumptions=_assumptions(auctions),
+        details=[*sensitivity.details(auctions), lambda: _charts(auctions), *_tables(auctions)],
         basis=[
             ("Sequence, assumed", f"{auctions.settings} Bidders do not respond to the rules, or to earlier results."),
             ("Cost over time", f"Later years are discounted at {percent(study.outlook.discount_rate)} a year."),
-            ("Evidence", str(auctions.run.evidence)),
+            sensitivity.basis(auctions.sensitivities),
+            _evidence_basis(auctions),
             *rules_basis(study.rule_sets, study.readings, study.price_rules),
             input_basis(study.base),
             *tables_basis(study.base),
@@ -113,6 +115,12 @@ def view(auctions: Auctions) -> View:
         ],
         terms=TERMS | _TERMS,
     )
+
+
+def _evidence_basis(auctions: Auctions) -> tuple[str, str]:
+    if auctions.study.trials == 1:
+        return "Evidence", str(auctions.run.evidence)
+    return studies.evidence_basis(auctions.run.to_dict(), "For every year of the draw whose cost is the median")
 
 
 def _notices(auctions: Auctions) -> list[str]:
@@ -128,16 +136,54 @@ def _notices(auctions: Auctions) -> list[str]:
     return notices
 
 
+def _assumptions(auctions: Auctions) -> list[str]:
+    study = auctions.study
+    return [
+        "No bidder responds to the rules, or to earlier results.",
+        sensitivity.price_rule_assumption(study.price_rules),
+        f"Sums over the years are present values, at {percent(study.outlook.discount_rate)} a year.",
+    ]
+
+
 def _key_figures(auctions: Auctions) -> list[KeyFigure]:
-    """The parts of the difference, if there is just one. Otherwise each case's cost."""
-    if len(auctions.case_differences) != 1:
+    """The parts of the difference, if there is just one. Otherwise each case's cost, if their order holds."""
+    if len(auctions.case_differences) == 1:
+        return _figures_of_the_difference(auctions)
+
+    totals = [varied for varied in auctions.sensitivities if varied.quantity.name == "present_value"]
+    if all(varied.is_sure for varied in totals):
         return [
             KeyFigure(f"Present value, {case.label}", case.account.total.present_value, Measure.MONEY)
             for case in auctions.sequence_cases[:_MOST_SHOWN]
         ]
-    split = auctions.case_differences[0].split
-    columns = (_CHANGE, _FROM_PREMIUMS, _FROM_PRICES, _STRANDED._replace(heading="Stranded cost").change())
-    return [KeyFigure(column.heading, getattr(split, column.name), Measure.MONEY, signed=True) for column in columns]
+    figures = []
+    for varied in totals[: _MOST_SHOWN // 2]:
+        figures += sensitivity.key_figures(varied, f"Change in total cost, {varied.case}")
+    return figures
+
+
+def _figures_of_the_difference(auctions: Auctions) -> list[KeyFigure]:
+    [difference] = auctions.case_differences
+    split = difference.split
+    figures = []
+    shortfall = split.shortfall_mw_years_change
+    if shortfall:
+        label = "Change in shortfall"
+        figures.append(KeyFigure(label, shortfall, Measure.MW_YEARS, signed=True, alarming=shortfall > 0))
+
+    columns = [_STRANDED._replace(heading="Stranded cost").change()]
+    if auctions.sensitivities:
+        for varied in auctions.sensitivities:
+            figures += sensitivity.key_figures(varied)
+    elif difference.is_too_close:
+        figures.append(KeyFigure(f"{_CHANGE.heading}, from", difference.low, Measure.MONEY, signed=True))
+        figures.append(KeyFigure(f"{_CHANGE.heading}, to", difference.high, Measure.MONEY, signed=True))
+    else:
+        columns = [_CHANGE, _FROM_PREMIUMS, _FROM_PRICES, *columns]
+    figures += [
+        KeyFigure(column.heading, getattr(split, column.name), Measure.MONEY, signed=True) for column in columns
+    ]
+    return figures
 
 
 def _flags(auctions: Auctions) -> list[str]:
@@ -162,7 +208,9 @@ def _charts(auctions: Auctions) -> list[Chart]:
     for column in (common.CLEARING_PRICE, _CARRIED, _STRANDED):
         if any(getattr(year, column.name) for year in years):
             charts.append(sequences.by_year(cases, column))
-    return charts
+    if all(varied.is_sure for varied in auctions.sensitivities):
+        return charts
+    return [sensitivity.as_assumed(chart) for chart in charts]
 
 
 def _tables(auctions: Auctions) -> list[Table]:

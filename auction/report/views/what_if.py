@@ -10,13 +10,17 @@ from auction.domain.columns import Column, Measure
 from auction.domain.money import KW_PER_MW, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result, constraint_rows
-from auction.domain.words import count, listed, millions, money
+from auction.domain.words import count, listed, money
 from auction.report.charts import stacks
 from auction.report.view import Detail, KeyFigure, Table, View
 from auction.report.views import clear
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
+from auction.study.compare.findings import ShortfallDiffers
+from auction.study.compare.outcomes import compare_outcomes
+from auction.study.sensitivity.findings import PayHolds, SignUntold, VariantsUnfinished
 
+_OF_COST = (ShortfallDiffers, PayHolds, SignUntold, VariantsUnfinished)
 _CHANGES = (common.CLEARED_MW.change()._replace(summed=True), common.ANNUAL_PAYMENT.change()._replace(summed=True))
 _UNITS = (
     common.UNIT,
@@ -74,7 +78,6 @@ def _figures(result: Result) -> list[KeyFigure]:
     return [
         KeyFigure("Clearing price", result.clearing_price, Measure.CAPACITY_PRICE),
         KeyFigure("First-year payment", result.annual_payment, Measure.MONEY),
-        KeyFigure("Payment over all years", result.contract_payment, Measure.MONEY),
         KeyFigure("Cleared", result.cleared_mw, Measure.MW),
     ]
 
@@ -82,7 +85,7 @@ def _figures(result: Result) -> list[KeyFigure]:
 def _answer(before: Result, after: Result, units: Rows) -> list[str]:
     lines = []
     if after is not before:
-        lines += [_consumers(before, after), _winners(units)]
+        lines += [*_consumers(before, after), _winners(units)]
     lines += [story.price(after), story.winners(after)]
 
     constraints = story.constraints(after)
@@ -105,19 +108,10 @@ def _details(after: Result, units: Rows) -> list[Detail]:
     return details
 
 
-def _consumers(before: Result, after: Result) -> str:
-    first = _more_or_less(after.annual_payment - before.annual_payment)
-    whole = _more_or_less(after.contract_payment - before.contract_payment)
-    return f"With your changes, consumers pay {first} in the first year, and {whole} over this auction's contracts."
-
-
-def _more_or_less(change: float) -> str:
-    euro = round(change)
-    if euro > 0:
-        return f"{millions(euro)} more"
-    if euro < 0:
-        return f"{millions(-euro)} less"
-    return "the same"
+def _consumers(before: Result, after: Result) -> list[str]:
+    """What `compare` says first: what consumers pay, and whether that holds."""
+    conclusions = compare_outcomes(before, after).conclusions
+    return [finding.sentence() for finding in conclusions if isinstance(finding, _OF_COST)]
 
 
 def _winners(units: Rows) -> str:

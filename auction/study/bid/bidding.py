@@ -19,6 +19,7 @@ from auction.study.bid.progress import SearchProgress
 from auction.study.bid.result import Recommendation
 from auction.study.bid.search import BidSearch
 from auction.study.bid.tally import gather
+from auction.study.bid.under_variants import bid_variants, sensitivity_of_gain, valuing_again
 from auction.study.bidding.bids import Bids, Choices, owners
 from auction.study.bidding.market import Clearings, Market
 from auction.study.cases import Source
@@ -50,6 +51,7 @@ def bid(
     restart: bool = False,
     progress: Progress | None = None,
     price_rule: str | None = None,
+    sensitivity: bool = False,
 ) -> Recommendation:
     """Find the bids that give a participant the greatest mean margin, in a scenario or over a study's draws.
 
@@ -71,6 +73,7 @@ def bid(
         restart: whether to discard the runs saved so far.
         progress: called with the number of steps finished, and a total that does not change.
         price_rule: what sets the price between two offers. By default the study's or the scenario's.
+        sensitivity: whether to value the advised bids again under other assumptions.
     """
     began = perf_counter()
     study = open_study(source).under_price_rule(price_rule)
@@ -85,7 +88,7 @@ def bid(
     portfolio = _portfolio(study, owner, Choices.of(step, durations, [study.central.rules]))
     check_kept(study)
 
-    steps = SearchProgress(progress, study.draws)
+    steps = SearchProgress(progress, study.draws, len(bid_variants(study)) if sensitivity else 0)
     how = Running(workers=workers, scheduler=scheduler, journal=journal, restart=restart, progress=steps.tell)
     # The search's path depends on every draw, so saved runs serve only the very same question.
     asked = ("bid", portfolio, study.draws, study.time_limit)
@@ -94,6 +97,11 @@ def bid(
         bids = search.best_bids()
         steps.end_search()
         figures = gather(study, portfolio, bids, search.fresh_draws(bids))
+        sensitivities = []
+        if sensitivity:
+            steps.begin_variants()
+            runs = valuing_again(study, owner, bids).run_by(runner)
+            sensitivities.append(sensitivity_of_gain(figures, runs, is_proven=not search.counts["time_limit"]))
         # The saved runs are removed as this block ends, so an interruption here loses none.
         evidence = certify_each(_headlined(study, bids, figures), study.time_limit) if certify else Certified()
 
@@ -102,6 +110,7 @@ def bid(
         study=study,
         portfolio=portfolio,
         earnings=figures,
+        sensitivities=tuple(sensitivities),
         bids_tried=search.counts["tried"],
         warnings=tuple(runner.warnings),
         input_files=tuple(study.inputs),

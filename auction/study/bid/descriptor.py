@@ -51,6 +51,7 @@ QUESTION = Question(
         REPLACEMENT_PRICE,
         options.TIME_LIMIT,
         options.CERTIFY,
+        options.SENSITIVITY,
         options.WORKERS,
         options.SCHEDULER,
         options.RESTART,

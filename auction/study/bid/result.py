@@ -7,22 +7,24 @@ from functools import cached_property
 from typing import Any
 
 from auction.domain.bidders.caps import cap_of
-from auction.domain.finding import Finding, Unproven
+from auction.domain.finding import Certainty, Finding, Unproven
 from auction.domain.money import euro, mw
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
-from auction.study.answer import Answer, frame
+from auction.study.answer import frame
 from auction.study.bid.figures import BidFigures, BidPoint, ByDraw, UnitFigures
-from auction.study.bid.findings import UnprovenBids, find
+from auction.study.bid.findings import ChangeBids, UnprovenBids, find
 from auction.study.bid.portfolio import Portfolio
 from auction.study.bidding.bids import cost_of
 from auction.study.cases import scenario_files
 from auction.study.draws import wording
 from auction.study.draws.plan import Study, shown
+from auction.study.sensitivity.findings import holds_then_turns
+from auction.study.sensitivity.result import VariedAnswer
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Recommendation(Answer):
+class Recommendation(VariedAnswer):
     """The outcome of `auction.bid`. With draws, every figure comes from others than those that chose the bids."""
 
     kind = "bid"
@@ -71,7 +73,15 @@ class Recommendation(Answer):
         return [counted if isinstance(finding, Unproven) else finding for finding in super().conclusions]
 
     def own_conclusions(self) -> list[Finding]:
-        return find(self.study, self.portfolio.owner, self.earnings)
+        findings = find(self.study, self.portfolio.owner, self.earnings)
+        if not self.sensitivities or not isinstance(findings[0], ChangeBids):
+            return findings
+        lead, *others = findings
+        certainty = Certainty.ESTIMATED if self.study.is_random else Certainty.EXACT
+        under_variants = holds_then_turns(self.sensitivities, certainty=certainty)
+        if self.sensitivities[0].is_sure:
+            return [lead, *under_variants, *others]
+        return [*under_variants, *others]
 
     def facts(self) -> dict[str, Any]:
         study = self.study
@@ -109,6 +119,7 @@ class Recommendation(Answer):
             "curves": curves,
             "draws": _draw_rows(self.earnings.by_draw),
             "assumed": wording.assumptions(self.study),
+            **self.sensitivity_tables(),
         }
 
     def other_files(self) -> dict[str, bytes]:

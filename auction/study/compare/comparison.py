@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from time import perf_counter
 from typing import TypeAlias
 
@@ -19,9 +20,13 @@ from auction.study.answer import RunBlock
 from auction.study.compare.differences import difference_of
 from auction.study.compare.records import ComparedCase
 from auction.study.compare.result import Comparison
+from auction.study.compare.under_variants import ComparisonVariants
 from auction.study.costs import Outlook, like_for_like
+from auction.study.draws.study_file import open_study
 from auction.study.evidence import Certified
 from auction.study.options import DISCOUNT_RATE, HORIZON, TIME_LIMIT
+from auction.study.running.runner import Running
+from auction.study.sensitivity.running import part_of
 
 # By the scenario's place and the rule set's name, and then by reading.
 _Results: TypeAlias = dict[tuple[int, str], dict[str, Result]]
@@ -40,6 +45,8 @@ def compare(
     certify: bool = False,
     progress: Progress | None = None,
     price_rule: str | None = None,
+    sensitivity: bool = False,
+    workers: int | None = None,
 ) -> Comparison:
     """Clear a scenario, or two, under each rule set and reading, and measure the outcomes against the first.
 
@@ -57,6 +64,8 @@ def compare(
         certify: whether to give each case's result its evidence, as `clear` does.
         progress: called with the number of cases cleared, and the total.
         price_rule: what sets the price between two offers. By default each scenario's.
+        sensitivity: whether to work out each difference again under other assumptions.
+        workers: the number of local processes for that, if it takes long. By default one a core.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
@@ -70,19 +79,51 @@ def compare(
     if len(wanted) < 2:
         raise InputError(Problem("there is only one case to compare", "give two rule sets, readings or scenarios"))
 
-    results = _clear_each(scenarios, wanted, time_limit, certify, progress)
+    variants = ComparisonVariants(
+        scenarios=[case.applied(scenarios[case.auction]) for case in wanted],
+        baselines=[case.against for case in wanted],
+        outlook=outlook,
+        clear=partial(clear, time_limit=time_limit),
+    )
+    total = len(wanted) * (1 + variants.work.size) if sensitivity else len(wanted)
+
+    results = _clear_each(scenarios, wanted, time_limit, certify, part_of(progress, 0, total))
     names = cases.scenario_names(scenarios)
     compared = _with_costs(wanted, names, results, outlook)
-    used_outlook = replace(outlook, replacement_price=compared[0].costs.replacement_price)
+    clearings = [result for by_reading in results.values() for result in by_reading.values()]
+    comparison = comparison_of(" and ".join(names), compared, clearings, outlook, began)
+    if certify:
+        comparison = replace(comparison, run=replace(comparison.run, evidence=_evidence(compared)))
+    if not sensitivity:
+        return comparison
 
+    study = replace(open_study(scenarios[0]), cases=tuple(wanted), time_limit=time_limit)
+    how = Running(workers, progress=part_of(progress, len(wanted), total))
+    seconds_each = sum(case.result.run["seconds"]["total"] for case in compared)
+    runs, resumed = variants.work.run(study, comparison.run.input_digest, how, seconds_each)
+    return comparison.with_sensitivity(variants.sensitivities(compared, runs), began, resumed)
+
+
+def comparison_of(
+    name: str, compared: list[ComparedCase], clearings: Sequence[Result], outlook: Outlook, began: float
+) -> Comparison:
+    """The comparison of cases that are cleared.
+
+    Args:
+        name: its title.
+        compared: the cases, with their costs.
+        clearings: all that were made for them.
+        outlook: as the user gave it.
+        began: when the work did, by `perf_counter`.
+    """
+    used_outlook = replace(outlook, replacement_price=compared[0].costs.replacement_price)
     differences = []
     for case in compared:
         if case.against is not None:
             differences.append(difference_of(case, compared[case.against], used_outlook))
 
-    clearings = [result for by_reading in results.values() for result in by_reading.values()]
     return Comparison(
-        name=" and ".join(names),
+        name=name,
         compared_cases=compared,
         case_differences=differences,
         outlook=used_outlook,
@@ -92,7 +133,7 @@ def compare(
                 outlook=outlook,
             ),
             seconds=perf_counter() - began,
-            evidence=_evidence(compared) if certify else Certified(),
+            evidence=Certified(),
             clearings=len(clearings),
             unproven_clearings=len([result for result in clearings if result.status != "optimal"]),
             versions=compared[0].result.run["versions"],

@@ -37,6 +37,8 @@ QUESTION = Question(
         options.HORIZON,
         options.TIME_LIMIT,
         options.CERTIFY,
+        options.SENSITIVITY,
+        options.WORKERS,
     ),
     function="auction.study.compare.comparison:compare",
     doing="Clearing",

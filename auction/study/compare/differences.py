@@ -12,7 +12,15 @@ from auction.domain.money import Money, euro, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
 from auction.domain.rules import READINGS
-from auction.study.compare.records import CaseDifference, ChangedUnit, Changes, ComparedCase, Contrast, UnitChange
+from auction.study.compare.records import (
+    AreaShortfall,
+    CaseDifference,
+    ChangedUnit,
+    Changes,
+    ComparedCase,
+    Contrast,
+    UnitChange,
+)
 from auction.study.costs import Costs, Outlook, cleared_by_unit, gainers_and_losers, like_for_like
 
 _GROUPINGS: dict[str, Callable[[Award], str]] = {
@@ -40,7 +48,7 @@ def difference_of(case: ComparedCase, baseline: ComparedCase, outlook: Outlook) 
         outlook: the assumptions behind present values.
     """
     by_reading: dict[str, Contrast] = {}
-    if case.result.scenario.reading == baseline.result.scenario.reading:
+    if case.by_reading and case.result.scenario.reading == baseline.result.scenario.reading:
         for reading in READINGS:
             before, after = like_for_like([baseline.by_reading[reading], case.by_reading[reading]], outlook)
             by_reading[reading] = _contrast(before, after)
@@ -52,6 +60,7 @@ def difference_of(case: ComparedCase, baseline: ComparedCase, outlook: Outlook) 
         same_offers=case.result.scenario.pairs == baseline.result.scenario.pairs,
         contrast=_contrast(baseline.costs, case.costs),
         units=_changed_units(baseline.result, case.result),
+        shortfalls=_changed_shortfalls(baseline.result, case.result),
         break_even_price=break_even_price,
         cheaper=cheaper,
         by_reading=by_reading,
@@ -137,6 +146,22 @@ def _changed_units(earlier: Result, later: Result) -> list[ChangedUnit]:
             )
         )
     return sorted(changed, key=lambda row: (-abs(row.mw_change), -abs(row.annual_payment_change), row.unit))
+
+
+def _changed_shortfalls(earlier: Result, later: Result) -> list[AreaShortfall]:
+    """The areas whose shortfall differs, the largest change first."""
+    before = _shortfalls(earlier)
+    after = _shortfalls(later)
+    changed = []
+    for area in before | after:
+        shortfall = AreaShortfall(area, mw(before.get(area, 0)), mw(after.get(area, 0)))
+        if shortfall.mw_before != shortfall.mw_after:
+            changed.append(shortfall)
+    return sorted(changed, key=lambda shortfall: -abs(shortfall.mw_after - shortfall.mw_before))
+
+
+def _shortfalls(result: Result) -> dict[str, int]:
+    return {area.name: area.shortfall_kw(result.totals.area_kw[area.name]) for area in result.scenario.areas}
 
 
 def _unit_name(award: Award) -> str:

@@ -2,20 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from auction.domain.finding import Certainty, Finding
 from auction.domain.money import Price
-from auction.domain.words import count, listed, money, more_or_less, moves, percent
-from auction.study.compare.records import CaseDifference, Changes, Contrast
+from auction.domain.words import count, listed, megawatts, money, more_or_less, moves, percent
+from auction.study.compare.records import AreaShortfall, CaseDifference, Changes, Contrast
 from auction.study.costs import Outlook
+from auction.study.sensitivity.findings import UNTESTED, holds_then_turns
+from auction.study.sensitivity.verdicts import Sensitivity, unsure_quantities
 
-_MOST_NAMED = 3  # gainers or losers, under each reading
+_MOST_NAMED = 3  # areas, or gainers or losers under each reading
+
+
+@dataclass(frozen=True)
+class ShortfallDiffers(Finding):
+    """The areas that are shorter under one case than under the other."""
+
+    code = "shortfall-differs"
+    case: str
+    against: str
+    shortfalls: tuple[AreaShortfall, ...]
+
+    def sentence(self) -> str:
+        largest, *others = self.shortfalls
+        short = f"{megawatts(largest.mw_after)} short" if largest.mw_after else "not short"
+        earlier = f"{megawatts(largest.mw_before)} short" if largest.mw_before else "not short"
+        text = f"{largest.area} is {short} under {self.case}, and {earlier} under {self.against}."
+        if others:
+            changes = [f"{other.area} ({megawatts(other.mw_after - other.mw_before, signed=True)})" for other in others]
+            text += f" Shortfall also changes in {listed(changes, _MOST_NAMED)}."
+        return f"{text} Buying less is no saving."
 
 
 @dataclass(frozen=True)
 class ConsumersPay(Finding):
-    """What consumers pay under a case less under its baseline, in the first year and over the horizon."""
+    """What consumers pay under a case less under its baseline, where sensitivity was not worked out."""
 
     code = "consumers-pay"
     case: str
@@ -29,16 +52,16 @@ class ConsumersPay(Finding):
     def sentence(self) -> str:
         who = "With the same offers, consumers" if self.same_offers else "Consumers"
         if not self.first_year_change and not self.present_value_change:
-            return f"{who} pay the same under {self.case} as under {self.against}."
+            return f"{who} pay the same under {self.case} as under {self.against}, {UNTESTED}."
 
         under = f"under {self.case} than under {self.against}"
         at_first = more_or_less(self.first_year_change)
         in_all = f"{more_or_less(self.present_value_change)} in present value over {count(self.horizon, 'year')}"
         if self.first_year_change * self.present_value_change < 0:
-            return f"{who} pay {at_first} in the first year {under}, but {in_all}."
+            return f"{who} pay {at_first} in the first year {under}, but {in_all}, {UNTESTED}."
 
         direction = "more" if self.first_year_change + self.present_value_change > 0 else "less"
-        text = f"{who} pay {direction} {under}: {at_first} in the first year, and {in_all}."
+        text = f"{who} pay {direction} {under} ({at_first} in the first year, and {in_all}), {UNTESTED}."
         if not self.holds_under_every_reading:
             text += " Under another reading, that does not hold."
         return text
@@ -53,7 +76,7 @@ class SameAwards(Finding):
     against: str
 
     def sentence(self) -> str:
-        return f"{self.case} makes the same awards as {self.against}."
+        return f"The awards are the same under {self.case} as under {self.against}."
 
 
 @dataclass(frozen=True)
@@ -188,20 +211,54 @@ class HeldFixed(Finding):
         )
 
 
-def find(difference: CaseDifference, outlook: Outlook) -> list[Finding]:
-    """The findings on one difference, under this outlook: first what consumers pay, then who wins, then the rest."""
+def find(
+    differences: Sequence[CaseDifference], sensitivities: Sequence[Sensitivity], outlook: Outlook
+) -> list[Finding]:
+    """The findings: any change in shortfall, what holds, what turns, who wins, and then the rest.
+
+    Args:
+        differences: each case against its baseline.
+        sensitivities: theirs, or none if they were not worked out.
+        outlook: the assumptions behind present values.
+    """
+    findings: list[Finding] = []
+    for difference in differences:
+        if difference.shortfalls:
+            findings.append(ShortfallDiffers(difference.case, difference.against, tuple(difference.shortfalls)))
+
+    if sensitivities:
+        premises = {difference.case: "with the same offers" for difference in differences if difference.same_offers}
+        findings += holds_then_turns(sensitivities, lambda sensitivity: premises.get(sensitivity.case, ""))
+    else:
+        findings += [_consumers_pay(difference, outlook) for difference in differences]
+
+    findings += [_who_wins(difference) for difference in differences]
+    for difference in differences:
+        findings += find_details(difference, sensitivities, outlook)
+    return [*findings, HeldFixed()]
+
+
+def find_details(difference: CaseDifference, sensitivities: Sequence[Sensitivity], outlook: Outlook) -> list[Finding]:
+    """The lesser findings on one difference. None gives a figure whose sign was found not to hold.
+
+    Args:
+        difference: a case against its baseline.
+        sensitivities: those of all the differences, or none if they were not worked out.
+        outlook: the assumptions behind present values.
+    """
     changes = difference.contrast.changes
-    findings: list[Finding] = [_consumers_pay(difference, outlook)]
-    if difference.units:
-        findings += [_awards_change(difference), CostAndLockIn(changes), LikeForLike(changes, outlook)]
+    unsure = unsure_quantities(sensitivities, difference.case)
+    findings: list[Finding] = []
+    if difference.units and not unsure:
+        findings.append(CostAndLockIn(changes))
+    if difference.units and "present_value" not in unsure:
+        findings.append(LikeForLike(changes, outlook))
         if difference.cheaper != "equal":
             findings.append(BreakEven(difference.case, difference.break_even_price, difference.cheaper))
-    else:
-        findings.append(SameAwards(difference.case, difference.against))
 
     if changes.shortfall_mw_change or changes.excess_mw_change:
         findings.append(ViolationsChange(changes.shortfall_mw_change, changes.excess_mw_change))
-    if difference.by_reading:
+    if difference.depends_on_reading or (difference.by_reading and not sensitivities):
         findings.append(UnderEachReading(difference.depends_on_reading, difference.by_reading))
     return findings
 
@@ -221,7 +278,9 @@ def _consumers_pay(difference: CaseDifference, outlook: Outlook) -> ConsumersPay
     )
 
 
-def _awards_change(difference: CaseDifference) -> AwardsChange:
+def _who_wins(difference: CaseDifference) -> Finding:
+    if not difference.units:
+        return SameAwards(difference.case, difference.against)
     gainers = tuple(row.unit for row in difference.units if row.change == "gains")
     losers = tuple(row.unit for row in difference.units if row.change == "loses")
     return AwardsChange(

@@ -18,7 +18,7 @@ class ComparedCase(NamedTuple):
     scenario: str  # its name
     costs: Costs
     against: int | None  # the place of its baseline among the cases
-    by_reading: dict[str, Result]  # the same auction and rule set under every reading
+    by_reading: dict[str, Result]  # the same auction and rule set under every reading, if that was cleared
 
     @property
     def result(self) -> Result:
@@ -85,6 +85,14 @@ class ChangedUnit(NamedTuple):
     contract_payment_change: float
 
 
+class AreaShortfall(NamedTuple):
+    """An area whose shortfall differs between two cases."""
+
+    area: str
+    mw_before: float
+    mw_after: float
+
+
 class CaseDifference(NamedTuple):
     """How one case differs from its baseline."""
 
@@ -93,6 +101,7 @@ class CaseDifference(NamedTuple):
     same_offers: bool
     contrast: Contrast
     units: list[ChangedUnit]  # the largest change first
+    shortfalls: list[AreaShortfall]  # likewise
     break_even_price: Price | None
     cheaper: str  # below or above that price; else always, never or equal
     by_reading: dict[str, Contrast]  # empty where the reading is the very thing compared

@@ -10,15 +10,16 @@ from auction.domain.finding import Finding
 from auction.domain.money import euro, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result
-from auction.study.answer import Answer, frame
+from auction.study.answer import frame
 from auction.study.compare.differences import group_rows
-from auction.study.compare.findings import HeldFixed, find
+from auction.study.compare.findings import find
 from auction.study.compare.records import CaseDifference, ComparedCase
 from auction.study.costs import Outlook
+from auction.study.sensitivity.result import VariedAnswer
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Comparison(Answer):
+class Comparison(VariedAnswer):
     """The outcome of `auction.compare`. A column that ends in `_change` is a case less the one it is `against`."""
 
     kind = "compare"
@@ -54,10 +55,7 @@ class Comparison(Answer):
         }
 
     def own_conclusions(self) -> list[Finding]:
-        findings: list[Finding] = []
-        for difference in self.case_differences:
-            findings += find(difference, self.outlook)
-        return [*findings, HeldFixed()]
+        return find(self.case_differences, self.sensitivities, self.outlook)
 
     def facts(self) -> dict[str, Any]:
         return {"assumptions": self.assumptions, "results": [result.to_dict() for result in self.results]}
@@ -86,6 +84,7 @@ class Comparison(Answer):
             "groups": group_rows(self.compared_cases),
             "years": years,
             "readings": readings,
+            **self.sensitivity_tables(),
         }
 
 

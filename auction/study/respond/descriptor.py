@@ -51,6 +51,7 @@ QUESTION = Question(
         options.REPLACEMENT_PRICE,
         options.TIME_LIMIT,
         options.CERTIFY,
+        options.SENSITIVITY,
         options.WORKERS,
     ),
     function="auction.study.respond.responding:respond",

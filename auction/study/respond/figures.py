@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from auction.study.costs import Outlook, like_for_like
 from auction.study.respond.records import FIGURES, EndFigure, Response, ResponseCase, ResponseDifference
+from auction.study.respond.rounds import Ending
 
 
 def costed(responses: Sequence[Response], outlook: Outlook) -> list[ResponseCase]:
@@ -20,17 +21,29 @@ def costed(responses: Sequence[Response], outlook: Outlook) -> list[ResponseCase
     for response in responses:  # take the costs back in the same order
         as_offered = next(costs).figures()
         states = [next(costs).figures() for _ in response.states]
-        figures = {}
-        for name in FIGURES:
-            values = [state[name] for state in states]
-            figures[name] = EndFigure(
-                as_offered=as_offered[name],
-                value=round(fmean(values), 3) if response.ending == "cycle" else values[-1],
-                low=min(values),
-                high=max(values),
-            )
+        figures = {name: end_figure(name, as_offered, states, response.ending) for name in FIGURES}
         cases.append(ResponseCase(response, figures))
     return cases
+
+
+def end_figure(
+    name: str, as_offered: Mapping[str, float], states: Sequence[Mapping[str, float]], ending: Ending
+) -> EndFigure:
+    """One figure of a play.
+
+    Args:
+        name: the figure's.
+        as_offered: all the figures before it.
+        states: the same in each of its end states.
+        ending: how it ended.
+    """
+    values = [state[name] for state in states]
+    return EndFigure(
+        as_offered=as_offered[name],
+        value=round(fmean(values), 3) if ending == "cycle" else values[-1],
+        low=min(values),
+        high=max(values),
+    )
 
 
 def differences_among(cases: Sequence[ResponseCase]) -> list[ResponseDifference]:

@@ -3,14 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from auction.domain.finding import Certainty, Finding
 from auction.domain.money import Money, mw
-from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, number
+from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
 from auction.study.respond.records import Direction, EndFigure, Response, ResponseCase, ResponseDifference
 from auction.study.respond.rounds import Ending
 from auction.study.respond.settings import FREEDOMS, NewCapacity, new_capacity
+from auction.study.sensitivity.findings import UNTESTED, holds_then_turns
+from auction.study.sensitivity.verdicts import FIRST_YEAR, Sensitivity
+
+
+@dataclass(frozen=True)
+class ShortfallOnceBiddersRespond(Finding):
+    """The change in shortfall over all areas, with one kind of freedom."""
+
+    code = "shortfall-once-bidders-respond"
+    difference: ResponseDifference
+
+    def sentence(self) -> str:
+        difference = self.difference
+        shortfall = difference.shortfall
+        change = moves(shortfall.value, "MW")
+        if shortfall.is_range:
+            change = f"changes by {megawatts(shortfall.low, signed=True)} to {megawatts(shortfall.high, signed=True)}"
+        return (
+            f"When bidders choose {FREEDOMS[difference.choices]}, shortfall {change} under {difference.rules} against "
+            f"{difference.against}. Buying less is no saving."
+        )
+
+
+@dataclass(frozen=True)
+class StillMoving(Finding):
+    """Some play behind a difference was stopped by the limit on rounds."""
+
+    code = "still-moving"
+    freedoms: tuple[str, ...]
+
+    def sentence(self) -> str:
+        chosen = ", or ".join(FREEDOMS[freedom] for freedom in self.freedoms)
+        return f"With {chosen} chosen, bids were still moving when play stopped, so those figures may not last."
 
 
 @dataclass(frozen=True)
@@ -21,17 +54,20 @@ class PayOnceBiddersRespond(Finding):
     rules: str
     against: str
     direction: Direction | None  # None if it depends on what bidders choose
+    is_tested: bool = False  # whether sensitivity was worked out, and found the two freedoms at odds
 
     def sentence(self) -> str:
         start = "Once bidders respond,"
         between = f"in the first year under {self.rules} than under {self.against}"
         if self.direction is None:
-            return f"Whether consumers pay more {between} depends on how bidders respond."
+            text = f"Whether consumers pay more {between} depends on how bidders respond"
+            return f"{text}." if self.is_tested else f"{text}, {UNTESTED}."
         if self.direction == "same":
-            return f"{start} consumers pay the same in the first year under {self.rules} as under {self.against}."
+            alike = f"in the first year under {self.rules} as under {self.against}"
+            return f"{start} consumers pay the same {alike}, {UNTESTED}."
         if self.direction == "either":
-            return f"{start} it is too close to call whether consumers pay more {between}."
-        return f"{start} consumers pay {self.direction} {between}."
+            return f"{start} it is too close to call whether consumers pay more {between}, {UNTESTED}."
+        return f"{start} consumers pay {self.direction} {between}, {UNTESTED}."
 
 
 @dataclass(frozen=True)
@@ -142,15 +178,28 @@ class LoserSetsPrice(Finding):
         )
 
 
-def find(cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference]) -> list[Finding]:
-    """The findings on these cases and differences: each rule set against the first, and then how each play ends."""
+def find(
+    cases: Sequence[ResponseCase], differences: Sequence[ResponseDifference], sensitivities: Sequence[Sensitivity]
+) -> list[Finding]:
+    """The findings: any change in shortfall, what holds, what turns, and then how each play ends.
+
+    Args:
+        cases: all of them.
+        differences: each rule set against the first, with the same freedom.
+        sensitivities: theirs, or none if they were not worked out.
+    """
+    findings: list[Finding] = []
     by_rules: dict[str, list[ResponseDifference]] = {}
     for difference in differences:
         by_rules.setdefault(difference.rules, []).append(difference)
+        if difference.shortfall.direction != "same":
+            findings.append(ShortfallOnceBiddersRespond(difference, certainty=_certainty(difference.is_settled)))
 
-    findings: list[Finding] = []
-    for of_one_rule_set in by_rules.values():
-        findings += _against_the_first(tuple(of_one_rule_set))
+    if sensitivities:
+        findings += _with_sensitivity(differences, sensitivities)
+    else:
+        for of_one_rule_set in by_rules.values():
+            findings += _against_the_first(tuple(of_one_rule_set))
     findings += [_play_ends(case) for case in cases]
     findings += _shorter_contracts([case.response for case in cases])
     return findings
@@ -169,6 +218,40 @@ def find_price_setters(cases: Sequence[ResponseCase]) -> list[LoserSetsPrice]:
 
 def _certainty(is_settled: bool) -> Certainty:
     return Certainty.EXACT if is_settled else Certainty.ESTIMATED
+
+
+def _with_sensitivity(differences: Sequence[ResponseDifference], sensitivities: Sequence[Sensitivity]) -> list[Finding]:
+    """What holds and what turns. If one freedom surely costs more and the other surely less, that comes first."""
+    certainty = _certainty(all(difference.is_settled for difference in differences))
+    sure_changes: dict[tuple[str, str], list[float]] = {}
+    for sensitivity in sensitivities:
+        if sensitivity.quantity == FIRST_YEAR and sensitivity.is_sure:
+            sure_changes.setdefault((sensitivity.case, sensitivity.against), []).append(sensitivity.assumed.value)
+
+    findings: list[Finding] = []
+    for (rules, against), changes in sure_changes.items():
+        if min(changes) < 0 < max(changes):
+            findings.append(PayOnceBiddersRespond(rules, against, None, is_tested=True, certainty=certainty))
+    findings += holds_then_turns(_merged(sensitivities), _premise, certainty)
+
+    moving = dict.fromkeys(difference.choices for difference in differences if difference.is_unsettled)
+    if moving:
+        findings.append(StillMoving(tuple(moving), certainty=Certainty.ESTIMATED))
+    return findings
+
+
+def _merged(sensitivities: Sequence[Sensitivity]) -> Sequence[Sensitivity]:
+    """If what bidders choose changes no figure, each sensitivity once and with no `choices`, to be told of once."""
+    distinct = list(dict.fromkeys(replace(sensitivity, choices=None) for sensitivity in sensitivities))
+    if len(distinct) * len(FREEDOMS) == len(sensitivities):
+        return distinct
+    return sensitivities
+
+
+def _premise(sensitivity: Sensitivity) -> str:
+    if sensitivity.choices is None:
+        return "once bidders respond"
+    return f"when bidders choose {FREEDOMS[sensitivity.choices]}"
 
 
 def _against_the_first(differences: tuple[ResponseDifference, ...]) -> list[Finding]:

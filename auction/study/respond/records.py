@@ -140,3 +140,8 @@ class ResponseDifference(NamedTuple):
     def lock_in(self) -> EndFigure:
         """The change in MW-years above the clearing price."""
         return self.figures["out_of_merit_mw_years"]
+
+    @property
+    def shortfall(self) -> EndFigure:
+        """The change in shortfall, over all areas."""
+        return self.figures["shortfall_mw"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 from auction.domain.identity import digest
@@ -15,6 +15,7 @@ from auction.study import cases
 from auction.study.answer import RunBlock
 from auction.study.bidding.market import Clearings, Market
 from auction.study.costs import Outlook
+from auction.study.draws.study_file import open_study
 from auction.study.evidence import Certified, certify_each
 from auction.study.options import DISCOUNT_RATE, HORIZON, STEP, TIME_LIMIT
 from auction.study.respond.descriptor import ROUNDS, START
@@ -23,7 +24,10 @@ from auction.study.respond.moves import explained, losing_price_setters
 from auction.study.respond.records import Response
 from auction.study.respond.result import Responses
 from auction.study.respond.settings import Responding
+from auction.study.respond.under_variants import ResponseVariants
+from auction.study.running.runner import Running
 from auction.study.running.workers import Workers
+from auction.study.sensitivity.running import part_of
 
 
 def respond(
@@ -42,6 +46,7 @@ def respond(
     workers: int | None = None,
     progress: Progress | None = None,
     price_rule: str | None = None,
+    sensitivity: bool = False,
 ) -> Responses:
     """Let each unit in turn take the bid that is best for its owner, under each rule set, until none would move.
 
@@ -60,6 +65,7 @@ def respond(
         workers: the number of local processes. By default one a core.
         progress: called with the number of cases finished, and the total.
         price_rule: what sets the price between two offers. By default the scenario's.
+        sensitivity: whether to play every case again under other assumptions, which takes several times as long.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
@@ -69,7 +75,12 @@ def respond(
     settings.check_levels(written[0])
 
     plays = _Plays(written=written, settings=settings, outlook=outlook, time_limit=time_limit)
-    responses = _play_all(plays, workers, progress)
+    variants = ResponseVariants(written=written, settings=settings, outlook=outlook)
+    work = variants.work
+    total = work.parts + work.size if sensitivity else work.parts
+
+    responses = _play_all(plays, workers, part_of(progress, 0, total))
+    seconds_each = perf_counter() - began
     played_cases = costed(responses, outlook)
 
     evidence = Certified()
@@ -77,7 +88,7 @@ def respond(
         headlined = [result for response in responses for result in (response.as_offered, response.end)]
         evidence = certify_each(headlined, time_limit)
 
-    return Responses(
+    answer = Responses(
         name=written[0].name,
         settings=settings,
         outlook=outlook,
@@ -95,6 +106,14 @@ def respond(
             },
         ),
     )
+    if not sensitivity or not work.variants:
+        return answer
+
+    study = replace(open_study(written[0]), time_limit=time_limit)
+    how = Running(workers, progress=part_of(progress, work.parts, total))
+    runs, resumed = work.run(study, answer.run.input_digest, how, seconds_each)
+    sensitivities = variants.sensitivities(answer.case_differences, runs, is_proven=answer.status == "optimal")
+    return answer.with_sensitivity(sensitivities, began, resumed)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from auction.domain.finding import Finding
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
-from auction.study.answer import Answer, frame
+from auction.study.answer import frame
 from auction.study.bidding.margins import Valuation
 from auction.study.cases import numbered, scenario_files
 from auction.study.costs import Outlook
@@ -18,10 +18,11 @@ from auction.study.respond.findings import find, find_price_setters
 from auction.study.respond.records import Response, ResponseCase, ResponseDifference
 from auction.study.respond.settings import FREEDOMS, Responding
 from auction.study.respond.tables import case_row, difference_row, offer_rows, unit_rows
+from auction.study.sensitivity.result import VariedAnswer
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Responses(Answer):
+class Responses(VariedAnswer):
     """The outcome of `auction.respond`. Beside a figure stand its `_as_offered`, and its `_low` and `_high`."""
 
     kind = "respond"
@@ -75,7 +76,7 @@ class Responses(Answer):
         )
 
     def own_conclusions(self) -> list[Finding]:
-        return find(self.played_cases, self.case_differences)
+        return find(self.played_cases, self.case_differences, self.sensitivities)
 
     def facts(self) -> dict[str, Any]:
         price_setters = [finding.sentence() for finding in find_price_setters(self.played_cases)]
@@ -107,6 +108,7 @@ class Responses(Answer):
             "units": units,
             "moves": moves,
             "bids": bids,
+            **self.sensitivity_tables(),
         }
 
     def document_tables(self) -> dict[str, Any]:

@@ -50,6 +50,7 @@ QUESTION = Question(
         options.STUDY_DISCOUNT_RATE,
         options.TIME_LIMIT,
         options.CERTIFY,
+        options.SENSITIVITY,
         options.WORKERS,
         options.SCHEDULER,
     ),

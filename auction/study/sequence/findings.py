@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from auction.domain.finding import Certainty, Finding
 from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
+from auction.study.sensitivity.findings import UNTESTED, holds_then_turns
+from auction.study.sensitivity.verdicts import Sensitivity, unsure_quantities
 from auction.study.sequence.accounts import CostSplit, Total
 from auction.study.sequence.records import (
     ByLiftYear,
@@ -20,7 +22,7 @@ from auction.study.sequence.records import (
 
 @dataclass(frozen=True)
 class PayOverTheYears(Finding):
-    """What consumers pay in present value under a case, less under its baseline."""
+    """What consumers pay in present value under a case, less under its baseline, with no sensitivity."""
 
     code = "pay-over-the-years"
     case: str
@@ -32,17 +34,17 @@ class PayOverTheYears(Finding):
     high: float | None
 
     def sentence(self) -> str:
+        years = f"Over {count(self.years, 'year')}"
         than = "than" if self.change else "as"
-        text = (
-            f"Over {count(self.years, 'year')}, consumers pay {more_or_less(self.change)} in present value under "
-            f"{self.case} {than} under {self.against}"
-        )
+        between = f"in present value under {self.case} {than} under {self.against}"
+        text = f"{years}, consumers pay {more_or_less(self.change)} {between}"
         if self.low is not None and self.high is not None:
-            interval = f"{millions(self.low, signed=True)} to {millions(self.high, signed=True)}"
-            text += f", on average (95% interval {interval})"
+            interval = f"95% interval {millions(self.low, signed=True)} to {millions(self.high, signed=True)}"
             if self.low < 0 < self.high:
-                text += ", which is too close to call"
-        text += "."
+                question = f"whether consumers pay more under {self.case} than under {self.against}"
+                return f"{years}, it is too close to call {question} ({interval}), {UNTESTED}."
+            text += f", on average ({interval})"
+        text += f", {UNTESTED}."
         if self.change * self.from_premiums < 0:
             text += f" On premiums alone, they pay {more_or_less(self.from_premiums)}."
         return text
@@ -99,10 +101,15 @@ class SecurityDiffers(Finding):
     """The change in shortfall, over all areas and years."""
 
     code = "security-differs"
+    case: str
+    against: str
     mw_years_change: float
 
     def sentence(self) -> str:
-        return f"The two do not buy the same security: shortfall {moves(self.mw_years_change, 'MW-years')}."
+        return (
+            f"Under {self.case} against {self.against}, shortfall {moves(self.mw_years_change, 'MW-years')}. The two "
+            "do not buy the same security, and buying less is no saving."
+        )
 
 
 @dataclass(frozen=True)
@@ -129,10 +136,13 @@ class PaysIfLifted(Finding):
 
     code = "pays-if-lifted"
     removal: Removal
+    has_total: bool = True  # otherwise the total has no sure sign, and only premiums are told of
 
     def sentence(self) -> str:
         removal = self.removal
         requirement = f"{removal.area}'s requirement"
+        if not self.has_total:
+            return f"On premiums alone, {removal.case} {_when_it_pays(removal.on_premiums, requirement)}."
         text = f"{removal.case} {_when_it_pays(removal.overall, requirement)}."
         if paying_years(removal.on_premiums) != paying_years(removal.overall):
             text += f" On premiums alone, it {_when_it_pays(removal.on_premiums, 'it')}."
@@ -166,27 +176,44 @@ class CostOfTheYears(Finding):
 
 
 def find(
-    cases: Sequence[SequenceCase], differences: Sequence[SequenceDifference], certainty: Certainty
+    cases: Sequence[SequenceCase],
+    differences: Sequence[SequenceDifference],
+    sensitivities: Sequence[Sensitivity],
+    certainty: Certainty,
 ) -> list[Finding]:
-    """The findings on each difference, and then each case's cost.
+    """The findings: any change in shortfall, what holds, what turns, why, and then each case's cost.
 
     Args:
         cases: all of them.
         differences: each case against its baseline.
+        sensitivities: theirs, or none if they were not worked out.
         certainty: how sure the figures are: exact, or estimated from draws.
     """
     findings: list[Finding] = []
     for difference in differences:
-        findings.append(_pay_over_the_years(difference, certainty))
-        findings += _causes(difference, certainty)
-        findings += [PaysIfLifted(removal, certainty=certainty) for removal in difference.removals]
+        change = difference.split.shortfall_mw_years_change
+        if change:
+            findings.append(
+                SecurityDiffers(difference.case.label, difference.against.label, change, certainty=certainty)
+            )
+
+    if sensitivities:
+        premise = "on average" if differences[0].interval is not None else ""
+        findings += holds_then_turns(sensitivities, lambda _: premise, certainty)
+    else:
+        findings += [_pay_over_the_years(difference, certainty) for difference in differences]
+
+    for difference in differences:
+        findings += _details(difference, unsure_quantities(sensitivities, difference.case.label), certainty)
+    if not all(sensitivity.is_sure for sensitivity in sensitivities):
+        return findings  # the cases' totals, side by side, would give the sign again
     for case in cases:
         findings.append(CostOfTheYears(case.label, len(case.account.years), case.account.total, certainty=certainty))
     return findings
 
 
 def _pay_over_the_years(difference: SequenceDifference, certainty: Certainty) -> PayOverTheYears:
-    if difference.low is not None and difference.high is not None and difference.low < 0 < difference.high:
+    if difference.is_too_close:
         certainty = Certainty.TOO_CLOSE
     return PayOverTheYears(
         case=difference.case.label,
@@ -200,23 +227,26 @@ def _pay_over_the_years(difference: SequenceDifference, certainty: Certainty) ->
     )
 
 
-def _causes(difference: SequenceDifference, certainty: Certainty) -> list[Finding]:
-    """Where a difference comes from, and what else differs."""
+def _details(difference: SequenceDifference, unsure: set[str], certainty: Certainty) -> list[Finding]:
+    """Where a difference comes from, and what else differs. None gives the sign of a quantity that is `unsure`."""
     split = difference.split
+    has_total = "present_value" not in unsure and not difference.is_too_close
+    has_premiums = "premium" not in unsure
+
     findings: list[Finding] = []
     parts = (split.from_premiums, split.from_clearing_prices, split.from_mw_bought)
-    if any(parts):
+    if any(parts) and has_total and has_premiums:
         findings.append(PartsOfTheDifference(split, certainty=certainty))
-        if max(parts, key=abs) == split.from_clearing_prices:
-            findings.append(_widest_price_gap(difference, certainty))
+    if any(parts) and max(parts, key=abs) == split.from_clearing_prices:
+        findings.append(_widest_price_gap(difference, certainty))
 
     if split.stranded_change:
         findings.append(StrandedChange(split.stranded_change, certainty=certainty))
-    if split.shortfall_mw_years_change:
-        findings.append(SecurityDiffers(split.shortfall_mw_years_change, certainty=certainty))
-    if split.outlasting_premium_change:
+    if split.outlasting_premium_change and has_total:
         turns_the_sign = split.present_value_change * split.overall_change < 0
         findings.append(WithLaterPremiums(split.overall_change, turns_the_sign, certainty=certainty))
+    if has_total or has_premiums:
+        findings += [PaysIfLifted(removal, has_total, certainty=certainty) for removal in difference.removals]
     return findings
 
 

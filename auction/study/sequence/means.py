@@ -70,9 +70,23 @@ def means_over_draws(
                     split=CostSplit(*_field_means(splits)),
                     low=low,
                     high=high,
+                    premium_interval=_premium_interval(splits),
                 )
             )
     return cases, differences
+
+
+def median_trial(trials: Sequence[Sequence[DrawnSequence]]) -> int:
+    """The number of the trial, among these, in which the first case's present value is the median."""
+    ranked = sorted(range(len(trials)), key=lambda number: trials[number][0].account.total.present_value)
+    return ranked[len(ranked) // 2]
+
+
+def _premium_interval(splits: Sequence[CostSplit]) -> tuple[float, float] | None:
+    low, high = mean_interval([drawn.from_premiums for drawn in splits])
+    if low is None or high is None:
+        return None
+    return low, high
 
 
 def _mean_account(accounts: Sequence[Account]) -> Account:

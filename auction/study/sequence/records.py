@@ -49,6 +49,19 @@ class SequenceDifference(NamedTuple):
     low: float | None = None  # this and `high` are the 95% interval of the mean change in present value over draws
     high: float | None = None
     removals: Sequence[Removal] = ()  # one for each area that was tried
+    premium_interval: tuple[float, float] | None = None  # the same interval, for the part that is from premiums
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """`low` and `high`, where there are draws."""
+        if self.low is None or self.high is None:
+            return None
+        return self.low, self.high
+
+    @property
+    def is_too_close(self) -> bool:
+        """Whether chance alone could give the change in present value either sign."""
+        return self.low is not None and self.high is not None and self.low < 0 < self.high
 
 
 def paying_years(changes: ByLiftYear) -> list[int | None]:

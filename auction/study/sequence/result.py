@@ -11,8 +11,9 @@ from auction.domain.money import mw
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
-from auction.study.answer import Answer, frame
+from auction.study.answer import frame
 from auction.study.draws.plan import Study
+from auction.study.sensitivity.result import VariedAnswer
 from auction.study.sequence.contracts import Contract
 from auction.study.sequence.findings import find
 from auction.study.sequence.records import Removal, SequenceCase, SequenceDifference, deadline
@@ -20,7 +21,7 @@ from auction.study.sequence.settings import Sequencing
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Auctions(Answer):
+class Auctions(VariedAnswer):
     """The outcome of `auction.sequence`. Over several draws its figures are means, with no `lifts` or `contracts`."""
 
     kind = "sequence"
@@ -61,7 +62,7 @@ class Auctions(Answer):
 
     def own_conclusions(self) -> list[Finding]:
         certainty = Certainty.ESTIMATED if self.study.is_random else Certainty.EXACT
-        return find(self.sequence_cases, self.case_differences, certainty)
+        return find(self.sequence_cases, self.case_differences, self.sensitivities, certainty)
 
     def facts(self) -> dict[str, Any]:
         price = self.settings.returning_price
@@ -96,6 +97,7 @@ class Auctions(Answer):
             "differences": [_difference_row(difference) for difference in self.case_differences],
             "lifts": lifts,
             "contracts": contracts,
+            **self.sensitivity_tables(),
         }
 
 

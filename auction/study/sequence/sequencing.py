@@ -8,6 +8,7 @@ from time import perf_counter
 
 from auction.domain.identity import digest
 from auction.domain.question import Progress, check
+from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.study import cases
 from auction.study.answer import RunBlock
@@ -18,12 +19,14 @@ from auction.study.draws.study_file import locate_study, open_study
 from auction.study.evidence import Certified, certify_each
 from auction.study.options import TIME_LIMIT
 from auction.study.running.runner import Running, open_runner
+from auction.study.sensitivity.running import VariantWork, part_of
 from auction.study.sequence.accounts import account, split
-from auction.study.sequence.means import means_over_draws, read_trials, run_trial
+from auction.study.sequence.means import means_over_draws, median_trial, read_trials, run_trial
 from auction.study.sequence.records import Removal, SequenceCase, SequenceDifference
 from auction.study.sequence.removals import try_removals
 from auction.study.sequence.result import Auctions
 from auction.study.sequence.settings import Lifts, Sequencing, once_each
+from auction.study.sequence.under_variants import sensitivities_of, variant_work
 
 
 def sequence(
@@ -41,6 +44,7 @@ def sequence(
     scheduler: str | None = None,
     progress: Progress | None = None,
     price_rule: str | None = None,
+    sensitivity: bool = False,
 ) -> Auctions:
     """Clear one auction for each of several Capacity Years, net of earlier contracts, under each rule set.
 
@@ -55,11 +59,12 @@ def sequence(
         returning_price: asked by built capacity once its contract ends, in €/MW/year. By default the existing cap.
         discount_rate: a year. By default the study's, or 0.05.
         time_limit: the most seconds for each clearing.
-        certify: whether to test each year's outcome, as `clear` does. Means over draws are not tested.
-        workers: the number of local processes, for a study of many auctions. By default one a core.
+        certify: whether to test each year's outcome, as `clear` does. With draws, those of the median draw.
+        workers: the number of local processes, for sensitivity or a study of many auctions. By default one a core.
         scheduler: the address of a Dask cluster to use instead.
-        progress: called with the number of a study's runs finished, and the total.
+        progress: called with the number of runs finished, and the total.
         price_rule: what sets the price between two offers. By default the study's or the scenario's.
+        sensitivity: whether to work out each difference again under other assumptions.
     """
     began = perf_counter()
     check((TIME_LIMIT, time_limit))
@@ -70,9 +75,19 @@ def sequence(
         study = replace(study, time_limit=time_limit)
     settings = _settings_of(study).changed(study.base, years, lift, returning_price)
 
-    if study.trials == 1:
-        return _in_full(study, settings, certify, began)
-    return _over_draws(study, settings, Running(workers, scheduler, progress=progress), began)
+    work = variant_work(study, settings) if sensitivity and len(study.cases) > 1 else None
+    total = study.runs if work is None else study.runs + work.size * len(study.cases)
+    if study.trials > 1:
+        how = Running(workers, scheduler, progress=part_of(progress, 0, total))
+        return _over_draws(study, settings, work, how, certify, began)
+
+    auctions, seconds_each = _in_full(study, settings, certify, began)
+    if work is None:
+        return auctions
+    how = Running(workers, scheduler, progress=part_of(progress, study.runs, total))
+    runs, resumed = work.run(study, auctions.run.input_digest, how, seconds_each)
+    sensitivities = sensitivities_of(study, auctions.case_differences, runs, is_proven=auctions.status == "optimal")
+    return auctions.with_sensitivity(sensitivities, began, resumed)
 
 
 def _with_cases(source: Scenario | cases.Source, rules: cases.Rules, reading: str | None) -> Study:
@@ -97,8 +112,12 @@ def _input_digest(study: Study, settings: Sequencing) -> str:
     return digest(runs=study.digest(settings), draws=study.draws)
 
 
-def _in_full(study: Study, settings: Sequencing, certify: bool, began: float) -> Auctions:
-    """The answer for one trial, with each year's auction, its contracts, and what removing a requirement does."""
+def _in_full(study: Study, settings: Sequencing, certify: bool, began: float) -> tuple[Auctions, float]:
+    """The answer for one trial, with each year's auction, its contracts, and what removing a requirement does.
+
+    Also gives the seconds that it takes to hold every case's auctions once.
+    """
+    first_held = perf_counter()
     clearings = Clearings(study.time_limit)
     clear = once_each(clearings)
     scenarios = settings.scenarios(study, 0)
@@ -107,13 +126,14 @@ def _in_full(study: Study, settings: Sequencing, certify: bool, began: float) ->
         auctions = settings.run(of_case, clear)
         costs = account(auctions, study.outlook.discount_rate)
         sequence_cases.append(SequenceCase(label=case.label, rules=case.rules.name, account=costs, auctions=auctions))
+    seconds_each = perf_counter() - first_held
     removals = try_removals(study, settings, sequence_cases, scenarios, clear)
 
     evidence = Certified()
     if certify:
         evidence = certify_each((year.result for case in sequence_cases for year in case.auctions), study.time_limit)
 
-    return Auctions(
+    answer = Auctions(
         name=study.name,
         study=study,
         settings=settings,
@@ -130,6 +150,7 @@ def _in_full(study: Study, settings: Sequencing, certify: bool, began: float) ->
             unproven_clearings=clearings.unproven,
         ),
     )
+    return answer, seconds_each
 
 
 def _differences(study: Study, sequence_cases: list[SequenceCase], removals: list[Removal]) -> list[SequenceDifference]:
@@ -149,28 +170,43 @@ def _differences(study: Study, sequence_cases: list[SequenceCase], removals: lis
     return differences
 
 
-def _over_draws(study: Study, settings: Sequencing, how: Running, began: float) -> Auctions:
+def _over_draws(
+    study: Study, settings: Sequencing, work: VariantWork | None, how: Running, certify: bool, began: float
+) -> Auctions:
     """The answer for many trials. A draw that timed out counts in the means, and marks the whole as unproven."""
     with open_runner(study, (settings,), how, "sequence") as runner:
         trials = read_trials(study, runner.run(partial(run_trial, settings), range(study.trials)))
+        runs = None if work is None else work.run_by(runner)
+        # The saved runs are removed as this block ends, so an interruption here loses none.
+        evidence = Certified()
+        if certify:
+            evidence = certify_each(_outcomes(study, settings, median_trial(trials)), study.time_limit)
     sequence_cases, differences = means_over_draws(study, trials)
 
     # A saved run has one status for all its years, so they are all counted as proven, or none is.
     unproven_runs = [drawn for trial in trials for drawn in trial if drawn.status != "optimal"]
+    sensitivities = () if runs is None else sensitivities_of(study, differences, runs, is_proven=not unproven_runs)
     return Auctions(
         name=study.name,
         study=study,
         settings=settings,
         sequence_cases=sequence_cases,
         case_differences=differences,
+        sensitivities=sensitivities,
         warnings=tuple(runner.warnings),
         input_files=study.inputs,
         run=RunBlock(
             input_digest=_input_digest(study, settings),
             seconds=perf_counter() - began,
-            evidence=Certified(),
+            evidence=evidence,
             clearings=study.runs * settings.years,
             unproven_clearings=len(unproven_runs) * settings.years,
             resumed_runs=runner.resumed_runs,
         ),
     )
+
+
+def _outcomes(study: Study, settings: Sequencing, trial: int) -> list[Result]:
+    """Every year's outcome under every case, in one trial."""
+    clear = once_each(Clearings(study.time_limit))
+    return [year.result for by_year in settings.scenarios(study, trial) for year in settings.run(by_year, clear)]

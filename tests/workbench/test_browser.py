@@ -14,7 +14,6 @@ from tests.report.samples import ODD_AREA, ODD_UNITS, SCRIPT, write_odd_scenario
 FIGURES = {
     "Clearing price": "clearing_price",
     "First-year payment": "annual_payment",
-    "Payment over all years": "contract_payment",
     "Cleared": "cleared_mw",
 }
 

@@ -51,7 +51,9 @@ def test_a_report_workbook_keeps_both(folder, command, tmp_path):
 
 
 def test_frames_take_it_and_refuse_an_unknown_one():
-    scenario = auction.Scenario.from_frames(BETWEEN.offers, BETWEEN.demand, price_rule="next-offer")
+    scenario = auction.Scenario.from_frames(
+        BETWEEN.offers, BETWEEN.demand, BETWEEN.constraints, price_rule="next-offer"
+    )
     assert auction.clear(scenario).clearing_price == PRICES["next-offer"]
     with pytest.raises(auction.InputError, match="curve"):
         scenario.replace(price_rule="curv")

@@ -59,7 +59,7 @@ def verify(
         from auction.clearing.verify_proof import verify_proof
         from auction.files.claims import read_claim, read_proof
 
-        inputs = [scenario, result, rules, offers, constraints, demand]
+        inputs: list[str | Path | None] = [scenario, result, rules, offers, constraints, demand]
         check_out(out, "verify", inputs)
         auction = load(scenario, offers=offers, constraints=constraints, demand=demand)
         proof = read_proof(result)

@@ -96,7 +96,6 @@ def test_an_ascii_locale_gets_a_readable_summary_and_the_same_files(odd, tmp_pat
         assert "[red]Seán" in (tmp_path / "out" / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe in other ways")
 @pytest.mark.parametrize("options", [[], ["--json"]])
 def test_a_reader_that_has_left_is_no_error(odd, options):
     reading, writing = os.pipe()

@@ -136,7 +136,7 @@ def _lock_on(file: Path) -> Problem | None:
         return None
     try:
         file.open("rb+").close()
-        file.replace(file)  # changes nothing, but Windows refuses it while any program has the file open
+        file.rename(file)  # changes nothing, but Windows refuses it while any program has the file open
     except OSError:
         cure = "close it, or choose another folder"
         return Problem("it is open in another program, such as Excel, or is read-only", cure, str(file))

@@ -31,6 +31,7 @@ def run(words: str, status: int = 0) -> subprocess.CompletedProcess[bytes]:
 
 
 def two_workers_agree_with_one() -> None:
+    """Sweep a study on one worker and on two."""
     Path("study.toml").write_text(STUDY)
     for workers in (1, 2):
         run(f"sweep study.toml --workers {workers} --no-certify --out swept-{workers}")
@@ -39,6 +40,7 @@ def two_workers_agree_with_one() -> None:
 
 
 def a_locked_workbook_is_found_first() -> None:
+    """Clear into a folder whose workbook is open, and again once it is closed."""
     before = Path("compared", "result.json").read_bytes()
     with Path("compared", "report.xlsx").open("rb"):
         document = json.loads(run("clear mine.xlsx --json --out compared", status=2).stdout)
@@ -49,6 +51,7 @@ def a_locked_workbook_is_found_first() -> None:
 
 
 def a_closed_pipe_is_no_error() -> None:
+    """Clear with nothing to read the summary."""
     with subprocess.Popen([*PROGRAM, "clear", "mine.xlsx", "--no-certify"], **PIPES) as process:
         process.stdout.close()
         errors = process.stderr.read()

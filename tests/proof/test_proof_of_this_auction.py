@@ -7,6 +7,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -129,6 +130,14 @@ def test_our_own_proofs_pass_under_every_rule():
     for seed in range(40):
         verdict = verify_proof(auction.clear(varied(seed)), proof_of(varied(seed)).encode())
         assert (verdict.proof, verdict.breaches, verdict.is_best) == ("holds", (), True), seed
+
+
+def test_a_stored_proof_of_each_format_is_still_of_its_auction():
+    usual = auction.load("five-year-gate")
+    chosen = replace(usual, price_rule="curve", rules=replace(usual.rules, gate_cap=Fraction(100_000)))
+    for folder, scenario in (("format-1", usual), ("format-2", chosen)):
+        verdict = verify_proof(auction.clear(scenario), (Path(__file__).parent / folder / "proof.json").read_bytes())
+        assert (verdict.proof, verdict.breaches) == ("holds", ())
 
 
 def test_only_an_auction_that_needs_it_gets_the_later_format():

@@ -756,7 +756,7 @@ def read_table(data: bytes) -> list[list[str]]:
 
 
 def agrees(column: str, cell: str, proven: Fraction | str) -> bool:
-    """Whether a cell gives a proven value. A price may be rounded to the cent, as a spreadsheet may show it."""
+    """Whether a `cell` of a `column` gives the `proven` value. A price may be rounded to the cent."""
     if isinstance(proven, str):
         return cell == proven
     if not re.fullmatch(r"[0-9]{1,30}([.,][0-9]{1,30})?([eE][+-]?[0-9]{1,2})?", cell):

@@ -18,6 +18,7 @@ PARTS = (
     "studies",
     "bidding",
     "responses",
+    "sensitivity",
     "teg_year",
     "settlement",
 )

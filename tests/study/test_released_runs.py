@@ -24,6 +24,15 @@ def test_a_sweep_with_beliefs_and_questions_resumes(believed, tmp_path):
     assert outcome(resumed) == outcome(afresh)
 
 
+def test_a_released_trial_with_a_play_that_did_not_settle_is_run_again(believed):
+    journal = believed / "swept.jsonl"
+    journal.write_bytes(journal.read_bytes().replace(b'"respond_prices_settled":1', b'"respond_prices_settled":0', 1))
+    resumed = auction.sweep(believed, workers=1, journal=journal)
+    assert resumed.to_dict()["run"]["resumed_runs"] == 1
+    assert list(resumed.runs.respond_prices_settled) == [1, 1]
+    assert auction.sweep(believed, workers=1, journal=journal).to_dict()["run"]["resumed_runs"] == 2
+
+
 def test_a_search_for_bids_resumes(believed, tmp_path):
     options = {"step": 75_000, "workers": 1, "certify": False}
     resumed = auction.bid(believed, journal=believed / "bids.jsonl", **options)

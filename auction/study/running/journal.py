@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from auction.domain.problems import InputError, Problem
+from auction.study.running.released_digest import may_be_wrong
 
 FORMAT = 1
 _KIND = "sem-auction sweep"
@@ -117,8 +118,17 @@ def _rename_released(path: Path, digest: RunsDigest) -> None:
     with path.open("r+b") as file:
         first = file.readline(_LONGEST_HEADER)
         if _parsed(first).get("study") == digest.released:
+            _blank_corrected(file)
             file.seek(0)
             file.write(first.replace(digest.released.encode(), digest.current.encode()))
+
+
+def _blank_corrected(file: BufferedRandom) -> None:
+    """From here on, blank each trial whose figures version 0.1.0 may have had wrong, so that it is run again."""
+    while line := file.readline():
+        if any(may_be_wrong(run) for run in _parsed(line).get("runs", ())):
+            file.seek(-len(line), os.SEEK_CUR)
+            file.write(b" " * (len(line) - 1) + b"\n")
 
 
 def _begin(file: BufferedRandom, path: Path, digest: str, restart: bool) -> None:

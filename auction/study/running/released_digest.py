@@ -71,6 +71,11 @@ def released_scenario_digest(scenario: Scenario) -> str | None:
         return None
 
 
+def may_be_wrong(run: dict[str, Any]) -> bool:
+    """Whether a run that that version saved has a play that it did not call settled, which may have been."""
+    return 0 in (run.get("respond_prices_settled"), run.get("respond_durations_settled"))
+
+
 def _is_corrected(study: Study, asked: tuple[object, ...]) -> bool:
     """Whether that version's runs of this study may hold figures that were wrong."""
     base = study.base

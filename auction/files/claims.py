@@ -28,14 +28,14 @@ from auction.files.tables.table import ReadTable, read_table
 _QUANTITIES = (
     ColumnSpec("unit", Text(), aliases=UNIT_NAMES),
     ColumnSpec("pair", Whole(least=1), default=None, aliases=("pair number", "pair no")),
-    ColumnSpec("cleared_mw", Number("MW"), aliases=("cleared quantity", "awarded_mw")),
+    ColumnSpec("cleared_mw", Number("MW"), blank=True, dash=True, aliases=("cleared quantity", "awarded_mw")),
 )
 _PRICE = Number("EUR/MW/yr", sterling=True)
 _MONEY = Number("EUR", sterling=True)
 
 
 def _optional(name: str, kind: Kind, *aliases: str) -> ColumnSpec:
-    return ColumnSpec(name, kind, default=None, aliases=aliases)
+    return ColumnSpec(name, kind, default=None, dash=True, aliases=aliases)
 
 
 # What a row may say besides its MW. The audit checks whichever of these it finds.

@@ -21,6 +21,7 @@ class ProblemLog:
         self.decimal_marks: dict[str, set[str]] = {}  # those seen in tables, by the tables' delimiter
         self.spellings: dict[str, dict[str, str]] = {}  # the first of each name in any table, by column
         self.tables: dict[str, TableRead] = {}  # how each was read, by its name
+        self.date_doubts: list[Problem] = []  # of the order of day and month, which may explain a gap
         self._cures: dict[tuple[str, int], str] = {}
         self._compared = 0
 
@@ -77,6 +78,9 @@ class ProblemLog:
             file_order.setdefault(problem.file, len(file_order))
         problems = list(dict.fromkeys(self.errors))
         problems.sort(key=lambda problem: (file_order[problem.file], problem.row or 0))
+        files_with_gaps = {problem.file for problem in problems if not (problem.row or problem.column)}
+        doubts = [doubt for doubt in dict.fromkeys(self.date_doubts) if doubt.file in files_with_gaps]
+        problems += [doubt for doubt in doubts if doubt not in problems]
 
         unlisted = self.error_count - len(self.errors)
         if unlisted:

@@ -32,6 +32,7 @@ class RunLog(ProblemLog):
         fork.warnings = list(self.warnings)
         fork.skipped = list(self.skipped)
         fork.tables = self.tables
+        fork.date_doubts = self.date_doubts
         return fork
 
     def gap(self, span: Span, what: str, file: str | None, unit: str | None = None, also: str = "") -> None:

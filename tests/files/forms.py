@@ -35,7 +35,7 @@ class Form:
     def drawn(cls, dice, suffixes=(".csv", ".csv", ".csv", ".xlsx", ".ods")):
         habits = "sep title gaps margin notes total footnote shuffle words units per-kw signs brackets spaces noise"
         delimiter = dice.choice(",;\t")
-        return cls(
+        form = cls(
             dice.choice(suffixes),
             delimiter,
             dice.choice(ENCODINGS),
@@ -45,6 +45,9 @@ class Form:
             dice.choice(("iso", "offset", "utc", "%d/%m/%Y", "%d.%m.%Y", "%d %b %Y", "cells")),
             {habit for habit in [*habits.split(), "quotes", "as-text"] if dice.random() < 0.3},
         )
+        if (form.encoding, form.line_end) == ("cp1252", "\r"):  # only a Mac ends lines so, and it writes Mac Roman
+            form.line_end = "\r\n"
+        return form
 
     @property
     def is_text(self):

@@ -19,12 +19,12 @@ def test_check_sums_up_a_sound_scenario(command, folder):
     assert (document["errors"], document["pairs"], document["rules"]) == ([], 1, "cmc-v11")
 
 
-def test_check_lists_errors_and_warnings_together(command, folder):
+def test_check_lists_errors_beside_how_each_table_was_read(command, folder):
     done = command("check", folder(offers=BAD), "--json", "--reading", "outer")
     document = json.loads(done.stdout)
     assert (done.exit_code, document["format"]) == (2, 1)
     assert [(error["row"], error["column"]) for error in document["errors"]] == [(None, None), (2, "price"), (3, "mw")]
-    assert document["warnings"][0]["message"] == "not read: column 'Colour'"
+    assert (document["warnings"], document["tables"][0]["not_read"]) == ([], ["Colour"])
     assert "'[red]x' is not a number" in done.stderr
 
 

@@ -30,7 +30,9 @@ def test_the_setting_and_the_keyword_say_the_same(folder, load):
 
 
 def test_a_name_that_fits_no_table_is_told(folder):
-    assert "no table has a heading 'Bidd'" in str(auction.load(folder(), columns={"Bidd": "price"}).warnings[0])
+    assert "no table that was read has a heading 'Bidd'" in str(
+        auction.load(folder(), columns={"Bidd": "price"}).warnings[0]
+    )
 
 
 def test_check_and_the_report_say_how_each_table_was_read(command, folder, tmp_path):

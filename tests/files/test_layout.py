@@ -46,7 +46,7 @@ def test_an_ordinary_layout_gives_the_clean_result_and_no_warning(load, text):
         ("unit,mw,Price (monthly),flexible\nA,1,1,y", "in other units"),
         (f"{HEAD}\nTotal Energy 1,1,40000,\nB,2,50000,y", "blank"),
         (f"{HEAD},Price\nA,1,1,y,2", "two columns"),
-        (f"All prices in €/kW per year\n{HEAD}\nA,1,40,y", "speaks of prices per kW"),
+        (f"Ours are in €/kW per year\n{HEAD}\nA,1,40,y", "speaks of another unit"),
         (f"{HEAD}\nA,1,46,150,y", "5 cells under 4 headings"),
         ("unit,flexible,mw,price,notes\nA,y,1,46,150,\nB,y,1,900,", "'46,150' may be one number"),
         (f'{HEAD}\n"A,1,1,y\nB,1,1,y', "not closed"),
@@ -83,12 +83,12 @@ def test_a_total_of_areas_is_told_from_an_area(load, refused):
 
 def test_a_calendar_year_is_not_a_duration(load):
     scenario = load(offers=f"{HEAD},Year,Duration (years),kind\nA,1,40000,y,2028,5,new")
-    assert (scenario.pairs[0].years, said(scenario)) == (5, ["not read: column 'Year'"])
+    assert (scenario.pairs[0].years, scenario.tables_read[0].not_read) == (5, ("Year",))
 
 
-def test_an_extra_column_that_shares_a_word_with_one_of_ours_is_only_a_warning(load):
+def test_an_extra_column_that_shares_a_word_with_one_of_ours_is_only_listed(load):
     scenario = load(offers=f"{HEAD},Capacity Year,Contract type\nA,1,40000,y,2028/29,firm")
-    assert said(scenario) == ["not read: columns 'Capacity Year', 'Contract type'"]
+    assert (said(scenario), scenario.tables_read[0].not_read) == ([], ("Capacity Year", "Contract type"))
 
 
 def test_an_area_that_no_offer_can_serve_gets_a_warning(load):
@@ -96,8 +96,8 @@ def test_an_area_that_no_offer_can_serve_gets_a_warning(load):
     assert said(scenario) == ["no offer lies in 'All', so it will end short"]
 
 
-def test_a_setting_in_the_wrong_column_is_told(load):
-    assert "not read: '3'" in said(load(settings="rules,cmc-v11\nseed,,3"))[0]
+def test_a_setting_in_the_wrong_column_is_refused(refused):
+    assert "not read: '3'" in refused(settings="rules,cmc-v11\nseed,,3")[0].message
 
 
 def test_names_stay_as_they_are_but_for_spaces(load):

@@ -132,7 +132,11 @@ def outcome(read, path, right, causes, told=()):
     else:
         assert found == right, path.read_bytes()[:600]
         return "cured" if told else "equal"
-    cures = {first_option(problem)[0] for problem in problems if problem.cure.startswith("if that holds")}
+    cures = {
+        first_option(problem)[0]
+        for problem in problems
+        if problem.cure.startswith(("if that holds", "if it is the unit"))
+    }
     if cures - set(told):
         return outcome(read, path, right, causes, [*told, *cures])
     assert any(cause in problem.message for cause in causes for problem in problems), (problems[:2], causes)

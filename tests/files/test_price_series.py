@@ -85,8 +85,8 @@ def test_a_title_or_a_note_is_followed_where_it_bears_on_the_times(read, titles,
 @pytest.mark.parametrize(
     "title",
     each(
-        "Time zone: SAST; Times are Swiss time; Times not adjusted for daylight saving; Prices in p/kWh; "
-        "Currency: GBP; Prices in USD; Prices in euro cent; Prices x100; Prices in £ (FX rate 0.85); "
+        "Time zone: SAST; Times are Swiss time; Times not adjusted for daylight saving; NI prices in p/kWh; "
+        "Prices in USD; Prices in euro cent; Prices x100; Sterling prices; "
         "Prices converted to GBP from EUR; Prices in €/therm; Figures in thousands"
     ),
 )
@@ -95,10 +95,20 @@ def test_a_title_that_would_change_the_figures_is_never_passed_over(read, title)
     assert title in problem.message or "SAST" in problem.message or "Swiss" in problem.message
 
 
-@pytest.mark.parametrize(("title", "factor"), [("Prices in £/MWh", 1.25), ("In c/kWh", 10), ("Prices in p/kWh", 12.5)])
-def test_the_cure_for_a_title_gives_the_right_prices(read, title, factor):
-    text = f"{title}\nstart,price\n{ROWS}"
-    assert read(text, first_option(refusal(read, text)))[0] == {at: price * factor for at, price in IRISH.items()}
+@pytest.mark.parametrize(
+    ("title", "factor"),
+    [
+        *(("Prices in £/MWh", 1.25), ("In c/kWh", 10), ("Prices in p/kWh", 12.5), ("Currency: GBP", 1.25)),
+        ("Prices in £ (FX rate 0.85)", 1.25),
+    ],
+)
+def test_a_title_that_plainly_states_a_unit_is_followed_and_a_note_is_confirmed(read, title, factor):
+    right = {at: price * factor for at, price in IRISH.items()}
+    prices, warnings = read(f"{title}\nstart,price\n{ROWS}")
+    assert prices == right
+    assert title in warnings
+    noted = f"start,price\n{ROWS}\nNote: {title}"
+    assert read(noted, first_option(refusal(read, noted)))[0] == right
 
 
 @pytest.mark.parametrize(
@@ -151,10 +161,10 @@ def test_an_unread_column_that_bears_on_the_others_is_refused(read, heading, cel
     "column",
     each("Notes=ok; Year=2027; Zone=IE; Unit=EUR/MWh; Price (GBP)=800; Hour=17; Published (UTC)=2027-07-15 09:00"),
 )
-def test_a_harmless_column_is_named_and_changes_nothing(read, column):
+def test_a_harmless_column_changes_nothing(read, column):
     prices, warnings = read(beside(*column.split("=")))
     assert prices == IRISH
-    assert f"not read: column '{column.split('=')[0]}'" in warnings
+    assert not warnings
 
 
 @pytest.mark.parametrize(

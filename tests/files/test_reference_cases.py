@@ -55,6 +55,7 @@ def test_a_workbook_that_counts_from_1904(cases):
     ("folder", "prices"),
     [
         ("awards-delivery-year", "prices.csv"),
+        ("awards-title-per-kw", "prices.csv"),
         ("headings-not-recognised", "prices.csv"),
         ("two-row-heading", "merged.xlsx"),
     ],
@@ -69,7 +70,6 @@ def test_one_award_and_one_dear_half_hour(cases, folder, prices):
     ("folder", "awards", "prices", "cause"),
     [
         ("period-ending", "awards.csv", "h24.csv", "ends a day"),
-        ("awards-title-per-kw", "awards.csv", "prices.csv", "per kW"),
         ("sterling-read-as-euro", "awards.csv", "title.csv", "sterling"),
         ("sterling-read-as-euro", "awards.csv", "column.csv", "no exchange rate"),
         ("sterling-read-as-euro", "awards_ccy.csv", "prices.csv", "no exchange rate"),
@@ -97,6 +97,7 @@ def test_demand_control_in_a_csv_report(cases, command):
         ("two-row-heading/scenario", None, None, 50000, ""),
         ("wide-offers", None, None, 50000, "each pair's own MW"),
         ("sterling-read-as-euro/scenario", None, {"offers:price": "price (GBP)"}, 62500, ""),
+        ("sterling-read-as-euro/scenario", None, None, 62500, "is read in GBP"),
         ("stacked-or-struck-rows/scenario", "stacked-or-struck-rows/stacked.xlsx", None, None, "headings come again"),
         ("stacked-or-struck-rows/scenario", "stacked-or-struck-rows/struck.xlsx", None, None, "struck out"),
     ],
@@ -110,7 +111,6 @@ def test_an_auction(cases, source, offers, told, price, warning):
 @pytest.mark.parametrize(
     ("source", "tables", "cause"),
     [
-        ("sterling-read-as-euro/scenario", {}, "sterling"),
         ("mw-beats-de-rated/scenario", {}, "De-Rated Capacity"),
         ("units-in-cell-format/scenario", {"demand": "units-in-cell-format/percent.xlsx"}, "%"),
         ("units-in-cell-format/scenario", {"offers": "units-in-cell-format/dollars.xlsx"}, r"\$"),

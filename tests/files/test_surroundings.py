@@ -37,7 +37,8 @@ def beside(column):
 def test_a_harmless_column_is_named_and_changes_nothing(load, column):
     found = load(offers=beside(column))
     assert pairs(found) == RIGHT
-    assert f"not read: column '{column.split('=')[0]}'" in said(found)
+    assert found.tables_read[0].not_read == (column.split("=")[0],)
+    assert bool(found.warnings) == column.startswith("De-rating")
 
 
 @pytest.mark.parametrize(
@@ -60,13 +61,17 @@ def test_a_column_that_bears_on_the_offers_is_refused_until_it_is_ignored(refuse
         *("Net CONE €110/kW", "Exchange rate £0.85 per euro", "NI units converted from sterling", "GW Energy offers"),
         *("Bids in £ are converted to euro", "Energy prices in €/MWh are not included", "Includes 500 kW units"),
         *("Quantities are not cumulative", "Prices rounded to the nearest thousand", "Prices in € per MW per year"),
+        *("Sterling Larch Ltd", "Offers of Larch Sterling", "Owner: Sterling", "Pound Lane Battery - offers"),
+        *("Sterling - T-4 offers", "Cap 150 €/kW", "Net CONE €110 per kW", "Weekly report", "Daily Mail Energy"),
     ],
 )
 def test_a_title_with_no_bearing_is_passed_over(load, title):
     assert pairs(load(offers=f"{title}\n\n{OFFERS}")) == RIGHT
 
 
-@pytest.mark.parametrize("title", ["Prices per month", "Prices in $", "Quantities are cumulative", "In €/MWh"])
+@pytest.mark.parametrize(
+    "title", ["Prices per month", "Prices in $", "Quantities are cumulative", "In €/MWh", "Figures in €k"]
+)
 def test_a_title_that_the_headings_do_not_bear_out_is_refused(refused, title):
     assert refused(offers=f"{title}\n{OFFERS}")
 
@@ -77,13 +82,16 @@ def test_a_title_that_the_headings_do_not_bear_out_is_refused(refused, title):
         ("All prices in £ per MW per year", "100,32000"),
         ("Prices in €/kW", "100,40"),
         ("Prices in £/kW/yr", "100,32"),
-        ("Figures in €k", "100,40"),
+        ("Larch T-4 2029/30 offers (€/kW/yr)", "100,40"),
+        ("Prices per kW, per year", "100,40"),
         ("All quantities are kW", "100000,40000"),
         ("Offers [kW]", "100000,40000"),
     ],
 )
-def test_the_cure_for_a_title_gives_the_right_offer(refused, folder, title, row):
-    files = {"offers": f"{title}\nunit,quantity,price,flexible\nA,{row},yes", "auction": "gbp_per_eur = 0.8"}
+def test_a_title_or_the_cure_for_a_note_gives_the_right_offer(refused, load, folder, title, row):
+    table = f"unit,quantity,price,flexible\nA,{row},yes"
+    assert pairs(load(offers=f'"{title}"\n{table}', auction="gbp_per_eur = 0.8")) == [("A", 100, 40000)]
+    files = {"offers": f'{table}\n"Note: {title}"', "auction": "gbp_per_eur = 0.8"}
     (problem,) = refused(**files)
     assert pairs(auction.load(folder(**files), columns=first_option(problem))) == [("A", 100, 40000)]
 
@@ -95,9 +103,8 @@ def test_a_unit_is_never_taken_for_its_nearest_prefix(refused, heading):
     assert heading in refused(offers=OFFERS.replace("price", heading))[0].message
 
 
-def test_the_nameplate_is_never_cleared_for_the_de_rated_capacity(refused, load):
+def test_the_nameplate_is_never_cleared_for_the_de_rated_capacity(refused):
     assert "not de-rated" in refused(offers=OFFERS.replace("mw", "Capacity (installed)"))[0].message
-    assert "read as de-rated" in said(load(offers=f"Nameplate MW\n{OFFERS}"))
 
 
 @pytest.mark.parametrize("heading", ["Minimum Requirement (MW)", "NRQ", "Min De-rated MW"])
@@ -119,7 +126,7 @@ def test_nor_does_another_figure_of_an_area_fall_to_its_default(refused, heading
 
 @pytest.mark.parametrize("heading", ["Level", "Shortfall (MW)", "Peak demand (MW)", "Previous year requirement"])
 def test_an_areas_other_figures_are_only_named(load, heading):
-    assert heading in said(load(constraints=f"area,required_mw,{heading}\nDublin,100,50"))
+    assert heading in load(constraints=f"area,required_mw,{heading}\nDublin,100,50").tables_read[1].not_read
 
 
 def test_an_inner_area_with_more_awards_than_its_parent_gets_a_warning(load):

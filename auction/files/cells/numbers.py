@@ -160,6 +160,14 @@ def _magnitude(digits: str, power: str | None, mark: str) -> str | None:
     return f"0{whole}.{decimals or 0}e{exponent}"
 
 
+def figure(cell: Cell) -> Fraction:
+    """A cell's number under either decimal mark, or 0: enough to compare it with others."""
+    read = untidy_numeral(cell)
+    if isinstance(read, Fault):
+        return Fraction(0)
+    return read.with_point or read.with_comma or Fraction(0)
+
+
 def _currency(sign: str | None, unit: str) -> str | None:
     if not sign:
         return units.currency(units.words(unit))

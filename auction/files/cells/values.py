@@ -22,7 +22,6 @@ WORKBOOK = "workbook"
 PYTHON = "python"
 
 BLANK = Fault("the cell is blank", "give it a value")
-_DASH = Fault("a dash could be zero, or no value", "write a number, or leave the cell blank")
 
 _YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "✓", "✔", "wahr", "vrai", "waar", "ja", "oui"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux", "onwaar", "nein", "non"), False)
@@ -42,8 +41,18 @@ class Values:
     currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
     guesses: list[tuple[int, str]] = field(default_factory=list)  # cells left in doubt, and how each was read
     lengths: list[int | None] = field(default_factory=list)  # of each time's period in seconds, where it is stated
+    date_doubt: str = ""  # the guess among them that is of the order of day and month
     has_units: bool = False  # some cell has a unit of its own
     is_undecided: bool = False  # a cell was refused because nothing tells its decimal mark
+
+    def note_date_doubt(self, dates: Sequence[Cell]) -> None:
+        """Add a guess at the first of these dates that they leave open to another reading."""
+        doubt = times.doubt(dates)
+        if doubt:
+            self.guesses.insert(0, doubt)
+            place, message = doubt
+            if times.restated(dates[place], month_first=True, from_1904=False) != dates[place]:
+                self.date_doubt = message
 
 
 def is_csv(dialect: str) -> bool:
@@ -99,9 +108,8 @@ def _read_other(cells: Sequence[Cell], match: Match) -> Values:
     parse = _parser(match)
     blanks = ("",) if match.column.needs_value else ("", *_DASHES)
     read = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in cells])
-    doubt = times.doubt(cells) if isinstance(match.column.kind, Day) else None
-    if doubt:
-        read.guesses.append(doubt)
+    if isinstance(match.column.kind, Day):
+        read.note_date_doubt(cells)
     return read
 
 
@@ -190,7 +198,8 @@ class _NumberColumn:
         if not isinstance(cell, str) or len(cell) > 4:
             return False
         if cell in _DASHES:
-            return self.match.column.fallback == 0 or (self.match.column.blank and self.kind.unit == "EUR/MWh")
+            column = self.match.column
+            return column.dash or column.fallback == 0 or (column.blank and self.kind.unit == "EUR/MWh")
         return not cell or (cell.casefold() in NOTHING and not self.match.column.needs_value)
 
     def _has_usual_point(self, dialect: str) -> bool:
@@ -272,7 +281,10 @@ class _NumberColumn:
         if read is None:
             return _blank(self.match.column)
         if isinstance(read, Fault):
-            return _DASH if cell in _DASHES else read
+            if cell not in _DASHES:
+                return read
+            cure = "write a number" if self.match.column.needs_value else "write a number, or leave the cell blank"
+            return Fault("a dash could be zero, or no value", cure)
 
         if mark is None and read.is_ambiguous:
             small, large = sorted((read.with_point or Fraction(0), read.with_comma or Fraction(0)), key=abs)

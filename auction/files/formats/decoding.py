@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
+from typing import IO
 
 from auction.domain.problems import InputError, Problem
 
@@ -85,13 +87,24 @@ def encoding_of_large(path: Path, file: str) -> str:
     """The encoding of the file at `path`, called `file`, which is checked to its end but never held whole."""
     encoding = encoding_of(_telling_bytes(path), file)
     try:
-        with path.open(encoding=encoding, newline="") as stream:
+        with open_text(path, encoding) as stream:
             while text := stream.read(_BLOCK):
                 if "\x00" in text:
                     raise _not_text(file)
     except UnicodeError:
         raise _damaged(file) from None
     return encoding
+
+
+def open_text(path: Path, encoding: str) -> IO[str]:
+    """The text of a large file in this encoding, without any padding at its end."""
+    with path.open("rb") as stream:
+        stream.seek(max(0, path.stat().st_size - 4))
+        end = stream.read()
+    if not end.decode(encoding, "replace").endswith(tuple(_PADDING)):
+        return path.open(encoding=encoding)
+    unpadded = path.read_bytes().decode(encoding).rstrip(_PADDING).encode()
+    return io.TextIOWrapper(io.BytesIO(unpadded), encoding="utf-8")
 
 
 def _telling_bytes(path: Path) -> bytes:

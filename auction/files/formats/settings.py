@@ -10,11 +10,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from auction.domain.cures import IGNORE, Remedy, offer
 from auction.domain.problems import InputError, Problem
 from auction.files import limits
+from auction.files.cells import units
 from auction.files.cells.cell import Cell, Fault, is_blank, prepared, shown, tidy
 from auction.files.cells.numbers import exact, numeral
 from auction.files.cells.times import Repeated
@@ -23,8 +26,10 @@ from auction.files.formats import decoding, delimited
 from auction.files.formats.grid import Grid, python_cell
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import REQUIRED, ColumnSpec, Kind, Whole
+from auction.files.tables.header import is_of_notes
+from auction.files.tables.header_rows import row_texts
 from auction.files.tables.headings import EXACT, Match, heading
-from auction.files.tables.renaming import renaming
+from auction.files.tables.renaming import entry_for, renaming
 
 FORMAT = 1
 OF_HEADINGS = ("columns", "where")  # the settings that say how tables are read
@@ -35,7 +40,7 @@ _ESCAPED = re.compile("[\b\t\n\f\r]")  # what TOML makes of a backslash and the 
 _BACKSLASH = "between double quotes, TOML takes a backslash and the next letter for one special character"
 _BACKSLASH_CURE = "write a path with / in place of \\, or put it in single quotes"
 _VALUES = ("value", "values", "val")
-_HEADINGS = {"setting", "settings", "key", "name", "parameter", "option", "item", "field"}
+_HEADINGS = {"setting", "settings", "key", "name", "parameter", "parameters", "option", "item", "field"}
 
 
 class Settings:
@@ -200,7 +205,7 @@ def _exact(text: str) -> Fraction | Fault:
 def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
     """The settings in a sheet with a name and then its value in each row. Its faults go to `log`.
 
-    Titles, a row of headings and notes to the right are passed over.
+    A unit beside a value holds for it. Titles, a row of headings and notes are passed over.
     """
     settings = Settings({}, sheet.file, log)
     settings.dialect = sheet.dialect
@@ -210,16 +215,16 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
     if len(rows) > limits.SETTINGS:
         raise InputError(Problem(f"more than {limits.SETTINGS:,} rows", "give one for each setting", sheet.file))
 
-    columns = _name_and_value_columns(list(rows.values()))
+    headings = next(filter(_is_of_headings, map(row_texts, rows.values())), [])
+    columns = _name_and_value_columns(list(rows.values()), headings)
     for number, row in rows.items():
         label, cell = _label_and_cell(row, columns)
         key = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*\)", "", label[:200].casefold())))
         value = prepared(cell, from_csv=is_csv(sheet.dialect))
-        if value == "":
-            if key:
-                _warn_of_stray_number(settings, number, row)
+        if label.startswith("#") or row_texts(row) == headings:
             continue
-        if label.startswith("#") or (key in _HEADINGS and str(value).casefold() in _VALUES):
+        unit = _unit_beside(settings, number, row, headings, columns)
+        if value == "":
             continue
 
         if number - 1 in sheet.looks.struck_rows:
@@ -231,13 +236,23 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
             log.error(Problem(f"{shown(key)} is set twice", "delete one", file=sheet.file, row=number))
         settings.values[key] = value
         settings.rows[key] = number
-        settings.labels[key] = "".join(re.findall(r"\(.*\)", label[:200]))
+        settings.labels[key] = "".join(re.findall(r"\(.*\)", label[:200])) + unit
     settings.check_format()
     return settings
 
 
-def _name_and_value_columns(rows: Sequence[Sequence[Cell]]) -> tuple[int, int]:
-    """The leftmost two columns that any row fills first."""
+def _is_of_headings(texts: Sequence[str]) -> bool:
+    words = {text.casefold() for text in texts}
+    return not words.isdisjoint(_HEADINGS) and not words.isdisjoint(_VALUES)
+
+
+def _name_and_value_columns(rows: Sequence[Sequence[Cell]], headings: Sequence[str]) -> tuple[int, int]:
+    """Those that are so headed, or else the leftmost two columns that any row fills first."""
+    if headings:
+        words = [text.casefold() for text in headings]
+        name = next(position for position, word in enumerate(words) if word in _HEADINGS)
+        return name, next(position for position, word in enumerate(words) if word in _VALUES)
+
     candidates = []
     for row in rows:
         filled = [position for position, cell in enumerate(row) if not is_blank(cell)]
@@ -255,9 +270,30 @@ def _label_and_cell(row: Sequence[Cell], columns: tuple[int, int]) -> tuple[str,
     return tidy(str(label)), cell
 
 
-def _warn_of_stray_number(settings: Settings, number: int, row: Sequence[Cell]) -> None:
-    """A setting with no value may have its number in another column."""
-    filled = [cell for cell in row if not is_blank(cell)]
-    if len(filled) > 1 and not isinstance(numeral(prepared(filled[1])), Fault):
-        message = f"not read: {shown(filled[1])}, which is not in the column of values"
-        settings.log.warn(Problem(message, "move it there", file=settings.file, row=number))
+def _unit_beside(
+    settings: Settings, number: int, row: Sequence[Cell], headings: Sequence[str], columns: tuple[int, int]
+) -> str:
+    """The unit that a row gives beside its value, in brackets. Any other cell there must be a note."""
+    unit = ""
+    for position, (text, head) in enumerate(zip_longest(row_texts(row), headings, fillvalue="")):
+        entry = entry_for("settings", head)
+        if entry and entry.ours.casefold() == IGNORE:
+            entry.is_used = True
+            continue
+        if not text or position in columns or position < columns[0]:
+            continue
+
+        words = set(units.words(text))
+        is_unit = units.UNITS.issuperset(words) and not units.WEAK_UNITS.issuperset(words)
+        if is_unit or head.casefold() in ("unit", "units", "uom", "currency"):
+            if not {"eur", "gbp"} <= words:  # an exchange rate is a plain number
+                unit += f"({text.strip('()')})"
+        elif head and not is_of_notes(head):
+            cure = offer(
+                Remedy("settings", head, IGNORE, "if it has no bearing"), by_hand="give each setting one value"
+            )
+            settings.log.error(Problem(f"the column {shown(head)} is not read", cure, settings.file))
+        elif not head and not isinstance(numeral(text), Fault):
+            message = f"not read: {shown(text)}, which is not in the column of values"
+            settings.log.error(Problem(message, "move it there, or delete it", settings.file, number))
+    return unit

@@ -67,6 +67,7 @@ BELIEFS = TableSpec(
         ColumnSpec("note", Text(), default=None, note="Why you believe it. It changes nothing."),
     ),
     most_rows=2_000,
+    states_model=True,
 )
 BIDDER = ColumnSpec("bidder", Text(), default="", note="Your participant. Beliefs never change its offers.")
 COMMON_SPREAD = ColumnSpec(

@@ -11,8 +11,8 @@ from auction.domain.cures import Remedy, offer
 from auction.domain.money import KW_PER_MW
 from auction.files.cells.cell import shown
 from auction.files.cells.numbers import decimal_text
-from auction.files.tables.surroundings import says_cumulative
 from auction.files.tables.table import ReadTable
+from auction.files.tables.titles import says_cumulative
 
 
 def check_not_cumulative(table: ReadTable, offers: Iterable[list[int]]) -> None:

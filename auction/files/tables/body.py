@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
@@ -12,6 +13,7 @@ from typing import Any, Protocol
 from auction.domain.problems import ChosenRows, InputError, Problem, SkippedRow
 from auction.files import limits
 from auction.files.cells.cell import Cell, column_letters, is_blank, shown, shown_bare, tidy
+from auction.files.cells.numbers import figure
 from auction.files.cells.values import PYTHON
 from auction.files.tables import rows
 from auction.files.tables.columns import Number, Text
@@ -51,6 +53,9 @@ class Body(Protocol):
     def tally(self, position: int, without: Collection[int]) -> Iterable[tuple[Cell, int]]:
         """Cells and their counts, which add up as the column does without these rows."""
 
+    def count_distinct(self, positions: Sequence[int], without: Collection[int]) -> int:
+        """How many different rows these columns hold, without these rows."""
+
     def longer(self, width: int) -> Iterable[tuple[int, Sequence[Cell]]]:
         """The number and the cells, as typed, of each row with more cells than this, even blank ones."""
 
@@ -69,6 +74,7 @@ def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
     skipped: dict[int, str] = {}
     if 0 < len(table) <= most + limits.HEADER_ROW:
         roles = _roles_other_than_data(table, header, body)
+        roles = dict(sorted((roles | _subtotals(table, header, body, roles)).items()))
         _report_skipped(table, body, roles)
         skipped = {index: role.value for index, role in roles.items()}
     if len(table) - len(skipped) > most:
@@ -159,6 +165,35 @@ def _roles_other_than_data(table: Located, header: Header, body: Body) -> dict[i
     return roles
 
 
+def _subtotals(table: Located, header: Header, body: Body, roles: Mapping[int, Role]) -> dict[int, Role]:
+    """The rows that have only a name and figures, and are the sum of those above them or beneath."""
+    if table.spec.time_column or "parent" in header.matches:  # an area may rightly be the sum of those inside it
+        return {}
+    words_in_row: Counter[int] = Counter()
+    for match in header.matches.values():
+        if not isinstance(match.column.kind, Number):
+            words_in_row.update(body.where(match.position, lambda cell: not is_blank(cell)))
+    others_say_more = max(words_in_row.values(), default=0) >= 3
+
+    least_rows = {}  # of which each may be the sum
+    subtotals = {}
+    for index in range(len(table)):
+        if words_in_row[index] <= 1 and rows.could_be_total(body.row(index), is_last=False):
+            least_rows[index] = 1
+            if others_say_more and index not in roles and rows.ends_with_total(body.row(index)):
+                subtotals[index] = Role.DOUBTFUL_TOTAL
+        elif words_in_row[index] <= 1 and others_say_more:
+            least_rows[index] = 2
+
+    for match in header.matches.values() if least_rows else ():
+        if isinstance(match.column.kind, Number) and match.column.kind.unit in ("MW", "MWh", "EUR"):
+            indices = [index for index in range(len(table)) if index in least_rows or index not in roles]
+            figures = [(index, figure(body.cell(index, match.position))) for index in indices]
+            sums = rows.running_sums(figures, least_rows) or rows.running_sums(reversed(figures), least_rows)
+            subtotals.update(dict.fromkeys(sums, Role.TOTAL))
+    return subtotals
+
+
 def _report_skipped(table: Located, body: Body, roles: Mapping[int, Role]) -> None:
     for index, role in roles.items():
         filled = [tidy(str(cell)) for cell in body.row(index) if not is_blank(cell)]
@@ -191,8 +226,13 @@ def _check_unheaded_columns(table: Located, header: Header, body: Body, skipped:
         if header.texts[position] or position in read:
             continue
         filled = _filled_rows(body, position, skipped)
-        if filled:
-            message = f"not read: {shown(body.cell(filled[0], position))}, in a column with no heading"
+        if not filled:
+            continue
+        cell = body.cell(filled[0], position)
+        message = f"not read: {shown(cell)}, in a column with no heading"
+        if table.spec.states_model:
+            table.error(filled[0], column_letters(position), message, "give it a heading, such as 'note'")
+        else:
             table.warn(filled[0], column_letters(position), message)
 
 

@@ -138,6 +138,17 @@ class RawColumns:
         plain_sum = 0.0 if column.floats is None else float(np.delete(column.floats, list(without)).sum())
         return [(plain_sum, 1), *zip(column.cells, counts.tolist(), strict=True)]
 
+    def count_distinct(self, positions: Sequence[int], without: Collection[int]) -> int:
+        keys = np.zeros(len(self.columns[self.width - 1].codes), np.int64)
+        for column in map(self.columns.__getitem__, positions):
+            if keys.max(initial=0) >= 2**31:  # so that the next product cannot overflow
+                keys, _ = pd.factorize(keys)
+            keys = keys * (len(column.cells) + 1) + column.codes + 1
+            if column.floats is not None:
+                keys = pd.factorize(keys)[0] * len(keys) + pd.factorize(column.floats)[0]
+        keys = np.sort(np.delete(keys, list(without)), kind="stable")
+        return min(len(keys), 1) + int(np.count_nonzero(np.diff(keys)))
+
     def longer(self, width: int) -> Iterable[tuple[int, Sequence[Cell]]]:
         return self.longer_rows(width) if self.longer_rows else ()
 

@@ -40,7 +40,7 @@ class LargeCsv:
         self.path = path
         self.file = file
         self.encoding = decoding.encoding_of_large(path, file)
-        with path.open(encoding=self.encoding) as stream:
+        with decoding.open_text(path, self.encoding) as stream:
             text = stream.read(delimited.SAMPLE)
         self.delimiter, start = delimited.find_delimiter(text, spec)
         self._has_sep_line = start > 0
@@ -60,7 +60,7 @@ class LargeCsv:
         return body
 
     def _open(self) -> IO[str]:
-        stream = self.path.open(encoding=self.encoding)
+        stream = decoding.open_text(self.path, self.encoding)
         if self._has_sep_line:
             stream.readline()
         return stream

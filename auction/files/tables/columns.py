@@ -88,6 +88,7 @@ class ColumnSpec:
     _: KW_ONLY
     default: Any = REQUIRED  # for a blank cell, or an absent column
     blank: bool = False  # though the column is required, a cell may be blank: None
+    dash: bool = False  # among numbers, a dash is a blank
     aliases: tuple[str, ...] = ()
     stand_ins: tuple[str, ...] = ()  # headings that are taken only where nothing else names it
     # How words begin that suggest it; a space ends a word. While it is absent, an unread heading with one is an error.

@@ -15,7 +15,10 @@ from auction.files.tables.renaming import RowChoice
 
 INDEX_HEADING = re.compile(r"|unnamed: ?\d+|index|level_0", re.IGNORECASE)  # as pandas heads an index
 
-_NOTES = re.compile(r"(notes?|comments?|remarks?|description|source|unnamed\d*|index|)\d*")
+_NOTES = re.compile(
+    r"(.*(notes?|comments?|commentary|remarks?)|description|sources?|reasons?|rationale|why|basis|explanation|meaning"
+    r"|reference|unnamed\d*|index|)\d*"
+)
 _OUR_AWARDS = {"unit", "pair", "offered_mw", "cleared_mw", "offer_price", "paid_price"}
 _MOST_QUOTED = 10
 
@@ -87,10 +90,11 @@ class Header:
     @property
     def unread(self) -> dict[int, str]:
         """The dropped headings that are not of notes, and so may have been meant for a column."""
-        return {position: text for position, text in self.dropped.items() if not _is_of_notes(text)}
+        return {position: text for position, text in self.dropped.items() if not is_of_notes(text)}
 
 
-def _is_of_notes(text: str) -> bool:
+def is_of_notes(text: str) -> bool:
+    """Whether a heading is that of notes for people."""
     return bool(_NOTES.fullmatch("".join(heading(text).stem)))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -16,14 +16,16 @@ from auction.files.cells.cell import Cell, is_blank, shown
 from auction.files.cells.time_headings import TimeHeading, time_heading
 from auction.files.cells.times import is_time
 from auction.files.problem_log import ProblemLog
-from auction.files.tables import renaming
-from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Time
+from auction.files.tables import renaming, titles
+from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Time
 from auction.files.tables.header import INDEX_HEADING, Header, TimePartColumn, quoted
 from auction.files.tables.header_rows import assembled, best_row, row_matches, row_texts
 from auction.files.tables.headings import ALIAS, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
 from auction.files.tables.matching import entry_of, resembles
+from auction.files.tables.row_kinds import is_status
 
 _TIME_ZONE = re.compile(r"utc|gmt|bst|ces?t|/", re.IGNORECASE)
+_NAMEPLATE = re.compile(r"nameplate|\binstalled\b|(?:before|not|non|un)[- ]?(?:yet )?de[-_ ]?rat", re.IGNORECASE)
 _QUANTITIES = ("mw", "cumulative_mw")
 _DOS_POUND = "œ"  # the £ of an MS-DOS file, as Windows-1252 shows it
 
@@ -39,7 +41,7 @@ class _HeaderLog:
     def error(self, message: str, cure: str, column: str | None = None) -> None:
         self.log.error(Problem(message, cure, file=self.file, row=self.row, column=column))
 
-    def warn(self, message: str, column: str) -> None:
+    def warn(self, message: str, column: str | None = None) -> None:
         self.log.warn(Problem(message, file=self.file, row=self.row, column=column))
 
 
@@ -61,11 +63,14 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log:
     header = assembled(rows, index, spec)
     header_log = _HeaderLog(log, file, index + 1)
     first_row = rows[header.first_row] if header.first_row < len(rows) else ()
-    _take_columns(header, spec, header_log)
+    statuses = {position for position, text in enumerate(row_texts(first_row)) if is_status(text)}
+    _take_columns(header, spec, statuses, header_log)
     _take_times(header, first_row, spec)
     _take_users_word(header, spec)
-    _check_units(header, header_log)
-    _check_absent(header, spec, header_log)
+    for sentence in titles.follow_titles(header):
+        header_log.warn(sentence)
+    _check_units(header, spec, header_log)
+    _check_absent(header, spec, statuses, header_log)
     return header
 
 
@@ -80,9 +85,12 @@ def _no_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> Pr
     return Problem(f"no row of headings that are known, only {quoted(headings)}", cure, file)
 
 
-def _take_columns(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
+def _take_columns(header: Header, spec: TableSpec, statuses: Collection[int], log: _HeaderLog) -> None:
     """Give each column the heading with the best claim, and note any other whose claim is as good."""
-    matches = row_matches(header.texts, spec)
+    matches = []
+    for match in row_matches(header.texts, spec):  # "Status" may say existing or new, or else qualified or withdrawn
+        if not (match.rank == ALIAS and isinstance(match.column.kind, Choice) and match.position in statuses):
+            matches.append(match)
     has_currencies = any(match.column.name == "currency" for match in matches)
     for match in sorted(_take_pairs(header, matches, log), key=_preference):
         best = header.matches.setdefault(match.column.name, match)
@@ -132,6 +140,7 @@ class _Preference(NamedTuple):
     is_in_other_units: bool
     claim: int  # its rank, where our name with units is as good as our name alone
     is_second_choice: bool  # of two columns that say the same thing, the one in sterling, or not in UTC
+    is_scaled: bool
     rank: int
 
 
@@ -144,6 +153,7 @@ def _preference(match: Match) -> _Preference:
         is_in_other_units=match.scale is None,
         claim=TOLD if match.rank == TOLD else max(match.rank, WITH_UNITS),
         is_second_choice=is_second_choice,
+        is_scaled=match.scale != 1,
         rank=match.rank,
     )
 
@@ -216,7 +226,7 @@ def _take_users_word(header: Header, spec: TableSpec) -> None:
             entry.is_used = True
 
 
-def _check_units(header: Header, log: _HeaderLog) -> None:
+def _check_units(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
     for name, match in header.matches.items():
         kind = match.column.kind
         if not isinstance(kind, Number):
@@ -230,14 +240,24 @@ def _check_units(header: Header, log: _HeaderLog) -> None:
             log.error(f"the heading {text} {fault}", cure, name)
         elif match.column.is_money and _DOS_POUND in match.heading.asides:
             log.error(f"the heading {text} looks garbled, and may name sterling", "save the file as CSV UTF-8", name)
+        elif match.column.is_money and _leaves_currency_open(match) and "currency" not in header.matches:
+            log.error(f"the heading {text} does not name one currency", "add a column 'currency'", name)
+        elif name == "mw" and spec.may_be_wide and match.rank != TOLD and _NAMEPLATE.search(match.heading.text):
+            remedy = Remedy(spec.name, header.theirs(match), name, "if they are")
+            log.error(f"{text} is not de-rated", offer(remedy, by_hand="give de-rated MW"), name)
         elif match.rank == WORDS_PASSED_OVER:
             unit = units.spelt(match.heading.units, kind.unit) or "plain numbers"
             log.warn(f"{text} is read as {name}, in {unit}", name)
 
 
-def _check_absent(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
+def _leaves_currency_open(match: Match) -> bool:
+    names_both = {"eur", "gbp"} <= set(match.heading.units)
+    return names_both or ("currency" in match.heading.asides and not match.currency)
+
+
+def _check_absent(header: Header, spec: TableSpec, statuses: Collection[int], log: _HeaderLog) -> None:
     """A column never falls to its default while a heading that is not read may have been meant for it."""
-    unread = list(header.unread.values())
+    unread = [text for position, text in header.unread.items() if position not in statuses]
     has_quantity = not header.matches.keys().isdisjoint(_QUANTITIES)
     for column in spec.columns:
         if column.name in header.matches:

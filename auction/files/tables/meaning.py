@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from auction.domain.cures import Remedy, offer
+from auction.domain.problems import Problem
 from auction.files.cells import times
-from auction.files.cells.cell import Cell, Fault, prepared
+from auction.files.cells.cell import Cell, Fault, prepared, shown
 from auction.files.cells.names import odd_names
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.values import NOTHING, Values, is_csv, read_columns
 from auction.files.formats.grid import Looks
-from auction.files.tables import surroundings
+from auction.files.tables import titles
 from auction.files.tables.body import Body, drop
 from auction.files.tables.columns import Day, Number, Time
 from auction.files.tables.header import Header
@@ -37,15 +39,17 @@ def read_values(table: Located, header: Header, body: Body, dialect: str, looks:
         texts.append(looks.sheet)
     stated = Stated()
     if any(isinstance(match.column.kind, Time | Day) for match in header.matches.values()):
-        stated = surroundings.stated_of_times(table, header, texts, looks)
+        stated = titles.stated_of_times(table, header, texts, from_1904=looks.from_1904)
 
     # Times go first, since reading them may drop rows.
     values: dict[str, Values] = {}
     time_column = None
+    repeated_hour: set[int] = set()
     for name, match in header.matches.items():
         if isinstance(match.column.kind, Time):
             time_column = TimeColumn(table.spec.name, header, match, stated, from_csv=is_csv(dialect))
             values[name] = _read_times(table, header, body, time_column)
+            repeated_hour.update(_rows_of_repeated_hour(body, match.position, values[name].values))
 
     distinct = {name: body.distinct(match.position) for name, match in header.matches.items()}
     other_cells = {}
@@ -55,11 +59,12 @@ def read_values(table: Located, header: Header, body: Body, dialect: str, looks:
     decimal_marks = table.log.decimal_marks.setdefault(dialect, set())
     values |= read_columns(other_cells, header.matches, dialect, decimal_marks)
 
-    check_unread(table, header, body, time_column.zones if time_column else ())
-    surroundings.check_amounts(table, header, texts)
-    surroundings.check_looks(table, header, looks)
+    check_unread(table, header, body, time_column.zones if time_column else (), repeated_hour)
+    titles.check_units(table, header, texts)
+    _check_looks(table, header, looks)
     for name, match in header.matches.items():
         _report(table, body, match, distinct[name], values[name])
+        _note_date_order(table, header, match, values[name])
     if "currency" in values and all(column.name != "currency" for column in table.spec.columns):
         _check_currencies(table, header, body, distinct["currency"], values["currency"].values)
     table.log.tables[table.spec.name] = how_read(table, header, values, time_column, looks.sheet)
@@ -93,6 +98,22 @@ def _rows_of_lost_hour(header: Header, body: Body, position: int, values: Sequen
         if all(_is_empty(body.cell(index, figure)) for figure in figures):
             empty_rows.append(index)
     return empty_rows
+
+
+def _rows_of_repeated_hour(body: Body, position: int, values: Sequence[Any]) -> Sequence[int]:
+    pairs = zip(body.distinct(position), values, strict=True)
+    repeated = {cell for cell, value in pairs if type(value) is times.Repeated}
+    return body.where(position, repeated.__contains__) if repeated else ()
+
+
+def _note_date_order(table: Located, header: Header, match: Match, column: Values) -> None:
+    """Remember dates that may have the month first, since that would explain rows that seem to be missing."""
+    if not column.date_doubt:
+        return
+    position, ours = header.beside.get("date", (match.position, match.heading.text))
+    remedy = Remedy(table.spec.name, header.texts[position], f"{ours} (mm/dd/yyyy)", "if the month comes first")
+    message = f"{column.date_doubt}, with the day before the month"
+    table.log.date_doubts.append(Problem(message, offer(remedy), file=table.file, column=match.column.name))
 
 
 def _is_empty(cell: Cell) -> bool:
@@ -153,3 +174,29 @@ def _check_currencies(table: Located, header: Header, body: Body, cells: Sequenc
             table.error(index, name, f"the heading says {match.currency}, and the row's currency does not", "mend one")
         else:
             table.error(index, name, "the row is in sterling", "convert its figures to euro, and say EUR")
+
+
+def _check_looks(table: Located, header: Header, looks: Looks) -> None:
+    """Warn of what is read though a person who looks at the sheet would not count it, and of the reverse."""
+    for message in looks.remarks:
+        table.warn(None, None, message)
+    for text in looks.shapes[:5]:
+        table.warn(None, None, f"not read: the text box {shown(text)}")
+    _warn_of_rows(table, looks.struck_rows, "struck out")
+    _warn_of_rows(table, looks.hidden_rows, "hidden")
+    for name, match in header.matches.items():
+        if any(match.position in span for span in looks.hidden_columns):
+            table.warn(None, name, f"the column {shown(header.texts[match.position])} is hidden, but is read")
+
+
+def _warn_of_rows(table: Located, sheet_rows: Collection[int], state: str) -> None:
+    if not sheet_rows:
+        return
+    indices = [index for index in range(len(table)) if table.row(index) - 1 in sheet_rows]
+    if not indices:
+        return
+    message = f"the row is {state}, but is read"
+    more = len(set(map(table.row, indices))) - 1
+    if more:
+        message += f", as are {more:,} more"
+    table.warn(indices[0], None, message, "to leave a row out, delete it")

@@ -165,11 +165,13 @@ class TimeColumn:
             lengths = [length or usual for length in lengths]
 
         values = self._instants(clock_times, lengths, self._row_zones(columns.get("zone", blanks)))
-        self._note_date_doubt(columns["date"] if "date" in self.used else time_cells)
         if self.match.rank != TOLD:
             self._note_assumptions(clock_times)
         self._refuse_unclear_ends(time_cells, clock_times, values)
-        return Values(values, guesses=self.guesses, lengths=lengths)
+        read = Values(values, guesses=self.guesses, lengths=lengths)
+        if not self.month_first:
+            read.note_date_doubt(columns["date"] if "date" in self.used else time_cells)
+        return read
 
     def _columns(self, cells: Sequence[Any]) -> dict[str, list[Cell]]:
         """The cells of each part, ready to parse."""
@@ -392,11 +394,6 @@ class TimeColumn:
         return instant + shift
 
     # What was assumed, and what would be a guess
-
-    def _note_date_doubt(self, dates: Sequence[Cell]) -> None:
-        doubt = None if self.month_first else times.doubt(dates)
-        if doubt:
-            self.guesses.append(doubt)
 
     def _note_assumptions(self, clock_times: Sequence[_ClockTime | Fault]) -> None:
         cure = ""

@@ -66,11 +66,14 @@ def _unused(names: Mapping[str, RenamedHeading], choices: Mapping[str, RowChoice
     """A warning for each of these that fitted no table, unless an outer `renaming` took its place."""
     for key, name in names.items():
         if not name.is_used and key not in (_NAMES.get() or {}):
-            message = f"no table has a heading {shown(name.theirs)} that can be {shown(name.ours)}"
+            message = f"no table that was read has a heading {shown(name.theirs)} that can be {shown(name.ours)}"
             yield Problem(message, "check both names")
     for key, choice in choices.items():
         if not choice.is_used and key not in (_CHOICES.get() or {}):
-            yield Problem(f"no table has a heading {shown(choice.heading)}, so it leaves out no row", "check its name")
+            yield Problem(
+                f"no table that was read has a heading {shown(choice.heading)}, so it leaves out no row",
+                "check its name",
+            )
 
 
 @contextmanager

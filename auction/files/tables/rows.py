@@ -16,7 +16,10 @@ from auction.files.tables.header import Header
 _TOTAL = re.compile(r"\s*(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\s*:?\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*(?:#|\*|//|(?:notes?|sources?|nb|n\.b\.|comments?)\s*:)", re.IGNORECASE)
 _MENTIONS_TOTAL = re.compile(r"(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\b.*|.* (?:sub-?)?totals?:?", re.IGNORECASE)
-_HINT = re.compile(r"total|sum|[#*]|//|[a-z.] ?:|[-=_~`]{3}| .* .* .* | .*\.$", re.IGNORECASE)
+_STATISTIC = re.compile(r"(?:\w+ )?(?:average|avg|mean|median|max(?:imum)?|min(?:imum)?|count)\b.{0,20}", re.IGNORECASE)
+_HINT = re.compile(
+    r"total|sum|av[eg]|me[ad]|m[ai][xn]|count|[#*]|//|[a-z.] ?:|[-=_~`]{3}| .* .* .* | .*\.$", re.IGNORECASE
+)
 _RULED = re.compile(r"\s*[-=_~`]{3,}\s*")
 _SENTENCE = re.compile(r"(?:\S+ ){4}| \S+\.$|: |\d[-/.]\d\d?[-/.]\d")
 _ROUNDING = Fraction(1, 100)
@@ -112,7 +115,7 @@ class _SuspectRow:
 
     def role_as_labelled_total(self, uses: Callable[[Cell], int]) -> Role | None:
         """Its role if it is labelled as a total and is not data. Otherwise None."""
-        if not _MENTIONS_TOTAL.fullmatch(self.label):
+        if not (_MENTIONS_TOTAL.fullmatch(self.label) or _STATISTIC.fullmatch(self.label)):
             return None
         says_only_total = bool(_TOTAL.fullmatch(self.label))
         kinds_under_label = [self.kinds[name] for name, cell in self.cells.items() if cell is self.first]
@@ -172,10 +175,40 @@ def sums(counted: Iterable[tuple[Cell, int]]) -> set[Fraction]:
     return {with_point, with_comma}
 
 
+def running_sums(figures: Iterable[tuple[int, Fraction]], least_rows: Mapping[int, int]) -> set[int]:
+    """The rows whose figure is the sum of those since the last such row, or of all before it.
+
+    Args:
+        figures: Each row's index and figure, in order.
+        least_rows: The rows that may be sums, each with the fewest rows that it may be the sum of.
+    """
+    totals = set()
+    group: list[Fraction] = []
+    group_sum = Fraction(0)
+    whole_sum = Fraction(0)
+    for index, figure in figures:
+        is_of_group = len(group) >= least_rows.get(index, 0) and abs(figure - group_sum) <= _ROUNDING
+        is_of_all = bool(totals) and abs(figure - whole_sum) <= _ROUNDING
+        if index in least_rows and figure and (is_of_group or is_of_all):
+            totals.add(index)
+            group = []
+            group_sum = Fraction(0)
+        else:
+            group.append(figure)
+            group_sum += figure
+            whole_sum += figure
+    return totals
+
+
 def could_be_total(row: Sequence[Cell], is_last: bool) -> bool:
     """Whether a row is the last, or has a label that speaks of a total."""
     first = next((cell for cell in row if not is_blank(cell)), "")
     return is_last or bool(_MENTIONS_TOTAL.fullmatch(_label(first)))
+
+
+def ends_with_total(row: Sequence[Cell]) -> bool:
+    """Whether a row's label ends as a subtotal's does: "Larch Total", but not "Total Energy 1"."""
+    return any(_label(cell).casefold().rstrip(":").endswith("total") for cell in row)
 
 
 def _label(cell: Cell) -> str:

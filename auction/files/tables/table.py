@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from auction.domain.cures import Remedy, offer
 from auction.domain.problems import Problem, SkippedRow
 from auction.files.cells import times
 from auction.files.cells.cell import Cell, is_blank
@@ -22,7 +23,7 @@ from auction.files.tables.header_search import find_header
 from auction.files.tables.located import Located
 from auction.files.tables.meaning import read_values
 from auction.files.tables.renaming import as_written
-from auction.files.tables.surroundings import says_cumulative
+from auction.files.tables.titles import says_cumulative
 
 _FIGURES_OF_A_PAIR = ("price", "mw", "cumulative_mw")
 
@@ -127,6 +128,7 @@ def _fill(table: ReadTable, cells: Grid) -> None:
     keep_data(table, header, body, cells.dialect)
     if header.pairs:
         _lengthen(table, header, body)
+    if table.spec.may_be_wide:
         _follow_cumulative_title(table, header)
 
     _store(table, header, body, read_values(table, header, body, cells.dialect, cells.looks))
@@ -190,10 +192,20 @@ def _is_unused(cell: Cell) -> bool:
 
 
 def _follow_cumulative_title(table: ReadTable, header: Header) -> None:
-    """Take a wide table's quantities as running totals if a title says so, unless the user says otherwise."""
-    quantity = header.pairs[0].get("mw")
-    if quantity is None or quantity.is_told_own or not says_cumulative([*header.titles, *table.notes]):
+    """Take a wide table's quantities as running totals if a title says so. A long one's user must say which."""
+    quantity = header.matches.get("mw")
+    if quantity is None or quantity.is_told_own or "cumulative_mw" in header.matches:
         return
+    if not says_cumulative([*header.titles, *table.notes]):
+        return
+    if not header.pairs:
+        theirs = header.theirs(quantity)
+        as_total = Remedy(header.table, theirs, f"cumulative_mw{quantity.told_units}", "if they are")
+        as_own = Remedy(header.table, theirs, f"mw{quantity.told_units}", "if not")
+        message = "a title or note speaks of cumulative quantities, but the heading does not"
+        table.error(None, "mw", message, offer(as_total, as_own))
+        return
+
     cumulative = next(column for column in table.spec.columns if column.name == "cumulative_mw")
     for matches in (header.matches, *header.pairs):
         if "mw" in matches:
@@ -287,6 +299,11 @@ class _RowBody:
     def tally(self, position: int, without: Collection[int]) -> Iterable[tuple[Cell, int]]:
         cells = self._column(position).by_row
         return Counter(cell for index, cell in enumerate(cells) if index not in without).items()
+
+    def count_distinct(self, positions: Sequence[int], without: Collection[int]) -> int:
+        columns = [self._column(position).by_row for position in positions]
+        indices = (index for index in range(len(self._rows)) if index not in without)
+        return len({tuple(column[index] for column in columns) for index in indices})
 
     def longer(self, width: int) -> Iterable[tuple[int, Sequence[Cell]]]:
         return ((number, row) for number, row in self._as_typed.items() if len(row) > width)

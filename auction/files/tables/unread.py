@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from auction.domain.cures import IGNORE, Remedy, offer
+from auction.files import limits
 from auction.files.cells import units, zones
 from auction.files.cells.cell import Cell, Fault, shown, tidy
-from auction.files.cells.numbers import Numeral, numeral, untidy_numeral
+from auction.files.cells.numbers import Numeral, figure, numeral
 from auction.files.tables.body import Body
 from auction.files.tables.columns import Day, Kilowatts, Number, Time
-from auction.files.tables.header import Header, quoted
+from auction.files.tables.header import Header
 from auction.files.tables.headings import TOLD, Match, heading
 from auction.files.tables.located import Located
 from auction.files.tables.moments import OWN_OFFSETS
+from auction.files.tables.renaming import cell_text
+from auction.files.tables.row_kinds import MOST_KINDS, RowKinds
 
-ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
 _LEAD = re.compile(r"^(?:all )?(?:price|time|amount|bid|offer)s? (?:is |are )?in ", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|^(?:cy|fy)? ?\d\d/\d\d$", re.IGNORECASE)
 _SPAN = re.compile(r"(?<![\d/-])(?:20)?(\d\d)[/-](?:20)?\d\d(?![\d/-])")
@@ -27,27 +29,32 @@ _OF_A_YEAR = {*_YEARS, "delivery", "capacity", "auction", "contract", "financial
 
 
 class _Bearing(NamedTuple):
-    """How an unread column bears on the others, and the cure, which ends by giving it this name."""
+    """How an unread column bears on the others, and the remedies, other than to ignore it."""
 
     what: str
-    cure: str
-    name: str
+    remedies: Sequence[Remedy] = ()
+    by_hand: str = ""
 
 
-def check_unread(table: Located, header: Header, body: Body, zone_names: Iterable[str]) -> None:
-    """Warn of the columns that are not read. One whose name or cells say what other cells mean is an error.
+def check_unread(
+    table: Located, header: Header, body: Body, zone_names: Iterable[str], repeated_hour: Collection[int]
+) -> None:
+    """Refuse each unread column that says what other cells mean, or which rows count. The rest are harmless.
 
     Args:
         table: Takes the problems.
         header: Its header.
         body: Its rows of data.
         zone_names: The zones in which its times were read.
+        repeated_hour: The rows whose time comes twice on the clock.
     """
-    contested = _check_rivals(table, header, body)
-    harmless = []
-    for position, text in header.dropped.items():
-        if position in contested:
-            continue
+    rivals = _check_rivals(table, header, body)
+    dropped = {position: text for position, text in header.dropped.items() if position not in rivals}
+    refused = set()
+    if not table.spec.states_model:
+        refused = RowKinds(table, header, body, repeated_hour).check(list(dropped))
+
+    for position, text in dropped.items():
         tidied = (tidy(cell) if isinstance(cell, str) else cell for cell in body.distinct(position))
         cells = [cell for cell in tidied if cell != ""]
         is_notes = position not in header.unread
@@ -55,50 +62,63 @@ def check_unread(table: Located, header: Header, body: Body, zone_names: Iterabl
             table.unread_figures.append(text)
 
         bare = [_LEAD.sub("", cell) if isinstance(cell, str) else cell for cell in cells[:100]]
-        bearing = _gives_units(text, bare, header) or _gives_zones(bare, zone_names)
-        if not bearing and not is_notes:
-            bearing = _gives_years(text, cells, table, header)
-        if not bearing:
-            bearing = _is_derated(text, position, header, body, table)
-
-        if bearing:
-            _refuse(table, text, bearing)
-        elif not is_notes or any(cell != ASSUMED_NOTE for cell in cells):
-            harmless.append(text)
-
-    if harmless:
-        noun = "columns" if len(harmless) > 1 else "column"
-        table.log.warn(table.at_header(f"not read: {noun} {quoted(harmless)}", ""))
+        bearing = _gives_units(text, bare, header, is_notes=is_notes) or _gives_zones(text, bare, header, zone_names)
+        if not bearing and not is_notes and cells:
+            bearing = _gives_years(text, cells, table, header) or _is_derated(text, position, header, body, table)
+            bearing = bearing or _is_part_of_model(text, cells, table, header)
+        if bearing and position not in refused:
+            ignore = Remedy(header.table, text, IGNORE, "if it has no bearing on this table")
+            cure = offer(*bearing.remedies[:3], ignore, by_hand=bearing.by_hand, others=bearing.remedies[3:])
+            table.log.error(table.at_header(f"the column {shown(text)} {bearing.what}, and is not read", cure))
 
 
 def _check_rivals(table: Located, header: Header, body: Body) -> set[int]:
-    """Refuse two headings for one column, unless they say the same. Gives the positions of those refused."""
-    contested = set()
+    """Refuse two headings for one column, unless they say the same. Gives the positions of the second headings."""
     for first, other in header.rivals:
-        differ = (body.cell(row, first.position) != body.cell(row, other.position) for row in range(len(table)))
-        if first.scale == other.scale and first.currency == other.currency and not any(differ):
+        rows = range(len(table))
+        if all(_agree(first, body.cell(row, first.position), other, body.cell(row, other.position)) for row in rows):
             continue
-        contested.add(other.position)
         first_text = header.texts[first.position]
         other_text = header.texts[other.position]
+        cure = offer(
+            Remedy(header.table, other_text, IGNORE, f"to read {shown(first_text)}"),
+            Remedy(header.table, first_text, IGNORE, f"to read {shown(other_text)}"),
+        )
         if first_text.casefold() == other_text.casefold():
-            cure = "delete or rename one"
-        else:
-            cure = offer(
-                Remedy(table.spec.name, other_text, IGNORE, f"to read {shown(first_text)}"),
-                Remedy(table.spec.name, first_text, IGNORE, f"to read {shown(other_text)}"),
-            )
+            cure = offer(by_hand="delete or rename one")
         message = f"two columns, {shown(first_text)} and {shown(other_text)}, give {first.column.name}"
         table.log.error(table.at_header(message, cure))
-    return contested
+    return {other.position for _, other in header.rivals}
 
 
-def _refuse(table: Located, text: str, bearing: _Bearing) -> None:
-    remedies = [Remedy(table.spec.name, text, bearing.name, bearing.cure)]
-    if bearing.name != IGNORE:
-        remedies.append(Remedy(table.spec.name, text, IGNORE, "if it has no bearing on this table"))
-    cure = offer(*remedies)
-    table.log.error(table.at_header(f"the column {shown(text)} {bearing.what}, and is not read", cure))
+def _agree(first: Match, first_cell: Cell, other: Match, other_cell: Cell) -> bool:
+    """Whether two cells say the same. A figure in a larger unit may be rounded, as 46.15 a kW is of 46,153 a MW."""
+    if (first.currency or "EUR") != (other.currency or "EUR"):
+        return False
+    if first.scale == other.scale or first.scale is None or other.scale is None:
+        return first_cell == other_cell
+    first_figure = figure(first_cell) * first.scale
+    other_figure = figure(other_cell) * other.scale
+    return first_figure == other_figure or abs(first_figure - other_figure) <= other.scale * _half_place(other_cell)
+
+
+def _half_place(cell: Cell) -> Fraction:
+    """Half of a figure's last decimal place, or of the second if it has fewer."""
+    places = 2
+    while (figure(cell) * 10**places).denominator > 1 and places < limits.PLACES:
+        places += 1
+    return Fraction(1, 2 * 10**places)
+
+
+def _is_part_of_model(text: str, cells: Sequence[Cell], table: Located, header: Header) -> _Bearing | None:
+    """The bearing of any column but notes, in a table that states a model."""
+    if not table.spec.states_model:
+        return None
+    remedies = []
+    for column in table.spec.columns:
+        if column.name not in header.matches and isinstance(column.kind, Number) == any(map(figure, cells)):
+            remedies.append(Remedy(header.table, text, column.name, f"if it is '{column.name}'"))
+    return _Bearing("is not one that this table has", remedies)
 
 
 def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Header) -> _Bearing | None:
@@ -114,43 +134,65 @@ def _gives_years(text: str, cells: Sequence[Cell], table: Located, header: Heade
 
     if any(column.name == "capacity_year" for column in table.spec.columns):
         if (years and is_of_year) or len(spans) > 1:
-            return _Bearing("gives years", "if they are Capacity Years", "capacity_year")
+            return _Bearing("gives years", [Remedy(header.table, text, "capacity_year", "if they are Capacity Years")])
         if len(years) > 1 and not words.isdisjoint(("start", "from", "end", "to", "expiry", "delivery")):
-            return _Bearing("has dates in several years", "add a column 'capacity_year'; or else", IGNORE)
+            return _Bearing("has dates in several years", by_hand="add a column 'capacity_year'")
         return None
 
     has_several = len(years if is_of_year else spans) > 1
     if has_several and words <= _OF_A_YEAR and any(match.column.is_money for match in matches):
-        cure = "keep the rows of one year. If all are for the same auction"
-        return _Bearing("has more than one year", cure, IGNORE)
+        keep = [
+            Remedy(header.table, text, cell_text(cell), "to keep one", setting="where") for cell in cells[:MOST_KINDS]
+        ]
+        return _Bearing("has more than one year", keep)
     return None
 
 
-def _gives_units(text: str, cells: Sequence[Cell], header: Header) -> _Bearing | None:
+def _gives_units(text: str, cells: Sequence[Cell], header: Header, *, is_notes: bool) -> _Bearing | None:
     """The bearing of a column of units, unless they agree with how a column is read, as EUR/MWh beside a price does."""
-    if text.casefold() in ("scale", "multiplier") and any(_figure(cell) not in (0, 1) for cell in cells):
-        return _Bearing("scales other figures", "once their heading has the unit", IGNORE)
-    written = [tuple(units.words(cell)) if isinstance(cell, str) and len(cell) < 30 else () for cell in cells]
+    if text.casefold() in ("scale", "multiplier") and any(figure(cell) not in (0, 1) for cell in cells):
+        return _Bearing("scales other figures", by_hand="put the unit in their heading")
+    texts = [str(cell)[:100] for cell in cells]
+    if not is_notes and len(texts) <= MOST_KINDS:  # as in "Export interval (kW)"
+        texts = [" ".join(units.bracketed(text)[1]) or text for text in texts]
+    written = [tuple(units.words(text)) for text in texts]
     numbers = [match for match in header.matches.values() if isinstance(match.column.kind, Number)]
-    if not numbers or not all(map(_is_unit, cells, written)):
+    if not numbers or not all(map(_is_unit, texts, written)):
         return None
 
     headings_name_currency = any(match.currency for match in numbers)
-    for cell, words in zip(cells, written, strict=True):
-        if "%" in words or any(_agrees(words, match) for match in numbers):
+    for unit, words in zip(texts, written, strict=True):
+        if "%" in words or any(_is_read_in(words, match) for match in numbers):
             continue
         if words == ("eur",) and not headings_name_currency:
             continue
         if units.currency(words) and len(words) == 1:
-            return _Bearing(f"gives currencies, such as {shown(cell)}", "if they are the rows'", "currency")
-        return _Bearing(f"gives units, such as {shown(cell)}", "once its figures' heading has the unit", IGNORE)
+            remedy = Remedy(header.table, text, "currency", "if they are the rows'")
+            return _Bearing(f"gives currencies, such as {shown(unit)}", [remedy])
+
+        remedies = []
+        for match in numbers:
+            if len(set(written)) == 1 and _with_units(match, words).scale is not None:
+                theirs = header.theirs(match)
+                ours = "quantity" if match.column.name == "mw" and header.pairs else match.column.name
+                remedies.append(
+                    Remedy(header.table, theirs, f"{ours} ({unit})", f"if it is the unit of {shown(theirs)}")
+                )
+        by_hand = "" if remedies else "give each column one unit, in its heading, and delete this one"
+        return _Bearing(f"gives units, such as {shown(unit)}", remedies, by_hand)
     return None
 
 
-def _agrees(words: tuple[str, ...], match: Match) -> bool:
+def _with_units(match: Match, words: tuple[str, ...]) -> Match:
+    return match._replace(heading=match.heading._replace(units=words))
+
+
+def _is_read_in(words: tuple[str, ...], match: Match) -> bool:
     """Whether a column of numbers is read in the unit that these words name."""
     assert isinstance(match.column.kind, Number)
-    has_same_scale = units.scale(words, match.column.kind.unit) == match.scale
+    measures = units.MEASURES.intersection(words)
+    read_measures = units.MEASURES.intersection(units.words(units.spelt(match.heading.units, match.column.kind.unit)))
+    has_same_scale = _with_units(match, words).scale == match.scale and measures <= read_measures
     return has_same_scale and units.currency(words) in (None, match.currency or "EUR")
 
 
@@ -160,7 +202,7 @@ def _is_unit(cell: Cell, words: Sequence[str]) -> bool:
     return units.UNITS.issuperset(words) and not units.WEAK_UNITS.issuperset(words)
 
 
-def _gives_zones(cells: Sequence[Cell], zone_names: Iterable[str]) -> _Bearing | None:
+def _gives_zones(text: str, cells: Sequence[Cell], header: Header, zone_names: Iterable[str]) -> _Bearing | None:
     """The bearing of a column of time zones other than those that were applied."""
     applied = set(zone_names) - {OWN_OFFSETS}
     if not applied:
@@ -170,8 +212,8 @@ def _gives_zones(cells: Sequence[Cell], zone_names: Iterable[str]) -> _Bearing |
             continue
         zone, rest = zones.find(cell, in_prose=True)
         if zone and rest.strip(" /()") in ("", "time") and (isinstance(zone, Fault) or zone.name not in applied):
-            cure = "if they are those of the times"
-            return _Bearing(f"gives time zones, such as {shown(cell)}", cure, "timezone")
+            remedy = Remedy(header.table, text, "timezone", "if they are those of the times")
+            return _Bearing(f"gives time zones, such as {shown(cell)}", [remedy])
     return None
 
 
@@ -185,14 +227,7 @@ def _is_derated(text: str, position: int, header: Header, body: Body, table: Loc
     if re.search("factor|%", text, re.IGNORECASE):
         table.warn(None, "mw", f"the MW are read as already de-rated, and {shown(text)} is not applied to them")
         return None
-    if any(_figure(body.cell(row, mw.position)) > _figure(body.cell(row, position)) > 0 for row in range(len(table))):
-        return _Bearing(f"has fewer MW than {shown(mw.heading.text)}", "if these are the MW offered", "mw")
+    if any(figure(body.cell(row, mw.position)) > figure(body.cell(row, position)) > 0 for row in range(len(table))):
+        remedy = Remedy(header.table, text, "mw", "if these are the MW offered")
+        return _Bearing(f"has fewer MW than {shown(mw.heading.text)}", [remedy])
     return None
-
-
-def _figure(cell: Cell) -> Fraction:
-    """A cell's number under either decimal mark, or 0."""
-    read = untidy_numeral(cell)
-    if isinstance(read, Fault):
-        return Fraction(0)
-    return read.with_point or read.with_comma or Fraction(0)

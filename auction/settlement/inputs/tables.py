@@ -56,4 +56,5 @@ PARAMETERS = TableSpec(
         ColumnSpec("from", Day(), default=None),
         ColumnSpec("source", Text(), default=""),
     ),
+    states_model=True,
 )

@@ -80,6 +80,7 @@ VARY = TableSpec(
         ColumnSpec("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
     ),
     most_rows=1_000,
+    states_model=True,
 )
 
 

@@ -58,7 +58,8 @@ def read_parameters(
         demand = demand or workbook.find(DEMAND, log, required=False)
     _rename_aliases(settings)
     settings.allow("columns", "where", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
-    log.raise_errors()
+    if not settings.is_read:
+        log.raise_errors()
 
     requirement_kw = settings.get("requirement_mw", _REQUIREMENT, None)
     net_cone = settings.get("net_cone", _PRICE, None)

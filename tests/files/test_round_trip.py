@@ -18,8 +18,9 @@ from auction.files.problem_log import ProblemLog
 from auction.files.scenario.rule_sets import rule_set
 from auction.files.scenario.tables import TABLES
 from auction.files.scenario.writer import write_scenario
-from auction.files.tables import bulk, bulk_chunks
+from auction.files.tables import bulk
 from auction.files.tables.columns import Choice, Day, Kilowatts, Number, Text, Time, Whole, YesNo
+from auction.files.tables.large import bulk_chunks
 from auction.files.tables.table import read_table
 from auction.settlement.catalogue import SPECS
 from tests.files.forms import Form

@@ -15,7 +15,7 @@ from auction.files.cells import times, units
 from auction.files.cells.cell import Cell, Fault, prepared, shown
 from auction.files.cells.numbers import COMMA, POINT, Numeral, decimal_text, numeral
 from auction.files.tables.columns import Choice, ColumnSpec, Day, Kilowatts, Number, Text, Time, Whole, YesNo
-from auction.files.tables.headings import Match
+from auction.files.tables.headers.headings import Match
 
 # A table's dialect is its delimiter, or one of these.
 WORKBOOK = "workbook"

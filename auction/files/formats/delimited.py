@@ -13,7 +13,7 @@ from pathlib import Path
 from auction.domain.problems import InputError, Problem
 from auction.files import limits, memory
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.header_rows import best_row
+from auction.files.tables.headers.header_rows import best_row
 
 SAMPLE = 256_000  # characters in which to look for the header
 

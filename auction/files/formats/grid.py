@@ -18,7 +18,7 @@ from auction.files.cells.cell import Cell, Fault, shown
 from auction.files.cells.values import PYTHON, WORKBOOK
 from auction.files.formats import decoding, delimited
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.header_rows import best_row
+from auction.files.tables.headers.header_rows import best_row
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -26,9 +26,9 @@ from auction.files.formats import decoding, delimited
 from auction.files.formats.grid import Grid, python_cell
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import REQUIRED, ColumnSpec, Kind, Whole
-from auction.files.tables.header import is_of_notes
-from auction.files.tables.header_rows import row_texts
-from auction.files.tables.headings import EXACT, Match, heading
+from auction.files.tables.headers.header import is_of_notes
+from auction.files.tables.headers.header_rows import row_texts
+from auction.files.tables.headers.headings import EXACT, Match, heading
 from auction.files.tables.renaming import entry_for, renaming
 
 FORMAT = 1

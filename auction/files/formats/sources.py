@@ -25,7 +25,7 @@ from auction.files.formats.grid import (
 from auction.files.formats.settings import LaterFormatError, Settings, from_sheet, read_toml
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import ColumnSpec, TableSpec, Text
-from auction.files.tables.matching import is_near
+from auction.files.tables.headers.matching import is_near
 
 if TYPE_CHECKING:
     from auction.files.formats.workbook import Workbook

@@ -11,7 +11,7 @@ from auction.domain.words import listed, megawatts
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import NOTHING
-from auction.files.tables.headings import heading
+from auction.files.tables.headers.headings import heading
 from auction.files.tables.table import ReadTable
 
 AREA_WITHOUT_OFFERS = "area-without-offers"  # the code of a warning

@@ -13,7 +13,7 @@ from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
 from auction.files.cells.cell import shown
 from auction.files.scenario.quantities import check_not_cumulative, fill_quantities
-from auction.files.tables.header import Header
+from auction.files.tables.headers.header import Header
 from auction.files.tables.table import ReadTable
 
 MOST_PAIRS_IN_AN_OFFER = 5

@@ -17,7 +17,7 @@ from auction.files.cells.numbers import figure
 from auction.files.cells.values import PYTHON
 from auction.files.tables import rows
 from auction.files.tables.columns import Number, Text
-from auction.files.tables.header import Header, quoted
+from auction.files.tables.headers.header import Header, quoted
 from auction.files.tables.located import Located
 from auction.files.tables.renaming import RowChoice, cell_text
 from auction.files.tables.rows import Role

@@ -37,12 +37,12 @@ from auction.files.formats.grid import (
 )
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.body import keep_data
-from auction.files.tables.bulk_arrays import Coded, coded, column_array, float_decimals, with_other_cells
-from auction.files.tables.bulk_columns import RawColumn, RawColumns, frame_columns
-from auction.files.tables.bulk_csv import LargeCsv
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Time
-from auction.files.tables.header import Header
-from auction.files.tables.header_search import find_header
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.header_search import find_header
+from auction.files.tables.large.bulk_arrays import Coded, coded, column_array, float_decimals, with_other_cells
+from auction.files.tables.large.bulk_columns import RawColumn, RawColumns, frame_columns
+from auction.files.tables.large.bulk_csv import LargeCsv
 from auction.files.tables.located import Located
 from auction.files.tables.meaning import read_values
 from auction.files.tables.table import is_other_table, read_table

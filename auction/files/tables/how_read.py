@@ -9,8 +9,8 @@ from auction.files.cells import units
 from auction.files.cells.cell import column_letters, is_blank
 from auction.files.cells.values import Values
 from auction.files.tables.columns import Number, Time
-from auction.files.tables.header import Header
-from auction.files.tables.headings import Match
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.headings import Match
 from auction.files.tables.located import Located
 from auction.files.tables.moments import TimeColumn
 

@@ -11,7 +11,7 @@ from auction.files import limits
 from auction.files.cells.cell import Fault
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import TableSpec
-from auction.files.tables.header import Header
+from auction.files.tables.headers.header import Header
 
 
 class Located:

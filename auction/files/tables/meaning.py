@@ -16,8 +16,8 @@ from auction.files.formats.grid import Looks
 from auction.files.tables import titles
 from auction.files.tables.body import Body, drop
 from auction.files.tables.columns import Day, Number, Time
-from auction.files.tables.header import Header
-from auction.files.tables.headings import Match
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.headings import Match
 from auction.files.tables.how_read import how_read
 from auction.files.tables.located import Located
 from auction.files.tables.moments import Stated, TimeColumn

@@ -19,8 +19,8 @@ from auction.files.cells.time_headings import length_of, time_heading
 from auction.files.cells.times import DAY, HOUR, PERIODS, Repeated
 from auction.files.cells.values import BLANK, Values
 from auction.files.cells.zones import Zone
-from auction.files.tables.header import Header
-from auction.files.tables.headings import TOLD, Match
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.headings import TOLD, Match
 from auction.files.tables.periods import period_labels, period_length, period_number, usual_step
 
 OWN_OFFSETS = "as each time says"  # in place of a zone's name

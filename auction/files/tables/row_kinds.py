@@ -15,8 +15,8 @@ from auction.files.cells.cell import Cell, shown
 from auction.files.cells.numbers import figure
 from auction.files.tables.body import Body
 from auction.files.tables.columns import Day, Number, Text, Time
-from auction.files.tables.header import Header, quoted
-from auction.files.tables.headings import heading
+from auction.files.tables.headers.header import Header, quoted
+from auction.files.tables.headers.headings import heading
 from auction.files.tables.located import Located
 from auction.files.tables.renaming import cell_text
 

@@ -11,7 +11,7 @@ from auction.files.cells.cell import Cell, is_blank, tidy
 from auction.files.cells.numbers import Numeral, untidy_numeral
 from auction.files.cells.times import is_time
 from auction.files.tables.columns import Day, Number, Text, Time
-from auction.files.tables.header import Header
+from auction.files.tables.headers.header import Header
 
 _TOTAL = re.compile(r"\s*(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\s*:?\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*(?:#|\*|//|(?:notes?|sources?|nb|n\.b\.|comments?)\s*:)", re.IGNORECASE)
@@ -182,7 +182,7 @@ def running_sums(figures: Iterable[tuple[int, Fraction]], least_rows: Mapping[in
         figures: Each row's index and figure, in order.
         least_rows: The rows that may be sums, each with the fewest rows that it may be the sum of.
     """
-    totals = set()
+    totals: set[int] = set()
     group: list[Fraction] = []
     group_sum = Fraction(0)
     whole_sum = Fraction(0)

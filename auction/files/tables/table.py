@@ -18,8 +18,8 @@ from auction.files.formats.grid import Grid, TableSource, grid
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.body import keep_data
 from auction.files.tables.columns import TableSpec, Time
-from auction.files.tables.header import Header
-from auction.files.tables.header_search import find_header
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.header_search import find_header
 from auction.files.tables.located import Located
 from auction.files.tables.meaning import read_values
 from auction.files.tables.renaming import as_written

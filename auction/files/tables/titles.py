@@ -12,8 +12,8 @@ from auction.files.cells.cell import Fault, shown
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
 from auction.files.tables.columns import Number, Time
-from auction.files.tables.header import Header, quoted
-from auction.files.tables.headings import TOLD, Match
+from auction.files.tables.headers.header import Header, quoted
+from auction.files.tables.headers.headings import TOLD, Match
 from auction.files.tables.located import Located
 from auction.files.tables.moments import Stated
 

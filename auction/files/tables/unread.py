@@ -14,8 +14,8 @@ from auction.files.cells.cell import Cell, Fault, shown, tidy
 from auction.files.cells.numbers import Numeral, figure, numeral
 from auction.files.tables.body import Body
 from auction.files.tables.columns import Day, Kilowatts, Number, Time
-from auction.files.tables.header import Header
-from auction.files.tables.headings import TOLD, Match, heading
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.headings import TOLD, Match, heading
 from auction.files.tables.located import Located
 from auction.files.tables.moments import OWN_OFFSETS
 from auction.files.tables.renaming import cell_text

@@ -11,9 +11,9 @@ from auction.files.cells import units
 from auction.files.cells.cell import Cell, shown_bare, tidy
 from auction.files.cells.time_headings import time_heading
 from auction.files.tables.columns import TableSpec, Time
-from auction.files.tables.header import Header
-from auction.files.tables.headings import Match
-from auction.files.tables.matching import match_heading
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.headings import Match
+from auction.files.tables.headers.matching import match_heading
 
 
 class HeaderRow(NamedTuple):

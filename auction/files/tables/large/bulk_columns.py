@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from auction.files.cells.cell import Cell, is_blank
 from auction.files.cells.numbers import POINT
 from auction.files.formats.grid import frame_cells
-from auction.files.tables.bulk_chunks import is_text
 from auction.files.tables.columns import Number
-from auction.files.tables.header import Header
-from auction.files.tables.headings import Match
+from auction.files.tables.headers.header import Header
+from auction.files.tables.headers.headings import Match
+from auction.files.tables.large.bulk_chunks import is_text
 
 _BATCH = 50_000
 _LARGEST_FLOAT = 1e14

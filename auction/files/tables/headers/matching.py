@@ -14,7 +14,7 @@ from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
 from auction.files.tables import renaming
 from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Number, TableSpec, Time, Whole, YesNo
-from auction.files.tables.headings import (
+from auction.files.tables.headers.headings import (
     ALIAS,
     EXACT,
     LONGEST_HEADING,

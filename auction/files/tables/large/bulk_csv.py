@@ -17,10 +17,10 @@ from auction.files import limits
 from auction.files.cells.cell import Cell, tidy
 from auction.files.cells.numbers import COMMA, POINT, Numeral, numeral
 from auction.files.formats import decoding, delimited
-from auction.files.tables.bulk_chunks import Chunks, CsvLayout, in_threads, in_turn
-from auction.files.tables.bulk_columns import ColumnBuilder, RawColumn, RawColumns, plain_matches
 from auction.files.tables.columns import Number, TableSpec
-from auction.files.tables.header import Header
+from auction.files.tables.headers.header import Header
+from auction.files.tables.large.bulk_chunks import Chunks, CsvLayout, in_threads, in_turn
+from auction.files.tables.large.bulk_columns import ColumnBuilder, RawColumn, RawColumns, plain_matches
 
 _BLOCK = 1 << 20  # characters
 _BLANK_END = re.compile(r"\n(?<=[, ]\n)")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from auction.domain.cures import offer_heading
 from auction.files.cells.cell import shown
 from auction.files.cells.time_headings import Part
-from auction.files.tables.headings import Match, heading, unnumbered
+from auction.files.tables.headers.headings import Match, heading, unnumbered
 from auction.files.tables.renaming import RowChoice
 
 INDEX_HEADING = re.compile(r"|unnamed: ?\d+|index|level_0", re.IGNORECASE)  # as pandas heads an index

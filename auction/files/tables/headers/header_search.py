@@ -18,10 +18,10 @@ from auction.files.cells.times import is_time
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import renaming, titles
 from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Time
-from auction.files.tables.header import INDEX_HEADING, Header, TimePartColumn, quoted
-from auction.files.tables.header_rows import assembled, best_row, row_matches, row_texts
-from auction.files.tables.headings import ALIAS, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
-from auction.files.tables.matching import entry_of, resembles
+from auction.files.tables.headers.header import INDEX_HEADING, Header, TimePartColumn, quoted
+from auction.files.tables.headers.header_rows import assembled, best_row, row_matches, row_texts
+from auction.files.tables.headers.headings import ALIAS, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
+from auction.files.tables.headers.matching import entry_of, resembles
 from auction.files.tables.row_kinds import is_status
 
 _TIME_ZONE = re.compile(r"utc|gmt|bst|ces?t|/", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""The parts of `bulk`: holding millions of rows as arrays."""

@@ -148,6 +148,7 @@ def build(
         rules=rules,
         warnings=tuple(log.warnings),
         tables_read=tuple(log.tables[name] for name in TABLES if name in log.tables),
+        assumed=frozenset(offer_table["unit"][index] for index in offer_table.assumed_rows),
         **values,
     )
 

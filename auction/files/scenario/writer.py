@@ -17,10 +17,9 @@ from auction.files.output.atomic import writing_folder
 from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import RULES_SHEET
 from auction.files.scenario.tables import SETTINGS, TABLES, columns_of, settings_of
+from auction.files.tables.table import ASSUMED_NOTE
 
 _RULES_FILE = "rules.toml"
-
-_ASSUMED_NOTE = "Price assumed: it comes from the beliefs"
 
 
 def is_new_workbook(path: Path) -> bool:
@@ -92,7 +91,7 @@ def add_scenario_sheets(book: Any, scenario: Scenario) -> None:
 def _table(scenario: Scenario, name: str) -> dict[str, list[Any]]:
     columns = columns_of(scenario, name)
     if name == "offers" and scenario.assumed:
-        columns["note"] = [_ASSUMED_NOTE if unit in scenario.assumed else None for unit in columns["unit"]]
+        columns["note"] = [ASSUMED_NOTE if unit in scenario.assumed else None for unit in columns["unit"]]
     return columns
 
 

@@ -25,6 +25,7 @@ from auction.files.tables.meaning import read_values
 from auction.files.tables.renaming import as_written
 from auction.files.tables.titles import says_cumulative
 
+ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
 _FIGURES_OF_A_PAIR = ("price", "mw", "cumulative_mw")
 
 
@@ -35,6 +36,7 @@ class ReadTable(Located):
         super().__init__(spec, log)
         self.columns: dict[str, list[Any]] = {column.name: [] for column in spec.columns}
         self.currencies: dict[str, list[str | None]] = {}  # the sign in each cell, of columns that may be sterling
+        self.assumed_rows: list[int] = []  # those that bear our note that their price is assumed
         self.is_undecided = False  # a cell such as 1,234 was refused
         self.lengths: list[int | None] = []  # of each row's period in seconds, where the table states it
         self.pairs: list[int] = []  # in a wide table, which of the header's pairs each row is
@@ -131,6 +133,8 @@ def _fill(table: ReadTable, cells: Grid) -> None:
     if table.spec.may_be_wide:
         _follow_cumulative_title(table, header)
 
+    for position in header.dropped:
+        table.assumed_rows += body.where(position, lambda cell: cell == ASSUMED_NOTE)
     _store(table, header, body, read_values(table, header, body, cells.dialect, cells.looks))
     for column in table.spec.columns:
         if isinstance(column.kind, Time):

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from auction.domain.columns import Column, Measure
-from auction.domain.finding import Certainty, Finding
+from auction.domain.finding import Finding
 from auction.domain.money import mw
 from auction.domain.reportable import Rows
 from auction.domain.words import count, millions, money, number
@@ -129,8 +129,6 @@ def view(explanation: Explanation) -> View:
 def _answer(explanation: Explanation) -> list[str]:
     """What clears, after any broken constraint. For a unit, the points are why, its best bid, and if it is pivotal."""
     lead, *others = studies.results(explanation)
-    if explanation.status != "optimal":  # its first finding is only the warning
-        lead += f" {others.pop(0)}"
     lead = f"{story.broken_constraints(explanation.result)} {lead}".strip()
 
     best_bid = _sentences(explanation, BestBid, BestBidIsBelowCost, BestBidSetsPrice)
@@ -148,10 +146,8 @@ def _sentences(explanation: Explanation, *kinds: type[Finding]) -> list[str]:
 
 def _assumptions(explanation: Explanation) -> list[str]:
     """What is assumed of costs and caps, and of the price."""
-    premises = []
-    for finding in explanation.conclusions:
-        if finding.certainty is Certainty.ASSUMED and not isinstance(finding, ShowsIncentivesOnly | BidsNotChosen):
-            premises.append(finding.sentence())
+    told_elsewhere = _sentences(explanation, ShowsIncentivesOnly, BidsNotChosen)
+    premises = [premise for premise in studies.premises(explanation) if premise not in told_elsewhere]
     return [*premises, price_assumption(explanation.result.scenario)]
 
 
@@ -246,8 +242,8 @@ def _pairs_table(explanation: Explanation, plain_rows: Rows) -> Table:
         rows.append(row | {"why": _reason_and_ranges(pair)})
     if explanation.explained_unit is None:
         brief = [row for row in rows if row["reason"] != "in-merit"]
-    elif _opens_with_reasons(explanation):
-        brief = []
+    elif _opens_with_reasons(explanation) or explanation.explained_unit.unit.currency == "GBP":
+        brief = []  # which leaves room for the bids, and for their ranges in sterling
     else:  # the terminal has just given one of the reasons
         reason = _reason(explanation)
         brief = [row | {"why": None} if row["why"] == reason else row for row in rows]

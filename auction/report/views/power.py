@@ -11,7 +11,7 @@ from auction.report.charts import plots
 from auction.report.terms import POWER_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
-from auction.report.views.shared import story
+from auction.report.views.shared import story, studies
 from auction.report.views.shared.basis import auction_basis, price_assumption
 from auction.report.views.shared.bidding import INCENTIVES_ONLY, cost_assumption, margin_basis
 from auction.study.power.findings import CONCENTRATED
@@ -96,7 +96,7 @@ def view(power: MarketPower) -> View:
 
 def _answer(power: MarketPower) -> list[str]:
     """The findings, led by any area that the auction as offered leaves short."""
-    lead, *others = power.findings
+    lead, *others = studies.results(power)
     clauses = []
     for area in power.area_rows:
         cleared_mw = sum(row.cleared_mw for row in power.participant_rows if row.area == area.area)

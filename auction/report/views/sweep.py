@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 
 from auction.domain.columns import Measure
+from auction.domain.finding import Certainty
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, percent
@@ -25,14 +26,20 @@ from auction.report.views.shared.basis import (
 )
 from auction.study.draws import wording
 from auction.study.draws.plan import Study
+from auction.study.draws.premises import UnitsNotOffered
+from auction.study.sweep.chance import FALSE_ALARMS
 from auction.study.sweep.columns import subjects
-from auction.study.sweep.conclusions import mean_contrasts
+from auction.study.sweep.conclusions import auctions_short, mean_contrasts
 from auction.study.sweep.findings import MeanContrast
 from auction.study.sweep.result import Sweep
 
 _MOST_CHANCES_CHARTED = 4
 _MOST_CONTRASTS = 7  # among the key figures
 _MOST_ASSUMPTIONS = 3
+_CLEAR_OF_CHANCE = (
+    "By a permutation test on the draws, corrected for the number of factors and outcomes tried. At most "
+    f"{percent(FALSE_ALARMS)} of studies would name any random factor that has no bearing."
+)
 _DRAWN = "Each auction is synthetic, drawn from a seed."
 
 
@@ -77,13 +84,15 @@ def view(sweep: Sweep) -> View:
 
 
 def _answer(sweep: Sweep) -> list[str]:
-    """The findings, with the first sentence set apart as the lead."""
-    findings = studies.results(sweep)
+    """The findings. The lead is a first sentence, with whatever qualifies it, and the rest of that finding follows."""
+    findings = [finding for finding in sweep.conclusions if finding.certainty is not Certainty.ASSUMED]
     if not findings:
         labels = [case.label for case in sweep.study.cases]
-        findings = [f"{count(sweep.study.runs, 'auction')} cleared under {listed(labels)}."]
-    first, *others = findings
-    return [*story.sentences(first), *others]
+        return [f"{count(sweep.study.runs, 'auction')} cleared under {listed(labels)}."]
+    first, *others = [finding.sentence() for finding in findings]
+    lead, *rest = story.sentences(first)
+    cautions = [finding.sentence() for finding in sweep.conclusions if isinstance(finding, UnitsNotOffered)]
+    return [" ".join([*cautions, lead]), " ".join(rest), *others]
 
 
 def _assumptions(sweep: Sweep) -> list[str]:
@@ -114,8 +123,10 @@ def _unsolved(sweep: Sweep, runs: Callable[[], Rows]) -> list[str]:
 
 def _key_figures(sweep: Sweep) -> list[KeyFigure]:
     study = sweep.study
-    contrasts = mean_contrasts(study, sweep.statistics["summary"])
+    contrasts = mean_contrasts(sweep.all_runs, sweep.statistics["summary"])
     figures = [KeyFigure("Auctions tried", study.trials, Measure.COUNT)]
+    for shortfall in auctions_short(sweep.all_runs):
+        figures.insert(0, KeyFigure("Auctions with a shortfall", shortfall.short, Measure.COUNT, alarming=True))
     if len(contrasts) == 1:
         figures += _mean_changes(contrasts[0])
     elif contrasts:
@@ -127,13 +138,18 @@ def _key_figures(sweep: Sweep) -> list[KeyFigure]:
 
 
 def _mean_changes(contrast: MeanContrast) -> list[KeyFigure]:
-    first_year = round(contrast.annual_payment_change)
-    return [
-        KeyFigure("Auctions whose winners change", contrast.winners_change, Measure.SHARE),
-        KeyFigure("Mean change in first-year payment", first_year, Measure.MONEY, signed=True),
-        KeyFigure("Mean change in present value", round(contrast.present_value_change), Measure.MONEY, signed=True),
-        KeyFigure("Mean change in lock-in", contrast.out_of_merit_mw_years_change, Measure.MW_YEARS, signed=True),
+    """How often the winners change, and each mean change whose sign the draws tell."""
+    figures = [KeyFigure("Auctions whose winners change", contrast.winners_change, Measure.SHARE)]
+    changes = [
+        ("first-year payment", contrast.annual_payment_change, Measure.MONEY),
+        ("present value", contrast.present_value_change, Measure.MONEY),
+        ("lock-in", contrast.out_of_merit_mw_years_change, Measure.MW_YEARS),
     ]
+    for name, change, measure in changes:
+        if not change.is_too_close:
+            mean = round(change.mean) if measure.currency else change.mean
+            figures.append(KeyFigure(f"Mean change in {name}", mean, measure, signed=True))
+    return figures
 
 
 def _expectations(sweep: Sweep) -> list[KeyFigure]:
@@ -211,6 +227,7 @@ def _basis(sweep: Sweep, base: Scenario | None) -> Basis:
     return [
         *basis,
         ("Statistics", "Only runs that were proven optimal count. Intervals are at 95%."),
+        ("Clear of chance", _CLEAR_OF_CHANCE),
         studies.evidence_basis(run, "The runs with the least, median and greatest headline figure"),
         *run_basis(run),
     ]

@@ -10,8 +10,8 @@ from auction.domain.words import count, listed, millions, money, moves, percent
 from auction.study.bid.figures import BidFigures, BidPoint, UnitFigures
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.bidding.findings import BiddingPremise, ShowsIncentivesOnly
-from auction.study.draws.keeping import of_kept
 from auction.study.draws.plan import Study
+from auction.study.draws.premises import draws_kept, units_not_offered
 
 _MOST_UNITS = 5  # that get a sentence
 
@@ -184,18 +184,6 @@ class NoLowerBidTried(BiddingPremise):
         return f"No cost is given for {which}, so the offer price stands for it, and no lower bid was tried."
 
 
-@dataclass(frozen=True)
-class BidDrawsKept(BiddingPremise):
-    """Only draws with a clearing price in the study's range count."""
-
-    code = "draws-kept"
-    study: Study
-    share: float | None
-
-    def sentence(self) -> str:
-        return " ".join(of_kept(self.study, self.share))
-
-
 def find(study: Study, owner: str, figures: BidFigures) -> list[Finding]:
     """The findings: first the owner's margin, then each unit's bid, then the premises.
 
@@ -209,10 +197,9 @@ def find(study: Study, owner: str, figures: BidFigures) -> list[Finding]:
     without_cost = [unit.name for unit in figures.units if any(pair.cost is None for pair in unit.kept.offer)]
     if without_cost:
         findings.append(NoLowerBidTried(tuple(without_cost), len(figures.units)))
-    if study.is_random and figures.share_kept is not None:
-        findings.append(BidDrawsKept(study, figures.share_kept))
+    findings += draws_kept(study, figures.share_kept)
     findings.append(ShowsIncentivesOnly())
-    return findings
+    return units_not_offered(study.base, owner) + findings
 
 
 def asks(central: Scenario, point: BidPoint) -> str:

@@ -53,7 +53,7 @@ def for_participant(study: Study, name: str | None) -> tuple[Study, str]:
 
     variations, unapplied = _rivals_variations(study, owner, owned)
     warnings = [*study.base.warnings, *_odd_costs(study.base, owned), *unapplied]
-    if not units.isdisjoint(believed.assumed):
+    if units <= believed.assumed:
         cure = "give its real offers and costs, and name it as the study's bidder"
         warnings.append(Problem(f"the offers of {owner} are themselves assumed, and so are its costs", cure))
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from auction.clearing.rules.price import clearing_price
 from auction.domain.problems import InputError, Problem
-from auction.domain.words import count, money, percent
+from auction.domain.words import count, money
 from auction.study.draws.plan import Study
 from auction.study.draws.wording import price_range
 
 _DRAWS_TRIED = 200
 _DRAWS_NEEDED = 4
-_FEW = 0.2  # of the draws made
 
 
 def check_kept(study: Study) -> None:
@@ -34,15 +33,3 @@ def check_kept(study: Study) -> None:
     )
     cure = "widen keep_price_from and keep_price_to, or change the beliefs"
     raise InputError(Problem(message, cure, study.inputs[0]))
-
-
-def of_kept(study: Study, share: float | None) -> list[str]:
-    """A sentence on the share of its draws that a study kept, or none if it keeps all."""
-    if study.kept is None or share is None or not study.is_random:
-        return []
-    said = (
-        f"Only draws with a clearing price {price_range(study.kept)} count: {percent(share)} of those made were kept."
-    )
-    if share < _FEW:
-        said += " So few are that the beliefs and that range hardly agree."
-    return [said]

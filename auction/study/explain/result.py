@@ -14,6 +14,7 @@ from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.study.answer import Answer, frame
 from auction.study.costs import Outlook
+from auction.study.draws.premises import units_not_offered
 from auction.study.explain.findings import CostOfMoreRequired, of_participant, of_unit
 from auction.study.explain.records import Earnings, ExplainedPair, ExplainedUnit, NextMW
 
@@ -51,7 +52,7 @@ class Explanation(Answer):
 
     def own_conclusions(self) -> list[Finding]:
         price = self.result.clearing_price
-        findings = []
+        findings = units_not_offered(self.result.scenario, self.participant)
         if self.explained_unit is not None:
             findings += of_unit(self.explained_unit, price, owners_units=len(self.earnings))
         elif self.participant:

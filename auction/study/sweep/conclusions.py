@@ -7,16 +7,21 @@ from collections.abc import Mapping, Sequence
 from auction.domain.columns import Column
 from auction.domain.finding import Certainty, Finding
 from auction.domain.reportable import Rows
+from auction.domain.table import Row
 from auction.study.draws.plan import Study
+from auction.study.draws.premises import draws_kept, units_not_offered
+from auction.study.statistics import mean_interval
 from auction.study.sweep.columns import subjects
 from auction.study.sweep.drivers import Driver
 from auction.study.sweep.findings import (
+    AuctionsShort,
     DependsMostOn,
-    DrawsKept,
     MeanAnswer,
+    MeanChange,
     MeanContrast,
     PairsPastCap,
     PriceSpread,
+    ShortfallChanges,
     WatchedEarns,
 )
 from auction.study.sweep.runs import Runs
@@ -26,7 +31,10 @@ _MOST_SUBJECTS = 3  # that get a finding
 
 
 def find(runs: Runs, statistics: Mapping[str, Rows], drivers: Sequence[Driver]) -> list[Finding]:
-    """A sweep's findings. With a grid, what the outcome depends on leads. Without one, a bidder's own figures do.
+    """A sweep's findings.
+
+    Any change in shortfall leads. Then, with a grid, comes what the outcome depends on, and without one a bidder's own
+    figures. What is too close to call comes after all that is not.
 
     Args:
         runs: all its runs.
@@ -34,7 +42,7 @@ def find(runs: Runs, statistics: Mapping[str, Rows], drivers: Sequence[Driver]) 
         drivers: what its outcomes depend on, the strongest first.
     """
     study = runs.study
-    contrasts = mean_contrasts(study, statistics["summary"])
+    contrasts = mean_contrasts(runs, statistics["summary"])
     depends = _depends_most_on(study, drivers)
 
     findings: list[Finding]
@@ -48,16 +56,52 @@ def find(runs: Runs, statistics: Mapping[str, Rows], drivers: Sequence[Driver]) 
         else:
             findings = [*comparisons, *expectations, *depends]
 
-    if study.is_random and runs.share_kept is not None:
-        findings.append(DrawsKept(study, runs.share_kept))
+    findings.sort(key=lambda finding: finding.certainty is Certainty.TOO_CLOSE)
+
+    # A shortfall that comes and goes with the draws alone is no change, and follows what the study asked.
+    place = 0 if study.grid_factors else 1
+    findings[place:place] = auctions_short(runs)
+    findings = [*units_not_offered(study.base, study.bidder), *_shortfall_changes(runs), *findings]
+
+    findings += draws_kept(study, runs.share_kept)
     past_cap = [pairs for pairs in runs.past_cap if pairs]
     if past_cap:
         findings.append(PairsPastCap(most_pairs=max(past_cap), auctions=len(past_cap), out_of=study.trials))
     return findings
 
 
-def mean_contrasts(study: Study, summary: Rows) -> list[MeanContrast]:
-    """Each case of a study against its baseline, from the table `summary`."""
+def _shortfall_changes(runs: Runs) -> list[ShortfallChanges]:
+    findings = []
+    for place, case in enumerate(runs.study.cases):
+        changes = runs.values("shortfall_mw_change", runs.of(place))
+        against = runs.against(place)
+        if against is not None and any(changes):
+            findings.append(
+                ShortfallChanges(
+                    case=case.label,
+                    against=against,
+                    compared=len(changes),
+                    worse=len([change for change in changes if change > 0]),
+                    better=len([change for change in changes if change < 0]),
+                    largest_mw=max(map(abs, changes)),
+                )
+            )
+    return findings
+
+
+def auctions_short(runs: Runs) -> list[AuctionsShort]:
+    """How often these runs' last case leaves an area short, if it ever does."""
+    cases = runs.study.cases
+    shortfalls = runs.values("shortfall_mw", runs.of(len(cases) - 1))
+    short = [shortfall for shortfall in shortfalls if shortfall]
+    if not short:
+        return []
+    case = cases[-1].label if len(cases) > 1 else None
+    return [AuctionsShort(case=case, short=len(short), auctions=len(shortfalls), largest_mw=max(short))]
+
+
+def mean_contrasts(runs: Runs, summary: Rows) -> list[MeanContrast]:
+    """Each case of these runs against its baseline, from their table `summary`."""
     return [
         MeanContrast(
             case=row["case"],
@@ -66,14 +110,25 @@ def mean_contrasts(study: Study, summary: Rows) -> list[MeanContrast]:
             winners_change=row["winners_change"],
             winners_change_low=row["winners_change_low"],
             winners_change_high=row["winners_change_high"],
-            annual_payment_change=row["annual_payment_change"],
-            present_value_change=row["present_value_change"],
-            out_of_merit_mw_years_change=row["out_of_merit_mw_years_change"],
-            certainty=_certainty(study),
+            annual_payment_change=_mean_change(runs, place, row, "annual_payment_change"),
+            present_value_change=_mean_change(runs, place, row, "present_value_change"),
+            out_of_merit_mw_years_change=_mean_change(runs, place, row, "out_of_merit_mw_years_change"),
+            certainty=_certainty(runs.study),
         )
-        for row in summary
+        for place, row in enumerate(summary)
         if row["compared"]
     ]
+
+
+def _mean_change(runs: Runs, case: int, summary_row: Row, column: str) -> MeanChange:
+    """A case's mean change. With draws it is too close to call unless its 95% interval leaves out zero."""
+    mean = summary_row[column]
+    if not runs.study.is_random:
+        return MeanChange(mean, is_too_close=False)
+    by_draw = runs.means_by_draw(column, runs.of(case))
+    low, high = mean_interval(by_draw)
+    may_be_zero = low is None or high is None or low <= 0 <= high
+    return MeanChange(mean, is_too_close=may_be_zero and any(by_draw))
 
 
 def _certainty(study: Study) -> Certainty:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from math import fsum
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from auction.domain.reportable import Rows
-from auction.domain.words import capital
+from auction.domain.words import capital, listed
 from auction.study.draws import wording
 from auction.study.draws.plan import Study
+from auction.study.sweep.chance import is_clear_of_chance
 from auction.study.sweep.columns import subjects
 from auction.study.sweep.runs import Runs
 
 _FEW_VALUES = 6  # a random factor with more is cut into thirds
-_CLEAR_F = 5  # an F statistic that chance passes under 3 times in 100, whatever the number of groups
+_MOST_LEVELS = 7  # with more, only those with the lowest and the highest mean are named
+_MOST_NAMED = 2  # of those
 _NO_SHARE = 1e-9  # a share of the variance that is only rounding
 
 
@@ -38,6 +41,25 @@ class Driver(NamedTuple):
     is_clear: bool  # of chance
     levels: list[FactorLevel]
 
+    def means_in_words(self, amount: Callable[[float], str]) -> str:
+        """The mean at each level, written by `amount`. Of many levels, only the extremes are named.
+
+        Those do not mark a threshold, so it says how many levels share each, and whether the means go up and down.
+        """
+        if len(self.levels) <= _MOST_LEVELS:
+            return listed([f"{amount(level.mean)} {level.words}" for level in self.levels], _MOST_LEVELS)
+
+        means = [level.mean for level in self.levels]
+        lowest = f"lowest, {amount(min(means))}, {self._levels_with(min(means))}"
+        highest = f"highest, {amount(max(means))}, {self._levels_with(max(means))}"
+        text = f"{lowest}; {highest}"
+        if means not in (sorted(means), sorted(means, reverse=True)):
+            text = f"it goes up and down over the {len(means):,} values as listed, and is {text}"
+        return text
+
+    def _levels_with(self, mean: float) -> str:
+        return listed([level.words for level in self.levels if level.mean == mean], _MOST_NAMED)
+
     def rows(self) -> Rows:
         """A row for each level, for the table `drivers`."""
         return [
@@ -58,9 +80,16 @@ class Driver(NamedTuple):
 
 def drivers(runs: Runs) -> list[Driver]:
     """The drivers of these runs' last case: the outcome that matters most first, and its strongest factor first."""
+    study = runs.study
+    last_case = runs.of(len(study.cases) - 1)
+    varying = [outcome for outcome in _outcomes(study) if len(set(runs.values(outcome, last_case))) > 1]
+    random_factors = set(study.factors) - {variation.name for variation in study.grid}
+    tests = len(varying) * len(random_factors)
+
     ranked = []
-    for outcome in _outcomes(runs.study):
-        ranked += sorted(_drivers_of(runs, outcome), key=lambda driver: (not driver.is_clear, -driver.explained))
+    for outcome in varying:
+        of_outcome = _drivers_of(runs, outcome, tests)
+        ranked += sorted(of_outcome, key=lambda driver: (not driver.is_clear, -driver.explained))
     return ranked
 
 
@@ -74,15 +103,13 @@ def _outcomes(study: Study) -> list[str]:
     return [*outcomes, "clearing_price", "annual_payment"]
 
 
-def _drivers_of(runs: Runs, outcome: str) -> list[Driver]:
+def _drivers_of(runs: Runs, outcome: str, tests: int) -> list[Driver]:
+    """How an outcome goes with each factor, in a study that makes so many tests against chance."""
     study = runs.study
     among = runs.having(outcome, runs.of(len(study.cases) - 1))
     values = runs.values(outcome, among)
-    if len(set(values)) < 2:
-        return []
     mean = fmean(values)
     all_squares = fsum((value - mean) ** 2 for value in values)
-    draws = runs.independent(among)
     trials = [runs.trial_of(run) for run in among]
 
     of_outcome = []
@@ -93,7 +120,7 @@ def _drivers_of(runs: Runs, outcome: str) -> list[Driver]:
         squares_between = fsum(len(group) * (fmean(group) - mean) ** 2 for group in groups.values())
         share = min(1, squares_between / all_squares)
         # The points of a grid share their draws, so a difference between them is no accident of drawing.
-        is_clear = factor in study.grid_factors or _passes_f_test(share, len(groups), draws)
+        is_clear = factor in study.grid_factors or is_clear_of_chance(_by_draw(runs, factor, outcome, among), tests)
         of_outcome.append(
             Driver(
                 outcome=outcome,
@@ -108,11 +135,11 @@ def _drivers_of(runs: Runs, outcome: str) -> list[Driver]:
     return of_outcome
 
 
-def _passes_f_test(share: float, groups: int, draws: int) -> bool:
-    """Whether F = (share / (groups - 1)) / ((1 - share) / (draws - groups)) is more than chance would give."""
-    if draws <= 2 * groups:
-        return False
-    return share * (draws - groups) > _CLEAR_F * (1 - share) * (groups - 1)  # multiplied out, as the share may be 1
+def _by_draw(runs: Runs, factor: str, outcome: str, among: list[int]) -> list[list[float]]:
+    """An outcome at each level of a random factor. A draw counts once, however many points of the grid share it."""
+    draws = runs.by_draw(among)
+    settings = [runs.factors[factor][runs.trial_of(draw[0])] for draw in draws]
+    return list(_groups(runs.study, factor, settings, runs.means_by_draw(outcome, among)).values())
 
 
 def _groups(study: Study, factor: str, settings: list[Any], values: list[float]) -> dict[str, list[float]]:

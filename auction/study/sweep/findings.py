@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from auction.domain.columns import Column
 from auction.domain.finding import Certainty, Finding
 from auction.domain.words import count, listed, megawatts, millions, money, moves, percent
-from auction.study.draws.keeping import of_kept
-from auction.study.draws.plan import Study
 from auction.study.sweep.drivers import Driver
-
-_MOST_LEVELS = 7  # with more, only the lowest and the highest mean are given
 
 
 @dataclass(frozen=True)
@@ -37,6 +33,61 @@ class UnsolvedRuns(Finding):
         return text
 
 
+@dataclass(frozen=True, kw_only=True)
+class ShortfallChanges(Finding):
+    """One case leaves areas more or less short than another does, in some of the auctions that both cleared."""
+
+    code = "shortfall-changes"
+    case: str
+    against: str
+    compared: int
+    worse: int
+    better: int
+    largest_mw: float  # of the changes, either way
+
+    def sentence(self) -> str:
+        changes = []
+        if self.worse:
+            changes.append(f"greater in {self.worse:,}")
+        if self.better:
+            changes.append(f"smaller in {self.better:,}")
+        return (
+            f"Under {self.case} the shortfall is {listed(changes)} of {count(self.compared, 'auction')} than under "
+            f"{self.against}, by up to {megawatts(self.largest_mw)}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuctionsShort(Finding):
+    """Some auctions leave an area short of its requirement."""
+
+    code = "auctions-short"
+    case: str | None  # None if the study has no other
+    short: int
+    auctions: int
+    largest_mw: float
+
+    def sentence(self) -> str:
+        under = f" under {self.case}" if self.case else ""
+        return (
+            f"Areas fall short of their requirements in {self.short:,} of {count(self.auctions, 'auction')}{under}, "
+            f"by up to {megawatts(self.largest_mw)} in all."
+        )
+
+
+class MeanChange(NamedTuple):
+    """The mean of a change between two cases."""
+
+    mean: float
+    is_too_close: bool  # the draws do not tell its sign
+
+    def in_words(self, unit: str = "") -> str:
+        """As it follows its subject. With no unit it is money."""
+        if self.is_too_close:
+            return "is too close to call"
+        return moves(round(self.mean, 1 if unit else 0), unit)
+
+
 @dataclass(frozen=True)
 class MeanContrast(Finding):
     """One case against another, over the auctions that both cleared. The names are those of the table `summary`."""
@@ -48,9 +99,9 @@ class MeanContrast(Finding):
     winners_change: float
     winners_change_low: float | None
     winners_change_high: float | None
-    annual_payment_change: float
-    present_value_change: float
-    out_of_merit_mw_years_change: float
+    annual_payment_change: MeanChange
+    present_value_change: MeanChange
+    out_of_merit_mw_years_change: MeanChange
 
     def sentence(self) -> str:
         how_often = f"{percent(self.winners_change)} of {count(self.compared, 'auction')}"
@@ -58,9 +109,9 @@ class MeanContrast(Finding):
             how_often += f" (95% interval {percent(self.winners_change_low)} to {percent(self.winners_change_high)})"
         return (
             f"{self.case} against {self.against}: the winners change in {how_often}. On average over all of them, "
-            f"first-year cost {moves(round(self.annual_payment_change))}, present value "
-            f"{moves(round(self.present_value_change))} and lock-in "
-            f"{moves(round(self.out_of_merit_mw_years_change, 1), 'MW-years')}."
+            f"first-year cost {self.annual_payment_change.in_words()}, present value "
+            f"{self.present_value_change.in_words()} and lock-in "
+            f"{self.out_of_merit_mw_years_change.in_words('MW-years')}."
         )
 
 
@@ -74,18 +125,10 @@ class DependsMostOn(Finding):
 
     def sentence(self) -> str:
         driver = self.driver
-        levels = driver.levels
-        is_shortened = len(levels) > _MOST_LEVELS
-        if is_shortened:
-            levels = [min(levels, key=lambda level: level.mean), max(levels, key=lambda level: level.mean)]
-
         text = f"{self._outcome()} depends most on {driver.subject}:"
-        if driver.outcome != "winners_change" and any(level.runs > 1 for level in levels):
+        if driver.outcome != "winners_change" and any(level.runs > 1 for level in driver.levels):
             text += " on average"
-        if is_shortened:
-            text += " it runs between"
-        means = [f"{self._amount(level.mean)} {level.words}" for level in levels]
-        return f"{text} {listed(means, _MOST_LEVELS)}."
+        return f"{text} {driver.means_in_words(self._amount)}."
 
     def _outcome(self) -> str:
         outcome = self.driver.outcome
@@ -186,19 +229,6 @@ class MeanAnswer(Finding):
 
     def _amount(self, value: float) -> str:
         return millions(round(value), signed=self.column.signed)
-
-
-@dataclass(frozen=True)
-class DrawsKept(Finding):
-    """Only draws with some clearing prices count."""
-
-    code = "draws-kept"
-    study: Study = field(repr=False)
-    share_kept: float | None
-    certainty: Certainty = field(default=Certainty.ASSUMED, kw_only=True)
-
-    def sentence(self) -> str:
-        return " ".join(of_kept(self.study, self.share_kept))
 
 
 @dataclass(frozen=True)

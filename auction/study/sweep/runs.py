@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 from math import fsum, isnan, nan
 from sys import intern
 from typing import Any
@@ -102,6 +103,16 @@ class Runs:
             return 0
         runs_in_a_draw = self.study.points * len(self.study.cases)
         return len({run // runs_in_a_draw for run in runs})
+
+    def by_draw(self, runs: Iterable[int]) -> list[list[int]]:
+        """These runs, which must be in order, grouped by their draw."""
+        runs_in_a_draw = self.study.points * len(self.study.cases)
+        return [list(draw) for _, draw in groupby(runs, key=lambda run: run // runs_in_a_draw)]
+
+    def means_by_draw(self, column: str, runs: Iterable[int]) -> list[float]:
+        """A column's mean in each draw behind these runs. Unlike the runs themselves, those are independent."""
+        numbers = self.numbers[column]
+        return [fsum(numbers[run] for run in draw) / len(draw) for draw in self.by_draw(self.having(column, runs))]
 
     def against(self, case: int) -> str | None:
         """The label of a case's baseline."""

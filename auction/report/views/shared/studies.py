@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from auction.domain.columns import Column
-from auction.domain.finding import Certainty
+from auction.domain.finding import Certainty, Unproven
 from auction.domain.reportable import Rows
 from auction.domain.words import money, percent
 from auction.report import terms
@@ -15,6 +15,7 @@ from auction.report.views.shared import story
 from auction.study.answer import Answer
 from auction.study.costs import Outlook
 from auction.study.draws.plan import Study
+from auction.study.draws.premises import UnitsNotOffered
 from auction.study.evidence import Certified
 
 TERMS = terms.STUDY_TERMS
@@ -22,13 +23,24 @@ _ASSUMED = (Column("what", "What"), Column("range", "Range"), Column("distributi
 
 
 def results(answer: Answer) -> list[str]:
-    """An answer's findings in words, without its premises."""
-    return [finding.sentence() for finding in answer.conclusions if finding.certainty is not Certainty.ASSUMED]
+    """An answer's findings in words, without its premises. What qualifies them all is joined to the first."""
+    cautions = []
+    sentences = []
+    for finding in answer.conclusions:
+        if isinstance(finding, Unproven | UnitsNotOffered):
+            cautions.append(finding.sentence())
+        elif finding.certainty is not Certainty.ASSUMED:
+            sentences.append(finding.sentence())
+    if not sentences:
+        return cautions
+    first, *others = sentences
+    return [" ".join([*cautions, first]), *others]
 
 
 def premises(answer: Answer) -> list[str]:
-    """Those of an answer's findings that state what it takes as given, in words."""
-    return [finding.sentence() for finding in answer.conclusions if finding.certainty is Certainty.ASSUMED]
+    """The rest of an answer's findings, which state what it takes as given, in words."""
+    stated = [finding for finding in answer.conclusions if finding.certainty is Certainty.ASSUMED]
+    return [finding.sentence() for finding in stated if not isinstance(finding, UnitsNotOffered)]
 
 
 def assumed_notice(study: Study) -> list[str]:

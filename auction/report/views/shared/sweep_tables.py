@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
@@ -14,7 +15,6 @@ from auction.study.draws.plan import Study
 from auction.study.sweep.columns import subjects
 from auction.study.sweep.result import Sweep
 
-_MOST_LEVELS = 8  # of one driver
 _SHOWN_MEANS = (
     "runs",
     "winners_change",
@@ -80,13 +80,12 @@ def drivers(sweep: Sweep) -> list[Table]:
         if not driver.is_clear or driver.outcome == "annual_payment":
             continue
         outcome = outcomes[driver.outcome]
-        levels = [f"{_in_words(outcome, level.mean)} {level.words}" for level in driver.levels[:_MOST_LEVELS]]
         readable.append(
             {
                 "outcome": outcome.heading,
                 "what": capital(driver.subject),
                 "explained": driver.explained,
-                "level": "; ".join(levels),
+                "level": capital(driver.means_in_words(partial(_in_words, outcome))),
             }
         )
 
@@ -114,9 +113,9 @@ def means(sweep: Sweep) -> list[Table]:
     if len(baselines) > 1:
         figures.insert(0, "against")
 
-    shown_in_summary = ["case", *figures]
+    shown_in_summary: tuple[str, ...] = ("case", *figures)
     if len(study.cases) == 1 and (study.grid_factors or study.is_random):  # the grid or the spreads say more
-        shown_in_summary = []
+        shown_in_summary = ()
     return [
         Table(
             "grid",

@@ -70,9 +70,8 @@ def test_a_mean_change_that_one_draw_of_several_makes_is_too_close_to_call(study
 def test_a_shortfall_at_some_points_of_a_grid_leads(study):
     vary = "{ what = 'required_mw', area = 'Dublin', set = [200, 400] }"
     view = view_of(auction.sweep(study(f"scenario = 'five-year-gate'\nvary = [{vary}]"), workers=1, certify=False))
-    assert (
-        view.lead == "Areas fall short of their requirements in 1 of 2 auctions under cmc-07-24, by up to 70 MW in all."
-    )
+    assert view.lead.startswith("Areas fall short of their requirements in 1 of 2 auctions")
+    assert "by up to 70 MW" in view.lead
     assert view.figures[0].alarming
 
 

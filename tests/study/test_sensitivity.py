@@ -79,6 +79,7 @@ def test_ten_auctions_lead_with_the_premiums_and_give_the_total_no_sign():
     assert codes(auctions)[:2] == ["pay-holds", "sign-untold"]
     assert "€30.2 million more in premiums" in auctions.findings[0]
     assert "total cost over 10 years has no sign" in auctions.findings[1]
+    assert "8 of 12 other assumptions, such as the price rule next-offer and 0.25% more demand" in auctions.findings[1]
     assert ["930" in sentence for sentence in auctions.findings].count(True) == 1  # as one end of the range
 
 
@@ -290,6 +291,14 @@ def test_without_sensitivity_the_first_sentence_says_so(name):
     assert "sensitivity was not worked out" in answer.findings[0].split(". ")[0]
     assert answer.to_dict()["sensitivity"] == []
     assert 2 <= len(view_of(answer).assumptions) <= 3
+
+
+def test_among_several_differences_a_cost_that_turns_is_on_the_first_screen():
+    comparison = ask("compare", rules=["cmc-v11", "cmc-07-24", "price-only"])
+    sensitivities = [replace(judged, assumed=Span.at(5e6), varied=()) for judged in comparison.sensitivities]
+    sensitivities[5] = turned(comparison).sensitivities[5]
+    view = view_of(replace(comparison, sensitivities=tuple(sensitivities)))
+    assert "present value over 10 years has no sign" in view.points[1]
 
 
 def test_a_mean_that_is_too_close_to_call_gives_way_to_what_holds():

@@ -44,7 +44,7 @@ def under_variants(panels: Mapping[Quantity, Mapping[str, Sensitivity]]) -> Char
     plot = plots.plot(traces, axes.pop("xaxis"), down, 110 + _ROW_HEIGHT * len(names), showlegend=has_several, **axes)
     caption = "One assumption is changed at a time. A sign holds if no point is on the other side of zero."
     if any(sensitivity.unfinished for sensitivity in sensitivities):
-        caption += " A variant with no point timed out or failed."
+        caption += " An assumption with no point timed out or failed."
     return Chart("sensitivity", "The difference under other assumptions", plot, caption)
 
 

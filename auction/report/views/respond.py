@@ -15,7 +15,7 @@ from auction.report.views.shared import sensitivity, story
 from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
 from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
-from auction.study.respond.findings import find_price_setters
+from auction.study.respond.findings import find_price_setters, merged_if_alike
 from auction.study.respond.records import FIGURES, EndFigure, Response, ResponseCase
 from auction.study.respond.result import Responses
 from auction.study.respond.settings import FREEDOMS
@@ -187,9 +187,10 @@ def _varied_figures(responses: Responses) -> list[KeyFigure]:
     """The change in first-year cost under the second rule set. One whose sign does not hold shows as a range."""
     rules = responses.case_differences[0].rules
     figures = []
-    for varied in responses.sensitivities:
+    for varied in merged_if_alike(responses.sensitivities):
         if varied.case == rules and varied.quantity == FIRST_YEAR:
-            figures += sensitivity.key_figures(varied, f"First-year change, {FREEDOMS[str(varied.choices)]} chosen")
+            label = "" if varied.choices is None else f"First-year change, {FREEDOMS[varied.choices]} chosen"
+            figures += sensitivity.key_figures(varied, label)
     return figures
 
 

@@ -123,25 +123,32 @@ class PlayEnds(Finding):
     last_rounds: int  # the length of the cycle, or the rounds that an unsettled range covers
     regret: Money
     payment: EndFigure
+    gives_cost: bool = True  # not where two plays' costs, side by side, would give a sign that does not hold
 
     def sentence(self) -> str:
-        start = f"Under {self.rules} with {FREEDOMS[self.choices]} chosen,"
+        text = f"Under {self.rules} with {FREEDOMS[self.choices]} chosen, {self._ending()}"
+        return f"{text}{self._cost()}." if self.gives_cost else f"{text}."
+
+    def _ending(self) -> str:
+        if self.ending == "settled":
+            return f"bids settle after {count(self.moves, 'move')}" if self.moves else "nobody moves"
+        if self.ending == "cycle":
+            return f"bids never settle: they repeat every {count(self.last_rounds, 'round')}"
+        return (
+            f"play stops unsettled after {count(self.rounds, 'round')}, when one move could still gain "
+            f"{money(round(self.regret))}"
+        )
+
+    def _cost(self) -> str:
         cost = millions(self.payment.value)
         spread = f"from {millions(self.payment.low)} to {millions(self.payment.high)}"
         as_offered = f"({millions(self.payment.as_offered)} as offered)"
         if self.ending == "settled":
-            how = f"bids settle after {count(self.moves, 'move')}" if self.moves else "nobody moves"
-            return f"{start} {how}, and the first year costs {cost} {as_offered}."
+            return f", and the first year costs {cost} {as_offered}"
         if self.ending == "cycle":
-            return (
-                f"{start} bids never settle: they repeat every {count(self.last_rounds, 'round')}. The first year "
-                f"costs {spread}, with a mean of {cost} {as_offered}."
-            )
-        return (
-            f"{start} play stops unsettled after {count(self.rounds, 'round')}, when one move could still gain "
-            f"{money(round(self.regret))}. The first year then costs {cost}, and {spread} over the last "
-            f"{count(self.last_rounds, 'round')} {as_offered}."
-        )
+            return f". The first year costs {spread}, with a mean of {cost} {as_offered}"
+        last_rounds = count(self.last_rounds, "round")
+        return f". The first year then costs {cost}, and {spread} over the last {last_rounds} {as_offered}"
 
 
 @dataclass(frozen=True)
@@ -200,7 +207,8 @@ def find(
     else:
         for of_one_rule_set in by_rules.values():
             findings += _against_the_first(tuple(of_one_rule_set))
-    findings += [_play_ends(case) for case in cases]
+    gives_cost = all(sensitivity.is_sure for sensitivity in sensitivities if sensitivity.quantity == FIRST_YEAR)
+    findings += [_play_ends(case, gives_cost) for case in cases]
     findings += _shorter_contracts([case.response for case in cases])
     return findings
 
@@ -232,7 +240,7 @@ def _with_sensitivity(differences: Sequence[ResponseDifference], sensitivities: 
     for (rules, against), changes in sure_changes.items():
         if min(changes) < 0 < max(changes):
             findings.append(PayOnceBiddersRespond(rules, against, None, is_tested=True, certainty=certainty))
-    findings += holds_then_turns(_merged(sensitivities), _premise, certainty)
+    findings += holds_then_turns(merged_if_alike(sensitivities), _premise, certainty)
 
     moving = dict.fromkeys(difference.choices for difference in differences if difference.is_unsettled)
     if moving:
@@ -240,7 +248,7 @@ def _with_sensitivity(differences: Sequence[ResponseDifference], sensitivities: 
     return findings
 
 
-def _merged(sensitivities: Sequence[Sensitivity]) -> Sequence[Sensitivity]:
+def merged_if_alike(sensitivities: Sequence[Sensitivity]) -> Sequence[Sensitivity]:
     """If what bidders choose changes no figure, each sensitivity once and with no `choices`, to be told of once."""
     distinct = list(dict.fromkeys(replace(sensitivity, choices=None) for sensitivity in sensitivities))
     if len(distinct) * len(FREEDOMS) == len(sensitivities):
@@ -270,7 +278,7 @@ def _against_the_first(differences: tuple[ResponseDifference, ...]) -> list[Find
     return findings
 
 
-def _play_ends(case: ResponseCase) -> PlayEnds:
+def _play_ends(case: ResponseCase, gives_cost: bool) -> PlayEnds:
     response = case.response
     return PlayEnds(
         rules=response.rules,
@@ -281,6 +289,7 @@ def _play_ends(case: ResponseCase) -> PlayEnds:
         last_rounds=response.last_rounds,
         regret=response.regret,
         payment=case.payment,
+        gives_cost=gives_cost,
         certainty=_certainty(response.ending == "settled"),
     )
 

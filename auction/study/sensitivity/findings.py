@@ -14,6 +14,8 @@ from auction.study.sensitivity.verdicts import Sensitivity, tried_variants, unfi
 UNTESTED = "on one set of assumptions: sensitivity was not worked out"
 
 _MOST_NAMED = 3  # variants, in one sentence
+_OPENING_FINDINGS = 3  # those that are sure of a place on the first screen, after one on shortfall
+_LEAST_ROUNDED = 1_000  # euro
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class SignUntold(Finding):
             return _opened(self.premise, f"{start}: {_why_untold(sensitivity)}")
 
         text = _opened(self.premise, f"{start}: it runs from {signed_range(sensitivity)}")
-        variants = listed(sensitivity.turned_by, _MOST_NAMED)
+        variants = _turning_variants(sensitivity)
         if sensitivity.assumed.low == sensitivity.assumed.high == 0:
             return f"{text} It is zero as assumed, but not with {variants}."
         return f"{text} It turns with {variants}."
@@ -109,13 +111,16 @@ def holds_then_turns(
         certainty: of what holds.
     """
     sure_by_difference: dict[tuple[str, str, str | None], list[Sensitivity]] = {}
-    untold: list[Finding] = []
+    untold_pay: list[Finding] = []
+    untold_others: list[Finding] = []
     for sensitivity in sensitivities:
         if sensitivity.is_sure:
             difference = (sensitivity.case, sensitivity.against, sensitivity.choices)
             sure_by_difference.setdefault(difference, []).append(sensitivity)
+        elif sensitivity.quantity.paid:
+            untold_pay.append(SignUntold(sensitivity, premise_of(sensitivity)))
         else:
-            untold.append(SignUntold(sensitivity, premise_of(sensitivity)))
+            untold_others.append(SignUntold(sensitivity, premise_of(sensitivity)))
 
     pay: list[Finding] = []
     other_changes: list[Finding] = []
@@ -128,7 +133,12 @@ def holds_then_turns(
         if others:
             other_changes.append(ChangeHolds(others, premise, certainty=certainty))
 
-    findings = [*pay, *other_changes, *untold]
+    # Lesser changes must not push a cost that turns off the first screen.
+    if pay and len(pay) + len(other_changes) + len(untold_pay) > _OPENING_FINDINGS:
+        findings = [*pay, *untold_pay, *other_changes, *untold_others]
+    else:
+        findings = [*pay, *other_changes, *untold_pay, *untold_others]
+
     statuses = unfinished_variants(sensitivities)
     if statuses:
         findings.append(VariantsUnfinished(statuses, len(tried_variants(sensitivities))))
@@ -145,7 +155,7 @@ def signed_range(sensitivity: Sensitivity) -> str:
 def _shown_ends(sensitivity: Sensitivity) -> list[str]:
     """The two ends of a range, or only one if they read alike."""
     if sensitivity.quantity.measure is Measure.MONEY:
-        ends = [millions(end, signed=True) for end in (sensitivity.low, sensitivity.high)]
+        ends = [millions(_rounded(end), signed=True) for end in (sensitivity.low, sensitivity.high)]
     else:
         ends = [number(end, 1, signed=True) for end in (sensitivity.low, sensitivity.high)]
     return list(dict.fromkeys(ends))
@@ -172,7 +182,7 @@ def _amount_paid(sensitivity: Sensitivity) -> str:
 
 def _paid_range(low: float, high: float) -> str:
     """A range that does not cross zero, as what consumers pay: €5.4 million to €9.2 million more."""
-    nearest, furthest = sorted((low, high), key=abs)
+    nearest, furthest = sorted((_rounded(low), _rounded(high)), key=abs)
     if millions(nearest) == millions(furthest):
         return more_or_less(furthest)
     if not nearest:
@@ -186,7 +196,7 @@ def _change(sensitivity: Sensitivity) -> str:
     if sensitivity.assumed.low != sensitivity.assumed.high:
         return f"{quantity.noun} {'rises' if change > 0 else 'falls'}"
     if quantity.measure is Measure.MONEY:
-        return f"{quantity.noun} {moves(change)}"
+        return f"{quantity.noun} {moves(_rounded(change))}"
     return f"{quantity.noun} {moves(round(change, 1) or change, quantity.measure.unit)}"
 
 
@@ -194,13 +204,29 @@ def _range_over_variants(sensitivity: Sensitivity, range_in_words: str) -> str:
     tried = count(len(sensitivity.varied), "other assumption")
     if _is_one_figure(sensitivity):
         return f"as under each of {tried}"
-    return f"{range_in_words}, over {tried}"
+    return f"{range_in_words}, across {tried}"
+
+
+def _turning_variants(sensitivity: Sensitivity) -> str:
+    """What turns a difference. Of many, it names the first and the one that turns it furthest."""
+    turning = sensitivity.turned_by
+    if len(turning) <= _MOST_NAMED:
+        return listed(turning)
+    spans = {figure.variant: figure.span for figure in sensitivity.varied if figure.variant in turning and figure.span}
+    furthest = max(spans, key=lambda variant: abs(spans[variant].value))
+    named = listed(dict.fromkeys([turning[0], furthest]))
+    return f"{len(spans)} of {count(len(sensitivity.varied), 'other assumption')}, such as {named}"
+
+
+def _rounded(amount: float) -> float:
+    """An amount without cents, unless it is small."""
+    return round(amount) if abs(amount) >= _LEAST_ROUNDED else amount
 
 
 def _why_untold(sensitivity: Sensitivity) -> str:
     """Why a difference that no variant turns still has no sure sign."""
     if sensitivity.interval is not None and sensitivity.is_too_close:
-        low, high = (millions(end, signed=True) for end in sensitivity.interval)
+        low, high = (millions(_rounded(end), signed=True) for end in sensitivity.interval)
         return f"it is too close to call, with a 95% interval of {low} to {high}"
     if not sensitivity.is_proven:
         return "the time limit came before its proof"

@@ -126,7 +126,13 @@ def _verdicts_in_words(sensitivities: Sequence[Sensitivity]) -> Table:
         }
         for sensitivity in sensitivities
     ]
-    columns = [Column("measure", "Change in"), Column("range", "Over all variants"), _VERDICT, _TURNED_BY, _UNFINISHED]
+    columns = [
+        Column("measure", "Change in"),
+        Column("range", "Under all that was tried"),
+        _VERDICT,
+        _TURNED_BY,
+        _UNFINISHED,
+    ]
     if len({row["difference"] for row in rows}) > 1:
         columns.insert(0, Column("difference", "Difference"))
     return Table("", "What holds, and what turns", rows, columns, brief=0)

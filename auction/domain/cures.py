@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 IGNORE = "ignore"  # in place of our name for a column
+MOST_WORDED = 3  # alternatives of one kind
 _LONGEST = 200  # characters of a heading or a value that are worded
 
 
@@ -112,11 +113,9 @@ def offer_heading(table: str, headings: Iterable[str], column: str, by_hand: str
         column: ours.
         by_hand: an edit of the file that would do instead.
     """
-    remedies = [Remedy(table, heading, column) for heading in headings]
-    if not remedies:
-        return offer(by_hand=by_hand)
-    if len(remedies) == 1:
-        return offer(Remedy(table, remedies[0].heading, column, "if that is the column"), by_hand=by_hand)
+    remedies = [Remedy(table, heading, column, f"if it is '{_printable(heading)}'") for heading in headings]
+    if len(remedies) <= MOST_WORDED:
+        return offer(*remedies, by_hand=by_hand)
     if _SURFACE.get() is Surface.WORKBENCH:
         return offer(by_hand=f"{by_hand}; or choose the column that is it", others=remedies)
     pattern = Remedy(table, "THEIRS", column, "to say which column it is")

@@ -47,6 +47,7 @@ _SUMMER_OFFSETS = {"ist": 1, "bst": 1, "west": 1, "cest": 2}  # in hours
 _FIRST_SERIAL = datetime(1899, 12, 30)
 _DAYS_TO_1904 = 1462
 NO_SUCH_TIME = "no-such-time"  # the code of the fault of a time that the clock skips
+MONTH_FIRST = "month-first"
 HOUR = 3600  # in seconds
 DAY = 86_400
 PERIODS = (300, 900, 1800, 3600)  # the lengths that a series may have, in seconds
@@ -316,8 +317,9 @@ def _parsed(text: str) -> datetime | Fault:
         moment = datetime(year, month, day_of_month, hour, minute, second, 0, _zone(parts))
         moment += timedelta(days=extra_days, seconds=extra_seconds)
     except (ValueError, OverflowError):
-        fault = "has its month first" if month > 12 >= day_of_month else "is not a real date or time"
-        return Fault(f"{shown(text)} {fault}", _CURE)
+        if month > 12 >= day_of_month:
+            return Fault(f"{shown(text)} has its month first", _CURE, MONTH_FIRST)
+        return Fault(f"{shown(text)} is not a real date or time", _CURE)
     if parts["zone"] in ("cet", "wet"):
         return moment.replace(fold=1)  # of an hour that comes twice, the winter one
     return moment

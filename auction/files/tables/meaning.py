@@ -63,7 +63,7 @@ def read_values(table: Located, header: Header, body: Body, dialect: str, looks:
     titles.check_units(table, header, texts)
     _check_looks(table, header, looks)
     for name, match in header.matches.items():
-        _report(table, body, match, distinct[name], values[name])
+        _report(table, header, body, match, distinct[name], values[name])
         _note_date_order(table, header, match, values[name])
     if "currency" in values and all(column.name != "currency" for column in table.spec.columns):
         _check_currencies(table, header, body, distinct["currency"], values["currency"].values)
@@ -110,10 +110,15 @@ def _note_date_order(table: Located, header: Header, match: Match, column: Value
     """Remember dates that may have the month first, since that would explain rows that seem to be missing."""
     if not column.date_doubt:
         return
-    position, ours = header.beside.get("date", (match.position, match.heading.text))
-    remedy = Remedy(table.spec.name, header.texts[position], f"{ours} (mm/dd/yyyy)", "if the month comes first")
     message = f"{column.date_doubt}, with the day before the month"
-    table.log.date_doubts.append(Problem(message, offer(remedy), file=table.file, column=match.column.name))
+    table.log.date_doubts.append(
+        Problem(message, _month_first_cure(header, match), file=table.file, column=match.column.name)
+    )
+
+
+def _month_first_cure(header: Header, match: Match) -> str:
+    position, ours = header.beside.get("date", (match.position, match.heading.text))
+    return offer(Remedy(header.table, header.texts[position], f"{ours} (mm/dd/yyyy)", "if the month comes first"))
 
 
 def _is_empty(cell: Cell) -> bool:
@@ -128,9 +133,12 @@ def _restated(cells: Sequence[Any], match: Match, stated: Stated) -> Sequence[An
     return [times.restated(cell, month_first=month_first, from_1904=stated.from_1904) for cell in cells]
 
 
-def _report(table: Located, body: Body, match: Match, cells: Sequence[Any], column: Values) -> None:
+def _report(table: Located, header: Header, body: Body, match: Match, cells: Sequence[Any], column: Values) -> None:
     """Note a column's doubts and faults at their rows, and put None in place of each fault."""
     faults = {cell: value for cell, value in zip(cells, column.values, strict=True) if type(value) is Fault}
+    for cell, fault in faults.items():
+        if fault.code == times.MONTH_FIRST and "mm/dd" not in match.heading.text:
+            faults[cell] = Fault(fault.message, _month_first_cure(header, match))
     column.values = [None if type(value) is Fault else value for value in column.values]
     _warn_of_doubts(table, body, match, cells, column)
     if faults:

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 from types import UnionType
 from typing import NamedTuple
 
-from auction.domain.cures import IGNORE, Remedy, offer
+from auction.domain.cures import IGNORE, MOST_WORDED, Remedy, offer
 from auction.files.cells.cell import Cell, shown
 from auction.files.cells.numbers import figure
 from auction.files.tables.body import Body
@@ -21,7 +21,6 @@ from auction.files.tables.located import Located
 from auction.files.tables.renaming import cell_text
 
 MOST_KINDS = 12  # a column with more values than this names things, and does not sort rows into kinds
-_MOST_WORDED = 3
 _SAMPLE = 200  # rows whose figures are looked at
 
 _STANDS = re.compile(
@@ -33,10 +32,10 @@ _FALLS = re.compile(
     r"|lapsed|expired|excluded|retired|opted.out|(?:not |non-?|un|in|dis)" + _STANDS.pattern + r")\b"
 )
 _STAGES = re.compile(r"existing|new|refurbished|operational|operating|planned|consented|under construction|actual")
-_AGAINST_THE_SIGN = re.compile(
-    r"dr|debit|buy|bought|purchased?|import|consumption|payable|[-−]1?|(?:active )?import \w.*"
-)
-_LETTERS = ({"b", "s"}, {"d", "c"})  # buy and sell, debit and credit. The first of each is against the sign
+_AGAINST_THE_SIGN = re.compile(r"dr|debit|buy|bought|purchased?|consumption|payable|(?:active )?import(?: .*)?")
+_NEGATIVE_MARKS = {"b", "d", "-", "-1"}  # beside their opposites, or under a heading of sides
+_PAIRED_MARKS = ({"b", "s"}, {"d", "c"}, {"-", "+"}, {"-1", "1"})
+_OF_SIDES = {"side", "sign", "direction", "buy", "b", "debit", "dr", "dc"}
 _OTHER_MARKET = re.compile(
     r"(?:bzn|cta|mba)\|(?!ie|nie|sem).*|(?:gb|fr|de|nl|be|es|no\d|dk\d|se\d)(?:-lu)?"
     r"|great britain|france|germany|netherlands|belgium|spain"
@@ -89,7 +88,7 @@ class RowKinds:
         verdicts = {position: self._verdict(position, values) for position, values in kinds.items()}
         for position in self.header.choices.keys() - self.header.ignored:  # to choose debits does not sign them
             kinds[position] = list(map(cell_text, self.body.distinct(position)))
-            if _against_the_sign(kinds[position]):
+            if self._against_the_sign(position, kinds[position]):
                 verdicts[position] = self._verdict_on_sides(position, kinds[position])
         if not any(verdicts.values()):
             verdicts = dict.fromkeys(
@@ -114,7 +113,7 @@ class RowKinds:
         foreign = [value for value in values if _OTHER_MARKET.fullmatch(value.casefold())]
         if foreign and self._is_series and not self._positions(Text):
             return _Verdict("names another market than the SEM", foreign, "give the SEM's own figures")
-        if _against_the_sign(values):
+        if self._against_the_sign(position, values):
             return self._verdict_on_sides(position, values)
         if len(values) < 2 or self._is_series:  # in a series, only rows that share a time can be rivals
             return None
@@ -128,7 +127,7 @@ class RowKinds:
 
     def _verdict_on_sides(self, position: int, values: list[str]) -> _Verdict | None:
         """Sides are harmless where the figures bear their signs already, or where there is only one and no sign."""
-        opposed = _against_the_sign(values)
+        opposed = self._against_the_sign(position, values)
         signed = []
         for column in self.table.spec.columns:
             is_amount = isinstance(column.kind, Number) and column.kind.unit in ("EUR", "MWh")
@@ -181,6 +180,16 @@ class RowKinds:
     def _words(self, position: int) -> set[str]:
         return set(heading(self.header.texts[position]).stem)
 
+    def _against_the_sign(self, position: int, values: Sequence[str]) -> list[str]:
+        """Those of a column's values that would make a figure negative: a debit, a purchase or an import."""
+        folded = {value.casefold() for value in values}
+        has_marks = folded in _PAIRED_MARKS or not self._words(position).isdisjoint(_OF_SIDES)
+        opposed = []
+        for value in values:
+            if _AGAINST_THE_SIGN.fullmatch(value.casefold()) or (has_marks and value.casefold() in _NEGATIVE_MARKS):
+                opposed.append(value)
+        return opposed
+
     def _cells(self, position: int, values: Collection[str], column: int) -> list[Cell]:
         """The cells in another column, of the first rows that have one of these values."""
         rows = self.body.where(position, lambda cell: cell_text(cell) in values)
@@ -198,10 +207,10 @@ class RowKinds:
         for value in values:
             if value not in verdict.unwanted:
                 keep.append(Remedy(name, text, value, f"to keep the rows with {shown(value)}", setting="where"))
-        remedies = keep[:_MOST_WORDED]
+        remedies = keep[:MOST_WORDED]
         if not verdict.by_hand:
             remedies.append(Remedy(name, text, IGNORE, "if every row counts"))
-        cure = offer(*remedies, by_hand=verdict.by_hand, others=keep[_MOST_WORDED:])
+        cure = offer(*remedies, by_hand=verdict.by_hand, others=keep[MOST_WORDED:])
         message = f"the column {shown(text)} {verdict.what} ({quoted(values)}), and is not read"
         self.table.log.error(self.table.at_header(message, cure))
 
@@ -209,12 +218,3 @@ class RowKinds:
 def _are_figures(values: Sequence[str]) -> bool:
     """Whether some are numbers, other than the 1 and 0 of yes and no."""
     return any(figure(value) not in (0, 1) for value in values)
-
-
-def _against_the_sign(values: Sequence[str]) -> list[str]:
-    """Those of a column's values that would make a figure negative: a debit, a purchase or an import."""
-    if {value.casefold() for value in values} in _LETTERS:
-        return [value for value in values if value.casefold() in ("b", "d")]
-    has_plus = any(value in ("+", "+1", "1") for value in values)
-    opposed = [value for value in values if _AGAINST_THE_SIGN.fullmatch(value.casefold())]
-    return [value for value in opposed if value[0].isalpha() or (has_plus and len(values) == 2)]

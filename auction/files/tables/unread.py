@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from auction.domain.cures import IGNORE, Remedy, offer
+from auction.domain.cures import IGNORE, MOST_WORDED, Remedy, offer
 from auction.files import limits
 from auction.files.cells import units, zones
 from auction.files.cells.cell import Cell, Fault, shown, tidy
@@ -68,7 +68,9 @@ def check_unread(
             bearing = bearing or _is_part_of_model(text, cells, table, header)
         if bearing and position not in refused:
             ignore = Remedy(header.table, text, IGNORE, "if it has no bearing on this table")
-            cure = offer(*bearing.remedies[:3], ignore, by_hand=bearing.by_hand, others=bearing.remedies[3:])
+            cure = offer(
+                *bearing.remedies[:MOST_WORDED], ignore, by_hand=bearing.by_hand, others=bearing.remedies[MOST_WORDED:]
+            )
             table.log.error(table.at_header(f"the column {shown(text)} {bearing.what}, and is not read", cure))
 
 

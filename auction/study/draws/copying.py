@@ -48,6 +48,8 @@ def as_sheet(values: dict[str, Any]) -> dict[str, Any]:
     """A TOML file's settings as a sheet holds them: one cell each, and a table's keys after its name."""
     settings: dict[str, Any] = {}
     for key, value in values.items():
+        if key in ("columns", "where"):  # the copy has our headings, and only the rows that count
+            continue
         if key == "against":
             settings[key] = cell([f"{case} = {other}" for case, other in value.items()])
         elif isinstance(value, dict):

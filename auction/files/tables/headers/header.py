@@ -71,10 +71,15 @@ class Header:
             text, _ = unnumbered(text)
         return text
 
-    def lacks(self, column: str) -> tuple[str, str]:
-        """The message for a column that is absent, and its cure."""
+    def lacks(self, column: str, *, is_number: bool = True) -> tuple[str, str]:
+        """The message for a column that is absent, and its cure. Only a number's heading may have a unit."""
         message = f"no column '{column}' among {quoted([text for text in self.texts if text])}"
-        return message, offer_heading(self.table, self.unread.values(), column)
+        rivals = {other.position for _, other in self.rivals}
+        candidates = []
+        for position, text in self.unread.items():
+            if position not in rivals and (is_number or not heading(text).units):
+                candidates.append(text)
+        return message, offer_heading(self.table, candidates, column)
 
     @property
     def dropped(self) -> dict[int, str]:

@@ -272,7 +272,7 @@ def _check_absent(header: Header, spec: TableSpec, statuses: Collection[int], lo
             unread.remove(near)
             header.ignored.add(header.texts.index(near))  # so that it is reported only once
         elif column.required:
-            message, cure = header.lacks(column.name)
+            message, cure = header.lacks(column.name, is_number=isinstance(column.kind, Number | Time))
             log.error(message, cure)
 
 

@@ -118,6 +118,14 @@ class Relaxation:
         change = score.of_area(name, kw + shift, self.caps) - score.of_area(name, kw, self.caps)
         return change + self.premium(name) * shift
 
+    def score_within(self, name: str) -> int:
+        """The part of the score that comes from an area: its pairs, its total, and those of the areas inside it."""
+        score = self.merit_order.score
+        book = score.book
+        cost = sum([book.costs[i] * self.cleared[i] for i in book.residents[name]])
+        inside = sum(map(self.score_within, book.children[name]))
+        return score.per_cost * cost + score.of_area(name, self.area_kw[name], self.caps) + inside
+
     def premium(self, name: str | None) -> int:
         """How far an area's price is above that of the area around it."""
         if name is None:

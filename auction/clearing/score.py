@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
 from itertools import pairwise
-from math import gcd, lcm
+from math import gcd, isqrt, lcm
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
@@ -92,7 +93,30 @@ class Score:
 
         violation_prices = sum(book.whole(area.shortfall_price + area.excess_price) for area in book.areas)
         self._over_cap = (violation_prices + 1) * self.most_kw * self.per_violation
+        self.most_within_caps = self._over_cap  # no outcome scores more, unless it breaks a cap
         self._stretches: dict[tuple[str, Cap | None], list[Stretch]] = {}
+
+    def at_price(self, book: Book, price: int) -> Score:
+        """The score, in the same units, of one area's book. Each kW is worth a price, in place of the demand curve."""
+        score = copy(self)
+        score._buy_at(book, price)
+        return score
+
+    def _buy_at(self, book: Book, price: int) -> None:
+        self.book = book
+        self.rates = [cost * self.per_cost for cost in book.costs]
+
+        self.end_kw = self.most_kw
+        self.corners_kw = [self.most_kw]
+        self._demand = [_DemandStretch(start=0, stop=self.most_kw, top=price, drop=0)]
+        self._worth_before = [0, price * self.most_kw]
+        self._beyond = price
+
+        # A kW outside a cap must still outweigh all else, however high the price.
+        most_worth = abs(price) * self.most_kw
+        self.most_within_caps += most_worth
+        self._over_cap += 3 * most_worth
+        self._stretches = {}
 
     def _slope_denominator(self) -> int:
         """What makes half of the demand curve's fall for each kW a whole number, on every stretch."""
@@ -136,7 +160,11 @@ class Score:
         if name is None:
             return -self._worth(kw)
         area, shortfall_rate, excess_rate = self._violation_rates[name]
-        score = shortfall_rate * area.shortfall_kw(kw) + excess_rate * area.excess_kw(kw)
+        score = 0
+        if kw < area.required_kw:
+            score = shortfall_rate * area.shortfall_kw(kw)
+        if area.maximum_kw is not None:
+            score += excess_rate * area.excess_kw(kw)
         if name in caps:
             score += self._over_cap * caps[name].breach_kw(kw)
         return score
@@ -164,6 +192,13 @@ class Score:
         if key not in self._stretches:
             self._stretches[key] = self._split(name, caps.get(name, Cap()))
         return self._stretches[key]
+
+    def without_violation(self, name: str, caps: Caps) -> tuple[int, int]:
+        """The least and the most that an area's total can be, within its limits and its cap."""
+        area = self._violation_rates[name].area
+        cap = caps.get(name, Cap())
+        maximums = [kw for kw in (area.maximum_kw, cap.most) if kw is not None]
+        return max(area.required_kw, cap.least), min(maximums, default=self.most_kw)
 
     def _split(self, name: str, cap: Cap) -> list[Stretch]:
         area, shortfall_rate, excess_rate = self._violation_rates[name]
@@ -199,6 +234,11 @@ class Score:
             return self._beyond
         start, _, top, drop = self._demand[k]
         return top - drop * (2 * (kw - start) + 1)
+
+    def kw_to_lose(self, loss: int) -> int:
+        """About how far the total can shift, where the curve is steepest, before its bend alone loses this much."""
+        steepest = max([stretch.drop for stretch in self._demand], default=0)
+        return max(3, isqrt(max(0, loss) // steepest)) if steepest else 0
 
     def kw_worth(self, rate: int) -> int:
         """How many kW are each worth more than this."""

@@ -138,6 +138,41 @@ def needy(seed):
     return auction_of(pairs, areas, ((0.02, 150_000), (0.03, 0)), rng.choice(["cmc-07-24", "cmc-v11"]))
 
 
+def siblings(seed, pairs=9, step=1):
+    """Exempt pairs and dear one-year pairs in sibling areas at several depths, each with a gate and a need."""
+    rng = Random(f"siblings:{seed}")
+    parents = {"Out": None, "Left": "Out", "Right": "Out", "Left 1": "Left", "Left 2": "Left", "Apart": None}
+    homes = [*parents, "Right", "Left 1", "Left 2"]
+    offers = []
+    while len(offers) < pairs:
+        unit = Unit(f"U{len(offers)}", rng.choice(homes))
+        prices = sorted(rng.sample(range(30_000, 150_000, 20_000), rng.choice([1, 1, 1, 2])))
+        for price in prices[: pairs - len(offers)]:
+            flexible = rng.random() < 0.25
+            size = rng.randint(1, (2 if flexible else 6) * step)
+            years = rng.choice([1, 1, 5, 5, 10, 10])
+            offers.append(Pair(unit, size, Fraction(price), flexible, years, years > 1, "new"))
+
+    def supply(name):
+        inner = sum(supply(child) for child, parent in parents.items() if parent == name)
+        return inner + sum(offer.kw for offer in offers if offer.unit.area == name)
+
+    areas = []
+    for name, parent in parents.items():
+        required = rng.randint(0, supply(name) * 4 // 5 + 1)
+        maximum = required + rng.randint(0, 4 * step) if rng.random() < 0.2 else None
+        areas.append(Area(name, parent, required, maximum, Fraction(rng.choice([300_000, 1_000_000]))))
+    knee = rng.randint(1, supply(None))
+    curve = Curve(((knee, Fraction(150_000)), (2 * knee, Fraction(0))))
+    lump = Pair(Unit("LUMP"), 4 * knee, Fraction(20_000), False)  # sets a low price, and leaves room under the curve
+    rules = replace(
+        rng.choice([*RULE_SETS, rule_set("cmc-07-24")]), gate_cap=rng.choice([None, None, Fraction(90_000)])
+    )
+    reading = rng.choice([*READINGS, "particular", "particular"])
+    price_rule = rng.choice(["last-offer", "last-offer", "curve", "next-offer"])
+    return Scenario((*offers, lump), tuple(areas), curve, rules, reading, price_rule=price_rule)
+
+
 def crowded(seed):
     """As small as `tiny`, with most pairs inflexible and at one price, in areas that all have a requirement."""
     rng = Random(f"crowded:{seed}")

@@ -8,7 +8,18 @@ import pytest
 import auction
 from auction.domain.rules import READINGS
 from auction.study.synthetic.families import FAMILIES, synthetic
-from tests.clearing.auctions import RULE_SETS, crowded, fleets, middling, needy, quantities, tiny, varied, with_choices
+from tests.clearing.auctions import (
+    RULE_SETS,
+    crowded,
+    fleets,
+    middling,
+    needy,
+    quantities,
+    siblings,
+    tiny,
+    varied,
+    with_choices,
+)
 from tests.clearing.oracle import Oracle
 from tests.clearing.routes import ROUTES, route
 
@@ -30,7 +41,7 @@ def by_every_route(scenario, solves=True):
     return found
 
 
-@pytest.mark.parametrize("draw", [tiny, needy, crowded, fleets, varied])
+@pytest.mark.parametrize("draw", [tiny, needy, crowded, fleets, siblings, varied])
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_every_route_finds_what_trying_every_outcome_finds(draw, first):
     for seed in range(first, first + 20):

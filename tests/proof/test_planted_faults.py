@@ -5,20 +5,20 @@ import pytest
 import auction
 from auction.clearing import certify
 from auction.clearing.rules.book import Book
-from auction.clearing.search import branch_and_bound, tuning
+from auction.clearing.search import tree, tuning
 from auction.domain.problems import ClearingError
 from tests.clearing.auctions import middling, quantities
 
 
 def drop_a_gate_branch(patch):
-    split = branch_and_bound.split_on_ground
-    patch.setattr(branch_and_bound, "split_on_ground", lambda *given: (parts := split(*given)) and parts[:-1])
+    split = tree.split_on_ground
+    patch.setattr(tree, "split_on_ground", lambda *given: (parts := split(*given)) and parts[:-1])
 
 
 def loosen_a_bound(patch):
     """A branch's bound then claims a tenth more than is so, and good branches are thrown away."""
-    node = branch_and_bound.Node
-    patch.setattr(branch_and_bound, "Node", lambda floor, **rest: node(floor + abs(floor) // 10, **rest))
+    node = tree.Node
+    patch.setattr(tree, "Node", lambda floor, **rest: node(floor + abs(floor) // 10, **rest))
 
 
 @pytest.mark.parametrize("plant", [drop_a_gate_branch, loosen_a_bound])

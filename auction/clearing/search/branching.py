@@ -6,17 +6,18 @@ relaxed answer actually jumps are split, so many areas and tiers cost nothing un
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf
 from operator import le
 from typing import NamedTuple, TypeAlias
 
 from auction.clearing.merit_order import Relaxation
-from auction.clearing.rules.audit import Gates, valid_grounds
+from auction.clearing.rules.audit import Gates
 from auction.clearing.rules.book import Book, Bounds, Cleared
 from auction.clearing.score import Cap, Caps
 from auction.clearing.search import tuning
+from auction.clearing.search.probing import Forced
 from auction.clearing.search.symmetry import alike
 
 AreaTier: TypeAlias = tuple[str, int]
@@ -30,6 +31,12 @@ class Branch:
     shut: Mapping[str, int] = field(default_factory=dict)  # the area is no ground for this tier or a later one
     at_most: Mapping[AreaTier, int] = field(default_factory=dict)
     above: Mapping[AreaTier, int] = field(default_factory=dict)
+    grounded_outside: frozenset[int] = frozenset()  # in one area's book: pairs that an area around it may call on
+
+    def key(self) -> Hashable:
+        """What equal branches share."""
+        limits = [frozenset(limit.items()) for limit in (self.shut, self.at_most, self.above)]
+        return (tuple(self.bounds.low), tuple(self.bounds.high), *limits, self.grounded_outside)
 
     def caps(self, book: Book) -> Caps:
         """The cap on each area. A limit on some tiers is one, once later tiers are allowed all that they may clear."""
@@ -51,6 +58,19 @@ class Branch:
             if cap.breach_kw(area_kw):
                 return False
         return True
+
+
+def first_branch(book: Book, bounds: Bounds) -> Branch:
+    """All the outcomes within some bounds. An area that its gate alone would meet needs no pair that waits on it."""
+    shut: dict[str, int] = {}
+    tried = set()
+    for home, tier in {(book.homes[i], book.tiers[i] or 0) for i in book.tiered}:
+        for area, only_if_needed in book.grounds[home]:
+            if only_if_needed and (area.name, tier) not in tried:
+                tried.add((area.name, tier))
+                if sum(map(book.sizes.__getitem__, book.gate(area.name, tier))) >= area.required_kw:
+                    shut[area.name] = min(tier, shut.get(area.name, tier))
+    return Branch(bounds, shut)
 
 
 def merit(relaxation: Relaxation, scores: list[int]) -> float:
@@ -77,7 +97,9 @@ def conflicts(book: Book, branch: Branch, cleared: Cleared) -> dict[Conflict, in
         branch: the branch that the answer lies in.
         cleared: the answer.
     """
-    groundless = [i for i, areas in valid_grounds(book, cleared).items() if not areas]
+    gates = Gates(book, cleared)
+    exempt = [i for i in book.tiered if cleared[i] and i not in branch.grounded_outside]
+    groundless = [i for i in exempt if not _has_ground(book, gates, i)]
     if not groundless:
         return {}
     # A pair is needed whenever the one behind it is, so only the last that an offer clears in a tier matters.
@@ -87,13 +109,21 @@ def conflicts(book: Book, branch: Branch, cleared: Cleared) -> dict[Conflict, in
     candidates.sort(key=lambda i: (book.tiers[i], 0 if book.flexible[i] else book.sizes[i]))
     largest = {(book.homes[i], book.tiers[i] or 0): i for i in candidates}
 
-    gates = Gates(book, cleared)
     pair_of = {}
     for (home, tier), i in reversed(largest.items()):
-        grounds = list(_grounds_left(book, branch, i))
+        grounds = list(grounds_left(book, branch, i))
         jumps = bool(grounds) and not gates.is_open(grounds[-1], tier)
         pair_of[Conflict(area=home, tier=tier, jumps=jumps, grounds=len(grounds))] = i
     return pair_of
+
+
+def _has_ground(book: Book, gates: Gates, i: int) -> bool:
+    for area, only_if_needed in book.grounds[book.homes[i]]:
+        if not gates.is_open(area.name, book.tiers[i] or 0):
+            return False  # no gate opens before those inside it
+        if not only_if_needed or gates.needs(area.name, i):
+            return True
+    return False
 
 
 def split_on_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
@@ -117,17 +147,28 @@ def split_on_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> lis
 
 
 def _split_on_a_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
-    """Decide the outermost ground that is left to the pair: by its gate if the answer jumps that, else by its need."""
+    """One step toward parts in which the pair has a ground, or does not clear."""
     if any(cleared[j] for j in book.behind_in_tier(i)):  # only a part of the next pair can be needed when this is not
         return split_on_pair(book, branch, i + 1, 0)
     parts = _split_on_innermost_gate(book, branch, i, cleared)
     if parts:
-        return _tidied(book, parts)
+        return tidied(book, parts)
+    return split_on_outermost_ground(book, branch, cleared, i)
 
-    area = next(_grounds_left(book, branch, i))
+
+def split_on_outermost_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> list[Branch]:
+    """Decide the outermost ground that is left to a pair: by its gate if an answer jumps that, else by its need.
+
+    Args:
+        book: the auction.
+        branch: the branch to split.
+        cleared: the answer.
+        i: the pair, which has no ground in the answer.
+    """
+    area = next(grounds_left(book, branch, i))
     tier = book.tiers[i] or 0
     if not Gates(book, cleared).is_open(area, tier):
-        return _tidied(book, _split_on_gate(book, branch, i, area))
+        return tidied(book, split_on_gate(book, branch, i, area))
     for j in book.behind_in_tier(i):
         if branch.bounds.high[j]:
             return split_on_pair(book, branch, j, 0)
@@ -135,7 +176,7 @@ def _split_on_a_ground(book: Book, branch: Branch, cleared: Cleared, i: int) -> 
     if branch.at_most.get((area, tier), room + 1) > room:
         needed = replace(branch, bounds=branch.bounds.copy(), at_most={**branch.at_most, (area, tier): room})
         needless = replace(branch, bounds=branch.bounds.copy(), above={**branch.above, (area, tier): room})
-        return _tidied(book, [needed, needless])
+        return tidied(book, [needed, needless])
 
     return _split_on_later_tier(book, branch, cleared, area, tier)
 
@@ -144,13 +185,27 @@ def _split_on_later_tier(book: Book, branch: Branch, cleared: Cleared, area: str
     """Tighten an area's cap, which was loose by what a later tier might have cleared and did not."""
     for j in sorted(book.after_tier(area, tier), key=book.flexible.__getitem__):
         if cleared[j] < branch.bounds.high[j]:
-            for ground in _grounds_left(book, branch, j):
+            for ground in grounds_left(book, branch, j):
                 if not Gates(book, branch.bounds.low).is_open(ground, book.tiers[j] or 0):
-                    return _tidied(book, _split_on_gate(book, branch, j, ground))
+                    return tidied(book, split_on_gate(book, branch, j, ground))
             if cleared[j] == 0:
                 return split_on_pair(book, branch, j, 0)
             return split_on_pair(book, branch, j, (cleared[j] + branch.bounds.high[j]) // 2)
     return []  # the best answer here breaks the cap, so every one does
+
+
+def with_forced(book: Book, branch: Branch, forced: Iterable[Forced]) -> list[Branch]:
+    """The outcomes of a branch in which some pairs go a given way: one branch, or none if it is empty.
+
+    Args:
+        book: the auction.
+        branch: the branch.
+        forced: the pairs and their ways.
+    """
+    bounds = branch.bounds.copy()
+    for pair in forced:
+        pair.impose(book, bounds)
+    return tidied(book, [replace(branch, bounds=bounds)])
 
 
 def split_on_pair(book: Book, branch: Branch, i: int, kw: int) -> list[Branch]:
@@ -169,13 +224,13 @@ def split_on_pair(book: Book, branch: Branch, i: int, kw: int) -> list[Branch]:
         book.at_least(more, j, kw + 1)
     for j in twins[twins.index(i) :]:
         book.at_most(less, j, kw)
-    return _tidied(book, [replace(branch, bounds=more), replace(branch, bounds=less)])
+    return tidied(book, [replace(branch, bounds=more), replace(branch, bounds=less)])
 
 
 def _split_on_innermost_gate(book: Book, branch: Branch, i: int, cleared: Cleared) -> list[Branch]:
     """No gate opens before those inside it. So a pair that jumps its innermost one opens it, or has no ground."""
     tier = book.tiers[i] or 0
-    grounds = list(_grounds_left(book, branch, i))
+    grounds = list(grounds_left(book, branch, i))
     if not grounds or all(cleared[j] == book.sizes[j] for j in book.gate(grounds[-1], tier)):
         return []
     shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, **dict.fromkeys(grounds, tier)})
@@ -188,8 +243,15 @@ def _opened(book: Book, branch: Branch, area: str, tier: int) -> Bounds:
     return opened
 
 
-def _split_on_gate(book: Book, branch: Branch, i: int, area: str) -> list[Branch]:
-    """One of a pair's grounds opens its gate, or is no ground at this tier."""
+def split_on_gate(book: Book, branch: Branch, i: int, area: str) -> list[Branch]:
+    """One of a pair's grounds opens its gate, or is no ground at this tier.
+
+    Args:
+        book: the auction.
+        branch: the branch to split.
+        i: the pair.
+        area: that ground.
+    """
     tier = book.tiers[i] or 0
     opened = _opened(book, branch, area, tier)
     shut = replace(branch, bounds=branch.bounds.copy(), shut={**branch.shut, area: tier})
@@ -199,8 +261,14 @@ def _split_on_gate(book: Book, branch: Branch, i: int, area: str) -> list[Branch
     return [replace(branch, bounds=opened), shut]
 
 
-def _grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:
-    """The areas that can still be a pair's ground, outermost first."""
+def grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:
+    """The areas that can still be a pair's ground, outermost first.
+
+    Args:
+        book: the auction.
+        branch: the outcomes in question.
+        i: the pair.
+    """
     tier = book.tiers[i] or 0
     for area, only_if_needed in reversed(book.grounds[book.homes[i]]):
         if branch.shut.get(area.name, tier + 1) <= tier:
@@ -211,7 +279,7 @@ def _grounds_left(book: Book, branch: Branch, i: int) -> Iterator[str]:
         yield area.name
 
 
-def _tidied(book: Book, parts: list[Branch]) -> list[Branch]:
+def tidied(book: Book, parts: list[Branch]) -> list[Branch]:
     """Close the pairs that have no room or no ground left, and drop the parts that then hold no outcome."""
     for part in parts:
         low, high = part.bounds
@@ -223,6 +291,6 @@ def _tidied(book: Book, parts: list[Branch]) -> list[Branch]:
                     book.at_most(part.bounds, i, low[i] + room)
         if part.shut or part.above:
             for i in reversed(book.tiered):
-                if high[i] and next(_grounds_left(book, part, i), None) is None:
+                if high[i] and i not in part.grounded_outside and next(grounds_left(book, part, i), None) is None:
                     book.at_most(part.bounds, i, 0)
     return [part for part in parts if not part.bounds.is_empty()]

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.search import tuning
-from auction.clearing.search.dp.tie_weights import TieWeights
 from auction.clearing.search.reachable_sums import SuffixSums
 from auction.clearing.search.subset_sums import NoSubset, Window, first_subset
 from auction.clearing.search.work_budget import WorkBudget
@@ -66,20 +65,15 @@ class Groups:
                 if rate + relaxation.premium(area.name) == 0:
                     yield area.name, Window(start, stop)
 
-    def weights(self, binding: set[str], sign: int) -> TieWeights:
-        """Tie weights with a pool for each part of a group that the dynamic program takes apart.
-
-        Args:
-            binding: the areas that it takes apart.
-            sign: 1 to favour the greatest totals of the `premises`, and -1 the least.
-        """
+    def pools(self, binding: set[str]) -> list[list[int]]:
+        """Each group, cut into a pool for each of the binding areas, which the dynamic program takes apart."""
         book = self.book
         pools = defaultdict(list)
         for zone, group in self.groups.items():
             for i in group:
                 binding_around = (area.name for area in book.chains[book.homes[i]] if area.name in binding)
                 pools[next(binding_around, None), zone].append(i)
-        return TieWeights(book, list(pools.values()), self.premises(), sign)
+        return list(pools.values())
 
     def premises(self) -> list[list[int]]:
         """The sets of pairs whose totals decide which subsets will do: each group, what else counts toward each

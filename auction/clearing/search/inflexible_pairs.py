@@ -5,8 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.incumbent import Incumbent
-from auction.clearing.merit_order import Relaxation
+from auction.clearing.merit_order import MeritOrder, Relaxation
 from auction.clearing.search import fixing, knapsack, tuning
 from auction.clearing.search.branching import Branch, merit, split_on_pair
 from auction.clearing.search.dp.binding_areas import binding
@@ -20,38 +19,29 @@ class SplitOn(NamedTuple):
     pair: int
 
 
-# None if nothing can match the incumbent. An outcome that jumps a gate is only a bound.
+# None if every outcome scores above the ceiling. An outcome that jumps a gate is only a bound.
 MethodResult: TypeAlias = Solved | SplitOn | None
 
 
-def indispensable(relaxation: Relaxation) -> int | None:
-    """A split pair without which some area must fall shorter. Splitting on it mends prices, and one side soon ends."""
-    book = relaxation.merit_order.score.book
-    split = book.split_pairs(relaxation.cleared)
-    if not split:
-        return None
-    supply = book.area_kw(relaxation.bounds.high)
-    for i in sorted(split, key=lambda i: -len(book.chains[book.homes[i]])):
-        lost = book.sizes[i] + sum(relaxation.bounds.high[j] for j in book.behind(i))
-        for area in book.chains[book.homes[i]]:
-            if supply[area.name] - lost < min(area.required_kw, relaxation.area_kw[area.name]):
-                return i
-    return None
-
-
 class InflexiblePairs:
-    """What the branches of one search share. The more splits there have been, the more steps each method gets."""
+    """What the branches of one tree share. The more splits there have been, the more steps each method gets.
 
-    def __init__(self, best: Incumbent, work: WorkBudget) -> None:
-        self.best = best
-        self.book = best.book
+    Args:
+        merit_order: relaxes the branches.
+        work: the budget of steps.
+        is_whole: whether the tree is the whole auction's. An area's needs no tie settled, and may give up early.
+    """
+
+    def __init__(self, merit_order: MeritOrder, work: WorkBudget, is_whole: bool) -> None:
+        self.book = merit_order.score.book
         self.work = work
-        self.program = Program(best.merit_order, work)
+        self.program = Program(merit_order, work, settles_ties=is_whole)
+        self.long_steps = tuning.LONG_STEPS if is_whole else tuning.SOME_STEPS
         self.quick_steps = tuning.QUICK_STEPS + tuning.QUICK_STEPS_PER_PAIR * len(self.book.pairs)
 
-    def best_outcome(self, relaxation: Relaxation, may_split: bool) -> MethodResult:
+    def best_outcome(self, relaxation: Relaxation, ceiling: int, may_split: bool) -> MethodResult:
         """Try each method on a relaxed branch, but a split only if `may_split`. Raises `TooHard` if none applies."""
-        attempt = Attempt(self, relaxation, may_split)
+        attempt = Attempt(self, relaxation, ceiling, may_split)
         for method in METHODS:
             with suppress(TooHard):
                 return method(attempt)
@@ -61,10 +51,11 @@ class InflexiblePairs:
 class Attempt:
     """The methods for one branch. Each raises `TooHard` where its premise fails, or its steps run out."""
 
-    def __init__(self, shared: InflexiblePairs, relaxation: Relaxation, may_split: bool) -> None:
+    def __init__(self, shared: InflexiblePairs, relaxation: Relaxation, ceiling: int, may_split: bool) -> None:
         self.shared = shared
         self.book = shared.book
         self.relaxation = relaxation
+        self.ceiling = ceiling
         self.may_split = may_split
 
     def quick_program(self) -> MethodResult:
@@ -73,18 +64,18 @@ class Attempt:
         further_areas = max(0, len(binding(self.relaxation)) - tuning.FEW_AREAS)
         steps = shared.quick_steps + tuning.QUICK_STEPS_PER_AREA * further_areas
         try:
-            return shared.program.best_outcome(self.relaxation, shared.best.score, steps)
+            return shared.program.best_outcome(self.relaxation, self.ceiling, steps)
         except TooHard:
             shared.quick_steps = min(tuning.SOME_STEPS, shared.quick_steps + tuning.QUICK_STEPS)
             raise
 
     def reduced_knapsack(self) -> MethodResult:
         """A knapsack's table, if what reduced costs leave open is a knapsack."""
-        best = self.shared.best
         relaxation = self.relaxation
         clock = self.shared.work.clock
-        rounded_scores = [best.merit_order.score.of(cleared, relaxation.caps) for cleared in fixing.rounded(relaxation)]
-        ceiling = min([best.score, *rounded_scores])
+        score = relaxation.merit_order.score
+        rounded_scores = [score.of(cleared, relaxation.caps) for cleared in fixing.rounded(relaxation)]
+        ceiling = min([self.ceiling, *rounded_scores])
         cleared = knapsack.best_outcome(relaxation, fixing.within_gap(relaxation, ceiling), ceiling, clock)
         return None if cleared is None else Solved(cleared)
 
@@ -110,7 +101,7 @@ class Attempt:
 
     def long_program(self) -> MethodResult:
         """A long run of the dynamic program, when nothing quicker applies."""
-        return self.shared.program.best_outcome(self.relaxation, self.shared.best.score, tuning.LONG_STEPS)
+        return self.shared.program.best_outcome(self.relaxation, self.ceiling, self.shared.long_steps)
 
 
 METHODS = (Attempt.quick_program, Attempt.reduced_knapsack, Attempt.split_large, Attempt.long_program)

@@ -7,12 +7,13 @@ in, and it runs again.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import NamedTuple
 
 from auction.clearing.merit_order import MeritOrder, Relaxation
 from auction.clearing.rules.book import Bounds
 from auction.clearing.search import fixing, tuning
-from auction.clearing.search.dp.binding_areas import Task, binding, least_loss
+from auction.clearing.search.dp.binding_areas import EarlierRuns, Task, binding, least_loss
 from auction.clearing.search.dp.tie_weights import TieWeights
 from auction.clearing.search.equal_price_groups import Groups
 from auction.clearing.search.reachable_sums import SuffixSums
@@ -35,15 +36,27 @@ class _Pooled(NamedTuple):
 
 
 class Program:
-    """The dynamic program of one search. It keeps what later branches can use again."""
+    """The dynamic program of one search. It keeps what later branches can use again.
 
-    def __init__(self, merit_order: MeritOrder, work: WorkBudget) -> None:
+    Args:
+        merit_order: relaxes the branches.
+        work: the budget of steps.
+        settles_ties: if not, any outcome of the least score will do.
+    """
+
+    def __init__(self, merit_order: MeritOrder, work: WorkBudget, settles_ties: bool = True) -> None:
         self.merit_order = merit_order
         self.book = merit_order.score.book
         self.work = work
-        self.weights = TieWeights(self.book)
+        self.settles_ties = settles_ties
         self.sums = SuffixSums(work)
-        self._last_loss: dict[str | None, int] = {}
+        self._weights: dict[Hashable, TieWeights] = {}
+        self._memory = EarlierRuns()
+
+    @cached_property
+    def weights(self) -> TieWeights:
+        """Those of ties, where nothing is pooled."""
+        return TieWeights(self.book)
 
     def best_outcome(self, relaxation: Relaxation, ceiling: int, steps: int) -> Solved | None:
         """The best outcome of a branch. Raises `TooHard`.
@@ -78,7 +91,7 @@ class Program:
         binding_areas = binding(relaxation) - set(groups.windows)
         while True:
             binding_areas |= {zone for zone in groups.zones.values() if zone is not None}
-            weights = groups.weights(binding_areas, 1) if groups.groups else self.weights
+            weights = self._pooled_weights(groups, binding_areas, 1) if groups.groups else self.weights
             spread = self._run(relaxation, binding_areas, weights, ceiling, steps)
             if spread is None:
                 return None
@@ -103,6 +116,18 @@ class Program:
                     blamed = failed.areas - binding_areas
                     binding_areas |= blamed or windowed
 
+    def _pooled_weights(self, groups: Groups, binding_areas: set[str], sign: int) -> TieWeights:
+        """Tie weights that favour the greatest totals of the groups' premises, or with a `sign` of -1 the least."""
+        pools = groups.pools(binding_areas)
+        premises = groups.premises()
+        key = (tuple(map(tuple, pools)), tuple(map(tuple, premises)), sign)
+        if key not in self._weights:
+            if len(self._weights) > tuning.WEIGHTS_KEPT:
+                self._weights.clear()
+                self._memory.solved.clear()
+            self._weights[key] = TieWeights(self.book, pools, premises, sign)
+        return self._weights[key]
+
     def _losing_areas(self, relaxation: Relaxation, cleared: list[int]) -> set[str]:
         """The areas whose total in an outcome loses something against the relaxation's."""
         totals = self.book.area_kw(cleared)
@@ -117,7 +142,14 @@ class Program:
         self, relaxation: Relaxation, binding_areas: set[str], weights: TieWeights, ceiling: int, steps: int
     ) -> list[int] | None:
         with self.work.part(steps) as work:
-            task = Task(relaxation=relaxation, weights=weights, sums=self.sums, work=work, last_loss=self._last_loss)
+            task = Task(
+                relaxation=relaxation,
+                weights=weights,
+                sums=self.sums,
+                work=work,
+                memory=self._memory,
+                settles_ties=self.settles_ties,
+            )
             return least_loss(task, binding_areas, ceiling - relaxation.score)
 
     def _is_rigid(self, pooled: _Pooled, cleared: list[int]) -> bool:
@@ -131,7 +163,9 @@ class Program:
         rates = relaxation.reduced_costs
         if score == relaxation.score and all(rates[i] for i in self.book.out_of_turn):
             return True  # only the groups can move at no loss, and their totals cannot
-        last = self._run(relaxation, binding_areas, groups.weights(binding_areas, -1), score, tuning.LONG_STEPS)
+        last = self._run(
+            relaxation, binding_areas, self._pooled_weights(groups, binding_areas, -1), score, tuning.LONG_STEPS
+        )
         if last is None:
             return False
         return all(sum(cleared[i] - last[i] for i in pairs) == 0 for pairs in groups.premises())

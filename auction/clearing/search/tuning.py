@@ -13,7 +13,13 @@ STEPS = 10_000_000
 STEPS_PER_PAIR = 10_000
 MOST_ROUNDED = 20  # branches that are rounded to an outcome, so that the MILP gets a narrower gap
 MOST_PAIR_SPLITS = 16  # on the way to any one branch
+WORTHWHILE_GAIN = 10_000  # euro. A split that raises no bound by this waits for the dynamic program
 LEAST_GAIN = 1000  # euro. Added to each rise in a bound, so that splits compare when one part does not rise
+
+# Sibling areas are searched apart where so many have a groundless pair, if the tree has many areas or has been long
+CONFLICTING_AREAS = 3
+MANY_AREAS = 12
+MANY_VISITS = 16
 
 # A method for inflexible pairs, before the next is tried
 QUICK_STEPS = 1500
@@ -39,6 +45,8 @@ MOST_TIE_BITS = 2 * 10**9  # in all the weights in use. Each is as long as the a
 MOST_CELLS = 2 * 10**9  # of a knapsack's table
 MOST_TOTALS = 10**7  # in one row of that table
 MOST_SUM_BITS = 16 * 10**8  # in the bitsets of one group
+AREAS_KEPT = 200  # programs of binding areas
+WEIGHTS_KEPT = 3  # sets of tie weights with pools
 SUMS_KEPT = 16  # groups whose bitsets are kept
 BITS_PER_STEP = 4000  # of a bitset that is kept
 SHIFTED_BITS_PER_STEP = 20_000  # of one that is only shifted

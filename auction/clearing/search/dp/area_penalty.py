@@ -27,24 +27,39 @@ class AreaPenalty:
         self._score = relaxation.merit_order.score
         self._kw = relaxation.area_kw[name]
         self._premium = relaxation.premium(name)
-        self._stretches = self._staircase() if name is None else self._violations(name)
-        self.convex = self._convex(self._stretches)
+        self._stretches = [] if name is None else self._violations(name)
+        self._exact = self._convex(self._stretches)
+
+    def convex(self, spare: int) -> ConvexLoss:
+        """An area's loss, or for the island a bound that is close where the loss is about `spare`."""
+        return self._convex(self._tangents(spare)) if self._name is None else self._exact
 
     def _violations(self, name: str) -> list[Stretch]:
         stretches = self._score.stretches(name, self._relaxation.caps)
         return [Stretch(start, stop, rate + self._premium) for start, stop, rate in stretches]
 
-    def _staircase(self) -> list[Stretch]:
-        """Steps that never overstate the curve's loss, and are finest near the relaxation."""
+    def _tangents(self, spare: int) -> list[tuple[int, int, int]]:
+        """Straight stretches that never overstate the curve's loss.
+
+        Between two edges the curve's rate rises evenly. So the rate of each end, held to the middle, sums to no more.
+        """
         score = self._score
         total = self._kw
-        near = [total + sign * 3**k for k in range(14) for sign in (-1, 1)]
+        reach = score.kw_to_lose(spare)
+        near = [total + sign * (reach * thirds // 3) for thirds in (1, 3, 9) for sign in (-1, 1)]
         edges = {0, total, score.most_kw, *score.corners_kw}
         edges.update(kw for kw in near if 0 < kw < score.most_kw)
+
         stretches = []
         for start, stop in pairwise(sorted(edges)):
-            nearest_kw = start if start >= total else stop - 1
-            stretches.append(Stretch(start, stop, self._premium - score.worth_of_next(nearest_kw)))
+            first_rate = self._premium - score.worth_of_next(start)
+            last_rate = self._premium - score.worth_of_next(stop - 1)
+            if first_rate == last_rate:
+                stretches.append((start, stop, first_rate))
+                continue
+            half = (stop - start) // 2  # the odd kW goes to the end that is nearer the relaxation
+            middle = stop - half if start >= total else start + half
+            stretches += [(start, middle, first_rate), (middle, stop, last_rate)]
         return stretches
 
     def _convex(self, stretches: Iterable[tuple[int, int, int]]) -> ConvexLoss:

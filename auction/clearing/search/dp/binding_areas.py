@@ -7,6 +7,7 @@ if the answer goes that far.
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -14,7 +15,7 @@ from auction.clearing.merit_order import Relaxation
 from auction.clearing.search import tuning
 from auction.clearing.search.dp.area_penalty import AreaPenalty
 from auction.clearing.search.dp.convex import ConvexLoss, CostToGo, LossTable, cone, hull, of_merit_order
-from auction.clearing.search.dp.deviations import Deviation, Deviations
+from auction.clearing.search.dp.deviations import NO_DEVIATION, Deviation, Deviations
 from auction.clearing.search.dp.marginal_pairs import MarginalPairs
 from auction.clearing.search.dp.states import MovesWithin, States
 from auction.clearing.search.dp.tie_weights import TieWeights
@@ -24,6 +25,14 @@ from auction.clearing.search.work_budget import WorkBudget
 Choice: TypeAlias = tuple[ConvexLoss, list[Deviation]]
 
 
+class EarlierRuns:
+    """What one run of the program leaves for the next, since most areas are the same from branch to branch."""
+
+    def __init__(self) -> None:
+        self.last_loss: dict[str | None, int] = {}  # of each area, less that of its inner areas: a first budget
+        self.solved: dict[Hashable, BindingArea] = {}  # inner areas, by all that their moves depend on
+
+
 class Task(NamedTuple):
     """What all the binding areas share in one run of the program."""
 
@@ -31,7 +40,8 @@ class Task(NamedTuple):
     weights: TieWeights
     sums: SuffixSums
     work: WorkBudget
-    last_loss: dict[str | None, int]  # of each area in the last branch, less that of its inner areas: a first budget
+    memory: EarlierRuns
+    settles_ties: bool
 
 
 def binding(relaxation: Relaxation) -> set[str]:
@@ -54,11 +64,43 @@ def least_loss(task: Task, names: set[str], ceiling: int) -> list[int] | None:
         names: the areas that bind.
         ceiling: if every outcome loses more than this, the result is None.
     """
-    moved: set[int] = set()
-    best = BindingArea(None, names, task, moved).least(ceiling)
+    if len(task.memory.solved) > tuning.AREAS_KEPT:
+        task.memory.solved.clear()
+    island = _binding_area(None, names, task)
+    best = island.least(ceiling)
     if best is None:
         return None
-    return task.weights.decode(task.relaxation.bounds, task.relaxation.cleared, best.tie, moved)
+    return task.weights.decode(task.relaxation.bounds, task.relaxation.cleared, best.tie, island.moved())
+
+
+def _binding_area(name: str | None, names: set[str], task: Task) -> BindingArea:
+    """The program of an area: one from an earlier run, if nothing that it depends on has changed."""
+    relaxation = task.relaxation
+    book = relaxation.merit_order.score.book
+    low, high = relaxation.bounds
+
+    inner = []
+    pairs = []
+    merged = [name]
+    for area in merged:  # which grows as it goes
+        pairs += [i for i in book.residents[area] if low[i] < high[i]]
+        for child in book.children[area]:
+            if child in names:
+                inner.append(_binding_area(child, names, task))
+            else:
+                merged.append(child)
+    if name is None:
+        return BindingArea(name, pairs, inner, task)
+
+    of_pairs = [(i, low[i], high[i], relaxation.cleared[i]) for i in pairs]
+    of_areas = [(relaxation.prices[area], relaxation.area_kw[area], relaxation.caps.get(area or "")) for area in merged]
+    key = (name, task.weights, relaxation.premium(name), *inner, *of_areas, *of_pairs)
+    known = task.memory.solved.get(key)
+    if known is None:
+        known = BindingArea(name, pairs, inner, task)
+        task.memory.solved[key] = known
+    known.work = task.work
+    return known
 
 
 class BindingArea:
@@ -66,39 +108,32 @@ class BindingArea:
 
     Args:
         name: the area, or None for the island.
-        names: all the areas that bind.
+        pairs: its open pairs that are in no inner binding area.
+        inner: the programs of those.
         task: the branch, and what its areas share.
-        moved: gathers every pair that a move may have changed.
     """
 
-    def __init__(self, name: str | None, names: set[str], task: Task, moved: set[int]) -> None:
+    def __init__(self, name: str | None, pairs: list[int], inner: list[BindingArea], task: Task) -> None:
         self.name = name
+        self.inner = inner
         self.task = task
+        self.work = task.work
         self.relaxation = task.relaxation
-        self.moved = moved
         self.score = task.relaxation.merit_order.score
-        book = self.score.book
-        low, high = task.relaxation.bounds
-
-        self.inner: list[BindingArea] = []
-        pairs = []
-        merged = [name]
-        for area in merged:  # which grows as it goes
-            pairs += [i for i in book.residents[area] if low[i] < high[i]]
-            for child in book.children[area]:
-                if child in names:
-                    self.inner.append(BindingArea(child, names, task, moved))
-                else:
-                    merged.append(child)
+        self._moved: set[int] = set()
 
         self.moves = Deviations(task.relaxation, pairs, task.weights)
         self.total = AreaPenalty(task.relaxation, name, task.weights)
         self.floor = 0  # no outcome loses less, in this area and those inside it
         self._alone = MovesWithin([], -1)  # its moves as if nothing lay outside
+        self._best = NO_DEVIATION
+        self._is_proven = False
         self._beam = tuning.FIRST_BEAM
 
     def least(self, ceiling: int) -> Deviation | None:
         """The best move. Inner areas go first, so that a large loss in one does not open every pair of another."""
+        if self._is_proven:
+            return self._best if self.floor <= ceiling else None
         inside = 0
         for area in self.inner:
             if area.least(ceiling - inside) is None:
@@ -108,23 +143,30 @@ class BindingArea:
         self.inner.sort(key=lambda area: -area.floor)
         return self._deepen(inside, ceiling)
 
+    def moved(self) -> set[int]:
+        """Every pair that one of its moves may have changed."""
+        return self._moved.union(*[area.moved() for area in self.inner])
+
     def _deepen(self, inside: int, ceiling: int) -> Deviation | None:
         """Raise the budget, and widen the beam, until the best move is proven. Inner areas lose `inside` at least.
 
         A narrow beam finds a good move, whose loss is then the budget for the proof.
         """
+        settles_ties = self.name is None and self.task.settles_ties  # otherwise only the least loss is wanted
         first_budget = self.score.euros(tuning.FIRST_BUDGET)
         margin = 0 if self.name is None else first_budget  # what is over the ceiling serves the area around this one
-        extra = first_budget + self.task.last_loss.get(self.name, 0)
+        extra = first_budget + self.task.memory.last_loss.get(self.name, 0)
         while True:
             budget = min(inside + extra, ceiling + margin)
-            self._alone = self._within(budget, self._beam, self.total.convex)
+            self._alone = self._within(budget, self._beam, self.total.convex(budget - inside))
             best = min(self._alone.moves, key=lambda move: (move.least_loss(), move.tie), default=None)
             if best is not None and best.least_loss() <= min(budget, ceiling):
                 ceiling = best.least_loss()
                 self.floor = ceiling
-                self.task.last_loss[self.name] = ceiling - inside
-                if ceiling <= self._alone.complete:
+                self._best = best
+                self.task.memory.last_loss[self.name] = ceiling - inside
+                if self._alone.complete >= (ceiling if settles_ties else ceiling - 1):
+                    self._is_proven = True
                     return best
             elif self._alone.complete >= ceiling:
                 return None
@@ -146,28 +188,32 @@ class BindingArea:
         """
         if self._alone.complete + outside.base >= budget:
             return MovesWithin(self._alone.moves, budget)
-        total = outside.plus(LossTable(*self.total.convex, budget))
+        total = outside.plus(LossTable(*self.total.convex(budget), budget))
         if total is None:
             return MovesWithin([], budget)
-        return self._within(budget, max(beam, self._beam), total)
+        listed = self._within(budget, beam, total)
+        if listed.complete < budget:  # the beam may have lost the best move that is known
+            return MovesWithin([*listed.moves, self._best], listed.complete)
+        return listed
 
     def _within(self, budget: int, beam: int, total: ConvexLoss) -> MovesWithin:
         """The undominated moves that, with what their total loses here and outside, stay within the budget."""
         spare = budget - total.base - sum(area.floor for area in self.inner)
         if spare < 0:
             return MovesWithin([], budget)
-        early, margin, late = self._choices(self._worth_spending(spare, total.span(budget)))
-        offer_losses = [convex for convex, _ in early]
+        split, early, margin, late = self._choices(self._worth_spending(spare, total.span(budget)))
+        later_losses = [convex for convex, _ in early]
         if margin is not None:
-            offer_losses.append(margin.convex)
-        offer_losses += [convex for convex, _ in late]
+            later_losses.append(margin.convex)
+        later_losses += [convex for convex, _ in late]
+        offer_losses = [convex for convex, _ in split] + later_losses
 
         # Each inner area lists its moves against a bound on all the rest, and then has a tighter bound itself.
         inner_moves = []
         inner_losses = [area.relaxed_loss for area in self.inner]
         complete = budget
         for k, area in enumerate(self.inner):
-            self.task.work.spend(50 + len(offer_losses) + len(inner_losses))
+            self.work.spend(50 + len(offer_losses) + len(inner_losses))
             others = [*inner_losses[:k], *inner_losses[k + 1 :], *offer_losses]
             listed = area.moves_given(budget, beam, CostToGo(total, others, budget).after(-1))
             complete = min(complete, listed.complete)
@@ -176,9 +222,11 @@ class BindingArea:
             inner_moves.append(listed.moves)
             inner_losses[k] = hull(listed.moves)
 
-        cost_to_go = CostToGo(total, inner_losses + offer_losses, budget)
-        states = States(cost_to_go, budget, beam, self.task.weights, self.task.work)
-        for moves in inner_moves:
+        # The choices that hide most behind their convex bound go first: split pairs, and areas with few moves.
+        first = split + sorted(zip(inner_losses, inner_moves, strict=True), key=lambda choice: len(choice[1]))
+        cost_to_go = CostToGo(total, [convex for convex, _ in first] + later_losses, budget)
+        states = States(cost_to_go, budget, beam, self.task.weights, self.work)
+        for _, moves in first:
             states.take(moves)
         for _, moves in early:
             states.take(moves)
@@ -188,29 +236,32 @@ class BindingArea:
             states.take(moves)
         return MovesWithin(list(self.total.priced(states.states)), min(complete, states.complete))
 
-    def _choices(self, spare: int) -> tuple[list[Choice], MarginalPairs | None, list[Choice]]:
+    def _choices(self, spare: int) -> tuple[list[Choice], list[Choice], MarginalPairs | None, list[Choice]]:
         """The choices to make before the marginal pairs, those pairs, and the choices to make after them.
 
         The cheapest go first. What is left can then only repair a shift dearly, which drops most states.
         """
         offers = self.moves.offers_within(spare)
         merit_order = self.moves.merit_order(offers, spare)
-        self.moved.update(*offers)
-        self.moved.update([move.pair for move in merit_order if move.width])
-        self.task.work.spend(20 * len(offers))
+        self._moved.update(*offers)
+        self._moved.update([move.pair for move in merit_order if move.width])
+        self.work.spend(20 * len(offers))
         choices = self.moves.of_offers(offers, merit_order, spare)
         margin = self._marginal(choices)
 
+        split: list[Choice] = []
         early: list[Choice] = []
         late: list[Choice] = []
         bounded = [(cone(moves), moves) for moves in choices.values()]
         for convex, moves in sorted(bounded, key=_cheapest_rate):
-            if margin is not None and margin.comes_after(convex, spare):
+            if len(moves) == 1 or all(move.shift and not move.width for move in moves):
+                split.append((convex, moves))
+            elif margin is not None and margin.comes_after(convex, spare):
                 early.append((convex, moves))
             else:
                 late.append((convex, moves))
         late.append((of_merit_order(merit_order), merit_order))
-        return early, margin, late
+        return split, early, margin, late
 
     def _marginal(self, choices: dict[range, list[Deviation]]) -> MarginalPairs | None:
         """Takes from the choices the pooled pairs whose offers can do nothing else within the budget."""

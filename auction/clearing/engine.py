@@ -15,6 +15,7 @@ from auction.clearing.milp.solver import Effort, Solver, UnsoundAnswer, installe
 from auction.clearing.outcome import audited, require_lawful
 from auction.clearing.rules.book import Book
 from auction.clearing.search import branch_and_bound
+from auction.domain.money import Price
 from auction.domain.problems import ClearingError, InputError, Problem, suggest
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
@@ -83,10 +84,16 @@ class BareOutcome(NamedTuple):
     proven: bool
 
 
-def outcome(scenario: Scenario, time_limit: float | None = None) -> BareOutcome:
-    """The kW of each pair, audited but not explained, for a study that clears thousands of times."""
+def outcome(scenario: Scenario, time_limit: float | None = None, clearing_price: Price | None = None) -> BareOutcome:
+    """The kW of each pair, audited but not explained, for a study that clears thousands of times.
+
+    Args:
+        scenario: the auction.
+        time_limit: the seconds after which the best outcome so far is given.
+        clearing_price: in place of its own, for a scenario that stands for a larger one.
+    """
     clock = Clock(time_limit)
-    best = Incumbent(Book(scenario))
+    best = Incumbent(Book(scenario, clearing_price))
     stop = prove(best, "tuned", Highs(), clock, Effort())
     require_lawful(best.book, best.cleared)
     return BareOutcome(best.book, best.cleared, proven=stop is None)

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from auction.clearing.rules.price import OfferedPairs, price_of, whole_prices
 from auction.domain.areas import Area, chains
-from auction.domain.money import KW_PER_MW, Money
+from auction.domain.money import KW_PER_MW, Money, Price
 from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
 
@@ -76,9 +76,13 @@ class Book:
     """An auction's pairs, placed by its clearing price.
 
     Pairs are known by their index, `i` or `j`. Prices and costs are whole numbers: euro per MW, times `scale`.
+
+    Args:
+        scenario: the auction.
+        clearing_price: in place of its own, for a scenario that stands for a larger one.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, clearing_price: Price | None = None) -> None:
         self.scenario = scenario
         self.pairs = scenario.pairs
         self.curve = scenario.curve
@@ -93,7 +97,9 @@ class Book:
 
         offered = [pair.price for pair in self.pairs]
         self.prices, self.scale = whole_prices(offered, _denominator_of_other_prices(scenario))
-        self.price = price_of(scenario, OfferedPairs(self.prices, self.scale, self.sizes))  # the clearing price
+        if clearing_price is None:
+            clearing_price = price_of(scenario, OfferedPairs(self.prices, self.scale, self.sizes))
+        self.price = clearing_price
         if self.scale % self.price.denominator:  # a price rule may give a finer price than any that is offered
             self.prices, self.scale = whole_prices(offered, lcm(self.scale, self.price.denominator))
         self.whole_price = self.whole(self.price)

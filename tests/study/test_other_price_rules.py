@@ -93,17 +93,8 @@ def test_the_bid_curve_has_the_price_at_its_points_and_on_the_lines_between(made
             assert left["clearing_price"] + slope * (bid - left["bid"]) == pytest.approx(float(prices[bid]))
 
 
-def test_both_shortcuts_step_aside_for_another_payment_rule(monkeypatch):
-    scenario = owned_auction(3)
-    moves = Choices.of(5_000).unit_moves(scenario, "FLEET")
-    owner = scenario.units["FLEET"].participant or "FLEET"
-    quick = Market(scenario, OUTLOOK)
-    margins = quick.margins(owner, {}, moves)
+def test_explain_steps_aside_for_another_payment_rule(monkeypatch):
     curve = auction.explain(gated_auction(100), "U0").tables()["winning_prices"]
-
     monkeypatch.setattr(payment, "PAYMENT_RULE", "made-up")
     monkeypatch.delattr(regimes, "_ThreePieces")
-    plain = Market(scenario, OUTLOOK)
-    assert plain.margins(owner, {}, moves) == margins
-    assert quick.clear.count < plain.clear.count == plain.distinct
     assert auction.explain(gated_auction(100), "U0").tables()["winning_prices"] == curve

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from auction.domain.bidders.caps import CENT, cap_of, kept_apart
@@ -22,6 +24,8 @@ STEP: int = options.STEP.default  # euro per MW a year, between levels
 LEAST_GAIN = 1_000  # euro: an owner changes a bid only to gain more than this
 
 _MOST_LEVELS = 2_000
+
+_unit_name = attrgetter("unit.name")  # of a pair
 
 
 class Bid(NamedTuple):
@@ -86,7 +90,9 @@ def owner_named(scenario: Scenario, name: str) -> str:
 
 def pairs_of(scenario: Scenario, unit: str) -> list[Pair]:
     """A unit's offer as the scenario has it, the cheapest pair first."""
-    return [pair for pair in scenario.pairs if pair.unit.name == unit]
+    start = bisect_left(scenario.pairs, unit, key=_unit_name)
+    stop = bisect_right(scenario.pairs, unit, lo=start, key=_unit_name)
+    return list(scenario.pairs[start:stop])
 
 
 def explicit_offer(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> ExplicitOffer:

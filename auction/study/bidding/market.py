@@ -1,31 +1,34 @@
 """One auction under many bids, with as few clearings as exactness allows.
 
-`Market` takes the shortcut in `dominance.py`, which works out the clearing price and the pay for itself, in whole
-numbers. So it holds only for the rules named below. Under any other, every distinct set of offers is cleared.
+A bid's clearing price comes from `supply.py`, with no clearing. A move whose ceiling is too low is then passed over.
+Any other takes its outcome from an earlier clearing (`dominance.py`), or else from a smaller auction (`blocks.py`).
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
-from auction.clearing.engine import clear, outcome
-from auction.clearing.rules.price import clearing_price
-from auction.domain import payment
+from auction.clearing.engine import BareOutcome, clear, outcome
+from auction.clearing.outcome import audited
+from auction.clearing.rules.book import Book
 from auction.domain.money import KW_PER_MW, Money, Price
 from auction.domain.offers import Pair
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.study.bidding.asks import Ask, AskTable, Scaled
-from auction.study.bidding.bids import LEAST_GAIN, Bid, ExplicitOffer, Offers, owners
-from auction.study.bidding.dominance import ClearedKw, Dominance
+from auction.study.bidding.asks import AskTable, Cutoffs, PairRole, Scaled, scaled
+from auction.study.bidding.bids import LEAST_GAIN, Bid, ExplicitOffer, Offers
+from auction.study.bidding.blocks import UnitAwards
 from auction.study.bidding.margins import Valuation
+from auction.study.bidding.outcomes import Outcomes
+from auction.study.bidding.positions import BidPosition, Candidate
 from auction.study.costs import Outlook
 
-ASSUMED_PRICE_RULE = "last-offer"
-ASSUMED_PAYMENT_RULE = "greater-of-both"
+_SINGLE_STEPS = 5  # before a search among bids lengthens its stride. It changes no result
 
 
 @dataclass
@@ -42,11 +45,11 @@ class Clearings:
         self._note(is_proven=result.status == "optimal")
         return result
 
-    def kw(self, scenario: Scenario) -> tuple[ClearedKw, bool]:
-        """Only what clears in a scenario, and whether that is proven, which is quicker."""
-        _, cleared, is_proven = outcome(scenario, time_limit=self.time_limit)
-        self._note(is_proven)
-        return tuple(cleared), is_proven
+    def at_price(self, scenario: Scenario, clearing_price: Price) -> BareOutcome:
+        """Only what clears in a scenario, which is quicker, given its clearing price."""
+        cleared = outcome(scenario, time_limit=self.time_limit, clearing_price=clearing_price)
+        self._note(cleared.proven)
+        return cleared
 
     def _note(self, is_proven: bool) -> None:
         self.count += 1
@@ -58,8 +61,13 @@ class BidOutcome(NamedTuple):
     """The outcome under one set of bids."""
 
     clearing_price: Price
-    kw: ClearedKw  # for each pair of the auction with those bids
+    kw_by_unit: dict[str, tuple[int, ...]]  # and then by pair
     annual_payment: Money
+
+    @property
+    def kw(self) -> tuple[int, ...]:
+        """What clears of each pair of the auction with those bids."""
+        return tuple(chain.from_iterable(self.kw_by_unit.values()))
 
 
 class UnitEarnings(NamedTuple):
@@ -93,7 +101,7 @@ class Move(Generic[Changes]):
 class _Candidates(NamedTuple):
     """What some moves lead to. Moves that make the same offers share one candidate."""
 
-    asks: list[list[Ask]]  # for each candidate, every pair's ask
+    distinct: list[Candidate]
     place_of_move: list[int]  # for each move, its candidate
 
 
@@ -112,52 +120,52 @@ class Market:
         self.scenario = scenario
         self.clear = clearings or Clearings()
         self.valuation = Valuation.of(outlook, scenario)
-        self.owners = owners(scenario)
+        self._table = AskTable(scenario, self.valuation)
+        self.owners = self._table.owners
         self.tried = 0  # the bids asked about: what trying every bid would clear
         self.distinct = 0  # the same, counting once those that make the same offers
-        self.takes_shortcut = scenario.price_rule == ASSUMED_PRICE_RULE and payment.PAYMENT_RULE == ASSUMED_PAYMENT_RULE
-        if scenario.rules.gate_cap is not None:
-            self.takes_shortcut = False
 
-        self._table = AskTable(scenario, self.valuation)
-        self._shortcut = Dominance(self._table, self.clear.kw)
+        self._as_written = BidPosition(self._table, {})
+        self._latest = self._as_written
+        self._outcomes = Outcomes(self._table, self.clearing_price({}), self.clear.at_price)
 
     # One set of bids
 
     def offer(self, unit: str, bid: Bid | ExplicitOffer | None) -> list[Pair]:
         """A unit's pairs under a bid."""
-        return [ask.pair for ask in self._table.of_unit(unit, bid)]
+        return self._table.of_unit(unit, bid).pairs.copy()
+
+    def roles(self, unit: str, bid: Bid | ExplicitOffer | None, clearing_price: Price) -> Sequence[PairRole]:
+        """The tier of each of a unit's pairs under a bid, and whether it joins the gates, at a clearing price."""
+        cutoffs = Cutoffs(scaled(clearing_price, self._table.price_scale), must_clear_below=0, block_price=0)
+        return self._table.of_unit(unit, bid).terms(cutoffs).roles
 
     def scenario_with(self, bids: Offers) -> Scenario:
         """The auction with these bids."""
-        return self._table.scenario_of(self._table.under(bids))
+        asks = self._as_written.after(bids).all_asks()
+        return replace(self.scenario, pairs=tuple([pair for unit in asks for pair in unit.pairs]))
 
     def clearing_price(self, bids: Offers) -> Price:
         """The clearing price with these bids, which needs no clearing."""
-        return clearing_price(self.scenario_with(bids))
+        return self._price_of(self._as_written.after(bids))
 
     def outcome(self, bids: Offers) -> BidOutcome:
         """The outcome with these bids."""
-        if not self.takes_shortcut:
-            result = self.clear(self.scenario_with(bids))
-            kw = tuple(award.kw for award in result.outcome)
-            return BidOutcome(result.totals.clearing_price, kw, result.totals.annual_payment)
+        candidate = self._as_written.after(bids)
+        awards = self._outcomes.of(candidate)
+        kw_by_unit = dict(zip(candidate.position.place_of, awards.kw, strict=True))
+        return BidOutcome(self._price_of(candidate), kw_by_unit, self._a_year(candidate.payment(awards)))
 
-        priced = self._shortcut.priced(self._table.under(bids))
-        kw = self._shortcut.cleared(priced)
-        paid: Scaled = 0
-        for cleared, ask in zip(kw, priced.asks, strict=True):
-            if cleared:
-                paid += cleared * max(priced.clearing_price, ask.price)
-        scale = self._table.price_scale
-        return BidOutcome(Fraction(priced.clearing_price, scale), kw, Fraction(paid, scale * KW_PER_MW))
+    def result(self, bids: Offers) -> Result:
+        """The outcome with these bids, audited and with its reasons. Unlike a clearing's, it has no record of a run."""
+        awards = self._outcomes.of(self._as_written.after(bids))
+        if not awards.is_proven:
+            return self.clear(self.scenario_with(bids))
+        return audited(Book(self.scenario_with(bids)), list(chain.from_iterable(awards.kw)))
 
     def ceiling(self, owner: str, bids: Offers) -> Money:
-        """No less than an owner's margin with these bids. The shortcut finds it with no clearing."""
-        asks = self._table.under(bids)
-        if not self.takes_shortcut:
-            return self._margin_by_clearing(owner, asks)
-        return self._in_euro(self._shortcut.ceiling(self._shortcut.priced(asks), owner))
+        """No less than an owner's margin with these bids. It needs no clearing."""
+        return self._in_euro(self._as_written.after(bids).ceiling(owner))
 
     # Many moves
 
@@ -169,12 +177,7 @@ class Market:
             bids: as they stand.
             moves: changes to those, each made alone. The more that are asked at once, the fewer clearings each takes.
         """
-        candidates = self._candidates(bids, moves)
-        if self.takes_shortcut:
-            margins = [self._in_euro(margin) for margin in self._shortcut.margins(candidates.asks, owner)]
-        else:
-            margins = [self._margin_by_clearing(owner, asks) for asks in candidates.asks]
-        return [margins[place] for place in candidates.place_of_move]
+        return [earned.margin for earned in self.earnings(owner, bids, moves, units=())]
 
     def earnings(self, owner: str, bids: Offers, moves: Sequence[Offers], units: Sequence[str]) -> list[OwnerEarnings]:
         """An owner's margin after each move, with the clearing price and what some of its units win.
@@ -185,32 +188,16 @@ class Market:
             moves: changes to those, each made alone.
             units: those to report on.
         """
-        earnings = []
-        for move, margin in zip(moves, self.margins(owner, bids, moves), strict=True):
-            after = {**bids, **move}
-            outcome = self.outcome(after)
-            asks = self._table.under(after)
-            by_unit = {unit: self._unit_earnings(unit, asks, outcome) for unit in units}
-            earnings.append(OwnerEarnings(outcome.clearing_price, margin, by_unit))
-        return earnings
-
-    def _unit_earnings(self, unit: str, asks: list[Ask], outcome: BidOutcome) -> UnitEarnings:
-        total_kw = 0
-        annual_payment = Fraction(0)
-        margin: Scaled = 0
-        sets_price = False
-        for ask, kw in zip(asks, outcome.kw, strict=True):
-            if ask.pair.unit.name != unit:
-                continue
-            paid = payment.paid_price(outcome.clearing_price, ask.pair.price)
-            total_kw += kw
-            annual_payment += paid * kw / KW_PER_MW
-            margin += kw * (ask.slope * paid * self._table.price_scale + ask.intercept)
-            if not kw and ask.pair.price == outcome.clearing_price:
-                sets_price = True
-        return UnitEarnings(
-            kw=total_kw, annual_payment=annual_payment, margin=self._in_euro(margin), sets_price=sets_price
-        )
+        position = self._position(bids)
+        candidates = self._candidates(position, moves)
+        self._outcomes.start_from(position)
+        earnings = {}
+        for place, awards in self._with_outcomes(candidates.distinct, is_wanted=lambda _: True):
+            candidate = candidates.distinct[place]
+            by_unit = {unit: self._unit_earnings(unit, candidate, awards) for unit in units}
+            margin = self._in_euro(candidate.margin(owner, awards))
+            earnings[place] = OwnerEarnings(self._price_of(candidate), margin, by_unit)
+        return [earnings[place] for place in candidates.place_of_move]
 
     def best_move(
         self, owner: str, bids: Offers, moves: Sequence[Changes], least_gain: Money | int = LEAST_GAIN
@@ -223,56 +210,112 @@ class Market:
             moves: changes to those, each made alone.
             least_gain: what a move must gain more than, in euro.
         """
-        if not self.takes_shortcut:
-            return self._best_move_by_clearing(owner, bids, moves, least_gain)
+        position = self._position(bids)
+        candidates = self._candidates(position, moves)
+        before = position.unchanged.margin(owner, self._outcomes.start_from(position))
 
-        candidates = self._candidates(bids, moves)
-        before = self._shortcut.margin(self._shortcut.priced(self._table.under(bids)), owner)
-        best = self._shortcut.best(candidates.asks, owner, before + least_gain * self._table.margin_scale)
-        if best is None:
+        best_place: int | None = None
+        best_margin = before + scaled(Fraction(least_gain), self._table.margin_scale)
+
+        def would_lead(place: int, margin: Scaled) -> bool:
+            if margin == best_margin:
+                return best_place is not None and place < best_place
+            return margin > best_margin
+
+        ceilings = [candidate.ceiling(owner) for candidate in candidates.distinct]
+        for place, awards in self._with_outcomes(candidates.distinct, lambda place: would_lead(place, ceilings[place])):
+            margin = candidates.distinct[place].margin(owner, awards)
+            if would_lead(place, margin):
+                best_place = place
+                best_margin = margin
+
+        if best_place is None:
             return None
-        place, margin = best
-        return Move(moves[candidates.place_of_move.index(place)], self._in_euro(margin - before))
+        return Move(moves[candidates.place_of_move.index(best_place)], self._in_euro(best_margin - before))
 
-    def _best_move_by_clearing(
-        self, owner: str, bids: Offers, moves: Sequence[Changes], least_gain: Money | int
-    ) -> Move[Changes] | None:
-        before = self._margin_by_clearing(owner, self._table.under(bids))
-        margins = self.margins(owner, bids, moves)
-        most = max(margins, default=before)
-        if not moves or most - before <= least_gain:
-            return None
-        return Move(moves[margins.index(most)], most - before)
+    def _position(self, bids: Offers) -> BidPosition:
+        if not bids:
+            return self._as_written
+        if self._latest.bids != bids:
+            self._latest = BidPosition(self._table, bids)
+        return self._latest
 
-    def _margin_by_clearing(self, owner: str, asks: list[Ask]) -> Money:
-        result = self.clear(self._table.scenario_of(asks))
-        margin: Scaled = 0
-        for ask, award in zip(asks, result.outcome, strict=True):
-            if ask.owner == owner:
-                margin += award.kw * (ask.slope * award.paid_price * self._table.price_scale + ask.intercept)
-        return self._in_euro(margin)
-
-    def _candidates(self, bids: Offers, moves: Sequence[Offers]) -> _Candidates:
+    def _candidates(self, position: BidPosition, moves: Sequence[Offers]) -> _Candidates:
         candidates = _Candidates([], [])
-        place_of_offers: dict[tuple[object, ...], int] = {}
+        place_of_offers: dict[tuple[int, ...], int] = {}
         for move in moves:
-            offers = self._offers_key(move)
+            offers = tuple([self._table.of_unit(unit, bid).identity for unit, bid in move.items()])
             if offers not in place_of_offers:
-                place_of_offers[offers] = len(candidates.asks)
-                candidates.asks.append(self._table.under({**bids, **move}))
+                place_of_offers[offers] = len(candidates.distinct)
+                candidates.distinct.append(position.after(move))
             candidates.place_of_move.append(place_of_offers[offers])
 
         self.tried += len(moves)
-        self.distinct += len(candidates.asks)
+        self.distinct += len(candidates.distinct)
         return candidates
 
-    def _offers_key(self, move: Offers) -> tuple[object, ...]:
-        """The same for two moves that make the same offers, at the same costs."""
-        key: list[object] = []
-        for unit, bid in move.items():
-            key.append(unit)
-            key += [(ask.shape, ask.rank, ask.dear_role, ask.intercept) for ask in self._table.of_unit(unit, bid)]
-        return tuple(key)
+    def _with_outcomes(
+        self, candidates: Sequence[Candidate], is_wanted: Callable[[int], bool]
+    ) -> Iterator[tuple[int, UnitAwards]]:
+        """The place and outcome of each candidate that is wanted when its turn comes. Those that are known go first."""
+        unknown = []
+        for place in filter(is_wanted, range(len(candidates))):
+            awards = self._outcomes.known(candidates[place])
+            if awards is None:
+                unknown.append(place)
+            else:
+                yield place, awards
+
+        rises = {place: candidates[place].price_rise() for place in unknown}
+        rising = sorted(unknown, key=rises.__getitem__)
+        upwards = [place for place in rising if rises[place] > 0]
+        downwards = [place for place in reversed(rising) if rises[place] <= 0]
+        for place in filter(is_wanted, chain(_galloping(downwards), _galloping(upwards))):
+            yield place, self._outcomes.of(candidates[place])
+
+    def _unit_earnings(self, unit: str, candidate: Candidate, awards: UnitAwards) -> UnitEarnings:
+        place = candidate.position.place_of.get(unit)
+        if place is None:
+            return UnitEarnings(kw=0, annual_payment=Fraction(0), margin=Fraction(0), sets_price=False)
+
+        asks = candidate.asks_at(place)
+        cleared = awards.kw[place]
+        clearing_price = candidate.cutoffs.clearing_price
+        losing_prices = [price for price, kw in zip(asks.prices, cleared, strict=True) if not kw]
+        return UnitEarnings(
+            kw=sum(cleared),
+            annual_payment=self._a_year(asks.payment(clearing_price, cleared)),
+            margin=self._in_euro(asks.margin(clearing_price, cleared)),
+            sets_price=clearing_price in losing_prices,
+        )
+
+    def _price_of(self, candidate: Candidate) -> Price:
+        return Fraction(candidate.cutoffs.clearing_price, self._table.price_scale)
+
+    def _a_year(self, scaled_price_times_kw: Scaled) -> Money:
+        return Fraction(scaled_price_times_kw, self._table.price_scale * KW_PER_MW)
 
     def _in_euro(self, scaled_margin: Scaled) -> Money:
         return Fraction(scaled_margin, self._table.margin_scale)
+
+
+def _galloping(rising: list[int]) -> Iterator[int]:
+    """Some places in the order of an exponential search: one by one, then in doubling strides, then halves.
+
+    The lowest bid that loses settles all those above it, and it is seldom far above the bid that stands.
+    """
+    parts: deque[list[int]] = deque()
+    done = 0
+    while done < len(rising):
+        index = min(max(done, 2 * done - _SINGLE_STEPS), len(rising) - 1)
+        yield rising[index]
+        parts.append(rising[done:index])
+        done = index + 1
+
+    while parts:
+        part = parts.popleft()
+        if part:
+            middle = len(part) // 2
+            yield part[middle]
+            parts.append(part[:middle])
+            parts.append(part[middle + 1 :])

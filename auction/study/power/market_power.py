@@ -17,11 +17,11 @@ from auction.domain.scenario import Scenario
 from auction.study import cases
 from auction.study.answer import RunBlock
 from auction.study.bidding.bids import at_cap
-from auction.study.bidding.gates import waiting_behind
 from auction.study.bidding.market import Clearings, Market
 from auction.study.costs import Outlook
 from auction.study.evidence import Certified, certify_each
 from auction.study.options import DISCOUNT_RATE, HORIZON, TIME_LIMIT
+from auction.study.power.held_gates import GateFinder
 from auction.study.power.records import AreaPower, AtCaps, GateHolder, ParticipantPower
 from auction.study.power.result import MarketPower
 from auction.study.power.screens import Screens, screens
@@ -31,7 +31,7 @@ class _AtTheirCaps(NamedTuple):
     """The outcome when some of one owner's units ask their caps."""
 
     clearing_price: Price
-    kw: Sequence[int]  # for each pair
+    kw: Mapping[str, Sequence[int]]  # by unit, and then by pair
     payment: Money
     gain: Money  # to the owner
 
@@ -65,6 +65,8 @@ def power(
     written = cases.scenario_of(scenario, price_rule)
     (written,) = cases.under_each(written, rules or written.rules, reading)
     market = Market(written, outlook, Clearings(time_limit))
+    book = Book(written)
+    gates = GateFinder(market, book)
 
     offered = _asking_caps(market, owner="", units=[])
     capped: dict[str, _AtTheirCaps] = {}
@@ -72,17 +74,16 @@ def power(
     for owner, units in market.owners.items():
         capped[owner] = _asking_caps(market, owner, units)
         for unit in units:
-            holders += _gates_held(market, owner, unit, offered)
+            holders += _gates_held(market, gates, unit, owner, offered)
         if progress:
             progress(len(capped), len(market.owners))
     holders.sort(key=lambda holder: (not holder.wins_at_cap_mw, -holder.margin_change, holder.unit))
 
     owner_of = {unit: owner for owner, units in market.owners.items() for unit in units}
-    pair_owners = [owner_of[pair.unit.name] for pair in written.pairs]
     areas: list[AreaPower] = []
     participants: list[ParticipantPower] = []
-    for screened in screens(Book(written), owner_of):
-        rows = list(_participants(screened, pair_owners, offered, capped))
+    for screened in screens(book, owner_of):
+        rows = list(_participants(screened, owner_of, offered, capped))
         areas.append(_area(screened, rows))
         participants += rows
 
@@ -113,7 +114,7 @@ def _asking_caps(market: Market, owner: str, units: Sequence[str]) -> _AtTheirCa
     outcome = market.outcome(bids)
     return _AtTheirCaps(
         clearing_price=outcome.clearing_price,
-        kw=outcome.kw,
+        kw=outcome.kw_by_unit,
         payment=outcome.annual_payment,
         gain=after - before,
     )
@@ -131,44 +132,39 @@ def _headlined(market: Market, at_caps: Sequence[AtCaps], holders: Sequence[Gate
         yield market.clear(market.scenario_with(bids))
 
 
-def _gates_held(market: Market, owner: str, unit: str, offered: _AtTheirCaps) -> Iterator[GateHolder]:
+def _gates_held(
+    market: Market, gates: GateFinder, unit: str, owner: str, offered: _AtTheirCaps
+) -> Iterator[GateHolder]:
     """The gates that a unit holds, innermost first. One in merit can take a gate by asking more, so it asks its cap."""
     cap = at_cap(market.scenario, unit)
-    if market.takes_shortcut and cap.level <= offered.clearing_price:
-        return  # the last offer stays the last, so the unit stays in merit
-    book = Book(market.scenario_with({unit: cap}))
-    owned = [i for i, pair in enumerate(book.pairs) if pair.unit.name == unit]
-    waiting = {i: waiting_behind(book, i) for i in owned if book.prices[i] > book.whole_price}
-    holding_by_area: dict[str, list[int]] = {}
-    for i, waiting_by_area in waiting.items():
-        for area in waiting_by_area:
-            holding_by_area.setdefault(area, []).append(i)
-    if not holding_by_area:
+    held = gates.held(unit, cap)
+    if not held:
         return
 
+    pairs = market.offer(unit, cap)
     at_its_cap = _asking_caps(market, owner, [unit])
-    for area, holding in holding_by_area.items():
+    for area, holding, waiting_kw in held:
         yield GateHolder(
             area=area,
             unit=unit,
             participant=owner,
-            cap=float(book.pairs[holding[-1]].price),
-            holding_mw=mw(sum(book.sizes[i] for i in holding)),
-            waiting_mw=mw(sum(book.sizes[j] for j in waiting[holding[0]][area])),
-            cleared_mw=mw(sum(offered.kw[i] for i in owned)),
-            wins_at_cap_mw=mw(sum(at_its_cap.kw[i] for i in holding)),
+            cap=float(pairs[holding[-1]].price),
+            holding_mw=mw(sum(pairs[place].kw for place in holding)),
+            waiting_mw=mw(waiting_kw),
+            cleared_mw=mw(sum(offered.kw[unit])),
+            wins_at_cap_mw=mw(sum(at_its_cap.kw[unit][place] for place in holding)),
             margin_change=euro(at_its_cap.gain),
             annual_payment_change=euro(at_its_cap.payment - offered.payment),
         )
 
 
 def _participants(
-    area: Screens, pair_owners: Sequence[str], offered: _AtTheirCaps, capped: Mapping[str, _AtTheirCaps]
+    area: Screens, owner_of: Mapping[str, str], offered: _AtTheirCaps, capped: Mapping[str, _AtTheirCaps]
 ) -> Iterator[ParticipantPower]:
-    pairs_by_owner: dict[str, list[int]] = {owner: [] for owner in area.supply}
-    for i in area.pairs:
-        pairs_by_owner[pair_owners[i]].append(i)
-    for owner, pairs in pairs_by_owner.items():
+    units_by_owner: dict[str, list[str]] = {owner: [] for owner in area.supply}
+    for unit in area.units:
+        units_by_owner[owner_of[unit]].append(unit)
+    for owner, units in units_by_owner.items():
         rsi = area.rsi(owner)
         without_three = area.rsi(owner, others=2)
         yield ParticipantPower(
@@ -180,8 +176,8 @@ def _participants(
             pivotal=rsi is not None and rsi < 1,
             three_pivotal=_ratio(without_three),
             fails_three_pivotal=without_three is not None and without_three <= 1,
-            cleared_mw=mw(sum(offered.kw[i] for i in pairs)),
-            wins_at_cap_mw=mw(sum(capped[owner].kw[i] for i in pairs)),
+            cleared_mw=mw(sum(sum(offered.kw[unit]) for unit in units)),
+            wins_at_cap_mw=mw(sum(sum(capped[owner].kw[unit]) for unit in units)),
         )
 
 

@@ -19,7 +19,7 @@ class Screens:
 
     area: str | None  # None for the island
     required_kw: Fraction
-    pairs: list[int]  # all that lie in it
+    units: set[str]  # all that lie in it
     supply: Mapping[str, int]  # each owner's kW that are offered and not barred, the largest first
 
     @cached_property
@@ -68,7 +68,7 @@ def screens(book: Book, owner_of: Mapping[str, str]) -> list[Screens]:
     island = Screens(
         area=None,
         required_kw=book.curve.kw_at(book.price),
-        pairs=every_pair,
+        units=set(book.scenario.units),
         supply=_supply(book, every_pair, owner_of),
     )
     screened = [island]
@@ -76,7 +76,8 @@ def screens(book: Book, owner_of: Mapping[str, str]) -> list[Screens]:
         if area.required_kw:
             pairs = book.members[area.name]
             supply = _supply(book, pairs, owner_of)
-            screened.append(Screens(area=area.name, required_kw=Fraction(area.required_kw), pairs=pairs, supply=supply))
+            units = {book.pairs[i].unit.name for i in pairs}
+            screened.append(Screens(area=area.name, required_kw=Fraction(area.required_kw), units=units, supply=supply))
     return screened
 
 

@@ -126,7 +126,7 @@ class _Plays:
     time_limit: float | None
 
     def play(self, case: int) -> Response:
-        """Play one case, and clear in full after each move, to tell why it paid."""
+        """Play one case, and tell why each move paid. The outcomes that are reported are cleared in full."""
         freedom_place, rules_place = divmod(case, len(self.written))
         freedom = self.settings.freedoms[freedom_place]
         clearings = Clearings(self.time_limit)
@@ -143,10 +143,12 @@ class _Plays:
         moves = []
         for number, step in enumerate(play.steps, 1):
             before = latest
-            latest = clearings(market.scenario_with(step.after))
-            moves.append(explained(market, number, step, before, latest))
             if number in end_moves:
+                latest = clearings(market.scenario_with(step.after))
                 states[number] = latest
+            else:
+                latest = market.result(step.after)
+            moves.append(explained(market, number, step, before, latest))
 
         price_setters = {unit for state in states.values() for unit in losing_price_setters(market, state)}
         return Response(

@@ -1,0 +1,94 @@
+"""The outcome under any bids: from an earlier clearing if one holds, and otherwise from one that will serve again."""
+
+from __future__ import annotations
+
+from auction.domain.money import Price
+from auction.study.bidding.asks import AskTable, Cutoffs, Scaled, UnitAsks, scaled
+from auction.study.bidding.blocks import ClearAt, UnitAwards, block_prices, clear_in_blocks
+from auction.study.bidding.dominance import PastClearing, PastClearings
+from auction.study.bidding.positions import BidPosition, Candidate
+from auction.study.bidding.widening import Widening
+
+
+class Outcomes:
+    """Finds one auction's outcomes.
+
+    Args:
+        table: the auction's asks.
+        clearing_price: as written.
+        clear: what clears and counts.
+    """
+
+    def __init__(self, table: AskTable, clearing_price: Price, clear: ClearAt) -> None:
+        self._table = table
+        self._clear = clear
+        self._past: dict[Scaled, PastClearings] = {}  # by block price, falling
+        for block_price in block_prices(table.scenario, clearing_price):
+            self._past[scaled(block_price, table.price_scale)] = PastClearings(len(table.scenario.units))
+
+        self._position: BidPosition | None = None  # the latest from which moves were made
+        self._awards: UnitAwards | None = None  # and its outcome
+        self._widening = Widening(table)
+
+    def start_from(self, position: BidPosition) -> UnitAwards:
+        """The outcome of a position from which moves are about to be made."""
+        if position is not self._position or self._awards is None:
+            self._awards = self.of(position.unchanged)
+            self._position = position
+        return self._awards
+
+    def known(self, candidate: Candidate) -> UnitAwards | None:
+        """A candidate's outcome, if it needs no clearing."""
+        for cutoffs in self._cutoffs(candidate):
+            awards = self._past[cutoffs.block_price].find(candidate.term_set(cutoffs))
+            if awards is None or awards.fills_blocks:
+                return awards
+        return None
+
+    def of(self, candidate: Candidate) -> UnitAwards:
+        """A candidate's outcome, from the highest block price at which the blocks all clear."""
+        for cutoffs in self._cutoffs(candidate):
+            awards = self._past[cutoffs.block_price].find(candidate.term_set(cutoffs))
+            if awards is None:
+                awards = self._cleared(candidate, cutoffs)
+            if awards.fills_blocks:
+                return awards
+        raise AssertionError("the last block price makes no block")
+
+    def _cutoffs(self, candidate: Candidate) -> list[Cutoffs]:
+        price, must_clear_below, _ = candidate.cutoffs
+        return [Cutoffs(price, must_clear_below, block_price) for block_price in self._past if block_price <= price]
+
+    def _cleared(self, candidate: Candidate, cutoffs: Cutoffs) -> UnitAwards:
+        """Clear at widened prices, and again at narrower ones for as long as the outcome does not hold."""
+        true_asks = candidate.all_asks()
+        true_terms = candidate.terms(cutoffs)
+        while True:
+            widened = self._widened(candidate, cutoffs)
+            asks = list(true_asks)
+            terms = true_terms.copy()
+            for place, unit_asks in widened.items():
+                asks[place] = unit_asks
+                terms[place] = unit_asks.terms(cutoffs)
+
+            clearing = PastClearing(terms, clear_in_blocks(self._table, asks, terms, cutoffs, self._clear))
+            if clearing.awards.is_proven:
+                self._past[cutoffs.block_price].add(clearing)
+
+            spoilers = [place for place in widened if not clearing.allows(true_terms[place])]
+            if not spoilers:
+                return clearing.awards
+            for place in spoilers:
+                self._widening.restrain(terms[place].unit, changed_roles=terms[place].roles != true_terms[place].roles)
+
+    def _widened(self, candidate: Candidate, cutoffs: Cutoffs) -> dict[int, UnitAsks]:
+        """By place, the asks that are moved, in the expectation that units fare as they did before the move."""
+        if candidate.position is not self._position or self._awards is None:
+            return {}
+        widened = {}
+        for place, asks in enumerate(candidate.all_asks()):
+            if asks.prices and asks.prices[-1] >= cutoffs.block_price:
+                moved = self._widening.widened(asks, self._awards.kw[place], cutoffs)
+                if moved is not asks:
+                    widened[place] = moved
+        return widened

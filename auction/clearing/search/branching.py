@@ -6,7 +6,7 @@ relaxed answer actually jumps are split, so many areas and tiers cost nothing un
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf
 from operator import le
@@ -33,7 +33,7 @@ class Branch:
     above: Mapping[AreaTier, int] = field(default_factory=dict)
     grounded_outside: frozenset[int] = frozenset()  # in one area's book: pairs that an area around it may call on
 
-    def key(self) -> Hashable:
+    def key(self) -> tuple[object, ...]:
         """What equal branches share."""
         limits = [frozenset(limit.items()) for limit in (self.shut, self.at_most, self.above)]
         return (tuple(self.bounds.low), tuple(self.bounds.high), *limits, self.grounded_outside)

@@ -18,6 +18,7 @@ from auction.files.cells.time_headings import time_heading
 from auction.files.formats.cell_formats import from_code, from_text
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import bulk
+from auction.files.tables.renaming import renaming
 from auction.files.tables.table import read_table
 from auction.settlement.rules.teg.rule import UNITS
 from tests.files.forms import Form, rewrite
@@ -48,6 +49,7 @@ WORDS = [
     *("Duration", "AuctionDateTime", "DeliveryPeriod", "StartTime", "Price", "price", "Quantity", "mw", "P1", "Q2"),
     *("cumulative", "currency", "ignore", "GBP", "(£/kW)", "(kW)", "per month", "x100", "De-rated", "Notes"),
     *(",", ",,", "\n", "\t", "(", ")", "-", "24:00", "0", "50", "999", "17 - 18", "0900-0930", "Total", "n/e"),
+    *(",Status", ",Withdrawn", ",Run", ",DR", "Average", "Prices in ", " per ", "€/", "/", "=", "Subtotal"),
 ]
 PUBLISHED = [
     (
@@ -155,6 +157,24 @@ def fuzz_meanings(dice, folder):
             read_series(path, told)
 
 
+def fuzz_row_kinds(dice, folder):
+    """Extra columns of statuses, sides and units, with rows chosen by them. Both readers accept the same files."""
+    headings = dice.sample(("Status", "Run", "Side", "Units", "Notes", "Area", "Type (kW)", ""), 2)
+    values = dice.sample(("Final", "Withdrawn", "DR", "B", "S", "1", "2", "-", "", "kW", "x (MWh)", "FR", "€/"), 3)
+    lines = [",".join(("start", "unit", "available_mw", *headings))]
+    for _ in range(dice.randint(0, 5)):
+        known = (f"2027-10-31 0{dice.randrange(3)}:00", dice.choice(("A", "B", "Total")), dice.choice("123"))
+        lines.append(",".join((*known, *dice.choices(values, k=2))))
+    (path := folder / "units.csv").write_text("\n".join(lines), encoding="utf-8")
+    where = dice.choice((None, {dice.choice((*headings, "unit", "start", "available_mw")): dice.choice(values)}))
+    with renaming(None, ProblemLog().warn, where):
+        small, large = read_table(path, UNITS, ProblemLog()), bulk.read_bulk(path, UNITS, ProblemLog())
+        with suppress(auction.InputError):
+            auction.load(SAMPLE / "folder", offers=path, columns={"available_mw": "mw", "start": "price"})
+    places = [[(problem.row, problem.column) for problem in table.log.errors] for table in (small, large)]
+    assert places[0] == places[1], (small.log.errors, large.log.errors)
+
+
 def fuzz_published(dice, folder):
     name, data = dice.choice(PUBLISHED)
     (path := folder / name).write_bytes(mutated(data.encode(), dice, dice.choice((PIECES, WORDS))))
@@ -173,7 +193,7 @@ def fuzz_formats(dice, _):
 
 
 TARGETS = {fuzz_cells: 150, fuzz_folder: 120, fuzz_workbook: 50, fuzz_series: 60}
-TARGETS |= {fuzz_meanings: 25, fuzz_published: 100, fuzz_formats: 20}
+TARGETS |= {fuzz_meanings: 25, fuzz_published: 100, fuzz_formats: 20, fuzz_row_kinds: 40}
 
 
 @pytest.mark.parametrize(("target", "count"), TARGETS.items())

@@ -16,6 +16,7 @@ from auction.files.tables import bulk
 from auction.files.tables.columns import Number
 from auction.files.tables.renaming import renaming
 from auction.files.tables.table import read_table
+from auction.settlement.inputs.parameters import layer
 from auction.settlement.inputs.statement import STATEMENT
 from auction.settlement.inputs.tables import METERS, PARAMETERS
 from auction.settlement.rules.capacity.rule import AWARDS, DAY_AHEAD, POSITIONS
@@ -82,6 +83,8 @@ def test_such_a_column_is_refused_until_its_rows_are_chosen(refused, folder, hea
         ("Version", "2", "3"),
         ("Checked", "Y", "N"),
         ("Rating", "B", "A"),
+        ("Grid access", "Firm", "Non-firm"),
+        ("Planning status", "Granted", "Pending"),
     ],
 )
 def test_a_harmless_column_is_listed_and_earns_no_warning(load, column):
@@ -117,7 +120,7 @@ def test_a_study_and_a_settlement_folder_keep_the_setting(folder, tmp_path):
 
 def test_a_value_that_no_row_has_is_refused_and_a_heading_that_no_table_has_is_told(folder):
     home = folder(offers=offers("County", "Cork", "Clare"))
-    with pytest.raises(auction.InputError, match="no row has 'Crok' under 'County': choose among 'Cork', 'Clare'"):
+    with pytest.raises(auction.InputError, match="no row has 'Crok' under 'County': choose among 'Clare', 'Cork'"):
         auction.load(home, where={"County": "Crok"})
     assert "'Conty'" in auction.load(home, where={"Conty": "Cork"}).warnings[0].message
 
@@ -232,6 +235,15 @@ def test_a_table_that_states_a_model_has_no_unread_cells(spec, text):
 def test_a_settings_unit_holds_wherever_it_stands(text):
     settings = from_sheet(cells(text), ProblemLog())
     assert (settings.get("net_cone", Number("EUR/MW/yr")), settings.log.errors) == (110_000, [])
+
+
+def test_a_settlement_parameters_unit_is_converted_or_refused():
+    log = ProblemLog()
+    given = layer(cells("name,value,Unit\nstrike_price,0.5,€/kWh\ngbp_per_eur,0.86,£/€\nannual_stop_loss,150,%"), log)
+    assert [entries[0]["value"] for entries in given.values.values()] == [500, Fraction("0.86"), Fraction(3, 2)]
+    assert not log.errors
+    layer(cells("name,value,Unit\nstrike_price,500,£/MWh\nstrike_price,500,GU_1"), log)
+    assert [problem.row for problem in log.errors] == [2, 3]
 
 
 @pytest.mark.parametrize("text", ["Setting,Value,High case\nNet CONE,1,2\nSeed,3,4", "Net CONE,110000,120000"])

@@ -70,7 +70,17 @@ def test_a_title_with_no_bearing_is_passed_over(load, title):
 
 
 @pytest.mark.parametrize(
-    "title", ["Prices per month", "Prices in $", "Quantities are cumulative", "In €/MWh", "Figures in €k"]
+    "title",
+    [
+        "Prices per month",
+        "Prices in $",
+        "Quantities are cumulative",
+        "In €/MWh",
+        "Figures in €k",
+        "Prices in £ for NI units",
+        "Preise in €/kW",
+        "Real 2025 €/kW before tax",
+    ],
 )
 def test_a_title_that_the_headings_do_not_bear_out_is_refused(refused, title):
     assert refused(offers=f"{title}\n{OFFERS}")

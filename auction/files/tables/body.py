@@ -98,7 +98,7 @@ def _keep_chosen(table: Located, body: Body, position: int, heading: str, choice
     absent = [value for value in choice.values if value.casefold() not in present]
     if present and (absent or not wanted):
         message = f"no row has {quoted(absent) or 'nothing'} under {shown(heading)}"
-        problem = table.at_header(message, f"choose among {quoted(list(present.values()))}")
+        problem = table.at_header(message, f"choose among {quoted(sorted(present.values()))}")
         if wanted.isdisjoint(present):
             raise InputError(problem)
         table.log.warn(problem)
@@ -169,20 +169,23 @@ def _subtotals(table: Located, header: Header, body: Body, roles: Mapping[int, R
     """The rows that have only a name and figures, and are the sum of those above them or beneath."""
     if table.spec.time_column or "parent" in header.matches:  # an area may rightly be the sum of those inside it
         return {}
-    words_in_row: Counter[int] = Counter()
-    for match in header.matches.values():
-        if not isinstance(match.column.kind, Number):
-            words_in_row.update(body.where(match.position, lambda cell: not is_blank(cell)))
-    others_say_more = max(words_in_row.values(), default=0) >= 3
+    worded = [match.position for match in header.matches.values() if not isinstance(match.column.kind, Number)]
+    blanks: Counter[int] = Counter()
+    for position in worded:
+        blanks.update(body.where(position, is_blank))
+    bare_rows = [index for index, count in blanks.items() if count >= len(worded) - 1]
+    if len(worded) == 1:
+        bare_rows += body.where(worded[0], lambda cell: rows.could_be_total([cell], is_last=False))
+    others_say_more = bool(bare_rows) and any(len(worded) - blanks[index] >= 3 for index in range(len(table)))
 
     least_rows = {}  # of which each may be the sum
     subtotals = {}
-    for index in range(len(table)):
-        if words_in_row[index] <= 1 and rows.could_be_total(body.row(index), is_last=False):
+    for index in bare_rows:
+        if rows.could_be_total(body.row(index), is_last=False):
             least_rows[index] = 1
             if others_say_more and index not in roles and rows.ends_with_total(body.row(index)):
                 subtotals[index] = Role.DOUBTFUL_TOTAL
-        elif words_in_row[index] <= 1 and others_say_more:
+        elif others_say_more:
             least_rows[index] = 2
 
     for match in header.matches.values() if least_rows else ():

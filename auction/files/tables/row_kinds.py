@@ -25,13 +25,14 @@ _SAMPLE = 200  # rows whose figures are looked at
 
 _STANDS = re.compile(
     r"(?:(?:conditionally|provisionally|fully) )?(?:(?:pre-?)?qualified|accepted|approved|submitted|valid(?:ated)?"
-    r"|active|live|confirmed|final|firm|successful|awarded|cleared|eligible|ok)"
+    r"|active|live|confirmed|final|successful|awarded|cleared|eligible|ok)"
 )
 _FALLS = re.compile(
     r"(?:withdr[ae]wn?|rejected|refused|declined|cancell?ed|superseded|replaced|terminated|deleted|void|failed"
     r"|lapsed|expired|excluded|retired|opted.out|(?:not |non-?|un|in|dis)" + _STANDS.pattern + r")\b"
 )
-_STAGES = re.compile(r"existing|new|refurbished|operational|operating|planned|consented|under construction|actual")
+_STAGES = re.compile(r"existing|new|refurbished|operat\w+|commission\w+|planned|consented|under construction|.*binding")
+_RUN = re.compile(r"indicative|initial|provisional|[md] ?\+ ?\d+|re-?(?:run|settlement).*|(?:run|v|rev) ?\d+")
 _AGAINST_THE_SIGN = re.compile(r"dr|debit|buy|bought|purchased?|consumption|payable|(?:active )?import(?: .*)?")
 _NEGATIVE_MARKS = {"b", "d", "-", "-1"}  # beside their opposites, or under a heading of sides
 _PAIRED_MARKS = ({"b", "s"}, {"d", "c"}, {"-", "+"}, {"-1", "1"})
@@ -40,11 +41,15 @@ _OTHER_MARKET = re.compile(
     r"(?:bzn|cta|mba)\|(?!ie|nie|sem).*|(?:gb|fr|de|nl|be|es|no\d|dk\d|se\d)(?:-lu)?"
     r"|great britain|france|germany|netherlands|belgium|spain"
 )
-_OF_STATUS = {"status", "state", "decision", "outcome", "include", "included", "exclude", "excluded"}
+_OF_STATUS = re.compile(
+    r"(?:(?:(?:pre)?qualification|application|bid|offer|award|unit|cmu|row|record) )?(?:status|decision|outcome)"
+    r"|(?:in|ex)cluded?(?: .*)?"
+)
 _OF_CASES = {"scenario", "case", "sensitivity"}
 _OF_RUNS = {"run", "version", "revision", "rev", "iteration", *_OF_CASES}
-# Two rows that differ only in one of these both count, as two like awards from different auctions do.
-_OF_PARTS = {"id", "ref", "no", "number", "pair", "band", "step", "tranche", "block", "contract", "auction", "date"}
+# Two rows that differ only in one of these both count, as two trades or two like awards do.
+_OF_PARTS = {"id", "ref", "no", "number", "pair", "band", "step", "tranche", "block", "contract"}
+_OF_AWARDS = {"auction", "date"}  # likewise, unless the table is a series
 
 
 def is_status(text: str) -> bool:
@@ -118,12 +123,12 @@ class RowKinds:
         if len(values) < 2 or self._is_series:  # in a series, only rows that share a time can be rivals
             return None
 
-        words = self._words(position)
-        is_of_status = not words.isdisjoint(_OF_STATUS) or is_status(self.header.texts[position].rstrip("?"))
+        name = " ".join(heading(self.header.texts[position]).stem)
+        is_of_status = _OF_STATUS.fullmatch(name) or is_status(name)
         all_stand = all(_STANDS.fullmatch(value.casefold()) or _STAGES.fullmatch(value.casefold()) for value in values)
         if is_of_status and not all_stand and not _are_figures(values):
             return _Verdict("gives statuses")
-        return None if words.isdisjoint(_OF_CASES) else _Verdict("gives cases")
+        return None if self._words(position).isdisjoint(_OF_CASES) else _Verdict("gives cases")
 
     def _verdict_on_sides(self, position: int, values: list[str]) -> _Verdict | None:
         """Sides are harmless where the figures bear their signs already, or where there is only one and no sign."""
@@ -134,7 +139,8 @@ class RowKinds:
             if is_amount and self.table.has(column.name):
                 signed.append(self.header.matches[column.name].position)
         if not signed:
-            is_mixed = len(values) > 1 and position not in self.header.choices
+            are_trades = not any("import" in value.casefold() for value in opposed)
+            is_mixed = are_trades and len(values) > 1 and position not in self.header.choices
             return _Verdict("gives sides") if is_mixed and self._positions(Text) else None
 
         # The side is that of the first amount or volume. A meter reading beside it has its own sign.
@@ -150,9 +156,10 @@ class RowKinds:
             words = self._words(position)
             if len(values) < 2 or position not in self.header.unread:
                 continue
-            if not words.isdisjoint(_OF_RUNS):
+            both_count = _OF_PARTS if self._is_series else _OF_PARTS | _OF_AWARDS
+            if not words.isdisjoint(_OF_RUNS) or any(_RUN.fullmatch(value.casefold()) for value in values):
                 runs.append(position)
-            elif (self._is_series or words.isdisjoint(_OF_PARTS)) and not _are_figures(values):
+            elif words.isdisjoint(both_count) and not _are_figures(values):
                 others.append(position)
 
         subject = self._positions(Text)[:1] + self._positions(Time | Day)
@@ -190,10 +197,12 @@ class RowKinds:
                 opposed.append(value)
         return opposed
 
+    def _rows(self, position: int, values: Collection[str]) -> Sequence[int]:
+        return self.body.where(position, lambda cell: cell_text(cell) in values)
+
     def _cells(self, position: int, values: Collection[str], column: int) -> list[Cell]:
         """The cells in another column, of the first rows that have one of these values."""
-        rows = self.body.where(position, lambda cell: cell_text(cell) in values)
-        return [self.body.cell(row, column) for row in rows[:_SAMPLE]]
+        return [self.body.cell(row, column) for row in self._rows(position, values)[:_SAMPLE]]
 
     def _are_awarded_nothing(self, position: int, values: Collection[str]) -> bool:
         """Whether such rows count for nothing anyway, as a loser's award of 0 MW does."""
@@ -203,6 +212,7 @@ class RowKinds:
     def _refuse(self, position: int, values: Sequence[str], verdict: _Verdict) -> None:
         name = self.table.spec.name
         text = self.header.texts[position]
+        values = sorted(values, key=lambda value: self._rows(position, [value])[0])
         keep = []
         for value in values:
             if value not in verdict.unwanted:

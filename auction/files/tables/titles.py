@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from auction.domain.cures import Remedy, offer
@@ -33,18 +34,19 @@ _SAYS_ZONE = re.compile(
     r"|\btimes? (?:are |is )?(?:in |are )((?-i:[A-Z])[\w ]*? time\b|(?-i:Z|[A-Z]{1,3}T)\b)",
     re.IGNORECASE,
 )
-_CLAUSES = re.compile(r"[;)\]|]|[,.] | [-–—] |\.$| (?:and|for|at|unless|excluding) ")
-_OPENS_UNIT = re.compile(r"[(\[]|(?<=\b[a-z]{4}s) ?[:=]|(?:(?<=currency)|(?<=unit)|(?<=price)) ?[:=]", re.IGNORECASE)
-_FIGURES = r"(?:prices?|bids|offers|awards|values|figures|amounts|quantities|volumes|capacities|currency|units)"
-_OF_FIGURES = re.compile(rf"(.*?)(?:\b{_FIGURES}(?: are| is| given| shown| quoted| expressed| [\d/-]+)*|^)", re.I)
+_CLAUSES = re.compile(r"[;)\]|]|[,.] | [-–—] |\.$| (?:and|at) ")
+_FIGURES = r"prices?|bids|offers|awards|values|figures|amounts|quantities|volumes|capacities|currency|units?"
+_OPENS_UNIT = re.compile(rf"[(\[]|\b({_FIGURES}) ?[:=]", re.IGNORECASE)  # each stands for "in"
+_OF_FIGURES = re.compile(rf"(.*?)(?:\b(?:{_FIGURES})(?: are| is| given| shown| quoted| expressed| [\d/-]+)*|^)", re.I)
 _EVERY_ROW = {"", "#", "note:", "notes:", "all", "the", "our", "offer", "bid"}
+_YEARS = re.compile(r"20\d\d(?:[-/]\d+)?")
 _MONEY = {"eur", "gbp", *units.OTHER_CURRENCIES}
 _NO_SIZE = {"yr", "hour", "local", "c", "w", "%"}
 _PERIODS = {"day", "week", "month", "quarter"}
 
 
 class _StatedUnit(NamedTuple):
-    """A unit with which a clause ends, as "prices in £ per kW" does."""
+    """A unit that a title states, as "prices in £ per kW" does."""
 
     title: str
     words: tuple[str, ...]
@@ -110,29 +112,25 @@ def says_cumulative(texts: Sequence[str]) -> bool | None:
 
 def _stated_units(texts: Iterable[str]) -> Iterator[_StatedUnit]:
     for text in texts:
-        for clause in _CLAUSES.split(_affirmed(text)):
-            parts = _OPENS_UNIT.split(re.sub(r"(?i)^(\S+) (prices|bids|offers)$", r"\1 \2 in \1", clause.strip()))
-            for count in range(1, len(parts) + 1):
-                unit = _closing_unit(text, " in ".join(parts[:count]))
-                if unit:
-                    yield unit
+        for clause in _CLAUSES.split(_OPENS_UNIT.sub(r"\1 in ", _affirmed(text))):
+            tokens = re.sub(r"(?i)^(\S+) (prices|bids|offers)$", r"\1 \2 in \1", clause.strip()).split()
+            subject: list[str] = []
+            for is_unit, group in groupby(tokens, _is_part_of_unit):
+                run = list(group)
+                closes_clause = len(subject) + len(run) == len(tokens) or run[-1] == "in"
+                if is_unit and _is_plain(subject, run, closes_clause=closes_clause):
+                    yield _stated_unit(text, subject, run, closes_clause=closes_clause)
+                subject += run
 
 
-def _closing_unit(title: str, clause: str) -> _StatedUnit | None:
-    subject = clause.split()
-    unit: list[str] = []
-    while subject and _is_part_of_unit(subject[-1]):
-        unit.insert(0, subject.pop())
+def _stated_unit(title: str, subject: Sequence[str], unit: Sequence[str], *, closes_clause: bool) -> _StatedUnit:
     words = tuple(units.words(" ".join(unit)))
-    if not _is_plain(subject, unit, words):
-        return None
     if "per" in unit and units.MEASURES.issuperset(words):  # "prices per kW" is of money, unlike "in kW"
         words += ("per",)
-
-    # Any offers may be per kW, but "NI prices in £" may be of only some rows.
-    of_figures = _OF_FIGURES.fullmatch(" ".join(subject))
-    if of_figures and "gbp" in words:
-        return _StatedUnit(title, words, _EVERY_ROW.issuperset(of_figures[1].casefold().split()))
+    of_figures = _OF_FIGURES.fullmatch(" ".join(subject)) if closes_clause else None
+    if of_figures and "gbp" in words:  # any offers may be per kW, but "NI prices in £" are only some rows
+        is_unqualified = _EVERY_ROW.issuperset(of_figures[1].casefold().split())
+        return _StatedUnit(title, words, is_unqualified and not re.search(r"(?i)\bNI\b|northern", title))
     return _StatedUnit(title, words, bool(of_figures))
 
 
@@ -144,13 +142,16 @@ def _is_part_of_unit(token: str) -> bool:
     return units.UNITS.issuperset(words) or ("/" in token and words[0] in _MONEY and not re.search(r"\d", token))
 
 
-def _is_plain(subject: Sequence[str], unit: Sequence[str], words: Sequence[str]) -> bool:
-    """Whether a clause's last words state a unit. They do not in "Larch Sterling", "110 €/kW" or "rate in GBP/EUR"."""
-    if not words or len(_MONEY.intersection(words)) > 1:
+def _is_plain(subject: Sequence[str], unit: Sequence[str], *, closes_clause: bool) -> bool:
+    """Whether a run of words states a unit. It does not in "Larch Sterling", "110 €/kW" or "rate in GBP/EUR"."""
+    words = units.words(" ".join(unit))
+    currencies = _MONEY.intersection(words)
+    if not words or len(currencies) > 1 or not (closes_clause or currencies):
         return False
     if unit[0].casefold() == "in":
-        return not (subject and subject[-1].casefold() == "not")
-    if subject and re.search(r"\d$", subject[-1]) and not re.search(r"\d\d/\d\d$", subject[-1]):
+        return True
+    follows_amount = bool(subject) and subject[-1][-1].isdigit() and not _YEARS.fullmatch(subject[-1])
+    if follows_amount or (not closes_clause and units.MEASURES.isdisjoint(words)):
         return False
     if subject and subject[-1].casefold() in ("are", "to"):
         return True
@@ -166,7 +167,7 @@ def _titled_unit(match: Match, header: Header, stated: Sequence[_StatedUnit]) ->
         return None
 
     sizes = [unit._replace(words=_size_for(match, kind, header, unit.words)) for unit in stated]
-    sizes = [unit for unit in sizes if unit.words]
+    sizes = [unit for unit in sizes if unit.words and not _is_of_other_prices(unit, kind)]
     if any(units.scale(unit.words, kind.unit) == match.scale for unit in sizes):
         sizes = []
     currencies = [unit._replace(words=tuple(_MONEY.intersection(unit.words))) for unit in stated]
@@ -180,6 +181,12 @@ def _titled_unit(match: Match, header: Header, stated: Sequence[_StatedUnit]) ->
         return None
     words = tuple(word for unit in differing for word in unit.words)
     return _StatedUnit(differing[0].title, words, all(unit.is_of_every_row for unit in differing))
+
+
+def _is_of_other_prices(unit: _StatedUnit, kind: Number) -> bool:
+    """Whether it is of figures that the table does not hold, as "energy prices in €/MWh" are above capacity offers."""
+    has_measure = not units.MEASURES.isdisjoint(unit.words)
+    return has_measure and not unit.is_of_every_row and "/" in kind.unit and units.scale(unit.words, kind.unit) is None
 
 
 def _size_for(match: Match, kind: Number, header: Header, words: Sequence[str]) -> tuple[str, ...]:

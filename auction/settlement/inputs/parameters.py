@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -18,10 +19,12 @@ from auction.domain.series.dated import YOURS, Dated, DatedValue, Parameters
 from auction.domain.series.periods import Calendar
 from auction.domain.words import number
 from auction.files.bundled import bundled
+from auction.files.cells import units
+from auction.files.cells.cell import shown
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Day, Kilowatts, Kind, Text
-from auction.files.tables.table import read_table
+from auction.files.tables.columns import Day, Kilowatts, Kind, Number, Text
+from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.catalogue import RULES
 from auction.settlement.inputs.tables import HOUR, PARAMETERS, PRICE, RATE
 
@@ -58,9 +61,27 @@ def _from_table(given: Any, log: ProblemLog) -> Settings:
     table = read_table(given, PARAMETERS, log)
     entries = defaultdict(list)
     if table.ok:
-        for row in table.records():
-            entries[row["name"]].append({"value": row["value"], "from": row["from"], "source": row["source"]})
+        for index, row in enumerate(table.records()):
+            value = row["value"] * _scale(table, index)
+            entries[row["name"]].append({"value": value, "from": row["from"], "source": row["source"]})
     return Settings(dict(entries), table.file, log)
+
+
+def _scale(table: ReadTable, index: int) -> Fraction:
+    """What turns a row's value into its parameter's unit. A plain number's unit may be any words, such as £/€."""
+    parameter = KNOWN.get(table["name"][index])
+    written = table["unit"][index]
+    if not (written and parameter and isinstance(parameter.kind, Number)):
+        return Fraction(1)
+    if not parameter.kind.unit and not re.search(r"[%\d]", written):
+        return Fraction(1)
+
+    words = tuple(units.words(written))
+    scale = units.scale(words, parameter.kind.unit)
+    if scale is None or "gbp" in words:
+        wanted = parameter.kind.unit or "a plain number"
+        table.error(index, "unit", f"{shown(written)} is not a unit of {parameter.name}", f"convert it to {wanted}")
+    return scale or Fraction(1)
 
 
 def parameters(layers: Iterable[Settings], log: ProblemLog) -> Parameters:

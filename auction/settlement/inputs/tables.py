@@ -53,6 +53,7 @@ PARAMETERS = TableSpec(
     (
         ColumnSpec("name", Text(), aliases=("parameter",)),
         ColumnSpec("value", Number()),
+        ColumnSpec("unit", Text(), default="", aliases=("units", "uom")),
         ColumnSpec("from", Day(), default=None),
         ColumnSpec("source", Text(), default=""),
     ),

@@ -17,6 +17,7 @@ from auction.files.output import templates
 from auction.files.output.atomic import writing_folder
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build, load, name_of
+from auction.files.scenario.projects import projects_in
 from auction.files.scenario.tables import OFFERS
 from auction.files.scenario.writer import is_new_workbook, write_scenario
 from auction.files.tables.columns import Kilowatts, TableSpec
@@ -67,7 +68,11 @@ def copy(origin: Path, path: Path, settlement_tables: Mapping[str, TableSpec]) -
     if not as_workbook and not source.workbook:
         _copy_folder(origin, path)
     elif is_auction:
-        write_scenario(load(origin), path)
+        scenario = load(origin)
+        log = ProblemLog()
+        projects = projects_in(source, scenario, log)
+        log.raise_errors()
+        write_scenario(scenario, path, projects)
     elif source.workbook:
         raise InputError(Problem("settlement tables are copied only from a folder", "copy the file", str(origin)))
     else:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+from auction.domain.bidders.projects import ProjectOption
 from auction.domain.problems import InputError, Problem
 from auction.domain.scenario import Scenario
 from auction.files import limits, memory
@@ -16,6 +18,7 @@ from auction.files.output import templates
 from auction.files.output.atomic import writing_folder
 from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import RULES_SHEET
+from auction.files.scenario.projects import PROJECTS, project_columns
 from auction.files.scenario.tables import SETTINGS, TABLES, columns_of, settings_of
 from auction.files.tables.table import ASSUMED_NOTE
 
@@ -41,15 +44,19 @@ def is_new_workbook(path: Path) -> bool:
     return is_workbook
 
 
-def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write a new folder, or a new workbook if the path ends in .xlsx."""
+def write_scenario(scenario: Scenario, path: str | os.PathLike[str], projects: Sequence[ProjectOption] = ()) -> None:
+    """Write a scenario, with any `projects`, as a new folder, or as a new workbook if the `path` ends in .xlsx."""
     if is_new_workbook(Path(path)):
         with templates.new_workbook_file(Path(path)) as book:
             add_scenario_sheets(book, scenario)
+            if projects:
+                templates.add_table(book, PROJECTS, project_columns(projects))
         return
     with writing_folder(path, clobber=False) as folder:
         for name, data in folder_bytes(scenario).items():
             (folder / name).write_bytes(data)
+        if projects:
+            templates.write_csv(folder / f"{PROJECTS.name}.csv", project_columns(projects))
 
 
 def folder_bytes(scenario: Scenario) -> dict[str, bytes]:

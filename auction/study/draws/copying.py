@@ -18,7 +18,7 @@ from auction.study.draws.study_sheets import belief_row, cell, vary_row, write_s
 
 
 def copy_study(origin: Path, path: Path) -> None:
-    """Copy a study's TOML file or workbook to a new workbook at `path`, which holds its scenario and beliefs too."""
+    """Copy a study's TOML file or workbook to a new workbook at `path`, which holds all its tables too."""
     if not is_new_workbook(path):
         message = "a study that is one file is copied to a workbook"
         raise InputError(Problem(message, "end the name in .xlsx", str(path)))
@@ -41,7 +41,7 @@ def copy_study(origin: Path, path: Path) -> None:
     beliefs = [belief_row(belief) for belief in study.beliefs.rows] if study.beliefs else []
     vary = [vary_row(table) for table in written.values.get("vary", [])]
     base = None if study.family else replace(study.base, warnings=(), assumed=study.central.assumed)
-    write_study(path, base, settings, beliefs, vary)
+    write_study(path, base, settings, beliefs, vary, study.projects or None)
 
 
 def as_sheet(values: dict[str, Any]) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def as_sheet(values: dict[str, Any]) -> dict[str, Any]:
             settings[key] = True
             for name, inner in value.items():
                 settings[f"{key}_{name}"] = _in_one_cell(inner)
-        elif key not in ("scenario", "beliefs", "vary"):
+        elif key not in ("scenario", "beliefs", "projects", "vary"):
             settings[key] = _in_one_cell(value)
     return settings
 

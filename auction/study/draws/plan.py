@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from auction.clearing.rules.price import clearing_price
 from auction.domain.bidders.beliefs import Beliefs
+from auction.domain.bidders.projects import ProjectOption
 from auction.domain.columns import Column
 from auction.domain.identity import digest, stated_fields
 from auction.domain.money import Price
@@ -86,6 +87,7 @@ class Study:
     questions: tuple[TrialQuestion, ...] = ()
     fixed: frozenset[str] = frozenset()  # units whose offers are the same in every draw
     costed: frozenset[str] = frozenset()  # units whose costs stay put when a variation moves their prices
+    projects: tuple[ProjectOption, ...] = ()  # between which `bid` chooses
 
     @property
     def grid(self) -> list[Variation]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.bidders.beliefs import ASSUMED, Beliefs
+from auction.domain.bidders.projects import ProjectOption
 from auction.domain.bidders.selectors import names_in
 from auction.domain.cures import Surface, cures_for
 from auction.domain.problems import InputError, Problem, suggest
@@ -21,10 +22,11 @@ from auction.files.bundled import bundled
 from auction.files.cells.values import PYTHON
 from auction.files.formats.grid import WORKBOOK_SUFFIXES
 from auction.files.formats.settings import Settings, read_toml
-from auction.files.formats.sources import Source
+from auction.files.formats.sources import Source, open_source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.beliefs import BELIEFS, STUDY_FILE, is_study, read_beliefs, read_bidder, study_settings
 from auction.files.scenario.loading import load
+from auction.files.scenario.projects import PROJECTS, projects_in, read_projects
 from auction.files.scenario.tables import OFFERS
 from auction.files.tables.columns import Text, Whole, YesNo
 from auction.study import cases
@@ -39,7 +41,7 @@ from auction.study.options import DISCOUNT_RATE, HORIZON, MOST_RUNS, REPLACEMENT
 from auction.study.sweep.columns import OWN_COLUMNS, watched_columns
 from auction.study.synthetic.families import synthetic
 
-_KEYS = (*SETTINGS, "scenario", "synthetic", "pairs", "beliefs", "readings", "against", "vary")
+_KEYS = (*SETTINGS, "scenario", "synthetic", "pairs", "beliefs", "projects", "readings", "against", "vary")
 _QUESTIONS = ("respond", "sequence")  # each is a table of the study, and a package that holds `settings.read`
 
 
@@ -65,6 +67,12 @@ def open_study(source: Scenario | cases.Source) -> Study:
             return _Reader(path).study()
         inputs = (str(source),)
     base = cases.scenario_of(source)
+    projects: tuple[ProjectOption, ...] = ()
+    if isinstance(source, str | os.PathLike):
+        log = ProblemLog()
+        projects = projects_in(open_source(source), base, log)
+        log.raise_errors()
+        base = replace(base, warnings=(*base.warnings, *log.warnings))
     return Study(
         name=base.name,
         description=base.description,
@@ -78,6 +86,7 @@ def open_study(source: Scenario | cases.Source) -> Study:
         watch=(),
         time_limit=None,
         inputs=inputs,
+        projects=projects,
     )
 
 
@@ -119,6 +128,7 @@ class _Reader:
         self._path = path
         self._log = ProblemLog()
         self._inputs = [str(path)]
+        self._scenario_source: Path | str | None = None  # if the study names a scenario
         self._settings, self._home = settings_of_study(path, self._log)
         self._log.raise_errors()
         names_an_auction = bool(self._settings.values.keys() & {"scenario", "synthetic"})
@@ -136,6 +146,7 @@ class _Reader:
         with cures_for(Surface.SETTINGS), settings.renaming():
             base = self._base(seed)
             beliefs = None if base is None else self._beliefs(base)
+            projects = () if base is None else self._projects(base)
             compared = self._cases(base, own_rules=beliefs is not None)
             variations = self._variations(base, compared)
         if base is None or outlook is None:
@@ -163,6 +174,7 @@ class _Reader:
             bidder=bidder,
             kept=self._kept(),
             questions=tuple(self._question(name, table, base) for name, table in asked.items() if table),
+            projects=projects,
         )
         self._check_columns(study)
         self._log.raise_errors()
@@ -242,8 +254,9 @@ class _Reader:
             except InputError as error:
                 settings.error("synthetic", error.problems[0].message, error.problems[0].cure)
         elif source:
+            self._scenario_source = self._beside(source, os.path.exists)
             with self._log.collecting():
-                return load(self._beside(source, os.path.exists))
+                return load(self._scenario_source)
         elif not self._log.errors:
             settings.error("scenario", "this is blank", "name a scenario or a synthetic family")
         return None
@@ -260,6 +273,17 @@ class _Reader:
         if self._get("common_spread"):
             settings.error("common_spread", "there are no beliefs for it to move", "add them, or remove it")
         return None
+
+    def _projects(self, base: Scenario) -> tuple[ProjectOption, ...]:
+        """The options in the table that the study names, or else beside the study, or else beside its scenario."""
+        name = self._settings.get("projects", Text(), None)
+        if name:
+            return read_projects(self._beside(name, os.path.isfile), base, self._log)
+        if self._home and (self._holds_offers or self._home.holds(PROJECTS)):
+            return projects_in(self._home, base, self._log)
+        if self._scenario_source is None:
+            return ()
+        return projects_in(open_source(self._scenario_source), base, self._log)
 
     def _kept(self) -> PriceRange | None:
         low = self._get("keep_price_from")

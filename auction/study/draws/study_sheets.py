@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from auction.domain.bidders.beliefs import Belief
+from auction.domain.bidders.projects import ProjectOption
 from auction.domain.bidders.selectors import SELECTORS, names_in
 from auction.domain.scenario import Scenario
 from auction.files import limits
@@ -18,6 +19,7 @@ from auction.files.output import templates
 from auction.files.output.atomic import writing_folder
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.beliefs import BELIEFS, BIDDER, COMMON_SPREAD, SELECTOR_COLUMNS, STUDY_FILE, STUDY_SHEET
+from auction.files.scenario.projects import PROJECTS, project_columns
 from auction.files.scenario.rule_sets import PROSE
 from auction.files.scenario.writer import add_scenario_sheets, is_new_workbook, write_scenario
 from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Text, Whole, YesNo
@@ -166,6 +168,7 @@ def write_study(
     settings: Mapping[str, Any],
     beliefs: Sequence[Mapping[str, Any]],
     vary: Sequence[Mapping[str, Any]] = (),
+    projects: Sequence[ProjectOption] | None = None,
 ) -> None:
     """Write a study as a new workbook or folder.
 
@@ -175,6 +178,7 @@ def write_study(
         settings: by name.
         beliefs: the rows of that table.
         vary: the rows of that sheet. Only a workbook takes them: a folder's study file is copied as it stands.
+        projects: the options. An empty list gives a table to fill in, and None gives no table.
     """
     values = {"format": FORMAT, **dict.fromkeys(SETTINGS), **settings}
     believed = _by_column(BELIEFS, beliefs)
@@ -182,6 +186,8 @@ def write_study(
         with templates.new_workbook_file(path) as book:
             if beliefs:
                 templates.add_table(book, BELIEFS, believed)
+            if projects is not None:
+                templates.add_table(book, PROJECTS, project_columns(projects))
             templates.add_settings(book, STUDY_SHEET.name, values, list(SETTINGS.values()))
             templates.add_table(book, VARY, _by_column(VARY, vary))
             if scenario is not None:
@@ -192,6 +198,8 @@ def write_study(
             write_scenario(scenario, folder)
         if beliefs:
             templates.write_csv(folder / f"{BELIEFS.name}.csv", believed)
+        if projects is not None:
+            templates.write_csv(folder / f"{PROJECTS.name}.csv", project_columns(projects))
         templates.write_toml(folder / STUDY_FILE, values, {name: column.note for name, column in SETTINGS.items()})
 
 

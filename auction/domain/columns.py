@@ -58,6 +58,7 @@ class Column(NamedTuple):
     signed: bool = False  # a change, which shows its plus sign
     summed: bool = False  # its table ends with a total
     words: Mapping[str, str] = {}  # what a reader sees in place of each code
+    sorted_by: str = ""  # of figures that are held as text: the key under which each row has the number
 
     def change(self) -> Column:
         """The column that holds a difference in this one."""

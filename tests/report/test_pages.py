@@ -1,6 +1,7 @@
 """Each kind of page, opened in Chromium with no network."""
 
 import json
+import re
 
 import pytest
 
@@ -170,6 +171,17 @@ def test_a_filter_finds_a_phrase_or_else_its_words_and_is_named_on_paper(opened,
     assert f"{len(closed)} of {len(awards)} rows: the row holds “Gate closed”" in section.inner_text()
     assert "It did not take REFURB-03 pair 2" in section.inner_text()
 
+    page.emulate_media(media="screen")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    for typed, unit in ("REFURB-03 pair 2", "REFURB-03"), ("€119,130", "NEW-OCGT-06"):
+        section.get_by_role("searchbox").fill(typed)
+        assert column(page, "awards", 1) == [unit]
+
+    section.get_by_role("button", name="Offered").focus()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Space")
+    assert section.locator("[aria-sort] span").text_content() == "Cleared"
+
 
 def test_on_a_phone_a_tap_labels_the_block_that_was_tapped_and_row_names_stay_in_sight(browser, report):
     phone = browser.new_context(viewport={"width": PHONE, "height": 800}, has_touch=True, is_mobile=True)
@@ -187,7 +199,7 @@ def test_on_a_phone_a_tap_labels_the_block_that_was_tapped_and_row_names_stay_in
     assert len(wide) > 3
     for box, tip in wide[:4]:
         page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.8)
-        name = tip.removeprefix("<b>").partition("</b>")[0]
+        name = tip.removeprefix("<b>").partition("</b>")[0].partition("<br>")[0]
         page.wait_for_selector(f".hovertext >> text='{name}'")
         assert page.evaluate("picks.splice(0)") == [name.partition(",")[0]]
     assert page.evaluate(span) == before
@@ -214,10 +226,27 @@ def test_workings_are_printed_only_once_opened_and_no_table_is_too_wide_or_too_s
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
     assert page.locator("[data-name=daily] table").is_visible()
-    assert not page.locator("[data-name=scarcity]").is_visible()
+    assert not page.locator("[data-name=scarcity] table").is_visible()
+    assert "rows are folded away" in page.inner_text("[data-name=scarcity]")
+    assert "folded away" not in page.inner_text("[data-name=daily]")
     assert widest(page) <= A4_TEXT_WIDTH + 1
     sizes = "all => all.map(table => table.currentCSSZoom * parseFloat(getComputedStyle(table).fontSize) * 0.75)"
     assert min(page.locator("table:visible").evaluate_all(sizes)) >= 6  # points
+
+
+def test_amounts_in_words_sort_by_value_and_are_never_parted(opened):
+    page = opened("sweep")
+    section = page.locator("section", has_text="The spread over the draws")
+    section.get_by_role("button", name="Median").click()
+    place = section.locator("th span").all_text_contents().index("Median")
+    cells = section.locator(f"tbody td:nth-child({place + 1})").all_text_contents()
+    amounts = [float(re.sub(r"[^-\d.]", "", cell)) * (1e6 if "million" in cell else 1) for cell in cells]
+    assert amounts == sorted(amounts, reverse=True)
+    assert max(amounts) > 1e6 > min(amounts)
+
+    page.set_viewport_size({"width": PHONE, "height": 800})
+    lines = page.locator(".answer .amount").evaluate_all("all => all.map(amount => amount.getClientRects().length)")
+    assert set(lines) == {1}
 
 
 def widest(page):

@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 
 import auction
 from auction.domain.awards import REASONS
+from auction.domain.words import millions
 from auction.report.render.console import open_console
 from auction.report.render.page import page
 from auction.report.render.terminal import show
@@ -18,7 +19,7 @@ from auction.report.terms import Glossary
 from auction.report.views import view_of
 from auction.study.explain.causes import Causes
 from tests.clearing import auctions
-from tests.report.test_views import details
+from tests.report.test_views import details, text
 
 
 def in_the_terminal(result):
@@ -29,10 +30,10 @@ def in_the_terminal(result):
 
 
 def on_the_page(result):
-    text = page(view_of(result))
-    told = [table["sentences"] for table in details(text).values() if table.get("sentences")]
+    source = page(view_of(result))
+    told = [table["sentences"] for table in details(source).values() if table.get("sentences")]
     rows = [" ".join(one["clauses"][place] for place in row) for one in told for row in one["rows"]]
-    return " ".join([html.unescape(text[text.index("<main>") : text.index("</script>")]), *rows])
+    return " ".join([html.unescape(source[source.index("<main>") : source.index("</script>")]), *rows])
 
 
 def in_the_workbook(result):
@@ -51,6 +52,48 @@ def test_a_pair_behind_a_gate_is_told_what_it_asked_what_came_first_and_what_was
     assert "gate closed" in said
     for term in "Gate", "Pair", "Exempt", "Tier":
         assert len(re.findall(f"{term}(: |</dt>)", said)) == 1
+
+
+def test_a_pair_behind_a_gate_is_told_whether_it_would_win_with_no_gates(t4):
+    [awards] = [table for table in view_of(t4).tables if table.name == "awards"]
+    ungated = auction.clear(t4.scenario.replace(rules="price-only"))
+    winners = {(award.pair.unit.name, award.number) for award in ungated.outcome if award.kw}
+    told = {(row["unit"], row["pair"]): row["why"] for row in awards.rows if row["reason"] == "gate-closed"}
+    assert (
+        {pair for pair, why in told.items() if "no gates at all, it would win" in why} == winners & set(told) != set()
+    )
+    assert told["NEW-OCGT-06", 1].endswith("With no gates at all, it would lose too.")
+
+
+def test_a_best_bid_says_when_a_shorter_one_earns_more_and_a_label_gives_what_is_plotted(t4):
+    explanation = auction.explain(t4.scenario, "NEW-OCGT-07", cost=75_000, certify=False)
+    view = view_of(explanation)
+    best = max(point["owner_change"] for point in explanation.tables()["bid_curve"])
+    assert "duration held at 10 years" in view.points[1]
+    assert f"for 1 year would add more, {millions(best)}" in view.points[1]
+
+    for chart in view.charts:
+        if chart.name in ("margin_curve", "owner_curve"):
+            line = chart.plot["data"][0]
+            assert line["hovertext"][0].endswith(f"discounted: {millions(line['y'][0] * 1e6)}")
+
+
+def test_market_power_names_its_worst_case_and_counts_only_true_gains(t4):
+    power = auction.power(t4.scenario, certify=False)
+    view = view_of(power)
+    rows = power.tables()["at_caps"]
+    worst = max(rows, key=lambda row: row["annual_payment_change"])
+    assert f"first-year cost, if {worst['participant']}" in view.figures[-1].label
+    [chart] = [chart for chart in view.charts if chart.name == "caps"]
+    assert f"gains in {len([row for row in rows if row['margin_change'] > 0])} of {len(rows)}" in chart.caption
+
+
+def test_a_settlement_says_what_its_modifications_do_or_that_it_has_none(report):
+    assert "No modification changes this rule." in text(report("capacity"))
+    assert "version &#39;after" not in text(report("capacity"))
+    whole = text(report("all--compare"))
+    assert all(words in whole for words in ("Mod_01_26 leaves", "Mod_07_24 v2 pays", "Mod_04_25 cuts", "<dt>TEG</dt>"))
+    assert "12 of 15 statements. Yet 15 participants gain or lose, as" in whole
 
 
 def test_the_workbook_puts_each_sentence_beside_its_own_pair_and_keeps_the_code(t4):

@@ -6,7 +6,7 @@ import pytest
 
 import auction
 from auction.report.views import view_of
-from auction.study.sweep.chance import FALSE_ALARMS, is_clear_of_chance
+from auction.study.sweep.chance import FALSE_ALARMS, is_clear_of_chance, is_clear_within_draws
 from auction.study.sweep.drivers import Driver, FactorLevel
 
 OUTCOMES = {
@@ -40,6 +40,17 @@ def test_a_factor_with_a_strong_bearing_is_found():
     for _ in range(20):
         groups = [[dice.gauss(mean, 1) for _ in range(10)] for mean in (0, 2, 4)]
         assert is_clear_of_chance(groups, tests=6)
+
+
+def test_an_axis_of_a_grid_is_judged_within_each_draw():
+    dice = random.Random(3)
+    assert not is_clear_within_draws([[1, 1], [1, 1], [1, 1], [0, 1]], tests=1)
+    levels = [dice.gauss(0, 1000) for _ in range(15)]
+    assert is_clear_within_draws([[level, level + 1] for level in levels], tests=4)
+
+    studies = [[[dice.gauss(0, 1) for _ in range(3)] for _ in range(5)] for _ in range(300)]
+    alarms = [draws for draws in studies if is_clear_within_draws(draws, tests=1)]
+    assert len(alarms) <= 22  # 5% of 300, and two standard errors
 
 
 def in_words(means):

@@ -73,15 +73,15 @@ def bid_curves(curve: Sequence[CurvePoint], clearing_price: float, cost: str, ha
         Chart(
             name="bid_curve",
             title="Bid curve: what clears",
-            plot=_by_bid(curve, lambda point: point.cleared_mw, "Cleared, MW", clearing_price),
+            plot=_by_bid(curve, lambda point: point.cleared_mw, "Cleared, MW", clearing_price, lambda _: ""),
             caption=AS_ONE_PAIR,
             half_width=True,
         ),
         Chart(
             name="margin_curve",
             title="Bid curve: what it earns",
-            plot=_margin_by_bid(curve, lambda point: point.contract_margin, clearing_price),
-            caption=f"Over the whole contract, above {cost} per MW a year.",
+            plot=_margin_by_bid(curve, lambda point: point.contract_margin, "Margin, undiscounted", clearing_price),
+            caption=f"Over the whole contract and undiscounted, above {cost} per MW a year.",
             half_width=True,
         ),
     ]
@@ -90,7 +90,9 @@ def bid_curves(curve: Sequence[CurvePoint], clearing_price: float, cost: str, ha
             Chart(
                 name="owner_curve",
                 title="Bid curve: what it does for its owner",
-                plot=_margin_by_bid(curve, lambda point: point.owner_change, clearing_price),
+                plot=_margin_by_bid(
+                    curve, lambda point: point.owner_change, "Change in owner's margin, discounted", clearing_price
+                ),
                 caption=_OWNERS_CHANGE,
                 half_width=True,
             )
@@ -99,30 +101,39 @@ def bid_curves(curve: Sequence[CurvePoint], clearing_price: float, cost: str, ha
 
 
 def _margin_by_bid(
-    curve: Sequence[CurvePoint], margin: Callable[[CurvePoint], float], clearing_price: float
+    curve: Sequence[CurvePoint], margin: Callable[[CurvePoint], float], name: str, clearing_price: float
 ) -> dict[str, Any]:
+    """A chart of one margin, which its axis and every label call by this `name`."""
     divisor, money_unit = plots.euro_scale([margin(point) for point in curve])
-    return _by_bid(curve, lambda point: margin(point) / divisor, f"Margin, {money_unit}", clearing_price)
+
+    def in_words(point: CurvePoint) -> str:
+        return f"{name}: {millions(margin(point))}"
+
+    return _by_bid(curve, lambda point: margin(point) / divisor, f"{name}, {money_unit}", clearing_price, in_words)
 
 
 def _by_bid(
-    curve: Sequence[CurvePoint], height: Callable[[CurvePoint], float], title: str, clearing_price: float
+    curve: Sequence[CurvePoint],
+    height: Callable[[CurvePoint], float],
+    title: str,
+    clearing_price: float,
+    in_words: Callable[[CurvePoint], str],
 ) -> dict[str, Any]:
-    """A line for each duration."""
+    """A line for each duration. `in_words` gives what is plotted, for a label that does not have it already."""
     traces = []
     for index, years in enumerate(dict.fromkeys(point.years for point in curve)):
         points = [point for point in curve if point.years == years]
         bids = [point.bid for point in points]
         heights = [height(point) for point in points]
-        tips = [_tip(point) for point in points]
+        tips = [_tip(point, in_words(point)) for point in points]
         traces.append(plots.line(count(years, "year"), bids, heights, index, tips, mode="lines"))
     shapes = [plots.rule("Clearing price", x=clearing_price)]
     return plots.plot(traces, plots.axis(_BID_AXIS, nticks=6), plots.axis(title, rangemode="tozero"), shapes=shapes)
 
 
-def _tip(point: CurvePoint) -> str:
+def _tip(point: CurvePoint, plotted: str) -> str:
     return plots.hover(
         f"{money(point.bid)} for {count(point.years, 'year')}",
         f"Clears {megawatts(point.cleared_mw)}, paid {money(point.paid_price)}",
-        f"Margin over the contract {millions(point.contract_margin)}",
+        plotted,
     )

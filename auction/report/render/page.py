@@ -141,6 +141,7 @@ def _column_data(column: Column, rows: Sequence[Row], whole_amounts: bool, has_t
         "places": places,
         "signed": column.signed,
         "words": words,
+        "order": [row.get(column.sorted_by) for row in rows] if column.sorted_by else None,
         "summed": column.summed and has_totals,
     }
 

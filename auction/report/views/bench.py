@@ -185,10 +185,12 @@ def _times(bench: Bench, contenders: list[str]) -> Table:
         for median in medians:
             is_proven = median["status"] == "optimal"
             row[median["contender"]] = f"{median['median_seconds']:,.2f}" if is_proven else median["status"]
+            row[f"seconds of {median['contender']}"] = median["median_seconds"]
         rows.append(row)
     if len(rows) == 1:
         rows = []
-    columns = [*_texts("auction"), *_counts("pairs"), *(Column(name, name, Measure.LABEL) for name in contenders)]
+    columns = [*_texts("auction"), *_counts("pairs")]
+    columns += [Column(name, name, Measure.LABEL, sorted_by=f"seconds of {name}") for name in contenders]
     return Table("", "Median seconds to a proof", rows, columns, brief=24, spare=("pairs",))
 
 

@@ -20,6 +20,7 @@ from auction.report.views.shared import story
 from auction.report.views.shared.basis import auction_assumptions, auction_basis
 from auction.report.views.shared.story import BrokenConstraint, Fate
 from auction.study.explain.causes import Causes
+from auction.study.explain.without_gates import WithoutGates
 
 NET = "Quantities are net of earlier awards, and an area's MW include those of the areas inside it."
 _MOST_PAIRS = 6
@@ -126,7 +127,8 @@ def _details(result: Result, groups: dict[Fate, list[Award]]) -> list[LazyDetail
     """The charts and tables. One given as a function is built only for a page or a workbook, not for the terminal."""
     tables = result.tables()
     causes = Causes(result)
-    all_awards = partial(_awards, result, tables["awards"], causes)
+    without_gates = WithoutGates(result)
+    all_awards = partial(_awards, result, tables["awards"], causes, without_gates)
     commitments = partial(_commitments, groups)
 
     details: list[LazyDetail] = []
@@ -137,7 +139,8 @@ def _details(result: Result, groups: dict[Fate, list[Award]]) -> list[LazyDetail
     if len(result.outcome) <= 2 * _MOST_PAIRS:
         details += [all_awards(), commitments]
     else:
-        details += [_surprises(result, tables["awards"], groups, causes), commitments, all_awards]
+        surprises = partial(_surprises, result, tables["awards"], groups, causes, without_gates)
+        details += [surprises, commitments, all_awards]
     details.append(Table("flags", "Flags", tables["flags"], _FLAGS, shown=()))
     return details
 
@@ -185,11 +188,11 @@ def _is_met(row: dict[str, Any]) -> bool:
     return not row["shortfall_mw"] and not row["excess_mw"]
 
 
-def _awards(result: Result, rows: Rows, causes: Causes) -> Table:
+def _awards(result: Result, rows: Rows, causes: Causes, without_gates: WithoutGates) -> Table:
     return Table(
         name="awards",
         title="Awards",
-        rows=_explained(zip(result.outcome, rows, strict=True), causes),
+        rows=_explained(zip(result.outcome, rows, strict=True), causes, without_gates),
         columns=(*_AWARDS, *_MORE_OF_AWARDS, _WHY),
         caption="Every pair: those that cleared, dearest first, then the rest, cheapest first.",
         shown=[column.name for column in _AWARDS],
@@ -198,17 +201,18 @@ def _awards(result: Result, rows: Rows, causes: Causes) -> Table:
     )
 
 
-def _surprises(result: Result, rows: Rows, groups: dict[Fate, list[Award]], causes: Causes) -> Table:
+def _surprises(
+    result: Result, rows: Rows, groups: dict[Fate, list[Award]], causes: Causes, without_gates: WithoutGates
+) -> Table:
     """A few pairs of a large auction, ahead of the long table that holds them all."""
     notable = {id(award) for award in _notable(groups, causes)}
     chosen = [(award, row) for award, row in zip(result.outcome, rows, strict=True) if id(award) in notable]
     return Table(
         name="",
         title="Pairs that price alone does not explain",
-        rows=_explained(chosen, causes),
+        rows=_explained(chosen, causes, without_gates),
         columns=[column._replace(summed=False) for column in _AWARDS if column.name not in _NOT_IN_SURPRISES],
         caption="The largest of each kind. The table of awards has a sentence for every such pair.",
-        spare=_SPARE,
         sentence="why",
     )
 
@@ -231,12 +235,12 @@ def _notable(groups: dict[Fate, list[Award]], causes: Causes) -> list[Award]:
     return story.in_turns(by_reason.values())[:_MOST_PAIRS]
 
 
-def _explained(awards: Iterable[tuple[Award, dict[str, Any]]], causes: Causes) -> Rows:
+def _explained(awards: Iterable[tuple[Award, dict[str, Any]]], causes: Causes, without_gates: WithoutGates) -> Rows:
     """Awards' rows in reading order, with any sterling price, and a sentence for each surprise."""
     rows: Rows = []
     for award, row in awards:
         paid_gbp = row["paid_price_local"] if award.kw and row["currency"] == "GBP" else None
-        why = causes.why(award).sentence if causes.surprises(award) else None
+        why = without_gates.added_to(causes.why(award).sentence, award) if causes.surprises(award) else None
         rows.append(row | {"paid_gbp": paid_gbp, "why": why})
 
     cleared = [row for row in rows if row["cleared_mw"]]

@@ -18,10 +18,11 @@ from auction.report.views.shared import columns as common
 from auction.report.views.shared import story, studies
 from auction.report.views.shared.basis import auction_basis, price_assumption
 from auction.study.bidding.findings import ShowsIncentivesOnly
-from auction.study.explain.best_bid import BestBid, BestBidIsBelowCost, BestBidSetsPrice
+from auction.study.explain.best_bid import BestBid, BestBidIsBelowCost, BestBidSetsPrice, ShorterBidEarnsMore
 from auction.study.explain.findings import BidsNotChosen, WhetherPivotal, wins_at
 from auction.study.explain.records import CurvePoint, ExplainedPair, ExplainedUnit, NextMW
 from auction.study.explain.result import Explanation
+from auction.study.explain.without_gates import WithoutGates
 
 _NOT_SHOWN_AS_COLUMNS = ("why", "blocked_by", "searched_from", "searched_to")
 _PAIRS = (
@@ -56,18 +57,23 @@ _CURVE = (
     common.PAID_PRICE,
     common.CLEARING_PRICE,
     Column("annual_margin", "Margin a year", Measure.MONEY),
-    Column("contract_margin", "Margin over the contract", Measure.MONEY),
+    Column("contract_margin", "Margin over the contract, undiscounted", Measure.MONEY),
     Column("own_change", "Effect on itself", Measure.MONEY, signed=True),
     Column("others_change", "Effect on other units", Measure.MONEY, signed=True),
     Column("owner_change", "Effect on its owner", Measure.MONEY, signed=True),
 )
 _STRETCHES = (
     common.YEARS,
-    Column("bid", "Bid"),
-    Column("mw", "Cleared, MW"),
-    Column("paid", "Paid"),
-    Column("margin", "Margin a year", meaning="What it is paid, less its cost."),
-    Column("owner", "Effect on its owner", meaning="The change in the margin of all its units, discounted."),
+    Column("bid", "Bid", sorted_by="first_bid"),
+    Column("mw", "Cleared, MW", sorted_by="first_mw"),
+    Column("paid", "Paid", sorted_by="first_paid"),
+    Column("margin", "Margin a year", meaning="What it is paid, less its cost.", sorted_by="first_margin"),
+    Column(
+        "owner",
+        "Effect on its owner",
+        meaning="The change in the margin of all its units, discounted.",
+        sorted_by="first_owner",
+    ),
 )
 _UNITS = (
     common.UNIT,
@@ -92,16 +98,18 @@ def view(explanation: Explanation) -> View:
     """The report of an explanation."""
     result = explanation.result
     tables = explanation.tables()
+    without_gates = WithoutGates(result)
+    reasons = [_reason_and_ranges(pair, without_gates) for pair in explanation.explained_pairs]
     return View(
         subject=f"Explanation of {_kind_of_subject(explanation)}",
         title=f"{explanation.subject} in {story.title(result.scenario)}",
         notices=[*story.notices(result.scenario), *_sentences(explanation, ShowsIncentivesOnly)],
-        answer=_answer(explanation),
+        answer=_answer(explanation, reasons),
         figures=_key_figures(explanation),
         flags=_flags(explanation),
         details=[
             _units_table(explanation, tables["units"]),
-            _pairs_table(explanation, tables["pairs"]),
+            _pairs_table(explanation, tables["pairs"], reasons),
             lambda: _range_charts(explanation),
             _ranges_table(explanation, tables["winning_prices"]),
             lambda: _curve_charts(explanation),
@@ -126,16 +134,16 @@ def view(explanation: Explanation) -> View:
 # The opening
 
 
-def _answer(explanation: Explanation) -> list[str]:
+def _answer(explanation: Explanation, reasons: list[str]) -> list[str]:
     """What clears, after any broken constraint. For a unit, the points are why, its best bid, and if it is pivotal."""
     lead, *others = studies.results(explanation)
     lead = f"{story.broken_constraints(explanation.result)} {lead}".strip()
 
-    best_bid = _sentences(explanation, BestBid, BestBidIsBelowCost, BestBidSetsPrice)
+    best_bid = _sentences(explanation, BestBid, BestBidIsBelowCost, BestBidSetsPrice, ShorterBidEarnsMore)
     pivotal = _sentences(explanation, WhetherPivotal)
     further = [sentence for sentence in others if sentence not in best_bid + pivotal]
     further += _sentences(explanation, BidsNotChosen)
-    points = [_reason(explanation), " ".join(best_bid), *pivotal]
+    points = [_chief_reason(explanation, reasons), " ".join(best_bid), *pivotal]
     return [lead, *filter(None, points), *further]
 
 
@@ -151,12 +159,14 @@ def _assumptions(explanation: Explanation) -> list[str]:
     return [*premises, price_assumption(explanation.result.scenario)]
 
 
-def _reason(explanation: Explanation) -> str:
+def _chief_reason(explanation: Explanation, reasons: list[str]) -> str:
     """Why a unit's first pair that did not simply clear in merit fared as it did. The table of pairs has the others."""
     if explanation.explained_unit is None:
         return ""
-    pairs = explanation.explained_pairs
-    return _reason_and_ranges(next((pair for pair in pairs if pair.award.reason != "in-merit"), pairs[-1]))
+    for pair, reason in zip(explanation.explained_pairs, reasons, strict=True):
+        if pair.award.reason != "in-merit":
+            return reason
+    return reasons[-1]
 
 
 def _kind_of_subject(explanation: Explanation) -> str:
@@ -172,11 +182,12 @@ def _opens_with_reasons(explanation: Explanation) -> bool:
     return explanation.explained_unit is not None and len(explanation.explained_pairs) == 1
 
 
-def _reason_and_ranges(pair: ExplainedPair) -> str:
+def _reason_and_ranges(pair: ExplainedPair, without_gates: WithoutGates) -> str:
+    why = without_gates.added_to(pair.why, pair.award)
     if pair.searched_from > pair.searched_to:
-        return f"{pair.why} No other bid keeps its place in its offer."
+        return f"{why} No other bid keeps its place in its offer."
     searched = f"from {money(pair.searched_from)} to {money(pair.searched_to)}"
-    return f"{pair.why} Of bids {searched} for {count(pair.award.pair.years, 'year')}, it wins {wins_at(pair)}."
+    return f"{why} Of bids {searched} for {count(pair.award.pair.years, 'year')}, it wins {wins_at(pair)}."
 
 
 def _key_figures(explanation: Explanation) -> list[KeyFigure]:
@@ -236,16 +247,14 @@ def _units_table(explanation: Explanation, rows: Rows) -> Table:
     )
 
 
-def _pairs_table(explanation: Explanation, plain_rows: Rows) -> Table:
-    rows = []
-    for row, pair in zip(plain_rows, explanation.explained_pairs, strict=True):
-        rows.append(row | {"why": _reason_and_ranges(pair)})
+def _pairs_table(explanation: Explanation, plain_rows: Rows, reasons: list[str]) -> Table:
+    rows = [row | {"why": reason} for row, reason in zip(plain_rows, reasons, strict=True)]
     if explanation.explained_unit is None:
         brief = [row for row in rows if row["reason"] != "in-merit"]
     elif _opens_with_reasons(explanation) or explanation.explained_unit.unit.currency == "GBP":
         brief = []  # which leaves room for the bids, and for their ranges in sterling
     else:  # the terminal has just given one of the reasons
-        reason = _reason(explanation)
+        reason = _chief_reason(explanation, reasons)
         brief = [row | {"why": None} if row["why"] == reason else row for row in rows]
     return Table(
         name="pairs",
@@ -329,6 +338,11 @@ def _stretch_row(first: CurvePoint, last: CurvePoint, has_siblings: bool) -> dic
         "paid": "",
         "margin": "",
         "owner": "",
+        "first_bid": first.bid,
+        "first_mw": first.cleared_mw,
+        "first_paid": first.paid_price,
+        "first_margin": first.annual_margin,
+        "first_owner": first.owner_change,
     }
     if first.cleared_mw:
         row["paid"] = _span(money(first.paid_price), money(last.paid_price))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import listed, megawatts, millions, number
+from auction.domain.words import count, listed, megawatts, millions, number
 from auction.report.charts import plots
 from auction.report.terms import POWER_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
@@ -110,13 +110,16 @@ def _answer(power: MarketPower) -> list[str]:
 
 def _key_figures(power: MarketPower, winners: Sequence[GateHolder]) -> list[KeyFigure]:
     pivotal = {row.participant for row in power.participant_rows if row.pivotal}
-    most_added = max((row.annual_payment_change for row in power.at_caps_rows), default=None)
-    return [
+    figures = [
         KeyFigure("Units that win at the cap by a gate", len(winners), Measure.COUNT, alarming=bool(winners)),
         KeyFigure("Pivotal participants", len(pivotal), Measure.COUNT, alarming=bool(pivotal)),
         KeyFigure("Highest HHI", max(area.hhi for area in power.area_rows), Measure.COUNT),
-        KeyFigure("Most that one participant's caps add to cost", most_added, Measure.MONEY, signed=True),
     ]
+    worst = max(power.at_caps_rows, key=lambda row: row.annual_payment_change, default=None)
+    if worst is not None and worst.annual_payment_change > 0:
+        label = f"Most added to first-year cost, if {worst.participant} asks its caps"
+        figures.append(KeyFigure(label, worst.annual_payment_change, Measure.MONEY, signed=True))
+    return figures
 
 
 def _cap_tables(tables: dict[str, Rows], winners: Sequence[GateHolder]) -> list[Table]:
@@ -183,7 +186,7 @@ def _effect_charts(power: MarketPower, winners: Sequence[GateHolder]) -> list[Ch
 
 
 def _effects(name: str, title: str, effects: Mapping[str, AtCaps | GateHolder]) -> list[Chart]:
-    """What owners gain and consumers pay, for those that gain most. There is no chart if all of that is zero."""
+    """What owners gain and consumers pay, for the owners that fare best. There is no chart if all of that is zero."""
     names = list(effects)[:_MOST_BARS]
     gains = [effects[who].margin_change for who in names]
     costs = [effects[who].annual_payment_change for who in names]
@@ -197,7 +200,10 @@ def _effects(name: str, title: str, effects: Mapping[str, AtCaps | GateHolder]) 
     }
     tips = [_effect_tip(who, effects[who]) for who in names]
     plot = plots.ranked(names, series, money_unit, tips)
-    caption = f"The {len(names)} of {len(effects):,} that gain most." if len(effects) > len(names) else ""
+    gainers = [effect for effect in effects.values() if effect.margin_change > 0]
+    caption = f"The owner gains in {len(gainers):,} of {count(len(effects), 'case')}."
+    if len(effects) > len(names):
+        caption += f" These are the {len(names)} in which it fares best."
     return [Chart(name=name, title=title, plot=plot, caption=caption, half_width=True)]
 
 

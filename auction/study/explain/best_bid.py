@@ -36,9 +36,12 @@ class BestBid(Finding):
     cost: float
     participant: str
     owners_units: int
+    held_years: int | None = None  # its own duration, where a shorter one would earn more
 
     def sentence(self) -> str:
         at_cost = f"At a cost of {money(self.cost)}"
+        if self.held_years:
+            at_cost += f", and with its duration held at {count(self.held_years, 'year')}"
         margin = "its margin"
         if self.owners_units > 1:
             margin = f"the margin of {self.participant}, over its {self.owners_units:,} units"
@@ -77,6 +80,20 @@ class BestBidSetsPrice(Finding):
 
 
 @dataclass(frozen=True)
+class ShorterBidEarnsMore(Finding):
+    """A bid for fewer years would add more, on an assumed price for the years that follow."""
+
+    code = "shorter-bid-earns-more"
+    bids: EqualBids
+
+    def sentence(self) -> str:
+        return (
+            f"A bid {self.bids.in_words()} would add more, {millions(self.bids.lowest.owner_change)}, "
+            "but that rests on the price assumed for its later years."
+        )
+
+
+@dataclass(frozen=True)
 class BestBidAlone(Finding):
     """The bids that would be best for the unit alone are worse for its owner."""
 
@@ -99,6 +116,7 @@ def best_bid_findings(explained: ExplainedUnit, owners_units: int) -> list[Findi
     best = max(candidates, key=lambda bids: bids.lowest.owner_change)
     best_alone = max(candidates, key=lambda bids: bids.lowest.own_change)
     gains = best.lowest.owner_change > LEAST_GAIN
+    shorter = _better_if_shorter(explained, best)
 
     findings: list[Finding] = [
         BestBid(
@@ -106,6 +124,7 @@ def best_bid_findings(explained: ExplainedUnit, owners_units: int) -> list[Findi
             cost=explained.cost,
             participant=explained.unit.participant,
             owners_units=owners_units,
+            held_years=best.lowest.years if shorter else None,
         )
     ]
     if gains:
@@ -113,12 +132,24 @@ def best_bid_findings(explained: ExplainedUnit, owners_units: int) -> list[Findi
             findings.append(BestBidIsBelowCost())
         elif not best.lowest.cleared_mw and best.lowest.clearing_price == best.lowest.bid:
             findings.append(BestBidSetsPrice())
+    if shorter:
+        findings.append(ShorterBidEarnsMore(shorter))
+    if gains or shorter:
         findings.append(ShowsIncentivesOnly())
 
     is_worse_for_owner = best_alone.lowest.owner_change < best.lowest.owner_change - LEAST_GAIN
     if best_alone.lowest.own_change > LEAST_GAIN and is_worse_for_owner:
         findings.append(BestBidAlone(best_alone))
     return findings
+
+
+def _better_if_shorter(explained: ExplainedUnit, best: EqualBids) -> EqualBids | None:
+    """The best bids for fewer years than `best`, if they add more than both it and the offer as it stands."""
+    points = [point for point in explained.bid_curve if point.bid <= explained.cap and point.years < best.lowest.years]
+    shorter = max(_equal_bids(points), key=lambda bids: bids.lowest.owner_change, default=None)
+    if shorter is None or shorter.lowest.owner_change <= max(0, best.lowest.owner_change) + LEAST_GAIN:
+        return None
+    return shorter
 
 
 def _open_bids(explained: ExplainedUnit) -> list[CurvePoint]:

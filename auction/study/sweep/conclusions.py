@@ -136,8 +136,8 @@ def _certainty(study: Study) -> Certainty:
 
 
 def _depends_most_on(study: Study, drivers: Sequence[Driver]) -> list[DependsMostOn]:
-    """The first driver that is clear of chance, if any is."""
-    clear = [driver for driver in drivers if driver.is_clear]
+    """The first driver whose means the draws tell apart, if there is one."""
+    clear = [driver for driver in drivers if driver.is_clear and not driver.is_too_close]
     if not clear:
         return []
     watched = subjects(study)

@@ -12,7 +12,7 @@ from auction.domain.reportable import Rows
 from auction.domain.words import capital, listed
 from auction.study.draws import wording
 from auction.study.draws.plan import Study
-from auction.study.sweep.chance import is_clear_of_chance
+from auction.study.sweep.chance import is_clear_of_chance, is_clear_within_draws
 from auction.study.sweep.columns import subjects
 from auction.study.sweep.runs import Runs
 
@@ -40,6 +40,7 @@ class Driver(NamedTuple):
     explained: float  # the share of the outcome's variance that lies between the levels
     is_clear: bool  # of chance
     levels: list[FactorLevel]
+    is_too_close: bool = False  # a grid's factor has a bearing, but the draws are too few to tell its means apart
 
     def means_in_words(self, amount: Callable[[float], str]) -> str:
         """The mean at each level, written by `amount`. Of many levels, only the extremes are named.
@@ -83,8 +84,8 @@ def drivers(runs: Runs) -> list[Driver]:
     study = runs.study
     last_case = runs.of(len(study.cases) - 1)
     varying = [outcome for outcome in _outcomes(study) if len(set(runs.values(outcome, last_case))) > 1]
-    random_factors = set(study.factors) - {variation.name for variation in study.grid}
-    tests = len(varying) * len(random_factors)
+    constants = [variation for variation in study.grid if not variation.is_axis]
+    tests = len(varying) * (len(study.factors) - len(constants))
 
     ranked = []
     for outcome in varying:
@@ -121,6 +122,9 @@ def _drivers_of(runs: Runs, outcome: str, tests: int) -> list[Driver]:
         share = min(1, squares_between / all_squares)
         # The points of a grid share their draws, so a difference between them is no accident of drawing.
         is_clear = factor in study.grid_factors or is_clear_of_chance(_by_draw(runs, factor, outcome, among), tests)
+        is_too_close = False
+        if factor in study.grid_factors and study.is_random:
+            is_too_close = not is_clear_within_draws(_within_draws(runs, factor, outcome, among, len(groups)), tests)
         of_outcome.append(
             Driver(
                 outcome=outcome,
@@ -130,6 +134,7 @@ def _drivers_of(runs: Runs, outcome: str, tests: int) -> list[Driver]:
                 explained=round(share, 6),
                 is_clear=is_clear and share > _NO_SHARE,
                 levels=[FactorLevel(words, len(group), round(fmean(group), 6)) for words, group in groups.items()],
+                is_too_close=is_too_close,
             )
         )
     return of_outcome
@@ -140,6 +145,18 @@ def _by_draw(runs: Runs, factor: str, outcome: str, among: list[int]) -> list[li
     draws = runs.by_draw(among)
     settings = [runs.factors[factor][runs.trial_of(draw[0])] for draw in draws]
     return list(_groups(runs.study, factor, settings, runs.means_by_draw(outcome, among)).values())
+
+
+def _within_draws(runs: Runs, factor: str, outcome: str, among: list[int], levels: int) -> list[list[float]]:
+    """An outcome at each level of a grid's factor, in each draw that was proven at all so many levels."""
+    draws = []
+    for draw in runs.by_draw(among):
+        by_setting: dict[str, list[float]] = defaultdict(list)
+        for run in draw:
+            by_setting[str(runs.factors[factor][runs.trial_of(run)])].append(runs.numbers[outcome][run])
+        if len(by_setting) == levels:
+            draws.append([fmean(by_setting[setting]) for setting in sorted(by_setting)])
+    return draws
 
 
 def _groups(study: Study, factor: str, settings: list[Any], values: list[float]) -> dict[str, list[float]]:

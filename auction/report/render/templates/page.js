@@ -4,6 +4,7 @@
 async function drawAll() {
   const details = JSON.parse(document.getElementById("data").textContent);
   const redraws = [];
+  keepAmountsWhole(document.querySelector("main"));
   for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
     addEventListener(event, () => {
       document.body.classList.toggle("printing", printing);

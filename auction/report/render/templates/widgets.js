@@ -1,7 +1,8 @@
 // Draws a chart or a table from its data. Text reaches the page only through textContent, never as HTML.
 "use strict";
 
-const PAGE_ROWS = 20, FEW_ROWS = 12, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85;
+const PAGE_ROWS = 20, FEW_ROWS = 12, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85, PHONE_WIDTH = 560, LABEL_CHARACTERS = 24;
+const AMOUNT = /[-+]?[€£]\d(?:[\d,.]*\d)?(?: million)?|[-+]?\d(?:[\d,.]*\d)? MW/g;
 const collator = new Intl.Collator("en", { numeric: true });
 const whole = (value) => value.toLocaleString("en-IE");
 
@@ -9,6 +10,35 @@ function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
+}
+
+// Keeps each amount in the text under `root` on one line, with its sign and its scale.
+function keepAmountsWhole(root) {
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT), texts = [];
+  while (walker.nextNode()) texts.push(walker.currentNode);
+  for (const text of texts.filter((node) => !node.parentElement.closest("svg, .amount, option, script, noscript"))) {
+    const amounts = text.data.match(AMOUNT);
+    if (!amounts) continue;
+    const wrapped = (index) => (amounts[index] ? [element("span", { className: "amount" }, amounts[index])] : []);
+    text.replaceWith(...text.data.split(AMOUNT).flatMap((words, index) => [words, ...wrapped(index)]));
+  }
+}
+
+// A hover label in short lines, broken only between words and never within an amount. Plotly would let it run off the chart.
+function inShortLines(label) {
+  if (Array.isArray(label)) return label.map(inShortLines);
+  if (typeof label !== "string") return label;
+  const lines = [];
+  for (const line of label.split("<br>")) {
+    const [firstWord, ...words] = line.split(/ (?!million|MW)/);
+    lines.push(firstWord);
+    for (const word of words) {
+      const longer = `${lines.at(-1)} ${word}`;
+      if (longer.replace(/<\/?b>/g, "").length > LABEL_CHARACTERS) lines.push(word);
+      else lines[lines.length - 1] = longer;
+    }
+  }
+  return lines.join("<br>");
 }
 
 // Draws in the section's `.plot`, or draws there again. Gives a function that fits the chart to its width.
@@ -21,6 +51,9 @@ async function drawChart(section, { plot, views }) {
   const modeBarButtons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]], least = plot.layout.height;
   const config = { displaylogo: false, modeBarButtons, doubleClick: touch ? false : "reset", showTips: false };
   plot.layout.width = holder.clientWidth;
+  if (Math.min(innerWidth, screen.width) < PHONE_WIDTH) {
+    for (const trace of plot.data.filter((trace) => trace.hovertext)) trace.hovertext = inShortLines(trace.hovertext);
+  }
   await Plotly.react(holder, plot.data, plot.layout, config);
   // On a narrow page the legend takes several lines, and the chart grows by as much.
   holder.fit = () => {
@@ -83,15 +116,31 @@ function comparer({ type, places }) {
   return places ? (a, b) => a - b || collator.compare(a, b) : collator.compare;
 }
 
-// Without letter case or accents, and with a space for a hyphen: "gate-closed" finds "gate closed", and "dun" finds "Dún".
-const plain = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replace(/[\s_-]+/g, " ").trim();
+// Without letter case, accents or currency signs, and with a space for a hyphen: "gate-closed" finds "gate closed", and "dun" finds "Dún".
+const plain = (text) => text.toLowerCase().normalize("NFD").replace(/[\p{M}€£]/gu, "").replace(/[\s_-]+/g, " ").trim();
 
-// The rows with a cell that holds the phrase. If there is none, those that hold each of its words.
-function found(rows, textOf, typed) {
+// The rows that hold the phrase, in their cells or else in their sentence. If there is none, those that hold each of its words.
+function found(rows, cellsOf, sentenceOf, typed) {
   const phrase = plain(typed), words = phrase.split(" ");
   if (!phrase) return rows;
-  const exact = rows.filter((row) => textOf(row).includes(phrase));
-  return exact.length ? exact : rows.filter((row) => words.every((word) => textOf(row).includes(word)));
+  const tests = [
+    (row) => cellsOf(row).includes(phrase),
+    (row) => sentenceOf(row).includes(phrase),
+    (row) => words.every((word) => cellsOf(row).includes(word)),
+    (row) => words.every((word) => cellsOf(row).includes(word) || sentenceOf(row).includes(word)),
+  ];
+  const test = tests.find((test) => rows.some(test));
+  return test ? rows.filter(test) : [];
+}
+
+// The column that names a row: of the first few that are text, the one that tells most rows apart.
+function namingColumn(columns, rows) {
+  const distinct = (index) => new Set(rows.map((row) => row[index])).size;
+  let naming = 0;
+  for (let index = 1; index < Math.min(3, columns.length) && columns[index].type === "text" && !columns[index].order; index++) {
+    if (distinct(index) > distinct(naming)) naming = index;
+  }
+  return naming;
 }
 
 // Draws in the section's `.rows`, in place of what is there. Gives a function that lays it out for paper or for screen.
@@ -104,8 +153,18 @@ function drawTable(section, { columns, rows, folded, sentences }) {
   const formats = columns.map((column) => formatter(column, column.places ? alike(column) : []));
   const show = (value, index) => (value === null ? "" : formats[index](value));
   const right = (index) => columns[index].places || columns[index].type === "figure";
-  const cell = (text, index) => element("td", { className: right(index) ? "number" : text.length > 40 ? "long" : text.length > 22 ? "phrase" : "" }, text);
-  const textOf = (row) => texts.get(row) ?? texts.set(row, row.flatMap((value, i) => [show(value, i), `${value ?? ""}`]).map(plain).join("\n")).get(row);
+  const naming = namingColumn(columns, rows), placeOf = new Map(rows.map((row, place) => [row, place]));
+  const kind = (text, index) => (right(index) ? "number" : text.length > 40 ? "long" : text.length > 22 ? "phrase" : "");
+  const classes = (text, index) => `${kind(text, index)} ${index === naming ? "naming" : ""}`.trim();
+  const cell = (text, index) => element("td", { className: classes(text, index) }, text);
+  // A sentence calls a row "UNIT pair 2", so the filter knows each label by its heading and the cell before it.
+  const spellings = (row, index) => {
+    const asShown = [show(row[index], index), `${row[index] ?? ""}`];
+    return index && columns[index].type === "label" ? [...asShown, `${row[index - 1]} ${columns[index].heading} ${row[index]}`] : asShown;
+  };
+  const textOf = (row) => texts.get(row) ?? texts.set(row, every.flatMap((index) => spellings(row, index)).map(plain).join("\n")).get(row);
+  const plainSentences = new Map();
+  const plainSentenceOf = (row) => plainSentences.get(row) ?? plainSentences.set(row, plain(sentenceOf.get(row) ?? "")).get(row);
   const long = rows.length > PAGE_ROWS, sortable = !columns.some((column) => column.type === "figure");
   let first = 0, order = null;
 
@@ -126,7 +185,7 @@ function drawTable(section, { columns, rows, folded, sentences }) {
   function head(index) {
     const { heading, unit } = columns[index];
     function sort() {
-      order = { index, sign: order?.index === index ? -order.sign : columns[index].places ? -1 : 1 };
+      order = { index, sign: order?.index === index ? -order.sign : columns[index].places || columns[index].order ? -1 : 1 };
       restart();
       scroll.querySelector("[aria-sort] span").focus({ preventScroll: true });
     }
@@ -139,15 +198,16 @@ function drawTable(section, { columns, rows, folded, sentences }) {
     const button = { role: "button", tabIndex: 0, onclick: sort, onkeydown: sortByKey };
     const ariaSort = order?.index !== index ? null : order.sign > 0 ? "ascending" : "descending";
     const label = element("span", sortable ? button : {}, heading);
-    return element("th", { scope: "col", className: right(index) ? "number" : "", ariaSort }, label, element("small", {}, unit));
+    return element("th", { scope: "col", className: classes("", index), ariaSort }, label, element("small", {}, unit));
   }
 
   function chosen() {
-    const kept = found(rows, textOf, search.value).filter((row) => menus.every(({ admits }) => admits(row)));
+    const kept = found(rows, textOf, plainSentenceOf, search.value).filter((row) => menus.every(({ admits }) => admits(row)));
     if (!order) return kept;
-    const { index, sign } = order, compare = comparer(columns[index]);
+    const { index, sign } = order, numbers = columns[index].order, compare = comparer(columns[index]);
+    const difference = (a, b) => (numbers ? numbers[placeOf.get(a)] - numbers[placeOf.get(b)] : compare(a[index], b[index]));
     const blank = (row) => row[index] === null || row[index] === "";
-    return kept.sort((a, b) => blank(a) - blank(b) || (blank(a) ? 0 : sign * compare(a[index], b[index])));
+    return kept.sort((a, b) => blank(a) - blank(b) || (blank(a) ? 0 : sign * difference(a, b)));
   }
 
   function grid(indices, shown, kept, withSentences = true) {
@@ -193,6 +253,7 @@ function drawTable(section, { columns, rows, folded, sentences }) {
     const kept = chosen(), shown = kept.slice(from, from + most);
     scroll.replaceChildren(grid(every, shown, kept));
     if (printing) split(shown, kept);
+    keepAmountsWhole(scroll);
     shrink(printing ? 0 : LEAST_ZOOM);
     const filters = menus.filter(({ menu }) => menu.selectedIndex).map(({ menu }) => `${menu.ariaLabel} is ${menu.value}`);
     if (search.value.trim()) filters.unshift(`the row holds “${search.value.trim()}”`);
@@ -212,7 +273,8 @@ function drawTable(section, { columns, rows, folded, sentences }) {
   if (sortable && (long || (wordy && rows.length > FEW_ROWS))) parts.unshift(element("div", { className: "controls", oninput: restart }, search, ...menus.map(({ menu }) => menu)), named);
   if (long) parts.push(element("div", { className: "controls" }, back, forward, position));
   const opener = element("summary", {}, `Show the ${whole(rows.length)} rows`);
-  section.querySelector(".rows").replaceChildren(...(folded && rows.length > FEW_ROWS ? [element("details", { ontoggle: () => fill() }, opener, ...parts)] : parts));
+  const unprinted = element("p", { className: "unprinted" }, `Its ${whole(rows.length)} rows are folded away. To print them, open the table on the page first.`);
+  section.querySelector(".rows").replaceChildren(...(folded && rows.length > FEW_ROWS ? [element("details", { ontoggle: () => fill() }, opener, ...parts), unprinted] : parts));
   section.classList.toggle("short", !long);
   fill();
   return fill;

@@ -44,8 +44,12 @@ def side_by_side(result: SettlementComparison, tables: dict[str, Rows]) -> list[
 
     if not tables["participants"]:  # the count of rows that differ is then the news
         return [differing, *contrast, *span, *modifications]
-    if result.main.run.rule.parts:
-        differing += " A total also counts what no statement holds yet, so it can change where the statement does not."
+    moving = len([row for row in tables["participants"] if row["change"]])
+    if result.main.run.rule.parts and moving > result.changed_rows:
+        differing += (
+            f" Yet {moving:,} participants gain or lose, as a total also counts what no statement holds: "
+            "capacity that is not yet due, and any energy earnings."
+        )
     sign = f"{_SIGN} A positive change leaves it with more."
     return [*_who_gains(result, tables["participants"]), *contrast, differing, sign, *span, *modifications]
 

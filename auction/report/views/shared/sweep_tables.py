@@ -80,12 +80,15 @@ def drivers(sweep: Sweep) -> list[Table]:
         if not driver.is_clear or driver.outcome == "annual_payment":
             continue
         outcome = outcomes[driver.outcome]
+        means = capital(driver.means_in_words(partial(_in_words, outcome)))
+        if driver.is_too_close:
+            means += ". The draws are too few to tell these apart"
         readable.append(
             {
                 "outcome": outcome.heading,
                 "what": capital(driver.subject),
                 "explained": driver.explained,
-                "level": capital(driver.means_in_words(partial(_in_words, outcome))),
+                "level": means,
             }
         )
 
@@ -143,7 +146,9 @@ def spreads(sweep: Sweep) -> list[Table]:
     study = sweep.study
     rows = sweep.statistics["spreads"]
     names = (*columns.axes(study), *columns.SPREAD_NAMES)
-    figures_as_text = [column._replace(measure=Measure.LABEL) for column in columns.SPREAD_FIGURES]
+    figures_as_text = [
+        column._replace(measure=Measure.LABEL, sorted_by=f"{column.name}_value") for column in columns.SPREAD_FIGURES
+    ]
 
     shown = ["measure", *_where(study), "mean"]
     if study.questions:
@@ -230,6 +235,7 @@ def _readable_spreads(study: Study, rows: Rows) -> Rows:
         for figure in columns.SPREAD_FIGURES:
             value = row[figure.name]
             cells[figure.name] = "" if value is None else _in_words(measure, value)
+            cells[f"{figure.name}_value"] = value
         readable.append(row | cells)
     return readable
 

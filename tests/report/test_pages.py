@@ -238,11 +238,13 @@ def test_amounts_in_words_sort_by_value_and_are_never_parted(opened):
     page = opened("sweep")
     section = page.locator("section", has_text="The spread over the draws")
     section.get_by_role("button", name="Median").click()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")  # which lists every row
     place = section.locator("th span").all_text_contents().index("Median")
-    cells = section.locator(f"tbody td:nth-child({place + 1})").all_text_contents()
+    cells = section.locator("table").first.locator(f"tbody td:nth-child({place + 1})").all_text_contents()
     amounts = [float(re.sub(r"[^-\d.]", "", cell)) * (1e6 if "million" in cell else 1) for cell in cells]
     assert amounts == sorted(amounts, reverse=True)
     assert max(amounts) > 1e6 > min(amounts)
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
 
     page.set_viewport_size({"width": PHONE, "height": 800})
     lines = page.locator(".answer .amount").evaluate_all("all => all.map(amount => amount.getClientRects().length)")

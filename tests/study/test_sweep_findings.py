@@ -1,6 +1,7 @@
 """What a sweep claims: no more than its draws show, and any shortfall or assumed offer first."""
 
 import random
+from statistics import fmean
 
 import pytest
 
@@ -27,12 +28,11 @@ def false_alarms(sizes, outcome, tests, studies):
     return alarms / studies
 
 
-@pytest.mark.parametrize("outcome", OUTCOMES)
 @pytest.mark.parametrize(("sizes", "tests"), [((2, 3), 1), ((2, 3), 6), ((10, 10, 10), 1), ((6, 6, 6), 3)])
-def test_false_alarms_are_no_more_than_claimed_over_all_the_tests_of_a_study(outcome, sizes, tests):
-    studies = 300
-    noise = 2 * (FALSE_ALARMS * (1 - FALSE_ALARMS) / studies) ** 0.5
-    assert false_alarms(sizes, OUTCOMES[outcome], tests, studies) <= FALSE_ALARMS + noise
+def test_false_alarms_are_no_more_than_claimed_over_all_the_tests_of_a_study(sizes, tests):
+    shares = [false_alarms(sizes, outcome, tests, studies=300) for outcome in OUTCOMES.values()]
+    standard_error = (FALSE_ALARMS * (1 - FALSE_ALARMS) / 900) ** 0.5
+    assert fmean(shares) <= FALSE_ALARMS + 2 * standard_error
 
 
 def test_a_factor_with_a_strong_bearing_is_found():

@@ -1,7 +1,7 @@
 // Draws a chart or a table from its data. Text reaches the page only through textContent, never as HTML.
 "use strict";
 
-const PAGE_ROWS = 20, FEW_ROWS = 12, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85, PHONE_WIDTH = 560, LABEL_CHARACTERS = 24;
+const PAGE_ROWS = 20, FEW_ROWS = 12, PRINTED_ROWS = 500, MOST_CHOICES = 15, LEGEND_LINE = 30, LEAST_ZOOM = 0.85, PHONE_WIDTH = 560, LABEL_CHARACTERS = 24, CELL_PADDING = 7;
 const AMOUNT = /[-+]?[€£]\d(?:[\d,.]*\d)?(?: million)?|[-+]?\d(?:[\d,.]*\d)? MW/g;
 const collator = new Intl.Collator("en", { numeric: true });
 const whole = (value) => value.toLocaleString("en-IE");
@@ -248,6 +248,14 @@ function drawTable(section, { columns, rows, folded, sentences }) {
     }
   }
 
+  // A figure that has slid partly under the row's name would read as a smaller one, so it is not shown at all.
+  function hideCutFigures() {
+    const heads = [...scroll.querySelector("thead tr").children], edge = heads[naming]?.getBoundingClientRect().right;
+    const isCut = heads.map((th, index) => scroll.scrollLeft > 0 && index > naming && right(index) && th.getBoundingClientRect().left < edge - CELL_PADDING);
+    for (const td of scroll.querySelectorAll("td.number")) td.classList.toggle("cut", Boolean(isCut[td.cellIndex]));
+  }
+  scroll.addEventListener("scroll", hideCutFigures, { passive: true });
+
   function fill(printing = false) {
     const [from, most] = printing ? [0, PRINTED_ROWS] : [first, PAGE_ROWS];
     const kept = chosen(), shown = kept.slice(from, from + most);
@@ -255,6 +263,7 @@ function drawTable(section, { columns, rows, folded, sentences }) {
     if (printing) split(shown, kept);
     keepAmountsWhole(scroll);
     shrink(printing ? 0 : LEAST_ZOOM);
+    if (!printing) hideCutFigures();
     const filters = menus.filter(({ menu }) => menu.selectedIndex).map(({ menu }) => `${menu.ariaLabel} is ${menu.value}`);
     if (search.value.trim()) filters.unshift(`the row holds “${search.value.trim()}”`);
     named.textContent = filters.length ? `Filtered to ${whole(kept.length)} of ${whole(rows.length)} rows: ${filters.join("; ")}.` : "";

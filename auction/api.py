@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import isnan, nan
 from os import PathLike
+from pathlib import Path
 from time import perf_counter
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from auction.domain.problems import InputError, Problem
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import load
+
+if TYPE_CHECKING:
+    from auction.domain.verdict import Verdict
 
 __all__ = ["clear", "load", "under"]
 
@@ -74,6 +78,52 @@ def clear_with_progress(
     if limit is not None:
         limit -= perf_counter() - started
     return certified(result, limit, on_progress)
+
+
+def audit(
+    scenario: Scenario,
+    file: Path,
+    solve: Callable[[Scenario], Result],
+    warn: Callable[[Sequence[Problem]], None],
+    *,
+    rules: str | None,
+    reading: str | None,
+    price_rule: str | None,
+) -> Verdict:
+    """Audit an outcome or a proof, for `verify` and the workbench.
+
+    Args:
+        scenario: the auction.
+        file: the outcome or the proof.
+        solve: clears the auction, once its rules are known.
+        warn: is told the warnings about the file, before that.
+        rules: a rule set's name or file. By default the one that an outcome names, or else the scenario's.
+        reading: likewise.
+        price_rule: likewise.
+    """
+    from auction.clearing.verify import verify
+    from auction.clearing.verify_proof import verify_proof
+    from auction.files.claims import read_claim, read_proof
+
+    proof = read_proof(file)
+    if proof is not None:  # its rules are among the things to be checked, so they are not followed
+        return verify_proof(solve(under(scenario, rules, reading, price_rule)), proof)
+
+    claim = read_claim(file, scenario)
+    warn(claim.warnings)
+    rules = rules or _claimed_rules(claim.rules, scenario, file)
+    return verify(solve(under(scenario, rules, reading or claim.reading, price_rule or claim.price_rule)), claim)
+
+
+def _claimed_rules(name: str | None, scenario: Scenario, file: Path) -> str | None:
+    """The bundled rule set that a result names, if not the scenario's. A path in a result is not ours to open."""
+    if name is None or name == scenario.rules.name:
+        return None
+    if name not in rule_sets.bundled_rule_sets():
+        raise InputError(
+            Problem(f"it was cleared under the rule set '{name}'", "give its file with --rules", str(file))
+        )
+    return name
 
 
 def _seconds(time_limit: float | str | None) -> float | None:

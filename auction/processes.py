@@ -27,7 +27,7 @@ from typing import IO, Any, NamedTuple, Self
 
 _WATCH_SECONDS = 0.2  # between looks at the parent
 _LAST_LINES_SECONDS = 5  # for the rest of a stopped child's log to arrive
-_LOWEST_PRIORITY = 19  # as Unix counts niceness
+_NICENESS = 5  # which on Unix leaves three quarters of a core to any process that wants it
 _LENGTH_BYTES = 8  # before each message
 _KEEPS_CPU_OF_ENDED_CHILDREN = sys.platform not in ("win32", "darwin")  # where psutil gives zero
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -294,10 +294,11 @@ def become_child(parent: int) -> None:
 
 
 def give_way() -> None:
-    """Let this process, and all that it starts, run only when others have no use for a core."""
+    """Let this process, and all that it starts, give way to any other that wants a core."""
     import psutil
 
-    psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else _LOWEST_PRIORITY)
+    this = psutil.Process()
+    this.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else max(_NICENESS, this.nice()))
 
 
 def _leave_with(parent: int) -> None:

@@ -20,7 +20,7 @@ from playwright.sync_api import sync_playwright
 import auction
 from auction.files.scenario.writer import write_scenario
 from auction.study.synthetic.families import synthetic
-from auction.workbench.edits import Edit, edited
+from auction.workbench.what_if.edits import Edit, edited
 from benchmarks.measure import best_of
 
 _REDRAW = """async ([value, what]) => {

@@ -88,7 +88,7 @@ COMMANDS = {
     "--threads --repeats --against --json --out --column",
     "new": "path --from --synthetic --plants --seed --pairs --qualified --parameters --constraints --demand --mine "
     "--derating --json --column",
-    "serve": "scenario --port --no-browser --column",
+    "serve": "scenario --port --no-browser --shortcut --column",
 }
 REFERENCE = (Path(__file__).resolve().parents[1] / "docs" / "reference.md").read_text(encoding="utf-8")
 

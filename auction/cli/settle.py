@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from decimal import Decimal
 from functools import cache
 from inspect import Parameter, Signature
 from pathlib import Path
@@ -12,15 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from auction.cli.common import BREACH, JsonOption, OutOption, check_out, emit, guarded, progress, warn
+from auction.settlement.assignments import name_and_value, varied
 from auction.settlement.catalogue import RULES, TABLES, rule_named
 from auction.settlement.rule import DEFAULT_VERSION
 
 if TYPE_CHECKING:
     from auction.domain.result import Result
     from auction.settlement import Settlement, SettlementComparison
-
-_RANGE = re.compile(r"\s*(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)\s*")  # LOW..HIGH
-_STEPS = 4  # from the low end of a range to the high
 
 SkipGapsOption = Annotated[
     bool, typer.Option("--skip-gaps", help="Settle without missing prices or periods, and list them.")
@@ -100,8 +96,8 @@ def settle(
             if is_comparison:
                 if compare and not versions:
                     versions = rule_named(rule).to_compare(())
-                varied = _varied(vary) if vary else None
-                result = settle_cases(rule, source, tables, versions, varied, **options)
+                values = varied(vary) if vary else None
+                result = settle_cases(rule, source, tables, versions, values, **options)
             else:
                 versions = versions or [DEFAULT_VERSION]
                 (result,) = settle_versions(
@@ -138,25 +134,9 @@ def cleared(scenario: str | Path) -> Result:
 
 def assigned(assignments: list[str]) -> dict[str, str]:
     """The values that `--set` gives, by the names of their parameters."""
-    pairs = [_name_and_value(assignment) for assignment in assignments]
+    pairs = [name_and_value(assignment) for assignment in assignments]
     values = dict(pairs)
     for name, value in pairs:
         if value != values[name]:
             warn([f"{name} is set twice, and the last value holds: to compare them, use --vary {name}=A,B"])
     return values
-
-
-def _name_and_value(assignment: str) -> tuple[str, str]:
-    name, _, value = assignment.partition("=")
-    return name.strip().replace("-", "_"), value
-
-
-def _varied(text: str) -> dict[str, list[str]]:
-    """The parameter that `--vary` names, with its values: those listed, or even steps over a range."""
-    name, values = _name_and_value(text)
-    ends = _RANGE.fullmatch(values)
-    if not ends:
-        return {name: [value.strip() for value in values.split(",")]}
-    low, high = map(Decimal, ends.groups())
-    steps = [low + (high - low) * step / _STEPS for step in range(_STEPS + 1)]
-    return {name: [f"{value.normalize():f}" for value in steps]}

@@ -66,6 +66,9 @@ def _awards(*figures: ColumnSpec) -> TableSpec:
     return TableSpec("awards", (*_QUANTITIES, *figures), most_rows=limits.PAIRS)
 
 
+CLAIM = _awards(*_FIGURES)  # a table of awards, with every column that is checked
+
+
 def read_claim(path: str | os.PathLike[str], scenario: Scenario) -> Claim:
     """Read a claimed outcome.
 

@@ -1,1 +1,1 @@
-"""`sem-auction serve`: one local page on which to ask "what if" of an auction."""
+"""`sem-auction serve`: a local page on which to bring files, ask any question, and take the result away."""

@@ -1,29 +1,89 @@
-"""The workbench's one page, with the reports' own style and charts inside it. It holds nothing of any auction."""
+"""The workbench's one page, and its scripts. They hold nothing of any auction, but describe all that is offered."""
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from auction.files import limits
+from auction.files.tables.columns import ColumnSpec, Number, Time
 from auction.report.render.page import asset, plotly_js
-from auction.workbench.opening import examples
+from auction.workbench.inputs.slots import SLOTS, STUDY_TABLES, TableSlot
+from auction.workbench.inputs.starting import example_names
+from auction.workbench.questions.forms import form
+from auction.workbench.questions.topics import OFFERED, TOPICS
+
+_STATIC = Path(__file__).parent / "static"
+# What a user can say that a column is in, by our own unit for it.
+_UNITS = {
+    "MW": ("MW", "kW", "GW"),
+    "MWh": ("MWh", "kWh", "GWh"),
+    "EUR": ("EUR", "EUR thousand", "EUR million"),
+    "EUR/MWh": ("EUR/MWh", "EUR/kWh"),
+    "EUR/MW/yr": ("EUR/MW/yr", "EUR/kW/yr"),
+}
+_ZONES = ("Irish time", "UTC", "CET")
 
 
 @cache
-def page() -> str:
-    """The page's HTML, with its style and scripts inside it."""
-    template = Environment(autoescape=True).from_string(_template("workbench.html"))
-    return template.render(
-        examples=examples(),
-        most_bytes=limits.FILE_BYTES,
-        style=asset("page.css") + _template("workbench.css"),
+def page(token: str) -> str:
+    """The page's HTML. A module's request has no token of its own, so an import map gives each this `token`."""
+    environment = Environment(loader=FileSystemLoader(_STATIC), autoescape=True, undefined=StrictUndefined)
+    return environment.get_template("workbench.html").render(
+        topics=TOPICS,
+        examples=example_names(),
+        offered=_offered(),
+        imports={"imports": {path: f"{path}?token={token}" for path in scripts()}},
+        report_style=asset("page.css"),
         plotly=plotly_js(),
-        script=asset("widgets.js") + _template("requests.js") + _template("controls.js") + _template("outcome.js"),
+        widgets=asset("widgets.js"),
     )
 
 
-def _template(name: str) -> str:
-    return (Path(__file__).parent / "templates" / name).read_text(encoding="utf-8")
+@cache
+def scripts() -> dict[str, str]:
+    """The page's own modules, by the path of each one's route."""
+    files = sorted(_STATIC.rglob("*.js"))
+    return {f"/static/{file.relative_to(_STATIC).as_posix()}": file.read_text(encoding="utf-8") for file in files}
+
+
+def _offered() -> dict[str, Any]:
+    """The topics, questions and tables, as the page's scripts know them."""
+    questions = []
+    for key, (title, family, question) in OFFERED.items():
+        about = {"key": key, "title": title, "family": family, "purpose": question.purpose}
+        questions.append({**about, "fields": form(question)})
+    return {
+        "topics": [asdict(topic) for topic in TOPICS],
+        "questions": questions,
+        "slots": {family: [_slot(slot) for slot in slots.values()] for family, slots in SLOTS.items()},
+        "most_bytes": limits.FILE_BYTES,
+    }
+
+
+def _slot(slot: TableSlot) -> dict[str, Any]:
+    return {
+        "name": slot.name,
+        "title": slot.title,
+        "about": slot.about,
+        "is_settings": bool(slot.settings),
+        "is_judgement": slot.is_judgement,
+        "is_of_study": slot.name in STUDY_TABLES,
+        "columns": [{"name": column.name, "units": _units(column)} for column in slot.spec.columns],
+    }
+
+
+def _units(column: ColumnSpec) -> list[str]:
+    kind = column.kind
+    if isinstance(kind, Time):
+        return list(_ZONES)
+    if not isinstance(kind, Number):
+        return []
+    units = list(_UNITS.get(kind.unit, ()))
+    if kind.sterling:
+        units += [unit.replace("EUR", "GBP") for unit in units]
+    return units

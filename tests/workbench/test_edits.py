@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import auction
-from auction.workbench.edits import Edit, edited, edits_from, sentence
+from auction.workbench.what_if.edits import Edit, edited, edits_from, pair_numbers, sentences
 
 T4 = auction.load("t4-all-island")
 SMALL = auction.load("five-year-gate")
@@ -20,6 +20,7 @@ EDITS = [
     Edit("demand_percent", "-10"),
     Edit("rules", "cmc-v11"),
     Edit("reading", "outermost"),
+    Edit("price_rule", "curve"),
 ]
 
 
@@ -43,7 +44,7 @@ def test_edits_in_any_order_give_what_editing_the_tables_gives(edits):
 
 
 def test_each_edit_is_told_in_words():
-    assert [sentence(SMALL, edit) for edit in EDITS] == [
+    assert sentences(SMALL, EDITS) == [
         "REFURB asks €100,000.50, not €120,000.",
         "REFURB asks for 3 years, not 5.",
         "NEW holds no exemption.",
@@ -53,13 +54,34 @@ def test_each_edit_is_told_in_words():
         "The demand curve's prices move by -10%.",
         "The rule set is cmc-v11, not cmc-07-24.",
         "The reading is outermost, not particular.",
+        "The price rule is curve, not last-offer.",
     ]
 
 
 def test_a_sterling_unit_is_edited_in_sterling():
     edit = Edit("price", "1000", STERLING, 1)
     assert Fraction(1000) / T4.gbp_per_eur in {p.price for p in edited(T4, [edit]).pairs if p.unit.name == STERLING}
-    assert "asks £1,000, not £" in sentence(T4, edit)
+    assert "asks £1,000, not £" in sentences(T4, [edit])[0]
+
+
+def test_a_sterling_unit_is_refused_in_sterling():
+    with pytest.raises(auction.InputError, match=r"£150,000 is above the price_cap of £138,030 \(€160,500\)"):
+        edited(T4, [Edit("price", "150000", STERLING, 1)])
+
+
+def test_a_pair_that_passes_its_neighbour_goes_by_its_new_number():
+    edits = [Edit("price", "1", "NEW-OCGT-01", 2), Edit("exempt", "no", "NEW-OCGT-01", 1)]
+    assert pair_numbers(T4, edits)["NEW-OCGT-01"][:2] == [2, 1]
+    repriced, other = sentences(T4, edits)
+    assert repriced.startswith("NEW-OCGT-01, pair 1, asks €1,")
+    assert other == "NEW-OCGT-01, pair 2, holds no exemption."
+
+
+def test_a_price_that_is_typed_is_not_assumed():
+    study = auction.load("bidder-study")
+    edit = Edit("price", "1000", "BESS-01", 1)
+    assert edited(study, [edit]).assumed == study.assumed - {"BESS-01"} != study.assumed
+    assert sentences(study, [edit]) == ["BESS-01 asks €1,000, not the assumed €40,000."]
 
 
 def test_an_edit_brings_its_own_warning_and_no_other():

@@ -3,12 +3,18 @@
 import http.client
 import json
 import socket
+import subprocess
+import sys
+import time
 from urllib.parse import urlsplit
 
 import openpyxl
 import pytest
 
+from auction import InputError
 from auction.files import limits
+from auction.workbench import desks, worker
+from tests.workbench.conftest import ROOT
 
 ROUTES = [
     *(("GET", path) for path in ("/", "/state", "/progress", "/no-such-page")),
@@ -16,6 +22,8 @@ ROUTES = [
         ("POST", path)
         for path in ("/cancel", "/example", "/upload", "/answer", "/unit", "/scenario.xlsx", "/report.zip")
     ),
+    *(("GET", path) for path in ("/static/main.js", "/tab", "/results", "/results/file")),
+    *(("POST", path) for path in ("/edits", "/open", "/inputs/file", "/inputs/check", "/results/ask", "/tab/save")),
 ]
 
 
@@ -30,7 +38,7 @@ def ask(served):
         with connection.getresponse() as response:
             text = response.read().decode(errors="replace")
         connection.close()
-        return response.status, json.loads(text) if text.startswith("{") else text
+        return response.status, json.loads(text) if text.startswith(("{", "[")) else text
 
     return send
 
@@ -101,3 +109,82 @@ def test_a_port_that_is_taken_is_bad_input(command):
         ran = command("serve", "--no-browser", "--port", taken.getsockname()[1])
     assert (ran.status, ran.out) == (2, "")
     assert "give another --port" in ran.err
+
+
+@pytest.fixture
+def inputs(ask):
+    yield ask("POST", "/inputs/example", query="name=five-year-gate")[1]
+    ask("POST", "/tab/discard", query="other=mine")
+
+
+def test_a_form_cannot_name_a_scheduler_or_a_file(ask, inputs, served, tmp_path):
+    def asked(question, **filled):
+        return ask("POST", "/results/ask", {"question": question, "inputs": inputs, "filled": filled}, query="tab=mine")
+
+    (rules := tmp_path / "mine.toml").write_text("tier_bounds = [3]")
+    assert asked("sequence", scheduler=urlsplit(served.address).netloc)[0] == 400
+    assert asked("clear", scenario=str(tmp_path))[0] == 400
+    assert asked("clear", rules=str(rules))[1]["errors"][0]["message"] == f"unknown rule set '{rules}'"
+    assert ask("GET", "/results", query="tab=mine")[1] == []
+
+
+@pytest.mark.parametrize(
+    "broken", [{"family": "x"}, {"tables": {"x": {}}}, {"tables": {"offers": 3}}, {"files": {"a": "b"}}, {"parts": 1}]
+)
+def test_malformed_inputs_are_refused(ask, inputs, broken):
+    assert ask("POST", "/inputs/check", {"inputs": inputs | broken})[0] == 400
+
+
+def test_only_so_many_questions_wait_and_each_is_cancelled_alone(ask, inputs):
+    def states():
+        return [result["state"] for result in ask("GET", "/results", query="tab=mine")[1]]
+
+    endless = {"inputs": ask("POST", "/inputs/example", query="name=tiers-study")[1], "question": "sweep"}
+    first = ask("POST", "/results/ask", endless, query="tab=mine")[1]["id"]
+    quick = {"inputs": inputs, "question": "clear", "filled": {"certify": False}}
+    statuses = [ask("POST", "/results/ask", quick, query="tab=mine")[0] for _ in range(worker.MOST_WAITING + 1)]
+    assert statuses == [200] * worker.MOST_WAITING + [400]
+
+    opened = ask("POST", "/open", {"inputs": inputs}, query="tab=mine")[1]["auction"]["id"]
+    assert ask("POST", "/answer", {"auction": opened}, query="tab=mine")[0] == 200
+    assert states()[:-1] == ["waiting"] * worker.MOST_WAITING
+
+    ask("POST", "/results/cancel", query=f"tab=mine&id={first}")
+    while {"waiting", "running"} & set(states()):
+        time.sleep(0.1)
+    assert states() == ["answered"] * worker.MOST_WAITING + ["cancelled"]
+
+
+def test_at_the_limit_of_memory_only_files_that_nothing_names_are_forgotten(monkeypatch):
+    monkeypatch.setattr(desks, "MOST_BYTES", 100)
+    kept = desks.Desks()
+    used = kept.keep_file(b"a" * 40)
+    kept.kept_for("tab").saved = {"inputs": {"auction": {"files": {"offers.csv": used}}}}
+    unused = kept.keep_file(b"b" * 40)
+    kept.keep_file(b"c" * 40)
+    assert kept.file("offers.csv", used) == b"a" * 40
+    with pytest.raises(InputError, match="drop it on the page again"):
+        kept.file("old.csv", unused)
+    with pytest.raises(InputError, match="keeps at most"):
+        kept.keep_file(b"d" * 61)
+
+
+def test_it_starts_from_a_study_and_only_its_page_stops_it():
+    words = [sys.executable, "-m", "auction", "serve", "bidder-study", "--no-browser"]
+    with subprocess.Popen(words, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            address = urlsplit(server.stdout.readline().strip())
+            connection = http.client.HTTPConnection(address.netloc, timeout=60)
+
+            def post(path):
+                connection.request("POST", path)
+                response = connection.getresponse()
+                return response.status, response.read()
+
+            assert post("/stop")[0] == 403
+            saved = json.loads(post(f"/tab/copy?{address.query}&tab=new")[1])["saved"]
+            assert {"offers", "beliefs", "study"} <= saved["inputs"]["auction"]["tables"].keys()
+            assert post(f"/stop?{address.query}")[0] == 200
+            assert server.wait(60) == 0
+        finally:
+            server.kill()

@@ -139,6 +139,35 @@ def add_table(
             sheet.data_validation(1, position, len(values) + _SPARE_ROWS, position, validation)
 
 
+def add_rows(
+    book: Any, name: str, rows: Sequence[Sequence[Any]], heading_row: int, columns: Mapping[int, ColumnSpec]
+) -> None:
+    """Add a sheet for a table as its user laid it out.
+
+    Args:
+        book: an XlsxWriter workbook.
+        name: of the sheet.
+        rows: every row, from the first.
+        heading_row: the index of the one that holds the headings.
+        columns: by position, those that are known. They get their notes and allowed values.
+    """
+    sheet = book.add_worksheet(name)
+    sheet.freeze_panes(heading_row + 1, 0)
+    heading_format = _heading_format(book)
+    for index, row in enumerate(rows):
+        for position, value in enumerate(row):
+            _write(sheet, index, position, value, heading_format if index == heading_row else None)
+
+    for position, column in columns.items():
+        values = [row[position] for row in rows[heading_row:] if position < len(row)]
+        sheet.set_column(position, position, _width("", values))
+        if column.note:
+            sheet.write_comment(heading_row, position, column.note, {"x_scale": 2})
+        validation = _validation(column.kind)
+        if validation and validation["validate"] == "list":  # bounds are in our units, which may not be theirs
+            sheet.data_validation(heading_row + 1, position, len(rows) + _SPARE_ROWS, position, validation)
+
+
 def _width(heading: str, values: Sequence[Any]) -> int:
     """A column's width, in characters."""
     longest = max((len(str(value)) for value in values if isinstance(value, str | date)), default=0)

@@ -226,15 +226,16 @@ def _check_pairs(
 
 def _check_caps(table: ReadTable, index: int, price: Price, unit: Unit | None, settings: Mapping[str, Any]) -> None:
     """The auction's cap binds every pair. A unit's own cap stands in for that of existing capacity."""
+    rate = settings["gbp_per_eur"] if unit is not None and unit.currency == "GBP" else None
     auction_cap = settings["price_cap"]
     existing_cap = settings["existing_price_cap"]
     if auction_cap is not None and price > auction_cap:
-        table.error(index, "price", _above(price, "price_cap", auction_cap), "lower the offer, or raise the cap")
+        table.error(index, "price", _above(price, "price_cap", auction_cap, rate), "lower the offer, or raise the cap")
     elif unit is not None and unit.price_cap is not None:
         if price > unit.price_cap:
-            table.warn(index, "price", _above(price, "unit_price_cap", unit.price_cap), "check both")
+            table.warn(index, "price", _above(price, "unit_price_cap", unit.price_cap, rate), "check both")
     elif existing_cap is not None and table["kind"][index] == "existing" and price > existing_cap:
-        table.warn(index, "price", _above(price, "existing_price_cap", existing_cap), "it needs a cap of its own")
+        table.warn(index, "price", _above(price, "existing_price_cap", existing_cap, rate), "it needs a cap of its own")
 
 
 def _check_duration(table: ReadTable, index: int, years: int, kind: str | None) -> None:
@@ -245,5 +246,9 @@ def _check_duration(table: ReadTable, index: int, years: int, kind: str | None) 
         table.warn(index, "years", f"a refurbished pair of {years} years", cure)
 
 
-def _above(price: Price, name: str, cap: Price) -> str:
-    return f"€{float(price):,.10g} is above the {name} of €{float(cap):,.10g}"
+def _above(price: Price, name: str, cap: Price, gbp_per_eur: Fraction | None) -> str:
+    """That a price is above a cap. With an exchange rate, both are in sterling, as the unit's owner types them."""
+    in_euro = f"€{float(cap):,.10g}"
+    if gbp_per_eur is None:
+        return f"€{float(price):,.10g} is above the {name} of {in_euro}"
+    return f"£{float(price * gbp_per_eur):,.10g} is above the {name} of £{float(cap * gbp_per_eur):,.10g} ({in_euro})"

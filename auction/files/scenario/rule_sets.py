@@ -15,24 +15,27 @@ from typing import Any, get_args
 from auction.domain.offers import MOST_YEARS
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.rules import PRICE_RULE_NAMES, READINGS, Reading, RuleSet, TierBy
-from auction.files import limits
+from auction.files import limits, memory
 from auction.files.bundled import bundled
 from auction.files.cells.cell import shown
 from auction.files.formats.grid import name_key
 from auction.files.formats.settings import FORMAT, Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Choice, Kind, Number, Text, YesNo
+from auction.files.tables.columns import Choice, ColumnSpec, Kind, Number, Text, YesNo
 
 PROSE = Text(longest=20_000)
-_KINDS: dict[str, Kind] = {
-    "name": Text(),
-    "description": PROSE,
-    "source": PROSE,
-    "tier_by": Choice(get_args(TierBy)),
-    "cost_times_years": YesNo(),
-    "penalty_per_year": Number("EUR/MW/yr", least=0, most=limits.PRICE),
-    "gate_cap": Number("EUR/MW/yr", least=0, most=limits.PRICE),
-}
+_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
+KEYS = (
+    ColumnSpec("name", Text(), default=None, note="Shown in reports."),
+    ColumnSpec("description", PROSE, default=None, note="What it does."),
+    ColumnSpec("source", PROSE, default=None, note="Where it is from."),
+    ColumnSpec("tier_by", Choice(get_args(TierBy)), default=None, note="What sorts exempt pairs into tiers."),
+    ColumnSpec("tier_bounds", Text(), default=None, note="The longest duration in each tier but the last, as 3, 5, 7."),
+    ColumnSpec("cost_times_years", YesNo(), default=None, note="yes: an exempt pair costs its price × years."),
+    ColumnSpec("penalty_per_year", _PRICE, default=None, note="Added to an exempt pair's cost for each year."),
+    ColumnSpec("gate_cap", _PRICE, default=None, note="A pair that asks more than this holds no gate. Blank for none."),
+)
+_KINDS: dict[str, Kind] = {key.name: key.kind for key in KEYS if key.name != "tier_bounds"}
 
 
 def bundled_rule_sets() -> list[str]:
@@ -78,6 +81,10 @@ def rule_set(rules: str | os.PathLike[str] | RuleSet, *, beside: Path | None = N
     text = os.fspath(rules)
     folder = beside or Path()
     for spelling in (text, text.replace("\\", "/"), f"{text}.toml"):
+        if memory.held_bytes(folder / spelling) is not None:
+            return _from_file(folder / spelling)
+        if not memory.may_look_at(folder / spelling):
+            continue
         path = _in_any_case(folder / spelling)
         if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
             return _from_file(path)

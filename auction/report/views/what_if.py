@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
+from math import ceil, floor
 from typing import Any
 
 from auction.domain.columns import Column, Measure
 from auction.domain.money import KW_PER_MW, mw
 from auction.domain.reportable import Rows
 from auction.domain.result import Result, constraint_rows
+from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, money
 from auction.report.charts import stacks
 from auction.report.view import Detail, KeyFigure, Table, View
@@ -18,9 +21,11 @@ from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
 from auction.study.compare.findings import ShortfallDiffers
 from auction.study.compare.outcomes import compare_outcomes
+from auction.study.explain.records import ExplainedPair, ExplainedUnit
 from auction.study.sensitivity.findings import PayHolds, SignUntold, VariantsUnfinished
 
 _OF_COST = (ShortfallDiffers, PayHolds, SignUntold, VariantsUnfinished)
+_MOST_RANGES = 4
 _CHANGES = (common.CLEARED_MW.change()._replace(summed=True), common.ANNUAL_PAYMENT.change()._replace(summed=True))
 _UNITS = (
     common.UNIT,
@@ -61,6 +66,33 @@ def changes(before: Result, after: Result) -> list[tuple[KeyFigure, str]]:
         figure = clear.alarm(broken)
         figures.append((figure, _change(figure, earlier_mw.get((broken.area, broken.is_shortfall), 0))))
     return figures
+
+
+def wins(explained: ExplainedUnit, pair: ExplainedPair, scenario: Scenario) -> str:
+    """The prices at which a pair wins, in its unit's currency, and where the search stopped if a neighbour stopped it.
+
+    Args:
+        explained: the unit.
+        pair: one of its pairs.
+        scenario: the auction, for its exchange rate.
+    """
+    unit = explained.unit
+
+    def span(first: int, last: int) -> str:
+        # Rounded inwards, so that each price that is named lies within the range in euro.
+        low = ceil(scenario.local_price(unit, Fraction(first)))
+        high = floor(scenario.local_price(unit, Fraction(last)))
+        if low >= high:
+            return f"at {money(scenario.local_price(unit, Fraction(first)), unit.currency)}"
+        return f"from {money(low, unit.currency)} to {money(high, unit.currency)}"
+
+    ranges = listed([span(first, last) for first, last in pair.winning], _MOST_RANGES) or "at no price"
+    if len(explained.pairs) == 1:
+        return f"It wins {ranges}."
+    return (
+        f"As pair {pair.award.number}, which it is {span(pair.searched_from, pair.searched_to)}, it wins {ranges}. "
+        "At any other price it changes places with another of the unit's pairs: type one to see."
+    )
 
 
 def _change(figure: KeyFigure, earlier: float) -> str:

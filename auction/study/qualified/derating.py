@@ -10,7 +10,7 @@ from typing import NamedTuple
 from auction.domain.money import KW_PER_MW
 from auction.domain.problems import InputError, Problem
 from auction.domain.words import megawatts, number
-from auction.files.formats.grid import name_key
+from auction.files.formats.grid import TableSource, name_key
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
 from auction.files.tables.table import read_table
@@ -60,10 +60,10 @@ class _SizeBand(NamedTuple):
 class Derating:
     """A table with size bands and hours of storage, or a TOML file of the form that plant lists take."""
 
-    def __init__(self, path: Path, log: ProblemLog) -> None:
+    def __init__(self, path: TableSource, log: ProblemLog) -> None:
         self._technologies: dict[str, Technology] = {}
         self._bands: dict[str, list[_SizeBand]] = {}
-        if path.suffix.lower() == ".toml":
+        if isinstance(path, Path) and path.suffix.lower() == ".toml":
             self._technologies = read_factors([path], log).technologies
         if not self._technologies:
             self._bands = _read_bands(path, log)
@@ -89,7 +89,7 @@ class Derating:
         return round(nameplate_mw * band.factor * KW_PER_MW)
 
 
-def _read_bands(path: Path, log: ProblemLog) -> dict[str, list[_SizeBand]]:
+def _read_bands(path: TableSource, log: ProblemLog) -> dict[str, list[_SizeBand]]:
     """The rows of a de-rating table, by the `name_key` of their technology."""
     table = read_table(path, DERATING, log)
     log.raise_errors()

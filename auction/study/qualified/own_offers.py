@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 from auction.domain.money import mw
@@ -12,6 +11,7 @@ from auction.domain.offers import Pair, Unit
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, megawatts
 from auction.files.cells.cell import shown
+from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import OFFERS, settings_of
@@ -28,7 +28,7 @@ class OwnOffers(NamedTuple):
     priced_units: set[str]
 
 
-def with_own_offers(path: Path, auction: Scenario, log: ProblemLog) -> OwnOffers:
+def with_own_offers(path: TableSource, auction: Scenario, log: ProblemLog) -> OwnOffers:
     """Put a bidder's offers in place of its units' rows of the qualified list.
 
     Args:

@@ -12,6 +12,7 @@ from auction.domain.money import Price
 from auction.domain.offers import Kind
 from auction.domain.problems import Problem
 from auction.domain.scenario import Scenario
+from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.areas import AREA_WITHOUT_OFFERS
 from auction.files.scenario.loading import name_of
@@ -42,13 +43,13 @@ _NOTE = "Assumed: round figures relative to the cap. Replace them with your own.
 
 def write_dry_run(
     path: Path,
-    qualified: Path,
+    qualified: TableSource,
     parameters: Path,
     *,
     constraints: Path | None = None,
     demand: Path | None = None,
-    mine: Path | None = None,
-    derating: Path | None = None,
+    mine: TableSource | None = None,
+    derating: TableSource | None = None,
 ) -> list[Problem]:
     """Write a bidder's first study, and return the warnings.
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from auction.domain.areas import Area
@@ -15,6 +14,7 @@ from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed
 from auction.files import limits
 from auction.files.cells.cell import shown
+from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.offers import LONGEST_REFURBISHMENT, read_pairs
 from auction.files.scenario.tables import OFFERS, settings_of
@@ -79,7 +79,9 @@ class QualifiedList(NamedTuple):
     stated_columns: set[str]  # which of `exempt` and `flexible` the list gives for every row
 
 
-def read_qualified(path: Path, derating: Path | None, auction: Scenario, log: ProblemLog) -> QualifiedList:
+def read_qualified(
+    path: TableSource, derating: TableSource | None, auction: Scenario, log: ProblemLog
+) -> QualifiedList:
     """Read a list of qualified units into an auction.
 
     Args:
@@ -151,7 +153,7 @@ def _complete_as_offers(table: ReadTable) -> None:
     matches.setdefault("mw", matches.get("nameplate_mw") or matches["unit"])
 
 
-def _derate(table: ReadTable, path: Path | None) -> None:
+def _derate(table: ReadTable, path: TableSource | None) -> None:
     """Give each row its de-rated kW. Those that the list gives are kept, and a unit with none is left out."""
     factors = None if path is None else Derating(path, table.log)
     if not table.has("mw") and not table.has("nameplate_mw"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from re import fullmatch
@@ -20,7 +20,8 @@ from auction.files.scenario.frames import as_grid, replaced
 
 _OF_AN_AREA = ("required_mw",)
 _OF_A_PAIR = ("price", "years", "exempt")
-_KINDS = (*_OF_AN_AREA, *_OF_A_PAIR, "withdrawn", "demand_mw", "demand_percent", "rules", "reading")
+_OF_THE_RULES = ("rules", "reading", "price_rule")
+_KINDS = (*_OF_AN_AREA, *_OF_A_PAIR, "withdrawn", "demand_mw", "demand_percent", *_OF_THE_RULES)
 
 
 class Edit(NamedTuple):
@@ -30,6 +31,11 @@ class Edit(NamedTuple):
     value: str  # as typed. A price is in the unit's currency
     target: str = ""  # an area or a unit
     pair: int = 0  # its number in the starting offer
+
+    @property
+    def is_of_area(self) -> bool:
+        """Whether its target is an area, which may have the name of a unit."""
+        return self.what in _OF_AN_AREA
 
 
 class _CellAddress(NamedTuple):
@@ -73,6 +79,8 @@ def edited(start: Scenario, edits: Iterable[Edit]) -> Scenario:
             withdrawn.add(edit.target)
         elif edit.what == "reading":
             scenario = replace(scenario, reading=rule_sets.reading(edit.value))
+        elif edit.what == "price_rule":
+            scenario = replace(scenario, price_rule=rule_sets.price_rule(edit.value))
         elif edit.what == "rules":
             scenario = _with_rules(scenario, edit.value)
         elif edit.what == "demand_percent":
@@ -91,10 +99,35 @@ def offer_of(scenario: Scenario, name: str) -> tuple[Pair, ...]:
     return tuple(pair for pair in scenario.pairs if pair.unit.name == name)
 
 
-def sentence(start: Scenario, edit: Edit) -> str:
-    """An edit that `edited` has accepted, in words."""
-    if edit.what in _OF_A_PAIR:
-        return _pair_sentence(start, edit)
+def pair_numbers(start: Scenario, edits: Sequence[Edit]) -> dict[str, list[int]]:
+    """For each unit whose prices are edited, the number that each pair of its starting offer has come to have.
+
+    Pairs are numbered in rising price, so one that passes its neighbour changes places with it.
+    """
+    prices: dict[str, list[Fraction]] = {}
+    for edit in edits:
+        if edit.what == "price":
+            offer = offer_of(start, edit.target)
+            starting_prices = [start.local_price(pair.unit, pair.price) for pair in offer]
+            prices.setdefault(edit.target, starting_prices)[edit.pair - 1] = _decimal(edit.value)
+    return {unit: [sorted(asked).index(price) + 1 for price in asked] for unit, asked in prices.items()}
+
+
+def sentences(start: Scenario, edits: Sequence[Edit]) -> list[str]:
+    """Edits that `edited` has accepted, in words. A pair goes by the number that it has after them all."""
+    numbers = pair_numbers(start, edits)
+    said = []
+    for edit in edits:
+        if edit.what not in _OF_A_PAIR:
+            said.append(_sentence(start, edit))
+        elif edit.target in numbers:
+            said.append(_pair_sentence(start, edit, numbers[edit.target][edit.pair - 1]))
+        else:
+            said.append(_pair_sentence(start, edit, edit.pair))
+    return said
+
+
+def _sentence(start: Scenario, edit: Edit) -> str:
     if edit.what in _OF_AN_AREA:
         starting_kw = next(area.required_kw for area in start.areas if area.name == edit.target)
         return f"{edit.target} requires {megawatts(_decimal(edit.value))}, not {megawatts(mw(starting_kw))}."
@@ -106,16 +139,20 @@ def sentence(start: Scenario, edit: Edit) -> str:
         return f"{edit.target} makes no offer."
     if edit.what == "rules":
         return f"The rule set is {edit.value}, not {start.rules.name}."
+    if edit.what == "price_rule":
+        return f"The price rule is {edit.value}, not {start.price_rule}."
     return f"The reading is {edit.value}, not {start.reading}."
 
 
-def _pair_sentence(start: Scenario, edit: Edit) -> str:
+def _pair_sentence(start: Scenario, edit: Edit, pair_number: int) -> str:
     offer = offer_of(start, edit.target)
     pair = offer[edit.pair - 1]
-    subject = f"{edit.target}, pair {edit.pair}," if len(offer) > 1 else edit.target
+    subject = f"{edit.target}, pair {pair_number}," if len(offer) > 1 else edit.target
     if edit.what == "price":
         new_price = money(_decimal(edit.value), pair.unit.currency)
         starting_price = money(start.local_price(pair.unit, pair.price), pair.unit.currency)
+        if edit.target in start.assumed:
+            starting_price = f"the assumed {starting_price}"
         return f"{subject} asks {new_price}, not {starting_price}."
     if edit.what == "years":
         return f"{subject} asks for {count(int(_decimal(edit.value)), 'year')}, not {pair.years}."
@@ -146,7 +183,10 @@ def _with_offer(scenario: Scenario, name: str, cells: Mapping[_CellAddress, str]
         raise InputError(Problem(f"{name} has only {count(len(offer), 'pair')}", "reload the page"))
     changed = _read_again(replace(scenario, pairs=offer), "offers", cells, name)
     others = (pair for pair in scenario.pairs if pair.unit.name != name)
-    return replace(scenario, pairs=(*others, *changed.pairs), warnings=changed.warnings)
+    assumed = scenario.assumed
+    if sum(cell.column == "price" for cell in cells) == len(offer):  # every price is the user's own
+        assumed -= {name}
+    return replace(scenario, pairs=(*others, *changed.pairs), warnings=changed.warnings, assumed=assumed)
 
 
 def _read_again(part: Scenario, table: str, cells: Mapping[_CellAddress, str], name: str) -> Scenario:

@@ -1,30 +1,23 @@
-"""The worker's jobs: what the edited auction comes to, one unit's reasons, and the files to download."""
+"""The worker's jobs: what the edited auction comes to, and one unit's reasons."""
 
 from __future__ import annotations
 
-import io
 import json
 import pickle
-import zipfile
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from auction.api import clear_with_progress
-from auction.clearing.certify import certified
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.files.scenario.writer import workbook_bytes
 from auction.report.render.document import finite
-from auction.report.render.folder import folder_files
 from auction.report.render.page import chart_data, table_data
 from auction.report.terms import Glossary
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views import what_if
 from auction.study.explain.explanation import explain
-from auction.study.explain.findings import wins_at
-from auction.workbench.edits import Edit, edited, sentence
+from auction.workbench.what_if.edits import Edit, edited, sentences
 from auction.workbench.worker import Tell
 
 # Terms that the controls, the chart's legend and a unit's reasons use.
@@ -51,7 +44,7 @@ def outcome(tell: Tell, starting: bytes, edits: Sequence[Edit]) -> bytes:
     view = what_if.view(before, after)
     details = [detail for detail in view.built if isinstance(detail, Chart) or detail.rows]
     return _json(
-        changes=[sentence(before.scenario, edit) for edit in edits],
+        changes=sentences(before.scenario, edits),
         title=view.title,
         notices=view.notices,
         answer=[line for line in view.answer if line],
@@ -88,48 +81,11 @@ def unit(tell: Tell, start: bytes, edits: Sequence[Edit], name: str) -> bytes:
         name: the unit's.
     """
     tell("finding the prices at which it wins")
-    findings = explain(edited(_unpickled(start), edits), name).explained_unit
-    assert findings
-    return _json(pairs=[{"why": pair.why, "wins": f"It wins {wins_at(pair)}."} for pair in findings.pairs])
-
-
-def workbook(_: Tell, start: bytes, edits: Sequence[Edit]) -> bytes:
-    """The edited auction, as a workbook of inputs.
-
-    Args:
-        start: the starting scenario, pickled.
-        edits: the user's changes.
-    """
-    return workbook_bytes(_described(start, edits))
-
-
-def report(tell: Tell, start: bytes, edits: Sequence[Edit]) -> bytes:
-    """All that `clear --out` would write for the edited auction, zipped.
-
-    Args:
-        tell: reports progress.
-        start: the starting scenario, pickled.
-        edits: the user's changes.
-    """
-    result = _cleared(tell, _described(start, edits))
-    tell("gathering the evidence")
-    files = folder_files(certified(result))
-
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return packed.getvalue()
-
-
-def _described(start: bytes, edits: Sequence[Edit]) -> Scenario:
-    """The edited auction, with a name and a description that say how it was changed, since a file is passed on."""
-    scenario: Scenario = _unpickled(start)
-    if not edits:
-        return scenario
-    changes = " ".join(sentence(scenario, edit) for edit in edits)
-    description = f"{scenario.description}\nChanged from {scenario.name}: {changes}".strip()
-    return replace(edited(scenario, edits), name=f"{scenario.name} (changed)", description=description)
+    scenario = edited(_unpickled(start), edits)
+    scenario.unit(name)  # raises for an area or a participant, which `explain` would take
+    explained = explain(scenario, name).explained_unit
+    assert explained
+    return _json(pairs=[{"why": pair.why, "wins": what_if.wins(explained, pair, scenario)} for pair in explained.pairs])
 
 
 def _cleared(tell: Tell, scenario: Scenario) -> Result:

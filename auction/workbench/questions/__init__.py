@@ -1,0 +1,1 @@
+"""The questions that the page offers: their forms, asking them, and the results that are kept."""

@@ -45,15 +45,16 @@ OF_A_SETTLEMENT = {
     "settle-capacity": ("capacity-spike", {"vary": "strike_price=400,600"}, "--vary strike_price=400,600"),
     "settle-all": ("stress-week", {}, ""),
 }
+NOT_FIGURES = ("run", "evidence", "seconds", "source")
 STUDY = '[[vary]]\nwhat = "required_mw"\narea = "Dublin"\nset = [100, 300]\n'
 
 
 def figures(document):
-    """A document without what tells how and when it was made."""
+    """A document without what tells how, when and from which file it was made."""
     if isinstance(document, list):
         return [figures(item) for item in document]
     if isinstance(document, dict):
-        return {key: figures(value) for key, value in document.items() if key not in ("run", "evidence", "seconds")}
+        return {key: figures(value) for key, value in document.items() if key not in NOT_FIGURES}
     return document
 
 

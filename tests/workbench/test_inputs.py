@@ -87,6 +87,12 @@ def test_a_file_that_is_no_table_is_refused_by_name(name):
         dropped({name: "text"})
 
 
+def test_a_cure_names_the_pages_table_and_no_flag():
+    inputs = dropped({"list.csv": LIST, "parameters.csv": "setting,value\nnet_cone,100000"})
+    (error,) = check(tell, inputs)["errors"]
+    assert (error["table"], error["cure"]) == ("settings", "add it, or give the curve with the table “Demand curve”")
+
+
 def test_a_studys_folder_opens_again_from_its_workbook_with_nothing_lost(tmp_path):
     inputs = dropped_example("bidder-study")
     book = saved(inputs_workbook(tell, inputs), tmp_path)

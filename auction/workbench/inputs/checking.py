@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ from auction.settlement.catalogue import RULES
 from auction.settlement.checking import check_input
 from auction.study.draws.study_file import open_study
 from auction.workbench.inputs.opened import OpenedInputs, opened
+from auction.workbench.inputs.problems import problems_for_page
 from auction.workbench.inputs.record import UserInputs
 from auction.workbench.inputs.slots import AUCTION, TableSlot
 from auction.workbench.inputs.starting import started_study
@@ -33,7 +34,6 @@ from auction.workbench.worker import Tell
 _FIRST_ROWS = 6
 _MOST_ROWS_ALONE = 20_000  # of a table, when it is read by itself to be shown
 _MOST_VALUES = 30  # of a column, for rows to be chosen by it
-_MOST_PROBLEMS = 200
 _MOST_NAMES = 5_000
 
 
@@ -76,20 +76,6 @@ def check(tell: Tell, inputs: UserInputs) -> dict[str, Any]:
             "is_list": inputs.is_list,
             **summary._asdict(),
         }
-
-
-def problems_for_page(problems: Iterable[Problem], ready: OpenedInputs) -> list[dict[str, Any]]:
-    """Problems, each with the slot of its table and the remedies that the page can apply."""
-    rows = []
-    for problem in list(dict.fromkeys(problems))[:_MOST_PROBLEMS]:
-        table = ready.table_at(problem.file)
-        remedies = []
-        for remedy in problem.remedies if table else ():
-            action = {"setting": remedy.setting, "heading": remedy.heading, "value": remedy.value}
-            remedies.append({"label": remedy.label, **action})
-        place = {"file": problem.file, "table": table, "row": problem.row, "column": problem.column}
-        rows.append({**place, "message": problem.message, "cure": str(problem.cure), "remedies": remedies})
-    return rows
 
 
 def _missing(inputs: UserInputs) -> list[str]:

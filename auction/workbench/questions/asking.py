@@ -19,8 +19,8 @@ from auction.files.scenario import rule_sets
 from auction.processes import give_way
 from auction.report.render.folder import folder_files
 from auction.report.views import view_of
-from auction.workbench.inputs.checking import problems_for_page
 from auction.workbench.inputs.opened import OpenedInputs, corrections, opened
+from auction.workbench.inputs.problems import problems_for_page
 from auction.workbench.inputs.record import UserInputs
 from auction.workbench.inputs.slots import SLOTS
 from auction.workbench.questions.forms import OWN_RULES, fields_of, names_a_table, source_of

@@ -12,6 +12,7 @@ from auction.files.formats.settings import Settings
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.rule_sets import bundled_rule_sets
 from auction.files.tables.columns import Number, Whole
+from auction.study.cases import BEFORE_AND_AFTER
 from auction.workbench.inputs.record import NOT_UNDERSTOOD
 
 OWN_RULES = "rules.toml"  # the choice that stands for the user's own rule set, and its file in a command
@@ -31,7 +32,7 @@ _HELP = {
     "choices": "With none ticked, both are tried.",
     "other": "Set this auction beside the second one among your inputs.",
 }
-_RULE_SETS_HELP = "With none ticked: the Code as it stands (cmc-v11), and the proposal (cmc-07-24)."
+_RULE_SETS_HELP = "Each is set against the first. With none ticked: the Code (cmc-v11), and the proposal (cmc-07-24)."
 
 
 def fields_of(question: Question) -> list[Option]:
@@ -67,13 +68,18 @@ def _field(option: Option) -> dict[str, Any]:
         "help": _help(option),
         "control": _control(option),
         "default": option.default,
-        "choices": bundled_rule_sets() if option.holds is ValueType.RULES else option.choices,
+        "choices": _rule_sets() if option.holds is ValueType.RULES else option.choices,
         "own_rules": OWN_RULES if option.holds is ValueType.RULES else None,
         "suggested": _SUGGESTED.get(option.name, ()),
         "is_number": option.holds in (ValueType.NUMBER, ValueType.WHOLE),
         "is_required": option.required,
         "is_folded": option.name in _SELDOM_NEEDED,
     }
+
+
+def _rule_sets() -> list[str]:
+    """The bundled rule sets. The Code as it stands comes first, so that it is the baseline wherever it is ticked."""
+    return list(dict.fromkeys([*BEFORE_AND_AFTER, *bundled_rule_sets()]))
 
 
 def _control(option: Option) -> str:

@@ -38,6 +38,8 @@ CHANGES = {
         "price_cap": Fraction(1000),
         "existing_price_cap": Fraction(1000),
         "price_rule": "another",
+        "refurbished_cap": "existing",
+        "delivery": (("new", Fraction(1, 2)),),
     },
     Pair: {
         "unit": Unit("AA", "Dublin"),
@@ -49,6 +51,7 @@ CHANGES = {
         "kind": "new",
         "clean": True,
         "cost": Fraction(0),
+        "delivery": Fraction(1),
     },
     Unit: {
         "name": "AA",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from auction.domain.money import Currency, Price
@@ -37,3 +38,4 @@ class Pair:
     kind: Kind = "existing"
     clean: bool = False
     cost: Price | None = None  # what it needs a year to break even, in euro. No clearing reads it
+    delivery: Fraction | None = None  # the chance that it is delivered on time if it wins. Nor this

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from auction.domain.awards import Award, Flag
+from auction.domain.bidders.delivery import area_risks, has_chances
 from auction.domain.evidence import sentence
 from auction.domain.money import Money, Price, euro, mw
 from auction.domain.reportable import Reportable, Rows
@@ -171,6 +172,10 @@ class Result(Reportable):
 
 def constraint_rows(result: Result) -> Rows:
     """A result's table of constraints, for a caller that cannot wait for its awards too."""
+    risks = {}
+    if has_chances(result.scenario):
+        risks = area_risks(result.scenario, [award.kw for award in result.outcome])
+
     rows = []
     for area in result.scenario.areas:
         kw = result.totals.area_kw[area.name]
@@ -183,6 +188,8 @@ def constraint_rows(result: Result) -> Rows:
             "shortfall_mw": mw(area.shortfall_kw(kw)),
             "excess_mw": mw(area.excess_kw(kw)),
         }
+        if risks:
+            row |= risks[area.name]._asdict()
         rows.append(row)
     return rows
 

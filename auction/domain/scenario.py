@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from auction.domain.areas import Area
 from auction.domain.curve import Curve
 from auction.domain.identity import digest, digest_of_rows
 from auction.domain.money import Price
-from auction.domain.offers import Pair, Unit
+from auction.domain.offers import Kind, Pair, Unit
 from auction.domain.problems import InputError, Problem, TableRead, suggest
 from auction.domain.rules import DEFAULT_PRICE_RULE, DEFAULT_READING, Reading, RuleSet
 
@@ -21,6 +21,12 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from auction.files.formats.grid import TableSource
+
+ChancesByKind: TypeAlias = tuple[tuple[Kind, Fraction], ...]
+
+# [assumed] We do not know whether a refurbishment may ask the auction's cap, or is held as an existing pair is.
+DEFAULT_REFURBISHED_CAP = "auction"
+REFURBISHED_CAPS = (DEFAULT_REFURBISHED_CAP, "existing")
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +50,8 @@ class Scenario:
     tables_read: tuple[TableRead, ...] = dataclasses.field(default=(), compare=False)  # how each table was read
     assumed: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)  # units whose prices are beliefs
     price_rule: str = DEFAULT_PRICE_RULE  # one of `PRICE_RULE_NAMES`
+    refurbished_cap: str = DEFAULT_REFURBISHED_CAP  # one of `REFURBISHED_CAPS`
+    delivery: ChancesByKind = ()  # for pairs that state no chance of their own
 
     def __post_init__(self) -> None:
         in_order = sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))

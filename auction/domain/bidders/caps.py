@@ -16,13 +16,20 @@ CENT = Fraction(1, 100)
 _price = itemgetter(1)  # of a pair with a price beside it
 
 
+def is_capped_as_existing(scenario: Scenario, pair: Pair) -> bool:
+    """Whether a pair is of a kind that the scenario holds to the existing capacity price cap."""
+    if pair.kind == "refurbished":
+        return scenario.refurbished_cap == "existing"
+    return pair.kind == "existing"
+
+
 def cap_of(scenario: Scenario, pair: Pair) -> Price:
     """The most that a pair may ask: the lower of the auction's cap and its own, or with neither the top of the curve.
 
     An existing pair that the scenario prices above the existing cap is taken to hold a cap of its own.
     """
     pair_cap = pair.unit.price_cap
-    if pair_cap is None and pair.kind == "existing" and scenario.existing_price_cap is not None:
+    if pair_cap is None and is_capped_as_existing(scenario, pair) and scenario.existing_price_cap is not None:
         pair_cap = max(scenario.existing_price_cap, pair.price)
     caps = [cap for cap in (pair_cap, scenario.price_cap) if cap is not None]
     return min(caps, default=scenario.curve.price_at(0))

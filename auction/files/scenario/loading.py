@@ -22,6 +22,7 @@ from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
 from auction.files.scenario.areas import AreasRead, check_served, read_areas
 from auction.files.scenario.beliefs import central_case, study_renaming
+from auction.files.scenario.delivery import read_delivery
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS, TABLES
 from auction.files.tables.columns import TableSpec
@@ -138,6 +139,8 @@ def build(
         offer_table.warn(None, None, "there are no offers")
     log.raise_errors()
 
+    if offer_table.has("delivery"):
+        pairs = [replace(pair, delivery=chance) for pair, chance in zip(pairs, offer_table["delivery"], strict=True)]
     _check_scale(pairs, curve, offer_table, demand_table)
     if offer_table.has("area"):
         check_served(area_table, areas_read, set(offer_table["area"]))
@@ -156,9 +159,9 @@ def build(
 def _setting_values(settings: Settings) -> dict[str, Any]:
     """Every setting but `rules`, checked, by the name of its field in `Scenario`."""
     settings.allow("columns", "where", *(column.name for column in SETTINGS))
-    values = {}
+    values: dict[str, Any] = {"delivery": read_delivery(settings)}
     for column in SETTINGS:
-        if column.name != "rules":
+        if column.name not in ("rules", "delivery"):
             values[column.name] = settings.get(column.name, column.kind, column.default)
 
     rate = values["gbp_per_eur"]

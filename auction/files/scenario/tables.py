@@ -9,8 +9,9 @@ from auction.domain import offers
 from auction.domain.areas import DEFAULT_VIOLATION_PRICE
 from auction.domain.money import KW_PER_MW
 from auction.domain.rules import DEFAULT_PRICE_RULE, DEFAULT_READING, DEFAULT_RULES, PRICE_RULE_NAMES, READINGS
-from auction.domain.scenario import Scenario
+from auction.domain.scenario import DEFAULT_REFURBISHED_CAP, REFURBISHED_CAPS, Scenario
 from auction.files import limits
+from auction.files.scenario.delivery import CHANCE, delivery_text
 from auction.files.scenario.rule_sets import PROSE
 from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Kilowatts, Number, TableSpec, Text, Whole, YesNo
 
@@ -146,6 +147,14 @@ OFFERS = TableSpec(
             hints=(),
             note="The most that the unit may ask, in its currency. Blank for the auction's caps.",
         ),
+        ColumnSpec(
+            "delivery",
+            CHANCE,
+            default=None,
+            aliases=("chance of delivery", "delivery chance", "delivery probability", "probability of delivery"),
+            hints=(),
+            note="The chance, 0 to 1, that it is delivered on time if it wins. Blank for the setting delivery, or 1.",
+        ),
     ),
     most_rows=limits.PAIRS,
     may_be_wide=True,
@@ -262,6 +271,13 @@ SETTINGS = (
     ),
     ColumnSpec("price_cap", _PRICE, default=None, note="In euro. An offer above it is an error."),
     ColumnSpec("existing_price_cap", _PRICE, default=None, note="In euro. An existing pair above it gets a warning."),
+    ColumnSpec(
+        "refurbished_cap",
+        Choice(REFURBISHED_CAPS),
+        default=DEFAULT_REFURBISHED_CAP,
+        note="Whether studies let a refurbishment ask the auction's cap, or hold it as an existing pair.",
+    ),
+    ColumnSpec("delivery", PROSE, default=None, note="Chances of delivery by kind: new = 0.6; refurbished = 0.9."),
 )
 
 TABLES = {spec.name: spec for spec in (OFFERS, CONSTRAINTS, DEMAND)}
@@ -309,12 +325,15 @@ def _offer_columns(scenario: Scenario) -> dict[str, list[Any]]:
         columns["cost"] = [local(pair, pair.cost) for pair in pairs]
     if any(pair.unit.price_cap is not None for pair in pairs):
         columns["unit_price_cap"] = [local(pair, pair.unit.price_cap) for pair in pairs]
+    if any(pair.delivery is not None for pair in pairs):
+        columns["delivery"] = [pair.delivery for pair in pairs]
     return columns
 
 
 def settings_of(scenario: Scenario) -> dict[str, Any]:
     """A scenario's settings, by name."""
-    return {column.name: getattr(scenario, column.name) for column in SETTINGS}
+    settings = {column.name: getattr(scenario, column.name) for column in SETTINGS}
+    return settings | {"delivery": delivery_text(scenario.delivery)}
 
 
 def _mw(kw: int | None) -> Fraction | None:

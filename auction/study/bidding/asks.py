@@ -114,13 +114,15 @@ class UnitAsks:
                 total += kw * _paid(clearing_price, price)
         return total
 
-    def ceiling(self, cutoffs: Cutoffs) -> Scaled:
-        """The most that it could make under these cutoffs: its profitable pairs clear, unless they are barred."""
-        ranks = self.terms(cutoffs).ranks
+    def ceiling(self, clearing_price: Scaled) -> Scaled:
+        """The most that it could make at a clearing price: its profitable pairs clear, unless they are barred."""
         ceiling: Scaled = 0
-        for kw, price, rank, (slope, intercept) in zip(self.sizes, self.prices, ranks, self._lines, strict=True):
-            if rank != BARRED:
-                ceiling += kw * max(0, slope * _paid(cutoffs.clearing_price, price) + intercept)
+        for pair, price, (slope, intercept) in zip(self.pairs, self.prices, self._lines, strict=True):
+            if price > clearing_price and pair.years > 1 and not pair.exempt:
+                break
+            margin = slope * _paid(clearing_price, price) + intercept
+            if margin > 0:
+                ceiling += pair.kw * margin
         return ceiling
 
     def terms(self, cutoffs: Cutoffs) -> Terms:

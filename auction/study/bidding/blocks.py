@@ -7,7 +7,7 @@ there by what it leaves out of them. So if the best outcome clears every block i
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -66,33 +66,39 @@ def clear_in_blocks(
         clear: what clears and counts.
     """
     pairs = []
-    block_kw: Counter[tuple[str | None, bool]] = Counter()  # by area, and by whether the block holds gates
-    for unit_asks, unit_terms in zip(asks, terms, strict=True):
-        for place, pair in enumerate(unit_asks.pairs):
-            if place < unit_terms.in_blocks:
-                block_kw[pair.unit.area, unit_terms.roles[place].joins_gates] += pair.kw
-            elif unit_terms.ranks[place] != BARRED:
-                pairs.append(pair)
+    block_kw: dict[tuple[str | None, bool], int] = defaultdict(int)  # by area, and by whether the block holds gates
+    outside_blocks = []  # the places of the units that have such pairs
+    for place, unit_terms in enumerate(terms):
+        for i in range(unit_terms.in_blocks):
+            block_kw[unit_terms.area, unit_terms.roles[i].joins_gates] += unit_terms.sizes[i]
+        if unit_terms.in_blocks < len(unit_terms.sizes):
+            outside_blocks.append(place)
+            for i in range(unit_terms.in_blocks, len(unit_terms.sizes)):
+                if unit_terms.ranks[i] != BARRED:
+                    pairs.append(asks[place].pairs[i])
 
-    block_price = Fraction(cutoffs.block_price, table.price_scale)
-    blocks = []
-    for number, ((area, joins_gates), kw) in enumerate(block_kw.items()):
-        unit = Unit(f"\0block {number}", area)  # a name that no table can hold
-        blocks.append(Pair(unit=unit, kw=kw, price=block_price, flexible=True, years=1 if joins_gates else 2))
-
+    blocks = _blocks(block_kw, Fraction(cutoffs.block_price, table.price_scale))
     smaller = replace(table.scenario, pairs=(*blocks, *pairs))
     outcome = clear(smaller, Fraction(cutoffs.clearing_price, table.price_scale))
     kw_of = dict(zip(map(id, smaller.pairs), outcome.cleared, strict=True))
 
-    by_unit = []
-    for unit_asks, unit_terms in zip(asks, terms, strict=True):
-        kw_by_pair = unit_asks.sizes[: unit_terms.in_blocks]
-        for pair in unit_asks.pairs[unit_terms.in_blocks :]:
-            kw_by_pair += (kw_of.get(id(pair), 0),)
-        by_unit.append(kw_by_pair)
+    by_unit = [unit_terms.sizes for unit_terms in terms]
+    for place in outside_blocks:
+        in_blocks = terms[place].in_blocks
+        others_kw = [kw_of.get(id(pair), 0) for pair in asks[place].pairs[in_blocks:]]
+        by_unit[place] = (*terms[place].sizes[:in_blocks], *others_kw)
     return UnitAwards(
         kw=by_unit,
         is_proven=outcome.proven,
         fills_blocks=all(kw_of[id(block)] == block.kw for block in blocks),
         harmless_roles=harmless_roles(outcome.book, outcome.cleared),
     )
+
+
+def _blocks(block_kw: dict[tuple[str | None, bool], int], price: Price) -> list[Pair]:
+    blocks = []
+    for number, ((area, joins_gates), kw) in enumerate(block_kw.items()):
+        unit = Unit(f"\0block {number}", area)  # a name that no table can hold
+        years = 1 if joins_gates else 2  # in merit, a multi-year pair is in no gate
+        blocks.append(Pair(unit=unit, kw=kw, price=price, flexible=True, years=years))
+    return blocks

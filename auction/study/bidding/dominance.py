@@ -11,7 +11,7 @@ depends on the rule that set the price.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from auction.study.bidding.asks import Terms
 from auction.study.bidding.blocks import UnitAwards
@@ -25,13 +25,15 @@ class PastClearing:
     """A proven outcome, and the terms under which it is the best.
 
     Args:
+        place_of: each unit's place, by its name.
         terms: each unit's, as it was cleared.
         awards: the outcome.
     """
 
-    def __init__(self, terms: Sequence[Terms], awards: UnitAwards) -> None:
+    def __init__(self, place_of: Mapping[str, int], terms: Sequence[Terms], awards: UnitAwards) -> None:
         self.awards = awards
-        self._cleared = {unit_terms.unit: (unit_terms, kw) for unit_terms, kw in zip(terms, awards.kw, strict=True)}
+        self._place_of = place_of
+        self._terms = terms
         # Each unit's terms are judged alone, and so only once.
         self._allowed = set(terms)
         self.refused: set[Terms] = set()
@@ -43,13 +45,15 @@ class PastClearing:
                 self.refused.add(unit_terms)
                 return False
             self._allowed.add(unit_terms)
-        return len(terms) == len(self._cleared)
+        return len(terms) == len(self._terms)
 
     def allows(self, after: Terms) -> bool:
         """Whether a unit's terms keep the regime, and move each of its pairs only in the outcome's favour."""
-        if after.unit not in self._cleared:
+        place = self._place_of.get(after.unit)
+        if place is None:
             return False
-        before, cleared = self._cleared[after.unit]
+        before = self._terms[place]
+        cleared = self.awards.kw[place]
         if before.shape != after.shape:
             return False
         for old_role, new_role, kw in zip(before.roles, after.roles, cleared, strict=True):

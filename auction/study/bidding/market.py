@@ -6,8 +6,7 @@ Any other takes its outcome from an earlier clearing (`dominance.py`), or else f
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
@@ -27,8 +26,6 @@ from auction.study.bidding.margins import Valuation
 from auction.study.bidding.outcomes import Outcomes
 from auction.study.bidding.positions import BidPosition, Candidate
 from auction.study.costs import Outlook
-
-_SINGLE_STEPS = 5  # before a search among bids lengthens its stride. It changes no result
 
 
 @dataclass
@@ -192,7 +189,7 @@ class Market:
         candidates = self._candidates(position, moves)
         self._outcomes.start_from(position)
         earnings = {}
-        for place, awards in self._with_outcomes(candidates.distinct, is_wanted=lambda _: True):
+        for place, awards in self._outcomes.of_many(candidates.distinct, is_wanted=lambda _: True):
             candidate = candidates.distinct[place]
             by_unit = {unit: self._unit_earnings(unit, candidate, awards) for unit in units}
             margin = self._in_euro(candidate.margin(owner, awards))
@@ -223,7 +220,9 @@ class Market:
             return margin > best_margin
 
         ceilings = [candidate.ceiling(owner) for candidate in candidates.distinct]
-        for place, awards in self._with_outcomes(candidates.distinct, lambda place: would_lead(place, ceilings[place])):
+        for place, awards in self._outcomes.of_many(
+            candidates.distinct, lambda place: would_lead(place, ceilings[place])
+        ):
             margin = candidates.distinct[place].margin(owner, awards)
             if would_lead(place, margin):
                 best_place = place
@@ -254,25 +253,6 @@ class Market:
         self.distinct += len(candidates.distinct)
         return candidates
 
-    def _with_outcomes(
-        self, candidates: Sequence[Candidate], is_wanted: Callable[[int], bool]
-    ) -> Iterator[tuple[int, UnitAwards]]:
-        """The place and outcome of each candidate that is wanted when its turn comes. Those that are known go first."""
-        unknown = []
-        for place in filter(is_wanted, range(len(candidates))):
-            awards = self._outcomes.known(candidates[place])
-            if awards is None:
-                unknown.append(place)
-            else:
-                yield place, awards
-
-        rises = {place: candidates[place].price_rise() for place in unknown}
-        rising = sorted(unknown, key=rises.__getitem__)
-        upwards = [place for place in rising if rises[place] > 0]
-        downwards = [place for place in reversed(rising) if rises[place] <= 0]
-        for place in filter(is_wanted, chain(_galloping(downwards), _galloping(upwards))):
-            yield place, self._outcomes.of(candidates[place])
-
     def _unit_earnings(self, unit: str, candidate: Candidate, awards: UnitAwards) -> UnitEarnings:
         place = candidate.position.place_of.get(unit)
         if place is None:
@@ -297,25 +277,3 @@ class Market:
 
     def _in_euro(self, scaled_margin: Scaled) -> Money:
         return Fraction(scaled_margin, self._table.margin_scale)
-
-
-def _galloping(rising: list[int]) -> Iterator[int]:
-    """Some places in the order of an exponential search: one by one, then in doubling strides, then halves.
-
-    The lowest bid that loses settles all those above it, and it is seldom far above the bid that stands.
-    """
-    parts: deque[list[int]] = deque()
-    done = 0
-    while done < len(rising):
-        index = min(max(done, 2 * done - _SINGLE_STEPS), len(rising) - 1)
-        yield rising[index]
-        parts.append(rising[done:index])
-        done = index + 1
-
-    while parts:
-        part = parts.popleft()
-        if part:
-            middle = len(part) // 2
-            yield part[middle]
-            parts.append(part[:middle])
-            parts.append(part[middle + 1 :])

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+
 from auction.domain.money import Price
 from auction.study.bidding.asks import AskTable, Cutoffs, Scaled, UnitAsks, scaled
 from auction.study.bidding.blocks import ClearAt, UnitAwards, block_prices, clear_in_blocks
 from auction.study.bidding.dominance import PastClearing, PastClearings
 from auction.study.bidding.positions import BidPosition, Candidate
 from auction.study.bidding.widening import Widening
+
+_SINGLE_STEPS = 5  # before a search among bids lengthens its stride. It changes no result
 
 
 class Outcomes:
@@ -37,7 +43,38 @@ class Outcomes:
             self._position = position
         return self._awards
 
-    def known(self, candidate: Candidate) -> UnitAwards | None:
+    def of_many(
+        self, candidates: Sequence[Candidate], is_wanted: Callable[[int], bool]
+    ) -> Iterator[tuple[int, UnitAwards]]:
+        """The place and outcome of each candidate, in an order that needs few clearings.
+
+        Args:
+            candidates: moves from the position last started from.
+            is_wanted: whether the outcome at a place is still needed. It is asked when that place's turn comes.
+        """
+        rises = {}  # by place, for those that no earlier clearing settles
+        for place in filter(is_wanted, range(len(candidates))):
+            awards = self._known(candidates[place])
+            if awards is None:
+                rises[place] = candidates[place].price_rise()
+            else:
+                yield place, awards
+
+        rising = sorted(rises, key=rises.__getitem__)
+        higher = [place for place in rising if rises[place] > 0]
+        lower = [place for place in rising if rises[place] <= 0 and is_wanted(place)]
+        if lower:
+            # If the nearest changes the outcome, a unit has begun to win, and that settles the bids below it.
+            nearest = lower.pop()
+            awards = self.of(candidates[nearest])
+            yield nearest, awards
+            if self._awards is not None and awards.kw != self._awards.kw:
+                lower.reverse()
+
+        for place in filter(is_wanted, chain(_galloping(lower), _galloping(higher))):
+            yield place, self.of(candidates[place])
+
+    def _known(self, candidate: Candidate) -> UnitAwards | None:
         """A candidate's outcome, if it needs no clearing."""
         for cutoffs in self._cutoffs(candidate):
             awards = self._past[cutoffs.block_price].find(candidate.term_set(cutoffs))
@@ -71,13 +108,14 @@ class Outcomes:
                 asks[place] = unit_asks
                 terms[place] = unit_asks.terms(cutoffs)
 
-            clearing = PastClearing(terms, clear_in_blocks(self._table, asks, terms, cutoffs, self._clear))
-            if clearing.awards.is_proven:
+            awards = clear_in_blocks(self._table, asks, terms, cutoffs, self._clear)
+            clearing = PastClearing(candidate.position.place_of, terms, awards)
+            if awards.is_proven:
                 self._past[cutoffs.block_price].add(clearing)
 
             spoilers = [place for place in widened if not clearing.allows(true_terms[place])]
             if not spoilers:
-                return clearing.awards
+                return awards
             for place in spoilers:
                 self._widening.restrain(terms[place].unit, changed_roles=terms[place].roles != true_terms[place].roles)
 
@@ -92,3 +130,25 @@ class Outcomes:
                 if moved is not asks:
                     widened[place] = moved
         return widened
+
+
+def _galloping(places: list[int]) -> Iterator[int]:
+    """Some places in the order of an exponential search: one by one, then in doubling strides, then by halves.
+
+    The lowest bid that loses settles all those above it, and it is seldom far from the bid that stands.
+    """
+    parts: deque[list[int]] = deque()
+    done = 0
+    while done < len(places):
+        index = min(max(done, 2 * done - _SINGLE_STEPS), len(places) - 1)
+        yield places[index]
+        parts.append(places[done:index])
+        done = index + 1
+
+    while parts:
+        part = parts.popleft()
+        if part:
+            middle = len(part) // 2
+            yield part[middle]
+            parts.append(part[:middle])
+            parts.append(part[middle + 1 :])

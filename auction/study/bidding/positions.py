@@ -74,11 +74,11 @@ class BidPosition:
             self._owned[owner] = [place for place, asks in enumerate(self.asks) if asks.owner == owner]
         return self._owned[owner]
 
-    def ceiling(self, owner: str, cutoffs: Cutoffs) -> Scaled:
-        """The most that an owner's asks could make under some cutoffs."""
-        key = (owner, cutoffs.clearing_price)
+    def ceiling(self, owner: str, clearing_price: Scaled) -> Scaled:
+        """The most that an owner's asks could make at a clearing price."""
+        key = (owner, clearing_price)
         if key not in self._ceilings:
-            self._ceilings[key] = sum(self.asks[place].ceiling(cutoffs) for place in self.owned(owner))
+            self._ceilings[key] = sum(self.asks[place].ceiling(clearing_price) for place in self.owned(owner))
         return self._ceilings[key]
 
     def margin(self, owner: str, clearing_price: Scaled, awards: UnitAwards) -> Scaled:
@@ -143,13 +143,14 @@ class Candidate(NamedTuple):
 
     def ceiling(self, owner: str) -> Scaled:
         """The most that an owner could make, whatever clears."""
-        ceiling = self.position.ceiling(owner, self.cutoffs)
+        price = self.cutoffs.clearing_price
+        ceiling = self.position.ceiling(owner, price)
         for place, new in self.changed.items():
             old = self.position.asks[place]
             if old.owner == owner:
-                ceiling -= old.ceiling(self.cutoffs)
+                ceiling -= old.ceiling(price)
             if new.owner == owner:
-                ceiling += new.ceiling(self.cutoffs)
+                ceiling += new.ceiling(price)
         return ceiling
 
     def margin(self, owner: str, awards: UnitAwards) -> Scaled:

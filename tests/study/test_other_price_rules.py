@@ -1,4 +1,4 @@
-"""Under a made-up price rule the shortcuts step aside, so `bid`, `power` and `explain` still agree with brute force."""
+"""Under a made-up price rule, `bid`, `power` and `explain` still agree with brute force."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -96,5 +96,5 @@ def test_the_bid_curve_has_the_price_at_its_points_and_on_the_lines_between(made
 def test_explain_steps_aside_for_another_payment_rule(monkeypatch):
     curve = auction.explain(gated_auction(100), "U0").tables()["winning_prices"]
     monkeypatch.setattr(payment, "PAYMENT_RULE", "made-up")
-    monkeypatch.delattr(regimes, "_ThreePieces")
+    monkeypatch.delattr(regimes, "_PriceInPieces")
     assert auction.explain(gated_auction(100), "U0").tables()["winning_prices"] == curve

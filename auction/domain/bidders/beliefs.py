@@ -107,7 +107,8 @@ class Beliefs:
         selected = [(row, chosen(row.where, scenario.areas)) for row in self.rows]
         pairs: list[Pair] = []
         assumed = set()
-        for unit, written in groupby(scenario.pairs, lambda pair: pair.unit):
+        for name, written in groupby(scenario.pairs, lambda pair: pair.unit.name):
+            unit = scenario.units[name]
             if unit.name in fixed or (self.bidder and unit.participant == self.bidder):
                 pairs += written
                 continue
@@ -171,4 +172,6 @@ def _with_terms(pair: Pair, belief: Belief, throws: _Throws) -> Pair:
 
 
 def _comes_up(chance: Fraction, thrown: float) -> bool:
-    return chance > 0 and thrown <= chance
+    """Whether a throw is at most a chance above zero. Whole numbers are as exact as fractions, and quicker."""
+    numerator, denominator = thrown.as_integer_ratio()
+    return chance.numerator > 0 and numerator * chance.denominator <= chance.numerator * denominator

@@ -1,26 +1,25 @@
 """How one pair's bid moves the clearing price, and the stretches of bid over which the rules stay the same.
 
-Nothing here needs a clearing. Under the rules named below, the clearing price has three pieces, and only their ends
-need be looked at. Under any other, nothing is assumed of its shape: the price rule is asked at every whole bid.
+Nothing here needs a clearing. Under the price rules of `Supply`, and the payment rule named below, the clearing price
+is in pieces. Each is level or equal to the bid, and only their ends need be looked at. Under any other rule, nothing is
+assumed of its shape: the price rule is asked at every whole bid.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate
 from math import ceil, floor
 from typing import NamedTuple
 
-from auction.clearing.rules.price import OfferedPairs, clearing_price, price_of, whole_prices
+from auction.clearing.rules.price import whole_prices
 from auction.domain import payment
 from auction.domain.money import Price
 from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
+from auction.study.bidding.supply import MARGINAL_PRICE_RULES, Supply
 
-ASSUMED_PRICE_RULE = "last-offer"
 ASSUMED_PAYMENT_RULE = "greater-of-both"
 
 
@@ -49,9 +48,9 @@ class Regimes:
         self._rival_prices = sorted(rival.price for rival in rest.pairs)
         self._long_rival_prices = sorted(rival.price for rival in rest.pairs if rival.years > 1)
 
-        self._price: _ThreePieces | _PriceAtEveryBid
-        if rest.price_rule == ASSUMED_PRICE_RULE and payment.PAYMENT_RULE == ASSUMED_PAYMENT_RULE:
-            self._price = _ThreePieces(rest, pair)
+        self._price: _PriceAtEveryBid
+        if rest.price_rule in MARGINAL_PRICE_RULES and payment.PAYMENT_RULE == ASSUMED_PAYMENT_RULE:
+            self._price = _PriceInPieces(rest, pair)
         else:
             self._price = _PriceAtEveryBid(rest, pair)
 
@@ -93,75 +92,30 @@ class Regimes:
         )
 
 
-class _ThreePieces:
-    """The last offer's price: level while the pair is in merit, then its own bid, then level once it is left out."""
-
-    def __init__(self, rest: Scenario, pair: Pair) -> None:
-        self._rest = rest
-        free_pair = replace(pair, price=Fraction(0))
-        self._in_merit = clearing_price(replace(rest, pairs=(*rest.pairs, free_pair)))
-        self._left_out = clearing_price(rest)
-        self._first_left_out = _first_bid_left_out(rest)
-
-    def at(self, bid: int) -> Price:
-        if bid <= self._in_merit:
-            return self._in_merit
-        if bid < self._first_left_out:
-            return Fraction(bid)
-        return self._left_out
-
-    def bends(self, low: int, high: int) -> list[int]:
-        last_in_merit = floor(self._in_merit)
-        beside_bends = {last_in_merit, last_in_merit + 1, self._first_left_out - 1, self._first_left_out}
-        return sorted(bid for bid in beside_bends if low < bid < high)
-
-    def possible_starts(self, low: int, high: int) -> Iterable[int]:
-        """The bids at which a regime may start, rising: where a piece does, or the price passes a rival's."""
-        rivals = self._rest.pairs
-        starts = {low, floor(self._in_merit) + 1, self._first_left_out}
-        starts.update(ceil(rival.price) for rival in rivals if rival.years > 1)
-        if self._rest.rules.gate_cap is not None:
-            starts.add(floor(self._rest.rules.gate_cap) + 1)
-        ratio = self._rest.clearance_ratio
-        if ratio:
-            starts.add(ceil(ratio * self._in_merit))
-            starts.update(floor(rival.price / ratio) + 1 for rival in rivals)
-        return sorted(bid for bid in starts if low <= bid <= high)
-
-
-def _first_bid_left_out(rest: Scenario) -> int:
-    """The lowest whole bid at which cheaper rivals already offer all that the demand curve asks."""
-    merit_order = sorted(rest.pairs, key=lambda rival: rival.price)
-    prices = [rival.price for rival in merit_order]
-    kw_ahead = list(accumulate((rival.kw for rival in merit_order), initial=0))
-
-    def is_left_out(bid: int) -> bool:
-        return kw_ahead[bisect_left(prices, bid)] >= rest.curve.kw_at(Fraction(bid))
-
-    _, top_of_curve = rest.curve.corners[0]
-    return bisect_left(range(floor(top_of_curve) + 1), True, key=is_left_out)
-
-
 class _PriceAtEveryBid:
     """The price by any rule, which is asked once at each bid."""
 
     def __init__(self, rest: Scenario, pair: Pair) -> None:
         self._rest = rest
-        self._rival_prices, self._scale = whole_prices([rival.price for rival in rest.pairs])
-        self._sizes = [rival.kw for rival in rest.pairs] + [pair.kw]
+        self._kw = pair.kw
+        rival_prices, self._scale = whole_prices([rival.price for rival in rest.pairs])
+        self._supply = Supply(rest, self._scale, zip(rival_prices, [rival.kw for rival in rest.pairs], strict=True))
         self._price_by_bid: dict[int, Price] = {}
 
     def at(self, bid: int) -> Price:
         if bid not in self._price_by_bid:
-            offered = OfferedPairs([*self._rival_prices, bid * self._scale], self._scale, self._sizes)
-            self._price_by_bid[bid] = price_of(self._rest, offered)
+            price = self._supply.clearing_price([(bid * self._scale, self._kw)])
+            self._price_by_bid[bid] = Fraction(price, self._scale)
         return self._price_by_bid[bid]
 
     def bends(self, low: int, high: int) -> list[int]:
-        return [bid for bid in range(low + 1, high) if self._rise(bid - 1) != self._rise(bid)]
+        return [bid for bid in range(low + 1, high) if self._bends_at(bid)]
 
     def possible_starts(self, low: int, high: int) -> Iterable[int]:
         return range(low, high + 1)
+
+    def _bends_at(self, bid: int) -> bool:
+        return self._rise(bid - 1) != self._rise(bid)
 
     def _rise(self, bid: int) -> tuple[Price, Price]:
         """What one euro more than this bid adds to the clearing price, and to the pair's pay."""
@@ -169,3 +123,54 @@ class _PriceAtEveryBid:
 
     def _paid(self, bid: int) -> Price:
         return payment.paid_price(self.at(bid), Fraction(bid))
+
+
+class _PriceInPieces(_PriceAtEveryBid):
+    """A price that is set at the margin. The pair is scheduled before another, then last, and then left out.
+
+    While it is last, or is the next offer, its bid sets the price. But where the demand curve passes between two
+    offers, the curve or the next offer may hold the price level for a part of that way.
+    """
+
+    def __init__(self, rest: Scenario, pair: Pair) -> None:
+        super().__init__(rest, pair)
+        in_merit = self._supply.margin([(0, pair.kw)])
+        last_before_another = floor(Fraction(in_merit.last_price or 0, self._scale))
+        first_left_out = self._first_bid_left_out()
+        self._beside_turns = {last_before_another, last_before_another + 1, first_left_out - 1, first_left_out}
+
+        levels = [self.at(0), rest.curve.price_at(0)]
+        for margin in (in_merit, self._supply.margin([])):
+            levels.append(rest.curve.price_at(margin.kw))
+            if margin.next_price is not None:
+                levels.append(Fraction(margin.next_price, self._scale))
+        self._beside_levels: set[int] = set()
+        for level in levels:
+            self._beside_levels.update(range(ceil(level) - 1, floor(level) + 2))
+
+    def bends(self, low: int, high: int) -> list[int]:
+        bends = {bid for bid in self._beside_turns if low < bid < high}
+        bends.update(bid for bid in self._beside_levels if low < bid < high and self._bends_at(bid))
+        return sorted(bends)
+
+    def possible_starts(self, low: int, high: int) -> Iterable[int]:
+        """The bids at which a regime may start, rising: where a piece does, or the price passes a rival's."""
+        rivals = self._rest.pairs
+        starts = {low, *self._beside_turns, *self._beside_levels}
+        starts.update(ceil(rival.price) for rival in rivals if rival.years > 1)
+        if self._rest.rules.gate_cap is not None:
+            starts.add(floor(self._rest.rules.gate_cap) + 1)
+        ratio = self._rest.clearance_ratio
+        if ratio:
+            starts.add(ceil(ratio * self.at(0)))
+            starts.update(floor(rival.price / ratio) + 1 for rival in rivals)
+        return sorted(bid for bid in starts if low <= bid <= high)
+
+    def _first_bid_left_out(self) -> int:
+        """The lowest whole bid at which cheaper rivals already offer all that the demand curve asks."""
+
+        def is_left_out(bid: int) -> bool:
+            last_price = self._supply.margin([(bid * self._scale, self._kw)]).last_price
+            return last_price is None or last_price < bid * self._scale
+
+        return bisect_left(range(floor(self._rest.curve.price_at(0)) + 1), True, key=is_left_out)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 
 from auction.domain.identity import digest
@@ -21,6 +22,7 @@ from auction.study.options import DISCOUNT_RATE, HORIZON, STEP, TIME_LIMIT
 from auction.study.respond.descriptor import ROUNDS, START
 from auction.study.respond.figures import costed, differences_among
 from auction.study.respond.moves import explained, losing_price_setters
+from auction.study.respond.progress import STEPS_A_CASE, CaseProgress, case_progress, in_steps
 from auction.study.respond.records import Response
 from auction.study.respond.result import Responses
 from auction.study.respond.settings import Responding
@@ -63,7 +65,7 @@ def respond(
         time_limit: the most seconds for each clearing.
         certify: whether to test each case's first and last outcome, as `clear` does.
         workers: the number of local processes. By default one a core.
-        progress: called with the number of cases finished, and the total.
+        progress: called with the steps finished, and the total. A case has 100, shared among the rounds allowed.
         price_rule: what sets the price between two offers. By default the scenario's.
         sensitivity: whether to play every case again under other assumptions, which takes several times as long.
     """
@@ -77,9 +79,9 @@ def respond(
     plays = _Plays(written=written, settings=settings, outlook=outlook, time_limit=time_limit)
     variants = ResponseVariants(written=written, settings=settings, outlook=outlook)
     work = variants.work
-    total = work.parts + work.size if sensitivity else work.parts
+    total = work.parts + work.size if sensitivity else work.parts  # of cases
 
-    responses = _play_all(plays, workers, part_of(progress, 0, total))
+    responses = _play_all(plays, workers, part_of(progress, 0, total * STEPS_A_CASE))
     seconds_each = perf_counter() - began
     played_cases = costed(responses, outlook)
 
@@ -110,7 +112,7 @@ def respond(
         return answer
 
     study = replace(open_study(written[0]), time_limit=time_limit)
-    how = Running(workers, progress=part_of(progress, work.parts, total))
+    how = Running(workers, progress=part_of(in_steps(progress), work.parts, total))
     runs, resumed = work.run(study, answer.run.input_digest, how, seconds_each)
     sensitivities = variants.sensitivities(answer.case_differences, runs, is_proven=answer.status == "optimal")
     return answer.with_sensitivity(sensitivities, began, resumed)
@@ -125,13 +127,17 @@ class _Plays:
     outlook: Outlook
     time_limit: float | None
 
-    def play(self, case: int) -> Response:
+    def play(self, steps: CaseProgress, case: int) -> Response:
         """Play one case, and tell why each move paid. The outcomes that are reported are cleared in full."""
         freedom_place, rules_place = divmod(case, len(self.written))
         freedom = self.settings.freedoms[freedom_place]
         clearings = Clearings(self.time_limit)
         market = Market(self.written[rules_place], self.outlook, clearings)
-        game, play = self.settings.play(market, freedom, [scenario.rules for scenario in self.written])
+
+        def after_turn(rounds: float) -> None:
+            steps.note(case, rounds / (self.settings.rounds + 1))  # the regret takes one more
+
+        game, play = self.settings.play(market, freedom, [scenario.rules for scenario in self.written], after_turn)
         regret = game.regret(play.end)
 
         as_offered = clearings(market.scenario)
@@ -170,14 +176,12 @@ class _Plays:
 def _play_all(plays: _Plays, workers: int | None, progress: Progress | None) -> list[Response]:
     total = len(plays.written) * len(plays.settings.freedoms)
     responses: dict[int, Response] = {}
-    with Workers(workers) as pool:
-        if progress:
-            progress(0, total)
+    with case_progress(total, progress) as steps, Workers(workers, while_waiting=steps.tell) as pool:
+        steps.tell()
         # The last cases have the most choices and the most tiers, so they start first.
-        for case, response in pool.run(plays.play, reversed(range(total)), total):
+        for case, response in pool.run(partial(plays.play, steps), reversed(range(total)), total):
             if response is None:
                 raise ClearingError("a worker died each time that it was tried: use --workers 1")
             responses[case] = response
-            if progress:
-                progress(len(responses), total)
+            steps.note(case, 1)
     return [responses[case] for case in range(total)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias
@@ -60,11 +61,13 @@ class Game:
     Args:
         market: the auction, and what each owner earns in it under any bids.
         choices: the bids that are open to units.
+        after_turn: told the rounds played so far, with the part of the one in hand.
     """
 
-    def __init__(self, market: Market, choices: Choices) -> None:
+    def __init__(self, market: Market, choices: Choices, after_turn: Callable[[float], None] | None = None) -> None:
         self.market = market
         self._choices = choices
+        self._after_turn = after_turn
         scenario = market.scenario
         self._unit_moves = {unit: choices.unit_moves(scenario, unit) for unit in scenario.units}
 
@@ -111,11 +114,13 @@ class Game:
 
     def _play_round(self, number: int, bids: Bids) -> list[PlayedMove]:
         played = []
-        for turn in self._turns:
+        for taken, turn in enumerate(self._turns, 1):
             move = self.market.best_move(turn.owner, bids, self._open_moves(turn, bids))
             if move is not None:
                 bids = {**bids, **move.bids}
                 played.append(PlayedMove(round=number, turn=turn, after=bids, gain=move.gain))
+            if self._after_turn is not None:
+                self._after_turn(number - 1 + taken / len(self._turns))
         return played
 
     def _open_moves(self, turn: Turn, bids: Bids) -> list[Bids]:

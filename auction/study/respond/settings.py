@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -81,16 +81,23 @@ class Responding:
         """Refuse a step that makes too many levels in this scenario, before any worker starts."""
         Choices.of(self.step).levels(scenario, scenario.units)
 
-    def play(self, market: Market, freedom: str, rule_sets: Sequence[RuleSet]) -> tuple[Game, Play]:
+    def play(
+        self,
+        market: Market,
+        freedom: str,
+        rule_sets: Sequence[RuleSet],
+        after_turn: Callable[[float], None] | None = None,
+    ) -> tuple[Game, Play]:
         """Play one game to its ending.
 
         Args:
             market: the auction.
             freedom: what bidders choose.
             rule_sets: all that are compared. A unit may bid any of their tier bounds as its duration.
+            after_turn: told the rounds played so far, with the part of the one in hand.
         """
         scenario = market.scenario
-        game = Game(market, Choices.of(self.step, freedom == "prices-and-durations", rule_sets))
+        game = Game(market, Choices.of(self.step, freedom == "prices-and-durations", rule_sets), after_turn)
         start: Bids = {}
         if self.start == "caps":
             start = {unit: at_cap(scenario, unit) for unit in scenario.units}

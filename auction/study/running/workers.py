@@ -34,14 +34,18 @@ class Workers:
     Args:
         count: how many local processes. By default, one for each core.
         scheduler: the address of a Dask scheduler, to use its cluster instead.
+        while_waiting: called about once a second while other processes work.
     """
 
-    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+    def __init__(
+        self, count: int | None = None, scheduler: str | None = None, while_waiting: Callable[[], None] | None = None
+    ) -> None:
         if count is not None and (count not in range(1, MOST_WORKERS + 1) or scheduler is not None):
             cure = f"give 1 to {MOST_WORKERS:,}, and none with a scheduler, whose cluster has its own"
             raise InputError(Problem(f"{count} workers", cure))
         self._count = count
         self._scheduler = scheduler
+        self._while_waiting = while_waiting
         self._started: Any = None  # the pool, or Dask's client
         self._stack = ExitStack()
 
@@ -89,7 +93,9 @@ class Workers:
                     yield suspects[0], submit(suspects[0]).result()
                     del suspects[0]
                     crashes = 0
-                for future in _as_they_finish(submit, numbers, in_flight, count * _QUEUED_PER_WORKER):
+                for future in _as_they_finish(
+                    submit, numbers, in_flight, count * _QUEUED_PER_WORKER, self._while_waiting
+                ):
                     yield in_flight[future], future.result()
                 return
             except BrokenExecutor:
@@ -122,7 +128,7 @@ class Workers:
 
         def finished(waiting: Iterator[int], most: int) -> Finished[T]:
             in_flight: dict[Future[Any], int] = {}
-            for done in _as_they_finish(submit, waiting, in_flight, most):
+            for done in _as_they_finish(submit, waiting, in_flight, most, self._while_waiting):
                 try:
                     yield in_flight[done], done.result().result()
                 except KilledWorker:
@@ -177,7 +183,11 @@ def _cluster_failed(address: str, error: Exception) -> InputError:
 
 
 def _as_they_finish(
-    submit: Callable[[int], Future[T]], numbers: Iterator[int], in_flight: dict[Future[T], int], most: int
+    submit: Callable[[int], Future[T]],
+    numbers: Iterator[int],
+    in_flight: dict[Future[T], int],
+    most: int,
+    while_waiting: Callable[[], None] | None,
 ) -> Iterator[Future[T]]:
     """A trial stays in `in_flight` from when it is taken until the caller has dealt with it, so that none is lost."""
     while True:
@@ -192,6 +202,8 @@ def _as_they_finish(
         for future in wait(in_flight, timeout=1, return_when=FIRST_COMPLETED).done:
             yield future
             del in_flight[future]
+        if while_waiting is not None:
+            while_waiting()
 
 
 @contextmanager

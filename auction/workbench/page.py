@@ -23,6 +23,7 @@ _UNITS = {
     "MW": ("MW", "kW", "GW"),
     "MWh": ("MWh", "kWh", "GWh"),
     "EUR": ("EUR", "EUR thousand", "EUR million"),
+    "EUR/yr": ("EUR/yr", "EUR thousand/yr", "EUR million/yr"),
     "EUR/MWh": ("EUR/MWh", "EUR/kWh"),
     "EUR/MW/yr": ("EUR/MW/yr", "EUR/kW/yr"),
 }
@@ -73,11 +74,12 @@ def _slot(slot: TableSlot) -> dict[str, Any]:
         "is_settings": bool(slot.settings),
         "is_judgement": slot.is_judgement,
         "is_of_study": slot.name in STUDY_TABLES,
-        "columns": [{"name": column.name, "units": _units(column)} for column in slot.spec.columns],
+        "columns": [{"name": column.name, "units": units_of(column)} for column in slot.spec.columns],
     }
 
 
-def _units(column: ColumnSpec) -> list[str]:
+def units_of(column: ColumnSpec) -> list[str]:
+    """The units or zones that a user can say this column is in."""
     kind = column.kind
     if isinstance(kind, Time):
         return list(_ZONES)

@@ -36,6 +36,15 @@ def test_every_problem_is_listed_at_once_with_its_place_and_cure(refused):
     assert any(str(problem).endswith("unknown area 'Dublim': did you mean 'Dublin'?") for problem in problems)
 
 
+def test_an_area_that_only_its_own_row_misspells_is_blamed_there(refused):
+    (problem,) = refused(
+        offers=f"{HEAD},area\nA,1,1,y,Dublin\nB,1,1,y,Dublin\nC,1,1,y,Ireland",
+        constraints="area,parent,required_mw\nIreland,,1\nDubln,Ireland,1",
+    )
+    assert (problem.file.endswith("constraints.csv"), problem.row, problem.column) == (True, 3, "area")
+    assert problem.cure.startswith("did you mean 'Dublin'?")
+
+
 def test_sterling_is_converted_exactly(load):
     scenario = load(offers=f"{HEAD},currency\nA,1,£40000,y,gbp", auction="gbp_per_eur = 0.9324")
     assert scenario.pairs[0].price == 40000 / Fraction("0.9324")

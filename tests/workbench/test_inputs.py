@@ -13,13 +13,17 @@ from hypothesis import strategies as st
 
 import auction
 from auction.files.scenario.writer import write_scenario
+from auction.files.tables.headers.matching import match_heading
+from auction.files.tables.renaming import renaming
 from auction.study.draws.study_file import read_study
 from auction.workbench.inputs import starting
 from auction.workbench.inputs.checking import check
 from auction.workbench.inputs.editing import for_editing
 from auction.workbench.inputs.placing import place
 from auction.workbench.inputs.record import PlacedTable, UserInputs
+from auction.workbench.inputs.slots import SLOTS
 from auction.workbench.inputs.workbook import inputs_workbook
+from auction.workbench.page import units_of
 from auction.workbench.questions import forms
 from auction.workbench.questions.asking import ask
 from auction.workbench.questions.topics import OFFERED, TOPICS
@@ -91,6 +95,16 @@ def test_a_cure_names_the_pages_table_and_no_flag():
     inputs = dropped({"list.csv": LIST, "parameters.csv": "setting,value\nnet_cone,100000"})
     (error,) = check(tell, inputs)["errors"]
     assert (error["table"], error["cure"]) == ("settings", "add it, or give the curve with the table “Demand curve”")
+
+
+def test_every_unit_that_the_page_offers_is_understood():
+    for slots in SLOTS.values():
+        for slot in slots.values():
+            for column in slot.spec.columns:
+                for unit in units_of(column):
+                    with renaming({"Theirs": f"{column.name} ({unit})"}, tell):
+                        match = match_heading("Theirs", 0, slot.spec)
+                    assert (match.column, match.scale is None) == (column, False), unit
 
 
 def test_a_studys_folder_opens_again_from_its_workbook_with_nothing_lost(tmp_path):

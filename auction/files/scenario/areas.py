@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from auction.domain.areas import Area
@@ -15,6 +18,8 @@ from auction.files.tables.headers.headings import heading
 from auction.files.tables.table import ReadTable
 
 AREA_WITHOUT_OFFERS = "area-without-offers"  # the code of a warning
+_MOST_NAMES_TRIED = 30
+_ALIKE = 0.8  # as difflib scores two names
 _LABELS = {"level", "id", "code", "no", "number", "rank", "order", "yr", "version"}  # figures that are not quantities
 
 
@@ -25,12 +30,13 @@ class AreasRead(NamedTuple):
     ancestors: dict[int, set[int]]  # the areas around each inner area, all by their index in the table
 
 
-def read_areas(table: ReadTable) -> AreasRead:
-    """The areas of a constraints table. Faults go to its log."""
+def read_areas(table: ReadTable, offered_in: Iterable[str | None] = ()) -> AreasRead:
+    """The areas of a constraints `table`. Faults go to its log. `offered_in` has the area that each offer names."""
     if not table.has("area") or (not table.ok and not len(table)):
         return AreasRead(None, {})
 
     _check_requirements_were_read(table)
+    _blame_misspelt(table, offered_in)
     indexes = _indexes_by_name(table)
     parents = _parents(table, indexes)
     _check_awards(table, parents)
@@ -57,6 +63,25 @@ def check_served(table: ReadTable, read: AreasRead, offered_in: set[str | None])
         if area.required_kw and index not in served:
             message = f"no offer lies in {shown(area.name)}, so it will end short"
             table.warn(index, "area", message, code=AREA_WITHOUT_OFFERS)
+
+
+def _blame_misspelt(table: ReadTable, offered_in: Iterable[str | None]) -> None:
+    """Where several cells agree on a name that is no area, and none names an area like it, that area is the slip."""
+    naming = Counter(name for name in (*offered_in, *table["parent"]) if name)
+    named = {name.casefold() for name in naming}
+    areas = {name.casefold(): index for index, name in enumerate(table["area"]) if name}
+    unnamed = [name for name in areas if name not in named]
+    for name, cells in naming.most_common(_MOST_NAMES_TRIED):
+        if cells < 2 or name.casefold() in areas:
+            continue
+        alike = get_close_matches(name.casefold(), unnamed, n=1, cutoff=_ALIKE)
+        if alike:
+            index = areas[alike[0]]
+            message = f"nothing lies in {shown(table['area'][index])}, but {cells:,} rows name {shown(name)}"
+            table.error(index, "area", message, f"did you mean {shown(name)}? If not, add a row for that area")
+            table["area"][index] = name  # so that those rows are not blamed too
+            areas[name.casefold()] = index
+            unnamed.remove(alike[0])
 
 
 def _check_requirements_were_read(table: ReadTable) -> None:

@@ -133,7 +133,7 @@ def build(
     with settings.renaming():
         offer_table, demand_table, area_table = read_tables(sources, log)
     curve = _curve(demand_table)
-    areas_read = AreasRead((), {}) if constraints is None else read_areas(area_table)
+    areas_read = AreasRead((), {}) if constraints is None else read_areas(area_table, offer_table["area"])
     pairs = read_pairs(offer_table, areas_read.areas, values, rate_is_awaited=rate_is_awaited)
     if offer_table.ok and not len(offer_table):
         offer_table.warn(None, None, "there are no offers")

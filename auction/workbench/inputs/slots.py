@@ -10,6 +10,7 @@ from auction.files.formats.grid import name_key
 from auction.files.scenario import rule_sets
 from auction.files.scenario.beliefs import BELIEFS, STUDY_SHEET
 from auction.files.scenario.loading import RULES_SHEET
+from auction.files.scenario.projects import PROJECTS
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS
 from auction.files.tables.columns import ColumnSpec, TableSpec, Text
 from auction.settlement.catalogue import RULES, TABLES
@@ -107,6 +108,14 @@ _AUCTION_SLOTS = (
         about="What groups of rivals may ask. A later row overrides an earlier one. These prices are assumed.",
         spec=BELIEFS,
         is_judgement=True,
+    ),
+    TableSlot(
+        name="projects",
+        title="Projects",
+        about="What each of your units could be: a row for each option, with its size, contract and costs.",
+        spec=PROJECTS,
+        is_judgement=True,
+        other_names=("options",),
     ),
     TableSlot(
         name="vary",

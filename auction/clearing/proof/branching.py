@@ -117,6 +117,40 @@ def out_of_turn(auction: Auction, scope: int, cleared: list[int]) -> list[Split]
     return [Split("pair", i, 0) for i in after_a_gap if i > auction.offer[i].start]
 
 
+def cleared_in_part(auction: Auction, scope: int, cleared: list[int]) -> list[int]:
+    """The inflexible pairs that clear in part.
+
+    Args:
+        auction: the checker's.
+        scope: the area to look in.
+        cleared: each pair's kW.
+    """
+    size = auction.size
+    return [i for i in auction.members[scope] if 0 < cleared[i] < size[i] and not auction.pairs[i].flexible]
+
+
+def is_forced(case: Case, scope: int, totals: dict[int, int], i: int) -> bool:
+    """Whether an area cannot do without a pair, or has no room for it. One side of a split on it then soon ends.
+
+    Args:
+        case: has the bounds.
+        scope: the outermost area to look at.
+        totals: each area's kW in a relaxed outcome, which may already be past a limit.
+        i: an inflexible pair.
+    """
+    auction = case.auction
+    chain = auction.chain[auction.pairs[i].area]
+    lost_kw = sum(case.high[i : auction.offer[i].stop])
+    for a in chain[: chain.index(scope) + 1]:
+        least = min(totals[a], max(auction.required[a], case.least[a]))
+        most = max(totals[a], min(auction.maximum[a], case.most[a]))
+        if total(auction.members[a], case.high) - lost_kw < least:
+            return True
+        if total(auction.members[a], case.low) + auction.size[i] > most:
+            return True
+    return False
+
+
 def groundless(case: Case, scope: int, cleared: list[int]) -> list[int]:
     """The pairs that clear in an area with no ground.
 
@@ -181,6 +215,11 @@ def _on_ground(case: Case, scope: int, cleared: list[int], i: int) -> Split | No
             return Split("pair", behind, 0)  # which leaves either nothing behind the pair, or the pair full
         if total(auction.members[a], cleared) > limit:
             return Split("total", a, limit) if limit < case.most[a] else None
+        if case.low[i]:
+            counted = set(auction.members[a]).difference(uncounted)
+            split = _toward_room(case, counted, cleared, auction.room(a, i))
+            if split is not None:
+                return split
         loosest = max(uncounted, key=lambda j: case.high[j] - cleared[j], default=i)
         if case.low[i] and loosest != i and case.high[loosest] > cleared[loosest]:
             return between("pair", loosest, cleared[loosest], case.high[loosest])
@@ -189,6 +228,23 @@ def _on_ground(case: Case, scope: int, cleared: list[int], i: int) -> Split | No
         return Split("pair", i, 0)
     furthest = max(auction.members[scope], key=lambda j: cleared[j] - case.low[j])
     return between("pair", furthest, case.low[furthest], cleared[furthest])
+
+
+def _toward_room(case: Case, counted: set[int], cleared: list[int], room: int) -> Split | None:
+    """A split that lifts the lower bounds of the pairs that count toward a need, until they are past its room.
+
+    None where several flexible pairs share what is left of the room, which splits on each would part kW by kW.
+    """
+    pairs = case.auction.pairs
+    above_low = [j for j in sorted(counted) if cleared[j] > case.low[j]]
+    inflexible = [j for j in above_low if not pairs[j].flexible]
+    if inflexible:
+        return Split("pair", max(inflexible, key=cleared.__getitem__), 0)
+    left_kw = room - total(counted, case.low)
+    if len(above_low) == 1 and left_kw >= 0:
+        j = above_low[0]
+        return Split("pair", j, case.low[j] + left_kw)
+    return None
 
 
 def can_sum(case: Case, pairs: Collection[int]) -> bool:

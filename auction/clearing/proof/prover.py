@@ -23,16 +23,19 @@ class ProofStrategy(NamedTuple):
 
     largest: float  # an area gets a floor only if it has at most this share of the pairs in scope
     patience: int  # the splits of its total after which its floor is given up
+    probes: bool  # whether an area with a floor is narrowed by splits within it, or else by splits of its total
     wide: bool  # whether tied pairs are summed over all areas at their price, or only within the area of one
 
 
 # Each suits some auctions far better than the others do, so they take turns, with a doubling number of nodes.
 STRATEGIES = (
-    ProofStrategy(largest=1, patience=2, wide=True),
-    ProofStrategy(largest=0, patience=0, wide=True),
-    ProofStrategy(largest=1, patience=1, wide=False),
-    ProofStrategy(largest=0.5, patience=12, wide=False),
+    ProofStrategy(largest=1, patience=2, probes=False, wide=True),
+    ProofStrategy(largest=0, patience=0, probes=False, wide=True),
+    ProofStrategy(largest=1, patience=1, probes=False, wide=False),
+    ProofStrategy(largest=0.5, patience=12, probes=False, wide=False),
+    ProofStrategy(largest=1, patience=1, probes=True, wide=True),
 )
+MANY_AREAS = 12  # probing suits many areas, so its turn is as long as the others' with this many, and longer with more
 FIRST_NODES = 500
 TIED = 3  # inflexible pairs at the marginal price, from which their sum is split in place of each pair
 DEEPEST = 200  # cases within cases, well short of what Python can read back
@@ -48,17 +51,19 @@ def prove(auction: Auction) -> Steps:
     relaxation = ProofRelaxation(auction)
     guide = _twins_in_order(case, auction.cleared)
     goal = WorkingGoal(scope=ISLAND, outer=0, target=auction.score(guide) - auction.euro, best=guide)
-    nodes = FIRST_NODES
+    turns = {}  # in nodes
+    for strategy in STRATEGIES:
+        turns[strategy] = FIRST_NODES * len(auction.chain) // MANY_AREAS if strategy.probes else FIRST_NODES
     while True:
-        for strategy in STRATEGIES:
-            prover = _Prover(relaxation, guide, strategy, nodes)
+        for strategy in sorted(turns, key=turns.__getitem__, reverse=True):
+            prover = _Prover(relaxation, guide, strategy, turns[strategy])
+            turns[strategy] *= 2
             try:
                 steps = prover.refute(ProofNode(case.fork(), goal))
             except _TooLong:
                 continue
             _trim(case, goal.as_it_stands(), steps)
             return steps
-        nodes *= 2
 
 
 def _trim(case: Case, goal: Goal, steps: Steps) -> None:
@@ -211,22 +216,28 @@ class _Prover:
         splits = branching.on_grounds(node.case, scope, cleared, groundless)
         splits += branching.out_of_turn(auction, scope, cleared)
         for split in splits:
-            if self._area_to_floor(node, relaxed, split.area(auction)) is None or self._is_one_sided(node, split):
+            if self._is_one_sided(node, split):
                 return split
+        in_part = branching.cleared_in_part(auction, scope, cleared)
+        for i in in_part:
+            if branching.is_forced(node.case, scope, relaxed.totals, i):
+                return Split("pair", i, 0)
 
-        size = auction.size
-        in_part = [i for i in auction.members[scope] if 0 < cleared[i] < size[i] and not auction.pairs[i].flexible]
         troubled = [split.area(auction) for split in splits] + [auction.pairs[i].area for i in in_part]
         candidates = {self._area_to_floor(node, relaxed, home) for home in troubled}
         to_floor = sorted(a for a in candidates if a is not None)
         if to_floor:
             self._lay_floors(node, bound, to_floor)
             return None
+        if splits:
+            return splits[0]
 
         is_lawful = not in_part and not groundless and branching.fits(node.case, scope, cleared)
         if is_lawful and node.goal.offer(auction, cleared):
             return None
 
+        if self.strategy.probes and node.witnesses:
+            return self._probe(node)
         unfenced = [a for a, witness in node.witnesses.items() if not witness.fenced]
         if unfenced:
             for a in unfenced:
@@ -295,6 +306,8 @@ class _Prover:
             within = self.refute(ProofNode(case.fork(), floor, node.depth + 1))
             node.steps.append(["floor", a, price, floor.target, within])
             case.floors[a] = floor.as_it_stands()
+            if self.strategy.probes and enough - floor.target == slack:  # it gains nothing, and is not laid again
+                node.strained += (a,)
             slack = enough - floor.target
 
             for inner in auction.inside[a]:
@@ -310,6 +323,38 @@ class _Prover:
         _, step = self._narrow(node.case, node.goal, relaxed._replace(prices=prices))
         node.steps.append(step)
         node.strained += (floored,)
+
+    def _probe(self, node: ProofNode) -> Split | None:
+        """Split within the area whose floor is furthest above its relaxation, or drop the floors that are not above.
+
+        The side without the witness gets a new floor. That closes it, unless it holds an outcome nearly as good.
+        """
+        auction = self.auction
+        case = node.case
+        gains = {}
+        relaxed = {}
+        for a in node.witnesses:
+            floor = case.floors[a]
+            relaxed[a] = self.relaxation.solve(case, a, floor.outer, ())
+            gains[a] = floor.target - auction.score(relaxed[a].cleared, a) + floor.outer * relaxed[a].totals[a]
+        if min(gains.values()) <= 0:
+            node.witnesses = {a: witness for a, witness in node.witnesses.items() if gains[a] > 0}
+            return None
+
+        a = max(gains, key=gains.__getitem__)
+        cleared = relaxed[a].cleared
+        groundless = branching.groundless(case, a, cleared)
+        if groundless and self._drop_groundless(node, groundless):
+            return None
+        splits = branching.on_grounds(case, a, cleared, groundless) + branching.out_of_turn(auction, a, cleared)
+        if splits:
+            return splits[0]
+        in_part = branching.cleared_in_part(auction, a, cleared)
+        if in_part:
+            return Split("pair", max(in_part, key=auction.size.__getitem__), 0)
+        del node.witnesses[a]
+        node.strained += (a,)
+        return None
 
     def _fence(self, node: ProofNode, bound: NodeBound, a: int) -> None:
         """Refute an area's totals that are far from its witness. Its floor, a straight line, seems to offer any."""

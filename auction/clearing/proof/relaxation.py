@@ -11,7 +11,7 @@ from collections.abc import Container
 from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
-from auction.clearing.proof.check_proof import Auction, Case
+from auction.clearing.proof.check_proof import ISLAND, Auction, Case
 
 # A stretch of a supply curve: its price, its place among equal prices, its kW, and its owner. The owner is a pair, or
 # `~a`, which is below zero, for kW that count toward an area alone. A plain tuple, since each node makes hundreds.
@@ -187,7 +187,15 @@ class _NestedMeritOrder:
 
     def _slope(self, a: int, kw: int) -> int:
         """What the kW that brings an area's total to this adds to its penalty."""
-        return self.auction.penalty(a, kw) - self.auction.penalty(a, kw - 1)
+        auction = self.auction
+        if a == ISLAND:
+            return auction.penalty(a, kw) - auction.penalty(a, kw - 1)
+        slope = 0
+        if kw <= auction.required[a]:
+            slope -= auction.short[a]
+        if kw > auction.maximum[a]:
+            slope += auction.excess[a]
+        return slope
 
     def _best_total(self, a: int, least: int, most: int, outer: int) -> int:
         """The total in a range after which one more kW costs `outer` or more."""

@@ -16,6 +16,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+if sys.platform == "win32":
+    # Wine 8 lacks this function, and ends the process that calls it. Without it, shutil copies in Python.
+    vars(sys.modules["_winapi"]).pop("CopyFile2", None)
+
 
 @pytest.fixture(scope="session")
 def reference():

@@ -16,7 +16,7 @@ from auction.report.charts.bid_curves import AS_ONE_PAIR, bid_curves, winning_ra
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story, studies
-from auction.report.views.shared.basis import auction_basis, price_assumption
+from auction.report.views.shared.basis import auction_assumptions, auction_basis, chief_assumptions
 from auction.study.bidding.findings import ShowsIncentivesOnly
 from auction.study.explain.best_bid import BestBid, BestBidIsBelowCost, BestBidSetsPrice, ShorterBidEarnsMore
 from auction.study.explain.findings import BidsNotChosen, WhetherPivotal, wins_at
@@ -153,10 +153,10 @@ def _sentences(explanation: Explanation, *kinds: type[Finding]) -> list[str]:
 
 
 def _assumptions(explanation: Explanation) -> list[str]:
-    """What is assumed of costs and caps, and of the price."""
+    """What is assumed of costs and caps, of the price, and of the drafting."""
     told_elsewhere = _sentences(explanation, ShowsIncentivesOnly, BidsNotChosen)
     premises = [premise for premise in studies.premises(explanation) if premise not in told_elsewhere]
-    return [*premises, price_assumption(explanation.result.scenario)]
+    return chief_assumptions(premises, auction_assumptions(explanation.result.scenario))
 
 
 def _chief_reason(explanation: Explanation, reasons: list[str]) -> str:

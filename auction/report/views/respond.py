@@ -8,12 +8,12 @@ from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import money
 from auction.report.charts import responses as charts
-from auction.report.terms import TERMS
+from auction.report.terms import RESPOND_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sensitivity, story
 from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
-from auction.report.views.shared.bidding import BIDDING_TERMS, INCENTIVES_ONLY, margin_basis
+from auction.report.views.shared.bidding import INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.respond.findings import find_price_setters, merged_if_alike
 from auction.study.respond.records import FIGURES, EndFigure, Response, ResponseCase
@@ -21,11 +21,6 @@ from auction.study.respond.result import Responses
 from auction.study.respond.settings import FREEDOMS
 from auction.study.sensitivity.verdicts import FIRST_YEAR
 
-_TERMS = {
-    "round": "One turn for each unit to change its bid, and then one for each participant to move all its units.",
-    "cycle": "The same bids come round again and again, so there is a range of outcomes and no single one.",
-    "regret": "The most that any owner could still gain by one more move.",
-}
 _CHOICES = Column("choices", "Bidders choose", words=FREEDOMS)
 _WHY = Column(
     "why",
@@ -157,7 +152,7 @@ def view(responses: Responses) -> View:
         ],
         basis=_basis(responses),
         inputs=written,
-        terms=TERMS | BIDDING_TERMS | _TERMS,
+        terms=RESPOND_TERMS,
     )
 
 

@@ -8,20 +8,14 @@ from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
 from auction.domain.words import count, megawatts, percent
 from auction.report.charts import sequences
-from auction.report.terms import TERMS
+from auction.report.terms import SEQUENCE_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sensitivity, story, studies
 from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
-from auction.report.views.shared.bidding import BIDDING_TERMS
 from auction.study.draws import wording
 from auction.study.sequence.result import Auctions
 
-_TERMS = {
-    "present value": BIDDING_TERMS["present value"],
-    "premium": "What a contract is paid above the clearing price of the auction that awarded it.",
-    "stranded": "Paid above the year's clearing price, under a contract whose area no longer has a requirement.",
-}
 _MOST_SHOWN = 8  # among the key figures, and in charts
 _COST = Column("cost", "Cost", Measure.MONEY)
 _PREMIUM = Column("premium", "Premiums", Measure.MONEY)
@@ -113,7 +107,7 @@ def view(auctions: Auctions) -> View:
             *tables_basis(study.base),
             *run_basis(auctions.run.to_dict()),
         ],
-        terms=TERMS | _TERMS,
+        terms=SEQUENCE_TERMS,
     )
 
 

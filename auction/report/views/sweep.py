@@ -17,6 +17,7 @@ from auction.report.views.shared import columns as common
 from auction.report.views.shared import story, studies, sweep_columns, sweep_tables
 from auction.report.views.shared.basis import (
     Basis,
+    chief_assumptions,
     cost_basis,
     input_basis,
     price_assumption,
@@ -35,7 +36,6 @@ from auction.study.sweep.result import Sweep
 
 _MOST_CHANCES_CHARTED = 4
 _MOST_CONTRASTS = 7  # among the key figures
-_MOST_ASSUMPTIONS = 3
 _CLEAR_OF_CHANCE = (
     "By a permutation test on the draws, corrected for the number of factors and outcomes tried. At most "
     f"{percent(FALSE_ALARMS)} of studies would name any random factor that has no bearing."
@@ -98,15 +98,13 @@ def _answer(sweep: Sweep) -> list[str]:
 def _assumptions(sweep: Sweep) -> list[str]:
     """The study's own premises, then what it varies, the price rule, and how later years are valued."""
     study = sweep.study
-    premises = studies.premises(sweep)
     usual = []
     if study.variations:
         varied = listed(dict.fromkeys(wording.subject(study, variation.name) for variation in study.variations), 3)
         usual.append(f"The study's own values for {varied}. They are no forecast.")
     usual.append(price_assumption(study.base))
     usual.append(f"Later years are discounted at {percent(study.outlook.discount_rate)} a year.")
-    room = max(1, _MOST_ASSUMPTIONS - len(premises))
-    return premises + usual[:room]
+    return chief_assumptions(studies.premises(sweep), usual)
 
 
 def _solved(runs: Rows) -> Rows:

@@ -11,10 +11,10 @@ from auction.report.view import KeyFigure, LazyDetail, View
 from auction.report.views.settle import sentences, tables
 from auction.report.views.settle.basis import basis
 from auction.report.views.shared import story
+from auction.report.views.shared.basis import chief_assumptions
 from auction.settlement.results.base import Settlement
 from auction.settlement.results.comparison import SettlementComparison
 
-_MOST_ASSUMPTIONS = 3
 _MANY_ROWS = 5_000  # more than a page shows, so those that differ get a table of their own
 
 
@@ -86,8 +86,7 @@ def _assumptions(result: Settlement | SettlementComparison, main: Settlement) ->
     """Every caveat of this input, and then as many of the rule's own assumptions as there is room for."""
     versions = [main] if isinstance(result, Settlement) else result.results.values()
     caveats = list(dict.fromkeys(caveat for version in versions for caveat in version.caveats()))
-    room = max(1, _MOST_ASSUMPTIONS - len(caveats))
-    return [*caveats, *main.run.rule.assumes[:room]]
+    return chief_assumptions(caveats, main.run.rule.assumes)
 
 
 def _as_sentence(warning: str) -> str:

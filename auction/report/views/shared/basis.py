@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from auction.domain.rules import PRICE_RULE_MEANINGS, RuleSet
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Basis = list[tuple[str, str]]  # each a heading and its text
 
+_MOST_ASSUMPTIONS = 3
 _READINGS = {
     "particular": "an exempt pair can be called on by the outermost area with a requirement, or by an inner area "
     "that would fall short without it",
@@ -48,6 +49,12 @@ _STANDING = [
         "F.8.4.6, F.8.4.6A and F.8.4.7. This is a dry run, and not a result of the System Operators' software.",
     ),
 ]
+
+
+def chief_assumptions(particular: Sequence[str], usual: Sequence[str]) -> list[str]:
+    """All of a result's `particular` assumptions, and then as many of the `usual` ones as there is room for."""
+    room = max(1, _MOST_ASSUMPTIONS - len(particular))
+    return [*particular, *usual[:room]]
 
 
 def auction_assumptions(scenario: Scenario) -> list[str]:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, money, percent
-from auction.report import terms
 from auction.report.views.shared.basis import Basis
 from auction.study.bidding.findings import ShowsIncentivesOnly
 from auction.study.bidding.margins import Valuation
 from auction.study.costs import Outlook
 
 INCENTIVES_ONLY = ShowsIncentivesOnly().sentence()
-BIDDING_TERMS = terms.BIDDING_TERMS
 
 
 def cost_assumption(scenario: Scenario) -> str:

@@ -10,7 +10,8 @@ from tests.report.samples import FORMULA, ODD_AREA, ODD_UNITS, SCRIPT, TAGGED
 
 LAPTOP, PHONE = 1280, 390
 A4_TEXT_WIDTH = 703  # pixels, inside margins of 12 mm
-MARKS = ".trace .point path, .trace .js-line, .heatmaplayer image"
+MARKS = ".trace .point path, .trace path.point, .trace .js-line, .heatmaplayer image"
+RESULT_CHARTS = "section.chart:not([data-name=sensitivity])"
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,7 @@ def test_a_page_draws_every_chart_and_table_and_fits_a_phone(opened, name):
     assert name != "sweep" or set(column(page, "grid", 1)) == {"250 MW", "310 MW", "450 MW"}
     assert "sem-auction" in page.inner_text("footer")
 
-    assert hover_on_a_point(page, charts[0].locator(".plot"))
+    assert hover_on_a_point(page, page.locator(f"{RESULT_CHARTS} .plot").first)
 
     page.set_viewport_size({"width": PHONE, "height": 800})
     page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE}")
@@ -107,7 +108,7 @@ def test_odd_names_show_as_typed_in_text_tables_and_hover_labels(opened):
 
 def test_odd_names_show_as_typed_on_an_axis(opened):
     page = opened("odd-compare")
-    assert FORMULA in page.locator("section.chart").first.locator(".ytick text").all_text_contents()
+    assert FORMULA in page.locator(RESULT_CHARTS).first.locator(".ytick text").all_text_contents()
     assert hover(page, page.locator(".barlayer .point path").first)[0] == SCRIPT
 
 

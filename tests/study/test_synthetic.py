@@ -57,6 +57,12 @@ def test_plants_are_de_rated_by_technology_and_size(tmp_path):
     assert auction.clear(scenario).status == "optimal"
 
 
+def test_a_battery_is_de_rated_by_its_hours_where_the_list_gives_them(tmp_path):
+    text = "zone,technology,mw,hours\nDublin,Battery,100,2\nIE,Battery,100,4\nNI,Battery,100,\n"
+    scenario = from_plants(written(tmp_path / "plants.csv", text), 1)
+    assert sorted(existing_mw(scenario).values()) == [14, 28, 30]
+
+
 def test_the_order_and_names_of_the_plants_change_nothing(tmp_path):
     heading, *rows = PLANTS.replace("Alpha", "Omega").splitlines()
     other = written(tmp_path / "other.csv", "\n".join([heading, *reversed(rows)]))

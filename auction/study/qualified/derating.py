@@ -14,14 +14,8 @@ from auction.files.formats.grid import TableSource, name_key
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
 from auction.files.tables.table import read_table
-from auction.study.synthetic.factors import Technology, read_factors
+from auction.study.synthetic.factors import HOURS, Technology, read_factors
 
-HOURS = ColumnSpec(
-    "hours",
-    Number("hours", least=0, most=10_000),
-    default=None,
-    aliases=("storage", "storage hours", "hours of storage", "storage duration", "maximum on time"),
-)
 DERATING = TableSpec(
     "derating",
     (
@@ -78,7 +72,7 @@ class Derating:
         """
         key = name_key(technology)
         if key in self._technologies:
-            return self._technologies[key].derated_kw(nameplate_mw)
+            return self._technologies[key].derated_kw(nameplate_mw, hours)
 
         bands = [band for band in self._bands.get(key, ()) if band.covers(nameplate_mw, hours)]
         if not bands:

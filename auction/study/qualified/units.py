@@ -20,8 +20,8 @@ from auction.files.scenario.offers import LONGEST_REFURBISHMENT, read_pairs
 from auction.files.scenario.tables import OFFERS, settings_of
 from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpec
 from auction.files.tables.table import ReadTable, read_table
-from auction.study.qualified.derating import HOURS, Derating
-from auction.study.synthetic.factors import says_derated
+from auction.study.qualified.derating import Derating
+from auction.study.synthetic.factors import HOURS, says_derated
 
 _OFFERED = {column.name: column for column in OFFERS.columns}
 _LONGEST = {"existing": 1, "refurbished": LONGEST_REFURBISHMENT, "new": MOST_YEARS}

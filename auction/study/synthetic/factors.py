@@ -13,11 +13,19 @@ from auction.domain.money import KW_PER_MW
 from auction.files.formats.grid import name_key
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Choice, Text
+from auction.files.tables.columns import Choice, ColumnSpec, Number, Text
 from auction.files.tables.table import ReadTable
 from auction.study.synthetic.designs import INCUMBENTS
 
 _DESIGN_CODES = Choice(tuple(design.code for design in INCUMBENTS))
+_CORNER_SCALE = 1000  # a curve's corners are whole: in kW, or in thousandths of an hour
+
+HOURS = ColumnSpec(
+    "hours",
+    Number("hours", least=0, most=10_000),
+    default=None,
+    aliases=("storage", "storage hours", "hours of storage", "storage duration", "maximum on time"),
+)
 
 
 class Technology(NamedTuple):
@@ -26,12 +34,20 @@ class Technology(NamedTuple):
     name: str
     factors: Curve  # against nameplate kW
     offers_as: str  # the code of the design whose offers it takes in a synthetic auction
+    by_hours: Curve | None = None  # factors against hours of storage
 
-    def derated_kw(self, nameplate_mw: Fraction) -> int:
-        """A plant's de-rated size. One that is larger than the curve's last corner takes the last factor."""
-        nameplate_kw = nameplate_mw * KW_PER_MW
-        factor = self.factors.price_at(min(nameplate_kw, Fraction(self.factors.end_kw)))
-        return round(nameplate_kw * factor)
+    def derated_kw(self, nameplate_mw: Fraction, hours: Fraction | None = None) -> int:
+        """The de-rated size of a plant of this `nameplate_mw`, with any `hours` of storage."""
+        if hours is not None and self.by_hours is not None:
+            factor = _factor_at(self.by_hours, hours)
+        else:
+            factor = _factor_at(self.factors, nameplate_mw)
+        return round(nameplate_mw * KW_PER_MW * factor)
+
+
+def _factor_at(factors: Curve, figure: Fraction) -> Fraction:
+    """Beyond the last corner, the last factor holds."""
+    return factors.price_at(min(figure * _CORNER_SCALE, Fraction(factors.end_kw)))
 
 
 class DeratingFactors(NamedTuple):
@@ -53,13 +69,20 @@ def read_factors(paths: Sequence[Path], log: ProblemLog) -> DeratingFactors:
         for name, values in _sections(settings).items():
             key = name_key(name)
             earlier = sections.pop(key).values if key in sections else {}  # moved last, so that its spellings prevail
+            if "factor" in values:
+                earlier.pop("by_hours", None)
             names[key] = name
             sections[key] = Settings(earlier | values, f"{path}, technology {name}", log)
 
     technologies = {}
     for key, section in sections.items():
-        section.allow("factor", "names", "offers_as")
-        technology = Technology(names[key], _factors(section), section.get("offers_as", _DESIGN_CODES, "OCGT"))
+        section.allow("factor", "by_hours", "names", "offers_as")
+        technology = Technology(
+            name=names[key],
+            factors=_factors(section, "factor"),
+            offers_as=section.get("offers_as", _DESIGN_CODES, "OCGT"),
+            by_hours=_factors(section, "by_hours") if "by_hours" in section.values else None,
+        )
         for spelling in (technology.name, *_other_names(section)):
             technologies[name_key(str(spelling))] = technology
     log.raise_errors()
@@ -96,19 +119,19 @@ def _other_names(section: Settings) -> list[Any]:
     return names if isinstance(names, list) else [names]
 
 
-def _factors(section: Settings) -> Curve:
-    """A technology's factor, which is one share for every size, or a list of corners."""
-    given: Any = section.values.get("factor")
+def _factors(section: Settings, key: str) -> Curve:
+    """A technology's factors under one key: one share for all, or a list of corners."""
+    given: Any = section.values.get(key)
     corners = given if isinstance(given, list) else [[0, given]]
     if not corners or not all(map(_is_corner, corners)):
-        section.error("factor", "factor is not a share from 0 to 1", "write 0.85, or [[0, 0.88], [500, 0.78]]")
+        section.error(key, f"{key} is not a share from 0 to 1", "write 0.85, or [[0, 0.88], [500, 0.78]]")
         corners = [[0, 0]]
-    in_kw = [(round(mw * KW_PER_MW), Fraction(share)) for mw, share in corners]
-    return Curve(tuple(sorted(in_kw)))
+    scaled = [(round(figure * _CORNER_SCALE), Fraction(share)) for figure, share in corners]
+    return Curve(tuple(sorted(scaled)))
 
 
 def _is_corner(corner: Any) -> bool:
-    """Whether this is a size in MW and a share."""
+    """Whether this is a size or a number of hours, and a share."""
     if not isinstance(corner, list) or len(corner) != 2:
         return False
     if not all(type(number) in (int, Fraction) for number in corner):

@@ -24,7 +24,7 @@ from auction.files.tables.table import ReadTable, read_table
 from auction.study.cases import Source
 from auction.study.draws.dice import Dice
 from auction.study.synthetic.designs import ENTRANTS, INCUMBENTS
-from auction.study.synthetic.factors import Technology, read_factors, says_derated
+from auction.study.synthetic.factors import HOURS, Technology, read_factors, says_derated
 from auction.study.synthetic.fleet import (
     DUBLIN,
     IRELAND,
@@ -44,6 +44,7 @@ PLANTS = TableSpec(
         ColumnSpec("zone", Text(), aliases=("country", "area", "jurisdiction")),
         ColumnSpec("fuel", Text(), default=None, aliases=("fueltype",)),
         ColumnSpec("year_out", Whole(), default=None, aliases=("closed", "dateout")),
+        replace(HOURS, hints=(), dash=True),
     ),
     most_rows=limits.PAIRS // 10,
 )
@@ -162,7 +163,7 @@ def _fleet(table: ReadTable, technologies: dict[str, Technology], year: int) -> 
         if technology is None or row["mw"] is None or row["zone"] is None:
             continue
 
-        kw = round(row["mw"] * KW_PER_MW) if is_derated else technology.derated_kw(row["mw"])
+        kw = round(row["mw"] * KW_PER_MW) if is_derated else technology.derated_kw(row["mw"], row["hours"])
         if kw:
             zone = zones.setdefault(name_key(row["zone"]), row["zone"])
             plants.append(_Plant(technology, zone, kw))

@@ -53,6 +53,9 @@ def new(
     derating: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your own de-rating factors, for --plants or --qualified.")
     ] = None,
+    projects: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --qualified: what your units could be built or run as.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Write a scenario or a study to edit, as a folder or a workbook. It never overwrites."""
@@ -72,7 +75,7 @@ def new(
             raise InputError(Problem("--derating is for a list of units", "add --plants or --qualified"))
         if qualified and not parameters:
             raise InputError(Problem("--qualified needs the auction's parameters", "add --parameters FILE"))
-        if not qualified and (parameters or constraints or demand or mine):
+        if not qualified and (parameters or constraints or demand or mine or projects):
             raise InputError(Problem("no list of units", "add --qualified FILE"))
         is_new_workbook(path)  # raises if the path is taken, before any work is done
 
@@ -80,7 +83,14 @@ def new(
             from auction.study.qualified.starting import write_dry_run
 
             warnings = write_dry_run(
-                path, qualified, parameters, constraints=constraints, demand=demand, mine=mine, derating=derating
+                path,
+                qualified,
+                parameters,
+                constraints=constraints,
+                demand=demand,
+                mine=mine,
+                derating=derating,
+                projects=projects,
             )
             warn(warnings)
             kind = "study"
@@ -95,7 +105,7 @@ def new(
         if as_json:
             print_json({"format": FORMAT, "path": str(path), "kind": kind})
         else:
-            _say_what_next(path, kind, has_assumed_prices=qualified is not None)
+            _say_what_next(path, kind, has_assumed_prices=qualified is not None, has_projects=projects is not None)
 
 
 def _copy(origin: str, path: Path) -> str:
@@ -124,8 +134,8 @@ def _drawn(family: str | None, plants: Path | None, seed: int, pairs: int | None
     return synthetic(family or "t4", seed, pairs=USUAL_PAIRS if pairs is None else pairs)
 
 
-def _say_what_next(path: Path, kind: str, has_assumed_prices: bool) -> None:
-
+def _say_what_next(path: Path, kind: str, has_assumed_prices: bool, has_projects: bool) -> None:
     quoted = f'"{path}"' if " " in str(path) else path
     edit = "Rivals' prices in it are assumed. Edit its beliefs" if has_assumed_prices else "Edit it"
-    print_text(f"Wrote {path}. {edit}, then run: sem-auction {_NEXT_COMMAND[kind]} {quoted}")
+    command = "bid" if has_projects else _NEXT_COMMAND[kind]
+    print_text(f"Wrote {path}. {edit}, then run: sem-auction {command} {quoted}")

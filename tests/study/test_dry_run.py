@@ -16,7 +16,7 @@ FILES = {
 BIG,Larch,Steam,Dublin,500.125,Existing,1
 BIG,Larch,Steam,Dublin,20,New,5
 WEST,Rowan,Steam,Ireland,300,Existing,1
-ENTRANT,Rowan,Battery,Dublin,150,New,10
+ENTRANT,Rowan,Gas,Dublin,150,New,10
 NORTH,Gás Beag,Gas,North,90,Existing,1
 PEAKER,Gás Beag,Gas,Dublin,120,New,10
 """,
@@ -263,3 +263,36 @@ def test_an_area_with_a_requirement_and_no_qualified_unit_is_warned_of(tmp_path)
     )
     unserved = [str(warning) for warning in warnings if warning.code == AREA_WITHOUT_OFFERS]
     assert unserved == ["no offer lies in 'South', so it will end short"]
+
+
+def test_projects_are_held_to_what_qualified_and_name_the_bidder(new):
+    projects = "unit,option,mw,years,capex (€m)\nPEAKER,whole,120,10,80\n"
+    assert new("alone.xlsx", (*GIVEN, "--projects", "p.csv"), {"p.csv": projects}).status == 0
+    study = read_study("alone.xlsx")
+    assert (study.bidder, study.projects[0].capex) == ("Gás Beag", 80_000_000)
+
+    both = (*GIVEN, "--mine", "mine.csv", "--projects", "p.csv")
+    smaller_offer = FILES["mine.csv"].replace("PEAKER,120", "PEAKER,60")
+    assert new("study", both, {"p.csv": projects, "mine.csv": smaller_offer}).status == 0
+    assert read_study("study").projects[0].kw == 120_000
+    assert "qualified for 120 MW" in new("other", both, {"p.csv": projects.replace("120", "121")}).err
+    assert "Rowan" in new("other", both, {"p.csv": projects.replace("PEAKER", "ENTRANT")}).err
+
+
+@pytest.mark.parametrize(("heading", "sizes"), [("note", (60, 120)), ("Option", (40, 80))])
+def test_alternatives_among_the_offers_are_refused(new, heading, sizes):
+    mine = f"unit,{heading},mw,price,flexible\nPEAKER,a,{sizes[0]},95000,no\nPEAKER,b,{sizes[1]},90000,no\n"
+    ran = new(changes={"mine.csv": mine})
+    assert ran.status != 0 and "--projects" in ran.err
+    assert not Path("study").exists()
+
+
+def test_batteries_seldom_take_part_and_demand_side_units_may_pass_the_existing_cap(new):
+    listed = FILES["qualified.csv"] + "CELLS,Yew,Battery Storage,Dublin,10,New,10\nSHED,Yew,DSU,Dublin,10,Existing,1\n"
+    assert new(changes={"qualified.csv": listed}).status == 0
+    study = read_study("study")
+    drawn = [pair for draw in range(100) for pair in study.trial(draw).scenarios[0].pairs]
+    assert 10 < sum(pair.unit.name == "CELLS" for pair in drawn) < 30
+    assert 50_000 < max(pair.price for pair in drawn if pair.unit.name == "SHED") <= 150_000
+    assert max(pair.price for pair in drawn if pair.unit.name == "WEST") <= 50_000
+    assert Path("study/beliefs.csv").read_text(encoding="utf-8").count("second-hand") == 2

@@ -11,13 +11,19 @@ from auction.domain.offers import Pair, Unit
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, megawatts
 from auction.files.cells.cell import shown
+from auction.files.cells.units import words
 from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import OFFERS, settings_of
 from auction.files.tables.table import ReadTable, read_table
 
+UNNAMED_BIDDER = "Mine"
+
 _DEFAULTS = {column.name: column.default for column in OFFERS.columns}
+_ROUNDING_KW = 500  # by which a unit's pairs may add up to more than the list says
+_OPTION_WORDS = {"option", "options", "alternative", "alternatives"}
+_USE_PROJECTS = "a unit's rows add up, so give alternatives as a table of projects, with --projects"
 
 
 class OwnOffers(NamedTuple):
@@ -58,7 +64,7 @@ def with_own_offers(path: TableSource, auction: Scenario, log: ProblemLog) -> Ow
 
     priced_units = {pair.unit.name for pair in offers}
     _check_quantities(table, offers, qualified)
-    _check_all_priced(table, auction, bidder, priced_units)
+    log.raise_errors()
     _check_exemptions(table, offers)
 
     pairs = [_with_listed_cap(pair, auction) for pair in offers]
@@ -108,7 +114,7 @@ def _bidder(table: ReadTable) -> str:
     if len(owners) > 1:
         cure = "give them one owner in the qualified list, since their margins are added up"
         table.error(None, "participant", f"these offers belong to {listed(owners)}", cure)
-    bidder = owners[0] if owners else "Mine"
+    bidder = owners[0] if owners else UNNAMED_BIDDER
     table.columns["participant"] = [bidder] * len(table)
     return bidder
 
@@ -120,19 +126,21 @@ def _check_quantities(table: ReadTable, offers: list[Pair], qualified: dict[str,
 
     for name, kw in offered_kw.items():
         qualified_kw = sum(pair.kw for pair in qualified[name])
-        if kw != qualified_kw:
-            message = (
-                f"unit {shown(name)} offers {megawatts(mw(kw))}, and is qualified for {megawatts(mw(qualified_kw))}"
-            )
-            table.warn(table["unit"].index(name), "mw", message, "check both")
+        message = f"unit {shown(name)} offers {megawatts(mw(kw))}, and is qualified for {megawatts(mw(qualified_kw))}"
+        first_row = table["unit"].index(name)
+        has_several_rows = table["unit"].count(name) > 1
+        if has_several_rows and kw > qualified_kw + _ROUNDING_KW:
+            table.error(first_row, "mw", message, f"{_USE_PROJECTS}; or head running totals 'cumulative_mw'")
+        elif has_several_rows and _has_column_of_options(table):
+            message = f"unit {shown(name)} has several rows, and a column that names options"
+            table.error(first_row, "unit", message, f"{_USE_PROJECTS}; or delete that column")
+        elif kw != qualified_kw:
+            table.warn(first_row, "mw", message, "check both")
 
 
-def _check_all_priced(table: ReadTable, auction: Scenario, bidder: str, priced_units: set[str]) -> None:
-    owned = [name for name, unit in auction.units.items() if unit.participant == bidder]
-    unpriced = [name for name in owned if name not in priced_units]
-    if unpriced:
-        message = f"no offer is given for {listed(unpriced)}, of {bidder}"
-        table.warn(None, None, message, "until one is, its price is assumed")
+def _has_column_of_options(table: ReadTable) -> bool:
+    assert table.header is not None
+    return any(not _OPTION_WORDS.isdisjoint(words(heading)) for heading in table.header.unread.values())
 
 
 def _check_exemptions(table: ReadTable, offers: list[Pair]) -> None:

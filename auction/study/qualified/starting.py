@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 from auction.domain.bidders.beliefs import Belief, Beliefs, Triangle
+from auction.domain.bidders.projects import ProjectOption
 from auction.domain.money import Price
 from auction.domain.offers import Kind
-from auction.domain.problems import Problem
+from auction.domain.problems import InputError, Problem
 from auction.domain.scenario import Scenario
+from auction.domain.words import listed
 from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.areas import AREA_WITHOUT_OFFERS
 from auction.files.scenario.loading import name_of
+from auction.files.scenario.projects import read_projects
 from auction.study.draws.study_sheets import belief_row, write_study
-from auction.study.qualified.own_offers import with_own_offers
+from auction.study.qualified.own_offers import UNNAMED_BIDDER, with_own_offers
 from auction.study.qualified.parameters import read_parameters
+from auction.study.qualified.second_hand import second_hand_rows, with_demand_side_caps
 from auction.study.qualified.units import read_qualified
 
 
@@ -50,6 +55,7 @@ def write_dry_run(
     demand: Path | None = None,
     mine: TableSource | None = None,
     derating: TableSource | None = None,
+    projects: TableSource | None = None,
 ) -> list[Problem]:
     """Write a bidder's first study, and return the warnings.
 
@@ -61,32 +67,76 @@ def write_dry_run(
         demand: its demand curve, unless the parameters give it.
         mine: the bidder's own offers.
         derating: factors for the units that have only a nameplate size.
+        projects: what the bidder's units could be built or run as.
     """
     log = ProblemLog()
     auction = read_parameters(parameters, constraints, demand, name_of(path), log)
     auction, stated_columns = read_qualified(qualified, derating, auction, log)
+    qualified_kw: Counter[str] = Counter()
+    for pair in auction.pairs:
+        qualified_kw[pair.unit.name] += pair.kw
     bidder = ""
     priced_units: set[str] = set()
     if mine is not None:
         auction, bidder, priced_units = with_own_offers(mine, auction, log)
+    auction = with_demand_side_caps(auction, priced_units)
 
     unpriced_kinds = {pair.kind for pair in auction.pairs if pair.unit.name not in priced_units}
     beliefs = {kind: _starting_belief(auction, kind, stated_columns) for kind in _STARTING if kind in unpriced_kinds}
     central = Beliefs(tuple(beliefs.values())).drawn(auction, None, 1, priced_units)
 
+    options: tuple[ProjectOption, ...] = ()
+    if projects is not None:
+        options = read_projects(projects, central, log, qualified_kw)
+        log.raise_errors()
+    if options:
+        central, bidder = _with_one_owner(central, bidder, options)
+
     # A belief that matches no rival would be an error when the study is read.
-    rival_kinds = {pair.kind for pair in central.pairs if not bidder or pair.unit.participant != bidder}
+    rivals = [pair for pair in central.pairs if not bidder or pair.unit.participant != bidder]
+    rival_kinds = {pair.kind for pair in rivals}
     rows = [belief_row(belief) | {"note": _NOTE} for kind, belief in beliefs.items() if kind in rival_kinds]
+    if rows:
+        rows += second_hand_rows(rivals, beliefs, _cap(auction, "new"))
     settings = {**_SETTINGS, "bidder": bidder} if rows else {"bidder": bidder, "rules": auction.rules.name}
 
     checked = central.replace()  # as it will be read, so that nothing is written that does not run
-    write_study(path, replace(central, warnings=()), settings, rows)
+    write_study(path, replace(central, warnings=()), settings, rows, projects=options)
 
     warnings = list(log.warnings)
+    if mine is not None:
+        warnings += _unpriced(central, bidder, priced_units | {option.unit for option in options})
     for problem in checked.warnings:
         if problem.code == AREA_WITHOUT_OFFERS:
             warnings.append(Problem(problem.message, code=problem.code))  # its row is in no file of the user's
     return warnings
+
+
+def _unpriced(auction: Scenario, bidder: str, priced_units: set[str]) -> list[Problem]:
+    """A warning of the bidder's units that have neither an offer nor a project, if there are any."""
+    owned = [name for name, unit in auction.units.items() if unit.participant == bidder]
+    unpriced = [name for name in owned if name not in priced_units]
+    if not unpriced:
+        return []
+    message = f"no offer is given for {listed(unpriced)}, of {bidder}"
+    return [Problem(message, "until one is, its price is assumed")]
+
+
+def _with_one_owner(auction: Scenario, bidder: str, options: tuple[ProjectOption, ...]) -> tuple[Scenario, str]:
+    """The one participant whose projects these are, and the auction in which any with no owner are its."""
+    names = {option.unit for option in options}
+    owners = sorted({bidder, *(auction.units[name].participant for name in names)} - {""})
+    if len(owners) > 1:
+        cure = "give only your own units, with one owner in the qualified list"
+        raise InputError(Problem(f"these projects and offers belong to {listed(owners)}", cure))
+    owner = owners[0] if owners else UNNAMED_BIDDER
+
+    pairs = []
+    for pair in auction.pairs:
+        if pair.unit.name in names:
+            pair = replace(pair, unit=replace(pair.unit, participant=owner))
+        pairs.append(pair)
+    return replace(auction, pairs=tuple(pairs)), owner
 
 
 def _starting_belief(auction: Scenario, kind: Kind, stated_columns: set[str]) -> Belief:

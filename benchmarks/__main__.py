@@ -17,6 +17,7 @@ PARTS = (
     "reading",
     "studies",
     "bidding",
+    "projects",
     "responses",
     "sensitivity",
     "teg_year",

@@ -22,7 +22,8 @@ SIGNATURES = {
     auction.sweep: "study, *, workers=None, scheduler=None, journal=None, restart=False, progress=None, certify=False",
     auction.bid: "source, participant=None, *, rules=None, reading=None, step=5000, durations=False, draws=None, "
     "discount_rate=None, replacement_price=None, time_limit=None, certify=True, workers=None, scheduler=None, "
-    "journal=None, restart=False, progress=None, price_rule=None, sensitivity=False",
+    "journal=None, restart=False, progress=None, price_rule=None, sensitivity=False, "
+    "min_chance=None",
     auction.respond: "scenario, *, rules=(), reading=None, choices=(), step=5000, rounds=12, start='offers', "
     "discount_rate=0.05, replacement_price=None, time_limit=None, certify=True, workers=None, progress=None, "
     "price_rule=None, sensitivity=False",
@@ -66,7 +67,8 @@ COMMANDS = {
     "--certify/--no-certify --json --out "
     "--column",
     "sweep": "study --workers --scheduler --restart --write-run --certify/--no-certify --json --out --column",
-    "bid": "source participant --rules --reading --price-rule --step --durations --draws --discount-rate "
+    "bid": "source participant --rules --reading --price-rule --step --durations --min-chance --draws "
+    "--discount-rate "
     "--replacement-price "
     "--time-limit --certify/--no-certify --sensitivity/--no-sensitivity "
     "--workers --scheduler --restart --json --out --column",
@@ -87,7 +89,7 @@ COMMANDS = {
     "--time-limit "
     "--threads --repeats --against --json --out --column",
     "new": "path --from --synthetic --plants --seed --pairs --qualified --parameters --constraints --demand --mine "
-    "--derating --json --column",
+    "--derating --projects --json --column",
     "serve": "scenario --port --no-browser --shortcut --column",
 }
 REFERENCE = (Path(__file__).resolve().parents[1] / "docs" / "reference.md").read_text(encoding="utf-8")

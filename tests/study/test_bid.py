@@ -252,7 +252,8 @@ def test_a_gain_over_draws_is_estimated_unless_its_sign_cannot_be_told(unsure, l
     found = bid(*unsure)
     gain = found.earnings.gain | {"mean_low": low, "mean_high": high}
     sure = certainties(replace(found, earnings=replace(found.earnings, gain=gain)))
-    assert (sure["change-bids"], sure["low-margin"]) == (certainty, Certainty.ESTIMATED)
+    lead = "change-bids" if certainty is Certainty.ESTIMATED else "no-gain-shown"
+    assert (next(iter(sure)), sure[lead], sure["low-margin"]) == (lead, certainty, Certainty.ESTIMATED)
 
 
 def test_no_finding_is_exact_if_a_clearing_was_not_proven():

@@ -9,7 +9,7 @@ from auction.domain.words import count, megawatts, millions, percent
 from auction.report.charts import plots
 from auction.report.view import Chart
 from auction.study.bid.figures import BidPoint, UnitFigures
-from auction.study.bid.findings import asks
+from auction.study.bid.prices import asks
 
 
 def margin_curve(central: Scenario, unit: UnitFigures, has_others: bool) -> Chart:
@@ -26,8 +26,6 @@ def margin_curve(central: Scenario, unit: UnitFigures, has_others: bool) -> Char
         drawn.mark("As offered", unit.kept, {"color": plots.INK, "symbol": "diamond-open", "size": 12}),
         drawn.mark("Recommended", unit.chosen, {"color": plots.VERMILION, "size": 10}),
     ]
-    symbol = "£" if unit.kept.offer[0].unit.currency == "GBP" else "€"
-    across = plots.axis(f"Bid, {symbol}/MW/year", nticks=6)
     upwards = plots.axis(f"Change in margin, {drawn.money_unit}")
 
     caption = "Against its offer as it stands"
@@ -36,9 +34,67 @@ def margin_curve(central: Scenario, unit: UnitFigures, has_others: bool) -> Char
     return Chart(
         name=f"margin: {unit.name}",
         title=f"Margin against the bid of {unit.name}",
-        plot=plots.plot(traces, across, upwards, showlegend=True),
+        plot=plots.plot(traces, _bid_axis(unit), upwards, showlegend=True),
         caption=f"{caption}.",
         half_width=True,
+    )
+
+
+def option_curves(central: Scenario, unit: UnitFigures) -> Chart:
+    """The owner's margin at each bid of each of one `unit`'s options. The `central` auction gives the exchange rate."""
+    offered = [point for point in unit.curve if point.option is not None]
+    divisor, money_unit = plots.euro_scale([point.margin for point in offered])
+
+    def across(points: list[BidPoint]) -> list[float]:
+        return [_local_bid(central, point) for point in points]
+
+    def upwards(points: list[BidPoint]) -> list[float]:
+        return [point.margin / divisor for point in points]
+
+    def tips(points: list[BidPoint]) -> list[str]:
+        return [_tip(central, point) for point in points]
+
+    traces = []
+    for index, name in enumerate(dict.fromkeys(str(point.option) for point in offered)):
+        line = [point for point in offered if point.option == name]
+        traces.append(plots.line(name, across(line), upwards(line), index, tips(line)))
+    if unit.safe is not unit.chosen:
+        safe = [unit.safe]
+        diamond = {"color": plots.INK, "symbol": "diamond-open", "size": 12}
+        traces.append(plots.points("Safe bid", across(safe), upwards(safe), diamond, tips(safe)))
+    if unit.chosen.offer:
+        chosen = [unit.chosen]
+        dot = {"color": plots.VERMILION, "size": 10}
+        traces.append(plots.points("Recommended", across(chosen), upwards(chosen), dot, tips(chosen)))
+
+    return Chart(
+        name=f"margin: {unit.name}",
+        title=f"Margin against the bid of {unit.name}, by option",
+        plot=plots.plot(traces, _bid_axis(unit), plots.axis(f"Margin of all units, {money_unit}"), showlegend=True),
+        caption="Each line starts where its option breaks even. Any other units bid as recommended.",
+        half_width=True,
+    )
+
+
+def _bid_axis(unit: UnitFigures) -> dict[str, Any]:
+    symbol = "£" if unit.kept.offer[0].unit.currency == "GBP" else "€"
+    return plots.axis(f"Bid, {symbol}/MW/year", nticks=6)
+
+
+def _local_bid(central: Scenario, point: BidPoint) -> float:
+    first = point.offer[0]
+    return float(central.local_price(first.unit, first.price))
+
+
+def _tip(central: Scenario, point: BidPoint) -> str:
+    wins = f"Wins {megawatts(point.mw)}"
+    if point.chance is not None:
+        wins += f" on average, in {percent(point.chance)} of draws"
+    return plots.hover(
+        f"{asks(central, point)} for {count(point.years, 'year')}",
+        wins,
+        f"Margin of all units {millions(round(point.margin))}, of this unit {millions(round(point.own_margin))}",
+        "" if point.margin_p5 is None else f"5th percentile {millions(round(point.margin_p5))}",
     )
 
 
@@ -59,10 +115,10 @@ class _MarginTraces:
         whose = "All units" if self._has_others else "Margin"
         traces = []
         for index, years in enumerate(durations):
-            point_by_bid = {self._bid(point): point for point in self._unit.line(years)}
+            point_by_bid = {_local_bid(self._central, point): point for point in self._unit.line(years)}
             bids = sorted(point_by_bid)
             points = [point_by_bid[bid] for bid in bids]
-            tips = [self._tip(point) for point in points]
+            tips = [_tip(self._central, point) for point in points]
             suffix = f", {count(years, 'year')}" if len(durations) > 1 else ""
             traces.append(plots.line(whose + suffix, bids, [self._height(point) for point in points], index, tips))
 
@@ -74,22 +130,9 @@ class _MarginTraces:
 
     def mark(self, name: str, point: BidPoint, marker: dict[str, Any]) -> dict[str, Any]:
         """One bid, marked out."""
-        return plots.points(name, [self._bid(point)], [self._height(point)], marker, [self._tip(point)])
-
-    def _bid(self, point: BidPoint) -> float:
-        first = point.offer[0]
-        return float(self._central.local_price(first.unit, first.price))
+        return plots.points(
+            name, [_local_bid(self._central, point)], [self._height(point)], marker, [_tip(self._central, point)]
+        )
 
     def _height(self, point: BidPoint) -> float:
         return (point.margin - self._unit.kept.margin) / self._divisor
-
-    def _tip(self, point: BidPoint) -> str:
-        wins = f"Wins {megawatts(point.mw)}"
-        if point.chance is not None:
-            wins += f" on average, in {percent(point.chance)} of draws"
-        return plots.hover(
-            f"{asks(self._central, point)} for {count(point.years, 'year')}",
-            wins,
-            f"Margin of all units {millions(round(point.margin))}, of this unit {millions(round(point.own_margin))}",
-            "" if point.margin_p5 is None else f"5th percentile {millions(round(point.margin_p5))}",
-        )

@@ -9,7 +9,7 @@ _TABLES = {
     "compare": "cases differences units groups years readings sensitivity variants",
     "explain": "pairs winning_prices bid_curve units next_mw",
     "sweep": "runs summary grid percentiles units chances watched spreads drivers assumed",
-    "bid": "bids units curves draws assumed offers sensitivity variants",
+    "bid": "bids units curves draws assumed offers options decisions sensitivity variants",
     "respond": "cases differences units moves bids sensitivity variants",
     "power": "areas participants at_caps gates",
     "sequence": "years cases differences lifts contracts sensitivity variants",
@@ -24,7 +24,7 @@ _TABLES = {
 }
 _OTHER_FILES = {
     "clear": ("proof.json", "check_proof.py"),  # also with no proof, since another's must not stand beside its awards
-    "bid": ("scenario/*.csv", "scenario/*.toml"),
+    "bid": ("scenario/*.csv", "scenario/*.toml", "typical/*.csv", "typical/*.toml"),
     "respond": ("states/*/*/*.csv", "states/*/*/*.toml"),
     "bench": ("logs/[0-9][0-9][0-9]*-*.log",),
 }

@@ -4,22 +4,43 @@ from __future__ import annotations
 
 from auction.domain.columns import Column, Measure
 from auction.domain.reportable import Rows
-from auction.domain.words import count, listed, money
+from auction.domain.words import count, listed, money, percent
 from auction.report.charts import spreads
-from auction.report.charts.margins import margin_curve
-from auction.report.view import Chart, KeyFigure, Table, View
+from auction.report.charts.margins import margin_curve, option_curves
+from auction.report.view import MOST_POINTS, Chart, KeyFigure, LazyDetail, Table, View
+from auction.report.views import bid_projects
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sensitivity, story, studies
 from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
+from auction.study.bid.changes import replacement_price
 from auction.study.bid.figures import UnitFigures
-from auction.study.bid.findings import asks
+from auction.study.bid.findings import ChangeForChance, GainUntold, NoGainShown
+from auction.study.bid.prices import asks
 from auction.study.bid.result import Recommendation
 from auction.study.bidding.bids import LEAST_GAIN
 
 _MOST_CHARTS = 12
-_SPARE = ("annual_payment", "mw", "margin", "own_change")
-_IN_WHOLE_EURO = ("annual_payment", "margin", "margin_as_offered", "own_change", "others_change", "step_up_change")
-_ROOM = ("unit", "flat_from", "flat_to", "step_up_change")
+_SPARE = ("annual_payment", "mw", "margin", "margin_years", "others_change", "own_change")
+_IN_WHOLE_EURO = (
+    "annual_payment",
+    "margin",
+    "margin_as_offered",
+    "own_change",
+    "others_change",
+    "step_up_change",
+    "safe_change",
+)
+_ROOM = (
+    "unit",
+    "flat_from_gbp",
+    "flat_from",
+    "flat_to_gbp",
+    "flat_to",
+    "step_up_change",
+    "safe_asks",
+    "safe_chance",
+    "safe_change",
+)
 _PRICE = Column("price", "Bid", Measure.CAPACITY_PRICE)
 _LEVEL = Column("level", "Level", Measure.CAPACITY_PRICE)
 _CHANCE = Column("chance", "Chance of winning", Measure.SHARE)
@@ -42,6 +63,9 @@ _BIDS = (
     _as_offered(common.YEARS),
     Column("cost", "Cost", Measure.CAPACITY_PRICE),
     Column("cap", "Cap", Measure.CAPACITY_PRICE),
+    Column("price_as_offered_gbp", "Bid as offered, in sterling", Measure.STERLING_PRICE),
+    Column("cost_gbp", "Cost in sterling", Measure.STERLING_PRICE),
+    Column("cap_gbp", "Cap in sterling", Measure.STERLING_PRICE),
 )
 _UNITS = (
     common.UNIT,
@@ -63,6 +87,19 @@ _UNITS = (
     Column("flat_from", "As good from", Measure.CAPACITY_PRICE),
     Column("flat_to", "As good up to", Measure.CAPACITY_PRICE),
     Column("step_up_change", "One step above that", Measure.MONEY, signed=True),
+    Column("option", "Option"),
+    _PRICE._replace(heading="First pair's bid"),
+    Column("margin_years", "Over, years", Measure.COUNT, "The years over which the margin runs."),
+    Column("safe_asks", "Safe bid", meaning=bid_projects.SAFE_BID),
+    Column("safe_price", "Safe bid's first price", Measure.CAPACITY_PRICE),
+    Column("safe_chance", "Its chance", Measure.SHARE),
+    Column("safe_option", "Its option"),
+    Column("safe_years", "Its years", Measure.COUNT),
+    Column("safe_change", "Its effect", Measure.MONEY, signed=True),
+    Column("price_gbp", "Bid in sterling", Measure.STERLING_PRICE),
+    Column("safe_price_gbp", "Safe bid in sterling", Measure.STERLING_PRICE),
+    Column("flat_from_gbp", "As good from, in sterling", Measure.STERLING_PRICE),
+    Column("flat_to_gbp", "As good up to, in sterling", Measure.STERLING_PRICE),
 )
 _CURVES = (
     common.UNIT,
@@ -75,6 +112,7 @@ _CURVES = (
     Column("others_margin", "Of the other units", Measure.MONEY),
     _CHANCE,
     _MW,
+    Column("option", "Option"),
 )
 _DRAWS = (
     Column("draw", "Draw", Measure.LABEL),
@@ -91,19 +129,26 @@ def view(answer: Recommendation) -> View:
     central = study.central
     tables = answer.tables()
     unit_rows = _unit_rows(answer, tables["units"])
+    sentences = studies.results(answer)
+    opening: list[LazyDetail] = []
+    if answer.unit_decisions:  # the decision's tables come before all further findings, on the first printed sheet
+        opening = bid_projects.details(answer, tables, further=sentences[1 + MOST_POINTS :])
+        sentences = sentences[: 1 + MOST_POINTS]
     return View(
-        subject="Recommended bids",
+        subject="What to build and bid" if answer.unit_decisions else "Recommended bids",
         title=f"{answer.portfolio.owner} in {study.name or story.title(central)}",
         notices=[
             *story.synthetic_notice(study.description, central.description),
             *studies.assumed_notice(study),
             story.rules_notice(central.rules),
         ],
-        answer=answer.findings,
+        answer=sentences,
+        assumptions=_assumptions(answer),
         figures=_key_figures(answer),
         flags=[],
         warnings=[str(warning) for warning in answer.warnings],
         details=[
+            *opening,
             _units_table(answer, unit_rows),
             *sensitivity.details(answer),
             lambda: [*_margin_curves(answer), *_distributions(answer, tables["draws"])],
@@ -134,6 +179,22 @@ def view(answer: Recommendation) -> View:
     )
 
 
+def _assumptions(answer: Recommendation) -> list[str]:
+    """The three that matter most: on the rules, on the money of later years, and on rivals."""
+    study = answer.study
+    later = f"Later years are discounted at {percent(study.outlook.discount_rate)}"
+    if answer.unit_decisions:
+        later += bid_projects.later_prices(answer)
+    elif answer.portfolio.choices.shorter:
+        price = replacement_price(study)
+        later += f", and earn {'the clearing price' if price is None else money(round(price))} after a shorter contract"
+    rivals = "Rivals do not answer these bids."
+    if answer.portfolio.min_chance:
+        rivals += f" A bid must win in {percent(answer.portfolio.min_chance)} of the choosing draws."
+    rules = sensitivity.price_rule_assumption([study.central.price_rule])
+    return [f"{rules} {rivals}", f"{later}.", " ".join(studies.premises(answer))]
+
+
 def _unit_rows(answer: Recommendation, exact_rows: Rows) -> Rows:
     """The table of units as it is read: with each bid in words, and money in whole euro."""
     rows = []
@@ -142,6 +203,7 @@ def _unit_rows(answer: Recommendation, exact_rows: Rows) -> Rows:
         row["asks"] = asks(answer.study.central, unit.chosen)
         if not unit.is_changed:
             row["asks"] += " (as offered)"
+        row["safe_asks"] = None if unit.chosen.chance is None else asks(answer.study.central, unit.safe)
         for name in _IN_WHOLE_EURO:
             if row[name]:
                 row[name] = round(row[name])
@@ -150,19 +212,21 @@ def _unit_rows(answer: Recommendation, exact_rows: Rows) -> Rows:
 
 
 def _units_table(answer: Recommendation, rows: Rows) -> Table:
-    shown = ["unit", "asks", "years", "chance", "mw", "annual_payment", "margin", "own_change"]
-    caption = "An effect is against the unit's offer as it stands"
-    if len(rows) > 1:
-        shown.append("others_change")
-        caption += ", with the others as recommended"
-    if answer.study.is_random:
-        caption = f"Figures are means over the draws. {caption}"
+    shown = ["unit", "option", "asks", "years", "chance", "mw", "annual_payment", "margin", "margin_years"]
+    captions = ["Figures are means over the draws."] if answer.study.is_random else []
+    if not answer.unit_decisions:  # an option's margin does not compare with that of the offer that it replaces
+        shown.append("own_change")
+        effect = "An effect is against the unit's offer as it stands"
+        if len(rows) > 1:
+            shown.append("others_change")
+            effect += ", with the others as recommended"
+        captions.append(f"{effect}.")
     return Table(
         name="units",
         title="Each unit",
         rows=rows,
         columns=_UNITS,
-        caption=f"{caption}.",
+        caption=" ".join(captions),
         shown=shown,
         brief=rows,
         spare=_SPARE,
@@ -173,9 +237,10 @@ def _key_figures(answer: Recommendation) -> list[KeyFigure]:
     margin = answer.earnings.margin
     as_offered = answer.earnings.margin_as_offered
     price = answer.earnings.price
-    for gain in answer.sensitivities:
-        if not gain.is_sure:  # two margins side by side would give its sign
-            return [*sensitivity.key_figures(gain), KeyFigure("Margin as offered", as_offered["mean"], Measure.MONEY)]
+    if answer.unit_decisions:
+        return bid_projects.key_figures(answer)
+    if any(isinstance(finding, GainUntold | NoGainShown | ChangeForChance) for finding in answer.conclusions):
+        return [*_range_of_gain(answer), KeyFigure("Margin as offered", round(as_offered["mean"]), Measure.MONEY)]
     if not answer.study.is_random:
         return [
             KeyFigure("Margin", round(margin["mean"]), Measure.MONEY),
@@ -191,14 +256,31 @@ def _key_figures(answer: Recommendation) -> list[KeyFigure]:
     ]
 
 
+def _range_of_gain(answer: Recommendation) -> list[KeyFigure]:
+    """The two ends of a gain that has no sure sign. Two margins side by side would give it one."""
+    if answer.sensitivities:
+        return sensitivity.key_figures(answer.sensitivities[0])
+    gain = answer.earnings.gain
+    if gain["mean_low"] is None:
+        return []
+    return [
+        KeyFigure("Change in margin, from", round(gain["mean_low"]), Measure.MONEY, signed=True),
+        KeyFigure("Change in margin, to", round(gain["mean_high"]), Measure.MONEY, signed=True),
+    ]
+
+
 def _margin_curves(answer: Recommendation) -> list[Chart]:
     """A chart for each of the units whose bids matter most. One whose every bid earns the same has nothing to show."""
+    central = answer.study.central
     units = answer.earnings.units
-    ranked = sorted(units, key=lambda unit: (not unit.is_changed, -_margin_range(unit)))
+    of_options = [option_curves(central, unit) for unit in units if any(point.option for point in unit.curve)]
+    plain_units = [unit for unit in units if not unit.has_projects]
+    ranked = sorted(plain_units, key=lambda unit: (not unit.is_changed, -_margin_range(unit)))
     charted = [unit for unit in ranked if _margin_range(unit) > LEAST_GAIN]
-    if not charted:
+    if ranked and not charted and not of_options:
         charted = [ranked[0]]
-    return [margin_curve(answer.study.central, unit, len(units) > 1) for unit in charted[:_MOST_CHARTS]]
+    charts = of_options + [margin_curve(central, unit, len(units) > 1) for unit in charted[:_MOST_CHARTS]]
+    return charts[:_MOST_CHARTS]
 
 
 def _margin_range(unit: UnitFigures) -> float:
@@ -214,8 +296,11 @@ def _distributions(answer: Recommendation, draws: Rows) -> list[Chart]:
     charts = []
     for column in (_MARGIN, common.CLEARING_PRICE):
         runs = [{"case": "Recommended", column.name: row[column.name]} for row in draws]
-        runs += [{"case": "As offered", column.name: row[f"{column.name}_as_offered"]} for row in draws]
-        charts.append(spreads.distribution(runs, ["Recommended", "As offered"], column, caption))
+        cases = ["Recommended"]
+        if not answer.unit_decisions:
+            cases.append("As offered")
+            runs += [{"case": "As offered", column.name: row[f"{column.name}_as_offered"]} for row in draws]
+        charts.append(spreads.distribution(runs, cases, column, caption))
     return charts
 
 
@@ -227,7 +312,9 @@ def _basis(answer: Recommendation) -> list[tuple[str, str]]:
         certified += ", in the draws at the median and the 5th percentile"
     return [
         ("Method", _method(answer)),
+        *bid_projects.basis(answer),
         studies.margin_basis(answer.study.outlook),
+        sensitivity.basis(answer.sensitivities),
         *rules_basis([central.rules], [central.reading], answer.study.price_rules),
         input_basis(central),
         *tables_basis(central),

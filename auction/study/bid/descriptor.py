@@ -30,15 +30,24 @@ DRAWS = Option(
     limits=Limits(1, _MOST_DRAWS, f"give a whole number from 1 to {_MOST_DRAWS:,}"),
     help="In place of the study's number.",
 )
+MIN_CHANCE = Option(
+    name="min_chance",
+    label="Least chance of winning",
+    holds=ValueType.NUMBER,
+    metavar="SHARE",
+    called="the least chance",
+    limits=Limits(0, 1, "give a share from 0 to 1, such as 0.8"),
+    help="Admit only bids that win in at least this share of draws.",
+)
 REPLACEMENT_PRICE = replace(
     options.REPLACEMENT_PRICE,
-    help="Earned after a shortened contract. By default the clearing price.",
+    help="Earned after a shortened contract, or a project's. By default the clearing price.",
 )
 
 QUESTION = Question(
     name="bid",
-    purpose="The bids that earn a participant most, over all its units.",
-    guide="dry-run.md#how-bids-are-chosen",
+    purpose="The bids, and the projects, that earn a participant most over all its units.",
+    guide="bid.md#how-bids-are-chosen",
     inputs=(options.SOURCE, PARTICIPANT),
     options=(
         options.RULES,
@@ -46,6 +55,7 @@ QUESTION = Question(
         options.PRICE_RULE,
         options.STEP,
         DURATIONS,
+        MIN_CHANCE,
         DRAWS,
         options.STUDY_DISCOUNT_RATE,
         REPLACEMENT_PRICE,

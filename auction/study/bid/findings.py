@@ -3,17 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from auction.domain.finding import Certainty, Finding, Unproven
 from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, millions, money, moves, percent
-from auction.study.bid.figures import BidFigures, BidPoint, UnitFigures
+from auction.study.bid.changes import BidChanges, shorter_breaks_even
+from auction.study.bid.figures import BidFigures, UnitFigures
+from auction.study.bid.prices import asks, price_words
+from auction.study.bid.projects.decision import Decision
+from auction.study.bid.projects.findings import ProjectRisksLeftOut, WhatToBuild, is_unsure, of_projects
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.bidding.findings import BiddingPremise, ShowsIncentivesOnly
 from auction.study.draws.plan import Study
 from auction.study.draws.premises import draws_kept, units_not_offered
+from auction.study.sensitivity.findings import SignUntold, holds_then_turns
+from auction.study.sensitivity.verdicts import Sensitivity
 
 _MOST_UNITS = 5  # that get a sentence
+
+
+class Advice(NamedTuple):
+    """All that the findings are drawn from."""
+
+    study: Study
+    owner: str
+    figures: BidFigures
+    decisions: tuple[Decision, ...]
+    sensitivities: tuple[Sensitivity, ...]  # that of the gain, and then each decision's
+    min_chance: float
+    short_of_chance: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -48,24 +67,117 @@ class KeepOffers(Finding):
 
 @dataclass(frozen=True, kw_only=True)
 class ChangeBids(Finding):
-    """What the recommended bids do to the owner's margin."""
+    """Which bids to change, and what that does to the owner's margin."""
 
     code = "change-bids"
     owner: str
-    units: tuple[str, ...]  # those whose bids change
+    changes: BidChanges
     margin_as_offered: float
     margin: float
     is_mean: bool
 
     def sentence(self) -> str:
-        bids = "bids" if len(self.units) > 1 else "bid"
-        said = (
-            f"Changing the {bids} of {listed(self.units)} takes the {_margin_word(self.is_mean)} of {self.owner} "
-            f"from {_about(self.margin_as_offered)} to {_about(self.margin)}."
+        return (
+            f"{self.owner} should move {self.changes.words()}. That takes its {_margin_word(self.is_mean)} "
+            f"from {_about(self.margin_as_offered)} to {_about(self.margin)}. {self.changes.afterwards()}"
+        ).strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoGainShown(Finding):
+    """The bids that won the search do not clearly beat the offers on the fresh draws."""
+
+    code = "no-gain-shown"
+    owner: str
+    changes: BidChanges
+    did_worse: bool  # beyond what chance explains
+
+    def sentence(self) -> str:
+        verdict = "did worse on fresh draws" if self.did_worse else "is too close to call"
+        return (
+            f"No change is shown to beat the offers of {self.owner} as they stand. "
+            f"The best that was found, to move {self.changes.words()}, {verdict}. {self.changes.afterwards()}"
+        ).strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangeForChance(Finding):
+    """The best bids that win often enough, whose effect on the margin is too close to call."""
+
+    code = "change-for-chance"
+    owner: str
+    changes: BidChanges
+    min_chance: float
+
+    def sentence(self) -> str:
+        return (
+            f"With a chance of at least {percent(self.min_chance)} asked for, {self.owner} should move "
+            f"{self.changes.words()}. The effect on its margin is too close to call. {self.changes.afterwards()}"
+        ).strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class GainUntold(SignUntold):
+    """The sign of the gain does not hold under other assumptions."""
+
+    changes: BidChanges
+
+    def sentence(self) -> str:
+        advice = f"Those bids move {self.changes.words()}. {self.changes.afterwards()}"
+        return f"{super().sentence()} {advice}".strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SafeBid(Finding):
+    """A bid that wins more often than the advised one, for a mean margin that cannot be shown to be less."""
+
+    code = "safe-bid"
+    unit: UnitFigures
+    central: Scenario
+
+    def sentence(self) -> str:
+        safe = self.unit.safe
+        chosen = self.unit.chosen
+        bid = asks(self.central, safe)
+        if safe.option != chosen.option:
+            bid += f" as '{safe.option}'"
+        if safe.years != chosen.years:
+            bid += f" for {count(safe.years, 'year')}"
+        return (
+            f"The safe bid for {self.unit.name} is {bid}. It wins in {percent(safe.chance or 0)} of draws, against "
+            f"{percent(chosen.chance or 0)}, and these draws cannot show that it earns less."
         )
-        if self.is_mean and self.margin < self.margin_as_offered:
-            said += " So the bids that won the search did worse on fresh draws: keep the offers, or use more draws."
-        return said
+
+
+@dataclass(frozen=True)
+class ShortOfChance(Finding):
+    """Some units have no bid that wins as often as was asked."""
+
+    code = "short-of-chance"
+    min_chance: float
+    best_chances: dict[str, float]  # by unit, on the choosing draws
+
+    def sentence(self) -> str:
+        named = []
+        for unit, chance in self.best_chances.items():
+            why = f"{percent(chance)} at best" if chance < self.min_chance else "without another unit falling short"
+            named.append(f"{unit} ({why})")
+        return f"No bid wins in at least {percent(self.min_chance)} of draws for {listed(named, len(named))}."
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShorterContractBreaksEven(Finding):
+    """The replacement price below which a shortened contract earns less than the best bid at full length."""
+
+    code = "shorter-contract-breaks-even"
+    unit: str
+    years: int  # its full length
+    price: int
+    central: Scenario
+
+    def sentence(self) -> str:
+        price = price_words(self.central, self.central.units[self.unit], [self.price])
+        return f"If {self.unit} earns under {price} afterwards, a bid for {count(self.years, 'year')} does better."
 
 
 @dataclass(frozen=True)
@@ -75,7 +187,7 @@ class RivalsKnown(BiddingPremise):
     code = "rivals-known"
 
     def sentence(self) -> str:
-        return "That takes every rival's offer as known. For chances, give a study with beliefs."
+        return "Every rival's offer is taken as known. For chances, give a study with beliefs."
 
 
 @dataclass(frozen=True)
@@ -103,13 +215,11 @@ class GainOnFreshDraws(Finding):
     high: float
 
     def sentence(self) -> str:
-        said = (
-            f"The bids were chosen on {count(self.draws, 'draw')} and judged on {self.draws:,} others, where the "
-            f"margin {moves(round(self.gain))} (95% interval {_signed(self.low)} to {_signed(self.high)})."
-        )
+        start = f"The bids were chosen on {count(self.draws, 'draw')} and judged on {self.draws:,} others, where the"
+        interval = f"{_signed(self.low)} to {_signed(self.high)}"
         if self.low <= 0 <= self.high:
-            said += " It is too close to call whether they beat the offers as they stand."
-        return said
+            return f"{start} change in margin has a 95% interval of {interval}."
+        return f"{start} margin {moves(round(self.gain))} (95% interval {interval})."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,77 +294,145 @@ class NoLowerBidTried(BiddingPremise):
         return f"No cost is given for {which}, so the offer price stands for it, and no lower bid was tried."
 
 
-def find(study: Study, owner: str, figures: BidFigures) -> list[Finding]:
-    """The findings: first the owner's margin, then each unit's bid, then the premises.
+def find(advice: Advice) -> list[Finding]:
+    """The findings: first what to do, then what each unit's bid does, then the premises."""
+    study = advice.study
+    figures = advice.figures
+    plain_units = [unit for unit in figures.units if not unit.has_projects]
+    if advice.decisions:
+        lead, *details = _of_projects(advice, plain_units)
+    else:
+        lead, *details = _of_owner(advice)
 
-    Args:
-        study: what was drawn.
-        owner: the participant.
-        figures: what its bids earn.
-    """
-    findings = [*_of_owner(study, owner, figures), *_of_units(study, figures.units)]
+    findings = [*units_not_offered(study.base, advice.owner), lead]
+    if advice.short_of_chance:
+        findings.append(ShortOfChance(advice.min_chance, advice.short_of_chance, certainty=_certainty(study)))
+    findings += details
+    findings += _of_units(study, plain_units, figures.units)
 
-    without_cost = [unit.name for unit in figures.units if any(pair.cost is None for pair in unit.kept.offer)]
+    without_cost = [unit.name for unit in plain_units if any(pair.cost is None for pair in unit.kept.offer)]
     if without_cost:
         findings.append(NoLowerBidTried(tuple(without_cost), len(figures.units)))
+    if not study.is_random:
+        findings.append(RivalsKnown())
+    if advice.decisions:
+        findings.append(ProjectRisksLeftOut())
     findings += draws_kept(study, figures.share_kept)
     findings.append(ShowsIncentivesOnly())
-    return units_not_offered(study.base, owner) + findings
+    return findings
 
 
-def asks(central: Scenario, point: BidPoint) -> str:
-    """A bid's first and last prices, in its unit's own currency at the central auction's rate."""
-    unit = point.offer[0].unit
-    first = money(round(central.local_price(unit, point.offer[0].price)), unit.currency)
-    last = money(round(central.local_price(unit, point.offer[-1].price)), unit.currency)
-    return first if first == last else f"{first} to {last}"
+def _of_projects(advice: Advice, plain_units: list[UnitFigures]) -> list[Finding]:
+    study = advice.study
+    certainty = _certainty(study)
+    by_unit = {sensitivity.case: sensitivity for sensitivity in advice.sensitivities[1:]}
+    unsure = [
+        decision.unit.name for decision in advice.decisions if is_unsure(decision, by_unit.get(decision.unit.name))
+    ]
+    lead = WhatToBuild(
+        owner=advice.owner,
+        decisions=advice.decisions,
+        central=study.central,
+        unsure_units=tuple(unsure),
+        other_changes=BidChanges.of(study, plain_units),
+        certainty=Certainty.TOO_CLOSE if unsure else certainty,
+    )
+    worth, later = of_projects(advice.decisions, by_unit, study.central, certainty)
+    return [lead, *worth, *_safe_bids(advice), *later, *_shorter_contracts(study, plain_units)]
 
 
-def _of_owner(study: Study, owner: str, figures: BidFigures) -> list[Finding]:
-    changed = tuple(unit.name for unit in figures.units if unit.is_changed)
+def _of_owner(advice: Advice) -> list[Finding]:
+    study = advice.study
+    figures = advice.figures
+    changes = BidChanges.of(study, figures.units)
     margin = figures.margin
-    offered = figures.margin_as_offered
     gain = figures.gain
 
-    lead: Finding
-    if changed:
-        lead = ChangeBids(
-            owner=owner,
-            units=changed,
-            margin_as_offered=offered["mean"],
-            margin=margin["mean"],
-            is_mean=study.is_random,
-            certainty=_certainty_of_gain(study, figures),
-        )
+    findings: list[Finding]
+    if changes.units:
+        findings = _of_changes(advice, changes)
     else:
-        lead = KeepOffers(owner=owner, margin=margin["mean"], is_mean=study.is_random, certainty=_certainty(study))
+        is_mean = study.is_random
+        findings = [KeepOffers(owner=advice.owner, margin=margin["mean"], is_mean=is_mean, certainty=_certainty(study))]
+    findings += _shorter_contracts(study, figures.units)
     if not study.is_random:
-        return [lead, RivalsKnown()]
+        return findings
 
-    low_as_offered = offered["p5"] if changed else None
-    findings: list[Finding] = [lead, LowMargin(margin["p5"], low_as_offered, certainty=Certainty.ESTIMATED)]
-    if changed and gain["mean_low"] is not None:
+    if changes.units and gain["mean_low"] is not None:
         findings.append(
             GainOnFreshDraws(
                 draws=study.draws,
                 gain=gain["mean"],
                 low=gain["mean_low"],
                 high=gain["mean_high"],
-                certainty=lead.certainty,
+                certainty=_certainty_of_gain(study, figures),
             )
         )
+    low_as_offered = figures.margin_as_offered["p5"] if changes.units else None
+    return [*findings, *_safe_bids(advice), LowMargin(margin["p5"], low_as_offered, certainty=Certainty.ESTIMATED)]
+
+
+def _of_changes(advice: Advice, changes: BidChanges) -> list[Finding]:
+    """The lead, which gives the gain only if its sign is sure, and then what the variants show."""
+    study = advice.study
+    figures = advice.figures
+    certainty = _certainty_of_gain(study, figures)
+    under_variants = holds_then_turns(advice.sensitivities, certainty=_certainty(study))
+    others = [finding for finding in under_variants if not isinstance(finding, SignUntold)]
+    if advice.sensitivities and advice.sensitivities[0].verdict == "turns":
+        return [GainUntold(advice.sensitivities[0], changes=changes), *others]
+
+    is_too_close = certainty is Certainty.TOO_CLOSE
+    did_worse = not is_too_close and figures.gain["mean"] < 0
+    is_for_chance = advice.min_chance > 0  # the change may then be advised at a loss
+    if (is_too_close or did_worse) and not is_for_chance:
+        return [NoGainShown(owner=advice.owner, changes=changes, did_worse=did_worse, certainty=certainty)]
+    if is_too_close:
+        return [ChangeForChance(owner=advice.owner, changes=changes, min_chance=advice.min_chance, certainty=certainty)]
+
+    lead = ChangeBids(
+        owner=advice.owner,
+        changes=changes,
+        margin_as_offered=figures.margin_as_offered["mean"],
+        margin=figures.margin["mean"],
+        is_mean=study.is_random,
+        certainty=certainty,
+    )
+    return [lead, *others]
+
+
+def _safe_bids(advice: Advice) -> list[Finding]:
+    """The safe bids that differ from the advised ones, those of the largest awards first."""
+    units = [unit for unit in advice.figures.units if unit.safe is not unit.chosen]
+    units.sort(key=lambda unit: -unit.safe.mw)
+    central = advice.study.central
+    return [SafeBid(unit=unit, central=central, certainty=Certainty.ESTIMATED) for unit in units[:_MOST_UNITS]]
+
+
+def _shorter_contracts(study: Study, units: list[UnitFigures]) -> list[Finding]:
+    findings: list[Finding] = []
+    for unit in units:
+        price = shorter_breaks_even(study, unit)
+        if price is not None:
+            findings.append(
+                ShorterContractBreaksEven(
+                    unit=unit.name,
+                    years=unit.kept.years,
+                    price=price,
+                    central=study.central,
+                    certainty=_certainty(study),
+                )
+            )
     return findings
 
 
-def _of_units(study: Study, units: list[UnitFigures]) -> list[Finding]:
+def _of_units(study: Study, plain_units: list[UnitFigures], units: list[UnitFigures]) -> list[Finding]:
     """The changed bids that gain most, and then any losing offers that set the price for the owner's other units."""
     certainty = _certainty(study)
     has_several = len(units) > 1
-    changed = [unit for unit in units if unit.is_changed]
-    changed.sort(key=lambda unit: unit.kept.margin - unit.chosen.margin)
     findings: list[Finding] = [
         UnitsBid(unit=unit, central=study.central, has_other_units=has_several, certainty=certainty)
-        for unit in changed[:_MOST_UNITS]
+        for unit in BidChanges.of(study, plain_units).units[:_MOST_UNITS]
     ]
     shares = {unit.name: unit.sets_price for unit in units if unit.sets_price}
     if shares and has_several:

@@ -47,20 +47,23 @@ def for_participant(study: Study, name: str | None) -> tuple[Study, str]:
     owner = _owner(study, name)
     units = frozenset(owners(study.base)[owner])
     believed = study.beliefs.central(study.base) if study.beliefs else study.base
-    owned = [pair for pair in believed.pairs if pair.unit.name in units]
+    with_projects = units & {option.unit for option in study.projects}
+    plain = [pair for pair in believed.pairs if pair.unit.name in units - with_projects]
+    owned = plain + [pair for pair in study.base.pairs if pair.unit.name in with_projects]
     if not owned:
         raise InputError(Problem(f"the beliefs have no unit of {owner} taking part", "raise takes_part", _file(study)))
 
     variations, unapplied = _rivals_variations(study, owner, owned)
-    warnings = [*study.base.warnings, *_odd_costs(study.base, owned), *unapplied]
-    if units <= believed.assumed:
+    warnings = [*study.base.warnings, *_odd_costs(study.base, plain), *unapplied]
+    if units <= believed.assumed - with_projects:
         cure = "give its real offers and costs, and name it as the study's bidder"
         warnings.append(Problem(f"the offers of {owner} are themselves assumed, and so are its costs", cure))
 
     rivals = [pair for pair in study.base.pairs if pair.unit.name not in units]
+    assumed = study.base.assumed - with_projects
     study = replace(
         study,
-        base=replace(study.base, pairs=(*owned, *rivals), warnings=tuple(warnings)),
+        base=replace(study.base, pairs=(*owned, *rivals), warnings=tuple(warnings), assumed=assumed),
         variations=tuple(variations),
         fixed=frozenset(pair.unit.name for pair in owned),
     )
@@ -75,7 +78,7 @@ def _owner(study: Study, name: str | None) -> str:
         cure = "write one with `new --synthetic`, and name that as the study's scenario"
         raise InputError(Problem("each synthetic auction has other units, so no bid fits them all", cure, _file(study)))
 
-    name = name or study.bidder
+    name = name or study.bidder or _owner_of_projects(study)
     if not name:
         known = listed(owners(study.central), _MOST_LISTED)
         raise InputError(Problem("there is no participant to bid for", f"name one: {known}"))
@@ -85,6 +88,13 @@ def _owner(study: Study, name: str | None) -> str:
         cure = f"name {unit.participant}, since one unit's bid can move the price for the others"
         raise InputError(Problem(f"{name} is a unit, and bids are chosen for its owner", cure))
     return owner_named(study.base, name)
+
+
+def _owner_of_projects(study: Study) -> str | None:
+    """The participant that has all the study's projects, if one has."""
+    units = {option.unit for option in study.projects}
+    having = [owner for owner, owned in owners(study.base).items() if not units.isdisjoint(owned)]
+    return having[0] if len(having) == 1 else None
 
 
 def _rivals_variations(study: Study, owner: str, owned: list[Pair]) -> tuple[list[Variation], list[Problem]]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from auction.domain.offers import MOST_YEARS
 from auction.domain.scenario import Scenario
-from auction.study.bidding.bids import Bid, Bids, Choices, ExplicitOffer, Offers
+from auction.study.bid.projects.offers import OptionOffer, PricedOption, UnitProjects
+from auction.study.bidding.bids import Bid, Choices, ExplicitOffer, Offers
 from auction.study.draws.plan import Study
 
 ALL = ""  # in place of a unit's name: all of them, moved to one level
@@ -19,6 +21,8 @@ class Portfolio:
     owner: str
     units: tuple[str, ...]
     choices: Choices
+    projects: tuple[UnitProjects, ...] = ()
+    min_chance: Fraction | None = None  # the least share of the choosing draws in which a bid must win
 
     @property
     def turns(self) -> list[str]:
@@ -27,23 +31,62 @@ class Portfolio:
             return [*self.units, ALL]
         return list(self.units)
 
-    def moves(self, central: Scenario, turn: str, bids: Bids) -> list[Bids]:
-        """The moves of one turn.
+    @property
+    def first_bids(self) -> Offers:
+        """Where the search starts. A unit that is not among them offers as it stands."""
+        return {projects.unit: projects.first_offer for projects in self.projects}
+
+    def projects_of(self, unit: str) -> UnitProjects | None:
+        """A unit's options, if it has any."""
+        return next((projects for projects in self.projects if projects.unit == unit), None)
+
+    def moves(self, central: Scenario, turn: str, bids: Offers) -> list[Offers]:
+        """The moves of one turn. A unit's last move takes it back to where the search starts.
 
         Args:
             central: the study's central auction, for its caps.
             turn: a unit, or `ALL`.
             bids: as they stand.
         """
-        if turn != ALL:
-            return self.choices.unit_moves(central, turn)
+        if turn == ALL:
+            return self._joint_moves(central, bids)
+        projects = self.projects_of(turn)
+        if projects is None:
+            return list(self.choices.unit_moves(central, turn))
+        return [{turn: offer} for offer in (*projects.offers, projects.first_offer)]
 
-        at_present_durations = self.choices.joint_moves(central, self.units, bids)
-        is_shortened = any(bid is not None and bid.years < MOST_YEARS for bid in bids.values())
-        if not is_shortened:
-            return at_present_durations
-        at_full_durations = self.choices.joint_moves(central, self.units, {})
-        return at_full_durations + at_present_durations
+    def reported_moves(self, central: Scenario, unit: str) -> list[Offers]:
+        """Each bid of one `unit` of the `central` auction, and last its offer as it stands."""
+        moves = self.moves(central, unit, {})
+        projects = self.projects_of(unit)
+        if projects is None:
+            return moves
+        if projects.must_offer:
+            moves.pop()  # its first offer is among the others
+        return [*moves, {unit: None}]
+
+    def _joint_moves(self, central: Scenario, bids: Offers) -> list[Offers]:
+        """Every unit at one level. One with projects keeps its option, or stays unbuilt."""
+        options: dict[str, PricedOption] = {}
+        for projects in self.projects:
+            offer = bids.get(projects.unit)
+            if isinstance(offer, OptionOffer) and offer.option is not None:
+                options[projects.unit] = projects.option(offer.option)
+        others = [unit for unit in self.units if self.projects_of(unit) is None]
+
+        levels = set(self.choices.levels(central, others))
+        for option in options.values():
+            levels.update(option.levels)
+
+        shortened = {unit: bid.years for unit, bid in bids.items() if bid is not None and bid.years < MOST_YEARS}
+        durations: list[dict[str, int]] = [{}, shortened] if shortened else [{}]
+        moves: list[Offers] = []
+        for years in durations:
+            for level in sorted(levels):
+                move: dict[str, Bid | OptionOffer] = {unit: Bid(level, years.get(unit, MOST_YEARS)) for unit in others}
+                move |= {unit: option.at_level(level) for unit, option in options.items()}
+                moves.append(move)
+        return moves
 
 
 class AdvisedOffers:
@@ -62,7 +105,7 @@ class AdvisedOffers:
         self._number = number
         self._drawn: dict[ExplicitOffer, ExplicitOffer] = {}
 
-    def of(self, bids: Offers) -> Offers:
+    def of(self, bids: Offers) -> dict[str, ExplicitOffer | None]:
         """These bids as the draw's market takes them. An explicit offer is given as the central auction has it."""
         offers: dict[str, ExplicitOffer | None] = {}
         for unit, bid in bids.items():

@@ -12,7 +12,7 @@ from auction.domain.money import KW_PER_MW
 from auction.study.bid.figures import AsOffered, BidFigures, BidPoint, ByDraw, Summary, UnitFigures
 from auction.study.bid.portfolio import Portfolio
 from auction.study.bid.trials import BidInDraw, UnitInDraw
-from auction.study.bidding.bids import Bid, Bids, offer_for, pairs_of
+from auction.study.bidding.bids import Bid, ExplicitOffer, Offers, offer_for, pairs_of
 from auction.study.draws.plan import Study
 from auction.study.running.runner import Record
 from auction.study.statistics import percentile, share_interval, spread
@@ -39,7 +39,7 @@ class _UnitSums:
 class _BidSums:
     """What one bid of one unit earns. The owner's margin is kept for each draw, since a percentile needs them all."""
 
-    bid: Bid | None
+    bid: Bid | ExplicitOffer | None
     unit: _UnitSums = field(default_factory=_UnitSums)
     owners_margins: array[float] = field(default_factory=lambda: array("d"))
 
@@ -67,7 +67,7 @@ class _PortfolioSums:
                 sums.sets_price += 1
 
 
-def gather(study: Study, portfolio: Portfolio, bids: Bids, records: Iterable[Record]) -> BidFigures:
+def gather(study: Study, portfolio: Portfolio, bids: Offers, records: Iterable[Record]) -> BidFigures:
     """The figures of a recommendation.
 
     Args:
@@ -85,15 +85,16 @@ def gather(study: Study, portfolio: Portfolio, bids: Bids, records: Iterable[Rec
 class _DrawTally:
     """The sums over the draws so far, and the means that they give."""
 
-    def __init__(self, study: Study, portfolio: Portfolio, bids: Bids) -> None:
+    def __init__(self, study: Study, portfolio: Portfolio, bids: Offers) -> None:
         self._study = study
+        self._portfolio = portfolio
         self._bids = bids
         self._attempts = 0
         self._chosen = _PortfolioSums(portfolio.units)
         self._offered = _PortfolioSums(portfolio.units)
         self._curves: dict[str, list[_BidSums]] = {}
         for unit in portfolio.units:
-            self._curves[unit] = [_BidSums(move[unit]) for move in portfolio.moves(study.central, unit, bids)]
+            self._curves[unit] = [_BidSums(move[unit]) for move in portfolio.reported_moves(study.central, unit)]
 
     def add(self, record: Record) -> None:
         self._attempts += record["attempts"]
@@ -140,21 +141,33 @@ class _DrawTally:
                 mw=self._mean_mw(offered.kw),
                 margin=self._mean_euro(offered.margin),
             ),
+            margin_years=self._margin_years(name, chosen),
         )
+
+    def _margin_years(self, unit: str, chosen: BidPoint) -> int:
+        projects = self._portfolio.projects_of(unit)
+        if projects is not None and chosen.option is not None:
+            return projects.option(chosen.option).project.life
+        return max(pair.years for pair in pairs_of(self._study.central, unit))
 
     def _point(self, unit: str, sums: _BidSums) -> BidPoint:
         central = self._study.central
+        if isinstance(sums.bid, ExplicitOffer):
+            offer = sums.bid.as_asked()
+        else:
+            offer = offer_for(central, pairs_of(central, unit), sums.bid)
         margin_p5 = None
         if self._study.is_random:
             margin_p5 = round(percentile(sorted(sums.owners_margins), 0.05), 2)
         return BidPoint(
             bid=sums.bid,
-            offer=offer_for(central, pairs_of(central, unit), sums.bid),
+            offer=offer,
             margin=round(fsum(sums.owners_margins) / self._study.draws, 2),
             margin_p5=margin_p5,
             own_margin=self._mean_euro(sums.unit.margin),
             chance=self._chance(sums.unit.wins),
             mw=self._mean_mw(sums.unit.kw),
+            margin_by_draw=sums.owners_margins,
         )
 
     def _summary(self, values: Sequence[float]) -> Summary:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from auction.domain.money import cents
 from auction.study.bid.portfolio import AdvisedOffers, Portfolio
-from auction.study.bidding.bids import Bids
+from auction.study.bid.projects.offers import NOT_BUILT, OptionOffer, UnitProjects
+from auction.study.bidding.bids import Offers
 from auction.study.bidding.market import Clearings, Market
 from auction.study.draws.plan import Study
 from auction.study.running.runner import Record
@@ -33,8 +34,10 @@ class BidInDraw(NamedTuple):
     kw: int
 
 
-def margins(portfolio: Portfolio, bids: Bids, turns: Sequence[str], study: Study, number: int) -> Record:
+def margins(portfolio: Portfolio, bids: Offers, turns: Sequence[str], study: Study, number: int) -> Record:
     """The owner's margin in one draw: `now`, and after each move of each of the `turns`.
+
+    With a least chance, it also says which units win.
 
     Args:
         portfolio: the owner's units.
@@ -44,12 +47,34 @@ def margins(portfolio: Portfolio, bids: Bids, turns: Sequence[str], study: Study
         number: the draw's, from 0.
     """
     draw = _DrawnMarket(portfolio, bids, study, number)
-    by_turn = [draw.margins(portfolio.moves(study.central, turn, bids)) for turn in turns]
+    moves_by_turn = [portfolio.moves(study.central, turn, bids) for turn in turns]
+    by_turn = [draw.margins(moves) for moves in moves_by_turn]
     [now] = draw.margins([{}])
-    return draw.record(now=now, turns=by_turn)
+    if portfolio.min_chance is None:
+        return draw.record(now=now, turns=by_turn)
+
+    winners_by_turn = [draw.winners(moves) for moves in moves_by_turn]
+    [winners_now] = draw.winners([{}])
+    return draw.record(now=now, turns=by_turn, winners_now=winners_now, winners=winners_by_turn)
 
 
-def outcomes(portfolio: Portfolio, bids: Bids, study: Study, number: int) -> Record:
+def offers_to_rank(projects: UnitProjects) -> list[OptionOffer]:
+    """Every offer of a unit's projects, with those below cost. Not building comes first, so that it wins ties."""
+    offers = [] if projects.must_offer else [NOT_BUILT]
+    return list(dict.fromkeys([*offers, *projects.offers, *projects.offers_below_cost]))
+
+
+def option_curves(portfolio: Portfolio, bids: Offers, study: Study, number: int) -> Record:
+    """What each of `offers_to_rank` earns in one draw, for each unit with projects. The arguments are as below."""
+    draw = _DrawnMarket(portfolio, bids, study, number)
+    curves = []
+    for projects in portfolio.projects:
+        moves = [{projects.unit: offer} for offer in offers_to_rank(projects)]
+        curves.append(draw.curve(projects.unit, moves))
+    return draw.record(curves=curves)
+
+
+def outcomes(portfolio: Portfolio, bids: Offers, study: Study, number: int) -> Record:
     """All that the report says of one draw: the chosen bids, the offers as they stand, and every bid of each unit.
 
     Args:
@@ -59,7 +84,7 @@ def outcomes(portfolio: Portfolio, bids: Bids, study: Study, number: int) -> Rec
         number: the draw's, from 0.
     """
     draw = _DrawnMarket(portfolio, bids, study, number)
-    curves = [draw.curve(unit) for unit in portfolio.units]
+    curves = [draw.curve(unit, portfolio.reported_moves(study.central, unit)) for unit in portfolio.units]
     chosen = draw.state(bids)
     offered = draw.state({})
     return draw.record(chosen=chosen, offered=offered, curves=curves, attempts=draw.attempts)
@@ -68,23 +93,31 @@ def outcomes(portfolio: Portfolio, bids: Bids, study: Study, number: int) -> Rec
 class _DrawnMarket:
     """The auction of one draw, with the owner's bids as they stand."""
 
-    def __init__(self, portfolio: Portfolio, bids: Bids, study: Study, number: int) -> None:
+    def __init__(self, portfolio: Portfolio, bids: Offers, study: Study, number: int) -> None:
         self._offers = AdvisedOffers(study, number)
         self.attempts = self._offers.trial.attempts
         self._portfolio = portfolio
         self._bids = bids
-        self._central = study.central
         self._market = Market(self._offers.trial.scenarios[0], study.outlook, Clearings(study.time_limit))
 
-    def margins(self, moves: Sequence[Bids]) -> list[int]:
+    def margins(self, moves: Sequence[Offers]) -> list[int]:
         """The owner's margin after each move."""
         drawn_moves = [self._offers.of(move) for move in moves]
         exact = self._market.margins(self._portfolio.owner, self._offers.of(self._bids), drawn_moves)
         return [cents(margin) for margin in exact]
 
-    def curve(self, unit: str) -> list[BidInDraw]:
-        """What each bid of one unit earns."""
-        moves = self._portfolio.moves(self._central, unit, self._bids)
+    def winners(self, moves: Sequence[Offers]) -> list[list[int]]:
+        """After each move, the places of those of the owner's units that win."""
+        owner = self._portfolio.owner
+        units = self._portfolio.units
+        drawn_moves = [self._offers.of(move) for move in moves]
+        winners = []
+        for earned in self._market.earnings(owner, self._offers.of(self._bids), drawn_moves, units):
+            winners.append([place for place, unit in enumerate(units) if earned.units[unit].kw])
+        return winners
+
+    def curve(self, unit: str, moves: Sequence[Offers]) -> list[BidInDraw]:
+        """What each of these `moves` of one `unit` earns."""
         drawn_moves = [self._offers.of(move) for move in moves]
         curve = []
         for earned in self._market.earnings(self._portfolio.owner, self._offers.of(self._bids), drawn_moves, [unit]):
@@ -92,7 +125,7 @@ class _DrawnMarket:
             curve.append(BidInDraw(cents(earned.margin), cents(fares.margin), fares.kw))
         return curve
 
-    def state(self, bids: Bids) -> dict[str, Any]:
+    def state(self, bids: Offers) -> dict[str, Any]:
         """The clearing price and the owner's margin with these bids, and how each of its units fares."""
         [earned] = self._market.earnings(self._portfolio.owner, {}, [self._offers.of(bids)], self._portfolio.units)
         units = []

@@ -172,6 +172,7 @@ class AskTable:
 
         self._by_bid: dict[tuple[str, Bid | ExplicitOffer | None], UnitAsks] = {}
         self._price_ranges: dict[int, tuple[list[Scaled], list[Scaled]]] = {}  # by shape
+        self.units_with_other_prices: set[str] = set()  # those whose pairs have asked more than one
         self._numbers: dict[tuple[object, ...], int] = {}
         self._terms: dict[tuple[object, ...], Terms] = {}
         self._lines: dict[tuple[Scaled, int, int], MarginLine] = {}
@@ -187,6 +188,8 @@ class AskTable:
             self._by_bid[unit, bid] = asks
             lowest, highest = self._price_ranges.get(asks.shape, (asks.prices, asks.prices))
             self._price_ranges[asks.shape] = list(map(min, lowest, asks.prices)), list(map(max, highest, asks.prices))
+            if lowest != asks.prices:
+                self.units_with_other_prices.add(unit)
         return asks
 
     def price_range(self, asks: UnitAsks) -> tuple[list[Scaled], list[Scaled]]:

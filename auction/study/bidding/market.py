@@ -126,6 +126,11 @@ class Market:
         self._latest = self._as_written
         self._outcomes = Outcomes(self._table, self.clearing_price({}), self.clear.at_price)
 
+    def expect(self, bids: Offers) -> None:
+        """Note bids that will be asked about, so that earlier clearings can be chosen to settle them too."""
+        for unit, bid in bids.items():
+            self._table.of_unit(unit, bid)
+
     # One set of bids
 
     def offer(self, unit: str, bid: Bid | ExplicitOffer | None) -> list[Pair]:

@@ -11,6 +11,7 @@ from auction.study.bidding.asks import AskTable, Cutoffs, Scaled, UnitAsks, scal
 from auction.study.bidding.blocks import ClearAt, UnitAwards, block_prices, clear_in_blocks
 from auction.study.bidding.dominance import PastClearing, PastClearings
 from auction.study.bidding.positions import BidPosition, Candidate
+from auction.study.bidding.roles import IN_A_GATE
 from auction.study.bidding.widening import Widening
 
 _SINGLE_STEPS = 5  # before a search among bids lengthens its stride. It changes no result
@@ -124,11 +125,17 @@ class Outcomes:
         if candidate.position is not self._position or self._awards is None:
             return {}
         widened = {}
-        for place, asks in enumerate(candidate.all_asks()):
-            if asks.prices and asks.prices[-1] >= cutoffs.block_price:
-                moved = self._widening.widened(asks, self._awards.kw[place], cutoffs)
-                if moved is not asks:
-                    widened[place] = moved
+        for unit in self._table.units_with_other_prices:
+            place = candidate.position.place_of.get(unit)
+            if place is None:
+                continue
+            asks = candidate.asks_at(place)
+            if not asks.pairs or asks.prices[-1] < cutoffs.block_price:
+                continue
+            in_open_gate = (asks.pairs[0].unit.area, IN_A_GATE) not in self._awards.harmless_roles
+            moved = self._widening.widened(asks, self._awards.kw[place], in_open_gate, cutoffs)
+            if moved is not asks:
+                widened[place] = moved
         return widened
 
 

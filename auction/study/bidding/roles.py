@@ -22,6 +22,7 @@ from auction.study.bidding.asks import PairRole
 SUPPORTED = frozenset({"quantity", "inflexible", "offer-order", "clearance-ratio", "barred", "ground"})
 
 IN_NO_GATE = PairRole(tier=0, joins_gates=False)
+IN_A_GATE = PairRole(tier=0, joins_gates=True)
 
 HarmlessRoles: TypeAlias = frozenset[tuple[str | None, PairRole]]  # each with an innermost area
 

@@ -1,9 +1,9 @@
 """Choose the prices at which to clear, so that one clearing serves many bids.
 
 An outcome holds wherever its losers ask more and its winners less. So a clearing takes each loser at the lowest price
-that it has asked, and each winner above the clearing price at the highest. That is only a guess that they will fare as
-before. Whether the outcome holds at the true prices is for `dominance.py` to say. A unit that spoils it is moved
-less from then on.
+that it has asked. It takes at its highest each winner that is above the clearing price, or in a gate that is in use.
+That is only a guess that they will fare as before. Whether the outcome holds at the true prices is for `dominance.py`
+to say. A unit that spoils it is moved less from then on.
 """
 
 from __future__ import annotations
@@ -27,12 +27,13 @@ class Widening:
         self._stays: set[str] = set()  # and those that fared otherwise even so
         self._moved: dict[tuple[UnitAsks, tuple[Scaled, ...]], UnitAsks] = {}
 
-    def widened(self, asks: UnitAsks, cleared: Sequence[int], cutoffs: Cutoffs) -> UnitAsks:
+    def widened(self, asks: UnitAsks, cleared: Sequence[int], in_open_gate: bool, cutoffs: Cutoffs) -> UnitAsks:
         """A unit's asks, with their prices moved.
 
         Args:
             asks: the true ones.
             cleared: the kW that its pairs are expected to clear.
+            in_open_gate: whether an area around it is expected to call on an exempt pair.
             cutoffs: those of the clearing.
         """
         lowest, highest = self._table.price_range(asks)
@@ -53,7 +54,8 @@ class Widening:
                 prices[i] = min(price, max(limits))
 
         for i in reversed(range(len(prices))):
-            if cleared[i] == asks.sizes[i] and prices[i] > cutoffs.clearing_price:
+            holds_gate = in_open_gate and asks.pairs[i].years == 1 and prices[i] >= cutoffs.block_price
+            if cleared[i] == asks.sizes[i] and (holds_gate or prices[i] > cutoffs.clearing_price):
                 limits = [highest[i]]
                 if i + 1 < len(prices):
                     limits.append(prices[i + 1] - 1)

@@ -16,12 +16,12 @@ from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
 from auction.study import cases
 from auction.study.answer import RunBlock
-from auction.study.bidding.bids import at_cap
+from auction.study.bidding.bids import Bids, at_cap
 from auction.study.bidding.market import Clearings, Market
 from auction.study.costs import Outlook
 from auction.study.evidence import Certified, certify_each
 from auction.study.options import DISCOUNT_RATE, HORIZON, TIME_LIMIT
-from auction.study.power.held_gates import GateFinder
+from auction.study.power.held_gates import GateFinder, HeldGate
 from auction.study.power.records import AreaPower, AtCaps, GateHolder, ParticipantPower
 from auction.study.power.result import MarketPower
 from auction.study.power.screens import Screens, screens
@@ -67,14 +67,16 @@ def power(
     market = Market(written, outlook, Clearings(time_limit))
     book = Book(written)
     gates = GateFinder(market, book)
+    caps = {unit: at_cap(written, unit) for unit in written.units}
+    market.expect(caps)
 
-    offered = _asking_caps(market, owner="", units=[])
+    offered = _asking_caps(market, owner="", bids={})
     capped: dict[str, _AtTheirCaps] = {}
     holders: list[GateHolder] = []
     for owner, units in market.owners.items():
-        capped[owner] = _asking_caps(market, owner, units)
+        capped[owner] = _asking_caps(market, owner, {unit: caps[unit] for unit in units})
         for unit in units:
-            holders += _gates_held(market, gates, unit, owner, offered)
+            holders += _gates_held(market, gates.held(unit, caps[unit]), unit, owner, offered)
         if progress:
             progress(len(capped), len(market.owners))
     holders.sort(key=lambda holder: (not holder.wins_at_cap_mw, -holder.margin_change, holder.unit))
@@ -108,8 +110,7 @@ def power(
     )
 
 
-def _asking_caps(market: Market, owner: str, units: Sequence[str]) -> _AtTheirCaps:
-    bids = {unit: at_cap(market.scenario, unit) for unit in units}
+def _asking_caps(market: Market, owner: str, bids: Bids) -> _AtTheirCaps:
     before, after = market.margins(owner, {}, [{}, bids])
     outcome = market.outcome(bids)
     return _AtTheirCaps(
@@ -133,16 +134,15 @@ def _headlined(market: Market, at_caps: Sequence[AtCaps], holders: Sequence[Gate
 
 
 def _gates_held(
-    market: Market, gates: GateFinder, unit: str, owner: str, offered: _AtTheirCaps
+    market: Market, held: Sequence[HeldGate], unit: str, owner: str, offered: _AtTheirCaps
 ) -> Iterator[GateHolder]:
     """The gates that a unit holds, innermost first. One in merit can take a gate by asking more, so it asks its cap."""
-    cap = at_cap(market.scenario, unit)
-    held = gates.held(unit, cap)
     if not held:
         return
 
+    cap = at_cap(market.scenario, unit)
     pairs = market.offer(unit, cap)
-    at_its_cap = _asking_caps(market, owner, [unit])
+    at_its_cap = _asking_caps(market, owner, {unit: cap})
     for area, holding, waiting_kw in held:
         yield GateHolder(
             area=area,

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import inf, lcm
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
-from auction.domain import payment
 from auction.domain.areas import chains
 from auction.domain.bidders.caps import CENT
 from auction.domain.money import KW_PER_MW
 from auction.domain.offers import Pair
+from auction.domain.payment import paid_price
 from auction.domain.scenario import Scenario
 from auction.study.bidding.bids import Bid, ExplicitOffer, cost_of, explicit_offer, owners
 from auction.study.bidding.margins import Valuation
@@ -24,6 +24,8 @@ CostRank: TypeAlias = tuple[Scaled | float, int]  # orders pairs by cost and the
 
 MUST_CLEAR: CostRank = (-inf, 0)
 BARRED: CostRank = (inf, 0)
+
+_paid = cast("Callable[[Scaled, Scaled], Scaled]", paid_price)  # it takes whole numbers and fractions alike
 
 
 class Cutoffs(NamedTuple):
@@ -170,7 +172,7 @@ class AskTable:
         self._annuity_scale = lcm(*{annuity.denominator for annuity in valuation.annuities})
         self.margin_scale = self.price_scale * self._annuity_scale * KW_PER_MW  # and so is a scaled margin
 
-        self._by_bid: dict[tuple[str, Bid | ExplicitOffer | None], UnitAsks] = {}
+        self._by_bid: dict[tuple[object, ...], UnitAsks] = {}
         self._price_ranges: dict[int, tuple[list[Scaled], list[Scaled]]] = {}  # by shape
         self.units_with_other_prices: set[str] = set()  # those whose pairs have asked more than one
         self._numbers: dict[tuple[object, ...], int] = {}
@@ -179,13 +181,15 @@ class AskTable:
 
     def of_unit(self, unit: str, bid: Bid | ExplicitOffer | None) -> UnitAsks:
         """A unit's asks under a bid. One that makes no offer, as in a draw that withdraws it, has no pairs."""
-        asks = self._by_bid.get((unit, bid))
+        # A fraction is slow to hash.
+        key = (unit, bid.level.as_integer_ratio(), bid.years) if isinstance(bid, Bid) else (unit, bid)
+        asks = self._by_bid.get(key)
         if asks is None:
             offer = bid
             if not isinstance(offer, ExplicitOffer):
                 offer = explicit_offer(self.scenario, self._written.get(unit, ()), offer)
             asks = UnitAsks(self, unit, offer)
-            self._by_bid[unit, bid] = asks
+            self._by_bid[key] = asks
             lowest, highest = self._price_ranges.get(asks.shape, (asks.prices, asks.prices))
             self._price_ranges[asks.shape] = list(map(min, lowest, asks.prices)), list(map(max, highest, asks.prices))
             if lowest != asks.prices:
@@ -270,8 +274,3 @@ def scaled(amount: Fraction, scale: int) -> Scaled:
     numerator, denominator = amount.as_integer_ratio()
     whole, left_over = divmod(numerator * scale, denominator)
     return amount * scale if left_over else whole
-
-
-def _paid(clearing_price: Scaled, price: Scaled) -> Scaled:
-    """What a cleared pair is paid, from a clearing price and its own price, all scaled."""
-    return payment.paid_price(clearing_price, price)  # type: ignore[type-var]

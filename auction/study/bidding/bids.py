@@ -6,6 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from math import ceil
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
@@ -46,7 +47,12 @@ class ExplicitOffer:
     years: int = MOST_YEARS  # no pair asks for a longer contract. After it, a pair earns the replacement price
 
     def __hash__(self) -> int:
-        return hash((self.years, *[pair.price.as_integer_ratio() for pair in self.pairs]))  # a fraction's hash is slow
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Of numbers alone, so that it is the same in every process."""
+        return hash((self.years, *[pair.price for pair in self.pairs]))
 
     def as_asked(self) -> list[Pair]:
         """The pairs as the auction sees them, each with the contract that it asks for."""

@@ -2,6 +2,7 @@
 
 A bid's clearing price comes from `supply.py`, with no clearing. A move whose ceiling is too low is then passed over.
 Any other takes its outcome from an earlier clearing (`dominance.py`), or else from a smaller auction (`blocks.py`).
+All this holds under any price rule, since each clearing is given its price.
 """
 
 from __future__ import annotations
@@ -241,7 +242,7 @@ class Market:
         if not bids:
             return self._as_written
         if self._latest.bids != bids:
-            self._latest = BidPosition(self._table, bids)
+            self._latest = BidPosition(self._table, bids, like=self._as_written)
         return self._latest
 
     def _candidates(self, position: BidPosition, moves: Sequence[Offers]) -> _Candidates:

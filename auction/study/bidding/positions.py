@@ -19,9 +19,15 @@ class _AllTerms(NamedTuple):
 
 
 class BidPosition:
-    """Every unit's asks under one set of bids. A unit is known by its place, in order of name."""
+    """Every unit's asks under one set of bids. A unit is known by its place, in order of name.
 
-    def __init__(self, table: AskTable, bids: Offers) -> None:
+    Args:
+        table: the auction's asks.
+        bids: those that differ from the scenario's offers.
+        like: another position of that table, which lends what it has worked out.
+    """
+
+    def __init__(self, table: AskTable, bids: Offers, like: BidPosition | None = None) -> None:
         self._table = table
         self.bids = dict(bids)
         self.asks = [table.of_unit(unit, bids.get(unit)) for unit in sorted({*table.scenario.units, *bids})]
@@ -30,7 +36,7 @@ class BidPosition:
         offered: list[tuple[Scaled, int]] = []
         for asks in self.asks:
             offered += zip(asks.prices, asks.sizes, strict=True)
-        self._supply = Supply(table.scenario, table.price_scale, offered)
+        self._supply: Supply = Supply(table.scenario, table.price_scale, offered, like._supply if like else None)
         self._owned: dict[str, list[int]] = {}
         self._terms: dict[tuple[object, ...], _AllTerms] = {}
         self._margins: dict[tuple[str, Scaled, UnitAwards], Scaled] = {}
@@ -41,7 +47,7 @@ class BidPosition:
     def after(self, move: Offers) -> Candidate:
         """The auction once this move is made."""
         if not move.keys() <= self.place_of.keys():  # it brings in a unit that the scenario lacks
-            return BidPosition(self._table, {**self.bids, **move}).unchanged
+            return BidPosition(self._table, {**self.bids, **move}, self).unchanged
 
         changed = {}
         changes: list[tuple[Scaled, int]] = []

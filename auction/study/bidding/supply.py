@@ -47,16 +47,19 @@ class Supply:
         scenario: for its demand curve and price rule.
         scale: by which every price here is multiplied.
         offered: each pair's price and kW.
+        like: a supply of the same scenario and scale, whose knowledge of the demand curve is shared.
     """
 
-    def __init__(self, scenario: Scenario, scale: int, offered: Iterable[tuple[Scaled, int]]) -> None:
+    def __init__(
+        self, scenario: Scenario, scale: int, offered: Iterable[tuple[Scaled, int]], like: Supply | None = None
+    ) -> None:
         self._scenario = scenario
         self._scale = scale
         self._offered = list(offered)
         self._steps = _Steps(_summed(self._offered))
         self.prices = self._steps.prices  # each once, rising
-        self._demanded: dict[Scaled, int] = {}
-        self._price_by_margin: dict[SupplyMargin, Scaled] = {}
+        self._demanded: dict[Scaled, int] = like._demanded if like else {}
+        self._price_by_margin: dict[SupplyMargin, Scaled] = like._price_by_margin if like else {}
         self._unchanged = self._found_margin(_Steps({}))
 
     def clearing_price(self, changes: list[tuple[Scaled, int]]) -> Scaled:

@@ -123,7 +123,7 @@ def explicit_offer(scenario: Scenario, written: Sequence[Pair], bid: Bid | None)
 
 
 def offer_for(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> list[Pair]:
-    """The pairs of `explicit_offer`, as the auction sees them."""
+    """The pairs of `explicit_offer`, as the auction sees them, for `written` pairs of a `scenario` under a `bid`."""
     return explicit_offer(scenario, written, bid).as_asked()
 
 

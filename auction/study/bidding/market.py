@@ -26,6 +26,7 @@ from auction.study.bidding.blocks import UnitAwards
 from auction.study.bidding.margins import Valuation
 from auction.study.bidding.outcomes import Outcomes
 from auction.study.bidding.positions import BidPosition, Candidate
+from auction.study.bidding.supply import PriceSetter
 from auction.study.costs import Outlook
 
 
@@ -123,7 +124,8 @@ class Market:
         self.tried = 0  # the bids asked about: what trying every bid would clear
         self.distinct = 0  # the same, counting once those that make the same offers
 
-        self._as_written = BidPosition(self._table, {})
+        self._setter = PriceSetter(scenario, self._table.price_scale)
+        self._as_written = BidPosition(self._table, self._setter, {})
         self._latest = self._as_written
         self._outcomes = Outcomes(self._table, self.clearing_price({}), self.clear.at_price)
 
@@ -242,7 +244,7 @@ class Market:
         if not bids:
             return self._as_written
         if self._latest.bids != bids:
-            self._latest = BidPosition(self._table, bids, like=self._as_written)
+            self._latest = BidPosition(self._table, self._setter, bids)
         return self._latest
 
     def _candidates(self, position: BidPosition, moves: Sequence[Offers]) -> _Candidates:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from auction.study.bidding.asks import AskTable, Cutoffs, Scaled, Terms, UnitAsks, placing, scaled
 from auction.study.bidding.bids import Offers
 from auction.study.bidding.blocks import UnitAwards
-from auction.study.bidding.supply import Supply
+from auction.study.bidding.supply import PriceSetter, Supply
 
 _MOST_KEPT = 100  # entries in a cache, so that memory stays flat
 
@@ -23,11 +23,12 @@ class BidPosition:
 
     Args:
         table: the auction's asks.
+        setter: what sets its price.
         bids: those that differ from the scenario's offers.
-        like: another position of that table, which lends what it has worked out.
     """
 
-    def __init__(self, table: AskTable, bids: Offers, like: BidPosition | None = None) -> None:
+    def __init__(self, table: AskTable, setter: PriceSetter, bids: Offers) -> None:
+        self._setter = setter
         self._table = table
         self.bids = dict(bids)
         self.asks = [table.of_unit(unit, bids.get(unit)) for unit in sorted({*table.scenario.units, *bids})]
@@ -36,7 +37,7 @@ class BidPosition:
         offered: list[tuple[Scaled, int]] = []
         for asks in self.asks:
             offered += zip(asks.prices, asks.sizes, strict=True)
-        self._supply: Supply = Supply(table.scenario, table.price_scale, offered, like._supply if like else None)
+        self._supply = Supply(setter, offered)
         self._owned: dict[str, list[int]] = {}
         self._terms: dict[tuple[object, ...], _AllTerms] = {}
         self._margins: dict[tuple[str, Scaled, UnitAwards], Scaled] = {}
@@ -47,7 +48,7 @@ class BidPosition:
     def after(self, move: Offers) -> Candidate:
         """The auction once this move is made."""
         if not move.keys() <= self.place_of.keys():  # it brings in a unit that the scenario lacks
-            return BidPosition(self._table, {**self.bids, **move}, self).unchanged
+            return BidPosition(self._table, self._setter, {**self.bids, **move}).unchanged
 
         changed = {}
         changes: list[tuple[Scaled, int]] = []

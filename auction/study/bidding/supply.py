@@ -40,46 +40,65 @@ class _Steps:
         return self._totals[bisect_right(self.prices, price)]
 
 
-class Supply:
-    """An auction's offers in rising price.
+class PriceSetter:
+    """A scenario's demand curve and price rule, with their answers kept. Every price is multiplied by `scale`."""
 
-    Args:
-        scenario: for its demand curve and price rule.
-        scale: by which every price here is multiplied.
-        offered: each pair's price and kW.
-        like: a supply of the same scenario and scale, whose knowledge of the demand curve is shared.
-    """
-
-    def __init__(
-        self, scenario: Scenario, scale: int, offered: Iterable[tuple[Scaled, int]], like: Supply | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, scale: int) -> None:
         self._scenario = scenario
         self._scale = scale
-        self._offered = list(offered)
-        self._steps = _Steps(_summed(self._offered))
-        self.prices = self._steps.prices  # each once, rising
-        self._demanded: dict[Scaled, int] = like._demanded if like else {}
-        self._price_by_margin: dict[SupplyMargin, Scaled] = like._price_by_margin if like else {}
-        self._unchanged = self._found_margin(_Steps({}))
+        self.is_marginal = scenario.price_rule in MARGINAL_PRICE_RULES
+        self._demanded: dict[Scaled, int] = {}
+        self._price_by_margin: dict[SupplyMargin, Scaled] = {}
 
-    def clearing_price(self, changes: list[tuple[Scaled, int]]) -> Scaled:
-        """The clearing price after some changes. Each is a pair's price and its kW, negated if it is taken away."""
-        if self._scenario.price_rule not in MARGINAL_PRICE_RULES:
-            offered = self._offered + [(price, kw) for price, kw in changes if kw > 0]
-            for price, kw in changes:
-                if kw < 0:
-                    offered.remove((price, -kw))
-            return self._by_the_rule(offered)
+    def kw_demanded(self, price: Scaled) -> int:
+        """The demand at a price, rounded up. No whole number of kW can tell that from the exact figure."""
+        if price not in self._demanded:
+            self._demanded[price] = ceil(self._scenario.curve.kw_at(Fraction(price, self._scale)))
+        return self._demanded[price]
 
-        margin = self.margin(changes)
+    def of_margin(self, margin: SupplyMargin) -> Scaled:
+        """The clearing price at a margin, under a rule that looks at nothing else."""
         if margin not in self._price_by_margin:
             offered = []
             if margin.last_price is not None:
                 offered.append((margin.last_price, margin.kw))
             if margin.next_price is not None:
                 offered.append((margin.next_price, 1))
-            self._price_by_margin[margin] = self._by_the_rule(offered)
+            self._price_by_margin[margin] = self.of_offers(offered)
         return self._price_by_margin[margin]
+
+    def of_offers(self, offered: list[tuple[Scaled, int]]) -> Scaled:
+        """The clearing price of some pairs, from each one's price and kW."""
+        prices, scale = whole_prices([Fraction(price, self._scale) for price, _ in offered])
+        sizes = [kw for _, kw in offered]
+        return scaled(price_of(self._scenario, OfferedPairs(prices, scale, sizes)), self._scale)
+
+
+class Supply:
+    """An auction's offers in rising price.
+
+    Args:
+        setter: what sets its price.
+        offered: each pair's scaled price and kW.
+    """
+
+    def __init__(self, setter: PriceSetter, offered: Iterable[tuple[Scaled, int]]) -> None:
+        self._setter = setter
+        self._offered = list(offered)
+        self._steps = _Steps(_summed(self._offered))
+        self.prices = self._steps.prices  # each once, rising
+        self._unchanged = self._found_margin(_Steps({}))
+
+    def clearing_price(self, changes: list[tuple[Scaled, int]]) -> Scaled:
+        """The clearing price after some changes. Each is a pair's price and its kW, negated if it is taken away."""
+        if self._setter.is_marginal:
+            return self._setter.of_margin(self.margin(changes))
+
+        offered = self._offered + [(price, kw) for price, kw in changes if kw > 0]
+        for price, kw in changes:
+            if kw < 0:
+                offered.remove((price, -kw))
+        return self._setter.of_offers(offered)
 
     def margin(self, changes: list[tuple[Scaled, int]]) -> SupplyMargin:
         """Where the demand curve meets the offers, after such changes."""
@@ -102,7 +121,7 @@ class Supply:
         steps = self._steps
 
         def is_left_out(price: Scaled) -> bool:
-            return steps.below(price) + changes.below(price) >= self._kw_demanded(price)
+            return steps.below(price) + changes.below(price) >= self._setter.kw_demanded(price)
 
         def is_offered(price: Scaled) -> bool:
             return steps.kw_by_price.get(price, 0) + changes.kw_by_price.get(price, 0) > 0
@@ -118,17 +137,6 @@ class Supply:
         next_price = min([price for price in left_out if price is not None], default=None)
         kw = 0 if last_price is None else steps.up_to(last_price) + changes.up_to(last_price)
         return SupplyMargin(last_price, kw, next_price)
-
-    def _kw_demanded(self, price: Scaled) -> int:
-        """Rounded up, which no whole number of kW can tell from the exact figure."""
-        if price not in self._demanded:
-            self._demanded[price] = ceil(self._scenario.curve.kw_at(Fraction(price, self._scale)))
-        return self._demanded[price]
-
-    def _by_the_rule(self, offered: list[tuple[Scaled, int]]) -> Scaled:
-        prices, scale = whole_prices([Fraction(price, self._scale) for price, _ in offered])
-        sizes = [kw for _, kw in offered]
-        return scaled(price_of(self._scenario, OfferedPairs(prices, scale, sizes)), self._scale)
 
 
 def _summed(offered: Iterable[tuple[Scaled, int]]) -> dict[Scaled, int]:

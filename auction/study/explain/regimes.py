@@ -18,7 +18,7 @@ from auction.domain import payment
 from auction.domain.money import Price
 from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
-from auction.study.bidding.supply import MARGINAL_PRICE_RULES, Supply
+from auction.study.bidding.supply import MARGINAL_PRICE_RULES, PriceSetter, Supply
 
 ASSUMED_PAYMENT_RULE = "greater-of-both"
 
@@ -99,7 +99,8 @@ class _PriceAtEveryBid:
         self._rest = rest
         self._kw = pair.kw
         rival_prices, self._scale = whole_prices([rival.price for rival in rest.pairs])
-        self._supply = Supply(rest, self._scale, zip(rival_prices, [rival.kw for rival in rest.pairs], strict=True))
+        offered = zip(rival_prices, [rival.kw for rival in rest.pairs], strict=True)
+        self._supply = Supply(PriceSetter(rest, self._scale), offered)
         self._price_by_bid: dict[int, Price] = {}
 
     def at(self, bid: int) -> Price:

@@ -95,8 +95,8 @@ class Desks:
 
     def _forget_unused_files(self, more_bytes: int) -> None:
         """Make room by forgetting files that no inputs name, the oldest first. Until then, Undo can go back to them."""
-        inputs = [document for desk in self.by_tab.values() for document in desk.inputs().values()]
-        named = repr([*inputs, *(asked.inputs for asked in self._results())])
+        saved = [desk.saved for desk in self.by_tab.values()]
+        named = repr([*saved, *(asked.inputs for asked in self._results())])
         for file_id in [file_id for file_id in self._files if file_id not in named]:
             if self._bytes() + more_bytes <= MOST_BYTES // 2 and len(self._files) <= _NEWEST_FILES:
                 return

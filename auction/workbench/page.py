@@ -40,16 +40,16 @@ def page(token: str) -> str:
         offered=_offered(),
         imports={"imports": {path: f"{path}?token={token}" for path in scripts()}},
         report_style=asset("page.css"),
-        plotly=plotly_js(),
         widgets=asset("widgets.js"),
     )
 
 
 @cache
 def scripts() -> dict[str, str]:
-    """The page's own modules, by the path of each one's route."""
+    """The page's own modules, and Plotly, by the path of each one's route."""
     files = sorted(_STATIC.rglob("*.js"))
-    return {f"/static/{file.relative_to(_STATIC).as_posix()}": file.read_text(encoding="utf-8") for file in files}
+    modules = {f"/static/{file.relative_to(_STATIC).as_posix()}": file.read_text(encoding="utf-8") for file in files}
+    return {**modules, "/static/plotly.js": plotly_js()}
 
 
 def _offered() -> dict[str, Any]:

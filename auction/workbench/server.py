@@ -104,7 +104,7 @@ def _application(desks: Desks, workers: _Workers, token: str, stop: Callable[[],
         *map(script, page.scripts()),
         *TabRoutes(desks, workers.questions).routes(),
         *InputRoutes(desks, workers.files).routes(),
-        *QuestionRoutes(desks, workers.questions).routes(),
+        *QuestionRoutes(desks, workers.questions, workers.files).routes(),
         *WhatIfRoutes(desks, workers.what_ifs, workers.files).routes(),
     ]
     errors = (InputError, ClearingError, Cancelled, ClientDisconnect)

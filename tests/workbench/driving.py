@@ -76,7 +76,8 @@ def download(page, selector, folder):
 def result_document(page, folder):
     """The JSON of the result on show, once it has one. Its inputs are saved in the folder, as its command needs."""
     page.wait_for_selector("#result:is([data-state=answered], [data-state=refused])")
-    assert page.text_content("#result-problems") == ""
+    problems = page.text_content("#result-problems")
+    assert not problems, problems
     page.locator("#repeat").evaluate("details => details.open = true")
     download(page, "#get-its-inputs", folder)
     with zipfile.ZipFile(download(page, "#get-all", folder)) as archive:

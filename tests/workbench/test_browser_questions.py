@@ -45,8 +45,8 @@ OF_A_SETTLEMENT = {
     "settle-capacity": ("capacity-spike", {"vary": "strike_price=400,600"}, "--vary strike_price=400,600"),
     "settle-all": ("stress-week", {}, ""),
 }
-NOT_FIGURES = ("run", "evidence", "seconds", "source")
-STUDY = '[[vary]]\nwhat = "required_mw"\narea = "Dublin"\nset = [100, 300]\n'
+NOT_FIGURES = ("run", "evidence", "seconds", "source", "tables_read")
+STUDY = 'draws = 2\n[[vary]]\nwhat = "required_mw"\narea = "Dublin"\nset = { choice = [100, 300] }\n'
 
 
 def figures(document):
@@ -88,13 +88,15 @@ def test_each_question_of_an_auction_gives_the_figures_of_its_command(page, comm
     assert lead.text_content() in shown["findings"]
 
 
-@pytest.mark.parametrize("key", OF_A_SETTLEMENT)
-def test_each_settlement_gives_the_figures_of_its_command(page, command, tmp_path, monkeypatch, key):
+def test_each_settlement_gives_the_figures_of_its_command(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example, filled, words = OF_A_SETTLEMENT[key]
-    bring(page, files_of(example))
-    ask(page, key, filled)
-    assert_equals_commands(page, command, tmp_path, ["settle", key.removeprefix("settle-"), example, *words.split()])
+    for key, (example, filled, words) in OF_A_SETTLEMENT.items():
+        bring(page, files_of(example))
+        ask(page, key, filled)
+        rule = key.removeprefix("settle-")
+        assert_equals_commands(page, command, tmp_path, ["settle", rule, example, *words.split()])
+        go(page, "inputs")
+        page.click("#start-again")
 
 
 def test_a_bidder_goes_from_a_list_to_a_study_and_pastes_beliefs(page, command, tmp_path, monkeypatch):

@@ -18,7 +18,6 @@ from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
 from auction.processes import give_way
 from auction.report.render.folder import folder_files
-from auction.report.views import view_of
 from auction.workbench.inputs.opened import OpenedInputs, corrections, opened
 from auction.workbench.inputs.problems import problems_for_page
 from auction.workbench.inputs.record import UserInputs
@@ -27,6 +26,8 @@ from auction.workbench.questions.forms import OWN_RULES, fields_of, names_a_tabl
 from auction.workbench.questions.results import Finished, Steps
 from auction.workbench.questions.topics import OFFERED
 from auction.workbench.worker import Tell
+
+_TYPICAL = "typical/"  # the folder in which a result gives a typical draw, as a scenario
 
 
 def ask(tell: Tell, key: str, inputs: UserInputs, values: Mapping[str, Any]) -> Finished:
@@ -49,9 +50,9 @@ def ask(tell: Tell, key: str, inputs: UserInputs, values: Mapping[str, Any]) -> 
             return Finished(problems=problems_for_page(error.problems, ready))
 
         tell("Writing the report")
-        view = view_of(result)
-        files = folder_files(result, view)
-    return Finished(lead=view.lead, command=_command(question, inputs, arguments), archive=zipped(files | beside))
+        files = folder_files(result)
+    typical = {name.removeprefix(_TYPICAL): data for name, data in files.items() if name.startswith(_TYPICAL)}
+    return Finished(command=_command(question, inputs, arguments), archive=zipped(files | beside), typical=typical)
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:

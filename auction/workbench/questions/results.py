@@ -23,9 +23,9 @@ class Steps(NamedTuple):
 class Finished:
     """What came of a question: a result, or problems, or neither if it was cancelled."""
 
-    lead: str = ""
     command: str = ""
     archive: bytes = b""  # all that `--out` writes, zipped
+    typical: dict[str, bytes] = field(default_factory=dict)  # the files of a typical draw, if it gives one
     problems: list[dict[str, Any]] = field(default_factory=list)
 
 
@@ -91,7 +91,12 @@ class Asked:
         }
         finished = self.finished
         if finished:
-            return {**entry, "lead": finished.lead, "command": finished.command, "problems": finished.problems}
+            return {
+                **entry,
+                "command": finished.command,
+                "problems": finished.problems,
+                "typical": bool(finished.typical),
+            }
         return {
             **entry,
             "doing": self._doing,

@@ -13,6 +13,7 @@ from starlette.routing import Route
 
 from auction.domain.problems import ClearingError, InputError, Problem, problem_rows
 from auction.workbench.desks import Desks
+from auction.workbench.inputs.placing import place
 from auction.workbench.inputs.record import NOT_UNDERSTOOD, UserInputs, inputs_from
 from auction.workbench.messages import ZIP, asker_of, document_of, our_fault
 from auction.workbench.questions import asking, forms
@@ -29,11 +30,13 @@ class QuestionRoutes:
     Args:
         desks: keeps the results.
         worker: answers one question at a time.
+        files: reads files.
     """
 
-    def __init__(self, desks: Desks, worker: Worker) -> None:
+    def __init__(self, desks: Desks, worker: Worker, files: Worker) -> None:
         self._desks = desks
         self._worker = worker
+        self._files = files
 
     def routes(self) -> list[Route]:
         """Each route, with its path."""
@@ -41,6 +44,7 @@ class QuestionRoutes:
             Route("/results", self._list),
             Route("/results/inputs", self._inputs),
             Route("/results/file", self._file),
+            Route("/results/typical", self._typical, methods=["POST"]),
             Route("/results/ask", self._ask, methods=["POST"]),
             Route("/results/cancel", self._cancel, methods=["POST"]),
             Route("/results/remove", self._remove, methods=["POST"]),
@@ -62,6 +66,15 @@ class QuestionRoutes:
         if name is None:
             return Response(archive, media_type=ZIP)
         return Response(zipfile.ZipFile(io.BytesIO(archive)).read(name), media_type="application/octet-stream")
+
+    async def _typical(self, request: Request) -> Response:
+        """A result's typical draw, as inputs."""
+        asked = self._asked(request)
+        if not (asked.finished and asked.finished.typical):
+            raise InputError(NOT_UNDERSTOOD)
+        empty = UserInputs(name=f"{asked.inputs['name']} (typical draw)")
+        inputs = await self._files.run(asker_of(request), place, empty, asked.finished.typical, False)
+        return JSONResponse(inputs.to_dict(self._desks.keep_file))
 
     async def _ask(self, request: Request) -> Response:
         body = await document_of(request)

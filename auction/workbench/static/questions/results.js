@@ -7,6 +7,7 @@ import { $, button, element, keyed, offered, on, oneAtATime, refill, saveAs } fr
 import { get, post, request } from "../shared/requests.js";
 import { currentScreen, go } from "../shared/screens.js";
 import { save, work } from "../shared/work.js";
+import { showDraw } from "../what_if/screen.js";
 
 const POLL_MS = 400;
 const STATES = { waiting: "Waiting", running: "Running", refused: "Not answered", cancelled: "Cancelled" };
@@ -105,6 +106,7 @@ function showResult(result) {
   $("#result-title").textContent = questionOf(result).title;
   $("#result-origin").textContent = origin(result);
   $("#stale").hidden = !result.is_stale;
+  $("#typical").hidden = !result.typical;
   $("#command").textContent = result.command ?? "";
   refill($("#result-problems"), result.state === "refused" && problemList(result.problems));
   if (isActive(result)) {
@@ -166,6 +168,9 @@ $("#copy-command").onclick = () => navigator.clipboard.writeText($("#command").t
 $("#cancel-question").onclick = () => act("results/cancel");
 $("#remove-result").onclick = remove;
 $("#restore").onclick = restoreInputs;
+$("#open-typical").onclick = () => {
+  attempt("The draw could not be opened", async () => showDraw(await post("results/typical", { query: { id: current().id } })));
+};
 $("#ask-again").onclick = askAgain;
 on("saved", () => results.length && refresh());
 on("screen", refresh);

@@ -15,6 +15,7 @@ export const work = {
   question: null,
   forms: {}, // what has been filled in, by question
   result: null, // the one on show
+  typical: null, // a result's typical draw, as inputs, while the what-if is of that
   whatIfInputs: null, // those that the what-if was opened from
   ...found.saved,
 };

@@ -14,8 +14,18 @@ let isOverdue = false; // the edits have changed since
 let drawnEdits = null;
 let askedEdits = null;
 let chosenView = 0;
+let plotly = null;
+
+// Plotly is large, and only this screen needs it. It is no module, so it is not imported.
+function loadPlotly() {
+  plotly ??= new Promise((onload, onerror) => {
+    document.head.append(element("script", { src: import.meta.resolve("../plotly.js"), onload, onerror }));
+  });
+  return plotly;
+}
 
 export function forgetOutcome() {
+  loadPlotly();
   answered = asked;
   askedEdits = null;
   chosenView = 0;
@@ -44,6 +54,7 @@ export async function clear() {
   try {
     const onSlow = () => document.body.classList.add("stale");
     const outcome = await (await slowly("Clearing", "answer", { body: question({ revision }), onSlow })).json();
+    await loadPlotly();
     if (revision <= answered || auction !== whatIf.auction) return;
     answered = revision;
     await draw(outcome);

@@ -2,13 +2,13 @@
 
 import { inputsOf, openExample } from "../inputs/bringing.js";
 import { isEmpty, setInputs } from "../inputs/store.js";
-import { attempt, problemList } from "../shared/dialogs.js";
+import { attempt, choose, problemList } from "../shared/dialogs.js";
 import { $, announce, counted, on, oneAtATime, refill, saveAs } from "../shared/page.js";
 import { Cancelled, Refused, slowly } from "../shared/requests.js";
-import { currentScreen } from "../shared/screens.js";
+import { currentScreen, go } from "../shared/screens.js";
 import { IS_GIVEN, save, work } from "../shared/work.js";
 import { showControls } from "./controls.js";
-import { change, close, question, settled, whatIf } from "./edits.js";
+import { change, close, hasEdits, question, settled, whatIf } from "./edits.js";
 import { clear, forgetOutcome } from "./outcome.js";
 import { forgetUnit } from "./unit.js";
 
@@ -48,11 +48,13 @@ function layOut(earlierEdits) {
 }
 
 const show = oneAtATime(async () => {
-  const inputs = work.inputs.auction;
+  const inputs = work.typical ?? work.inputs.auction;
   if (currentScreen() !== "what-if") return;
   if (!inputs || isEmpty(inputs)) return showAbsence("Move a requirement, the demand curve or one offer, and see the outcome at once. It needs an auction.");
   work.family = "auction";
   $("#no-auction").hidden = true;
+  $("#of-a-draw").hidden = !work.typical;
+  document.body.classList.toggle("of-a-draw", Boolean(work.typical));
 
   let earlierEdits = [];
   try {
@@ -66,6 +68,20 @@ const show = oneAtATime(async () => {
   $("#bench").hidden = false;
   if (shown !== whatIf.auction) layOut(earlierEdits);
 });
+
+function forget() {
+  close();
+  work.typical = null;
+  work.whatIfInputs = null;
+}
+
+// Asks "what if" of a result's typical draw, and leaves the inputs as they are. With null, goes back to those.
+export async function showDraw(typical) {
+  if (hasEdits() && !(await choose("Leave this what-if?", ["Its changes will be lost."], ["Leave it"]))) return;
+  forget();
+  work.typical = typical;
+  go("what-if");
+}
 
 async function fetchFile(label, path) {
   await settled(); // a figure that was typed and not entered counts too
@@ -99,9 +115,7 @@ $("#get-scenario").onclick = () => download("Writing the scenario", "scenario.xl
 $("#get-report").onclick = () => download("Making the report", "report.zip");
 $("#keep-changes").onclick = keepChanges;
 $("#what-if-example").onclick = () => openExample("t4-all-island");
-on("replacing auction", () => {
-  close();
-  work.whatIfInputs = null;
-});
+$("#leave-draw").onclick = () => showDraw(null);
+on("replacing auction", forget);
 on("screen", show);
 on("inputs", show);

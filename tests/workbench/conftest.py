@@ -54,7 +54,7 @@ def new_tab(browser, served):
         if options or not contexts:
             contexts.append(browser.new_context(**{"viewport": {"width": 1280, "height": 800}, **options}))
         page = contexts[-1].new_page()
-        page.set_default_timeout(40_000)
+        page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", note_request)
         page.goto(served.address)

@@ -85,7 +85,7 @@ def test_each_question_of_an_auction_gives_the_figures_of_its_command(page, comm
         uncertified = ["--no-certify"] if "certify" in filled else []
         shown = assert_equals_commands(page, command, tmp_path, [key, folder, *words.split(), *uncertified])
     lead = page.frame_locator("#report iframe").locator(".lead")
-    assert lead.text_content() in shown["findings"]
+    assert lead.text_content() in " ".join(shown["findings"])
 
 
 def test_each_settlement_gives_the_figures_of_its_command(page, command, tmp_path, monkeypatch):

@@ -91,6 +91,12 @@ def test_a_file_that_is_no_table_is_refused_by_name(name):
         dropped({name: "text"})
 
 
+def test_beliefs_that_come_with_a_list_stand_in_its_study():
+    files = {"list.csv": LIST, "p.csv": PARAMETERS, "beliefs.csv": "kind,likely\nexisting,12345"}
+    study = starting.study_from_list(tell, dropped(files))
+    assert [pair.price for pair in scenario_of(study).pairs] == [12_345]
+
+
 def test_a_cure_names_the_pages_table_and_no_flag():
     inputs = dropped({"list.csv": LIST, "parameters.csv": "setting,value\nnet_cone,100000"})
     (error,) = check(tell, inputs)["errors"]

@@ -19,6 +19,7 @@ from auction.report.view import Detail, KeyFigure, Table, View
 from auction.report.views import clear
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
+from auction.report.views.shared.basis import auction_assumptions
 from auction.study.compare.findings import ShortfallDiffers
 from auction.study.compare.outcomes import compare_outcomes
 from auction.study.explain.records import ExplainedPair, ExplainedUnit
@@ -51,6 +52,7 @@ def view(before: Result, after: Result) -> View:
         flags=story.flags(after),
         details=_details(after, units),
         basis=[],
+        assumptions=auction_assumptions(scenario),
         warnings=[f"Input: {warning}" for warning in new_warnings],
     )
 

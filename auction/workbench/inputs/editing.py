@@ -25,7 +25,12 @@ _LEFT_OUT_OF_A_NEW_TABLE = ("cumulative_mw",)  # it stands in place of another c
 
 
 def for_editing(_: Tell, inputs: UserInputs, name: str) -> dict[str, Any]:
-    """The table in the slot of this `name`, or an empty one, as JSON for the editor."""
+    """A table as JSON for the editor.
+
+    Args:
+        inputs: the user's.
+        name: the table's slot. If they have no such table, it is an empty one.
+    """
     if name not in SLOTS[inputs.family]:
         raise InputError(NOT_UNDERSTOOD)
     slot = SLOTS[inputs.family][name]

@@ -33,6 +33,7 @@ from auction.workbench.worker import Tell
 LIST_EXAMPLE = "qualified-list"
 SMALL_EXAMPLE = "small-auction"
 AUDIT_EXAMPLE = "outcome-to-audit"
+_BESIDE_A_LIST = ("beliefs", "vary", "rules", "outcome", "other")  # a study that is started keeps the user's own
 
 
 def example_names() -> list[str]:
@@ -85,7 +86,17 @@ def study_from_list(tell: Tell, inputs: UserInputs) -> UserInputs:
             raise InputError(Problem("no list of qualified units", "drop one on the page"))
         path = started_study(ready, ProblemLog())
         data = ready.held.files[path]
-    return replace(_placed(tell, {path.name: data}), is_example=inputs.is_example)
+    study = _placed(tell, {path.name: data})
+
+    kept = {name: table for name, table in inputs.tables.items() if name in _BESIDE_A_LIST}
+    kept_files = {table.file for table in kept.values()} & inputs.files.keys()
+    return replace(
+        study,
+        files={name: inputs.files[name] for name in kept_files} | study.files,
+        parts=[(file, sheet) for file, sheet in inputs.parts if file in kept_files] + study.parts,
+        tables=study.tables | kept,
+        is_example=inputs.is_example,
+    )
 
 
 def started_study(ready: OpenedInputs, log: ProblemLog) -> Path:

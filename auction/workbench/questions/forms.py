@@ -8,9 +8,10 @@ from typing import Any
 from auction.domain.bidders.selectors import names_in
 from auction.domain.problems import InputError, Problem, suggest
 from auction.domain.question import Option, Question, ValueType, check
+from auction.domain.rules import PRICE_RULE_MEANINGS
 from auction.files.formats.settings import Settings
 from auction.files.problem_log import ProblemLog
-from auction.files.scenario.rule_sets import bundled_rule_sets
+from auction.files.scenario.rule_sets import bundled_rule_sets, rule_set
 from auction.files.tables.columns import Number, Whole
 from auction.study.cases import BEFORE_AND_AFTER
 from auction.workbench.inputs.record import NOT_UNDERSTOOD
@@ -29,6 +30,8 @@ _HELP = {
     "is_area": "Tick this only where a unit has the same name as the area.",
     "readings": "Which areas can call on an exempt pair. With none ticked, it is as in the settings.",
     "lift": "As Dublin:5, for an area that requires nothing from the fifth year.",
+    "rules": "Your own can be added under Inputs, among More tables.",
+    "durations": "Each unit is also tried at five years, one year, and the tiers' bounds.",
     "choices": "With none ticked, both are tried.",
     "other": "Set this auction beside the second one among your inputs.",
 }
@@ -69,6 +72,7 @@ def _field(option: Option) -> dict[str, Any]:
         "control": _control(option),
         "default": option.default,
         "choices": _rule_sets() if option.holds is ValueType.RULES else option.choices,
+        "meanings": _meanings(option),
         "own_rules": OWN_RULES if option.holds is ValueType.RULES else None,
         "suggested": _SUGGESTED.get(option.name, ()),
         "is_number": option.holds in (ValueType.NUMBER, ValueType.WHOLE),
@@ -80,6 +84,13 @@ def _field(option: Option) -> dict[str, Any]:
 def _rule_sets() -> list[str]:
     """The bundled rule sets. The Code as it stands comes first, so that it is the baseline wherever it is ticked."""
     return list(dict.fromkeys([*BEFORE_AND_AFTER, *bundled_rule_sets()]))
+
+
+def _meanings(option: Option) -> Mapping[str, str]:
+    """What each of an option's choices means, where its name does not say."""
+    if option.holds is ValueType.RULES:
+        return {name: rule_set(name).description for name in bundled_rule_sets()}
+    return PRICE_RULE_MEANINGS if option.name == "price_rule" else {}
 
 
 def _control(option: Option) -> str:

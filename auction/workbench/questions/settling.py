@@ -100,7 +100,20 @@ def settle(
     skip_gaps: bool,
     progress: Progress | None,
 ) -> Reportable:
-    """Answer a rule's question. The parameters are its inputs and options, and there is no `progress` to count."""
+    """Answer a rule's question.
+
+    Args:
+        rule: its name.
+        source: the workbook of its tables.
+        compare: whether to set versions side by side.
+        versions: their names. With none, the usual ones.
+        statement: a file to check against.
+        trace: the units, participants or periods whose arithmetic to show.
+        tolerance: the largest difference from the statement that is not listed.
+        vary: a parameter and its values, as NAME=A,B.
+        skip_gaps: whether to settle without missing periods.
+        progress: unused, since a settlement has no steps to count.
+    """
     is_comparison = compare or bool(vary) or len(versions) > 1
     if statement and is_comparison:
         raise InputError(Problem("a statement is checked against one version", "untick the check, or do not compare"))

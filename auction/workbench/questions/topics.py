@@ -45,8 +45,8 @@ _TITLES = {
     "bid": "What should my units bid?",
     "explain": "Why does a unit win or lose?",
     "compare": "What would a rule change do, with the same offers?",
-    "respond": "What would it do once bidders respond?",
-    "sequence": "What would it do over ten years of auctions?",
+    "respond": "What would a rule change do, once bidders respond?",
+    "sequence": "What would a rule change do, over years of auctions?",
     "power": "Who has market power?",
     "verify": "Is this outcome lawful, and the best?",
 }

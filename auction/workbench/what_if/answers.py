@@ -49,6 +49,7 @@ def outcome(tell: Tell, starting: bytes, edits: Sequence[Edit]) -> bytes:
         notices=view.notices,
         answer=[line for line in view.answer if line],
         figures=[_figure(figure, change) for figure, change in what_if.changes(before, after)],
+        assumptions=view.assumptions,
         remarks=view.remarks,
         details={detail.name: _drawn(detail) for detail in details},
         terms=_terms(view, details),

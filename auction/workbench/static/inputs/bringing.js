@@ -3,7 +3,7 @@
 import { attempt, choose } from "../shared/dialogs.js";
 import { $, announce, offered, saveAs } from "../shared/page.js";
 import { Refused, post, slowly } from "../shared/requests.js";
-import { go } from "../shared/screens.js";
+import { currentScreen, go } from "../shared/screens.js";
 import { save, topic, work } from "../shared/work.js";
 import { hasEdits } from "../what_if/edits.js";
 import { emptyInputs, inputs, isEmpty, setInputs, slotNamed } from "./store.js";
@@ -79,7 +79,9 @@ async function howToJoin(current, alone) {
 export function bring(files) {
   return attempt("The files could not be opened", async () => {
     const dropped = await upload(files);
-    const alone = await place(emptyInputs(), dropped, true);
+    // A file or two, brought to a chosen kind of work, are for that work whatever they are called.
+    const mayChangeFamily = !topic() || currentScreen() !== "inputs" || files.length > 2;
+    const alone = await place(emptyInputs(), dropped, mayChangeFamily);
     const current = work.inputs[alone.family] ?? emptyInputs(alone.family);
     const how = isEmpty(current) ? AFRESH : await howToJoin(current, alone);
     if (how === AFRESH) open(alone);
@@ -96,7 +98,8 @@ export function bringTable(name, file) {
       const title = `Replace “${slotNamed(name).title}”?`;
       if (!(await choose(title, ["What was typed in it will be lost."], ["Replace it"]))) return;
     }
-    const dropped = await upload([file]);
+    const isTaken = Object.entries(current.tables).some(([other, table]) => other !== name && table.file === file.name);
+    const dropped = await upload([isTaken ? new File([file], `${name} - ${file.name}`) : file]);
     const alone = await place(emptyInputs(), dropped);
     const [fileName] = Object.keys(alone.files);
     const typed = Object.values(alone.tables).find((table) => table.cells && table.file);
@@ -152,7 +155,7 @@ export function downloadCurrent() {
   });
 }
 
-export function downloadTemplate({ name, template } = topic() ?? offered.topics.find((one) => one.question === "compare")) {
+export function downloadTemplate({ name, template } = topic() ?? offered.topics.find(({ question }) => question === "compare")) {
   return attempt("The template could not be made", async () => downloadInputs(await fetchExample(template), `${name} template`));
 }
 

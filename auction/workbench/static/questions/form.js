@@ -36,7 +36,7 @@ const CONTROLS = {
     return [element("label", {}, element("span", {}, field.label), input, list), () => input.value];
   },
   menu(field, value) {
-    const options = choicesOf(field).map((choice) => option(...choice));
+    const options = choicesOf(field).map(([choice, name]) => option(choice, field.meanings[choice] ? `${name}: ${field.meanings[choice]}` : name));
     const menu = element("select", {}, ...(field.default ? [] : [option("", "As in the inputs")]), ...options);
     if (options.some((choice) => choice.value === (value ?? field.default))) menu.value = value ?? field.default;
     return [element("label", {}, element("span", {}, field.label), menu), () => menu.value];
@@ -48,8 +48,11 @@ const CONTROLS = {
   ticks(field, value) {
     const choices = choicesOf(field);
     const ticks = choices.map(([choice]) => element("input", { type: "checkbox", value: choice, checked: value?.includes(choice) }));
-    const labels = ticks.map((tick, index) => element("label", {}, tick, choices[index][1]));
-    const group = element("fieldset", { className: "ticks" }, element("legend", {}, field.label), ...labels);
+    const labels = choices.map(([choice, name], index) => {
+      return element("label", {}, ticks[index], element("span", {}, `${name} `, element("small", {}, field.meanings[choice] ?? "")));
+    });
+    const className = Object.keys(field.meanings).length ? "ticks explained" : "ticks";
+    const group = element("fieldset", { className }, element("legend", {}, field.label), ...labels);
     return [group, () => ticks.filter((tick) => tick.checked).map((tick) => tick.value)];
   },
   table(field, value) {

@@ -5,7 +5,9 @@ import { COPIED_FROM } from "./identity.js";
 import { offered, oneAtATime } from "./page.js";
 import { get, post } from "./requests.js";
 
-const found = await (COPIED_FROM === null ? get("tab") : post("tab/copy", { query: { from: COPIED_FROM } }));
+// If no more tabs can be kept, this one starts empty, on the screen where another can be discarded.
+const copied = COPIED_FROM === null ? null : await post("tab/copy", { query: { from: COPIED_FROM } }).catch(() => null);
+const found = copied ?? (await get("tab"));
 
 export const work = {
   inputs: {}, // by family: an auction's, and a settlement's

@@ -84,13 +84,14 @@ function figureTile({ label, shown: [figure, unit], value, alarming, change }) {
   return element("div", { className: alarming ? "alarming" : "" }, ...parts);
 }
 
-async function draw({ title, notices, answer, figures, remarks, details, terms }) {
+async function draw({ title, notices, answer, figures, assumptions, remarks, details, terms }) {
   const [lead, ...rest] = answer;
   $("#title").textContent = title;
   $("#notices").textContent = notices.join(" ");
   $("#lead").textContent = lead;
   $("#rest").textContent = rest.join(" ");
   $("#figures").replaceChildren(...figures.map(figureTile));
+  $("#assumptions").replaceChildren(element("b", {}, "Assumed: "), assumptions.join(" "));
   const brief = ({ label, shown: [figure, unit], change }) => `${label} ${figure} ${unit.startsWith("/") ? "" : unit}${change && ` (${change})`}`;
   $("#brief").textContent = figures.slice(0, 2).map(brief).join(" · ");
   $("#remarks").hidden = !remarks.length;

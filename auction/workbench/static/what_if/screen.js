@@ -14,7 +14,11 @@ import { forgetUnit } from "./unit.js";
 
 let shown = null; // the auction that the screen is laid out for
 
-if (IS_GIVEN && whatIf.auction) work.whatIfInputs = work.inputs.auction;
+if (IS_GIVEN && whatIf.auction) {
+  work.whatIfInputs = work.inputs.auction;
+  save();
+}
+if (!work.whatIfInputs) close(); // the server still has the auction of inputs that were replaced
 
 function showAbsence(words, problems = []) {
   $("#bench").hidden = true;

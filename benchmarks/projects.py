@@ -42,6 +42,7 @@ def write_study(folder: Path) -> None:
 
 
 def main() -> None:
+    """Time one whole run, with its sensitivity and its certified outcomes."""
     draws = int(sys.argv[1]) if len(sys.argv) > 1 else 100
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "study")

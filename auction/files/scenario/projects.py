@@ -101,7 +101,13 @@ PROJECTS = TableSpec(
 
 
 def projects_in(home: Source, scenario: Scenario, log: ProblemLog) -> tuple[ProjectOption, ...]:
-    """The options in a folder or a workbook, if it has any. The `scenario` and `log` are as for `read_projects`."""
+    """The options in a folder or a workbook, if it has any.
+
+    Args:
+        home: the folder or workbook.
+        scenario: the auction, whose units they name.
+        log: takes the problems.
+    """
     source = home.find(PROJECTS, log, required=False)
     if source is None:
         return ()

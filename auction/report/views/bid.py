@@ -7,6 +7,7 @@ from auction.domain.reportable import Rows
 from auction.domain.words import count, listed, money, percent
 from auction.report.charts import spreads
 from auction.report.charts.margins import margin_curve, option_curves
+from auction.report.terms import BIDDING_TERMS
 from auction.report.view import MOST_POINTS, Chart, KeyFigure, LazyDetail, Table, View
 from auction.report.views import bid_projects
 from auction.report.views.shared import columns as common
@@ -41,6 +42,7 @@ _ROOM = (
     "safe_chance",
     "safe_change",
 )
+_SAFE_BID = "Of the bids that these draws cannot show to earn less than the best, that which wins most often."
 _PRICE = Column("price", "Bid", Measure.CAPACITY_PRICE)
 _LEVEL = Column("level", "Level", Measure.CAPACITY_PRICE)
 _CHANCE = Column("chance", "Chance of winning", Measure.SHARE)
@@ -89,8 +91,8 @@ _UNITS = (
     Column("step_up_change", "One step above that", Measure.MONEY, signed=True),
     Column("option", "Option"),
     _PRICE._replace(heading="First pair's bid"),
-    Column("margin_years", "Over, years", Measure.COUNT, "The years over which the margin runs."),
-    Column("safe_asks", "Safe bid", meaning=bid_projects.SAFE_BID),
+    common.MARGIN_YEARS,
+    Column("safe_asks", "Safe bid", meaning=_SAFE_BID),
     Column("safe_price", "Safe bid's first price", Measure.CAPACITY_PRICE),
     Column("safe_chance", "Its chance", Measure.SHARE),
     Column("safe_option", "Its option"),
@@ -175,7 +177,7 @@ def view(answer: Recommendation) -> View:
         ],
         basis=_basis(answer),
         inputs=answer.scenario,
-        terms=studies.TERMS,
+        terms=studies.TERMS | {"present value": BIDDING_TERMS["present value"]},
     )
 
 

@@ -6,18 +6,18 @@ from fractions import Fraction
 from typing import Any
 
 from auction.domain.columns import Column, Measure
+from auction.domain.finding import Finding
 from auction.domain.money import mw
 from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
 from auction.domain.words import listed, millions
 from auction.report.view import KeyFigure, LazyDetail, Table
 from auction.report.views.shared import columns as common
+from auction.study.bid.findings import SafeBid
 from auction.study.bid.prices import asks, price_words
 from auction.study.bid.projects.decision import Decision
-from auction.study.bid.projects.findings import choice_words, later_price_changes
+from auction.study.bid.projects.findings import LaterPriceChangesChoice, choice_words, later_price_changes
 from auction.study.bid.result import Recommendation
-
-SAFE_BID = "Of the bids that these draws cannot show to earn less than the best, that which wins most often."
 
 _OPTION = Column("option", "Option")
 _MW = Column("mw", "Size", Measure.MW)
@@ -81,10 +81,17 @@ def details(answer: Recommendation, tables: dict[str, Rows], further: list[str])
         Table("options", "Each option", tables["options"], _OPTIONS, shown=()),
         Table("decisions", "Each decision", tables["decisions"], _DECISIONS, shown=()),
     ]
-    if further:
-        rows = [{"finding": sentence} for sentence in further]
+    in_tables = {finding.sentence() for finding in answer.conclusions if _is_in_tables(finding)}
+    rows = [{"finding": sentence} for sentence in further if sentence not in in_tables]
+    if rows:
         shown.append(Table("", "Further findings", rows, [Column("finding", "Finding")], brief=0))
     return shown
+
+
+def _is_in_tables(finding: Finding) -> bool:
+    if isinstance(finding, SafeBid):
+        return finding.unit.has_projects
+    return isinstance(finding, LaterPriceChangesChoice)
 
 
 def key_figures(answer: Recommendation) -> list[KeyFigure]:
@@ -150,9 +157,9 @@ def _decision_table(answer: Recommendation) -> Table:
         Column("next_best", "Next best"),
         Column("advantage", "Value against it"),
     ]
-    caption = "A margin is the net present value over losing."
+    caption = "A margin is what winning is worth over losing, discounted."
     if answer.study.is_random:
-        caption = "A margin is the mean net present value over losing. A range is a 95% interval."
+        caption = "A margin is what winning is worth over losing, discounted, as a mean. A range is a 95% interval."
     return Table("", "The decision", rows, columns, caption, brief=rows, spare=("mw", "life", "margin", "next_best"))
 
 
@@ -183,6 +190,8 @@ def _options_table(answer: Recommendation, exact_rows: Rows) -> Table:
         row["break_even"] = price_words(central, unit, [exact["break_even"]])
         row["price"] = _OUTCOMES[exact["outcome"]] or price_words(central, unit, [exact["price"]])
         row["margin"] = round(exact["margin"])
+        if exact["chosen"]:
+            row["option"] += " (chosen)"
         row["against_chosen"] = None if exact["chosen"] or exact["price"] is None else round(exact["against_chosen"])
         rows.append(row)
     columns = [
@@ -197,8 +206,9 @@ def _options_table(answer: Recommendation, exact_rows: Rows) -> Table:
         _LIFE,
         Column("against_chosen", "All units, against the choice", Measure.MONEY, signed=True),
     ]
-    caption = "Each at its own best bid, with any other units as recommended."
-    return Table("", "Every option", rows, columns, caption, brief=rows, spare=("mw", "against_chosen", "life"))
+    return Table(
+        "", "Every option, with the rest as advised", rows, columns, brief=rows, spare=("mw", "against_chosen", "life")
+    )
 
 
 def _what_would_change(answer: Recommendation) -> Table:
@@ -212,13 +222,13 @@ def _what_would_change(answer: Recommendation) -> Table:
             if unit.safe.option != unit.chosen.option:
                 row["safe"] += f" as {choice_words(unit.safe.option)}"
             row["chance"] = unit.safe.chance
-        row["later"] = later_price_changes(central, decision) or "at no later price"
+        row["later"] = later_price_changes(central, decision) or "no change"
         rows.append(row)
     columns = [
         common.UNIT,
-        Column("safe", "Safe bid", meaning=SAFE_BID),
+        Column("safe", "Safe bid: the likeliest that may earn as much"),
         _CHANCE._replace(heading="Its chance"),
-        Column("later", "The choice changes, with the price after the contract"),
+        Column("later", "The choice changes to, if the price after the contract is"),
     ]
     title = "The safe bid, and the later price" if answer.study.is_random else "The later price"
     return Table("", title, rows, columns, brief=0)

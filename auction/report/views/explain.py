@@ -81,6 +81,7 @@ _UNITS = (
     common.CLEARED_MW,
     common.ANNUAL_PAYMENT._replace(summed=True),
     Column("margin", "Margin", Measure.MONEY, summed=True),
+    common.MARGIN_YEARS,
     Column("has_cost", "Cost given"),
 )
 _NEXT_MW = (
@@ -236,6 +237,8 @@ def _flags(explanation: Explanation) -> list[str]:
 def _units_table(explanation: Explanation, rows: Rows) -> Table:
     """The owner's units. In one unit's report they are background, and only in the files if it has no others."""
     is_of_unit = explanation.explained_unit is not None
+    years = studies.margin_years(explanation.result.scenario)
+    rows = [row | {"margin_years": years[row["unit"]]} for row in rows]
     return Table(
         name="units",
         title=f"The units of {explanation.participant}",

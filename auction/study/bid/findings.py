@@ -78,7 +78,7 @@ class ChangeBids(Finding):
 
     def sentence(self) -> str:
         return (
-            f"{self.owner} should move {self.changes.words()}. That takes its {_margin_word(self.is_mean)} "
+            f"Move {self.changes.words()}. That takes the {_margin_word(self.is_mean)} of {self.owner} "
             f"from {_about(self.margin_as_offered)} to {_about(self.margin)}. {self.changes.afterwards()}"
         ).strip()
 

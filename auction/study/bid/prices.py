@@ -13,7 +13,13 @@ from auction.study.bid.figures import BidPoint
 
 
 def in_sterling(central: Scenario, unit: Unit, price: Price | None) -> float | None:
-    """A sterling `unit`'s euro `price` in pounds, at the `central` auction's rate. None for any other unit."""
+    """A sterling unit's price in pounds. None for any other unit.
+
+    Args:
+        central: the study's central auction, for its exchange rate.
+        unit: whose price it is.
+        price: in euro, or None.
+    """
     if price is None or unit.currency != "GBP":
         return None
     return euro(central.local_price(unit, price))

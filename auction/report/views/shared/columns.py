@@ -61,3 +61,4 @@ FIGURES = (
     PRESENT_VALUE,
 )
 CHANGES = tuple(column.change() for column in FIGURES)
+MARGIN_YEARS = Column("margin_years", "Over, years", Measure.COUNT, "The years over which the margin runs, at most.")

@@ -8,6 +8,7 @@ from typing import Any
 from auction.domain.columns import Column
 from auction.domain.finding import Certainty, Unproven
 from auction.domain.reportable import Rows
+from auction.domain.scenario import Scenario
 from auction.domain.words import money, percent
 from auction.report import terms
 from auction.report.view import Table
@@ -57,6 +58,14 @@ def assumptions(rows: Rows) -> Table:
 
 def _assumption(row: dict[str, Any]) -> list[str]:
     return [f"{row['what']}: {row['range']} ({row['distribution']})."]
+
+
+def margin_years(scenario: Scenario) -> dict[str, int]:
+    """The years over which each unit's margin runs: the longest duration that it has in the scenario."""
+    years: dict[str, int] = {}
+    for pair in scenario.pairs:
+        years[pair.unit.name] = max(pair.years, years.get(pair.unit.name, 0))
+    return years
 
 
 def margin_basis(outlook: Outlook) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from auction.domain.words import capital, millions, money, number, percent
 from auction.report.view import Table
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sweep_columns as columns
+from auction.report.views.shared.studies import margin_years
 from auction.study.draws.plan import Study
 from auction.study.sweep.columns import subjects
 from auction.study.sweep.result import Sweep
@@ -36,6 +37,7 @@ _SHOWN_EARNINGS = (
     "annual_payment_gbp",
     "contract_payment",
     "margin",
+    "margin_years",
     "margin_gbp",
     "margin_p5",
     "margin_p95",
@@ -58,13 +60,17 @@ def watched(sweep: Sweep) -> Table:
         title = "What each watched unit can expect"
         caption = "Means over the draws, which count a loss as nothing. The workbook has every percentile."
 
-    rows = [row | {"unit": row["unit"] or f"All of {row['participant']}"} for row in sweep.statistics["watched"]]
+    years = margin_years(study.base)
+    rows = []
+    for row in sweep.statistics["watched"]:
+        name = row["unit"] or f"All of {row['participant']}"
+        rows.append(row | {"unit": name, "margin_years": years.get(row["unit"])})
     names = (*columns.axes(study), common.CASE, common.PARTICIPANT, common.UNIT)
     return Table(
         "watched",
         title,
         rows,
-        (*names, columns.CHANCE, columns.LOW, columns.HIGH, *figures),
+        (*names, columns.CHANCE, columns.LOW, columns.HIGH, *figures, common.MARGIN_YEARS),
         caption=caption,
         shown=("unit", *_where(study), *_SHOWN_EARNINGS),
         brief=rows[: max(60, len(subjects(study)) * len(study.cases))],

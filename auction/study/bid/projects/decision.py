@@ -67,10 +67,9 @@ def decide(portfolio: Portfolio, rankings: Mapping[str, OptionRanking], figures:
         figures: what every bid earns on the fresh draws.
     """
     decisions = []
-    for unit in figures.units:
-        projects = portfolio.projects_of(unit.name)
-        if projects is None:
-            continue
+    by_name = {unit.name: unit for unit in figures.units}
+    for projects in portfolio.projects:
+        unit = by_name[projects.unit]
         ranking = rankings[unit.name]
         points = {point.bid: point for point in (*unit.curve, unit.chosen)}
         best_bids = {name: points[offer] for name, offer in ranking.best_offers.items() if offer in points}

@@ -31,27 +31,28 @@ class WhatToBuild(Finding):
     other_changes: BidChanges  # to the units that have no projects
 
     def sentence(self) -> str:
-        steps = [self._step(decision) for decision in self.decisions[:_MOST_IN_LEAD]]
-        others = len(self.decisions) - len(steps)
-        if others:
-            steps.append(f"offer {count(others, 'more unit')} as the table says")
-        text = f"{self.owner} should {listed(steps)}"
+        offered = [decision for decision in self.decisions if decision.unit.chosen.offer]
+        unbuilt = [decision.unit.name for decision in self.decisions if not decision.unit.chosen.offer]
+        steps = []
+        if offered:
+            steps.append(f"offer {listed(map(self._offer, offered), _MOST_IN_LEAD)}")
+        if unbuilt:
+            steps.append(f"not build {listed(unbuilt)}")
+        text = f"{self.owner} should {', and '.join(steps)}"
         if self.unsure_units:
             text += f", though for {listed(self.unsure_units)} the next best choice may do as well"
         sentences = [f"{text}."]
         if self.other_changes.units:
-            sentences.append(f"The advice also changes the bids of {listed(self.other_changes.names, 2)}.")
+            sentences.append(f"It should rebid {listed(self.other_changes.names, 2)} too.")
         sentences += [self._later_price(), self.other_changes.afterwards()]
         return " ".join(filter(None, sentences))
 
-    def _step(self, decision: Decision) -> str:
+    def _offer(self, decision: Decision) -> str:
         chosen = decision.unit.chosen
         name = decision.unit.name
-        if not chosen.offer:
-            return f"not build {name}"
         if chosen.option is None:
-            return f"offer {name} as it stands"
-        return f"offer {name} as '{chosen.option}' for {count(chosen.years, 'year')} at {asks(self.central, chosen)}"
+            return f"{name} as it stands"
+        return f"{name} as '{chosen.option}' for {count(chosen.years, 'year')} at {asks(self.central, chosen)}"
 
     def _later_price(self) -> str:
         """The later price, where the table left it to the replacement price."""
@@ -104,6 +105,8 @@ class OptionsWorth(Finding):
             return f" Against {other} it is too close to call."
         if advantage.mean <= 0:
             return f" {capital(other)} does as well."
+        if advantage.next_best.option is None and advantage.mean == self.decision.unit.chosen.own_margin:
+            return " The next best is not to build."
         return f" It beats {other} by {millions(round(advantage.mean))}."
 
 

@@ -113,7 +113,7 @@ class UnitProjects:
 
 
 def unit_projects(study: Study, units: Sequence[str], choices: Choices) -> tuple[UnitProjects, ...]:
-    """The projects of those of some units that have any.
+    """The projects of those of some units that have any, in the table's order.
 
     Args:
         study: its central auction gives the caps, and the replacement price if the study has none.
@@ -121,9 +121,9 @@ def unit_projects(study: Study, units: Sequence[str], choices: Choices) -> tuple
         choices: the step between levels.
     """
     projects = []
-    for unit in units:
-        options = [_priced(study, option, choices) for option in study.projects if option.unit == unit]
-        if options:
+    for unit in dict.fromkeys(option.unit for option in study.projects):
+        if unit in units:
+            options = [_priced(study, option, choices) for option in study.projects if option.unit == unit]
             is_new = all(pair.kind == "new" for pair in pairs_of(study.central, unit))
             projects.append(UnitProjects(unit=unit, options=tuple(options), must_offer=not is_new))
     return tuple(projects)

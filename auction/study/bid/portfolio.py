@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from auction.domain.offers import MOST_YEARS
@@ -100,7 +100,7 @@ class AdvisedOffers:
     """
 
     def __init__(self, study: Study, number: int) -> None:
-        self.trial = replace(study, costed=study.fixed).trial(number)  # costs are as a sweep has them
+        self.trial = study.bidders_trial(number)
         self._study = study
         self._number = number
         self._drawn: dict[ExplicitOffer, ExplicitOffer] = {}

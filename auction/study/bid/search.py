@@ -85,6 +85,7 @@ class BidSearch:
         # The study's own draws are kept for the report, so that its figures for the offers are those of `sweep`.
         self._draws = range(study.draws, 2 * study.draws) if study.is_random else range(1)
         self._least_wins = ceil((portfolio.min_chance or 0) * len(self._draws))
+        self._valued: dict[frozenset[object], _MoveSums] = {}  # by the bids of all the units
         self.short_of_chance: dict[str, float] = {}  # each unit that misses `min_chance`, with its best chance
 
     def best_bids(self) -> Offers:
@@ -132,17 +133,11 @@ class BidSearch:
     def _screen(self, bids: Offers, turns: Sequence[str]) -> list[_TurnsBest]:
         """The move of each turn that has one to make, the greatest gain first."""
         moves_by_turn = [self._portfolio.moves(self._study.central, turn, bids) for turn in turns]
-        now = _MoveSums()
-        sums_by_turn = [[_MoveSums() for _ in moves] for moves in moves_by_turn]
-        for record in self._records(partial(trials.margins, self._portfolio, bids, turns), self._draws):
-            now.margin += record["now"]
-            now.wins.update(record.get("winners_now", ()))
-            for place, turns_sums in enumerate(sums_by_turn):
-                for sums, margin in zip(turns_sums, record["turns"][place], strict=True):
-                    sums.margin += margin
-                if "winners" in record:
-                    for sums, winners in zip(turns_sums, record["winners"][place], strict=True):
-                        sums.wins.update(winners)
+        self._value(bids, turns, moves_by_turn)
+        now = self._valued[_key(bids)]
+        sums_by_turn = []
+        for moves in moves_by_turn:
+            sums_by_turn.append([self._valued[_key({**bids, **move})] for move in moves])
 
         gaining = []
         for turn, moves, turns_sums in zip(turns, moves_by_turn, sums_by_turn, strict=True):
@@ -157,6 +152,32 @@ class BidSearch:
             if turn != ALL:
                 self._note_chance(turn, bids, now, turns_sums)
         return sorted(gaining, key=lambda best: best.gain, reverse=True)
+
+    def _value(self, bids: Offers, turns: Sequence[str], moves_by_turn: Sequence[Sequence[Offers]]) -> None:
+        """Sum what follows each move over the draws. A turn that leads only to bids already valued is left out."""
+        wanted: list[str | None] = [None] * len(turns)
+        sums_by_place: dict[int, list[_MoveSums]] = {}
+        for place, moves in enumerate(moves_by_turn):
+            if _key(bids) not in self._valued or any(_key({**bids, **move}) not in self._valued for move in moves):
+                wanted[place] = turns[place]
+                sums_by_place[place] = [_MoveSums() for _ in moves]
+
+        now = _MoveSums()
+        # Even with no turn wanted the pass is made, at no cost, since saved runs are known by their order.
+        for record in self._records(partial(trials.margins, self._portfolio, bids, wanted), self._draws):
+            now.margin += record.get("now", 0)
+            now.wins.update(record.get("winners_now", ()))
+            for place, turns_sums in sums_by_place.items():
+                for sums, margin in zip(turns_sums, record["turns"][place], strict=True):
+                    sums.margin += margin
+                if "winners" in record:
+                    for sums, winners in zip(turns_sums, record["winners"][place], strict=True):
+                        sums.wins.update(winners)
+
+        self._valued.setdefault(_key(bids), now)
+        for place, turns_sums in sums_by_place.items():
+            for move, sums in zip(moves_by_turn[place], turns_sums, strict=True):
+                self._valued.setdefault(_key({**bids, **move}), sums)
 
     def _gain(self, bids: Offers, now: _MoveSums, move: Offers, after: _MoveSums) -> _Gain:
         mended = self._faults(bids, now) - self._faults({**bids, **move}, after)
@@ -195,3 +216,7 @@ class BidSearch:
             for name in self.counts:
                 self.counts[name] += run[name]
             yield record
+
+
+def _key(bids: Offers) -> frozenset[object]:
+    return frozenset((unit, bid) for unit, bid in bids.items() if bid is not None)

@@ -34,7 +34,7 @@ class BidInDraw(NamedTuple):
     kw: int
 
 
-def margins(portfolio: Portfolio, bids: Offers, turns: Sequence[str], study: Study, number: int) -> Record:
+def margins(portfolio: Portfolio, bids: Offers, turns: Sequence[str | None], study: Study, number: int) -> Record:
     """The owner's margin in one draw: `now`, and after each move of each of the `turns`.
 
     With a least chance, it also says which units win.
@@ -42,12 +42,16 @@ def margins(portfolio: Portfolio, bids: Offers, turns: Sequence[str], study: Stu
     Args:
         portfolio: the owner's units.
         bids: as they stand.
-        turns: those whose moves are valued.
+        turns: those whose moves are valued. None stands for one that is left out.
         study: what is drawn.
         number: the draw's, from 0.
     """
+    if all(turn is None for turn in turns):
+        return {"runs": [{"clearings": 0, "tried": 0, "time_limit": 0, "status": "optimal"}]}
+
     draw = _DrawnMarket(portfolio, bids, study, number)
-    moves_by_turn = [portfolio.moves(study.central, turn, bids) for turn in turns]
+    moves_by_turn = [[] if turn is None else portfolio.moves(study.central, turn, bids) for turn in turns]
+    draw.expect(moves_by_turn)
     by_turn = [draw.margins(moves) for moves in moves_by_turn]
     [now] = draw.margins([{}])
     if portfolio.min_chance is None:
@@ -84,7 +88,9 @@ def outcomes(portfolio: Portfolio, bids: Offers, study: Study, number: int) -> R
         number: the draw's, from 0.
     """
     draw = _DrawnMarket(portfolio, bids, study, number)
-    curves = [draw.curve(unit, portfolio.reported_moves(study.central, unit)) for unit in portfolio.units]
+    moves_by_unit = [portfolio.reported_moves(study.central, unit) for unit in portfolio.units]
+    draw.expect(moves_by_unit)
+    curves = list(map(draw.curve, portfolio.units, moves_by_unit))
     chosen = draw.state(bids)
     offered = draw.state({})
     return draw.record(chosen=chosen, offered=offered, curves=curves, attempts=draw.attempts)
@@ -99,6 +105,12 @@ class _DrawnMarket:
         self._portfolio = portfolio
         self._bids = bids
         self._market = Market(self._offers.trial.scenarios[0], study.outlook, Clearings(study.time_limit))
+
+    def expect(self, moves_by_turn: Sequence[Sequence[Offers]]) -> None:
+        """Tell the market each turn's lowest move, so that the clearings of one turn can settle another's."""
+        for moves in moves_by_turn:
+            if moves:
+                self._market.expect(self._offers.of(moves[0]))
 
     def margins(self, moves: Sequence[Offers]) -> list[int]:
         """The owner's margin after each move."""

@@ -133,7 +133,9 @@ class Outcomes:
             if not asks.pairs or asks.prices[-1] < cutoffs.block_price:
                 continue
             in_open_gate = (asks.pairs[0].unit.area, IN_A_GATE) not in self._awards.harmless_roles
-            moved = self._widening.widened(asks, self._awards.kw[place], in_open_gate, cutoffs)
+            moved = self._widening.widened(
+                asks, self._awards.kw[place], candidate.position.asks[place], in_open_gate, cutoffs
+            )
             if moved is not asks:
                 widened[place] = moved
         return widened

@@ -27,17 +27,20 @@ class Widening:
         self._stays: set[str] = set()  # and those that fared otherwise even so
         self._moved: dict[tuple[UnitAsks, tuple[Scaled, ...]], UnitAsks] = {}
 
-    def widened(self, asks: UnitAsks, cleared: Sequence[int], in_open_gate: bool, cutoffs: Cutoffs) -> UnitAsks:
+    def widened(
+        self, asks: UnitAsks, cleared: Sequence[int], before: UnitAsks, in_open_gate: bool, cutoffs: Cutoffs
+    ) -> UnitAsks:
         """A unit's asks, with their prices moved.
 
         Args:
             asks: the true ones.
-            cleared: the kW that its pairs are expected to clear.
+            cleared: the kW that its pairs cleared before the move, and are expected to clear again.
+            before: its asks before the move.
             in_open_gate: whether an area around it is expected to call on an exempt pair.
             cutoffs: those of the clearing.
         """
         lowest, highest = self._table.price_range(asks)
-        if lowest == highest or asks.unit in self._stays or len(cleared) != len(asks.pairs):
+        if lowest == highest or asks.unit in self._stays or before.shape != asks.shape:
             return asks
 
         prices = asks.prices.copy()
@@ -55,7 +58,9 @@ class Widening:
 
         for i in reversed(range(len(prices))):
             holds_gate = in_open_gate and asks.pairs[i].years == 1 and prices[i] >= cutoffs.block_price
-            if cleared[i] == asks.sizes[i] and (holds_gate or prices[i] > cutoffs.clearing_price):
+            if cleared[i] == asks.sizes[i] and (
+                holds_gate or min(prices[i], before.prices[i]) > cutoffs.clearing_price
+            ):
                 limits = [highest[i]]
                 if i + 1 < len(prices):
                     limits.append(prices[i + 1] - 1)

@@ -30,6 +30,7 @@ from auction.study.synthetic.families import synthetic
 COMMON_MOVE = "common_move"  # the column of the draw that moves all rivals' prices together
 
 _MOST_ATTEMPTS = 1_000
+_MOST_KEPT_PAIRS = 40_000  # over all the trials that are kept, so that memory stays flat
 _SAME_RUNS_SINCE = "0.1.0"  # raise it when a version changes what a run gives, so that older saved runs are refused
 
 
@@ -210,6 +211,22 @@ class Study:
             return _drawn(self, draw, attempt=attempt, number=number, year=year)
         message = f"none of {_MOST_ATTEMPTS:,} draws had a clearing price that the study keeps"
         raise InputError(Problem(message, "widen the range, or change the beliefs"))
+
+    def bidders_trial(self, number: int) -> Trial:
+        """The trial of this number, with the fixed units' costs as a sweep has them.
+
+        A search for bids comes back to each trial several times, so the first few are kept.
+        """
+        trial = self._kept_trials.get(number)
+        if trial is None:
+            trial = replace(self, costed=self.fixed).trial(number)
+            if len(self._kept_trials) * len(self.base.pairs) < _MOST_KEPT_PAIRS:
+                self._kept_trials[number] = trial
+        return trial
+
+    @cached_property
+    def _kept_trials(self) -> dict[int, Trial]:
+        return {}
 
     def offer_in_trial(self, offer: tuple[Pair, ...], number: int, trial: Trial) -> tuple[Pair, ...]:
         """What a trial would make of a fixed unit's offer, had the scenario stated it.

@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+import auction
 from auction.files.formats.sources import locate
 from auction.workbench.questions.topics import OFFERED
 from tests.report.samples import ODD_UNITS, SCRIPT, write_odd_scenario
@@ -18,10 +19,12 @@ from tests.workbench.driving import (
     files_of,
     go,
     paste,
+    redraw,
     result_document,
     show_table,
     wait_until_checked,
 )
+from tests.workbench.driving import figures as what_if_figures
 
 # For each question: its form, and the command's words after its source.
 QUICK = {"certify": False}
@@ -107,17 +110,18 @@ def test_a_bidder_goes_from_a_list_to_a_study_and_pastes_beliefs(page, command, 
     page.click("#verdict >> text=Start the study")
     page.wait_for_selector("#table-title:text('Beliefs about rivals')")
 
-    paste(page.get_by_label("unit, row 4"), "CELLS\t\t\t\t\t\t9000\t5000\t20000\r\n")
-    page.wait_for_selector("#cells [aria-invalid][aria-label='likely, row 4']")
+    row = page.locator("#cells tr").count()  # the empty one
+    paste(page.get_by_label(f"unit, row {row}"), "CELLS\t\t\t\t\t\t9000\t5000\t20000\r\n")
+    page.wait_for_selector(f"#cells [aria-invalid][aria-label='likely, row {row}']")
     assert "not between low and high" in page.text_content("#problems-below")
-    page.get_by_label("likely, row 4").fill("10,000")
+    page.get_by_label(f"likely, row {row}").fill("10,000")
     wait_until_checked(page)
     show_table(page, "Study settings")
     page.get_by_label("draws", exact=True).fill("3")
     ask(page, "sweep", QUICK)
 
     options = ["--parameters", files["settings"], "--constraints", files["constraints"], "--mine", files["mine"]]
-    command("new", "my inputs study", "--qualified", files["qualified"], *options)
+    command("new", "my inputs study", "--qualified", files["qualified"], "--projects", files["projects"], *options)
     beliefs = tmp_path / "my inputs study/beliefs.csv"
     beliefs.write_text(beliefs.read_text() + "CELLS,,,,,,9000,10000,20000\n")
     study = beliefs.with_name("study.toml")
@@ -130,6 +134,12 @@ def test_a_bidder_goes_from_a_list_to_a_study_and_pastes_beliefs(page, command, 
     page.click("#stale >> text=Restore its inputs")
     answer_dialog(page, "Restore them")
     page.wait_for_selector("#stale", state="hidden")
+
+    ask(page, "bid", {"step": "50000", "min_chance": "50%", **PLAIN})
+    words = ["--step", "50000", "--min-chance", "0.5", "--no-sensitivity", "--no-certify", "--out", "advice"]
+    assert assert_equals_commands(page, command, tmp_path, ["bid", study.parent, *words])["options"]
+    redraw(page, page.locator("#open-typical").click)
+    assert what_if_figures(page)["clearing_price"] == auction.clear(auction.load("advice/typical")).clearing_price
 
 
 def test_a_heading_a_unit_and_the_rows_are_put_right_in_the_page(page, command, tmp_path, monkeypatch):

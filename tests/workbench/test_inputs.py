@@ -72,6 +72,7 @@ def saved(data, folder):
             {"qualified": "a.csv", "mine": "b.csv", "settings": "p.csv"},
         ),
         ({"offers.csv": OFFERS, "x.csv": "unit,cleared MW\nA,1"}, {"offers": "offers.csv", "outcome": "x.csv"}),
+        ({"a.csv": "unit,mw,Ask,Status\nA,1,5,Final", "b.csv": DEMAND}, {"offers": "a.csv", "demand": "b.csv"}),
         ({"notes.csv": "who,what\nAsh,rang"}, {}),
         ({"jan.csv": "start,price\n2027-01-01 00:00,50"}, {"prices": "jan.csv"}),
     ],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +31,7 @@ from auction.workbench.worker import Tell
 _SUFFIXES = (*TABLE_SUFFIXES, ".toml", ".json")
 _LEAST_NAMED = 2  # of a table's columns or settings, for its headings to tell what it is
 _NAMED = 1_000  # the score of a table's own name, which is above any that headings earn
+_EXPECTED = 3  # added to the score of headings
 _MOST_SHEETS = 60  # of a workbook, that are looked at
 
 
@@ -47,7 +48,13 @@ class _Part(NamedTuple):
         return [name_key(name) for name in (self.sheet.name, stem) if name]
 
 
-def place(tell: Tell, inputs: UserInputs, dropped: Mapping[str, bytes], may_change_family: bool) -> UserInputs:
+def place(
+    tell: Tell,
+    inputs: UserInputs,
+    dropped: Mapping[str, bytes],
+    may_change_family: bool,
+    expected: Collection[str] = (),
+) -> UserInputs:
     """The inputs with some more files. Each table that is found among them takes the place of any earlier one.
 
     Args:
@@ -55,14 +62,15 @@ def place(tell: Tell, inputs: UserInputs, dropped: Mapping[str, bytes], may_chan
         inputs: those so far.
         dropped: the new files, by name.
         may_change_family: whether the files themselves decide if they are an auction's or a settlement's.
+        expected: the slots that the user's kind of work calls for, which are preferred where headings fit several.
     """
     tell("reading the files")
     with holding(HeldFiles({Path(name): data for name, data in dropped.items()})):
         parts = _parts(dropped)
-        tables = _tables(parts, dropped, inputs)
+        tables = _tables(parts, dropped, inputs, expected)
         for family in SLOTS:
             if may_change_family and family != inputs.family:
-                other_tables = _tables(parts, dropped, UserInputs(family=family))
+                other_tables = _tables(parts, dropped, UserInputs(family=family), expected=())
                 if len(other_tables) > len(tables):
                     inputs = UserInputs(family=family)
                     tables = other_tables
@@ -111,13 +119,19 @@ def _parts(dropped: Mapping[str, bytes]) -> list[_Part]:
     return parts
 
 
-def _tables(parts: list[_Part], dropped: Iterable[str], inputs: UserInputs) -> dict[str, PlacedTable]:
+def _tables(
+    parts: list[_Part], dropped: Iterable[str], inputs: UserInputs, expected: Collection[str]
+) -> dict[str, PlacedTable]:
     """The tables among some files, by slot. The best fits are settled first."""
     slots = SLOTS[inputs.family]
     fits = []
     for part in parts:
         is_alone = sum(other.file == part.file for other in parts) == 1
-        fits += [(_fit(part, slot, is_alone), part, slot) for slot in slots.values()]
+        for slot in slots.values():
+            score = _fit(part, slot, is_alone)
+            if 0 < score < _NAMED and slot.name in expected:
+                score += _EXPECTED
+            fits.append((score, part, slot))
     fits.sort(key=lambda fit: -fit[0])
 
     tables = toml_tables([name for name in dropped if name.lower().endswith(".toml")], inputs.family)
@@ -130,6 +144,11 @@ def _tables(parts: list[_Part], dropped: Iterable[str], inputs: UserInputs) -> d
             taken.append(part)
             if score < _NAMED:
                 guessed.add(slot.name)
+
+    # Offers whose prices have an unknown heading look like a list of units, but come with a demand curve.
+    is_priced = not tables.keys().isdisjoint(("offers", "mine"))
+    if "qualified" in guessed and "qualified" not in expected and "demand" in tables and not is_priced:
+        tables["offers"] = tables.pop("qualified")
 
     # Beside a list of qualified units, priced offers are the user's own. Without one, they are the auction's.
     has_list = "qualified" in tables or inputs.is_list

@@ -48,7 +48,8 @@ class InputRoutes:
         inputs = inputs_from(body.get("inputs"), self._desks.file)
         dropped = files_from(body.get("dropped"), self._desks.file)
         may_change_family = bool(body.get("may_change_family"))
-        placed = await self._worker.run(asker_of(request), placing.place, inputs, dropped, may_change_family)
+        expected = request.query_params.get("expected", "").split(",")
+        placed = await self._worker.run(asker_of(request), placing.place, inputs, dropped, may_change_family, expected)
         return self._as_json(placed)
 
     async def _example(self, request: Request) -> Response:

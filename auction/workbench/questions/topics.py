@@ -42,7 +42,7 @@ class Topic:
 _TITLES = {
     "clear": "Who wins, and at what price?",
     "sweep": "What will I win, and what does that depend on?",
-    "bid": "What should my units bid?",
+    "bid": "What should my units bid, and what should we build?",
     "explain": "Why does a unit win or lose?",
     "compare": "What would a rule change do, with the same offers?",
     "respond": "What would a rule change do, once bidders respond?",
@@ -83,12 +83,12 @@ TOPICS = (
     Topic(
         name="bid",
         title="A bid",
-        about="What should my units ask, for how long a contract, and with what chance of winning?",
-        bring=_BRING_A_LIST,
+        about="What should we build, for how long a contract, and at what price? What is its chance of winning?",
+        bring="Bring the list of qualified units, the auction's parameters, and your own offers or projects' costs.",
         question="bid",
-        tables=_FROM_A_LIST,
-        example="bidder-study",
-        example_values={"draws": "10", "step": "20000"},
+        tables=(*_FROM_A_LIST, "projects"),
+        example="bidder-projects",
+        example_values={"draws": "10", "step": "20000", "sensitivity": False},
         template=LIST_EXAMPLE,
     ),
     Topic(

@@ -54,7 +54,8 @@ async function upload(files) {
 
 async function place(among, dropped, mayChangeFamily = false) {
   const body = { inputs: among, dropped, may_change_family: mayChangeFamily };
-  return (await slowly("Opening the files", "inputs/place", { body })).json();
+  const query = { expected: topic()?.tables ?? [] };
+  return (await slowly("Opening the files", "inputs/place", { query, body })).json();
 }
 
 // The inputs that these files make by themselves.

@@ -43,16 +43,16 @@ def _columns(records: Sequence[Any]) -> dict[str, Any]:
         values = list(map(attrgetter(name), records))
         if dataclasses.is_dataclass(values[0]):
             columns[name] = _columns(values)
-        elif default is dataclasses.MISSING or any(value != default for value in values):
+        elif default is dataclasses.MISSING or values.count(default) < len(values):
             columns[name] = values
     return columns
 
 
 def _plain(value: Any) -> Any:
     """A value as JSON can hold it. Equal numbers come out alike, whatever their type."""
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, (str, int)):
         return value
-    if isinstance(value, Fraction | float):
+    if isinstance(value, (Fraction, float)):
         numerator, denominator = value.as_integer_ratio()
         return numerator if denominator == 1 else {"/": [numerator, denominator]}
     if isinstance(value, Enum):

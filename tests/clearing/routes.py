@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 from auction.clearing.search import tuning
 
-NARROW = {"MANY_TOTALS": 2, "FIRST_BUDGET": 1, "FIRST_BEAM": 2, "BEAM_GROWTH": 2}
+NARROW = {"MANY_TOTALS": 2, "FIRST_BUDGET": 1, "FIRST_BEAM": 2, "BEAM_GROWTH": 2, "MANY_SUMS": 3}
 IMPATIENT = {"QUICK_STEPS": 0, "QUICK_STEPS_PER_PAIR": 0}
 APART = {"CONFLICTING_AREAS": 1, "MANY_AREAS": 0}
 ROUTES = {

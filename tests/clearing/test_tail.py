@@ -14,7 +14,7 @@ from auction.clearing.search import tuning
 from auction.clearing.search.branch_and_bound import Search
 from auction.study.synthetic.families import synthetic
 from auction.study.synthetic.habits import HABITS
-from tests.clearing.auctions import area, auction_of, fleets, pair, quantities, winners
+from tests.clearing.auctions import area, auction_of, fleets, pair, quantities, siblings, winners
 from tests.clearing.routes import route
 
 
@@ -40,6 +40,20 @@ def test_with_identical_units_and_round_mw_the_awards_are_those_of_the_milp_alon
 def test_the_search_alone_proves_each_family_at_its_usual_size(family, monkeypatch):
     for seed in range(3):
         searched(synthetic(family, seed), 1_000_000, monkeypatch)
+
+
+@pytest.mark.parametrize(("seed", "pairs", "steps"), [(4, 380, 100_000), (12, 380, 150_000), (6, 1500, 600_000)])
+def test_many_areas_cost_the_sum_of_their_trees_and_not_the_product(seed, pairs, steps, monkeypatch):
+    searched(synthetic("deep", seed, pairs=pairs), steps, monkeypatch)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sibling_areas_give_the_same_awards_apart_as_in_one_tree(seed, monkeypatch):
+    scenario = siblings(seed, pairs=30, step=1000)
+    with route("sibling areas apart"):
+        apart = quantities(auction.clear(scenario))
+    monkeypatch.setattr(tuning, "CONFLICTING_AREAS", 99)
+    assert apart == searched(scenario, 10**8, monkeypatch)
 
 
 def test_the_example_in_the_readme_of_the_search():

@@ -37,13 +37,19 @@ class Reasons:
                 pair=pair,
                 number=i - book.offer_of[i].start + 1,
                 kw=kw,
-                paid_price=paid_price(book.price, pair.price) if kw else nothing,
+                paid_price=self._paid(i) if kw else nothing,
                 tier=book.tiers[i],
                 ground=self.grounds.get(i),
                 reason=self._why_cleared(i) if kw else self._why_not(i),
             )
             awards.append(award)
         return tuple(awards)
+
+    def _paid(self, i: int) -> Fraction:
+        """A cleared pair's price. The rule is given whole numbers, since fractions are slow to compare."""
+        book = self.book
+        paid = paid_price(book.whole_price, book.prices[i])
+        return book.price if paid == book.whole_price else Fraction(paid, book.scale)
 
     def shortfalls_without(self, i: int) -> dict[str, int]:
         """The kW by which each area would fall short without this pair and those behind it."""

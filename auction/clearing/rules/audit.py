@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from operator import mul
+from itertools import compress, count
+from operator import lt, mul
 from typing import NamedTuple
 
 from auction.clearing.rules.book import Book, Cleared
@@ -64,15 +65,14 @@ class Gates:
     def __init__(self, book: Book, cleared: Cleared) -> None:
         self._book = book
         self._cleared = cleared
+        self._not_full = set(compress(count(), map(lt, cleared, book.sizes)))
         self._open: dict[tuple[str, int], bool] = {}
         self._kw: dict[tuple[str, int], int] = {}
 
     def is_open(self, area: str, tier: int) -> bool:
         """Whether every pair that holds this tier back in the area has cleared in full."""
         if (area, tier) not in self._open:
-            sizes = self._book.sizes
-            not_full = [j for j in self._book.gate(area, tier) if self._cleared[j] < sizes[j]]
-            self._open[area, tier] = not not_full
+            self._open[area, tier] = self._not_full.isdisjoint(self._book.gate(area, tier))
         return self._open[area, tier]
 
     def _kw_up_to(self, area: str, tier: int) -> int:

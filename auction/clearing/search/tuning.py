@@ -38,6 +38,8 @@ LARGE_BUDGET = 10**7  # past so many euro, what is left to find is most likely a
 LARGE_GROWTH = 1296
 FIRST_BEAM = 12
 BEAM_GROWTH = 16
+MANY_SUMS = 2000  # of states and moves, from which they are sorted so that most need not be made
+MOST_DOMINANT = 12  # moves against which each other move of an area is tried
 MANY_TOTALS = 200  # a choice that can absorb this many totals of the marginal pairs goes before them
 
 # Memory

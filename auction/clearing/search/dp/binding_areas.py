@@ -9,20 +9,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from auction.clearing.merit_order import Relaxation
 from auction.clearing.search import tuning
 from auction.clearing.search.dp.area_penalty import AreaPenalty
-from auction.clearing.search.dp.convex import ConvexLoss, CostToGo, LossTable, cone, hull, of_merit_order
+from auction.clearing.search.dp.choices import BoundedMoves, OwnChoices
+from auction.clearing.search.dp.convex import ConvexLoss, CostToGo, LossTable, hull, of_merit_order
 from auction.clearing.search.dp.deviations import NO_DEVIATION, Deviation, Deviations
+from auction.clearing.search.dp.dominance import undominated
 from auction.clearing.search.dp.marginal_pairs import MarginalPairs
 from auction.clearing.search.dp.states import MovesWithin, States
 from auction.clearing.search.dp.tie_weights import TieWeights
 from auction.clearing.search.reachable_sums import SuffixSums
 from auction.clearing.search.work_budget import WorkBudget
-
-Choice: TypeAlias = tuple[ConvexLoss, list[Deviation]]
 
 
 class EarlierRuns:
@@ -201,67 +201,48 @@ class BindingArea:
         spare = budget - total.base - sum(area.floor for area in self.inner)
         if spare < 0:
             return MovesWithin([], budget)
-        split, early, margin, late = self._choices(self._worth_spending(spare, total.span(budget)))
-        later_losses = [convex for convex, _ in early]
-        if margin is not None:
-            later_losses.append(margin.convex)
-        later_losses += [convex for convex, _ in late]
-        offer_losses = [convex for convex, _ in split] + later_losses
+        own = self._choices(self._worth_spending(spare, total.span(budget)))
+        own_losses = [choice.convex for choice in (*own.unsettled, *own.early, *own.late, own.merit_order)]
+        if own.margin is not None:
+            own_losses.append(own.margin.convex)
 
         # Each inner area lists its moves against a bound on all the rest, and then has a tighter bound itself.
-        inner_moves = []
+        inner = []
         inner_losses = [area.relaxed_loss for area in self.inner]
         complete = budget
         for k, area in enumerate(self.inner):
-            self.work.spend(50 + len(offer_losses) + len(inner_losses))
-            others = [*inner_losses[:k], *inner_losses[k + 1 :], *offer_losses]
-            listed = area.moves_given(budget, beam, CostToGo(total, others, budget).after(-1))
+            self.work.spend(50 + len(own_losses) + len(inner_losses))
+            others = [*inner_losses[:k], *inner_losses[k + 1 :], *own_losses]
+            listed = area.moves_given(budget, beam, CostToGo(total, others, budget).table())
             complete = min(complete, listed.complete)
             if not listed.moves:
                 return MovesWithin([], complete)
-            inner_moves.append(listed.moves)
             inner_losses[k] = hull(listed.moves)
+            inner.append(BoundedMoves(inner_losses[k], listed.moves))
 
-        # The choices that hide most behind their convex bound go first: split pairs, and areas with few moves.
-        first = split + sorted(zip(inner_losses, inner_moves, strict=True), key=lambda choice: len(choice[1]))
-        cost_to_go = CostToGo(total, [convex for convex, _ in first] + later_losses, budget)
+        choices = own.in_order(inner)
+        cost_to_go = CostToGo(total, [choice.convex for choice in choices], budget)
         states = States(cost_to_go, budget, beam, self.task.weights, self.work)
-        for _, moves in first:
-            states.take(moves)
-        for _, moves in early:
-            states.take(moves)
-        if margin is not None:
-            margin.join(states, budget, beam // 2)
-        for _, moves in late:
-            states.take(moves)
-        return MovesWithin(list(self.total.priced(states.states)), min(complete, states.complete))
+        for choice in choices:
+            if isinstance(choice, MarginalPairs):
+                choice.join(states, budget, beam // 2)
+            else:
+                states.take(choice.moves)
+        moves = list(self.total.priced(states.states))
+        if self.name is not None:
+            moves = undominated(moves, total.span(budget), self.task.weights)
+        return MovesWithin(moves, min(complete, states.complete))
 
-    def _choices(self, spare: int) -> tuple[list[Choice], list[Choice], MarginalPairs | None, list[Choice]]:
-        """The choices to make before the marginal pairs, those pairs, and the choices to make after them.
-
-        The cheapest go first. What is left can then only repair a shift dearly, which drops most states.
-        """
+    def _choices(self, spare: int) -> OwnChoices:
+        """The choices among its own pairs that may be within a loss."""
         offers = self.moves.offers_within(spare)
         merit_order = self.moves.merit_order(offers, spare)
         self._moved.update(*offers)
         self._moved.update([move.pair for move in merit_order if move.width])
         self.work.spend(20 * len(offers))
-        choices = self.moves.of_offers(offers, merit_order, spare)
-        margin = self._marginal(choices)
-
-        split: list[Choice] = []
-        early: list[Choice] = []
-        late: list[Choice] = []
-        bounded = [(cone(moves), moves) for moves in choices.values()]
-        for convex, moves in sorted(bounded, key=_cheapest_rate):
-            if len(moves) == 1 or all(move.shift and not move.width for move in moves):
-                split.append((convex, moves))
-            elif margin is not None and margin.comes_after(convex, spare):
-                early.append((convex, moves))
-            else:
-                late.append((convex, moves))
-        late.append((of_merit_order(merit_order), merit_order))
-        return split, early, margin, late
+        by_offer = self.moves.of_offers(offers, merit_order, spare)
+        margin = self._marginal(by_offer)
+        return OwnChoices(by_offer.values(), margin, merit_order, spare)
 
     def _marginal(self, choices: dict[range, list[Deviation]]) -> MarginalPairs | None:
         """Takes from the choices the pooled pairs whose offers can do nothing else within the budget."""
@@ -297,8 +278,3 @@ class BindingArea:
     def relaxed_loss(self) -> ConvexLoss:
         """A bound on its loss, for use once its floor is known."""
         return self.total.relaxed().no_lower_than(self.floor)
-
-
-def _cheapest_rate(choice: Choice) -> tuple[int, ...]:
-    convex, _ = choice
-    return min(convex.below + convex.above, default=(0,))

@@ -153,6 +153,11 @@ class LossTable:
         """The shift at which this loss, plus a rate for each kW, is least."""
         return self.edges[bisect_left(self.rates, -rate, 0, len(self.edges) - 1)]
 
+    def intercept(self, slope: int) -> int:
+        """At no shift, the height of the highest line of this slope that is nowhere above this loss."""
+        k = bisect_left(self.rates, slope, 0, len(self.edges) - 1)
+        return self.losses[k] - slope * self.edges[k]
+
     def plus(self, other: LossTable) -> ConvexLoss | None:
         """Both losses at the same shift. None if no shift is within both budgets."""
         first = max(self.edges[0], other.edges[0])
@@ -196,25 +201,29 @@ class CostToGo:
     """
 
     def __init__(self, total: ConvexLoss, choices: Sequence[ConvexLoss], budget: int) -> None:
-        self._total = total
         self._budget = budget
-        last = len(choices)
-        self._offsets = [(k, choice) for k, choice in enumerate(choices) if choice.origin or choice.base]
-        self._below = [(piece, last) for piece in total.below]
-        self._above = [(piece, last) for piece in total.above]
-        for k, choice in enumerate(choices):  # a choice that can add kW makes up for a shift that is too low
-            self._below += [(piece, k) for piece in choice.above]
-            self._above += [(piece, k) for piece in choice.below]
+        self._waiting = iter(choices)
+        self._origin = total.origin - sum([choice.origin for choice in choices])
+        self._base = total.base + sum([choice.base for choice in choices])
+        self._below = total.below.copy()
+        self._above = total.above.copy()
+        for choice in choices:  # a choice that can add kW makes up for a shift that is too low
+            self._below += choice.above
+            self._above += choice.below
         self._below.sort()
         self._above.sort()
 
-    def after(self, done: int) -> LossTable:
-        """The cost to go once the choice at this index is made. With -1, before any is."""
-        later = [choice for k, choice in self._offsets if k > done]
-        return LossTable(
-            (piece for piece, k in self._below if k > done),
-            (piece for piece, k in self._above if k > done),
-            self._total.origin - sum([choice.origin for choice in later]),
-            self._total.base + sum([choice.base for choice in later]),
-            self._budget,
-        )
+    def after_next(self) -> LossTable:
+        """Leave out the next choice from here on, and give the cost to go of the others."""
+        choice = next(self._waiting)
+        self._origin += choice.origin
+        self._base -= choice.base
+        for piece in choice.above:
+            del self._below[bisect_left(self._below, piece)]
+        for piece in choice.below:
+            del self._above[bisect_left(self._above, piece)]
+        return self.table()
+
+    def table(self) -> LossTable:
+        """The cost to go of the choices that are left."""
+        return LossTable(self._below, self._above, self._origin, self._base, self._budget)

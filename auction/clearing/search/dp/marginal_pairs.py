@@ -45,7 +45,9 @@ class MarginalPairs:
             budget: the most loss.
             most: how many runs of totals to try, over all the states.
         """
-        to_go = states.finish()
+        if not states.states:
+            return
+        to_go = states.begin()
         ways = []
         for state in states.states:
             shift, width, rate, _, _, _ = state
@@ -68,7 +70,7 @@ class MarginalPairs:
             pair = self._pair if last > first else NO_PAIR
             run = Deviation(shift=shift, width=last - first, rate=0, pair=pair, loss=0, tie=-self._weight * shift)
             joined += states.sums([state], [run])
-        states.keep(joined)
+        states.keep(joined, to_go)
 
     def _outward(
         self, state: tuple[int, ...], to_go: LossTable, budget: int, total: int, way: int

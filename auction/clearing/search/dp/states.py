@@ -6,11 +6,12 @@ One is dropped when even a relaxed finish would take it past the budget.
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+from auction.clearing.search import tuning
 from auction.clearing.search.dp.convex import CostToGo, LossTable
 from auction.clearing.search.dp.deviations import NO_DEVIATION, Deviation, Weight
 from auction.clearing.search.work_budget import WorkBudget
@@ -42,27 +43,52 @@ class States:
         self._beam = beam
         self._weight = weight
         self._work = work
-        self._done = 0
         self.states: Sequence[tuple[int, ...]] = [NO_DEVIATION]
         self.complete = budget
 
-    def finish(self) -> LossTable:
-        """The cost to go of the choices after the next."""
-        return self._cost_to_go.after(self._done)
+    def begin(self) -> LossTable:
+        """Begin the next choice. Gives the cost to go of those after it."""
+        return self._cost_to_go.after_next()
 
     def take(self, moves: Sequence[Deviation]) -> None:
         """Make the next choice, from among these moves."""
-        if self.states:
-            self.keep(self.sums(self.states, moves))
+        if not self.states:
+            return
+        finish = self.begin()
+        if len(self.states) * len(moves) < tuning.MANY_SUMS:
+            self.keep(self.sums(self.states, moves), finish)
+        else:
+            self.keep(self._promising_sums(moves, finish), finish)
+
+    def _promising_sums(self, moves: Sequence[Deviation], finish: LossTable) -> Iterator[tuple[int, ...]]:
+        """The sums that a tangent to the cost to go leaves within the budget.
+
+        Under a straight line, a sum's bound is a part for its state plus a part for its move. So with the states in
+        the order of theirs, each move needs only the first few.
+        """
+        self._work.spend(5 * (len(self.states) + len(moves)))
+
+        def lowest(slope: int) -> int:
+            return finish.intercept(slope) + min(_tilted(self.states, slope)) + min(_tilted(moves, slope))
+
+        slopes = sorted(set(finish.rates))
+        best = bisect_left(range(len(slopes) - 1), True, key=lambda k: lowest(slopes[k]) >= lowest(slopes[k + 1]))
+        slope = slopes[best]
+
+        ranked = sorted(zip(_tilted(self.states, slope), self.states, strict=True), key=itemgetter(0))
+        parts = [part for part, _ in ranked]
+        states = [state for _, state in ranked]
+        spare = self._budget - finish.intercept(slope)
+        for move, part in zip(moves, _tilted(moves, slope), strict=True):
+            yield from self.sums(states[: bisect_right(parts, spare - part)], [move])
 
     def sums(self, states: Sequence[tuple[int, ...]], moves: Sequence[Deviation]) -> Iterator[tuple[int, ...]]:
         """Each of some states with each of some moves, for `keep`."""
         self._work.spend(10 + len(states) * len(moves))
         return _sums(states, moves, self._weight)
 
-    def keep(self, sums: Iterable[tuple[int, ...]]) -> None:
-        """End a choice: the best of these sums become the states."""
-        finish = self.finish()
+    def keep(self, sums: Iterable[tuple[int, ...]], finish: LossTable) -> None:
+        """End a choice: the best of these sums, with the cost to go that `begin` gave, become the states."""
         budget = self._budget
         rates = finish.rates
         edges = finish.edges
@@ -99,7 +125,11 @@ class States:
             self.complete = min(self.complete, least_dropped_bound - 1)
             kept = dict(ranked[: self._beam])
         self.states = [(*key, loss, tie) for key, (_, tie, loss) in kept.items()]
-        self._done += 1
+
+
+def _tilted(moves: Sequence[tuple[int, ...]], slope: int) -> list[int]:
+    """The least loss of each of some moves, if each kW of its shift loses this much more."""
+    return [loss + slope * shift + min(0, (rate + slope) * width) for shift, width, rate, _, loss, _ in moves]
 
 
 def _sums(states: Sequence[tuple[int, ...]], moves: Sequence[Deviation], weight: Weight) -> Iterator[tuple[int, ...]]:

@@ -298,7 +298,7 @@ class _NumberColumn:
 
         if read.unit:
             written = tuple(units.words(read.unit))
-            factor = units.scale(written, self.kind.unit) if written else None
+            factor = self.kind.scale(written) if written else None
             if factor is None or (self.is_scaled and factor != self.scale):
                 return self._in_other_unit(cell)
             number *= factor

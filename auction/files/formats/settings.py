@@ -236,7 +236,9 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
             log.error(Problem(f"{shown(key)} is set twice", "delete one", file=sheet.file, row=number))
         settings.values[key] = value
         settings.rows[key] = number
-        settings.labels[key] = "".join(re.findall(r"\(.*\)", label[:200])) + unit
+        unit = "".join(re.findall(r"\(.*\)", label[:200])) + unit
+        is_exchange_rate = {"eur", "gbp"} <= set(units.words(unit)) and units.MEASURES.isdisjoint(units.words(unit))
+        settings.labels[key] = "" if is_exchange_rate else unit
     settings.check_format()
     return settings
 
@@ -286,8 +288,7 @@ def _unit_beside(
         words = set(units.words(text))
         is_unit = units.UNITS.issuperset(words) and not units.WEAK_UNITS.issuperset(words)
         if is_unit or head.casefold() in ("unit", "units", "uom", "currency"):
-            if not {"eur", "gbp"} <= words:  # an exchange rate is a plain number
-                unit += f"({text.strip('()')})"
+            unit += f"({text.strip('()')})"
         elif head and not is_of_notes(head):
             cure = offer(
                 Remedy("settings", head, IGNORE, "if it has no bearing"), by_hand="give each setting one value"

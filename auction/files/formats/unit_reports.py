@@ -60,14 +60,15 @@ def read_meter_data(path: Path, units: Collection[str], log: ProblemLog) -> Ener
     names_met: set[str] = set()
     replaced = 0
     for file, records in reports.items():
-        latest = _readings(file, records, wanted, names_met)
-        replaced += len([key for key, mwh in latest.items() if readings.get(key, mwh) != mwh])
-        readings |= latest
+        for key, mwh in _readings(file, records, wanted, names_met):
+            if readings.get(key, mwh) != mwh:
+                replaced += 1
+            readings[key] = mwh
     if not readings:
         cure = f"name each unit as ResourceName does: {listed(sorted(names_met))}"
         raise InputError(Problem(f"no meter reading for {listed(sorted(wanted))}", cure, str(path)))
     if replaced:
-        log.warn(Problem(f"reports differ in {count(replaced, 'reading')}; the later is used", file=str(path)))
+        log.warn(Problem(f"runs differ in {count(replaced, 'reading')}; the later is used", file=str(path)))
 
     columns = (
         ColumnRead("start", "StartTime", zone="UTC"),
@@ -80,9 +81,10 @@ def read_meter_data(path: Path, units: Collection[str], log: ProblemLog) -> Ener
     return readings
 
 
-def _readings(file: str, records: _Records, wanted: Collection[str], names_met: set[str]) -> Energy:
-    """The wanted units' readings in one file. Every unit that it names is added to `names_met`."""
-    readings: Energy = {}
+def _readings(
+    file: str, records: _Records, wanted: Collection[str], names_met: set[str]
+) -> Iterator[tuple[tuple[str, Instant], Fraction]]:
+    """The wanted units' readings in one file, in order. Every unit that it names is added to `names_met`."""
     for row, record in records:
         name = record.get("ResourceName", "")
         names_met.add(name)
@@ -90,10 +92,7 @@ def _readings(file: str, records: _Records, wanted: Collection[str], names_met: 
             continue
         place = ReportPlace(file, row)
         start = _half_hour(record.get("StartTime", ""), place)
-        if (name, start) in readings:
-            raise place.error(f"{iso(start)} for unit '{name}' is repeated", "keep one")
-        readings[name, start] = exact_number(record["MeteredMW"], place)
-    return readings
+        yield (name, start), exact_number(record["MeteredMW"], place)
 
 
 def _meter_reports(path: Path) -> list[Path]:
@@ -127,11 +126,14 @@ def _is_meter_csv(file: Path) -> bool:
 
 
 def _csv_records(file: Path) -> tuple[_Records, str]:
-    """A CSV file's records, and the name of its encoding."""
+    """A CSV file's records, the earliest published first where it says so, and the name of its encoding."""
     data = read_bytes(file, limits.BULK_FILE_BYTES, str(file))
     encoding = decoding.encoding_of(data, str(file))
     lines = decoding.decode_as(data, encoding, str(file)).splitlines()
-    return enumerate(csv.DictReader(lines, restval=""), 2), decoding.ENCODING_NAMES[encoding]
+    records: _Records = enumerate(csv.DictReader(lines, restval=""), 2)
+    if "PublishTime" in lines[0]:
+        records = iter(sorted(records, key=lambda numbered: numbered[1].get("PublishTime", "")))
+    return records, decoding.ENCODING_NAMES[encoding]
 
 
 def read_day_ahead_volumes(path: Path, units: Collection[str], log: ProblemLog) -> Energy | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from auction.domain.bidders.beliefs import Belief, Beliefs, Triangle
+from auction.domain.bidders.beliefs import CHANCES, Belief, Beliefs, Triangle
 from auction.domain.bidders.selectors import SELECTORS, chosen, names_in, unknown_names
 from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
@@ -16,6 +16,7 @@ from auction.files.formats.grid import TableSource, grid
 from auction.files.formats.settings import Settings, from_sheet, read_toml
 from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
+from auction.files.scenario.magnitudes import FAR, PER_KW_BELOW
 from auction.files.scenario.rule_sets import PROSE
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
 from auction.files.tables.table import ReadTable, read_table
@@ -149,6 +150,7 @@ def read_beliefs(source: TableSource | None, settings: Settings, scenario: Scena
     if table.ok:
         for index, row in enumerate(table.records()):
             beliefs.append(_belief(table, index, row, scenario, rivals))
+        _warn_of_idle_beliefs(table, beliefs, scenario, rivals)
     common_spread = settings.get(COMMON_SPREAD.name, COMMON_SPREAD.kind, COMMON_SPREAD.default)
     return Beliefs(tuple(beliefs), bidder, common_spread)
 
@@ -177,6 +179,25 @@ def _belief(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenari
     )
 
 
+def _warn_of_idle_beliefs(table: ReadTable, beliefs: list[Belief], scenario: Scenario, rivals: list[Pair]) -> None:
+    """Warn of each row that changes nothing, or whose prices do not, because later rows override it."""
+    settled: dict[str, set[int]] = {field: set() for field in ("price", *CHANCES)}  # the rivals that later rows decide
+    for index, belief in reversed(list(enumerate(beliefs))):
+        is_selected = chosen(belief.where, scenario.areas)
+        selected = {place for place, pair in enumerate(rivals) if is_selected(pair)}
+        stated = [field for field in settled if getattr(belief, field) is not None]
+        overridden = [field for field in stated if selected <= settled[field]]
+        cure = "move it beneath them, or delete it"
+        if not stated:
+            table.warn(index, None, "this belief changes nothing, since it has no price or chance", "give it one")
+        elif selected and overridden == stated:
+            table.warn(index, None, "this belief changes nothing, since later rows override it", cure)
+        elif "price" in overridden and selected < settled["price"] and "unit" in belief.where:
+            table.warn(index, "likely", "these prices change nothing, since later rows override them", cure)
+        for field in stated:
+            settled[field] |= selected
+
+
 def _prices(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenario) -> Triangle | None:
     """A row's range of prices. A blank end is the likely price."""
     low = row["low"]
@@ -194,6 +215,6 @@ def _prices(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenari
     _, top_of_demand = scenario.curve.corners[0]
     if not low <= likely <= high:
         table.error(index, "likely", "the likely price is not between low and high", "put the three in order")
-    elif 0 < high < 500 and top_of_demand >= 100 * high:
+    elif 0 < high < PER_KW_BELOW and top_of_demand >= FAR * high:
         table.warn(index, "high", "these prices are far below the demand curve", "give euro per MW, and not per kW")
     return Triangle(low, likely, high)

@@ -23,6 +23,7 @@ from auction.files.scenario import rule_sets
 from auction.files.scenario.areas import AreasRead, check_served, read_areas
 from auction.files.scenario.beliefs import central_case, study_renaming
 from auction.files.scenario.delivery import read_delivery
+from auction.files.scenario.magnitudes import warn_if_in_kw, warn_if_per_kw
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS, TABLES
 from auction.files.tables.columns import TableSpec
@@ -139,9 +140,7 @@ def build(
         offer_table.warn(None, None, "there are no offers")
     log.raise_errors()
 
-    if offer_table.has("delivery"):
-        pairs = [replace(pair, delivery=chance) for pair, chance in zip(pairs, offer_table["delivery"], strict=True)]
-    _check_scale(pairs, curve, offer_table, demand_table)
+    _check_scale(pairs, curve, offer_table, demand_table, area_table)
     if offer_table.has("area"):
         check_served(area_table, areas_read, set(offer_table["area"]))
     return Scenario(
@@ -171,18 +170,14 @@ def _setting_values(settings: Settings) -> dict[str, Any]:
     return values
 
 
-def _check_scale(pairs: list[Pair], curve: Curve, offers: ReadTable, demand: ReadTable) -> None:
-    """Warn of prices that seem to be per kW. They are a thousand times too low, and nothing else would show it."""
-    dearest_offer = max((int(pair.price) for pair in pairs), default=0)
+def _check_scale(pairs: list[Pair], curve: Curve, offers: ReadTable, demand: ReadTable, areas: ReadTable) -> None:
+    """Warn of figures that seem to be in kW or per kW, by those of the other tables."""
     _, top_of_demand = curve.corners[0]
-    _warn_if_per_kw(offers, highest=dearest_offer, highest_elsewhere=int(top_of_demand))
-    _warn_if_per_kw(demand, highest=int(top_of_demand), highest_elsewhere=dearest_offer)
-
-
-def _warn_if_per_kw(table: ReadTable, highest: int, highest_elsewhere: int) -> None:
-    if 10 <= highest < 500 and highest_elsewhere >= 100 * highest:
-        message = f"no price here is above {highest + 1}, though the other table's reach {highest_elsewhere:,}"
-        table.warn(None, "price", message, "if these are per kW, head the column 'price (€/kW)'")
+    demand_kw, _ = curve.corners[-1]
+    warn_if_per_kw(offers, "price", int(top_of_demand))
+    warn_if_per_kw(demand, "price", max((int(pair.price) for pair in pairs), default=0))
+    warn_if_in_kw(offers, "mw", demand_kw)
+    warn_if_in_kw(areas, "required_mw", demand_kw)
 
 
 def _rules(settings: Settings, home: Source | None) -> RuleSet:

@@ -12,6 +12,7 @@ from auction.domain.cures import offer_heading
 from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
 from auction.files.cells.cell import shown
+from auction.files.scenario.magnitudes import refuse_mixed_units, warn_if_hours_of_storage
 from auction.files.scenario.quantities import check_not_cumulative, fill_quantities
 from auction.files.tables.headers.header import Header
 from auction.files.tables.table import ReadTable
@@ -36,6 +37,10 @@ def read_pairs(
     _check_columns(table, table.header, areas)
     if areas is not None:
         _name_areas(table, areas)
+
+    refuse_mixed_units(table, "cost", "price")
+    refuse_mixed_units(table, "unit_price_cap", "price")
+    warn_if_hours_of_storage(table)
 
     rate = settings["gbp_per_eur"]
     if not table.has("currency") and table.heading_currency("price") == "GBP":
@@ -76,6 +81,7 @@ def read_pairs(
         table["kind"],
         table["clean"],
         costs,
+        table["delivery"],
     )
     return list(pairs)
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Final, TypeAlias
 
 from auction.files import limits
+from auction.files.cells import units
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,15 @@ class Number:
     least: int | Fraction | None = None
     most: int | Fraction | None = None
     sterling: bool = False  # may be in sterling: the caller asks the table's `sterling`, and converts
+    half_hourly: bool = False  # the energy of a half-hour, which may be given as its mean power
+
+    def scale(self, written: tuple[str, ...]) -> Fraction | None:
+        """What turns figures in the written units into this column's. None if they do not fit."""
+        factor = units.scale(written, self.unit)
+        if factor is not None or not self.half_hourly:
+            return factor
+        to_mw = units.scale(written, "MW")
+        return None if to_mw is None else to_mw / 2
 
 
 @dataclass(frozen=True)

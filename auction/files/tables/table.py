@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
@@ -12,7 +13,7 @@ from auction.domain.cures import Remedy, offer
 from auction.domain.problems import Problem, SkippedRow
 from auction.files.cells import times
 from auction.files.cells.cell import Cell, is_blank
-from auction.files.cells.numbers import COMMA
+from auction.files.cells.numbers import COMMA, figure
 from auction.files.cells.values import NOTHING, Values
 from auction.files.formats.grid import Grid, TableSource, grid
 from auction.files.problem_log import ProblemLog
@@ -26,7 +27,8 @@ from auction.files.tables.renaming import as_written
 from auction.files.tables.titles import says_cumulative
 
 ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
-_FIGURES_OF_A_PAIR = ("price", "mw", "cumulative_mw")
+_QUANTITIES = ("mw", "cumulative_mw")
+_ZERO = re.compile(r"[€£]?(?:0(?:[.,]0*)?|[-–—])")
 
 
 class ReadTable(Located):
@@ -37,6 +39,7 @@ class ReadTable(Located):
         self.columns: dict[str, list[Any]] = {column.name: [] for column in spec.columns}
         self.currencies: dict[str, list[str | None]] = {}  # the sign in each cell, of columns that may be sterling
         self.assumed_rows: list[int] = []  # those that bear our note that their price is assumed
+        self.is_ours = False  # we laid it out, from values that were checked before
         self.is_undecided = False  # a cell such as 1,234 was refused
         self.lengths: list[int | None] = []  # of each row's period in seconds, where the table states it
         self.pairs: list[int] = []  # in a wide table, which of the header's pairs each row is
@@ -117,6 +120,7 @@ def is_other_table(spec: TableSpec, header: Header) -> bool:
 def _fill(table: ReadTable, cells: Grid) -> None:
     table.file = cells.file
     table.encoding = cells.encoding
+    table.is_ours = cells.is_ours
     with as_written() if cells.is_ours else nullcontext():
         header = find_header(cells.rows, table.spec, cells.file, table.log)
     table.header = header
@@ -128,10 +132,10 @@ def _fill(table: ReadTable, cells: Grid) -> None:
     table.row_numbers = list(filled)
     body = _RowBody(filled)
     keep_data(table, header, body, cells.dialect)
-    if header.pairs:
-        _lengthen(table, header, body)
     if table.spec.may_be_wide:
         _follow_cumulative_title(table, header)
+    if header.pairs:
+        _lengthen(table, header, body)
 
     for position in header.dropped:
         table.assumed_rows += body.where(position, lambda cell: cell == ASSUMED_NOTE)
@@ -163,7 +167,7 @@ def _lengthen(table: ReadTable, header: Header, body: _RowBody) -> None:
     row_numbers = []
     pair_places = []
     for index, number in enumerate(table.row_numbers):
-        used_pairs = _used_pairs(header, body, index)
+        used_pairs = _used_pairs(table, header, body, index)
         if not used_pairs:
             table.warn(index, None, "skipped a row with no pairs")
             table.skipped.append(SkippedRow(number, "no pairs"))
@@ -181,18 +185,37 @@ def _lengthen(table: ReadTable, header: Header, body: _RowBody) -> None:
     table.pairs = pair_places
 
 
-def _used_pairs(header: Header, body: _RowBody, index: int) -> dict[int, dict[str, Cell]]:
-    """The cells of each pair that a row uses, by the pair's place. Unused pairs may be filled with zeros."""
+def _used_pairs(table: ReadTable, header: Header, body: _RowBody, index: int) -> dict[int, dict[str, Cell]]:
+    """The cells of each pair that a row uses, by the pair's place. An unused pair offers no MW, or repeats the last."""
     used = {}
+    last: dict[str, Cell] = {}
     for place, pair in enumerate(header.pairs):
         cells = {name: body.cell(index, match.position) for name, match in pair.items()}
-        if not all(_is_unused(cells.get(name, "")) for name in _FIGURES_OF_A_PAIR):
+        quantities = [cells[name] for name in _QUANTITIES if name in cells]
+        if all(map(_is_unused, quantities)):
+            if all(map(is_blank, quantities)) and not _is_unused(cells.get("price", "")):
+                table.warn(index, None, f"skipped pair {place + 1}, which has a price and no quantity")
+        elif _keeps_total(last, cells):
+            continue
+        elif cells == last:
+            table.warn(index, None, f"skipped pair {place + 1}, which repeats the one before")
+        else:
             used[place] = cells
+            last = cells
     return used
 
 
+def _keeps_total(last: Mapping[str, Cell], cells: Mapping[str, Cell]) -> bool:
+    """Whether a pair leaves the running total as the one before it did, at no lower price."""
+    if "mw" in cells or "cumulative_mw" not in last or cells.get("cumulative_mw") != last["cumulative_mw"]:
+        return False
+    price = cells.get("price", "")
+    return _is_unused(price) or figure(price) >= figure(last.get("price", ""))
+
+
 def _is_unused(cell: Cell) -> bool:
-    return is_blank(cell) or str(cell).strip().casefold() in ("0", "0.0", "0.00", "-", *NOTHING)
+    text = str(cell).strip().casefold()
+    return is_blank(cell) or text in NOTHING or bool(_ZERO.fullmatch(text))
 
 
 def _follow_cumulative_title(table: ReadTable, header: Header) -> None:

@@ -15,6 +15,7 @@ from auction.domain.series.periods import HALF_HOUR, Instant, iso
 from auction.files import limits
 from auction.files.formats.grid import Sheet
 from auction.files.formats.unit_reports import read_meter_data
+from auction.files.tables.headers.header import Header
 from auction.settlement.inputs.given import Given, off_boundary
 from auction.settlement.inputs.tables import METERED, METERS
 
@@ -36,6 +37,12 @@ class ByUnit(NamedTuple):
     keys: Keys
     figures: Decimals
     file: str | None
+    header: Header | None = None  # of the user's table. A published report has none
+
+    @staticmethod
+    def in_table(table: Bulk, keys: Keys, column: str) -> ByUnit:
+        """One `column` of a user's `table`, whose rows have these `keys`."""
+        return ByUnit(keys=keys, figures=table.numbers(column), file=table.file, header=table.header)
 
     @staticmethod
     def of(figures: Mapping[tuple[str, Instant], Fraction | None], file: str) -> ByUnit:
@@ -122,7 +129,7 @@ def read_meters(given: Given, units: Collection[str], lacking: str | None) -> By
             return ByUnit.of(published, str(path))
         table = given.read_bulk(METERS)
         if table is not None:
-            return ByUnit(keys_of(table), table.numbers(METERED.name), table.file)
+            return ByUnit.in_table(table, keys_of(table), METERED.name)
     return None
 
 
@@ -136,7 +143,7 @@ def own_or_metered(given: Given, table: Bulk, keys: Keys, units: Collection[str]
         units: those whose readings are wanted from published data.
     """
     if table.has(METERED.name) and METERS.name not in given.direct:
-        return ByUnit(keys, table.numbers(METERED.name), table.file)
+        return ByUnit.in_table(table, keys, METERED.name)
     return read_meters(given, units, table.file)
 
 

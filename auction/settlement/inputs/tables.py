@@ -13,7 +13,7 @@ MOST_MW = limits.TOTAL_MW
 MW = Number("MW", least=0, most=MOST_MW)
 SIGNED_MW = Number("MW", least=-MOST_MW, most=MOST_MW)
 PRICE = Number("EUR/MWh", least=-limits.PRICE, most=limits.PRICE)
-SIGNED_MWH = Number("MWh", least=-MOST_MW, most=MOST_MW)
+SIGNED_MWH = Number("MWh", least=-MOST_MW, most=MOST_MW, half_hourly=True)
 LOCAL_PRICE = replace(PRICE, sterling=True)
 EURO = Number("EUR", least=-(10**12), most=10**12)  # so that every cent survives as a JSON number
 ENERGY = Number("MWh", least=0)

@@ -44,6 +44,7 @@ class Header:
     beside: dict[Part, TimePartColumn] = field(default_factory=dict)
     rivals: list[tuple[Match, Match]] = field(default_factory=list)  # a match, and another with as good a claim
     ignored: set[int] = field(default_factory=set)  # at the user's word
+    told_units: set[int] = field(default_factory=set)  # the columns whose unit the user gives
     choices: dict[int, RowChoice] = field(default_factory=dict)  # of the columns by which they choose rows
     has_whole_times: bool = False  # its first time has a date of its own
 
@@ -70,6 +71,10 @@ class Header:
         if self.pairs and match.pair:
             text, _ = unnumbered(text)
         return text
+
+    def is_unit_told(self, match: Match) -> bool:
+        """Whether the user's own name for a column gives its unit, which then holds whatever else suggests."""
+        return match.position in self.told_units
 
     def lacks(self, column: str, *, is_number: bool = True) -> tuple[str, str]:
         """The message for a column that is absent, and its cure. Only a number's heading may have a unit."""

@@ -70,6 +70,7 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log:
     for sentence in titles.follow_titles(header):
         header_log.warn(sentence)
     _check_units(header, spec, header_log)
+    _warn_of_nameplate_title(header, spec, header_log)
     _check_absent(header, spec, statuses, header_log)
     return header
 
@@ -150,7 +151,7 @@ def _preference(match: Match) -> _Preference:
     else:
         is_second_choice = match.currency == "GBP"
     return _Preference(
-        is_in_other_units=match.scale is None,
+        is_in_other_units=match.scale is None or match.is_converted_from_power,
         claim=TOLD if match.rank == TOLD else max(match.rank, WITH_UNITS),
         is_second_choice=is_second_choice,
         is_scaled=match.scale != 1,
@@ -161,6 +162,8 @@ def _preference(match: Match) -> _Preference:
 def _are_rivals(best: Match, other: Match, *, has_currencies: bool) -> bool:
     """Whether a second heading has as good a claim to the column: `MW` and `De-rated MW`, but not `Price (£)`."""
     if other.scale is None or _preference(best).claim != _preference(other).claim:
+        return False
+    if other.is_converted_from_power and not best.is_converted_from_power:
         return False
     if isinstance(best.column.kind, Time):
         return time_heading(best.heading.text).zone == time_heading(other.heading.text).zone
@@ -222,6 +225,8 @@ def _take_users_word(header: Header, spec: TableSpec) -> None:
             continue
         if entry.ours.casefold() == IGNORE:
             header.ignored.add(position)
+        if position in renamed and units.BRACKETS.search(entry.ours):
+            header.told_units.add(position)
         if position in renamed or position in header.ignored:
             entry.is_used = True
 
@@ -245,14 +250,34 @@ def _check_units(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
         elif name == "mw" and spec.may_be_wide and match.rank != TOLD and _NAMEPLATE.search(match.heading.text):
             remedy = Remedy(spec.name, header.theirs(match), name, "if they are")
             log.error(f"{text} is not de-rated", offer(remedy, by_hand="give de-rated MW"), name)
+        elif match.is_converted_from_power and _may_be_semo_meter_data(header, match):
+            theirs = header.theirs(match)
+            as_energy = Remedy(spec.name, theirs, f"{name} (MWh)", "if it is SEMO's")
+            as_power = Remedy(spec.name, theirs, f"{name} (MW)", "if it is mean power")
+            log.error(f"{text} is in MWh in SEMO's meter data, despite its name", offer(as_energy, as_power), name)
         elif match.rank == WORDS_PASSED_OVER:
             unit = units.spelt(match.heading.units, kind.unit) or "plain numbers"
             log.warn(f"{text} is read as {name}, in {unit}", name)
 
 
+def _may_be_semo_meter_data(header: Header, match: Match) -> bool:
+    """Whether a heading is SEMO's field MeteredMW, as it is spelt there or beside another of its fields."""
+    text = header.texts[match.position].casefold()
+    if re.sub(r"[@ _]", "", text) != "meteredmw" or header.is_unit_told(match):
+        return False
+    return "meteredmw" in text or any(heading(other).stem == ("resource", "name") for other in header.texts)
+
+
 def _leaves_currency_open(match: Match) -> bool:
     names_both = {"eur", "gbp"} <= set(match.heading.units)
     return names_both or ("currency" in match.heading.asides and not match.currency)
+
+
+def _warn_of_nameplate_title(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
+    mw = header.matches.get("mw")
+    title = next(filter(_NAMEPLATE.search, header.titles), None)
+    if title and mw and spec.may_be_wide and mw.rank != TOLD and not mw.heading.is_derated:
+        log.warn(f"the MW are read as de-rated, though {shown(title)} speaks of others", "mw")
 
 
 def _check_absent(header: Header, spec: TableSpec, statuses: Collection[int], log: _HeaderLog) -> None:
@@ -266,12 +291,12 @@ def _check_absent(header: Header, spec: TableSpec, statuses: Collection[int], lo
         if column.name in _QUANTITIES and has_quantity:
             sought = replace(column, hints=("cumul",))
 
-        near = next((text for text in unread if resembles(text, sought)), None)
-        if near is not None:
-            log.error(f"unknown column {shown(near)}", _cure_for_near_miss(near, column, spec))
-            unread.remove(near)
-            header.ignored.add(header.texts.index(near))  # so that it is reported only once
-        elif column.required:
+        near_misses = [text for text in unread if resembles(text, sought)]
+        for text in near_misses:
+            log.error(f"unknown column {shown(text)}", _cure_for_near_miss(text, column, spec))
+            unread.remove(text)
+            header.ignored.add(header.texts.index(text))  # so that it is reported only once
+        if column.required and not near_misses:
             message, cure = header.lacks(column.name, is_number=isinstance(column.kind, Number | Time))
             log.error(message, cure)
 

@@ -61,7 +61,13 @@ class Match(NamedTuple):
             return Fraction(1)
         if self.heading.stranger:
             return None
-        return units.scale(self.heading.units, kind.unit)
+        return kind.scale(self.heading.units)
+
+    @property
+    def is_converted_from_power(self) -> bool:
+        """Whether it gives a half-hour's energy as mean power."""
+        kind = self.column.kind
+        return isinstance(kind, Number) and self.scale not in (None, units.scale(self.heading.units, kind.unit))
 
     @property
     def is_told_own(self) -> bool:

@@ -20,6 +20,7 @@ from auction.files import limits
 from auction.files.cells.names import odd_names
 from auction.files.claims import awards_grid, parse_result
 from auction.files.formats.delimited import read_bytes
+from auction.files.scenario.magnitudes import warn_if_per_kw
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.inputs.given import Given, capacity_years, refuse_repeats
 from auction.settlement.inputs.half_hours import path_of
@@ -161,6 +162,7 @@ def _from_table(table: ReadTable, given: Given, auction_year: CapacityYear | Non
     if table.has("pair"):
         _refuse_repeated_pairs(table, years)
 
+    warn_if_per_kw(table, "paid_price")
     units = given.units(zip(table["unit"], table["participant"], strict=True), table.file)
     pairs: dict[str, list[Cleared]] = {}
     in_pounds = table.sterling("paid_price")

@@ -16,6 +16,7 @@ from auction.files.formats.unit_reports import read_day_ahead_volumes
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.half_hours import ByUnit, Keys, keys_of, own_or_metered, path_of, read_meters
 from auction.settlement.inputs.prices import Prices, read_prices
+from auction.settlement.inputs.volumes import check_volumes
 from auction.settlement.rules.capacity.awards import Awards
 from auction.settlement.rules.capacity.formula import EnergyPrices
 from auction.settlement.rules.capacity.holdings import Holding
@@ -54,6 +55,9 @@ def read_market(given: Given, awards: Awards, prices: Prices) -> tuple[list[Hold
     day_ahead = read_prices(given, DAY_AHEAD)
     if sold is None or metered is None or day_ahead is None:
         return holdings, market
+    awarded_mw = {holding.unit.name: _most_awarded_mw(holding) for holding in holdings}
+    check_volumes(sold, "day_ahead_mwh", awarded_mw, "award", given.log)
+    check_volumes(metered, "metered_mwh", awarded_mw, "award", given.log)
     sold_grid, metered_grid = _grids(sold, metered, axes)
 
     # A unit with no position at all is reported once, and is left out.
@@ -86,6 +90,12 @@ def read_market(given: Given, awards: Awards, prices: Prices) -> tuple[list[Hold
     return present, market._replace(positions=positions)
 
 
+def _most_awarded_mw(holding: Holding) -> float:
+    """The most MW that a unit holds in any Capacity Year."""
+    first_years = {pair.year or CapacityYear(1) for pair in holding.pairs}
+    return float(max((holding.option(year).mw for year in first_years), default=0))
+
+
 def _warn_if_day_ahead_is_unused(given: Given) -> None:
     if DAY_AHEAD.name in given.direct or (given.source and given.source.holds(DAY_AHEAD)):
         cure = "add positions, with each unit's day_ahead_mwh and metered_mwh"
@@ -104,7 +114,7 @@ def _read_volumes(given: Given, names: Collection[str]) -> tuple[ByUnit | None, 
         table = given.read_bulk(POSITIONS)
         if table is not None:
             keys = keys_of(table)
-            sold = ByUnit(keys, table.numbers("day_ahead_mwh"), table.file)
+            sold = ByUnit.in_table(table, keys, "day_ahead_mwh")
             return sold, own_or_metered(given, table, keys, names)
     return None, None
 

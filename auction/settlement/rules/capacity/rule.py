@@ -40,6 +40,7 @@ AWARDS = InputTable(
             _YEARLY,
             blank=True,
             aliases=("capacity_payment_price", "payment_price", "award_price", "awarded_price"),
+            stand_ins=("price", "capacity_price", "contract_price"),
             note="In euro, where paid_price_local is given too.",
         ),
         OWNER,

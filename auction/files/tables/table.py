@@ -52,6 +52,16 @@ class ReadTable(Located):
         for values in zip(*self.columns.values(), strict=True):
             yield dict(zip(self.columns, values, strict=True))
 
+    def keep(self, indices: Sequence[int]) -> None:
+        """Hold only these rows, in this order. One that is named twice is copied."""
+        self.columns = {name: [values[index] for index in indices] for name, values in self.columns.items()}
+        self.currencies = {name: [signs[index] for index in indices] for name, signs in self.currencies.items()}
+        self.row_numbers = [self.row(index) for index in indices]
+        faulty = set()
+        for place, index in enumerate(indices):
+            faulty.update((place, name) for name in self.columns if (index, name) in self.faulty)
+        self.faulty = faulty
+
     def sterling(self, column: str) -> list[bool]:
         """Whether each figure is in pounds: by its own sign, or else its heading, or else its row's currency."""
         unstated = [None] * len(self)

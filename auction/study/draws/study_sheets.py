@@ -97,6 +97,9 @@ def vary_rows(source: TableSource | None, log: ProblemLog) -> Iterator[Settings]
         settings.rows = dict.fromkeys((*row, *HOWS), table.row(index))
         how = row.pop("how")
         law = row.pop("distribution")
+        if "%" in row["values"] and how != "scale" and law != "chance":
+            cure = "to vary it by a share, write scale under 'how', and 95%; 105% for 5% either way"
+            table.error(index, "values", f"a percentage is no amount to {how}", cure)
         values = [_value(settings, row["what"], text) for text in names_in(row.pop("values"))]
         settings.values = {how: _as_written_in_toml(law, values)}
         for key, value in row.items():

@@ -135,6 +135,8 @@ def _variation(settings: Settings, names_taken: set[str]) -> Variation:
         raise _Refused("what", f"it is not clear how {what} varies", f"give one of {', '.join(THINGS[what].hows)}")
     how = hows[0]
     law, values = _law(what, how, table[how])
+    if how == "add" and what != "gbp_per_eur":
+        _warn_of_shares(settings, values)
 
     each = _switch(table, "each")
     every_year = _switch(table, "every_year")
@@ -164,6 +166,15 @@ def _variation(settings: Settings, names_taken: set[str]) -> Variation:
         every_year=every_year,
         hold_at_cap=hold_at_cap,
     )
+
+
+def _warn_of_shares(settings: Settings, values: Sequence[Value]) -> None:
+    """Warn of MW or euro to add that are all below one, and so may be meant as shares."""
+    sizes = [abs(value) for value in values if isinstance(value, int | Fraction)]
+    if 0 < max(sizes, default=0) < 1:
+        message = f"add: no more than {float(max(sizes)):g} MW or euro is added"
+        cure = "to vary it by a share, use scale, with 0.95 and 1.05 for 5% either way"
+        settings.log.warn(Problem(message, cure, file=settings.file, row=settings.rows.get("add")))
 
 
 def _selectors(what: str) -> tuple[str, ...]:

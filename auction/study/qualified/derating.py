@@ -62,6 +62,13 @@ class Derating:
         if not self._technologies:
             self._bands = _read_bands(path, log)
 
+    def depends_on_hours(self, technology: str) -> bool:
+        """Whether this technology's factor depends on its hours of storage."""
+        key = name_key(technology)
+        if key in self._technologies:
+            return bool(self._technologies[key].by_hours)
+        return any(band.hours is not None for band in self._bands.get(key, ()))
+
     def kw(self, technology: str, nameplate_mw: Fraction, hours: Fraction | None) -> int:
         """A unit's de-rated kW. Raises an `InputError` if no factor covers it.
 

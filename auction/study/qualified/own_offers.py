@@ -14,6 +14,7 @@ from auction.files.cells.cell import shown
 from auction.files.cells.units import words
 from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
+from auction.files.scenario.magnitudes import warn_if_per_kw
 from auction.files.scenario.offers import read_pairs
 from auction.files.scenario.tables import OFFERS, settings_of
 from auction.files.tables.table import ReadTable, read_table
@@ -21,6 +22,14 @@ from auction.files.tables.table import ReadTable, read_table
 UNNAMED_BIDDER = "Mine"
 
 _DEFAULTS = {column.name: column.default for column in OFFERS.columns}
+_TERMS = ("kind", "years", "exempt", "clean", "delivery")
+# A blank cell is None here, so that the list can fill it.
+_OWN_OFFERS = replace(
+    OFFERS,
+    columns=tuple(
+        replace(column, default=None) if column.name in (*_TERMS, "currency") else column for column in OFFERS.columns
+    ),
+)
 _ROUNDING_KW = 500  # by which a unit's pairs may add up to more than the list says
 _OPTION_WORDS = {"option", "options", "alternative", "alternatives"}
 _USE_PROJECTS = "a unit's rows add up, so give alternatives as a table of projects, with --projects"
@@ -42,10 +51,11 @@ def with_own_offers(path: TableSource, auction: Scenario, log: ProblemLog) -> Ow
         auction: with a pair for each row of the list.
         log: takes the problems.
     """
-    table = read_table(path, OFFERS, log)
+    table = read_table(path, _OWN_OFFERS, log)
     if table.ok and not len(table):
         table.error(None, None, "there are no offers", "give a row for each of your pairs, or leave out --mine")
-    log.raise_errors()
+    if log.error_count > len(table.faulty):  # a faulty cell hides no other fault, but a faulty heading would add some
+        log.raise_errors()
 
     qualified: dict[str, list[Pair]] = {}
     for pair in auction.pairs:
@@ -54,9 +64,10 @@ def with_own_offers(path: TableSource, auction: Scenario, log: ProblemLog) -> Ow
         if name in qualified:
             _fill_unit(table, index, auction.units[name])
             _fill_terms(table, index, qualified[name])
-        else:
+        elif name is not None:
             table.error(index, "unit", f"unit {shown(name)} is not in the qualified list", log.suggest(name, qualified))
-    log.raise_errors()
+    _, top_of_demand = auction.curve.corners[0]
+    warn_if_per_kw(table, "price", int(top_of_demand))
 
     bidder = _bidder(table)
     offers = read_pairs(table, None, settings_of(auction), rate_is_awaited=False)
@@ -75,9 +86,9 @@ def with_own_offers(path: TableSource, auction: Scenario, log: ProblemLog) -> Ow
 def _fill_unit(table: ReadTable, index: int, unit: Unit) -> None:
     """Give a row what the list says of its unit. Only for the currency does the row's own word prevail."""
     for column in ("area", "participant", "technology", "currency"):
-        here = table[column][index] if table.has(column) else None
+        here = table[column][index]
         in_list = getattr(unit, column)
-        if column == "currency" and here:
+        if column == "currency" and (here or (index, column) in table.faulty):
             continue
 
         must_agree = column in ("area", "participant")
@@ -90,18 +101,21 @@ def _fill_unit(table: ReadTable, index: int, unit: Unit) -> None:
 
 
 def _fill_terms(table: ReadTable, index: int, qualified: list[Pair]) -> None:
-    """Give a row the terms that its table has no column for, from its unit's capacity of the same kind."""
+    """Give a row the terms that it leaves blank, from its unit's capacity of the same kind."""
     name = table["unit"][index]
+    if (index, "kind") in table.faulty:
+        return
     candidates = qualified
     if table.has("kind"):
-        same_kind = [pair for pair in qualified if pair.kind == table["kind"][index]]
-        candidates = same_kind or qualified
+        kind = table["kind"][index] or _DEFAULTS["kind"]
+        candidates = [pair for pair in qualified if pair.kind == kind] or qualified
     if len(candidates) > 1:
         table.error(index, "kind", f"unit {shown(name)} has capacity of two kinds", "say which in a column 'kind'")
+        return
 
     capacity = candidates[0]
-    for column in ("kind", "years", "exempt", "clean"):
-        if not table.has(column):
+    for column in _TERMS:
+        if table[column][index] is None:
             table[column][index] = getattr(capacity, column)
     if table["years"][index] > capacity.years:
         message = f"unit {shown(name)} is qualified for {count(capacity.years, 'year')} at most"

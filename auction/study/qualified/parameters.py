@@ -19,6 +19,7 @@ from auction.files.formats.settings import Settings, from_sheet, read_toml
 from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build
+from auction.files.scenario.magnitudes import FAR, PER_KW_BELOW
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, SETTINGS
 from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpec, Text
 
@@ -34,6 +35,11 @@ _ALIASES = {
     "capacity_requirement": "requirement_mw",
     "auction_price_cap": "price_cap",
     "existing_capacity_price_cap": "existing_price_cap",
+    "exchange_rate": "gbp_per_eur",
+    "exchange_rate_gbp_per_eur": "gbp_per_eur",
+    "exchange_rate_per": "gbp_per_eur",  # "Exchange rate, £ per €"
+    "annual_capacity_payment_exchange_rate": "gbp_per_eur",
+    "fx_rate": "gbp_per_eur",
 }
 _USUAL_CAPS = {"price_cap": Fraction(3, 2), "existing_price_cap": Fraction(1, 2)}  # [assumed] times Net CONE
 _NO_OFFERS = Grid("no offers", [["unit", "mw", "price", "flexible"]], ",")
@@ -56,6 +62,7 @@ def read_parameters(
     if workbook is not None:
         constraints = constraints or workbook.find(CONSTRAINTS, log, required=False)
         demand = demand or workbook.find(DEMAND, log, required=False)
+    is_rate_ours = "gbp_per_eur" in settings.values
     _rename_aliases(settings)
     settings.allow("columns", "where", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
     if not settings.is_read:
@@ -69,6 +76,9 @@ def read_parameters(
             settings.error(key, f"no setting '{key}'", "add it, or give the curve with --demand")
     if net_cone is not None:
         _assume_caps(settings, net_cone)
+        _check_prices(settings, net_cone)
+    if not is_rate_ours:
+        _check_rate(settings)
     log.raise_errors()
 
     rules = settings.values.get("rules")
@@ -108,6 +118,28 @@ def _assume_caps(settings: Settings, net_cone: Fraction) -> None:
             settings.values[key] = net_cone * times
             message = f"{key} is taken as {float(times):g} times Net CONE, {money(net_cone * times)}"
             settings.log.warn(Problem(message, "set it, if this auction's differs", settings.file))
+
+
+def _check_prices(settings: Settings, net_cone: Fraction) -> None:
+    """Refuse Net CONE or a cap that is far below another of them, as one per kW would be."""
+    prices = {key: settings.get(key, Number("EUR/MW/yr")) for key in _USUAL_CAPS} | {"net_cone": net_cone}
+    prices = {key: price for key, price in prices.items() if price}
+    dearest = max(prices, key=lambda key: prices[key])
+    for key, price in prices.items():
+        if price * FAR <= prices[dearest]:
+            message = f"{key} is {money(price)} a MW, and far below the {dearest} of {money(prices[dearest])}"
+            settings.error(key, message, f"if it is per kW, write {float(price * KW_PER_MW):.10g}")
+    if prices[dearest] < PER_KW_BELOW:
+        message = f"Net CONE is {money(net_cone)} a MW a year"
+        settings.log.warn(Problem(message, "if it and the caps are per kW, multiply them by 1,000", settings.file))
+
+
+def _check_rate(settings: Settings) -> None:
+    """Refuse an exchange rate under a name of the user's, if it seems to be euro for one pound."""
+    rate = settings.get("gbp_per_eur", Number(sterling=True), None)
+    if rate is not None and rate > 1:
+        cure = f"give pounds for one euro: {float(1 / rate):.4f}"
+        settings.error("gbp_per_eur", "the exchange rate is above 1, and so seems to be euro for one pound", cure)
 
 
 def _usual_curve(settings: Settings, requirement_kw: int, net_cone: Fraction) -> Grid:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from auction.domain.bidders.beliefs import Belief, Beliefs, Triangle
 from auction.domain.bidders.projects import ProjectOption
 from auction.domain.money import Price
-from auction.domain.offers import Kind
+from auction.domain.offers import Kind, Pair
 from auction.domain.problems import InputError, Problem
 from auction.domain.scenario import Scenario
 from auction.domain.words import listed
@@ -24,7 +25,7 @@ from auction.study.draws.study_sheets import belief_row, write_study
 from auction.study.qualified.own_offers import UNNAMED_BIDDER, with_own_offers
 from auction.study.qualified.parameters import read_parameters
 from auction.study.qualified.second_hand import second_hand_rows, with_demand_side_caps
-from auction.study.qualified.units import read_qualified
+from auction.study.qualified.units import Stated, read_qualified
 
 
 class _StartingShares(NamedTuple):
@@ -43,6 +44,8 @@ _STARTING: dict[Kind, _StartingShares] = {
 _INFLEXIBLE = Fraction("0.4")
 _EXEMPT = Fraction("0.8")
 _SETTINGS = {"draws": 100, "seed": 0, "common_spread": Fraction(1, 10)}
+_NAMES_IN_A_ROW = 15
+_STATED_NOTE = "As the qualified list states."
 _NOTE = "Assumed: round figures relative to the cap. Replace them with your own."
 
 
@@ -71,7 +74,7 @@ def write_dry_run(
     """
     log = ProblemLog()
     auction = read_parameters(parameters, constraints, demand, name_of(path), log)
-    auction, stated_columns = read_qualified(qualified, derating, auction, log)
+    auction, stated = read_qualified(qualified, derating, auction, log)
     qualified_kw: Counter[str] = Counter()
     for pair in auction.pairs:
         qualified_kw[pair.unit.name] += pair.kw
@@ -82,8 +85,9 @@ def write_dry_run(
     auction = with_demand_side_caps(auction, priced_units)
 
     unpriced_kinds = {pair.kind for pair in auction.pairs if pair.unit.name not in priced_units}
-    beliefs = {kind: _starting_belief(auction, kind, stated_columns) for kind in _STARTING if kind in unpriced_kinds}
-    central = Beliefs(tuple(beliefs.values())).drawn(auction, None, 1, priced_units)
+    beliefs = {kind: _starting_belief(auction, kind, stated) for kind in _STARTING if kind in unpriced_kinds}
+    as_listed = _stated_beliefs(auction.pairs, beliefs, stated)
+    central = Beliefs((*beliefs.values(), *as_listed)).drawn(auction, None, 1, priced_units)
 
     options: tuple[ProjectOption, ...] = ()
     if projects is not None:
@@ -98,6 +102,7 @@ def write_dry_run(
     rows = [belief_row(belief) | {"note": _NOTE} for kind, belief in beliefs.items() if kind in rival_kinds]
     if rows:
         rows += second_hand_rows(rivals, beliefs, _cap(auction, "new"))
+        rows += [belief_row(belief) | {"note": _STATED_NOTE} for belief in _stated_beliefs(rivals, beliefs, stated)]
     settings = {**_SETTINGS, "bidder": bidder} if rows else {"bidder": bidder, "rules": auction.rules.name}
 
     checked = central.replace()  # as it will be read, so that nothing is written that does not run
@@ -139,25 +144,51 @@ def _with_one_owner(auction: Scenario, bidder: str, options: tuple[ProjectOption
     return replace(auction, pairs=tuple(pairs)), owner
 
 
-def _starting_belief(auction: Scenario, kind: Kind, stated_columns: set[str]) -> Belief:
+def _starting_belief(auction: Scenario, kind: Kind, stated: Stated) -> Belief:
     """What is assumed of one kind of capacity. What the qualified list states is not left to chance."""
     shares = _STARTING[kind]
+    capacities = {(pair.unit.name, pair.kind) for pair in auction.pairs if pair.kind == kind}
     cap = _cap(auction, kind)
     cap_in_whole_cents = Fraction(int(cap * 100), 100)
     return Belief(
         where={"kind": (kind,)},
         price=Triangle(_round(cap * shares.low), _round(cap * shares.likely), cap_in_whole_cents),
         takes_part=shares.takes_part,
-        inflexible=None if "flexible" in stated_columns else _INFLEXIBLE,
-        exempt=None if "exempt" in stated_columns or kind == "existing" else _EXEMPT,
+        inflexible=None if capacities <= stated["flexible"] else _INFLEXIBLE,
+        exempt=None if capacities <= stated["exempt"] or kind == "existing" else _EXEMPT,
     )
+
+
+def _stated_beliefs(pairs: Sequence[Pair], starting: Mapping[Kind, Belief], stated: Stated) -> list[Belief]:
+    """Certainties that keep what the list states of some pairs, where a starting belief leaves it to chance."""
+    names: dict[tuple[Kind, str, bool], list[str]] = {}  # by kind, chance and whether it holds
+    for pair in pairs:
+        belief = starting.get(pair.kind)
+        if belief is None:
+            continue
+        name = pair.unit.name.replace(";", "*")  # a semicolon would part it into two names
+        if belief.exempt is not None and (pair.unit.name, pair.kind) in stated["exempt"]:
+            names.setdefault((pair.kind, "exempt", pair.exempt), []).append(name)
+        if belief.inflexible is not None and (pair.unit.name, pair.kind) in stated["flexible"]:
+            names.setdefault((pair.kind, "inflexible", not pair.flexible), []).append(name)
+
+    beliefs = []
+    for (kind, chance, holds), units in names.items():
+        certainty = Fraction(1) if holds else Fraction(0)
+        for first in range(0, len(units), _NAMES_IN_A_ROW):
+            where = {"unit": tuple(units[first : first + _NAMES_IN_A_ROW]), "kind": (kind,)}
+            if chance == "exempt":
+                beliefs.append(Belief(where, exempt=certainty))
+            else:
+                beliefs.append(Belief(where, inflexible=certainty))
+    return beliefs
 
 
 def _cap(auction: Scenario, kind: Kind) -> Price:
     """The most that this kind of capacity may ask. The demand curve stands in for a cap that is not set."""
     _, top_of_demand = auction.curve.corners[0]
     cap = auction.price_cap or top_of_demand
-    if kind == "existing":
+    if kind == "existing" or (kind == "refurbished" and auction.refurbished_cap == "existing"):
         return min(cap, auction.existing_price_cap or cap / 3)
     return cap
 

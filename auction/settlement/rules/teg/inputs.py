@@ -17,6 +17,7 @@ from auction.domain.series.periods import iso
 from auction.domain.words import listed
 from auction.settlement.inputs.given import Given, instants, refuse_repeats
 from auction.settlement.inputs.half_hours import keys_of, own_or_metered
+from auction.settlement.inputs.volumes import check_volumes, peaks
 from auction.settlement.rules.teg.activation import Dispatch
 from auction.settlement.rules.teg.first_prices import read_first_prices
 from auction.settlement.rules.teg.formula import TegInputs
@@ -69,6 +70,8 @@ def _readings(
     first_prices = read_first_prices(given, table, keys)
     if meters is None or first_prices is None:
         return None
+
+    check_volumes(meters, "metered_mwh", peaks(keys, table.numbers("available_mw")), "availability", given.log)
 
     number_of_unit = {unit.name: number for number, unit in enumerate(units)}
     number_of_code = np.array([number_of_unit.get(name, -1) for name in keys.names], np.int32)

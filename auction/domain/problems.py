@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from pathlib import PurePath
 from typing import Any
@@ -107,12 +107,10 @@ class TableRead:
     skipped: tuple[SkippedRow, ...] = ()
     encoding: str | None = None  # of a text file, such as "UTF-8" or "Windows-1252"
     chosen: tuple[ChosenRows, ...] = ()
-    first_rows: tuple[tuple[str, ...], ...] = field(default=(), compare=False)  # the headings, then a few as typed
 
     def to_dict(self) -> dict[str, Any]:
         """The record as JSON shows it."""
         record = asdict(self)
-        del record["first_rows"]
         return {key: list(value) if isinstance(value, tuple) else value for key, value in record.items()}
 
     def origin(self) -> str:

@@ -117,4 +117,4 @@ def test_names_that_nearly_agree_are_kept_apart_with_a_warning(load):
 
 def test_prices_that_look_per_kw_get_a_warning(load):
     (warning,) = load(offers=f"{HEAD}\nA,1,46.15,y").warnings
-    assert "price (€/kW)" in warning.cure
+    assert "price (per kW)" in warning.cure

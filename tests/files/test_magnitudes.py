@@ -264,5 +264,9 @@ def test_a_belief_that_changes_nothing(rows, warning):
 def test_a_share_that_is_added():
     start()
     study = Path("study/study.toml")
-    saved(study, study.read_text(encoding="utf-8") + '[[vary]]\nwhat = "price"\nadd = [-0.1, 0.1]\n')
-    assert "use scale" in said(auction.sweep("study", draws=1, workers=1).warnings)
+    saved(
+        study,
+        study.read_text(encoding="utf-8").replace("draws = 100", "draws = 1")
+        + '[[vary]]\nwhat = "price"\nadd = [-0.1, 0.1]\n',
+    )
+    assert "use scale" in said(auction.sweep("study", workers=1).warnings)

@@ -46,8 +46,12 @@ def said(ran):
     return " ".join(ran.stderr.split())
 
 
+def as_written():
+    return auction.load("made", offers="made/offers.csv")
+
+
 def offers(*columns):
-    return auction.load("made").offers[list(columns)].values.tolist()
+    return as_written().offers[list(columns)].values.tolist()
 
 
 def assert_usual_figures(ran):
@@ -70,7 +74,7 @@ def test_the_usual_study(case, new, reference, name, more):
     case(name)
     assert new(*more).exit_code == 0
     usual = auction.load(reference / "faults/open/reading/verify-blank-or-dash/st")
-    made = auction.load("made")
+    made = as_written()
     assert (made.pairs, made.curve.corners, made.gbp_per_eur) == (usual.pairs, usual.curve.corners, usual.gbp_per_eur)
 
 
@@ -91,7 +95,7 @@ def test_a_study_that_is_refused(case, new, name, cause):
 def test_only_qualified_units_bid(case, new):
     case("status-column")
     assert new("--where", "Qualification status=Qualified").exit_code == 0
-    units = auction.load("made").units
+    units = as_written().units
     assert len(units) == 8 and units.keys().isdisjoint({"QUAY", "CELLS"})
 
 
@@ -104,7 +108,7 @@ def test_another_markets_register(case, new):
 def test_existing_and_new_columns(case, new):
     case("existing-and-new-columns")
     assert new().exit_code == 0
-    assert auction.load("made").offers.groupby("kind").mw.sum().to_dict() == {"existing": 610.5, "new": 210}
+    assert as_written().offers.groupby("kind").mw.sum().to_dict() == {"existing": 610.5, "new": 210}
 
 
 def test_a_batterys_duration(case, new):

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from auction.domain.problems import ChosenRows, InputError, Problem, SkippedRow
 from auction.files import limits
-from auction.files.cells.cell import Cell, column_letters, is_blank, shown, shown_bare, tidy
+from auction.files.cells.cell import Cell, column_letters, is_blank, shown, tidy
 from auction.files.cells.numbers import figure
 from auction.files.cells.values import PYTHON
 from auction.files.tables import rows
@@ -24,7 +24,6 @@ from auction.files.tables.rows import Role
 
 _SPLIT_NUMBER = re.compile(r"[-€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
 _MOST_SUSPECTS = limits.ROWS // 10
-_FIRST_ROWS = 5
 
 
 class Body(Protocol):
@@ -69,7 +68,6 @@ def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
         body: The rows beneath it.
         dialect: The file's delimiter, or `WORKBOOK` or `PYTHON`.
     """
-    table.first_rows = [tuple(map(shown_bare, body.row(index))) for index in range(min(len(table), _FIRST_ROWS))]
     most = table.spec.most_rows or len(table)
     skipped: dict[int, str] = {}
     if 0 < len(table) <= most + limits.HEADER_ROW:

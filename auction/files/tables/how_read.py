@@ -40,7 +40,6 @@ def how_read(
         skipped=tuple(sorted(table.skipped)),
         encoding=table.encoding,
         chosen=tuple(table.chosen),
-        first_rows=(header.texts, *table.first_rows),
     )
 
 

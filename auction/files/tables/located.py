@@ -35,7 +35,6 @@ class Located:
         self.faulty: set[tuple[int, str]] = set()  # by index and column
         self.skipped: list[SkippedRow] = []
         self.chosen: list[ChosenRows] = []
-        self.first_rows: list[tuple[str, ...]] = []
         self.notes: list[str] = []  # the text of the notes among them
         self.unread_figures: list[str] = []  # the headings of columns of numbers that are not read
 

@@ -175,6 +175,7 @@ class AskTable:
         self._by_bid: dict[tuple[object, ...], UnitAsks] = {}
         self._price_ranges: dict[int, tuple[list[Scaled], list[Scaled]]] = {}  # by shape
         self.units_with_other_prices: set[str] = set()  # those whose pairs have asked more than one
+        self._by_identity: dict[int, UnitAsks] = {}
         self._numbers: dict[tuple[object, ...], int] = {}
         self._terms: dict[tuple[object, ...], Terms] = {}
         self._lines: dict[tuple[Scaled, int, int], MarginLine] = {}
@@ -185,15 +186,22 @@ class AskTable:
         key = (unit, bid.level.as_integer_ratio(), bid.years) if isinstance(bid, Bid) else (unit, bid)
         asks = self._by_bid.get(key)
         if asks is None:
-            offer = bid
-            if not isinstance(offer, ExplicitOffer):
-                offer = explicit_offer(self.scenario, self._written.get(unit, ()), offer)
-            asks = UnitAsks(self, unit, offer)
+            asks = self._new_asks(unit, bid)
             self._by_bid[key] = asks
-            lowest, highest = self._price_ranges.get(asks.shape, (asks.prices, asks.prices))
-            self._price_ranges[asks.shape] = list(map(min, lowest, asks.prices)), list(map(max, highest, asks.prices))
-            if lowest != asks.prices:
-                self.units_with_other_prices.add(unit)
+        return asks
+
+    def _new_asks(self, unit: str, bid: Bid | ExplicitOffer | None) -> UnitAsks:
+        if isinstance(bid, ExplicitOffer):
+            asks = UnitAsks(self, unit, bid)
+        else:
+            asks = UnitAsks(self, unit, explicit_offer(self.scenario, self._written.get(unit, ()), bid))
+        if isinstance(bid, Bid):  # every level below a unit's cost makes one offer, which is kept once
+            asks = self._by_identity.setdefault(asks.identity, asks)
+
+        lowest, highest = self._price_ranges.get(asks.shape, (asks.prices, asks.prices))
+        if lowest != asks.prices:
+            self.units_with_other_prices.add(unit)
+        self._price_ranges[asks.shape] = list(map(min, lowest, asks.prices)), list(map(max, highest, asks.prices))
         return asks
 
     def price_range(self, asks: UnitAsks) -> tuple[list[Scaled], list[Scaled]]:

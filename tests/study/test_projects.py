@@ -182,6 +182,17 @@ def test_the_choice_changes_at_the_later_prices_that_are_given(tmp_path):
         assert chosen(bid(site(tmp_path / str(later), later=later), rules="cmc-v11")) == option
 
 
+def test_a_bid_at_cost_that_is_paid_the_clearing_price_outlasts_a_fall_in_the_later_price(tmp_path):
+    scenario = dublin(0, offer("FLEET", None, 2000, 48_000, flexible=True), offer("SITE", None, 10, 9, 10, False, "Us"))
+    projects = "unit,option,mw,years,capex (€m),life,later_price\nSITE,only,10,10,5,20,{}\n"
+
+    def advice(later):
+        return bid(site(tmp_path / str(later), projects.format(later), scenario=scenario), step=50_000)
+
+    below = advice(40_000).to_dict()["decisions"][0]["later_price_below"]
+    assert (chosen(advice(below)), chosen(advice(below + 100))) == (None, "only")
+
+
 def test_an_option_above_its_cap_is_not_built_but_a_plant_must_offer(tmp_path):
     scenario = dublin(0, offer("OLD", None, 100, 40_000, participant="Us"), offer("SITE", None, 50, 9, 10, False, "Us"))
     projects = "unit,option,mw,years,capex,fixed_cost\nOLD,run on,100,1,0,6000000\nSITE,dear,50,10,90000000,0\n"
@@ -257,6 +268,21 @@ def test_a_unit_with_no_bid_that_wins_so_often_is_named(tmp_path, projects):
     assert advice.to_dict()["short_of_chance"] == ["SITE"]
     assert any("95%" in point and "SITE" in point for point in view_of(advice).points)
     assert [row["price"] for row in advice.to_dict()["bids"]] == ([] if projects else [100_000])
+
+
+def test_no_option_is_ranked_that_would_take_another_unit_below_the_least_chance(tmp_path):
+    scenario = dublin(
+        200,
+        offer("FLEET", None, 1000, 50_000),
+        offer("OTHER", "Dublin", 100, 100_000, 10, participant="Us"),
+        offer("SITE", "Dublin", 200, 100_000, 10, participant="Us"),
+    )
+    projects = "unit,option,mw,years,capex (€m)\nSITE,half,100,10,60\nSITE,whole,200,5,20\n"
+    folder = site(tmp_path, projects, scenario=scenario)
+    assert chosen(bid(folder)) == "whole"
+    advice = bid(folder, min_chance=1)
+    assert (chosen(advice), advice.to_dict()["short_of_chance"]) == ("half", [])
+    assert by_option(advice)["whole"]["outcome"] == "wins-too-seldom"
 
 
 def test_the_typical_draw_that_is_written_has_the_median_margin(tmp_path, command):

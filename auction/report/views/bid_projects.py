@@ -155,7 +155,7 @@ def _decision_table(answer: Recommendation) -> Table:
         _MARGIN,
         _LIFE,
         Column("next_best", "Next best"),
-        Column("advantage", "Value against it"),
+        Column("advantage", "All units, against it"),
     ]
     caption = "A margin is what winning is worth over losing, discounted."
     if answer.study.is_random:

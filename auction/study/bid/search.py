@@ -86,6 +86,7 @@ class BidSearch:
         self._draws = range(study.draws, 2 * study.draws) if study.is_random else range(1)
         self._least_wins = ceil((portfolio.min_chance or 0) * len(self._draws))
         self._valued: dict[frozenset[object], _MoveSums] = {}  # by the bids of all the units
+        self._barred: dict[str, set[object]] = {}  # by unit, the bids with which some unit would miss `min_chance`
         self.short_of_chance: dict[str, float] = {}  # each unit that misses `min_chance`, with its best chance
 
     def best_bids(self) -> Offers:
@@ -123,7 +124,8 @@ class BidSearch:
         for projects, sums_by_offer in zip(all_projects, sums_by_unit, strict=True):
             tried = []
             for offer, sums in sums_by_offer.items():
-                if offer == NOT_BUILT or sums.wins >= self._least_wins:
+                wins_enough = offer == NOT_BUILT or sums.wins >= self._least_wins
+                if wins_enough and offer not in self._barred[projects.unit]:
                     tried.append(TriedOffer(offer, sums.margin / draws / 100, sums.kw / draws / KW_PER_MW))
             advised = bids.get(projects.unit)
             chosen = advised if isinstance(advised, OptionOffer) else NOT_BUILT
@@ -151,6 +153,8 @@ class BidSearch:
                 gaining.append(_TurnsBest(gains[-1], turn, moves[-1]))  # it takes the unit's bid back
             if turn != ALL:
                 self._note_chance(turn, bids, now, turns_sums)
+                outcomes = zip(moves, gains, strict=True)
+                self._barred[turn] = {move[turn] for move, gain in outcomes if gain.faults_mended < 0}
         return sorted(gaining, key=lambda best: best.gain, reverse=True)
 
     def _value(self, bids: Offers, turns: Sequence[str], moves_by_turn: Sequence[Sequence[Offers]]) -> None:

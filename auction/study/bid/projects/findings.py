@@ -13,6 +13,7 @@ from auction.study.bid.changes import BidChanges
 from auction.study.bid.prices import asks, price_words
 from auction.study.bid.projects.decision import Decision
 from auction.study.bid.projects.ranking import ChangeOfChoice
+from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.bidding.findings import BiddingPremise
 from auction.study.sensitivity.verdicts import Sensitivity
 
@@ -105,7 +106,10 @@ class OptionsWorth(Finding):
             return f" Against {other} it is too close to call."
         if advantage.mean <= 0:
             return f" {capital(other)} does as well."
-        if advantage.next_best.option is None and advantage.mean == self.decision.unit.chosen.own_margin:
+        units_share = self.decision.unit.chosen.own_margin - advantage.next_best.own_margin
+        if abs(advantage.mean - units_share) > LEAST_GAIN:
+            return f" It beats {other} by {millions(round(advantage.mean))}, with its effect on the other units."
+        if advantage.next_best.option is None:
             return " The next best is not to build."
         return f" It beats {other} by {millions(round(advantage.mean))}."
 

@@ -65,7 +65,7 @@ class _MarginLine(NamedTuple):
     option: str | None
     at_zero: float
     slope: float
-    least_later_price: float  # below it, the offer would ask less than its cost
+    least_later_price: float  # below it, the option costs too much for this offer
 
 
 class _ChoiceByLaterPrice:
@@ -117,7 +117,11 @@ def _line(projects: UnitProjects, tried: TriedOffer) -> _MarginLine:
 
     option = projects.option(name)
     slope = tried.mw * float(option.later_years)
-    above_cost = tried.offer.pairs[0].price - option.break_even
+    price = tried.offer.pairs[0].price
+    if price >= option.least_price:
+        # As the cost rises past this price, the offer stands in for one at cost, until the next level is reached.
+        price = next((level for level in option.levels if level > price), price)
+    above_cost = price - option.break_even
     return _MarginLine(
         option=name,
         at_zero=tried.owners_margin - slope * float(option.later_price),

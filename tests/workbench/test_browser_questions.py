@@ -174,6 +174,7 @@ def test_nothing_is_replaced_without_asking(page, tmp_path):
     page.get_by_text("Open an example").first.click()
     page.focus("#example")
     page.keyboard.press("ArrowDown")
+    page.select_option("#example", "small-auction")
     page.click("#open-example")
     answer_dialog(page, "Cancel")
     page.set_input_files("#file", files_of("t1-top-up"))

@@ -116,4 +116,10 @@ def _hints(column: ColumnSpec | None) -> dict[str, Any]:
         choices = column.kind.choices
     elif isinstance(column.kind, YesNo):
         choices = ("yes", "no")
-    return {"name": column.name, "note": column.note, "choices": choices, "is_number": isinstance(column.kind, Number)}
+    return {
+        "name": column.name,
+        "note": column.note,
+        "choices": choices,
+        "default": cell_text(python_cell(column.fallback)),
+        "is_number": isinstance(column.kind, Number),
+    }

@@ -12,7 +12,7 @@ from auction.files.scenario.beliefs import BELIEFS, STUDY_SHEET
 from auction.files.scenario.loading import RULES_SHEET
 from auction.files.scenario.projects import PROJECTS
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS
-from auction.files.tables.columns import ColumnSpec, TableSpec, Text
+from auction.files.tables.columns import Choice, ColumnSpec, TableSpec, Text
 from auction.settlement.catalogue import RULES, TABLES
 from auction.settlement.inputs.statement import STATEMENT
 from auction.settlement.inputs.tables import HOUR, PARAMETERS, RATE
@@ -48,6 +48,14 @@ class TableSlot:
 
 def _setting(name: str, note: str) -> ColumnSpec:
     return ColumnSpec(name, Text(), default=None, note=note)
+
+
+def _as_in_the_page(setting: ColumnSpec) -> ColumnSpec:
+    """An auction's setting. That of its rule set can name no file here."""
+    if setting.name != "rules":
+        return setting
+    names = (*rule_sets.bundled_rule_sets(), RULES_SHEET.name)
+    return replace(setting, kind=Choice(names), note="A bundled rule set, or rules for the table “Your own rule set”.")
 
 
 # With a list of qualified units, these stand among the settings in place of a demand curve.
@@ -98,14 +106,15 @@ _AUCTION_SLOTS = (
         title="Auction settings",
         about="The auction's caps, exchange rate and rules.",
         spec=_NAMES_AND_VALUES,
-        settings=SETTINGS,
+        settings=tuple(map(_as_in_the_page, SETTINGS)),
         is_judgement=True,
         other_names=("auction", "parameters"),
     ),
     TableSlot(
         name="beliefs",
         title="Beliefs about rivals",
-        about="What groups of rivals may ask. A later row overrides an earlier one. These prices are assumed.",
+        about="A row for each group of rivals: who they are, with a blank for any, and the prices that you assume they "
+        "may ask. A later row overrides an earlier one.",
         spec=BELIEFS,
         is_judgement=True,
     ),
@@ -120,7 +129,8 @@ _AUCTION_SLOTS = (
     TableSlot(
         name="vary",
         title="Variations",
-        about="Things that are uncertain, such as a requirement or the exchange rate, and the values to try.",
+        about="Things that are uncertain, and the values to try. For three requirements in one area, give what: "
+        "required_mw, how: add, values: -100; 0; 100, and the area.",
         spec=study_sheets.VARY,
         is_judgement=True,
         other_names=("variations",),

@@ -77,6 +77,7 @@ function cellField(row, column) {
   const field = element("input", { value: layout.cells[row]?.[column] ?? "", autocomplete: "off", spellcheck: false });
   field.ariaLabel = slot.is_settings && column ? (layout.cells[row]?.[0] ?? "value") : `${heading || "Column"}, row ${row + 1}`;
   field.classList.toggle("number", Boolean(hints.is_number) && !slot.is_settings);
+  if (slot.is_settings) field.placeholder = column ? (hints.default ?? "") : "Another setting";
   const unit = layout.cells[row]?.[layout.columns.findIndex(({ name }) => name === "unit")];
   const isBelieved = slot.name === "beliefs" && ["low", "likely", "high"].includes(hints.name);
   field.classList.toggle("assumed", isBelieved || (hints.name === "price" && isAssumed(slot, unit)));

@@ -78,6 +78,7 @@ function rowChoice(slot, columns) {
     return heading && values.length > 1 && !isFigure;
   });
   if (!choosable.length) return null;
+  choosable.sort((a, b) => a.values.length - b.values.length); // a status has few values
   const summary = keyed("rows", element("summary", {}, "Choose which rows count"));
   const details = element("details", { open: isChoiceOpen }, summary, ...choosable.map((column) => valueTicks(slot, column)));
   details.ontoggle = () => (isChoiceOpen = details.open);

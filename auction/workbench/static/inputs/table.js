@@ -25,7 +25,9 @@ export function problemsOf(name) {
     const items = problems.slice(0, MOST_PROBLEMS).map((problem) => {
       const remedies = (problem.remedies ?? []).slice(0, MOST_REMEDIES).map((remedy) => remedyButton(name, remedy));
       const actions = remedies.length ? [element("div", { className: "actions" }, ...remedies)] : [];
-      return problemItem(name ? { ...problem, file: null } : problem, ...actions);
+      // Settings are shown by name, and not by row.
+      const place = name && { file: null, row: slotNamed(name).is_settings ? null : problem.row };
+      return problemItem({ ...problem, ...place }, ...actions);
     });
     if (problems.length > items.length) items.push(element("li", {}, `And ${problems.length - items.length} more.`));
     if (items.length) lists.push(element("ul", { className: `problems ${className}` }, ...items));

@@ -38,7 +38,8 @@ function sentence(text) {
 // One problem: where it is, what is wrong and the cure, and then any further parts, such as buttons.
 export function problemItem({ file, row, column, message, cure }, ...more) {
   const places = [file, row && `row ${row}`, column && `column ${column}`].filter(Boolean);
-  const place = places.length ? element("b", {}, `${places.join(", ")}: `) : "";
+  const where = file ? places.join(", ") : capitalised(places.join(", "));
+  const place = where && element("b", {}, `${where}: `);
   const words = [message, cure].filter(Boolean).map(sentence).join(" ");
   return element("li", {}, element("span", {}, place, words), ...more);
 }

@@ -33,6 +33,7 @@ class _Workers(NamedTuple):
     """A process for each kind of job, so that none waits for a slower kind."""
 
     what_ifs: Worker
+    reasons: Worker
     files: Worker
     questions: Worker
 
@@ -70,7 +71,7 @@ def serve(inputs: UserInputs | None, scenario: Scenario | None, port: int, annou
         listener = stack.enter_context(_listen(port))
         _, port = listener.getsockname()
         token = secrets.token_urlsafe(24)
-        modules = ("what_if.answers", "inputs.routes", "questions.asking")
+        modules = ("what_if.answers", "what_if.answers", "inputs.routes", "questions.asking")
         workers = _Workers(*(stack.enter_context(closing(Worker(f"{__package__}.{name}"))) for name in modules))
         config = uvicorn.Config(
             Guard(_application(desks, workers, token, stop), port, token),
@@ -105,7 +106,7 @@ def _application(desks: Desks, workers: _Workers, token: str, stop: Callable[[],
         *TabRoutes(desks, workers.questions).routes(),
         *InputRoutes(desks, workers.files).routes(),
         *QuestionRoutes(desks, workers.questions, workers.files).routes(),
-        *WhatIfRoutes(desks, workers.what_ifs, workers.files).routes(),
+        *WhatIfRoutes(desks, workers.what_ifs, workers.reasons, workers.files).routes(),
     ]
     errors = (InputError, ClearingError, Cancelled, ClientDisconnect)
     return Starlette(routes=routes, exception_handlers=dict.fromkeys(errors, refused))

@@ -322,7 +322,7 @@ def test_a_shortfall_comes_before_the_saving_that_it_makes(with_sensitivity):
 def test_the_workbench_gives_the_measure_and_verdict_of_compare():
     after = refurbishment_holds_the_gate()
     before = auction.clear(after, rules="cmc-v11")
-    lead = what_if.view(before, auction.clear(after)).lead
+    lead, *_ = what_if.consumers(before, auction.clear(after))
     expected = ask("compare").findings[0]
     assert lead == expected.replace("cmc-07-24", "your changes").replace("cmc-v11", "the starting point")
 

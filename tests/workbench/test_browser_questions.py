@@ -215,11 +215,9 @@ def test_it_works_by_keyboard_alone(page):
         tab_to(selector)
         page.keyboard.press(key)
 
+    page.on("filechooser", lambda chooser: chooser.set_files(files_of("five-year-gate")))
     press("[data-topic=power] .use-mine")
-    tab_to("#choose")
-    with page.expect_file_chooser() as chooser:
-        page.keyboard.press("Enter")
-    chooser.value.set_files(files_of("five-year-gate"))
+    press("#choose")
     wait_until_checked(page)
 
     press("#tables [data-key=constraints]")

@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 import auction
+from auction.report.views import what_if
 from tests.report.samples import ODD_AREA, ODD_UNITS, SCRIPT, write_odd_scenario
 from tests.workbench.driving import (
     WHAT_IF_FIGURES,
@@ -112,6 +113,10 @@ def test_changes_become_the_inputs_of_other_questions(page, tmp_path):
     open_what_if(page, SMALL)
     enter(page, "Dublin, MW", "300")
     changed = figures(page)
+    small = auction.load("five-year-gate")
+    after = small.replace(constraints=small.constraints.assign(required_mw=300))
+    page.wait_for_selector("#cost li")
+    assert page.locator("#cost li").all_text_contents() == what_if.consumers(auction.clear(small), auction.clear(after))
     redraw(page, page.locator("#keep-changes").click)
     assert (changes(page), figures(page)) == ([], changed)
     ask(page, "clear", {"certify": False})
@@ -152,8 +157,9 @@ def test_two_tabs_keep_their_own_changes_and_a_closed_one_is_taken_up(page, new_
 def test_in_a_slow_clearing_a_refused_change_leaves_a_good_one_and_it_can_be_cancelled(page, served):
     open_what_if(page, SMALL)
     was = figures(page)
-    (worker,) = [child for child in served.process.children() if "what_if.answers" in " ".join(child.cmdline())]
-    worker.suspend()
+    workers = [child for child in served.process.children() if "what_if.answers" in " ".join(child.cmdline())]
+    for worker in workers:
+        worker.suspend()
     page.select_option("[data-what=rules]", "cmc-v11")
     page.wait_for_selector("#activity:has-text('Clearing')")
     field = page.get_by_label("Dublin, MW")
@@ -164,7 +170,8 @@ def test_in_a_slow_clearing_a_refused_change_leaves_a_good_one_and_it_can_be_can
 
     page.click("#activity >> text=Cancel")
     page.wait_for_selector("body.stale #again")
-    assert not worker.is_running()
+    (other,) = [worker for worker in workers if worker.is_running()]
+    other.resume()
     redraw(page, page.locator("#again").click)
     assert figures(page)["annual_payment"] < was["annual_payment"]
 

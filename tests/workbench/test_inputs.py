@@ -232,7 +232,9 @@ def test_a_sterling_unit_wins_at_the_ends_of_its_range_in_sterling():
 def test_a_pairs_range_says_where_it_stops_and_an_assumed_price_is_not_said_to_be_asked():
     scenario = scenario_of(dropped({"offers.csv": OFFERS + "A,500,200000,no\n", "demand.csv": DEMAND}))
     _, dearer = reasons(replace(scenario, assumed=frozenset("A")), "A")
-    assert dearer["wins"].startswith("As pair 2, which it is from €30,001 to €200,000, it wins at no price. At any")
+    assert (
+        dearer["wins"] == "It wins at no price, among the prices that keep it pair 2: those from €30,001 to €200,000."
+    )
     assert "is assumed to ask €200,000" in dearer["why"]
 
 

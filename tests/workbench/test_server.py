@@ -23,7 +23,7 @@ ROUTES = [
         for path in ("/cancel", "/example", "/upload", "/answer", "/unit", "/scenario.xlsx", "/report.zip")
     ),
     *(("GET", path) for path in ("/static/main.js", "/tab", "/results", "/results/file")),
-    *(("POST", path) for path in ("/edits", "/open", "/inputs/file", "/inputs/check", "/results/ask", "/tab/save")),
+    *(("POST", path) for path in ("/edits", "/verdict", "/inputs/file", "/inputs/check", "/results/ask", "/tab/save")),
 ]
 
 

@@ -91,10 +91,8 @@ def wins(explained: ExplainedUnit, pair: ExplainedPair, scenario: Scenario) -> s
     ranges = listed([span(first, last) for first, last in pair.winning], _MOST_RANGES) or "at no price"
     if len(explained.pairs) == 1:
         return f"It wins {ranges}."
-    return (
-        f"As pair {pair.award.number}, which it is {span(pair.searched_from, pair.searched_to)}, it wins {ranges}. "
-        "At any other price it changes places with another of the unit's pairs: type one to see."
-    )
+    searched = span(pair.searched_from, pair.searched_to)
+    return f"It wins {ranges}, among the prices that keep it pair {pair.award.number}: those {searched}."
 
 
 def _change(figure: KeyFigure, earlier: float) -> str:
@@ -119,7 +117,7 @@ def _figures(result: Result) -> list[KeyFigure]:
 def _answer(before: Result, after: Result, units: Rows) -> list[str]:
     lines = []
     if after is not before:
-        lines += [*_consumers(before, after), _winners(units)]
+        lines.append(_winners(units))
     lines += [story.price(after), story.winners(after)]
 
     constraints = story.constraints(after)
@@ -142,8 +140,8 @@ def _details(after: Result, units: Rows) -> list[Detail]:
     return details
 
 
-def _consumers(before: Result, after: Result) -> list[str]:
-    """What `compare` says first: what consumers pay, and whether that holds."""
+def consumers(before: Result, after: Result) -> list[str]:
+    """What `compare` says that consumers pay, and whether that holds. It takes a dozen clearings, so it comes apart."""
     conclusions = compare_outcomes(before, after).conclusions
     return [finding.sentence() for finding in conclusions if isinstance(finding, _OF_COST)]
 

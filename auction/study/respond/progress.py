@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from auction.domain.question import Progress
+from auction.files import memory
 
 STEPS_A_CASE = 100
 
@@ -17,13 +18,13 @@ class CaseProgress:
     """Each case's steps, held as the length of a file. Only the process that made this tells `progress`.
 
     Args:
-        folder: for the files.
+        folder: for the files. With None there are none, and a case in another process counts only once it is done.
         cases: how many there are.
         progress: told the steps finished, and their total.
     """
 
-    def __init__(self, folder: Path, cases: int, progress: Progress | None) -> None:
-        self._files = [folder / str(case) for case in range(cases)]
+    def __init__(self, folder: Path | None, cases: int, progress: Progress | None) -> None:
+        self._files = [folder / str(case) for case in range(cases)] if folder else []
         self._progress = progress
         self._steps = [0] * cases
         for file in self._files:
@@ -37,8 +38,9 @@ class CaseProgress:
         steps = int(share * STEPS_A_CASE)
         if steps > self._steps[case]:
             self._steps[case] = steps
-            with self._files[case].open("r+b") as file:
-                file.truncate(steps)
+            if self._files:
+                with self._files[case].open("r+b") as file:
+                    file.truncate(steps)
             self.tell()
 
     def tell(self) -> None:
@@ -47,12 +49,15 @@ class CaseProgress:
             return
         for case, file in enumerate(self._files):
             self._steps[case] = max(self._steps[case], file.stat().st_size)  # a case starts again if its worker dies
-        self._progress(sum(self._steps), STEPS_A_CASE * len(self._files))
+        self._progress(sum(self._steps), STEPS_A_CASE * len(self._steps))
 
 
 @contextmanager
 def case_progress(cases: int, progress: Progress | None) -> Iterator[CaseProgress]:
     """A count of so many cases' steps, for `progress`, which lasts until the block ends."""
+    if memory.in_force():  # nothing may be written
+        yield CaseProgress(None, cases, progress)
+        return
     with TemporaryDirectory(prefix="sem-auction-", ignore_cleanup_errors=True) as folder:
         yield CaseProgress(Path(folder), cases, progress)
 

@@ -1,4 +1,4 @@
-"""The worker's jobs: what the edited auction comes to, and one unit's reasons."""
+"""The workers' jobs: what the edited auction comes to, whether its cost holds, and one unit's reasons."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import Any
 from auction.api import clear_with_progress
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
+from auction.processes import give_way
 from auction.report.render.document import finite
 from auction.report.render.page import chart_data, table_data
 from auction.report.terms import Glossary
@@ -54,6 +55,20 @@ def outcome(tell: Tell, starting: bytes, edits: Sequence[Edit]) -> bytes:
         details={detail.name: _drawn(detail) for detail in details},
         terms=_terms(view, details),
     )
+
+
+def verdict(tell: Tell, starting: bytes, edits: Sequence[Edit]) -> bytes:
+    """What the edits cost consumers, and whether that holds under other assumptions, as JSON for the page.
+
+    Args:
+        tell: reports progress.
+        starting: what `starting_point` gave.
+        edits: the user's changes.
+    """
+    give_way()  # to newer edits
+    before: Result = _unpickled(starting)
+    after = _cleared(tell, edited(before.scenario, edits))
+    return _json(findings=what_if.consumers(before, after))
 
 
 def _figure(figure: KeyFigure, change: str) -> dict[str, Any]:

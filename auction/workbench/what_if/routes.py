@@ -32,13 +32,15 @@ class WhatIfRoutes:
 
     Args:
         desks: keeps each tab's auction and edits.
-        clearing: answers edits, and nothing else, so that they never wait for a file or a question.
+        clearing: answers edits, and nothing else, so that they never wait for anything slower.
+        reasons: works out what follows an answer: a unit's reasons, and the verdict on cost.
         files: reads and writes files.
     """
 
-    def __init__(self, desks: Desks, clearing: Worker, files: Worker) -> None:
+    def __init__(self, desks: Desks, clearing: Worker, reasons: Worker, files: Worker) -> None:
         self._desks = desks
         self._clearing = clearing
+        self._reasons = reasons
         self._files = files
 
     def routes(self) -> list[Route]:
@@ -52,6 +54,7 @@ class WhatIfRoutes:
             Route("/upload", self._upload, methods=["POST"]),
             Route("/edits", self._edits, methods=["POST"]),
             Route("/answer", self._answer, methods=["POST"]),
+            Route("/verdict", self._verdict, methods=["POST"]),
             Route("/unit", self._unit, methods=["POST"]),
             Route("/scenario.xlsx", self._scenario, methods=["POST"]),
             Route("/report.zip", self._report, methods=["POST"]),
@@ -64,12 +67,12 @@ class WhatIfRoutes:
     async def _progress(self, request: Request) -> Response:
         asker = asker_of(request)
         auction = self._opened(request)
-        doing = self._clearing.doing(asker) or self._files.doing(asker)
+        doing = self._clearing.doing(asker) or self._reasons.doing(asker) or self._files.doing(asker)
         return JSONResponse({"doing": doing, "changes": auction.changes() if auction else []})
 
     async def _cancel(self, request: Request) -> Response:
-        self._clearing.cancel(asker_of(request))
-        self._files.cancel(asker_of(request))
+        for worker in (self._clearing, self._reasons, self._files):
+            worker.cancel(asker_of(request))
         return JSONResponse({})
 
     async def _open(self, request: Request) -> Response:
@@ -108,7 +111,8 @@ class WhatIfRoutes:
             auction.edits = edits
         auction.revision = revision
 
-        self._clearing.cancel(Asker(asker.tab))  # whatever this tab asked of earlier edits
+        for worker in (self._clearing, self._reasons):
+            worker.cancel(Asker(asker.tab))  # whatever this tab asked of earlier edits
         if auction.starting_point is None:
             auction.starting_point = await self._clearing.run(asker, answers.starting_point, auction.start)
             if auction is not self._opened(request) or auction.revision != revision:
@@ -116,10 +120,16 @@ class WhatIfRoutes:
         outcome = await self._clearing.run(asker, answers.outcome, auction.starting_point, edits)
         return Response(outcome, media_type=JSON)
 
+    async def _verdict(self, request: Request) -> Response:
+        auction, edits, _ = await self._read(request)
+        asker = asker_of(request)
+        starting = auction.starting_point or await self._reasons.run(asker, answers.starting_point, auction.start)
+        return Response(await self._reasons.run(asker, answers.verdict, starting, edits), media_type=JSON)
+
     async def _unit(self, request: Request) -> Response:
         auction, edits, body = await self._read(request)
         name = str(body.get("unit"))
-        reasons = await self._clearing.run(asker_of(request), answers.unit, auction.start, edits, name)
+        reasons = await self._reasons.run(asker_of(request), answers.unit, auction.start, edits, name)
         return Response(reasons, media_type=JSON)
 
     async def _scenario(self, request: Request) -> Response:

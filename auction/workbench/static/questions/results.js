@@ -93,7 +93,7 @@ function download(name, ending) {
 async function frame(result) {
   if (framed === (result?.id ?? null)) return;
   framed = result?.id ?? null;
-  $("#report").replaceChildren();
+  $("#report").replaceChildren(element("p", { className: "empty" }, "Opening the report…"));
   if (!result) return;
   const srcdoc = await (await file(result, "report.html")).text();
   const made = element("iframe", { title: "The report", srcdoc });

@@ -5,6 +5,7 @@ import { $, drawChart, drawTable, element, on, refill } from "../shared/page.js"
 import { Cancelled, Refused, SLOW_MS, slowly } from "../shared/requests.js";
 import { isWaiting, question, whatIf } from "./edits.js";
 import { explain } from "./unit.js";
+import { askVerdict, awaitVerdict } from "./verdict.js";
 
 const MOST_REMARKS = 20;
 let asked = 0;
@@ -49,6 +50,7 @@ export async function clear() {
   young = revision;
   askedEdits = JSON.stringify(edits);
   setTimeout(release, SLOW_MS);
+  awaitVerdict();
   $("#not-cleared").hidden = true;
 
   try {
@@ -76,6 +78,7 @@ function finish() {
   document.body.classList.remove("stale");
   document.body.classList.add("drawn");
   explain();
+  askVerdict();
 }
 
 function figureTile({ label, shown: [figure, unit], value, alarming, change }) {
@@ -92,8 +95,8 @@ async function draw({ title, notices, answer, figures, assumptions, remarks, det
   $("#rest").textContent = rest.join(" ");
   $("#figures").replaceChildren(...figures.map(figureTile));
   $("#assumptions").replaceChildren(element("b", {}, "Assumed: "), assumptions.join(" "));
-  const brief = ({ label, shown: [figure, unit], change }) => `${label} ${figure} ${unit.startsWith("/") ? "" : unit}${change && ` (${change})`}`;
-  $("#brief").textContent = figures.slice(0, 2).map(brief).join(" · ");
+  const brief = ({ label, shown: [figure, unit], change }) => element("span", {}, `${label} ${figure} ${unit.startsWith("/") ? "" : unit}${change && ` (${change})`}`);
+  $("#brief").replaceChildren(...figures.slice(0, 2).map(brief));
   $("#remarks").hidden = !remarks.length;
   $("#remarks ul").replaceChildren(...remarks.slice(0, MOST_REMARKS).map((remark) => element("li", {}, remark)));
   $("#terms").replaceChildren(...terms.flatMap(([term, meaning]) => [element("dt", {}, term), element("dd", {}, meaning)]));

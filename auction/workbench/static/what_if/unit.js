@@ -111,7 +111,9 @@ export const explain = oneAtATime(async () => {
   say(element("p", { className: "caption" }, "Finding the prices at which it wins…"));
   try {
     const { pairs } = await (await slowly("Explaining", "unit", { body: question({ unit: unit.name }) })).json();
-    say(...pairs.map(({ why, wins }) => element("p", {}, `${why} `, element("b", {}, wins))));
+    const reasons = pairs.map(({ why, wins }) => element("p", {}, `${why} `, element("b", {}, wins)));
+    if (pairs.length > 1) reasons.push(element("p", { className: "caption" }, "Pairs are numbered in rising price. Type a price past another pair's, and they change places."));
+    say(...reasons);
   } catch (error) {
     if (error instanceof Refused) say(problemList(error.problems));
     else if (error instanceof Cancelled) say(button("Explain it", explain));

@@ -55,21 +55,27 @@ def warn_if_per_kw(table: ReadTable, column: str, elsewhere: int | None = None) 
         table.warn(None, column, message, _per_kw_cure(table, column))
 
 
-def refuse_mixed_units(table: ReadTable, column: str, other: str) -> None:
-    """Refuse a `column` of a `table` that is about a thousandth of the `other`, in every row that has both."""
-    if table.is_ours or not _is_open(table, column) or not table.has(other):
+def refuse_mixed_units(table: ReadTable, column: str) -> None:
+    """Refuse a `column` of a `table` that is about a thousandth of its price, in every row that has both."""
+    if table.is_ours or not _is_open(table, column):
         return
-    rows = [(small, large) for small, large in zip(table[column], table[other], strict=True) if small and large]
+    rows = [(small, large) for small, large in zip(table[column], table["price"], strict=True) if small and large]
     if not rows or not _TOKEN_PRICE <= max(small for small, _ in rows) < PER_KW_BELOW:
         return
     if all(large >= 2 * FAR * small for small, large in rows):
         small, large = max(rows)
-        message = f"a {column} of {float(small):,.10g} a MW stands beside a {other} of {float(large):,.10g}"
+        message = f"a {column} of {float(small):,.10g} a MW stands beside a price of {float(large):,.10g}"
         table.error(None, column, message, _per_kw_cure(table, column))
 
 
 def warn_if_in_kw(table: ReadTable, column: str, demand_kw: int) -> None:
-    """Warn of a `column` of a `table` with a quantity that dwarfs the whole demand, `demand_kw`."""
+    """Warn of a quantity that dwarfs the whole demand.
+
+    Args:
+        table: takes the warning.
+        column: its quantities.
+        demand_kw: where the demand curve ends.
+    """
     largest_kw = max(filter(None, table[column]), default=0)
     if demand_kw and largest_kw >= max(_BEYOND_ANY_AREA_KW, 5 * demand_kw) and _is_open(table, column):
         message = f"{megawatts(mw(largest_kw))} is far more than all demand, which ends at {megawatts(mw(demand_kw))}"

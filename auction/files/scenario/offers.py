@@ -38,8 +38,8 @@ def read_pairs(
     if areas is not None:
         _name_areas(table, areas)
 
-    refuse_mixed_units(table, "cost", "price")
-    refuse_mixed_units(table, "unit_price_cap", "price")
+    refuse_mixed_units(table, "cost")
+    refuse_mixed_units(table, "unit_price_cap")
     warn_if_hours_of_storage(table)
 
     rate = settings["gbp_per_eur"]

@@ -57,7 +57,7 @@ class ReadTable(Located):
         self.columns = {name: [values[index] for index in indices] for name, values in self.columns.items()}
         self.currencies = {name: [signs[index] for index in indices] for name, signs in self.currencies.items()}
         self.row_numbers = [self.row(index) for index in indices]
-        faulty = set()
+        faulty: set[tuple[int, str]] = set()
         for place, index in enumerate(indices):
             faulty.update((place, name) for name in self.columns if (index, name) in self.faulty)
         self.faulty = faulty

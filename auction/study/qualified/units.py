@@ -191,8 +191,8 @@ def _check_has_quantities(table: ReadTable, *, is_derating_given: bool) -> None:
         cure = offer_heading(QUALIFIED.name, table.header.unread.values(), "mw", by_hand)
         table.error(None, None, "no column 'mw'", cure)
     elif is_derating_given and not table.has("nameplate_mw") and not says_derated(table, "mw"):
-        cure = "head it 'nameplate_mw' to de-rate it, or leave out --derating"
-        table.error(None, "mw", "it is not clear whether these MW are de-rated already", cure)
+        message = "it is not clear whether these MW are de-rated already"
+        table.error(None, "mw", message, "head it 'nameplate_mw' to de-rate it, or leave out --derating")
 
 
 def _check_has_hours(table: ReadTable, factors: Derating) -> None:

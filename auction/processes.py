@@ -54,6 +54,7 @@ class _ChildProcess:
         self.stop()
 
     def is_running(self) -> bool:
+        """Whether it has yet to end."""
         return self._process.poll() is None
 
     def stop(self) -> None:
@@ -141,6 +142,7 @@ class JobProcess(_ChildProcess):
         environment: Mapping[str, str] | None = None,
         preload: str = __name__,
     ) -> None:
+        # The child takes our module folders from its arguments, so that it imports the same code, and then serves.
         script = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as p; p.serve({os.getpid()}, {preload!r})"
         module_folders = [str(Path(folder).absolute()) for folder in sys.path]
         super().__init__(

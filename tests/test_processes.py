@@ -73,5 +73,8 @@ def test_where_the_system_forgets_an_ended_child_no_cpu_time_is_given(monkeypatc
     assert SolverJob(None, Cbc(), "file", 1).cpu_meter(os.getpid()).seconds() is None
     with JobProcess(Printing.NOWHERE):
         meter = SolverJob(None, Highs(), "direct", 1).cpu_meter(os.getpid())
+        started = time.process_time()
+        while time.process_time() == started:  # on Windows this clock moves in steps of 16 ms
+            pass
         assert meter.seconds() > 0
     assert meter.seconds() is None

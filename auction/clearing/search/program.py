@@ -1,7 +1,8 @@
 """The best outcome of a branch, gates aside: the dynamic program, with subset sums for its equal-price groups.
 
 The program first leaves out the limits of most areas, which is a relaxation. A limit that its answer breaks is put
-in, and it runs again.
+in, and it runs again. `equal_price_groups.py` defines a zone, a pool and a pinned area. An area's window is the range
+in which its total can move at no loss.
 """
 
 from __future__ import annotations
@@ -112,7 +113,7 @@ class Program:
                 try:
                     return groups.made_whole(spread, self.sums, self.work), _Pooled(groups, binding_areas)
                 except NoSubset as failed:
-                    assert not windowed <= binding_areas
+                    assert not windowed <= binding_areas  # so each failure adds an area, and the loop ends
                     blamed = failed.areas - binding_areas
                     binding_areas |= blamed or windowed
 
@@ -180,9 +181,9 @@ class Program:
         most_kw: dict[Hashable, int] = {}  # what one pair cannot have, nor can another that could swap with it
 
         for i in book.priority:
-            kind = self._kind(i, bounds)
+            likeness = self._likeness(i, bounds)
             is_ranked = book.costs[i] < cheapest_group  # the program settled the ties of these
-            limit = cleared[i] if is_ranked else most_kw.get(kind, book.sizes[i])
+            limit = cleared[i] if is_ranked else most_kw.get(likeness, book.sizes[i])
             if limit < bounds.high[i]:
                 book.at_most(bounds, i, limit)
 
@@ -200,12 +201,12 @@ class Program:
                         return cleared
                     step = (bounds.high[i] - cleared[i] + 1) // 2
 
-            most_kw[kind] = cleared[i]
+            most_kw[likeness] = cleared[i]
             if cleared[i]:
                 book.at_least(bounds, i, cleared[i])
         return cleared
 
-    def _kind(self, i: int, bounds: Bounds) -> Hashable:
+    def _likeness(self, i: int, bounds: Bounds) -> Hashable:
         """What two pairs share if their offers could swap within the bounds."""
         book = self.book
         offer = book.offer_of[i]

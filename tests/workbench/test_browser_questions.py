@@ -166,6 +166,16 @@ def test_a_heading_a_unit_and_the_rows_are_put_right_in_the_page(page, command, 
     assert json.loads(command("clear", "my inputs.xlsx", "--json", "--no-certify").out)["awards"] == shown["awards"]
 
 
+def test_an_example_runs_at_one_click_and_has_a_template(page, command, tmp_path):
+    template = download(page, "[data-topic=audit] .get-template", tmp_path)
+    page.click("[data-topic=audit] .run-example")
+    page.wait_for_selector("[data-screen=results]:not([hidden])")
+    shown = result_document(page, tmp_path)
+    audited = json.loads(command("verify", template, template, "--no-certify", "--json").out)
+    assert not shown["passed"]
+    assert shown["breaches"] == audited["breaches"]
+
+
 def test_nothing_is_replaced_without_asking(page, tmp_path):
     bring(page, files_of("five-year-gate"))
     show_table(page, "Auction settings")

@@ -105,7 +105,8 @@ def _read_whole(ready: OpenedInputs, log: ProblemLog) -> _Summary:
 
     offered = megawatts(mw(sum(pair.kw for pair in scenario.pairs)))
     sentence = f"{count(len(scenario.units), 'unit')} offer {offered}, with {count(len(scenario.areas), 'area')}."
-    assumed = sorted(study.central.assumed) if study.beliefs else []
+    rivals = [name for name, unit in scenario.units.items() if not study.bidder or unit.participant != study.bidder]
+    assumed = rivals if study.beliefs else []
     if assumed:
         sentence += f" The prices of {count(len(assumed), 'unit')} are assumed."
     names = {

@@ -220,6 +220,7 @@ def reasons(scenario, unit, *edits):
 def test_a_sterling_unit_wins_at_the_ends_of_its_range_in_sterling():
     scenario = auction.load("t4-all-island")
     (pair,) = reasons(scenario, "REFURB-04")
+    assert pair["why"].startswith("REFURB-04 asked £")
     highest = int(re.search(r"from £0 to £([\d,]+)", pair["wins"])[1].replace(",", ""))
 
     def cleared_mw(pounds):

@@ -17,7 +17,7 @@ from auction.study.costs import Outlook, like_for_like
 from auction.study.draws.study_file import open_study
 from auction.study.options import DISCOUNT_RATE, HORIZON
 
-_SECONDS_EACH = 5  # for a variant's clearing, since someone is waiting
+_SECONDS_EACH = 30  # for a variant's clearing, since someone is waiting
 
 
 def compare_outcomes(before: Result, after: Result, *, sensitivity: bool = True) -> Comparison:

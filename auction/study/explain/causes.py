@@ -39,8 +39,12 @@ class Causes:
     def why(self, award: Award) -> Why:
         """What an award's pair asked, and what came of that."""
         pair = award.pair
-        verb = "is assumed to ask" if pair.unit.name in self._result.scenario.assumed else "asked"
-        asked = f"{self._name(award)} {verb} {money(pair.price)} for {count(pair.years, 'year')}"
+        scenario = self._result.scenario
+        verb = "is assumed to ask" if pair.unit.name in scenario.assumed else "asked"
+        price = money(pair.price)
+        if pair.unit.currency == "GBP":
+            price = f"{money(scenario.local_price(pair.unit, pair.price), 'GBP')} ({price})"
+        asked = f"{self._name(award)} {verb} {price} for {count(pair.years, 'year')}"
         side = _side(pair.price, self._result.totals.clearing_price)
         fate = Why(self._cleared(award)) if award.kw else self._not_cleared(award)
         return Why(f"{asked}, {side} the clearing price. {fate.sentence}", fate.blockers)

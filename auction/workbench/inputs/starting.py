@@ -103,8 +103,14 @@ def started_study(ready: OpenedInputs, log: ProblemLog) -> Path:
     """Start a study from a list of units, and give the name under which it is held. Warnings go to the `log`."""
     path = Path(f"{ready.path.stem} study.xlsx")
     sheets = ready.sheets
-    optional = {name: sheets.get(name) for name in ("mine", "derating", "projects")}
-    log.warnings += write_dry_run(path, sheets["qualified"], ready.path, **optional)
+    log.warnings += write_dry_run(
+        path,
+        sheets["qualified"],
+        ready.path,
+        mine=sheets.get("mine"),
+        derating=sheets.get("derating"),
+        projects=sheets.get("projects"),
+    )
     return path
 
 

@@ -214,10 +214,11 @@ def test_a_long_question_shows_its_progress_and_is_cancelled(page):
 
 def test_it_works_by_keyboard_alone(page):
     def tab_to(selector):
+        is_behind = page.locator(selector).first.evaluate("target => Boolean(target.closest('#top'))")
         for _ in range(120):
             if page.evaluate("selector => document.activeElement.matches(selector)", selector):
                 return
-            page.keyboard.press("Tab")
+            page.keyboard.press("Shift+Tab" if is_behind else "Tab")
         pytest.fail(f"Tab never reaches {selector}")
 
     def press(selector, key="Enter"):
@@ -241,13 +242,13 @@ def test_it_works_by_keyboard_alone(page):
     page.wait_for_selector("#report iframe")
     assert "70 MW short" in page.frame_locator("#report iframe").locator(".lead").text_content()
 
-    page.keyboard.press("Shift+Tab")
     press("#steps [href='#what-if']")
     page.wait_for_selector("body.drawn")
     press("[aria-label='Dublin, slider']", "ArrowLeft")
     page.wait_for_selector("#changes li:has-text('399 MW')")
     page.wait_for_selector("body.drawn")
     tab_to("[data-name=constraints] th [role=button]")
+    tab_to(".evidence > details > summary")
     press("#stop")
     page.keyboard.press("Escape")
     assert page.evaluate("document.activeElement.id") == "stop"

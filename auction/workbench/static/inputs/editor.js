@@ -108,9 +108,14 @@ function rowElement(row) {
   return made;
 }
 
+// In characters. A capital is wider than most.
+function widthOf(text) {
+  return text.length + 0.35 * (text.match(/\p{Lu}/gu)?.length ?? 0);
+}
+
 function columnWidths() {
   const rows = layout.cells.slice(layout.heading_row, 200);
-  const widths = rows[0].map((_, column) => Math.min(30, Math.max(5, ...rows.map((row) => row[column].length))) + 2.5);
+  const widths = rows[0].map((_, column) => Math.min(30, Math.max(5, ...rows.map((row) => widthOf(row[column])))) + 2.5);
   return [element("col", {}), ...widths.map((width) => element("col", { style: `width: ${width}ch` })), element("col", {})];
 }
 

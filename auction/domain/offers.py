@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
@@ -39,3 +39,4 @@ class Pair:
     clean: bool = False
     cost: Price | None = None  # what it needs a year to break even, in euro. No clearing reads it
     delivery: Fraction | None = None  # the chance that it is delivered on time if it wins. Nor this
+    cost_is_unknown: bool = field(default=False, compare=False)  # its price, and any `cost`, only stand in for one

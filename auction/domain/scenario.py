@@ -28,6 +28,10 @@ ChancesByKind: TypeAlias = tuple[tuple[Kind, Fraction], ...]
 DEFAULT_REFURBISHED_CAP = "auction"
 REFURBISHED_CAPS = (DEFAULT_REFURBISHED_CAP, "existing")
 
+# [assumed] What a pair does when it may not ask as much as its cost.
+DEFAULT_BELOW_COST = "exit"
+BELOW_COST = (DEFAULT_BELOW_COST, "offer")
+
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
@@ -52,6 +56,8 @@ class Scenario:
     price_rule: str = DEFAULT_PRICE_RULE  # one of `PRICE_RULE_NAMES`
     refurbished_cap: str = DEFAULT_REFURBISHED_CAP  # one of `REFURBISHED_CAPS`
     delivery: ChancesByKind = ()  # for pairs that state no chance of their own
+    below_cost: str = DEFAULT_BELOW_COST  # one of `BELOW_COST`. A study sets it
+    left: tuple[Pair, ...] = dataclasses.field(default=(), compare=False)  # not offered, since a study lowered a cap
 
     def __post_init__(self) -> None:
         in_order = sorted(self.pairs, key=lambda pair: (pair.unit.name, pair.price))

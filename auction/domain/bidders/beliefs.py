@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from auction.domain.bidders.caps import cap_of, repriced
 from auction.domain.bidders.selectors import Where, chosen
 from auction.domain.money import Price
-from auction.domain.offers import Pair
+from auction.domain.offers import Pair, Unit
 from auction.domain.scenario import Scenario
 
 Luck: TypeAlias = Callable[[str], Callable[[], float]]  # for a unit's name, its own stream of numbers from 0 to 1
@@ -93,7 +93,20 @@ class Beliefs:
 
     def central(self, scenario: Scenario) -> Scenario:
         """The auction with each rival at its likely price, and on the likelier side of each chance. At evens, yes."""
-        return self.drawn(scenario, None, 1)
+        return self.drawn(self.with_unknown_costs(scenario), None, 1)
+
+    def with_unknown_costs(self, scenario: Scenario, fixed: Collection[str] = ()) -> Scenario:
+        """A `scenario` in which no price that these beliefs will set is taken for a cost. `fixed` units are left alone."""
+        selections = [chosen(row.where, scenario.areas) for row in self.rows if row.price is not None]
+        pairs = []
+        for pair in scenario.pairs:
+            is_believed = self._is_rival(pair.unit, fixed) and any(selects(pair) for selects in selections)
+            pairs.append(replace(pair, cost_is_unknown=True) if is_believed and pair.cost is None else pair)
+        return replace(scenario, pairs=tuple(pairs))
+
+    def _is_rival(self, unit: Unit, fixed: Collection[str]) -> bool:
+        is_bidders = bool(self.bidder) and unit.participant == self.bidder
+        return unit.name not in fixed and not is_bidders
 
     def drawn(self, scenario: Scenario, luck: Luck | None, common: float, fixed: Collection[str] = ()) -> Scenario:
         """One auction that these beliefs allow.
@@ -109,7 +122,7 @@ class Beliefs:
         assumed = set()
         for name, written in groupby(scenario.pairs, lambda pair: pair.unit.name):
             unit = scenario.units[name]
-            if unit.name in fixed or (self.bidder and unit.participant == self.bidder):
+            if not self._is_rival(unit, fixed):
                 pairs += written
                 continue
             offer = [(pair, _belief_about(pair, selected)) for pair in written]

@@ -1,8 +1,8 @@
-"""The most that a pair may ask, and how an offer whose prices were moved is kept lawful."""
+"""The most that a pair may ask, when it would rather leave, and how an offer whose prices were moved is kept lawful."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from operator import itemgetter
@@ -33,6 +33,39 @@ def cap_of(scenario: Scenario, pair: Pair) -> Price:
         pair_cap = max(scenario.existing_price_cap, pair.price)
     caps = [cap for cap in (pair_cap, scenario.price_cap) if cap is not None]
     return min(caps, default=scenario.curve.price_at(0))
+
+
+def known_cost(pair: Pair) -> Price | None:
+    """A pair's cost, or else its price. None where that price is not known to be a cost, as an existing pair's is not."""
+    if pair.cost_is_unknown:
+        return None
+    if pair.cost is not None:
+        return pair.cost
+    return None if pair.kind == "existing" else pair.price
+
+
+def at_price(pair: Pair, price: Price) -> Pair:
+    """A pair that asks another price. It keeps its cost, which would otherwise follow its price."""
+    if pair.cost is not None:
+        return replace(pair, price=price)
+    return replace(pair, price=price, cost=pair.price, cost_is_unknown=known_cost(pair) is None)
+
+
+def staying(scenario: Scenario, offer: Sequence[Pair], caps: Sequence[Price | None]) -> Sequence[Pair]:
+    """[assumed] Nobody builds at a loss: a unit's pairs before the first that costs more than its cap.
+
+    Args:
+        scenario: the auction, whose `below_cost` may keep them all.
+        offer: the unit's pairs, the cheapest first.
+        caps: for each pair, the cap that it must now face, if any.
+    """
+    if scenario.below_cost == "offer":
+        return offer
+    for place, (pair, cap) in enumerate(zip(offer, caps, strict=True)):
+        cost = known_cost(pair)
+        if cost is not None and cap is not None and cost > cap:
+            return offer[:place]
+    return offer
 
 
 def kept_apart(prices: Iterable[Price]) -> list[Price]:

@@ -240,8 +240,13 @@ def _check_caps(table: ReadTable, index: int, price: Price, unit: Unit | None, s
     elif unit is not None and unit.price_cap is not None:
         if price > unit.price_cap:
             table.warn(index, "price", _above(price, "unit_price_cap", unit.price_cap, rate), "check both")
-    elif existing_cap is not None and table["kind"][index] == "existing" and price > existing_cap:
+    elif existing_cap is not None and _is_held(table["kind"][index], settings) and price > existing_cap:
         table.warn(index, "price", _above(price, "existing_price_cap", existing_cap, rate), "it needs a cap of its own")
+
+
+def _is_held(kind: str | None, settings: Mapping[str, Any]) -> bool:
+    """Whether this kind of capacity is held to the existing capacity price cap."""
+    return kind == "existing" or (kind == "refurbished" and settings["refurbished_cap"] == "existing")
 
 
 def _check_duration(table: ReadTable, index: int, years: int, kind: str | None) -> None:

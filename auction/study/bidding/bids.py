@@ -11,7 +11,7 @@ from math import ceil
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
-from auction.domain.bidders.caps import CENT, cap_of, kept_apart
+from auction.domain.bidders.caps import CENT, at_price, cap_of, kept_apart, staying
 from auction.domain.money import Price
 from auction.domain.offers import MOST_YEARS, Pair
 from auction.domain.problems import InputError, Problem, suggest
@@ -101,8 +101,22 @@ def pairs_of(scenario: Scenario, unit: str) -> list[Pair]:
     return list(scenario.pairs[start:stop])
 
 
+def biddable(scenario: Scenario, written: Sequence[Pair]) -> Sequence[Pair]:
+    """Those of a unit's `written` pairs that a bid offers: all before the first whose cap in a `scenario` is too low."""
+    return staying(scenario, written, [cap_of(scenario, pair) for pair in written])
+
+
+def left_out_of_bids(scenario: Scenario, units: Iterable[str]) -> list[Pair]:
+    """The pairs of some `units` of a `scenario` that no bid offers."""
+    left_out = []
+    for unit in units:
+        written = pairs_of(scenario, unit)
+        left_out += written[len(biddable(scenario, written)) :]
+    return left_out
+
+
 def explicit_offer(scenario: Scenario, written: Sequence[Pair], bid: Bid | None) -> ExplicitOffer:
-    """The offer that a bid makes. Each pair keeps its cost, which would otherwise follow its price.
+    """The offer that a bid makes. No pair is offered below its cost for want of a higher cap.
 
     Args:
         scenario: the auction, for its caps.
@@ -112,13 +126,14 @@ def explicit_offer(scenario: Scenario, written: Sequence[Pair], bid: Bid | None)
     if bid is None:
         return ExplicitOffer(tuple(written))
 
+    offered = biddable(scenario, written)
     wanted = []
-    for pair in written:
+    for pair in offered:
         no_less_than_cost = max(cost_of(pair), bid.level)
         wanted.append(min(no_less_than_cost, cap_of(scenario, pair)))
 
     prices = kept_apart(wanted)
-    pairs = [replace(pair, price=price, cost=cost_of(pair)) for pair, price in zip(written, prices, strict=True)]
+    pairs = [at_price(pair, price) for pair, price in zip(offered, prices, strict=True)]
     return ExplicitOffer(tuple(pairs), bid.years)
 
 

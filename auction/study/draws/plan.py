@@ -14,7 +14,7 @@ from auction.domain.bidders.beliefs import Beliefs
 from auction.domain.bidders.projects import ProjectOption
 from auction.domain.columns import Column
 from auction.domain.identity import digest, stated_fields
-from auction.domain.money import Price
+from auction.domain.money import Price, mw
 from auction.domain.offers import Pair
 from auction.domain.problems import InputError, Problem
 from auction.domain.rules import Reading, RuleSet
@@ -23,7 +23,9 @@ from auction.study.bidding.bids import OffersByBid
 from auction.study.cases import Case, scenario_of
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
-from auction.study.draws.variations import CAPS, UNCHANGED, Value, Variation, converted, pairs_past_cap
+from auction.study.draws.variations import UNCHANGED, Value, Variation, pairs_past_cap
+from auction.study.draws.lower_caps import converted, kw_come_down
+from auction.domain.bidders.caps import at_price
 from auction.study.options import MOST_RUNS
 from auction.study.synthetic.families import synthetic
 
@@ -41,6 +43,8 @@ class Trial(NamedTuple):
     scenarios: list[Scenario]  # one for each case
     attempts: int  # the draws made, until one had a clearing price that the study keeps
     past_cap: int  # the pairs that variations lifted above their caps
+    left_mw: float  # not offered, since a cap fell below their cost
+    came_down_mw: float  # offered at a cap that fell below their price
 
 
 class PriceRange(NamedTuple):
@@ -160,6 +164,11 @@ class Study:
         is_believed = self.beliefs is not None and self.beliefs.is_random
         return self.family is not None or is_believed or len(self.grid) < len(self.variations)
 
+    @property
+    def can_lower_caps(self) -> bool:
+        """Whether any of its variations can."""
+        return any(variation.can_lower_caps for variation in self.variations)
+
     @cached_property
     def central(self) -> Scenario:
         """The auction with nothing drawn: the likeliest beliefs, and only the variations that have one value."""
@@ -231,7 +240,7 @@ class Study:
     def offer_in_trial(self, offer: tuple[Pair, ...], number: int, trial: Trial) -> tuple[Pair, ...]:
         """What a trial would make of a fixed unit's offer, had the scenario stated it.
 
-        Its prices stay the same in its own currency, unless the trial lowers a cap below them.
+        Its prices stay the same in its own currency, unless the trial lowers a cap below them or its costs.
 
         Args:
             offer: the unit's pairs, in euro at the central auction's exchange rate.
@@ -244,6 +253,7 @@ class Study:
         unit = offer[0].unit
         if unit.currency == "GBP" and self.central.gbp_per_eur and self.base.gbp_per_eur:
             offer = tuple(converted(pair, self.central.gbp_per_eur / self.base.gbp_per_eur) for pair in offer)
+        offer = tuple(replace(pair, unit=self.base.units.get(unit.name, unit)) for pair in offer)  # its cap as written
         alone = replace(self, base=replace(self.base, pairs=offer), beliefs=None)
         drawn = _drawn(alone, number // self.points + 1, attempt=trial.attempts - 1, number=number)
         return tuple(pair for pair in drawn.scenarios[0].pairs if pair.unit.name == unit.name)
@@ -287,13 +297,10 @@ def _drawn(study: Study, draw: int | None, *, attempt: int = 0, number: int = 0,
     values = [_Values(variation, point, (study.seed, key, variation.name)) for variation in study.variations]
     steps = [drawn for drawn in values for _ in range(drawn.variation.times(year))]
 
-    scenario = study.base
-    if study.family is not None and key > 1:
-        scenario = synthetic(study.family, synthetic_seed(study.seed, key), pairs=len(scenario.pairs))
-        scenario = replace(scenario, price_rule=study.base.price_rule)
-    for step in steps:
-        if step.variation.what in CAPS:
-            scenario = step.variation.applied(scenario, step.of)
+    written = _written(study, key)
+    cap_steps = [step for step in steps if step.variation.is_cap]
+    scenario = _capped(written, cap_steps)
+    uncapped = written
 
     factors: dict[str, Any] = {}
     if study.beliefs is not None:
@@ -303,8 +310,11 @@ def _drawn(study: Study, draw: int | None, *, attempt: int = 0, number: int = 0,
             common = study.beliefs.common_move(Dice(study.seed, key, COMMON_MOVE).share())
             luck = partial(_luck, study.seed, key)
         scenario = study.beliefs.drawn(scenario, luck, common, study.fixed)
+        if cap_steps:
+            uncapped = study.beliefs.drawn(written, luck, common, study.fixed)
         if study.beliefs.common_spread:
             factors[COMMON_MOVE] = common
+    came_down_kw = kw_come_down(uncapped, scenario) if cap_steps else 0
     scenario = _with_costs(scenario, study.costed)
 
     cases = study.cases
@@ -313,17 +323,44 @@ def _drawn(study: Study, draw: int | None, *, attempt: int = 0, number: int = 0,
         variation = step.variation
         if variation.what == "tier_bounds":
             cases = tuple(case._replace(rules=variation.applied_to_rules(case.rules, step.of(""))) for case in cases)
-        elif variation.what not in CAPS:
+        elif variation.what == "added" and cap_steps:  # entrants face the same caps
+            entrants = variation.applied(replace(written, pairs=()), step.of)
+            capped = _capped(entrants, cap_steps)
+            came_down_kw += kw_come_down(entrants, capped)
+            scenario = replace(scenario, pairs=scenario.pairs + capped.pairs, left=scenario.left + capped.left)
+        elif not variation.is_cap:
+            before = scenario
+            scenario = variation.applied(before, step.of, study.fixed)
             if variation.what == "price" and before_prices is None:
-                before_prices = scenario
-            scenario = variation.applied(scenario, step.of, study.fixed)
+                before_prices = before
+            if variation.what == "gbp_per_eur":
+                came_down_kw += kw_come_down(before, scenario)
 
     return Trial(
         factors=factors | {drawn.variation.name: drawn.shown() for drawn in values},
         scenarios=[case.applied(scenario) for case in cases],
         attempts=attempt + 1,
         past_cap=0 if before_prices is None else pairs_past_cap(before_prices, scenario),
+        left_mw=mw(sum(pair.kw for pair in scenario.left)),
+        came_down_mw=mw(came_down_kw),
     )
+
+
+def _written(study: Study, key: int) -> Scenario:
+    """The auction before anything is varied or believed. A family has another for each `key`."""
+    base = study.base
+    if study.family is not None and key > 1:
+        drawn = synthetic(study.family, synthetic_seed(study.seed, key), pairs=len(base.pairs))
+        base = replace(drawn, price_rule=base.price_rule, below_cost=base.below_cost)
+    if study.beliefs is not None and study.can_lower_caps:
+        return study.beliefs.with_unknown_costs(base, study.fixed)
+    return base
+
+
+def _capped(scenario: Scenario, cap_steps: list[_Values]) -> Scenario:
+    for step in cap_steps:
+        scenario = step.variation.applied(scenario, step.of)
+    return scenario
 
 
 def _luck(seed: int, key: int, unit: str) -> Callable[[], float]:
@@ -338,7 +375,7 @@ def _with_costs(scenario: Scenario, units: frozenset[str]) -> Scenario:
     pairs = []
     for pair in scenario.pairs:
         if pair.unit.name in units and pair.cost is None:
-            pair = replace(pair, cost=pair.price)
+            pair = at_price(pair, pair.price)
         pairs.append(pair)
     return replace(scenario, pairs=tuple(pairs))
 

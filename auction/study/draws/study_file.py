@@ -142,6 +142,7 @@ class _Reader:
         draws = self._get("draws")
         time_limit = self._get("time_limit")
         description = self._get("description")
+        below_cost = self._get("below_cost")
         outlook = self._outlook()
         with cures_for(Surface.SETTINGS), settings.renaming():
             base = self._base(seed)
@@ -156,10 +157,11 @@ class _Reader:
         bidder = beliefs.bidder if beliefs else read_bidder(settings, base)
         entrants = [pair.unit for variation in variations for pair in variation.entrants]
         watched = read_watched(settings, [*base.units.values(), *entrants], bidder)
+        warnings = tuple(dict.fromkeys((*base.warnings, *self._log.warnings)))
         study = Study(
             name=self._get("name") or self._name_by_path(),
             description=_described(description, base, beliefs),
-            base=replace(base, warnings=tuple(dict.fromkeys((*base.warnings, *self._log.warnings)))),
+            base=replace(base, warnings=warnings, below_cost=below_cost),
             family=settings.values.get("synthetic"),
             cases=tuple(compared),
             variations=tuple(variations),

@@ -10,7 +10,7 @@ from typing import Any
 from auction.domain.bidders.beliefs import Belief
 from auction.domain.bidders.projects import ProjectOption
 from auction.domain.bidders.selectors import SELECTORS, names_in
-from auction.domain.scenario import Scenario
+from auction.domain.scenario import BELOW_COST, DEFAULT_BELOW_COST, Scenario
 from auction.files import limits
 from auction.files.cells.numbers import decimal_text
 from auction.files.formats.grid import TableSource
@@ -42,6 +42,12 @@ _SETTINGS = (
     ColumnSpec("keep_price_to", _PRICE, default=None, note="Keep only draws whose clearing price is at most this."),
     ColumnSpec("watch", PROSE, default=None, note="Other units or participants to report on."),
     ColumnSpec("rules", PROSE, default=None, note="Rule sets to compare. With beliefs, the scenario's own by default."),
+    ColumnSpec(
+        "below_cost",
+        Choice(BELOW_COST),
+        default=DEFAULT_BELOW_COST,
+        note="Whether a pair whose cap is below its cost makes its exit, or stays on offer at the cap.",
+    ),
     ColumnSpec("discount_rate", Number(), default=None, note="For margins and present values. By default 0.05."),
     ColumnSpec(
         "replacement_price",

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import groupby
 from typing import Any, Literal, TypeAlias
 
 from auction.domain.areas import Area
@@ -18,6 +17,7 @@ from auction.domain.offers import Pair
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
 from auction.study.draws.dice import Dice
+from auction.study.draws.lower_caps import at_rate, offers_by_unit, with_existing_cap, with_price_cap, with_unit_caps
 
 How: TypeAlias = Literal["set", "add", "scale"]
 Law: TypeAlias = Literal["grid", "uniform", "normal", "triangular", "choice", "chance"]
@@ -25,7 +25,7 @@ Value: TypeAlias = Any  # a Fraction, a bool, a tuple of tier bounds, a price ru
 
 UNCHANGED = "unchanged"
 OF_AREAS = ("required_mw", "maximum_mw")
-OF_PAIRS = ("price", "mw", "years", "exempt", "flexible", "withdrawn")
+OF_PAIRS = ("price", "mw", "years", "exempt", "flexible", "withdrawn", "unit_price_cap")
 CAPS = ("price_cap", "existing_price_cap")
 
 _NOT_OF_OFFERS = (*OF_AREAS, "added", "demand_mw", "demand_price", "tier_bounds")
@@ -54,6 +54,16 @@ class Variation:
     def is_axis(self) -> bool:
         """Whether it is an axis of the grid. A variation with one value is only a premise of the study."""
         return self.law == "grid" and len(self.values) > 1
+
+    @property
+    def is_cap(self) -> bool:
+        """Whether it changes a cap: the auction's, that of existing capacity, or those of units."""
+        return self.what in (*CAPS, "unit_price_cap")
+
+    @property
+    def can_lower_caps(self) -> bool:
+        """Whether it can lower a cap. The exchange rate can, for a unit that offers in sterling."""
+        return self.is_cap or self.what == "gbp_per_eur"
 
     @property
     def reaches_fixed_offers(self) -> bool:
@@ -99,10 +109,16 @@ class Variation:
                     area = self._area(area, value_for(area.name))
                 areas.append(area)
             return replace(scenario, areas=tuple(areas))
+        if self.what == "unit_price_cap":
+            return with_unit_caps(scenario, self._unit_caps(scenario, value_for))
         if self.what in OF_PAIRS:
             if self.what == "exempt":
                 fixed = ()  # an exemption is not its holder's choice
-            return replace(scenario, pairs=tuple(self._pairs(scenario, value_for, fixed)))
+            changed = replace(scenario, pairs=tuple(self._pairs(scenario, value_for, fixed)))
+            if self.what == "withdrawn" and scenario.left:  # what is withdrawn did not leave for a cap
+                not_withdrawn = self._pairs(replace(scenario, pairs=scenario.left), value_for, fixed)
+                changed = replace(changed, left=tuple(not_withdrawn))
+            return changed
         if self.what == "added":
             entrants = (pair for pair in self.entrants if value_for(pair.unit.name) is True)
             return replace(scenario, pairs=(*scenario.pairs, *entrants))
@@ -113,10 +129,11 @@ class Variation:
             return replace(scenario, price_rule=value)
         if self.what in CAPS:
             old_cap = getattr(scenario, self.what) or Fraction(0)
-            return _with_cap(scenario, self.what, self._price(old_cap, value))
+            with_cap = with_price_cap if self.what == "price_cap" else with_existing_cap
+            return with_cap(scenario, self._price(old_cap, value))
         if self.what == "gbp_per_eur":
             rate = self.moved(scenario.gbp_per_eur or Fraction(0), value)
-            return _at_rate(scenario, max(_LEAST_RATE, rate))
+            return at_rate(scenario, max(_LEAST_RATE, rate))
         if self.what == "demand_mw":
             corners = [(self._kw(kw, value), price) for kw, price in scenario.curve.corners]
         else:
@@ -157,9 +174,21 @@ class Variation:
             return area
         return replace(area, maximum_kw=self._kw(area.maximum_kw or 0, value))
 
+    def _unit_caps(self, scenario: Scenario, value_for: Callable[[str], Value]) -> dict[str, Price]:
+        """The new cap of each unit that has a chosen pair. Only a cap that a unit has can be added to or scaled."""
+        caps = {}
+        for pair in filter(chosen(self.where, scenario.areas), scenario.pairs):
+            old_cap = pair.unit.price_cap
+            if old_cap is None and self.how != "set":
+                continue
+            value = value_for(pair.unit.name)
+            if value != UNCHANGED:
+                caps[pair.unit.name] = self._price(old_cap or Fraction(0), value)
+        return caps
+
     def _pairs(self, scenario: Scenario, value_for: Callable[[str], Value], fixed: Collection[str]) -> Iterator[Pair]:
         is_chosen = chosen(self.where, scenario.areas)
-        for name, offer in _offers(scenario):
+        for name, offer in offers_by_unit(scenario):
             picked: list[Pair] = []
             others: list[Pair] = []
             for pair in offer:
@@ -203,9 +232,9 @@ class Variation:
 
 def pairs_past_cap(before: Scenario, after: Scenario) -> int:
     """How many pairs were lifted above the caps that they had before."""
-    offers_before = dict(_offers(before))
+    offers_before = dict(offers_by_unit(before))
     lifted = 0
-    for name, offer in _offers(after):
+    for name, offer in offers_by_unit(after):
         old_offer = offers_before.get(name, offer)
         if len(old_offer) != len(offer):  # the pairs cannot be matched, so each is held to the old offer's dearest
             old_offer = [old_offer[-1]] * len(offer)
@@ -213,70 +242,3 @@ def pairs_past_cap(before: Scenario, after: Scenario) -> int:
             if pair is not old and pair.price > old.price and pair.price > cap_of(after, old):
                 lifted += 1
     return lifted
-
-
-def _offers(scenario: Scenario) -> Iterator[tuple[str, list[Pair]]]:
-    return ((name, list(offer)) for name, offer in groupby(scenario.pairs, lambda pair: pair.unit.name))
-
-
-def _with_cap(scenario: Scenario, which: str, cap: Price) -> Scenario:
-    """The auction with another `price_cap` or `existing_price_cap`. Offers come down to a lower one."""
-    if which == "price_cap":
-        changed = replace(scenario, price_cap=cap, curve=_capped_curve(scenario, cap))
-    else:
-        changed = replace(scenario, existing_price_cap=cap)
-
-    def limit(pair: Pair) -> Price | None:
-        if which == "price_cap":
-            return cap
-        is_above_old_cap = pair.price > (scenario.existing_price_cap or pair.price)
-        has_own_cap = pair.unit.price_cap is not None or is_above_old_cap
-        return cap if pair.kind == "existing" and not has_own_cap else None
-
-    pairs: list[Pair] = []
-    for _, offer in _offers(scenario):
-        pairs += repriced((pair, pair.price, limit(pair)) for pair in offer)
-    return replace(changed, pairs=tuple(pairs))
-
-
-def _capped_curve(scenario: Scenario, cap: Price) -> Curve:
-    """The demand curve under another price cap. Where it is flat at the old one, it follows the cap either way."""
-    corners = []
-    for kw, price in scenario.curve.corners:
-        is_at_cap = scenario.price_cap is not None and price >= scenario.price_cap
-        corners.append((kw, cap if is_at_cap else min(price, cap)))
-    return Curve(tuple(corners))
-
-
-def _at_rate(scenario: Scenario, rate: Fraction) -> Scenario:
-    """The auction at another exchange rate. Sterling stays the same in sterling, but passes no cap that is in euro."""
-    factor = (scenario.gbp_per_eur or rate) / rate
-    pairs: list[Pair] = []
-    for _, offer in _offers(scenario):
-        if offer[0].unit.currency == "GBP":
-            wanted = []
-            for pair in offer:
-                moved = converted(pair, factor)
-                if has_passed_its_cap(scenario, pair):
-                    cap = scenario.price_cap
-                else:
-                    cap = cap_of(scenario, replace(moved, price=pair.price))
-                wanted.append((moved, moved.price, cap))
-            offer = repriced(wanted)
-        pairs += offer
-    return replace(scenario, pairs=tuple(pairs), gbp_per_eur=rate)
-
-
-def has_passed_its_cap(scenario: Scenario, pair: Pair) -> bool:
-    """Whether a pair asks more than the cap stated for it. It is then taken to hold a higher one, in its currency."""
-    return pair.price > cap_of(scenario, replace(pair, price=Fraction(0)))
-
-
-def converted(pair: Pair, factor: Fraction) -> Pair:
-    """A sterling pair, once a pound is worth `factor` times as many euro."""
-    unit = replace(pair.unit, price_cap=_times(pair.unit.price_cap, factor))
-    return replace(pair, unit=unit, price=pair.price * factor, cost=_times(pair.cost, factor))
-
-
-def _times(price: Price | None, factor: Fraction) -> Price | None:
-    return None if price is None else price * factor

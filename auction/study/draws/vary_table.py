@@ -46,6 +46,7 @@ THINGS = {
     "price": _Thing(HOWS, limits.PRICE),
     "price_cap": _Thing(HOWS, limits.PRICE),
     "existing_price_cap": _Thing(HOWS, limits.PRICE),
+    "unit_price_cap": _Thing(HOWS, limits.PRICE),
     "gbp_per_eur": _Thing(HOWS, 100),
     "mw": _Thing(("scale",), limits.MW),
     "years": _Thing(("set",), MOST_YEARS),
@@ -312,10 +313,20 @@ def _check_against(variation: Variation, base: Scenario, earlier: Sequence[Varia
         _check_areas(variation, base, earlier)
     if what in OF_PAIRS and not any(map(chosen(variation.where, base.areas), base.pairs)):
         raise _Refused("what", "no pair meets all of these conditions", "loosen one")
+    if what == "unit_price_cap" and variation.how != "set":
+        _check_unit_caps(variation, base, earlier)
     if what == "price" and variation.how == "set" and base.price_cap is not None:
         prices = [variation.values[0]] if variation.law == "normal" else variation.values  # a deviation is no price
         if any(price != UNCHANGED and price > base.price_cap for price in prices):
             raise _Refused("set", "a price is above the price cap", f"the most is {shown(base.price_cap):,}")
+
+
+def _check_unit_caps(variation: Variation, base: Scenario, earlier: Sequence[Variation]) -> None:
+    pairs = filter(chosen(variation.where, base.areas), base.pairs)
+    has_cap = any(pair.unit.price_cap is not None for pair in pairs)
+    may_be_given_one = any(other.what == "unit_price_cap" for other in earlier)
+    if not has_cap and not may_be_given_one:
+        raise _Refused(variation.how, "none of these units has a unit_price_cap to change", "use set")
 
 
 def _check_areas(variation: Variation, base: Scenario, earlier: Sequence[Variation]) -> None:

@@ -22,6 +22,7 @@ _SUBJECTS = {
     "demand_price": "the demand curve's prices",
     "price_cap": "the price cap",
     "existing_price_cap": "the existing capacity price cap",
+    "unit_price_cap": "the price caps of {}",
     "gbp_per_eur": "the exchange rate",
     "price": "the prices of {}",
     "mw": "the MW of {}",
@@ -35,6 +36,10 @@ _SUBJECTS = {
 }
 _MOST_LISTED = 8
 _COMMON = "the common move in rivals' prices"
+_BELOW_COST = {
+    "exit": ("is not offered, nor are those behind it", "fixed. A price that is not known to be a cost comes down"),
+    "offer": ("is offered at the cap", "fixed"),
+}
 _LAWS = {"grid": "each in turn", "choice": "one at random", "chance": "yes or no at random"}
 
 
@@ -95,6 +100,8 @@ def assumptions(study: Study) -> Rows:
         rows += _beliefs(study.beliefs)
     for variation in study.variations:
         rows.append(_Assumption(subject(study, variation.name), _range(study, variation), _law(variation)))
+    if study.can_lower_caps:
+        rows.append(_Assumption("a pair whose cap falls below its cost", *_BELOW_COST[study.base.below_cost]))
     if study.kept:
         rows.append(_Assumption("the clearing price", _range_of_prices(study.kept), "other draws are set aside"))
     return [row._replace(what=capital(row.what))._asdict() for row in rows]
@@ -156,7 +163,7 @@ def _amount(what: str, value: Any, signed: bool = False) -> str:
         return f"£{number(value, 4, signed=signed)} to the euro"
     if what == "years":
         return "1 year" if value == 1 else f"{number(value, 1)} years"
-    if what in ("price", "demand_price", *CAPS):
+    if what in ("price", "demand_price", "unit_price_cap", *CAPS):
         return money(value, signed=signed)
     return megawatts(value, signed=signed)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import ceil, floor
 
 from auction.domain.awards import Award
-from auction.domain.bidders.caps import cap_of
+from auction.domain.bidders.caps import cap_of, is_capped_as_existing
 from auction.domain.money import KW_PER_MW, Money, Price, euro, mw
 from auction.domain.offers import MOST_YEARS, Unit
 from auction.domain.payment import paid_price
@@ -111,7 +111,7 @@ class UnitStudy:
     def _existing_price_cap(self) -> float | None:
         """The cap on existing capacity, if there is one and the unit offers any."""
         cap = self._scenario.existing_price_cap
-        if cap is None or all(pair.kind != "existing" for pair in self._offer):
+        if cap is None or not any(is_capped_as_existing(self._scenario, pair) for pair in self._offer):
             return None
         return float(cap)
 

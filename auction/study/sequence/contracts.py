@@ -170,8 +170,9 @@ def _capacity_of(pair: Pair) -> tuple[str, str, int]:
 
 def _returning(gross: Scenario, built: Iterable[Contract], price: Price) -> Iterator[_LaterPair]:
     """Built MW whose contract has ended, as existing capacity. A unit that the year withdraws has retired."""
+    units = {pair.unit.name: pair.unit for pair in gross.left} | gross.units  # a cap closes nothing that is built
     for contract in sorted(built, key=lambda contract: contract.first_year):
-        unit = gross.units.get(contract.pair.unit.name)
+        unit = units.get(contract.pair.unit.name)
         if unit is None:
             continue
         asked = price if unit.price_cap is None else min(price, unit.price_cap)

@@ -171,5 +171,6 @@ def _pair_at_cap(central: Scenario, project: ProjectOption, cost: Price) -> Pair
         exempt=project.exempt,
         kind=project.kind,
         cost=cost,
+        cost_is_unknown=False,
     )
     return replace(pair, price=cap_of(central, pair))

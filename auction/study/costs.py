@@ -12,10 +12,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from auction.domain.bidders.delivery import has_chances
 from auction.domain.money import KW_PER_MW, Money, Price, euro, mw
 from auction.domain.question import check
 from auction.domain.result import Result
 from auction.study import options
+from auction.study.delivery import EXPECTED_SHORTFALL, expected_shortfall_mw
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,10 @@ class CommittedYear(NamedTuple):
 class Costs:
     """One outcome's cost, beside others that hold the same MW at the same replacement price."""
 
-    def __init__(self, result: Result, outlook: Outlook, held_kw: int, replacement_price: Price) -> None:
+    def __init__(
+        self, result: Result, outlook: Outlook, held_kw: int, replacement_price: Price, with_delivery: bool = False
+    ) -> None:
+        self.expected_shortfall_mw = expected_shortfall_mw(result) if with_delivery else None
         self.result = result
         self.held_kw = held_kw
         self.replacement_price = replacement_price
@@ -110,7 +115,7 @@ class Costs:
         areas = self.result.scenario.areas
         shortfall_kw = sum(area.shortfall_kw(totals.area_kw[area.name]) for area in areas)
         excess_kw = sum(area.excess_kw(totals.area_kw[area.name]) for area in areas)
-        return {
+        figures = {
             "clearing_price": totals.clearing_price,
             "cleared_mw": Fraction(totals.cleared_kw, KW_PER_MW),
             "shortfall_mw": Fraction(shortfall_kw, KW_PER_MW),
@@ -125,6 +130,9 @@ class Costs:
             "out_of_merit_mw_years": Fraction(self.out_of_merit_kw_years, KW_PER_MW),
             "present_value": self.committed_value + self.replacement_price * self.replaced_mw_years,
         }
+        if self.expected_shortfall_mw is not None:
+            figures[EXPECTED_SHORTFALL] = as_typed(self.expected_shortfall_mw)
+        return figures
 
     def figures(self) -> dict[str, float]:
         """The same figures as they are reported, with money to the cent."""
@@ -169,11 +177,18 @@ class Costs:
         return rows
 
 
-def like_for_like(results: list[Result], outlook: Outlook) -> list[Costs]:
-    """The costs of these outcomes under one outlook. Each is made up to the most MW that any of them clears."""
+def like_for_like(results: list[Result], outlook: Outlook, *, with_delivery: bool = False) -> list[Costs]:
+    """The costs of some outcomes, each made up to the most MW that any of them clears.
+
+    Args:
+        results: the outcomes.
+        outlook: the assumptions behind present values.
+        with_delivery: whether to give expected shortfall even if none of them has a chance of delivery below 1.
+    """
+    with_delivery = with_delivery or any(has_chances(result.scenario) for result in results)
     held_kw = max(result.totals.cleared_kw for result in results)
     price = results[0].totals.clearing_price if outlook.replacement_price is None else outlook.replacement_price
-    return [Costs(result, outlook, held_kw, price) for result in results]
+    return [Costs(result, outlook, held_kw, price, with_delivery) for result in results]
 
 
 def cleared_by_unit(result: Result) -> dict[str, int]:

@@ -96,7 +96,7 @@ class Beliefs:
         return self.drawn(self.with_unknown_costs(scenario), None, 1)
 
     def with_unknown_costs(self, scenario: Scenario, fixed: Collection[str] = ()) -> Scenario:
-        """A `scenario` in which no price that these beliefs will set is taken for a cost. `fixed` units are left alone."""
+        """A `scenario` in which no price that beliefs will set is taken for a cost. `fixed` units stay as they are."""
         selections = [chosen(row.where, scenario.areas) for row in self.rows if row.price is not None]
         pairs = []
         for pair in scenario.pairs:

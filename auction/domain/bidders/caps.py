@@ -36,7 +36,7 @@ def cap_of(scenario: Scenario, pair: Pair) -> Price:
 
 
 def known_cost(pair: Pair) -> Price | None:
-    """A pair's cost, or else its price. None where that price is not known to be a cost, as an existing pair's is not."""
+    """A pair's cost, or else its price. None where that is not known to be a cost, as for existing capacity."""
     if pair.cost_is_unknown:
         return None
     if pair.cost is not None:

@@ -7,7 +7,7 @@ _TABLES = {
     "clear": "awards area_results flags commitments",
     "verify": "breaches differences outcomes",
     "compare": "cases differences units groups years readings sensitivity variants",
-    "explain": "pairs winning_prices bid_curve units next_mw",
+    "explain": "pairs winning_prices bid_curve units next_mw requirements exemptions",
     "sweep": "runs summary grid percentiles units chances watched spreads drivers assumed",
     "bid": "bids units curves draws assumed offers options decisions sensitivity variants",
     "respond": "cases differences units moves bids sensitivity variants",

@@ -11,13 +11,13 @@ from auction.domain.awards import Award
 from auction.domain.columns import Column, Measure
 from auction.domain.money import euro
 from auction.domain.reportable import Rows
-from auction.domain.result import Result
-from auction.domain.words import count, megawatts, millions
+from auction.domain.result import Result, constraint_rows
+from auction.domain.words import count, megawatts, millions, percent
 from auction.report.charts import plots, stacks
 from auction.report.view import Chart, KeyFigure, LazyDetail, Plot, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import story
-from auction.report.views.shared.basis import auction_assumptions, auction_basis
+from auction.report.views.shared.basis import auction_assumptions, auction_basis, delivery_assumptions, delivery_basis
 from auction.report.views.shared.story import BrokenConstraint, Fate
 from auction.study.explain.causes import Causes
 from auction.study.explain.without_gates import WithoutGates
@@ -60,6 +60,9 @@ _AREAS = (
     common.CLEARED_MW,
     common.SHORTFALL_MW,
     common.EXCESS_MW,
+    Column("expected_mw", "Expected", Measure.MW, "The mean MW delivered, at the assumed chances."),
+    Column("chance_short", "Chance short", Measure.SHARE, "The chance that less than its requirement is delivered."),
+    common.EXPECTED_SHORTFALL,
 )
 _FLAGS = (Column("kind", "Kind"), Column("message", "Message"), common.UNIT, common.AREA)
 _COMMITTED = {Fate.IN_MERIT: "in_merit", Fate.OUT_OF_MERIT: "out_of_merit"}  # how their columns' names start
@@ -84,9 +87,9 @@ def view(result: Result) -> View:
         figures=_figures(result, groups),
         flags=story.flags(result),
         details=_details(result, groups),
-        basis=auction_basis(scenario, result.run),
+        basis=[*delivery_basis(scenario), *auction_basis(scenario, result.run)],
         inputs=scenario,
-        assumptions=auction_assumptions(scenario),
+        assumptions=[*delivery_assumptions(scenario), *auction_assumptions(scenario)],
         warnings=[f"Input: {warning}" for warning in scenario.warnings],
     )
 
@@ -101,11 +104,28 @@ def _answer(result: Result, groups: dict[Fate, list[Award]]) -> list[str]:
     else:
         points = [f"{story.constraints(result)} {merit}".strip()]
 
+    points += _delivery(result)
+
     if result.status == "optimal":
         points.append(story.proof(result))
     else:
         lead.append(story.proof(result))
     return [" ".join(lead), *points, result.evidence]
+
+
+def _delivery(result: Result) -> list[str]:
+    """The area with the greatest expected shortfall, if the scenario gives chances of delivery."""
+    rows = [row for row in constraint_rows(result) if "chance_short" in row]
+    if not rows:
+        return []
+    worst = max(rows, key=lambda row: row["expected_shortfall_mw"])
+    if not worst["chance_short"]:
+        return ["At the assumed chances of delivery, no area falls short."]
+    expected = megawatts(round(worst["expected_shortfall_mw"], 1))
+    return [
+        f"At the assumed chances of delivery, expected shortfall is greatest in {worst['area']}: {expected}, "
+        f"with a chance of {percent(worst['chance_short'])} that it falls short."
+    ]
 
 
 def _figures(result: Result, groups: dict[Fate, list[Award]]) -> list[KeyFigure]:
@@ -180,7 +200,7 @@ def areas(result: Result, rows: Rows) -> Table:
         columns=_AREAS,
         caption=caption,
         brief=broken_first[:_MOST_AREAS],
-        spare=["parent", "maximum_mw"],
+        spare=["parent", "maximum_mw", "expected_mw", "excess_mw"],
     )
 
 

@@ -9,7 +9,16 @@ from auction.report.charts import comparison as charts
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sensitivity, story
-from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.basis import (
+    Basis,
+    cost_basis,
+    delivery_assumptions,
+    delivery_basis,
+    input_basis,
+    rules_basis,
+    run_basis,
+    tables_basis,
+)
 from auction.study.compare.findings import find_details
 from auction.study.compare.result import Comparison
 from auction.study.explain.causes import Causes
@@ -104,7 +113,7 @@ def view(comparison: Comparison) -> View:
         answer=answer,
         figures=figures,
         flags=_flags(comparison),
-        assumptions=_assumptions(comparison),
+        assumptions=[*delivery_assumptions(*scenarios), *_assumptions(comparison)],
         details=[
             *sensitivity.details(comparison),
             _cases_table(tables["cases"]),
@@ -168,6 +177,9 @@ def _key_changes(comparison: Comparison) -> list[KeyFigure]:
     shortfall = changes.shortfall_mw_change
     if shortfall:
         figures.append(KeyFigure("Change in shortfall", shortfall, Measure.MW, signed=True, alarming=shortfall > 0))
+    if changes.expected_shortfall_mw_change is not None:
+        label = common.EXPECTED_SHORTFALL.change().heading
+        figures.append(KeyFigure(label, changes.expected_shortfall_mw_change, Measure.MW, signed=True))
     figures.append(KeyFigure("Units gaining", len(contrast.gainers), Measure.COUNT))
     figures.append(KeyFigure("Units losing", len(contrast.losers), Measure.COUNT))
 
@@ -214,7 +226,7 @@ def _flags(comparison: Comparison) -> list[str]:
 
 def _cases_table(cases: Rows) -> Table:
     """A figure that is zero in every case is left to the files."""
-    figures = [column.name for column in common.FIGURES if any(case[column.name] for case in cases)]
+    figures = [column.name for column in common.FIGURES if any(case.get(column.name) for case in cases)]
     return Table("cases", "The cases side by side", cases, _CASES, shown=["case", *figures], brief=99, across=True)
 
 
@@ -288,6 +300,7 @@ def _basis(comparison: Comparison) -> Basis:
             (scenario.price_rule for scenario in scenarios),
         ),
         cost_basis(comparison.outlook),
+        *delivery_basis(*scenarios),
         sensitivity.basis(comparison.sensitivities),
         *((f"Evidence, {case.label}", case.result.evidence) for case in cases),
         *dict.fromkeys(map(input_basis, scenarios)),

@@ -24,6 +24,7 @@ from auction.study.explain.records import CurvePoint, ExplainedPair, ExplainedUn
 from auction.study.explain.result import Explanation
 from auction.study.explain.without_gates import WithoutGates
 
+_MOST_ROWS = 8  # in the terminal
 _NOT_SHOWN_AS_COLUMNS = ("why", "blocked_by", "searched_from", "searched_to")
 _PAIRS = (
     common.UNIT,
@@ -93,6 +94,8 @@ _NEXT_MW = (
     common.GAINERS,
     common.LOSERS,
 )
+_REQUIREMENTS = (common.AREA, common.REQUIRED_MW, *common.CHANGES, common.GAINERS, common.LOSERS)
+_EXEMPTIONS = (common.UNIT, common.AREA, common.CLEARED_MW, *common.CHANGES)
 
 
 def view(explanation: Explanation) -> View:
@@ -101,9 +104,10 @@ def view(explanation: Explanation) -> View:
     tables = explanation.tables()
     without_gates = WithoutGates(result)
     reasons = [_reason_and_ranges(pair, without_gates) for pair in explanation.explained_pairs]
+    title = story.title(result.scenario)
     return View(
         subject=f"Explanation of {_kind_of_subject(explanation)}",
-        title=f"{explanation.subject} in {story.title(result.scenario)}",
+        title=title if explanation.subject is None else f"{explanation.subject} in {title}",
         notices=[*story.notices(result.scenario), *_sentences(explanation, ShowsIncentivesOnly)],
         answer=_answer(explanation, reasons),
         figures=_key_figures(explanation),
@@ -123,6 +127,7 @@ def view(explanation: Explanation) -> View:
                 columns=_NEXT_MW,
                 brief=0,
             ),
+            *_taken_away_tables(explanation, tables),
             lambda: stacks.area_stacks(result, [explanation.area]) if explanation.area else [],
         ],
         basis=_basis(explanation),
@@ -175,7 +180,7 @@ def _kind_of_subject(explanation: Explanation) -> str:
         return "a unit"
     if explanation.participant:
         return "a participant"
-    return "an area"
+    return "an area" if explanation.area else "requirements and exemptions"
 
 
 def _opens_with_reasons(explanation: Explanation) -> bool:
@@ -195,6 +200,8 @@ def _key_figures(explanation: Explanation) -> list[KeyFigure]:
     price = KeyFigure("Clearing price", explanation.result.clearing_price, Measure.CAPACITY_PRICE)
     if explanation.explained_pairs:
         return [price, *_figures_of_pairs(explanation.explained_pairs)]
+    if explanation.area is None:
+        return [price, KeyFigure("First-year payment", explanation.result.annual_payment, Measure.MONEY)]
     return [price, *_figures_of_area(explanation.next_mw_rows[0])]
 
 
@@ -226,12 +233,35 @@ def _flags(explanation: Explanation) -> list[str]:
     messages = []
     for flag in explanation.result.flags:
         is_about_subject = flag.unit in units if units else flag.area == explanation.area
-        if flag.unit is None or is_about_subject:
+        if flag.unit is None or is_about_subject or explanation.subject is None:
             messages.append(flag.message)
     return messages
 
 
 # The details
+
+
+def _taken_away_tables(explanation: Explanation, tables: dict[str, Rows]) -> list[Table]:
+    """The terminal shows only the exemptions that matter, and no table for the one area that a sentence has told of."""
+    used = [row._asdict() for row in explanation.exemption_rows if row.changes_anything]
+    return [
+        Table(
+            name="requirements",
+            title="If one area's requirement is taken away",
+            rows=tables["requirements"],
+            columns=_REQUIREMENTS,
+            brief=0 if explanation.area else _MOST_ROWS,
+            spare=("gainers", "losers"),
+        ),
+        Table(
+            name="exemptions",
+            title="If one winner's exemption is taken away",
+            rows=tables["exemptions"],
+            columns=_EXEMPTIONS,
+            brief=used[:_MOST_ROWS],
+            spare=("area", "cleared_mw"),
+        ),
+    ]
 
 
 def _units_table(explanation: Explanation, rows: Rows) -> Table:

@@ -90,7 +90,11 @@ def view(power: MarketPower) -> View:
         ],
         inputs=scenario,
         terms=POWER_TERMS,
-        assumptions=[_ONE_AT_A_TIME, cost_assumption(scenario), price_assumption(scenario)],
+        assumptions=[
+            f"{_ONE_AT_A_TIME} {cost_assumption(scenario)}",
+            *studies.premises(power),
+            price_assumption(scenario),
+        ],
     )
 
 

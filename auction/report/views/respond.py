@@ -12,7 +12,16 @@ from auction.report.terms import RESPOND_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sensitivity, story
-from auction.report.views.shared.basis import Basis, cost_basis, input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.basis import (
+    Basis,
+    cost_basis,
+    delivery_assumptions,
+    delivery_basis,
+    input_basis,
+    rules_basis,
+    run_basis,
+    tables_basis,
+)
 from auction.report.views.shared.bidding import INCENTIVES_ONLY, margin_basis
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.respond.findings import find_price_setters, merged_if_alike
@@ -125,6 +134,7 @@ def view(responses: Responses) -> View:
         figures=_varied_figures(responses) if responses.sensitivities else _key_figures(responses),
         flags=[finding.sentence() for finding in find_price_setters(cases)],
         assumptions=[
+            *delivery_assumptions(written),
             f"Bidders know every offer, start from the {responses.settings.start}, and move in steps of "
             f"{money(responses.settings.step)}.",
             "A pair with no stated cost is taken to cost what it offered.",
@@ -213,7 +223,7 @@ def _before_and_after_table(cases: Sequence[ResponseCase], rows: Rows) -> Table:
     """It leaves out a figure that is always zero, and the ends of a range where there is none."""
     shown = ["case", "ending", "rounds", "moves", "regret"]
     for column in _FIGURES:
-        figures = [case.figures[column.name] for case in cases]
+        figures = [case.figures[column.name] for case in cases if column.name in case.figures]
         if column.name == "cleared_mw" or not any(any(figure) for figure in figures):
             continue
         shown += [f"{column.name}_as_offered", column.name]
@@ -261,6 +271,7 @@ def _basis(responses: Responses) -> Basis:
         ("Responses, assumed", assumed),
         *margin_basis(written, responses.outlook),
         cost_basis(responses.outlook),
+        *delivery_basis(written),
         sensitivity.basis(responses.sensitivities),
         ("Evidence", str(responses.run.evidence)),
         *rules_basis(rule_sets, [written.reading], [written.price_rule]),

@@ -12,15 +12,24 @@ from auction.report.terms import SEQUENCE_TERMS
 from auction.report.view import Chart, KeyFigure, Table, View
 from auction.report.views.shared import columns as common
 from auction.report.views.shared import sensitivity, story, studies
-from auction.report.views.shared.basis import input_basis, rules_basis, run_basis, tables_basis
+from auction.report.views.shared.basis import (
+    delivery_assumptions,
+    delivery_basis,
+    input_basis,
+    rules_basis,
+    run_basis,
+    tables_basis,
+)
 from auction.study.draws import wording
 from auction.study.sequence.result import Auctions
 
 _MOST_SHOWN = 8  # among the key figures, and in charts
+_EACH_YEAR = "Each year takes earlier contracts as delivered."
 _COST = Column("cost", "Cost", Measure.MONEY)
 _PREMIUM = Column("premium", "Premiums", Measure.MONEY)
 _STRANDED = Column("stranded", "Stranded", Measure.MONEY)
 _SHORTFALL = Column("shortfall_mw_years", "Shortfall", Measure.MW_YEARS)
+_EXPECTED_SHORTFALL = common.EXPECTED_SHORTFALL._replace(name="expected_shortfall_mw_years", measure=Measure.MW_YEARS)
 _OUTLASTING = Column("outlasting_premium", "Premiums after the last year", Measure.MONEY)
 _CARRIED = Column("carried_mw", "Under earlier contracts", Measure.MW)
 _YEARS = (
@@ -31,6 +40,7 @@ _YEARS = (
     _CARRIED,
     common.CLEARED_MW,
     common.SHORTFALL_MW,
+    common.EXPECTED_SHORTFALL,
     Column("carried_cost", "Cost of earlier contracts", Measure.MONEY),
     _COST,
     _PREMIUM,
@@ -45,6 +55,7 @@ _CASES = (
     _PREMIUM,
     _STRANDED,
     _SHORTFALL,
+    _EXPECTED_SHORTFALL,
     Column("outlasting_mw_years", "Contracted after the last year", Measure.MW_YEARS),
     Column("outlasting_value", "Owed after the last year", Measure.MONEY),
     _OUTLASTING,
@@ -67,6 +78,7 @@ _DIFFERENCES = (
     common.CASE,
     common.AGAINST,
     *_SPLIT,
+    _EXPECTED_SHORTFALL.change(),
     _CHANGE._replace(name=f"{_CHANGE.name}_low", heading="95% interval, from"),
     _CHANGE._replace(name=f"{_CHANGE.name}_high", heading="95% interval, to"),
     Column("pays_if_lifted_by", "Costs less if lifted by year", Measure.LABEL),
@@ -100,6 +112,7 @@ def view(auctions: Auctions) -> View:
         basis=[
             ("Sequence, assumed", f"{auctions.settings} Bidders do not respond to the rules, or to earlier results."),
             ("Cost over time", f"Later years are discounted at {percent(study.outlook.discount_rate)} a year."),
+            *delivery_basis(study.base),
             sensitivity.basis(auctions.sensitivities),
             _evidence_basis(auctions),
             *rules_basis(study.rule_sets, study.readings, study.price_rules),
@@ -133,6 +146,7 @@ def _notices(auctions: Auctions) -> list[str]:
 def _assumptions(auctions: Auctions) -> list[str]:
     study = auctions.study
     return [
+        *(f"{chances} {_EACH_YEAR}" for chances in delivery_assumptions(study.base)),
         "No bidder responds to the rules, or to earlier results.",
         sensitivity.price_rule_assumption(study.price_rules),
         f"Sums over the years are present values, at {percent(study.outlook.discount_rate)} a year.",
@@ -242,4 +256,4 @@ def _tables(auctions: Auctions) -> list[Table]:
 def _worth_showing(columns: Sequence[Column], rows: Rows) -> list[str]:
     """The columns that are not zero throughout, without the rule set, which the case's label gives."""
     names = [column.name for column in columns if column is not common.RULES]
-    return [name for name in names if any(row[name] for row in rows)]
+    return [name for name in names if any(row.get(name) for row in rows)]

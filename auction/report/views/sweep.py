@@ -19,6 +19,8 @@ from auction.report.views.shared.basis import (
     Basis,
     chief_assumptions,
     cost_basis,
+    delivery_assumptions,
+    delivery_basis,
     input_basis,
     price_assumption,
     rules_basis,
@@ -104,7 +106,7 @@ def _assumptions(sweep: Sweep) -> list[str]:
         usual.append(f"The study's own values for {varied}. They are no forecast.")
     usual.append(price_assumption(study.base))
     usual.append(f"Later years are discounted at {percent(study.outlook.discount_rate)} a year.")
-    return chief_assumptions(studies.premises(sweep), usual)
+    return chief_assumptions([*studies.premises(sweep), *delivery_assumptions(study.base)], usual)
 
 
 def _solved(runs: Rows) -> Rows:
@@ -207,6 +209,7 @@ def _basis(sweep: Sweep, base: Scenario | None) -> Basis:
     """`base` is the auction with nothing drawn. A family of synthetic auctions has none."""
     study = sweep.study
     basis = [*rules_basis(study.rule_sets, study.readings, study.price_rules), cost_basis(study.outlook)]
+    basis += delivery_basis(study.base)
     if study.watch:
         basis.append(studies.margin_basis(study.outlook))
     basis += [("Also asked", str(question)) for question in study.questions]

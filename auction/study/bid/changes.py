@@ -10,7 +10,7 @@ from auction.domain.bidders.projects import annuity
 from auction.domain.money import Price
 from auction.domain.words import count, listed
 from auction.study.bid.figures import UnitFigures
-from auction.study.bid.prices import price_words
+from auction.study.bid.prices import asks, price_words
 from auction.study.draws.plan import Study
 
 _MOST_NAMED = 2  # units, in one sentence
@@ -57,6 +57,8 @@ class BidChanges(NamedTuple):
     def _move(self, unit: UnitFigures) -> str:
         before = unit.kept.offer
         after = unit.chosen.offer
+        if len(after) < len(before):
+            return _partly_out(self.study, unit)
         places = [place for place in range(len(before)) if before[place].price != after[place].price]
         years = f"from {count(unit.kept.years, 'year')} to {unit.chosen.years}"
         if not places:
@@ -71,6 +73,14 @@ class BidChanges(NamedTuple):
         becomes = price_words(central, before[0].unit, [after[place].price for place in places], " and ")
         text = f"{which} from {was} to {becomes}"
         return f"{text}, and {years}" if _is_shortened(unit) else text
+
+
+def _partly_out(study: Study, unit: UnitFigures) -> str:
+    """The move to a bid that leaves out pairs, since they could ask only less than their cost."""
+    staying = len(unit.chosen.offer)
+    if not staying:
+        return f"{unit.name} out of the auction"
+    return f"{unit.name} to {asks(study.central, unit.chosen)}, without its pairs from {staying + 1} on"
 
 
 def replacement_price(study: Study) -> Price | None:
@@ -100,4 +110,5 @@ def shorter_breaks_even(study: Study, unit: UnitFigures) -> int | None:
 
 
 def _is_shortened(unit: UnitFigures) -> bool:
-    return unit.chosen.years < unit.kept.years
+    paired = zip(unit.chosen.offer, unit.kept.offer, strict=False)  # a bid may leave out the last pairs
+    return any(asked.years < written.years for asked, written in paired)

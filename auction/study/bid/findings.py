@@ -14,9 +14,9 @@ from auction.study.bid.prices import asks, price_words
 from auction.study.bid.projects.decision import Decision
 from auction.study.bid.projects.findings import ProjectRisksLeftOut, WhatToBuild, is_unsure, of_projects
 from auction.study.bidding.bids import LEAST_GAIN
-from auction.study.bidding.findings import BiddingPremise, ShowsIncentivesOnly
+from auction.study.bidding.findings import BiddingPremise, ShowsIncentivesOnly, not_bid_at_a_loss
 from auction.study.draws.plan import Study
-from auction.study.draws.premises import draws_kept, units_not_offered
+from auction.study.draws.premises import caps_bind_in_first_draws, draws_kept, units_not_offered
 from auction.study.sensitivity.findings import SignUntold, holds_then_turns
 from auction.study.sensitivity.verdicts import Sensitivity
 
@@ -233,6 +233,8 @@ class UnitsBid(Finding):
 
     def sentence(self) -> str:
         chosen = self.unit.chosen
+        if not chosen.offer:
+            return f"{self.unit.name} is not offered, since its cap is below its cost. {self._effects()}."
         bid = f"{asks(self.central, chosen)} for {count(chosen.years, 'year')}"
         return f"{self.unit.name} asks {bid}, and {self._fate()}. {self._effects()}.{self._warning()}"
 
@@ -309,6 +311,8 @@ def find(advice: Advice) -> list[Finding]:
         findings.append(ShortOfChance(advice.min_chance, advice.short_of_chance, certainty=_certainty(study)))
     findings += details
     findings += _of_units(study, plain_units, figures.units)
+    findings += not_bid_at_a_loss(study.central, [unit.name for unit in plain_units])
+    findings += caps_bind_in_first_draws(study)
 
     without_cost = [unit.name for unit in plain_units if any(pair.cost is None for pair in unit.kept.offer)]
     if without_cost:

@@ -67,9 +67,21 @@ def for_participant(study: Study, name: str | None) -> tuple[Study, str]:
         variations=tuple(variations),
         fixed=frozenset(pair.unit.name for pair in owned),
     )
+    _check_still_offered(study, owner, with_projects)
     if not study.is_random:
         study = replace(study, draws=1)
     return study, owner
+
+
+def _check_still_offered(study: Study, owner: str, with_projects: frozenset[str]) -> None:
+    """Refuse a study whose cap leaves the owner nothing to bid for, or takes out a unit with projects."""
+    gone = study.fixed - study.central.units.keys()
+    if gone == study.fixed:
+        cure = 'raise the cap, or set below_cost = "offer"'
+        raise InputError(Problem(f"the study's cap is below the cost of every unit of {owner}", cure, _file(study)))
+    if gone & with_projects:
+        message = f"the study's cap is below the cost in the offers of {listed(sorted(gone & with_projects))}"
+        raise InputError(Problem(message, "lower that cost, since each option has its own", _file(study)))
 
 
 def _owner(study: Study, name: str | None) -> str:
@@ -109,7 +121,7 @@ def _rivals_variations(study: Study, owner: str, owned: list[Pair]) -> tuple[lis
     warnings = []
     for variation in study.variations:
         applies_to = chosen(variation.where, study.base.areas)
-        changes_offers = variation.what in OF_PAIRS and variation.what != "exempt"
+        changes_offers = variation.what in OF_PAIRS and variation.what not in ("exempt", "unit_price_cap")
         if changes_offers and any(map(applies_to, owned)):
             warnings.append(Problem(f"the variation '{variation.name}' is not applied to the units of {owner}"))
             if not any(map(applies_to, rivals)):
@@ -131,7 +143,7 @@ def _odd_costs(scenario: Scenario, owned: list[Pair]) -> list[Problem]:
     dear = [pair for pair in owned if cost_of(pair) > cap_of(scenario, pair)]
     if dear:
         cure = "if it has a cap of its own, give that as unit_price_cap"
-        warnings.append(Problem(f"the cost of {_units(dear)} is above its cap, so it may have to win at a loss", cure))
+        warnings.append(Problem(f"the cost of {_units(dear)} is above its cap, so it could win only at a loss", cure))
     return warnings
 
 

@@ -102,7 +102,7 @@ def pairs_of(scenario: Scenario, unit: str) -> list[Pair]:
 
 
 def biddable(scenario: Scenario, written: Sequence[Pair]) -> Sequence[Pair]:
-    """Those of a unit's `written` pairs that a bid offers: all before the first whose cap in a `scenario` is too low."""
+    """A unit's `written` pairs that a bid offers: all before the first whose cap in a `scenario` is too low."""
     return staying(scenario, written, [cap_of(scenario, pair) for pair in written])
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from auction.clearing.rules.price import clearing_price
+from auction.domain.awards import Award
 from auction.domain.money import KW_PER_MW, Money, Price
 from auction.domain.offers import MOST_YEARS, Pair
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
-from auction.study.bidding.bids import cost_of
+from auction.study.bidding.bids import cost_of, pairs_of
 from auction.study.costs import Outlook
 
 
@@ -58,8 +60,14 @@ class Valuation:
     def by_unit(self, result: Result, written: Scenario | None = None) -> dict[str, Money]:
         """Every unit's margin in a result. Give the auction as `written` if a unit may have bid a shorter contract."""
         written = written or result.scenario
-        margins = dict.fromkeys(result.scenario.units, Fraction(0))
-        for pair, award in zip(written.pairs, result.outcome, strict=True):
+        margins = dict.fromkeys(written.units, Fraction(0))
+        for pair, award in with_awards(written, result):
             if award.kw:
                 margins[pair.unit.name] += self.margin(pair, award.kw, award.paid_price, award.pair.years)
         return margins
+
+
+def with_awards(written: Scenario, result: Result) -> Iterator[tuple[Pair, Award]]:
+    """Each pair as `written`, with its award in a `result` under some bids. A pair that was not offered is left out."""
+    for unit, awards in groupby(result.outcome, lambda award: award.pair.unit.name):
+        yield from zip(pairs_of(written, unit), awards, strict=False)

@@ -22,6 +22,7 @@ from auction.study.compare.records import (
     UnitChange,
 )
 from auction.study.costs import Costs, Outlook, cleared_by_unit, gainers_and_losers, like_for_like
+from auction.study.delivery import ExpectedShortfall
 
 _GROUPINGS: dict[str, Callable[[Award], str]] = {
     "participant": lambda award: award.pair.unit.participant,
@@ -64,7 +65,16 @@ def difference_of(case: ComparedCase, baseline: ComparedCase, outlook: Outlook) 
         break_even_price=break_even_price,
         cheaper=cheaper,
         by_reading=by_reading,
+        expected_shortfall=_expected_shortfall(case, baseline),
     )
+
+
+def _expected_shortfall(case: ComparedCase, baseline: ComparedCase) -> ExpectedShortfall | None:
+    after = case.costs.expected_shortfall_mw
+    before = baseline.costs.expected_shortfall_mw
+    if after is None or before is None:
+        return None
+    return ExpectedShortfall(case=case.label, expected=after, against=baseline.label, baseline=before)
 
 
 def group_rows(cases: Sequence[ComparedCase]) -> Rows:

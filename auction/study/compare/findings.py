@@ -232,6 +232,7 @@ def find(
     else:
         findings += [_consumers_pay(difference, outlook) for difference in differences]
 
+    findings += [difference.expected_shortfall for difference in differences if difference.expected_shortfall]
     findings += [_who_wins(difference) for difference in differences]
     for difference in differences:
         findings += find_details(difference, sensitivities, outlook)

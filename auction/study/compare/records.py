@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from auction.domain.money import Price
 from auction.domain.result import Result
 from auction.study.costs import Costs
+from auction.study.delivery import ExpectedShortfall
 
 UnitChange: TypeAlias = Literal["gains", "loses", "more", "less", "terms"]
 
@@ -42,6 +43,7 @@ class Changes(NamedTuple):
     out_of_merit_mw_change: float
     out_of_merit_mw_years_change: float
     present_value_change: float
+    expected_shortfall_mw_change: float | None = None  # where chances of delivery are given
 
 
 class Contrast(NamedTuple):
@@ -105,6 +107,7 @@ class CaseDifference(NamedTuple):
     break_even_price: Price | None
     cheaper: str  # below or above that price; else always, never or equal
     by_reading: dict[str, Contrast]  # empty where the reading is the very thing compared
+    expected_shortfall: ExpectedShortfall | None  # where chances of delivery are given
 
     @property
     def depends_on_reading(self) -> bool:

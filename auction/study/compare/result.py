@@ -109,7 +109,7 @@ def _difference_row(difference: CaseDifference) -> dict[str, Any]:
         "winners_change": contrast.winners_change,
         "units_gaining": len(contrast.gainers),
         "units_losing": len(contrast.losers),
-        **contrast.changes._asdict(),
+        **{name: change for name, change in contrast.changes._asdict().items() if change is not None},
         "break_even_price": None if price is None else euro(price),
         "cheaper": difference.cheaper,
         "depends_on_reading": difference.depends_on_reading,

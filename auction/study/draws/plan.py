@@ -11,6 +11,8 @@ from typing import Any, NamedTuple, Protocol
 
 from auction.clearing.rules.price import clearing_price
 from auction.domain.bidders.beliefs import Beliefs
+from auction.domain.bidders.caps import at_price
+from auction.domain.bidders.delivery import has_chances
 from auction.domain.bidders.projects import ProjectOption
 from auction.domain.columns import Column
 from auction.domain.identity import digest, stated_fields
@@ -23,9 +25,8 @@ from auction.study.bidding.bids import OffersByBid
 from auction.study.cases import Case, scenario_of
 from auction.study.costs import Outlook
 from auction.study.draws.dice import Dice
-from auction.study.draws.variations import UNCHANGED, Value, Variation, pairs_past_cap
 from auction.study.draws.lower_caps import converted, kw_come_down
-from auction.domain.bidders.caps import at_price
+from auction.study.draws.variations import UNCHANGED, Value, Variation, pairs_past_cap
 from auction.study.options import MOST_RUNS
 from auction.study.synthetic.families import synthetic
 
@@ -163,6 +164,12 @@ class Study:
         """Whether one draw can differ from another."""
         is_believed = self.beliefs is not None and self.beliefs.is_random
         return self.family is not None or is_believed or len(self.grid) < len(self.variations)
+
+    @cached_property
+    def has_chances(self) -> bool:
+        """Whether it gives any pair, entrants included, a chance of delivery below 1."""
+        entrants = tuple(pair for variation in self.variations for pair in variation.entrants)
+        return has_chances(replace(self.base, pairs=self.base.pairs + entrants))
 
     @property
     def can_lower_caps(self) -> bool:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from auction.domain.finding import Certainty, Finding
 from auction.domain.scenario import Scenario
-from auction.domain.words import listed, percent
+from auction.domain.words import count, listed, megawatts, percent
 from auction.study.draws.plan import PriceRange, Study
 from auction.study.draws.wording import price_range
 
 _FEW = 0.2  # of the draws made
+_MOST_REDRAWN = 100  # auctions
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,61 @@ class UnitsNotOffered(Finding):
             f"The figures for {self.owner} count {listed(self.units)} at an assumed price, "
             f"as no offer is given for {which}."
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CapsBind(Finding):
+    """Under the study's lower caps some capacity leaves, or comes down in price."""
+
+    code = "caps-bind"
+    left_mw: float  # this and the next are the most in any one auction
+    came_down_mw: float
+    auctions: int  # in which either happens
+    out_of: int
+    keeps_all: bool  # the study has `below_cost = "offer"`
+
+    def sentence(self) -> str:
+        start = "A cap is lowered below some offers:"
+        up_to = ""
+        if self.out_of > 1:
+            start = f"In {self.auctions:,} of {count(self.out_of, 'auction')} tried, a cap is below some offers:"
+            up_to = "up to "
+        came_down = f"{up_to}{megawatts(self.came_down_mw)} come down to it" if self.came_down_mw else "none come down"
+        if self.keeps_all:
+            return f"{start} {came_down}, even at a loss, since below_cost is 'offer'."
+        left = f"{up_to}{megawatts(self.left_mw)} cost more and leave" if self.left_mw else "no MW leave"
+        return f"{start} {left}, and {came_down}."
+
+
+def caps_bind(study: Study, left_mw: Sequence[float], came_down_mw: Sequence[float]) -> list[Finding]:
+    """The finding on what lower caps did, or none if they did nothing.
+
+    Args:
+        study: the study.
+        left_mw: for each auction that was tried, the MW that left.
+        came_down_mw: likewise, those that came down to a cap.
+    """
+    affected = [amounts for amounts in zip(left_mw, came_down_mw, strict=True) if any(amounts)]
+    if not affected:
+        return []
+    finding = CapsBind(
+        left_mw=max(left_mw),
+        came_down_mw=max(came_down_mw),
+        auctions=len(affected),
+        out_of=len(left_mw),
+        keeps_all=study.base.below_cost == "offer",
+    )
+    return [finding]
+
+
+def caps_bind_in_first_draws(study: Study, last_year: int = 1) -> list[Finding]:
+    """The same finding where a `study`'s runs do not record it: from its first draws, in each year to `last_year`."""
+    if not study.can_lower_caps:
+        return []
+    years = range(1, last_year + 1)
+    draws = max(1, min(study.draws, _MOST_REDRAWN // (study.points * last_year)))
+    trials = [study.trial(number, year) for number in range(draws * study.points) for year in years]
+    return caps_bind(study, [trial.left_mw for trial in trials], [trial.came_down_mw for trial in trials])
 
 
 def draws_kept(study: Study, share_kept: float | None) -> list[Finding]:

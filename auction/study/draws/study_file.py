@@ -38,7 +38,7 @@ from auction.study.draws.variations import Variation
 from auction.study.draws.vary_table import listed_names, read_variations, vary_tables
 from auction.study.draws.watching import read_watched
 from auction.study.options import DISCOUNT_RATE, HORIZON, MOST_RUNS, REPLACEMENT_PRICE
-from auction.study.sweep.columns import OWN_COLUMNS, watched_columns
+from auction.study.sweep.columns import OWN_COLUMNS, optional_columns, watched_columns
 from auction.study.synthetic.families import synthetic
 
 _KEYS = (*SETTINGS, "scenario", "synthetic", "pairs", "beliefs", "projects", "readings", "against", "vary")
@@ -367,7 +367,7 @@ class _Reader:
 
     def _check_columns(self, study: Study) -> None:
         """Refuse a name that would head two columns of the table of runs."""
-        ours = {*OWN_COLUMNS, COMMON_MOVE}
+        ours = {*OWN_COLUMNS, *optional_columns(study), COMMON_MOVE}
         for question in study.questions:
             for column in question.columns:
                 ours |= {column.name, column.change().name}

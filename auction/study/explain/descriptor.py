@@ -9,8 +9,7 @@ UNIT = Option(
     label="Unit, area or participant",
     holds=ValueType.TEXT,
     metavar="UNIT",
-    required=True,
-    help="A unit, an area or a participant.",
+    help="A unit, an area or a participant. With none, each requirement and exemption.",
 )
 IS_AREA = Option(
     name="is_area",
@@ -43,7 +42,7 @@ YEARS = Option(
 QUESTION = Question(
     name="explain",
     purpose="Why a unit or a participant cleared or did not, and at what prices it would. "
-    "Or what an area's next MW costs.",
+    "Or what requirements and exemptions cost.",
     guide="explain.md",
     inputs=(options.SCENARIO, UNIT),
     options=(

@@ -29,6 +29,13 @@ from auction.study.explain.descriptor import COST, YEARS
 from auction.study.explain.next_mw import more_required, rises_to_try
 from auction.study.explain.records import Earnings, ExplainedPair, ExplainedUnit, NextMW
 from auction.study.explain.result import Explanation
+from auction.study.explain.taken_away import (
+    WithoutExemption,
+    WithoutRequirement,
+    exempt_winners,
+    without_exemption,
+    without_requirement,
+)
 from auction.study.explain.unit_study import UnitStudy
 from auction.study.options import DISCOUNT_RATE, HORIZON, TIME_LIMIT
 
@@ -47,11 +54,12 @@ def explain(
     progress: Progress | None = None,
     price_rule: str | None = None,
 ) -> Explanation:
-    """Explain a unit's award and find the prices at which it wins, or find what an area's next MW costs.
+    """Explain a unit's award and find the prices at which it wins, or find what requirements and exemptions cost.
 
     Args:
         scenario: a `Scenario`, or its folder, workbook or bundled name.
         unit: what to explain. A name that is no unit's is taken as an area's, or else as a participant's.
+            With no name, each area's requirement and each winner's exemption is taken away in turn.
         area: in place of `unit`, an area to explain.
         rules: a rule set's name or file. By default the scenario's.
         reading: which areas can call on an exempt pair. By default the scenario's.
@@ -76,7 +84,9 @@ def explain(
 
     outlook = Outlook.of(DISCOUNT_RATE.default, None, HORIZON.default)
     explainer = _Explainer(scenario, outlook, Clearings(time_limit), progress)
-    if isinstance(subject, Unit):
+    if subject is None:
+        parts = explainer.of_auction()
+    elif isinstance(subject, Unit):
         parts = explainer.of_unit(subject, exact_cost, durations)
     elif isinstance(subject, Area):
         parts = explainer.of_area(subject)
@@ -95,6 +105,8 @@ def explain(
         explained_pairs=parts.pairs,
         earnings=parts.earnings,
         next_mw_rows=parts.next_mw,
+        requirement_rows=parts.requirements,
+        exemption_rows=parts.exemptions,
         run=RunBlock(
             input_digest=digest(
                 scenario=scenario.digest, subject=subject, cost=exact_cost, years=durations, outlook=outlook
@@ -108,15 +120,19 @@ def explain(
     )
 
 
-def explain_named(scenario: Scenario | Source, unit: str, *, is_area: bool = False, **options: Any) -> Explanation:
+def explain_named(
+    scenario: Scenario | Source, unit: str | None = None, *, is_area: bool = False, **options: Any
+) -> Explanation:
     """`explain` as a command or a form asks it, with one name for whatever is explained.
 
     Args:
         scenario: as for `explain`.
-        unit: the name of a unit, an area or a participant.
+        unit: the name of a unit, an area or a participant, if any.
         is_area: whether it is an area's, where a unit has the same name.
         options: any other keywords of `explain`.
     """
+    if is_area and unit is None:
+        raise InputError(Problem("no area is named", "name one, or leave out --area"))
     if is_area:
         return explain(scenario, area=unit, **options)
     return explain(scenario, unit, **options)
@@ -124,8 +140,8 @@ def explain_named(scenario: Scenario | Source, unit: str, *, is_area: bool = Fal
 
 def _checked_subject(
     scenario: Scenario, unit: str | None, area: str | None, cost: object, years: list[int]
-) -> Unit | Area | str:
-    """The unit, the area or the participant's name that was asked about. All that is wrong is told in one error."""
+) -> Unit | Area | str | None:
+    """The unit, area or participant's name that was asked about, if any. All that is wrong is told in one error."""
     problems = []
     for duration in years:
         problems += YEARS.problems(duration)
@@ -135,7 +151,10 @@ def _checked_subject(
 
     known = _subjects(scenario, areas_only=area is not None)
     name = str(unit if area is None else area)
-    if (unit is None) == (area is None):
+    if unit is None and area is None:
+        if cost is not None or years:
+            problems.append(Problem("a cost or a duration is one unit's", "name the unit"))
+    elif unit is not None and area is not None:
         problems.append(Problem("there must be one thing to explain", "name a unit or an area, and not both"))
     elif name not in known:
         what = "unit, area or participant" if area is None else "area"
@@ -146,7 +165,7 @@ def _checked_subject(
 
     if problems:
         raise InputError(*problems)
-    return known[name]
+    return None if unit is None and area is None else known[name]
 
 
 def _subjects(scenario: Scenario, areas_only: bool) -> dict[str, Unit | Area | str]:
@@ -168,6 +187,8 @@ class _ExplainedParts:
     pairs: list[ExplainedPair] = field(default_factory=list)
     earnings: list[Earnings] = field(default_factory=list)
     next_mw: list[NextMW] = field(default_factory=list)
+    requirements: list[WithoutRequirement] = field(default_factory=list)
+    exemptions: list[WithoutExemption] = field(default_factory=list)
 
 
 class _Explainer:
@@ -203,13 +224,30 @@ class _Explainer:
         )
 
     def of_area(self, area: Area) -> _ExplainedParts:
-        """What more requirement would cost in an area."""
+        """What more requirement would cost in an area, and what all of it does."""
         rises = rises_to_try(self.result, area)
         next_mw = []
         for extra_kw in rises:
             next_mw.append(more_required(self.result, area, extra_kw, self.clear))
             self._report(len(next_mw), len(rises))
-        return _ExplainedParts(area=area.name, next_mw=next_mw)
+        requirements = [without_requirement(self.result, area, self.clear)] if area.required_kw else []
+        return _ExplainedParts(area=area.name, next_mw=next_mw, requirements=requirements)
+
+    def of_auction(self) -> _ExplainedParts:
+        """What each area's requirement costs, and what each winner's exemption does."""
+        areas = [area for area in self._scenario.areas if area.required_kw]
+        units = exempt_winners(self.result)
+        steps = len(areas) + len(units)
+
+        requirements = []
+        for area in areas:
+            requirements.append(without_requirement(self.result, area, self.clear))
+            self._report(len(requirements), steps)
+        exemptions = []
+        for unit in units:
+            exemptions.append(without_exemption(self.result, unit, self.clear))
+            self._report(len(areas) + len(exemptions), steps)
+        return _ExplainedParts(requirements=requirements, exemptions=exemptions)
 
     def of_participant(self, participant: str) -> _ExplainedParts:
         """The pairs and the earnings of all a participant's units."""

@@ -17,11 +17,12 @@ from auction.study.costs import Outlook
 from auction.study.draws.premises import units_not_offered
 from auction.study.explain.findings import CostOfMoreRequired, of_participant, of_unit
 from auction.study.explain.records import Earnings, ExplainedPair, ExplainedUnit, NextMW
+from auction.study.explain.taken_away import CostOfRequirement, WithoutExemption, WithoutRequirement, of_auction
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Explanation(Answer):
-    """The outcome of `auction.explain`: of a unit if it has one, or else of a participant, or else of an area."""
+    """The outcome of `auction.explain`: of a unit if it has one, or else a participant, an area or the auction."""
 
     kind = "explain"
 
@@ -33,24 +34,31 @@ class Explanation(Answer):
     explained_pairs: list[ExplainedPair]  # of the unit or the participant
     earnings: list[Earnings]  # of each of the participant's units
     next_mw_rows: list[NextMW]
+    requirement_rows: list[WithoutRequirement]
+    exemption_rows: list[WithoutExemption]
 
     pairs = frame("pairs", "Each pair of the unit or the participant, and why it cleared or did not.")
     winning_prices = frame("winning_prices", "The ranges of price in which each pair clears something.")
     bid_curve = frame("bid_curve", "What the unit's whole MW would earn as one pair, by duration and bid.")
     units = frame("units", "What each of the participant's units clears and earns.")
     next_mw = frame("next_mw", "What more requirement would cost in each area.")
+    requirements = frame("requirements", "What changes if each area's requirement alone is taken away.")
+    exemptions = frame("exemptions", "What changes if each winner's exemption alone is taken away.")
 
     def __repr__(self) -> str:
-        return f"<Explanation of {self.subject}>"
+        return f"<Explanation of {self.subject or 'the auction'}>"
 
     @property
     def subject(self) -> str | None:
-        """The name of what was explained."""
+        """The name of what was explained. The whole auction has none."""
         if self.explained_unit is not None:
             return self.explained_unit.unit.name
         return self.participant or self.area
 
     def own_conclusions(self) -> list[Finding]:
+        if self.subject is None:
+            return of_auction(self.requirement_rows, self.exemption_rows)
+
         price = self.result.clearing_price
         findings = units_not_offered(self.result.scenario, self.participant)
         if self.explained_unit is not None:
@@ -58,6 +66,7 @@ class Explanation(Answer):
         elif self.participant:
             findings += of_participant(self.participant, self.earnings, self.explained_pairs, price)
         findings += [CostOfMoreRequired(step) for step in self.next_mw_rows]
+        findings += [CostOfRequirement(row) for row in self.requirement_rows]
         return findings
 
     def facts(self) -> dict[str, Any]:
@@ -83,9 +92,15 @@ class Explanation(Answer):
             "units": [unit._asdict() for unit in self.earnings],
         }
         of_areas = {"next_mw": [step._asdict() for step in self.next_mw_rows]}
-        if self.explained_pairs:
-            return of_offers | of_areas
-        return of_areas | of_offers  # the main table comes first
+        of_rules = {
+            "requirements": [row._asdict() for row in self.requirement_rows],
+            "exemptions": [row._asdict() for row in self.exemption_rows],
+        }
+        if self.explained_pairs:  # the main table comes first
+            return of_offers | of_areas | of_rules
+        if self.area:
+            return of_areas | of_offers | of_rules
+        return of_rules | of_areas | of_offers
 
     def document_tables(self) -> dict[str, Any]:
         """The tables, with each pair's winning ranges in its own row too."""

@@ -6,7 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from auction.domain.finding import Finding
+from auction.domain.offers import Pair
+from auction.domain.scenario import Scenario
 from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
+from auction.study.bidding.bids import pairs_of
+from auction.study.bidding.findings import BiddingPremise, not_bid_at_a_loss
 from auction.study.power.records import AreaPower, AtCaps, GateHolder, ParticipantPower, gate_winners, place
 
 CONCENTRATED = 2_500  # [assumed] an HHI above this is commonly called high
@@ -37,11 +41,15 @@ class GateGain(Finding):
 
     code = "gate-gain"
     holder: GateHolder
+    assumes_auction_cap: bool  # it is a refurbishment, which may in fact be held to a lower one
 
     def sentence(self) -> str:
         holder = self.holder
+        asks = f"alone asks its cap of {money(holder.cap)}"
+        if self.assumes_auction_cap:
+            asks = f"may ask the auction's cap of {money(holder.cap)}, and alone does"
         return (
-            f"If {holder.unit} alone asks its cap of {money(holder.cap)}, it clears "
+            f"If {holder.unit} {asks}, it clears "
             f"{megawatts(holder.wins_at_cap_mw)}. Its owner's margin {moves(holder.margin_change)}, and consumers pay "
             f"{more_or_less(holder.annual_payment_change)} in the first year."
         )
@@ -88,8 +96,6 @@ class UsualScreens(Finding):
     short: tuple[str | None, ...]  # areas whose supply is below their requirement
     pivotal: dict[str, list[str | None]]  # the other areas for which each participant is pivotal
     most_concentrated: AreaPower
-    failing: tuple[str | None, ...]  # areas where someone fails the three-pivotal test
-    areas: int
 
     def sentence(self) -> str:
         parts = []
@@ -103,35 +109,73 @@ class UsualScreens(Finding):
             parts.append("Nobody is pivotal.")
         top = self.most_concentrated
         parts.append(f"The highest HHI is {number(top.hhi, 0)}, for {place(top.area)}.")
-        parts.append(f"The three-pivotal-supplier test {self._three_pivotal()}.")
         return " ".join(parts)
 
-    def _three_pivotal(self) -> str:
-        if not self.failing:
-            return "is passed"
-        if self.areas > 1 and len(self.failing) == self.areas:
-            return "fails for the island and every area"
-        return f"fails for {_places(self.failing)}"
+
+@dataclass(frozen=True, kw_only=True)
+class CapsAssumed(BiddingPremise):
+    """The caps on which the gains rest."""
+
+    code = "caps-assumed"
+    auction_cap: float  # the top of the demand curve, if there is no other
+    existing_cap: float | None
+    has_unit_caps: bool
+    refurbished_cap: str | None  # None where it decides nothing
+
+    def sentence(self) -> str:
+        text = f"The gains rest on a cap of {money(self.auction_cap)}"
+        if self.existing_cap is not None:
+            text += f", or {money(self.existing_cap)} for existing capacity"
+        text += ", where a unit has none of its own." if self.has_unit_caps else "."
+        if self.refurbished_cap == "auction":
+            text += " A refurbishment may ask the first: refurbished_cap = 'existing' tries the other."
+        elif self.refurbished_cap == "existing":
+            text += " A refurbishment is held to the second, or to its own price if that is higher."
+        return text
 
 
 def find(
+    scenario: Scenario,
     areas: Sequence[AreaPower],
     participants: Sequence[ParticipantPower],
     at_caps: Sequence[AtCaps],
     holders: Sequence[GateHolder],
 ) -> list[Finding]:
-    """The findings: first the gates, then the caps, then the usual screens.
+    """The findings: first the gates, then the caps, then the usual screens and the premises.
 
     Args:
+        scenario: the auction.
         areas: the island, and each area with a requirement.
         participants: each participant in each of those.
         at_caps: each participant, asking its caps.
         holders: every holder of a gate, those that gain most first.
     """
-    return [*_gates(areas, holders), _gain_at_caps(at_caps), _usual_screens(areas, participants)]
+    return [
+        *_gates(scenario, areas, holders),
+        _gain_at_caps(at_caps),
+        *not_bid_at_a_loss(scenario, scenario.units),
+        _usual_screens(areas, participants),
+        _caps_assumed(scenario),
+    ]
 
 
-def _gates(areas: Sequence[AreaPower], holders: Sequence[GateHolder]) -> list[Finding]:
+def _caps_assumed(scenario: Scenario) -> CapsAssumed:
+    existing_cap = scenario.existing_price_cap
+    is_in_doubt = any(_cap_is_in_doubt(scenario, pair) for pair in scenario.pairs)
+    return CapsAssumed(
+        auction_cap=float(scenario.curve.price_at(0) if scenario.price_cap is None else scenario.price_cap),
+        existing_cap=None if existing_cap is None else float(existing_cap),
+        has_unit_caps=any(unit.price_cap is not None for unit in scenario.units.values()),
+        refurbished_cap=scenario.refurbished_cap if is_in_doubt else None,
+    )
+
+
+def _cap_is_in_doubt(scenario: Scenario, pair: Pair) -> bool:
+    """Whether the setting `refurbished_cap` decides a pair's cap."""
+    return pair.kind == "refurbished" and pair.unit.price_cap is None and scenario.existing_price_cap is not None
+
+
+def _gates(scenario: Scenario, areas: Sequence[AreaPower], holders: Sequence[GateHolder]) -> list[Finding]:
     winners_by_area: dict[str, list[GateHolder]] = {}
     for winner in gate_winners(holders):
         winners_by_area.setdefault(winner.area, []).append(winner)
@@ -142,7 +186,8 @@ def _gates(areas: Sequence[AreaPower], holders: Sequence[GateHolder]) -> list[Fi
     findings: list[Finding] = []
     for name, winners in winners_by_area.items():
         findings.append(GateWins(by_name[name], tuple(winner.unit for winner in winners)))
-        findings.append(GateGain(winners[0]))
+        is_in_doubt = any(_cap_is_in_doubt(scenario, pair) for pair in pairs_of(scenario, winners[0].unit))
+        findings.append(GateGain(winners[0], is_in_doubt and scenario.refurbished_cap == "auction"))
     return findings
 
 
@@ -162,8 +207,6 @@ def _usual_screens(areas: Sequence[AreaPower], participants: Sequence[Participan
         short=short,
         pivotal=pivotal,
         most_concentrated=max(areas, key=lambda area: area.hhi),
-        failing=tuple(area.area for area in areas if area.failing_three_pivotal),
-        areas=len(areas),
     )
 
 

@@ -36,14 +36,17 @@ class MarketPower(Answer):
         return f"<MarketPower of {len(self.at_caps_rows)} participants, under {self.scenario.rules.name}>"
 
     def own_conclusions(self) -> list[Finding]:
-        return find(self.area_rows, self.participant_rows, self.at_caps_rows, self.gate_rows)
+        return find(self.scenario, self.area_rows, self.participant_rows, self.at_caps_rows, self.gate_rows)
 
     def facts(self) -> dict[str, Any]:
         return {
             "rules": self.scenario.rules.name,
             "reading": self.scenario.reading,
             "price_rule": self.scenario.price_rule,
-            "assumptions": {"discount_rate": float(self.outlook.discount_rate)},
+            "assumptions": {
+                "discount_rate": float(self.outlook.discount_rate),
+                "refurbished_cap": self.scenario.refurbished_cap,
+            },
         }
 
     def tables(self) -> dict[str, Rows]:

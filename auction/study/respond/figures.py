@@ -21,7 +21,9 @@ def costed(responses: Sequence[Response], outlook: Outlook) -> list[ResponseCase
     for response in responses:  # take the costs back in the same order
         as_offered = next(costs).figures()
         states = [next(costs).figures() for _ in response.states]
-        figures = {name: end_figure(name, as_offered, states, response.ending) for name in FIGURES}
+        figures = {
+            name: end_figure(name, as_offered, states, response.ending) for name in FIGURES if name in as_offered
+        }
         cases.append(ResponseCase(response, figures))
     return cases
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from auction.domain.finding import Certainty, Finding
 from auction.domain.money import Money, mw
 from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
+from auction.study.bidding.findings import not_bid_at_a_loss
+from auction.study.delivery import EXPECTED_SHORTFALL, ExpectedShortfall
 from auction.study.respond.records import Direction, EndFigure, Response, ResponseCase, ResponseDifference
 from auction.study.respond.rounds import Ending
 from auction.study.respond.settings import FREEDOMS, NewCapacity, new_capacity
@@ -207,9 +209,12 @@ def find(
     else:
         for of_one_rule_set in by_rules.values():
             findings += _against_the_first(tuple(of_one_rule_set))
+    findings += _expected_shortfalls(cases)
     gives_cost = all(sensitivity.is_sure for sensitivity in sensitivities if sensitivity.quantity == FIRST_YEAR)
     findings += [_play_ends(case, gives_cost) for case in cases]
     findings += _shorter_contracts([case.response for case in cases])
+    written = cases[0].response.as_offered.scenario
+    findings += not_bid_at_a_loss(written, written.units)
     return findings
 
 
@@ -221,6 +226,30 @@ def find_price_setters(cases: Sequence[ResponseCase]) -> list[LoserSetsPrice]:
             units = tuple(response.price_setters)
             certainty = _certainty(response.ending == "settled")
             findings.append(LoserSetsPrice(response.rules, response.choices, units, certainty=certainty))
+    return findings
+
+
+def _expected_shortfalls(cases: Sequence[ResponseCase]) -> list[ExpectedShortfall]:
+    """Each case beside the first that has the same freedom, if chances of delivery are given."""
+    has_one_rule_set = len({case.response.rules for case in cases}) == 1
+    baselines: dict[str, ResponseCase] = {}
+    findings = []
+    for case in cases:
+        baseline = baselines.setdefault(case.response.choices, case)
+        if EXPECTED_SHORTFALL not in case.figures or (baseline is case and not has_one_rule_set):
+            continue
+        is_settled = case.response.ending == baseline.response.ending == "settled"
+        when = f"when bidders choose {FREEDOMS[case.response.choices]}"
+        findings.append(
+            ExpectedShortfall(
+                case=case.response.rules,
+                expected=case.figures[EXPECTED_SHORTFALL].value,
+                against=None if baseline is case else baseline.response.rules,
+                baseline=baseline.figures[EXPECTED_SHORTFALL].value,
+                when=when if is_settled else f"{when} and do not settle",
+                certainty=_certainty(is_settled),
+            )
+        )
     return findings
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from auction.clearing.rules.book import Book
+from auction.domain.awards import Award
 from auction.domain.money import euro
 from auction.domain.result import Result
 from auction.study.bidding.gates import wins_by_a_gate
 from auction.study.bidding.market import Market
+from auction.study.costs import cleared_by_unit
 from auction.study.respond.records import ExplainedMove, MoveReason
 from auction.study.respond.rounds import PlayedMove
 
@@ -32,7 +34,7 @@ def explained(market: Market, number: int, move: PlayedMove, before: Result, aft
         participant=owner,
         unit=unit,
         level=None if bid is None else float(bid.level),
-        years=None if unit is None else max(pair.years for pair in market.offer(unit, bid)),
+        years=None if unit is None else max((pair.years for pair in market.offer(unit, bid)), default=None),
         gain=euro(move.gain),
         why=_reason(market.owners[owner], moved_units, before, after),
         clearing_price=after.clearing_price,
@@ -42,8 +44,8 @@ def explained(market: Market, number: int, move: PlayedMove, before: Result, aft
 
 def _reason(owned_units: Sequence[str], moved_units: Sequence[str], before: Result, after: Result) -> MoveReason:
     """Why a move pays: the first of these reasons that applies."""
-    old = before.outcome
     new = after.outcome
+    old = _earlier_awards(before, after)
     owned = [i for i, award in enumerate(new) if award.pair.unit.name in owned_units]
     moved = [i for i in owned if new[i].pair.unit.name in moved_units]
 
@@ -63,12 +65,20 @@ def _reason(owned_units: Sequence[str], moved_units: Sequence[str], before: Resu
         return "makes-room"
 
     is_paid_more = any(new[i].paid_price > old[i].paid_price for i in owned)
-    wins_less = any(new[i].kw < old[i].kw for i in owned)
+    kw_before = cleared_by_unit(before)
+    kw_after = cleared_by_unit(after)
+    wins_less = any(kw_after.get(unit, 0) < kw_before.get(unit, 0) for unit in owned_units)
     if wins_less and not is_paid_more:
         return "avoids-loss"
     if not any(new[i].kw for i in moved):
         return "others-paid-more"
     return "paid-more"
+
+
+def _earlier_awards(before: Result, after: Result) -> list[Award]:
+    """For each award after a move, that pair's before it. One that was not offered then cleared nothing."""
+    earlier = {(award.pair.unit.name, award.number): award for award in before.outcome}
+    return [earlier.get((award.pair.unit.name, award.number), award._replace(kw=0)) for award in after.outcome]
 
 
 def losing_price_setters(market: Market, result: Result) -> list[str]:

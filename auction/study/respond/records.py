@@ -31,6 +31,7 @@ FIGURES = (  # those of `Costs.figures` that are followed from the offers to the
     "present_value",
     "cleared_mw",
     "shortfall_mw",
+    "expected_shortfall_mw",  # where chances of delivery are given
 )
 
 

@@ -88,6 +88,7 @@ class Responses(VariedAnswer):
                 "step": float(self.settings.step),
                 "rounds": self.settings.rounds,
                 "start": self.settings.start,
+                "refurbished_cap": self.written.refurbished_cap,
                 "discount_rate": float(self.outlook.discount_rate),
                 "replacement_price": float(Valuation.of(self.outlook, self.written).replacement_price),
             },

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from auction.domain.bidders.delivery import has_chances
 from auction.domain.columns import Column, Measure
 from auction.domain.money import Price, mw
 from auction.domain.problems import InputError
@@ -18,8 +19,10 @@ from auction.domain.words import count, money
 from auction.files.formats.settings import Settings
 from auction.files.tables.columns import Number, Text, Whole
 from auction.study.bidding.bids import Bids, Choices, at_cap
+from auction.study.bidding.margins import with_awards
 from auction.study.bidding.market import Clearings, Market
 from auction.study.costs import Outlook, as_typed, like_for_like
+from auction.study.delivery import EXPECTED_SHORTFALL
 from auction.study.options import STEP
 from auction.study.respond.descriptor import CHOICES, ROUNDS, START
 from auction.study.respond.rounds import Game, Play
@@ -42,6 +45,7 @@ _COLUMNS = (
     Column("shortened_mw", "New capacity cleared on a shortened contract", Measure.MW),
     Column("settled", "Settled", Measure.SHARE),
 )
+_EXPECTED_SHORTFALL = Column(EXPECTED_SHORTFALL, "Expected shortfall", Measure.MW)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Responding:
     step: Price  # between the levels of a bid
     rounds: int  # at most
     start: str
+    with_delivery: bool = field(default=False, compare=False)  # whether a study's runs have expected shortfall
 
     @staticmethod
     def of(freedoms: Sequence[str] | str, step: object, rounds: object, start: str) -> Responding:
@@ -106,9 +111,10 @@ class Responding:
     @property
     def columns(self) -> tuple[Column, ...]:
         """The figures that it adds to a study's table of runs."""
+        figures = (*_COLUMNS, _EXPECTED_SHORTFALL) if self.with_delivery else _COLUMNS
         columns = []
         for freedom in self.freedoms:
-            for column in _COLUMNS:
+            for column in figures:
                 heading = f"{column.heading}, {FREEDOMS[freedom]} chosen"
                 columns.append(column._replace(name=_PREFIXES[freedom] + column.name, heading=heading))
         return tuple(columns)
@@ -124,7 +130,7 @@ class Responding:
             figures = {}
             for freedom in self.freedoms:
                 _game, play = self.play(market, freedom, rule_sets)
-                for name, value in _end_figures(market, play, study.outlook).items():
+                for name, value in _end_figures(market, play, study.outlook, self.with_delivery).items():
                     figures[_PREFIXES[freedom] + name] = round(value, 3)
             answers.append({"status": "time-limit" if clearings.unproven else "optimal", **figures})
         return answers
@@ -141,7 +147,7 @@ def new_capacity(written: Scenario, result: Result) -> NewCapacity:
     """What new capacity clears in a `result`, whose offers may differ from those `written`."""
     cleared_kw = 0
     shortened_kw = 0
-    for pair, award in zip(written.pairs, result.outcome, strict=True):
+    for pair, award in with_awards(written, result):
         if pair.kind == "new" and pair.years > 1:
             cleared_kw += award.kw
             if award.pair.years < pair.years:
@@ -163,16 +169,16 @@ def read(settings: Settings, base: Scenario) -> Responding:
         for problem in error.problems:
             settings.error(None, problem.message, problem.cure)
         return Responding.of((), STEP.default, ROUNDS.default, START.default)
-    return responding
+    return replace(responding, with_delivery=has_chances(base))
 
 
-def _end_figures(market: Market, play: Play, outlook: Outlook) -> dict[str, float]:
+def _end_figures(market: Market, play: Play, outlook: Outlook, with_delivery: bool) -> dict[str, float]:
     """The figures of `_COLUMNS`, over a play's end states."""
     results = [market.clear(market.scenario_with(bids)) for bids in play.states.values()]
     payments = [result.annual_payment for result in results]
-    costs = [state.figures() for state in like_for_like(results, outlook)]
+    costs = [state.figures() for state in like_for_like(results, outlook, with_delivery=with_delivery)]
     new = [new_capacity(market.scenario, result) for result in results]
-    return {
+    figures = {
         "annual_payment": fmean(payments),
         "lowest_payment": min(payments),
         "highest_payment": max(payments),
@@ -183,3 +189,6 @@ def _end_figures(market: Market, play: Play, outlook: Outlook) -> dict[str, floa
         "shortened_mw": fmean(mw(state.shortened_kw) for state in new),
         "settled": 1 if play.ending == "settled" else 0,
     }
+    if with_delivery:
+        figures[EXPECTED_SHORTFALL] = fmean(state[EXPECTED_SHORTFALL] for state in costs)
+    return figures

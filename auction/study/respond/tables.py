@@ -73,13 +73,13 @@ def unit_rows(response: Response, outlook: Outlook) -> Rows:
                 "participant": before.unit.participant,
                 "area": before.unit.area,
                 "price_before": float(before.price),
-                "price_after": float(after.price),
+                "price_after": None if after is None else float(after.price),
                 "years_before": before.years,
-                "years_after": after.years,
+                "years_after": None if after is None else after.years,
                 "mw_before": mw(kw_before[unit]),
-                "mw_after": mw(kw_after[unit]),
+                "mw_after": mw(kw_after.get(unit, 0)),
                 "margin_change": euro(margin_changes[unit]),
-                "why": _main_reason(response, unit, before.unit.participant, wins=kw_after[unit] > 0),
+                "why": _main_reason(response, unit, before.unit.participant, wins=kw_after.get(unit, 0) > 0),
             }
         )
     return rows
@@ -95,14 +95,19 @@ def _cells(figures: dict[str, EndFigure]) -> dict[str, float]:
     return cells
 
 
-def _changed_pairs(response: Response) -> dict[str, tuple[Pair, Pair]]:
-    """By unit, its first pair whose change matters, as offered and at the end.
+def _changed_pairs(response: Response) -> dict[str, tuple[Pair, Pair | None]]:
+    """By unit, its first pair whose change matters, as offered and at the end. One that has left is then None.
 
     A new price does not matter if it is below the clearing price and the pair clears the same MW.
     """
     price = response.end.totals.clearing_price
-    changed: dict[str, tuple[Pair, Pair]] = {}
-    for before, after in zip(response.as_offered.outcome, response.end.outcome, strict=True):
+    last_awards = {(award.pair.unit.name, award.number): award for award in response.end.outcome}
+    changed: dict[str, tuple[Pair, Pair | None]] = {}
+    for before in response.as_offered.outcome:
+        after = last_awards.get((before.pair.unit.name, before.number))
+        if after is None:
+            changed.setdefault(before.pair.unit.name, (before.pair, None))
+            continue
         price_matters = after.kw != before.kw or after.pair.price >= price
         if after.pair.years != before.pair.years or (after.pair.price != before.pair.price and price_matters):
             changed.setdefault(before.pair.unit.name, (before.pair, after.pair))

@@ -8,13 +8,16 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from auction.domain.identity import stated_fields
 from auction.domain.offers import Pair
 from auction.domain.scenario import Scenario
+from auction.study.bidding.bids import left_out_of_bids
+from auction.study.draws.lower_caps import has_passed_its_cap
 from auction.study.draws.plan import Study
-from auction.study.draws.variations import CAPS, has_passed_its_cap
+from auction.study.draws.variations import CAPS, UNCHANGED, Variation
 
 # Each record as that version had it. Those named after "|" were left out of its text.
 _FIELDS = {
@@ -86,6 +89,9 @@ def _is_corrected(study: Study, asked: tuple[object, ...]) -> bool:
         if could_pass_a_cap or any(has_passed_its_cap(base, pair) for pair in sterling):
             return True
 
+    if _may_have_exit(study, asked):
+        return True
+
     if "bid" not in asked:
         return False
     drawn = {variation.what for variation in study.variations if variation.law != "grid"}
@@ -94,6 +100,33 @@ def _is_corrected(study: Study, asked: tuple[object, ...]) -> bool:
     if "demand_price" in drawn and base.price_cap is None:
         return True
     return not drawn.isdisjoint(CAPS)
+
+
+def _may_have_exit(study: Study, asked: tuple[object, ...]) -> bool:
+    """Whether any pair may leave that that version kept in, or any entrant may meet a cap that it then ignored."""
+    responds = any(type(question).__name__ == "Responding" for question in study.questions)
+    bidding = study.base.units if responds else study.fixed
+    if (responds or "bid" in asked) and left_out_of_bids(study.base, bidding):
+        return True
+    if not study.can_lower_caps:
+        return False
+
+    lowest = tuple(_at_lowest(variation) for variation in study.variations if variation.can_lower_caps)
+    entrants = tuple(pair for variation in study.variations for pair in variation.entrants)
+    with_entrants = replace(study.base, pairs=study.base.pairs + entrants)
+    trial = replace(study, base=with_entrants, variations=lowest, kept=None).trial(0)
+    [capped, *_] = trial.scenarios
+    if study.family is not None and capped.price_cap != study.base.price_cap:  # another draw may have dearer pairs
+        return True
+    return bool(capped.left) or not set(entrants) <= set(capped.pairs)
+
+
+def _at_lowest(variation: Variation) -> Variation:
+    """A variation fixed at the least value that it can take, in any year."""
+    if variation.law == "normal" or variation.every_year:
+        return replace(variation, how="set", law="grid", values=(Fraction(0),), from_year=1)
+    values = [value for value in variation.values if value != UNCHANGED]
+    return replace(variation, law="grid", values=(min(values, default=UNCHANGED),), from_year=1)
 
 
 def _parts(study: Study, asked: tuple[object, ...]) -> tuple[object, ...]:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from auction.clearing.rules.price import PRICE_RULES
 from auction.domain.curve import Curve
 from auction.domain.rules import READINGS
-from auction.domain.scenario import Scenario
+from auction.domain.scenario import REFURBISHED_CAPS, Scenario
 from auction.domain.words import money, number
 from auction.study.draws.plan import Study
 
@@ -112,6 +112,12 @@ _KINDS = (
         questions=("respond",),
         others=lambda present: ["offers" if present == "caps" else "caps"],
         words=lambda start: f"a start from the {start}",
+    ),
+    _VariantKind(
+        setting="refurbished_cap",
+        questions=("respond",),
+        others=lambda present: [cap for cap in REFURBISHED_CAPS if cap != present],
+        words=lambda cap: f"the {cap} cap on refurbishments",
     ),
 )
 

@@ -10,7 +10,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from auction.domain.bidders.delivery import has_chances
 from auction.domain.money import KW_PER_MW, Money, Price, euro, mw
+from auction.study.delivery import expected_shortfall_mw
 from auction.study.sequence.contracts import AuctionYear
 
 _ROUNDING = 0.03  # euro: the most that is left of four amounts, each to the cent, that should cancel
@@ -28,6 +30,7 @@ class YearCost(NamedTuple):
     premium: float  # what contracts are paid above the clearing price of the auction that awarded them
     stranded: float  # paid above this year's price, under contracts whose area no longer has a requirement
     present_value: float
+    expected_shortfall_mw: float = 0  # of the year's own auction, with earlier contracts taken as delivered
 
 
 class Total(NamedTuple):
@@ -41,6 +44,7 @@ class Total(NamedTuple):
     outlasting_mw_years: float  # under contract after the last year
     outlasting_value: float  # what those contracts are still to be paid
     outlasting_premium: float  # the part of that above the last clearing price
+    expected_shortfall_mw_years: float = 0
 
 
 class Account(NamedTuple):
@@ -86,6 +90,7 @@ def account(run: Sequence[AuctionYear], discount_rate: Fraction) -> Account:
         outlasting_mw_years=mw(sum(kw for kw, _price in later_payments)),
         outlasting_value=euro(_paid(later_payments)),
         outlasting_premium=euro(_paid(later_premiums)),
+        expected_shortfall_mw_years=round(sum(year.expected_shortfall_mw for year in years), 3),
     )
     return Account(years, total)
 
@@ -131,6 +136,7 @@ def _year_cost(year: AuctionYear, discount_rate: Fraction) -> YearCost:
     carried_cost = _paid((contract.kw, contract.paid_price) for contract in year.carried)
     cost = carried_cost + totals.annual_payment
     shortfall_kw = sum(area.shortfall_kw(totals.area_kw[area.name]) for area in year.result.scenario.areas)
+    is_at_risk = has_chances(year.result.scenario)
     return YearCost(
         clearing_price=float(totals.clearing_price),
         carried_mw=mw(sum(contract.kw for contract in year.carried)),
@@ -141,6 +147,7 @@ def _year_cost(year: AuctionYear, discount_rate: Fraction) -> YearCost:
         premium=euro(_paid((contract.kw, contract.premium) for contract in year.running if contract.premium)),
         stranded=euro(_stranded(year)),
         present_value=euro(cost * _discount(discount_rate, year.number)),
+        expected_shortfall_mw=expected_shortfall_mw(year.result) if is_at_risk else mw(shortfall_kw),
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from auction.domain.finding import Certainty, Finding
 from auction.domain.words import count, listed, megawatts, millions, money, more_or_less, moves, number
+from auction.study.delivery import ExpectedShortfall
 from auction.study.sensitivity.findings import UNTESTED, holds_then_turns
 from auction.study.sensitivity.verdicts import Sensitivity, unsure_quantities
 from auction.study.sequence.accounts import CostSplit, Total
@@ -180,6 +181,7 @@ def find(
     differences: Sequence[SequenceDifference],
     sensitivities: Sequence[Sensitivity],
     certainty: Certainty,
+    with_delivery: bool,
 ) -> list[Finding]:
     """The findings: any change in shortfall, what holds, what turns, why, and then each case's cost.
 
@@ -188,6 +190,7 @@ def find(
         differences: each case against its baseline.
         sensitivities: theirs, or none if they were not worked out.
         certainty: how sure the figures are: exact, or estimated from draws.
+        with_delivery: whether chances of delivery are given.
     """
     findings: list[Finding] = []
     for difference in differences:
@@ -202,6 +205,9 @@ def find(
         findings += holds_then_turns(sensitivities, lambda _: premise, certainty)
     else:
         findings += [_pay_over_the_years(difference, certainty) for difference in differences]
+    if with_delivery:
+        compared = [(difference.case, difference.against) for difference in differences] or [(cases[0], None)]
+        findings += [_expected_shortfall(case, against, certainty) for case, against in compared]
 
     for difference in differences:
         findings += _details(difference, unsure_quantities(sensitivities, difference.case.label), certainty)
@@ -210,6 +216,18 @@ def find(
     for case in cases:
         findings.append(CostOfTheYears(case.label, len(case.account.years), case.account.total, certainty=certainty))
     return findings
+
+
+def _expected_shortfall(case: SequenceCase, against: SequenceCase | None, certainty: Certainty) -> ExpectedShortfall:
+    return ExpectedShortfall(
+        case=case.label,
+        expected=case.account.total.expected_shortfall_mw_years,
+        against=None if against is None else against.label,
+        baseline=0 if against is None else against.account.total.expected_shortfall_mw_years,
+        when=f"over {count(len(case.account.years), 'year')}",
+        is_over_years=True,
+        certainty=certainty,
+    )
 
 
 def _pay_over_the_years(difference: SequenceDifference, certainty: Certainty) -> PayOverTheYears:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from auction.domain.finding import Certainty, Finding
@@ -13,11 +14,14 @@ from auction.domain.reportable import Rows
 from auction.domain.scenario import Scenario
 from auction.study.answer import frame
 from auction.study.draws.plan import Study
+from auction.study.draws.premises import caps_bind_in_first_draws
 from auction.study.sensitivity.result import VariedAnswer
 from auction.study.sequence.contracts import Contract
 from auction.study.sequence.findings import find
 from auction.study.sequence.records import Removal, SequenceCase, SequenceDifference, deadline
 from auction.study.sequence.settings import Sequencing
+
+_OF_DELIVERY = ("expected_shortfall_mw", "expected_shortfall_mw_years", "expected_shortfall_mw_years_change")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -62,7 +66,14 @@ class Auctions(VariedAnswer):
 
     def own_conclusions(self) -> list[Finding]:
         certainty = Certainty.ESTIMATED if self.study.is_random else Certainty.EXACT
-        return find(self.sequence_cases, self.case_differences, self.sensitivities, certainty)
+        findings = find(
+            self.sequence_cases, self.case_differences, self.sensitivities, certainty, self.study.has_chances
+        )
+        return findings + self._caps_bind
+
+    @cached_property
+    def _caps_bind(self) -> list[Finding]:
+        return caps_bind_in_first_draws(self.study, self.settings.years)
 
     def facts(self) -> dict[str, Any]:
         price = self.settings.returning_price
@@ -91,10 +102,16 @@ class Auctions(VariedAnswer):
             names = {"case": removal.case, "against": removal.against, "area": removal.area}
             lifts += [{**names, "lifted_in": year, **split._asdict()} for year, split in removal.splits.items()]
 
+        differences = [_difference_row(difference) for difference in self.case_differences]
+        if not self.study.has_chances:
+            for row in (*years, *totals, *differences):
+                for name in _OF_DELIVERY:
+                    row.pop(name, None)
+
         return {
             "years": years,
             "cases": totals,
-            "differences": [_difference_row(difference) for difference in self.case_differences],
+            "differences": differences,
             "lifts": lifts,
             "contracts": contracts,
             **self.sensitivity_tables(),
@@ -103,10 +120,13 @@ class Auctions(VariedAnswer):
 
 def _difference_row(difference: SequenceDifference) -> dict[str, Any]:
     """Its deadline is that of the first area that was tried."""
+    expected = difference.case.account.total.expected_shortfall_mw_years
+    baseline = difference.against.account.total.expected_shortfall_mw_years
     return {
         "case": difference.case.label,
         "against": difference.against.label,
         **difference.split._asdict(),
+        "expected_shortfall_mw_years_change": round(expected - baseline, 3),
         "present_value_change_low": difference.low,
         "present_value_change_high": difference.high,
         "pays_if_lifted_by": deadline(difference.removals[0].overall) if difference.removals else None,

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from auction.clearing.rules.price import clearing_price
+from auction.domain.bidders.delivery import has_chances
 from auction.domain.columns import Column, Measure
 from auction.domain.money import Price
 from auction.domain.problems import InputError, Problem, suggest
@@ -34,6 +35,11 @@ _COLUMNS = {  # of a study's table of runs, by the field of `Total` that each sh
     "outlasting_premium": Column("sequence_outlasting_premium", "Premiums after the last year", Measure.MONEY),
     "shortfall_mw_years": Column("sequence_shortfall_mw_years", "Shortfall in the sequence", Measure.MW_YEARS),
 }
+_OF_DELIVERY = {
+    "expected_shortfall_mw_years": Column(
+        "sequence_expected_shortfall_mw_years", "Expected shortfall in the sequence", Measure.MW_YEARS
+    )
+}
 
 
 class DrawnSequence(NamedTuple):
@@ -50,6 +56,7 @@ class Sequencing:
     years: int = USUAL_YEARS
     lifts: tuple[tuple[str, int], ...] = ()  # each area, and the first year in which it requires nothing
     returning_price: Price | None = None
+    with_delivery: bool = field(default=False, compare=False)  # whether a study's runs have expected shortfall
 
     def changed(self, base: Scenario, years: object, lifts: Lifts, returning_price: object) -> Sequencing:
         """These settings with those that a user gives, checked. Any that is not given stays.
@@ -66,6 +73,7 @@ class Sequencing:
             years=last_year,
             lifts=_read_lifts(lifts, base, last_year) or self.lifts,
             returning_price=self.returning_price if returning_price is None else as_typed(returning_price),
+            with_delivery=has_chances(base),
         )
 
     def __str__(self) -> str:
@@ -128,13 +136,18 @@ class Sequencing:
     @property
     def columns(self) -> tuple[Column, ...]:
         """The figures that it adds to a study's table of runs."""
-        return tuple(_COLUMNS.values())
+        return tuple(self._columns_by_field.values())
+
+    @property
+    def _columns_by_field(self) -> dict[str, Column]:
+        return _COLUMNS | _OF_DELIVERY if self.with_delivery else _COLUMNS
 
     def answer(self, study: Study, number: int) -> list[dict[str, Any]]:
         """For each case of a study's trial of this number, a `status` and those figures."""
         answers = []
         for drawn in self.drawn_sequences(study, number):
-            figures = {column.name: getattr(drawn.account.total, field) for field, column in _COLUMNS.items()}
+            total = drawn.account.total
+            figures = {column.name: getattr(total, name) for name, column in self._columns_by_field.items()}
             answers.append({"status": drawn.status, **figures})
         return answers
 

@@ -28,6 +28,8 @@ CHANGES = (
     "welfare_change",
     "shortfall_mw_change",
 )
+OF_DELIVERY = ("expected_shortfall_mw", "expected_shortfall_mw_change")
+OF_CAPS = ("left_mw", "came_down_mw")
 FLAGS = ("winners_change", "awards_change")
 TEXTS = ("status", "error", "gainers", "losers")
 EARNED_MONEY = ("annual_payment", "contract_payment", "margin")
@@ -83,6 +85,16 @@ def watched_columns(study: Study) -> list[str]:
     """The columns of what a study's watched participants and units earn."""
     prefixes = [*map(total_of, study.participants), *study.watch]
     return [f"{prefix}_{figure}" for prefix in prefixes for figure in EARNINGS]
+
+
+def optional_columns(study: Study) -> list[str]:
+    """The figures that a study has only if it gives chances of delivery, or can lower a cap."""
+    names: list[str] = []
+    if study.has_chances:
+        names += OF_DELIVERY
+    if study.can_lower_caps:
+        names += OF_CAPS
+    return names
 
 
 def asked_columns(study: Study) -> list[str]:

@@ -9,9 +9,9 @@ from auction.domain.finding import Certainty, Finding
 from auction.domain.reportable import Rows
 from auction.domain.table import Row
 from auction.study.draws.plan import Study
-from auction.study.draws.premises import draws_kept, units_not_offered
+from auction.study.draws.premises import caps_bind, draws_kept, units_not_offered
 from auction.study.statistics import mean_interval
-from auction.study.sweep.columns import subjects
+from auction.study.sweep.columns import OF_DELIVERY, subjects
 from auction.study.sweep.drivers import Driver
 from auction.study.sweep.findings import (
     AuctionsShort,
@@ -19,6 +19,7 @@ from auction.study.sweep.findings import (
     MeanAnswer,
     MeanChange,
     MeanContrast,
+    MeanExpectedShortfall,
     PairsPastCap,
     PriceSpread,
     ShortfallChanges,
@@ -47,9 +48,13 @@ def find(runs: Runs, statistics: Mapping[str, Rows], drivers: Sequence[Driver]) 
 
     findings: list[Finding]
     if study.grid_factors:  # each point's figures are in the tables
-        findings = [*depends, *contrasts]
+        findings = [*depends, *contrasts, *_expected_shortfalls(runs)]
     else:
-        comparisons = [*contrasts, *_answers(study, statistics, as_changes=bool(contrasts))]
+        comparisons = [
+            *contrasts,
+            *_expected_shortfalls(runs),
+            *_answers(study, statistics, as_changes=bool(contrasts)),
+        ]
         expectations = [*_watched(study, statistics["watched"]), *_price(runs, statistics["spreads"])]
         if study.participants:
             findings = [*expectations, *comparisons, *depends]
@@ -60,13 +65,41 @@ def find(runs: Runs, statistics: Mapping[str, Rows], drivers: Sequence[Driver]) 
 
     # A shortfall that comes and goes with the draws alone is no change, and follows what the study asked.
     place = 0 if study.grid_factors else 1
-    findings[place:place] = auctions_short(runs)
+    findings[place:place] = [*auctions_short(runs), *_caps_bind(runs)]
     findings = [*units_not_offered(study.base, study.bidder), *_shortfall_changes(runs), *findings]
 
     findings += draws_kept(study, runs.share_kept)
     past_cap = [pairs for pairs in runs.past_cap if pairs]
     if past_cap:
         findings.append(PairsPastCap(most_pairs=max(past_cap), auctions=len(past_cap), out_of=study.trials))
+    return findings
+
+
+def _caps_bind(runs: Runs) -> list[Finding]:
+    if not runs.study.can_lower_caps:
+        return []
+    return caps_bind(runs.study, runs.values("left_mw", runs.of(0)), runs.values("came_down_mw", runs.of(0)))
+
+
+def _expected_shortfalls(runs: Runs) -> list[MeanExpectedShortfall]:
+    """Each case's mean expected shortfall and its change, if chances of delivery are given."""
+    study = runs.study
+    if not study.has_chances:
+        return []
+    findings = []
+    for place, case in enumerate(study.cases):
+        means = {name: runs.mean(name, runs.of(place), 3) for name in OF_DELIVERY}
+        mean = means["expected_shortfall_mw"]
+        if mean is None or (case.against is None and len(study.cases) > 1):
+            continue
+        change = None
+        if means["expected_shortfall_mw_change"] is not None:
+            change = _mean_change(runs, place, means, "expected_shortfall_mw_change")
+        findings.append(
+            MeanExpectedShortfall(
+                case=case.label, mean=mean, against=runs.against(place), change=change, certainty=_certainty(study)
+            )
+        )
     return findings
 
 

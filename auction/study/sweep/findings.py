@@ -115,6 +115,24 @@ class MeanContrast(Finding):
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class MeanExpectedShortfall(Finding):
+    """One case's expected shortfall, as a mean over the auctions, and the change from its baseline if it has one."""
+
+    code = "mean-expected-shortfall"
+    case: str
+    mean: float
+    against: str | None
+    change: MeanChange | None
+
+    def sentence(self) -> str:
+        mean = megawatts(round(self.mean, 1))
+        text = f"At the assumed chances of delivery, expected shortfall averages {mean} under {self.case}."
+        if self.change is None:
+            return text
+        return f"{text} Against {self.against}, it {self.change.in_words('MW')}."
+
+
 @dataclass(frozen=True)
 class DependsMostOn(Finding):
     """The factor that the study's main outcome depends on most."""

@@ -13,7 +13,16 @@ from typing import Any
 from auction.study.draws.plan import Study, shown
 from auction.study.draws.variations import UNCHANGED
 from auction.study.running.runner import Record
-from auction.study.sweep.columns import CHANGES, FIGURES, FLAGS, TEXTS, asked_columns, watched_columns
+from auction.study.sweep.columns import (
+    CHANGES,
+    FIGURES,
+    FLAGS,
+    OF_CAPS,
+    TEXTS,
+    asked_columns,
+    optional_columns,
+    watched_columns,
+)
 from auction.study.sweep.trials import completed
 
 
@@ -44,7 +53,7 @@ class Runs:
         self.study = study
 
         # A value for each run. NaN stands for no number.
-        names = (*FIGURES, *FLAGS, *CHANGES, *watched_columns(study), *asked_columns(study))
+        names = (*FIGURES, *FLAGS, *CHANGES, *optional_columns(study), *watched_columns(study), *asked_columns(study))
         self.numbers = {name: array("d") for name in names}
         self.texts: dict[str, list[str | None]] = {name: [] for name in TEXTS}
 
@@ -167,7 +176,7 @@ class Runs:
             self._attempts += record["attempts"]
 
         for case, run in enumerate(record["runs"]):
-            self._add_run(run)
+            self._add_run(run | {name: record.get(name) for name in OF_CAPS})
             if run["status"] != "optimal":
                 continue
             won = {unit: kw for unit, kw in zip(record["units"], run["kw"], strict=True) if kw}

@@ -20,6 +20,7 @@ from auction.study.sweep.columns import (
     EARNINGS,
     Subject,
     asked_columns,
+    optional_columns,
     subjects,
     watched_columns,
 )
@@ -87,7 +88,7 @@ def _summary(runs: Runs, case: int, point: int | None) -> dict[str, Any]:
         "winners_change_high": high,
         "awards_change": runs.mean("awards_change", compared, 6),
     }
-    for name in (*_MEANS, *watched_columns(study)):
+    for name in (*_MEANS, *optional_columns(study), *watched_columns(study)):
         row[name] = runs.mean(name, solved, 3 if "_mw" in name else 2)
     for name in asked_columns(study):
         row[name] = runs.mean(name, solved, 6)
@@ -190,7 +191,7 @@ def _watched(runs: Runs, watched: Sequence[Subject], among: range) -> Rows:
 def _spreads(runs: Runs, watched: Sequence[Subject], among: range) -> Rows:
     """The mean and percentiles of the auction's figures, and then of each subject's."""
     rows: Rows = []
-    for measure in (*_MEANS, *asked_columns(runs.study)):
+    for measure in (*_MEANS, *optional_columns(runs.study), *asked_columns(runs.study)):
         values = runs.values(measure, among)
         if values:
             rows.append({"participant": None, "unit": None, "measure": measure, **spread(values)})

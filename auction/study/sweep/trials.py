@@ -17,7 +17,7 @@ from auction.study.bidding.margins import Valuation
 from auction.study.costs import Costs, cleared_by_unit, gainers_and_losers, like_for_like
 from auction.study.draws.plan import Study, Trial, TrialQuestion
 from auction.study.running.runner import Record, failed_run
-from auction.study.sweep.columns import CHANGES, total_of, watched_columns
+from auction.study.sweep.columns import CHANGES, OF_DELIVERY, total_of, watched_columns
 
 SavedRun: TypeAlias = dict[str, Any]  # one case's part of a record: its `status`, and its figures by column
 
@@ -53,6 +53,9 @@ def completed(study: Study, number: int, record: Record) -> Record:
         number: the trial's, from 0.
         record: as it was saved.
     """
+    if study.can_lower_caps and record.get("units") and "left_mw" not in record:  # as version 0.1.0 saved it
+        trial = study.trial(number)
+        record = record | {"left_mw": trial.left_mw, "came_down_mw": trial.came_down_mw}
     if "attempts" in record or not record.get("units"):
         return record
     varies_prices = any(variation.what == "price" for variation in study.variations)
@@ -74,6 +77,8 @@ def _facts_of(trial: Trial) -> Record:
         "factors": trial.factors,
         "attempts": trial.attempts,
         "past_cap": trial.past_cap,
+        "left_mw": trial.left_mw,
+        "came_down_mw": trial.came_down_mw,
         "gbp_per_eur": None if first.gbp_per_eur is None else float(first.gbp_per_eur),
         "units": list(first.units),
     }
@@ -88,7 +93,8 @@ def _cleared_runs(study: Study, results: Mapping[int, Result]) -> dict[int, Save
     """The figures of each case that cleared, with its changes if it and its baseline are both proven."""
     if not results:
         return {}
-    costs = dict(zip(results, like_for_like(list(results.values()), study.outlook), strict=True))
+    all_costs = like_for_like(list(results.values()), study.outlook, with_delivery=study.has_chances)
+    costs = dict(zip(results, all_costs, strict=True))
     cleared = {case: cleared_by_unit(result) for case, result in results.items()}
     proven = {case for case, result in results.items() if result.status == "optimal"}
 
@@ -147,7 +153,7 @@ def _changes(before: Costs, after: Costs, kw_before: dict[str, int], kw_after: d
         "awards_change": kw_before != kw_after,
         "gainers": "; ".join(gainers),
         "losers": "; ".join(losers),
-        **{name: changes[name] for name in CHANGES},
+        **{name: changes[name] for name in (*CHANGES, *OF_DELIVERY) if name in changes},
     }
 
 

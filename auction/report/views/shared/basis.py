@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from auction.domain.bidders.delivery import has_chances
 from auction.domain.rules import PRICE_RULE_MEANINGS, RuleSet
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
-from auction.domain.words import count, money, number, percent
+from auction.domain.words import count, listed, money, number, percent
 from auction.report.cells import as_text
 
 if TYPE_CHECKING:
@@ -28,6 +29,10 @@ _PRICES = {
     "curve": "where the demand curve crosses the offers",
     "next-offer": "that of the first offer past the demand curve",
 }
+_DELIVERY = (
+    "A unit's pairs of one kind are delivered together, at the least of their chances. No chance changes a clearing. "
+    "A total of expected shortfall adds up every area's, so MW that are missing from nested areas count in each."
+)
 _STANDING = [
     (
         "From the drafting",
@@ -86,6 +91,23 @@ def auction_basis(scenario: Scenario, run: Mapping[str, Any]) -> Basis:
         *tables_basis(scenario),
         *run_basis({**run, "input_digest": scenario.digest}),
     ]
+
+
+def delivery_assumptions(*scenarios: Scenario) -> list[str]:
+    """The chances of delivery that these scenarios assume, in a sentence for each. None for one that gives none."""
+    sentences = []
+    for scenario in filter(has_chances, scenarios):
+        chances = [f"{percent(chance)} for {kind} capacity" for kind, chance in scenario.delivery]
+        stated = [pair for pair in scenario.pairs if pair.delivery is not None]
+        if stated:
+            chances.append(f"as the offers give it for {count(len(stated), 'pair')}")
+        sentences.append(f"The chance of delivery is {listed(chances)}. Units are delivered or not independently.")
+    return list(dict.fromkeys(sentences))
+
+
+def delivery_basis(*scenarios: Scenario) -> Basis:
+    """What the expected shortfall of these scenarios rests on, if they give chances of delivery."""
+    return [("Delivery, assumed", f"{chances} {_DELIVERY}") for chances in delivery_assumptions(*scenarios)]
 
 
 def tables_basis(*scenarios: Scenario) -> Basis:

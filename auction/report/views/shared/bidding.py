@@ -28,6 +28,7 @@ def margin_basis(scenario: Scenario, outlook: Outlook) -> Basis:
         (
             "Margins, assumed",
             f"Discounted at {percent(outlook.discount_rate)} a year. A pair that bids a shorter contract earns "
-            f"{money(replacement)} for its remaining years. No unit passes its cap or withdraws.",
+            f"{money(replacement)} for its remaining years. No unit passes its cap, or withdraws unless "
+            "that cap is below its cost.",
         ),
     ]

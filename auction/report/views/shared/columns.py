@@ -33,6 +33,9 @@ WINNERS_CHANGE = Column("winners_change", "Winners change")
 CLEARING_PRICE = Column("clearing_price", "Clearing price", Measure.CAPACITY_PRICE)
 CLEARED_MW = Column("cleared_mw", "Cleared", Measure.MW)
 SHORTFALL_MW = Column("shortfall_mw", "Shortfall", Measure.MW)
+EXPECTED_SHORTFALL = Column(
+    "expected_shortfall_mw", "Expected shortfall", Measure.MW, "The mean shortfall, at the assumed chances of delivery."
+)
 EXCESS_MW = Column("excess_mw", "Over its maximum", Measure.MW)
 VIOLATION_COST = Column("violation_cost", "Violation cost", Measure.MONEY)
 WELFARE = Column("welfare", "Welfare", Measure.MONEY)
@@ -49,6 +52,7 @@ FIGURES = (
     CLEARING_PRICE,
     CLEARED_MW,
     SHORTFALL_MW,
+    EXPECTED_SHORTFALL,
     EXCESS_MW,
     VIOLATION_COST,
     WELFARE,

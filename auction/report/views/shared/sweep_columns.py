@@ -23,6 +23,11 @@ EARNED_MONEY = (
 EARNINGS = (Column("mw", "Award", Measure.MW), *EARNED_MONEY)
 STERLING = [Column(f"{column.name}_gbp", f"{column.heading} in sterling", Measure.STERLING) for column in EARNED_MONEY]
 
+OF_CAPS = (
+    Column("left_mw", "Left", Measure.MW, "Not offered, since a cap fell below cost."),
+    Column("came_down_mw", "Came down", Measure.MW, "Offered at a cap that fell below their price."),
+)
+
 SUMMARY = (
     common.CASE,
     common.AGAINST,
@@ -35,6 +40,7 @@ SUMMARY = (
     Column("awards_change", "Awards change", Measure.SHARE),
     *common.FIGURES,
     *common.CHANGES,
+    *OF_CAPS,
 )
 RUNS = (
     Column("run", "Run", Measure.LABEL),
@@ -47,6 +53,7 @@ RUNS = (
     common.STATUS,
     *common.FIGURES,
     *common.CHANGES,
+    *OF_CAPS,
     common.WINNERS_CHANGE,
     Column("awards_change", "Awards change"),
     common.GAINERS,

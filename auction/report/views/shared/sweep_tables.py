@@ -23,13 +23,32 @@ _SHOWN_MEANS = (
     "winners_change_high",
     "clearing_price",
     "shortfall_mw",
+    "expected_shortfall_mw",
+    "left_mw",
+    "came_down_mw",
     "annual_payment",
     "present_value",
     "out_of_merit_mw_years",
 )
-_SPARE_MEANS = ("runs", "winners_change_low", "winners_change_high", "shortfall_mw", "present_value", "clearing_price")
+_SPARE_MEANS = (
+    "runs",
+    "winners_change_low",
+    "winners_change_high",
+    "came_down_mw",
+    "left_mw",
+    "shortfall_mw",
+    "present_value",
+    "clearing_price",
+)
 _SHOWN_OF_RUNS = ("case", "status", "clearing_price", "annual_payment", "out_of_merit_mw_years", "winners_change")
-_SHOWN_SPREADS = ("clearing_price", "shortfall_mw", "annual_payment", "annual_payment_change", "present_value_change")
+_SHOWN_SPREADS = (
+    "clearing_price",
+    "shortfall_mw",
+    "expected_shortfall_mw",
+    "annual_payment",
+    "annual_payment_change",
+    "present_value_change",
+)
 _SHOWN_EARNINGS = (
     "chance",
     "mw",

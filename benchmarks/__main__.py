@@ -20,6 +20,7 @@ PARTS = (
     "projects",
     "responses",
     "sensitivity",
+    "delivery",
     "teg_year",
     "settlement",
 )

@@ -39,6 +39,7 @@ CHANGES = {
         "existing_price_cap": Fraction(1000),
         "price_rule": "another",
         "refurbished_cap": "existing",
+        "below_cost": "offer",
         "delivery": (("new", Fraction(1, 2)),),
     },
     Pair: {
@@ -85,7 +86,9 @@ LABELS = {
         "warnings": (Problem("odd"),),
         "tables_read": (None,),
         "assumed": frozenset("A"),
+        "left": (None,),
     },
+    Pair: {"cost_is_unknown": True},
     RuleSet: {"name": "other", "description": "other", "source": "other"},
 }
 

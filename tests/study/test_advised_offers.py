@@ -8,6 +8,7 @@ import pytest
 
 import auction
 from auction.files.scenario.writer import write_scenario
+from auction.study.bidding.bids import cost_of
 from auction.study.draws.study_file import read_study
 from auction.study.running.released_digest import released_digest
 from tests.study.bidders import dublin, offer, owned_auction
@@ -59,6 +60,11 @@ def test_the_margin_is_that_of_a_sweep_of_the_advised_offers(seed, what, tmp_pat
     if "price_cap" not in varied and seed % 2:
         scenario = replace(scenario, price_cap=None)
     settings = f'draws = 4\nwatch = ["{owner}"]\n'
+    # The advised offers state every cost, so one that was not stated could make an exit only there.
+    if seed % 3 == 1:
+        settings += 'below_cost = "offer"\n'
+    else:
+        scenario = replace(scenario, pairs=tuple(replace(pair, cost=cost_of(pair)) for pair in scenario.pairs))
     for name in varied:
         settings += f'[[vary]]\nwhat = "{name}"\n{VARIATIONS[name].replace("OWNER", owner)}\n'
 

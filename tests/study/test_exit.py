@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import auction
 from auction.domain.bidders.caps import CENT, cap_of
 from auction.domain.offers import Pair, Unit
+from auction.report.render.folder import write_folder
 from auction.study.bidding.bids import Bid, offer_for
 from auction.study.draws.lower_caps import at_rate, with_existing_cap, with_price_cap, with_unit_caps
 from auction.study.draws.study_file import read_study
@@ -140,6 +141,7 @@ def test_no_bid_asks_less_than_its_cost(study, first_pair):
     for answer in answers:
         assert any("No bid offers 150 MW of PLANT" in finding for finding in answer.findings)
         assert "No bid offers 150 MW of PLANT" in answer._repr_html_()
+    write_folder(answers[0], path / "out")  # with its charts
     advice, responses, _, power = answers
     staying_mw = 20 if first_pair else 0
     assert sum(row["mw"] for row in advice.tables()["bids"]) == staying_mw

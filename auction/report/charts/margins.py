@@ -24,8 +24,9 @@ def margin_curve(central: Scenario, unit: UnitFigures, has_others: bool) -> Char
     traces = [
         *drawn.lines(),
         drawn.mark("As offered", unit.kept, {"color": plots.INK, "symbol": "diamond-open", "size": 12}),
-        drawn.mark("Recommended", unit.chosen, {"color": plots.VERMILION, "size": 10}),
     ]
+    if unit.chosen.offer:
+        traces.append(drawn.mark("Recommended", unit.chosen, {"color": plots.VERMILION, "size": 10}))
     upwards = plots.axis(f"Change in margin, {drawn.money_unit}")
 
     caption = "Against its offer as it stands"
@@ -111,7 +112,7 @@ class _MarginTraces:
 
     def lines(self) -> list[dict[str, Any]]:
         """A line for each duration. At the recommended duration, another shows the unit apart from the others."""
-        durations = list(dict.fromkeys(point.years for point in self._unit.curve))
+        durations = list(dict.fromkeys(point.years for point in self._unit.curve if point.offer))
         whose = "All units" if self._has_others else "Margin"
         traces = []
         for index, years in enumerate(durations):

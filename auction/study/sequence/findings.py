@@ -206,8 +206,9 @@ def find(
     else:
         findings += [_pay_over_the_years(difference, certainty) for difference in differences]
     if with_delivery:
-        compared = [(difference.case, difference.against) for difference in differences] or [(cases[0], None)]
-        findings += [_expected_shortfall(case, against, certainty) for case, against in compared]
+        findings += [_expected_shortfall(difference.case, difference.against, certainty) for difference in differences]
+        if not differences:
+            findings += [_expected_shortfall(case, None, certainty) for case in cases]
 
     for difference in differences:
         findings += _details(difference, unsure_quantities(sensitivities, difference.case.label), certainty)

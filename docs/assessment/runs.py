@@ -33,7 +33,7 @@ STUDIES = Path(__file__).resolve().parents[2] / "scenarios" / "tiers-study"
 
 OFFERED_DRAWS = 150
 TEN_YEAR_DRAWS = 45
-REFURBISHMENT_DRAWS = 45
+REFURBISHMENT_DRAWS = 30
 EVERYONE_DRAWS = 12  # one for each price rule, refurbishment cap and kind of freedom
 
 STEP = NET_CONE // 4  # so that the gate cap and both price caps are among the bids

@@ -171,9 +171,9 @@ def _variation(settings: Settings, names_taken: set[str]) -> Variation:
 
 def _warn_of_shares(settings: Settings, values: Sequence[Value]) -> None:
     """Warn of MW or euro to add that are all below one, and so may be meant as shares."""
-    sizes = [abs(value) for value in values if isinstance(value, int | Fraction)]
+    sizes = [abs(float(value)) for value in values if isinstance(value, int | Fraction)]
     if 0 < max(sizes, default=0) < 1:
-        message = f"add: no more than {float(max(sizes)):g} MW or euro is added"
+        message = f"add: no more than {max(sizes):g} MW or euro is added"
         cure = "to vary it by a share, use scale, with 0.95 and 1.05 for 5% either way"
         settings.log.warn(Problem(message, cure, file=settings.file, row=settings.rows.get("add")))
 

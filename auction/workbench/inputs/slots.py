@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from auction.domain.words import listed
 from auction.files.claims import CLAIM
 from auction.files.formats.grid import name_key
 from auction.files.scenario import rule_sets
@@ -16,6 +17,7 @@ from auction.files.tables.columns import Choice, ColumnSpec, TableSpec, Text
 from auction.settlement.catalogue import RULES, TABLES
 from auction.settlement.inputs.statement import STATEMENT
 from auction.settlement.inputs.tables import HOUR, PARAMETERS, RATE
+from auction.settlement.rule import InputTable
 from auction.study.draws import study_sheets
 from auction.study.qualified.derating import DERATING
 from auction.study.qualified.units import QUALIFIED
@@ -171,28 +173,32 @@ STUDY_TABLES = ("beliefs", "vary")  # these count only beside a study's settings
 
 
 def _settlement_settings() -> tuple[ColumnSpec, ...]:
-    """What a settlement's settings may name: itself, its auction, and each parameter with the rules that use it."""
-    users: dict[str, list[str]] = {}
+    """What a settlement's settings may name: itself, and each parameter, with the first rule that uses it."""
+    users: dict[str, str] = {}
     parameters = {HOUR.name: HOUR, RATE.name: RATE}
     for rule in RULES.values():
         for parameter in rule.parameters:
             parameters[parameter.name] = parameter
-            users.setdefault(parameter.name, []).append(rule.name)
+            users.setdefault(parameter.name, f"“{rule.title}”")
 
     settings = [_setting("name", "Shown in reports."), _setting("description", "What the data is.")]
     for name, parameter in parameters.items():
         unit = f"In {parameter.unit}. " if parameter.unit else ""
-        rules = ", ".join(users.get(name, ["every rule"]))
+        rules = users.get(name, "every rule")
         settings.append(ColumnSpec(name, parameter.kind, default=None, note=f"{unit}For {rules}."))
     return tuple(settings)
 
 
-def _settlement_table(spec: TableSpec) -> TableSlot:
-    readers = ", ".join(rule.name for rule in RULES.values() if spec.name in rule.table_names)
-    needed = ", ".join(column.name for column in spec.columns if column.required)
-    about = f"Read by the rules {readers}. It needs the columns {needed}." if needed else f"Read by {readers}."
-    title = "TEG" if spec.name == "teg" else spec.name.replace("_", " ").capitalize()
-    return TableSlot(name=spec.name, title=title, about=about, spec=spec, other_names=spec.aliases)
+def _settlement_table(table: InputTable) -> TableSlot:
+    holds, _, _ = table.holds.removesuffix(".").partition(":")  # what follows is of a command's files and folders
+    readers = [f"“{rule.title}”" for rule in RULES.values() if table.name in rule.table_names]
+    return TableSlot(
+        name=table.name,
+        title="TEG" if table.name == "teg" else table.name.replace("_", " ").capitalize(),
+        about=f"{holds}. It is read for {listed(readers)}.",
+        spec=table,
+        other_names=table.aliases,
+    )
 
 
 _SETTLEMENT_SLOTS = (
@@ -206,8 +212,9 @@ _SETTLEMENT_SLOTS = (
         is_judgement=True,
         other_names=("settlement",),
     ),
-    replace(
-        _settlement_table(PARAMETERS),
+    TableSlot(
+        name=PARAMETERS.name,
+        spec=PARAMETERS,
         title="Dated parameters",
         about="Parameters that change: a row for each value, with the day from which it holds.",
         is_judgement=True,

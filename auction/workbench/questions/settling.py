@@ -74,7 +74,7 @@ def question_for(rule: Rule) -> Question:
         flag="--rules",
         repeated=True,
         choices=rule.versions,
-        help=f"With none ticked, it is {DEFAULT_VERSION}.",
+        help=f"With none ticked, it is “{DEFAULT_VERSION}”: the rule with its modification.",
     )
     return Question(
         name="settle",

@@ -191,6 +191,8 @@ def _settlement_settings() -> tuple[ColumnSpec, ...]:
 
 def _settlement_table(table: InputTable) -> TableSlot:
     holds, _, _ = table.holds.removesuffix(".").partition(":")  # what follows is of a command's files and folders
+    if table.name == "awards":
+        holds = "Each unit's awarded MW and price, such as the sheet “awards” of an auction's result"
     readers = [f"“{rule.title}”" for rule in RULES.values() if table.name in rule.table_names]
     return TableSlot(
         name=table.name,

@@ -248,7 +248,8 @@ class Tree(ABC):
         """Give sibling areas trees of their own, once what joins them is decided. None if too few would gain."""
         book = self.book
         relaxation = node.relaxation
-        if node.is_joined or len({conflict.area for conflict in pair_of}) < tuning.CONFLICTING_AREAS:
+        innermost_grounds = {book.grounds[conflict.area][0].area.name for conflict in pair_of}
+        if node.is_joined or len(innermost_grounds) < tuning.CONFLICTING_AREAS:
             return None
         if len(book.areas) < tuning.MANY_AREAS and self._visits < tuning.MANY_VISITS:
             return None

@@ -16,7 +16,7 @@ MOST_PAIR_SPLITS = 16  # on the way to any one branch
 WORTHWHILE_GAIN = 10_000  # euro. A split that raises no bound by this waits for the dynamic program
 LEAST_GAIN = 1000  # euro. Added to each rise in a bound, so that splits compare when one part does not rise
 
-# Sibling areas are searched apart where so many have a groundless pair, if the tree has many areas or has been long
+# Sibling areas are searched apart where so many fail as a pair's ground, if the tree has many areas or has been long
 CONFLICTING_AREAS = 3
 MANY_AREAS = 12
 MANY_VISITS = 16

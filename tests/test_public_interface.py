@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,10 @@ import typer
 import auction
 from auction import settlement
 from auction.cli import app
+from auction.files.scenario import rule_sets
+from auction.files.scenario.projects import PROJECTS
+from auction.files.scenario.tables import OFFERS, SETTINGS
+from auction.study.draws import study_sheets
 
 SIGNATURES = {
     auction.load: "source, *, offers=None, constraints=None, demand=None, columns=None, where=None",
@@ -92,7 +97,31 @@ COMMANDS = {
     "--derating --projects --json --column",
     "serve": "scenario --port --no-browser --shortcut --column",
 }
-REFERENCE = (Path(__file__).resolve().parents[1] / "docs" / "reference.md").read_text(encoding="utf-8")
+# The names that users write in their files.
+INPUT_NAMES = [
+    (
+        OFFERS.columns,
+        "unit area mw cumulative_mw price flexible years exempt kind clean currency participant technology cost "
+        "unit_price_cap delivery",
+    ),
+    (
+        PROJECTS.columns,
+        "unit option mw years kind capex fixed_cost other_income life later_price if_lost exempt qualified_mw",
+    ),
+    (
+        SETTINGS,
+        "name description capacity_year rules reading clearance_ratio seed gbp_per_eur price_cap existing_price_cap "
+        "price_rule refurbished_cap delivery",
+    ),
+    (rule_sets.KEYS, "name description source tier_by tier_bounds cost_times_years penalty_per_year gate_cap"),
+    (
+        study_sheets.SETTINGS.values(),
+        "name description bidder draws seed common_spread keep_price_from keep_price_to watch rules discount_rate "
+        "replacement_price horizon time_limit below_cost",
+    ),
+]
+ROOT = Path(__file__).resolve().parents[1]
+REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
 
 def test_these_names_are_public_and_no_others():
@@ -139,7 +168,33 @@ def test_a_class_has_every_attribute_that_the_reference_gives_it(tmp_path):
 
 
 def test_a_result_has_the_keys_that_the_reference_gives_it():
-    document = auction.clear(auction.load("t4-all-island")).to_dict()
+    document = auction.clear(auction.load("t4-all-island").replace(delivery={"new": 0.6})).to_dict()
     keys = {*document, *(key for table in ("awards", "constraints", "flags") for key in document[table][0])}
-    section = REFERENCE[REFERENCE.index("| Key |") : REFERENCE.index("## Python")]
+    section = REFERENCE[REFERENCE.index("| Key |") : REFERENCE.index("## Keys of other results")]
     assert set(re.findall(r"`(\w+)`", section)) - {"optimal", "unproven"} == keys
+
+
+def test_other_results_have_the_keys_that_the_reference_gives_them(tmp_path):
+    folder = shutil.copytree(ROOT / "scenarios" / "five-year-gate", tmp_path / "auction")
+    (folder / "projects.csv").write_text("unit,option,mw,years,capex\nNEW,small,100,10,50000000\n")
+    scenario = auction.load(folder)
+    quickly = {"certify": False, "workers": 1, "sensitivity": True}
+    documents = {
+        "compare": auction.compare(scenario, **quickly).to_dict(),
+        "sequence": auction.sequence(scenario, years=2, **quickly).to_dict(),
+        "respond": auction.respond(scenario, step=50_000, choices=["prices"], **quickly).to_dict(),
+        "bid": auction.bid(folder, "NEW", step=50_000, **quickly).to_dict(),
+        "explain": auction.explain(scenario).to_dict(),
+    }
+
+    section = REFERENCE[REFERENCE.index("## Keys of other results") : REFERENCE.index("## Python")]
+    rows = re.findall(r"(?m)^\| `(\w+)` \|(.*)\|(.*)\|$", section)
+    assert rows
+    for table, commands, keys in rows:
+        for command in re.findall(r"\w+", commands):
+            assert set(re.findall(r"\w+", keys)) <= documents[command][table][0].keys(), (command, table)
+
+
+@pytest.mark.parametrize(("columns", "names"), INPUT_NAMES)
+def test_a_file_keeps_its_columns_and_settings(columns, names):
+    assert set(names.split()) <= {column.name for column in columns}

@@ -90,6 +90,8 @@ def rule_set(rules: str | os.PathLike[str] | RuleSet, *, beside: Path | None = N
             return _from_file(path)
 
     if text.lower().endswith(".toml"):
+        if not memory.may_look_at(folder / text):
+            raise InputError(Problem(f"the rule-set file {shown(text)} is not among your files", "drop it on the page"))
         raise InputError(Problem(f"no rule-set file '{folder / text}'", "check its path"))
     raise InputError(Problem(f"unknown rule set {shown(text)}", _cure_for_unknown(text)))
 

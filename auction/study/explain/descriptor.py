@@ -8,7 +8,7 @@ UNIT = Option(
     name="unit",
     label="Unit, area or participant",
     holds=ValueType.TEXT,
-    metavar="[UNIT]",
+    metavar="UNIT",
     help="A unit, an area or a participant. With none, each requirement and exemption.",
 )
 IS_AREA = Option(

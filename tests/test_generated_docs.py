@@ -40,7 +40,9 @@ def questions():
 
     sections = []
     for question in QUESTIONS.values():
-        usage = " ".join([question.name, *(given.metavar for given in question.inputs)])
+        usage = " ".join(
+            [question.name, *(given.metavar if given.required else f"[{given.metavar}]" for given in question.inputs)]
+        )
         sections += [f"## {question.name}\n", f"[`{usage}`]({question.guide}): {question.purpose}\n"]
         rows = [(f"`{given.metavar}`", given.help) for given in question.inputs if given.name != "scenario"]
         rows += [(flag(option), meaning(option)) for option in question.options if len(takers[option]) == 1]

@@ -54,6 +54,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the `sem-auction` command."""
     # Imports make many objects and little garbage. Collecting them, then and at exit, would take longer than clearing.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

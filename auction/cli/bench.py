@@ -30,9 +30,7 @@ if TYPE_CHECKING:
 def bench(
     scenarios: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[SCENARIO]...", help="Folders, workbooks, names of bundled scenarios, or sets from export."
-        ),
+        typer.Argument(metavar="SCENARIO", help="Folders, workbooks, names of bundled scenarios, or sets from export."),
     ] = None,
     families: FamilyOption = None,
     pairs: PairsOption = None,

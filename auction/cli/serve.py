@@ -15,7 +15,7 @@ from auction.domain.problems import InputError, Problem
 def serve(
     scenario: Annotated[
         str | None,
-        typer.Argument(metavar="[SCENARIO]", help="A folder, a workbook or a bundled name to start from."),
+        typer.Argument(metavar="SCENARIO", help="A folder, a workbook or a bundled name to start from."),
     ] = None,
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="By default, any free port.")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Print the address, and open nothing.")] = False,

@@ -16,7 +16,7 @@ from auction.report.views import view_of, what_if
 from auction.study.compare import comparison as comparing
 from auction.study.sensitivity import running
 from auction.study.sensitivity.variants import variants_for
-from auction.study.sensitivity.verdicts import FIRST_YEAR, Sensitivity, Span, VariedFigure
+from auction.study.sensitivity.verdicts import FIRST_YEAR, FigureRange, Sensitivity, VariedFigure
 from tests.study.bidders import dublin, offer, owned_auction, refurbishment_holds_the_gate
 from tests.study.sweeps import RANDOM
 
@@ -170,13 +170,13 @@ def test_a_study_with_draws_tries_only_the_rules_and_certifies_its_median_draw(s
 @pytest.mark.parametrize(
     ("assumed", "varied", "verdict", "turned_by"),
     [
-        (Span.at(5), [Span.at(1), Span.at(0)], "holds", []),
-        (Span.at(-5), [Span.at(-1), Span.at(0.01)], "turns", ["v1"]),
-        (Span.at(0), [Span.at(0)], "holds", []),
-        (Span.at(0), [Span.at(0), Span.at(3)], "turns", ["v1"]),
-        (Span.at(5), [Span(4, -1, 9)], "turns", ["v0"]),
-        (Span(4, -1, 9), [Span.at(5)], "turns", ["bids that do not settle"]),
-        (Span.at(5), [Span.at(5), None], "turns", []),
+        (FigureRange.at(5), [FigureRange.at(1), FigureRange.at(0)], "holds", []),
+        (FigureRange.at(-5), [FigureRange.at(-1), FigureRange.at(0.01)], "turns", ["v1"]),
+        (FigureRange.at(0), [FigureRange.at(0)], "holds", []),
+        (FigureRange.at(0), [FigureRange.at(0), FigureRange.at(3)], "turns", ["v1"]),
+        (FigureRange.at(5), [FigureRange(4, -1, 9)], "turns", ["v0"]),
+        (FigureRange(4, -1, 9), [FigureRange.at(5)], "turns", ["bids that do not settle"]),
+        (FigureRange.at(5), [FigureRange.at(5), None], "turns", []),
     ],
 )
 def test_a_verdict(assumed, varied, verdict, turned_by):
@@ -184,7 +184,9 @@ def test_a_verdict(assumed, varied, verdict, turned_by):
     assert (judged.verdict, judged.turned_by) == (verdict, turned_by)
 
 
-SPANS = st.lists(st.integers(-3, 3), min_size=3, max_size=3).map(sorted).map(lambda ends: Span(ends[1], *ends[::2]))
+SPANS = (
+    st.lists(st.integers(-3, 3), min_size=3, max_size=3).map(sorted).map(lambda ends: FigureRange(ends[1], *ends[::2]))
+)
 
 
 @given(SPANS, st.lists(SPANS, min_size=1, max_size=3))
@@ -257,8 +259,11 @@ def test_workers_change_nothing():
 
 def turned(answer):
     """The answer, as if each difference were €7.7 million as assumed, and one variant had the opposite sign."""
-    varied = (VariedFigure("one", "optimal", Span.at(9e6)), VariedFigure("another", "optimal", Span.at(-3e6)))
-    sensitivities = [replace(judged, assumed=Span.at(7.7e6), varied=varied) for judged in answer.sensitivities]
+    varied = (
+        VariedFigure("one", "optimal", FigureRange.at(9e6)),
+        VariedFigure("another", "optimal", FigureRange.at(-3e6)),
+    )
+    sensitivities = [replace(judged, assumed=FigureRange.at(7.7e6), varied=varied) for judged in answer.sensitivities]
     return replace(answer, sensitivities=tuple(sensitivities))
 
 
@@ -295,7 +300,7 @@ def test_without_sensitivity_the_first_sentence_says_so(name):
 
 def test_among_several_differences_a_cost_that_turns_is_on_the_first_screen():
     comparison = ask("compare", rules=["cmc-v11", "cmc-07-24", "price-only"])
-    sensitivities = [replace(judged, assumed=Span.at(5e6), varied=()) for judged in comparison.sensitivities]
+    sensitivities = [replace(judged, assumed=FigureRange.at(5e6), varied=()) for judged in comparison.sensitivities]
     sensitivities[5] = turned(comparison).sensitivities[5]
     view = view_of(replace(comparison, sensitivities=tuple(sensitivities)))
     assert "present value over 10 years has no sign" in view.points[1]
@@ -303,7 +308,7 @@ def test_among_several_differences_a_cost_that_turns_is_on_the_first_screen():
 
 def test_a_mean_that_is_too_close_to_call_gives_way_to_what_holds():
     auctions = ask("sequence")
-    premiums, total = (replace(judged, assumed=Span.at(5e6), varied=()) for judged in auctions.sensitivities)
+    premiums, total = (replace(judged, assumed=FigureRange.at(5e6), varied=()) for judged in auctions.sensitivities)
     auctions = replace(auctions, sensitivities=(replace(premiums, interval=(-1e6, 11e6)), total))
     assert codes(auctions)[:2] == ["pay-holds", "sign-untold"]
     assert "premiums" not in auctions.findings[0]

@@ -27,7 +27,7 @@ class Relaxed(NamedTuple):
     feasible: bool  # else the prices are prohibitive, and close the case
 
 
-class Supply:
+class AreaSupply:
     """An area's supply curve, from the least kW that it can clear."""
 
     def __init__(self, start: int, blocks: list[Block]) -> None:
@@ -104,7 +104,7 @@ class _NestedMeritOrder:
         self.cleared = case.low.copy()
         self.totals = {a: case.least[a] if a in floored else 0 for a in self.areas}
         self.feasible = True
-        self.supplies: dict[int, Supply] = {}
+        self.supplies: dict[int, AreaSupply] = {}
         # What each area has from those just inside it: the kW that they must clear, and their curves beyond that.
         self.inner_kw = dict.fromkeys(self.areas, 0)
         self.inner_blocks: dict[int, list[Block]] = {a: [] for a in self.areas}
@@ -131,7 +131,7 @@ class _NestedMeritOrder:
                 prices[a] = self._price(a, around=prices.get(self.auction.parent[a], outer))
         return Relaxed(cleared=self.cleared, totals=self.totals, prices=prices, feasible=self.feasible)
 
-    def _supply(self, a: int) -> Supply:
+    def _supply(self, a: int) -> AreaSupply:
         """An area's curve. Where it cannot reach the area's bounds, a block at a prohibitive price makes it."""
         low = self.case.low
         high = self.case.high
@@ -139,18 +139,18 @@ class _NestedMeritOrder:
         place = self.relaxation.place
         residents = self.auction.residents[a]
         offered = [(cost[i], place[i], high[i] - low[i], i) for i in residents if low[i] < high[i]]
-        supply = Supply(self.inner_kw[a] + sum(map(low.__getitem__, residents)), self.inner_blocks[a] + offered)
+        supply = AreaSupply(self.inner_kw[a] + sum(map(low.__getitem__, residents)), self.inner_blocks[a] + offered)
 
         prohibitive = self.relaxation.prohibitive
         if supply.start > self.case.most[a]:
             self.feasible = False
             start = self.case.most[a] - 1
             self.totals[a] = start - supply.start
-            return Supply(start, [(-prohibitive, 0, supply.start - start, ~a), *supply.blocks])
+            return AreaSupply(start, [(-prohibitive, 0, supply.start - start, ~a), *supply.blocks])
         if supply.end < self.case.least[a]:
             self.feasible = False
             missing_kw = self.case.least[a] + 1 - supply.end
-            return Supply(supply.start, [*supply.blocks, (prohibitive, 0, missing_kw, ~a)])
+            return AreaSupply(supply.start, [*supply.blocks, (prohibitive, 0, missing_kw, ~a)])
         return supply
 
     def _hand_out_floor(self, a: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from auction.domain.words import millions
 from auction.report.charts import plots
 from auction.report.view import Chart
-from auction.study.sensitivity.verdicts import AS_ASSUMED, Quantity, Sensitivity, Span, tried_variants
+from auction.study.sensitivity.verdicts import AS_ASSUMED, FigureRange, Quantity, Sensitivity, tried_variants
 
 _ROW_HEIGHT = 24  # pixels
 _GAP = 0.06  # between two panels, as a share of the width
@@ -52,7 +52,7 @@ def _points(
     label: str, sensitivity: Sensitivity, names: Sequence[str], divisor: float, offset: float, colour: str
 ) -> dict[str, Any]:
     """One difference's points, each with a bar where it is a range."""
-    spans: dict[str, Span] = {AS_ASSUMED: sensitivity.assumed}
+    spans: dict[str, FigureRange] = {AS_ASSUMED: sensitivity.assumed}
     spans |= {figure.variant: figure.span for figure in sensitivity.varied if figure.span is not None}
     bars = {
         "array": [(span.high - span.value) / divisor for span in spans.values()],
@@ -72,6 +72,6 @@ def _points(
     )
 
 
-def _from_to(span: Span) -> str:
+def _from_to(span: FigureRange) -> str:
     ends = [millions(span.low, signed=True), millions(span.high, signed=True)]
     return " to ".join(dict.fromkeys(ends))

@@ -11,7 +11,7 @@ PARTICIPANT = Option(
     name="participant",
     label="Participant",
     holds=ValueType.TEXT,
-    metavar="[PARTICIPANT]",
+    metavar="PARTICIPANT",
     help="By default the study's bidder.",
 )
 DURATIONS = Option(

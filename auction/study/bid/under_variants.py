@@ -17,7 +17,7 @@ from auction.study.draws.plan import Study
 from auction.study.running.runner import Record
 from auction.study.sensitivity.running import VariantRuns, VariantWork, record_of, varied_figures
 from auction.study.sensitivity.variants import Variant, has_draws, variants_for
-from auction.study.sensitivity.verdicts import Quantity, Sensitivity, Span
+from auction.study.sensitivity.verdicts import FigureRange, Quantity, Sensitivity
 
 MARGIN = Quantity(name="margin", label="margin", noun="the margin")
 
@@ -66,7 +66,7 @@ def sensitivities_of(
                 case=case,
                 against=against,
                 quantity=MARGIN,
-                assumed=Span.at(mean),
+                assumed=FigureRange.at(mean),
                 varied=varied_figures(runs, list(runs), partial(_mean_gain, place)),
                 is_proven=is_proven,
                 interval=None if low is None else (low, high),
@@ -90,5 +90,5 @@ def _gains(owner: str, bids: Offers, baselines: list[Offers], variant: Variant, 
     return record_of([cents(advised) - cents(other) for other in others], is_proven=not clearings.unproven)
 
 
-def _mean_gain(place: int, records: Sequence[Record]) -> Span:
-    return Span.at(round(fmean(record["figures"][place] for record in records) / 100, 2))
+def _mean_gain(place: int, records: Sequence[Record]) -> FigureRange:
+    return FigureRange.at(round(fmean(record["figures"][place] for record in records) / 100, 2))

@@ -9,7 +9,7 @@ OTHER = replace(
     options.SCENARIO,
     name="other",
     label="Second auction",
-    metavar="[OTHER]",
+    metavar="OTHER",
     required=False,
     help="A second scenario to compare with.",
 )

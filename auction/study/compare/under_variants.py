@@ -15,7 +15,14 @@ from auction.study.draws.plan import Study
 from auction.study.running.runner import Record
 from auction.study.sensitivity.running import VariantRuns, VariantWork, record_of, varied_figures
 from auction.study.sensitivity.variants import Variant, all_of, variants_for
-from auction.study.sensitivity.verdicts import FIRST_YEAR, FIRST_YEAR_PREMIUM, LOCK_IN, Quantity, Sensitivity, Span
+from auction.study.sensitivity.verdicts import (
+    FIRST_YEAR,
+    FIRST_YEAR_PREMIUM,
+    LOCK_IN,
+    FigureRange,
+    Quantity,
+    Sensitivity,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +65,7 @@ class ComparisonVariants:
                         case=case.label,
                         against=baseline.label,
                         quantity=quantity,
-                        assumed=Span.at(changes[key]),
+                        assumed=FigureRange.at(changes[key]),
                         varied=varied_figures(runs, variants, partial(_change, place, key)),
                         is_proven=case.result.status == baseline.result.status == "optimal",
                     )
@@ -77,5 +84,5 @@ def _present_value(outlook: Outlook) -> Quantity:
     return Quantity(name="present_value", label="present value", noun=noun, paid=f"in {noun}")
 
 
-def _change(place: int, key: str, records: Sequence[Record]) -> Span:
-    return Span.at(records[0]["figures"][place][key])
+def _change(place: int, key: str, records: Sequence[Record]) -> FigureRange:
+    return FigureRange.at(records[0]["figures"][place][key])

@@ -30,7 +30,7 @@ def is_sibling(other: Unit, unit: Unit) -> bool:
     return bool(unit.participant) and other.participant == unit.participant and other.name != unit.name
 
 
-class _Probe(NamedTuple):
+class _BidProbe(NamedTuple):
     """The auction, cleared with the pair at one bid."""
 
     bid: int
@@ -46,7 +46,7 @@ class Rivals:
 
     scenario: Scenario
     clear: Clearings
-    probes: dict[tuple[int, int], _Probe] = field(default_factory=dict)  # by bid and years
+    probes: dict[tuple[int, int], _BidProbe] = field(default_factory=dict)  # by bid and years
 
 
 class PairBids:
@@ -128,7 +128,7 @@ class PairBids:
             return {first: 0, last: 0}
         return self._narrow(self._probe(first), self._probe(last))
 
-    def _narrow(self, wins: _Probe, top: _Probe) -> dict[int, int]:
+    def _narrow(self, wins: _BidProbe, top: _BidProbe) -> dict[int, int]:
         """Close in on the last win, if the pair loses at the top. Gives the kW at every bid that was cleared."""
         kw_by_bid = {wins.bid: wins.kw, top.bid: top.kw}
         while not top.kw and top.bid - wins.bid > 1:
@@ -142,7 +142,7 @@ class PairBids:
                 top = probe
         return kw_by_bid
 
-    def _guess_last_win(self, wins: _Probe, loses: _Probe) -> int:
+    def _guess_last_win(self, wins: _BidProbe, loses: _BidProbe) -> int:
         demand = self._rivals.scenario.curve
         cost = self._cost(wins.bid)
         is_on_demand_curve = demand.price_at(wins.total_kw + 1) <= cost <= demand.price_at(wins.total_kw - 1)
@@ -179,7 +179,7 @@ class PairBids:
 
     # Outcomes, and their lines
 
-    def _crossing(self, more: _Probe, less: _Probe) -> int:
+    def _crossing(self, more: _BidProbe, less: _BidProbe) -> int:
         """The last bid at which the outcome with more of the pair is as good as the one with less."""
         if more.kw == less.kw:
             return (more.bid + less.bid) // 2
@@ -197,7 +197,7 @@ class PairBids:
         """What one euro more adds to its cost."""
         return self._cost(bid, extra=1) - self._cost(bid)
 
-    def _probe(self, bid: int) -> _Probe:
+    def _probe(self, bid: int) -> _BidProbe:
         # Up to the clearing price all durations over a year pose one problem, unless there is a tie to break.
         duration_matters = self._pair.years == 1 or self.regimes.is_long_and_dear(bid) or bid in self._rival_costs
         key = (bid, self._pair.years if duration_matters else _ANY_LONG_DURATION)
@@ -205,11 +205,11 @@ class PairBids:
             self._rivals.probes[key] = self._clear_at(bid)
         return self._rivals.probes[key]
 
-    def _clear_at(self, bid: int) -> _Probe:
+    def _clear_at(self, bid: int) -> _BidProbe:
         rest = self._rivals.scenario
         pair = replace(self._pair, price=Fraction(bid))
         result = self._rivals.clear(replace(rest, pairs=(*rest.pairs, pair)))
-        return _Probe(
+        return _BidProbe(
             bid=bid,
             kw=next(award.kw for award in result.outcome if award.pair is pair),
             objective=result.totals.objective,

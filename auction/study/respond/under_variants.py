@@ -16,7 +16,7 @@ from auction.study.respond.settings import Responding
 from auction.study.running.runner import Record
 from auction.study.sensitivity.running import VariantRuns, VariantWork, record_of, varied_figures
 from auction.study.sensitivity.variants import Variant, variants_for
-from auction.study.sensitivity.verdicts import FIRST_YEAR, FIRST_YEAR_PREMIUM, LOCK_IN, Sensitivity, Span
+from auction.study.sensitivity.verdicts import FIRST_YEAR, FIRST_YEAR_PREMIUM, LOCK_IN, FigureRange, Sensitivity
 
 _QUANTITIES = (FIRST_YEAR, FIRST_YEAR_PREMIUM, LOCK_IN)
 
@@ -82,10 +82,10 @@ class ResponseVariants:
         return tuple(sensitivities)
 
 
-def _change(case: int, baseline: int, name: str, records: Sequence[Record]) -> Span:
+def _change(case: int, baseline: int, name: str, records: Sequence[Record]) -> FigureRange:
     after, before = (EndFigure(*records[place]["figures"][name]) for place in (case, baseline))
     return _span(after.less(before))
 
 
-def _span(figure: EndFigure) -> Span:
-    return Span(figure.value, figure.low, figure.high)
+def _span(figure: EndFigure) -> FigureRange:
+    return FigureRange(figure.value, figure.low, figure.high)

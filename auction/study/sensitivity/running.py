@@ -12,7 +12,7 @@ from auction.domain.question import Progress
 from auction.study.draws.plan import Study
 from auction.study.running.runner import Record, Runner, Running, failed_run, open_runner
 from auction.study.sensitivity.variants import Variant
-from auction.study.sensitivity.verdicts import Span, VariedFigure
+from auction.study.sensitivity.verdicts import FigureRange, VariedFigure
 
 _QUICK_SECONDS = 2  # workers take about so long to start, and less work is not worth saving
 
@@ -95,7 +95,7 @@ def record_of(figures: object, *, is_proven: bool) -> Record:
 
 
 def varied_figures(
-    runs: VariantRuns, variants: Sequence[Variant], read: Callable[[Sequence[Record]], Span]
+    runs: VariantRuns, variants: Sequence[Variant], read: Callable[[Sequence[Record]], FigureRange]
 ) -> tuple[VariedFigure, ...]:
     """One difference under each of its variants. A variant that was not proven gives no figure.
 

@@ -12,7 +12,7 @@ from auction.domain.reportable import Rows
 AS_ASSUMED = "as assumed"  # stands among the variants for the question as it was asked
 
 
-class Span(NamedTuple):
+class FigureRange(NamedTuple):
     """A figure. It has two ends where it is itself a range, as over a cycle of bids."""
 
     value: float
@@ -20,9 +20,9 @@ class Span(NamedTuple):
     high: float
 
     @staticmethod
-    def at(value: float) -> Span:
+    def at(value: float) -> FigureRange:
         """A figure that is no range."""
-        return Span(value, value, value)
+        return FigureRange(value, value, value)
 
 
 class VariedFigure(NamedTuple):
@@ -30,7 +30,7 @@ class VariedFigure(NamedTuple):
 
     variant: str  # in words
     status: str  # `optimal`, `time-limit` or `failed`
-    span: Span | None  # None unless it is proven
+    span: FigureRange | None  # None unless it is proven
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ class Sensitivity:
     case: str
     against: str
     quantity: Quantity
-    assumed: Span
+    assumed: FigureRange
     varied: tuple[VariedFigure, ...]
     is_proven: bool = True  # the difference as assumed
     choices: str | None = None  # what bidders choose, where they respond
@@ -111,10 +111,10 @@ class Sensitivity:
         return self.is_sure and self.low == self.high == 0
 
     @property
-    def _spans(self) -> list[Span]:
+    def _spans(self) -> list[FigureRange]:
         return [self.assumed, *(figure.span for figure in self.varied if figure.span is not None)]
 
-    def _is_opposite(self, span: Span) -> bool:
+    def _is_opposite(self, span: FigureRange) -> bool:
         if self.assumed.value > 0:
             return span.low < 0
         if self.assumed.value < 0:
@@ -159,7 +159,7 @@ def variant_rows(sensitivity: Sensitivity) -> Rows:
     status = "optimal" if sensitivity.is_proven else "time-limit"
     rows = []
     for figure in (VariedFigure(AS_ASSUMED, status, sensitivity.assumed), *sensitivity.varied):
-        figures = dict.fromkeys(Span._fields) if figure.span is None else figure.span._asdict()
+        figures = dict.fromkeys(FigureRange._fields) if figure.span is None else figure.span._asdict()
         rows.append({**_names(sensitivity), "variant": figure.variant, "status": figure.status, **figures})
     return rows
 

@@ -12,7 +12,7 @@ from auction.study.draws.plan import Study
 from auction.study.running.runner import Record
 from auction.study.sensitivity.running import VariantRuns, VariantWork, record_of, varied_figures
 from auction.study.sensitivity.variants import Variant, all_of, has_draws, variants_for
-from auction.study.sensitivity.verdicts import Quantity, Sensitivity, Span
+from auction.study.sensitivity.verdicts import FigureRange, Quantity, Sensitivity
 from auction.study.sequence.accounts import account, split
 from auction.study.sequence.records import SequenceDifference
 from auction.study.sequence.settings import Sequencing, once_each
@@ -48,7 +48,7 @@ def sensitivities_of(
                     case=difference.case.label,
                     against=difference.against.label,
                     quantity=quantity,
-                    assumed=Span.at(getattr(difference.split, field)),
+                    assumed=FigureRange.at(getattr(difference.split, field)),
                     varied=varied_figures(runs, variants, partial(_mean_change, study, point, place, field)),
                     is_proven=is_proven,
                     interval=intervals[quantity.name],
@@ -95,6 +95,6 @@ def _hold_again(settings: Sequencing, variant: Variant, study: Study, number: in
     return record_of(splits, is_proven=not clearings.unproven)
 
 
-def _mean_change(study: Study, point: int, place: int, field: str, records: Sequence[Record]) -> Span:
+def _mean_change(study: Study, point: int, place: int, field: str, records: Sequence[Record]) -> FigureRange:
     draws = records[point :: study.points]
-    return Span.at(round(fmean(record["figures"][place][field] for record in draws), 3))
+    return FigureRange.at(round(fmean(record["figures"][place][field] for record in draws), 3))

@@ -64,8 +64,15 @@ def test_a_layout_that_could_mislead_is_refused_with_its_cause(refused, text, wo
     assert any(words in str(problem) and "offers.csv" in problem.file for problem in refused(offers=text))
 
 
-@pytest.mark.parametrize("row", ["Total,150,,", "TOTAL:,150,90000,", ",150,,", "Dublin total,150"])
-def test_a_totals_row_is_skipped_with_a_warning(load, row):
+@pytest.mark.parametrize("row", ["Total,150,,", "TOTAL:,150,90000,"])
+def test_a_labelled_total_that_adds_up_is_only_listed(load, row):
+    scenario = load(offers=f"{HEAD}\nA,100,40000,y\nB,50,50000,y\n{row}")
+    assert (list(scenario.units), said(scenario)) == (["A", "B"], [])
+    assert [(skipped.row, skipped.reason) for skipped in scenario.tables_read[0].skipped] == [(4, "a total")]
+
+
+@pytest.mark.parametrize("row", ["Total,170,,", ",150,,", "Dublin total,150"])
+def test_any_other_totals_row_is_skipped_with_a_warning(load, row):
     scenario = load(offers=f"{HEAD}\nA,100,40000,y\nB,50,50000,y\n{row}")
     assert (list(scenario.units), said(scenario)) == (["A", "B"], ["skipped a totals row"])
 

@@ -143,10 +143,18 @@ def _workbook_grid(book: Workbook, spec: TableSpec) -> Grid:
         return _sheet_grid(book, hidden, spec)
 
     candidates = visible or filled
+    if len(candidates) > 1:
+        candidates = [name for name in candidates if not _holds_only_notes(book, name, spec)]
     if len(candidates) != 1:
         cure = f"give the table's sheet that name. The sheets are {', '.join(map(shown, filled[:10])) or 'empty'}"
         raise InputError(Problem(f"no sheet '{spec.name}'", cure, book.file))
     return _sheet_grid(book, candidates[0], spec)
+
+
+def _holds_only_notes(book: Workbook, sheet: str, spec: TableSpec) -> bool:
+    """Whether a sheet is lines of text: one cell to a row, and none a heading of the table."""
+    rows = book.read(sheet).rows
+    return all(len(row) - row.count("") <= 1 for row in rows) and not best_row(rows, spec).columns_named
 
 
 def _sheet_grid(book: Workbook, name: str, spec: TableSpec, passed_over: str = "") -> Grid:

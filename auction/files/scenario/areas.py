@@ -36,6 +36,7 @@ def read_areas(table: ReadTable, offered_in: Iterable[str | None] = ()) -> Areas
         return AreasRead(None, {})
 
     _check_requirements_were_read(table)
+    _check_gross_has_awards(table)
     _blame_misspelt(table, offered_in)
     indexes = _indexes_by_name(table)
     parents = _parents(table, indexes)
@@ -100,6 +101,18 @@ def _check_requirements_were_read(table: ReadTable) -> None:
         Remedy(table.spec.name, suspect, IGNORE, "if there are no requirements"),
     )
     table.error(None, None, "no column 'required_mw', so every requirement would be 0", cure)
+
+
+def _check_gross_has_awards(table: ReadTable) -> None:
+    """Refuse a requirement that is headed as gross, if there are no earlier awards to take from it."""
+    if not table.header or not table.has("required_mw") or table.has("awarded_mw"):
+        return
+    required = table.header.matches["required_mw"]
+    if "gross" in required.heading.stem:
+        theirs = table.header.theirs(required)
+        as_net = Remedy(table.spec.name, theirs, "required_mw", "if there are none")
+        message = f"{shown(theirs)} is gross, and no column gives earlier awards"
+        table.error(None, "required_mw", message, offer(as_net, by_hand="add a column 'awarded_mw'"))
 
 
 def _indexes_by_name(table: ReadTable) -> dict[str, int]:

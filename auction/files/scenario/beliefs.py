@@ -18,6 +18,7 @@ from auction.files.formats.sources import Source
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.magnitudes import FAR, PER_KW_BELOW
 from auction.files.scenario.rule_sets import PROSE
+from auction.files.scenario.tables import OFFERS
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
 from auction.files.tables.table import ReadTable, read_table
 
@@ -28,7 +29,11 @@ _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _CHANCE = Number(least=0, most=1)
 _HOW_TO_SELECT = "Blank for any. Part names with ; and write * for anything. Names after 'all but' are left out."
 
-SELECTOR_COLUMNS = tuple(ColumnSpec(name, PROSE, default=None, note=_HOW_TO_SELECT) for name in SELECTORS)
+# A selector goes by the headings that it has in the offers.
+_OTHER_NAMES = {column.name: (*column.aliases, *column.stand_ins) for column in OFFERS.columns}
+SELECTOR_COLUMNS = tuple(
+    ColumnSpec(name, PROSE, default=None, stand_ins=_OTHER_NAMES[name], note=_HOW_TO_SELECT) for name in SELECTORS
+)
 BELIEFS = TableSpec(
     "beliefs",
     (
@@ -37,25 +42,29 @@ BELIEFS = TableSpec(
             "low",
             _PRICE,
             default=None,
-            aliases=("low price",),
+            aliases=("low price", "low bid"),
             note="The least that each may ask, in euro per MW a year.",
         ),
         ColumnSpec(
             "likely",
             _PRICE,
             default=None,
-            aliases=("likely price",),
+            aliases=("likely price", "likely bid", "most likely", "central"),
             note="The likeliest price. Blank to keep an earlier row's prices, or those of the offers table.",
         ),
         ColumnSpec(
             "high",
             _PRICE,
             default=None,
-            aliases=("high price",),
+            aliases=("high price", "high bid"),
             note="The most. A price drawn above a unit's cap is held at the cap.",
         ),
         ColumnSpec(
-            "takes_part", _CHANCE, default=None, aliases=("taking part",), note="The chance that each offers, 0 to 1."
+            "takes_part",
+            _CHANCE,
+            default=None,
+            aliases=("taking part", "participating", "participation"),
+            note="The chance that each offers, 0 to 1.",
         ),
         ColumnSpec("inflexible", _CHANCE, default=None, note="The chance that its offer is all or nothing."),
         ColumnSpec(

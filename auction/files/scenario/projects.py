@@ -56,7 +56,7 @@ PROJECTS = TableSpec(
             "fixed_cost",
             Number("EUR/yr", least=0, most=_MOST_MONEY, sterling=True),
             default=Fraction(0),
-            aliases=("fixed costs", "fixed", "running cost", "running costs", "opex", "fixed opex"),
+            aliases=("fixed costs", "fixed", "running cost", "running costs", "opex", "fixed opex", "fixed O&M"),
             note=f"For each year of its life. {_IN_MILLIONS}",
         ),
         ColumnSpec(
@@ -70,7 +70,7 @@ PROJECTS = TableSpec(
             "life",
             Whole("years", least=1, most=_LONGEST_LIFE),
             default=None,
-            aliases=("lifetime", "asset life", "economic life", "life years"),
+            aliases=("lifetime", "asset life", "economic life", "life years", "project life"),
             note="The years that it runs. Blank for those of its contract.",
         ),
         ColumnSpec(

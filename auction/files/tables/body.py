@@ -74,7 +74,7 @@ def keep_data(table: Located, header: Header, body: Body, dialect: str) -> None:
         roles = _roles_other_than_data(table, header, body)
         roles = dict(sorted((roles | _subtotals(table, header, body, roles)).items()))
         _report_skipped(table, body, roles)
-        skipped = {index: role.value for index, role in roles.items()}
+        skipped = {index: role.reason for index, role in roles.items()}
     if len(table) - len(skipped) > most:
         table.row_numbers = ()
         raise InputError(Problem(f"more than {most:,} rows", "that is the limit", table.file))
@@ -192,7 +192,7 @@ def _subtotals(table: Located, header: Header, body: Body, roles: Mapping[int, R
             figures = [(index, figure(body.cell(index, match.position))) for index in indices]
             sums = rows.running_sums(figures, least_rows) or rows.running_sums(reversed(figures), least_rows)
             subtotals.update(dict.fromkeys(sums, Role.TOTAL))
-    return subtotals
+    return {index: role for index, role in subtotals.items() if roles.get(index) is not Role.PROVEN_TOTAL}
 
 
 def _report_skipped(table: Located, body: Body, roles: Mapping[int, Role]) -> None:

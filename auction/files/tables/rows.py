@@ -26,14 +26,20 @@ _ROUNDING = Fraction(1, 100)
 
 
 class Role(Enum):
-    """What a row beneath the header is. The value is the reason that is given for skipping it."""
+    """What a row beneath the header is."""
 
     DATA = "data"
     NOTHING = "blank"
     HEADINGS = "the headings again"
     NOTE = "a note"
     TOTAL = "a total"
+    PROVEN_TOTAL = "a total that adds up"  # and is labelled as one, so there is nothing to warn of
     DOUBTFUL_TOTAL = "like a total"  # labelled as one, but complete as data, and not the sum
+
+    @property
+    def reason(self) -> str:
+        """The reason that is given for skipping such a row."""
+        return Role.TOTAL.value if self is Role.PROVEN_TOTAL else self.value
 
 
 def role(
@@ -125,10 +131,12 @@ class _SuspectRow:
         # "Total Energy 1", with a quantity and a price, is an offer that lacks a cell.
         is_offer = is_name and len(self.figures) > 1 and not says_only_total and not self._is_sum()
         cannot_be_data = not self.is_complete or is_misplaced
+        if cannot_be_data and says_only_total and self._is_sum():
+            return Role.PROVEN_TOTAL
         if cannot_be_data and (says_only_total or not self.has_other_text) and not is_offer:
             return Role.TOTAL
         if says_only_total and self.figures and not self.has_other_text and uses(self.first) <= 1:
-            return Role.TOTAL if self._is_sum(even_zero=True) else Role.DOUBTFUL_TOTAL
+            return Role.PROVEN_TOTAL if self._is_sum(even_zero=True) else Role.DOUBTFUL_TOTAL
         return None
 
     def role_by_content(self, *, is_last: bool) -> Role:

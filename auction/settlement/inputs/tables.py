@@ -27,7 +27,14 @@ START = ColumnSpec(
 UNIT = ColumnSpec("unit", Text(), aliases=("unit_id", "unit_name", "resource_name", "cmu"))
 OWNER = ColumnSpec("participant", Text(), default=None, aliases=("participant_name",), note="Who is paid for the unit.")
 PARTICIPANT = ColumnSpec("participant", Text(), aliases=("participant_name",))
-WEEK = ColumnSpec("billing_period", Day(), default=None, aliases=("week", "billing_week"), note="Any date in the week.")
+WEEK = ColumnSpec(
+    "billing_period",
+    Day(),
+    default=None,
+    aliases=("week", "billing_week"),
+    stand_ins=("week_commencing", "week_starting"),
+    note="Any date in the week.",
+)
 YEAR = ColumnSpec(
     "capacity_year",
     Text(),
@@ -35,7 +42,13 @@ YEAR = ColumnSpec(
     aliases=("delivery_year", "cy", "contract_year", "delivery_period", "first_capacity_year"),
     note="Such as 2026/27. Blank: every year.",
 )
-METERED = ColumnSpec("metered_mwh", SIGNED_MWH, blank=True, aliases=("qm",))
+METERED = ColumnSpec(
+    "metered_mwh",
+    SIGNED_MWH,
+    blank=True,
+    aliases=("qm",),
+    stand_ins=("metered_generation", "metered_output", "meter_reading"),
+)
 PAID_IN = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr"))
 
 HOUR = Parameter("day_start_hour", Whole(least=0, most=23), dated=False)

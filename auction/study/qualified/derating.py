@@ -19,9 +19,14 @@ from auction.study.synthetic.factors import HOURS, Technology, read_factors
 DERATING = TableSpec(
     "derating",
     (
-        ColumnSpec("technology", Text(), aliases=("technology class",)),
-        ColumnSpec("from_mw", Number("MW", least=0), default=Fraction(0), aliases=("min", "minimum", "above", "over")),
-        ColumnSpec("to_mw", Number("MW", least=0), default=None, aliases=("up to", "max", "maximum")),
+        ColumnSpec("technology", Text(), aliases=("technology class", "technology type")),
+        ColumnSpec(
+            "from_mw",
+            Number("MW", least=0),
+            default=Fraction(0),
+            aliases=("min", "minimum", "above", "over", "lower bound"),
+        ),
+        ColumnSpec("to_mw", Number("MW", least=0), default=None, aliases=("up to", "max", "maximum", "upper bound")),
         HOURS,
         ColumnSpec("factor", Number(least=0, most=1), aliases=("derating factor", "de-rating factor", "derating")),
     ),

@@ -35,6 +35,9 @@ _ALIASES = {
     "capacity_requirement": "requirement_mw",
     "auction_price_cap": "price_cap",
     "existing_capacity_price_cap": "existing_price_cap",
+    "apc": "price_cap",
+    "ecpc": "existing_price_cap",
+    "eur_gbp": "gbp_per_eur",
     "exchange_rate": "gbp_per_eur",
     "exchange_rate_gbp_per_eur": "gbp_per_eur",
     "exchange_rate_per": "gbp_per_eur",  # "Exchange rate, £ per €"

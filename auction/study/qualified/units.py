@@ -40,7 +40,7 @@ QUALIFIED = TableSpec(
     (
         _listed("unit", "name", "candidate unit", stand_ins=("capacity market unit id", "capacity market unit name")),
         _listed("participant", "owner", "company", "party", "party name", stand_ins=("parent company",)),
-        _listed("technology", stand_ins=("cmu technology",)),
+        _listed("technology", stand_ins=("cmu technology", "technology type")),
         _listed("area", stand_ins=("locational capacity constraint area", "locational capacity constraint")),
         _listed("mw", "qualified", "qualified capacity", "net capacity", kind=Kilowatts(most=limits.MW)),
         ColumnSpec(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -20,8 +21,8 @@ from auction.files.tables import renaming, titles
 from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Time
 from auction.files.tables.headers.header import INDEX_HEADING, Header, TimePartColumn, quoted
 from auction.files.tables.headers.header_rows import assembled, best_row, row_matches, row_texts
-from auction.files.tables.headers.headings import ALIAS, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
-from auction.files.tables.headers.matching import entry_of, resembles
+from auction.files.tables.headers.headings import ALIAS, STAND_IN, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
+from auction.files.tables.headers.matching import entry_of, match_heading, match_reworded, resembles
 from auction.files.tables.row_kinds import is_status
 
 _TIME_ZONE = re.compile(r"utc|gmt|bst|ces?t|/", re.IGNORECASE)
@@ -56,7 +57,7 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log:
     """
     columns_named, index = best_row(rows, spec)
     if not columns_named:
-        raise InputError(_no_header(rows, spec, file))
+        index = _reworded_row(rows, spec, file)
     if len(rows[index]) > limits.COLUMNS:
         raise InputError(Problem(f"more than {limits.COLUMNS:,} columns", "delete those that are not needed", file))
 
@@ -67,12 +68,22 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log:
     _take_columns(header, spec, statuses, header_log)
     _take_times(header, first_row, spec)
     _take_users_word(header, spec)
+    _take_reworded(header, spec)
     for sentence in titles.follow_titles(header):
         header_log.warn(sentence)
     _check_units(header, spec, header_log)
     _warn_of_nameplate_title(header, spec, header_log)
     _check_absent(header, spec, statuses, header_log)
     return header
+
+
+def _reworded_row(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> int:
+    """The first row that names two columns, where none names any exactly. Raises `InputError` if there is none."""
+    for index, row in enumerate(rows[: limits.HEADER_ROW]):
+        texts = dict(enumerate(row_texts(row)))
+        if len([column for column in spec.columns if match_reworded(texts, column, spec)]) > 1:
+            return index
+    raise InputError(_no_header(rows, spec, file))
 
 
 def _no_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> Problem:
@@ -97,6 +108,23 @@ def _take_columns(header: Header, spec: TableSpec, statuses: Collection[int], lo
         best = header.matches.setdefault(match.column.name, match)
         if best is not match and _are_rivals(best, match, has_currencies=has_currencies):
             header.rivals.append((best, match))
+
+
+def _take_reworded(header: Header, spec: TableSpec) -> None:
+    """Give each absent column the heading that names it in more words, unless that heading names another too."""
+    if header.pairs:
+        return  # each pair has its own columns
+    unread = {position: text for position, text in header.unread.items() if not match_heading(text, position, spec)}
+    has_quantity = not header.matches.keys().isdisjoint(_QUANTITIES)
+    matches = []
+    for column in spec.columns:
+        if column.name not in header.matches and not (column.name in _QUANTITIES and has_quantity):
+            matches.append(match_reworded(unread, column, spec))
+
+    claims = Counter(match.position for match in matches if match)
+    for match in matches:
+        if match and claims[match.position] == 1:
+            header.matches[match.column.name] = match
 
 
 def _take_pairs(header: Header, matches: list[Match], log: _HeaderLog) -> list[Match]:
@@ -140,7 +168,7 @@ class _Preference(NamedTuple):
 
     is_in_other_units: bool
     claim: int  # its rank, where our name with units is as good as our name alone
-    is_second_choice: bool  # of two columns that say the same thing, the one in sterling, or not in UTC
+    is_second_choice: bool  # of two columns that say the same thing, the one in sterling, not in UTC, or a label
     is_scaled: bool
     rank: int
 
@@ -149,7 +177,7 @@ def _preference(match: Match) -> _Preference:
     if isinstance(match.column.kind, Time):
         is_second_choice = time_heading(match.heading.text).zone != zones.UNIVERSAL
     else:
-        is_second_choice = match.currency == "GBP"
+        is_second_choice = match.currency == "GBP" or _is_unit_name(match)
     return _Preference(
         is_in_other_units=match.scale is None or match.is_converted_from_power,
         claim=TOLD if match.rank == TOLD else max(match.rank, WITH_UNITS),
@@ -159,9 +187,18 @@ def _preference(match: Match) -> _Preference:
     )
 
 
+def _is_unit_name(match: Match) -> bool:
+    """Whether a heading is of units' names, which give way to their codes."""
+    return match.column.name == "unit" and "name" in match.heading.stem
+
+
 def _are_rivals(best: Match, other: Match, *, has_currencies: bool) -> bool:
     """Whether a second heading has as good a claim to the column: `MW` and `De-rated MW`, but not `Price (£)`."""
     if other.scale is None or _preference(best).claim != _preference(other).claim:
+        return False
+    if best.column.name == "participant" and best.rank == STAND_IN:  # of Owner and Company, the first serves
+        return False
+    if _is_unit_name(other) and "id" in best.heading.stem:
         return False
     if other.is_converted_from_power and not best.is_converted_from_power:
         return False

@@ -108,7 +108,7 @@ def heading(text: str) -> Heading:
 
     if not stem and not asides:
         stem = _implied_name(text, unit_words)
-    elif stem in (["offer"], ["bid"]) and unit_words:
+    elif stem in (["offer"], ["bid"], ["proposed", "offer"], ["proposed", "bid"]) and unit_words:
         is_size = units.MEASURES.issuperset(unit_words) and "/" not in text
         stem.append("quantity" if is_size else "price")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from auction.files.cells import units
 from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
 from auction.files.tables import renaming
-from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Number, TableSpec, Time, Whole, YesNo
+from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Number, TableSpec, Text, Time, Whole, YesNo
 from auction.files.tables.headers.headings import (
     ALIAS,
     EXACT,
@@ -31,6 +31,12 @@ from auction.files.tables.headers.headings import (
 _TIME_PARTS = ("start", "time", "end", "period", "date")  # those that may stand in for a time, best first
 _ABBREVIATIONS = {"p": "price", "q": "quantity", "cq": "cumulative quantity", "f": "flexible"}
 _CURRENCY = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr", "currency code", "price currency"))
+_WORDS_FOR_UNIT = {
+    "MW": ("quantity", "qty", "volume", "capacity", "level", "size"),
+    "MWh": ("quantity", "qty", "volume", "energy"),
+    "EUR": ("amount", "value"),
+    "EUR/yr": ("amount", "value", "yr"),
+}
 
 
 class _KnownName(NamedTuple):
@@ -209,6 +215,46 @@ def _is_other_quantity(read: Heading, column: ColumnSpec) -> bool:
         return not {"hour", "storage", "battery", "discharge"}.isdisjoint(read.units + read.stem)
     is_size = bool(read.units) and units.MEASURES.issuperset(read.units)
     return column.is_money and is_size and not re.search(r"/|per|price|penalt|cost", read.text, re.IGNORECASE)
+
+
+def match_reworded(unread: Mapping[int, str], column: ColumnSpec, spec: TableSpec) -> Match | None:
+    """The heading that has one of a column's names in it, and no word that could change its meaning.
+
+    "Metered Quantity" is `metered_mwh`, but "Metered Losses" is not. If two headings have a name in them, neither is.
+
+    Args:
+        unread: The headings that name no column, by position.
+        column: One that the table lacks.
+        spec: The table's declaration.
+    """
+    names = [set(heading(name).stem) for name in (column.name, *column.aliases)]
+    names = [name for name in names if name not in ({"yr"}, {"name"})]  # as in Capacity Year and Market Name
+    claims = []
+    for position, text in unread.items():
+        match = Match(column=column, position=position, heading=heading(text), rank=STAND_IN)
+        if _is_possible(match) and match.scale is not None and any(name <= set(match.heading.stem) for name in names):
+            claims.append(match)
+    if len(claims) != 1:
+        return None
+
+    harmless = _words_for_kind(column).union(*names)
+    if column.required:  # "Demand Curve Price" is the price, but "Statement Date" need not be the period
+        for name in (spec.name, spec.name.removesuffix("s"), *spec.aliases):
+            harmless.update(heading(name).stem)
+    (match,) = claims
+    return match if harmless.issuperset(match.heading.stem + match.heading.asides) else None
+
+
+def _words_for_kind(column: ColumnSpec) -> set[str]:
+    """Words that only say what kind of value a column holds."""
+    kind = column.kind
+    if isinstance(kind, Text):
+        return {"name", "id", "code", "ref"}
+    if not isinstance(kind, Number):
+        return set()
+    if kind.unit == "" and kind.most == 1:
+        return {"chance", "probability"}
+    return set(_WORDS_FOR_UNIT.get(kind.unit, ()))
 
 
 def resembles(text: str, column: ColumnSpec) -> bool:

@@ -64,7 +64,9 @@ POSITIONS = InputTable(
     (
         START,
         UNIT,
-        ColumnSpec("day_ahead_mwh", SIGNED_MWH, blank=True, aliases=("da_mwh", "dam_mwh"), note="Sold is positive."),
+        ColumnSpec(
+            "day_ahead_mwh", SIGNED_MWH, blank=True, aliases=("da_mwh", "dam_mwh", "dam_sold"), note="Sold is positive."
+        ),
         replace(METERED, default=None),
     ),
     series=("unit",),

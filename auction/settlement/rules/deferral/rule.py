@@ -11,14 +11,25 @@ DOCUMENTS = InputTable(
     (
         WEEK,
         PARTICIPANT,
-        ColumnSpec("amount", replace(EURO, sterling=True), note="Positive to the participant, and negative from it."),
-        ColumnSpec("generation_mwh", ENERGY, default=None, note="The sum of its units' positive meter readings."),
+        ColumnSpec(
+            "amount",
+            replace(EURO, sterling=True),
+            stand_ins=("settlement_amount", "settlement_document_amount"),
+            note="Positive to the participant, and negative from it.",
+        ),
+        ColumnSpec(
+            "generation_mwh",
+            ENERGY,
+            default=None,
+            stand_ins=("metered_generation",),
+            note="The sum of its units' positive meter readings.",
+        ),
     ),
     holds="Settlement Documents.",
 )
 CAPITAL = InputTable(
     "capital",
-    (WEEK, ColumnSpec("available_working_capital", EURO, aliases=("awca",))),
+    (WEEK, ColumnSpec("available_working_capital", EURO, aliases=("awca",), stand_ins=("working_capital",))),
     holds="Available working capital.",
 )
 MARKET = InputTable(

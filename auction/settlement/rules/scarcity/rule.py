@@ -10,10 +10,28 @@ RESERVE = InputTable(
     "reserve",
     (
         START,
-        ColumnSpec("rr_available_mw", MW, default=None, note="Replacement Reserve available."),
-        ColumnSpec("rr_required_mw", MW, default=None, note="Replacement Reserve required."),
+        ColumnSpec(
+            "rr_available_mw",
+            MW,
+            default=None,
+            aliases=("replacement_reserve_available",),
+            note="Replacement Reserve available.",
+        ),
+        ColumnSpec(
+            "rr_required_mw",
+            MW,
+            default=None,
+            aliases=("replacement_reserve_required", "rr_requirement", "replacement_reserve_requirement"),
+            note="Replacement Reserve required.",
+        ),
         ColumnSpec("tor2_available_mw", MW, default=None, note="Tertiary Operating Reserve band 2 available."),
-        ColumnSpec("tor2_required_mw", MW, default=None, note="Tertiary Operating Reserve band 2 required."),
+        ColumnSpec(
+            "tor2_required_mw",
+            MW,
+            default=None,
+            aliases=("tor2_requirement",),
+            note="Tertiary Operating Reserve band 2 required.",
+        ),
         ColumnSpec("qstr_mw", MW, default=None, aliases=("short_term_reserve_quantity", "available_reserve_quantity")),
         ColumnSpec(
             "qorr_mw",

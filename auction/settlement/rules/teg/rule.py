@@ -23,7 +23,12 @@ COMPONENTS = ("cimb", "cpremium", "cdiscount", "caopo", "cabbpo", "ccurl", "cuni
 TEG = InputTable(
     "teg",
     (
-        ColumnSpec("time", Time(), aliases=("start", "timestamp"), note="Each row holds until that unit's next."),
+        ColumnSpec(
+            "time",
+            Time(),
+            aliases=("start", "timestamp", "instruction_time"),
+            note="Each row holds until that unit's next.",
+        ),
         UNIT,
         ColumnSpec("dispatch_mw", MW),
         ColumnSpec("under_test", YesNo(), default=False),
@@ -39,7 +44,11 @@ UNITS = InputTable(
         ColumnSpec("available_mw", MW, blank=True, aliases=("availability_mw", "qaa")),
         replace(METERED, default=None),
         ColumnSpec(
-            "first_inc_price", LOCAL_PRICE, default=None, aliases=("pinc", "pinc1"), note="Of its first offer pair."
+            "first_inc_price",
+            LOCAL_PRICE,
+            default=None,
+            aliases=("pinc", "pinc1", "first_incremental_price"),
+            note="Of its first offer pair.",
         ),
         OWNER,
     ),

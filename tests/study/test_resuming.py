@@ -99,7 +99,7 @@ def test_a_killed_worker_loses_and_repeats_nothing(path, left_alone):
     def progress(done, total):
         if done == 6:
             started = [child for child in psutil.Process().children() if child not in earlier]
-            killed.append(next(child for child in started if "LokyProcess" in " ".join(child.cmdline())))
+            killed.append(next(child for child in started if "popen_loky" in " ".join(child.cmdline())))
             killed[0].kill()
 
     assert outcome(auction.sweep(path, workers=2, journal=journal, progress=progress)) == left_alone

@@ -121,8 +121,8 @@ def test_a_bidder_goes_from_a_list_to_a_study_and_pastes_beliefs(page, command, 
     ask(page, "sweep", QUICK)
 
     options = ["--parameters", files["settings"], "--constraints", files["constraints"], "--mine", files["mine"]]
-    command("new", "my inputs study", "--qualified", files["qualified"], "--projects", files["projects"], *options)
-    beliefs = tmp_path / "my inputs study/beliefs.csv"
+    command("new", "the auction study", "--qualified", files["qualified"], "--projects", files["projects"], *options)
+    beliefs = tmp_path / "the auction study/beliefs.csv"
     beliefs.write_text(beliefs.read_text() + "CELLS,,,,,,9000,10000,20000\n")
     study = beliefs.with_name("study.toml")
     study.write_text(study.read_text().replace("draws = 100", "draws = 3"))

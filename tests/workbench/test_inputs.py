@@ -254,3 +254,41 @@ def test_no_form_speaks_of_the_command_line():
     for offered in OFFERED.values():
         for field in forms.form(offered.question):
             assert not re.search(r"--|Repeat it|\b[A-Z]{4,}\b(?<!MILP)", field["help"]), field["name"]
+
+
+PUBLISHED = (
+    "Parameter;Value\nCapacity Requirement (MW);100\nNet CONE (€/kW/yr);100\nAuction Price Cap (€/kW/yr);160,5\n"
+    "Existing Capacity Price Cap;50000\nExchange rate;0,87\n"
+)
+
+
+def test_published_parameters_are_placed_and_shown_under_our_names():
+    inputs = dropped({"a.csv": LIST, "b.csv": PUBLISHED})
+    assert inputs.tables["settings"].file == "b.csv"
+    assert inputs.name == "the auction"
+    shown = for_editing(tell, inputs, "settings")
+    filled = [label.split()[0] for label, value in shown["cells"][1:] if value]
+    assert filled == ["requirement_mw", "net_cone", "gbp_per_eur", "price_cap", "existing_price_cap"]
+
+
+@pytest.mark.parametrize(("demand", "top_price"), [({}, 160_500), ({"c.csv": DEMAND}, 150_000)])
+def test_published_parameters_beside_offers_give_the_caps_and_any_missing_curve(demand, top_price):
+    inputs = dropped({"a.csv": OFFERS, "b.csv": PUBLISHED, **demand})
+    checked = check(tell, inputs)
+    assert not checked["errors"]
+    assert ("assumed" in checked["tables"]["demand"]["how"]) == (not demand)
+    scenario = scenario_of(inputs)
+    assert (scenario.price_cap, scenario.existing_price_cap) == (160_500, 50_000)
+    assert float(scenario.gbp_per_eur) == 0.87
+    assert scenario.curve.price_at(0) == top_price
+
+
+def test_published_parameters_with_a_rate_the_wrong_way_round_are_not_taken():
+    inputs = dropped({"a.csv": OFFERS, "b.csv": PUBLISHED.replace("0,87", "1,15"), "c.csv": DEMAND})
+    assert check(tell, inputs)["errors"]
+
+
+def test_the_usual_curve_follows_parameters_that_are_dropped_again():
+    inputs = dropped({"a.csv": OFFERS, "b.csv": PUBLISHED})
+    inputs = dropped({"b.csv": PUBLISHED.replace("160,5", "170")}, inputs)
+    assert scenario_of(inputs).curve.price_at(0) == 170_000

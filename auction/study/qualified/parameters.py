@@ -66,7 +66,7 @@ def read_parameters(
         constraints = constraints or workbook.find(CONSTRAINTS, log, required=False)
         demand = demand or workbook.find(DEMAND, log, required=False)
     is_rate_ours = "gbp_per_eur" in settings.values
-    _rename_aliases(settings)
+    rename_aliases(settings)
     settings.allow("columns", "where", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
     if not settings.is_read:
         log.raise_errors()
@@ -104,7 +104,7 @@ def _read_settings(path: Path, workbook: Source | None, log: ProblemLog) -> Sett
     return from_sheet(grid(sheet or path, _SHEET), log)
 
 
-def _rename_aliases(settings: Settings) -> None:
+def rename_aliases(settings: Settings) -> None:
     """Give settings our names, keeping the rows and labels by which errors point to them."""
     by_setting: list[dict[str, Any]] = [settings.values, settings.rows, settings.labels]
     for alias, key in _ALIASES.items():

@@ -15,6 +15,7 @@ from auction.files.scenario import rule_sets
 from auction.files.tables.columns import Choice, ColumnSpec, Number, YesNo
 from auction.files.tables.headers.header_rows import best_row
 from auction.files.tables.table import read_table
+from auction.study.qualified.parameters import rename_aliases
 from auction.workbench.inputs.opened import cell_text, opened
 from auction.workbench.inputs.record import NOT_UNDERSTOOD, UserInputs
 from auction.workbench.inputs.slots import AUCTION, CURVE_SETTINGS, SLOTS, TableSlot
@@ -40,7 +41,12 @@ def for_editing(_: Tell, inputs: UserInputs, name: str) -> dict[str, Any]:
             message = f"it has more than {MOST_ROWS:,} rows, which is too many to edit here"
             raise InputError(Problem(message, "edit the file, and drop it again", cells.file))
         laid_out = _settings(slot, cells, inputs) if slot.settings else _table(slot, cells)
-    return {**laid_out, "delimiter": cells.dialect if is_csv(cells.dialect) else ","}
+    return {**laid_out, "delimiter": delimiter_of(cells)}
+
+
+def delimiter_of(cells: Grid) -> str:
+    """The delimiter under which a table's `cells` mean the same once they are text."""
+    return cells.dialect if is_csv(cells.dialect) else ","
 
 
 def rows_as_shown(cells: Grid) -> list[list[Any]]:
@@ -86,15 +92,16 @@ def _table(slot: TableSlot, cells: Grid) -> dict[str, Any]:
 def _settings(slot: TableSlot, cells: Grid, inputs: UserInputs) -> dict[str, Any]:
     """A row for each setting that is known, and then for any other that is given."""
     known: Sequence[ColumnSpec] = slot.settings
-    if slot.name == "settings" and inputs.family == AUCTION and "offers" not in inputs.tables:
-        known = (*CURVE_SETTINGS, *known)
-    declared = {setting.name: setting for setting in known}
     settings = from_sheet(cells, ProblemLog())
     settings.values.pop("format", None)
+    if slot.name == "settings" and inputs.family == AUCTION and "offers" not in inputs.tables:
+        known = (*CURVE_SETTINGS, *known)
+        rename_aliases(settings)
+    declared = {setting.name: setting for setting in known}
 
     names = list(dict.fromkeys([*declared, *settings.values]))
     return {
-        "cells": [["setting", "value"], *(_setting_row(settings, name) for name in names)],
+        "cells": [["setting", "value"], *(setting_row(settings, name) for name in names)],
         "heading_row": 0,
         "row_numbers": [0, *(settings.rows.get(name, 0) for name in names)],
         "columns": [_hints(None), _hints(None)],
@@ -102,7 +109,8 @@ def _settings(slot: TableSlot, cells: Grid, inputs: UserInputs) -> dict[str, Any
     }
 
 
-def _setting_row(settings: Settings, name: str) -> list[str]:
+def setting_row(settings: Settings, name: str) -> list[str]:
+    """The row of one of the `settings`: its `name` with any unit, and its value."""
     label = name if name in OF_HEADINGS else f"{name} {settings.labels.get(name, '')}".strip()
     return [label, cell_text(python_cell(settings.values.get(name)))]
 

@@ -23,6 +23,8 @@ from auction.files.memory import HeldFiles, holding
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import name_of
 from auction.files.tables.headers.header_rows import best_row
+from auction.study.qualified.parameters import rename_aliases
+from auction.workbench.inputs.published import with_published_parameters
 from auction.workbench.inputs.record import PlacedTable, UserInputs, file_name
 from auction.workbench.inputs.slots import AUCTION, CURVE_SETTINGS, SLOTS, STUDY_TABLES, TableSlot
 from auction.workbench.inputs.toml_tables import toml_tables
@@ -82,18 +84,25 @@ def place(
     if inputs.family == AUCTION and tables.keys() & STUDY_TABLES:
         tables.setdefault("study", PlacedTable(cells=[["setting", "value"]]))
     earlier_parts = [(file, sheet) for file, sheet in inputs.parts if file not in dropped]
-    return replace(
+    inputs = replace(
         inputs,
-        name=inputs.name or _name(dropped),
+        name=inputs.name or _name(dropped, tables),
         files={**inputs.files, **dropped},
         parts=earlier_parts + [(part.file, part.sheet.name) for part in parts],
         tables=tables,
     )
+    if inputs.family == AUCTION and tables.keys() >= {"offers", "settings"} and "qualified" not in expected:
+        return with_published_parameters(inputs)
+    return inputs
 
 
-def _name(dropped: Mapping[str, bytes]) -> str:
-    """What to call inputs that start with these files: by their one workbook, if there is one."""
+def _name(dropped: Mapping[str, bytes], tables: Mapping[str, PlacedTable]) -> str:
+    """What to call inputs that start with these files. It heads their reports."""
     workbooks = [name for name, data in dropped.items() if is_workbook(data)]
+    if "offers" in tables and tables["offers"].file in workbooks:
+        workbooks = [tables["offers"].file]
+    elif "qualified" in tables and len(dropped) > 1:
+        return "the auction"
     return file_name(name_of(Path(workbooks[0]))) if len(workbooks) == 1 else "my inputs"
 
 
@@ -194,9 +203,13 @@ def _fit_of_headings(part: _Part, slot: TableSlot) -> float:
     try:
         cells = grid(part.sheet, slot.spec)
         if slot.settings:
-            names = from_sheet(cells, ProblemLog()).values.keys()
-            more = CURVE_SETTINGS if slot.name == "settings" else ()
-            known = len(names & {setting.name for setting in (*slot.settings, *more)})
+            settings = from_sheet(cells, ProblemLog())
+            declared = slot.settings
+            if slot is SLOTS[AUCTION]["settings"]:
+                declared += CURVE_SETTINGS
+                rename_aliases(settings)
+            names = settings.values.keys()
+            known = len(names & {setting.name for setting in declared})
             return known if known >= min(_LEAST_NAMED, len(names) / 2) else 0
     except InputError:
         return 0

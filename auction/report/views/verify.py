@@ -64,7 +64,7 @@ def _answer(verdict: Verdict) -> list[str]:
     breaches = count(len(verdict.breaches), "breach", "breaches") if verdict.breaches else "no breach"
     audit = f"The audit found {breaches}."
     if any(breach.rule == "other-rules" for breach in verdict.breaches):
-        audit += " If you meant the proof's rules, name them with --rules, --reading or --price-rule."
+        audit += " If you meant the proof's rules, ask again under its rule set, reading and price rule."
     if not verdict.proof and any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches):
         audit += " What the outcome reports about itself is not all true."
 

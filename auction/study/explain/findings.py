@@ -96,7 +96,7 @@ class CostIsItsPrice(BiddingPremise):
     def sentence(self) -> str:
         return (
             f"No cost was given, so margins are only over its own offer price, {money(self.mean_price)} on average. "
-            "For true margins, give its cost in the offers, or with --cost."
+            "For true margins, give its cost in the offers, or by the option 'cost'."
         )
 
 

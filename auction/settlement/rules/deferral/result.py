@@ -110,7 +110,7 @@ class DeferralSettlement(Settlement):
         if SURPLUS not in self.run.rule.parameters:
             return []
         if self._owed_at_end and not self.run.parameters[SURPLUS.name].get():
-            return [f"To see for how long, add later weeks, or assume a weekly surplus by --set {SURPLUS.name}=AMOUNT."]
+            return [f"To see for how long, add later weeks, or assume a weekly surplus by setting {SURPLUS.name}."]
         return []
 
     def contrast(self, baseline: Self) -> list[str]:

@@ -24,7 +24,7 @@ from auction.settlement.rules.scarcity.rule import ASSUMED
 from auction.settlement.rules.scarcity.steps import scarcity_steps
 from auction.settlement.rules.shares import payee
 
-_NO_AWARDS = "To see who gains and who loses, give prices, in reserve or by --prices, and --awards or --auction."
+_NO_AWARDS = "To see who gains and who loses, give prices, in reserve or as a table, and awards or an auction."
 _ADMINISTERED = Column("administered_price", "Administered scarcity price", Measure.ENERGY_PRICE)
 _RESERVE_COLUMNS = (
     START,

@@ -61,7 +61,7 @@ class WhatToBuild(Finding):
             for option in decision.projects.options:
                 if option.later_years and option.project.later_price is None:
                     price = price_words(self.central, option.pair.unit, [option.later_price])
-                    return f"That assumes {price} a MW a year after a contract ends, where no later_price is given."
+                    return f"That assumes {price} a MW a year after a contract ends, where no later price is given."
         return ""
 
 

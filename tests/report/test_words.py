@@ -171,9 +171,9 @@ def test_a_sentence_has_its_own_facts(scenario, unit, fact):
 @pytest.mark.parametrize(
     ("rules", "said"),
     [
-        (["cmc-v11", "cmc-07-24"], "pay more under cmc-07-24 than under cmc-v11: €9.6 million more in the first year"),
-        (["cmc-07-24", "cmc-v11"], "pay less under cmc-v11 than under cmc-07-24: €9.6 million less in the first year"),
-        (["cmc-v11", "price-only"], "pay the same under price-only as under cmc-v11."),
+        (["cmc-v11", "cmc-07-24"], "pay more under cmc-07-24 than under cmc-v11 (€9.6 million more in the first year"),
+        (["cmc-07-24", "cmc-v11"], "pay less under cmc-v11 than under cmc-07-24 (€9.6 million less in the first year"),
+        (["cmc-v11", "price-only"], "pay the same under price-only as under cmc-v11, on one set of assumptions"),
     ],
 )
 def test_a_comparison_opens_with_whether_consumers_pay_more(rules, said):

@@ -9,6 +9,7 @@ import auction
 from auction.domain.bidders.caps import cap_of, kept_apart
 from auction.domain.curve import Curve
 from auction.report.render.folder import write_folder
+from auction.report.views import view_of
 from auction.study.bidding.bids import owners, pairs_of
 from auction.study.power.market_power import power
 from tests.study.bidders import dublin, offer, owned_auction, refurbishment_holds_the_gate, slow_margin
@@ -88,3 +89,11 @@ def test_the_digest_changes_with_each_cap_and_the_discount_rate():
     answers = [power(written, certify=False) for written in (scenario, *lower_caps)]
     answers.append(power(scenario, discount_rate=0.1, certify=False))
     assert len({answer.run.input_digest for answer in answers}) == 4
+
+
+@pytest.mark.parametrize("participant", ["", "Ash"])
+def test_the_report_says_when_units_have_no_owner(participant):
+    pairs = [offer(name, "Dublin", 100, 10_000, flexible=True) for name in "AB"]
+    pairs = [replace(pair, unit=replace(pair.unit, participant=participant)) for pair in pairs]
+    notices = " ".join(view_of(power(dublin(100, *pairs), certify=False)).notices)
+    assert ("No participant is given for 2 of 2 units" in notices) == (not participant)

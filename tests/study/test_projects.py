@@ -346,3 +346,12 @@ def test_a_study_takes_the_projects_of_the_scenario_that_it_names(tmp_path):
     site(tmp_path / "auction")
     (tmp_path / "mine.toml").write_text('scenario = "auction"\n')
     assert [option.name for option in read_study(tmp_path / "mine.toml").projects] == ["small", "large", "large-short"]
+
+
+@pytest.mark.parametrize("exempt", ["yes", "no"])
+def test_the_first_page_says_how_many_draws_and_which_units_have_no_exemption(tmp_path, exempt):
+    projects = f"unit,option,mw,years,capex (€m),exempt\nSITE,large,200,10,130,{exempt}\n"
+    advice = bid(site(tmp_path, projects, UNSURE_RIVAL), "Us", draws=3, sensitivity=False)
+    assumed = " ".join(view_of(advice).assumptions)
+    assert "rest on 3 draws" in assumed
+    assert ("With no exemption, SITE cannot win" in assumed) == (exempt == "no")

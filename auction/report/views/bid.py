@@ -191,6 +191,8 @@ def _assumptions(answer: Recommendation) -> list[str]:
         price = replacement_price(study)
         later += f", and earn {'the clearing price' if price is None else money(round(price))} after a shorter contract"
     rivals = "Rivals do not answer these bids."
+    if study.is_random:
+        rivals += f" Chances and means rest on {count(study.draws, 'draw')}."
     if answer.portfolio.min_chance:
         rivals += f" A bid must win in {percent(answer.portfolio.min_chance)} of the choosing draws."
     rules = sensitivity.price_rule_assumption([study.central.price_rule])

@@ -72,7 +72,7 @@ def view(power: MarketPower) -> View:
     return View(
         subject="Market power",
         title=story.title(scenario),
-        notices=[*story.notices(scenario), INCENTIVES_ONLY],
+        notices=[*story.notices(scenario), *_owners_notice(power), INCENTIVES_ONLY],
         answer=_answer(power),
         figures=_key_figures(power, winners),
         flags=[],
@@ -96,6 +96,18 @@ def view(power: MarketPower) -> View:
             price_assumption(scenario),
         ],
     )
+
+
+def _owners_notice(power: MarketPower) -> list[str]:
+    """The notice that some units have no owner, since every screen then sees a less concentrated market."""
+    units = power.scenario.units.values()
+    unowned = sum(not unit.participant for unit in units)
+    if unowned < 2:
+        return []
+    return [
+        f"No participant is given for {unowned:,} of {len(units):,} units, so each counts as its own owner. "
+        "If some share an owner, market power is understated."
+    ]
 
 
 def _answer(power: MarketPower) -> list[str]:

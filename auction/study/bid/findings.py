@@ -12,7 +12,13 @@ from auction.study.bid.changes import BidChanges, shorter_breaks_even
 from auction.study.bid.figures import BidFigures, UnitFigures
 from auction.study.bid.prices import asks, price_words
 from auction.study.bid.projects.decision import Decision
-from auction.study.bid.projects.findings import ProjectRisksLeftOut, WhatToBuild, is_unsure, of_projects
+from auction.study.bid.projects.findings import (
+    ProjectRisksLeftOut,
+    WhatToBuild,
+    is_unsure,
+    of_projects,
+    options_not_exempt,
+)
 from auction.study.bidding.bids import LEAST_GAIN
 from auction.study.bidding.findings import BiddingPremise, ShowsIncentivesOnly, not_bid_at_a_loss
 from auction.study.draws.plan import Study
@@ -320,6 +326,7 @@ def find(advice: Advice) -> list[Finding]:
     if not study.is_random:
         findings.append(RivalsKnown())
     if advice.decisions:
+        findings += options_not_exempt(advice.decisions)
         findings.append(ProjectRisksLeftOut())
     findings += draws_kept(study, figures.share_kept)
     findings.append(ShowsIncentivesOnly())

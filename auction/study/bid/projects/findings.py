@@ -137,6 +137,26 @@ class ProjectRisksLeftOut(BiddingPremise):
         return "Delay, termination charges and indexation are left out."
 
 
+@dataclass(frozen=True)
+class OptionsNotExempt(BiddingPremise):
+    """Some units have an option of several years that holds no exemption (F.4.1.9)."""
+
+    code = "options-not-exempt"
+    units: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"With no exemption, {listed(self.units)} cannot win several years above the clearing price."
+
+
+def options_not_exempt(decisions: Sequence[Decision]) -> list[Finding]:
+    """The finding on units of these `decisions` that lack an exemption for some option, if there are any."""
+    units = []
+    for decision in decisions:
+        if any(option.pair.years > 1 and not option.pair.exempt for option in decision.projects.options):
+            units.append(decision.unit.name)
+    return [OptionsNotExempt(tuple(units))] if units else []
+
+
 def choice_words(option: str | None) -> str:
     """An option's name in a sentence."""
     return "not building" if option is None else f"'{option}'"

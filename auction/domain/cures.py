@@ -6,7 +6,7 @@ Each is held as data, so that a program can apply it, and is worded here for whe
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -27,6 +27,7 @@ class Surface(Enum):
 
 
 _SURFACE: ContextVar[Surface | None] = ContextVar("surface", default=None)
+_REWORD: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
 
 
 @contextmanager
@@ -39,6 +40,21 @@ def cures_for(surface: Surface) -> Iterator[None]:
         yield
     finally:
         _SURFACE.reset(token)
+
+
+@contextmanager
+def cures_reworded(reword: Callable[[str], str]) -> Iterator[None]:
+    """Within the block, a problem that is shown has its cure put through `reword`."""
+    token = _REWORD.set(reword)
+    try:
+        yield
+    finally:
+        _REWORD.reset(token)
+
+
+def as_shown(cure: str) -> str:
+    """A `cure` in the words of the place where it is shown."""
+    return _REWORD.get()(cure)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import PurePath
 from typing import Any
 
-from auction.domain.cures import Cure, Remedy
+from auction.domain.cures import Cure, Remedy, as_shown
 from auction.domain.words import count, listed
 
 
@@ -36,7 +36,7 @@ class Problem:
             places.append(f"row {self.row}")
         if self.column:
             places.append(f"column {self.column}")
-        parts = (", ".join(places), self.message, self.cure)
+        parts = (", ".join(places), self.message, as_shown(self.cure))
         return ": ".join(part for part in parts if part)
 
 

@@ -97,3 +97,10 @@ def test_the_report_says_when_units_have_no_owner(participant):
     pairs = [replace(pair, unit=replace(pair.unit, participant=participant)) for pair in pairs]
     notices = " ".join(view_of(power(dublin(100, *pairs), certify=False)).notices)
     assert ("No participant is given for 2 of 2 units" in notices) == (not participant)
+
+
+def test_a_pivotal_participant_leads_the_report_where_no_gate_wins():
+    pairs = [offer("A", "Dublin", 300, 10_000, flexible=True), offer("B", "Dublin", 100, 10_000, flexible=True)]
+    lead, *others = view_of(power(dublin(200, *pairs), certify=False)).answer
+    assert "A is pivotal for Dublin" in lead
+    assert lead not in others

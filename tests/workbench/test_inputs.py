@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import zipfile
 from dataclasses import replace
 from io import BytesIO
 
@@ -292,3 +293,24 @@ def test_the_usual_curve_follows_parameters_that_are_dropped_again():
     inputs = dropped({"a.csv": OFFERS, "b.csv": PUBLISHED})
     inputs = dropped({"b.csv": PUBLISHED.replace("160,5", "170")}, inputs)
     assert scenario_of(inputs).curve.price_at(0) == 170_000
+
+
+def test_the_page_is_told_of_columns_that_are_not_read_but_not_of_notes():
+    offers = "unit,mw,price,flexible,Sponsor,Notes\nA,100,30000,yes,Ash,checked\n"
+    checked = check(tell, dropped({"a.csv": offers, "b.csv": DEMAND}))
+    assert checked["tables"]["offers"]["not_read"] == ["Sponsor"]
+
+
+def test_a_warning_in_a_report_names_the_pages_setting_and_no_flag():
+    inputs = dropped(
+        {
+            "awards.csv": "unit,cleared_mw,paid_price,capacity_year\nA,100,50000,2028/29\n",
+            "prices.csv": "time,price\n2024-01-10 17:00,100\n2024-01-10 17:30,100\n",
+            "settlement.csv": "setting,value\nawards_hold,always\nstrike_price,500\n",
+        }
+    )
+    finished = ask(tell, "settle-capacity", inputs, {})
+    assert not finished.problems
+    report = zipfile.ZipFile(BytesIO(finished.archive)).read("report.html").decode()
+    assert "use the setting awards_hold=for-their-years" in report
+    assert "--set" not in report

@@ -179,7 +179,7 @@ def _key_changes(comparison: Comparison) -> list[KeyFigure]:
         figures.append(KeyFigure("Change in shortfall", shortfall, Measure.MW, signed=True, alarming=shortfall > 0))
     if changes.expected_shortfall_mw_change is not None:
         label = common.EXPECTED_SHORTFALL.change().heading
-        figures.append(KeyFigure(label, changes.expected_shortfall_mw_change, Measure.MW, signed=True))
+        figures.append(KeyFigure(label, round(changes.expected_shortfall_mw_change, 1), Measure.MW, signed=True))
     figures.append(KeyFigure("Units gaining", len(contrast.gainers), Measure.COUNT))
     figures.append(KeyFigure("Units losing", len(contrast.losers), Measure.COUNT))
 

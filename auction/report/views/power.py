@@ -14,7 +14,7 @@ from auction.report.views.shared import columns as common
 from auction.report.views.shared import story, studies
 from auction.report.views.shared.basis import auction_basis, price_assumption
 from auction.report.views.shared.bidding import INCENTIVES_ONLY, cost_assumption, margin_basis
-from auction.study.power.findings import CONCENTRATED
+from auction.study.power.findings import CONCENTRATED, UsualScreens
 from auction.study.power.records import AtCaps, GateHolder, ParticipantPower, gate_winners, place
 from auction.study.power.result import MarketPower
 
@@ -112,7 +112,13 @@ def _owners_notice(power: MarketPower) -> list[str]:
 
 def _answer(power: MarketPower) -> list[str]:
     """The findings, led by any area that the auction as offered leaves short."""
-    lead, *others = studies.results(power)
+    sentences = studies.results(power)
+    for finding in power.conclusions:
+        # "No unit wins by a gate" would be quoted as a clean bill of health.
+        if isinstance(finding, UsualScreens) and finding.pivotal and not gate_winners(power.gate_rows):
+            sentences = list(dict.fromkeys([finding.sentence(), *sentences]))
+
+    lead, *others = sentences
     clauses = []
     for area in power.area_rows:
         cleared_mw = sum(row.cleared_mw for row in power.participant_rows if row.area == area.area)

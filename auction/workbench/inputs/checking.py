@@ -17,6 +17,7 @@ from auction.files.formats.settings import from_sheet
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import load
+from auction.files.tables.headers.header import is_of_notes
 from auction.files.tables.headers.header_rows import best_row
 from auction.files.tables.renaming import cell_text
 from auction.files.tables.table import ReadTable, read_table
@@ -192,4 +193,8 @@ def _taken_for(table: ReadTable, record: TableRead | None, position: int) -> dic
 
 
 def _record(record: TableRead) -> dict[str, Any]:
-    return {"rows": record.rows, "how": " ".join([record.origin(), *record.left_out()])}
+    return {
+        "rows": record.rows,
+        "how": " ".join([record.origin(), *record.left_out()]),
+        "not_read": [heading for heading in record.not_read if not is_of_notes(heading)],
+    }

@@ -27,13 +27,13 @@ def problems_for_page(problems: Iterable[Problem], ready: OpenedInputs) -> list[
             remedies.append({"label": remedy.label, **action})
         file = None if problem.file == str(ready.path) else problem.file  # which the user has not seen
         place = {"file": file, "table": table, "row": problem.row, "column": problem.column}
-        cure = _without_flags(problem.cure, ready.inputs.family)
+        cure = without_flags(problem.cure, ready.inputs.family)
         rows.append({**place, "message": problem.message, "cure": cure, "remedies": remedies})
     return rows
 
 
-def _without_flags(cure: str, family: str) -> str:
-    """A cure with the page's own table or option in place of each flag of a command."""
+def without_flags(cure: str, family: str) -> str:
+    """A `cure` with the page's own table or option, for this `family` of inputs, in place of each flag."""
 
     def in_the_page(flag: re.Match[str]) -> str:
         name = flag[1].replace("-", "_")

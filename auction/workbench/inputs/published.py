@@ -15,7 +15,7 @@ from auction.workbench.inputs.opened import opened
 from auction.workbench.inputs.record import PlacedTable, UserInputs
 from auction.workbench.inputs.slots import CURVE_SETTINGS
 
-USUAL_CURVE = "assumed from the requirement and Net CONE.csv"  # the page and each report give a table's file
+USUAL_CURVE = "the usual curve (assumed).csv"  # the page and each report give a table's file
 
 
 def with_published_parameters(inputs: UserInputs) -> UserInputs:

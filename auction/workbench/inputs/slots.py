@@ -99,7 +99,8 @@ _AUCTION_SLOTS = (
     TableSlot(
         name="demand",
         title="Demand curve",
-        about="Its corners, in order of rising MW.",
+        about="Its corners, in order of rising MW. For the usual curve, drop a sheet of the auction's parameters that "
+        "gives the requirement and Net CONE.",
         spec=DEMAND,
         other_names=DEMAND.aliases,
     ),
@@ -116,7 +117,8 @@ _AUCTION_SLOTS = (
         name="beliefs",
         title="Beliefs about rivals",
         about="A row for each group of rivals: who they are, with a blank for any, and the prices that you assume they "
-        "may ask. A later row overrides an earlier one.",
+        "may ask. A later row overrides an earlier one. A study starts with round figures, which are no forecast: "
+        "replace them before you rely on a result.",
         spec=BELIEFS,
         is_judgement=True,
     ),

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from auction.domain.cures import cures_reworded
 from auction.domain.problems import InputError, Problem
 from auction.domain.question import Option, Question, ValueType
 from auction.files.formats.settings import from_sheet
@@ -19,7 +20,7 @@ from auction.files.scenario import rule_sets
 from auction.processes import give_way
 from auction.report.render.folder import folder_files
 from auction.workbench.inputs.opened import OpenedInputs, corrections, opened
-from auction.workbench.inputs.problems import problems_for_page
+from auction.workbench.inputs.problems import problems_for_page, without_flags
 from auction.workbench.inputs.record import UserInputs
 from auction.workbench.inputs.slots import SLOTS
 from auction.workbench.questions.forms import OWN_RULES, fields_of, names_a_table, source_of
@@ -50,7 +51,8 @@ def ask(tell: Tell, key: str, inputs: UserInputs, values: Mapping[str, Any]) -> 
             return Finished(problems=problems_for_page(error.problems, ready))
 
         tell("Writing the report")
-        files = folder_files(result)
+        with cures_reworded(lambda cure: without_flags(cure, inputs.family)):
+            files = folder_files(result)
     typical = {name.removeprefix(_TYPICAL): data for name, data in files.items() if name.startswith(_TYPICAL)}
     return Finished(command=_command(question, inputs, arguments), archive=zipped(files | beside), typical=typical)
 

@@ -29,7 +29,7 @@ def settle(job: Job) -> Iterator[Settlement]:
 
     holdings, market = read_market(given, awards, prices)
     if "before" in job.versions:
-        cure = "`settle all --compare` shows what the scarcity price does to them"
+        cure = "to see what the scarcity price does to them, settle all the rules, and compare"
         given.log.warn(Problem("no modification changes these amounts: 'before' is the same as 'after'", cure))
 
     for run in job.runs():

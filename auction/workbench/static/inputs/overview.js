@@ -9,6 +9,7 @@ import { problemsOf, showTable } from "./table.js";
 
 const OF_A_LIST = ["qualified", "mine", "derating"];
 const OF_AN_AUCTION = ["offers", "demand", "constraints", "settings"];
+const MOST_UNREAD = 4;
 let chosen = null;
 
 export function chooseTable(name) {
@@ -76,6 +77,19 @@ function unusedSheets() {
   return parts.filter((part) => !isUsed(part) && !unusedFiles().includes(part[0])).map(([, sheet]) => sheet);
 }
 
+// Each column that is not read, unless the user said so or chose rows by it.
+function unreadColumns() {
+  const unread = [];
+  for (const [name, table] of Object.entries(inputs().tables)) {
+    const decided = { ...table.columns, ...table.where };
+    for (const heading of checked()?.tables[name]?.not_read ?? []) {
+      if (!Object.hasOwn(decided, heading)) unread.push(`“${heading}” in ${slotNamed(name).title}`);
+    }
+  }
+  if (unread.length <= MOST_UNREAD) return unread.join(", ");
+  return `${unread.slice(0, MOST_UNREAD).join(", ")} and ${unread.length - MOST_UNREAD} more`;
+}
+
 // How the inputs stand, and the next thing to do: a class, a heading, a sentence and a button.
 function verdict() {
   const outcome = checked();
@@ -102,6 +116,8 @@ function showVerdict() {
   const unused = unusedFiles();
   const words = element("p", {}, element("b", {}, heading), ` ${sentence}`);
   if (unused.length) words.append(element("b", { className: "unused" }, ` Not used: ${unused.join(", ")}.`), " Choose a table, and take it from there.");
+  const unread = className === "good" ? unreadColumns() : "";
+  if (unread) words.append(element("b", { className: "unused" }, ` Columns not read: ${unread}.`));
   $("#verdict").className = `verdict ${className}${isChecked() ? "" : " checking"}`;
   refill($("#verdict"), words, next && keyed("next", next));
   // A missing table is shown in the list, and needs no problem of its own.

@@ -20,6 +20,7 @@ from auction.domain.problems import ClearingError, InputError, Problem, suggest
 from auction.domain.result import Result
 from auction.domain.scenario import Scenario
 from auction.domain.version import VERSION
+from auction.garbage import seldom_collected
 
 Formulation: TypeAlias = Literal["tuned", "direct"]
 
@@ -33,6 +34,7 @@ def formulation_named(name: str) -> Formulation:
     return name
 
 
+@seldom_collected()
 def clear(
     scenario: Scenario,
     *,

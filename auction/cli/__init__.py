@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from auction import garbage
 from auction.cli import bench, check, clear, export, new, serve, settle, verify
 from auction.cli.common import run, with_column_option
 from auction.cli.questions import command_for
@@ -56,6 +57,6 @@ def _options(
 def main() -> None:
     """Run the `sem-auction` command."""
     # Imports make many objects and little garbage. Collecting them, then and at exit, would take longer than clearing.
-    gc.set_threshold(100_000)
+    gc.set_threshold(garbage.THRESHOLD)
     atexit.register(gc.freeze)
     run(app)

@@ -14,6 +14,7 @@ from auction.domain.question import Progress, check
 from auction.domain.result import Result
 from auction.domain.rules import RuleSet
 from auction.domain.scenario import Scenario
+from auction.garbage import seldom_collected
 from auction.study import cases
 from auction.study.answer import RunBlock
 from auction.study.bidding.bids import Bids, at_cap
@@ -36,6 +37,7 @@ class _AtTheirCaps(NamedTuple):
     gain: Money  # to the owner
 
 
+@seldom_collected()
 def power(
     scenario: Scenario | cases.Source,
     *,

@@ -10,11 +10,13 @@ import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from importlib.metadata import version
 from itertools import islice
 from typing import Any, Self, TypeAlias, TypeVar
 
 from auction.domain.problems import ClearingError, InputError, Problem
+from auction.garbage import seldom_collected
 from auction.processes import become_child, thread_limits
 
 T = TypeVar("T")
@@ -64,6 +66,7 @@ class Workers:
             numbers: those of the trials.
             how_many: the count of trials, so that no more workers start than have work.
         """
+        work = partial(_trial, work)
         if self._scheduler is not None:
             if how_many:
                 yield from self._on_cluster(work, iter(numbers), self._scheduler)
@@ -180,6 +183,11 @@ def _cluster_failed(address: str, error: Exception) -> InputError:
     wanted = f"Dask {version('distributed')} and this version of sem-auction"
     cure = f"check that it is up, with {wanted} on scheduler and workers"
     return InputError(Problem(f"the Dask cluster at '{address}' failed ({what})", f"{cure}, and run again"))
+
+
+def _trial(work: Callable[[int], T], number: int) -> T:
+    with seldom_collected():
+        return work(number)
 
 
 def _as_they_finish(

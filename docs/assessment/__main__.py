@@ -6,6 +6,7 @@ Finished draws are saved in the folder, so the same command resumes.
 import sys
 from pathlib import Path
 
+from page import write
 from runs import PARTS, run
 
 if __name__ == "__main__":
@@ -13,4 +14,4 @@ if __name__ == "__main__":
         raise SystemExit(__doc__)
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
-    tables = {part.name: run(part, folder) for part in PARTS}
+    write({part.name: run(part, folder) for part in PARTS})

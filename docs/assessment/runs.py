@@ -31,10 +31,10 @@ Row: TypeAlias = dict[str, Any]
 
 STUDIES = Path(__file__).resolve().parents[2] / "scenarios" / "tiers-study"
 
-OFFERED_DRAWS = 150
-TEN_YEAR_DRAWS = 45
-REFURBISHMENT_DRAWS = 30
-EVERYONE_DRAWS = 12  # one for each price rule, refurbishment cap and kind of freedom
+OFFERED_DRAWS = 300
+TEN_YEAR_DRAWS = 90
+REFURBISHMENT_DRAWS = 90
+EVERYONE_DRAWS = 36  # three for each price rule, refurbishment cap and kind of freedom
 
 STEP = NET_CONE // 4  # so that the gate cap and both price caps are among the bids
 ROUNDS = 5
@@ -51,7 +51,7 @@ class Part(NamedTuple):
     rows_of: Callable[[Study, int, int], Iterator[Row]]  # given the study, the draw's number and the case's place
 
 
-def as_offered(study: Study, number: int, case: int) -> Iterator[Row]:
+def _as_offered(study: Study, number: int, case: int) -> Iterator[Row]:
     """Nobody responds. The auction is cleared under each price rule, and under each other reading."""
     written = study.trial(number).scenarios[case]
     scenarios = [replace(written, price_rule=name) for name in PRICE_RULE_NAMES]
@@ -60,7 +60,7 @@ def as_offered(study: Study, number: int, case: int) -> Iterator[Row]:
         yield _outcome(Market(scenario, study.outlook), {}, study.outlook)
 
 
-def refurbishments_respond(study: Study, number: int, case: int) -> Iterator[Row]:
+def _refurbishments_respond(study: Study, number: int, case: int) -> Iterator[Row]:
     """Only refurbishments change their bids. Held to their own prices, all that they can change is their years."""
     written = replace(study.trial(number).scenarios[case], price_rule=_price_rule(number))
     for cap, freedom in product(REFURBISHED_CAPS, FREEDOMS):
@@ -71,7 +71,7 @@ def refurbishments_respond(study: Study, number: int, case: int) -> Iterator[Row
         yield {**_outcome(market, bids, study.outlook), "freedom": freedom, "is_settled": is_settled}
 
 
-def everyone_responds(study: Study, number: int, case: int) -> Iterator[Row]:
+def _everyone_responds(study: Study, number: int, case: int) -> Iterator[Row]:
     """Every unit changes its bid, as in `respond`. Each draw has its own price rule, cap and kind of freedom."""
     settings = list(product(FREEDOMS, REFURBISHED_CAPS, PRICE_RULE_NAMES))
     freedom, cap, price_rule = settings[number % len(settings)]
@@ -81,7 +81,7 @@ def everyone_responds(study: Study, number: int, case: int) -> Iterator[Row]:
     yield {**_outcome(market, play.end, study.outlook), "freedom": freedom, "is_settled": play.ending == "settled"}
 
 
-def ten_years(study: Study, number: int, case: int) -> Iterator[Row]:
+def _ten_years(study: Study, number: int, case: int) -> Iterator[Row]:
     """Ten auctions in a row, in which nobody responds."""
     alone = replace(study.under_price_rule(_price_rule(number)), cases=(study.cases[case],))
     [sequencing] = study.questions
@@ -90,11 +90,11 @@ def ten_years(study: Study, number: int, case: int) -> Iterator[Row]:
 
 
 PARTS = (
-    Part("offered", "options.toml", OFFERED_DRAWS, as_offered),
-    Part("steady", "steady.toml", TEN_YEAR_DRAWS, ten_years),
-    Part("growing", "growing.toml", TEN_YEAR_DRAWS, ten_years),
-    Part("refurbishments", "options.toml", REFURBISHMENT_DRAWS, refurbishments_respond),
-    Part("everyone", "options.toml", EVERYONE_DRAWS, everyone_responds),
+    Part("offered", "options.toml", OFFERED_DRAWS, _as_offered),
+    Part("steady", "steady.toml", TEN_YEAR_DRAWS, _ten_years),
+    Part("growing", "growing.toml", TEN_YEAR_DRAWS, _ten_years),
+    Part("refurbishments", "options.toml", REFURBISHMENT_DRAWS, _refurbishments_respond),
+    Part("everyone", "options.toml", EVERYONE_DRAWS, _everyone_responds),
 )
 
 

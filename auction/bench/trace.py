@@ -1,4 +1,8 @@
-"""The incumbent and the bound over time, from a run's log. The worker marks in the log where each solve begins."""
+"""The incumbent and the bound over time, from a run's log. The worker marks in the log where each solve begins.
+
+A log has only the digits that were printed. For solvers other than HiGHS, SCIP, CBC and GLPK, only the end is known.
+Under `direct`, a solve's incumbent can be too high until cuts on the demand curve are added for the next.
+"""
 
 from __future__ import annotations
 

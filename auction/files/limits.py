@@ -1,4 +1,4 @@
-"""Bounds on input, far above real use. docs/input.md lists them."""
+"""Bounds on input, far above real use. docs/input.md gives the chief ones."""
 
 PAIRS = 100_000
 AREAS = 1_000

@@ -1,4 +1,7 @@
-"""`auction.bid`."""
+"""`auction.bid`.
+
+A clearing that reaches the time limit counts with its best outcome, and is reported.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""What a unit may bid: its costs and caps, and the levels and durations between which it chooses."""
+"""What a unit may bid: its costs and caps, and the levels and durations between which it chooses.
+
+Pairs of one unit that would share a price stand a cent apart.
+"""
 
 from __future__ import annotations
 

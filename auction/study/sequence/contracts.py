@@ -1,4 +1,8 @@
-"""Consecutive auctions [assumed]: what one year's contracts take out of the next, and what they put back."""
+"""Consecutive auctions [assumed]: what one year's contracts take out of the next, and what they put back.
+
+Built MW that return are for one year, with no exemption. They stay part of their unit's offer, so they wait behind any
+cheaper pair of it that is not yet built.
+"""
 
 from __future__ import annotations
 

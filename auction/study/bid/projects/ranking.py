@@ -1,4 +1,7 @@
-"""How a unit's options rank on the choosing draws, with the other units as advised."""
+"""How a unit's options rank on the choosing draws, with the other units as advised.
+
+The later price at which the choice changes is an estimate wherever a break-even falls between two levels.
+"""
 
 from __future__ import annotations
 

@@ -6,22 +6,22 @@ To rewrite them all: python -m tests.test_generated_docs
 
 import inspect
 import re
-from math import isinf
 from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
+import typer
 
 import auction
-from auction.domain.question import ValueType
+from auction.cli import app
 from auction.files.scenario.projects import PROJECTS
 from auction.files.scenario.tables import CONSTRAINTS, OFFERS, SETTINGS
 from auction.files.tables.columns import Choice
-from auction.report.terms import STUDY_TERMS
 from auction.study.catalogue import QUESTIONS
+from auction.study.synthetic.families import FAMILIES, HARD_FAMILIES
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "docs" / f"{name}.md" for name in ("questions", "input", "bid", "glossary")]
+PAGES = [ROOT / "docs" / f"{name}.md" for name in ("reference", "input", "bid", "synthetic")]
 PART = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -31,48 +31,20 @@ def table(headings, rows):
     return "\n".join(lines) + "\n"
 
 
-def questions():
-    """A section for each question, and one for the options that several take."""
-    takers = {}
-    for question in QUESTIONS.values():
-        for option in question.options:
-            takers.setdefault(option, []).append(question.name)
-
-    sections = []
-    for question in QUESTIONS.values():
-        usage = " ".join(
-            [question.name, *(given.metavar if given.required else f"[{given.metavar}]" for given in question.inputs)]
-        )
-        sections += [f"## {question.name}\n", f"[`{usage}`]({question.guide}): {question.purpose}\n"]
-        rows = [(f"`{given.metavar}`", given.help) for given in question.inputs if given.name != "scenario"]
-        rows += [(flag(option), meaning(option)) for option in question.options if len(takers[option]) == 1]
-        if rows:
-            sections.append(table(("Give", "For"), rows))
-
-    shared = [(flag(option), ", ".join(names), meaning(option)) for option, names in takers.items() if len(names) > 1]
-    sections += ["## Options that several share\n", table(("Give", "To", "For"), sorted(shared))]
-    return "\n".join(sections)
+def commands():
+    """Each command, with the first sentence of its help. A question links to the page that has its method."""
+    lines = []
+    for name, command in typer.main.get_command(app).commands.items():
+        purpose = re.match(r".*?[.?](?=\s|$)", " ".join(command.help.split()))[0]
+        if name in QUESTIONS:
+            lines.append(f"- [`{name}`]({QUESTIONS[name].guide}): {purpose}\n")
+        else:
+            lines.append(f"- `{name}`: {purpose}\n")
+    return "".join(lines)
 
 
-def flag(option):
-    if option.holds is ValueType.FLAG:
-        return f"`{option.command_flag}`"
-    return f"`{option.command_flag} {option.metavar}`"
-
-
-def meaning(option):
-    """An option's help, with its default and its limits."""
-    sentences = [option.help]
-    if option.default is True:
-        sentences.append(f"On, unless you give `--no-{option.command_flag.removeprefix('--')}`.")
-    elif option.default:
-        sentences.append(f"By default {option.default}.")
-
-    if option.limits and isinf(option.limits.most):
-        sentences.append(f"At least {option.limits.least:,}.")
-    elif option.limits:
-        sentences.append(f"From {option.limits.least:,} to {option.limits.most:,}.")
-    return " ".join(sentences)
+def families():
+    return "".join(f"- `{name}`: {description}.\n" for name, description in (FAMILIES | HARD_FAMILIES).items())
 
 
 def columns(specs):
@@ -99,12 +71,12 @@ def settings():
 
 
 PARTS = {
-    "questions": questions(),
+    "commands": commands(),
+    "families": families(),
     "offers": columns(OFFERS.columns),
     "constraints": columns(CONSTRAINTS.columns),
     "projects": columns(PROJECTS.columns),
     "settings": settings(),
-    "terms": table(("Term", "Means"), [(term, STUDY_TERMS[term]) for term in sorted(STUDY_TERMS, key=str.casefold)]),
 }
 
 

@@ -17,7 +17,7 @@ def threshold():
 def test_the_callers_threshold_is_put_back_even_after_an_error(threshold, callers, inside):
     threshold(callers, 7, 9)
     with pytest.raises(ZeroDivisionError), seldom_collected():
-        auction.clear("five-year-gate")
+        auction.clear(auction.load("five-year-gate"))
         assert gc.get_threshold() == (inside, 7, 9)
         raise ZeroDivisionError
     assert gc.get_threshold() == (callers, 7, 9)

@@ -28,14 +28,21 @@ from auction.files.tables.table import ReadTable, read_table
 _QUANTITIES = (
     ColumnSpec("unit", Text(), aliases=UNIT_NAMES),
     ColumnSpec("pair", Whole(least=1), default=None, aliases=("pair number", "pair no")),
-    ColumnSpec("cleared_mw", Number("MW"), blank=True, dash=True, aliases=("cleared quantity", "awarded_mw")),
+    ColumnSpec(
+        "cleared_mw",
+        Number("MW"),
+        blank=True,
+        dash=True,
+        aliases=("cleared quantity", "awarded_mw"),
+        qualifiers="total",
+    ),
 )
 _PRICE = Number("EUR/MW/yr", sterling=True)
 _MONEY = Number("EUR", sterling=True)
 
 
 def _optional(name: str, kind: Kind, *aliases: str) -> ColumnSpec:
-    return ColumnSpec(name, kind, default=None, dash=True, aliases=aliases)
+    return ColumnSpec(name, kind, default=None, dash=True, aliases=aliases, may_be_reworded=not isinstance(kind, Text))
 
 
 # What a row may say besides its MW. The audit checks whichever of these it finds.
@@ -63,7 +70,7 @@ _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte order marks, UTF-16's 
 
 
 def _awards(*figures: ColumnSpec) -> TableSpec:
-    return TableSpec("awards", (*_QUANTITIES, *figures), most_rows=limits.PAIRS)
+    return TableSpec("awards", (*_QUANTITIES, *figures), about="auction", most_rows=limits.PAIRS)
 
 
 CLAIM = _awards(*_FIGURES)  # a table of awards, with every column that is checked

@@ -45,7 +45,7 @@ def drawn_offers(dice):
     table = Table("offers", {"unit": ["A", "B"], "mw": [100, 50], "price": [40000, 30000], "flexible": ["y", "y"]})
     faults = dice.sample(range(6), dice.randint(1, 3))
     if 0 in faults:
-        table.rename("flexible", dice.choice(("Flexable", "Divisible lot")))
+        table.rename("flexible", dice.choice(("Flexable", "Splits")))
     if 1 in faults:
         table.columns["price"] = [40, 30]
         table.truths.add(("columns", "offers:price", "price (EUR/kW/yr)"))
@@ -58,7 +58,7 @@ def drawn_offers(dice):
     if 3 in faults:
         table.add("De-rated MW", 1)
     if 4 in faults:
-        table.rename("unit", "Plant: code")
+        table.rename("unit", "Kit: code")
     if 5 in faults:
         kinds = (("Status", "Final", "Withdrawn"), ("Case", "P50", "P90"), ("Draft", "late", "early"))
         table.add_rows_that_do_not_count(*dice.choice(kinds))

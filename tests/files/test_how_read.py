@@ -7,13 +7,13 @@ import pytest
 
 import auction
 
-THEIRS = "Draft 3\nPlant,Size (kW),Ask (€/kW),flexible,Old price\nA,100000,40,yes,1\nTotal,100000,,,"
-TOLD = ["Plant=unit", "Size (kW)=mw", "offers:Ask (€/kW)=price", "Old price=ignore"]
+THEIRS = "Draft 3\nKit,Rated (kW),Tender (€/kW),flexible,Old price\nA,100000,40,yes,1\nTotal,100000,,,"
+TOLD = ["Kit=unit", "Rated (kW)=mw", "offers:Tender (€/kW)=price", "Old price=ignore"]
 OPTIONS = [word for pair in TOLD for word in ("--column", pair)]
 
 
 def test_headings_that_are_not_known_are_quoted(refused):
-    assert "'Plant', 'Size (kW)', 'Ask (€/kW)'" in refused(offers=THEIRS)[0].message
+    assert "'Kit', 'Rated (kW)', 'Tender (€/kW)'" in refused(offers=THEIRS)[0].message
 
 
 @pytest.mark.parametrize("words", [["clear", "--no-certify"], ["compare"], ["power"], ["check"]])
@@ -41,12 +41,12 @@ def test_check_and_the_report_say_how_each_table_was_read(command, folder, tmp_p
     assert (read["heading_row"], read["not_read"]) == (2, ["Old price"])
     assert read["skipped"] == [{"row": 4, "reason": "a total"}]
     assert [(one["name"], one["source"], one["unit"], one["currency"]) for one in read["columns"][1:3]] == [
-        ("mw", "Size (kW)", "kW", None),
-        ("price", "Ask (€/kW)", "EUR/kW/yr", "EUR"),
+        ("mw", "Rated (kW)", "kW", None),
+        ("price", "Tender (€/kW)", "EUR/kW/yr", "EUR"),
     ]
     command("clear", home, *OPTIONS, "--no-certify", "--out", tmp_path / "out")
     page = html.unescape((tmp_path / "out" / "report.html").read_text(encoding="utf-8"))
-    assert "price from 'Ask (€/kW)' (EUR/kW/yr)" in page
+    assert "price from 'Tender (€/kW)' (EUR/kW/yr)" in page
     assert "Skipped: row 4 (a total)" in page
 
 

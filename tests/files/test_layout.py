@@ -36,9 +36,9 @@ def test_an_ordinary_layout_gives_the_clean_result_and_no_warning(load, text):
     ("text", "words"),
     [
         (f"{HEAD},exemt\nA,1,1,y,y", "did you mean 'exempt'?"),
-        (f"{HEAD},Exemption held\nA,1,1,y,y", "did you mean 'exempt'?"),
+        (f"{HEAD},Exemption sought\nA,1,1,y,y", "did you mean 'exempt'?"),
         (f"{HEAD},yaers\nA,1,1,y,5", "did you mean 'years'?"),
-        ("unit,mw,price,Inflexible\nA,1,1,y", "swap its yes and no"),
+        (f"{HEAD},Non-exempt\nA,1,1,y,y", "swap its yes and no"),
         ("unit,mw,Price (€/MWh),flexible\nA,1,1,y", "in other units"),
         ("unit,mw,Price (€/kW/month),flexible\nA,1,1,y", "in other units"),
         ("unit,mw,Price ($),flexible\nA,1,1,y", "in other units"),

@@ -190,10 +190,10 @@ def test_kinds_that_do_not_add_up_to_their_total():
 
 
 def test_an_unread_column_that_calls_units_new():
-    qualified = "unit,mw,Class,Town\nA,600,Existing plant,New Ross\nB,300,New build,Tuam\n"
-    [problem] = [problem for problem in refusal(start, qualified) if "Class" in problem.message]
-    assert first_remedy(problem) == {"qualified:Class": "kind"}
-    start(qualified.replace("Class", "kind"))
+    qualified = "unit,mw,Vintage,Town\nA,600,Existing plant,New Ross\nB,300,New CCGT,Tuam\n"
+    [problem] = [problem for problem in refusal(start, qualified) if "Vintage" in problem.message]
+    assert first_remedy(problem) == {"qualified:Vintage": "kind"}
+    start(qualified.replace("Vintage", "Class").replace("CCGT", "build"))
     assert started("kind") == [["existing"], ["new"]]
 
 

@@ -54,7 +54,6 @@ def test_a_column_is_read_under_a_fuller_heading(spec, text, column, value):
         "Not Cleared Volume (MW),Other",
         "Cleared Volume (MWh),Other",
         "Cleared Volume (forecast),Other",
-        "Cleared Volume (MW),Cleared Capacity (MW)",
         "Cleared Volume (MW),Revised Cleared Volume (MW)",
     ],
 )
@@ -62,6 +61,12 @@ def test_a_heading_that_may_mean_something_else_is_not_taken(headings):
     table, log = read(CLAIM, f"unit,{headings}\nA,7,8")
     assert not table.has("cleared_mw")
     assert log.errors
+
+
+def test_two_headings_for_one_column_must_agree():
+    headings = "unit,Cleared Volume (MW),Cleared Capacity (MW)"
+    assert "two columns" in read(CLAIM, f"{headings}\nA,7,8")[1].errors[0].message
+    assert read(CLAIM, f"{headings}\nA,7,7")[0].ok
 
 
 def test_the_date_of_a_statement_is_not_taken_for_its_period():

@@ -45,7 +45,7 @@ def test_a_harmless_column_is_named_and_changes_nothing(load, column):
     "column",
     [
         *("Delivery Year=2028/29|2029/30", "Auction=T-4 2028/29|T-4 2029/30", "Denomination=£", "Notes=GBP"),
-        *("Price unit=€/kW", "Tenure=10", "Agreement length=10", "Exemption held=yes", "Derated=90", "DRC (MW)=90"),
+        *("Price unit=€/kW", "Tenure=10", "Agreement length=10", "Exemption sought=yes", "Derated=90", "DRC (MW)=90"),
     ],
 )
 def test_a_column_that_bears_on_the_offers_is_refused_until_it_is_ignored(refused, folder, column):

@@ -296,9 +296,9 @@ def test_the_usual_curve_follows_parameters_that_are_dropped_again():
 
 
 def test_the_page_is_told_of_columns_that_are_not_read_but_not_of_notes():
-    offers = "unit,mw,price,flexible,Sponsor,Notes\nA,100,30000,yes,Ash,checked\n"
+    offers = "unit,mw,price,flexible,County,Notes\nA,100,30000,yes,Ash,checked\n"
     checked = check(tell, dropped({"a.csv": offers, "b.csv": DEMAND}))
-    assert checked["tables"]["offers"]["not_read"] == ["Sponsor"]
+    assert checked["tables"]["offers"]["not_read"] == ["County"]
 
 
 def test_a_warning_in_a_report_names_the_pages_setting_and_no_flag():

@@ -24,7 +24,18 @@ _PARTS: dict[Part, set[str]] = {
     "date": {"date", "day"},
 }
 _QUALIFIERS = {"delivery", "settlement", "trading", "trade", "imbalance", "pricing", "market", "calendar", "and"}
-_QUALIFIERS |= {"balancing", "valid", "effective"}
+_QUALIFIERS |= {
+    "balancing",
+    "valid",
+    "effective",
+    "dispatch",
+    "instruction",
+    "issue",
+    "meter",
+    "reading",
+    "dayahead",
+    "dam",
+}
 _KNOWN = {"number", "no", "num", "code", "label", "each", "unit", *_QUALIFIERS}.union(*_PARTS.values())
 _FORMAT = re.compile(
     r"\b([dmy])[dmy]{0,3}(?:[-/. ][dmy]{1,4}){2}t?|h?h[:.]mm(?:[:.]ss)?|iso[- ]?(?:8601)?|24[- ]?h\w*", re.I

@@ -45,12 +45,13 @@ _SPELLINGS = {
         "month": "months mth mo monthly",
         "week": "weeks weekly",
         "day": "days daily",
-        "hour": "hours hr h hourly",
+        "hour": "hours hr hrs h hourly",
         "k": "thousand thousands",
         "000": "000s",
         "m": "million millions mn",
         "bn": "billion",
         "%": "percent pct",
+        "currency": "ccy",
     }.items()
     for spelling in spellings.split()
 }
@@ -73,13 +74,18 @@ _SCALING = re.compile(
     r"(?:\bx|[×*÷]) ?\d|\b\d*0'?s\b|\b(?:tens|hundreds?|lakhs?|tenths|hundredths)\b|10\^|\b1e\d|half[- ]year"
     r"|(?:\bx|×|multiple of|share of|times) (?:net )?cone"
 )
-_PHRASES = re.compile(r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|per|in|of|the|is|flag)\b")
+_DAY_AHEAD = re.compile(r"day[- ]ahead")  # one word, since its "day" is no unit
+_PHRASES = re.compile(
+    r"\b(?:de[-_ ]?rated|y(?:es)? ?(?:/|or) ?no?|true ?/ ?false|1 ?/ ?0|0 ?[-–] ?1|per|in|of|the|is|flag)\b"
+    r"|(?<=wh) ?(?:/|per) ?(?:hh|half[- ]?hour|period|isp)\b"
+)
 
 
 def words(text: str) -> list[str]:
     """The words of a text that matter, in lower case and one spelling."""
     text = unicodedata.normalize("NFKC", text).replace("GBp", "gbx")  # pence, which only its case tells from pounds
     text = _CAMEL.sub(" ", text).casefold().replace("_", " ").replace("p.a.", "pa")
+    text = _DAY_AHEAD.sub("dayahead", text)
     text = _CENTS.sub(" cent ", text)
     text = _PENCE.sub(" gbp cent ", text)
     text = _JOINED.sub(r"\1 \2", text)
@@ -131,7 +137,9 @@ def scale(written: tuple[str, ...], wanted: str) -> Fraction | None:
             factor *= _MULTIPLES[word]
         elif word == "%" and not target:
             factor /= 100
-        elif not (word in target or (word in _CURRENCIES and is_money) or (word == "yr" and target == ["mw"])):
+        elif not (
+            word in target or (word in (*_CURRENCIES, "local") and is_money) or (word == "yr" and target == ["mw"])
+        ):
             return None
     return factor
 

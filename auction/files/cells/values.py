@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
 
@@ -14,8 +14,9 @@ from auction.domain.problems import suggest
 from auction.files.cells import times, units
 from auction.files.cells.cell import Cell, Fault, prepared, shown
 from auction.files.cells.numbers import COMMA, POINT, Numeral, decimal_text, numeral
-from auction.files.tables.columns import Choice, ColumnSpec, Day, Kilowatts, Number, Text, Time, Whole, YesNo
+from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Kilowatts, Number, Text, Whole, YesNo
 from auction.files.tables.headers.headings import Match
+from auction.files.tables.headers.vocabulary import in_terms, terms_of, terms_of_name
 
 # A table's dialect is its delimiter, or one of these.
 WORKBOOK = "workbook"
@@ -25,9 +26,17 @@ BLANK = Fault("the cell is blank", "give it a value")
 
 _YES_NO = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "✓", "✔", "wahr", "vrai", "waar", "ja", "oui"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux", "onwaar", "nein", "non"), False)
+_OTHER_ANSWERS = {  # by their terms
+    "flexible": {"divisible": True, "indivisible": False},
+    "exempt": {"exempt granted": True, "exempt held": True},
+    "under_test": {"test": True},
+}
+_BESIDE_A_CHOICE = {"capacity", "quantity", "unit", "build", "offer", "auction", "to", "by"}  # "New build", "Set to"
+_SAY_WHICH = "write flexible or inflexible"
 _DASHES = ("-", "–", "—")
 _ACCOUNTING_ZERO = {" -   ", "-   "}  # as Excel pads it
 NOTHING = {"n/a", "na", "none", "null", "nan", "n/e"}  # the last is ENTSO-E's "not expected"
+_NO_LIMIT = ("no limit", "unlimited", "no maximum", "no max")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _BARE = re.compile("[0-9]{5}")
 _NOISE_KW = Fraction(1, 10**6)
@@ -41,6 +50,7 @@ class Values:
     currencies: list[str | None] = field(default_factory=list)  # the sign in each cell of a column of numbers
     guesses: list[tuple[int, str]] = field(default_factory=list)  # cells left in doubt, and how each was read
     lengths: list[int | None] = field(default_factory=list)  # of each time's period in seconds, where it is stated
+    settled: dict[int, datetime] = field(default_factory=dict)  # by row, the times of the hour that comes twice
     date_doubt: str = ""  # the guess among them that is of the order of day and month
     has_units: bool = False  # some cell has a unit of its own
     is_undecided: bool = False  # a cell was refused because nothing tells its decimal mark
@@ -80,7 +90,8 @@ def read_columns(
     for name, distinct in cells.items():
         match = matches[name]
         if isinstance(match.column.kind, Number):
-            ready = ["0" if cell in _ACCOUNTING_ZERO else prepared(cell, from_csv=from_csv) for cell in distinct]
+            zeros = {*_ACCOUNTING_ZERO, *_DASHES} if match.column.kind.dash_is_zero else _ACCOUNTING_ZERO
+            ready = ["0" if cell in zeros else prepared(cell, from_csv=from_csv) for cell in distinct]
             number_columns[name] = _NumberColumn(ready, match, match.column.kind)
         else:
             read[name] = _read_other([prepared(cell, from_csv=from_csv) for cell in distinct], match)
@@ -105,8 +116,10 @@ def _table_marks(columns: Sequence[_NumberColumn], dialect: str) -> set[str]:
 
 def _read_other(cells: Sequence[Cell], match: Match) -> Values:
     """Read a column that is not of numbers."""
-    parse = _parser(match)
-    blanks = ("",) if match.column.needs_value else ("", *_DASHES)
+    parse = _parser(match, cells)
+    blanks = {""} if match.column.needs_value else {"", *_DASHES}
+    if not match.column.needs_value and isinstance(match.column.kind, YesNo):
+        blanks |= {"n/a", "N/A", "none", "None"}
     read = Values([_blank(match.column) if cell in blanks else parse(cell) for cell in cells])
     if isinstance(match.column.kind, Day):
         read.note_date_doubt(cells)
@@ -117,20 +130,38 @@ def _blank(column: ColumnSpec) -> Any:
     return BLANK if column.needs_value else column.fallback
 
 
-def _parser(match: Match) -> Callable[[Cell], Any]:
+def _parser(match: Match, cells: Sequence[Cell]) -> Callable[[Cell], Any]:
     kind = match.column.kind
     if isinstance(kind, Text):
         return lambda cell: _text(cell, kind)
-    if isinstance(kind, Time):
-        return times.instant
     if isinstance(kind, Day):
         return times.day
     if isinstance(kind, YesNo):
-        return lambda cell: _yes_or_no(cell, match.column.name)
+        answers = _answers(match, cells)
+        return lambda cell: _yes_or_no(cell, match.column.name, answers)
     assert isinstance(kind, Choice)
-    spellings = {_key(word): word for word in kind.choices}
-    spellings |= {_key(alias): word for alias, word in kind.aliases.items()}
-    return lambda cell: _choice(cell, match.column.name, kind, spellings)
+    return lambda cell: _choice(cell, match.column.name, kind)
+
+
+def is_own_word(cell: Cell, column: ColumnSpec) -> bool:
+    """Whether a cell is a word that only this column would hold, such as "New" or "Inflexible"."""
+    if isinstance(column.kind, Text):
+        return not set(column.kind.usual).isdisjoint(units.words(str(cell)[:100]))
+    if isinstance(column.kind, Choice):
+        return not isinstance(_choice(cell, column.name, column.kind), Fault)
+    return isinstance(column.kind, YesNo) and not isinstance(_yes_or_no(cell, column.name, {}), Fault)
+
+
+def is_of_kind(cell: Cell, column: ColumnSpec) -> bool:
+    """Whether a cell looks like a value of this column. A number does not look like a name."""
+    ready = prepared(cell)
+    if isinstance(column.kind, Number):
+        return isinstance(numeral(ready), Numeral)
+    if isinstance(column.kind, Text):
+        return isinstance(numeral(ready), Fault)
+    if isinstance(column.kind, Day):
+        return not isinstance(times.day(ready), Fault)
+    return is_own_word(ready, column) or (isinstance(column.kind, YesNo) and str(ready).casefold() in _YES_NO)
 
 
 def _text(cell: Cell, kind: Text) -> str | Fault:
@@ -150,23 +181,61 @@ def _text(cell: Cell, kind: Text) -> str | Fault:
     return cell
 
 
-def _yes_or_no(cell: Cell, name: str) -> bool | Fault:
+def _answers(match: Match, cells: Sequence[Cell]) -> dict[str, bool | Fault]:
+    """What yes and no mean in a column. Under "Inflexible" they change places, and F may be flexible or false."""
+    answers: dict[str, bool | Fault] = dict(_YES_NO)
+    if match.column.name != "flexible":
+        return answers
+    terms = terms_of(match.heading)
+    if {"flexible", "inflexible"} <= terms:
+        answers = dict.fromkeys(answers, Fault("a yes or no could be either of the two in its heading", _SAY_WHICH))
+    elif "inflexible" in terms:
+        answers = {word: not answer for word, answer in _YES_NO.items()}
+
+    letters = {str(cell).casefold() for cell in cells}
+    if "t" in letters:
+        return answers
+    if "i" in letters or "i" in terms or {"flexible", "inflexible"} <= terms:
+        return answers | {"f": True, "i": False}
+    return answers | {"f": Fault("'F' could be flexible, or false", _SAY_WHICH)}
+
+
+def _yes_or_no(cell: Cell, name: str, answers: Mapping[str, bool | Fault]) -> bool | Fault:
     text = _text(cell, Text())
     if isinstance(text, Fault):
         return text
-    answers = {**_YES_NO, name: True, f"in{name}": False, f"not {name}": False, f"non-{name}": False}
-    return answers.get(text.casefold(), Fault(f"{shown(cell)} is neither yes nor no", "write yes or no"))
+    if text.casefold() in answers:
+        return answers[text.casefold()]
+    words = " ".join(in_terms(" ".join(re.findall(r"[^\W_]+", text.casefold()))))
+    own_name = " ".join(in_terms(name.replace("_", " ")))
+    own = {own_name: True, f"in{own_name}": False, f"not {own_name}": False, f"non {own_name}": False}
+    own |= _OTHER_ANSWERS.get(name, {})
+    return own.get(words, Fault(f"{shown(cell)} is neither yes nor no", "write yes or no"))
 
 
 def _key(word: str) -> str:
     return re.sub(r"[-_ ]+", "-", word.casefold())
 
 
-def _choice(cell: Cell, name: str, kind: Choice, spellings: Mapping[str, str]) -> str | Fault:
+def _choice(cell: Cell, name: str, kind: Choice) -> str | Fault:
+    """The choice that a cell spells, or else the only one that it says in other words."""
     text = _text(cell, Text())
     if isinstance(text, Fault):
         return text
-    return spellings.get(_key(text)) or Fault(f"unknown {name} {shown(text)}", suggest(text[:40], kind.choices))
+    spellings = {word: word for word in kind.choices} | dict(kind.aliases)
+    for spelling, word in spellings.items():
+        if _key(spelling) == _key(text):
+            return word
+
+    terms = set(in_terms(" ".join(units.words(text))))
+    meant = set()
+    for spelling, word in spellings.items():
+        needed = terms_of_name(spelling)
+        if needed and needed <= terms <= needed | _BESIDE_A_CHOICE and kind is not CURRENCY:
+            meant.add(word)
+    if len(meant) == 1:
+        return meant.pop()
+    return Fault(f"unknown {name} {shown(text)}", suggest(text[:40], kind.choices))
 
 
 class _NumberColumn:
@@ -195,12 +264,17 @@ class _NumberColumn:
 
     def _is_nothing(self, cell: Cell) -> bool:
         """A dash is also how accounts show zero, so it is blank only where blank means zero, or is a gap in prices."""
-        if not isinstance(cell, str) or len(cell) > 4:
+        if not isinstance(cell, str) or cell[-1:].isdigit():
             return False
+        column = self.match.column
         if cell in _DASHES:
-            column = self.match.column
-            return column.dash or column.fallback == 0 or (column.blank and self.kind.unit == "EUR/MWh")
-        return not cell or (cell.casefold() in NOTHING and not self.match.column.needs_value)
+            cannot_be_zero = not column.required and (self.kind.least or 0) > 0
+            return (
+                column.dash or cannot_be_zero or column.fallback == 0 or (column.blank and self.kind.unit == "EUR/MWh")
+            )
+        if cell.casefold() in _NO_LIMIT:
+            return column.name in ("maximum_mw", "to_mw")
+        return not cell or (cell.casefold() in NOTHING and not column.needs_value)
 
     def _has_usual_point(self, dialect: str) -> bool:
         """Between commas, and in Python, 1.234 has a decimal point. A sign after it is continental."""
@@ -231,7 +305,8 @@ class _NumberColumn:
         if mark is None and self.doubts:
             mark = self._inferred_mark(dialect, table_marks, other_marks)
             goes_without_saying = self._has_usual_point(dialect) and not self.is_round and COMMA not in self.doubts
-            if mark and not goes_without_saying:
+            has_usual_commas = dialect == "," and mark == POINT and POINT not in self.doubts  # as Excel saves 46,150
+            if mark and not goes_without_saying and not has_usual_commas:
                 index = min(self.doubts.values())
                 guesses.append((index, f"{shown(self.cells[index])} is read as {self._reading(index, mark)}"))
 

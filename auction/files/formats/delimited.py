@@ -33,7 +33,7 @@ def read_bytes(path: Path, most: int, file: str, *, first: int = -1) -> bytes:
     held = memory.held_bytes(path)
     if held is not None:
         if len(held) > most:
-            raise too_large(most, file)
+            raise _too_large(most, file)
         return held if first < 0 else held[:first]
     if not memory.may_look_at(path):
         raise InputError(Problem("it is not among your files", "drop it on the page", file))
@@ -43,7 +43,7 @@ def read_bytes(path: Path, most: int, file: str, *, first: int = -1) -> bytes:
         if stat.S_ISDIR(status.st_mode):
             raise InputError(Problem("it is a folder", "give a file", file))
         if status.st_size > most:
-            raise too_large(most, file)
+            raise _too_large(most, file)
         size = status.st_size if stat.S_ISREG(status.st_mode) else most  # a pipe has no size
         with path.open("rb") as stream:
             data = stream.read(size + 1 if first < 0 else first)
@@ -51,12 +51,11 @@ def read_bytes(path: Path, most: int, file: str, *, first: int = -1) -> bytes:
         cure = "check its name" if isinstance(error, FileNotFoundError) else "close it in other programs, or copy it"
         raise InputError(Problem(f"cannot read it ({error.strerror})", cure, file)) from None
     if len(data) > most:
-        raise too_large(most, file)
+        raise _too_large(most, file)
     return data
 
 
-def too_large(most: int, file: str) -> InputError:
-    """The error for a file of more than `most` bytes."""
+def _too_large(most: int, file: str) -> InputError:
     return InputError(Problem(f"it is larger than {most // limits.MB:,} MB", "take out what is not needed", file))
 
 

@@ -126,7 +126,7 @@ def file_grid(data: bytes, spec: TableSpec, file: str) -> Grid:
 
 
 def _workbook_grid(book: Workbook, spec: TableSpec) -> Grid:
-    """The sheet with the table's name, or else the only one that shows anything."""
+    """The sheet with the table's name, or else the only one that could hold it."""
     named = []
     for key in name_keys(spec):
         named += [name for name in book.names if name_key(name) == key]
@@ -144,7 +144,8 @@ def _workbook_grid(book: Workbook, spec: TableSpec) -> Grid:
 
     candidates = visible or filled
     if len(candidates) > 1:
-        candidates = [name for name in candidates if not _holds_only_notes(book, name, spec)]
+        with_headings = [name for name in candidates if best_row(book.read(name).rows, spec).columns_named > 1]
+        candidates = with_headings or [name for name in candidates if not _holds_only_notes(book, name, spec)]
     if len(candidates) != 1:
         cure = f"give the table's sheet that name. The sheets are {', '.join(map(shown, filled[:10])) or 'empty'}"
         raise InputError(Problem(f"no sheet '{spec.name}'", cure, book.file))

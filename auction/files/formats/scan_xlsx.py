@@ -5,7 +5,10 @@ from __future__ import annotations
 import posixpath
 import re
 from functools import lru_cache
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile
+
+from defusedxml.ElementTree import fromstring
 
 from auction.files import limits
 from auction.files.formats.cell_formats import ShownUnit, from_code
@@ -24,18 +27,17 @@ _STRIKE = re.compile(rb"""<(?:\w+:)?strike(?: val=["'](?:1|true)["'])? ?/?>""")
 _SHARED_CELL = re.compile(rb"""t=["']s["'][^<]*<(?:\w+:)?v>(\d{1,9})""")
 
 
-def _elements(data: bytes, wanted: str) -> list[dict[str, str]]:
-    """The attributes of each element with the wanted tag in a small part, without namespace prefixes."""
+def _tree(data: bytes) -> Element:
+    """A small part, whole."""
     if data.count(b"<") > limits.ROWS:
-        raise TooLargeError("it has too many sheets or names")
-    elements = []
+        raise TooLargeError("it has too many sheets, names, styles or shapes")
+    return fromstring(data, forbid_dtd=True)
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        if _local(tag) == wanted:
-            elements.append({_local(key): value for key, value in attributes.items()})
 
-    parse_xml(data, start)
-    return elements
+def _elements(data: bytes, tag: str) -> list[dict[str, str]]:
+    """The attributes of each element with this tag in a small part, without their namespaces."""
+    found = _tree(data).iterfind(f".//{{*}}{tag}")
+    return [{key.rpartition("}")[2]: value for key, value in element.items()} for element in found]
 
 
 @lru_cache(maxsize=256)
@@ -118,67 +120,36 @@ class Xlsx:
                 path = posixpath.normpath(posixpath.join(folder, link.get("Target", "")))
                 drawings.add(path.lstrip("/").lower())
 
-        shapes = _ShapeTexts()
+        texts = []
         for part in sorted(drawings & self._parts.keys()):
-            parse_xml(self._read(part), shapes.start, text=shapes.text)
-        return shapes.texts
-
-
-class _ShapeTexts:
-    """Follows a drawing's XML, and gathers the text of each shape."""
-
-    def __init__(self) -> None:
-        self.texts = [""]
-        self.in_text = False
-
-    def start(self, tag: str, _: dict[str, str]) -> None:
-        tag = _local(tag)
-        if tag == "txBody":
-            self.texts.append("")
-        elif tag == "p":
-            self.texts[-1] += " "
-        self.in_text = tag == "t"
-
-    def text(self, text: str) -> None:
-        if self.in_text and len(self.texts[-1]) < limits.TEXT:
-            self.texts[-1] += text
+            for shape in _tree(self._read(part)).iterfind(".//{*}txBody"):
+                paragraphs = ["".join(paragraph.itertext()) for paragraph in shape.iterfind("{*}p")]
+                texts.append(" ".join(paragraphs)[: limits.TEXT])
+        return texts
 
 
 class _CellStyles:
     """By each style's number: the unit that it shows, and whether it is struck out."""
 
     def __init__(self, data: bytes) -> None:
-        self._format_codes = dict(_PERCENT)
-        self._font_is_struck: list[bool] = []
-        self._styles: list[dict[str, str]] = []
-        self._open_tags = [""]
-        parse_xml(data, self._start, self._end)
+        root = _tree(data)
+        codes = dict(_PERCENT)
+        for form in root.iterfind("{*}numFmts/*"):
+            codes[form.get("numFmtId", "")] = form.get("formatCode", "")
+        struck_fonts = set()
+        for number, font in enumerate(root.iterfind("{*}fonts/{*}font")):
+            if any(strike.get("val", "1") in _TRUE for strike in font.iterfind("{*}strike")):
+                struck_fonts.add(str(number))
 
         self.units: dict[str, ShownUnit] = {}
         self.struck: set[str] = set()
         self.struck_texts: set[str] = set()  # shared texts, in whole or in part
-        struck_fonts = {str(number) for number, is_struck in enumerate(self._font_is_struck) if is_struck}
-        for number, style in enumerate(self._styles):
-            unit = from_code(self._format_codes.get(style.get("numFmtId", ""), ""))
+        for number, style in enumerate(root.iterfind("{*}cellXfs/*")):
+            unit = from_code(codes.get(style.get("numFmtId", ""), ""))
             if unit:
                 self.units[str(number)] = unit
             if style.get("fontId") in struck_fonts:
                 self.struck.add(str(number))
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        parent = self._open_tags[-1]
-        if parent == "numFmts":
-            self._format_codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
-        elif parent == "cellXfs":
-            self._styles.append(attributes)
-        elif parent == "fonts":
-            self._font_is_struck.append(False)
-        elif self._open_tags[-2:] == ["fonts", "font"] and _local(tag) == "strike":
-            self._font_is_struck[-1] = attributes.get("val", "1") in _TRUE
-        self._open_tags.append(_local(tag))
-
-    def _end(self, _: str) -> None:
-        self._open_tags.pop()
 
 
 class _XlsxCells:

@@ -19,16 +19,16 @@ from auction.domain.problems import InputError, Problem
 from auction.files import limits
 from auction.files.cells import units
 from auction.files.cells.cell import Cell, Fault, is_blank, prepared, shown, tidy
-from auction.files.cells.numbers import exact, numeral
-from auction.files.cells.times import Repeated
+from auction.files.cells.numbers import Numeral, exact, numeral
 from auction.files.cells.values import PYTHON, is_csv, read_columns
 from auction.files.formats import decoding, delimited
 from auction.files.formats.grid import Grid, python_cell
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import REQUIRED, ColumnSpec, Kind, Whole
+from auction.files.tables.columns import REQUIRED, ColumnSpec, Kind, TableSpec, Whole
 from auction.files.tables.headers.header import is_of_notes
 from auction.files.tables.headers.header_rows import row_texts
 from auction.files.tables.headers.headings import EXACT, Match, heading
+from auction.files.tables.headers.matching import match_heading
 from auction.files.tables.renaming import entry_for, renaming
 
 FORMAT = 1
@@ -39,8 +39,20 @@ _PATH_KEYS = ("rules", "scenario", "beliefs", "offers")
 _ESCAPED = re.compile("[\b\t\n\f\r]")  # what TOML makes of a backslash and the letter after it
 _BACKSLASH = "between double quotes, TOML takes a backslash and the next letter for one special character"
 _BACKSLASH_CURE = "write a path with / in place of \\, or put it in single quotes"
-_VALUES = ("value", "values", "val")
-_HEADINGS = {"setting", "settings", "key", "name", "parameter", "parameters", "option", "item", "field"}
+_VALUES = ("value", "values", "val", "assumption", "figure", "amount")
+_HEADINGS = {
+    "setting",
+    "settings",
+    "key",
+    "name",
+    "parameter",
+    "parameters",
+    "option",
+    "item",
+    "field",
+    "input",
+    "variable",
+}
 
 
 class Settings:
@@ -58,12 +70,29 @@ class Settings:
         self.log = log
         self.rows: dict[str, int] = {}
         self.labels: dict[str, str] = {}  # a sheet's own wording, which may hold units
+        self.reworded: set[str] = set()  # the settings that were given under names of the user's own
         self.dialect = PYTHON
+        self.decimal_marks: set[str] = set()  # those that a sheet's values prove
         self.is_read = True  # False if the file could not be read at all
 
     def error(self, key: str | None, message: str, cure: str = "") -> None:
         """Note an error, at the row of this key if it has one."""
         self.log.error(Problem(message, cure, file=self.file, row=self.rows.get(key or "")))
+
+    def take_our_names(self, declared: TableSpec) -> None:
+        """Give our name to each setting that says it in other words, as a heading may."""
+        ours = {column.name for column in declared.columns}
+        for key in [key for key in self.values if key not in ours]:
+            match = match_heading(_as_heading(key, self.labels.get(key, "")), 0, declared)
+            if match and match.column.name in ours and match.column.name not in self.values:
+                name = match.column.name
+                self.values[name] = self.values.pop(key)
+                self.labels[name] = self.labels.pop(key, "") + "".join(f"({unit})" for unit in match.heading.units)
+                self.reworded.add(name)
+                if key in self.rows:
+                    self.rows[name] = self.rows.pop(key)
+            elif key in self.labels and key and (is_of_notes(key) or key.endswith("_date")):
+                del self.values[key]  # a sheet's row such as "Auction date" is for people
 
     def allow(self, *keys: str) -> None:
         """Note an error for every key but these."""
@@ -90,14 +119,14 @@ class Settings:
             return column.fallback
 
         cell = python_cell(self.values[key])
-        read = read_columns({key: [cell]}, {key: match}, self.dialect, set())[key]
+        read = read_columns({key: [cell]}, {key: match}, self.dialect, set(self.decimal_marks))[key]
         (value,) = read.values
         if isinstance(value, Fault):
             self.error(key, f"{key}: {value.message}", value.cure)
             return column.fallback
         for _, guess in read.guesses:
             self.log.warn(Problem(f"{key}: {guess}", file=self.file, row=self.rows.get(key)))
-        return value.summer if isinstance(value, Repeated) else value
+        return value
 
     @contextmanager
     def renaming(self) -> Iterator[None]:
@@ -116,6 +145,14 @@ class Settings:
         version = self.get("format", Whole(least=1), FORMAT)
         if version > FORMAT:
             raise LaterFormatError(later_format(version, self.file))
+
+
+def _as_heading(key: str, label: str) -> str:
+    """A setting's name, with any sign of a currency that its label has. With two currencies, it is a rate."""
+    words = units.words(key[:200])
+    if {"eur", "gbp"} <= set(words):
+        return " ".join([*(word for word in words if word not in ("eur", "gbp")), "fx"])
+    return " ".join([*words, *re.findall("[€£]", label)])
 
 
 class LaterFormatError(InputError):
@@ -236,7 +273,10 @@ def from_sheet(sheet: Grid, log: ProblemLog) -> Settings:
             log.error(Problem(f"{shown(key)} is set twice", "delete one", file=sheet.file, row=number))
         settings.values[key] = value
         settings.rows[key] = number
-        unit = "".join(re.findall(r"\(.*\)", label[:200])) + unit
+        read = numeral(value)
+        if isinstance(value, str) and isinstance(read, Numeral) and read.mark and not read.unit:
+            settings.decimal_marks.add(read.mark)
+        unit = "".join(re.findall(r"\(.*\)|[€£$]", label[:200])) + unit
         is_exchange_rate = {"eur", "gbp"} <= set(units.words(unit)) and units.MEASURES.isdisjoint(units.words(unit))
         settings.labels[key] = "" if is_exchange_rate else unit
     settings.check_format()

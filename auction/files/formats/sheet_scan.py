@@ -71,10 +71,7 @@ def unsaved_formula(place: Place) -> Fault:
 
 
 def parse_xml(
-    data: bytes,
-    start: Callable[[str, dict[str, str]], None],
-    end: Callable[[str], None] | None = None,
-    text: Callable[[str], None] | None = None,
+    data: bytes, start: Callable[[str, dict[str, str]], None], end: Callable[[str], None], text: Callable[[str], None]
 ) -> None:
     """Go through one XML part of a workbook, without building its tree.
 

@@ -71,22 +71,17 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 
 class Source:
-    """The tables of one folder or workbook. `sheets` holds each with the `name_key` of its name.
+    """The tables of the folder or workbook at a path. `sheets` holds each with the `name_key` of its name."""
 
-    Args:
-        path: The folder or workbook.
-        data: A workbook's bytes, if it is not on disk. `path` is then only its name.
-    """
-
-    def __init__(self, path: Path, data: bytes | None = None) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self.is_on_disk = data is None and memory.may_look_at(path)
+        self.is_on_disk = memory.may_look_at(path)
         self.workbook: Workbook | None = None
         folder_files = _folder_files(path) if self.is_on_disk else None
         self._files = folder_files or []
         self.sheets = [(_stem(file), Sheet(file)) for file in self._files if _is_table(file)]
         if folder_files is None:
-            self.workbook = _workbook(path, data)
+            self.workbook = _workbook(path)
             for name in self.workbook.names:
                 self.sheets.append((_stem(Path(name.replace("/", ""))), Sheet(path, self.workbook, name)))
         gathered = memory.gathered_tables(path)
@@ -168,11 +163,8 @@ def _folder_files(path: Path) -> list[Path] | None:
         raise InputError(Problem(f"cannot read it ({error.strerror})", "check who may", str(path))) from None
 
 
-def _workbook(path: Path, data: bytes | None) -> Workbook:
-    if data is None:
-        data = delimited.read_bytes(path, limits.FILE_BYTES, str(path))
-    if len(data) > limits.FILE_BYTES:
-        raise delimited.too_large(limits.FILE_BYTES, str(path))
+def _workbook(path: Path) -> Workbook:
+    data = delimited.read_bytes(path, limits.FILE_BYTES, str(path))
     if is_workbook(data):
         return open_workbook(data, str(path))
     if path.suffix.lower() in WORKBOOK_SUFFIXES:

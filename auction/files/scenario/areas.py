@@ -36,7 +36,7 @@ def read_areas(table: ReadTable, offered_in: Iterable[str | None] = ()) -> Areas
         return AreasRead(None, {})
 
     _check_requirements_were_read(table)
-    _check_gross_has_awards(table)
+    _check_gross_and_net(table)
     _blame_misspelt(table, offered_in)
     indexes = _indexes_by_name(table)
     parents = _parents(table, indexes)
@@ -103,16 +103,32 @@ def _check_requirements_were_read(table: ReadTable) -> None:
     table.error(None, None, "no column 'required_mw', so every requirement would be 0", cure)
 
 
-def _check_gross_has_awards(table: ReadTable) -> None:
-    """Refuse a requirement that is headed as gross, if there are no earlier awards to take from it."""
-    if not table.header or not table.has("required_mw") or table.has("awarded_mw"):
+def _check_gross_and_net(table: ReadTable) -> None:
+    """See that earlier awards are taken once from a requirement that is headed as gross, or as net beside it."""
+    if not table.header or not table.has("required_mw"):
         return
     required = table.header.matches["required_mw"]
-    if "gross" in required.heading.stem:
-        theirs = table.header.theirs(required)
+    theirs = table.header.theirs(required)
+    if "gross" in required.heading.stem and not table.has("awarded_mw"):
         as_net = Remedy(table.spec.name, theirs, "required_mw", "if there are none")
         message = f"{shown(theirs)} is gross, and no column gives earlier awards"
         table.error(None, "required_mw", message, offer(as_net, by_hand="add a column 'awarded_mw'"))
+    elif (
+        "net" in required.heading.stem
+        and table.ok
+        and any("gross" in heading(text).stem for text in table.header.texts)
+    ):
+        awarded = table["awarded_mw"]  # they have been taken already, and `_area` takes them again
+        table.columns["required_mw"] = [
+            net + earlier for net, earlier in zip(table["required_mw"], awarded, strict=True)
+        ]
+    elif "net" in required.heading.stem and any(table["awarded_mw"]):
+        awards = table.header.theirs(table.header.matches["awarded_mw"])
+        cure = offer(
+            Remedy(table.spec.name, awards, IGNORE, "if they have been taken already"),
+            Remedy(table.spec.name, theirs, "required_mw", "if not"),
+        )
+        table.error(None, "required_mw", f"{shown(theirs)} is net, and {shown(awards)} would be taken from it", cure)
 
 
 def _indexes_by_name(table: ReadTable) -> dict[str, int]:

@@ -30,10 +30,12 @@ _CHANCE = Number(least=0, most=1)
 _HOW_TO_SELECT = "Blank for any. Part names with ; and write * for anything. Names after 'all but' are left out."
 
 # A selector goes by the headings that it has in the offers.
-_OTHER_NAMES = {column.name: (*column.aliases, *column.stand_ins) for column in OFFERS.columns}
-SELECTOR_COLUMNS = tuple(
-    ColumnSpec(name, PROSE, default=None, stand_ins=_OTHER_NAMES[name], note=_HOW_TO_SELECT) for name in SELECTORS
+_OFFERED = {column.name: column for column in OFFERS.columns}
+_OFFERED["kind"] = replace(
+    _OFFERED["kind"], last_resorts=("type", "status", "existing new"), qualifiers="or refurbished"
 )
+SELECTOR_COLUMNS = tuple(replace(_OFFERED[name], kind=PROSE, default=None, note=_HOW_TO_SELECT) for name in SELECTORS)
+_OF_PRICES = "offer case estimate"
 BELIEFS = TableSpec(
     "beliefs",
     (
@@ -42,36 +44,51 @@ BELIEFS = TableSpec(
             "low",
             _PRICE,
             default=None,
-            aliases=("low price", "low bid"),
+            aliases=("low price",),
+            stand_ins=("minimum", "lower"),
+            qualifiers=_OF_PRICES,
             note="The least that each may ask, in euro per MW a year.",
         ),
         ColumnSpec(
             "likely",
             _PRICE,
             default=None,
-            aliases=("likely price", "likely bid", "most likely", "central"),
+            aliases=("likely price",),
+            stand_ins=("most likely", "likeliest", "central", "base", "mid", "mode", "expected", "best estimate"),
+            qualifiers=_OF_PRICES,
             note="The likeliest price. Blank to keep an earlier row's prices, or those of the offers table.",
         ),
         ColumnSpec(
             "high",
             _PRICE,
             default=None,
-            aliases=("high price", "high bid"),
+            aliases=("high price",),
+            stand_ins=("maximum", "upper"),
+            qualifiers=_OF_PRICES,
             note="The most. A price drawn above a unit's cap is held at the cap.",
         ),
         ColumnSpec(
             "takes_part",
             _CHANCE,
             default=None,
-            aliases=("taking part", "participating", "participation"),
+            aliases=("taking part",),
+            stand_ins=("chance of bidding", "chance of entry"),
+            qualifiers="rate",
             note="The chance that each offers, 0 to 1.",
         ),
-        ColumnSpec("inflexible", _CHANCE, default=None, note="The chance that its offer is all or nothing."),
+        ColumnSpec(
+            "inflexible",
+            _CHANCE,
+            default=None,
+            qualifiers="offer being",
+            note="The chance that its offer is all or nothing.",
+        ),
         ColumnSpec(
             "exempt",
             _CHANCE,
             default=None,
             aliases=("exemption",),
+            qualifiers="being granted holding",
             note="The chance that a multi-year offer holds an exemption under F.4.1.9.",
         ),
         ColumnSpec("note", Text(), default=None, note="Why you believe it. It changes nothing."),
@@ -168,7 +185,10 @@ def _belief(table: ReadTable, index: int, row: dict[str, Any], scenario: Scenari
     where = {}
     for selector in SELECTORS:
         names = names_in(row[selector] or "")
-        if names:
+        if selector == "kind":
+            names = tuple(name.casefold() for name in names)
+        is_word_for_any = len(names) == 1 and names[0].casefold() in ("all", "any")
+        if names and not (is_word_for_any and list(unknown_names({selector: names}, scenario))):
             where[selector] = names
 
     unknown = list(unknown_names(where, scenario))

@@ -25,7 +25,15 @@ from auction.files.scenario.beliefs import central_case, study_renaming
 from auction.files.scenario.delivery import read_delivery
 from auction.files.scenario.magnitudes import warn_if_in_kw, warn_if_per_kw
 from auction.files.scenario.offers import read_pairs
-from auction.files.scenario.tables import CONSTRAINTS, DEMAND, OFFERS, SETTINGS, TABLES
+from auction.files.scenario.tables import (
+    CONSTRAINTS,
+    DEMAND,
+    OFFERS,
+    OFFERS_IN_NO_AREA,
+    SETTINGS,
+    SETTINGS_SHEET,
+    TABLES,
+)
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.renaming import renaming
 from auction.files.tables.table import ReadTable, read_tables
@@ -58,19 +66,8 @@ def load(
     return replace(scenario, warnings=tuple(log.warnings))
 
 
-def read_upload(name: str, data: bytes, log: ProblemLog) -> Scenario:
-    """Read a scenario from a workbook held in memory. Nothing that it names is opened.
-
-    Args:
-        name: the file's, for messages.
-        data: its bytes.
-        log: takes the problems.
-    """
-    return read(Source(Path(name), data), offers=None, constraints=None, demand=None, log=log)
-
-
 def read(
-    source: str | os.PathLike[str] | Source,
+    source: str | os.PathLike[str],
     offers: TableSource | None,
     constraints: TableSource | None,
     demand: TableSource | None,
@@ -85,8 +82,10 @@ def read(
         demand: likewise.
         log: takes the problems, and how each table was read.
     """
-    home = source if isinstance(source, Source) else open_source(source)
+    home = open_source(source)
     settings = home.settings("auction", log)
+    if settings.labels:  # they come from a sheet
+        settings.take_our_names(SETTINGS_SHEET)
     settings.values.setdefault("name", name_of(home.path if home.workbook else home.path.resolve()))
     with study_renaming(home):
         scenario = build(
@@ -130,7 +129,11 @@ def build(
     rate_is_awaited = bool(log.errors) and (not settings.is_read or "gbp_per_eur" in settings.values)
     rules = _rules(settings, home)
 
-    sources = [(offers, OFFERS), (demand, DEMAND), (constraints, CONSTRAINTS)]
+    sources = [
+        (offers, OFFERS_IN_NO_AREA if constraints is None else OFFERS),
+        (demand, DEMAND),
+        (constraints, CONSTRAINTS),
+    ]
     with settings.renaming():
         offer_table, demand_table, area_table = read_tables(sources, log)
     curve = _curve(demand_table)
@@ -164,7 +167,10 @@ def _setting_values(settings: Settings) -> dict[str, Any]:
             values[column.name] = settings.get(column.name, column.kind, column.default)
 
     rate = values["gbp_per_eur"]
-    if rate is not None and rate > 1:
+    if rate is not None and rate > 1 and "gbp_per_eur" in settings.reworded:
+        cure = f"give pounds for one euro: {float(1 / rate):.4f}"
+        settings.error("gbp_per_eur", "the exchange rate is above 1, and so seems to be euro for one pound", cure)
+    elif rate is not None and rate > 1:
         message = "gbp_per_eur is above 1, so a pound is worth less than a euro"
         settings.log.warn(Problem(message, "give pounds for one euro, such as 0.85", settings.file))
     return values

@@ -12,6 +12,7 @@ from auction.domain.cures import offer_heading
 from auction.domain.money import Price
 from auction.domain.offers import Pair, Unit
 from auction.files.cells.cell import shown
+from auction.files.cells.values import NOTHING
 from auction.files.scenario.magnitudes import refuse_mixed_units, warn_if_hours_of_storage
 from auction.files.scenario.quantities import check_not_cumulative, fill_quantities
 from auction.files.tables.headers.header import Header
@@ -120,7 +121,7 @@ def _name_areas(table: ReadTable, areas: Sequence[Area]) -> None:
         if name is None:
             continue
         column[index] = spellings.get(name.casefold())
-        if column[index] is None:
+        if column[index] is None and name.casefold() not in NOTHING:
             cure = table.log.suggest(name, spellings.values()) if spellings else "add it to the constraints table"
             table.error(index, "area", f"unknown area {shown(name)}", cure)
             table.faulty.add((index, "area"))
@@ -131,8 +132,10 @@ def _in_euro(table: ReadTable, column: str, rate: Fraction | None) -> list[Any]:
     _check_currencies(table, column)
     prices = list(table[column])
     sterling_rows = [index for index, currency in enumerate(table["currency"]) if currency == "GBP"]
-    if sterling_rows and table.heading_currency(column) == "EUR":
-        table.warn(sterling_rows[0], column, "the heading says euro, but prices in GBP rows are read as sterling")
+    signs = table.currencies.get(column) or [None] * len(table)
+    unsigned_rows = [index for index in sterling_rows if not signs[index]]
+    if unsigned_rows and table.heading_currency(column) == "EUR":
+        table.warn(unsigned_rows[0], column, "the heading says euro, but prices in GBP rows are read as sterling")
 
     for index in sterling_rows:
         if rate is None:

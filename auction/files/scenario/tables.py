@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, get_args
 
@@ -18,25 +19,31 @@ from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Kilowatts
 _PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE)
 _LOCAL_PRICE = Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True)
 _PAIR_MW = Kilowatts(least=Fraction(1, KW_PER_MW), most=limits.MW)
-_KIND = Choice(
-    get_args(offers.Kind),
-    {"new build": "new", "new capacity": "new", "existing capacity": "existing"}
-    | dict.fromkeys(("refurb", "refurbishment", "ilc"), "refurbished"),
-)
+_KIND = Choice(get_args(offers.Kind), dict.fromkeys(("ilc", "intermediate length contract"), "refurbished"))
 UNIT_NAMES = ("unit name", "unit id", "cmu", "cmu id", "capacity market unit")
 _AREA_NAMES = ("area name", "zone", "lcc", "lcc area", "locational area", "constraint area")
+_INNER_LEVELS = ("level 2", "level 3")
+_PLACES = ("region", "location", "jurisdiction")
 
 OFFERS = TableSpec(
     "offers",
     (
         ColumnSpec(
-            "unit", Text(), aliases=UNIT_NAMES, note="The Capacity Market Unit. Give one row for each of its pairs."
+            "unit",
+            Text(),
+            aliases=UNIT_NAMES,
+            last_resorts=("name", "project"),
+            note="The Capacity Market Unit. Give one row for each of its pairs.",
         ),
         ColumnSpec(
             "area",
             Text(),
             default=None,
             aliases=_AREA_NAMES,
+            stand_ins=_INNER_LEVELS,
+            last_resorts=(*_PLACES, "level 1 area"),
+            qualifiers="innermost region location",
+            is_expected=True,
             note="The innermost area of the constraints that the unit lies in. Blank for none.",
         ),
         ColumnSpec(
@@ -56,6 +63,8 @@ OFFERS = TableSpec(
                 "incremental quantity",
                 "bid quantity",
             ),
+            qualifiers="own",
+            is_expected=True,
             note="This pair's own de-rated MW, to the kW.",
         ),
         ColumnSpec(
@@ -76,11 +85,16 @@ OFFERS = TableSpec(
             "price",
             _LOCAL_PRICE,
             aliases=("offer price", "offered price", "bid price"),
-            stand_ins=("capacity price", "proposed bid price", "proposed offer price"),
+            stand_ins=("capacity price",),
             note="Per MW per year, in the unit's currency. Different for each pair of a unit.",
         ),
         ColumnSpec(
-            "flexible", YesNo(), aliases=("flex", "flexibility"), note="yes: any part may clear. no: all or nothing."
+            "flexible",
+            YesNo(),
+            aliases=("flex", "flexibility"),
+            stand_ins=("inflexible", "divisible", "part clear", "partial", "partially cleared"),
+            qualifiers="or type f i can be clearing acceptance allowed",
+            note="yes: any part may clear. no: all or nothing.",
         ),
         ColumnSpec(
             "years",
@@ -99,6 +113,7 @@ OFFERS = TableSpec(
                 "no of years",
                 "number of years",
             ),
+            qualifiers="requested awarded period",
             hints=("durat", "tenor", "tenure", "length", "multi"),
             note="The offered duration, 1 to 10. Blank for 1.",
         ),
@@ -107,6 +122,8 @@ OFFERS = TableSpec(
             YesNo(),
             default=False,
             aliases=("exemption", "exempted"),
+            stand_ins=("F.4.1.9",),
+            qualifiers="granted holds from under clause lcc multi yr",
             note="yes if it holds an exemption under F.4.1.9. Blank for no.",
         ),
         ColumnSpec(
@@ -114,10 +131,15 @@ OFFERS = TableSpec(
             _KIND,
             default="existing",
             aliases=("capacity type", "capacity kind"),
-            stand_ins=("existing or new", "existing new"),
             note="existing, new or refurbished. Blank for existing.",
         ),
-        ColumnSpec("clean", YesNo(), default=False, note="yes if it wins ties as clean capacity. Blank for no."),
+        ColumnSpec(
+            "clean",
+            YesNo(),
+            default=False,
+            qualifiers="capacity",
+            note="yes if it wins ties as clean capacity. Blank for no.",
+        ),
         ColumnSpec(
             "currency",
             CURRENCY,
@@ -129,15 +151,16 @@ OFFERS = TableSpec(
             Text(),
             default="",
             aliases=("participant name", "participant id"),
-            stand_ins=("owner", "company"),
+            last_resorts=("parent company",),
             note="Optional, for totals.",
         ),
         ColumnSpec(
             "technology",
-            Text(),
+            Text(usual=("ccgt", "ocgt", "turbine", "battery", "bess", "dsu", "wind", "solar", "hydro", "gas")),
             default="",
             aliases=("technology class",),
-            stand_ins=("technology type",),
+            last_resorts=("plant type", "fuel"),
+            qualifiers="fuel",
             note="Optional, for totals.",
         ),
         ColumnSpec(
@@ -145,6 +168,7 @@ OFFERS = TableSpec(
             _LOCAL_PRICE,
             default=None,
             aliases=("costs", "break-even price"),
+            stand_ins=("break-even", "net going forward cost", "ngfc"),
             hints=(),
             note="What the pair needs per MW per year to break even, in the unit's currency. Blank for its price.",
         ),
@@ -153,6 +177,8 @@ OFFERS = TableSpec(
             _LOCAL_PRICE,
             default=None,
             aliases=("uspc", "unit specific price cap"),
+            dash=True,
+            qualifiers="approved",
             hints=(),
             note="The most that the unit may ask, in its currency. Blank for the auction's caps.",
         ),
@@ -165,19 +191,34 @@ OFFERS = TableSpec(
             note="The chance, 0 to 1, that it is delivered on time if it wins. Blank for the setting delivery, or 1.",
         ),
     ),
+    about="offer pair auction",
     most_rows=limits.PAIRS,
     may_be_wide=True,
+)
+# Where there are no areas to name, a column such as "Region" is not taken for theirs.
+OFFERS_IN_NO_AREA = replace(
+    OFFERS, columns=tuple(replace(column, may_be_reworded=column.name != "area") for column in OFFERS.columns)
 )
 
 CONSTRAINTS = TableSpec(
     "constraints",
     (
-        ColumnSpec("area", Text(), aliases=_AREA_NAMES, note="The area of a Locational Capacity Constraint."),
+        ColumnSpec(
+            "area",
+            Text(),
+            aliases=_AREA_NAMES,
+            stand_ins=_INNER_LEVELS,
+            last_resorts=(*_PLACES, "name"),
+            qualifiers="region",
+            note="The area of a Locational Capacity Constraint.",
+        ),
         ColumnSpec(
             "parent",
             Text(),
             default=None,
             aliases=("parent area", "within"),
+            stand_ins=("inside", "part of", "nested in", "contained in", "level 1"),
+            qualifiers="region sits lies",
             note="The area around it. Blank for an outermost area.",
         ),
         ColumnSpec(
@@ -200,7 +241,8 @@ CONSTRAINTS = TableSpec(
                 "net requirement",
                 "nrq",
             ),
-            stand_ins=("gross requirement", "gross required quantity"),
+            qualifiers="gross total dated",
+            is_expected=True,
             hints=("req", "min", "need", "floor", "target", "least", "lower"),
             note="The Net Required Quantity. Blank for 0.",
         ),
@@ -210,6 +252,7 @@ CONSTRAINTS = TableSpec(
             default=None,
             aliases=("max", "maximum quantity", "net maximum quantity"),
             stand_ins=("nmq",),
+            qualifiers="limit allowed dated",
             hints=("max", "ceiling", "limit", "upper", "most", "headroom", "cap "),
             note="The Net Maximum Quantity. Blank for none.",
         ),
@@ -217,6 +260,7 @@ CONSTRAINTS = TableSpec(
             "shortfall_price",
             _PRICE,
             default=DEFAULT_VIOLATION_PRICE,
+            qualifiers="penalty violation",
             hints=("shortfall", "violat", "penalt", "deficit"),
             note="Euro for each MW below the requirement. Blank for 1,000,000.",
         ),
@@ -224,6 +268,7 @@ CONSTRAINTS = TableSpec(
             "excess_price",
             _PRICE,
             default=DEFAULT_VIOLATION_PRICE,
+            qualifiers="penalty violation",
             hints=("excess", "surplus"),
             note="Euro for each MW above the maximum. Blank for 1,000,000.",
         ),
@@ -232,10 +277,13 @@ CONSTRAINTS = TableSpec(
             Kilowatts(),
             default=0,
             aliases=("already awarded", "previously awarded", "awarded capacity", "earlier awards"),
+            stand_ins=("previously cleared", "existing contracts"),
+            qualifiers="to date",
             hints=("award", "contract", "procured", "secured", "already", "previously", "prior ", "committed"),
             note="Won in earlier auctions, here and in the areas inside. It is taken from both quantities.",
         ),
     ),
+    about="area auction",
     most_rows=limits.AREAS,
 )
 
@@ -246,18 +294,20 @@ DEMAND = TableSpec(
             "mw",
             Kilowatts(),
             aliases=("quantity", "capacity", "demand", "volume", "qty"),
+            qualifiers="cumulative total net demanded",
             note="A corner of the demand curve, net of earlier awards. MW never falls.",
         ),
-        ColumnSpec("price", _PRICE, note="Euro per MW per year. Price never rises."),
+        ColumnSpec("price", _PRICE, stand_ins=("willingness to pay",), note="Euro per MW per year. Price never rises."),
     ),
     aliases=("demand curve",),
+    about="demand curve corner point auction",
     most_rows=limits.CORNERS,
 )
 
 SETTINGS = (
-    ColumnSpec("name", Text(), default="", note="Shown in reports."),
+    ColumnSpec("name", Text(), default="", stand_ins=("auction",), note="Shown in reports."),
     ColumnSpec("description", PROSE, default="", note="What the scenario is for."),
-    ColumnSpec("capacity_year", Text(), default=None, note="Such as 2028/29."),
+    ColumnSpec("capacity_year", Text(), default=None, stand_ins=("delivery year",), note="Such as 2028/29."),
     ColumnSpec("rules", Text(), default=DEFAULT_RULES, note="A bundled rule set, or the path of your own .toml file."),
     ColumnSpec("reading", Choice(READINGS), default=DEFAULT_READING, note="Which areas can call on an exempt pair."),
     ColumnSpec(
@@ -277,10 +327,24 @@ SETTINGS = (
         "gbp_per_eur",
         Number(least=Fraction(1, 100), most=100, sterling=True),
         default=None,
+        stand_ins=("exchange rate", "fx"),
+        qualifiers="yr capacity payment",
         note="Pounds for one euro. Needed for sterling offers.",
     ),
-    ColumnSpec("price_cap", _PRICE, default=None, note="In euro. An offer above it is an error."),
-    ColumnSpec("existing_price_cap", _PRICE, default=None, note="In euro. An existing pair above it gets a warning."),
+    ColumnSpec(
+        "price_cap",
+        _PRICE,
+        default=None,
+        stand_ins=("auction cap", "apc"),
+        note="In euro. An offer above it is an error.",
+    ),
+    ColumnSpec(
+        "existing_price_cap",
+        _PRICE,
+        default=None,
+        stand_ins=("existing cap", "ecpc"),
+        note="In euro. An existing pair above it gets a warning.",
+    ),
     ColumnSpec(
         "refurbished_cap",
         Choice(REFURBISHED_CAPS),
@@ -289,6 +353,7 @@ SETTINGS = (
     ),
     ColumnSpec("delivery", PROSE, default=None, note="Chances of delivery by kind: new = 0.6; refurbished = 0.9."),
 )
+SETTINGS_SHEET = TableSpec("settings", SETTINGS)
 
 TABLES = {spec.name: spec for spec in (OFFERS, CONSTRAINTS, DEMAND)}
 

@@ -204,7 +204,9 @@ def _report_skipped(table: Located, body: Body, roles: Mapping[int, Role]) -> No
         elif role is Role.TOTAL:
             table.warn(index, None, "skipped a totals row")
         elif role is Role.NOTE:
-            table.warn(index, None, f"skipped the note {shown(filled[0])}")
+            is_set_apart = index > 0 and table.row(index) > table.row(index - 1) + 1  # by a blank row
+            if not (is_set_apart and len(filled) == 1) and not rows.is_plainly_note(filled):
+                table.warn(index, None, f"skipped the note {shown(filled[0])}")
             if len(table.notes) < limits.HEADER_ROW:
                 table.notes.append(" ".join(filled))
 

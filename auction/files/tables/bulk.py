@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from datetime import datetime
 from fractions import Fraction
 from math import ceil, floor
 from pathlib import Path
@@ -20,7 +19,6 @@ from numpy.typing import NDArray
 from auction.domain.problems import InputError, Problem
 from auction.domain.series.decimals import Decimals
 from auction.files import limits, memory
-from auction.files.cells import times
 from auction.files.cells.cell import Fault
 from auction.files.cells.values import PYTHON, Values, fitted
 from auction.files.formats import decoding, delimited
@@ -37,7 +35,7 @@ from auction.files.formats.grid import (
 )
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.body import keep_data
-from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Time
+from auction.files.tables.columns import ColumnSpec, Number, TableSpec
 from auction.files.tables.headers.header import Header
 from auction.files.tables.headers.header_search import find_header
 from auction.files.tables.large.bulk_arrays import Coded, coded, column_array, float_decimals, with_other_cells
@@ -186,10 +184,10 @@ def _fill(bulk: Bulk, header: Header, body: RawColumns, dialect: str) -> None:
     keep_data(bulk, header, body, dialect)
     values = read_values(bulk, header, body, dialect, Looks())
 
-    # Each raw column is let go as soon as it is stored. Times go last: a repeated hour is settled by the others.
+    # Each raw column is let go as soon as it is stored.
     raw = {name: body.columns[match.position] for name, match in header.matches.items()}
     body.columns.clear()
-    for name in sorted(raw, key=lambda name: isinstance(header.matches[name].column.kind, Time)):
+    for name in header.matches:
         _store(bulk, header.matches[name].column, raw.pop(name), values[name])
 
 
@@ -206,8 +204,8 @@ def _store(bulk: Bulk, column: ColumnSpec, raw: RawColumn, read: Values) -> None
         bulk.arrays[column.name] = with_other_cells(plain, raw.codes, values)
     else:
         bulk.arrays[column.name] = column_array(column, raw.codes, values)
-    if isinstance(column.kind, Time):
-        _settle_repeated_hour(bulk, column.name, raw.codes, values)
+    for index, time in read.settled.items():
+        bulk.arrays[column.name][index] = time.timestamp()
 
 
 def _coded_signs(signs: Iterable[str | None]) -> NDArray[np.int8]:
@@ -227,24 +225,3 @@ def _check_bounds(bulk: Bulk, name: str, kind: Number, plain: Decimals, codes: N
     numbers = (Fraction(int(plain.values[index]), unit) for index in faulty)
     verdicts = (fitted(number, kind, number) for number in numbers)
     bulk.refuse(name, faulty, (verdict for verdict in verdicts if isinstance(verdict, Fault)))
-
-
-def _settle_repeated_hour(bulk: Bulk, name: str, codes: NDArray[np.int32], values: list[Any]) -> None:
-    """Give each time in the hour that comes twice its instant, by the order of its series' rows."""
-    is_repeated = [isinstance(value, times.Repeated) for value in values]
-    if not any(is_repeated):
-        return
-    indices = np.flatnonzero(np.array(is_repeated)[codes])
-    seconds = bulk.times(name)
-
-    is_certain = np.array([isinstance(value, datetime) for value in values])[codes]
-    first_certain = np.argmax(is_certain)
-    last_certain = -1 - np.argmax(is_certain[::-1])
-    newest_first = bool(is_certain.any() and seconds[first_certain] > seconds[last_certain])
-
-    series_codes = [bulk.coded(key).codes[indices].tolist() for key in bulk.spec.series]
-    repeated = []
-    for index, code, *series in zip(indices.tolist(), codes[indices].tolist(), *series_codes, strict=True):
-        repeated.append((index, tuple(series), values[code]))
-    for index, time in times.resolve(repeated, newest_first=newest_first).items():
-        seconds[index] = time.timestamp()

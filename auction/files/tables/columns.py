@@ -17,6 +17,8 @@ class Text:
 
     longest: int = limits.TEXT
     dates: bool = False  # a workbook's date is read too, as ISO 8601 text
+    usual: tuple[str, ...] = ()  # words by which its cells may be known
+    measure: str = ""  # of any figures in the text, which its heading may give: "mw" for a band such as 0-100
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Number:
     least: int | Fraction | None = None
     most: int | Fraction | None = None
     sterling: bool = False  # may be in sterling: the caller asks the table's `sterling`, and converts
+    dash_is_zero: bool = False  # as in accounts
     half_hourly: bool = False  # the energy of a half-hour, which may be given as its mean power
 
     def scale(self, written: tuple[str, ...]) -> Fraction | None:
@@ -86,6 +89,7 @@ CURRENCY = Choice(
     ("EUR", "GBP"),
     dict.fromkeys(("€", "euro", "euros"), "EUR") | dict.fromkeys(("£", "sterling", "stg", "pounds"), "GBP"),
 )
+QUANTITIES = ("mw", "cumulative_mw")  # the two columns in which offers may give their MW
 REQUIRED: Final = ...  # in place of a default
 
 
@@ -101,6 +105,10 @@ class ColumnSpec:
     dash: bool = False  # among numbers, a dash is a blank
     aliases: tuple[str, ...] = ()
     stand_ins: tuple[str, ...] = ()  # headings that are taken only where nothing else names it
+    last_resorts: tuple[str, ...] = ()  # and those that give way even to a heading that names it in other words
+    qualifiers: str = ""  # words that leave its meaning as it is, besides those of its names and its kind
+    may_be_reworded: bool = True  # if not, only its names, as they are spelt, name it
+    is_expected: bool = False  # though it has a default, a table seldom does without it
     # How words begin that suggest it; a space ends a word. While it is absent, an unread heading with one is an error.
     # By default, the words of a number's name. With none, a heading that is like it is only a column that is not read.
     hints: tuple[str, ...] | None = None
@@ -141,6 +149,7 @@ class TableSpec:
     _: KW_ONLY
     series: tuple[str, ...] = ()  # the columns that tell one time series from another
     aliases: tuple[str, ...] = ()
+    about: str = ""  # words that any of its headings may have, as those of offers may have "bid"
     most_rows: int | None = None
     may_be_wide: bool = False  # a row may hold several numbered pairs: P1, Q1, P2, Q2
     states_model: bool = False  # every column but a note must be understood

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
 from typing import Any
 
 from auction.domain.cures import Remedy, offer
@@ -44,12 +45,13 @@ def read_values(table: Located, header: Header, body: Body, dialect: str, looks:
     # Times go first, since reading them may drop rows.
     values: dict[str, Values] = {}
     time_column = None
-    repeated_hour: set[int] = set()
+    repeated_hour: Collection[int] = ()
     for name, match in header.matches.items():
         if isinstance(match.column.kind, Time):
             time_column = TimeColumn(table.spec.name, header, match, stated, from_csv=is_csv(dialect))
             values[name] = _read_times(table, header, body, time_column)
-            repeated_hour.update(_rows_of_repeated_hour(body, match.position, values[name].values))
+            values[name].settled = _settle_repeated_hour(table, header, body, match.position, values[name].values)
+            repeated_hour = values[name].settled.keys()
 
     distinct = {name: body.distinct(match.position) for name, match in header.matches.items()}
     other_cells = {}
@@ -100,10 +102,26 @@ def _rows_of_lost_hour(header: Header, body: Body, position: int, values: Sequen
     return empty_rows
 
 
-def _rows_of_repeated_hour(body: Body, position: int, values: Sequence[Any]) -> Sequence[int]:
-    pairs = zip(body.distinct(position), values, strict=True)
-    repeated = {cell for cell, value in pairs if type(value) is times.Repeated}
-    return body.where(position, repeated.__contains__) if repeated else ()
+def _settle_repeated_hour(
+    table: Located, header: Header, body: Body, position: int, values: Sequence[Any]
+) -> dict[int, datetime]:
+    """The instant of each row whose time is in the hour that comes twice, by the order of its series' rows."""
+    if times.Repeated not in set(map(type, values)):
+        return {}
+    value_of = dict(zip(body.distinct(position), values, strict=True))
+    series = [header.matches[name].position for name in table.spec.series if table.has(name)]
+    repeated = []
+    for index in body.where(position, lambda cell: type(value_of[cell]) is times.Repeated):
+        key = tuple(prepared(body.cell(index, column)) for column in series)
+        repeated.append((index, key, value_of[body.cell(index, position)]))
+
+    def first_certain(indices: Iterable[int]) -> datetime | None:
+        moments = (value_of[body.cell(index, position)] for index in indices)
+        return next((moment for moment in moments if isinstance(moment, datetime)), None)
+
+    first = first_certain(range(len(table)))
+    last = first_certain(reversed(range(len(table))))
+    return times.resolve(repeated, newest_first=bool(first and last and first > last))
 
 
 def _note_date_order(table: Located, header: Header, match: Match, column: Values) -> None:

@@ -33,7 +33,7 @@ class Role(Enum):
     HEADINGS = "the headings again"
     NOTE = "a note"
     TOTAL = "a total"
-    PROVEN_TOTAL = "a total that adds up"  # and is labelled as one, so there is nothing to warn of
+    PROVEN_TOTAL = "a sure total"  # labelled as one, and it adds up or has no time, so there is nothing to warn of
     DOUBTFUL_TOTAL = "like a total"  # labelled as one, but complete as data, and not the sum
 
     @property
@@ -94,6 +94,7 @@ class _SuspectRow:
         self.first = filled[0]
         self.label = _label(self.first)
         self.is_one_cell = len(filled) == 1
+        self.is_of_series = any(isinstance(match.column.kind, Time) for match in header.matches.values())
         self.kinds = {name: header.matches[name].column.kind for name in cells}
 
         self.figures: dict[str, Numeral] = {}
@@ -131,7 +132,7 @@ class _SuspectRow:
         # "Total Energy 1", with a quantity and a price, is an offer that lacks a cell.
         is_offer = is_name and len(self.figures) > 1 and not says_only_total and not self._is_sum()
         cannot_be_data = not self.is_complete or is_misplaced
-        if cannot_be_data and says_only_total and self._is_sum():
+        if cannot_be_data and ((says_only_total and self._is_sum()) or (self.is_of_series and not self.has_other_text)):
             return Role.PROVEN_TOTAL
         if cannot_be_data and (says_only_total or not self.has_other_text) and not is_offer:
             return Role.TOTAL
@@ -206,6 +207,12 @@ def running_sums(figures: Iterable[tuple[int, Fraction]], least_rows: Mapping[in
             group_sum += figure
             whole_sum += figure
     return totals
+
+
+def is_plainly_note(filled: Sequence[str]) -> bool:
+    """Whether these cells are a sentence, or are labelled as a note, and so are no row that has lost its figures."""
+    is_labelled = bool(_NOTE.match(filled[0])) and ":" in filled[0]
+    return is_labelled or (len(filled) == 1 and bool(_SENTENCE.search(filled[0])))
 
 
 def could_be_total(row: Sequence[Cell], is_last: bool) -> bool:

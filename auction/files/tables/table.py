@@ -6,28 +6,26 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from auction.domain.cures import Remedy, offer
 from auction.domain.problems import Problem, SkippedRow
-from auction.files.cells import times
-from auction.files.cells.cell import Cell, is_blank
+from auction.files.cells.cell import Cell, is_blank, shown_bare
 from auction.files.cells.numbers import COMMA, figure
 from auction.files.cells.values import NOTHING, Values
 from auction.files.formats.grid import Grid, TableSource, grid
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.body import keep_data
-from auction.files.tables.columns import TableSpec, Time
+from auction.files.tables.columns import QUANTITIES, TableSpec
 from auction.files.tables.headers.header import Header
 from auction.files.tables.headers.header_search import find_header
 from auction.files.tables.located import Located
 from auction.files.tables.meaning import read_values
 from auction.files.tables.renaming import as_written
+from auction.files.tables.split_columns import second_columns
 from auction.files.tables.titles import says_cumulative
 
 ASSUMED_NOTE = "Price assumed: it comes from the beliefs"  # our own mark on a row that we write
-_QUANTITIES = ("mw", "cumulative_mw")
 _ZERO = re.compile(r"[€£]?(?:0(?:[.,]0*)?|[-–—])")
 
 
@@ -142,7 +140,8 @@ def _fill(table: ReadTable, cells: Grid) -> None:
     table.row_numbers = list(filled)
     body = _RowBody(filled)
     keep_data(table, header, body, cells.dialect)
-    if table.spec.may_be_wide:
+    sterling_rows = _fill_blanks(header, body, table.spec)
+    if "cumulative_mw" in table.columns:
         _follow_cumulative_title(table, header)
     if header.pairs:
         _lengthen(table, header, body)
@@ -150,9 +149,21 @@ def _fill(table: ReadTable, cells: Grid) -> None:
     for position in header.dropped:
         table.assumed_rows += body.where(position, lambda cell: cell == ASSUMED_NOTE)
     _store(table, header, body, read_values(table, header, body, cells.dialect, cells.looks))
-    for column in table.spec.columns:
-        if isinstance(column.kind, Time):
-            _settle_repeated_hour(table, table[column.name])
+    for index in sterling_rows if "currency" in table.columns and not table.has("currency") else ():
+        table["currency"][index] = "GBP"
+
+
+def _fill_blanks(header: Header, body: _RowBody, spec: TableSpec) -> list[int]:
+    """Move values from a second column into the blank cells of the first. Gives the rows that are so in sterling."""
+    sterling_rows = []
+    for position, second in second_columns(header, spec).items():
+        blanks = [index for index in body.where(position, is_blank) if not is_blank(body.cell(index, second.position))]
+        if blanks:
+            header.seconds.add(second.position)
+            body.move(blanks, second.position, position, second.sign)
+        if second.sign:
+            sterling_rows += blanks
+    return sterling_rows
 
 
 def _store(table: ReadTable, header: Header, body: _RowBody, values: Mapping[str, Values]) -> None:
@@ -162,6 +173,8 @@ def _store(table: ReadTable, header: Header, body: _RowBody, values: Mapping[str
     for name, read in values.items():
         position = header.matches[name].position
         table.columns[name] = body.spread(position, read.values)
+        for index, time in read.settled.items():
+            table.columns[name][index] = time
         if any(read.currencies):
             table.currencies[name] = body.spread(position, read.currencies)
         if any(read.lengths):
@@ -201,8 +214,10 @@ def _used_pairs(table: ReadTable, header: Header, body: _RowBody, index: int) ->
     last: dict[str, Cell] = {}
     for place, pair in enumerate(header.pairs):
         cells = {name: body.cell(index, match.position) for name, match in pair.items()}
-        quantities = [cells[name] for name in _QUANTITIES if name in cells]
-        if all(map(_is_unused, quantities)):
+        quantities = [cells[name] for name in QUANTITIES if name in cells]
+        # An offer of energy may have a point at 0 MW, and one of capacity may not.
+        is_point = "cumulative_mw" not in table.columns and not _is_unused(cells.get("price", ""))
+        if all(map(_is_unused, quantities)) and not is_point:
             if all(map(is_blank, quantities)) and not _is_unused(cells.get("price", "")):
                 table.warn(index, None, f"skipped pair {place + 1}, which has a price and no quantity")
         elif _keeps_total(last, cells):
@@ -249,22 +264,6 @@ def _follow_cumulative_title(table: ReadTable, header: Header) -> None:
             matches[cumulative.name] = matches.pop("mw")._replace(column=cumulative)
 
 
-def _settle_repeated_hour(table: ReadTable, column: list[Any]) -> None:
-    """Give each time in the hour that comes twice its instant, by the order of its series' rows."""
-    repeated = []
-    for index, time in enumerate(column):
-        if isinstance(time, times.Repeated):
-            series = tuple(table[name][index] for name in table.spec.series)
-            repeated.append((index, series, time))
-    if not repeated:
-        return
-
-    certain = [time for time in column if isinstance(time, datetime)]
-    newest_first = bool(certain) and certain[0] > certain[-1]
-    for index, time in times.resolve(repeated, newest_first=newest_first).items():
-        column[index] = time
-
-
 class _ColumnCells(NamedTuple):
     by_row: list[Any]
     distinct: list[Any]
@@ -284,6 +283,16 @@ class _RowBody:
         """Hold these rows instead."""
         self._rows = rows
         self._columns = {}
+
+    def move(self, indices: Iterable[int], source: int, target: int, sign: str) -> None:
+        """In these rows, move the cell at one position to another, with any sign of a currency before it."""
+        rows = list(self._rows)
+        for index in indices:
+            cells = [self.cell(index, position) for position in range(max(self.width, target + 1))]
+            cells[target] = sign + shown_bare(cells[source]).removeprefix(sign) if sign else cells[source]
+            cells[source] = ""
+            rows[index] = cells
+        self.replace(rows)
 
     def drop(self, indices: Collection[int], row_numbers: Sequence[int]) -> list[int]:
         self.replace([row for index, row in enumerate(self._rows) if index not in indices])

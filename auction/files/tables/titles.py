@@ -14,7 +14,8 @@ from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import Zone
 from auction.files.tables.columns import Number, Time
 from auction.files.tables.headers.header import Header, quoted
-from auction.files.tables.headers.headings import TOLD, Match
+from auction.files.tables.headers.headings import TOLD, Match, heading
+from auction.files.tables.headers.vocabulary import terms_of
 from auction.files.tables.located import Located
 from auction.files.tables.moments import Stated
 
@@ -166,7 +167,7 @@ def _titled_unit(match: Match, header: Header, stated: Sequence[_StatedUnit]) ->
     if not isinstance(kind, Number) or match.scale is None or has_users_unit:
         return None
 
-    sizes = [unit._replace(words=_size_for(match, kind, header, unit.words)) for unit in stated]
+    sizes = [unit._replace(words=_size_for(match, kind, header, unit)) for unit in stated]
     sizes = [unit for unit in sizes if unit.words and not _is_of_other_prices(unit, kind)]
     if any(units.scale(unit.words, kind.unit) == match.scale for unit in sizes):
         sizes = []
@@ -189,8 +190,9 @@ def _is_of_other_prices(unit: _StatedUnit, kind: Number) -> bool:
     return has_measure and not unit.is_of_every_row and "/" in kind.unit and units.scale(unit.words, kind.unit) is None
 
 
-def _size_for(match: Match, kind: Number, header: Header, words: Sequence[str]) -> tuple[str, ...]:
+def _size_for(match: Match, kind: Number, header: Header, unit: _StatedUnit) -> tuple[str, ...]:
     """The words of a stated unit that bear on the size of a column's figures."""
+    words = unit.words
     has_measure = not units.MEASURES.isdisjoint(match.heading.units)
     is_measure_alone = units.MEASURES.issuperset(words)
     size = tuple(word for word in words if word not in (*_MONEY, "per"))
@@ -205,8 +207,17 @@ def _size_for(match: Match, kind: Number, header: Header, words: Sequence[str]) 
     if not is_measure_alone or (has_measure and units.BRACKETS.search(match.heading.text)):
         return ()
     fitting = [other for other in header.matches.values() if _fits(size, other)]
-    is_power_for_energy = kind.unit == "MWh" and not has_measure and not fitting
-    return size if match in fitting or is_power_for_energy else ()
+    if match in fitting:
+        return size
+
+    # MW may be said of a column of MWh, or the reverse, unless the title names only the columns that they fit.
+    is_of_others = any(_names(unit.title, other) for other in fitting) and not _names(unit.title, match)
+    could_be_meant = kind.unit == "MWh" or (kind.unit == "MW" and bool(fitting))
+    return size if could_be_meant and not has_measure and not is_of_others else ()
+
+
+def _names(title: str, match: Match) -> bool:
+    return not terms_of(match.heading).isdisjoint(terms_of(heading(title)) - {"quantity", "amount", "unit"})
 
 
 def _fits(words: tuple[str, ...], match: Match) -> bool:

@@ -23,7 +23,8 @@ from auction.files.cells import units
 from auction.files.cells.cell import shown
 from auction.files.formats.settings import Settings, read_toml
 from auction.files.problem_log import ProblemLog
-from auction.files.tables.columns import Day, Kilowatts, Kind, Number, Text
+from auction.files.tables.columns import ColumnSpec, Day, Kilowatts, Kind, Number, TableSpec, Text
+from auction.files.tables.headers.matching import match_heading
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.catalogue import RULES
 from auction.settlement.inputs.tables import HOUR, PARAMETERS, PRICE, RATE
@@ -31,6 +32,10 @@ from auction.settlement.inputs.tables import HOUR, PARAMETERS, PRICE, RATE
 CURVE = "scarcity_curve"
 _OF_RULES = [parameter for rule in RULES.values() for parameter in rule.parameters]
 KNOWN = {parameter.name: parameter for parameter in (HOUR, RATE, *_OF_RULES)}
+_DECLARED = TableSpec(
+    "parameter names",
+    tuple(ColumnSpec(name, known.kind, qualifiers="limit factor") for name, known in KNOWN.items()),
+)
 
 
 class MisplacedPoint(NamedTuple):
@@ -62,15 +67,17 @@ def _from_table(given: Any, log: ProblemLog) -> Settings:
     entries = defaultdict(list)
     if table.ok:
         for index, row in enumerate(table.records()):
-            value = row["value"] * _scale(table, index)
-            entries[row["name"]].append({"value": value, "from": row["from"], "source": row["source"]})
+            match = match_heading(row["name"], 0, _DECLARED) if row["name"] not in KNOWN else None
+            name = match.column.name if match else row["name"]
+            value = row["value"] * _scale(table, index, name, match.heading.units if match else ())
+            entries[name].append({"value": value, "from": row["from"], "source": row["source"]})
     return Settings(dict(entries), table.file, log)
 
 
-def _scale(table: ReadTable, index: int) -> Fraction:
+def _scale(table: ReadTable, index: int, name: str, named_units: Sequence[str]) -> Fraction:
     """What turns a row's value into its parameter's unit. A plain number's unit may be any words, such as £/€."""
-    parameter = KNOWN.get(table["name"][index])
-    written = table["unit"][index]
+    parameter = KNOWN.get(name)
+    written = " ".join([*named_units, table["unit"][index]]).strip()
     if not (written and parameter and isinstance(parameter.kind, Number)):
         return Fraction(1)
     if not parameter.kind.unit and not re.search(r"[%\d]", written):

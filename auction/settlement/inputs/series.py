@@ -12,7 +12,15 @@ PRICES = InputTable(
     "prices",
     (
         START,
-        ColumnSpec("imbalance_price", LOCAL_PRICE, blank=True, aliases=_NAMES, stand_ins=_STAND_INS),
+        ColumnSpec(
+            "imbalance_price",
+            LOCAL_PRICE,
+            blank=True,
+            aliases=_NAMES,
+            stand_ins=_STAND_INS,
+            last_resorts=DAY_AHEAD_NAMES,
+            qualifiers="isp average system",
+        ),
         ColumnSpec(
             "load_following",
             Number(least=0, most=10),

@@ -12,7 +12,8 @@ from auction.files.cells.time_headings import time_heading
 from auction.files.cells.zones import IRISH, Zone
 from auction.files.formats.settings import Settings
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
-from auction.files.tables.table import ReadTable, read_table
+from auction.files.tables.crossed import read_long_or_crossed
+from auction.files.tables.table import ReadTable
 from auction.settlement.inputs.given import Given
 from auction.settlement.inputs.tables import OWNER, START, UNIT
 
@@ -42,9 +43,20 @@ STATEMENT = TableSpec(
         ),
         replace(UNIT, default=None),
         OWNER,
-        ColumnSpec("subject", Text(), default=None, aliases=("unit_or_participant", "name")),
-        ColumnSpec("line", Text(), aliases=("item", "component", "charge_type", "line_item")),
-        ColumnSpec("amount", Number("EUR", least=-(10**12), most=10**12, sterling=True), aliases=("value",)),
+        ColumnSpec("subject", Text(), default=None, aliases=("unit_or_participant", "name"), may_be_reworded=False),
+        ColumnSpec(
+            "line",
+            Text(),
+            aliases=("item", "component", "charge_type", "line_item"),
+            last_resorts=("description", "type", "charge"),
+            qualifiers="statement settlement payment or description",
+        ),
+        ColumnSpec(
+            "amount",
+            Number("EUR", least=-(10**12), most=10**12, sterling=True, dash_is_zero=True),
+            aliases=("value",),
+            qualifiers="statement settlement net total",
+        ),
     ),
 )
 
@@ -71,7 +83,7 @@ def read_statement(given: Given, source: Any, tolerance: object) -> Statement:
     if isinstance(source, str):
         source = Path(source)
     given.used.append(source)
-    table = read_table(source, STATEMENT, given.log)
+    table = read_long_or_crossed(source, STATEMENT, "line", "amount", given.log)
     if table.ok and len(table) == 0:
         table.error(None, None, "it has no rows", "add some beneath the headings")
     return Statement(table, allowed, _zone(table))

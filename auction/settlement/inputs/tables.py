@@ -15,8 +15,8 @@ SIGNED_MW = Number("MW", least=-MOST_MW, most=MOST_MW)
 PRICE = Number("EUR/MWh", least=-limits.PRICE, most=limits.PRICE)
 SIGNED_MWH = Number("MWh", least=-MOST_MW, most=MOST_MW, half_hourly=True)
 LOCAL_PRICE = replace(PRICE, sterling=True)
-EURO = Number("EUR", least=-(10**12), most=10**12)  # so that every cent survives as a JSON number
-ENERGY = Number("MWh", least=0)
+EURO = Number("EUR", least=-(10**12), most=10**12, dash_is_zero=True)  # every cent must survive in JSON
+ENERGY = Number("MWh", least=0, dash_is_zero=True)
 
 START = ColumnSpec(
     "start",
@@ -32,7 +32,8 @@ WEEK = ColumnSpec(
     Day(),
     default=None,
     aliases=("week", "billing_week"),
-    stand_ins=("week_commencing", "week_starting"),
+    last_resorts=("week ending", "billing_period_end"),
+    qualifiers="settlement start date",
     note="Any date in the week.",
 )
 YEAR = ColumnSpec(
@@ -40,6 +41,7 @@ YEAR = ColumnSpec(
     Text(),
     default=None,
     aliases=("delivery_year", "cy", "contract_year", "delivery_period", "first_capacity_year"),
+    qualifiers="start",
     note="Such as 2026/27. Blank: every year.",
 )
 METERED = ColumnSpec(
@@ -47,16 +49,19 @@ METERED = ColumnSpec(
     SIGNED_MWH,
     blank=True,
     aliases=("qm",),
-    stand_ins=("metered_generation", "metered_output", "meter_reading"),
+    stand_ins=("generation", "actual"),
+    last_resorts=("export",),
+    qualifiers="reading net export exported average",
+    is_expected=True,
 )
-PAID_IN = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr"))
+PAID_IN = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr"), qualifiers="settlement payment")
 
 HOUR = Parameter("day_start_hour", Whole(least=0, most=23), dated=False)
 RATE = Parameter("gbp_per_eur", Number(least=Fraction(1, 100), most=100, sterling=True), "£ per €", optional=True)
 
 METERS = InputTable(
     "meters",
-    (START, UNIT, METERED),
+    (START, UNIT, replace(METERED, last_resorts=("quantity", "reading", "export"))),
     series=("unit",),
     holds="Meter readings: a table, or SEMO's daily meter data as a file or a folder.",
 )
@@ -64,10 +69,10 @@ PARTICIPANTS = InputTable("participants", (UNIT, PARTICIPANT, PAID_IN), holds="E
 PARAMETERS = TableSpec(
     "parameters",
     (
-        ColumnSpec("name", Text(), aliases=("parameter",)),
+        ColumnSpec("name", Text(), aliases=("parameter",), stand_ins=("setting", "item")),
         ColumnSpec("value", Number()),
-        ColumnSpec("unit", Text(), default="", aliases=("units", "uom")),
-        ColumnSpec("from", Day(), default=None),
+        ColumnSpec("unit", Text(), default="", aliases=("units", "uom"), qualifiers="measure"),
+        ColumnSpec("from", Day(), default=None, stand_ins=("effective", "start"), qualifiers="date valid applies"),
         ColumnSpec("source", Text(), default=""),
     ),
     states_model=True,

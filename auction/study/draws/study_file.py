@@ -200,7 +200,7 @@ class _Reader:
 
     def _variations(self, base: Scenario | None, compared: Sequence[Case]) -> list[Variation]:
         tables = vary_tables(self._settings)
-        if self._home and self._home.workbook:
+        if self._home:
             tables += vary_rows(self._home.find(VARY, self._log, required=False), self._log)
         return read_variations(tables, self._path.parent, base, [case.rules for case in compared], self._inputs)
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from auction.domain.bidders.beliefs import Belief
+from auction.domain.bidders.beliefs import Belief, Triangle
 from auction.domain.bidders.projects import ProjectOption
 from auction.domain.bidders.selectors import SELECTORS, names_in
 from auction.domain.scenario import BELOW_COST, DEFAULT_BELOW_COST, Scenario
@@ -23,7 +24,7 @@ from auction.files.scenario.projects import PROJECTS, project_columns
 from auction.files.scenario.rule_sets import PROSE
 from auction.files.scenario.writer import add_scenario_sheets, is_new_workbook, write_scenario
 from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Text, Whole, YesNo
-from auction.files.tables.table import read_table
+from auction.files.tables.table import ReadTable, read_table
 from auction.study.draws.variations import UNCHANGED
 from auction.study.draws.vary_table import HOWS, THINGS
 from auction.study.options import MOST_RUNS
@@ -65,9 +66,17 @@ VARY = TableSpec(
     "vary",
     (
         ColumnSpec(
-            "what", Choice(tuple(THINGS)), note="The thing that varies. Rows apply in order, after the beliefs."
+            "what",
+            Choice(tuple(THINGS), {"exchange rate": "gbp_per_eur", "fx": "gbp_per_eur"}),
+            stand_ins=("variable", "parameter", "input"),
+            note="The thing that varies. Rows apply in order, after the beliefs.",
         ),
-        ColumnSpec("how", Choice(HOWS), note="Whether a value is set, added, or multiplied by."),
+        ColumnSpec(
+            "how",
+            Choice(HOWS, {"multiply": "scale", "replace": "set"}),
+            stand_ins=("operation", "method", "action", "change type", "adjustment"),
+            note="Whether a value is set, added, or multiplied by.",
+        ),
         ColumnSpec(
             "distribution",
             Choice(_LAWS),
@@ -77,6 +86,8 @@ VARY = TableSpec(
         ColumnSpec(
             "values",
             PROSE,
+            stand_ins=("range",),
+            qualifiers="to test try",
             note="Parted by ;. uniform: low; high. normal: mean; deviation. triangular: low; likely; high.",
         ),
         *SELECTOR_COLUMNS,
@@ -85,16 +96,40 @@ VARY = TableSpec(
         ColumnSpec("from_year", Whole(), default=None, note="In consecutive auctions, the first that it holds for."),
         ColumnSpec("every_year", YesNo(), default=None, note="yes: it applies once more in each later auction."),
         ColumnSpec("offers", Text(), default=None, note="For added: the file of the entrants' offers."),
-        ColumnSpec("name", Text(), default=None, note="Heads its column, where two rows vary the same thing."),
+        ColumnSpec(
+            "name",
+            Text(),
+            default=None,
+            stand_ins=("sensitivity", "label", "variation"),
+            note="Heads its column, where two rows vary the same thing.",
+        ),
     ),
+    aliases=("variations",),
     most_rows=1_000,
     states_model=True,
 )
+# The values may also stand side by side, under the headings that beliefs give to their prices.
+_CASES = tuple(
+    replace(column, kind=PROSE, qualifiers="case value")
+    for column in BELIEFS.columns
+    if column.name in Triangle._fields
+)
+_VARY_BY_CASE = replace(VARY, columns=(*(column for column in VARY.columns if column.name != "values"), *_CASES))
+
+
+def _read_vary(source: TableSource | None, log: ProblemLog) -> ReadTable:
+    by_case = read_table(source, _VARY_BY_CASE, ProblemLog())
+    if not (by_case.has("low") and by_case.has("high")):
+        return read_table(source, VARY, log)
+    table = read_table(source, _VARY_BY_CASE, log)
+    cases = zip(*(table.columns.pop(column.name) for column in _CASES), strict=True)
+    table.columns["values"] = ["; ".join(filter(None, values)) for values in cases]
+    return table
 
 
 def vary_rows(source: TableSource | None, log: ProblemLog) -> Iterator[Settings]:
     """Each row of the sheet `vary`, as the `[[vary]]` table that it stands for."""
-    table = read_table(source, VARY, log)
+    table = _read_vary(source, log)
     if not table.ok:
         return
     for index, row in enumerate(table.records()):
@@ -135,6 +170,8 @@ def _value(settings: Settings, what: str, text: str) -> Any:
         words = [word for word in text.replace(",", " ").split() if word != "none"]
         return [int(word) if word.isdecimal() else word for word in words]
     settings.values = {"values": text}
+    if "€" in text and "price" in what:
+        return settings.get("values", Number("EUR/MW/yr"))
     is_yes_or_no = text.isalpha() and THINGS[what].most is None
     return settings.get("values", YesNo() if is_yes_or_no else Number())
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from pathlib import Path
@@ -10,25 +12,59 @@ from typing import NamedTuple
 from auction.domain.money import KW_PER_MW
 from auction.domain.problems import InputError, Problem
 from auction.domain.words import megawatts, number
+from auction.files.cells.cell import shown
 from auction.files.formats.grid import TableSource, name_key
 from auction.files.problem_log import ProblemLog
 from auction.files.tables.columns import ColumnSpec, Number, TableSpec, Text
-from auction.files.tables.table import read_table
+from auction.files.tables.crossed import read_long_or_crossed
+from auction.files.tables.table import ReadTable
 from auction.study.synthetic.factors import HOURS, Technology, read_factors
 
+_OF_SIZES = "band bound limit nameplate installed initial"
+_FIGURE = r"(\d{1,7}(?:\.\d{1,3})?)"
+_BANDS = (
+    re.compile(rf">?(?P<from_mw>{_FIGURE})(?:-|–|->|to)(?:<=?|≤)?(?P<to_mw>{_FIGURE})"),
+    re.compile(rf"(?:<=?|≤|upto)(?P<to_mw>{_FIGURE})"),
+    re.compile(rf"(?:>=?|≥|over|above)(?P<from_mw>{_FIGURE})"),
+    re.compile(rf"(?P<from_mw>{_FIGURE})\+"),
+    re.compile("all|any|n/a"),
+)
 DERATING = TableSpec(
     "derating",
     (
-        ColumnSpec("technology", Text(), aliases=("technology class", "technology type")),
+        ColumnSpec("technology", Text(), aliases=("technology class",), last_resorts=("type",)),
         ColumnSpec(
             "from_mw",
             Number("MW", least=0),
             default=Fraction(0),
-            aliases=("min", "minimum", "above", "over", "lower bound"),
+            aliases=("min", "minimum", "above", "over"),
+            stand_ins=("lower",),
+            qualifiers=_OF_SIZES,
         ),
-        ColumnSpec("to_mw", Number("MW", least=0), default=None, aliases=("up to", "max", "maximum", "upper bound")),
-        HOURS,
-        ColumnSpec("factor", Number(least=0, most=1), aliases=("derating factor", "de-rating factor", "derating")),
+        ColumnSpec(
+            "to_mw",
+            Number("MW", least=0),
+            default=None,
+            aliases=("up to", "max", "maximum"),
+            dash=True,
+            stand_ins=("upper",),
+            qualifiers=_OF_SIZES,
+        ),
+        ColumnSpec(
+            "size_band",
+            Text(measure="mw"),
+            default=None,
+            stand_ins=("size", "capacity", "size range"),
+            qualifiers=_OF_SIZES,
+            hints=(),
+        ),
+        replace(HOURS, dash=True, qualifiers="battery minimum"),
+        ColumnSpec(
+            "factor",
+            Number(least=0, most=1),
+            aliases=("derating factor", "de-rating factor", "derating"),
+            qualifiers="marginal",
+        ),
     ),
     most_rows=100_000,
 )
@@ -95,9 +131,23 @@ class Derating:
         return round(nameplate_mw * band.factor * KW_PER_MW)
 
 
+def _split_size_bands(table: ReadTable) -> None:
+    """Give each row the two ends of its band, such as 0-100, <100 or 200+. A technology's only row needs none."""
+    for index, band in enumerate(table["size_band"]):
+        text = re.sub(r"\s|mw", "", (band or "any").casefold())
+        ends = next(filter(None, (form.fullmatch(text) for form in _BANDS)), None)
+        if ends:
+            for column, figure in ends.groupdict().items():
+                table[column][index] = Fraction(figure)
+        elif table["technology"].count(table["technology"][index]) > 1:
+            table.error(index, "size_band", f"{shown(band)} is not a band of MW", "write it as 0-100, or 200+")
+
+
 def _read_bands(path: TableSource, log: ProblemLog) -> dict[str, list[_SizeBand]]:
     """The rows of a de-rating table, by the `name_key` of their technology."""
-    table = read_table(path, DERATING, log)
+    table = read_long_or_crossed(path, DERATING, "technology", "factor", log)
+    if table.has("size_band") and not (table.has("from_mw") or table.has("to_mw")):
+        _split_size_bands(table)
     log.raise_errors()
 
     bands: dict[str, list[_SizeBand]] = {}

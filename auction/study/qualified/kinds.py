@@ -13,6 +13,7 @@ from auction.files.cells.cell import shown
 from auction.files.formats.grid import Grid
 from auction.files.scenario.offers import LONGEST_REFURBISHMENT
 from auction.files.tables.columns import Choice, ColumnSpec, Kilowatts
+from auction.files.tables.headers.headings import STAND_IN
 from auction.files.tables.table import ReadTable
 
 LONGEST_YEARS = {"existing": 1, "refurbished": LONGEST_REFURBISHMENT, "new": MOST_YEARS}
@@ -30,30 +31,21 @@ MW_BY_KIND = {
     for kind in LONGEST_YEARS
 }
 
-_STAGES = {
-    "existing": "existing",
-    "new": "new",
-    "new build": "new",
-    "refurbished": "refurbished",
-    "refurbishing": "refurbished",
-    "refurbishment": "refurbished",
-}
-_NOUNS = ("capacity", "unit", "plant", "cmu", "generating cmu", "interconnector cmu")
-_OTHER_SPELLINGS = {
-    "refurb": "refurbished",
-    "ilc": "refurbished",
-    "proven dsr cmu": "existing",
-    "unproven dsr cmu": "new",
-}
+# The kinds of capacity, as published lists spell them.
+KIND = Choice(
+    ("existing", "new", "refurbished"),
+    {
+        "ilc": "refurbished",
+        "refurbishing": "refurbished",
+        "existing interconnector": "existing",
+        "new interconnector": "new",
+        "refurbished interconnector": "refurbished",
+        "refurbishing interconnector": "refurbished",
+        "proven dsr": "existing",
+        "unproven dsr": "new",
+    },
+)
 _NOT_EXISTING = re.compile(r"new(?![a-z])|refurb", re.IGNORECASE)
-
-
-def kind_choice() -> Choice:
-    """The kinds of capacity, as published lists spell them."""
-    spellings = _STAGES | _OTHER_SPELLINGS
-    for stage, kind in _STAGES.items():
-        spellings |= {f"{stage} {noun}": kind for noun in _NOUNS}
-    return Choice(("existing", "new", "refurbished"), spellings)
 
 
 def refuse_unread_kinds(table: ReadTable, cells: Grid) -> None:
@@ -62,7 +54,11 @@ def refuse_unread_kinds(table: ReadTable, cells: Grid) -> None:
     if header is None or table.has("kind") or any(table.has(column.name) for column in MW_BY_KIND.values()):
         return
     rows = [cells.rows[number - 1] for number in table.row_numbers]
-    for position, text in header.unread.items():
+    suspects = header.unread
+    technology = header.matches.get("technology")
+    if technology and technology.rank >= STAND_IN:  # "Plant type" may hold "New CCGT"
+        suspects[technology.position] = header.texts[technology.position]
+    for position, text in suspects.items():
         values = [str(row[position]).strip() for row in rows if position < len(row) and row[position] != ""]
         new = [value for value in values if _NOT_EXISTING.match(value)]
         existing = [value for value in values if value.casefold().startswith("existing")]

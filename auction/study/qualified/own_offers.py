@@ -16,7 +16,7 @@ from auction.files.formats.grid import TableSource
 from auction.files.problem_log import ProblemLog
 from auction.files.scenario.magnitudes import warn_if_per_kw
 from auction.files.scenario.offers import read_pairs
-from auction.files.scenario.tables import OFFERS, settings_of
+from auction.files.scenario.tables import OFFERS, OFFERS_IN_NO_AREA, settings_of
 from auction.files.tables.table import ReadTable, read_table
 
 UNNAMED_BIDDER = "Mine"
@@ -27,7 +27,8 @@ _TERMS = ("kind", "years", "exempt", "clean", "delivery")
 _OWN_OFFERS = replace(
     OFFERS,
     columns=tuple(
-        replace(column, default=None) if column.name in (*_TERMS, "currency") else column for column in OFFERS.columns
+        replace(column, default=None) if column.name in (*_TERMS, "currency") else column
+        for column in OFFERS_IN_NO_AREA.columns
     ),
 )
 _ROUNDING_KW = 500  # by which a unit's pairs may add up to more than the list says

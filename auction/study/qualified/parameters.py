@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from auction.domain.curve import usual_demand
 from auction.domain.money import KW_PER_MW
@@ -30,20 +29,14 @@ _SHEET = TableSpec(
 _CURVE_SETTINGS = ("requirement_mw", "net_cone")
 _REQUIREMENT = Kilowatts(least=Fraction(1, KW_PER_MW))
 _PRICE = Number("EUR/MW/yr", least=1, most=limits.PRICE)
-_ALIASES = {
-    "requirement": "requirement_mw",
-    "capacity_requirement": "requirement_mw",
-    "auction_price_cap": "price_cap",
-    "existing_capacity_price_cap": "existing_price_cap",
-    "apc": "price_cap",
-    "ecpc": "existing_price_cap",
-    "eur_gbp": "gbp_per_eur",
-    "exchange_rate": "gbp_per_eur",
-    "exchange_rate_gbp_per_eur": "gbp_per_eur",
-    "exchange_rate_per": "gbp_per_eur",  # "Exchange rate, £ per €"
-    "annual_capacity_payment_exchange_rate": "gbp_per_eur",
-    "fx_rate": "gbp_per_eur",
-}
+_DECLARED = TableSpec(
+    "parameters",
+    (
+        *SETTINGS,
+        ColumnSpec("requirement_mw", _REQUIREMENT, qualifiers="total all island auction target"),
+        ColumnSpec("net_cone", _PRICE),
+    ),
+)
 _USUAL_CAPS = {"price_cap": Fraction(3, 2), "existing_price_cap": Fraction(1, 2)}  # [assumed] times Net CONE
 _NO_OFFERS = Grid("no offers", [["unit", "mw", "price", "flexible"]], ",")
 
@@ -65,7 +58,6 @@ def read_parameters(
     if workbook is not None:
         constraints = constraints or workbook.find(CONSTRAINTS, log, required=False)
         demand = demand or workbook.find(DEMAND, log, required=False)
-    is_rate_ours = "gbp_per_eur" in settings.values
     rename_aliases(settings)
     settings.allow("columns", "where", *_CURVE_SETTINGS, *(column.name for column in SETTINGS))
     if not settings.is_read:
@@ -80,8 +72,6 @@ def read_parameters(
     if net_cone is not None:
         _assume_caps(settings, net_cone)
         _check_prices(settings, net_cone)
-    if not is_rate_ours:
-        _check_rate(settings)
     log.raise_errors()
 
     rules = settings.values.get("rules")
@@ -106,13 +96,7 @@ def _read_settings(path: Path, workbook: Source | None, log: ProblemLog) -> Sett
 
 def rename_aliases(settings: Settings) -> None:
     """Give settings our names, keeping the rows and labels by which errors point to them."""
-    by_setting: list[dict[str, Any]] = [settings.values, settings.rows, settings.labels]
-    for alias, key in _ALIASES.items():
-        if key in settings.values:
-            continue
-        for mapping in by_setting:
-            if alias in mapping:
-                mapping[key] = mapping.pop(alias)
+    settings.take_our_names(_DECLARED)
 
 
 def _assume_caps(settings: Settings, net_cone: Fraction) -> None:
@@ -135,14 +119,6 @@ def _check_prices(settings: Settings, net_cone: Fraction) -> None:
     if prices[dearest] < PER_KW_BELOW:
         message = f"Net CONE is {money(net_cone)} a MW a year"
         settings.log.warn(Problem(message, "if it and the caps are per kW, multiply them by 1,000", settings.file))
-
-
-def _check_rate(settings: Settings) -> None:
-    """Refuse an exchange rate under a name of the user's, if it seems to be euro for one pound."""
-    rate = settings.get("gbp_per_eur", Number(sterling=True), None)
-    if rate is not None and rate > 1:
-        cure = f"give pounds for one euro: {float(1 / rate):.4f}"
-        settings.error("gbp_per_eur", "the exchange rate is above 1, and so seems to be euro for one pound", cure)
 
 
 def _usual_curve(settings: Settings, requirement_kw: int, net_cone: Fraction) -> Grid:

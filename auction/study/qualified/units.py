@@ -24,7 +24,7 @@ from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpe
 from auction.files.tables.headers.matching import resembles
 from auction.files.tables.table import ReadTable, read_table
 from auction.study.qualified.derating import Derating
-from auction.study.qualified.kinds import LONGEST_YEARS, MW_BY_KIND, kind_choice, refuse_unread_kinds, split_by_kind
+from auction.study.qualified.kinds import KIND, LONGEST_YEARS, MW_BY_KIND, refuse_unread_kinds, split_by_kind
 from auction.study.synthetic.factors import HOURS, says_derated
 
 _OFFERED = {column.name: column for column in OFFERS.columns}
@@ -39,25 +39,37 @@ QUALIFIED = TableSpec(
     "qualified",
     (
         _listed("unit", "name", "candidate unit", stand_ins=("capacity market unit id", "capacity market unit name")),
-        _listed("participant", "owner", "company", "party", "party name", stand_ins=("parent company",)),
-        _listed("technology", stand_ins=("cmu technology", "technology type")),
-        _listed("area", stand_ins=("locational capacity constraint area", "locational capacity constraint")),
-        _listed("mw", "qualified", "qualified capacity", "net capacity", kind=Kilowatts(most=limits.MW)),
+        _listed(
+            "participant", "owner", "company", "party", "party name", stand_ins=("parent company",), last_resorts=()
+        ),
+        _listed("technology", stand_ins=("cmu technology",)),
+        _listed(
+            "area",
+            stand_ins=(
+                "locational capacity constraint area",
+                "locational capacity constraint",
+                *_OFFERED["area"].stand_ins,
+            ),
+        ),
+        _listed(
+            "mw", "qualified", "qualified capacity", "net capacity", kind=Kilowatts(most=limits.MW), qualifiers="total"
+        ),
         ColumnSpec(
             "nameplate_mw",
             Number("MW", least=0, most=limits.MW),
             default=None,
             aliases=("nameplate capacity", "installed", "installed capacity", "initial capacity"),
+            stand_ins=("name plate", "rated capacity", "registered capacity"),
         ),
         *MW_BY_KIND.values(),
-        replace(HOURS, hints=()),  # a heading that is like it matters only if a factor depends on it
+        replace(HOURS, dash=True, qualifiers="battery", hints=()),  # one like it matters only if a factor needs it
         _listed(
             "kind",
             "status",
             "existing or new",
             "new or existing",
             "existing new",
-            kind=kind_choice(),
+            kind=KIND,
             default=None,
             stand_ins=("cm unit category",),
         ),
@@ -82,6 +94,7 @@ QUALIFIED = TableSpec(
         _listed("delivery"),
     ),
     aliases=("qualified units", "units"),
+    about="qualified",
     most_rows=limits.PAIRS,
 )
 

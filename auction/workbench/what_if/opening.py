@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 from dataclasses import replace
+from pathlib import Path
 from secrets import token_hex
 from typing import Any, NamedTuple
 
@@ -12,8 +13,9 @@ from auction.domain.problems import InputError, Problem, problem_rows, suggest
 from auction.domain.rules import PRICE_RULE_NAMES, READINGS
 from auction.domain.scenario import Scenario
 from auction.files.formats.sources import bundled_examples
+from auction.files.memory import HeldFiles, holding
 from auction.files.problem_log import ProblemLog
-from auction.files.scenario.loading import load, read_upload
+from auction.files.scenario.loading import load, read
 from auction.files.scenario.rule_sets import bundled_rule_sets
 from auction.workbench.inputs import starting
 from auction.workbench.inputs.opened import opened
@@ -88,7 +90,8 @@ def upload(tell: Tell, name: str, data: bytes) -> Start:
         data: its bytes.
     """
     tell("reading the workbook")
-    scenario = read_upload(name, data, ProblemLog())
+    with holding(HeldFiles({Path(name): data})):  # so that nothing which it names is opened
+        scenario = read(name, offers=None, constraints=None, demand=None, log=ProblemLog())
     inputs = place(tell, UserInputs(), {file_name(name): data}, may_change_family=False)
     return start_of(scenario, replace(inputs, name=file_name(scenario.name)))
 

@@ -17,7 +17,8 @@ INDEX_HEADING = re.compile(r"|unnamed: ?\d+|index|level_0", re.IGNORECASE)  # as
 
 _NOTES = re.compile(
     r"(.*(notes?|comments?|commentary|remarks?)|description|sources?|reasons?|rationale|why|basis|explanation|meaning"
-    r"|reference|unnamed\d*|index|)\d*"
+    r"|reference|justification|assumptions?|evidence|unnamed\d*|index|sponsor|author|analyst|contact"
+    r"|(?:requested|prepared|entered|checked|reviewed|approved|updated)by|last(?:updated|checked|reviewed)|)\d*"
 )
 _OUR_AWARDS = {"unit", "pair", "offered_mw", "cleared_mw", "offer_price", "paid_price"}
 _MOST_QUOTED = 10
@@ -42,6 +43,7 @@ class Header:
     matches: dict[str, Match] = field(default_factory=dict)  # by column name
     pairs: list[dict[str, Match]] = field(default_factory=list)  # in a wide table, the columns of each
     beside: dict[Part, TimePartColumn] = field(default_factory=dict)
+    seconds: set[int] = field(default_factory=set)  # the columns from which blank cells are filled
     rivals: list[tuple[Match, Match]] = field(default_factory=list)  # a match, and another with as good a claim
     ignored: set[int] = field(default_factory=set)  # at the user's word
     told_units: set[int] = field(default_factory=set)  # the columns whose unit the user gives
@@ -62,7 +64,7 @@ class Header:
     def others(self) -> dict[int, str]:
         """The headings that are not read, by position."""
         taken = {match.position for match in self.all_matches()}
-        taken.update(self.time_part_positions(), self.choices)
+        taken.update(self.time_part_positions(), self.choices, self.seconds)
         return {position: text for position, text in enumerate(self.texts) if text and position not in taken}
 
     def theirs(self, match: Match) -> str:
@@ -84,7 +86,8 @@ class Header:
         for position, text in self.unread.items():
             if position not in rivals and (is_number or not heading(text).units):
                 candidates.append(text)
-        return message, offer_heading(self.table, candidates, column)
+        by_hand = "add it, or head it 'inflexible' if yes means all or nothing" if column == "flexible" else "add it"
+        return message, offer_heading(self.table, candidates, column, by_hand)
 
     @property
     def dropped(self) -> dict[int, str]:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -18,16 +17,27 @@ from auction.files.cells.time_headings import TimeHeading, time_heading
 from auction.files.cells.times import is_time
 from auction.files.problem_log import ProblemLog
 from auction.files.tables import renaming, titles
-from auction.files.tables.columns import Choice, ColumnSpec, Number, TableSpec, Time
+from auction.files.tables.columns import QUANTITIES, ColumnSpec, Number, TableSpec, Time
+from auction.files.tables.headers.claiming import Claims
 from auction.files.tables.headers.header import INDEX_HEADING, Header, TimePartColumn, quoted
-from auction.files.tables.headers.header_rows import assembled, best_row, row_matches, row_texts
-from auction.files.tables.headers.headings import ALIAS, STAND_IN, TOLD, WITH_UNITS, WORDS_PASSED_OVER, Match, heading
-from auction.files.tables.headers.matching import entry_of, match_heading, match_reworded, resembles
-from auction.files.tables.row_kinds import is_status
+from auction.files.tables.headers.header_rows import assembled, best_row, row_texts
+from auction.files.tables.headers.headings import (
+    ALIAS,
+    REWORDED,
+    STAND_IN,
+    TOLD,
+    WITH_UNITS,
+    WORDS_PASSED_OVER,
+    Match,
+    heading,
+)
+from auction.files.tables.headers.matching import entry_of, resembles
+from auction.files.tables.headers.rewording import reworded_rank
+from auction.files.tables.headers.vocabulary import terms_of
 
 _TIME_ZONE = re.compile(r"utc|gmt|bst|ces?t|/", re.IGNORECASE)
 _NAMEPLATE = re.compile(r"nameplate|\binstalled\b|(?:before|not|non|un)[- ]?(?:yet )?de[-_ ]?rat", re.IGNORECASE)
-_QUANTITIES = ("mw", "cumulative_mw")
+_ROWS_SAMPLED = 50
 _DOS_POUND = "œ"  # the £ of an MS-DOS file, as Windows-1252 shows it
 
 
@@ -42,8 +52,8 @@ class _HeaderLog:
     def error(self, message: str, cure: str, column: str | None = None) -> None:
         self.log.error(Problem(message, cure, file=self.file, row=self.row, column=column))
 
-    def warn(self, message: str, column: str | None = None) -> None:
-        self.log.warn(Problem(message, file=self.file, row=self.row, column=column))
+    def warn(self, message: str, column: str | None = None, cure: str = "") -> None:
+        self.log.warn(Problem(message, cure, file=self.file, row=self.row, column=column))
 
 
 def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log: ProblemLog) -> Header:
@@ -57,33 +67,26 @@ def find_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str, log:
     """
     columns_named, index = best_row(rows, spec)
     if not columns_named:
-        index = _reworded_row(rows, spec, file)
+        raise InputError(_no_header(rows, spec, file))
     if len(rows[index]) > limits.COLUMNS:
         raise InputError(Problem(f"more than {limits.COLUMNS:,} columns", "delete those that are not needed", file))
 
     header = assembled(rows, index, spec)
     header_log = _HeaderLog(log, file, index + 1)
     first_row = rows[header.first_row] if header.first_row < len(rows) else ()
-    statuses = {position for position, text in enumerate(row_texts(first_row)) if is_status(text)}
-    _take_columns(header, spec, statuses, header_log)
+    claims = Claims(header, spec, rows[header.first_row : header.first_row + _ROWS_SAMPLED])
+    _take_columns(header, claims.certain(), header_log)
     _take_times(header, first_row, spec)
     _take_users_word(header, spec)
-    _take_reworded(header, spec)
+    _take_guesses(header, claims.guessed(), spec, header_log)
+    if not header.beside:  # the times may be among the guesses
+        _take_times(header, first_row, spec)
     for sentence in titles.follow_titles(header):
         header_log.warn(sentence)
     _check_units(header, spec, header_log)
     _warn_of_nameplate_title(header, spec, header_log)
-    _check_absent(header, spec, statuses, header_log)
+    _check_absent(header, spec, claims, header_log)
     return header
-
-
-def _reworded_row(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> int:
-    """The first row that names two columns, where none names any exactly. Raises `InputError` if there is none."""
-    for index, row in enumerate(rows[: limits.HEADER_ROW]):
-        texts = dict(enumerate(row_texts(row)))
-        if len([column for column in spec.columns if match_reworded(texts, column, spec)]) > 1:
-            return index
-    raise InputError(_no_header(rows, spec, file))
 
 
 def _no_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> Problem:
@@ -97,12 +100,8 @@ def _no_header(rows: Sequence[Sequence[Cell]], spec: TableSpec, file: str) -> Pr
     return Problem(f"no row of headings that are known, only {quoted(headings)}", cure, file)
 
 
-def _take_columns(header: Header, spec: TableSpec, statuses: Collection[int], log: _HeaderLog) -> None:
+def _take_columns(header: Header, matches: list[Match], log: _HeaderLog) -> None:
     """Give each column the heading with the best claim, and note any other whose claim is as good."""
-    matches = []
-    for match in row_matches(header.texts, spec):  # "Status" may say existing or new, or else qualified or withdrawn
-        if not (match.rank == ALIAS and isinstance(match.column.kind, Choice) and match.position in statuses):
-            matches.append(match)
     has_currencies = any(match.column.name == "currency" for match in matches)
     for match in sorted(_take_pairs(header, matches, log), key=_preference):
         best = header.matches.setdefault(match.column.name, match)
@@ -110,21 +109,15 @@ def _take_columns(header: Header, spec: TableSpec, statuses: Collection[int], lo
             header.rivals.append((best, match))
 
 
-def _take_reworded(header: Header, spec: TableSpec) -> None:
-    """Give each absent column the heading that names it in more words, unless that heading names another too."""
-    if header.pairs:
-        return  # each pair has its own columns
-    unread = {position: text for position, text in header.unread.items() if not match_heading(text, position, spec)}
-    has_quantity = not header.matches.keys().isdisjoint(_QUANTITIES)
-    matches = []
-    for column in spec.columns:
-        if column.name not in header.matches and not (column.name in _QUANTITIES and has_quantity):
-            matches.append(match_reworded(unread, column, spec))
-
-    claims = Counter(match.position for match in matches if match)
-    for match in matches:
-        if match and claims[match.position] == 1:
-            header.matches[match.column.name] = match
+def _take_guesses(header: Header, guesses: Sequence[Match], spec: TableSpec, log: _HeaderLog) -> None:
+    for match in guesses:
+        name = match.column.name
+        header.matches[name] = match
+        cure = offer(
+            Remedy(spec.name, match.heading.text, name, "to confirm that"),
+            Remedy(spec.name, match.heading.text, IGNORE, "if it is something else"),
+        )
+        log.warn(f"{shown(match.heading.text)} is read as {name}, since no other heading could be", name, cure)
 
 
 def _take_pairs(header: Header, matches: list[Match], log: _HeaderLog) -> list[Match]:
@@ -132,7 +125,7 @@ def _take_pairs(header: Header, matches: list[Match], log: _HeaderLog) -> list[M
     numbered = [match for match in matches if match.pair and match.column.name != "unit"]
     plain = [match for match in matches if not match.pair]
     names = {match.column.name for match in numbered}
-    if "price" not in names or names.isdisjoint(_QUANTITIES):
+    if "price" not in names or names.isdisjoint(QUANTITIES):
         return [match for match in matches if not match.pair or match.rank == TOLD]
 
     plain_price = next((match for match in plain if match.column.name == "price"), None)
@@ -148,7 +141,7 @@ def _take_pairs(header: Header, matches: list[Match], log: _HeaderLog) -> list[M
 
     for number in sorted({match.pair or 0 for match in numbered}):
         _add_pair(header, number, [match for match in numbered if match.pair == number], names, log)
-    shared = [match for match in plain if match.column.name not in (*names, *_QUANTITIES)]
+    shared = [match for match in plain if match.column.name not in (*names, *QUANTITIES)]
     return [*header.pairs[0].values(), *shared]
 
 
@@ -177,7 +170,7 @@ def _preference(match: Match) -> _Preference:
     if isinstance(match.column.kind, Time):
         is_second_choice = time_heading(match.heading.text).zone != zones.UNIVERSAL
     else:
-        is_second_choice = match.currency == "GBP" or _is_unit_name(match)
+        is_second_choice = match.currency == "GBP" or "local" in match.heading.units or _is_unit_name(match)
     return _Preference(
         is_in_other_units=match.scale is None or match.is_converted_from_power,
         claim=TOLD if match.rank == TOLD else max(match.rank, WITH_UNITS),
@@ -189,21 +182,26 @@ def _preference(match: Match) -> _Preference:
 
 def _is_unit_name(match: Match) -> bool:
     """Whether a heading is of units' names, which give way to their codes."""
-    return match.column.name == "unit" and "name" in match.heading.stem
+    if match.column.name != "unit":
+        return False
+    terms = terms_of(match.heading)
+    return "name" in terms or (match.rank >= REWORDED and "id" not in terms)
 
 
 def _are_rivals(best: Match, other: Match, *, has_currencies: bool) -> bool:
     """Whether a second heading has as good a claim to the column: `MW` and `De-rated MW`, but not `Price (£)`."""
     if other.scale is None or _preference(best).claim != _preference(other).claim:
         return False
-    if best.column.name == "participant" and best.rank == STAND_IN:  # of Owner and Company, the first serves
-        return False
-    if _is_unit_name(other) and "id" in best.heading.stem:
+    if best.column.name in ("participant", "technology") and best.rank >= STAND_IN and not best.column.required:
+        return False  # of Owner and Company, the first serves
+    if _is_unit_name(other) and "id" in terms_of(best.heading):
         return False
     if other.is_converted_from_power and not best.is_converted_from_power:
         return False
     if isinstance(best.column.kind, Time):
         return time_heading(best.heading.text).zone == time_heading(other.heading.text).zone
+    if "local" in other.heading.units and "local" not in best.heading.units:
+        return False
     if other.currency == "GBP" and best.currency != "GBP":
         return has_currencies and best.rank == other.rank  # a sterling row's price may stand in either
     return True
@@ -284,7 +282,7 @@ def _check_units(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
             log.error(f"the heading {text} looks garbled, and may name sterling", "save the file as CSV UTF-8", name)
         elif match.column.is_money and _leaves_currency_open(match) and "currency" not in header.matches:
             log.error(f"the heading {text} does not name one currency", "add a column 'currency'", name)
-        elif name == "mw" and spec.may_be_wide and match.rank != TOLD and _NAMEPLATE.search(match.heading.text):
+        elif name == "mw" and spec.name == "offers" and match.rank != TOLD and _NAMEPLATE.search(match.heading.text):
             remedy = Remedy(spec.name, header.theirs(match), name, "if they are")
             log.error(f"{text} is not de-rated", offer(remedy, by_hand="give de-rated MW"), name)
         elif match.is_converted_from_power and _may_be_semo_meter_data(header, match):
@@ -292,7 +290,7 @@ def _check_units(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
             as_energy = Remedy(spec.name, theirs, f"{name} (MWh)", "if it is SEMO's")
             as_power = Remedy(spec.name, theirs, f"{name} (MW)", "if it is mean power")
             log.error(f"{text} is in MWh in SEMO's meter data, despite its name", offer(as_energy, as_power), name)
-        elif match.rank == WORDS_PASSED_OVER:
+        elif match.rank == WORDS_PASSED_OVER and reworded_rank(match.heading, match.column, spec) is None:
             unit = units.spelt(match.heading.units, kind.unit) or "plain numbers"
             log.warn(f"{text} is read as {name}, in {unit}", name)
 
@@ -307,25 +305,26 @@ def _may_be_semo_meter_data(header: Header, match: Match) -> bool:
 
 def _leaves_currency_open(match: Match) -> bool:
     names_both = {"eur", "gbp"} <= set(match.heading.units)
-    return names_both or ("currency" in match.heading.asides and not match.currency)
+    says_any = "currency" in match.heading.asides or "local" in match.heading.units
+    return names_both or (says_any and not match.currency)
 
 
 def _warn_of_nameplate_title(header: Header, spec: TableSpec, log: _HeaderLog) -> None:
     mw = header.matches.get("mw")
     title = next(filter(_NAMEPLATE.search, header.titles), None)
-    if title and mw and spec.may_be_wide and mw.rank != TOLD and not mw.heading.is_derated:
+    if title and mw and spec.name == "offers" and mw.rank != TOLD and not mw.heading.is_derated:
         log.warn(f"the MW are read as de-rated, though {shown(title)} speaks of others", "mw")
 
 
-def _check_absent(header: Header, spec: TableSpec, statuses: Collection[int], log: _HeaderLog) -> None:
+def _check_absent(header: Header, spec: TableSpec, claims: Claims, log: _HeaderLog) -> None:
     """A column never falls to its default while a heading that is not read may have been meant for it."""
-    unread = [text for position, text in header.unread.items() if position not in statuses]
-    has_quantity = not header.matches.keys().isdisjoint(_QUANTITIES)
+    unread = [text for position, text in header.unread.items() if not claims.holds_statuses(position)]
+    has_quantity = not header.matches.keys().isdisjoint(QUANTITIES)
     for column in spec.columns:
         if column.name in header.matches:
             continue
         sought = column
-        if column.name in _QUANTITIES and has_quantity:
+        if column.name in QUANTITIES and has_quantity:
             sought = replace(column, hints=("cumul",))
 
         near_misses = [text for text in unread if resembles(text, sought)]

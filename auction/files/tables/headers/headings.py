@@ -17,6 +17,9 @@ WITH_UNITS = 1
 ALIAS = 2
 WORDS_PASSED_OVER = 3  # it names the column only without the words in its brackets
 STAND_IN = 4
+REWORDED = 10  # it says what one of the names says, in other words
+LAST_RESORT = 11
+GUESSED = 12  # it has words that are not known, and no other heading could be the column
 
 LONGEST_HEADING = 200  # characters that are looked at
 

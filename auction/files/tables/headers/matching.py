@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,7 +17,10 @@ from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Numb
 from auction.files.tables.headers.headings import (
     ALIAS,
     EXACT,
+    GUESSED,
+    LAST_RESORT,
     LONGEST_HEADING,
+    REWORDED,
     STAND_IN,
     TOLD,
     WITH_UNITS,
@@ -27,16 +30,12 @@ from auction.files.tables.headers.headings import (
     heading,
     unnumbered,
 )
+from auction.files.tables.headers.rewording import reworded_rank
+from auction.files.tables.headers.vocabulary import terms_of
 
 _TIME_PARTS = ("start", "time", "end", "period", "date")  # those that may stand in for a time, best first
 _ABBREVIATIONS = {"p": "price", "q": "quantity", "cq": "cumulative quantity", "f": "flexible"}
 _CURRENCY = ColumnSpec("currency", CURRENCY, default=None, aliases=("ccy", "curr", "currency code", "price currency"))
-_WORDS_FOR_UNIT = {
-    "MW": ("quantity", "qty", "volume", "capacity", "level", "size"),
-    "MWh": ("quantity", "qty", "volume", "energy"),
-    "EUR": ("amount", "value"),
-    "EUR/yr": ("amount", "value", "yr"),
-}
 
 
 class _KnownName(NamedTuple):
@@ -62,7 +61,7 @@ def match_heading(text: str, position: int, spec: TableSpec) -> Match | None:
         bare_ours, our_pair = _without_pair(entry.ours, spec)
         ours = _in_full(bare_ours) if our_pair else entry.ours
         match = _match_users_name(_renamed(bare, ours), spec)
-        if match:
+        if match and match.rank < REWORDED:
             return match._replace(position=position, rank=TOLD, pair=our_pair or pair)
 
     match = _match(text, spec)
@@ -106,6 +105,8 @@ def _match_users_name(text: str, spec: TableSpec) -> Match | None:
 
 def _renamed(theirs: str, ours: str) -> str:
     """Our name with their units and zone, which still hold unless our name has a bracket of its own."""
+    if ours == "flexible" and terms_of(heading(theirs)) & {"flexible", "inflexible"} == {"inflexible"}:
+        return "inflexible"  # so that its yes and no are not turned round
     if units.BRACKETS.search(ours):
         return ours
     outside, brackets = units.bracketed(theirs)
@@ -135,8 +136,9 @@ def _known_names(spec: TableSpec) -> dict[str, list[_KnownName]]:
             for key in _keys(heading(name).stem + heading(name).asides):
                 known.setdefault(key, []).append(_KnownName(column, rank))
         for name in column.stand_ins:
+            rank = LAST_RESORT if name in column.last_resorts else STAND_IN
             for key in _keys(heading(name).stem):
-                known.setdefault(key, []).append(_KnownName(column, STAND_IN))
+                known.setdefault(key, []).append(_KnownName(column, rank))
     return known
 
 
@@ -155,19 +157,37 @@ def _named_by(words: Sequence[str], spec: TableSpec) -> list[_KnownName]:
 def _match(text: str, spec: TableSpec) -> Match | None:
     """The best match by the heading's own words. Its position is left at 0."""
     read = heading(text)
+    match = _spelt_match(read, spec)
+    if match is None and spec.time_column and units.MEASURES.isdisjoint(read.units):
+        match = _time_match(read, spec.time_column, spec)
+    if match is None or match.scale is None:  # "Offered (€/kW)" has the name of a quantity, and is a price
+        return _reworded_match(read, spec) or match
+    return match
+
+
+def _spelt_match(read: Heading, spec: TableSpec) -> Match | None:
     for words, best_rank in _readings(read):
         matches = []
-        for column, rank in _named_by(words, spec):
-            is_exact = text.casefold() == column.name
+        for column, rank in _named_by(words, spec) if words else ():
+            is_exact = read.text.casefold() == column.name
             match = Match(column=column, position=0, heading=read, rank=EXACT if is_exact else max(rank, best_rank))
             if _is_possible(match):
                 matches.append(match)
         if matches:
             return min(matches, key=lambda match: (match.scale is None, match.rank))
-
-    if spec.time_column and units.MEASURES.isdisjoint(read.units):
-        return _time_match(read, spec.time_column, spec)
     return None
+
+
+def _reworded_match(read: Heading, spec: TableSpec) -> Match | None:
+    """The column that a heading names in other words, unless it names another as well."""
+    matches = []
+    for column in spec.columns:
+        rank = reworded_rank(read, column, spec)
+        if rank is not None:
+            matches.append(Match(column=column, position=0, heading=read, rank=rank))
+    fitting = [match for match in matches if fits(match)]
+    best = [match for match in fitting if match.rank == REWORDED] or fitting
+    return best[0] if len(best) == 1 else None
 
 
 def _readings(read: Heading) -> list[tuple[tuple[str, ...], int]]:
@@ -179,13 +199,21 @@ def _readings(read: Heading) -> list[tuple[tuple[str, ...], int]]:
     return [(read.stem, EXACT)]
 
 
+def fits(match: Match) -> bool:
+    """Whether a heading's units, if it has any, are those of the column or can be turned into them."""
+    if isinstance(match.column.kind, Time):
+        return units.MEASURES.isdisjoint(match.heading.units) and match.rank == GUESSED
+    return _is_possible(match) and match.scale is not None
+
+
 def _is_possible(match: Match) -> bool:
     """Whether the heading's units let it be this column. Times are matched apart, by `_time_match`."""
     column = match.column
     if isinstance(column.kind, Time):
         return False
     if not isinstance(column.kind, Number):
-        return units.MEASURES.isdisjoint(match.heading.units)
+        own_measure = column.kind.measure if isinstance(column.kind, Text) else ""
+        return ({"local", *units.MEASURES} - {own_measure}).isdisjoint(match.heading.units)
     if _is_other_quantity(match.heading, column):
         return False
     return match.scale is not None or column.hints != ()
@@ -215,46 +243,6 @@ def _is_other_quantity(read: Heading, column: ColumnSpec) -> bool:
         return not {"hour", "storage", "battery", "discharge"}.isdisjoint(read.units + read.stem)
     is_size = bool(read.units) and units.MEASURES.issuperset(read.units)
     return column.is_money and is_size and not re.search(r"/|per|price|penalt|cost", read.text, re.IGNORECASE)
-
-
-def match_reworded(unread: Mapping[int, str], column: ColumnSpec, spec: TableSpec) -> Match | None:
-    """The heading that has one of a column's names in it, and no word that could change its meaning.
-
-    "Metered Quantity" is `metered_mwh`, but "Metered Losses" is not. If two headings have a name in them, neither is.
-
-    Args:
-        unread: The headings that name no column, by position.
-        column: One that the table lacks.
-        spec: The table's declaration.
-    """
-    names = [set(heading(name).stem) for name in (column.name, *column.aliases)]
-    names = [name for name in names if name not in ({"yr"}, {"name"})]  # as in Capacity Year and Market Name
-    claims = []
-    for position, text in unread.items():
-        match = Match(column=column, position=position, heading=heading(text), rank=STAND_IN)
-        if _is_possible(match) and match.scale is not None and any(name <= set(match.heading.stem) for name in names):
-            claims.append(match)
-    if len(claims) != 1:
-        return None
-
-    harmless = _words_for_kind(column).union(*names)
-    if column.required:  # "Demand Curve Price" is the price, but "Statement Date" need not be the period
-        for name in (spec.name, spec.name.removesuffix("s"), *spec.aliases):
-            harmless.update(heading(name).stem)
-    (match,) = claims
-    return match if harmless.issuperset(match.heading.stem + match.heading.asides) else None
-
-
-def _words_for_kind(column: ColumnSpec) -> set[str]:
-    """Words that only say what kind of value a column holds."""
-    kind = column.kind
-    if isinstance(kind, Text):
-        return {"name", "id", "code", "ref"}
-    if not isinstance(kind, Number):
-        return set()
-    if kind.unit == "" and kind.most == 1:
-        return {"chance", "probability"}
-    return set(_WORDS_FOR_UNIT.get(kind.unit, ()))
 
 
 def resembles(text: str, column: ColumnSpec) -> bool:

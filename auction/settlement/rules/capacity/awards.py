@@ -17,6 +17,7 @@ from auction.domain.result import Result
 from auction.domain.series.periods import CapacityYear
 from auction.domain.words import listed
 from auction.files import limits
+from auction.files.cells import times
 from auction.files.cells.names import odd_names
 from auction.files.claims import awards_grid, parse_result
 from auction.files.formats.delimited import read_bytes
@@ -156,6 +157,7 @@ def _from_table(table: ReadTable, given: Given, auction_year: CapacityYear | Non
     """The awards in a table, where a unit may have several rows, one for each pair."""
     if not table.ok:
         return None
+    is_dated = table.has("start_date") and not table.has("capacity_year") and _fill_years_from_dates(table)
     years = capacity_years(table)
     if table.has("years"):
         years = [year or auction_year for year in years]
@@ -190,9 +192,42 @@ def _from_table(table: ReadTable, given: Given, auction_year: CapacityYear | Non
     return Awards(
         units=units,
         holdings=_holdings(units, pairs, given),
-        has_terms=table.has("years") and not restated,
+        has_terms=(table.has("years") or is_dated) and not restated,
         is_auction=not any(table["capacity_year"]),
     )
+
+
+def _fill_years_from_dates(table: ReadTable) -> bool:
+    """Give each award the Capacity Years from its start date to its end date. False if the dates say too little."""
+    assert table.header is not None
+    if not table.has("end_date") and not table.has("years"):
+        if len(set(table["start_date"])) > 1:
+            message = (
+                f"the awards differ in '{table.header.theirs(table.header.matches['start_date'])}', and have no ends"
+            )
+            table.error(None, "start_date", message, "add a column 'end_date' or 'years'")
+        return False
+
+    for index, row in enumerate(table.records()):
+        if not row["cleared_mw"]:
+            continue
+        first = times.day(row["start_date"] or "")
+        if not isinstance(first, date) or (first.month, first.day) != (10, 1):
+            table.error(index, "start_date", "an award starts on a 1 October", "or give 'capacity_year' and 'years'")
+            continue
+        table["capacity_year"][index] = str(CapacityYear(first.year))
+        if row["end_date"] is None and row["years"]:
+            continue
+        last = times.day(row["end_date"] or "")
+        if not isinstance(last, date) or (last.month, last.day) not in ((9, 30), (10, 1)) or last.year <= first.year:
+            table.error(
+                index, "end_date", "an award ends on a later 30 September", "or give 'capacity_year' and 'years'"
+            )
+        elif row["years"] not in (None, last.year - first.year):
+            table.error(index, "years", f"the dates span {last.year - first.year} years", "make them agree")
+        else:
+            table["years"][index] = last.year - first.year
+    return True
 
 
 def _refuse_repeated_pairs(table: ReadTable, years: Sequence[CapacityYear | None]) -> None:

@@ -34,6 +34,8 @@ AWARDS = InputTable(
             "cleared_mw",
             MW,
             aliases=("awarded_capacity", "awarded", "awarded_quantity", "cleared_quantity", "cleared_capacity"),
+            last_resorts=("quantity", "capacity"),
+            qualifiers="total obligation",
         ),
         ColumnSpec(
             "paid_price",
@@ -44,7 +46,7 @@ AWARDS = InputTable(
             note="In euro, where paid_price_local is given too.",
         ),
         OWNER,
-        ColumnSpec("pair", Text(), default=None),
+        ColumnSpec("pair", Text(), default=None, may_be_reworded=False),
         PAID_IN,
         ColumnSpec("paid_price_local", _YEARLY, default=None),
         YEAR,
@@ -55,7 +57,18 @@ AWARDS = InputTable(
             aliases=("duration", "capacity_duration", "term", "contract_length", "contract_years"),
             note="For how many Capacity Years it holds, from capacity_year.",
         ),
+        ColumnSpec(
+            "start_date", Text(dates=True), default=None, stand_ins=("from date", "valid from"), qualifiers="delivery"
+        ),
+        ColumnSpec(
+            "end_date",
+            Text(dates=True),
+            default=None,
+            stand_ins=("to date", "valid to", "expiry"),
+            qualifiers="delivery",
+        ),
     ),
+    about="awarded cleared contract reliability option ro",
     holds="A table, or the JSON or folder of `clear`.",
     other_options=("--result",),
 )
@@ -65,7 +78,13 @@ POSITIONS = InputTable(
         START,
         UNIT,
         ColumnSpec(
-            "day_ahead_mwh", SIGNED_MWH, blank=True, aliases=("da_mwh", "dam_mwh", "dam_sold"), note="Sold is positive."
+            "day_ahead_mwh",
+            SIGNED_MWH,
+            blank=True,
+            aliases=("da_mwh", "dam_mwh"),
+            last_resorts=("sold",),
+            qualifiers="market sold sales position traded trades cleared schedule contracted net average",
+            note="Sold is positive.",
         ),
         replace(METERED, default=None),
     ),
@@ -74,7 +93,16 @@ POSITIONS = InputTable(
 )
 DAY_AHEAD = InputTable(
     "day_ahead",
-    (START, ColumnSpec("price", LOCAL_PRICE, blank=True, aliases=("day_ahead_price", "dam_price", "da_price"))),
+    (
+        START,
+        ColumnSpec(
+            "price",
+            LOCAL_PRICE,
+            blank=True,
+            aliases=("day_ahead_price", "dam_price", "da_price"),
+            qualifiers="semopx auction clearing spot hour",
+        ),
+    ),
     holds="Day-ahead prices: a table, or SEMOpx or ENTSO-E files.",
 )
 TRADES = (POSITIONS, DAY_AHEAD, METERS)

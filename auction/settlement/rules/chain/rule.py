@@ -1,7 +1,9 @@
 """The chain from awards to statements: its descriptor, and its tables."""
 
-from auction.files.tables.columns import Choice, ColumnSpec, Text
-from auction.settlement.inputs.tables import ENERGY, WEEK
+from fractions import Fraction
+
+from auction.files.tables.columns import Choice, ColumnSpec, Number, Text
+from auction.settlement.inputs.tables import WEEK
 from auction.settlement.rule import InputTable, Parameter, Rule
 from auction.settlement.rules.capacity import rule as capacity
 from auction.settlement.rules.deferral import rule as deferral
@@ -11,13 +13,26 @@ from auction.settlement.rules.teg import rule as teg
 _PARTS = (scarcity.RULE, teg.RULE, deferral.RULE)
 _ALONE = tuple(f"{part.name}-only" for part in _PARTS)
 
+
+class _Demand(Number):
+    """Only each supplier's share of the total matters, so a percentage serves as well as MWh."""
+
+    def scale(self, written: tuple[str, ...]) -> Fraction | None:
+        return Fraction(1) if written == ("%",) else super().scale(written)
+
+
 SUPPLIERS = InputTable(
     "suppliers",
     (
         WEEK,
         ColumnSpec("participant", Text(), aliases=("supplier",)),
         ColumnSpec(
-            "demand_mwh", ENERGY, aliases=("demand_share", "share"), note="Only its share of the total matters."
+            "demand_mwh",
+            _Demand("MWh", least=0),
+            aliases=("demand_share", "share"),
+            stand_ins=("consumption", "load"),
+            qualifiers="supplier metered total market week",
+            note="Only its share of the total matters.",
         ),
     ),
     holds="Suppliers' demand.",

@@ -14,14 +14,15 @@ DOCUMENTS = InputTable(
         ColumnSpec(
             "amount",
             replace(EURO, sterling=True),
-            stand_ins=("settlement_amount", "settlement_document_amount"),
+            qualifiers="settlement document invoice net total",
             note="Positive to the participant, and negative from it.",
         ),
         ColumnSpec(
             "generation_mwh",
             ENERGY,
             default=None,
-            stand_ins=("metered_generation",),
+            stand_ins=("metered",),
+            qualifiers="total",
             note="The sum of its units' positive meter readings.",
         ),
     ),
@@ -29,7 +30,12 @@ DOCUMENTS = InputTable(
 )
 CAPITAL = InputTable(
     "capital",
-    (WEEK, ColumnSpec("available_working_capital", EURO, aliases=("awca",), stand_ins=("working_capital",))),
+    (
+        WEEK,
+        ColumnSpec(
+            "available_working_capital", EURO, aliases=("awca",), stand_ins=("working_capital",), qualifiers="balance"
+        ),
+    ),
     holds="Available working capital.",
 )
 MARKET = InputTable(
@@ -40,8 +46,9 @@ MARKET = InputTable(
             "payments", replace(EURO, least=0), aliases=("total_payments",), note="To all participants, you too."
         ),
         ColumnSpec("charges", EURO, aliases=("total_charges",), note="From all participants, with either sign."),
-        ColumnSpec("generation_mwh", ENERGY, default=None, note="Of all who are due a payment."),
+        ColumnSpec("generation_mwh", ENERGY, default=None, qualifiers="metered", note="Of all who are due a payment."),
     ),
+    about="market total",
     holds="The market's total payments and charges, beside your own documents.",
 )
 

@@ -9,23 +9,18 @@ PERIODS = InputTable(
     (
         START,
         UNIT,
-        ColumnSpec("aolf_mw", SIGNED_MW, aliases=("loss_adjusted_actual_output",), note="Loss-adjusted actual output."),
         ColumnSpec(
-            "msqlf_mw",
+            "aolf_mw",
             SIGNED_MW,
-            aliases=("loss_adjusted_market_schedule_quantity",),
-            note="Loss-adjusted market schedule quantity.",
+            stand_ins=("loss_adjusted_metered",),
+            qualifiers="output",
+            note="Loss-adjusted actual output.",
         ),
-        ColumnSpec("dq_mw", SIGNED_MW, aliases=("dispatch_quantity",), note="Dispatch quantity."),
-        ColumnSpec("availability_mw", MW),
+        ColumnSpec("msqlf_mw", SIGNED_MW, qualifiers="market", note="Loss-adjusted market schedule quantity."),
+        ColumnSpec("dq_mw", SIGNED_MW, note="Dispatch quantity."),
+        ColumnSpec("availability_mw", MW, qualifiers="actual declared"),
         ColumnSpec("smp", LOCAL_PRICE, aliases=("system_marginal_price",), note="System Marginal Price."),
-        ColumnSpec(
-            "dqlf_mw",
-            SIGNED_MW,
-            aliases=("loss_adjusted_dispatch_quantity",),
-            default=None,
-            note="Loss-adjusted dispatch quantity.",
-        ),
+        ColumnSpec("dqlf_mw", SIGNED_MW, default=None, note="Loss-adjusted dispatch quantity."),
         ColumnSpec("tolerance_mw", MW, default=None),
         OWNER,
     ),
@@ -36,12 +31,21 @@ BIDS = InputTable(
     "bids",
     (
         UNIT,
-        ColumnSpec("mw", SIGNED_MW, aliases=("cumulative_mw",), note="Cumulative, and rising."),
-        ColumnSpec("price", LOCAL_PRICE),
         ColumnSpec(
-            "day", Day(), default=None, aliases=("date",), note="Blank: every day that has no pairs of its own."
+            "mw", SIGNED_MW, aliases=("cumulative_mw", "quantity"), qualifiers="up to", note="Cumulative, and rising."
+        ),
+        ColumnSpec("price", LOCAL_PRICE, qualifiers="incremental"),
+        ColumnSpec(
+            "day",
+            Day(),
+            default=None,
+            aliases=("date",),
+            qualifiers="trading",
+            note="Blank: every day that has no pairs of its own.",
         ),
     ),
+    about="offer pair",
+    may_be_wide=True,
     holds="Price-quantity pairs.",
 )
 

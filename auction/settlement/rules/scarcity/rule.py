@@ -10,27 +10,13 @@ RESERVE = InputTable(
     "reserve",
     (
         START,
+        ColumnSpec("rr_available_mw", MW, default=None, is_expected=True, note="Replacement Reserve available."),
+        ColumnSpec("rr_required_mw", MW, default=None, is_expected=True, note="Replacement Reserve required."),
         ColumnSpec(
-            "rr_available_mw",
-            MW,
-            default=None,
-            aliases=("replacement_reserve_available",),
-            note="Replacement Reserve available.",
+            "tor2_available_mw", MW, default=None, is_expected=True, note="Tertiary Operating Reserve band 2 available."
         ),
         ColumnSpec(
-            "rr_required_mw",
-            MW,
-            default=None,
-            aliases=("replacement_reserve_required", "rr_requirement", "replacement_reserve_requirement"),
-            note="Replacement Reserve required.",
-        ),
-        ColumnSpec("tor2_available_mw", MW, default=None, note="Tertiary Operating Reserve band 2 available."),
-        ColumnSpec(
-            "tor2_required_mw",
-            MW,
-            default=None,
-            aliases=("tor2_requirement",),
-            note="Tertiary Operating Reserve band 2 required.",
+            "tor2_required_mw", MW, default=None, is_expected=True, note="Tertiary Operating Reserve band 2 required."
         ),
         ColumnSpec("qstr_mw", MW, default=None, aliases=("short_term_reserve_quantity", "available_reserve_quantity")),
         ColumnSpec(
@@ -44,7 +30,11 @@ RESERVE = InputTable(
             ),
         ),
         ColumnSpec(
-            "demand_control", Text(), default=None, note="The event, such as ie-demand-control. Part several by ;"
+            "demand_control",
+            Text(),
+            default=None,
+            qualifiers="event",
+            note="The event, such as ie-demand-control. Part several by ;",
         ),
         ColumnSpec("demand_control_volume", SIGNED_MW, default=None, note="Any but zero is taken for an event."),
         ColumnSpec(
@@ -52,17 +42,29 @@ RESERVE = InputTable(
             LOCAL_PRICE,
             default=None,
             aliases=("imbalance_price",),
+            qualifiers="before scarcity",
             note="The imbalance price before any lift.",
         ),
         ColumnSpec(
             "administered_price", PRICE, default=None, aliases=("administered_scarcity_price",), note="As published."
         ),
     ),
+    about="reserve",
     holds="Reserve: a table, an XML report or a folder.",
 )
 CURVE = InputTable(
     "curve",
-    (ColumnSpec("mw", Kilowatts(), note="Reserve, rising."), ColumnSpec("price", PRICE), YEAR),
+    (
+        ColumnSpec(
+            "mw",
+            Kilowatts(),
+            stand_ins=("reserve",),
+            qualifiers="available remaining short term",
+            note="Reserve, rising.",
+        ),
+        ColumnSpec("price", PRICE, qualifiers="reserve scarcity rsp administered"),
+        YEAR,
+    ),
     most_rows=10_000,
     holds="The Reserve Scarcity Price Curve.",
 )

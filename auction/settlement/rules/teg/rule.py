@@ -26,14 +26,15 @@ TEG = InputTable(
         ColumnSpec(
             "time",
             Time(),
-            aliases=("start", "timestamp", "instruction_time"),
+            aliases=("start", "timestamp", "effective_time", "effective_from"),
             note="Each row holds until that unit's next.",
         ),
         UNIT,
-        ColumnSpec("dispatch_mw", MW),
-        ColumnSpec("under_test", YesNo(), default=False),
+        ColumnSpec("dispatch_mw", MW, last_resorts=("quantity", "output"), qualifiers="instruction target"),
+        ColumnSpec("under_test", YesNo(), default=False, stand_ins=("test", "testing"), qualifiers="on run"),
     ),
     series=("unit",),
+    about="teg",
     holds="The dispatch of Temporary Emergency Generation.",
 )
 UNITS = InputTable(
@@ -41,13 +42,17 @@ UNITS = InputTable(
     (
         START,
         UNIT,
-        ColumnSpec("available_mw", MW, blank=True, aliases=("availability_mw", "qaa")),
+        ColumnSpec(
+            "available_mw", MW, blank=True, aliases=("availability_mw", "qaa"), qualifiers="actual declared outturn"
+        ),
         replace(METERED, default=None),
         ColumnSpec(
             "first_inc_price",
             LOCAL_PRICE,
             default=None,
-            aliases=("pinc", "pinc1", "first_incremental_price"),
+            aliases=("pinc", "pinc1"),
+            stand_ins=("first offer price", "incremental price 1"),
+            is_expected=True,
             note="Of its first offer pair.",
         ),
         OWNER,
@@ -61,17 +66,24 @@ FIRST_PRICES = InputTable(
     "bids",
     (
         UNIT,
-        ColumnSpec("price", LOCAL_PRICE, aliases=("first_inc_price", "pinc", "pinc1")),
+        ColumnSpec("price", LOCAL_PRICE, aliases=("first_inc_price", "pinc", "pinc1"), stand_ins=("price 1",)),
         replace(START, default=None),
-        ColumnSpec("day", Day(), default=None, aliases=("date",)),
+        ColumnSpec("day", Day(), default=None, aliases=("date",), qualifiers="trading"),
         ColumnSpec("mw", SIGNED_MW, default=None, aliases=("cumulative_mw",)),
     ),
     series=("unit", "mw"),
+    about="offer pair",
     holds="Price-quantity pairs.",
 )
 DAILY = InputTable(
     "daily",
-    (ColumnSpec("day", Day(), aliases=("date",)), UNIT, *(ColumnSpec(name, EURO, default=None) for name in COMPONENTS)),
+    (
+        ColumnSpec("day", Day(), aliases=("date",), qualifiers="settlement trading"),
+        UNIT,
+        *(ColumnSpec(name, EURO, default=None) for name in COMPONENTS),
+    ),
+    about="payment charge amount component imbalance premium discount offer price only curtailment uninstructed "
+    "information testing accepted",
     holds="Units' other daily amounts.",
 )
 

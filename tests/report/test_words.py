@@ -190,3 +190,25 @@ def test_an_explanation_shows_its_bids_and_says_when_its_cost_is_only_its_price(
     said = on_the_page(auction.explain("five-year-gate", "REFURB", cost=cost))
     assert "€45,001 to €150,000" in said.partition('id="data"')[2]
     assert ("No cost was given" in said) == ("its own offer price of €120,000" in said) == (cost is None)
+
+
+def test_a_comparison_says_when_no_offer_is_exempt():
+    scenario = auction.load("five-year-gate")
+    unmarked = replace(scenario, pairs=tuple(replace(pair, exempt=False) for pair in scenario.pairs))
+    for given, is_said in (scenario, False), (unmarked, True):
+        answer = view_of(auction.compare(given, sensitivity=False, certify=False)).answer
+        assert any("No offer is marked exempt" in sentence for sentence in answer) == is_said
+
+
+def test_advice_to_ask_the_cap_above_the_clearing_price_comes_with_a_caution():
+    scenario = auction.load("five-year-gate")
+    view = view_of(auction.bid(scenario, "REFURB", step=50_000, sensitivity=False, certify=False))
+    [flag] = view.flags
+    assert flag.startswith("The advice for REFURB is to ask the cap")
+
+
+def test_an_audit_names_the_pair_that_breaks_a_rule(command, tmp_path):
+    outcome = tmp_path / "outcome.csv"
+    outcome.write_text("unit,cleared_mw\nNEW,9999\n")
+    said = " ".join(command("verify", "five-year-gate", outcome, "--no-certify").out.split())
+    assert "air 1 of NEW cleared 9,999.0 MW of the" in said

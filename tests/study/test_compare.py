@@ -110,5 +110,7 @@ def test_a_comparison_that_makes_no_sense_is_refused(five_or_ten, options):
 
 def test_a_comparison_says_what_it_holds_fixed_and_can_certify_its_cases():
     comparison = auction.compare("five-year-gate", certify=True)
-    assert comparison.findings[-1].startswith("Bids are held fixed") and "see respond" in comparison._repr_html_()
+    assert (
+        comparison.findings[-1].startswith("Bids are held fixed") and "once bidders respond" in comparison._repr_html_()
+    )
     assert [result.run["evidence"]["proof"] for result in comparison.results] == ["checked"] * 2

@@ -104,3 +104,8 @@ def test_a_pivotal_participant_leads_the_report_where_no_gate_wins():
     lead, *others = view_of(power(dublin(200, *pairs), certify=False)).answer
     assert "A is pivotal for Dublin" in lead
     assert lead not in others
+
+
+def test_participants_that_are_pivotal_for_the_same_places_share_a_sentence():
+    pairs = [offer(name, "Dublin", 150, 10_000, flexible=True) for name in "AB"]
+    assert "A and B are each pivotal for" in " ".join(power(dublin(200, *pairs), certify=False).findings)

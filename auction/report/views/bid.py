@@ -147,7 +147,7 @@ def view(answer: Recommendation) -> View:
         answer=sentences,
         assumptions=_assumptions(answer),
         figures=_key_figures(answer),
-        flags=[],
+        flags=_won_at_the_cap(answer, tables["bids"]),
         warnings=[str(warning) for warning in answer.warnings],
         details=[
             *opening,
@@ -168,7 +168,7 @@ def view(answer: Recommendation) -> View:
                 title="Each pair's bid",
                 rows=tables["bids"],
                 columns=_BIDS,
-                caption="offers.csv holds them, ready to clear.",
+                caption="Among this result's files, offers.csv holds them, ready to clear.",
                 brief=0,
             ),
             studies.assumptions(tables["assumed"]),
@@ -179,6 +179,20 @@ def view(answer: Recommendation) -> View:
         inputs=answer.scenario,
         terms=studies.TERMS | {"present value": BIDDING_TERMS["present value"]},
     )
+
+
+def _won_at_the_cap(answer: Recommendation, bids: Rows) -> list[str]:
+    """A caution on advice to ask a cap above the clearing price, since it rests wholly on a lack of rivals."""
+    winners = {unit.name for unit in answer.earnings.units if unit.is_changed and unit.chosen.mw}
+    usual_price = answer.earnings.price["mean"]
+    at_cap = [row["unit"] for row in bids if row["price"] == row["cap"] and row["price"] > usual_price]
+    names = [name for name in dict.fromkeys(at_cap) if name in winners]
+    if not names:
+        return []
+    return [
+        f"The advice for {listed(names)} is to ask the cap, above the clearing price. Such a bid is paid as bid, and "
+        "wins only where no cheaper offer may take its place: check what is assumed of rivals."
+    ]
 
 
 def _assumptions(answer: Recommendation) -> list[str]:

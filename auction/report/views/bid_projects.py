@@ -121,14 +121,16 @@ def key_figures(answer: Recommendation) -> list[KeyFigure]:
 
 def later_prices(answer: Recommendation) -> str:
     """What the options earn after their contracts, to end a sentence on later years. Empty if none runs on."""
-    prices = []
-    for decision in answer.unit_decisions:
-        for option in decision.projects.options:
-            if option.later_years:
-                prices.append(price_words(answer.study.central, option.pair.unit, [option.later_price]))
-    if not prices:
+    options = [option for decision in answer.unit_decisions for option in decision.projects.options]
+    running_on = [option for option in options if option.later_years]
+    if not running_on:
         return ""
-    return f". After its contract, an option earns {listed(dict.fromkeys(prices), 3)} a MW a year"
+    prices = [price_words(answer.study.central, option.pair.unit, [option.later_price]) for option in running_on]
+    text = f". After its contract, an option earns {listed(dict.fromkeys(prices), 3)} a MW a year"
+    is_left_blank = any(option.project.later_price is None for option in running_on)
+    if is_left_blank and answer.study.outlook.replacement_price is None:
+        text += ". Where neither a later price nor a replacement price is given, the clearing price stands for it"
+    return text
 
 
 def basis(answer: Recommendation) -> list[tuple[str, str]]:

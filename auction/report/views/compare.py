@@ -102,6 +102,7 @@ def view(comparison: Comparison) -> View:
     else:
         answer = comparison.findings
         figures = _key_changes(comparison)
+    lead, *points = answer
 
     return View(
         subject="Comparison of auction outcomes",
@@ -110,7 +111,7 @@ def view(comparison: Comparison) -> View:
             *story.synthetic_notice(*(scenario.description for scenario in scenarios)),
             *dict.fromkeys(map(story.rules_notice, scenarios)),
         ],
-        answer=answer,
+        answer=[lead, *_none_exempt(comparison), *points],
         figures=figures,
         flags=_flags(comparison),
         assumptions=[*delivery_assumptions(*scenarios), *_assumptions(comparison)],
@@ -128,6 +129,20 @@ def view(comparison: Comparison) -> View:
         basis=_basis(comparison),
         inputs=scenarios[0],
     )
+
+
+def _none_exempt(comparison: Comparison) -> list[str]:
+    """Why rule sets cannot differ here, since a table that lacks its exemptions would pass for a finding."""
+    scenarios = [result.scenario for result in comparison.results]
+    pairs = [pair for scenario in scenarios for pair in scenario.pairs]
+    is_of_rules = len({scenario.rules.name for scenario in scenarios}) > 1
+    differs = any(difference.units for difference in comparison.case_differences)
+    if differs or not is_of_rules or any(pair.exempt for pair in pairs):
+        return []
+    return [
+        "No offer is marked exempt, so the tiers have nothing to put in order. If some hold an exemption, say so in "
+        "the offers' column 'exempt'."
+    ]
 
 
 def _has_several(comparison: Comparison) -> bool:

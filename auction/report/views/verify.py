@@ -63,6 +63,9 @@ def view(verdict: Verdict) -> View:
 def _answer(verdict: Verdict) -> list[str]:
     breaches = count(len(verdict.breaches), "breach", "breaches") if verdict.breaches else "no breach"
     audit = f"The audit found {breaches}."
+    if not verdict.proof and not verdict.claimed and verdict.breaches and verdict.breaches[0].unit:
+        first, *others = verdict.breaches
+        audit += f" {'In the first, pair' if others else 'Pair'} {first.pair} of {first.unit} {first.message}."
     if any(breach.rule == "other-rules" for breach in verdict.breaches):
         audit += " If you meant the proof's rules, ask again under its rule set, reading and price rule."
     if not verdict.proof and any(breach.rule in ("misreported", "optimality") for breach in verdict.breaches):

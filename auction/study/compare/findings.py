@@ -206,8 +206,8 @@ class HeldFixed(Finding):
 
     def sentence(self) -> str:
         return (
-            "Bids are held fixed here, and so is the price of later years. Either can turn the sign: see respond, "
-            "power and sequence."
+            "Bids are held fixed here, and so is the price of later years. Either can turn the sign: ask too what "
+            "happens once bidders respond, and over a sequence of auctions."
         )
 
 

@@ -101,10 +101,15 @@ class UsualScreens(Finding):
         parts = []
         if self.short:
             parts.append(f"Supply is short in {_places(self.short)}, so there everyone is pivotal.")
+        named_by_places: dict[str, list[str]] = {}  # so that no clause is said twice
         for participant, areas in list(self.pivotal.items())[:_MOST_NAMED]:
-            parts.append(f"{participant} is pivotal for {_places(areas)}.")
+            named_by_places.setdefault(_places(areas), []).append(participant)
+        for places, named in named_by_places.items():
+            verb = "is" if len(named) == 1 else "are each"
+            parts.append(f"{listed(named)} {verb} pivotal for {places}.")
         if len(self.pivotal) > _MOST_NAMED:
-            parts.append(f"In all, {len(self.pivotal):,} participants are pivotal somewhere.")
+            where = "where supply is not short" if self.short else "somewhere"
+            parts.append(f"In all, {len(self.pivotal):,} participants are pivotal {where}.")
         if not self.pivotal and not self.short:
             parts.append("Nobody is pivotal.")
         top = self.most_concentrated

@@ -104,6 +104,8 @@ def write_dry_run(
         rows += second_hand_rows(rivals, beliefs, _cap(auction, "new"))
         rows += [belief_row(belief) | {"note": _STATED_NOTE} for belief in _stated_beliefs(rivals, beliefs, stated)]
     settings = {**_SETTINGS, "bidder": bidder} if rows else {"bidder": bidder, "rules": auction.rules.name}
+    if auction.name != name_of(path):  # the parameters name the auction
+        settings["name"] = auction.name
 
     checked = central.replace()  # as it will be read, so that nothing is written that does not run
     write_study(path, replace(central, warnings=()), settings, rows, projects=options)

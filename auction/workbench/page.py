@@ -74,8 +74,12 @@ def _slot(slot: TableSlot) -> dict[str, Any]:
         "is_settings": bool(slot.settings),
         "is_judgement": slot.is_judgement,
         "is_of_study": slot.name in STUDY_TABLES,
-        "columns": [{"name": column.name, "units": units_of(column)} for column in slot.spec.columns],
+        "columns": [_column(column) for column in slot.spec.columns],
     }
+
+
+def _column(column: ColumnSpec) -> dict[str, Any]:
+    return {"name": column.name, "note": column.note, "is_required": column.required, "units": units_of(column)}
 
 
 def units_of(column: ColumnSpec) -> list[str]:

@@ -140,6 +140,8 @@ def test_a_bidder_goes_from_a_list_to_a_study_and_pastes_beliefs(page, command, 
     assert assert_equals_commands(page, command, tmp_path, ["bid", study.parent, *words])["options"]
     redraw(page, page.locator("#open-typical").click)
     assert what_if_figures(page)["clearing_price"] == auction.clear(auction.load("advice/typical")).clearing_price
+    owners = page.locator("#matches small").all_text_contents()
+    assert owners and all(page.input_value("#find") in about for about in owners)
 
 
 def test_a_heading_a_unit_and_the_rows_are_put_right_in_the_page(page, command, tmp_path, monkeypatch):
@@ -164,6 +166,53 @@ def test_a_heading_a_unit_and_the_rows_are_put_right_in_the_page(page, command, 
         ("B", 900, 41_500),
     ]
     assert json.loads(command("clear", "my inputs.xlsx", "--json", "--no-certify").out)["awards"] == shown["awards"]
+
+
+def test_rows_pasted_with_headings_are_added_or_replace_the_table_as_the_user_chooses(page):
+    def rows():
+        cells = "rows => rows.map(row => [...row.querySelectorAll('input')].map(cell => cell.value))"
+        headings, *beneath, _ = page.locator("#cells tr").evaluate_all(cells)
+        return [{heading: text for heading, text in zip(headings, row, strict=True) if text} for row in beneath]
+
+    def paste_and_answer(text, label):
+        paste(page.locator("#cells tr").last.locator("input").first, text)
+        answer_dialog(page, label)
+
+    bring(page, files_of("five-year-gate"))
+    page.get_by_text("More tables").first.click()
+    page.click("#more-tables [data-key=study]")
+    page.get_by_label("draws", exact=True).fill("2")
+    show_table(page, "Beliefs about rivals")
+    paste(page.get_by_label("unit, row 2"), "unit\tlow\tlikely\thigh\nNEW\t60000\t70000\t80000\n")
+    page.wait_for_selector("#verdict:has-text('No belief gives a price for')")
+    first = {"unit": "NEW", "low": "60000", "likely": "70000", "high": "80000"}
+    assert rows() == [first]
+
+    block = "High\tLow\tArea\tLikely\n30000\t10000\tDublin\t20000\n"
+    paste_and_answer(block, "Cancel")
+    paste_and_answer(block, "Add them beneath")
+    page.wait_for_selector("[aria-label='unit, row 4']")
+    assert rows() == [first, {"area": "Dublin", "low": "10000", "likely": "20000", "high": "30000"}]
+
+    paste_and_answer(block, "Replace the table")
+    page.wait_for_selector("[aria-label='High, row 2']")
+    assert rows() == [{"High": "30000", "Low": "10000", "Area": "Dublin", "Likely": "20000"}]
+
+
+def test_several_statuses_are_kept_and_an_audit_asks_for_its_outcome(page, tmp_path):
+    offers = tmp_path / "offers.csv"
+    offers.write_text("unit,mw,price,flexible,Status\nA,1,9000,yes,Final\nB,2,9000,yes,Late\nC,4,9000,yes,Void\n")
+    demand = tmp_path / "demand.csv"
+    demand.write_text("mw,price\n5,150000\n6,0\n")
+    bring(page, [offers, demand], "bad")
+    page.get_by_role("button", name="Keep several…").click()
+    page.get_by_label("Void").uncheck()
+    page.wait_for_selector("#verdict:has-text('2 units offer 3 MW')")
+
+    go(page, "ask")
+    page.click("#questions [data-key=verify]")
+    page.click("#obstacle >> text=Add it")
+    page.wait_for_selector("#table-title:text('Outcome to audit')")
 
 
 def test_an_example_runs_at_one_click_and_has_a_template(page, command, tmp_path):

@@ -314,3 +314,28 @@ def test_a_warning_in_a_report_names_the_pages_setting_and_no_flag():
     report = zipfile.ZipFile(BytesIO(finished.archive)).read("report.html").decode()
     assert "use the setting awards_hold=for-their-years" in report
     assert "--set" not in report
+
+
+def test_a_cure_does_not_repeat_its_buttons():
+    inputs = dropped({"offers.csv": OFFERS.replace("price", "Figure"), "demand.csv": DEMAND})
+    [problem] = check(tell, inputs)["errors"]
+    assert [remedy["label"] for remedy in problem["remedies"]] == ["Read 'Figure' as price"]
+    assert problem["cure"] == "add it"
+
+
+def test_a_setting_that_is_not_known_is_shown_first():
+    inputs = dropped({"qualified.csv": LIST, "parameters.csv": PARAMETERS + "Colour,red\n"})
+    assert for_editing(tell, inputs, "settings")["cells"][1] == ["colour", "red"]
+
+
+def test_a_study_takes_the_name_that_the_parameters_give_the_auction(tmp_path):
+    inputs = dropped({"qualified.csv": LIST, "parameters.csv": PARAMETERS + "Name,T-4 2030/31\n"})
+    study = starting.study_from_list(tell, inputs)
+    assert read_study(saved(inputs_workbook(tell, study), tmp_path)).name == "T-4 2030/31"
+
+
+def test_a_result_in_json_is_audited(command):
+    result = command("clear", "five-year-gate", "--json", "--no-certify").out
+    inputs = dropped({"theirs.json": result}, dropped_example("five-year-gate"))
+    finished = ask(tell, "verify", inputs, {"outcome": True, "certify": False})
+    assert json.loads(zipfile.ZipFile(BytesIO(finished.archive)).read("result.json"))["passed"]

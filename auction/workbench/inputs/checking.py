@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
+from auction.domain.bidders.selectors import chosen
 from auction.domain.cures import IGNORE
 from auction.domain.money import mw
 from auction.domain.problems import InputError, Problem, TableRead
@@ -23,6 +24,7 @@ from auction.files.tables.renaming import cell_text
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.catalogue import RULES
 from auction.settlement.checking import check_input
+from auction.study.draws.plan import Study
 from auction.study.draws.study_file import open_study
 from auction.workbench.inputs.opened import OpenedInputs, opened
 from auction.workbench.inputs.problems import problems_for_page
@@ -43,6 +45,7 @@ class _Summary(NamedTuple):
 
     sentence: str = ""
     names: dict[str, list[str]] | None = None  # the units, areas and participants, and the units that are assumed
+    bidder: str = ""
     rules: Sequence[str] = ()  # of settlement, that the tables are meant for
 
 
@@ -110,13 +113,25 @@ def _read_whole(ready: OpenedInputs, log: ProblemLog) -> _Summary:
     assumed = rivals if study.beliefs else []
     if assumed:
         sentence += f" The prices of {count(len(assumed), 'unit')} are assumed."
+    unpriced = _without_a_believed_price(study, assumed)
+    if unpriced:
+        sentence += f" No belief gives a price for {len(unpriced):,} of them, so theirs stand as in the offers."
     names = {
         "assumed": [] if ready.inputs.is_list else assumed,
         "units": list(scenario.units),
         "areas": [area.name for area in scenario.areas],
         "participants": sorted({unit.participant for unit in scenario.units.values()} - {""}),
     }
-    return _Summary(sentence, {kind: known[:_MOST_NAMES] for kind, known in names.items()})
+    return _Summary(sentence, {kind: known[:_MOST_NAMES] for kind, known in names.items()}, study.bidder)
+
+
+def _without_a_believed_price(study: Study, rivals: Sequence[str]) -> set[str]:
+    """Those of the `rivals` whose price no belief sets, as when a table of beliefs is replaced by a part of one."""
+    if study.beliefs is None:
+        return set()
+    selections = [chosen(row.where, study.base.areas) for row in study.beliefs.rows if row.price is not None]
+    priced = {pair.unit.name for pair in study.base.pairs if any(selects(pair) for selects in selections)}
+    return set(rivals) - priced
 
 
 def _read_settlement(ready: OpenedInputs, log: ProblemLog) -> _Summary:

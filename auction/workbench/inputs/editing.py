@@ -90,7 +90,7 @@ def _table(slot: TableSlot, cells: Grid) -> dict[str, Any]:
 
 
 def _settings(slot: TableSlot, cells: Grid, inputs: UserInputs) -> dict[str, Any]:
-    """A row for each setting that is known, and then for any other that is given."""
+    """A row for each setting that is known. Any other that is given comes first, since it is likely to be a slip."""
     known: Sequence[ColumnSpec] = slot.settings
     settings = from_sheet(cells, ProblemLog())
     settings.values.pop("format", None)
@@ -99,7 +99,7 @@ def _settings(slot: TableSlot, cells: Grid, inputs: UserInputs) -> dict[str, Any
         rename_aliases(settings)
     declared = {setting.name: setting for setting in known}
 
-    names = list(dict.fromkeys([*declared, *settings.values]))
+    names = [*(name for name in settings.values if name not in declared), *declared]
     return {
         "cells": [["setting", "value"], *(setting_row(settings, name) for name in names)],
         "heading_row": 0,

@@ -120,6 +120,8 @@ def _parts(dropped: Mapping[str, bytes]) -> list[_Part]:
                 parts += [_Part(name, Sheet(path, book, sheet)) for sheet in sheets]
         elif suffix in WORKBOOK_SUFFIXES:
             log.error(Problem("it is damaged, or is not a workbook", "save it again as .xlsx", name))
+        elif suffix == ".xml":
+            log.error(Problem("XML reports are read only by the command settle", "here, give them as a table", name))
         elif suffix not in _SUFFIXES:
             log.error(Problem("it is not a table", "give a CSV file or a workbook", name))
         elif suffix != ".toml":

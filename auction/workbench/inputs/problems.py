@@ -13,7 +13,13 @@ from auction.workbench.inputs.slots import SLOTS
 _MOST_PROBLEMS = 200
 _FLAG = re.compile(r"(?<!\S)--([a-z][a-z-]+)")
 # What stands in the page for a command's flag, where that is neither a table nor an option of the same name.
-_IN_THE_PAGE = {"set": "the setting", "auction": "the setting auction", "trace": "“Show the arithmetic for”"}
+_IN_THE_PAGE = {
+    "set": "the setting",
+    "auction": "the setting auction",
+    "trace": "“Show the arithmetic for”",
+    "out": "the download",
+}
+_IN_PYTHON = re.compile(r" \([^()]* in Python\)")
 
 
 def problems_for_page(problems: Iterable[Problem], ready: OpenedInputs) -> list[dict[str, Any]]:
@@ -27,9 +33,15 @@ def problems_for_page(problems: Iterable[Problem], ready: OpenedInputs) -> list[
             remedies.append({"label": remedy.label, **action})
         file = None if problem.file == str(ready.path) else problem.file  # which the user has not seen
         place = {"file": file, "table": table, "row": problem.row, "column": problem.column}
-        cure = without_flags(problem.cure, ready.inputs.family)
+        cure = without_flags(_beside_buttons(problem) if remedies else problem.cure, ready.inputs.family)
         rows.append({**place, "message": problem.message, "cure": cure, "remedies": remedies})
     return rows
+
+
+def _beside_buttons(problem: Problem) -> str:
+    """A problem's cure, less the alternatives that its remedies' buttons say."""
+    on_buttons = {remedy.worded() for remedy in problem.remedies}
+    return "; or ".join(part for part in problem.cure.split("; or ") if part not in on_buttons)
 
 
 def without_flags(cure: str, family: str) -> str:
@@ -43,4 +55,4 @@ def without_flags(cure: str, family: str) -> str:
             return f"the table “{SLOTS[family][name].title}”"
         return f"the option “{name.replace('_', ' ').capitalize()}”"
 
-    return _FLAG.sub(in_the_page, cure)
+    return _FLAG.sub(in_the_page, _IN_PYTHON.sub("", cure))

@@ -125,7 +125,9 @@ _AUCTION_SLOTS = (
     TableSlot(
         name="projects",
         title="Projects",
-        about="What each of your units could be: a row for each option, with its size, contract and costs.",
+        about="What each of your units could be: a row for each option, with its size, contract and costs. Each unit "
+        "must be among the qualified units or the offers, which give its area. One discount rate serves for all, and "
+        "is asked for with the question.",
         spec=PROJECTS,
         is_judgement=True,
         other_names=("options",),

@@ -24,6 +24,7 @@ _SELDOM_NEEDED = (
     *("discount_rate", "replacement_price", "returning_price", "horizon"),
     *("is_area", "rounds", "start", "tolerance", "vary", "skip_gaps"),
 )
+_OFTEN_NEEDED = {"bid": ("discount_rate", "replacement_price")}  # they decide what is worth building
 _SUGGESTED = {"unit": ("units", "areas", "participants"), "participant": ("participants",)}
 # Where a descriptor's help speaks of the command line.
 _HELP = {
@@ -61,10 +62,11 @@ def names_a_table(option: Option) -> bool:
 
 def form(question: Question) -> list[dict[str, Any]]:
     """A question's fields, as JSON for the page."""
-    return [_field(option) for option in fields_of(question)]
+    folded = set(_SELDOM_NEEDED).difference(_OFTEN_NEEDED.get(question.name, ()))
+    return [_field(option, is_folded=option.name in folded) for option in fields_of(question)]
 
 
-def _field(option: Option) -> dict[str, Any]:
+def _field(option: Option, is_folded: bool) -> dict[str, Any]:
     return {
         "name": option.name,
         "label": option.label,
@@ -77,7 +79,7 @@ def _field(option: Option) -> dict[str, Any]:
         "suggested": _SUGGESTED.get(option.name, ()),
         "is_number": option.holds in (ValueType.NUMBER, ValueType.WHOLE),
         "is_required": option.required,
-        "is_folded": option.name in _SELDOM_NEEDED,
+        "is_folded": is_folded,
     }
 
 

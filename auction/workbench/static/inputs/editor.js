@@ -1,12 +1,14 @@
 // A table's cells, to type or paste in. Each keystroke changes the inputs, and the server's problems mark their cells.
 
-import { problemList } from "../shared/dialogs.js";
+import { choose, problemList } from "../shared/dialogs.js";
 import { $, button, counted, element, folded, option } from "../shared/page.js";
 import { Cancelled, Refused, slowly } from "../shared/requests.js";
-import { blockOf, hasHeadings, laidOver, withSettings } from "./pasting.js";
+import { blockOf, hasHeadings, laidOver, withRowsAdded, withSettings } from "./pasting.js";
 import { checked, inputs, isAssumed, isChecked, setTable } from "./store.js";
 
 const PAGE_ROWS = 25;
+const ADD = "Add them beneath";
+const REPLACE = "Replace the table";
 const KEYS = "Paste from Excel, with or without its headings. Arrows and Enter move, and Esc leaves the table.";
 
 let slot = null;
@@ -41,7 +43,7 @@ async function load(focusAt = null) {
     if (isWanted() && error.problems) $("#cells").replaceChildren(problemList(error.problems));
     return;
   }
-  mostShown = slot.is_settings ? Infinity : PAGE_ROWS;
+  mostShown = slot.is_settings ? Infinity : PAGE_ROWS + (focusAt?.[0] ?? 0);
   $("#cell-filter").value = "";
   $("#cell-help").textContent = KEYS;
   draw();
@@ -172,6 +174,22 @@ function type({ target }) {
   typedIn.after(rowElement(row + 1));
 }
 
+// Rows that come with headings may be meant as a whole table, or as more rows. Only the user knows.
+async function pasteWithHeadings(block) {
+  const { cells, heading_row: headingRow } = layout;
+  const present = cells.slice(headingRow + 1).filter((row) => row.some(Boolean)).length;
+  let how = REPLACE;
+  if (present && block.length > 1) {
+    const title = `Paste ${counted(block.length - 1, "row")} into “${slot.title}”?`;
+    how = await choose(title, [`It has ${counted(present, "row")} already. Added rows go under the same headings.`], [ADD, REPLACE]);
+  }
+  if (!how) return;
+  if (how === ADD) write(withRowsAdded(cells, headingRow, block));
+  else if (present && block.length === 1) write(laidOver(cells, block, headingRow, 0));
+  else write(laidOver([[]], block, 0, 0));
+  await load(how === ADD ? [cells.length, 0] : [0, 0]);
+}
+
 function paste(event) {
   const block = blockOf(event.clipboardData.getData("text/plain"));
   if (block.length === 1 && block[0].length === 1) return;
@@ -181,8 +199,7 @@ function paste(event) {
   if (slot.is_settings && block[0].length > 1) {
     write(withSettings(layout.cells, block));
   } else if (hasHeadings(block, names) || (row === layout.heading_row && column === 0)) {
-    write(laidOver([[]], block, 0, 0));
-    return load([0, 0]);
+    return pasteWithHeadings(block);
   } else {
     write(laidOver(layout.cells, block, row, column));
     mostShown = Math.max(mostShown, row + block.length);

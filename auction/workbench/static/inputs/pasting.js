@@ -14,7 +14,7 @@ export function blockOf(text) {
   return rows;
 }
 
-// Whether a block starts with headings, and so is a whole table.
+// Whether a block starts with headings.
 export function hasHeadings(block, names) {
   const known = new Set(names.map(folded).filter(Boolean));
   return block.length > 1 && block[0].filter((text) => known.has(folded(text))).length > 1;
@@ -29,11 +29,28 @@ export function laidOver(cells, block, top, left) {
   });
 }
 
+// Signs count, since "low (£)" is not "low (€)".
+function isSameName(one, other) {
+  const plain = (name) => name.toLowerCase().replace(/[\s_-]/g, "");
+  return plain(one) !== "" && plain(one) === plain(other);
+}
+
+// The cells with a block's rows added beneath them, each value under its own heading. A new heading gets a new column.
+export function withRowsAdded(cells, headingRow, [theirs, ...rows]) {
+  const headings = [...cells[headingRow]];
+  const places = theirs.map((heading) => {
+    const place = headings.findIndex((known) => isSameName(known, heading));
+    return place < 0 ? headings.push(heading) - 1 : place;
+  });
+  const added = rows.map((row) => headings.map((_, column) => row[places.indexOf(column)] ?? ""));
+  return laidOver(laidOver(cells, [headings], headingRow, 0), added, cells.length, 0);
+}
+
 // Settings with a block of names and values taken in. A name that is not there yet is added.
 export function withSettings(cells, block) {
   const rows = [...cells];
   for (const [name, value] of block.filter(([name]) => folded(name) !== "setting")) {
-    const place = rows.findIndex(([known]) => folded(known) === folded(name));
+    const place = rows.findIndex(([known]) => isSameName(known, name));
     rows[place < 0 ? rows.length : place] = [place < 0 ? name : rows[place][0], value ?? ""];
   }
   return rows;

@@ -1,6 +1,6 @@
 // How a table was read: its first rows, under menus that put a heading, a unit or the choice of rows right.
 
-import { element, keyed, option } from "../shared/page.js";
+import { $, element, keyed, option } from "../shared/page.js";
 import { checked, correct, inputs, isAssumed } from "./store.js";
 
 const IGNORE = "ignore";
@@ -83,6 +83,12 @@ function rowChoice(slot, columns) {
   const details = element("details", { open: isChoiceOpen }, summary, ...choosable.map((column) => valueTicks(slot, column)));
   details.ontoggle = () => (isChoiceOpen = details.open);
   return details;
+}
+
+export function openRowChoice(heading) {
+  const groups = [...document.querySelectorAll("#preview .ticks")];
+  if (groups.length) $("#preview details").open = true;
+  groups.find((group) => group.querySelector("legend").textContent === heading)?.querySelector("input").focus();
 }
 
 export function preview(slot) {

@@ -4,7 +4,7 @@ import { choose, problemItem } from "../shared/dialogs.js";
 import { $, button, element, keyed, option, refill } from "../shared/page.js";
 import { bringTable, chooseFiles } from "./bringing.js";
 import { showEditor } from "./editor.js";
-import { preview } from "./preview.js";
+import { openRowChoice, preview } from "./preview.js";
 import { checked, correct, inputs, setInputs, setTable, slotNamed } from "./store.js";
 
 const MOST_PROBLEMS = 8;
@@ -17,14 +17,38 @@ function remedyButton(table, { label, setting, heading, value }) {
   return keyed(label, button(label, apply));
 }
 
+function meaning({ name, note, is_required: isRequired }) {
+  return element("p", { className: "meaning" }, element("b", {}, name), isRequired ? " (needed): " : ": ", note);
+}
+
+// A problem's buttons, and what the columns that they name must hold: a heading can mean the opposite of ours.
+// Those that an earlier problem has `explained` are not explained again.
+function remedyParts(name, remedies, explained) {
+  if (!remedies.length) return [];
+  const ignoringLast = [...remedies].sort((a, b) => (a.value === "ignore") - (b.value === "ignore"));
+  const buttons = ignoringLast.map((remedy) => remedyButton(name, remedy));
+  const ofRows = remedies.filter(({ setting }) => setting === "where");
+  if (ofRows.length > 1) buttons.unshift(keyed("several", button("Keep several…", () => chooseRows(name, ofRows[0].heading))));
+  const isNamed = (column) => remedies.some(({ setting, value }) => setting === "columns" && value === column.name);
+  const named = slotNamed(name).columns.filter((column) => column.note && isNamed(column) && !explained.has(column));
+  for (const column of named) explained.add(column);
+  return [element("div", { className: "actions" }, ...buttons), ...named.map(meaning)];
+}
+
+function chooseRows(name, heading) {
+  isEditing.set(name, false);
+  showTable(name);
+  openRowChoice(heading);
+}
+
 // The lists of a table's errors and warnings. With null, those that are of no table.
 export function problemsOf(name) {
   const lists = [];
+  const explained = new Set();
   for (const className of ["errors", "warnings"]) {
     const problems = checked()?.[className].filter(({ table }) => (table ?? null) === name) ?? [];
     const items = problems.slice(0, MOST_PROBLEMS).map((problem) => {
-      const remedies = (problem.remedies ?? []).slice(0, MOST_REMEDIES).map((remedy) => remedyButton(name, remedy));
-      const actions = remedies.length ? [element("div", { className: "actions" }, ...remedies)] : [];
+      const actions = remedyParts(name, (problem.remedies ?? []).slice(0, MOST_REMEDIES), explained);
       // Settings are shown by name, and not by row.
       const place = name && { file: null, row: slotNamed(name).is_settings ? null : problem.row };
       return problemItem({ ...problem, ...place }, ...actions);
@@ -63,7 +87,9 @@ function sourceMenu(name) {
 
 function editsNow(slot) {
   const table = inputs().tables[slot.name];
-  return slot.is_settings || (isEditing.get(slot.name) ?? (slot.is_judgement || Boolean(table?.cells)));
+  // A file's headings are put right first, where it shows how they are read.
+  const hasHeadingsWrong = checked()?.errors.some((problem) => problem.table === slot.name && problem.remedies?.length);
+  return slot.is_settings || (isEditing.get(slot.name) ?? (Boolean(table?.cells) || (slot.is_judgement && !hasHeadingsWrong)));
 }
 
 function actions(slot) {
@@ -93,5 +119,7 @@ export function showTable(name) {
   refill($("#problems-above"), ...(editing ? [] : problemsOf(name)));
   refill($("#problems-below"), ...(editing ? problemsOf(name) : []));
   refill($("#preview"), ...(editing ? [] : preview(slot)));
+  $("#meanings").hidden = slot.is_settings || name === "other";
+  refill($("#meanings div"), ...slot.columns.filter(({ note }) => note).map(meaning));
   showEditor(editing ? slot : null);
 }

@@ -1,7 +1,8 @@
 // The screen on which a question is chosen and asked. Its form is made from the question's descriptor.
 
 import { startStudy } from "../inputs/bringing.js";
-import { checked, inputs, isEmpty } from "../inputs/store.js";
+import { chooseTable } from "../inputs/overview.js";
+import { checked, inputs, isEmpty, slotNamed } from "../inputs/store.js";
 import { attempt, problemItem } from "../shared/dialogs.js";
 import { $, button, counted, element, keyed, offered, on, option, refill } from "../shared/page.js";
 import { Refused } from "../shared/requests.js";
@@ -85,7 +86,20 @@ function obstacle() {
   if (outcome?.missing.length) return ["The inputs still lack a table.", toInputs];
   if (outcome?.errors.length) return [`The inputs have ${counted(outcome.errors.length, "problem")}.`, toInputs];
   if (outcome?.is_list) return ["A list of qualified units has no prices. A study gives each rival an assumed one.", button("Start the study", startStudy)];
+  const lacking = question().fields.find((field) => field.control === "table" && field.is_required && !(field.name in inputs().tables));
+  if (lacking) return [`This question needs the table “${slotNamed(lacking.name).title}”.`, button("Add it", () => chooseTable(lacking.name))];
+  if (question().key === "sweep" && !inputs().tables.study) {
+    return ["This question needs something uncertain: beliefs about rivals, or variations.", button("Add variations", () => chooseTable("vary"))];
+  }
   return null;
+}
+
+// What a question takes from the inputs, where its form does not show that.
+function whatItTakes(key) {
+  const sentences = [];
+  if (key === "sweep") sentences.push("It draws auctions from your beliefs and variations. Their number is under Inputs, in “Study settings”.");
+  if (key !== "bid" && checked()?.tables.projects?.rows) sentences.push("Your projects and their costs do not count here: it takes your offers as they stand.");
+  return sentences;
 }
 
 function showObstacle() {
@@ -112,7 +126,7 @@ function show() {
   const { key, title, purpose, fields } = question();
   refill($("#questions"), ...questions().map(questionButton));
   $("#question-title").textContent = title;
-  $("#question-purpose").textContent = purpose;
+  $("#question-purpose").textContent = [purpose, ...whatItTakes(key)].join(" ");
 
   readers = [];
   const values = work.forms[key] ?? {};

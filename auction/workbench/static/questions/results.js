@@ -1,7 +1,7 @@
 // The questions that this tab has asked: how far each is, and then its report, which is the one that `--out` writes.
 
 import { downloadInputs, mayReplace, open } from "../inputs/bringing.js";
-import { inputs } from "../inputs/store.js";
+import { checked, inputs } from "../inputs/store.js";
 import { attempt, choose, problemList } from "../shared/dialogs.js";
 import { $, button, element, keyed, offered, on, oneAtATime, refill, saveAs } from "../shared/page.js";
 import { get, post, request } from "../shared/requests.js";
@@ -169,7 +169,9 @@ $("#cancel-question").onclick = () => act("results/cancel");
 $("#remove-result").onclick = remove;
 $("#restore").onclick = restoreInputs;
 $("#open-typical").onclick = () => {
-  attempt("The draw could not be opened", async () => showDraw(await post("results/typical", { query: { id: current().id } })));
+  const { id, filled } = current();
+  const participant = filled.participant || checked()?.bidder;
+  attempt("The draw could not be opened", async () => showDraw(await post("results/typical", { query: { id } }), participant));
 };
 $("#ask-again").onclick = askAgain;
 on("saved", () => results.length && refresh());

@@ -10,9 +10,10 @@ import { IS_GIVEN, save, work } from "../shared/work.js";
 import { showControls } from "./controls.js";
 import { change, close, hasEdits, question, settled, whatIf } from "./edits.js";
 import { clear, forgetOutcome } from "./outcome.js";
-import { forgetUnit } from "./unit.js";
+import { forgetUnit, listUnits } from "./unit.js";
 
 let shown = null; // the auction that the screen is laid out for
+let advised = ""; // the participant whose bids a typical draw holds
 
 if (IS_GIVEN && whatIf.auction) {
   work.whatIfInputs = work.inputs.auction;
@@ -45,6 +46,7 @@ function layOut(earlierEdits) {
   $("#warnings summary").textContent = `The inputs have ${counted(warnings.length, "warning")}`;
   refill($("#warnings div"), problemList(warnings, "warnings"));
   forgetUnit();
+  if (work.typical) listUnits(advised);
   showControls();
   forgetOutcome();
   if (!earlierEdits.length) clear();
@@ -80,10 +82,11 @@ function forget() {
 }
 
 // Asks "what if" of a result's typical draw, and leaves the inputs as they are. With null, goes back to those.
-export async function showDraw(typical) {
+export async function showDraw(typical, participant = "") {
   if (hasEdits() && !(await choose("Leave this what-if?", ["Its changes will be lost."], ["Leave it"]))) return;
   forget();
   work.typical = typical;
+  advised = participant;
   go("what-if");
 }
 

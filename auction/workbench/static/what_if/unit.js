@@ -29,6 +29,13 @@ export function pick(name) {
   $("#unit").scrollIntoView({ block: "nearest" });
 }
 
+// Lists the units of a participant, to pick from.
+export function listUnits(owner) {
+  $("#find").value = owner;
+  showMatches();
+  showPanel("unit");
+}
+
 export function forgetUnit() {
   picked = null;
   $("#find").value = "";

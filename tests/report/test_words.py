@@ -205,6 +205,7 @@ def test_advice_to_ask_the_cap_above_the_clearing_price_comes_with_a_caution():
     view = view_of(auction.bid(scenario, "REFURB", step=50_000, sensitivity=False, certify=False))
     [flag] = view.flags
     assert flag.startswith("The advice for REFURB is to ask the cap")
+    assert "needs an exemption" in flag
 
 
 def test_an_audit_names_the_pair_that_breaks_a_rule(command, tmp_path):

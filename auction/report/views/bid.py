@@ -185,14 +185,18 @@ def _won_at_the_cap(answer: Recommendation, bids: Rows) -> list[str]:
     """A caution on advice to ask a cap above the clearing price, since it rests wholly on a lack of rivals."""
     winners = {unit.name for unit in answer.earnings.units if unit.is_changed and unit.chosen.mw}
     usual_price = answer.earnings.price["mean"]
-    at_cap = [row["unit"] for row in bids if row["price"] == row["cap"] and row["price"] > usual_price]
-    names = [name for name in dict.fromkeys(at_cap) if name in winners]
-    if not names:
+    dear = [row for row in bids if row["unit"] in winners and row["price"] > usual_price]
+    at_cap = [row for row in dear if row["price"] == row["cap"]]
+    if not at_cap:
         return []
-    return [
-        f"The advice for {listed(names)} is to ask the cap, above the clearing price. Such a bid is paid as bid, and "
+    names = listed(dict.fromkeys(row["unit"] for row in at_cap))
+    text = (
+        f"The advice for {names} is to ask the cap, above the clearing price. Such a bid is paid as bid, and "
         "wins only where no cheaper offer may take its place: check what is assumed of rivals."
-    ]
+    )
+    if any(row["years"] > 1 for row in at_cap):
+        text += " For more than one year it needs an exemption too: check that one is held."
+    return [text]
 
 
 def _assumptions(answer: Recommendation) -> list[str]:

@@ -147,7 +147,8 @@ def read_projects(
     for index, row in enumerate(table.records()):
         offer = [pair for pair in scenario.pairs if pair.unit.name == row["unit"]]
         if not offer:
-            table.error(index, "unit", f"unknown unit {shown(row['unit'])}", log.suggest(row["unit"], scenario.units))
+            cure = f"add it to the qualified units or the offers; or {log.suggest(row['unit'], scenario.units)}"
+            table.error(index, "unit", f"unknown unit {shown(row['unit'])}", cure)
             continue
         row |= _in_units_currency(table, index, offer[0].unit.currency, scenario.gbp_per_eur)
         if qualified_kw is not None:

@@ -92,6 +92,7 @@ def test_a_gross_requirement_needs_earlier_awards(folder, load, refused):
 def test_a_sheet_of_notes_is_passed_over_but_not_a_second_table(folder, tmp_path):
     book = Workbook()
     book.active.append(["Synthetic figures, for the board."])
+    book.create_sheet("Curve").append(["mw", "price"])
     sheet = book.create_sheet("Stack")
     sheet.append(["unit", "mw", "price", "flexible"])
     sheet.append(["B", 5, 9000, "y"])

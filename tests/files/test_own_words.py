@@ -106,10 +106,12 @@ def test_drawn_headings_read_as_ours_do(spec):
     ("spec", "text", "column", "value"),
     [
         (OFFERS, "unit,mw,Committee figure (€/kW),flexible\nA,1,9,y", "price", 9000),
+        (OFFERS, "unit,mw,Bid,flexible\nA,1,9000,y", "price", 9000),
         (OFFERS, "Peaking plant,mw,price,flexible\nA,1,9000,y", "unit", "A"),
-        (OFFERS, f"{HEAD},Vintage\nA,1,9000,y,Refurb", "kind", "refurbished"),
+        (OFFERS, f"{HEAD},Vintage\nA,1,9000,y,New\nB,1,9000,y,Refurb", "kind", "refurbished"),
         (OFFERS, "unit,mw,price,Style\nA,1,9000,Inflex", "flexible", False),
         (CONSTRAINTS, "area,Rolls up under,min\nX,,9\nY,X,5", "parent", "X"),
+        (CONSTRAINTS, "area,Jurisdiction,min\nX,X,9\nY,X,5", "parent", "X"),
         (PRICES, f"When,price\n{NOON},90", "imbalance_price", 90),
     ],
 )
@@ -132,6 +134,7 @@ def test_the_only_heading_that_could_be_a_column_is_read_with_a_warning(spec, te
         (OFFERS, "unit,Rated capacity (MW),price,flexible\nA,1,9,y", "mw"),
         (OFFERS, "Plant manager,mw,price,flexible\nA,1,9,y", "unit"),
         (OFFERS, f"{HEAD},Grid connection\nA,1,9,y,New", "kind"),
+        (OFFERS, f"{HEAD},Version\nA,1,9,y,new", "kind"),
         (OFFERS, f"{HEAD},Warranty (years)\nA,1,9,y,5", "years"),
         (OFFERS, f"{HEAD},Our cost (€m)\nA,1,9,y,5", "cost"),
         (CONSTRAINTS, "area,min,Cleared MW\nX,9,5", "awarded_mw"),
@@ -170,6 +173,11 @@ def test_a_region_is_an_area_only_where_there_are_areas(load):
     offers = f"{HEAD},Region\nA,1,40000,y,West"
     assert load(offers=offers).tables_read[0].not_read == ("Region",)
     assert load(offers=offers, constraints="area,min\nWest,1").units["A"].area == "West"
+
+
+def test_a_jurisdiction_holds_the_areas_inside_it(load):
+    scenario = load(constraints="area,Jurisdiction,min\nLand,Land,9\nTown,Land,5")
+    assert [area.parent for area in scenario.areas] == [None, "Land"]
 
 
 def test_areas_in_a_column_for_each_level(load):
@@ -214,6 +222,11 @@ def test_of_two_columns_the_one_that_is_meant():
     capital = read(CAPITAL, "Week ending,Week commencing,AWCA\n2027-01-23,2027-01-17,5")
     assert (prices["imbalance_price"], teg["time"][0].hour) == ([90], 12)
     assert (capital["billing_period"], capital.ok) == ([date(2027, 1, 17)], True)
+
+
+def test_a_need_and_a_limit_that_is_absent():
+    table = read(CONSTRAINTS, "area,Locational need,Upper limit\nX,5,n/a\nY,6,No limit\nZ,7,9")
+    assert (table["required_mw"], table["maximum_mw"]) == ([5000, 6000, 7000], [None, None, 9000])
 
 
 def test_dashes_and_shares_in_accounts():
@@ -273,6 +286,9 @@ def test_parameters_in_other_words_keep_their_units(tmp_path):
     path.write_text(text, encoding="utf-8")
     scenario = read_parameters(path, None, None, "dry run", ProblemLog())
     assert ((500_000, 100_000) in scenario.curve.corners, scenario.price_cap) == (True, 140_000)
+
+    path.write_text(text.replace("€/kW", "(€/kW/yr)"), encoding="utf-8")
+    assert read_parameters(path, None, None, "dry run", ProblemLog()).curve == scenario.curve
 
     path.write_text(text.replace("€", "£"), encoding="utf-8")
     with pytest.raises(auction.InputError, match="sterling"):

@@ -122,14 +122,14 @@ def test_a_requirement_by_another_name(load, heading):
     assert load(constraints=f"Area,{heading},Maximum (MW)\nDublin,100,500").areas[0].required_kw == 100_000
 
 
-@pytest.mark.parametrize("heading", ["Need", "LCC MW", "Quantity", "Threshold"])
+@pytest.mark.parametrize("heading", ["Least", "LCC MW", "Quantity", "Threshold"])
 def test_a_requirement_never_falls_to_zero_beside_figures_that_are_not_read(refused, folder, heading):
     text = f"Area,{heading},Maximum (MW)\nDublin,100,500"
     problem = refused(constraints=text)[0]
     assert auction.load(folder(constraints=text), columns=first_option(problem)).areas[0].required_kw == 100_000
 
 
-@pytest.mark.parametrize("heading", ["Cap (MW)", "Upper limit", "Prior MW", "Penalty"])
+@pytest.mark.parametrize("heading", ["Cap (MW)", "Headroom", "Prior MW", "Penalty"])
 def test_nor_does_another_figure_of_an_area_fall_to_its_default(refused, heading):
     assert heading in refused(constraints=f"area,required_mw,{heading}\nDublin,100,50")[0].message
 

@@ -29,7 +29,7 @@ _YES_NO |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "falsch", "faux",
 _OTHER_ANSWERS = {  # by their terms
     "flexible": {"divisible": True, "indivisible": False},
     "exempt": {"exempt granted": True, "exempt held": True},
-    "under_test": {"test": True},
+    "under_test": {"test": True, "live": False},
 }
 _BESIDE_A_CHOICE = {"capacity", "quantity", "unit", "build", "offer", "auction", "to", "by"}  # "New build", "Set to"
 _SAY_WHICH = "write flexible or inflexible"

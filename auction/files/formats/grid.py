@@ -144,8 +144,11 @@ def _workbook_grid(book: Workbook, spec: TableSpec) -> Grid:
 
     candidates = visible or filled
     if len(candidates) > 1:
-        with_headings = [name for name in candidates if best_row(book.read(name).rows, spec).columns_named > 1]
-        candidates = with_headings or [name for name in candidates if not _holds_only_notes(book, name, spec)]
+        counts = {name: best_row(book.read(name).rows, spec).columns_named for name in candidates}
+        least = max(1, max(counts.values()) // 2)  # a sheet of demand has two of the offers' headings
+        candidates = [name for name in counts if counts[name] > least] or [
+            name for name in candidates if not _holds_only_notes(book, name, spec)
+        ]
     if len(candidates) != 1:
         cure = f"give the table's sheet that name. The sheets are {', '.join(map(shown, filled[:10])) or 'empty'}"
         raise InputError(Problem(f"no sheet '{spec.name}'", cure, book.file))

@@ -148,11 +148,11 @@ class Settings:
 
 
 def _as_heading(key: str, label: str) -> str:
-    """A setting's name, with any sign of a currency that its label has. With two currencies, it is a rate."""
+    """A setting's name, with any unit that its label has. With two currencies, it is a rate."""
     words = units.words(key[:200])
     if {"eur", "gbp"} <= set(words):
         return " ".join([*(word for word in words if word not in ("eur", "gbp")), "fx"])
-    return " ".join([*words, *re.findall("[€£]", label)])
+    return " ".join([*words, *(word for word in units.words(label[:400]) if word in units.UNITS - units.WEAK_UNITS)])
 
 
 class LaterFormatError(InputError):

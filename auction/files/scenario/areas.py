@@ -14,7 +14,7 @@ from auction.domain.words import listed, megawatts
 from auction.files import limits
 from auction.files.cells.cell import shown
 from auction.files.cells.values import NOTHING
-from auction.files.tables.headers.headings import heading
+from auction.files.tables.headers.headings import GUESSED, heading
 from auction.files.tables.table import ReadTable
 
 AREA_WITHOUT_OFFERS = "area-without-offers"  # the code of a warning
@@ -147,8 +147,9 @@ def _indexes_by_name(table: ReadTable) -> dict[str, int]:
 def _parents(table: ReadTable, indexes: dict[str, int]) -> dict[int, int]:
     """The parent of each inner area, both by their index in the table."""
     parents = {}
+    is_guessed = bool(table.header and table.has("parent") and table.header.matches["parent"].rank == GUESSED)
     for index, name in enumerate(table["parent"]):
-        if name is None:
+        if name is None or (is_guessed and name == table["area"][index]):  # as Ireland's "Jurisdiction" is Ireland
             continue
         if name.casefold() in indexes:
             parents[index] = indexes[name.casefold()]

@@ -43,6 +43,7 @@ PROJECTS = TableSpec(
             "option",
             Text(),
             aliases=("option name", "alternative", "project"),
+            last_resorts=("case", "scenario", "variant"),
             qualifiers="build investment description",
             note="A name, such as large or run on.",
         ),
@@ -87,7 +88,7 @@ PROJECTS = TableSpec(
             "later_price",
             Number("EUR/MW/yr", least=0, most=limits.PRICE, sterling=True),
             default=None,
-            stand_ins=("price after contract", "post-contract price"),
+            stand_ins=("price after contract", "post-contract price", "tail price"),
             note="Earned per MW a year, from the contract's end to its life's. Blank for the replacement price.",
         ),
         ColumnSpec(

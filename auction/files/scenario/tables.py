@@ -113,7 +113,7 @@ OFFERS = TableSpec(
                 "no of years",
                 "number of years",
             ),
-            qualifiers="requested awarded period",
+            qualifiers="requested awarded eligible period",
             hints=("durat", "tenor", "tenure", "length", "multi"),
             note="The offered duration, 1 to 10. Blank for 1.",
         ),
@@ -197,7 +197,11 @@ OFFERS = TableSpec(
 )
 # Where there are no areas to name, a column such as "Region" is not taken for theirs.
 OFFERS_IN_NO_AREA = replace(
-    OFFERS, columns=tuple(replace(column, may_be_reworded=column.name != "area") for column in OFFERS.columns)
+    OFFERS,
+    columns=tuple(
+        replace(column, stand_ins=(), may_be_reworded=False) if column.name == "area" else column
+        for column in OFFERS.columns
+    ),
 )
 
 CONSTRAINTS = TableSpec(
@@ -241,6 +245,7 @@ CONSTRAINTS = TableSpec(
                 "net requirement",
                 "nrq",
             ),
+            stand_ins=("must procure", "to procure"),
             qualifiers="gross total dated",
             is_expected=True,
             hints=("req", "min", "need", "floor", "target", "least", "lower"),
@@ -251,7 +256,7 @@ CONSTRAINTS = TableSpec(
             Kilowatts(),
             default=None,
             aliases=("max", "maximum quantity", "net maximum quantity"),
-            stand_ins=("nmq",),
+            stand_ins=("nmq", "upper limit"),
             qualifiers="limit allowed dated",
             hints=("max", "ceiling", "limit", "upper", "most", "headroom", "cap "),
             note="The Net Maximum Quantity. Blank for none.",
@@ -294,10 +299,15 @@ DEMAND = TableSpec(
             "mw",
             Kilowatts(),
             aliases=("quantity", "capacity", "demand", "volume", "qty"),
-            qualifiers="cumulative total net demanded",
+            qualifiers="cumulative total net demanded procured",
             note="A corner of the demand curve, net of earlier awards. MW never falls.",
         ),
-        ColumnSpec("price", _PRICE, stand_ins=("willingness to pay",), note="Euro per MW per year. Price never rises."),
+        ColumnSpec(
+            "price",
+            _PRICE,
+            stand_ins=("willingness to pay", "willing to pay"),
+            note="Euro per MW per year. Price never rises.",
+        ),
     ),
     aliases=("demand curve",),
     about="demand curve corner point auction",

@@ -55,7 +55,7 @@ STATEMENT = TableSpec(
             "amount",
             Number("EUR", least=-(10**12), most=10**12, sterling=True, dash_is_zero=True),
             aliases=("value",),
-            qualifiers="statement settlement net total",
+            qualifiers="statement settlement net total invoiced excl ex vat",
         ),
     ),
 )

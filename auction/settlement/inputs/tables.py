@@ -26,7 +26,7 @@ START = ColumnSpec(
 )
 UNIT = ColumnSpec("unit", Text(), aliases=("unit_id", "unit_name", "resource_name", "cmu"))
 OWNER = ColumnSpec("participant", Text(), default=None, aliases=("participant_name",), note="Who is paid for the unit.")
-PARTICIPANT = ColumnSpec("participant", Text(), aliases=("participant_name",))
+PARTICIPANT = ColumnSpec("participant", Text(), aliases=("participant_name",), last_resorts=("supplier",))
 WEEK = ColumnSpec(
     "billing_period",
     Day(),

@@ -110,7 +110,7 @@ class Claims:
         if isinstance(column.kind, Time):
             return column.required and ":" in str(cells[0]) and is_time(str(cells[0]))
         if isinstance(column.kind, Choice | YesNo) and all(is_own_word(cell, column) for cell in cells):
-            return column.kind is not CURRENCY
+            return column.kind is not CURRENCY and (column.required or len(set(cells)) > 1)
         is_missed = column.required or column.is_expected or self.spec.states_model or isinstance(column.kind, YesNo)
         return is_missed and has_name(match.heading, column, self.spec) and is_of_kind(cells[0], column)
 

@@ -24,7 +24,7 @@ _BY_UNIT = {
     "EUR": "amount real nominal dated",
     "EUR/yr": "amount yr real nominal dated",
     "EUR/MWh": "price level energy market real nominal dated",
-    "EUR/MW/yr": "price level capacity rate yr real nominal dated",
+    "EUR/MW/yr": "price level capacity rate currency yr real nominal dated",
     "years": "duration number",
 }
 # A heading is never guessed at if it has one of these, unless the column is known to go with it.
@@ -33,7 +33,7 @@ _OF_OTHER_THINGS = frozenset(
         "not non no excluding excl ex previous last next old original revised forecast expected estimate estimated "
         "budget plan planned target draft indicative provisional sought applied requested if average total net gross "
         "minimum maximum cap limit floor loss lossadjusted delta change difference variance error cumulative remaining "
-        "unused spare share nameplate installed rated registered mec available cleared clearing awarded strike reserve "
+        "unused spare share nameplate installed rated registered mec available cleared awarded strike reserve "
         "intraday ida dayahead imbalance import bought purchase new existing refurbished cost fuel carbon vat tax "
         "outage curtailed shortfall penalty margin premium lost storage battery contains includes adjacent to "
         "offer connection grid published publish publication created updated received downloaded modified"
@@ -106,7 +106,9 @@ def _names_a_label(read: Heading, column: ColumnSpec) -> bool:
 
 
 def has_name(read: Heading, column: ColumnSpec, spec: TableSpec) -> bool:
-    """Whether a heading has all the terms of one of a column's names, whatever else it has."""
+    """Whether a heading has all the terms of one of a column's names, whatever else it has. "Bid" may be a price."""
+    if column.name == "price" and terms_of(read) == {"offer"}:
+        return True
     return any(name <= terms_of(read) for name in _wordings(spec)[column.name].names)
 
 

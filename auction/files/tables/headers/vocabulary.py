@@ -14,7 +14,7 @@ _GLOSSARY = {
     "unit": "cmu, cu, capacity market unit, candidate unit, generating unit, generating cmu, generator, gu, "
     "resource, plant, station, asset, site, facility",
     "participant": "market participant, owner, company, party, counterparty, legal entity, bidder, applicant, "
-    "organisation, licensee, supplier, operator, developer, holder, rival, competitor",
+    "organisation, licensee, operator, developer, holder, rival, competitor",
     "area": "zone, lcc, lcca, locational capacity constraint, locational, constraint",
     "technology": "tech",
     "level 1": "l1",
@@ -44,9 +44,9 @@ _GLOSSARY = {
     "qualified": "qualification",
     "derating": "de rating, derate, de rate",
     "derating factor": "drf",
-    "requirement": "required, req, reqd, reqt",
+    "requirement": "required, req, reqd, reqt, need, needed",
     "awarded": "award, contracted",
-    "cleared": "won, accepted, successful, procured, secured",
+    "cleared": "won, accepted, successful, procure, procured, secured",
     "participating": "participation, participate, take part, taking part",
     "breakeven": "break even",
     "cone": "cost new entry",

@@ -10,13 +10,37 @@ RESERVE = InputTable(
     "reserve",
     (
         START,
-        ColumnSpec("rr_available_mw", MW, default=None, is_expected=True, note="Replacement Reserve available."),
-        ColumnSpec("rr_required_mw", MW, default=None, is_expected=True, note="Replacement Reserve required."),
         ColumnSpec(
-            "tor2_available_mw", MW, default=None, is_expected=True, note="Tertiary Operating Reserve band 2 available."
+            "rr_available_mw",
+            MW,
+            default=None,
+            stand_ins=("rr held", "rr actual"),
+            is_expected=True,
+            note="Replacement Reserve available.",
         ),
         ColumnSpec(
-            "tor2_required_mw", MW, default=None, is_expected=True, note="Tertiary Operating Reserve band 2 required."
+            "rr_required_mw",
+            MW,
+            default=None,
+            qualifiers="minimum",
+            is_expected=True,
+            note="Replacement Reserve required.",
+        ),
+        ColumnSpec(
+            "tor2_available_mw",
+            MW,
+            default=None,
+            stand_ins=("tor2 held", "tor2 actual"),
+            is_expected=True,
+            note="Tertiary Operating Reserve band 2 available.",
+        ),
+        ColumnSpec(
+            "tor2_required_mw",
+            MW,
+            default=None,
+            qualifiers="minimum",
+            is_expected=True,
+            note="Tertiary Operating Reserve band 2 required.",
         ),
         ColumnSpec("qstr_mw", MW, default=None, aliases=("short_term_reserve_quantity", "available_reserve_quantity")),
         ColumnSpec(

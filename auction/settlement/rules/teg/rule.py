@@ -31,7 +31,7 @@ TEG = InputTable(
         ),
         UNIT,
         ColumnSpec("dispatch_mw", MW, last_resorts=("quantity", "output"), qualifiers="instruction target"),
-        ColumnSpec("under_test", YesNo(), default=False, stand_ins=("test", "testing"), qualifiers="on run"),
+        ColumnSpec("under_test", YesNo(), default=False, stand_ins=("test", "testing"), qualifiers="on run live"),
     ),
     series=("unit",),
     about="teg",
@@ -43,7 +43,12 @@ UNITS = InputTable(
         START,
         UNIT,
         ColumnSpec(
-            "available_mw", MW, blank=True, aliases=("availability_mw", "qaa"), qualifiers="actual declared outturn"
+            "available_mw",
+            MW,
+            blank=True,
+            aliases=("availability_mw", "qaa"),
+            stand_ins=("declared",),
+            qualifiers="actual outturn",
         ),
         replace(METERED, default=None),
         ColumnSpec(

@@ -296,3 +296,10 @@ def test_parameters_in_other_words_keep_their_units(tmp_path):
 
     given = layer(cells("Parameter,Value,Effective from\nStrike Price (€/kWh),0.5,2026-10-01"), ProblemLog())
     assert given.values["strike_price"][0]["value"] == 500
+
+
+@pytest.mark.parametrize("text", ['requirement_mw = 500\nnet_cone = ""', 'requirement_mw = "n/a"\nnet_cone = 100000'])
+def test_a_parameter_of_the_curve_with_no_value_is_refused(tmp_path, text):
+    (path := tmp_path / "parameters.toml").write_text(text)
+    with pytest.raises(auction.InputError, match=r"blank|not a number"):
+        read_parameters(path, None, None, "dry run", ProblemLog())

@@ -20,15 +20,15 @@ from auction.files.problem_log import ProblemLog
 from auction.files.scenario.loading import build
 from auction.files.scenario.magnitudes import FAR, PER_KW_BELOW
 from auction.files.scenario.tables import CONSTRAINTS, DEMAND, SETTINGS
-from auction.files.tables.columns import ColumnSpec, Kilowatts, Number, TableSpec, Text
+from auction.files.tables.columns import REQUIRED, ColumnSpec, Kilowatts, Number, TableSpec, Text
 
 _SHEET = TableSpec(
     "parameters", (ColumnSpec("setting", Text()), ColumnSpec("value", Text())), aliases=("settings", "auction")
 )
-# The two settings from which the usual demand curve is made. A scenario has neither.
-_CURVE_SETTINGS = ("requirement_mw", "net_cone")
 _REQUIREMENT = Kilowatts(least=Fraction(1, KW_PER_MW))
 _PRICE = Number("EUR/MW/yr", least=1, most=limits.PRICE)
+# The two settings from which the usual demand curve is made. A scenario has neither.
+_CURVE_SETTINGS = {"requirement_mw": _REQUIREMENT, "net_cone": _PRICE}
 _DECLARED = TableSpec(
     "parameters",
     (
@@ -63,12 +63,15 @@ def read_parameters(
     if not settings.is_read:
         log.raise_errors()
 
-    requirement_kw = settings.get("requirement_mw", _REQUIREMENT, None)
-    net_cone = settings.get("net_cone", _PRICE, None)
-    for key in _CURVE_SETTINGS:
-        given = settings.values.pop(key, None)
-        if given is None and demand is None:
+    default = REQUIRED if demand is None else None  # so that a blank is refused where the curve needs it
+    figures = {}
+    for key, kind in _CURVE_SETTINGS.items():
+        if key in settings.values:
+            figures[key] = settings.get(key, kind, default)
+            del settings.values[key]
+        elif demand is None:
             settings.error(key, f"no setting '{key}'", "add it, or give the curve with --demand")
+    net_cone = figures.get("net_cone")
     if net_cone is not None:
         _assume_caps(settings, net_cone)
         _check_prices(settings, net_cone)
@@ -78,7 +81,7 @@ def read_parameters(
     if isinstance(rules, str) and (path.parent / rules).is_file():
         settings.values["rules"] = str(path.parent / rules)
     settings.values.setdefault("name", name)
-    demand = demand or _usual_curve(settings, requirement_kw, net_cone)
+    demand = demand or _usual_curve(settings, figures["requirement_mw"], figures["net_cone"])
     scenario = build(_NO_OFFERS, demand, constraints, settings)
 
     log.warnings[:] = [problem for problem in log.warnings if problem.file != _NO_OFFERS.file]

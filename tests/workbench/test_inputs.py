@@ -339,3 +339,11 @@ def test_a_result_in_json_is_audited(command):
     inputs = dropped({"theirs.json": result}, dropped_example("five-year-gate"))
     finished = ask(tell, "verify", inputs, {"outcome": True, "certify": False})
     assert json.loads(zipfile.ZipFile(BytesIO(finished.archive)).read("result.json"))["passed"]
+
+
+@pytest.mark.parametrize(("heading", "is_reversed"), [("All or nothing?", True), ("Flexible?", False)])
+def test_the_page_says_when_a_heading_turns_yes_into_no(heading, is_reversed):
+    inputs = dropped({"offers.csv": OFFERS.replace("flexible", heading), "demand.csv": DEMAND})
+    column = check(tell, inputs)["tables"]["offers"]["columns"][-1]
+    assert (column["meaning"] == "yes means not flexible") == is_reversed
+    assert scenario_of(inputs).pairs[0].flexible != is_reversed

@@ -20,6 +20,7 @@ from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import load
 from auction.files.tables.headers.header import is_of_notes
 from auction.files.tables.headers.header_rows import best_row
+from auction.files.tables.headers.vocabulary import terms_of
 from auction.files.tables.renaming import cell_text
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.catalogue import RULES
@@ -38,6 +39,7 @@ _FIRST_ROWS = 6
 _MOST_ROWS_ALONE = 20_000  # of a table, when it is read by itself to be shown
 _MOST_VALUES = 30  # of a column, for rows to be chosen by it
 _MOST_NAMES = 5_000
+_FLEXIBILITY = {"flexible", "inflexible"}
 
 
 class _Summary(NamedTuple):
@@ -199,7 +201,10 @@ def _taken_for(table: ReadTable, record: TableRead | None, position: int) -> dic
     meanings = {column.name: column.meaning for column in record.columns} if record else {}
     for match in header.all_matches():
         if match.position == position:
-            return {"ours": match.column.name, "meaning": meanings.get(match.column.name, "")}
+            meaning = meanings.get(match.column.name, "")
+            if match.column.name == "flexible" and terms_of(match.heading) & _FLEXIBILITY == {"inflexible"}:
+                meaning = "yes means not flexible"
+            return {"ours": match.column.name, "meaning": meaning}
     if position in header.time_part_positions():
         return {"ours": "", "meaning": "part of the time"}
     if position in header.choices:

@@ -270,3 +270,36 @@ def test_a_share_that_is_added():
         + '[[vary]]\nwhat = "price"\nadd = [-0.1, 0.1]\n',
     )
     assert "use scale" in said(auction.sweep("study", workers=1).warnings)
+
+
+def with_a_column(heading, first, second):
+    return f"unit,mw,price,flexible,{heading}\nA,100,30000,yes,{first}\nB,50,40000,yes,{second}\n"
+
+
+@pytest.mark.parametrize(
+    ("costs", "warnings"), [((2.5, 1.8), 1), ((2_500_000, 1_800_000), 1), ((1, 1), 0), ((90_000, 200_000), 0)]
+)
+def test_a_cost_that_may_be_a_whole_units_gets_a_warning(costs, warnings):
+    offers = with_a_column("Cost (€/yr)", *costs)
+    assert said(load(offers).warnings).count("give it per MW") == warnings
+    assert load(offers, columns={"Cost (€/yr)": "cost (per MW)"}).warnings == ()
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Annual cost", 2_500_000, 1_800_000),
+        ("Delivery", "01/10/2027", "Q4 2028"),
+        ("delivery", "2028/29", "2028/29"),
+        ("Submitted", "12/03/2026", "2026-03-14 10:00"),
+    ],
+)
+def test_a_yearly_sum_or_a_date_is_passed_over_as_before(column):
+    scenario = load(with_a_column(*column))
+    assert scenario.warnings == ()
+    assert [(pair.cost, pair.delivery) for pair in scenario.pairs] == [(None, None)] * 2
+
+
+def test_a_date_of_approval_that_some_rows_lack_says_which_count():
+    [problem] = refusal(load, with_a_column("Approved", "12/03/2026", ""))
+    assert "gives statuses" in problem.message

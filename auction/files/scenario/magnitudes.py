@@ -15,6 +15,7 @@ from auction.files.tables.table import ReadTable
 FAR = 100  # two figures of one kind that differ by this factor are hardly in one unit
 PER_KW_BELOW = 500  # the dearest capacity price, if it is per kW
 _TOKEN_PRICE = 10  # a price below it may be a token, per MW
+_TIMES_ANY_PRICE = 20  # a cost so many times the dearest offer is hardly per MW
 _BEYOND_ANY_AREA_KW = 10_000_000
 _STORAGE = re.compile(r"batter|stor|bess|pump", re.IGNORECASE)
 
@@ -56,16 +57,23 @@ def warn_if_per_kw(table: ReadTable, column: str, elsewhere: int | None = None) 
 
 
 def refuse_mixed_units(table: ReadTable, column: str) -> None:
-    """Refuse a `column` of a `table` that is about a thousandth of its price, in every row that has both."""
+    """Refuse a `column` of a `table` that is about a thousandth of its price, in every row that has both.
+
+    One that is further below every price, or far above them, may be a whole unit's yearly sum, and gets a warning.
+    """
     if table.is_ours or not _is_open(table, column):
         return
-    rows = [(small, large) for small, large in zip(table[column], table["price"], strict=True) if small and large]
-    if not rows or not _TOKEN_PRICE <= max(small for small, _ in rows) < PER_KW_BELOW:
+    rows = [(figure, price) for figure, price in zip(table[column], table["price"], strict=True) if figure and price]
+    if not rows:
         return
-    if all(large >= 2 * FAR * small for small, large in rows):
-        small, large = max(rows)
-        message = f"a {column} of {float(small):,.10g} a MW stands beside a price of {float(large):,.10g}"
+    highest, its_price = max(rows)
+    message = f"a {column} of {float(highest):,.10g} a MW stands beside a price of {float(its_price):,.10g}"
+    is_far_below = 1 < highest < PER_KW_BELOW and all(price >= 2 * FAR * figure for figure, price in rows)
+    is_far_above = highest >= _TIMES_ANY_PRICE * max(price for _, price in rows) >= _TIMES_ANY_PRICE * PER_KW_BELOW
+    if is_far_below and highest >= _TOKEN_PRICE:
         table.error(None, column, message, _per_kw_cure(table, column))
+    elif is_far_below or is_far_above:
+        table.warn(None, column, message, "if it is for the whole unit, give it per MW")
 
 
 def warn_if_in_kw(table: ReadTable, column: str, demand_kw: int) -> None:

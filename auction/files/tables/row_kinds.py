@@ -32,6 +32,7 @@ _FALLS = re.compile(
     r"|lapsed|expired|excluded|retired|opted.out|(?:not |non-?|un|in|dis)" + _STANDS.pattern + r")\b"
 )
 _STAGES = re.compile(r"existing|new|refurbished|operat\w+|commission\w+|planned|consented|under construction|.*binding")
+_DATED = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?!\d)|\d\d/\d\d")
 _RUN = re.compile(r"indicative|initial|provisional|[md] ?\+ ?\d+|re-?(?:run|settlement).*|(?:run|v|rev) ?\d+")
 _AGAINST_THE_SIGN = re.compile(r"dr|debit|buy|bought|purchased?|consumption|payable|(?:active )?import(?: .*)?")
 _NEGATIVE_MARKS = {"b", "d", "-", "-1"}  # beside their opposites, or under a heading of sides
@@ -55,6 +56,11 @@ _OF_AWARDS = {"auction", "date"}  # likewise, unless the table is a series
 def is_status(text: str) -> bool:
     """Whether a cell says that its row stands or falls, as Qualified and Withdrawn do."""
     return bool(_STANDS.fullmatch(text.casefold()) or _FALLS.match(text.casefold()))
+
+
+def are_dated(cells: Sequence[object]) -> bool:
+    """Whether there are cells, and each is a date or has a year, as under "Submitted" or "Delivery"."""
+    return bool(cells) and all(_DATED.search(str(cell)) for cell in cells)
 
 
 class _Verdict(NamedTuple):
@@ -126,7 +132,7 @@ class RowKinds:
         name = " ".join(heading(self.header.texts[position]).stem)
         is_of_status = _OF_STATUS.fullmatch(name) or is_status(name)
         all_stand = all(_STANDS.fullmatch(value.casefold()) or _STAGES.fullmatch(value.casefold()) for value in values)
-        if is_of_status and not all_stand and not _are_figures(values):
+        if is_of_status and not all_stand and not _are_figures(values) and not are_dated(values):
             return _Verdict("gives statuses")
         return None if self._words(position).isdisjoint(_OF_CASES) else _Verdict("gives cases")
 

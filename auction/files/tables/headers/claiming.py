@@ -15,7 +15,7 @@ from auction.files.tables.headers.headings import ALIAS, GUESSED, REWORDED, Head
 from auction.files.tables.headers.matching import entry_of, fits
 from auction.files.tables.headers.rewording import has_name, keeps_meaning, leaves_it_to_cells
 from auction.files.tables.headers.vocabulary import terms_of
-from auction.files.tables.row_kinds import is_status
+from auction.files.tables.row_kinds import are_dated, is_status
 
 
 class Claims:
@@ -47,6 +47,8 @@ class Claims:
         reworded = {}
         for match in row_matches(self.header.texts, self.spec):
             is_of_words = isinstance(match.column.kind, Choice)
+            if match.column.name == "delivery" and are_dated(self._cells(match.position)):
+                continue  # it says when, and is no chance
             if match.rank >= REWORDED:
                 reworded[match.position] = match
             elif not (is_of_words and match.rank == ALIAS and self.holds_statuses(match.position)):

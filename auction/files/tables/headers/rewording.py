@@ -90,6 +90,8 @@ def reworded_rank(read: Heading, column: ColumnSpec, spec: TableSpec) -> int | N
     if not column.may_be_reworded or _names_a_label(read, column):
         return None
     terms = terms_of(read)
+    if column.name == "cost" and "yr" in terms and "price" not in terms:
+        return None  # "Annual cost" may be the whole unit's
     wordings = _wordings(spec)[column.name]
     if terms <= wordings.harmless and any(name <= terms for name in wordings.names):
         return REWORDED

@@ -303,3 +303,27 @@ def test_a_yearly_sum_or_a_date_is_passed_over_as_before(column):
 def test_a_date_of_approval_that_some_rows_lack_says_which_count():
     [problem] = refusal(load, with_a_column("Approved", "12/03/2026", ""))
     assert "gives statuses" in problem.message
+
+
+def test_prices_that_each_have_a_sign_need_no_column_of_currencies():
+    saved("auction/auction.toml", "gbp_per_eur = 0.8")
+    offers = "unit,mw,price,flexible\nA,100,€30000,yes\nB,50,£40000,yes\n"
+    assert [pair.price for pair in load(offers).pairs] == [30_000, 50_000]
+    assert "a sterling price in a euro row" in said(refusal(load, offers.replace("€", "")))
+
+
+@pytest.mark.parametrize("heading", ["Site", "Station name"])
+def test_a_name_is_no_technology_though_it_holds_one(heading):
+    scenario = load(with_a_column(heading, "Moor CCGT", "Quay battery"))
+    assert [unit.technology for unit in scenario.units.values()] == ["", ""]
+
+
+def test_a_title_over_a_heading_does_not_hide_a_column_of_kinds():
+    offers = "Unit details,,,Pair 1,,Pair 2,\nunit,New/Existing,flexible,price,mw,price,mw\nA,New,yes,30000,9,40000,5\n"
+    assert [pair.kind for pair in load(offers).pairs] == ["new", "new"]
+
+
+def test_a_signature_beneath_the_areas_is_no_area():
+    saved("auction/constraints.csv", "area,required_mw\nNorth,50\nRest of Ireland,\n,\nChecked by Planning,\n")
+    scenario = load(with_a_column("area", "North", "North"))
+    assert [area.name for area in scenario.areas] == ["North", "Rest of Ireland"]

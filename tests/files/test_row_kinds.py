@@ -20,6 +20,7 @@ from auction.settlement.inputs.parameters import layer
 from auction.settlement.inputs.statement import STATEMENT
 from auction.settlement.inputs.tables import METERS, PARAMETERS
 from auction.settlement.rules.capacity.rule import AWARDS, DAY_AHEAD, POSITIONS
+from auction.settlement.rules.chain.rule import SUPPLIERS
 from auction.study.draws.study_file import read_study
 from auction.study.draws.study_sheets import VARY
 from auction.study.qualified.units import QUALIFIED
@@ -290,3 +291,9 @@ def test_a_losers_dash_or_blank_is_nothing_cleared(command, folder, tmp_path):
     ran = command("verify", home, claim, "--json")
     document = json.loads(ran.stdout)
     assert (document["breaches"], document["unread"], ran.stderr) == ([], [], "")
+
+
+@pytest.mark.parametrize(("last", "suppliers"), [("All suppliers,500", 2), ("Overall,500", 2), ("All Hallows,70", 3)])
+def test_a_row_for_all_is_skipped_only_if_it_is_their_sum(last, suppliers):
+    table = read(SUPPLIERS, f"Supplier,Metered Demand (MWh)\nElm,300\nAsh,200\n{last}\n")
+    assert len(table) == suppliers

@@ -46,6 +46,9 @@ def read_pairs(
     rate = settings["gbp_per_eur"]
     if not table.has("currency") and table.heading_currency("price") == "GBP":
         table.columns["currency"] = ["GBP"] * len(table)
+    elif not table.has("currency") and set(table.currencies.get("price", ())) == {"EUR", "GBP"}:
+        # Each price has its sign. One sign throughout might be only the default of Excel's currency format.
+        table.columns["currency"] = list(table.currencies["price"])
     if rate is None and not rate_is_awaited and "GBP" in table["currency"]:
         first = table["currency"].index("GBP")
         table.error(first, "currency", "a sterling offer, but no exchange rate", "set gbp_per_eur in the settings")

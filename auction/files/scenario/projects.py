@@ -81,7 +81,7 @@ PROJECTS = TableSpec(
             Whole("years", least=1, most=_LONGEST_LIFE),
             default=None,
             aliases=("lifetime", "asset life", "economic life", "life years"),
-            qualifiers="operating technical useful expected",
+            qualifiers="operating technical useful expected remaining",
             note="The years that it runs. Blank for those of its contract.",
         ),
         ColumnSpec(

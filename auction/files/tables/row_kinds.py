@@ -24,8 +24,8 @@ MOST_KINDS = 12  # a column with more values than this names things, and does no
 _SAMPLE = 200  # rows whose figures are looked at
 
 _STANDS = re.compile(
-    r"(?:(?:conditionally|provisionally|fully) )?(?:(?:pre-?)?qualified|accepted|approved|submitted|valid(?:ated)?"
-    r"|active|live|confirmed|final|successful|awarded|cleared|eligible|ok)"
+    r"(?:(?:conditionally|provisionally|fully|partly|partially) )?(?:(?:pre-?)?qualified|accepted|approved"
+    r"|submitted|valid(?:ated)?|active|live|confirmed|final|successful|awarded|cleared|eligible|ok)"
 )
 _FALLS = re.compile(
     r"(?:withdr[ae]wn?|rejected|refused|declined|cancell?ed|superseded|replaced|terminated|deleted|void|failed"

@@ -15,13 +15,15 @@ from auction.files.tables.headers.header import Header
 
 _TOTAL = re.compile(r"\s*(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\s*:?\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*(?:#|\*|//|(?:notes?|sources?|nb|n\.b\.|comments?)\s*:)", re.IGNORECASE)
-_MENTIONS_TOTAL = re.compile(r"(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\b.*|.* (?:sub-?)?totals?:?", re.IGNORECASE)
+_MENTIONS_TOTAL = re.compile(
+    r"(?:(?:grand|sub)[- ]?)?(?:totals?|sum)\b.*|.* (?:sub-?)?totals?:?|all \w+s|overall", re.IGNORECASE
+)
 _STATISTIC = re.compile(r"(?:\w+ )?(?:average|avg|mean|median|max(?:imum)?|min(?:imum)?|count)\b.{0,20}", re.IGNORECASE)
 _HINT = re.compile(
     r"total|sum|av[eg]|me[ad]|m[ai][xn]|count|[#*]|//|[a-z.] ?:|[-=_~`]{3}| .* .* .* | .*\.$", re.IGNORECASE
 )
 _RULED = re.compile(r"\s*[-=_~`]{3,}\s*")
-_SENTENCE = re.compile(r"(?:\S+ ){4}| \S+\.$|: |\d[-/.]\d\d?[-/.]\d")
+_SENTENCE = re.compile(r"(?:\S+ ){4}| \S+\.$|: |\d[-/.]\d\d?[-/.]\d|^\w+ed (?:by|on|from|for) ")
 _ROUNDING = Fraction(1, 100)
 
 

@@ -16,7 +16,7 @@ from auction.files.tables.renaming import RowChoice
 INDEX_HEADING = re.compile(r"|unnamed: ?\d+|index|level_0", re.IGNORECASE)  # as pandas heads an index
 
 _NOTES = re.compile(
-    r"(.*(notes?|comments?|commentary|remarks?)|description|sources?|reasons?|rationale|why|basis|explanation|meaning"
+    r"(.*(notes?|comments?|commentary|remarks?)|description|sources?|reasons?|rationale|why.*|basis|explanation|meaning"
     r"|reference|justification|assumptions?|evidence|unnamed\d*|index|sponsor|author|analyst|contact"
     r"|(?:requested|prepared|entered|checked|reviewed|approved|updated)by|last(?:updated|checked|reviewed)|)\d*"
 )

@@ -12,8 +12,9 @@ from auction.files.cells.cell import Cell, shown_bare, tidy
 from auction.files.cells.time_headings import time_heading
 from auction.files.tables.columns import TableSpec, Time
 from auction.files.tables.headers.header import Header
-from auction.files.tables.headers.headings import Match
+from auction.files.tables.headers.headings import Match, heading
 from auction.files.tables.headers.matching import match_heading
+from auction.files.tables.headers.rewording import leaves_it_to_cells
 
 
 class HeaderRow(NamedTuple):
@@ -122,12 +123,19 @@ def _stacked(upper: Sequence[str], lower: Sequence[str], spec: TableSpec) -> tup
         whole = f"{group} {below}".strip()
         if below in ("", above):
             texts.append(above)
-        elif match_heading(whole, 0, spec) or not match_heading(below, 0, spec):
+        elif match_heading(whole, 0, spec) or not _stands_alone(below, spec):
             texts.append(whole)
         else:
             texts.append(below)
             passed_over.append(group)
     return texts, passed_over
+
+
+def _stands_alone(text: str, spec: TableSpec) -> bool:
+    """Whether a lower heading can name a column without the one above it."""
+    if match_heading(text, 0, spec):
+        return True
+    return any(leaves_it_to_cells(heading(text), column, spec) for column in spec.columns)
 
 
 def _spanned(texts: Sequence[str], below: Sequence[str]) -> list[str]:

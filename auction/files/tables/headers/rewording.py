@@ -135,4 +135,4 @@ def leaves_it_to_cells(read: Heading, column: ColumnSpec, spec: TableSpec) -> bo
     choices = column.kind.choices if isinstance(column.kind, Choice) else ()
     own_words = in_terms(" ".join([_OF_SORTS, *choices]))
     terms = terms_of(read)
-    return bool(terms) and terms <= _wordings(spec)[column.name].harmless.union(own_words)
+    return not terms.isdisjoint(own_words) and terms <= _wordings(spec)[column.name].harmless.union(own_words)

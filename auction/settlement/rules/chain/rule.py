@@ -29,8 +29,9 @@ SUPPLIERS = InputTable(
         ColumnSpec(
             "demand_mwh",
             _Demand("MWh", least=0),
-            aliases=("demand_share", "share"),
-            stand_ins=("consumption", "load"),
+            aliases=("demand_share",),
+            stand_ins=("consumption", "load", "share"),
+            last_resorts=("share",),
             qualifiers="supplier metered total market week",
             note="Only its share of the total matters.",
         ),

@@ -327,3 +327,10 @@ def test_a_signature_beneath_the_areas_is_no_area():
     saved("auction/constraints.csv", "area,required_mw\nNorth,50\nRest of Ireland,\n,\nChecked by Planning,\n")
     scenario = load(with_a_column("area", "North", "North"))
     assert [area.name for area in scenario.areas] == ["North", "Rest of Ireland"]
+
+
+@pytest.mark.parametrize(("listed", "in_projects", "warnings"), [("", "", 1), ("", "yes", 0), ("yes", "", 0)])
+def test_a_project_whose_exemption_is_only_assumed_gets_a_warning(listed, in_projects, warnings):
+    qualified = f"unit,owner,mw,kind,years,exempt\nA,Elm,600,existing,1,\nB,Ash,300,new,10,{listed}\n"
+    projects = f"unit,option,mw,years,capex,exempt\nB,large,300,10,200000000,{in_projects}\n"
+    assert said(start(qualified, projects=projects)).count("taken to hold an exemption") == warnings

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -129,7 +129,11 @@ def projects_in(home: Source, scenario: Scenario, log: ProblemLog) -> tuple[Proj
 
 
 def read_projects(
-    source: TableSource, scenario: Scenario, log: ProblemLog, qualified_kw: Mapping[str, int] | None = None
+    source: TableSource,
+    scenario: Scenario,
+    log: ProblemLog,
+    qualified_kw: Mapping[str, int] | None = None,
+    assumed_exempt: Collection[str] = (),
 ) -> tuple[ProjectOption, ...]:
     """Read a table of projects. If it has any error, there are no options.
 
@@ -138,6 +142,7 @@ def read_projects(
         scenario: the auction, whose units it names.
         log: takes the problems.
         qualified_kw: what each unit qualified for, where the published list is at hand.
+        assumed_exempt: the units whose exemption comes only from a starting belief.
     """
     errors_before = log.error_count
     table = read_table(source, PROJECTS, log)
@@ -158,6 +163,9 @@ def read_projects(
         _check_terms(table, index, option, offer)
         _check_scale(table, index, option, scenario)
         options[index] = option
+        if row["exempt"] is None and option.years > 1 and option.unit in assumed_exempt:
+            message = f"option {shown(option.name)} is taken to hold an exemption, which nothing states"
+            table.warn(index, None, message, "put yes or no under 'exempt'")
 
     _check_together(table, options)
     return tuple(options.values()) if log.error_count == errors_before else ()

@@ -91,7 +91,9 @@ def write_dry_run(
 
     options: tuple[ProjectOption, ...] = ()
     if projects is not None:
-        options = read_projects(projects, central, log, qualified_kw)
+        exempt = [pair for pair in central.pairs if pair.exempt and pair.unit.name not in priced_units]
+        assumed_exempt = {pair.unit.name for pair in exempt if (pair.unit.name, pair.kind) not in stated["exempt"]}
+        options = read_projects(projects, central, log, qualified_kw, assumed_exempt)
         log.raise_errors()
     if options:
         central, bidder = _with_one_owner(central, bidder, options)

@@ -46,7 +46,7 @@ class Estimate(NamedTuple):
 
     def words(self, places: int) -> str:
         """As a cell of a table, in italics if it is too close to call."""
-        mean, low, high = (f"{value:+z,.{places}f}".replace("-", "−") for value in self)
+        mean, low, high = (f"{value:+,.{places}f}".replace("-", "−") for value in self)
         if not any(self):
             return "0"
         text = f"{mean} ({low} to {high})"

@@ -36,7 +36,7 @@ def test_a_drawn_auction_has_its_size_and_is_lawful_input(tmp_path_factory, fami
 
 
 def test_a_seed_always_gives_the_same_auction():
-    """If this changes, so do the figures of docs/study.md, and every user's seeded study."""
+    """If this changes, so do the figures of docs/assessment.md, and every user's seeded study."""
     scenario = synthetic("t4", 1)
     assert (sum(p.kw for p in scenario.pairs), sum(p.price for p in scenario.pairs)) == (8_738_040, 21_029_610)
     assert [area.required_kw // 1000 for area in scenario.areas] == [5_399, 1_830, 3_090, 1_182]

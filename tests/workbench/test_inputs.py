@@ -133,9 +133,8 @@ def test_a_rule_set_of_ones_own_comes_with_its_file():
     )
     assert scenario_of(inputs).rules.tier_bounds == (3, 5)
     finished = ask(tell, "compare", inputs, {"rules": ["cmc-v11", forms.OWN_RULES], "sensitivity": False})
-    assert (
-        finished.command == "sem-auction compare 'my inputs.xlsx' --rules cmc-v11 --rules rules.toml --no-sensitivity"
-    )
+    command = finished.command.replace('"', "'")  # Windows quotes a name in the other way
+    assert command == "sem-auction compare 'my inputs.xlsx' --rules cmc-v11 --rules rules.toml --no-sensitivity"
 
 
 @settings(max_examples=12)

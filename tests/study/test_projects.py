@@ -220,6 +220,23 @@ def test_a_sterling_units_money_is_in_sterling_unless_its_heading_says_euro(tmp_
     assert "£120,000 (€150,000)" in view_of(advice).lead
 
 
+@pytest.mark.parametrize(
+    ("units_currency", "rows_currency", "break_even"),
+    [("EUR", "GBP", 50_000), ("EUR", "", 40_000), ("GBP", "EUR", 40_000), ("GBP", "GBP", 50_000), ("GBP", "", 50_000)],
+)
+def test_a_column_of_currencies_says_what_a_rows_money_is_in(tmp_path, units_currency, rows_currency, break_even):
+    pair = offer("SITE", None, 100, 100_000, 10, participant="Us")
+    pair = replace(pair, unit=replace(pair.unit, currency=units_currency))
+    scenario = replace(dublin(0, pair), gbp_per_eur=Fraction(4, 5))
+    projects = f"unit,option,mw,years,capex (m),currency\nSITE,only,100,1,4,{rows_currency}\n"
+    advice = bid(site(tmp_path, projects, scenario=scenario))
+    assert by_option(advice)["only"]["break_even"] == break_even
+
+
+def test_the_papers_margin_says_that_it_covers_all_units(tmp_path):
+    assert view_of(bid(site(tmp_path))).figures[0].label == "Margin, all units"
+
+
 # Chances
 
 

@@ -208,12 +208,13 @@ def _option(row: dict[str, Any], offer: list[Pair]) -> ProjectOption:
 
 
 def _in_units_currency(table: ReadTable, index: int, currency: str, rate: Fraction | None) -> dict[str, Fraction]:
-    """Those of a row's figures whose sign or heading names the other currency, converted."""
+    """Those of a row's figures whose sign, heading or row names the other currency, converted."""
+    of_row = table["currency"][index] if table.has("currency") else None
     converted = {}
     for column in (*_AMOUNTS, "later_price"):
         figure = table[column][index]
         signs = table.currencies.get(column)
-        stated = table.heading_currency(column)
+        stated = table.heading_currency(column) or of_row
         if signs and signs[index]:
             stated = signs[index]
         if not figure or stated in (None, currency):

@@ -107,12 +107,12 @@ def key_figures(answer: Recommendation) -> list[KeyFigure]:
     price = answer.earnings.price
     if not answer.study.is_random:
         return [
-            KeyFigure("Margin", round(margin["mean"]), Measure.MONEY),
+            KeyFigure("Margin, all units", round(margin["mean"]), Measure.MONEY),
             committed,
             KeyFigure("Clearing price", round(price["mean"]), Measure.CAPACITY_PRICE),
         ]
     return [
-        KeyFigure("Mean margin", round(margin["mean"]), Measure.MONEY),
+        KeyFigure("Mean margin, all units", round(margin["mean"]), Measure.MONEY),
         KeyFigure("5th percentile", round(margin["p5"]), Measure.MONEY),
         committed,
         KeyFigure("Median clearing price", round(price["p50"]), Measure.CAPACITY_PRICE),
@@ -126,7 +126,7 @@ def later_prices(answer: Recommendation) -> str:
     if not running_on:
         return ""
     prices = [price_words(answer.study.central, option.pair.unit, [option.later_price]) for option in running_on]
-    text = f". After its contract, an option earns {listed(dict.fromkeys(prices), 3)} a MW a year"
+    text = f". After their contracts, options earn {listed(dict.fromkeys(prices), 3)} a MW a year"
     is_left_blank = any(option.project.later_price is None for option in running_on)
     if is_left_blank and answer.study.outlook.replacement_price is None:
         text += ". Where neither a later price nor a replacement price is given, the clearing price stands for it"

@@ -33,14 +33,17 @@ def on_scip(scenario: Scenario, seconds: float) -> Cleared:
     stages = _stages(scenario, scip.Scip(), seconds)
     with suppress(OutOfTime):
         stages.least_violation()
-        model, curve = stages.model, stages.book.curve
+        model = stages.model
+        curve = stages.book.curve
         model.maximise(model.welfare())
         limits = {"limits/absgap": SOLVER_GAP / MONEY_UNIT, "limits/time": stages.clock.left()}
         solver = scip.with_options({**scip.EXACT, **limits})
         column = dict(zip(map(id, model.variables), scip.load(solver, matrix(model)), strict=True))
-        parts, worth = [], 0
+        parts = []
+        worth = 0
         for q0, p0, q1, p1 in curve.segments():
-            part, lost = solver.addVar(ub=mw(q1 - q0)), solver.addVar()
+            part = solver.addVar(ub=mw(q1 - q0))
+            lost = solver.addVar()
             solver.addCons(lost >= float(p0 - p1) / MONEY_UNIT / mw(q1 - q0) / 2 * part**2)
             parts.append(part)
             worth += float(p0) / MONEY_UNIT * part - lost
@@ -55,5 +58,6 @@ def on_scip(scenario: Scenario, seconds: float) -> Cleared:
 
 
 def _stages(scenario: Scenario, solver: Solver, seconds: float) -> Stages:
-    clock, book = Clock(seconds), Book(scenario)
+    clock = Clock(seconds)
+    book = Book(scenario)
     return Stages(Incumbent(book), book.bounds, solver, clock, Effort())

@@ -60,14 +60,17 @@ def distinct_share(scenario: auction.Scenario) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        scenario = write_study(study := Path(scratch, "study"))
+        study = Path(scratch, "study")
+        scenario = write_study(study)
         print(f"bid for {len(owners(scenario)[_OWNER])} units among {len(scenario.pairs)} pairs, on two workers")
         print(f"{'draws':>6}{'bids':>9}{'clearings':>11}{'share':>7}{'seconds':>9}{'main MB':>9}{'worker MB':>11}")
         for draws in (10, 100):
             report = Path(scratch, f"{draws}.json")
             seconds = process(["-c", _BID, str(study), str(draws), str(report)]).seconds
             counts, peaks, finding = json.loads(report.read_text())
-            tried, clearings, (parent, worker) = counts["tried"], counts["clearings"], (p / _RSS_PER_MB for p in peaks)
+            tried = counts["tried"]
+            clearings = counts["clearings"]
+            parent, worker = (p / _RSS_PER_MB for p in peaks)
             share = clearings / tried
             print(f"{draws:>6}{tried:>9,}{clearings:>11,}{share:>7.1%}{seconds:>9.0f}{parent:>9.0f}{worker:>11.0f}")
         print(f"{distinct_share(scenario):.0%} of the units' bids make different offers. {finding}")

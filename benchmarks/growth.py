@@ -9,7 +9,9 @@ from auction.bench.worker import SolverJob
 from auction.clearing.milp.highs import Highs
 from auction.study.synthetic.families import synthetic
 
-SIZES, SEEDS, TIME_LIMIT = (40, 400, 4000, 40_000), 5, 60
+SIZES = (40, 400, 4000, 40_000)
+SEEDS = 5
+TIME_LIMIT = 60
 
 
 def grow(family: str) -> None:
@@ -18,8 +20,10 @@ def grow(family: str) -> None:
         jobs = (SolverJob(synthetic(family, seed, pairs=pairs), Highs(), "tuned", TIME_LIMIT) for seed in range(SEEDS))
         runs = [run_alone(job) for job in jobs]
         times = [run["seconds"]["total"] for run in runs]
-        proven, peak = sum(run["status"] == "optimal" for run in runs), max(run["peak_mb"] for run in runs)
-        growth, before = f"{median(times) / before:.1f}" if before else "", median(times)
+        proven = sum(run["status"] == "optimal" for run in runs)
+        peak = max(run["peak_mb"] for run in runs)
+        growth = f"{median(times) / before:.1f}" if before else ""
+        before = median(times)
         cells = [f"`{family}`", f"{pairs:,}", f"{proven} of {SEEDS}", f"{before:.3f}", f"{max(times):.3f}", growth]
         print(f"| {' | '.join(cells)} | {peak:.0f} |", flush=True)
 

@@ -31,7 +31,8 @@ def process(arguments: Sequence[str], repeats: int = 1) -> Usage:
 
 
 def _run(command: list[str]) -> Usage:
-    start, peak = time.perf_counter(), float("nan")
+    start = time.perf_counter()
+    peak = float("nan")
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         if sys.platform != "win32":
             _, status, usage = os.wait4(child.pid, 0)

@@ -25,7 +25,9 @@ Work = Callable[[], object]
 
 def scenario_folder(home: Path, pairs: int, area: str = "Area") -> Path:
     """Synthetic offers, two pairs to a unit, with an area for each hundred pairs."""
-    dice, areas, folder = random.Random(1), pairs // 100, home / f"{area}-{pairs}"
+    dice = random.Random(1)
+    areas = pairs // 100
+    folder = home / f"{area}-{pairs}"
     folder.mkdir(exist_ok=True)
     offers = (
         f"U{n // 2},{area} {n // 2 % areas},{dice.randint(1, 400_000) / 1000},{50_000 * (n % 2) + n / 100},yes,1,no\n"
@@ -59,7 +61,8 @@ def all_wrong(home: Path, pairs: int) -> Work:
 
 def half_hours(home: Path, rows: int) -> Work:
     """Synthetic readings of a hundred units."""
-    dice, path = random.Random(1), home / f"units-{rows}.csv"
+    dice = random.Random(1)
+    path = home / f"units-{rows}.csv"
     with path.open("w") as stream:
         stream.write("start,unit,available_mw,metered_mwh,first_inc_price\n")
         for period in range(rows // 100):

@@ -8,8 +8,10 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measure import process
 
-SCENARIO, REPEATS = "t4-all-island", 9
-MOST_RATIO, MOST_MB = 1, 6
+SCENARIO = "t4-all-island"
+REPEATS = 9
+MOST_RATIO = 1
+MOST_MB = 6
 
 
 def main() -> int:

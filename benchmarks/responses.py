@@ -21,7 +21,8 @@ if __name__ == "__main__":
     responses = auction.respond(SCENARIO, workers=2)
     run = responses.to_dict()["run"]
     print(responses.cases[["rules", "choices", "ending", "rounds", "moves"]].to_string(index=False))
-    seconds, clearings = run["seconds"]["total"], run["clearings"]
+    seconds = run["seconds"]["total"]
+    clearings = run["clearings"]
     print(f"respond: {seconds:.0f} s on two cores, the time of {seconds / one:,.0f} clearings")
     print(f"{clearings:,} clearings for {run['bids_tried']:,} bids: {clearings / run['bids_tried']:.1%}")
     print(f"Counting once the bids that make the same offer: {clearings / run['offers_tried']:.1%}")

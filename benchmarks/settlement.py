@@ -43,7 +43,8 @@ def _awards(random: np.random.Generator, units: int) -> pd.DataFrame:
 
 def write_reserve(folder: Path) -> None:
     """Figures to the kW and the cent, which rarely repeat. Reserve is short in about one period in a hundred."""
-    random, starts = np.random.default_rng(126), _starts(5)
+    random = np.random.default_rng(126)
+    starts = _starts(5)
     columns = {
         "start": starts,
         "rr_available_mw": random.gamma(7, 170, len(starts)).round(3),
@@ -58,7 +59,8 @@ def write_reserve(folder: Path) -> None:
 
 def write_positions(folder: Path, units: int) -> None:
     """Prices pass the strike on most days, and a third of the awards are for ten years."""
-    random, starts = np.random.default_rng(17), _starts(30).to_numpy()
+    random = np.random.default_rng(17)
+    starts = _starts(30).to_numpy()
     awards = _awards(random, units).assign(years=np.where(np.arange(units) % 3, 1, 10))
     awards.to_csv(folder / "awards.csv", index=False)
     for name, column, scale in (("prices", "imbalance_price", 90), ("day_ahead", "price", 70)):

@@ -19,7 +19,8 @@ from auction.study.synthetic.habits import HABITS
 from benchmarks.baselines import on_highs, on_scip
 
 TIME_LIMIT = 20  # seconds for a baseline. One that runs out counts as this
-TAIL_SEEDS, TAIL_LIMIT = 200, 5
+TAIL_SEEDS = 200
+TAIL_LIMIT = 5
 
 
 def heat(scenario: auction.Scenario) -> tuple[float, float]:
@@ -27,7 +28,8 @@ def heat(scenario: auction.Scenario) -> tuple[float, float]:
     start = time.perf_counter()
     result = auction.clear(scenario)
     result.to_dict()
-    ours, theirs = time.perf_counter() - start, float(TIME_LIMIT)
+    ours = time.perf_counter() - start
+    theirs = float(TIME_LIMIT)
     for baseline in (on_scip, on_highs):
         start = time.perf_counter()
         try:
@@ -36,7 +38,8 @@ def heat(scenario: auction.Scenario) -> tuple[float, float]:
             print(f"{scenario.name}, {baseline.__name__}: {error}", file=sys.stderr)
             continue
         theirs = min(theirs, time.perf_counter() - start)
-        if flaw := shortcoming(Book(scenario), [award.kw for award in result.outcome], rival):
+        flaw = shortcoming(Book(scenario), [award.kw for award in result.outcome], rival)
+        if flaw:
             sys.exit(f"{scenario.name}: {flaw}")
     return ours, theirs
 
@@ -56,9 +59,11 @@ def percentiles(values: list[float], *which: int) -> list[float]:
 
 def tail(family: str) -> None:
     """`clear` alone, on enough auctions to show the slow ones."""
-    times, unproven = [], 0
+    times = []
+    unproven = 0
     for seed in range(TAIL_SEEDS):
-        scenario, start = synthetic(family, seed), time.perf_counter()
+        scenario = synthetic(family, seed)
+        start = time.perf_counter()
         unproven += auction.clear(scenario, time_limit=TAIL_LIMIT).to_dict()["status"] != "optimal"
         times.append(time.perf_counter() - start)
     cells = [f"{seconds:.3f}" for seconds in (*percentiles(times, 50, 90, 99), max(times))]

@@ -33,7 +33,8 @@ _RSS_PER_MB = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 def sweep(runs: int, workers: int) -> tuple[float, float, float]:
     """Seconds for a whole process that sweeps synthetic T-4 auctions; its peak MB, and its largest worker's."""
     with tempfile.TemporaryDirectory() as folder:
-        study, report = Path(folder, "study.toml"), Path(folder, "peaks.json")
+        study = Path(folder, "study.toml")
+        report = Path(folder, "peaks.json")
         study.write_text(f'synthetic = "t4"\nrules = ["cmc-v11", "cmc-07-24"]\ndraws = {runs // 2}\n')
         seconds = process(["-c", _SWEEP, str(study), str(workers), str(report)]).seconds
         parent, worker = json.loads(report.read_text())
@@ -45,7 +46,8 @@ def sweeps() -> None:
     print(f"{'runs':>8}{'workers':>9}{'seconds':>9}{'runs/s':>8}{'main MB':>9}{'worker MB':>11}")
     found = {}
     for runs, workers in ((1_000, 1), (1_000, 2), (100, 2), (10_000, 2)):
-        seconds, parent, worker = found[runs, workers] = sweep(runs, workers)
+        found[runs, workers] = sweep(runs, workers)
+        seconds, parent, worker = found[runs, workers]
         in_worker = f"{worker:.0f}" if workers > 1 else ""
         print(f"{runs:>8,}{workers:>9}{seconds:>9.1f}{runs / seconds:>8.1f}{parent:>9.0f}{in_worker:>11}", flush=True)
     few, many = (parent + 2 * worker for _, parent, worker in (found[100, 2], found[10_000, 2]))

@@ -39,7 +39,8 @@ def write_year(folder: Path, units: int) -> None:
     prices = random.gamma(2, 90, HALF_HOURS).round(2)
     pd.DataFrame({"start": written, "imbalance_price": prices}).to_csv(folder / "prices.csv", index=False)
 
-    size, names = random.uniform(5, 450, units), [f"GU_{400_000 + number}" for number in range(units)]
+    size = random.uniform(5, 450, units)
+    names = [f"GU_{400_000 + number}" for number in range(units)]
     for month in np.array_split(written, 12):  # in parts, since a child process inherits this one's peak memory
         rows = len(month) * units
         available = (np.tile(size, len(month)) * random.uniform(0.6, 1, rows)).round(1)
@@ -87,7 +88,8 @@ def main() -> None:
     options = parser.parse_args()
 
     cases = {"TEG runs 4 hours a week": "weekly.csv", "TEG runs all year": "always.csv"}
-    sizes, seconds = (max(options.units // 10, 1), options.units), []
+    sizes = (max(options.units // 10, 1), options.units)
+    seconds = []
     for units in sizes:
         with tempfile.TemporaryDirectory() as name:
             write_year(Path(name), units)

@@ -168,4 +168,13 @@ $("#form").onsubmit = (event) => {
   });
 };
 on("screen", show);
-on("checked", () => ($("#form").contains(document.activeElement) ? showObstacle() : show()));
+on("checked", () => {
+  if ($("#form").contains(document.activeElement)) {
+    showObstacle();
+    return;
+  }
+  // A check that ends late must not fold away the options that were just opened.
+  const wasOpen = $("#more-options").open;
+  show();
+  $("#more-options").open ||= wasOpen;
+});

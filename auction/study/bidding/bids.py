@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
@@ -195,14 +195,8 @@ class Choices:
 
     def levels(self, scenario: Scenario, units: Iterable[str]) -> list[Price]:
         """The caps that these units have in a scenario, and each multiple of the step below the highest, rising."""
-        caps = {at_cap(scenario, unit).level for unit in units}
-        highest_cap = max(caps, default=Fraction(0))
-        steps = ceil(highest_cap / self.step)
-        if steps > _MOST_LEVELS:
-            message = f"a step of {float(self.step):,g} makes {steps:,} levels up to a cap of {float(highest_cap):,.0f}"
-            raise InputError(Problem(message, f"give a step of {ceil(highest_cap / _MOST_LEVELS):,} or more"))
-        multiples = {number * self.step for number in range(steps)}
-        return sorted(multiples | caps)
+        caps = frozenset([at_cap(scenario, unit).level for unit in units])
+        return list(_levels(self.step, caps))
 
     def for_unit(self, scenario: Scenario, unit: str) -> list[Bid]:
         """Every bid of one unit of a scenario: each level, at each duration."""
@@ -231,3 +225,14 @@ class Choices:
         for level in self.levels(scenario, units):
             moves.append({unit: Bid(level, years[unit]) for unit in units})
         return moves
+
+
+@lru_cache(maxsize=64)  # every draw and every round asks for the same few
+def _levels(step: Price, caps: frozenset[Price]) -> list[Price]:
+    highest_cap = max(caps, default=Fraction(0))
+    steps = ceil(highest_cap / step)
+    if steps > _MOST_LEVELS:
+        message = f"a step of {float(step):,g} makes {steps:,} levels up to a cap of {float(highest_cap):,.0f}"
+        raise InputError(Problem(message, f"give a step of {ceil(highest_cap / _MOST_LEVELS):,} or more"))
+    multiples = {number * step for number in range(steps)}
+    return sorted(multiples | caps)

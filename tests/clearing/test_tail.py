@@ -42,6 +42,11 @@ def test_the_search_alone_proves_each_family_at_its_usual_size(family, monkeypat
         searched(synthetic(family, seed), 1_000_000, monkeypatch)
 
 
+@pytest.mark.parametrize(("family", "seed"), [("derated", 13), ("derated", 145), ("caps", 198), ("dublin", 112)])
+def test_a_violation_elsewhere_does_not_make_a_branch_of_each_subset_of_forced_pairs(family, seed, monkeypatch):
+    searched(synthetic(family, seed), 500_000, monkeypatch)
+
+
 @pytest.mark.parametrize(("seed", "pairs", "steps"), [(4, 380, 100_000), (12, 380, 150_000), (6, 1500, 600_000)])
 def test_many_areas_cost_the_sum_of_their_trees_and_not_the_product(seed, pairs, steps, monkeypatch):
     searched(synthetic("deep", seed, pairs=pairs), steps, monkeypatch)

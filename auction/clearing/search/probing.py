@@ -22,10 +22,6 @@ class Forced(NamedTuple):
         else:
             book.at_most(bounds, self.pair, 0)
 
-    def reverse(self) -> Forced:
-        """The same pair, going the other way."""
-        return self._replace(clears=not self.clears)
-
 
 class _Room(NamedTuple):
     """How many kW an area can lose, or gain, before that is a violation."""

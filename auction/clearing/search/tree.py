@@ -71,6 +71,7 @@ class Node(NamedTuple):
     branch: Branch
     relaxation: Relaxation
     pair_splits: int = 0  # on the way to it
+    forces_singly: bool = False  # its forced pairs have been tried all at once
     is_joined: bool = False  # from areas' leaves. To take it apart again at once might make no progress
     resume: Callable[[Node, int], list[Node]] | None = None  # the rest of a visit, put off until its floor is lowest
 
@@ -165,7 +166,7 @@ class Tree(ABC):
             return parts
         forced = forced_pairs(relaxation)
         if forced:
-            return self._parts(node, with_forced(book, node.branch, forced)) + self._with_one_reversed(node, forced)
+            return self._split_on_forced(node, forced)
         if pair_of:
             parts = self._split(node, relaxation.cleared, pair_of)
             if self._is_worthwhile(node, parts):
@@ -200,26 +201,25 @@ class Tree(ABC):
             relaxation = self.merit_order.relax(branch.bounds, branch.caps(self.book), node.relaxation)
             floor = max(node.floor, relaxation.score)
             order = -next(self._order)  # among equal floors, the newest goes first
-            parts.append(
-                Node(floor=floor, order=order, branch=branch, relaxation=relaxation, pair_splits=node.pair_splits)
-            )
+            part = Node(floor, order, branch, relaxation, node.pair_splits, node.forces_singly)
+            parts.append(part)
         return parts
 
-    def _with_one_reversed(self, node: Node, forced: list[Forced]) -> list[Node]:
-        """The outcomes in which some forced pair goes the other way. They are parted one pair at a time, if ever."""
-        if not forced:
-            return []
+    def _split_on_forced(self, node: Node, forced: list[Forced]) -> list[Node]:
+        """Decide all the forced pairs at once. The node itself waits, for the outcomes in which one goes the other way.
 
-        def part_first(node: Node, _: int) -> list[Node]:
-            first, *others = forced
-            self.shared.work.spend(200 + 3 * len(self.book.pairs))
-            parts = self._parts(node, with_forced(self.book, node.branch, [first.reverse()]))
-            for branch in with_forced(self.book, node.branch, [first]):
-                parts += self._with_one_reversed(node._replace(branch=branch), others)
-            return parts
+        If its turn comes, a greater violation lies elsewhere. Each subset of small pairs would then be a branch, so
+        from there on only a pair that the relaxation splits is decided, and the rest are left to the dynamic program.
+        """
+        book = self.book
+        if node.forces_singly:
+            split = book.split_pairs(node.relaxation.cleared)
+            dearest = max(pair for pair in forced if pair.pair in split)
+            return self._parts(node, split_on_pair(book, node.branch, dearest.pair, 0))
 
         floor = max(node.floor, node.relaxation.score + forced[0].loss)
-        return [node._replace(floor=floor, order=next(self._order), resume=part_first)]
+        others = node._replace(floor=floor, order=next(self._order), forces_singly=True)
+        return [*self._parts(node, with_forced(book, node.branch, forced)), others]
 
     def _is_worthwhile(self, node: Node, parts: list[Node]) -> bool:
         """Whether to split on a relaxation's conflict. If that gains little, whole pairs may well avoid it."""

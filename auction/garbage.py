@@ -1,7 +1,7 @@
 """Fewer garbage collections during long work.
 
-A search or a study makes millions of small objects and few cycles. At Python's usual threshold, looking for those
-cycles takes up to a fifth of the time.
+A search, a study or a large table makes millions of small objects and few cycles. At Python's usual threshold,
+looking for those cycles takes up to a fifth of the time.
 """
 
 from __future__ import annotations

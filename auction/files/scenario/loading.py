@@ -37,6 +37,7 @@ from auction.files.scenario.tables import (
 from auction.files.tables.columns import TableSpec
 from auction.files.tables.renaming import renaming
 from auction.files.tables.table import ReadTable, read_tables
+from auction.garbage import seldom_collected
 
 RULES_SHEET = TableSpec("rules", ())  # a workbook's own rule set, which its `rules` setting names
 
@@ -66,6 +67,7 @@ def load(
     return replace(scenario, warnings=tuple(log.warnings))
 
 
+@seldom_collected()
 def read(
     source: str | os.PathLike[str],
     offers: TableSource | None,

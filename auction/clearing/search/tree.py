@@ -201,7 +201,14 @@ class Tree(ABC):
             relaxation = self.merit_order.relax(branch.bounds, branch.caps(self.book), node.relaxation)
             floor = max(node.floor, relaxation.score)
             order = -next(self._order)  # among equal floors, the newest goes first
-            part = Node(floor, order, branch, relaxation, node.pair_splits, node.forces_singly)
+            part = Node(
+                floor=floor,
+                order=order,
+                branch=branch,
+                relaxation=relaxation,
+                pair_splits=node.pair_splits,
+                forces_singly=node.forces_singly,
+            )
             parts.append(part)
         return parts
 

@@ -16,7 +16,7 @@ from auction.files.cells.cell import Cell, Fault, prepared, shown
 from auction.files.cells.numbers import COMMA, POINT, Numeral, decimal_text, numeral
 from auction.files.tables.columns import CURRENCY, Choice, ColumnSpec, Day, Kilowatts, Number, Text, Whole, YesNo
 from auction.files.tables.headers.headings import Match
-from auction.files.tables.headers.vocabulary import in_terms, terms_of, terms_of_name
+from auction.files.tables.headers.vocabulary import in_terms, says_inflexible, terms_of, terms_of_name
 
 # A table's dialect is its delimiter, or one of these.
 WORKBOOK = "workbook"
@@ -189,7 +189,7 @@ def _answers(match: Match, cells: Sequence[Cell]) -> dict[str, bool | Fault]:
     terms = terms_of(match.heading)
     if {"flexible", "inflexible"} <= terms:
         answers = dict.fromkeys(answers, Fault("a yes or no could be either of the two in its heading", _SAY_WHICH))
-    elif "inflexible" in terms:
+    elif says_inflexible(match.heading):
         answers = {word: not answer for word, answer in _YES_NO.items()}
 
     letters = {str(cell).casefold() for cell in cells}

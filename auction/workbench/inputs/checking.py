@@ -20,7 +20,7 @@ from auction.files.scenario import rule_sets
 from auction.files.scenario.loading import load
 from auction.files.tables.headers.header import is_of_notes
 from auction.files.tables.headers.header_rows import best_row
-from auction.files.tables.headers.vocabulary import terms_of
+from auction.files.tables.headers.vocabulary import says_inflexible
 from auction.files.tables.renaming import cell_text
 from auction.files.tables.table import ReadTable, read_table
 from auction.settlement.catalogue import RULES
@@ -39,7 +39,6 @@ _FIRST_ROWS = 6
 _MOST_ROWS_ALONE = 20_000  # of a table, when it is read by itself to be shown
 _MOST_VALUES = 30  # of a column, for rows to be chosen by it
 _MOST_NAMES = 5_000
-_FLEXIBILITY = {"flexible", "inflexible"}
 
 
 class _Summary(NamedTuple):
@@ -202,7 +201,7 @@ def _taken_for(table: ReadTable, record: TableRead | None, position: int) -> dic
     for match in header.all_matches():
         if match.position == position:
             meaning = meanings.get(match.column.name, "")
-            if match.column.name == "flexible" and terms_of(match.heading) & _FLEXIBILITY == {"inflexible"}:
+            if match.column.name == "flexible" and says_inflexible(match.heading):
                 meaning = "yes means not flexible"
             return {"ours": match.column.name, "meaning": meaning}
     if position in header.time_part_positions():

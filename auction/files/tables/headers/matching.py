@@ -31,7 +31,7 @@ from auction.files.tables.headers.headings import (
     unnumbered,
 )
 from auction.files.tables.headers.rewording import reworded_rank
-from auction.files.tables.headers.vocabulary import terms_of
+from auction.files.tables.headers.vocabulary import says_inflexible
 
 _TIME_PARTS = ("start", "time", "end", "period", "date")  # those that may stand in for a time, best first
 _ABBREVIATIONS = {"p": "price", "q": "quantity", "cq": "cumulative quantity", "f": "flexible"}
@@ -105,7 +105,7 @@ def _match_users_name(text: str, spec: TableSpec) -> Match | None:
 
 def _renamed(theirs: str, ours: str) -> str:
     """Our name with their units and zone, which still hold unless our name has a bracket of its own."""
-    if ours == "flexible" and terms_of(heading(theirs)) & {"flexible", "inflexible"} == {"inflexible"}:
+    if ours == "flexible" and says_inflexible(heading(theirs)):
         return "inflexible"  # so that its yes and no are not turned round
     if units.BRACKETS.search(ours):
         return ours

@@ -122,3 +122,9 @@ def terms_of(read: Heading) -> frozenset[str]:
     elif read.units == ("hour",):
         terms.add("hour")
     return frozenset(terms)
+
+
+def says_inflexible(read: Heading) -> bool:
+    """Whether a heading speaks only of being inflexible, so that a yes beneath it means not flexible."""
+    terms = terms_of(read)
+    return "inflexible" in terms and "flexible" not in terms
